@@ -1,0 +1,5 @@
+//! Values on a plane to a picture: colours, axes and a colour bar.
+
+mod spec;
+
+pub use spec::{Cut, ImageSpec, Part, PatternSpec, Scale, Slice};

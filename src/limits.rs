@@ -1,0 +1,12 @@
+//! Sizes past which input is refused, before anything large is allocated.
+
+/// Dipoles in one scene, not counting their images in the ground.
+pub const SOURCES: usize = 10_000_000;
+/// Points along one axis of a grid.
+pub const AXIS_POINTS: usize = 1_000_000;
+/// Points in a list.
+pub const LISTED_POINTS: usize = 20_000_000;
+/// Pixels along one side of a map.
+pub const PIXELS: usize = 32_768;
+/// Frames in a sweep.
+pub const FRAMES: usize = 1_000_000;

@@ -1,0 +1,5 @@
+//! The `hertzian` command.
+
+fn main() -> std::process::ExitCode {
+    hertzian::cli::main()
+}

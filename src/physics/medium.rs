@@ -1,0 +1,96 @@
+//! A uniform medium at one frequency.
+
+use crate::error::{Error, Result};
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+
+/// In m/s.
+pub const SPEED_OF_LIGHT: f64 = 299_792_458.0;
+/// In H/m, CODATA 2022.
+const MU_0: f64 = 1.256_637_061_27e-6;
+/// In F/m.
+const EPSILON_0: f64 = 1.0 / (MU_0 * SPEED_OF_LIGHT * SPEED_OF_LIGHT);
+
+/// A uniform, isotropic medium at one frequency.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Medium {
+    frequency: f64,
+    relative_permittivity: f64,
+    relative_permeability: f64,
+    conductivity: f64,
+}
+
+impl Medium {
+    /// Vacuum at `frequency` in Hz.
+    pub fn vacuum(frequency: f64) -> Result<Self> {
+        Self::new(frequency, 1.0, 1.0, 0.0)
+    }
+
+    /// A medium at `frequency` in Hz, with relative `permittivity` and `permeability`, and
+    /// `conductivity` in S/m. The first three must be positive and the last must not be negative.
+    pub fn new(frequency: f64, permittivity: f64, permeability: f64, conductivity: f64) -> Result<Self> {
+        for (name, value) in [("frequency", frequency), ("permittivity", permittivity), ("permeability", permeability)]
+        {
+            if !(value > 0.0 && value.is_finite()) {
+                return Err(Error::input(format!("the {name} must be positive and finite, but is {value}"))
+                    .remedy(format!("give a {name} above 0")));
+            }
+        }
+        if !(conductivity >= 0.0 && conductivity.is_finite()) {
+            return Err(Error::input(format!(
+                "the conductivity must be finite and not negative, but is {conductivity}"
+            ))
+            .remedy("give 0 for a lossless medium; one with gain cannot be computed"));
+        }
+        let medium =
+            Self { frequency, relative_permittivity: permittivity, relative_permeability: permeability, conductivity };
+        let plausible = |value: Complex64| (1e-20..1e20).contains(&value.norm());
+        if !plausible(medium.wavenumber()) || !plausible(medium.impedance()) {
+            return Err(Error::input(format!(
+                "at {frequency:e} Hz the medium's wavenumber or impedance is outside 1e-20 to 1e20 in SI units"
+            ))
+            .remedy("check the units of the frequency and the medium"));
+        }
+        Ok(medium)
+    }
+
+    /// In Hz.
+    pub fn frequency(&self) -> f64 {
+        self.frequency
+    }
+
+    /// The wavenumber k in rad/m. Its imaginary part is never positive.
+    pub fn wavenumber(&self) -> Complex64 {
+        let omega = self.angular_frequency();
+        let permittivity = Complex64::new(self.permittivity(), -self.conductivity / omega);
+        omega * (self.permeability() * permittivity).sqrt()
+    }
+
+    /// The wave impedance η in Ω.
+    pub fn impedance(&self) -> Complex64 {
+        self.angular_frequency() * self.permeability() / self.wavenumber()
+    }
+
+    /// The wavelength in this medium, in m.
+    pub fn wavelength(&self) -> f64 {
+        TAU / self.wavenumber().re
+    }
+
+    pub(crate) fn angular_frequency(&self) -> f64 {
+        TAU * self.frequency
+    }
+
+    /// In F/m.
+    pub(crate) fn permittivity(&self) -> f64 {
+        EPSILON_0 * self.relative_permittivity
+    }
+
+    /// In H/m.
+    pub(crate) fn permeability(&self) -> f64 {
+        MU_0 * self.relative_permeability
+    }
+
+    pub(crate) fn is_lossy(&self) -> bool {
+        self.conductivity > 0.0
+    }
+}

@@ -1,0 +1,12 @@
+//! Formulas on plain numbers. SI units, exp(+jωt), peak phasors. No I/O.
+
+mod dipole;
+mod medium;
+mod model;
+mod quantity;
+pub mod vector;
+
+pub use dipole::{Dipole, Fields, Kind, Terms};
+pub use medium::{Medium, SPEED_OF_LIGHT};
+pub use model::Model;
+pub use quantity::{Channel, Component, Form, Measure, Quantity, Vector};

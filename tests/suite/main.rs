@@ -1,0 +1,13 @@
+//! The tests that use hertzian from outside, in one binary so that it links once.
+
+mod support;
+
+mod solver;
+
+mod antennas;
+
+mod pictures;
+
+mod scenes;
+
+mod jobs;
