@@ -1,5 +1,6 @@
 //! What a scene asks of a picture.
 
+use crate::error::Place;
 use crate::physics::Quantity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,7 @@ pub struct ImageSpec {
     pub lines: bool,
     /// Whether the frames of a sweep share one colour range when `range` is left out.
     pub shared_range: bool,
+    pub place: Place,
 }
 
 /// A great circle or a cone of directions, in degrees.
@@ -61,4 +63,5 @@ pub struct PatternSpec {
     /// In dBi.
     pub range: Option<[f64; 2]>,
     pub title: Option<String>,
+    pub place: Place,
 }
