@@ -1,5 +1,10 @@
 //! Data files, one format a file. Each consumes tiles as they come.
 
+mod staged;
+
+pub use staged::Staged;
+
+use crate::error::Place;
 use crate::physics::Quantity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,4 +21,5 @@ pub struct DataSpec {
     pub file: String,
     pub format: Format,
     pub quantities: Vec<Quantity>,
+    pub place: Place,
 }
