@@ -10,3 +10,5 @@ pub const LISTED_POINTS: usize = 20_000_000;
 pub const PIXELS: usize = 32_768;
 /// Frames in a sweep.
 pub const FRAMES: usize = 1_000_000;
+/// Bytes in a scene file.
+pub const SCENE_BYTES: u64 = 16 << 20;

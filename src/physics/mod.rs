@@ -4,6 +4,7 @@ mod dipole;
 mod medium;
 mod model;
 mod quantity;
+pub mod radiation;
 pub mod vector;
 
 pub use dipole::{Dipole, Fields, Kind, Terms};
