@@ -2,4 +2,4 @@
 
 mod spec;
 
-pub use spec::{Cut, ImageSpec, Part, PatternSpec, Scale, Slice};
+pub use spec::{Cut, ImageSpec, Level, Part, PatternSpec, Scale, Slice};

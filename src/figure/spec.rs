@@ -25,6 +25,15 @@ pub struct Slice {
     pub position: Option<f64>,
 }
 
+/// Where a contour runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Level {
+    /// In the quantity's SI unit, or in degrees for a phase.
+    Si(f64),
+    /// In dB re 1 SI unit.
+    Db(f64),
+}
+
 /// An `[[image]]`, with None for each key that was left out.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ImageSpec {
@@ -40,7 +49,7 @@ pub struct ImageSpec {
     pub frames: Option<usize>,
     pub colormap: Option<String>,
     pub title: Option<String>,
-    pub contours: Vec<f64>,
+    pub contours: Vec<Level>,
     pub lines: bool,
     /// Whether the frames of a sweep share one colour range when `range` is left out.
     pub shared_range: bool,

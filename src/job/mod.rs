@@ -1,1 +1,3 @@
 //! Scenes to files and a report.
+
+mod pictures;
