@@ -37,6 +37,14 @@ pub enum Distribution {
     Uniform,
 }
 
+/// Where a wire is fed. Its current falls from there towards each free end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Feed {
+    Centre,
+    From,
+    To,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct WireSpec {
     pub from: Real3,
@@ -44,6 +52,7 @@ pub struct WireSpec {
     pub current: Complex64,
     pub phase: f64,
     pub distribution: Distribution,
+    pub feed: Option<Feed>,
     /// The distance from the wire beyond which its dipoles must give the field of a smooth current.
     pub accurate_from: Option<f64>,
     pub place: Place,
