@@ -1,5 +1,51 @@
 //! Values on a plane to a picture: colours, axes and a colour bar.
+//!
+//! A picture is a map of palette indices with drawings over it. Both are painted and compressed a
+//! strip of rows at a time, so no picture is ever whole in memory and threads can share the work.
 
 mod spec;
 
+mod colormap;
+mod palette;
+mod raster;
+mod shading;
+mod survey;
+
+mod contour;
+mod streamline;
+
+mod drawing;
+mod text;
+mod ticks;
+
+mod caption;
+mod chart;
+mod marks;
+mod overlay;
+mod polar;
+mod ruler;
+
+mod canvas;
+mod gif;
+mod png;
+
+pub use self::gif::{GifFrame, GifWriter};
+pub use self::png::{Deflated, Playback, PngWriter, deflate};
+pub use canvas::{Canvas, Layers};
+pub use caption::{Caption, Key};
+pub use chart::{Chart, ColourBar, smallest_side, unit_for};
+pub use colormap::Colormap;
+pub use contour::contours;
+pub use drawing::{Area, Drawing, Ink, Lettering, Polyline, Spot};
+pub use marks::{Fractions, Mark, draw_ground, draw_marks};
+pub use overlay::{Contour, Overlay};
+pub use palette::Palette;
+pub use polar::{Curve, Polar};
+pub use raster::{Enlarger, Raster, turn_upright};
+pub use ruler::{Gauge, Unit};
+pub use shading::Shading;
 pub use spec::{Cut, ImageSpec, Level, Part, PatternSpec, Scale, Slice};
+pub use streamline::streamlines;
+pub use survey::Survey;
+pub use text::Text;
+pub use ticks::{measure, number, round_step};

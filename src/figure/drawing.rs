@@ -1,0 +1,233 @@
+//! A list of shapes, which can be painted one strip of rows at a time.
+
+use super::{Palette, Text};
+use std::ops::Range;
+use tiny_skia::{FillRule, LineJoin, Mask, Path, PathBuilder, Stroke, Transform};
+
+/// In pixels, right and down. The centre of the first pixel is at 0.5.
+pub type Spot = [f32; 2];
+pub type Polyline = Vec<Spot>;
+
+pub fn between(a: Spot, b: Spot, fraction: f32) -> Spot {
+    [a[0] + fraction * (b[0] - a[0]), a[1] + fraction * (b[1] - a[1])]
+}
+
+pub fn apart(a: Spot, b: Spot) -> f32 {
+    ((b[0] - a[0]).powi(2) + (b[1] - a[1]).powi(2)).sqrt()
+}
+
+/// A rectangle of whole pixels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Area {
+    pub columns: Range<usize>,
+    pub rows: Range<usize>,
+}
+
+impl Area {
+    pub const EVERYWHERE: Self = Self { columns: 0..1 << 24, rows: 0..1 << 24 };
+
+    /// With its edges at the nearest pixel boundaries.
+    pub fn new([left, top]: Spot, [right, bottom]: Spot) -> Self {
+        let span = |a: f32, b: f32| a.min(b).round() as usize..a.max(b).round() as usize;
+        Self { columns: span(left, right), rows: span(top, bottom) }
+    }
+
+    /// Every pixel within `margin` of the box around two spots.
+    fn around(a: Spot, b: Spot, margin: f32) -> Self {
+        let span = |i: usize| (a[i].min(b[i]) - margin) as usize..(a[i].max(b[i]) + margin + 1.0) as usize;
+        Self { columns: span(0), rows: span(1) }
+    }
+
+    /// Left, top, right and bottom.
+    pub fn edges(&self) -> [f32; 4] {
+        [self.columns.start, self.rows.start, self.columns.end, self.rows.end].map(|edge| edge as f32)
+    }
+
+    pub fn within(&self, other: &Self) -> Option<Self> {
+        let common = |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end);
+        let area = Self { columns: common(&self.columns, &other.columns), rows: common(&self.rows, &other.rows) };
+        (!area.columns.is_empty() && !area.rows.is_empty()).then_some(area)
+    }
+
+    /// The spot at fractions of the way from the first pixel's centre to the last one's.
+    pub fn spot(&self, [across, down]: Spot) -> Spot {
+        let [left, top, right, bottom] = self.edges();
+        [left + 0.5 + across * (right - left - 1.0), top + 0.5 + down * (bottom - top - 1.0)]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ink {
+    /// Into the palette.
+    pub index: u8,
+    pub opacity: u8,
+}
+
+impl Ink {
+    pub const BLACK: Self = Self::grey(25);
+    pub const QUIET: Self = Self::grey(90);
+    pub const WHITE: Self = Self::grey(255);
+
+    pub const fn solid(index: u8) -> Self {
+        Self { index, opacity: 255 }
+    }
+
+    pub const fn grey(brightness: u8) -> Self {
+        Self::solid(Palette::grey(brightness))
+    }
+
+    pub const fn faded(self, opacity: f32) -> Self {
+        Self { opacity: (self.opacity as f32 * opacity) as u8, ..self }
+    }
+}
+
+/// How a line of text is set.
+#[derive(Clone, Copy, Debug)]
+pub struct Lettering {
+    pub size: f32,
+    pub ink: Ink,
+    /// Which point of the text goes on the spot: from its left end to its right, and from the top of its capitals down.
+    pub anchor: Spot,
+    /// Clockwise, in degrees.
+    pub angle: f32,
+    pub halo: Option<Ink>,
+}
+
+impl Lettering {
+    pub fn new(size: f32, anchor: Spot) -> Self {
+        Self { size, ink: Ink::BLACK, anchor, angle: 0.0, halo: None }
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Shape {
+    Block,
+    Filled(Path),
+    Stroked { pieces: Vec<[Spot; 2]>, radius: f32 },
+}
+
+/// Shapes from the bottom up, each with the area that it may touch.
+#[derive(Clone, Debug)]
+pub struct Drawing {
+    shapes: Vec<(Shape, Ink, Area)>,
+    clip: Area,
+}
+
+impl Drawing {
+    pub fn new() -> Self {
+        Self::clipped(Area::EVERYWHERE)
+    }
+
+    pub fn clipped(clip: Area) -> Self {
+        Self { shapes: Vec::new(), clip }
+    }
+
+    fn push(&mut self, shape: Shape, ink: Ink, area: Area) {
+        self.shapes.extend(area.within(&self.clip).map(|area| (shape, ink, area)));
+    }
+
+    pub fn append(&mut self, above: Self) {
+        self.shapes.extend(above.shapes);
+    }
+
+    /// A rectangle with crisp edges.
+    pub fn block(&mut self, corner: Spot, opposite: Spot, ink: Ink) {
+        self.push(Shape::Block, ink, Area::new(corner, opposite));
+    }
+
+    fn fill(&mut self, path: Path, ink: Ink) {
+        let bounds = path.bounds();
+        let area = Area::around([bounds.left(), bounds.top()], [bounds.right(), bounds.bottom()], 0.0);
+        self.push(Shape::Filled(path), ink, area);
+    }
+
+    pub fn polygon(&mut self, corners: &[Spot], ink: Ink) {
+        let mut path = PathBuilder::new();
+        for (n, &[x, y]) in corners.iter().enumerate() {
+            if n == 0 { path.move_to(x, y) } else { path.line_to(x, y) }
+        }
+        path.close();
+        if let Some(path) = path.finish() {
+            self.fill(path, ink);
+        }
+    }
+
+    /// Lines with round ends and joins, which are no darker where they overlap.
+    pub fn lines(&mut self, lines: &[Polyline], width: f32, ink: Ink) {
+        let mut pieces = Vec::new();
+        let (mut least, mut most) = ([f32::MAX; 2], [f32::MIN; 2]);
+        for pair in lines.iter().flat_map(|line| line.windows(2)) {
+            // Short pieces have small boxes, whatever their direction.
+            let count = (apart(pair[0], pair[1]) / (8.0 * width)) as usize + 1;
+            let at = |n: usize| between(pair[0], pair[1], n as f32 / count as f32);
+            pieces.extend((0..count).map(|n| [at(n), at(n + 1)]));
+            least = [0, 1].map(|i| least[i].min(pair[0][i]).min(pair[1][i]));
+            most = [0, 1].map(|i| most[i].max(pair[0][i]).max(pair[1][i]));
+        }
+        if !pieces.is_empty() {
+            self.push(Shape::Stroked { pieces, radius: width / 2.0 }, ink, Area::around(least, most, width / 2.0));
+        }
+    }
+
+    pub fn text(&mut self, text: &Text, [x, y]: Spot, lettering: Lettering) {
+        let Lettering { size, ink, anchor, angle, halo } = lettering;
+        let start = [-anchor[0] * text.width(size), (1.0 - anchor[1]) * Text::CAP_HEIGHT * size];
+        let mut transform = Transform::from_rotate(angle).pre_translate(start[0], start[1]).post_translate(x, y);
+        if angle % 90.0 == 0.0 {
+            // A baseline between two rows of pixels is sharp.
+            (transform.tx, transform.ty) = (transform.tx.round(), transform.ty.round());
+        }
+        let Some(path) = text.outline(transform.pre_scale(size, size)) else {
+            return;
+        };
+        let stroke = Stroke { width: 0.22 * size, line_join: LineJoin::Round, ..Stroke::default() };
+        if let Some((halo, outline)) = halo.and_then(|halo| Some((halo, path.stroke(&stroke, 1.0)?))) {
+            self.fill(outline, halo);
+        }
+        self.fill(path, ink);
+    }
+
+    /// Calls `paint` for each shape that touches `strip`: with its ink, the part that it touches, and
+    /// how much of each pixel there it covers, or None for all of each.
+    pub fn rasterise(&self, strip: &Area, mut paint: impl FnMut(Ink, &Area, Option<&[u8]>)) {
+        for (shape, ink, area) in &self.shapes {
+            let Some(area) = area.within(strip) else {
+                continue;
+            };
+            let mask = || Mask::new(area.columns.len() as u32, area.rows.len() as u32).expect("the area is not empty");
+            let coverage = match shape {
+                Shape::Block => None,
+                Shape::Filled(path) => {
+                    let ([left, top, ..], mut mask) = (area.edges(), mask());
+                    mask.fill_path(path, FillRule::Winding, true, Transform::from_translate(-left, -top));
+                    Some(mask)
+                }
+                Shape::Stroked { pieces, radius } => {
+                    let mut mask = mask();
+                    pieces.iter().for_each(|&piece| cover(piece, *radius, &area, mask.data_mut()));
+                    Some(mask)
+                }
+            };
+            paint(*ink, &area, coverage.as_ref().map(Mask::data));
+        }
+    }
+}
+
+/// Raises the coverage of each pixel of `area` by its distance from a piece of a line.
+fn cover([a, b]: [Spot; 2], radius: f32, area: &Area, coverage: &mut [u8]) {
+    let Some(near) = Area::around(a, b, radius).within(area) else {
+        return;
+    };
+    let along = [b[0] - a[0], b[1] - a[1]];
+    let inverse_square = 1.0 / (along[0] * along[0] + along[1] * along[1]).max(1e-12);
+    for row in near.rows {
+        let start = (row - area.rows.start) * area.columns.len() + near.columns.start - area.columns.start;
+        let (mut x, y) = (near.columns.start as f32 + 0.5 - a[0], row as f32 + 0.5 - a[1]);
+        for pixel in &mut coverage[start..][..near.columns.len()] {
+            let fraction = ((x * along[0] + y * along[1]) * inverse_square).clamp(0.0, 1.0);
+            let distance = apart([x, y], [fraction * along[0], fraction * along[1]]);
+            *pixel = (*pixel).max((255.0 * (radius + 0.5 - distance)) as u8);
+            x += 1.0;
+        }
+    }
+}

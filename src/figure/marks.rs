@@ -1,0 +1,92 @@
+//! Marks for sources, wires and the ground.
+
+use super::{Area, Drawing, Ink, Polyline, Spot};
+use std::collections::HashSet;
+use std::f32::consts::TAU;
+
+/// Fractions across and down a map, which may lie far outside it.
+pub type Fractions = [f64; 2];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mark {
+    Dipole(Fractions),
+    Loop(Fractions),
+    Wire(Fractions, Fractions),
+}
+
+impl Mark {
+    /// The part of it that lies on the map.
+    pub fn visible(self) -> Option<Self> {
+        const EDGES: [f64; 2] = [-1e-6, 1.0 + 1e-6];
+        let (Self::Dipole(a @ b) | Self::Loop(a @ b) | Self::Wire(a, b)) = self;
+        let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
+        for i in 0..2 {
+            let [first, second] = EDGES.map(|edge| (edge - a[i]) / (b[i] - a[i]));
+            (enters, leaves) = (enters.max(first.min(second)), leaves.min(first.max(second)));
+        }
+        let at = |fraction: f64| [0, 1].map(|i| a[i] + fraction * (b[i] - a[i]));
+        (enters <= leaves).then(|| if let Self::Wire(..) = self { Self::Wire(at(enters), at(leaves)) } else { self })
+    }
+}
+
+/// Draws marks on `map`: white with a dark edge, or `faint` for those that lie off its plane.
+pub fn draw_marks(marks: &[Mark], map: &Area, unit: f32, faint: bool) -> Drawing {
+    let spot = |fractions: Fractions| map.spot(fractions.map(|x| x as f32));
+    // Millions of sources need no more marks than there is room for.
+    let cell = |fractions: Fractions| spot(fractions).map(|x| (x / (2.0 * unit)) as i32);
+    let mut seen = HashSet::new();
+    let is_new = |mark: &&Mark| {
+        let (Mark::Dipole(a @ b) | Mark::Loop(a @ b) | Mark::Wire(a, b)) = **mark;
+        seen.insert((cell(a), cell(b)))
+    };
+    let marks: Vec<&Mark> = marks.iter().filter(is_new).collect();
+
+    // Marks shrink as they crowd, so that the field shows between them.
+    let points = marks.iter().filter_map(|mark| match **mark {
+        Mark::Dipole(at) | Mark::Loop(at) => Some(spot(at)),
+        Mark::Wire(..) => None,
+    });
+    let count = points.clone().count() as f32;
+    let extent = |i: usize| {
+        let coordinates = points.clone().map(|spot| spot[i]);
+        coordinates.clone().fold(f32::MIN, f32::max) - coordinates.fold(f32::MAX, f32::min)
+    };
+    let (width, height) = (extent(0), extent(1));
+    let spacing = (width * height / count).sqrt().max(width.max(height) / (count - 1.0));
+    let size = if count > 2.0 { (spacing / (24.0 * unit)).clamp(0.3, 1.0) } else { 1.0 };
+
+    let (mut symbols, mut wires) = (Vec::new(), Vec::new());
+    let radius = size * unit * if faint { 4.0 } else { 5.0 };
+    for mark in marks {
+        match *mark {
+            Mark::Dipole(at) => symbols.push(ring(spot(at), radius, if size < 0.6 { 8 } else { 20 })),
+            Mark::Loop(at) => symbols.push(ring(spot(at), 1.25 * radius, 4)),
+            Mark::Wire(from, to) => wires.push(vec![spot(from), spot(to)]),
+        }
+    }
+    let mut drawing = Drawing::new();
+    for (lines, width) in [(&wires, 2.2 * unit), (&symbols, (1.8 * size).max(0.9) * unit)] {
+        let (width, opacity) = if faint { (0.6 * width, 0.55) } else { (width, 1.0) };
+        drawing.lines(lines, 2.1 * width, Ink::BLACK.faded(opacity));
+        drawing.lines(lines, width, Ink::WHITE.faded(opacity.sqrt()));
+    }
+    drawing
+}
+
+/// A closed regular polygon.
+pub fn ring(centre: Spot, radius: f32, sides: usize) -> Polyline {
+    let corner = |n: usize| (TAU * n as f32 / sides as f32).sin_cos();
+    (0..=sides).map(corner).map(|(sin, cos)| [centre[0] + radius * sin, centre[1] - radius * cos]).collect()
+}
+
+/// Hatches `area` as a conductor.
+pub fn draw_ground(area: &Area, unit: f32) -> Drawing {
+    let [left, top, right, bottom] = area.edges();
+    let mut drawing = Drawing::clipped(area.clone());
+    drawing.block([left, top], [right, bottom], Ink::grey(205));
+    let (height, spacing) = (bottom - top, 9.0 * unit);
+    let starts = (0..((right - left + height) / spacing) as usize + 1).map(|n| left + n as f32 * spacing);
+    let hatching: Vec<Polyline> = starts.map(|x| vec![[x, top], [x - height, bottom]]).collect();
+    drawing.lines(&hatching, unit, Ink::grey(130));
+    drawing
+}

@@ -1,0 +1,150 @@
+//! Field lines and labelled contours, drawn over a map.
+
+use super::drawing::{apart, between};
+use super::{Area, Drawing, Ink, Lettering, Polyline, Spot, Text};
+
+/// Draws on one map, in inks that stand out from its colours.
+#[derive(Clone, Debug)]
+pub struct Overlay {
+    pub map: Area,
+    /// The size of things drawn, as a multiple of that on the smallest picture.
+    pub unit: f32,
+    /// Whether the map's colours are mostly light.
+    pub light: bool,
+}
+
+/// The curves of one level.
+pub struct Contour {
+    pub curves: Vec<Polyline>,
+    pub label: Option<Text>,
+}
+
+/// A polyline with the distance along it of each point.
+struct Measured {
+    spots: Polyline,
+    distances: Vec<f32>,
+}
+
+impl Measured {
+    fn new(spots: Polyline) -> Self {
+        let mut distances = vec![0.0];
+        for pair in spots.windows(2) {
+            distances.push(distances[distances.len() - 1] + apart(pair[0], pair[1]));
+        }
+        Self { spots, distances }
+    }
+
+    fn length(&self) -> f32 {
+        self.distances[self.distances.len() - 1]
+    }
+
+    /// The index of the first point past `distance`.
+    fn after(&self, distance: f32) -> usize {
+        self.distances.partition_point(|&so_far| so_far <= distance).clamp(1, self.spots.len() - 1)
+    }
+
+    fn at(&self, distance: f32) -> Spot {
+        let after = self.after(distance);
+        let (from, to) = (self.distances[after - 1], self.distances[after]);
+        between(self.spots[after - 1], self.spots[after], (distance - from) / (to - from).max(1e-6))
+    }
+
+    fn section(&self, from: f32, to: f32) -> Polyline {
+        [&[self.at(from)], &self.spots[self.after(from)..self.after(to)], &[self.at(to)]].concat()
+    }
+}
+
+impl Overlay {
+    /// The ink of lines, and that of their edges.
+    fn inks(&self) -> (Ink, Ink) {
+        if self.light { (Ink::BLACK, Ink::WHITE) } else { (Ink::WHITE, Ink::BLACK) }
+    }
+
+    fn measured(&self, fractions: &Polyline) -> Measured {
+        Measured::new(fractions.iter().map(|&fractions| self.map.spot(fractions)).collect())
+    }
+
+    /// Lines in fractions across and down, with arrows that point along them.
+    pub fn field_lines(&self, lines: &[Polyline]) -> Drawing {
+        let lines: Vec<Measured> = lines.iter().map(|line| self.measured(line)).collect();
+        let mut arrows: Vec<(Spot, Spot)> = Vec::new();
+        for line in lines.iter().filter(|line| line.length() > 30.0 * self.unit) {
+            let count = (line.length() / (330.0 * self.unit)).ceil();
+            for n in 0..count as usize {
+                // Where lines crowd, an arrow slides along its own until it has room.
+                let places = [0.5, 0.4, 0.6, 0.3, 0.7].map(|part| (n as f32 + part) / count * line.length());
+                let mut tried = places.iter().map(|at| (line.at(at - 4.0 * self.unit), line.at(at + 4.0 * self.unit)));
+                let has_room = |tip: Spot| arrows.iter().all(|arrow| apart(arrow.1, tip) > 16.0 * self.unit);
+                let found = tried.find(|&(tail, tip)| apart(tail, tip) > 7.5 * self.unit && has_room(tip));
+                arrows.extend(found);
+            }
+        }
+        let mut drawing = Drawing::clipped(self.map.clone());
+        let ink = self.inks().0;
+        let spots: Vec<Polyline> = lines.into_iter().map(|line| line.spots).collect();
+        drawing.lines(&spots, 1.2 * self.unit, ink.faded(0.8));
+        arrows.into_iter().for_each(|(tail, tip)| drawing.polygon(&arrowhead(tail, tip), ink.faded(0.95)));
+        drawing
+    }
+
+    /// Curves in fractions across and down, each label in a gap where its curve is straightest.
+    pub fn contours(&self, contours: &[Contour]) -> Drawing {
+        const LABELS_PER_LEVEL: usize = 4;
+        let (ink, edge) = self.inks();
+        let size = 14.0 * self.unit;
+        let (mut strokes, mut labels) = (Vec::new(), Drawing::new());
+        let mut taken: Vec<[Spot; 2]> = Vec::new();
+        for contour in contours {
+            let mut curves: Vec<Measured> = contour.curves.iter().map(|curve| self.measured(curve)).collect();
+            curves.sort_by(|a, b| b.length().total_cmp(&a.length()));
+            for (rank, curve) in curves.into_iter().enumerate() {
+                let label = contour.label.as_ref().filter(|_| rank < LABELS_PER_LEVEL);
+                let gap = label.map_or(0.0, |label| label.width(size) + 0.7 * size);
+                let Some((label, start)) = label.and_then(|label| Some((label, self.place(&curve, gap, &taken)?)))
+                else {
+                    strokes.push(curve.spots);
+                    continue;
+                };
+                let [a, b] = [curve.at(start), curve.at(start + gap)];
+                let angle = ((b[1] - a[1]) / (b[0] - a[0])).atan().to_degrees();
+                let lettering = Lettering { ink, angle, halo: Some(edge.faded(0.7)), ..Lettering::new(size, [0.5; 2]) };
+                labels.text(label, between(between(a, b, 0.5), curve.at(start + gap / 2.0), 0.4), lettering);
+                strokes.extend([curve.section(0.0, start), curve.section(start + gap, curve.length())]);
+                taken.push([a, b]);
+            }
+        }
+        let mut drawing = Drawing::clipped(self.map.clone());
+        drawing.lines(&strokes, 3.4 * self.unit, edge.faded(0.45));
+        drawing.lines(&strokes, 1.6 * self.unit, ink);
+        drawing.append(labels);
+        drawing
+    }
+
+    /// Where along `curve` a label of length `gap` starts: inside the map, clear of others, straight and level.
+    fn place(&self, curve: &Measured, gap: f32, taken: &[[Spot; 2]]) -> Option<f32> {
+        const TRIALS: usize = 64;
+        let [left, top, right, bottom] = self.map.edges();
+        let margin = 12.0 * self.unit;
+        let inside = |[x, y]: Spot| x > left + margin && x < right - margin && y > top + margin && y < bottom - margin;
+        let along = |[a, b]: [Spot; 2]| [0.0, 0.25, 0.5, 0.75, 1.0].map(|fraction| between(a, b, fraction));
+        let cost = |start: f32| {
+            let ends @ [a, b] = [curve.at(start), curve.at(start + gap)];
+            let clear = |other: &[Spot; 2]| {
+                along(*other).iter().all(|&p| along(ends).iter().all(|&q| apart(p, q) > 20.0 * self.unit))
+            };
+            let straightness = apart(a, b) / gap;
+            let from_middle = ((start + gap / 2.0) / curve.length() - 0.5).abs();
+            let cost = 0.03 * (b[1] - a[1]).abs() / gap + 0.01 * from_middle - straightness;
+            (straightness > 0.8 && inside(a) && inside(b) && taken.iter().all(clear)).then_some((start, cost))
+        };
+        let starts = (0..=TRIALS).map(|n| (curve.length() - gap) * n as f32 / TRIALS as f32);
+        let best = starts.filter(|_| curve.length() > 1.5 * gap).filter_map(cost).min_by(|a, b| a.1.total_cmp(&b.1));
+        best.map(|(start, _)| start)
+    }
+}
+
+pub fn arrowhead(tail: Spot, tip: Spot) -> [Spot; 4] {
+    let side = [0.42 * (tip[1] - tail[1]), 0.42 * (tail[0] - tip[0])];
+    let barb = |sign: f32| [tail[0] + sign * side[0], tail[1] + sign * side[1]];
+    [between(tail, tip, 1.15), barb(1.0), between(tail, tip, 0.2), barb(-1.0)]
+}

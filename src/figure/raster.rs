@@ -1,0 +1,123 @@
+//! Values on the points of a plane, in the order of a picture's pixels.
+
+use super::Spot;
+
+/// Row after row from the top. Both sides have at least two points.
+#[derive(Clone, Debug)]
+pub struct Raster {
+    pub size: [usize; 2],
+    pub values: Vec<f32>,
+}
+
+impl Raster {
+    pub fn zeros(size: [usize; 2]) -> Self {
+        Self { size, values: vec![0.0; size[0] * size[1]] }
+    }
+
+    pub fn row(&self, row: usize) -> &[f32] {
+        &self.values[row * self.size[0]..][..self.size[0]]
+    }
+
+    /// The value at fractions of the way across and down.
+    pub fn at(&self, fractions: Spot) -> f32 {
+        let [(column, across), (row, down)] =
+            [0, 1].map(|i| cell(fractions[i] * (self.size[i] - 1) as f32, self.size[i]));
+        let on = |row: &[f32]| row[column] + across * (row[column + 1] - row[column]);
+        let (above, below) = (on(self.row(row)), on(self.row(row + 1)));
+        above + down * (below - above)
+    }
+}
+
+/// The point before `position`, and the fraction of the way from it to the next.
+fn cell(position: f32, points: usize) -> (usize, f32) {
+    let before = (position as usize).min(points - 2);
+    (before, position - before as f32)
+}
+
+/// Bilinear interpolation from the points of a raster to the pixels of a map.
+pub struct Enlarger {
+    columns: Vec<(usize, f32)>,
+    rows: Vec<(usize, f32)>,
+}
+
+impl Enlarger {
+    pub fn new(points: [usize; 2], pixels: [usize; 2]) -> Self {
+        let [columns, rows] = [0, 1].map(|i| {
+            let position = |pixel: usize| (pixel * (points[i] - 1)) as f64 / (pixels[i] - 1) as f64;
+            (0..pixels[i]).map(|pixel| cell(position(pixel) as f32, points[i])).collect()
+        });
+        Self { columns, rows }
+    }
+
+    /// One row of pixels. A point on a source is NaN only as far as it is the nearest point.
+    pub fn row(&self, raster: &Raster, row: usize) -> Vec<f32> {
+        if raster.size == [self.columns.len(), self.rows.len()] {
+            return raster.row(row).to_vec();
+        }
+        let (above, down) = self.rows[row];
+        let pairs = raster.row(above).iter().zip(raster.row(above + 1));
+        let line: Vec<f32> = pairs.map(|(&a, &b)| interpolate(a, b, down)).collect();
+        self.columns.iter().map(|&(left, across)| interpolate(line[left], line[left + 1], across)).collect()
+    }
+}
+
+#[inline(always)]
+fn interpolate(a: f32, b: f32, fraction: f32) -> f32 {
+    match a * (1.0 - fraction) + b * fraction {
+        value if !value.is_nan() => value,
+        _ if fraction < 0.5 => a,
+        _ => b,
+    }
+}
+
+/// Copies a tile's bytes, which come in columns from the bottom up, into rows from the top down.
+///
+/// `rows` starts at the tile's top left corner, and its rows are `stride` apart.
+pub fn turn_upright(columns: &[u8], [width, height]: [usize; 2], rows: &mut [u8], stride: usize) {
+    let (whole_width, whole_height) = (width / 8 * 8, height / 8 * 8);
+    for up in (0..whole_height).step_by(8) {
+        for left in (0..whole_width).step_by(8) {
+            let eight = |n: usize| columns[(left + n) * height + up..][..8].try_into().expect("eight bytes");
+            let block = transpose(std::array::from_fn(|n| u64::from_le_bytes(eight(n))));
+            for (n, bytes) in block.into_iter().enumerate() {
+                rows[(height - 1 - up - n) * stride + left..][..8].copy_from_slice(&bytes.to_le_bytes());
+            }
+        }
+    }
+    for column in 0..width {
+        for up in if column < whole_width { whole_height } else { 0 }..height {
+            rows[(height - 1 - up) * stride + column] = columns[column * height + up];
+        }
+    }
+}
+
+/// Transposes 8 × 8 bytes by swapping ever larger squares across the diagonal.
+#[inline(always)]
+fn transpose(mut words: [u64; 8]) -> [u64; 8] {
+    for (side, mask) in [(1, 0x00ff_00ff_00ff_00ff), (2, 0x0000_ffff_0000_ffff), (4, 0x0000_0000_ffff_ffff_u64)] {
+        for pair in 0..4 {
+            let first = pair / side * 2 * side + pair % side;
+            let differing = ((words[first] >> (8 * side)) ^ words[first + side]) & mask;
+            words[first] ^= differing << (8 * side);
+            words[first + side] ^= differing;
+        }
+    }
+    words
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiles_of_any_size_turn_upright() {
+        for (width, height) in [(1, 1), (8, 8), (19, 13), (7, 32)] {
+            let columns: Vec<u8> = (0..width * height).map(|n| n as u8).collect();
+            let mut rows = vec![0; 40 * height];
+            turn_upright(&columns, [width, height], &mut rows, 40);
+            for (n, &value) in columns.iter().enumerate() {
+                assert_eq!(rows[(height - 1 - n % height) * 40 + n / height], value);
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Round numbers, and numbers written for people.
+
+/// The smallest of 1, 2 or 5 times a power of ten that is at least `step`.
+pub fn round_step(step: f64) -> f64 {
+    let power = 10f64.powi(step.log10().floor() as i32);
+    [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= step * (1.0 - 1e-9)).unwrap_or(10.0) * power
+}
+
+/// As [`round_step`], but with the steps that divide a circle.
+pub fn round_angle(step: f64) -> f64 {
+    let usual = [15.0, 30.0, 45.0, 90.0, 180.0].into_iter().find(|&angle| angle >= step);
+    usual.filter(|_| step > 10.0).unwrap_or_else(|| round_step(step))
+}
+
+/// A tick, at a fraction of the way along its axis.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tick {
+    pub fraction: f32,
+    pub label: String,
+}
+
+/// Ticks for an axis of `length` that runs `from` one value `to` another.
+///
+/// They are about `spacing` apart. A short axis gets them closer, as far as the `room` of its labels allows.
+pub fn ticks([from, to]: [f64; 2], angles: bool, length: f32, spacing: f32, room: impl Fn(&str) -> f32) -> Vec<Tick> {
+    let (low, high) = (from.min(to), from.max(to));
+    let per_pixel = (high - low) / f64::from(length);
+    let round = if angles { round_angle } else { round_step };
+    let tick =
+        |value: f64, step: f64| Tick { fraction: ((value - from) / (to - from)) as f32, label: fixed(value, step) };
+    let at = |step: f64| -> Vec<Tick> {
+        let (first, last) = ((low / step - 1e-6).ceil() as i64, (high / step + 1e-6).floor() as i64);
+        (first..=last).take(100).map(|n| tick(n as f64 * step, step)).collect()
+    };
+    let fit = |ticks: &[Tick], step: f64| ticks.iter().all(|tick| f64::from(room(&tick.label)) * per_pixel <= step);
+
+    let mut step = round(f64::from(spacing) * per_pixel);
+    let mut chosen = at(step);
+    while chosen.len() > 1 && !fit(&chosen, step) {
+        step = round(1.1 * step);
+        chosen = at(step);
+    }
+    while chosen.len() < 3 {
+        step = round(0.39 * step);
+        let closer = at(step);
+        if closer.len() > 1 && !fit(&closer, step) {
+            if chosen.is_empty() {
+                chosen.push(closer[closer.len() / 2].clone());
+            }
+            break;
+        }
+        chosen = closer;
+    }
+    chosen
+}
+
+/// `value` with as many decimals as multiples of `step` need.
+fn fixed(value: f64, step: f64) -> String {
+    let decimals = (-step.log10() - 1e-6).ceil().max(0.0) as usize;
+    format!("{:.decimals$}", value + 0.0).replace('-', "−")
+}
+
+/// `value` to `digits` significant digits, with no trailing zeros.
+pub fn number(value: f64, digits: usize) -> String {
+    let scientific = format!("{:.*e}", digits.max(1) - 1, value + 0.0);
+    let rounded: f64 = scientific.parse().unwrap_or(value);
+    let plain = rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs());
+    if plain { format!("{rounded}") } else { format!("{rounded:e}") }.replace('-', "−")
+}
+
+/// A unit with the SI prefix that suits values of about `size`, and what one of it is worth.
+pub fn prefixed(size: f64, unit: &str) -> (String, f64) {
+    const PREFIXES: [&str; 21] =
+        ["q", "r", "y", "z", "a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T", "P", "E", "Z", "Y", "R", "Q"];
+    let thousands = match size.abs() {
+        size if size == 0.0 || (0.1..2000.0).contains(&size) => 0,
+        // Nobody speaks of megametres.
+        size if unit == "m" && (2000.0..1e9).contains(&size) => 1,
+        size => ((size.log10() + 1e-9) / 3.0).floor().clamp(-10.0, 10.0) as i32,
+    };
+    (format!("{}{unit}", PREFIXES[(thousands + 10) as usize]), 1000f64.powi(thousands))
+}
+
+/// Such as "2.4 GHz".
+pub fn measure(value: f64, unit: &str, digits: usize) -> String {
+    let (unit, worth) = prefixed(value, unit);
+    format!("{} {unit}", number(value / worth, digits))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(ends: [f64; 2], angles: bool, length: f32) -> String {
+        let ticks = ticks(ends, angles, length, 70.0, |label| 10.0 * label.chars().count() as f32 + 10.0);
+        ticks.iter().map(|tick| tick.label.as_str()).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn ticks_are_round_and_fit() {
+        assert_eq!(labels([-2.0, 2.0], false, 400.0), "−2 −1 0 1 2");
+        assert_eq!(labels([-0.3, 0.3], false, 300.0), "−0.2 0.0 0.2");
+        assert_eq!(labels([180.0, 0.0], true, 320.0), "0 45 90 135 180");
+        assert_eq!(labels([-1.0, 1.0], false, 64.0), "−1 0 1");
+        assert_eq!(labels([10.31, 10.39], false, 40.0), "10.35");
+    }
+
+    #[test]
+    fn every_axis_gets_a_tick() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let span = 10f64.powf(12.0 * random.f64() - 6.0);
+            let from = span * 2000.0 * (random.f64() - 0.5);
+            let ticks = labels([from, from + span], random.bool(), 20.0 + 700.0 * random.f32());
+            assert!((1..=12).contains(&ticks.split_whitespace().count()), "{from} + {span}: {ticks}");
+        }
+    }
+
+    #[test]
+    fn measures_take_prefixes() {
+        assert_eq!(measure(5e-7, "m", 4), "500 nm");
+        assert_eq!(measure(-0.25, "m", 4), "−0.25 m");
+        assert_eq!(measure(3.8e6, "m", 4), "3800 km");
+        assert_eq!(measure(299_792_458.0, "Hz", 4), "299.8 MHz");
+        assert_eq!(measure(-0.0, "m", 4), "0 m");
+    }
+}

@@ -1,0 +1,268 @@
+//! Rendering an `[[image]]`: each slice is computed once, and then drawn for each frame.
+
+use super::files::{Encoded, Format, PictureFile};
+use super::image::Image;
+use super::lines::FieldLines;
+use super::sample::{Purpose, Sampler};
+use super::scenery::scenery;
+use super::wording;
+use crate::error::Result;
+use crate::export::Staged;
+use crate::figure::{
+    Area, Canvas, Chart, ColourBar, Contour, Drawing, Enlarger, Ink, Key, Layers, Overlay, Palette, Part, Raster,
+    Shading, Survey, Text, contours, unit_for,
+};
+use crate::physics::Vector;
+use crate::scene::Scene;
+use rayon::prelude::*;
+use std::path::PathBuf;
+
+/// Points on the longer side of the plane that a streamed map's contours are found on.
+const CONTOUR_POINTS: usize = 1280;
+
+/// Writes the files of `image`, whose `paths` are in the order of [`Image::files`].
+pub fn render(
+    image: &Image,
+    scene: &Scene,
+    sampler: &mut Sampler<'_>,
+    shared: Option<Survey>,
+    paths: &[PathBuf],
+) -> Result<Vec<Staged>> {
+    let Image { plane, signal, .. } = image;
+    let mut look = None;
+    let mut staged = Vec::new();
+    for (position, paths) in plane.positions.coordinates().zip(paths.chunks(paths.len() / plane.positions.points())) {
+        let (on_source_before, channels) = (sampler.report.on_source, signal.channels());
+        let rasters = match (image.is_streamed(), image.levels.is_empty()) {
+            (false, _) => sampler.rasters(plane, position, plane.points(), &channels, Purpose::Map)?,
+            (true, false) => {
+                sampler.rasters(plane, position, plane.points_for(CONTOUR_POINTS), &channels, Purpose::Aid)?
+            }
+            (true, true) => Vec::new(),
+        };
+        let look = match &mut look {
+            Some(look) => look,
+            None => {
+                let is_whole = signal.is_direct() && !image.is_streamed() && plane.positions.points() == 1;
+                let survey = match shared {
+                    Some(survey) => survey,
+                    None if is_whole => sampler.survey_of(plane, signal, &rasters[0].values),
+                    None => sampler.survey(plane, signal)?,
+                };
+                look.insert(Look::new(image, survey, sampler))
+            }
+        };
+        let lines = if image.spec.lines { FieldLines::new(signal.quantity, plane, position, sampler)? } else { None };
+        let (scenery, mut legend) = match image.spec.bare {
+            true => (Drawing::new(), Vec::new()),
+            false => scenery(scene, plane, position, &look.canvas.map, look.overlay.unit),
+        };
+        if sampler.report.on_source > on_source_before {
+            legend.push((Key::OnSource, Text::new("on a source")));
+        }
+        let slice = Slice { image, scene, look, position, rasters, lines, scenery, legend };
+        match image.is_streamed() {
+            true => staged.push(slice.stream(sampler, &paths[0])?),
+            false => staged.extend(slice.write_frames(sampler, paths)?),
+        }
+    }
+    Ok(staged)
+}
+
+/// What all the slices and frames of an image share.
+struct Look {
+    shading: Shading,
+    canvas: Canvas,
+    overlay: Overlay,
+    chart: Option<Chart>,
+    vanishes: bool,
+}
+
+impl Look {
+    fn new(image: &Image, survey: Survey, sampler: &mut Sampler<'_>) -> Self {
+        let Image { spec, plane, signal, .. } = image;
+        let is_phase = signal.part == Part::Phase;
+        let usual = if is_phase { [-180.0, 180.0] } else { survey.range(signal.decibels, signal.is_signed()) };
+        let shading = Shading { decibels: signal.decibels, range: spec.range.unwrap_or(usual) };
+        let palette = Palette::new(image.colormap, !spec.bare || image.has_overlay());
+        let chart = (!spec.bare).then(|| {
+            let (title, warning) = wording::title(spec.title.as_deref(), wording::default_title(signal), &spec.file);
+            warning.into_iter().for_each(|warning| sampler.warn(warning));
+            let bar = ColourBar {
+                gauge: wording::colour_gauge(signal, shading.range),
+                levels: palette.levels,
+                overflows: survey.overflows(&shading, signal.is_signed()),
+                marked: image.levels.iter().map(|&level| shading.scaled(level)).collect(),
+            };
+            Chart::new(plane.pixels, &wording::axis_gauges(plane), &bar, &title)
+        });
+        let whole = (plane.pixels, Area { columns: 0..plane.pixels[0], rows: 0..plane.pixels[1] });
+        let (size, map) = chart.as_ref().map_or(whole, |chart| (chart.size, chart.map.clone()));
+        let overlay = Overlay { map: map.clone(), unit: unit_for(plane.pixels), light: palette.is_light() };
+        let canvas = Canvas { size, map, palette, true_colour: image.has_overlay() && image.format == Format::Png };
+        Self { shading, canvas, overlay, chart, vanishes: survey.vanishes() }
+    }
+
+    /// The phase of rounding noise means nothing, so all of it gets one colour.
+    fn map_shading(&self, part: Part) -> Shading {
+        let is_blank = self.vanishes && part == Part::Phase;
+        if is_blank { Shading { range: [-1e9, 1e9], ..self.shading } } else { self.shading }
+    }
+}
+
+/// One slice, computed.
+struct Slice<'a> {
+    image: &'a Image,
+    scene: &'a Scene,
+    look: &'a Look,
+    position: f64,
+    /// The signal's floats. A streamed map has them only for its contours.
+    rasters: Vec<Raster>,
+    lines: Option<FieldLines>,
+    scenery: Drawing,
+    legend: Vec<(Key, Text)>,
+}
+
+impl Slice<'_> {
+    fn create(&self, path: &std::path::Path) -> Result<PictureFile> {
+        let Image { spec, signal, plane, colormap, format, .. } = self.image;
+        let units = match signal.decibels {
+            _ if signal.part == Part::Phase => "degree".to_owned(),
+            Some(_) => format!("dB re 1 {}", signal.quantity.unit()),
+            None => signal.quantity.unit().to_owned(),
+        };
+        let (title, range) = (spec.title.as_deref(), self.look.shading.range);
+        let mut notes = wording::notes(self.scene, title, signal.quantity.to_string(), units, range);
+        let (Area { columns, rows }, across) = (&self.look.canvas.map, plane.grid.axis_names()[plane.across]);
+        notes.extend([
+            ("part", format!("{:?}", signal.part).to_lowercase()),
+            ("colormap", colormap.to_string()),
+            ("slice", serde_json::json!({ across: self.position }).to_string()),
+            ("map", serde_json::json!([columns.start, rows.start, columns.end, rows.end]).to_string()),
+        ]);
+        PictureFile::create(path, *format, &self.look.canvas, self.image.playback(), &notes)
+    }
+
+    /// Writes a map that is computed band by band.
+    fn stream(&self, sampler: &mut Sampler<'_>, path: &std::path::Path) -> Result<Staged> {
+        let (Image { plane, signal, format, .. }, canvas) = (self.image, &self.look.canvas);
+        let (pool, ([width, height], top)) = (sampler.solver.pool(), (plane.pixels, canvas.map.rows.start));
+        let drawings = self.drawings(0.0);
+        let drawings = self.layered(&drawings);
+        let mut file = self.create(path)?;
+        let shading = (self.look.map_shading(signal.part), canvas.palette.levels);
+        sampler.bands(plane, self.position, signal, shading, &mut |band, indices| {
+            let map =
+                |row: usize, pixels: &mut [u8]| pixels.copy_from_slice(&indices[(row - band.start) * width..][..width]);
+            // The margins go with the first band and the last.
+            let start = if band.start == 0 { 0 } else { top + band.start };
+            let end = if band.end == height { canvas.size[1] } else { top + band.end };
+            file.write(pool.install(|| format.encode(canvas, start..end, Layers { map: &map, drawings: &drawings })))
+        })?;
+        file.finish()
+    }
+
+    /// Writes each frame from the held values: to a file each, or all to one.
+    fn write_frames(&self, sampler: &Sampler<'_>, paths: &[PathBuf]) -> Result<Vec<Staged>> {
+        let (frames, pool) = (self.image.frames(), sampler.solver.pool());
+        let enlarger = Enlarger::new(self.image.plane.points(), self.image.plane.pixels);
+        let [width, height] = self.look.canvas.size;
+        let at_once = pool.current_num_threads().min((1 << 24) / (width * height)).max(1);
+        let mut batches = (0..frames).step_by(at_once).map(|first| -> Result<Vec<Encoded>> {
+            sampler.check_stop()?;
+            let encode = |frame: usize| self.encode(&enlarger, 360.0 * frame as f64 / frames as f64);
+            Ok(pool.install(|| (first..frames.min(first + at_once)).into_par_iter().map(encode).collect()))
+        });
+        let mut ready = Vec::new().into_iter();
+        let mut write = |path: &PathBuf| {
+            let mut file = self.create(path)?;
+            for _ in 0..frames / paths.len() {
+                if ready.len() == 0 {
+                    ready = batches.next().expect("there is a batch for each frame")?.into_iter();
+                }
+                file.write(ready.next().expect("no batch is empty"))?;
+            }
+            file.finish()
+        };
+        paths.iter().map(&mut write).collect()
+    }
+
+    /// The frame at ωt = `degrees`.
+    fn encode(&self, enlarger: &Enlarger, degrees: f64) -> Encoded {
+        let (Image { signal, format, .. }, canvas) = (self.image, &self.look.canvas);
+        let shading = self.look.map_shading(signal.part);
+        let map = |row: usize, pixels: &mut [u8]| {
+            let floats = self.rasters.iter().map(|raster| enlarger.row(raster, row)).collect();
+            shading.apply(canvas.palette.levels, &signal.values(floats, degrees), pixels);
+        };
+        let drawings = self.drawings(degrees);
+        format.encode(canvas, 0..canvas.size[1], Layers { map: &map, drawings: &self.layered(&drawings) })
+    }
+
+    /// A frame's own drawings among those that do not change, from the bottom up.
+    fn layered<'a>(&'a self, [overlay, caption]: &'a [Drawing; 2]) -> Vec<&'a Drawing> {
+        [overlay, &self.scenery]
+            .into_iter()
+            .chain(self.look.chart.as_ref().map(|chart| &chart.frame))
+            .chain([caption])
+            .collect()
+    }
+
+    /// The lines over the map and the words around it, at ωt = `degrees`.
+    fn drawings(&self, degrees: f64) -> [Drawing; 2] {
+        let (Image { plane, signal, spec, .. }, look) = (self.image, self.look);
+        let mut legend = self.legend.clone();
+        let mut overlay = Drawing::new();
+        if let Some(lines) = &self.lines {
+            let degrees = degrees - if signal.part == Part::Imag { 90.0 } else { 0.0 };
+            overlay.append(look.overlay.field_lines(&lines.at(degrees)));
+            legend.push((
+                Key::FieldLine,
+                match lines.vector {
+                    Vector::S => Text::new("power flow"),
+                    vector if signal.animated => wording::letter(vector).words(" lines"),
+                    vector => wording::letter(vector).words(" lines at ").then(&moment(degrees)),
+                },
+            ));
+        } else if spec.lines {
+            legend.push((Key::Note, Text::new("no field lines lie in this plane")));
+        }
+        if !spec.contours.is_empty() {
+            overlay.append(look.overlay.contours(&self.contours(degrees)));
+            let labels = spec.contours.iter().map(|&level| wording::contour_label(signal, level));
+            let listed = labels.reduce(|list, label| list.words(", ").then(&label));
+            legend.extend(listed.map(|listed| (Key::Curve(Ink::QUIET), listed)));
+        }
+        let notes = [(look.vanishes, "zero everywhere, to within rounding"), (plane.stretched, "not to scale")];
+        legend.splice(0..0, notes.iter().filter(|note| note.0).map(|note| (Key::Note, Text::new(note.1))));
+
+        let mut details = vec![wording::slice_position(plane, self.position)];
+        details.extend(wording::conditions(self.scene));
+        details.extend(signal.animated.then(|| moment(degrees)));
+        let caption = look.chart.as_ref().map(|chart| chart.caption.draw(&details, &legend, chart.size[1] as f32));
+        [overlay, caption.unwrap_or_else(Drawing::new)]
+    }
+
+    fn contours(&self, degrees: f64) -> Vec<Contour> {
+        let Image { signal, spec, levels, .. } = self.image;
+        let size = self.rasters[0].size;
+        let row = |row| signal.values(self.rasters.iter().map(|raster| raster.row(row).to_vec()).collect(), degrees);
+        let mut raster = Raster { size, values: (0..size[1]).flat_map(row).collect() };
+        // The drop to nothing at the ground is no contour, and nor is the seam of a phase.
+        if self.scene.model.ground {
+            for row in raster.values.chunks_mut(size[0]).filter(|row| row.iter().all(|&value| value == 0.0)) {
+                row.fill(f32::NAN);
+            }
+        }
+        let largest_jump = if signal.part == Part::Phase { 180.0 } else { f32::INFINITY };
+        let contour = |(&value, &level)| Contour {
+            curves: if self.look.vanishes { Vec::new() } else { contours(&raster, value as f32, largest_jump) },
+            label: (!spec.bare).then(|| wording::contour_label(signal, level)),
+        };
+        levels.iter().zip(&spec.contours).map(contour).collect()
+    }
+}
+
+fn moment(degrees: f64) -> Text {
+    Text::of_symbol("ωt").words(" = ").words(&wording::degrees((degrees * 10.0).round() / 10.0))
+}

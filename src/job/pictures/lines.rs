@@ -1,0 +1,186 @@
+//! Field lines and Poynting flow in a picture's plane.
+
+use super::plane::Plane;
+use super::sample::{NOISE, Purpose, Sampler, local_scale, probes};
+use super::signal::instant;
+use crate::error::Result;
+use crate::figure::{Polyline, Raster, Spot, contours, streamlines, unit_for};
+use crate::grid::Axis;
+use crate::physics::vector::{Real3, cross, length, norm, scale, sin_cos_degrees, subtract};
+use crate::physics::{Channel, Component, Kind, Measure, Model, Quantity, Terms, Vector};
+use num_complex::Complex64;
+
+/// Between streamlines, in pixels of the smallest picture.
+const SEPARATION: f32 = 30.0;
+
+/// A vector on one slice, from which its lines at any moment can be drawn.
+pub struct FieldLines {
+    pub vector: Vector,
+    /// Real and imaginary parts, in proportion to pixels.
+    right: [Raster; 2],
+    up: [Raster; 2],
+    flux: Option<Flux>,
+    /// Of the map, in separations.
+    size: Spot,
+}
+
+/// Around sources on one axis, the flux through a circle about that axis is constant along a field line.
+/// Its contours are the lines: they close exactly, and move smoothly from frame to frame.
+struct Flux {
+    parts: [Raster; 2],
+    /// The phase of the flux ahead of `parts`, in degrees.
+    lead: f64,
+    levels: Vec<f32>,
+}
+
+impl FieldLines {
+    /// The lines of the vector behind `quantity`; if that crosses the plane squarely, those of E or H.
+    pub fn new(quantity: Quantity, plane: &Plane, position: f64, sampler: &mut Sampler<'_>) -> Result<Option<Self>> {
+        let model = sampler.model;
+        let own = match quantity.0 {
+            Measure::Component(v, _) | Measure::Norm(v) | Measure::Rms(v) | Measure::Peak(v) | Measure::Energy(v) => v,
+            Measure::Impedance => Vector::S,
+        };
+        let component = |vector, axis: usize| {
+            use Component::*;
+            Quantity(Measure::Component(vector, if plane.is_spherical() { [R, Theta, Phi] } else { [X, Y, Z] }[axis]))
+        };
+        let slice = Axis::at(position)?;
+        let lies_in_plane = |&vector: &Vector| {
+            probes(plane, slice).any(|point| {
+                let fields = model.fields(point);
+                plane.axes.map(|axis| component(vector, axis)).iter().any(|quantity| {
+                    let value = quantity.value(&fields, point, &model.medium);
+                    let size = if vector == Vector::S { value.re.abs() } else { value.norm() };
+                    size > NOISE * local_scale(*quantity, &fields, model)
+                })
+            })
+        };
+        let Some(vector) = [own, Vector::E, Vector::H].into_iter().find(lies_in_plane) else {
+            return Ok(None);
+        };
+
+        let wavelengths = plane.extent() / model.medium.wavelength();
+        if vector != Vector::S && wavelengths > 128.0 {
+            sampler.warn(format!(
+                "field lines cannot be followed across {wavelengths:.0} wavelengths; show a smaller part, or the flow of S"
+            ));
+        }
+        let points = plane.points_for((24.0 * wavelengths).clamp(320.0, 1024.0) as usize);
+        let axis = axis_of_symmetry(model, vector, plane, position);
+        let mut channels: Vec<Channel> = plane.axes.map(|axis| component(vector, axis).into()).into();
+        if axis.is_some() {
+            channels.push(component(if vector == Vector::E { Vector::H } else { Vector::E }, plane.across).into());
+        }
+        let mut rasters = sampler.rasters(plane, position, points, &channels, Purpose::Aid)?.into_iter();
+        let mut parts = std::iter::from_fn(|| Some([rasters.next()?, rasters.next()?]));
+        let (mut right, up) = parts.next().zip(parts.next()).expect("two components were asked for");
+        let coordinates = |offset: usize| {
+            let fractions = [offset % points[0], points[1] - 1 - offset / points[0]];
+            let on =
+                |i: usize| plane.sides[i].first() + plane.spans()[i] * fractions[i] as f64 / (points[i] - 1) as f64;
+            plane.in_grid_order([on(0), on(1)], position)
+        };
+        if plane.is_spherical() || plane.stretched {
+            weigh(&mut right, |offset| pixel_shape(plane, coordinates(offset)));
+        }
+        let size = plane.pixels.map(|side| side as f32 / (SEPARATION * unit_for(plane.pixels)));
+        let flux = axis.zip(parts.next()).map(|((origin, direction), mut parts)| {
+            let from_axis = |offset| cross(direction, subtract(coordinates(offset), origin))[plane.across];
+            weigh(&mut parts, |offset| from_axis(offset) / plane.extent());
+            Flux::new(parts, vector, model, f64::from(size[0].max(size[1])) / wavelengths)
+        });
+        Ok(Some(Self { vector, right, up, flux, size }))
+    }
+
+    /// The lines at ωt = `degrees`, each running the way that the field points.
+    pub fn at(&self, degrees: f64) -> Vec<Polyline> {
+        // Power flows along the real part of S, whatever the moment.
+        let degrees = if self.vector == Vector::S { 0.0 } else { degrees };
+        let (right, up) = (snapshot(&self.right, degrees), snapshot(&self.up, degrees));
+        let Some(flux) = &self.flux else {
+            return streamlines(&right, &up, self.size);
+        };
+        let values = snapshot(&flux.parts, degrees + flux.lead);
+        let mut lines: Vec<_> = flux.levels.iter().flat_map(|&level| contours(&values, level, f32::INFINITY)).collect();
+        for line in &mut lines {
+            let along = |pair: &[Spot]| {
+                let [x, y] = [0, 1].map(|i| (pair[1][i] - pair[0][i]) * self.size[i]);
+                x * right.at(pair[0]) > y * up.at(pair[0])
+            };
+            if 2 * line.windows(2).filter(|pair| along(pair)).count() < line.len() - 1 {
+                line.reverse();
+            }
+        }
+        lines
+    }
+}
+
+impl Flux {
+    /// `parts` hold the other field times the distance from the axis. A wavelength is so many `separations`.
+    fn new(mut parts: [Raster; 2], vector: Vector, model: &Model, separations: f64) -> Self {
+        // E is the curl of H times η/jk, and H that of E times -1/jkη.
+        let eta = model.medium.impedance();
+        let factor = if vector == Vector::E { eta } else { eta.inv() } / (Complex64::I * model.medium.wavenumber());
+        let mut sizes: Vec<f32> =
+            parts[0].values.iter().zip(&parts[1].values).step_by(7).map(|(re, im)| re.hypot(*im)).collect();
+        sizes.retain(|&size| size > 0.0);
+        sizes.sort_unstable_by(f32::total_cmp);
+        let crest = sizes.get(sizes.len() * 85 / 100).copied().unwrap_or(1.0);
+        // Even steps up to the crest of the waves, and growing ones into the near field.
+        let count = (separations / 1.6).clamp(1.0, 5.0).round() as usize;
+        let even = (0..count).map(|n| (n as f32 + 0.5) / (count as f32 + 0.1));
+        let levels = even.chain([1.2, 1.7, 2.6, 4.5]).flat_map(|level| [level * crest, -level * crest]).collect();
+        if model.ground {
+            // No line runs along the ground, where the field drops to nothing.
+            let [real, imaginary] = &mut parts;
+            for row in 0..real.size[1] {
+                if real.row(row).iter().chain(imaginary.row(row)).all(|&value| value == 0.0) {
+                    real.values[row * real.size[0]..][..real.size[0]].fill(f32::NAN);
+                }
+            }
+        }
+        Self { parts, lead: factor.arg().to_degrees(), levels }
+    }
+}
+
+fn snapshot([real, imaginary]: &[Raster; 2], degrees: f64) -> Raster {
+    Raster { size: real.size, values: instant(&real.values, &imaginary.values, degrees).collect() }
+}
+
+fn weigh(parts: &mut [Raster; 2], weight: impl Fn(usize) -> f64) {
+    for (offset, value) in parts.iter_mut().flat_map(|part| part.values.iter_mut().enumerate()) {
+        *value *= weight(offset) as f32;
+    }
+}
+
+/// A pixel's height in space over its width, at some grid coordinates.
+fn pixel_shape(plane: &Plane, [r, theta, _]: Real3) -> f64 {
+    let degree = r.to_radians();
+    let lengths = if plane.is_spherical() { [1.0, degree, degree * sin_cos_degrees(theta).0] } else { [1.0; 3] };
+    let [width, height] = [0, 1].map(|i| lengths[plane.axes[i]] * plane.spans()[i] / (plane.pixels[i] - 1) as f64);
+    height / width
+}
+
+/// A point and a direction: the line in the plane that every source lies on and points along, if there is
+/// one and if `vector` is the field whose lines lie in planes through it.
+fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64) -> Option<(Real3, Real3)> {
+    let kind = match vector {
+        _ if plane.is_spherical() || model.terms != Terms::ALL => return None,
+        Vector::E => Kind::Electric,
+        Vector::H => Kind::Magnetic,
+        Vector::A | Vector::S => return None,
+    };
+    let first = model.radiators.iter().find(|dipole| norm(dipole.moment) > 0.0)?;
+    let largest = first.moment.into_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+    let along = first.moment.map(|part| (part / largest).re);
+    let direction = scale(along, length(along).recip());
+    let slack = 1e-6 * plane.extent();
+    let on_axis = model.radiators.iter().all(|dipole| {
+        dipole.kind == kind
+            && norm(cross(dipole.moment, direction)) <= 1e-6 * norm(dipole.moment)
+            && length(cross(subtract(dipole.position, first.position), direction)) <= slack
+    });
+    let in_plane = direction[plane.across].abs() <= 1e-6 && (first.position[plane.across] - position).abs() <= slack;
+    (on_axis && in_plane).then_some((first.position, direction))
+}

@@ -1,0 +1,217 @@
+//! Asking the solver for planes of values.
+
+use super::plane::{Plane, span};
+use super::signal::Signal;
+use crate::error::{Error, ErrorKind, Result};
+use crate::figure::{Part, Raster, Shading, Survey, turn_upright};
+use crate::grid::{Axis, Grid, Region, Tiling};
+use crate::physics::vector::{Real3, direction, length, scale};
+use crate::physics::{Channel, Fields, Measure, Model, Quantity, Vector};
+use crate::solve::{Report, Request, Solver, Tile};
+use std::ops::Range;
+use std::sync::atomic::Ordering;
+
+/// A value this small beside the whole field is lost in the rounding of f32.
+pub const NOISE: f64 = 2e-7;
+
+/// Whether an evaluation is of the map itself. Only that counts in the report's points and in the progress.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Map,
+    Aid,
+}
+
+pub struct Sampler<'a> {
+    pub model: &'a Model,
+    pub solver: &'a Solver,
+    pub report: Report,
+    progress: &'a mut dyn FnMut(u64),
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(model: &'a Model, solver: &'a Solver, progress: &'a mut dyn FnMut(u64)) -> Self {
+        Self { model, solver, report: Report { backend: solver.backend(), ..Report::default() }, progress }
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        if !self.report.warnings.contains(&warning) {
+            self.report.warnings.push(warning);
+        }
+    }
+
+    /// For long work between evaluations.
+    pub fn check_stop(&self) -> Result<()> {
+        match self.solver.stop_flag().load(Ordering::Relaxed) {
+            true => Err(Error::new(ErrorKind::Interrupted, "interrupted")),
+            false => Ok(()),
+        }
+    }
+
+    fn run(
+        &mut self,
+        grid: &Grid,
+        channels: &[Channel],
+        tiles: Option<&[usize]>,
+        purpose: Purpose,
+        sink: &mut dyn FnMut(Tile<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut report = self.solver.run(Request { model: self.model, grid, channels, tiles }, &mut |tile| {
+            sink(tile)?;
+            if purpose == Purpose::Map {
+                (self.progress)(tile.region.points() as u64);
+            }
+            Ok(())
+        })?;
+        if purpose == Purpose::Aid {
+            (report.points, report.on_source, report.points_on_host, report.verified_points) = (0, 0, 0, 0);
+        }
+        self.report.absorb(report);
+        Ok(())
+    }
+
+    /// A raster for each float of `channels`, on the slice at `position`.
+    pub fn rasters(
+        &mut self,
+        plane: &Plane,
+        position: f64,
+        points: [usize; 2],
+        channels: &[Channel],
+        purpose: Purpose,
+    ) -> Result<Vec<Raster>> {
+        let floats =
+            channels.iter().enumerate().flat_map(|(n, c)| (0..c.width()).map(move |part| (n, part, c.width())));
+        let mut rasters: Vec<Raster> = floats.clone().map(|_| Raster::zeros(points)).collect();
+        self.run(&plane.grid_of(points, Axis::at(position)?)?, channels, None, purpose, &mut |tile| {
+            let ([left, bottom], [width, height]) = on_plane(plane, tile.region);
+            for (raster, (channel, part, stride)) in rasters.iter_mut().zip(floats.clone()) {
+                let values = &tile.floats(channel)[part..];
+                // A few columns at a time, so that both sides of the copy stay in the cache.
+                for first in (0..width).step_by(8) {
+                    for up in 0..height {
+                        let row = &mut raster.values[(points[1] - 1 - bottom - up) * points[0] + left..][..width];
+                        for column in first..width.min(first + 8) {
+                            row[column] = values[(column * height + up) * stride];
+                        }
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        Ok(rasters)
+    }
+
+    /// Computes a point for each pixel, and hands `band` the palette indices of some rows at a time, from the top.
+    pub fn bands(
+        &mut self,
+        plane: &Plane,
+        position: f64,
+        signal: &Signal,
+        (shading, levels): (Shading, u8),
+        band: &mut dyn FnMut(Range<usize>, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let [map_width, map_height] = plane.pixels;
+        let grid = plane.grid_of(plane.pixels, Axis::at(position)?)?;
+        let tiling = Tiling::new(grid.shape());
+        let mut order: Vec<usize> = (0..tiling.count()).collect();
+        order.sort_by_key(|&number| std::cmp::Reverse(tiling.place(number)[plane.axes[1]]));
+        let mut rows = vec![0; map_width * tiling.tile_shape()[plane.axes[1]]];
+        let mut columns = Vec::new();
+        self.run(&grid, &signal.channels(), Some(&order), Purpose::Map, &mut |tile| {
+            let ([left, bottom], [width, height]) = on_plane(plane, tile.region);
+            columns.resize(width * height, 0);
+            if signal.is_direct() {
+                shading.apply(levels, tile.floats(0), &mut columns);
+            } else {
+                let parts = [0, 1].map(|part| tile.floats(0)[part..].iter().step_by(2).copied().collect());
+                shading.apply(levels, &signal.values(parts.into(), 0.0), &mut columns);
+            }
+            turn_upright(&columns, [width, height], &mut rows[left..], map_width);
+            if left + width == map_width {
+                band(map_height - bottom - height..map_height - bottom, &rows)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Surveys all of a picture's slices on a coarse grid, whose size follows from the picture's.
+    pub fn survey(&mut self, plane: &Plane, signal: &Signal) -> Result<Survey> {
+        if let Some(survey) = self.survey_without_values(plane, signal) {
+            return Ok(survey);
+        }
+        let (points, slices) = (plane.points(), plane.positions);
+        let stride = ((points[0] * points[1]) as f64 / 2048.0).sqrt().clamp(1.0, 16.0);
+        // Odd counts have a point in the middle, where beams and foci tend to be.
+        let coarse = points.map(|side| (((side as f64 / stride) as usize).clamp(17, 257) | 1).min(side));
+        let grid = plane.grid_of(coarse, Axis::new(slices.first(), slices.last(), slices.points().min(33))?)?;
+        let mut values = Vec::new();
+        self.run(&grid, &[signal.surveyed()], None, Purpose::Aid, &mut |tile| {
+            values.extend(tile.floats(0));
+            Ok(())
+        })?;
+        let survey = Survey::of(&values, self.is_singular(plane, signal), signal.decibels);
+        Ok(if signal.animated { survey.swinging() } else { survey })
+    }
+
+    /// Surveys the `values` of a direct signal, which are already known.
+    pub fn survey_of(&self, plane: &Plane, signal: &Signal, values: &[f32]) -> Survey {
+        self.survey_without_values(plane, signal)
+            .unwrap_or_else(|| Survey::of(values, self.is_singular(plane, signal), signal.decibels))
+    }
+
+    /// The survey of a phase, or of a quantity that the f64 reference shows to be only rounding noise.
+    fn survey_without_values(&self, plane: &Plane, signal: &Signal) -> Option<Survey> {
+        let mut surroundings = Vec::new();
+        let vanishes = probes(plane, plane.positions).all(|point| {
+            let fields = self.model.fields(point);
+            let whole = local_scale(signal.quantity, &fields, self.model);
+            surroundings.extend((whole > 0.0).then_some(whole));
+            signal.surveyed().value(&fields, point, &self.model.medium).norm() <= NOISE * whole
+        });
+        match surroundings.into_iter().reduce(f64::max) {
+            Some(surroundings) if vanishes => Some(Survey::vanishing(surroundings)),
+            _ => (signal.part == Part::Phase).then(|| Survey::of(&[-180.0, 180.0], false, None)),
+        }
+    }
+
+    /// Whether the signal grows without bound in the picture or close to it.
+    fn is_singular(&self, plane: &Plane, signal: &Signal) -> bool {
+        let margin = plane.extent() * if signal.decibels.is_some() { 0.04 } else { 0.08 };
+        let axes = plane.in_grid_order(plane.sides, plane.positions);
+        let near = |axis: Axis, coordinate: f64| (axis.first() - margin..=axis.last() + margin).contains(&coordinate);
+        let is_near = |position: Real3| match plane.is_spherical() {
+            true => near(axes[0], length(position)),
+            false => (0..3).all(|a| near(axes[a], position[a])),
+        };
+        signal.quantity.0 == Measure::Impedance || self.model.dipoles().iter().any(|dipole| is_near(dipole.position))
+    }
+}
+
+/// The first column and row of a tile, counted from the bottom left, and its width and height.
+fn on_plane(plane: &Plane, region: Region) -> ([usize; 2], [usize; 2]) {
+    (plane.axes.map(|axis| region.start[axis]), plane.axes.map(|axis| region.shape[axis]))
+}
+
+/// A few points spread over the slices at `positions`, on no line of symmetry.
+pub fn probes(plane: &Plane, positions: Axis) -> impl Iterator<Item = Real3> {
+    let axes = plane.in_grid_order(plane.sides, positions);
+    (1..=12).map(move |n| {
+        let fractions = [0.819_172_5, 0.671_043_6, 0.549_700_5].map(|step| (0.5 + f64::from(n) * step).fract());
+        let [a, b, c] = [0, 1, 2].map(|i| axes[i].first() + fractions[i] * span(axes[i]));
+        if plane.is_spherical() { scale(direction(b, c), a) } else { [a, b, c] }
+    })
+}
+
+/// The size of the whole field that `quantity` is a part of, or 0 if it is part of none.
+pub fn local_scale(quantity: Quantity, fields: &Fields, model: &Model) -> f64 {
+    match quantity.0 {
+        Measure::Component(vector, _) | Measure::Norm(vector) | Measure::Rms(vector) | Measure::Peak(vector) => {
+            match vector {
+                Vector::E => fields.e_scale,
+                Vector::H => fields.h_scale,
+                Vector::A => fields.omega_a_scale / model.medium.angular_frequency(),
+                Vector::S => fields.e_scale * fields.h_scale / 2.0,
+            }
+        }
+        Measure::Energy(_) | Measure::Impedance => 0.0,
+    }
+}
