@@ -1,6 +1,7 @@
 //! Formulas on plain numbers. SI units, exp(+jωt), peak phasors. No I/O.
 
 mod dipole;
+pub mod gauss;
 mod medium;
 mod model;
 mod quantity;

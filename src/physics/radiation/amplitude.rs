@@ -1,0 +1,142 @@
+//! The far field of dipoles in any direction, summed directly or read from a lattice.
+
+use super::extent::Extent;
+use super::lattice::{Lattice, Plan};
+use crate::physics::vector::{Complex3, Real3, cross, dot, project};
+use crate::physics::{Dipole, Kind};
+use num_complex::Complex64;
+use std::array::from_fn;
+
+/// Roughly the nanoseconds to add one source in one direction.
+const DIRECT_COST: f64 = 20.0;
+
+/// Dipoles in a lossless medium, perhaps above ground.
+#[derive(Clone, Copy)]
+pub struct Radiators<'a> {
+    /// With ground, the second half holds the images of the first.
+    pub all: &'a [Dipole],
+    pub ground: bool,
+    pub wavenumber: f64,
+}
+
+impl<'a> Radiators<'a> {
+    pub fn real(&self) -> &'a [Dipole] {
+        &self.all[..self.all.len() >> usize::from(self.ground)]
+    }
+
+    /// A dipole's moment in A·m. A loop's is times jk.
+    pub fn moment(&self, dipole: &Dipole) -> Complex3 {
+        match dipole.kind {
+            Kind::Electric => dipole.moment,
+            Kind::Magnetic => dipole.moment.map(|m| m * Complex64::new(0.0, self.wavenumber)),
+        }
+    }
+}
+
+/// The quicker way to find the far field in some number of directions. Making one costs little.
+pub struct Method<'a> {
+    radiators: Radiators<'a>,
+    /// Of the real dipoles. Their images are reflected directions, so that a flat array stays flat.
+    extent: Extent,
+    /// Those of the three electric and three magnetic components that are not all 0.
+    components: Vec<usize>,
+    lattice: Option<Plan>,
+    /// Roughly the nanoseconds for all of the directions, and for one more.
+    pub cost: f64,
+    pub cost_each: f64,
+}
+
+impl<'a> Method<'a> {
+    pub fn new(radiators: Radiators<'a>, directions: f64) -> Self {
+        let real = radiators.real();
+        let extent = Extent::of(real, radiators.wavenumber);
+        let components: Vec<usize> = (0..6)
+            .filter(|&index| real.iter().any(|dipole| component(&radiators, dipole, index) != Complex64::ZERO))
+            .collect();
+        let sums = if radiators.ground { 2.0 } else { 1.0 };
+        let cost_each = 50.0 + sums * DIRECT_COST * real.len() as f64;
+        let plan = Plan::new(&extent, components.len(), (6 * real.len()).max(1 << 25));
+        let mut method = Self { radiators, extent, components, lattice: None, cost: cost_each * directions, cost_each };
+        // The direct sum is exact, so it stays while it takes no noticeable time.
+        if let Some(plan) = plan.filter(|_| method.cost > 5e7 && !method.components.is_empty()) {
+            let cost_each = 50.0 + sums * plan.visit_cost();
+            let cost = plan.build_cost(real.len()) + cost_each * directions;
+            if cost < method.cost {
+                (method.lattice, method.cost, method.cost_each) = (Some(plan), cost, cost_each);
+            }
+        }
+        method
+    }
+
+    pub fn build(self) -> Amplitude {
+        let Self { radiators, extent, components, .. } = self;
+        let real = radiators.real();
+        let phases: Vec<Real3> = real.iter().map(|dipole| extent.locate(dipole.position)).collect();
+        let mut weights = Vec::with_capacity(real.len() * components.len());
+        for dipole in real {
+            weights.extend(components.iter().map(|&index| component(&radiators, dipole, index)));
+        }
+        let sum = match self.lattice {
+            Some(plan) => Sum::Lattice(plan.build(&phases, &weights)),
+            None => Sum::Direct { phases, weights },
+        };
+        let height = radiators.ground.then(|| extent.centre_height());
+        Amplitude { axes: extent.axes, components, sum, height }
+    }
+}
+
+fn component(radiators: &Radiators, dipole: &Dipole, index: usize) -> Complex64 {
+    let wanted = if index < 3 { Kind::Electric } else { Kind::Magnetic };
+    if dipole.kind == wanted { radiators.moment(dipole)[index % 3] } else { Complex64::ZERO }
+}
+
+enum Sum {
+    Direct { phases: Vec<Real3>, weights: Vec<Complex64> },
+    Lattice(Lattice),
+}
+
+/// F in A·m, where E = -jηk F exp(-jkr) / (4πr), but for a phase. Below ground it is the mirror of that above.
+pub struct Amplitude {
+    axes: [Real3; 3],
+    components: Vec<usize>,
+    sum: Sum,
+    /// With ground, the phase from it up to the centre of the dipoles.
+    height: Option<f64>,
+}
+
+impl Amplitude {
+    pub fn toward(&self, direction: Real3) -> Complex3 {
+        let direct = self.without_ground(direction);
+        let Some(height) = self.height else { return direct };
+        let [x, y, z] = self.without_ground([direction[0], direction[1], -direction[2]]);
+        let (reflected, lead) = ([-x, -y, z], Complex64::cis(height * direction[2]));
+        from_fn(|i| direct[i] * lead + reflected[i] * lead.conj())
+    }
+
+    /// |F|².
+    pub fn intensity(&self, direction: Real3) -> f64 {
+        self.toward(direction).iter().map(Complex64::norm_sqr).sum()
+    }
+
+    fn without_ground(&self, direction: Real3) -> Complex3 {
+        let local = self.axes.map(|axis| dot(axis, direction));
+        let sums = match &self.sum {
+            Sum::Lattice(lattice) => lattice.sum(local),
+            Sum::Direct { phases, weights } => {
+                let mut sums = [Complex64::ZERO; 6];
+                for (phase, weights) in phases.iter().zip(weights.chunks_exact(self.components.len().max(1))) {
+                    let turn = Complex64::cis(dot(*phase, local));
+                    sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * turn);
+                }
+                sums
+            }
+        };
+        let mut moments = [[Complex64::ZERO; 3]; 2];
+        for (&index, sum) in self.components.iter().zip(sums) {
+            moments[index / 3][index % 3] = sum;
+        }
+        let [electric, magnetic] = moments;
+        let (along, turned) = (project(electric, direction), cross(magnetic, direction));
+        from_fn(|i| electric[i] - along * direction[i] + turned[i])
+    }
+}

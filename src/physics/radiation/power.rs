@@ -1,0 +1,94 @@
+//! Radiated power: the far field integrated over all directions, or the same integral pair by pair.
+//!
+//! Every sum runs in a fixed order, so that the result does not depend on the threads.
+
+use super::amplitude::{Amplitude, Method, Radiators};
+use super::extent::Extent;
+use super::sphere::Sphere;
+use crate::error::{Error, Result};
+use crate::physics::vector::{Complex3, cross, length, project, scale, subtract};
+use crate::physics::{Dipole, Kind};
+use num_complex::Complex64;
+use rayon::prelude::*;
+use std::f64::consts::PI;
+
+/// Roughly the nanoseconds for one pair.
+const PAIR_COST: f64 = 40.0;
+/// Work that would take one core longer than this many nanoseconds is refused.
+pub const MOST_COST: f64 = 1e12;
+
+/// ∮|F|² dΩ over the directions that are above any ground. `ready` is used if it is given and helps.
+pub fn total_intensity(radiators: Radiators, extent: &Extent, ready: Option<(&Amplitude, f64)>) -> Result<f64> {
+    let sphere = Sphere::new(extent.axes, extent.radius, extent.girth, 0.0);
+    let pairs_cost = PAIR_COST * radiators.real().len() as f64 * radiators.all.len() as f64 / 2.0;
+    // Where currents all but cancel, as in a small loop of wire, pairs lose twice as many digits.
+    let pairs_cost = if extent.radius < 10.0 { f64::INFINITY } else { pairs_cost };
+    let share = if radiators.ground { 0.5 } else { 1.0 };
+    if let Some((amplitude, _)) = ready.filter(|(_, each)| each * sphere.size() < pairs_cost.min(MOST_COST)) {
+        return Ok(share * by_directions(amplitude, &sphere));
+    }
+    let method = Method::new(radiators, sphere.size());
+    if method.cost.min(pairs_cost) > MOST_COST {
+        return Err(Error::input(format!(
+            "the radiated power of {} sources spread over {:.0} wavelengths would take too long to compute",
+            radiators.real().len(),
+            extent.radius / PI
+        ))
+        .remedy("use fewer sources, or a part of the scene at a time"));
+    }
+    Ok(if method.cost < pairs_cost { share * by_directions(&method.build(), &sphere) } else { by_pairs(radiators) })
+}
+
+pub fn by_directions(amplitude: &Amplitude, sphere: &Sphere) -> f64 {
+    ordered_sum(sphere.ring_count(), |index| {
+        let (directions, weight) = sphere.ring(index);
+        weight * directions.map(|direction| amplitude.intensity(direction)).sum::<f64>()
+    })
+}
+
+pub fn by_pairs(radiators: Radiators) -> f64 {
+    let count = radiators.real().len();
+    ordered_sum(count, |index| {
+        let dipole = &radiators.all[index];
+        let with = |other| mutual(&radiators, dipole, other);
+        // The real dipoles, then any images. Each pair stands for its reverse too.
+        let halves = radiators.all.chunks(count);
+        halves.map(|others| with(&others[index]) + 2.0 * others[..index].iter().map(with).sum::<f64>()).sum()
+    })
+}
+
+fn ordered_sum(count: usize, term: impl Fn(usize) -> f64 + Sync) -> f64 {
+    // Short runs let threads share terms of unequal cost.
+    let terms: Vec<f64> = (0..count).into_par_iter().with_max_len(16).map(&term).collect();
+    terms.iter().sum()
+}
+
+/// Re ∮ F_a · F_b* dΩ.
+fn mutual(radiators: &Radiators, a: &Dipole, b: &Dipole) -> f64 {
+    let apart = scale(subtract(a.position, b.position), radiators.wavenumber);
+    let [j0, j1_over_x, j2_over_x2] = bessel_ratios(length(apart));
+    let (p, q): (Complex3, Complex3) = (radiators.moment(a), radiators.moment(b).map(|x| x.conj()));
+    let value = if a.kind == b.kind {
+        let parallel: Complex64 = p.iter().zip(&q).map(|(p, q)| p * q).sum();
+        parallel.re * (j0 - j1_over_x) + (project(p, apart) * project(q, apart)).re * j2_over_x2
+    } else {
+        let sign = if a.kind == Kind::Electric { -1.0 } else { 1.0 };
+        sign * project(cross(p, q), apart).im * j1_over_x
+    };
+    4.0 * PI * value
+}
+
+/// The spherical Bessel functions j0(x), j1(x) / x and j2(x) / x².
+fn bessel_ratios(x: f64) -> [f64; 3] {
+    if x < 0.5 {
+        return [(1.0, 1.0), (3.0, 3.0), (5.0, 15.0)].map(|(odd, first)| {
+            let series =
+                (1..8).rev().map(f64::from).fold(1.0, |sum, n| 1.0 - sum * x * x / (2.0 * n * (2.0 * n + odd)));
+            series / first
+        });
+    }
+    let ((sin, cos), inverse) = (x.sin_cos(), x.recip());
+    let j0 = sin * inverse;
+    let j1_over_x = (j0 - cos) * inverse * inverse;
+    [j0, j1_over_x, (3.0 * j1_over_x - j0) * inverse * inverse]
+}

@@ -1,0 +1,211 @@
+//! Finding the strongest lobe and measuring its width.
+
+use super::amplitude::{Amplitude, Method, Radiators};
+use super::extent::{Extent, direction_about};
+use crate::physics::Dipole;
+use crate::physics::vector::{Real3, add, direction, distance, dot, scale, spherical_basis};
+use rayon::prelude::*;
+use std::f64::consts::{FRAC_PI_4, PI, TAU};
+
+/// How many lobes are climbed.
+const LOBES: usize = 256;
+/// Lobes that differ by less than this share count as equal.
+const TIE: f64 = 1e-6;
+
+/// A direction, in radians about the extent's long axis, with |F|² there.
+#[derive(Clone, Copy)]
+struct Sample {
+    intensity: f64,
+    polar: f64,
+    azimuth: f64,
+}
+
+/// The search over one set of sources.
+pub struct Search<'a> {
+    pub amplitude: &'a Amplitude,
+    /// Of the dipoles with their images.
+    pub extent: &'a Extent,
+}
+
+/// Roughly how many directions a scan takes to land on every lobe.
+pub fn scan_size(extent: &Extent) -> f64 {
+    ring_count(extent) * ring_size(extent, 0.64)
+}
+
+/// Whether a scan of every lobe ends in reasonable time.
+pub fn can_scan(radiators: Radiators, extent: &Extent, cost_each: f64) -> bool {
+    scan_size(extent) * cost_each < (3e4 * radiators.all.len() as f64).max(1e10)
+}
+
+/// Twice as many as the pattern needs to be determined, so that a sample is at least a quarter of its lobe.
+fn ring_count(extent: &Extent) -> f64 {
+    (2.0 * extent.radius).ceil() + 12.0
+}
+
+fn ring_size(extent: &Extent, sin_polar: f64) -> f64 {
+    (4.0 * extent.girth * sin_polar.abs()).round() + 8.0
+}
+
+/// The strongest few, in an order that does not depend on the order given.
+fn strongest(mut samples: Vec<Sample>) -> Vec<Sample> {
+    samples.sort_unstable_by(|a, b| {
+        b.intensity.total_cmp(&a.intensity).then(a.polar.total_cmp(&b.polar)).then(a.azimuth.total_cmp(&b.azimuth))
+    });
+    samples.truncate(LOBES);
+    samples
+}
+
+impl Search<'_> {
+    /// Directions of the tops of the strongest lobes, strongest first, from a scan of every lobe.
+    pub fn scan(&self) -> Vec<Real3> {
+        let rings = ring_count(self.extent);
+        let crests = (0..rings as usize).into_par_iter().with_max_len(256).fold(Vec::new, |mut crests, ring| {
+            let polar = PI * (ring as f64 + 0.5) / rings;
+            let count = ring_size(self.extent, polar.sin()) as usize;
+            let ring: Vec<Sample> = (0..count).map(|at| self.sample(polar, TAU * at as f64 / count as f64)).collect();
+            let beats = |at: usize, other: usize| ring[at].intensity >= ring[other % count].intensity;
+            crests.extend((0..count).filter(|&at| beats(at, at + 1) && beats(at, at + count - 1)).map(|at| ring[at]));
+            if crests.len() > 16 * LOBES { strongest(crests) } else { crests }
+        });
+        self.climb(crests.reduce(Vec::new, |a, b| strongest([a, b].concat())))
+    }
+
+    /// As `scan`, where there are too many lobes to visit. It looks all round, and closely where the
+    /// innermost quarter of the sources has its beams, since a beam of the whole lies within one of a part.
+    pub fn sample_lobes(&self, radiators: Radiators, cost_each: f64) -> Vec<Real3> {
+        let count = (5e8 / cost_each).clamp(1e3, 5e5) as usize;
+        let mut directions: Vec<Real3> = spiral([0.0, 0.0, 1.0], PI, count).collect();
+        let inner = innermost(radiators, self.extent);
+        if !inner.is_empty() {
+            let radiators = Radiators { all: &inner, ..radiators };
+            let extent = Extent::of(&inner, radiators.wavenumber);
+            let method = Method::new(radiators, scan_size(&extent).min(1e7));
+            let cost_each = method.cost_each;
+            let search = Search { amplitude: &method.build(), extent: &extent };
+            let beams = match can_scan(radiators, &extent, 10.0 * cost_each) {
+                true => search.scan(),
+                false => search.sample_lobes(radiators, cost_each),
+            };
+            let width = PI / ring_count(&extent);
+            directions.extend(beams.iter().take(8).flat_map(|&beam| spiral(beam, width, count / 8)));
+            directions.extend(beams);
+        }
+        let samples = directions.par_iter().map(|&direction| {
+            let [along, x, y] = self.extent.axes.map(|axis| dot(axis, direction));
+            self.sample(x.hypot(y).atan2(along), y.atan2(x))
+        });
+        self.climb(samples.collect())
+    }
+
+    fn sample(&self, polar: f64, azimuth: f64) -> Sample {
+        Sample {
+            intensity: self.amplitude.intensity(direction_about(&self.extent.axes, polar, azimuth)),
+            polar,
+            azimuth,
+        }
+    }
+
+    /// Climbs all lobes together in ever smaller steps, and drops those that can no longer win.
+    fn climb(&self, samples: Vec<Sample>) -> Vec<Real3> {
+        let mut samples = strongest(samples);
+        for halvings in 1..22 {
+            let step = 0.5_f64.powi(halvings);
+            let least = samples[0].intensity * (1.0 - (12.0 * step * step + TIE).min(0.8));
+            samples.retain(|sample| sample.intensity >= least || sample.intensity.is_nan());
+            samples.truncate(if halvings > 4 { 32 } else { LOBES });
+            samples = strongest(samples.par_iter().map(|&sample| self.ascend(sample, step)).collect());
+        }
+        samples.iter().map(|top| direction_about(&self.extent.axes, top.polar, top.azimuth)).collect()
+    }
+
+    /// Moves uphill while it can, by `step` times the spacing of a scan.
+    fn ascend(&self, mut best: Sample, step: f64) -> Sample {
+        let down = step * PI / ring_count(self.extent);
+        for _ in 0..16 {
+            let Sample { polar, azimuth, intensity } = best;
+            let sin = polar.sin().abs();
+            let round = (step * TAU / ring_size(self.extent, sin)).max(down / sin).min(FRAC_PI_4);
+            for (i, j) in [(-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)] {
+                let next = self.sample(polar + down * f64::from(i), azimuth + round * f64::from(j));
+                if next.intensity > best.intensity * (1.0 + 1e-13) {
+                    best = next;
+                }
+            }
+            if best.intensity == intensity {
+                break;
+            }
+        }
+        best
+    }
+
+    /// θ and φ in degrees of the strongest of `tops`. Among equals it prefers a coordinate axis, then φ = 0,
+    /// then small angles, and it gives no digit that makes no difference.
+    pub fn choose(&self, tops: &[Real3], ground: bool) -> [f64; 2] {
+        let intensity = |[theta, phi]: [f64; 2]| self.amplitude.intensity(direction(theta, phi));
+        let tidy = |&[x, y, z]: &Real3| {
+            let exact = [x.hypot(y).atan2(if ground { z.abs() } else { z }), y.atan2(x)].map(f64::to_degrees);
+            let top = intensity(exact);
+            let rounded = (0..12).map(|digits| exact.map(|x| (x * 10_f64.powi(digits)).round() / 10_f64.powi(digits)));
+            let [theta, phi] = rounded.into_iter().find(|&at| intensity(at) >= top * (1.0 - 1e-10)).unwrap_or(exact);
+            [theta, if intensity([theta, 0.0]) >= top * (1.0 - TIE) { 0.0 } else { phi.rem_euclid(360.0) + 0.0 }]
+        };
+        let mut found: Vec<[f64; 2]> = tops.par_iter().map(tidy).collect();
+        // Equal lobes at one θ differ in its last digits.
+        let order = |[theta, phi]: [f64; 2]| ((theta * 1e3).round(), phi);
+        found.sort_by(|&a, &b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+        let axes = [[0.0, 0.0], [90.0, 0.0], [90.0, 90.0], [90.0, 180.0], [90.0, 270.0]];
+        let rated: Vec<([f64; 2], f64)> = axes.into_iter().chain(found).map(|at| (at, intensity(at))).collect();
+        let best = rated.iter().map(|&(_, intensity)| intensity).fold(0.0, f64::max);
+        rated.iter().find(|&&(_, intensity)| intensity >= best * (1.0 - TIE)).map_or([0.0; 2], |&(at, _)| at)
+    }
+
+    /// The half-power width in degrees, on the great circle from `peak` along the unit vector `across`.
+    pub fn beam_width(&self, peak: Real3, across: Real3, ground: bool) -> Option<f64> {
+        let half = self.amplitude.intensity(peak) / 2.0;
+        let is_in_beam = |angle: f64| {
+            let direction = add(scale(peak, angle.cos()), scale(across, angle.sin()));
+            !(ground && direction[2] < -1e-12) && self.amplitude.intensity(direction) >= half
+        };
+        let least_step = PI / (4.0 * ring_count(self.extent));
+        let edge = |sign: f64| {
+            let (mut inside, mut outside) = (0.0, least_step);
+            while is_in_beam(sign * outside) {
+                (inside, outside) = (outside, outside + least_step.max(0.01 * outside));
+                if inside > TAU {
+                    return None;
+                }
+            }
+            for _ in 0..30 {
+                let middle = (inside + outside) / 2.0;
+                *(if is_in_beam(sign * middle) { &mut inside } else { &mut outside }) = middle;
+            }
+            Some(inside)
+        };
+        Some((edge(1.0)? + edge(-1.0)?).to_degrees())
+    }
+}
+
+/// `count` directions spread evenly within `radius` radians of `centre`.
+fn spiral(centre: Real3, radius: f64, count: usize) -> impl Iterator<Item = Real3> {
+    let axes = spherical_basis(centre);
+    let golden_angle = PI * (3.0 - 5_f64.sqrt());
+    (0..count).map(move |index| {
+        let share = (index as f64 + 0.5) / count as f64;
+        direction_about(&axes, 2.0 * (share.sqrt() * (radius / 2.0).sin()).asin(), golden_angle * index as f64)
+    })
+}
+
+/// The quarter of the dipoles that lie nearest to the most central one, with their images.
+fn innermost(radiators: Radiators, extent: &Extent) -> Vec<Dipole> {
+    let mut dipoles = radiators.real().to_vec();
+    let off_centre = |dipole: &Dipole| distance(extent.locate(dipole.position), [0.0; 3]);
+    let Some(central) = dipoles.iter().copied().min_by(|a, b| off_centre(a).total_cmp(&off_centre(b))) else {
+        return dipoles;
+    };
+    dipoles.sort_by(|a, b| distance(a.position, central.position).total_cmp(&distance(b.position, central.position)));
+    dipoles.truncate(dipoles.len() / 4);
+    if radiators.ground {
+        dipoles.extend(dipoles.clone().iter().map(Dipole::image));
+    }
+    dipoles
+}

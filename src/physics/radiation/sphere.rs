@@ -1,0 +1,60 @@
+//! Quadrature over all directions, ring by ring.
+
+use super::extent::direction_about;
+use crate::physics::gauss;
+use crate::physics::vector::Real3;
+use std::f64::consts::{PI, TAU};
+
+/// A rule for functions whose spherical harmonics die out beyond a known degree.
+pub struct Sphere {
+    axes: [Real3; 3],
+    /// The highest frequency in the polar angle.
+    degree: f64,
+    /// In azimuth it is `band(girth × sin(polar))`, and `margin` more.
+    girth: f64,
+    margin: f64,
+}
+
+/// The order beyond which the Bessel functions of `x` are negligible.
+fn band(x: f64) -> f64 {
+    if x > 1e-9 { x + 8.0 * x.cbrt() + 4.0 } else { 0.0 }
+}
+
+impl Sphere {
+    /// For the power from sources within `radius` of a centre and within `girth` of the first axis through
+    /// it, both times the wavenumber. `margin` adds to the degree.
+    pub fn new(axes: [Real3; 3], radius: f64, girth: f64, margin: f64) -> Self {
+        // Polarisation adds two degrees.
+        let margin = margin + 2.0;
+        Self { axes, degree: band(2.0 * radius) + margin, girth: 2.0 * girth, margin }
+    }
+
+    /// Roughly how many directions it has.
+    pub fn size(&self) -> f64 {
+        let (panels, nodes) = self.panels();
+        panels * nodes as f64 * (band(0.64 * self.girth) + self.margin + 1.0)
+    }
+
+    fn panels(&self) -> (f64, usize) {
+        let phase = (self.degree + 1.0) * PI / 2.0;
+        let panels = (phase / 180.0).ceil();
+        let phase = phase / panels;
+        (panels, (phase / 2.0 + 5.0 * phase.cbrt() + 6.0) as usize)
+    }
+
+    pub fn ring_count(&self) -> usize {
+        let (panels, nodes) = self.panels();
+        panels as usize * nodes
+    }
+
+    /// A ring's directions, and the solid angle that each stands for.
+    pub fn ring(&self, index: usize) -> (impl Iterator<Item = Real3>, f64) {
+        let (panels, nodes) = self.panels();
+        let (x, weight) = gauss::rule(nodes)[index % nodes];
+        let half = PI / (2.0 * panels);
+        let polar = half * ((2 * (index / nodes) + 1) as f64 + x);
+        let count = (band(self.girth * polar.sin()) + self.margin).ceil() + 1.0;
+        let directions = (0..count as usize).map(move |at| direction_about(&self.axes, polar, TAU * at as f64 / count));
+        (directions, weight * half * polar.sin() * TAU / count)
+    }
+}

@@ -1,0 +1,95 @@
+//! The independent ways to each figure agree with one another.
+
+use super::sphere::Sphere;
+use super::*;
+use crate::physics::vector::{distance, norm};
+use crate::physics::{Dipole, Medium, SPEED_OF_LIGHT};
+use num_complex::Complex64;
+use std::array::from_fn;
+
+/// Dipoles and loops of random moments in a box of `sides` wavelengths that stands on z = 0.
+fn cloud(seed: u64, count: usize, sides: Real3, ground: bool) -> Model {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let dipoles = (0..count).map(|index| {
+        let position = sides.map(|side| side * random.f64());
+        let moment = from_fn(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5));
+        if index % 3 == 2 { Dipole::magnetic(position, moment) } else { Dipole::electric(position, moment) }
+    });
+    let model = Model::new(Medium::vacuum(SPEED_OF_LIGHT).unwrap(), dipoles.collect()).unwrap();
+    if ground { model.with_ground().unwrap() } else { model }
+}
+
+fn clouds() -> impl Iterator<Item = Model> {
+    let boxes = [[0.01; 3], [1.0, 2.0, 0.5], [6.0, 0.0, 0.0], [0.0, 3.0, 2.0]];
+    (0..8).map(move |seed| cloud(seed, 12, boxes[seed as usize / 2], seed % 2 == 1))
+}
+
+#[track_caller]
+fn assert_close(got: f64, want: f64, tolerance: f64) {
+    assert!((got - want).abs() <= tolerance * want.abs(), "got {got:e}, want {want:e}");
+}
+
+#[test]
+fn pairs_directions_and_the_poynting_flux_give_one_power() {
+    for model in clouds() {
+        let power = radiated_power(&model).unwrap();
+        assert_close(watts(&model, power::by_pairs(radiators(&model))).unwrap(), power, 1e-9);
+        assert_close(complex_power(&model, 8.0, |_| unreachable!()).unwrap().re, power, 1e-8);
+    }
+}
+
+#[test]
+fn the_lattice_gives_the_direct_sum() {
+    for model in clouds() {
+        let model = &Model { radiators: model.dipoles().repeat(200), ground: false, ..model };
+        let [direct, lattice] = [1.0, 1e9].map(|directions| Method::new(radiators(model), directions));
+        assert!(lattice.cost_each < direct.cost_each, "the lattice was not chosen");
+        let [direct, lattice] = [direct, lattice].map(Method::build);
+        let scale = radiators(model).all.iter().map(|dipole| norm(dipole.moment)).sum::<f64>();
+        for step in 0..50 {
+            let toward = direction(3.67 * f64::from(step), 47.0 * f64::from(step));
+            let (got, want) = (lattice.toward(toward), direct.toward(toward));
+            assert!(norm(from_fn(|i| got[i] - want[i])) < 1e-6 * scale, "{got:?} is not {want:?}");
+        }
+    }
+}
+
+#[test]
+fn directivity_is_that_of_the_field_far_away() {
+    for model in clouds() {
+        let far_field = FarField::new(&model).unwrap();
+        let [along, down, round] = basis(50.0, 200.0);
+        let (e, _) = model.field_at(along.map(|x| 1e8 * x));
+        let isotropic = 2.0 * model.medium.impedance().re * radiated_power(&model).unwrap() / (4.0 * PI * 1e16);
+        for (got, unit) in far_field.directivity(&[[50.0, 200.0]])[0].into_iter().zip([down, round]) {
+            assert_close(got, project(e, unit).norm_sqr() / isotropic, 1e-4);
+        }
+    }
+}
+
+#[test]
+fn no_direction_beats_the_peak() {
+    for model in clouds() {
+        let far_field = FarField::new(&model).unwrap();
+        let degrees = (0..=180).flat_map(|theta| (0..180).map(move |phi| [f64::from(theta), 2.0 * f64::from(phi)]));
+        let sampled = far_field.directivity(&degrees.collect::<Vec<_>>());
+        let best = sampled.iter().map(|[theta, phi]| theta + phi).fold(0.0, f64::max);
+        let peak = far_field.peak().directivity;
+        assert!(peak >= best * (1.0 - 1e-6) && peak < 1.05 * best, "the peak is {peak}, and a sample {best}");
+    }
+}
+
+#[test]
+fn a_rule_covers_the_whole_sphere() {
+    let sphere = Sphere::new(basis(30.0, 40.0), 300.0, 20.0, 0.0);
+    let rings = (0..sphere.ring_count()).map(|index| sphere.ring(index));
+    assert_close(rings.map(|(directions, weight)| weight * directions.count() as f64).sum(), 4.0 * PI, 1e-12);
+}
+
+#[test]
+fn the_diameter_of_a_lattice_is_its_diagonal() {
+    for side in [3, 40] {
+        let points = (0..side * side).map(|index| [f64::from(index / side), f64::from(index % side), 0.0]);
+        assert_close(diameter(points), distance([1.0, 1.0, 0.0], [side.into(), side.into(), 0.0]), 1e-15);
+    }
+}
