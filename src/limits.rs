@@ -8,6 +8,8 @@ pub const AXIS_POINTS: usize = 1_000_000;
 pub const LISTED_POINTS: usize = 20_000_000;
 /// Pixels along one side of a map.
 pub const PIXELS: usize = 32_768;
+/// Threads of one solver.
+pub const THREADS: usize = 1024;
 /// Frames in a sweep.
 pub const FRAMES: usize = 1_000_000;
 /// Bytes in a scene file.

@@ -20,6 +20,15 @@ impl Region {
         from_fn(|a| self.start[a] + local[a])
     }
 
+    /// The first `at` points along `axis`, and the rest.
+    pub fn split(&self, axis: usize, at: usize) -> [Self; 2] {
+        let (mut first, mut second) = (*self, *self);
+        first.shape[axis] = at;
+        second.start[axis] += at;
+        second.shape[axis] -= at;
+        [first, second]
+    }
+
     /// The inverse of [`Self::index`].
     pub fn offset(&self, index: [usize; 3]) -> usize {
         (0..3).fold(0, |offset, a| offset * self.shape[a] + index[a] - self.start[a])

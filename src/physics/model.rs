@@ -63,10 +63,15 @@ impl Model {
         (fields.e, fields.h)
     }
 
+    /// Whether `point` is inside the ground, where the field is 0.
+    pub(crate) fn is_buried(&self, point: Real3) -> bool {
+        self.ground && point[2] < 0.0
+    }
+
     /// The reference sum over all dipoles and their images.
     pub(crate) fn fields(&self, point: Real3) -> Fields {
         let mut sum = Fields::default();
-        if self.ground && point[2] < 0.0 {
+        if self.is_buried(point) {
             return sum;
         }
         let (k, eta) = (self.medium.wavenumber(), self.medium.impedance());

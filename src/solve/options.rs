@@ -45,7 +45,7 @@ pub enum Verify {
 pub struct Options {
     /// What computes the field.
     pub backend: Backend,
-    /// Part of the name of the adapter to use, in any letter case, or its number in the list.
+    /// The adapter to use: part of its name in any letter case, its API ("gl"), or its number in `hertzian devices`.
     pub adapter: Option<String>,
     /// CPU threads; by default, one for each core.
     pub threads: Option<usize>,
@@ -53,6 +53,10 @@ pub struct Options {
     pub method: Method,
     /// How much is checked.
     pub verify: Verify,
+    /// Whether a GPU times its kernels.
+    pub(crate) timestamps: bool,
+    /// Drives a software adapter as it would a hardware one, which is how that path is tested.
+    pub(crate) as_hardware: bool,
 }
 
 impl Backend {

@@ -28,6 +28,21 @@ pub struct Report {
     pub(crate) sink_seconds: f64,
     /// The rest of the call.
     pub(crate) evaluate_seconds: f64,
+    pub(crate) gpu_seconds: GpuSeconds,
+}
+
+/// The stages of a GPU run, each summed over its tiles. They overlap, so their sum exceeds the run's time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GpuSeconds {
+    /// Planning, anchoring and uploading.
+    pub prepare: f64,
+    /// By the device's own clock. 0 unless timestamps were asked for and are valid.
+    pub kernel: f64,
+    /// From each submission until the host saw it done.
+    pub submitted: f64,
+    /// From the device's buffer into the caller's memory.
+    pub read_back: f64,
+    pub verify: f64,
 }
 
 impl Report {
@@ -40,9 +55,18 @@ impl Report {
         self.points_on_host += later.points_on_host;
         self.verified_points += later.verified_points;
         self.worst_error = self.worst_error.max(later.worst_error);
-        self.warnings.extend(later.warnings);
+        for warning in later.warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
         self.pairs_summed += later.pairs_summed;
         self.sink_seconds += later.sink_seconds;
         self.evaluate_seconds += later.evaluate_seconds;
+        self.gpu_seconds.prepare += later.gpu_seconds.prepare;
+        self.gpu_seconds.kernel += later.gpu_seconds.kernel;
+        self.gpu_seconds.submitted += later.gpu_seconds.submitted;
+        self.gpu_seconds.read_back += later.gpu_seconds.read_back;
+        self.gpu_seconds.verify += later.gpu_seconds.verify;
     }
 }

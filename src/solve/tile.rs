@@ -1,4 +1,4 @@
-//! Results: a tile of a stream, or a whole field in memory.
+//! The results on one box of a grid.
 
 use crate::grid::Region;
 use crate::physics::Channel;
@@ -54,7 +54,3 @@ impl<'a> Tile<'a> {
         &self.data[before * points..][..self.channels[channel].width() * points]
     }
 }
-
-/// The results on a whole grid, in memory.
-#[derive(Debug, Default)]
-pub struct Field {}

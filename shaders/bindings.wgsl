@@ -1,0 +1,69 @@
+// What the host uploads. `src/solve/gpu/layout.rs` describes each field, and a test compares the layouts.
+
+struct Dispatch {
+    radiation: vec2<f32>,
+    statics: vec2<f32>,
+    e_unit: vec2<f32>,
+    h_unit: vec2<f32>,
+    a_unit: vec2<f32>,
+    induction: f32,
+    impedance: f32,
+    e_size: f32,
+    h_size: f32,
+    a_size: f32,
+    root_permittivity: f32,
+    root_permeability: f32,
+    row_axis: u32,
+    group_tasks: u32,
+    zero: u32,
+    marker_factor: u32,
+    marker_term: u32,
+    padding: vec2<u32>,
+}
+
+struct Task {
+    first_group: u32,
+    rows: u32,
+    units: u32,
+    depth: u32,
+    across: u32,
+    outer_table: u32,
+    inner_table: u32,
+    row_table: u32,
+    first_source: u32,
+    first_loop: u32,
+    source_end: u32,
+    turns: f32,
+    doublings: f32,
+    sums: u32,
+    resume: u32,
+    results: u32,
+    nodes: u32,
+    weights: u32,
+    parent: u32,
+    outer_stride: u32,
+    inner_stride: u32,
+    node_stride: u32,
+    plane_stride: u32,
+    padding: u32,
+}
+
+// `Anchored` in `src/solve/emitter.rs`.
+struct Source {
+    cells: vec3<i32>,
+    scale: f32,
+    rest: vec3<f32>,
+    reach: f32,
+    moment_re: vec3<f32>,
+    lag: f32,
+    moment_im: vec3<f32>,
+    kappa: f32,
+}
+
+@group(0) @binding(0) var<uniform> dispatch: Dispatch;
+@group(0) @binding(1) var<storage, read> tasks: array<Task>;
+@group(0) @binding(2) var<storage, read> sources: array<Source>;
+// Coordinates, interpolation weights, and the task of each workgroup.
+@group(0) @binding(3) var<storage, read> tables: array<Words>;
+// The marker, the results, and then unfinished sums. Each array is in planes, so stores are coalesced.
+@group(0) @binding(4) var<storage, read_write> memory: array<Lanes>;

@@ -1,0 +1,142 @@
+// Sums anchored dipoles at a point. Twin of `src/solve/cpu/dipoles.rs`; `src/solve/emitter.rs` has the formulas.
+
+// Sources summed by themselves before they join the total, so that rounding does not build up.
+const RUN = 64u;
+
+// One coordinate of a point: whole cells from the anchor, a fraction of a cell, and metres from the origin.
+struct Coordinate {
+    cells: Integers,
+    fraction: Lanes,
+    position: Lanes,
+}
+
+struct Point {
+    x: Coordinate,
+    y: Coordinate,
+    z: Coordinate,
+}
+
+// From one source to a point.
+struct Ray {
+    direction: Vector,
+    // L/r.
+    nearness: Lanes,
+    // Half of how much further the point is than the anchor, in cells.
+    half_excess: Lanes,
+}
+
+// The wave times one, two and three of the terms.
+struct Terms {
+    radiation: Phasor,
+    two: Phasor,
+    three: Phasor,
+}
+
+// Whole cells are subtracted as integers, which is exact however near the source is.
+fn separation(coordinate: Coordinate, cells: i32, scale: f32, rest: f32) -> Lanes {
+    return (Lanes(coordinate.cells - cells) + coordinate.fraction) * scale + rest;
+}
+
+fn trace(point: Point, offset: Vector, half_square: Lanes, source: Source) -> Ray {
+    let x = separation(point.x, source.cells.x, source.scale, source.rest.x);
+    let y = separation(point.y, source.cells.y, source.scale, source.rest.y);
+    let z = separation(point.z, source.cells.z, source.scale, source.rest.z);
+    let square = x * x + y * y + z * z;
+    let nearness = inverseSqrt(square);
+    // r - R = (r² - R²) / (r + R), whose numerator is formed here without cancellation.
+    let numerator = offset.z * z + (offset.y * y + (offset.x * x - source.scale * half_square));
+    let half_excess = numerator / (square * nearness + source.reach);
+    return Ray(Vector(x * nearness, y * nearness, z * nearness), nearness, half_excess);
+}
+
+fn propagate(task: Task, source: Source, ray: Ray) -> Terms {
+    var wave = lagging(ray.half_excess * task.turns + source.lag);
+    let w = ray.nearness;
+    let kappa_w = source.kappa * w;
+    if PLAIN {
+        let radiation = times_j(scaled(wave, kappa_w * source.kappa));
+        let two = scaled_add(wave, kappa_w * w, radiation);
+        return Terms(radiation, two, scaled_add(times_j(wave), -(w * w * w), two));
+    }
+    wave = scaled(wave, power_of_two(ray.half_excess * task.doublings));
+    let radiation = times(wave, scaled(splat(dispatch.radiation), kappa_w * source.kappa));
+    let two = scaled_add(wave, dispatch.induction * (kappa_w * w), radiation);
+    return Terms(radiation, two, times_add(wave, scaled(splat(dispatch.statics), w * w * w), two));
+}
+
+fn moment(source: Source) -> Field {
+    let re = source.moment_re;
+    let im = source.moment_im;
+    return Field(splat(vec2(re.x, im.x)), splat(vec2(re.y, im.y)), splat(vec2(re.z, im.z)));
+}
+
+fn add_multiple(factor: Phasor, m: Field, sum: Field) -> Field {
+    return Field(times_add(factor, m.x, sum.x), times_add(factor, m.y, sum.y), times_add(factor, m.z, sum.z));
+}
+
+// Adds the field that has three terms: a current's E, or a loop's ηH.
+fn add_own(terms: Terms, m: Field, n: Vector, sum: Field) -> Field {
+    // The part along n is 3 (three - ⅔ radiation) (n·m) n.
+    let factor = scaled(scaled_add(terms.radiation, Lanes(-2.0 / 3.0), terms.three), Lanes(3.0));
+    let along = times(factor, scaled_add(m.z, n.z, scaled_add(m.y, n.y, scaled(m.x, n.x))));
+    let partial = Field(scaled_add(along, n.x, sum.x), scaled_add(along, n.y, sum.y), scaled_add(along, n.z, sum.z));
+    return add_multiple(negated(terms.three), m, partial);
+}
+
+// Adds `factor` times m × n.
+fn add_crossed(factor: Phasor, m: Field, n: Vector, sum: Field) -> Field {
+    let x = scaled_add(m.z, -n.y, scaled(m.y, n.z));
+    let y = scaled_add(m.x, -n.z, scaled(m.z, n.x));
+    let z = scaled_add(m.y, -n.x, scaled(m.x, n.y));
+    return add_multiple(factor, Field(x, y, z), sum);
+}
+
+// Adds the sources numbered from `first` to before `end`, which are all `loops` or all currents.
+fn add_sources(task: Task, point: Point, first: u32, end: u32, loops: bool, earlier: Sums) -> Sums {
+    let offset = Vector(
+        Lanes(point.x.cells) + point.x.fraction,
+        Lanes(point.y.cells) + point.y.fraction,
+        Lanes(point.z.cells) + point.z.fraction,
+    );
+    let half_square = 0.5 * (offset.x * offset.x + offset.y * offset.y + offset.z * offset.z);
+    var total = earlier;
+    var number = first;
+    // The tests stand at the loops' ends, as a software driver would run each body once more to reach one at the start.
+    loop {
+        var run = Sums();
+        let run_end = min(number + RUN, end);
+        loop {
+            let source = sources[number];
+            let ray = trace(point, offset, half_square, source);
+            let terms = propagate(task, source, ray);
+            let m = moment(source);
+            let n = ray.direction;
+            if loops {
+                if NEEDS_E { run.e = add_crossed(negated(terms.two), m, n, run.e); }
+                if NEEDS_H { run.h = add_own(terms, m, n, run.h); }
+                if NEEDS_A { run.a = add_crossed(terms.two, m, n, run.a); }
+            } else {
+                if NEEDS_E { run.e = add_own(terms, m, n, run.e); }
+                if NEEDS_H { run.h = add_crossed(terms.two, m, n, run.h); }
+                if NEEDS_A { run.a = add_multiple(terms.radiation, m, run.a); }
+            }
+            number += 1u;
+            if number >= run_end { break; }
+        }
+        total = sums_scaled_add(run, 1.0, total);
+        if number >= end { break; }
+    }
+    return total;
+}
+
+// The sum of a task's sources.
+fn sum_dipoles(task: Task, point: Point) -> Sums {
+    var sums = Sums();
+    if HAS_CURRENTS && (!HAS_LOOPS || task.first_source < task.first_loop) {
+        sums = add_sources(task, point, task.first_source, task.first_loop, false, sums);
+    }
+    if HAS_LOOPS && (!HAS_CURRENTS || task.first_loop < task.source_end) {
+        sums = add_sources(task, point, task.first_loop, task.source_end, true, sums);
+    }
+    return sums;
+}

@@ -1,0 +1,94 @@
+// Arithmetic on lanes. Twin of `src/solve/cpu/lanes.rs`.
+//
+// WGSL promises too little of `sin`, `cos` and `exp2`, so they are polynomials here.
+
+struct Phasor {
+    re: Lanes,
+    im: Lanes,
+}
+
+struct Vector {
+    x: Lanes,
+    y: Lanes,
+    z: Lanes,
+}
+
+// A vector phasor.
+struct Field {
+    x: Phasor,
+    y: Phasor,
+    z: Phasor,
+}
+
+// Of E, ηH and jωA.
+struct Sums {
+    e: Field,
+    h: Field,
+    a: Field,
+}
+
+const EXPONENT = Words(0x7F800000u);
+
+fn splat(value: vec2<f32>) -> Phasor {
+    return Phasor(Lanes(value.x), Lanes(value.y));
+}
+
+fn scaled(a: Phasor, factor: Lanes) -> Phasor {
+    return Phasor(a.re * factor, a.im * factor);
+}
+
+fn scaled_add(a: Phasor, factor: Lanes, sum: Phasor) -> Phasor {
+    return Phasor(a.re * factor + sum.re, a.im * factor + sum.im);
+}
+
+fn times_j(a: Phasor) -> Phasor {
+    return Phasor(-a.im, a.re);
+}
+
+fn times(a: Phasor, b: Phasor) -> Phasor {
+    return scaled_add(times_j(a), b.im, scaled(a, b.re));
+}
+
+fn times_add(a: Phasor, b: Phasor, sum: Phasor) -> Phasor {
+    return scaled_add(times_j(a), b.im, scaled_add(a, b.re, sum));
+}
+
+fn negated(a: Phasor) -> Phasor {
+    return Phasor(-a.re, -a.im);
+}
+
+fn conjugate(a: Phasor) -> Phasor {
+    return Phasor(a.re, -a.im);
+}
+
+fn field_scaled_add(a: Field, factor: Lanes, sum: Field) -> Field {
+    return Field(scaled_add(a.x, factor, sum.x), scaled_add(a.y, factor, sum.y), scaled_add(a.z, factor, sum.z));
+}
+
+fn sums_scaled_add(a: Sums, factor: f32, sum: Sums) -> Sums {
+    let by = Lanes(factor);
+    return Sums(field_scaled_add(a.e, by, sum.e), field_scaled_add(a.h, by, sum.h), field_scaled_add(a.a, by, sum.a));
+}
+
+// exp(-2πj·turns), to 4e-7.
+fn lagging(turns: Lanes) -> Phasor {
+    let t = turns - round(turns);
+    let s = t * t;
+    // √2 times the sine and cosine of half the angle.
+    let sine = t * (4.442883 + s * (-7.3082414 + s * (3.606289 + s * (-0.8457635 + s * 0.109205574))));
+    let cosine = 1.4142135 + s * (-6.978851 + s * (5.739461 + s * (-1.8835627 + s * 0.31069753)));
+    return Phasor(1.0 - sine * sine, -sine * cosine);
+}
+
+// 2 to the power of `x`, which must be within ±120, to 2e-7.
+fn power_of_two(x: Lanes) -> Lanes {
+    let whole = round(x);
+    let f = x - whole;
+    let power = 1.0000001 + f * (0.69314694 + f * (0.2402212 + f * (0.055507135 + f * (0.009675547 + f * 0.0013276488))));
+    return bitcast<Lanes>(bitcast<Integers>(power) + (Integers(whole) << Words(23u)));
+}
+
+// A power of two that brings a positive `x` to between 2 and 4.
+fn normaliser(x: Lanes) -> Lanes {
+    return bitcast<Lanes>((bitcast<Words>(clamp(x, Lanes(1e-37), Lanes(1e38))) & EXPONENT) ^ EXPONENT);
+}

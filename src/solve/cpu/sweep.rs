@@ -1,0 +1,232 @@
+//! One block, a strip at a time: inherit the parent's field, add sources, then keep or finish the sums.
+
+use super::lanes::{Lanes, WIDEST};
+use super::resample::{NodeValues, gather, resample};
+use super::strip::{Form, STRIP, Strip, Tables};
+use super::{dipoles, paint, quantities};
+use crate::error::Result;
+use crate::physics::Kind;
+use crate::solve::block::Block;
+use crate::solve::canvas::Canvas;
+use crate::solve::emitter::Anchored;
+use crate::solve::plan::{Sources, passes};
+use crate::solve::problem::{PLANES, Problem};
+use fearless_simd::prelude::*;
+use std::ops::Range;
+
+/// Sources summed in f32 before their sum joins the f64 total.
+const RUN: usize = 64;
+/// Sources anchored at a time. With no more than this, a block's strips share their anchors.
+const BATCH: usize = 4096;
+
+/// A block, its sources, and the field that it inherits.
+#[derive(Clone, Copy)]
+pub struct Sweep<'a> {
+    pub problem: &'a Problem<'a>,
+    pub block: &'a Block,
+    pub sources: &'a Sources,
+    pub parent: Option<(&'a Block, &'a NodeValues)>,
+}
+
+/// Where a sweep's results go.
+pub enum Target<'a, 'b> {
+    /// The sums, unfinished.
+    Nodes(&'a mut NodeValues),
+    Canvas(&'a mut Canvas<'b>),
+    /// One plane of the block's points for each float of each channel.
+    Planes(&'a mut [f32]),
+}
+
+/// One thread's working memory.
+pub struct Scratch {
+    pub strip: Box<Strip>,
+    totals: Vec<[f64; STRIP]>,
+    anchored: Vec<(Anchored, Kind)>,
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self {
+            strip: Box::new(bytemuck::Zeroable::zeroed()),
+            totals: vec![[0.0; STRIP]; 3 * PLANES],
+            anchored: Vec::new(),
+        }
+    }
+}
+
+impl Sweep<'_> {
+    /// Says whether all that it painted on a canvas was finite.
+    #[inline(always)]
+    pub fn run<S: Simd>(self, simd: S, scratch: &mut Scratch, mut target: Target<'_, '_>) -> Result<bool> {
+        let Self { problem, block, .. } = self;
+        let tables = Tables::new(block, problem.row_axis);
+        let (length, mut watch) = (tables.row_length(), S::f32s::splat(simd, 0.0));
+        let all_rows = block.points() / length;
+
+        // All passes but the last are small. That one is done strip by strip.
+        let mut partial = None;
+        let mut last_pass = None;
+        if let Some((parent, values)) = self.parent {
+            let mut passes = passes(parent, block, problem.row_axis, WIDEST);
+            last_pass = passes.pop();
+            for pass in &passes {
+                partial = Some(partial.as_ref().unwrap_or(values).resampled(simd, pass));
+            }
+        }
+        let inherited = last_pass.as_ref().zip(partial.as_ref().or(self.parent.map(|(_, values)| values)));
+
+        scratch.anchored.clear();
+        for first in (0..all_rows).step_by(STRIP / length) {
+            let rows = first..all_rows.min(first + STRIP / length);
+            let points = rows.start * length..rows.end * length;
+            for (slot, vector) in problem.vectors().enumerate() {
+                let sums = &mut scratch.strip.sums[vector];
+                if let Some((pass, values)) = inherited {
+                    resample(
+                        simd,
+                        pass,
+                        &values.0[slot],
+                        rows.clone(),
+                        &mut sums.each_mut().map(|plane| &mut plane.0[..]),
+                    );
+                } else {
+                    for plane in sums {
+                        for at in (0..points.len()).step_by(Lanes::<S>::LEN) {
+                            plane.set(at, Lanes::splat(simd, 0.0));
+                        }
+                    }
+                }
+            }
+            if !self.sources.is_empty() {
+                self.add_sources(simd, &tables, rows.clone(), scratch)?;
+            }
+
+            let strip = &mut *scratch.strip;
+            if problem.spherical && !matches!(target, Target::Nodes(_)) {
+                tables.spread(simd, Form::Position, rows.clone(), &mut strip.points.position);
+            }
+            match &mut target {
+                Target::Nodes(values) => {
+                    for (slot, vector) in problem.vectors().enumerate() {
+                        gather(
+                            strip.sums[vector].each_ref().map(|plane| &plane.0[..]),
+                            &mut values.0[slot][points.clone()],
+                        );
+                    }
+                }
+                Target::Planes(planes) => finish_into_planes(simd, problem, strip, planes, points),
+                Target::Canvas(canvas) => finish_into_canvas(simd, problem, strip, canvas, rows, length, &mut watch),
+            }
+        }
+        Ok(watch.reduce_sum() == 0.0)
+    }
+
+    #[inline(always)]
+    fn add_sources<S: Simd>(self, simd: S, tables: &Tables, rows: Range<usize>, scratch: &mut Scratch) -> Result<()> {
+        let Self { problem, block, sources, .. } = self;
+        let Scratch { strip, totals, anchored } = scratch;
+        let count = rows.len() * tables.row_length();
+        let points = &mut strip.points;
+        tables.spread(simd, Form::Offset, rows.clone(), &mut points.offset);
+        for at in (0..count).step_by(Lanes::<S>::LEN) {
+            let [x, y, z] =
+                [points.offset[0].get(simd, at), points.offset[1].get(simd, at), points.offset[2].get(simd, at)];
+            points.half_square.set(at, z.mul_add(z, y.mul_add(y, x * x)) * x.of(0.5));
+        }
+
+        let (mut has_cells, mut has_totals, mut in_run) = (false, false, 0);
+        for first in (0..sources.len()).step_by(BATCH) {
+            problem.proceed()?;
+            if anchored.is_empty() || sources.len() > BATCH {
+                anchored.clear();
+                let emitters = problem.emitters();
+                for index in first..sources.len().min(first + BATCH) {
+                    let emitter = sources.get(index, emitters);
+                    anchored.push((problem.wave.anchor(emitter, block), emitter.kind));
+                }
+            }
+            for (source, kind) in anchored.iter() {
+                if source.moment_re == [0.0; 3] {
+                    continue;
+                }
+                if dipoles::is_near(source) && !has_cells {
+                    tables.spread(simd, Form::Cells, rows.clone(), &mut strip.points.cells);
+                    tables.spread(simd, Form::Fraction, rows.clone(), &mut strip.points.fraction);
+                    has_cells = true;
+                }
+                if in_run == RUN {
+                    move_to_totals(problem, strip, totals, count, has_totals);
+                    (has_totals, in_run) = (true, 0);
+                }
+                dipoles::add(simd, problem, block.cell, source, *kind, strip, count);
+                in_run += 1;
+            }
+        }
+        if has_totals {
+            for vector in problem.vectors() {
+                for (plane, totals) in strip.sums[vector].iter_mut().zip(&totals[vector * PLANES..]) {
+                    for (sum, total) in plane.0[..count].iter_mut().zip(totals) {
+                        *sum = (total + f64::from(*sum)) as f32;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn move_to_totals(problem: &Problem<'_>, strip: &mut Strip, totals: &mut [[f64; STRIP]], count: usize, add: bool) {
+    for vector in problem.vectors() {
+        for (plane, totals) in strip.sums[vector].iter_mut().zip(&mut totals[vector * PLANES..]) {
+            for (sum, total) in plane.0[..count.next_multiple_of(WIDEST)].iter_mut().zip(totals) {
+                *total = f64::from(std::mem::take(sum)) + if add { *total } else { 0.0 };
+            }
+        }
+    }
+}
+
+/// Finishes a strip that holds `points` of those in `planes`.
+#[inline(always)]
+pub fn finish_into_planes<S: Simd>(
+    simd: S,
+    problem: &Problem<'_>,
+    strip: &mut Strip,
+    planes: &mut [f32],
+    points: Range<usize>,
+) {
+    if problem.spherical {
+        quantities::find_angles(simd, strip, points.len());
+    }
+    let mut planes = planes.chunks_exact_mut(planes.len() / problem.width());
+    for &channel in problem.channels {
+        quantities::derive(simd, problem, channel, strip, points.len());
+        for (values, plane) in strip.values[..channel.width()].iter().zip(planes.by_ref()) {
+            plane[points.clone()].copy_from_slice(&values.0[..points.len()]);
+        }
+    }
+}
+
+#[inline(always)]
+fn finish_into_canvas<S: Simd>(
+    simd: S,
+    problem: &Problem<'_>,
+    strip: &mut Strip,
+    canvas: &mut Canvas<'_>,
+    rows: Range<usize>,
+    length: usize,
+    watch: &mut S::f32s,
+) {
+    if problem.spherical {
+        quantities::find_angles(simd, strip, rows.len() * length);
+    }
+    for (number, &channel) in problem.channels.iter().enumerate() {
+        quantities::derive(simd, problem, channel, strip, rows.len() * length);
+        let mut layer = canvas.layer(number, problem.row_axis);
+        for (done, row) in rows.clone().enumerate() {
+            let [re, im] = &strip.values;
+            let (re, im) = (&re.0[done * length..][..length], &im.0[done * length..][..length]);
+            paint::row(simd, layer.row(row), re, (channel.width() == 2).then_some(im), watch);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! How much work goes in a submission, so that each takes about a tenth of a second and no watchdog fires.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+const TARGET_SECONDS: f64 = 0.1;
+
+/// It decides only where the work is cut, so it has no effect on results.
+pub struct Pace {
+    pairs: AtomicU64,
+    least: u64,
+}
+
+impl Pace {
+    pub fn new(first: u64) -> Self {
+        Self { pairs: AtomicU64::new(first), least: first / 16 }
+    }
+
+    pub fn pairs(&self) -> u64 {
+        self.pairs.load(Relaxed)
+    }
+
+    /// Learns from a submission of `pairs` that was done within `seconds`.
+    pub fn observe(&self, pairs: u64, seconds: f64) {
+        let current = self.pairs();
+        // A small submission is mostly waiting and overhead, and says little about the rate.
+        if pairs >= current / 4 {
+            let fitting = (pairs as f64 / seconds * TARGET_SECONDS) as u64;
+            self.pairs.store(fitting.min(current.saturating_mul(2)).max(self.least), Relaxed);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn submissions_settle_at_a_tenth_of_a_second_without_overshooting() {
+        for rate in [2e8, 3e9, 1e12] {
+            let pace = Pace::new(100_000_000);
+            for round in 0..16 {
+                let seconds = pace.pairs() as f64 / rate;
+                assert!(seconds < 0.11 || round == 0, "{seconds} s at {rate} pairs a second");
+                pace.observe(pace.pairs(), seconds);
+            }
+            assert!((pace.pairs() as f64 / rate / TARGET_SECONDS - 1.0).abs() < 0.01);
+        }
+    }
+}

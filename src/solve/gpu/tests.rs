@@ -1,0 +1,1 @@
+//! The shaders, as naga sees them.

@@ -1,0 +1,229 @@
+//! Plans for Cartesian tiles: a tree of boxes, each source summed in the largest that it is far from.
+
+use super::order::{Ladder, RUNGS};
+use super::{Costs, Sources, Work};
+use crate::grid::{Axis, Region};
+use crate::solve::Method;
+use crate::solve::block::{Bounds, LONGEST_SIDE};
+use crate::solve::problem::Problem;
+use std::array::from_fn;
+
+const LARGEST_BLOCK: usize = 16_384;
+/// Boxes with fewer points have too few to spare for nodes.
+const SMALLEST_INTERPOLATED: usize = 96;
+/// The cost model is rough, so interpolation must promise to take at most this part of the direct sum's time.
+const WORTHWHILE: f64 = 0.8;
+
+pub struct Tree {
+    pub region: Region,
+    pub step: Step,
+    pub work: Work,
+}
+
+/// Each step inherits the field of the nearest `Interpolate` above it.
+pub enum Step {
+    /// Two halves, the second starting `at` points along `axis`.
+    Split { axis: usize, at: usize, halves: Box<[Tree; 2]> },
+    /// Adds `sources` at nodes across the region, for `inner` to inherit.
+    Interpolate { counts: [usize; 3], sources: Sources, inner: Box<Tree> },
+    /// Adds `sources` at the grid's points, which finishes them.
+    Finish { sources: Sources },
+    /// The field is 0: the region is below the ground.
+    Empty,
+}
+
+/// The interpolated field that a box starts from.
+#[derive(Clone, Copy)]
+struct Inherited {
+    counts: [usize; 3],
+    /// The axes along which the nodes are the grid's own points.
+    exact: [bool; 3],
+    /// No source in it is nearer to the box than this, in m.
+    gap: f64,
+}
+
+struct Planner<'a> {
+    problem: &'a Problem<'a>,
+    axes: &'a [Axis; 3],
+    costs: &'a Costs,
+    method: Method,
+}
+
+/// Whether the grid is fine enough for its blocks to be worth their anchors.
+pub fn fills_blocks(problem: &Problem<'_>, axes: &[Axis; 3], costs: &Costs) -> bool {
+    let planner = Planner { problem, axes, costs, method: Method::Direct };
+    let mut region = Region { start: [0; 3], shape: problem.grid.shape() };
+    while let Some(axis) = planner.too_wide(region) {
+        region.shape[axis] /= 2;
+    }
+    region.points() >= costs.least_points
+}
+
+pub fn plan(problem: &Problem<'_>, axes: &[Axis; 3], region: Region, method: Method, costs: &Costs) -> Tree {
+    let planner = Planner { problem, axes, costs, method };
+    let sources = Sources::All(problem.emitters().len());
+    let heights = region.start[2]..region.start[2] + region.shape[2];
+    let buried = heights.take_while(|&z| problem.model.ground && axes[2].coordinate(z) < 0.0).count();
+    let empty = |region| Tree { region, step: Step::Empty, work: Work::default() };
+    if buried == 0 {
+        planner.tree(region, &sources, None)
+    } else if buried == region.shape[2] {
+        empty(region)
+    } else {
+        let [below, above] = region.split(2, buried);
+        Tree::split(region, 2, [empty(below), planner.tree(above, &sources, None)])
+    }
+}
+
+impl Tree {
+    fn split(region: Region, axis: usize, halves: [Self; 2]) -> Self {
+        let (work, at) = (halves[0].work + halves[1].work, halves[0].region.shape[axis]);
+        Self { region, step: Step::Split { axis, at, halves: Box::new(halves) }, work }
+    }
+}
+
+impl Planner<'_> {
+    fn tree(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Tree {
+        if let Some(axis) = self.too_wide(region) {
+            return self.halve(region, axis, sources.len(), |half| self.tree(half, sources, inherited));
+        }
+        let few = (sources.len() as f64) * self.costs.pair < 12.0 * self.costs.weight;
+        let hurried = self.problem.proceed().is_err();
+        if self.method == Method::Direct || few || region.points() < SMALLEST_INTERPOLATED || hurried {
+            return self.direct(region, sources, inherited);
+        }
+        let attempt =
+            self.interpolated(region, sources, inherited).unwrap_or_else(|| self.descend(region, sources, inherited));
+        self.or_direct(attempt, sources, inherited)
+    }
+
+    /// Leaves `sources` to the two halves, from which more of them are far.
+    fn descend(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Tree {
+        let axis = Bounds::of_region(self.axes, region).widest_axis();
+        self.halve(region, axis, sources.len(), |half| self.tree(half, sources, inherited))
+    }
+
+    fn or_direct(&self, attempt: Tree, sources: &Sources, inherited: Option<Inherited>) -> Tree {
+        let pairs = (attempt.region.points() * sources.len()) as f64;
+        if attempt.work.cost < WORTHWHILE * pairs * self.costs.pair {
+            return attempt;
+        }
+        let direct = self.direct(attempt.region, sources, inherited);
+        if attempt.work.cost < WORTHWHILE * direct.work.cost { attempt } else { direct }
+    }
+
+    /// Takes the far sources at this box's nodes, if that saves more than it costs.
+    fn interpolated(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Option<Tree> {
+        let bounds = Bounds::of_region(self.axes, region);
+        let ladder =
+            self.problem.node_counts.ladder(region.shape, self.axes.map(|axis| axis.step()), &self.problem.wave);
+        let emitters = self.problem.emitters();
+        let rung_of =
+            |index| ladder.rung(bounds.squared_gap(sources.get(index, emitters).position)).map(|rung| rung as u8);
+        let rungs: Vec<Option<u8>> = (0..sources.len()).map(rung_of).collect();
+        let (rung, counts) = self.best_rung(region, &ladder, &rungs, inherited)?;
+
+        let select = |far: bool| {
+            let chosen = (0..sources.len()).filter(|&index| (rungs[index] >= Some(rung as u8)) == far);
+            Sources::Some(chosen.map(|index| sources.number(index) as u32).collect())
+        };
+        let near = select(false);
+        let far = if near.is_empty() { sources.clone() } else { select(true) };
+        let gap = ladder.gaps[rung].min(inherited.map_or(f64::MAX, |above| above.gap));
+        let handed_down = Some(Inherited { counts, exact: from_fn(|a| counts[a] == region.shape[a]), gap });
+        let inner = if near.is_empty() {
+            self.direct(region, &near, handed_down)
+        } else {
+            self.or_direct(self.descend(region, &near, handed_down), &near, handed_down)
+        };
+        let work = self.work(counts, self.costs.least_nodes, far.len(), inherited) + inner.work;
+        Some(Tree { region, step: Step::Interpolate { counts, sources: far, inner: Box::new(inner) }, work })
+    }
+
+    /// A low rung takes more sources, but needs more nodes for all of them.
+    fn best_rung(
+        &self,
+        region: Region,
+        ladder: &Ladder,
+        rungs: &[Option<u8>],
+        inherited: Option<Inherited>,
+    ) -> Option<(usize, [usize; 3])> {
+        let mut on_rung = [0_usize; RUNGS];
+        rungs.iter().flatten().for_each(|&rung| on_rung[usize::from(rung)] += 1);
+        let highest = inherited.map_or(Some(RUNGS - 1), |above| ladder.rung(above.gap * above.gap))?;
+        let counts_at = |rung: usize| {
+            let counts = ladder.counts[rung.min(highest)]?;
+            Some(from_fn(|a| if inherited.is_some_and(|above| above.exact[a]) { region.shape[a] } else { counts[a] }))
+        };
+        // A source that is left to the halves is summed twice there, at somewhat fewer nodes.
+        let later = |rung: usize| {
+            let nodes = counts_at(rung).map_or(usize::MAX, |counts| counts.iter().product());
+            let in_halves = 1.6 * (nodes.max(self.costs.least_nodes) as f64 * self.costs.pair + self.costs.anchor);
+            in_halves.min(region.points() as f64 * self.costs.pair)
+        };
+
+        let (mut best, mut best_saving, mut taken, mut avoided) = (None, 0.0, 0, 0.0);
+        for rung in (0..RUNGS).rev().filter(|&rung| on_rung[rung] > 0) {
+            let Some(counts) = counts_at(rung) else { break };
+            taken += on_rung[rung];
+            avoided += on_rung[rung] as f64 * later(rung);
+            let saving = avoided - self.work(counts, self.costs.least_nodes, taken, inherited).cost;
+            if saving > best_saving {
+                (best, best_saving) = (Some((rung, counts)), saving);
+            }
+        }
+        best
+    }
+
+    /// Sums all of `sources` at the grid's points, in blocks of a convenient size.
+    fn direct(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Tree {
+        let most_points = (self.costs.most_pairs / sources.len().max(1)).clamp(self.costs.small_block, LARGEST_BLOCK);
+        let too_long = (0..3).find(|&a| region.shape[a] > LONGEST_SIDE);
+        // Splitting the first axis keeps rows long, and repeats no interpolation.
+        let too_large = (0..3).find(|&a| region.shape[a] > 1 && region.points() > most_points);
+        match too_long.or(too_large) {
+            Some(axis) => self.halve(region, axis, 0, |half| self.direct(half, sources, inherited)),
+            None => {
+                let work = self.work(region.shape, 0, sources.len(), inherited);
+                Tree { region, step: Step::Finish { sources: sources.clone() }, work }
+            }
+        }
+    }
+
+    /// The axis to split, if one anchor cannot serve the whole region.
+    fn too_wide(&self, region: Region) -> Option<usize> {
+        let mut bounds = Bounds::of_region(self.axes, region);
+        if bounds.radius() <= self.problem.wave.block_radius() {
+            return None;
+        }
+        // Long rows are quicker than short ones.
+        bounds.half_widths[self.problem.row_axis] *= 0.6;
+        Some(bounds.widest_axis())
+    }
+
+    fn halve(&self, region: Region, axis: usize, sources: usize, plan: impl Fn(Region) -> Tree + Sync) -> Tree {
+        let points = region.shape[axis];
+        // Rows of whole SIMD vectors waste no lanes.
+        let lanes = if axis == self.problem.row_axis { (points.next_power_of_two() / 2).min(32) } else { 1 };
+        let [first, second] = region.split(axis, (points / 2).next_multiple_of(lanes));
+        let parallel = self.method == Method::Auto && sources >= 256 && region.points() >= 4096;
+        let halves =
+            if parallel { rayon::join(|| plan(first), || plan(second)).into() } else { [plan(first), plan(second)] };
+        Tree::split(region, axis, halves)
+    }
+
+    /// One block with `counts` samples along its axes.
+    fn work(&self, counts: [usize; 3], least_points: usize, sources: usize, inherited: Option<Inherited>) -> Work {
+        let points: usize = counts.iter().product();
+        let mut cost =
+            self.costs.block + sources as f64 * (self.costs.anchor + points.max(least_points) as f64 * self.costs.pair);
+        if let Some(Inherited { counts: nodes, .. }) = inherited {
+            let mut values: usize = nodes.iter().product();
+            for a in (0..3).filter(|&a| nodes[a] > 1) {
+                cost += (values * counts[a].next_multiple_of(16)) as f64 * self.costs.weight;
+                values = values / nodes[a] * counts[a];
+            }
+        }
+        Work { pairs: (points * sources) as u64, cost }
+    }
+}
