@@ -14,3 +14,5 @@ pub const THREADS: usize = 1024;
 pub const FRAMES: usize = 1_000_000;
 /// Bytes in a scene file.
 pub const SCENE_BYTES: u64 = 16 << 20;
+/// Lists and tables within each other in a scene.
+pub const SCENE_NESTING: usize = 16;

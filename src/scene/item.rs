@@ -1,0 +1,269 @@
+//! A value together with the shape that it must have. Each way in which it can differ gets its message here.
+
+use super::keys::SCENE;
+use super::shape::{Key, Shape, Sign};
+use super::syntax::print_value;
+use super::tree::{Document, Node, Value};
+use crate::error::{Error, Place, Result};
+use crate::physics::Quantity;
+use crate::text::units::{Amount, Dimension, clipped};
+use num_complex::Complex64;
+
+/// What the items of one tree share.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub document: &'a Document,
+    pub root: &'a Node,
+    /// The dotted key of `root`; empty for a whole scene.
+    pub key: &'a str,
+    /// What `lambda` stands for, once that is known.
+    pub wavelength: Option<f64>,
+}
+
+/// A value of the right kind. If it is a table, its keys are known and none is missing.
+#[derive(Clone, Copy)]
+pub struct Item<'a> {
+    pub node: &'a Node,
+    shape: &'static Shape,
+    context: &'a Context<'a>,
+}
+
+impl<'a> Context<'a> {
+    pub fn item(&'a self, shape: &'static Shape) -> Result<Item<'a>> {
+        Item { node: self.root, shape, context: self }.checked()
+    }
+}
+
+impl<'a> Item<'a> {
+    fn within(self, node: &'a Node, shape: &'static Shape) -> Result<Self> {
+        Self { node, shape, ..self }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        let item = Self { shape: self.shape.suiting(&self.node.value).ok_or_else(|| self.misfit())?, ..self };
+        match (item.shape, &item.node.value) {
+            (Shape::Table(keys), _) => item.check_keys(keys)?,
+            (Shape::Tuple(_, parts), Value::List(items)) if items.len() != parts.len() => return Err(self.misfit()),
+            (Shape::Count(least, most), Value::Number(count))
+                if count.fract() != 0.0 || !(*least as f64..=*most as f64).contains(count) =>
+            {
+                return Err(self.misfit());
+            }
+            (Shape::Choice(names), Value::Text(name)) if !names.contains(&&**name) => {
+                let what = format!(
+                    "`{}` value",
+                    self.key().rsplit('.').find(|step| step.parse::<u64>().is_err()).unwrap_or("")
+                );
+                return Err(match self.shape {
+                    Shape::Either(_) => self
+                        .locate(Error::unknown(&what, name, names.iter().copied()))
+                        .remedy(format!("it must be {}", self.shape.describe())),
+                    _ => self.locate(Error::unknown(&what, name, names.iter().copied())),
+                });
+            }
+            _ => {}
+        }
+        Ok(item)
+    }
+
+    fn check_keys(self, keys: &'static [Key]) -> Result<()> {
+        for (name, node) in self.node.entries() {
+            let entry = Self { node, ..self };
+            let key = self.shape.key(name).ok_or_else(|| entry.locate(unknown_key(name, keys, &self.key())))?;
+            if let Some(other) = key.replaces.iter().find(|other| self.node.get(other).is_some()) {
+                return Err(entry.refuse(&format!("cannot stand beside `{other}`"), "give one or the other"));
+            }
+        }
+        match keys.iter().find(|key| key.required && self.node.get(key.name).is_none()) {
+            Some(key) => Err(self.lacks(key.name)),
+            None => Ok(()),
+        }
+    }
+
+    /// Its dotted key, for messages.
+    pub fn key(self) -> String {
+        let inner = self.context.root.key_of(self.node).unwrap_or_default();
+        clipped([self.context.key, &inner].join(".").trim_matches('.'))
+    }
+
+    pub fn locate(self, error: Error) -> Error {
+        error.at(self.context.document.place(self.node.origin))
+    }
+
+    /// An error that says of this item that it `fails`.
+    pub fn refuse(self, fails: &str, remedy: impl Into<String>) -> Error {
+        let subject = match self.key().as_str() {
+            "" => "the scene".into(),
+            key => format!("`{key}`"),
+        };
+        self.locate(Error::input(format!("{subject} {fails}")).remedy(remedy))
+    }
+
+    /// An error for a table that needs the key `name`.
+    pub fn lacks(self, name: &str) -> Error {
+        let sample = self.shape.key(name).map(|key| key.shape.sample()).unwrap_or_default();
+        self.refuse(&format!("needs `{name}`"), format!("add it, as in {name} = {sample}"))
+    }
+
+    fn misfit(self) -> Error {
+        let (key, wanted) = (self.key(), self.shape.describe());
+        let remedy = match (self.shape, &self.node.value) {
+            (Shape::List(Shape::Table(_)), _) => {
+                format!("start each with double brackets, as [[{key}]]; in JSON, put them in a list")
+            }
+            (Shape::Table(_), Value::List(_)) if !key.contains('.') => {
+                format!("there is only one, with single brackets, as [{key}]")
+            }
+            (Shape::Count(_, most), Value::Number(count)) if *count > *most as f64 => format!("the limit is {most}"),
+            (Shape::Count(..) | Shape::Flag, Value::Text(_)) => "write it without quotes".into(),
+            (Shape::Number(dimension, _), _) => dimension.advice(),
+            _ => format!("write it like {}", self.shape.sample()),
+        };
+        self.refuse(&format!("must be {wanted}, not {}", self.written()), remedy)
+    }
+
+    fn written(self) -> String {
+        match self.node.value {
+            Value::Table(_) => "a table".into(),
+            _ => clipped(&print_value(self.node)),
+        }
+    }
+
+    /// Where later checks of this table should point.
+    pub fn place(self) -> Place {
+        self.context.document.place_of_table(self.node)
+    }
+
+    /// The entry `name` of a table, if it is there.
+    pub fn get(self, name: &str) -> Result<Option<Self>> {
+        self.node.get(name).zip(self.shape.key(name)).map(|(node, key)| self.within(node, key.shape)).transpose()
+    }
+
+    pub fn need(self, name: &str) -> Result<Self> {
+        self.get(name)?.ok_or_else(|| self.lacks(name))
+    }
+
+    /// What `read` makes of the entry `name`, if it is there.
+    pub fn maybe<T>(self, name: &str, read: impl FnOnce(Self) -> Result<T>) -> Result<Option<T>> {
+        self.get(name)?.map(read).transpose()
+    }
+
+    /// What `read` makes of each item of the list `name`, which may be left out.
+    pub fn each<T>(self, name: &str, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
+        Ok(self.maybe(name, |list| list.items(read))?.unwrap_or_default())
+    }
+
+    pub fn items<T>(self, mut read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
+        let shape = self.shape.item().unwrap_or(&Shape::Anything);
+        self.node.items().iter().map(|node| read(self.within(node, shape)?)).collect()
+    }
+
+    /// The items of a tuple.
+    pub fn parts<T, const N: usize>(self, read: impl FnMut(Self) -> Result<T>) -> Result<[T; N]> {
+        self.items(read)?.try_into().map_err(|_| self.misfit())
+    }
+
+    pub fn entries<T>(self, mut read: impl FnMut(&'a str, Self) -> Result<T>) -> Result<Vec<T>> {
+        let shape = |name| match self.shape {
+            Shape::Map(shape) => *shape,
+            table => table.key(name).map_or(&Shape::Anything, |key| key.shape),
+        };
+        self.node.entries().iter().map(|(name, node)| read(name, self.within(node, shape(name))?)).collect()
+    }
+
+    /// None unless it is text.
+    pub fn word(self) -> Option<&'a str> {
+        match &self.node.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn text(self) -> Result<&'a str> {
+        self.word().ok_or_else(|| self.misfit())
+    }
+
+    /// The value that goes with its name.
+    pub fn choice<T: Copy>(self, values: &[(&str, T)]) -> Result<T> {
+        let found = values.iter().find(|(name, _)| self.word() == Some(name));
+        found.map(|&(_, value)| value).ok_or_else(|| self.misfit())
+    }
+
+    pub fn flag(self) -> Result<bool> {
+        Ok(matches!(self.node.value, Value::Flag(true)))
+    }
+
+    pub fn count(self) -> Result<usize> {
+        self.number().map(|count| count as usize)
+    }
+
+    pub fn quantity(self) -> Result<Quantity> {
+        self.text()?.parse().map_err(|error| self.locate(error))
+    }
+
+    /// In SI units or degrees, finite and of the right sign.
+    pub fn number(self) -> Result<f64> {
+        let Shape::Number(dimension, sign) = *self.shape else { return self.number_of(Dimension::Plain) };
+        let value = self.number_of(dimension)?;
+        let bound = match sign {
+            Sign::NotNegative if value < 0.0 => "0 or more",
+            Sign::Positive if value <= 0.0 => "above 0",
+            _ => return Ok(value),
+        };
+        Err(self.refuse(
+            &format!("must be {bound}, not {}", self.written()),
+            format!("give {} that is {bound}", dimension.name()),
+        ))
+    }
+
+    pub fn number_of(self, dimension: Dimension) -> Result<f64> {
+        self.amount_of(dimension)?.resolve(self.context.wavelength).map_err(|error| self.locate(error))
+    }
+
+    pub fn amount_of(self, dimension: Dimension) -> Result<Amount> {
+        match &self.node.value {
+            Value::Number(value) if value.is_finite() => Ok(Amount { value: *value, wavelengths: 0 }),
+            Value::Number(_) => Err(self.refuse("is not a finite number", dimension.advice())),
+            _ => Amount::parse(self.text()?, dimension).map_err(|error| self.locate(error)),
+        }
+    }
+
+    pub fn vector(self) -> Result<[f64; 3]> {
+        self.parts(Self::number)
+    }
+
+    /// A number, or `[re, im]`.
+    pub fn complex_of(self, dimension: Dimension) -> Result<Complex64> {
+        match self.node.is_scalar() {
+            true => self.number_of(dimension).map(Complex64::from),
+            false => self.parts(|part| part.number_of(dimension)).map(|[re, im]| Complex64::new(re, im)),
+        }
+    }
+
+    /// All of it checked, as JSON with its numbers in SI units.
+    pub fn resolved(self) -> Result<serde_json::Value> {
+        Ok(match (self.shape, &self.node.value) {
+            (_, Value::Flag(flag)) => (*flag).into(),
+            (Shape::Count(..), _) => self.count()?.into(),
+            (Shape::Number(..), _) | (_, Value::Number(_)) => self.number()?.into(),
+            (Shape::Quantity, _) => self.quantity()?.to_string().into(),
+            (_, Value::Text(text)) => (**text).into(),
+            (_, Value::List(_)) => self.items(Self::resolved)?.into(),
+            (_, Value::Table(_)) => self.entries(|name, item| Ok((name, item.resolved()?)))?.into_iter().collect(),
+        })
+    }
+}
+
+/// An error for a key that the table at `table` does not have.
+pub fn unknown_key(name: &str, keys: &[Key], table: &str) -> Error {
+    let what = if table.is_empty() { "key".into() } else { format!("`{table}` key") };
+    let error = Error::unknown(&what, name, keys.iter().map(|key| key.name));
+    match SCENE.key(name) {
+        // TOML gives a key to the heading above it.
+        Some(key) if !table.contains(['.']) || table.ends_with(char::is_numeric) => match key.shape {
+            Shape::Table(_) | Shape::Map(_) | Shape::List(Shape::Table(_)) => error,
+            _ => error.remedy(format!("`{name}` belongs to the whole scene: put it above the first [heading]")),
+        },
+        _ => error,
+    }
+}

@@ -1,0 +1,91 @@
+//! `--set KEY=VALUE`.
+
+use super::keys::{RANGE, SWEEP, SWEPT};
+use super::path::{KeyPath, split};
+use super::shape::Shape;
+use super::sweep::{self, Swept};
+use super::syntax::parse_value;
+use super::tree::{Node, Origin, Value};
+use crate::error::{Error, Result};
+use crate::text::units::clipped;
+
+/// Changes `root`, or the `swept` keys that were taken out of it, as `setting` says.
+pub fn apply(setting: &str, origin: Origin, root: &mut Node, swept: &mut Vec<Swept>) -> Result<()> {
+    let (key, text) = setting.split_once('=').map_or((setting, ""), |(key, text)| (key.trim(), text.trim()));
+    if key.is_empty() || text.is_empty() {
+        return Err(Error::input("an override needs a key and a value")
+            .remedy("write KEY=VALUE, as in --set grid.x.points=512"));
+    }
+    let steps: Vec<&str> = split(key).collect();
+    match steps[..] {
+        ["sweep"] => *swept = sweep::keys_of(value(text, &SWEEP, origin)?)?,
+        ["sweep", ref inner @ ..] => change_sweep(inner, text, origin, swept)?,
+        _ => {
+            let path = KeyPath::parse(key)?;
+            path.assign(root, value(text, path.shape, origin)?)?;
+            // A sweep of the same key would undo it in every frame.
+            swept.retain(|swept| !KeyPath::parse(&swept.key).is_ok_and(|other| path.covers(&other)));
+        }
+    }
+    Ok(())
+}
+
+/// Changes one end or the count of a swept range, or else sweeps the key that `steps` name.
+fn change_sweep(steps: &[&str], text: &str, origin: Origin, swept: &mut Vec<Swept>) -> Result<()> {
+    let is = |swept: &Swept, steps: &[&str]| split(&swept.key).eq(steps.iter().copied());
+    let values = value(text, &SWEPT, origin)?;
+    if let [key @ .., part] = steps
+        && let Some(part) = RANGE.key(part).filter(|_| !text.starts_with(['[', '{']) && !text.contains(','))
+    {
+        let position = swept.iter().position(|swept| is(swept, key)).unwrap_or_else(|| {
+            swept.push(Swept { key: key.join("."), values: Node { value: Value::Table(Vec::new()), origin } });
+            swept.len() - 1
+        });
+        let path = KeyPath::within(&RANGE, [part.name].into_iter())?;
+        return path.assign(&mut swept[position].values, value(text, part.shape, origin)?);
+    }
+    match swept.iter_mut().find(|swept| is(swept, steps)) {
+        Some(swept) => swept.values = values,
+        None => swept.push(Swept { key: steps.join("."), values }),
+    }
+    Ok(())
+}
+
+/// A TOML or JSON value. A shell eats quotes, so text needs none, and a flat list needs no brackets.
+fn value(text: &str, shape: &'static Shape, origin: Origin) -> Result<Node> {
+    let node = |value| Ok(Node { value, origin });
+    let cause = match (parse_value(text, origin), shape) {
+        (Ok(parsed), Shape::Text) if !matches!(parsed.value, Value::Text(_)) => return node(Value::Text(text.into())),
+        (Err(_), Shape::Text) => return node(Value::Text(text.into())),
+        (Ok(parsed), _) if parsed.is_scalar() && matches!(shape.alternatives()[0], Shape::List(_)) => {
+            return node(Value::List(vec![parsed]));
+        }
+        (Ok(parsed), _) => return Ok(parsed),
+        (Err(cause), _) => cause,
+    };
+    let is_flat = |text: &&str| !text.contains(['[', ']', '{', '}', '"', '\'']);
+    let inside = |open, close| text.strip_prefix(open).and_then(|text| text.strip_suffix(close)).filter(is_flat);
+    let unbracketed = Some(text).filter(is_flat);
+    // Without brackets, `1,5` for a current is more likely a decimal comma than 1 + 5j.
+    let is_list = matches!(shape.alternatives()[0], Shape::List(_) | Shape::Tuple(..));
+    if let Some((items, shape)) = inside('[', ']').or(unbracketed.filter(|_| is_list)).zip(shape.item()) {
+        return node(Value::List(
+            items.split(',').map(|item| value(item.trim(), shape, origin)).collect::<Result<_>>()?,
+        ));
+    }
+    let pairs = inside('{', '}')
+        .and_then(|pairs| pairs.split(',').map(|pair| pair.split_once('=')).collect::<Option<Vec<_>>>());
+    if let Some(pairs) = pairs {
+        let mut table = Node { value: Value::Table(Vec::new()), origin };
+        for (key, text) in pairs {
+            let path = KeyPath::within(shape, [key.trim()].into_iter())?;
+            path.assign(&mut table, value(text.trim(), path.shape, origin)?)?;
+        }
+        return Ok(table);
+    }
+    match unbracketed {
+        Some(text) => node(text.parse().map_or_else(|_| Value::Text(text.into()), Value::Number)),
+        None => Err(Error::input(format!("cannot read the value `{}`: {cause}", clipped(text)))
+            .remedy("write it as in a scene, and put single quotes around all of KEY=VALUE for the shell")),
+    }
+}

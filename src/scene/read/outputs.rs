@@ -1,0 +1,132 @@
+//! `[[image]]`, `[[data]]` and `[[pattern]]`.
+
+use super::file_name;
+use crate::error::{Error, Result};
+use crate::export::{DataSpec, Format};
+use crate::figure::{Cut, ImageSpec, Level, Part, PatternSpec, Scale, Slice};
+use crate::grid::Grid;
+use crate::physics::Quantity;
+use crate::scene::item::Item;
+use crate::text::units::{Dimension, clipped};
+use std::path::Path;
+
+pub fn image(item: Item<'_>, grid: Option<&Grid>) -> Result<ImageSpec> {
+    let parts = [("abs", Part::Abs), ("real", Part::Real), ("imag", Part::Imag), ("phase", Part::Phase)];
+    let scales = [("db", Scale::Db), ("dB", Scale::Db), ("linear", Scale::Linear)];
+    let mut spec = ImageSpec {
+        file: output_name(item, &["{index}", "{slice}", "{frame}"])?,
+        quantity: item.need("quantity")?.quantity()?,
+        slice: item.maybe("slice", |table| slice(table, grid))?,
+        part: item.maybe("part", |name| name.choice(&parts))?,
+        scale: item.maybe("scale", |name| name.choice(&scales))?,
+        range: None,
+        resolution: item.maybe("resolution", Item::count)?,
+        bare: item.maybe("bare", Item::flag)?.unwrap_or(false),
+        frames: item.maybe("frames", Item::count)?,
+        colormap: item.maybe("colormap", Item::text)?.map(str::to_owned),
+        title: item.maybe("title", Item::text)?.map(str::to_owned),
+        contours: Vec::new(),
+        lines: item.maybe("lines", Item::flag)?.unwrap_or(false),
+        shared_range: item.maybe("shared_range", Item::flag)?.unwrap_or(true),
+        place: item.place(),
+    };
+    spec.range = item.maybe("range", |range| range.parts(|end| range_end(end, &spec)))?;
+    spec.contours = item.each("contours", |contour| level(contour, &spec))?;
+    Ok(spec)
+}
+
+fn slice(table: Item<'_>, grid: Option<&Grid>) -> Result<Slice> {
+    let names = grid.map_or(["x", "y", "z"], Grid::axis_names);
+    let remedy = format!("slice across one of {}, as in slice = {{ {} = 0 }}", names.join(", "), names[2]);
+    let slices = table.entries(|name, position| {
+        let axis = names.iter().position(|axis| *axis == name);
+        let axis = axis.ok_or_else(|| position.refuse("is not an axis of the grid", &remedy))?;
+        Ok(Slice { axis, position: if position.word() == Some("all") { None } else { Some(position.number()?) } })
+    })?;
+    slices.first().copied().ok_or_else(|| table.refuse("names no axis", remedy))
+}
+
+/// A number in the unit of what `spec` shows, or one in decibels.
+fn level(item: Item<'_>, spec: &ImageSpec) -> Result<Level> {
+    if item.word().is_some_and(|text| text.trim_end().to_ascii_lowercase().ends_with("db")) {
+        return item.number_of(Dimension::Decibels).map(Level::Db);
+    }
+    let dimension = match spec.part {
+        Some(Part::Phase) => Dimension::Angle,
+        _ => Dimension::of(spec.quantity.unit()).unwrap_or(Dimension::Plain),
+    };
+    item.number_of(dimension).map(Level::Si)
+}
+
+/// One end of the colour bar on the picture's scale. A number with no unit is on it already.
+fn range_end(item: Item<'_>, spec: &ImageSpec) -> Result<f64> {
+    if item.word().is_none_or(|text| text.trim().parse::<f64>().is_ok()) {
+        return item.number();
+    }
+    let is_film_of_phasor = spec.frames.is_some() && spec.quantity.is_complex();
+    let is_magnitude = spec.part.map_or(!is_film_of_phasor, |part| part == Part::Abs);
+    let per_decade = if spec.quantity.is_power() { 10.0 } else { 20.0 };
+    match (level(item, spec)?, spec.scale.map_or(is_magnitude, |scale| scale == Scale::Db)) {
+        (Level::Db(end), true) | (Level::Si(end), false) => Ok(end),
+        (Level::Si(end), true) if end > 0.0 => Ok(per_decade * end.log10()),
+        (Level::Si(_), true) => {
+            Err(item.refuse("must be above 0 on a dB scale", "raise it, or add scale = \"linear\""))
+        }
+        (Level::Db(_), false) => Err(item.refuse("is in dB, but the scale is linear", "give it in SI units")),
+    }
+}
+
+pub fn data(item: Item<'_>) -> Result<DataSpec> {
+    let file = output_name(item, &["{index}"])?;
+    let format = match Path::new(&file).extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        "npy" => Format::Npy,
+        "zarr" => Format::Zarr,
+        "vti" => Format::Vti,
+        "csv" => Format::Csv,
+        _ => {
+            let error = Error::input(format!("cannot tell what kind of data file `{}` is", clipped(&file)));
+            return Err(item.need("file")?.locate(error.remedy("end its name with .npy, .zarr, .vti or .csv")));
+        }
+    };
+    let list = item.need("quantities")?;
+    let mut quantities: Vec<Quantity> = Vec::new();
+    list.items(|name| match name.quantity()? {
+        quantity if quantities.contains(&quantity) => {
+            Err(list.refuse(&format!("has {quantity} twice"), "name it once"))
+        }
+        quantity => {
+            quantities.push(quantity);
+            Ok(())
+        }
+    })?;
+    if quantities.is_empty() {
+        return Err(list.refuse("is empty", "name what to write, as in [\"E_x\", \"E_y\", \"E_z\"]"));
+    }
+    // A store is a folder, and a shell completes the name of one with a slash.
+    Ok(DataSpec { file: file.trim_end_matches('/').to_owned(), format, quantities, place: item.place() })
+}
+
+pub fn pattern(item: Item<'_>) -> Result<PatternSpec> {
+    let cut = |cut: Item<'_>| {
+        let theta = cut.maybe("theta", Item::number)?.map(Cut::Theta);
+        let no_angle = || cut.refuse("names no angle", "give { phi = 0 } or { theta = 90 }, or leave it out");
+        cut.maybe("phi", Item::number)?.map(Cut::Phi).or(theta).ok_or_else(no_angle)
+    };
+    Ok(PatternSpec {
+        file: output_name(item, &["{index}"])?,
+        cut: item.maybe("cut", cut)?,
+        range: item.maybe("range", |range| range.parts(Item::number))?,
+        title: item.maybe("title", Item::text)?.map(str::to_owned),
+        place: item.place(),
+    })
+}
+
+/// The `file` of an output, which has nothing in braces but the `allowed`.
+fn output_name(table: Item<'_>, allowed: &[&str]) -> Result<String> {
+    let name = file_name(table)?;
+    let braced = name.split_inclusive('}').filter(|piece| piece.ends_with('}'));
+    match braced.filter_map(|piece| Some(&piece[piece.rfind('{')?..])).find(|token| !allowed.contains(token)) {
+        Some(token) => Err(table.need("file")?.locate(Error::unknown("placeholder", token, allowed.iter().copied()))),
+        None => Ok(name.to_owned()),
+    }
+}

@@ -1,0 +1,254 @@
+//! `[sweep]`: the values that keys take, frame by frame.
+
+use super::item::{Context, Item};
+use super::keys::SWEPT;
+use super::path::KeyPath;
+use super::shape::Shape;
+use super::syntax::print_value;
+use super::tree::{Document, Node, Origin, Value};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::text::units::{Amount, Dimension, clipped};
+
+/// The most keys in one sweep. More than 20 can only have one value each.
+const MOST_KEYS: usize = 1000;
+
+/// A swept key as it was written.
+#[derive(Clone, Debug)]
+pub struct Swept {
+    pub key: String,
+    pub values: Node,
+}
+
+/// The keys of a `[sweep]` table. TOML makes nested tables of a dotted key without quotes, and this undoes that.
+pub fn keys_of(sweep: Node) -> Result<Vec<Swept>> {
+    fn flatten(key: String, values: Node, all: &mut Vec<Swept>) {
+        // A range has plain values in it.
+        let is_nested = !values.entries().is_empty() && !values.entries().iter().any(|(_, node)| node.is_scalar());
+        match values.value {
+            Value::Table(entries) if is_nested => {
+                entries.into_iter().for_each(|(name, node)| flatten(format!("{key}.{name}"), node, all));
+            }
+            _ => all.push(Swept { key, values }),
+        }
+    }
+    let Value::Table(entries) = sweep.value else {
+        return Err(Error::input("`sweep` must be a table of keys and their values")
+            .remedy("write [sweep], and under it a line such as frequency = [\"1 GHz\", \"2 GHz\"]"));
+    };
+    let mut all = Vec::new();
+    entries.into_iter().for_each(|(name, node)| flatten(name.to_string(), node, &mut all));
+    match all.len() {
+        ..=MOST_KEYS => Ok(all),
+        count => {
+            Err(Error::input(format!("a sweep takes at most {MOST_KEYS} keys, not {count}")).remedy("sweep fewer"))
+        }
+    }
+}
+
+/// Every combination of some keys' values. A scene without a sweep has one, of no keys.
+#[derive(Debug)]
+pub struct Sweep {
+    variables: Vec<Variable>,
+    frames: usize,
+}
+
+#[derive(Debug)]
+struct Variable {
+    key: String,
+    path: KeyPath,
+    values: Values,
+}
+
+#[derive(Debug)]
+enum Values {
+    Listed(Vec<Node>),
+    Range(Range),
+}
+
+#[derive(Debug)]
+struct Range {
+    ends: [f64; 2],
+    points: usize,
+    logarithmic: bool,
+    /// Whether the key is a count.
+    whole: bool,
+    /// The power of the wavelength that the values are in. That may differ from frame to frame.
+    wavelengths: i32,
+    origin: Origin,
+}
+
+impl Sweep {
+    /// Checks every listed value and the ends of every range, so that a fault shows before any frame is built.
+    pub fn new(swept: &[Swept], document: &Document) -> Result<Self> {
+        let mut sweep = Self { variables: Vec::new(), frames: 1 };
+        for Swept { key, values } in swept {
+            let locate = |error: Error| error.at(document.place(values.origin));
+            let variable = Variable::new(key, values, document).map_err(locate)?;
+            let clashes = |other: &&Variable| other.path.covers(&variable.path) || variable.path.covers(&other.path);
+            if let Some(other) = sweep.variables.iter().find(clashes) {
+                let cause = format!("`{}` and `{}` set the same thing, so they cannot both be swept", other.key, key);
+                return Err(locate(Error::input(cause).remedy("sweep one of them")));
+            }
+            let frames = sweep.frames as u64 * variable.count() as u64;
+            if frames > limits::FRAMES as u64 {
+                let cause = format!("a sweep has at most {} frames, but this key takes it to {frames}", limits::FRAMES);
+                return Err(locate(Error::input(cause).remedy("use fewer values, or divide it among several scenes")));
+            }
+            sweep.frames = frames as usize;
+            sweep.variables.push(variable);
+        }
+        Ok(sweep)
+    }
+
+    pub fn frames(&self) -> usize {
+        self.frames
+    }
+
+    /// Whether every swept key lies under one of the scene's keys `tops`.
+    pub fn stays_within(&self, tops: &[&str]) -> bool {
+        self.variables.iter().all(|variable| tops.contains(&variable.path.top()))
+    }
+
+    /// Each key with its value in `frame`. The last key runs fastest.
+    fn values(&self, frame: usize) -> impl Iterator<Item = (&Variable, Node)> {
+        self.variables.iter().scan(self.frames, move |period, variable| {
+            *period /= variable.count();
+            Some((variable, variable.value(frame / *period % variable.count())))
+        })
+    }
+
+    /// Puts the values of `frame` into `root`.
+    pub fn apply(&self, frame: usize, root: &mut Node, document: &Document) -> Result<()> {
+        self.values(frame).try_for_each(|(variable, value)| {
+            let origin = value.origin;
+            variable.path.assign(root, value).map_err(|error| error.at(document.place(origin)))
+        })
+    }
+
+    /// The values of `frame` in SI units.
+    pub fn report(
+        &self,
+        frame: usize,
+        wavelength: f64,
+        document: &Document,
+    ) -> Result<Vec<(String, serde_json::Value)>> {
+        let entry = |(variable, value): (&Variable, Node)| {
+            Ok((variable.key.clone(), variable.resolve(&value, wavelength, document)?))
+        };
+        self.values(frame).map(entry).collect()
+    }
+
+    /// The values of `frame` as they were written, for a message.
+    pub fn describe(&self, frame: usize) -> String {
+        let entry =
+            |(variable, value): (&Variable, Node)| format!("{} = {}", variable.key, clipped(&print_value(&value)));
+        self.values(frame).map(entry).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Variable {
+    fn new(key: &str, values: &Node, document: &Document) -> Result<Self> {
+        let path = KeyPath::parse(key)?;
+        if ["sweep", "version"].contains(&path.top()) {
+            return Err(Error::input(format!("`{}` cannot be swept", path.top())).remedy("sweep another key"));
+        }
+        let context = Context { document, root: values, key: &format!("sweep.{key}"), wavelength: None };
+        let item = context.item(&SWEPT)?;
+        let values = match &values.value {
+            Value::List(items) if items.is_empty() => return Err(item.refuse("has no values", "list at least one")),
+            Value::List(items) => Values::Listed(items.clone()),
+            _ => Values::Range(Range::new(item, path.shape)?),
+        };
+        let variable = Self { key: key.to_owned(), path, values };
+        let check = |value: &Node| variable.resolve(value, 1.0, document).map(drop);
+        match &variable.values {
+            Values::Listed(items) => items.iter().try_for_each(check)?,
+            Values::Range(range) => [0, range.points - 1].iter().try_for_each(|&end| check(&range.value(end)))?,
+        }
+        Ok(variable)
+    }
+
+    fn count(&self) -> usize {
+        match &self.values {
+            Values::Listed(items) => items.len(),
+            Values::Range(range) => range.points,
+        }
+    }
+
+    fn value(&self, index: usize) -> Node {
+        match &self.values {
+            Values::Listed(items) => items[index].clone(),
+            Values::Range(range) => range.value(index),
+        }
+    }
+
+    fn resolve(&self, value: &Node, wavelength: f64, document: &Document) -> Result<serde_json::Value> {
+        Context { document, root: value, key: &self.key, wavelength: Some(wavelength) }
+            .item(self.path.shape)?
+            .resolved()
+    }
+}
+
+impl Range {
+    /// `shape` is that of the swept key.
+    fn new(item: Item<'_>, shape: &'static Shape) -> Result<Self> {
+        let (dimension, whole) = match shape.suiting(&Value::Number(0.0)) {
+            Some(Shape::Number(dimension, _)) => (*dimension, false),
+            Some(number) => (Dimension::Plain, matches!(number, Shape::Count(..))),
+            None => {
+                let fails = format!("cannot be a range, since that key is {}", shape.describe());
+                return Err(
+                    item.refuse(&fails, "list its values, or sweep one number in it, as in \"dipole.0.position.z\"")
+                );
+            }
+        };
+        let (from, to) = (item.need("from")?.amount_of(dimension)?, item.need("to")?.amount_of(dimension)?);
+        let points = item.need("points")?.count()?;
+        let logarithmic = item.maybe("scale", Item::text)? == Some("log");
+        let ends = [from.value, to.value];
+        let (fails, remedy) = if from.wavelengths != to.wavelengths && !ends.contains(&0.0) {
+            ("has one end in wavelengths and one in metres", "give both ends in the same way")
+        } else if points == 1 && from != to {
+            ("cannot reach both its ends with one point", "give more points, or a list of one value")
+        } else if logarithmic && (ends.contains(&0.0) || from.value.signum() != to.value.signum()) {
+            ("is logarithmic, so it cannot reach or cross 0", "give ends of one sign, or leave `scale` out")
+        } else if whole && ends.iter().any(|end| end.fract() != 0.0) {
+            ("counts something, so its ends must be whole numbers", "round them")
+        } else {
+            let Amount { wavelengths, .. } = if from.value == 0.0 { to } else { from };
+            return Ok(Self { ends, points, logarithmic, whole, wavelengths, origin: item.node.origin });
+        };
+        Err(item.refuse(fails, remedy))
+    }
+
+    fn value(&self, index: usize) -> Node {
+        let ([from, to], done, steps) = (self.ends, index as f64, (self.points - 1) as f64);
+        let number = match index {
+            0 => from,
+            _ if index + 1 == self.points => to,
+            _ if self.logarithmic => {
+                let [low, high] = self.ends.map(|end| end.abs().log10());
+                tidy(10f64.powf(low + (high - low) * done / steps).copysign(from), 0.0)
+            }
+            _ => tidy(from * ((steps - done) / steps) + to * (done / steps), from.abs().max(to.abs())),
+        };
+        let value = match self.wavelengths {
+            0 => Value::Number(if self.whole { number.round() } else { number }),
+            1 => Value::Text(format!("{number} lambda").into()),
+            _ => Value::Text(format!("{number} lambda^2").into()),
+        };
+        Node { value, origin: self.origin }
+    }
+}
+
+/// `number` without the rounding noise of a sum of terms up to `largest`: 0.3, not 0.30000000000000004.
+///
+/// It also hides the last bits of `powf`, which differ between the machines that share a sweep.
+fn tidy(number: f64, largest: f64) -> f64 {
+    let (digits, largest) = if largest == 0.0 { (12, number.abs()) } else { (14, largest) };
+    match digits - (largest.log10().floor() - number.abs().log10().floor()).min(99.0) as i32 {
+        ..0 => 0.0,
+        decimals => format!("{number:.*e}", decimals as usize).parse().unwrap_or(number),
+    }
+}

@@ -1,0 +1,81 @@
+//! TOML and JSON to a tree of values, and a tree back to TOML.
+
+mod json;
+mod print;
+mod toml;
+
+pub use print::{print, print_value};
+
+use super::tree::{Document, Node, Origin};
+use crate::error::{Error, Result};
+use crate::limits;
+use std::path::Path;
+
+/// A syntax error, on a line that counts from 1.
+struct Fault {
+    cause: String,
+    line: Option<usize>,
+}
+
+/// A whole scene. It is JSON if it starts with a brace or has that ending.
+pub fn parse(document: &Document) -> Result<Node> {
+    let ending = Path::new(&document.name).extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_json = ending == "json" || document.text.trim_start().starts_with('{');
+    let parsed = if is_json { json::parse(&document.text, None) } else { toml::parse(&document.text) };
+    let root = parsed.map_err(|Fault { cause, line }| {
+        let remedy = match ending.as_str() {
+            "nec" | "out" | "nout" => "this is no scene; name a NEC file in one, as [[nec]] with file = \"…\"",
+            "csv" | "tsv" => "this is no scene; name a table in one, as [[table]] with file = \"…\"",
+            _ => remedy(&cause, line.map_or("", |line| document.line(line)), is_json),
+        };
+        Error::input(format!("this is not valid {}: {cause}", if is_json { "JSON" } else { "TOML" }))
+            .remedy(remedy)
+            .at(document.place(line.map_or(Origin::File, Origin::Line)))
+    })?;
+    Ok(Node { origin: Origin::File, ..root })
+}
+
+/// One value in either syntax, all of it from `origin`. The error is the cause in TOML's terms.
+pub fn parse_value(text: &str, origin: Origin) -> std::result::Result<Node, String> {
+    toml::parse_value(text, origin).or_else(|fault| json::parse(text, Some(origin)).map_err(|_| fault.cause))
+}
+
+fn too_deep() -> String {
+    format!("lists and tables are nested more than {} deep", limits::SCENE_NESTING)
+}
+
+/// What most likely mends a `line` that does not parse.
+fn remedy(cause: &str, line: &str, is_json: bool) -> &'static str {
+    let value = line.split_once(if is_json { ':' } else { '=' }).map_or("", |(_, value)| value);
+    let value = value.split('#').next().unwrap_or_default();
+    // What lies outside quotes.
+    let bare: Vec<char> = value.split(['"', '\'']).step_by(2).flat_map(str::chars).collect();
+    let has = |test: fn(&[char]) -> bool| bare.windows(3).any(test);
+    if cause.contains("nested") || cause.contains("recurs") {
+        "no scene needs more than a few levels; check that it is the right file"
+    } else if cause.contains("duplicate") {
+        "give each key once, and start each further source or output with double brackets, as in [[dipole]]"
+    } else if cause.contains("null") {
+        "leave the key out to get its default"
+    } else if line.contains(['“', '”', '‘', '’', '„']) {
+        "write straight quotes (\"), not typographic ones"
+    } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
+        "this line has a no-break or invisible space; type it again with plain spaces"
+    } else if bare.iter().any(|c| "−–".contains(*c)) {
+        "write the minus sign as a plain hyphen (-)"
+    } else if value.contains('\\') {
+        "write a path with forward slashes; a backslash between double quotes starts an escape"
+    } else if is_json && (value.contains("NaN") || value.contains("Infinity") || cause.contains("out of range")) {
+        "every number must be finite"
+    } else if is_json {
+        "JSON has double quotes around keys and text, commas between entries but none after the last, and no comments"
+    } else if has(|c| !c[0].is_ascii_digit() && c[1] == '.' && c[2].is_ascii_digit()) || cause.contains("float") {
+        "write a digit on both sides of a decimal point, as in 0.5, and put quotes around a number with a unit"
+    } else if !bare.contains(&'[') && has(|c| c[0].is_ascii_digit() && c[1] == ',' && c[2].is_ascii_digit()) {
+        "write decimals with a point, and put brackets around a list, as in [0, 0, 1.5]"
+    } else if cause.contains("quoted") || has(|c| c[0].is_ascii_digit() && c[1..].iter().any(|c| c.is_alphabetic())) {
+        "put quotes around text and around a number with a unit, as in frequency = \"300 MHz\""
+    } else {
+        "a scene has lines of key = value under headings such as [grid]; `hertzian example dipole` prints one"
+    }
+}

@@ -1,0 +1,149 @@
+//! A scene as plain values, each of which knows where it was written.
+
+use crate::error::Place;
+use crate::text::units::clipped;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Where a value was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The scene as a whole.
+    File,
+    /// Counts from 1.
+    Line(usize),
+    /// The number of a `--set`, from 0.
+    Override(usize),
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Flag(bool),
+    Number(f64),
+    Text(Arc<str>),
+    List(Vec<Node>),
+    Table(Vec<(Arc<str>, Node)>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub value: Value,
+    pub origin: Origin,
+}
+
+impl Node {
+    /// Empty unless it is a table.
+    pub fn entries(&self) -> &[(Arc<str>, Node)] {
+        match &self.value {
+            Value::Table(entries) => entries,
+            _ => &[],
+        }
+    }
+
+    /// Empty unless it is a list.
+    pub fn items(&self) -> &[Node] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => &[],
+        }
+    }
+
+    pub fn entries_mut(&mut self) -> &mut [(Arc<str>, Node)] {
+        match &mut self.value {
+            Value::Table(entries) => entries,
+            _ => &mut [],
+        }
+    }
+
+    pub fn items_mut(&mut self) -> &mut [Node] {
+        match &mut self.value {
+            Value::List(items) => items,
+            _ => &mut [],
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        self.entries().iter().find(|(name, _)| &**name == key).map(|(_, node)| node)
+    }
+
+    pub fn remove(&mut self, key: &str) -> Option<Node> {
+        let Value::Table(entries) = &mut self.value else { return None };
+        let position = entries.iter().position(|(name, _)| &**name == key)?;
+        Some(entries.remove(position).1)
+    }
+
+    pub fn is_scalar(&self) -> bool {
+        !matches!(self.value, Value::List(_) | Value::Table(_))
+    }
+
+    /// The dotted key of `target`, which must be this very node or one within it. It is slow, and for messages.
+    pub fn key_of(&self, target: &Node) -> Option<String> {
+        if std::ptr::eq(self, target) {
+            return Some(String::new());
+        }
+        let join = |step: &dyn std::fmt::Display, rest: String| match rest.is_empty() {
+            true => step.to_string(),
+            false => format!("{step}.{rest}"),
+        };
+        let listed = self.items().iter().enumerate().find_map(|(index, item)| Some(join(&index, item.key_of(target)?)));
+        listed.or_else(|| self.entries().iter().find_map(|(name, node)| Some(join(name, node.key_of(target)?))))
+    }
+
+    /// The number of the first `--set` that reaches into it.
+    fn first_override(&self) -> Option<usize> {
+        match self.origin {
+            Origin::Override(number) => Some(number),
+            _ => self.items().iter().chain(self.entries().iter().map(|(_, node)| node)).find_map(Self::first_override),
+        }
+    }
+}
+
+/// What a scene was read from.
+#[derive(Debug)]
+pub struct Document {
+    /// For messages.
+    pub name: String,
+    pub text: String,
+    /// Each `KEY=VALUE`.
+    pub overrides: Vec<String>,
+}
+
+impl Document {
+    pub fn new(name: &Path, text: String, overrides: &[String]) -> Self {
+        Self { name: name.display().to_string(), text, overrides: overrides.to_vec() }
+    }
+
+    /// The text of a line, which counts from 1.
+    pub fn line(&self, line: usize) -> &str {
+        self.text.lines().nth(line.saturating_sub(1)).unwrap_or_default()
+    }
+
+    /// The place of a fault, with the text of its line.
+    pub fn place(&self, origin: Origin) -> Place {
+        let mut place = self.bare_place(origin);
+        place.excerpt = place.line.map(|line| clipped(self.line(line).trim())).filter(|text| !text.is_empty());
+        place
+    }
+
+    /// The place of a table that is checked later. It is quick, since a scene may have very many.
+    pub fn place_of_table(&self, table: &Node) -> Place {
+        let mut place = self.bare_place(table.origin);
+        if place.line.is_some() {
+            place.excerpt = table.first_override().map(|number| format!("with {}", self.flag(number)));
+        }
+        place
+    }
+
+    fn bare_place(&self, origin: Origin) -> Place {
+        let (file, line) = match origin {
+            Origin::File => (self.name.clone(), None),
+            Origin::Line(line) => (self.name.clone(), Some(line)),
+            Origin::Override(number) => (self.flag(number), None),
+        };
+        Place { file, line, excerpt: None }
+    }
+
+    fn flag(&self, number: usize) -> String {
+        format!("--set {}", clipped(&self.overrides[number]))
+    }
+}
