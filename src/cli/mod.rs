@@ -1,6 +1,94 @@
 //! Arguments, progress and printing.
 
+mod check;
+mod devices;
+mod example;
+mod flags;
+mod numbers;
+mod probe;
+mod progress;
+mod radiation;
+mod run;
+mod signals;
+mod tally;
+mod terminal;
+
+use crate::error::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+Examples:
+  hertzian run                          compute the built-in example
+  hertzian example dipole > scene.toml  start a scene of your own
+  hertzian run scene.toml -o out        write its pictures and data under out/
+  hertzian probe scene.toml 1,0,0       print the field at a point
+
+Exit codes: 0 done, 1 a file or device failed, 2 bad input or usage, 3 verification failed.";
+
+/// Exact fields of Hertzian dipoles and antennas, on the GPU or the CPU
+#[derive(Parser)]
+#[command(name = "hertzian", version, after_help = AFTER_HELP, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object a line
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Probe(probe::Probe),
+    Radiation(radiation::Radiation),
+    Check(check::Check),
+    Example(example::Example),
+    Devices(devices::Devices),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(hertzian completions bash)")]
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+    /// Print the JSON Schema of scenes, for editors and validators
+    #[command(after_help = "Example:\n  hertzian schema > scene.schema.json")]
+    Schema,
+}
+
 /// Runs the command with the process's arguments.
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::FAILURE
+pub fn main() -> ExitCode {
+    let Arguments { command, json } = Arguments::parse_from(std::env::args_os().map(probe::shield_negative_point));
+    let done = match command {
+        Command::Run(run) => run.execute(json),
+        Command::Probe(probe) => probe.execute(json),
+        Command::Radiation(radiation) => radiation.execute(json),
+        Command::Check(check) => check.execute(json),
+        Command::Example(example) => example.execute(json),
+        Command::Devices(devices) => devices.execute(json),
+        Command::Completions { shell } => completions(shell),
+        Command::Schema => terminal::print(crate::scene::schema().trim_end()),
+    };
+    if let Err(error) = done {
+        terminal::fail(&error);
+    }
+    signals::pass_on();
+    ExitCode::from(terminal::exit_code())
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    // Into memory, since the generator panics if a write fails.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "hertzian", &mut script);
+    terminal::print(String::from_utf8_lossy(&script).trim_end())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        Arguments::command().debug_assert();
+    }
 }

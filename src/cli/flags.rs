@@ -1,0 +1,111 @@
+//! The flags that several commands share.
+
+use super::terminal;
+use crate::error::{Error, Result};
+use crate::job::Series;
+use crate::limits;
+use crate::scene::{EXAMPLES, Scene, SceneFile};
+use crate::solve::{self, Backend, Method, Options, Solver, Verify};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+use serde_json::{Map, Value};
+use std::path::{Path, PathBuf};
+
+const BACKENDS: &[Choice<Backend>] = &[
+    (Backend::Auto, "auto", "a hardware GPU if there is one, else the CPU"),
+    (Backend::Gpu, "gpu", "the WGSL shader on the best adapter, a software one included; never falls back"),
+    (Backend::Cpu, "cpu", "SIMD on all cores"),
+    (Backend::Reference, "reference", "plain f64"),
+];
+const METHODS: &[Choice<Method>] = &[
+    (Method::Auto, "auto", "interpolate far sources where that is quicker, within the same accuracy"),
+    (Method::Direct, "direct", "sum every source at every point"),
+];
+const CHECKS: &[Choice<Verify>] = &[
+    (Verify::Sample, "sample", "a seeded sample from across the grid"),
+    (Verify::All, "all", "every point"),
+    (Verify::Off, "off", "nothing"),
+];
+
+/// A value, its name and its help.
+type Choice<T> = (T, &'static str, &'static str);
+
+#[derive(Args)]
+#[command(next_help_heading = "Solver")]
+pub struct SolverFlags {
+    /// What computes the field [default: auto]
+    #[arg(long, value_parser = one_of(BACKENDS))]
+    pub backend: Option<Backend>,
+    /// The GPU to use: part of its name, or its number in `hertzian devices`
+    #[arg(long, value_name = "TEXT")]
+    pub adapter: Option<String>,
+    /// CPU threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=limits::THREADS as i64))]
+    pub threads: Option<u16>,
+    /// How the sources are summed [default: auto]
+    #[arg(long, value_parser = one_of(METHODS))]
+    pub method: Option<Method>,
+    /// What is compared with the f64 reference [default: sample]
+    #[arg(long, value_parser = one_of(CHECKS))]
+    pub verify: Option<Verify>,
+}
+
+#[derive(Args)]
+pub struct Overrides {
+    /// Override a scene key, as in grid.x.points=512 or dipole.0.phase=90; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+fn one_of<T: Copy + Send + Sync>(choices: &'static [Choice<T>]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help)))
+        .try_map(|name| choices.iter().find(|choice| choice.1 == name).map(|choice| choice.0).ok_or("no such choice"))
+}
+
+impl SolverFlags {
+    pub fn options(&self) -> Options {
+        Options {
+            backend: self.backend.unwrap_or_default(),
+            adapter: self.adapter.clone(),
+            threads: self.threads.map(usize::from),
+            method: self.method.unwrap_or_default(),
+            verify: self.verify.unwrap_or_default(),
+            ..Options::default()
+        }
+    }
+
+    pub fn start(&self) -> Result<Solver> {
+        solve::quietly(|| Solver::new(&self.options()))
+    }
+}
+
+impl Overrides {
+    /// Opens each scene, or the first example if there is none. A bad one is reported and left out.
+    pub fn open_all(&self, paths: &[PathBuf]) -> Result<Vec<Series>> {
+        if paths.is_empty() {
+            let name = EXAMPLES[0].name;
+            return Ok(vec![Series::new(format!("example {name}"), 0, SceneFile::example(name, &self.set)?)?]);
+        }
+        if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
+            return Err(Error::input("standard input can be read only once").remedy("give `-` once"));
+        }
+        let open = |(position, path): (usize, &PathBuf)| {
+            let series = SceneFile::open(path, &self.set)
+                .and_then(|file| Series::new(path.display().to_string(), position, file));
+            series.inspect_err(terminal::fail).ok()
+        };
+        Ok(paths.iter().enumerate().filter_map(open).collect())
+    }
+
+    /// Gives each frame of one scene to `print`, with its index, while anybody reads.
+    pub fn each_frame(&self, path: &Path, mut print: impl FnMut(usize, &Scene) -> Result<()>) -> Result<()> {
+        let file = SceneFile::open(path, &self.set)?;
+        let mut frames = (0..file.frame_count()).take_while(|_| terminal::has_reader());
+        frames.try_for_each(|index| print(index, &file.frame(index)?))
+    }
+}
+
+/// The swept keys and their values, as a JSON object.
+pub fn swept_object(swept: &[(String, Value)]) -> Value {
+    Map::from_iter(swept.iter().cloned()).into()
+}

@@ -1,0 +1,58 @@
+//! Numbers for people to read.
+
+use num_complex::Complex64;
+
+/// Six significant digits, with an exponent only where that is shorter.
+pub fn real(value: f64) -> String {
+    significant(value, 6)
+}
+
+pub fn significant(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    match rounded.abs() {
+        0.0 => "0".into(),
+        size if (1e-2..1e6).contains(&size) => format!("{rounded}"),
+        _ => format!("{rounded:e}"),
+    }
+}
+
+pub fn complex(value: Complex64) -> String {
+    format!("{} {} {}j", real(value.re), if value.im < 0.0 { '-' } else { '+' }, real(value.im.abs()))
+}
+
+/// `1 point`, `2,097,152 points`.
+pub fn count(number: u64, noun: &str) -> String {
+    let mut digits = number.to_string();
+    for comma in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(comma, ',');
+    }
+    format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `412 million`, for rates.
+pub fn roughly(value: f64) -> String {
+    let scales = [(1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1e3, " thousand")];
+    let (scale, word) = scales.into_iter().find(|&(scale, _)| value >= scale).unwrap_or((1.0, ""));
+    format!("{}{word}", significant(value / scale, 3))
+}
+
+/// `frame 3, frequency = 1e8`, or nothing outside a sweep.
+pub fn frame_heading(index: usize, swept: &[(String, serde_json::Value)]) -> Option<String> {
+    let value = |value: &serde_json::Value| value.as_f64().map_or_else(|| value.to_string(), real);
+    let values: String = swept.iter().map(|(key, swept)| format!(", {key} = {}", value(swept))).collect();
+    (!swept.is_empty()).then(|| format!("frame {index}{values}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_well() {
+        assert_eq!(complex(Complex64::new(-29.979_245_8, -183.593_8)), "-29.9792 - 183.594j");
+        assert_eq!(complex(Complex64::new(-1.883_614e-3, -0.0)), "-1.88361e-3 + 0j");
+        let counts = [1, 999, 1000, 123_456, 2_097_152].map(|number| count(number, "point"));
+        assert_eq!(counts, ["1 point", "999 points", "1,000 points", "123,456 points", "2,097,152 points"]);
+        assert_eq!(roughly(4.123e8), "412 million");
+    }
+}

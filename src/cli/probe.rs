@@ -1,0 +1,189 @@
+//! `hertzian probe`.
+
+use super::flags::{Overrides, SolverFlags, swept_object};
+use super::numbers::{complex, frame_heading, real};
+use super::terminal::{self, Warnings};
+use crate::error::{Error, Place, Result};
+use crate::grid::Grid;
+use crate::physics::{Channel, Model, Quantity};
+use crate::scene::Scene;
+use crate::solve::{Backend, Solver};
+use crate::text::units;
+use num_complex::Complex64;
+use serde_json::{Value, json};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+const AFTER_HELP: &str = "\
+The values are exact sums in f64, unless --backend names `cpu` or `gpu`.
+
+Examples:
+  hertzian probe scene.toml 1,0,0 -2,0,0.5
+  hertzian probe scene.toml 500nm,0,0.25lambda -q E_rms,S_x --json";
+
+const DEFAULT_QUANTITIES: &str =
+    "E_x,E_y,E_z,E_r,E_theta,E_phi,H_x,H_y,H_z,H_r,H_theta,H_phi,S_x,S_y,S_z,E,H,E_rms,E_peak,S";
+/// For the f32 backends, in which a product of fields may overflow where the fields do not.
+const FIELD_QUANTITIES: usize = 12;
+
+/// Print the field at points
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct Probe {
+    /// A TOML or JSON scene, or - for standard input
+    scene: PathBuf,
+    /// Points in m, or with units
+    #[arg(value_name = "X,Y,Z", required = true)]
+    points: Vec<String>,
+    /// What to print, separated by commas, or `all` [default: E, H and S]
+    #[arg(short, long, alias = "quantity", value_name = "NAMES", value_delimiter = ',')]
+    quantities: Vec<String>,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    solver: SolverFlags,
+}
+
+/// A point's quantities, or None if it is on a source.
+type Reading = Option<Vec<Complex64>>;
+
+/// Puts a space before a point such as `-1,0,0`, which would otherwise be taken for flags.
+pub fn shield_negative_point(argument: OsString) -> OsString {
+    let is_point = |text: &&str| {
+        text.contains(',')
+            && text.strip_prefix('-').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit() || c == '.'))
+    };
+    argument.to_str().filter(is_point).map(|text| format!(" {text}").into()).unwrap_or(argument)
+}
+
+/// A length from the command line. `source` says where on it.
+pub fn length(text: &str, scene: &Scene, source: &str) -> Result<f64> {
+    units::parse(text.trim(), units::Dimension::Length, Some(scene.model.medium.wavelength()))
+        .map_err(|error| error.at(Place { file: source.into(), ..Place::default() }))
+}
+
+impl Probe {
+    pub fn execute(self, json: bool) -> Result<()> {
+        let exact = matches!(self.solver.options().backend, Backend::Auto | Backend::Reference);
+        let quantities = self.quantities(exact)?;
+        let solver = (!exact).then(|| self.solver.start()).transpose()?;
+        let mut warnings = Warnings::default();
+        self.overrides.each_frame(&self.scene, |index, scene| {
+            let points: Vec<_> = self.points.iter().map(|text| point(text.trim(), scene)).collect::<Result<_>>()?;
+            let grid = Grid::points(points.clone())?;
+            warnings.extend(&scene.warnings);
+            warnings.extend(&scene.wires.warning(&grid));
+            let readings = match &solver {
+                Some(solver) => solve(solver, &scene.model, &grid, &quantities, &mut warnings)?,
+                None => {
+                    points.iter().map(|&point| sum(&scene.model, &grid, point, &quantities)).collect::<Result<_>>()?
+                }
+            };
+            if !json {
+                frame_heading(index, &scene.swept).iter().try_for_each(terminal::print)?;
+            }
+            for (point, reading) in points.into_iter().zip(&readings) {
+                if json {
+                    let mut line = object(point, &quantities, reading);
+                    (line["index"], line["sweep"]) = (index.into(), swept_object(&scene.swept));
+                    terminal::print(line)?;
+                } else {
+                    terminal::print(table(point, &quantities, reading))?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn quantities(&self, exact: bool) -> Result<Vec<Quantity>> {
+        let mut names: Vec<&str> = self.quantities.iter().map(|name| name.trim()).collect();
+        if names.is_empty() {
+            names.extend(DEFAULT_QUANTITIES.split(',').take(if exact { usize::MAX } else { FIELD_QUANTITIES }));
+        }
+        let mut quantities = Vec::new();
+        for name in names {
+            let named = if name == "all" { Quantity::all().collect() } else { vec![name.parse()?] };
+            for quantity in named {
+                if !quantities.contains(&quantity) {
+                    quantities.push(quantity);
+                }
+            }
+        }
+        Ok(quantities)
+    }
+}
+
+fn point(text: &str, scene: &Scene) -> Result<[f64; 3]> {
+    let [x, y, z] = text.split(',').collect::<Vec<_>>()[..] else {
+        return Err(Error::input(format!("`{text}` is not a point"))
+            .remedy("give three coordinates with commas and no spaces between them, as in 1,0,-0.5 or 3mm,0,2lambda"));
+    };
+    let coordinate = |part| length(part, scene, &format!("the point {text}"));
+    Ok([coordinate(x)?, coordinate(y)?, coordinate(z)?])
+}
+
+fn sum(model: &Model, grid: &Grid, point: [f64; 3], quantities: &[Quantity]) -> Result<Reading> {
+    if model.dipoles().iter().any(|dipole| grid.is_on_source(point, dipole.position)) {
+        return Ok(None);
+    }
+    let fields = model.fields(point);
+    let values: Vec<_> = quantities.iter().map(|quantity| quantity.value(&fields, point, &model.medium)).collect();
+    if !values.iter().all(|value| value.is_finite()) {
+        return Err(Error::input(format!("the field at {point:?} m is too large to compute"))
+            .remedy("move the point away from the source, or check the source's units"));
+    }
+    Ok(Some(values))
+}
+
+/// Reads the quantities at a list of points, in f32.
+pub fn solve(
+    solver: &Solver,
+    model: &Model,
+    grid: &Grid,
+    quantities: &[Quantity],
+    warnings: &mut Warnings,
+) -> Result<Vec<Reading>> {
+    let channels: Vec<Channel> = quantities.iter().map(|&quantity| quantity.into()).collect();
+    let mut readings = Vec::new();
+    let report = solver.stream(model, grid, quantities, |tile| {
+        for point in 0..tile.region.points() {
+            let value = |(number, channel): (usize, &Channel)| {
+                let parts = &tile.floats(number)[point * channel.width()..][..channel.width()];
+                (!parts[0].is_nan()).then(|| Complex64::new(parts[0].into(), parts.get(1).map_or(0.0, |&im| im.into())))
+            };
+            readings.push(channels.iter().enumerate().map(value).collect());
+        }
+        Ok(())
+    })?;
+    warnings.extend(&report.warnings);
+    Ok(readings)
+}
+
+fn object(point: [f64; 3], quantities: &[Quantity], reading: &Reading) -> Value {
+    let mut object = json!({"point": point, "on_source": reading.is_none()});
+    for (number, quantity) in quantities.iter().enumerate() {
+        object[quantity.to_string()] = match reading.as_ref().map(|values| values[number]) {
+            Some(value) if quantity.is_complex() => json!([value.re, value.im]),
+            Some(value) => value.re.into(),
+            None => Value::Null,
+        };
+    }
+    object
+}
+
+fn table(point: [f64; 3], quantities: &[Quantity], reading: &Reading) -> String {
+    let [x, y, z] = point.map(|x| if x == 0.0 || x.abs() >= 1e-3 { x.to_string() } else { real(x) });
+    let heading = format!("at ({x}, {y}, {z}) m");
+    let Some(values) = reading else {
+        return heading + ": on a source, where the field is undefined (NaN)";
+    };
+    let row = |(quantity, value): (&Quantity, &Complex64)| {
+        let unit = quantity.unit();
+        if !quantity.is_complex() || *value == Complex64::ZERO {
+            return format!("\n  {quantity:<8} {} {unit}", real(value.re));
+        }
+        let rectangular = format!("{} {unit}", complex(*value));
+        format!("\n  {quantity:<8} {rectangular:<36} {} at {:.2}°", real(value.norm()), value.arg().to_degrees())
+    };
+    heading + &quantities.iter().zip(values).map(row).collect::<String>()
+}

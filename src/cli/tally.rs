@@ -1,0 +1,93 @@
+//! The lines that close a run.
+
+use super::numbers::{count, roughly, significant};
+use crate::job::{Outcome, Shard};
+use crate::solve::{Report, Solver};
+
+/// The summary names this many files, and counts the rest.
+const NAMED_FILES: usize = 8;
+
+/// The frames so far.
+#[derive(Default)]
+pub struct Tally {
+    report: Report,
+    pairs: f64,
+    written_frames: u64,
+    skipped_frames: u64,
+    failed_frames: u64,
+    files: u64,
+    first_files: Vec<String>,
+}
+
+impl Tally {
+    pub fn add_failure(&mut self) {
+        self.failed_frames += 1;
+    }
+
+    pub fn add(&mut self, mut outcome: Outcome) {
+        if outcome.skipped {
+            self.skipped_frames += 1;
+            return;
+        }
+        self.written_frames += 1;
+        self.pairs += outcome.report.points as f64 * outcome.sources as f64;
+        self.files += outcome.files.len() as u64;
+        let room = NAMED_FILES - self.first_files.len();
+        self.first_files.extend(outcome.files.iter().take(room).map(|path| path.display().to_string()));
+        outcome.report.warnings.clear();
+        self.report.absorb(outcome.report);
+    }
+
+    pub fn summary(&self, solver: &Solver, shard: Shard, seconds: f64) -> Vec<String> {
+        let Self { report, .. } = self;
+        let mut lines = Vec::new();
+        let row = |label: &str, text: String| format!("{label:<9} {text}");
+        let mut add = |label: &str, text: String| lines.push(row(label, text));
+        if shard != Shard::ALL {
+            let idle = self.written_frames + self.skipped_frames + self.failed_frames == 0;
+            add("shard", format!("{shard}{}", if idle { ", which did nothing" } else { "" }));
+        }
+        if report.points > 0 {
+            add("device", super::devices::describe(solver));
+            let frames =
+                if self.written_frames > 1 { count(self.written_frames, "frame") + ", " } else { String::new() };
+            let points = count(report.points, "point");
+            add("computed", format!("{frames}{points} in {} s, writing included", significant(seconds, 3)));
+            let mut rate = format!("{} points/s", roughly(report.points as f64 / seconds));
+            if self.pairs > report.points as f64 {
+                rate += &format!(", {} source-point pairs/s", roughly(self.pairs / seconds));
+            }
+            add("rate", rate);
+            add("verified", verification(report));
+        }
+        if report.on_source > 0 {
+            add("on source", format!("{}, written as NaN", count(report.on_source, "point")));
+        }
+        if report.points_on_host > 0 {
+            add("on host", format!("{} computed outside the shader", count(report.points_on_host, "point")));
+        }
+        if self.files > 0 {
+            let rest = self.files - self.first_files.len() as u64;
+            let rest = if rest > 0 { format!(" and {}", count(rest, "more file")) } else { String::new() };
+            add("wrote", self.first_files.join(", ") + &rest);
+        }
+        if self.skipped_frames > 0 {
+            add("skipped", format!("{}, already complete", count(self.skipped_frames, "frame")));
+        }
+        if self.failed_frames > 0 && !lines.is_empty() {
+            lines.push(row("failed", count(self.failed_frames, "frame")));
+        }
+        lines
+    }
+}
+
+fn verification(report: &Report) -> String {
+    match report.verified_points {
+        0 if report.backend == crate::solve::Backend::Reference => "this is the f64 reference itself".into(),
+        0 => "no point was compared with the f64 reference".into(),
+        points => {
+            let points = count(points, "point");
+            format!("{points} against the f64 reference: worst error {:.1e} of the local scale", report.worst_error)
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Results on stdout, and everything else on stderr. Nothing here panics when a stream is closed.
+
+use crate::error::{Error, ErrorKind, Result};
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+
+static EXIT_CODE: AtomicU8 = AtomicU8::new(0);
+static READER_LEFT: AtomicBool = AtomicBool::new(false);
+
+/// Prints a line of results. A reader that has left, as `head` does, is no failure.
+pub fn print(line: impl Display) -> Result<()> {
+    match io::stdout().write_all(format!("{line}\n").as_bytes()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => READER_LEFT.store(true, Relaxed),
+        Err(error) => return Err(Error::new(ErrorKind::File, format!("cannot write to standard output: {error}"))),
+        Ok(()) => {}
+    }
+    Ok(())
+}
+
+/// Whether there is any point in printing more.
+pub fn has_reader() -> bool {
+    !READER_LEFT.load(Relaxed)
+}
+
+pub fn note(text: impl Display) {
+    // One write, so that the lines of shards that share a log stay whole.
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+pub fn warn(text: impl Display) {
+    note(format_args!("warning: {text}"));
+}
+
+/// Reports an error. The command may go on, and ends with the highest code of all its errors.
+pub fn fail(error: &Error) {
+    note(format_args!("error: {error}"));
+    let code = match error.kind() {
+        ErrorKind::File | ErrorKind::Device => 1,
+        ErrorKind::Input => 2,
+        ErrorKind::Verification => 3,
+        ErrorKind::Interrupted => 130,
+    };
+    EXIT_CODE.fetch_max(code, Relaxed);
+}
+
+pub fn exit_code() -> u8 {
+    EXIT_CODE.load(Relaxed)
+}
+
+/// Prints each warning once, and only so many in all: a sweep may raise one in every frame.
+#[derive(Default)]
+pub struct Warnings(Vec<String>);
+
+impl Warnings {
+    const MOST: usize = 32;
+
+    pub fn extend<'a>(&mut self, warnings: impl IntoIterator<Item = &'a String>) {
+        for warning in warnings {
+            if self.0.len() <= Self::MOST && !self.0.contains(warning) {
+                warn(if self.0.len() < Self::MOST { warning } else { "further warnings are left out" });
+                self.0.push(warning.clone());
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! What a data file holds, and the description that all formats share.
+
+use crate::grid::Grid;
+use crate::physics::{Channel, Medium, Quantity};
+use crate::solve::Tile;
+use serde_json::{Map, Value, json};
+
+pub const TIME_CONVENTION: &str = "exp(+j*omega*t), peak phasors";
+/// The version of the descriptions and layouts that we write.
+pub(super) const FORMAT_VERSION: u32 = 1;
+
+/// Some quantities on a grid, and where they came from.
+#[derive(Clone, Copy)]
+pub struct Dataset<'a> {
+    pub grid: &'a Grid,
+    pub medium: &'a Medium,
+    pub quantities: &'a [Quantity],
+    /// The scene as TOML.
+    pub scene: &'a str,
+    /// A hash of the scene and its input files.
+    pub fingerprint: blake3::Hash,
+}
+
+/// One real array, in the formats that split complex quantities in two.
+pub(super) struct Column {
+    pub name: String,
+    pub quantity: Quantity,
+    /// 0 for a real quantity or a real part, 1 for an imaginary part.
+    pub part: usize,
+}
+
+impl Dataset<'_> {
+    pub(super) fn description(&self) -> Map<String, Value> {
+        let entries = [
+            (
+                "hertzian",
+                json!({
+                    "format": FORMAT_VERSION,
+                    "version": env!("CARGO_PKG_VERSION"),
+                    "fingerprint": self.fingerprint.to_hex().as_str(),
+                }),
+            ),
+            ("time_convention", TIME_CONVENTION.into()),
+            ("frequency", self.medium.frequency().into()),
+            ("wavelength", self.medium.wavelength().into()),
+            ("scene", self.scene.into()),
+        ];
+        entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+    }
+
+    pub(super) fn columns(&self) -> Vec<Column> {
+        let split = |&quantity: &Quantity| {
+            let suffixes: &[&str] = if quantity.is_complex() { &["_re", "_im"] } else { &[""] };
+            let column = move |(part, suffix)| Column { name: format!("{quantity}{suffix}"), quantity, part };
+            suffixes.iter().enumerate().map(column)
+        };
+        self.quantities.iter().flat_map(split).collect()
+    }
+
+    /// The bytes that all quantities take at one point, as f32.
+    pub(super) fn point_bytes(&self) -> u64 {
+        self.quantities.iter().map(|&quantity| 4 * width(quantity) as u64).sum()
+    }
+}
+
+impl Column {
+    /// Its values on a tile, in C order.
+    pub fn values<'a>(&self, tile: &Tile<'a>) -> impl Iterator<Item = f32> + use<'a> {
+        floats(tile, self.quantity)[self.part..].iter().copied().step_by(width(self.quantity))
+    }
+}
+
+/// The names of the indices of a stored array.
+pub(super) fn dimensions(grid: &Grid) -> Vec<&'static str> {
+    if grid.axes().is_some() { grid.axis_names().into() } else { vec!["point"] }
+}
+
+/// Floats a point.
+pub(super) fn width(quantity: Quantity) -> usize {
+    Channel::from(quantity).width()
+}
+
+/// A quantity's floats, out of a tile that may hold those of other files too.
+pub(super) fn floats<'a>(tile: &Tile<'a>, quantity: Quantity) -> &'a [f32] {
+    let channel = tile.channels.iter().position(|&channel| channel == quantity.into());
+    tile.floats(channel.expect("the evaluation covers every file's quantities"))
+}

@@ -1,0 +1,158 @@
+//! Zarr version 3: a group with an array a quantity, whose chunks are the grid's tiles.
+
+mod metadata;
+mod shared;
+
+pub use shared::{Shared, take_turn};
+
+use super::dataset::{floats, width};
+use super::{Dataset, Leftovers, Size, Staged, Writer};
+use crate::error::{Error, ErrorKind, Result};
+use crate::grid::Tiling;
+use crate::physics::Quantity;
+use crate::solve::Tile;
+use metadata::Group;
+use std::borrow::Cow;
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// A store's place on disk, and what it should hold.
+pub struct Store<'a> {
+    path: PathBuf,
+    dataset: Dataset<'a>,
+    tiling: Tiling,
+}
+
+/// A store that one process writes whole, in a hidden folder.
+pub(super) struct Whole<'a> {
+    store: Store<'a>,
+    staged: Staged,
+}
+
+pub(super) fn size(dataset: &Dataset<'_>) -> Size {
+    let grid = dataset.grid;
+    let tiling = Tiling::new(grid.shape());
+    let stored_points = tiling.count() as u64 * tiling.tile_shape().iter().product::<usize>() as u64;
+    let coordinates = if grid.axes().is_some() { grid.shape().iter().sum() } else { 3 * grid.shape()[0] };
+    let metadata = 8 * coordinates + 1500 * (3 + dataset.quantities.len()) + dataset.scene.len();
+    Size { kept: stored_points.saturating_mul(dataset.point_bytes()).saturating_add(metadata as u64), scratch: 0 }
+}
+
+/// Fails if something lies at `path` that we did not write, since a new store would delete it.
+pub fn check_replaceable(path: &Path) -> Result<()> {
+    let refuse = |why: String| {
+        let cause = format!("will not replace {}: {why}", path.display());
+        Err(Error::new(ErrorKind::File, cause).remedy("move it away, or give the output another name"))
+    };
+    let names: Vec<String> = match fs::read_dir(path) {
+        Ok(entries) => entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect(),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
+        Err(_) if path.is_file() => return refuse("it is a file, and a Zarr store is a folder".into()),
+        Err(error) => return Err(Error::io("write", path, &error)),
+    };
+    if !names.is_empty() && Group::read(path).is_none() && path.exists() {
+        return refuse("it is not a store that hertzian wrote, or another program has changed it".into());
+    }
+    let is_ours = |name: &str| {
+        [metadata::FILE, "x", "y", "z", "r", "theta", "phi", ".DS_Store"].contains(&name)
+            || name.parse::<Quantity>().is_ok()
+    };
+    match names.iter().find(|name| !is_ours(name)) {
+        Some(name) => refuse(format!("it holds `{name}`, which hertzian did not write")),
+        None => Ok(()),
+    }
+}
+
+impl<'a> Store<'a> {
+    pub fn new(path: &Path, dataset: Dataset<'a>) -> Self {
+        Self { path: path.to_owned(), dataset, tiling: Tiling::new(dataset.grid.shape()) }
+    }
+
+    pub fn tiling(&self) -> Tiling {
+        self.tiling
+    }
+
+    /// Whether the store on disk was started from this very scene.
+    pub fn is_current(&self) -> bool {
+        Group::read(&self.path).is_some_and(|group| group.matches(&self.dataset))
+    }
+
+    /// Whether a current store has the tile's chunk of every quantity.
+    pub fn has_tile(&self, number: usize) -> bool {
+        self.dataset.quantities.iter().all(|&quantity| {
+            let bytes = 4 * width(quantity) * self.tiling.tile_shape().iter().product::<usize>();
+            fs::metadata(self.path.join(self.key(quantity, number))).is_ok_and(|file| file.len() == bytes as u64)
+        })
+    }
+
+    /// Clears what a killed run left of these tiles' chunks.
+    pub fn clear_leftovers(&self, tiles: impl Iterator<Item = usize>) {
+        let mut leftovers = Leftovers::default();
+        for (done, number) in tiles.enumerate() {
+            self.dataset
+                .quantities
+                .iter()
+                .for_each(|&quantity| leftovers.add(&self.path.join(self.key(quantity, number))));
+            if done % 4096 == 4095 {
+                std::mem::take(&mut leftovers).clear();
+            }
+        }
+        leftovers.clear();
+    }
+
+    /// A hidden store with no chunks yet.
+    fn stage_empty(&self) -> Result<Staged> {
+        let staged = Staged::folder(&self.path)?;
+        metadata::write(staged.hidden(), &self.dataset).map_err(|error| staged.failure(&error))?;
+        Ok(staged)
+    }
+
+    /// A chunk's path within the store.
+    fn key(&self, quantity: Quantity, tile: usize) -> String {
+        match (self.dataset.grid.axes(), self.tiling.place(tile)) {
+            (Some(_), [i, j, k]) => format!("{quantity}/c/{i}/{j}/{k}"),
+            (None, [i, ..]) => format!("{quantity}/c/{i}"),
+        }
+    }
+
+    /// Zarr stores a chunk at the grid's edge at full size, so that one is filled up with NaN.
+    fn chunk<'t>(&self, tile: &Tile<'t>, quantity: Quantity) -> Cow<'t, [f32]> {
+        let (values, full, [_, ty, tz]) = (floats(tile, quantity), self.tiling.tile_shape(), tile.region.shape);
+        if tile.region.shape == full {
+            return values.into();
+        }
+        let width = width(quantity);
+        let mut chunk = vec![f32::NAN; width * full.iter().product::<usize>()];
+        for (number, row) in values.chunks_exact(tz * width).enumerate() {
+            chunk[(number / ty * full[1] + number % ty) * full[2] * width..][..row.len()].copy_from_slice(row);
+        }
+        chunk.into()
+    }
+}
+
+impl<'a> Whole<'a> {
+    pub fn create(path: &Path, dataset: Dataset<'a>) -> Result<Self> {
+        let store = Store::new(path, dataset);
+        Ok(Self { staged: store.stage_empty()?, store })
+    }
+}
+
+impl Writer for Whole<'_> {
+    fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
+        for &quantity in self.store.dataset.quantities {
+            let path = self.staged.hidden().join(self.store.key(quantity, tile.number));
+            fs::create_dir_all(super::folder_of(&path))
+                .and_then(|()| fs::write(&path, bytemuck::cast_slice(&self.store.chunk(tile, quantity))))
+                .map_err(|error| self.staged.failure(&error))?;
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Result<Vec<Staged>> {
+        // Again, since hours may have passed. If the hidden store was cleared away meanwhile, it has gaps.
+        check_replaceable(&self.store.path)?;
+        fs::metadata(self.staged.hidden().join(metadata::FILE)).map_err(|error| self.staged.failure(&error))?;
+        Ok(vec![self.staged])
+    }
+}

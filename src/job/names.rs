@@ -1,0 +1,167 @@
+//! Keeps outputs off each other and off the inputs, however their paths are spelled.
+
+use super::frame::Output;
+use crate::error::{Error, ErrorKind, Result};
+use crate::export::{folder_of, zarr};
+use std::collections::{HashMap, HashSet};
+use std::fs::Metadata;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+/// A short hash. A sweep may have millions of names, so they are not kept.
+type Key = [u8; 12];
+
+/// A frame, by its scene's position in the call and its own in the sweep.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Owner {
+    pub scene: u32,
+    pub frame: u32,
+}
+
+#[derive(Default)]
+pub struct Names {
+    outputs: HashMap<Key, Owner>,
+    /// The folders above the outputs, which no output may take the name of.
+    folders: HashMap<Key, Owner>,
+    /// The input files, and the folders above them.
+    inputs: HashMap<Key, PathBuf>,
+    seen_inputs: HashSet<PathBuf>,
+    /// The files that outputs will replace.
+    replaced: HashSet<Key>,
+    /// The latest folder, and its one true spelling.
+    latest: Option<(PathBuf, PathBuf)>,
+    /// Whether two scenes clashed, for which neither alone is to blame.
+    pub between_scenes: bool,
+}
+
+impl Names {
+    pub fn add_input(&mut self, input: &Path) -> Result<()> {
+        let Some(real) = self.seen_inputs.insert(input.to_owned()).then(|| input.canonicalize().ok()).flatten() else {
+            return Ok(());
+        };
+        for (path, metadata) in real.ancestors().filter_map(|path| Some((path, path.metadata().ok()?))) {
+            let identity = identity(path, &metadata);
+            if self.replaced.contains(&identity) {
+                return Err(replaces_input(path, input));
+            }
+            self.inputs.entry(identity).or_insert_with(|| input.to_owned());
+        }
+        Ok(())
+    }
+
+    pub fn add_output(&mut self, output: &Output<'_>, owner: Owner) -> Result<()> {
+        let is_store = output.store().is_some();
+        let add = |path: &PathBuf| self.claim(path, owner).and_then(|real| self.check_existing(path, &real, is_store));
+        output.paths.iter().try_for_each(add).map_err(|error| error.at(output.place.clone()))
+    }
+
+    /// Frees the names of a scene that was refused.
+    pub fn forget(&mut self, scene: u32) {
+        self.outputs.retain(|_, owner| owner.scene != scene);
+        self.folders.retain(|_, owner| owner.scene != scene);
+        self.latest = None;
+    }
+
+    /// Returns where `path` will lead once its folders exist.
+    fn claim(&mut self, path: &Path, owner: Owner) -> Result<PathBuf> {
+        let folder = folder_of(path);
+        let real_folder = match self.latest.take().filter(|(latest, _)| latest == folder) {
+            Some((_, real)) => real,
+            None => {
+                let real = resolve(folder);
+                for above in real.ancestors() {
+                    if let Some(&other) = self.outputs.get(&key(above)) {
+                        return Err(self.clash(above, owner, other));
+                    }
+                    self.folders.entry(key(above)).or_insert(owner);
+                }
+                real
+            }
+        };
+        let real = real_folder.join(path.file_name().unwrap_or_default());
+        let key = key(&real);
+        self.latest = Some((folder.to_owned(), real_folder));
+        if let Some(&other) = self.outputs.get(&key).or(self.folders.get(&key)) {
+            return Err(self.clash(path, owner, other));
+        }
+        self.outputs.insert(key, owner);
+        Ok(real)
+    }
+
+    fn clash(&mut self, path: &Path, owner: Owner, other: Owner) -> Error {
+        let (who, remedy) = if owner.scene != other.scene {
+            let who = format!("scenes {} and {} of this call", other.scene + 1, owner.scene + 1);
+            (who, "give their outputs different names, or run them into different folders with -o")
+        } else if owner.frame != other.frame {
+            (format!("frames {} and {}", other.frame, owner.frame), "put {index} in the file's name")
+        } else {
+            ("two outputs".into(), "give each its own name")
+        };
+        self.between_scenes = owner.scene != other.scene;
+        Error::input(format!("{who} would both write {}", path.display())).remedy(remedy)
+    }
+
+    fn check_existing(&mut self, path: &Path, real: &Path, is_store: bool) -> Result<()> {
+        let metadata = match real.metadata() {
+            Ok(metadata) => metadata,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
+            Err(error) => return Err(Error::io("write", path, &error)),
+        };
+        let identity = identity(real, &metadata);
+        if let Some(input) = self.inputs.get(&identity) {
+            return Err(replaces_input(path, input));
+        }
+        self.replaced.insert(identity);
+        if is_store {
+            zarr::check_replaceable(real)
+        } else if metadata.is_file() {
+            Ok(())
+        } else {
+            let cause = format!("will not replace {}: it is not an ordinary file", path.display());
+            Err(Error::new(ErrorKind::File, cause).remedy("move it away, or give the output another name"))
+        }
+    }
+}
+
+fn replaces_input(output: &Path, input: &Path) -> Error {
+    Error::input(format!("writing {} would replace the input {}", output.display(), input.display()))
+        .remedy("give the output another name, or choose another folder with -o")
+}
+
+/// The absolute path with links followed, for a folder that need not exist yet.
+fn resolve(folder: &Path) -> PathBuf {
+    folder.canonicalize().unwrap_or_else(|_| match folder.components().next_back() {
+        Some(Component::Normal(name)) => {
+            let path = resolve(folder_of(folder)).join(name);
+            path.canonicalize().unwrap_or(path)
+        }
+        Some(Component::ParentDir) => folder_of(&resolve(folder_of(folder))).to_owned(),
+        _ => folder.to_owned(),
+    })
+}
+
+fn key(path: &Path) -> Key {
+    if cfg!(any(windows, target_vendor = "apple")) {
+        // Their file systems usually ignore letter case.
+        shorten(path.to_string_lossy().to_lowercase().as_bytes())
+    } else {
+        shorten(path.as_os_str().as_encoded_bytes())
+    }
+}
+
+/// The same for every way of reaching one existing file.
+#[cfg(unix)]
+fn identity(_path: &Path, metadata: &Metadata) -> Key {
+    use std::os::unix::fs::MetadataExt;
+    shorten(bytemuck::bytes_of(&[metadata.dev(), metadata.ino()]))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path, _metadata: &Metadata) -> Key {
+    key(&resolve(path))
+}
+
+fn shorten(bytes: &[u8]) -> Key {
+    let hash = blake3::hash(bytes);
+    std::array::from_fn(|byte| hash.as_bytes()[byte])
+}

@@ -1,0 +1,66 @@
+//! Dividing numbered pieces of work among processes.
+
+use crate::error::{Error, Result};
+use std::fmt;
+
+/// One of `count` processes, which take the pieces in turn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Shard {
+    /// The only process.
+    pub const ALL: Self = Self { index: 0, count: 1 };
+
+    pub fn new(index: usize, count: usize) -> Result<Self> {
+        if index >= count {
+            return Err(Error::input(format!("there is no shard {index} of {count}"))
+                .remedy("in I/N, I counts from 0 and stays below N: four shards are 0/4 to 3/4"));
+        }
+        Ok(Self { index, count })
+    }
+
+    /// This shard's pieces out of `0..pieces`, when piece 0 goes to shard number `lead`.
+    pub(super) fn pieces(self, lead: usize, pieces: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+        let lead = lead % self.count;
+        let first = if self.index >= lead { self.index - lead } else { self.count - (lead - self.index) };
+        (first..pieces).step_by(self.count)
+    }
+
+    /// Whether [`Self::pieces`] has `piece`.
+    pub(super) fn owns(self, lead: usize, piece: usize) -> bool {
+        (lead + piece) % self.count == self.index
+    }
+}
+
+impl Default for Shard {
+    fn default() -> Self {
+        Self::ALL
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_piece_goes_to_exactly_one_shard() {
+        for (count, lead, pieces) in [(1, 0, 5), (3, 0, 10), (3, 7, 10), (8, 5, 3)] {
+            let mut taken = Vec::new();
+            for shard in (0..count).map(|index| Shard::new(index, count).unwrap()) {
+                assert!(shard.pieces(lead, pieces).eq((0..pieces).filter(|&piece| shard.owns(lead, piece))));
+                taken.extend(shard.pieces(lead, pieces));
+            }
+            taken.sort();
+            assert!(taken.into_iter().eq(0..pieces));
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Records of where finished files came from, for `--resume` and `check -o`.
+
+use crate::error::{Error, Result};
+use crate::export::Staged;
+use serde_json::{Value, json};
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+/// The hidden folder, within the output folder, that holds our records.
+pub const RECORDS: &str = ".hertzian";
+const FORMAT_VERSION: u32 = 1;
+/// A file up to this size is hashed whole. Hashing a large one would take as long as computing it.
+const WHOLE_BYTES: u64 = 1 << 20;
+const SAMPLES: u64 = 32;
+const SAMPLE_BYTES: u64 = 4096;
+
+/// The record of one output's files. It holds no time and no absolute path, so folders may be moved and compared.
+pub struct Stamp<'a> {
+    pub path: PathBuf,
+    names: &'a [String],
+    files: &'a [PathBuf],
+    origin: blake3::Hash,
+}
+
+impl<'a> Stamp<'a> {
+    /// `origin` is a hash of everything that decides the files.
+    pub fn new(folder: &Path, names: &'a [String], files: &'a [PathBuf], origin: blake3::Hash) -> Self {
+        let name = format!("{}.json", &blake3::hash(names[0].as_bytes()).to_hex()[..32]);
+        Self { path: folder.join(RECORDS).join(name), names, files, origin }
+    }
+
+    /// Whether the files on disk are those that this origin gave, in any release with the same format.
+    pub fn holds(&self) -> bool {
+        let compare = || {
+            let stored: Value = serde_json::from_slice(&fs::read(&self.path).ok()?).ok()?;
+            let found = self.record(self.files.iter().map(PathBuf::as_path)).ok()?;
+            Some(["format", "origin", "files"].iter().all(|key| stored[key] == found[key]))
+        };
+        compare().unwrap_or(false)
+    }
+
+    /// The record of files that are about to be published.
+    pub fn stage(&self, files: &[Staged]) -> Result<Staged> {
+        let in_order = self.files.iter().filter_map(|path| files.iter().find(|file| file.path() == path));
+        let record = self.record(in_order.map(Staged::hidden));
+        let record = record.map_err(|error| Error::io("write", &self.files[0], &error))?;
+        Staged::with_bytes(&self.path, format!("{record}\n").as_bytes())
+    }
+
+    fn record<'p>(&self, files: impl Iterator<Item = &'p Path>) -> io::Result<Value> {
+        let describe = |(name, path): (&String, &Path)| {
+            digest(path).map(|(bytes, hash)| json!({"name": name, "bytes": bytes, "digest": hash.to_hex().as_str()}))
+        };
+        Ok(json!({
+            "format": FORMAT_VERSION,
+            "version": env!("CARGO_PKG_VERSION"),
+            "origin": self.origin.to_hex().as_str(),
+            "files": self.names.iter().zip(files).map(describe).collect::<io::Result<Vec<_>>>()?,
+        }))
+    }
+}
+
+/// A file's length, and a hash of all of it or of evenly spaced samples that include both ends.
+fn digest(path: &Path) -> io::Result<(u64, blake3::Hash)> {
+    let mut file = File::open(path)?;
+    let length = file.metadata()?.len();
+    let mut bytes = Vec::with_capacity(length.min(WHOLE_BYTES) as usize);
+    if length <= WHOLE_BYTES {
+        file.read_to_end(&mut bytes)?;
+    } else {
+        for sample in 0..SAMPLES {
+            file.seek(SeekFrom::Start((length - SAMPLE_BYTES) * sample / (SAMPLES - 1)))?;
+            (&mut file).take(SAMPLE_BYTES).read_to_end(&mut bytes)?;
+        }
+    }
+    Ok((length, blake3::hash(&bytes)))
+}
