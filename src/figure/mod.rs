@@ -44,7 +44,7 @@ pub use polar::{Curve, Polar};
 pub use raster::{Enlarger, Raster, turn_upright};
 pub use ruler::{Gauge, Unit};
 pub use shading::Shading;
-pub use spec::{Cut, ImageSpec, Level, Part, PatternSpec, Scale, Slice};
+pub use spec::{Cut, ImageSpec, Level, Lines, Part, PatternSpec, Scale, Slice};
 pub use streamline::streamlines;
 pub use survey::Survey;
 pub use text::Text;

@@ -1,7 +1,7 @@
 //! What a scene asks of a picture.
 
 use crate::error::Place;
-use crate::physics::Quantity;
+use crate::physics::{Quantity, Vector};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
@@ -34,6 +34,14 @@ pub enum Level {
     Db(f64),
 }
 
+/// Whose lines are drawn over a map.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lines {
+    /// Whichever vector suits the quantity and the plane.
+    Suitable,
+    Of(Vector),
+}
+
 /// An `[[image]]`, with None for each key that was left out.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ImageSpec {
@@ -50,7 +58,7 @@ pub struct ImageSpec {
     pub colormap: Option<String>,
     pub title: Option<String>,
     pub contours: Vec<Level>,
-    pub lines: bool,
+    pub lines: Option<Lines>,
     /// Whether the frames of a sweep share one colour range when `range` is left out.
     pub shared_range: bool,
     pub place: Place,

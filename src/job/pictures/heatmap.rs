@@ -52,7 +52,10 @@ pub fn render(
                 look.insert(Look::new(image, survey, sampler))
             }
         };
-        let lines = if image.spec.lines { FieldLines::new(signal.quantity, plane, position, sampler)? } else { None };
+        let lines = match image.spec.lines {
+            Some(lines) => FieldLines::new(lines, signal.quantity, plane, position, sampler)?,
+            None => None,
+        };
         let (scenery, mut legend) = match image.spec.bare {
             true => (Drawing::new(), Vec::new()),
             false => scenery(scene, plane, position, &look.canvas.map, look.overlay.unit),
@@ -216,15 +219,13 @@ impl Slice<'_> {
         if let Some(lines) = &self.lines {
             let degrees = degrees - if signal.part == Part::Imag { 90.0 } else { 0.0 };
             overlay.append(look.overlay.field_lines(&lines.at(degrees)));
-            legend.push((
-                Key::FieldLine,
-                match lines.vector {
-                    Vector::S => Text::new("power flow"),
-                    vector if signal.animated => wording::letter(vector).words(" lines"),
-                    vector => wording::letter(vector).words(" lines at ").then(&moment(degrees)),
-                },
-            ));
-        } else if spec.lines {
+            let name = match lines.vector {
+                Vector::S => Text::new("power flow"),
+                vector if signal.animated => wording::letter(vector).words(" lines"),
+                vector => wording::letter(vector).words(" lines at ").then(&moment(degrees)),
+            };
+            legend.push((Key::FieldLine, name.words(if lines.projected { ", projected" } else { "" })));
+        } else if spec.lines.is_some() {
             legend.push((Key::Note, Text::new("no field lines lie in this plane")));
         }
         if !spec.contours.is_empty() {

@@ -100,7 +100,7 @@ impl Image {
 
     /// Whether lines are drawn across the map.
     pub fn has_overlay(&self) -> bool {
-        self.spec.lines || !self.levels.is_empty()
+        self.spec.lines.is_some() || !self.levels.is_empty()
     }
 
     pub fn shares_range(&self) -> bool {

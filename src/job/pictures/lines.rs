@@ -2,12 +2,12 @@
 
 use super::plane::Plane;
 use super::sample::{NOISE, Purpose, Sampler, local_scale, probes};
-use super::signal::instant;
+use super::signal::{instant, vector_behind};
 use crate::error::Result;
-use crate::figure::{Polyline, Raster, Spot, contours, streamlines, unit_for};
+use crate::figure::{Lines, Polyline, Raster, Spot, contours, streamlines, unit_for};
 use crate::grid::Axis;
 use crate::physics::vector::{Real3, cross, length, norm, scale, sin_cos_degrees, subtract};
-use crate::physics::{Channel, Component, Kind, Measure, Model, Quantity, Terms, Vector};
+use crate::physics::{Channel, Component, Fields, Kind, Measure, Model, Quantity, Terms, Vector};
 use num_complex::Complex64;
 
 /// Between streamlines, in pixels of the smallest picture.
@@ -16,6 +16,8 @@ const SEPARATION: f32 = 30.0;
 /// A vector on one slice, from which its lines at any moment can be drawn.
 pub struct FieldLines {
     pub vector: Vector,
+    /// Whether some of the vector crosses the plane, so that the true lines leave it.
+    pub projected: bool,
     /// Real and imaginary parts, in proportion to pixels.
     right: [Raster; 2],
     up: [Raster; 2],
@@ -34,31 +36,25 @@ struct Flux {
 }
 
 impl FieldLines {
-    /// The lines of the vector behind `quantity`; if that crosses the plane squarely, those of E or H.
-    pub fn new(quantity: Quantity, plane: &Plane, position: f64, sampler: &mut Sampler<'_>) -> Result<Option<Self>> {
+    /// None if no part of the vector lies in the plane.
+    pub fn new(
+        lines: Lines,
+        quantity: Quantity,
+        plane: &Plane,
+        position: f64,
+        sampler: &mut Sampler<'_>,
+    ) -> Result<Option<Self>> {
         let model = sampler.model;
-        let own = match quantity.0 {
-            Measure::Component(v, _) | Measure::Norm(v) | Measure::Rms(v) | Measure::Peak(v) | Measure::Energy(v) => v,
-            Measure::Impedance => Vector::S,
+        let probed: Vec<_> = probes(plane, Axis::at(position)?).map(|point| (point, model.fields(point))).collect();
+        let share = |vector| share_in_plane(vector, plane, model, &probed);
+        let vector = match (lines, quantity.0) {
+            (Lines::Of(vector), _) => vector,
+            (Lines::Suitable, measure) => suitable(vector_behind(measure), share),
         };
-        let component = |vector, axis: usize| {
-            use Component::*;
-            Quantity(Measure::Component(vector, if plane.is_spherical() { [R, Theta, Phi] } else { [X, Y, Z] }[axis]))
-        };
-        let slice = Axis::at(position)?;
-        let lies_in_plane = |&vector: &Vector| {
-            probes(plane, slice).any(|point| {
-                let fields = model.fields(point);
-                plane.axes.map(|axis| component(vector, axis)).iter().any(|quantity| {
-                    let value = quantity.value(&fields, point, &model.medium);
-                    let size = if vector == Vector::S { value.re.abs() } else { value.norm() };
-                    size > NOISE * local_scale(*quantity, &fields, model)
-                })
-            })
-        };
-        let Some(vector) = [own, Vector::E, Vector::H].into_iter().find(lies_in_plane) else {
+        if share(vector) == 0.0 {
             return Ok(None);
-        };
+        }
+        let component = |vector, axis| component(vector, plane, axis);
 
         let wavelengths = plane.extent() / model.medium.wavelength();
         if vector != Vector::S && wavelengths > 128.0 {
@@ -90,7 +86,7 @@ impl FieldLines {
             weigh(&mut parts, |offset| from_axis(offset) / plane.extent());
             Flux::new(parts, vector, model, f64::from(size[0].max(size[1])) / wavelengths)
         });
-        Ok(Some(Self { vector, right, up, flux, size }))
+        Ok(Some(Self { vector, projected: share(vector) < 0.99, right, up, flux, size }))
     }
 
     /// The lines at ωt = `degrees`, each running the way that the field points.
@@ -142,6 +138,33 @@ impl Flux {
         }
         Self { parts, lead: factor.arg().to_degrees(), levels }
     }
+}
+
+/// The picture's `own` vector, unless that mostly crosses the plane and E or H does not. Power flow is always kept.
+fn suitable(own: Vector, share: impl Fn(Vector) -> f64) -> Vector {
+    let others = [Vector::E, Vector::H].into_iter().filter(|_| own != Vector::S && share(own) < 0.25);
+    others.fold(own, |best, other| if share(other) > share(best) { other } else { best })
+}
+
+fn component(vector: Vector, plane: &Plane, axis: usize) -> Quantity {
+    use Component::*;
+    Quantity(Measure::Component(vector, if plane.is_spherical() { [R, Theta, Phi] } else { [X, Y, Z] }[axis]))
+}
+
+/// How much of the square of `vector` lies in the plane, on average over the `probed` points where there is any.
+fn share_in_plane(vector: Vector, plane: &Plane, model: &Model, probed: &[(Real3, Fields)]) -> f64 {
+    let share = |(point, fields): &(Real3, Fields)| {
+        let squares = [0, 1, 2].map(|axis| {
+            let quantity = component(vector, plane, axis);
+            let value = quantity.value(fields, *point, &model.medium);
+            let size = if vector == Vector::S { value.re.abs() } else { value.norm() };
+            if size > NOISE * local_scale(quantity, fields, model) { size * size } else { 0.0 }
+        });
+        let whole: f64 = squares.iter().sum();
+        (whole > 0.0).then(|| (squares[plane.axes[0]] + squares[plane.axes[1]]) / whole)
+    };
+    let shares: Vec<f64> = probed.iter().filter_map(share).collect();
+    shares.iter().sum::<f64>() / shares.len().max(1) as f64
 }
 
 fn snapshot([real, imaginary]: &[Raster; 2], degrees: f64) -> Raster {

@@ -1,7 +1,7 @@
 //! Asking the solver for planes of values.
 
 use super::plane::{Plane, span};
-use super::signal::Signal;
+use super::signal::{Signal, vector_behind};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figure::{Part, Raster, Shading, Survey, turn_upright};
 use crate::grid::{Axis, Grid, Region, Tiling};
@@ -203,15 +203,11 @@ pub fn probes(plane: &Plane, positions: Axis) -> impl Iterator<Item = Real3> {
 
 /// The size of the whole field that `quantity` is a part of, or 0 if it is part of none.
 pub fn local_scale(quantity: Quantity, fields: &Fields, model: &Model) -> f64 {
-    match quantity.0 {
-        Measure::Component(vector, _) | Measure::Norm(vector) | Measure::Rms(vector) | Measure::Peak(vector) => {
-            match vector {
-                Vector::E => fields.e_scale,
-                Vector::H => fields.h_scale,
-                Vector::A => fields.omega_a_scale / model.medium.angular_frequency(),
-                Vector::S => fields.e_scale * fields.h_scale / 2.0,
-            }
-        }
-        Measure::Energy(_) | Measure::Impedance => 0.0,
+    match vector_behind(quantity.0) {
+        _ if matches!(quantity.0, Measure::Energy(_) | Measure::Impedance) => 0.0,
+        Vector::E => fields.e_scale,
+        Vector::H => fields.h_scale,
+        Vector::A => fields.omega_a_scale / model.medium.angular_frequency(),
+        Vector::S => fields.e_scale * fields.h_scale / 2.0,
     }
 }

@@ -1,7 +1,7 @@
 //! What a picture says: its title, the names on its axes, and the notes in its file.
 
 use super::plane::Plane;
-use super::signal::Signal;
+use super::signal::{Signal, vector_behind};
 use crate::figure::{Gauge, Level, Part, Text, Unit, measure, number, round_step};
 use crate::physics::{Measure, Quantity, Vector};
 use crate::scene::Scene;
@@ -49,20 +49,16 @@ fn symbol(signal: &Signal) -> Text {
 }
 
 pub fn default_title(signal: &Signal) -> Text {
-    let name = match signal.quantity.0 {
-        Measure::Energy(Vector::E) => "Electric energy density",
-        Measure::Energy(_) => "Magnetic energy density",
-        Measure::Impedance => "Wave impedance",
-        Measure::Component(vector, _) | Measure::Norm(vector) | Measure::Rms(vector) | Measure::Peak(vector) => {
-            match vector {
-                Vector::E => "Electric field",
-                Vector::H => "Magnetic field",
-                Vector::A => "Vector potential",
-                Vector::S => "Power density",
-            }
-        }
+    let name = match (signal.quantity.0, vector_behind(signal.quantity.0)) {
+        (Measure::Impedance, _) => "Wave impedance",
+        (Measure::Energy(_), Vector::E) => "Electric energy density",
+        (Measure::Energy(_), _) => "Magnetic energy density",
+        (_, Vector::E) => "Electric field",
+        (_, Vector::H) => "Magnetic field",
+        (_, Vector::A) => "Vector potential",
+        (_, Vector::S) => "Power density",
     };
-    Text::new(name).words(" ").then(&symbol(signal))
+    Text::new(name).words(if signal.is_signed() { ", " } else { " " }).then(&symbol(signal))
 }
 
 /// The lines of the user's title if there is one, and a warning if the font cannot show it all.
