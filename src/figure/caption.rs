@@ -119,9 +119,9 @@ fn draw_key(key: Key, area: &Area, unit: f32) -> Drawing {
     let across = [vec![area.spot([0.0, 0.5]), area.spot([1.0, 0.5])]];
     let mut drawing = Drawing::new();
     match key {
-        Key::Dipole => return mark(Mark::Dipole([0.5; 2]), false),
+        Key::Dipole => return mark(Mark::Dipole([0.5; 2], None), false),
         Key::Loop => return mark(Mark::Loop([0.5; 2]), false),
-        Key::Projected => return mark(Mark::Dipole([0.5; 2]), true),
+        Key::Projected => return mark(Mark::Dipole([0.5; 2], None), true),
         Key::Wire => return mark(Mark::Wire([0.05, 0.5], [0.95, 0.5]), false),
         Key::Ground => return draw_ground(area, 0.7 * unit),
         Key::OnSource => drawing.block(area.spot([0.1; 2]), area.spot([0.9; 2]), Ink::solid(Palette::ON_SOURCE)),

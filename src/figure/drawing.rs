@@ -33,7 +33,7 @@ impl Area {
     }
 
     /// Every pixel within `margin` of the box around two spots.
-    fn around(a: Spot, b: Spot, margin: f32) -> Self {
+    pub fn around(a: Spot, b: Spot, margin: f32) -> Self {
         let span = |i: usize| (a[i].min(b[i]) - margin) as usize..(a[i].max(b[i]) + margin + 1.0) as usize;
         Self { columns: span(0), rows: span(1) }
     }
@@ -60,6 +60,8 @@ impl Area {
 pub struct Ink {
     /// Into the palette.
     pub index: u8,
+    /// In place of `index` where the map's own colour is too like that of its lines.
+    pub reserve: u8,
     pub opacity: u8,
 }
 
@@ -69,11 +71,15 @@ impl Ink {
     pub const WHITE: Self = Self::grey(255);
 
     pub const fn solid(index: u8) -> Self {
-        Self { index, opacity: 255 }
+        Self { index, reserve: index, opacity: 255 }
     }
 
     pub const fn grey(brightness: u8) -> Self {
         Self::solid(Palette::grey(brightness))
+    }
+
+    pub const fn with_reserve(self, reserve: Self) -> Self {
+        Self { reserve: reserve.index, ..self }
     }
 
     pub const fn faded(self, opacity: f32) -> Self {
@@ -113,6 +119,12 @@ pub struct Drawing {
     clip: Area,
 }
 
+impl Default for Drawing {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Drawing {
     pub fn new() -> Self {
         Self::clipped(Area::EVERYWHERE)
@@ -124,6 +136,10 @@ impl Drawing {
 
     fn push(&mut self, shape: Shape, ink: Ink, area: Area) {
         self.shapes.extend(area.within(&self.clip).map(|area| (shape, ink, area)));
+    }
+
+    pub fn touches(&self, area: &Area) -> bool {
+        self.shapes.iter().any(|(.., own)| own.within(area).is_some())
     }
 
     pub fn append(&mut self, above: Self) {

@@ -9,16 +9,22 @@ pub type Fractions = [f64; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mark {
-    Dipole(Fractions),
+    /// With the direction of its current on the page, if it has one.
+    Dipole(Fractions, Option<Spot>),
     Loop(Fractions),
     Wire(Fractions, Fractions),
 }
 
 impl Mark {
+    pub fn ends(self) -> [Fractions; 2] {
+        let (Self::Dipole(a @ b, _) | Self::Loop(a @ b) | Self::Wire(a, b)) = self;
+        [a, b]
+    }
+
     /// The part of it that lies on the map.
-    pub fn visible(self) -> Option<Self> {
+    fn visible(self) -> Option<Self> {
         const EDGES: [f64; 2] = [-1e-6, 1.0 + 1e-6];
-        let (Self::Dipole(a @ b) | Self::Loop(a @ b) | Self::Wire(a, b)) = self;
+        let [a, b] = self.ends();
         let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
         for i in 0..2 {
             let [first, second] = EDGES.map(|edge| (edge - a[i]) / (b[i] - a[i]));
@@ -29,21 +35,31 @@ impl Mark {
     }
 }
 
+/// The marks that can be seen on a map. Millions of sources need no more than there is room for.
+pub struct Marks {
+    pub kept: Vec<Mark>,
+    cells: [f64; 2],
+    seen: HashSet<[[i32; 2]; 2]>,
+}
+
+impl Marks {
+    pub fn new(map: &Area, unit: f32) -> Self {
+        let cells = [map.columns.len(), map.rows.len()].map(|side| side as f64 / f64::from(2.0 * unit));
+        Self { kept: Vec::new(), cells, seen: HashSet::new() }
+    }
+
+    pub fn add(&mut self, mark: Mark) {
+        let cell = |at: Fractions| [0, 1].map(|i| (at[i] * self.cells[i]) as i32);
+        self.kept.extend(mark.visible().filter(|mark| self.seen.insert(mark.ends().map(cell))));
+    }
+}
+
 /// Draws marks on `map`: white with a dark edge, or `faint` for those that lie off its plane.
 pub fn draw_marks(marks: &[Mark], map: &Area, unit: f32, faint: bool) -> Drawing {
     let spot = |fractions: Fractions| map.spot(fractions.map(|x| x as f32));
-    // Millions of sources need no more marks than there is room for.
-    let cell = |fractions: Fractions| spot(fractions).map(|x| (x / (2.0 * unit)) as i32);
-    let mut seen = HashSet::new();
-    let is_new = |mark: &&Mark| {
-        let (Mark::Dipole(a @ b) | Mark::Loop(a @ b) | Mark::Wire(a, b)) = **mark;
-        seen.insert((cell(a), cell(b)))
-    };
-    let marks: Vec<&Mark> = marks.iter().filter(is_new).collect();
-
     // Marks shrink as they crowd, so that the field shows between them.
-    let points = marks.iter().filter_map(|mark| match **mark {
-        Mark::Dipole(at) | Mark::Loop(at) => Some(spot(at)),
+    let points = marks.iter().filter_map(|mark| match *mark {
+        Mark::Dipole(at, _) | Mark::Loop(at) => Some(spot(at)),
         Mark::Wire(..) => None,
     });
     let count = points.clone().count() as f32;
@@ -56,10 +72,17 @@ pub fn draw_marks(marks: &[Mark], map: &Area, unit: f32, faint: bool) -> Drawing
     let size = if count > 2.0 { (spacing / (24.0 * unit)).clamp(0.3, 1.0) } else { 1.0 };
 
     let (mut symbols, mut wires) = (Vec::new(), Vec::new());
-    let radius = size * unit * if faint { 4.0 } else { 5.0 };
+    let radius = size * unit * if faint { 3.6 } else { 4.2 };
     for mark in marks {
         match *mark {
-            Mark::Dipole(at) => symbols.push(ring(spot(at), radius, if size < 0.6 { 8 } else { 20 })),
+            Mark::Dipole(at, _) if size < 0.6 => symbols.push(ring(spot(at), radius, 8)),
+            Mark::Dipole(at, direction) => {
+                let along = |direction: Spot, radii: f32| [0, 1].map(|i| spot(at)[i] + radii * radius * direction[i]);
+                let arms =
+                    |direction| [1.0, -1.0].map(|side| vec![along(direction, side), along(direction, 2.8 * side)]);
+                symbols.push(ring(spot(at), radius, 20));
+                symbols.extend(direction.into_iter().flat_map(arms));
+            }
             Mark::Loop(at) => symbols.push(ring(spot(at), 1.25 * radius, 4)),
             Mark::Wire(from, to) => wires.push(vec![spot(from), spot(to)]),
         }

@@ -80,7 +80,7 @@ impl Overlay {
             }
         }
         let mut drawing = Drawing::clipped(self.map.clone());
-        let ink = self.inks().0;
+        let ink = self.inks().0.with_reserve(self.inks().1);
         let spots: Vec<Polyline> = lines.into_iter().map(|line| line.spots).collect();
         drawing.lines(&spots, 1.2 * self.unit, ink.faded(0.8));
         arrows.into_iter().for_each(|(tail, tip)| drawing.polygon(&arrowhead(tail, tip), ink.faded(0.95)));
@@ -88,7 +88,8 @@ impl Overlay {
     }
 
     /// Curves in fractions across and down, each label in a gap where its curve is straightest.
-    pub fn contours(&self, contours: &[Contour]) -> Drawing {
+    /// No label lies on the `obstacles`.
+    pub fn contours(&self, contours: &[Contour], obstacles: &[Area]) -> Drawing {
         const LABELS_PER_LEVEL: usize = 4;
         let (ink, edge) = self.inks();
         let size = 14.0 * self.unit;
@@ -100,7 +101,8 @@ impl Overlay {
             for (rank, curve) in curves.into_iter().enumerate() {
                 let label = contour.label.as_ref().filter(|_| rank < LABELS_PER_LEVEL);
                 let gap = label.map_or(0.0, |label| label.width(size) + 0.7 * size);
-                let Some((label, start)) = label.and_then(|label| Some((label, self.place(&curve, gap, &taken)?)))
+                let Some((label, start)) =
+                    label.and_then(|label| Some((label, self.place(&curve, gap, &taken, obstacles)?)))
                 else {
                     strokes.push(curve.spots);
                     continue;
@@ -121,7 +123,7 @@ impl Overlay {
     }
 
     /// Where along `curve` a label of length `gap` starts: inside the map, clear of others, straight and level.
-    fn place(&self, curve: &Measured, gap: f32, taken: &[[Spot; 2]]) -> Option<f32> {
+    fn place(&self, curve: &Measured, gap: f32, taken: &[[Spot; 2]], obstacles: &[Area]) -> Option<f32> {
         const TRIALS: usize = 64;
         let [left, top, right, bottom] = self.map.edges();
         let margin = 12.0 * self.unit;
@@ -132,10 +134,15 @@ impl Overlay {
             let clear = |other: &[Spot; 2]| {
                 along(*other).iter().all(|&p| along(ends).iter().all(|&q| apart(p, q) > 20.0 * self.unit))
             };
+            let touches = |spot: Spot| {
+                let near = Area::around(spot, spot, margin);
+                obstacles.iter().any(|obstacle| obstacle.within(&near).is_some())
+            };
             let straightness = apart(a, b) / gap;
             let from_middle = ((start + gap / 2.0) / curve.length() - 0.5).abs();
             let cost = 0.03 * (b[1] - a[1]).abs() / gap + 0.01 * from_middle - straightness;
-            (straightness > 0.8 && inside(a) && inside(b) && taken.iter().all(clear)).then_some((start, cost))
+            let fits = straightness > 0.8 && inside(a) && inside(b) && taken.iter().all(clear);
+            (fits && !along(ends).into_iter().any(touches)).then_some((start, cost))
         };
         let starts = (0..=TRIALS).map(|n| (curve.length() - gap) * n as f32 / TRIALS as f32);
         let best = starts.filter(|_| curve.length() > 1.5 * gap).filter_map(cost).min_by(|a, b| a.1.total_cmp(&b.1));

@@ -17,27 +17,34 @@ pub struct Deflated {
 
 /// Paints and compresses `rows` on the current thread pool.
 pub fn deflate(canvas: &Canvas, rows: Range<usize>, layers: Layers<'_>) -> Vec<Deflated> {
-    let strip = |rows| compress(&filter(&canvas.paint(rows, layers), canvas.size[0] * canvas.bytes_per_pixel()));
+    // From row to row, the indices of a smooth map differ by runs of zeros. RGB repeats its few colours instead.
+    let (differences, level, strategy) =
+        if canvas.true_colour { (false, 4, Strategy::Default) } else { (true, 2, Strategy::Rle) };
+    // Negative window bits leave out the zlib header.
+    let config = DeflateConfig { level, window_bits: -15, strategy, ..DeflateConfig::default() };
+    let row_length = canvas.size[0] * canvas.bytes_per_pixel();
+    let strip = |rows| compress(&filter(&canvas.paint(rows, layers), row_length, differences), config);
     canvas.strips(rows).into_par_iter().map(strip).collect()
 }
 
-/// Each row but the first as its difference from the one above, which on a smooth map is mostly zero.
-fn filter(pixels: &[u8], row_length: usize) -> Vec<u8> {
+/// Each row after the byte that names its filter: as it is, or as its `differences` from the row above.
+fn filter(pixels: &[u8], row_length: usize, differences: bool) -> Vec<u8> {
     const UNFILTERED: u8 = 0;
     const UP: u8 = 2;
     let mut filtered = Vec::with_capacity(pixels.len() + pixels.len() / row_length);
-    filtered.push(UNFILTERED);
-    filtered.extend(&pixels[..row_length]);
-    for (above, row) in pixels.chunks_exact(row_length).zip(pixels[row_length..].chunks_exact(row_length)) {
-        filtered.push(UP);
-        filtered.extend(row.iter().zip(above).map(|(pixel, above)| pixel.wrapping_sub(*above)));
+    let mut above: Option<&[u8]> = None;
+    for row in pixels.chunks_exact(row_length) {
+        filtered.push(if above.is_some() { UP } else { UNFILTERED });
+        match above {
+            Some(above) => filtered.extend(row.iter().zip(above).map(|(pixel, above)| pixel.wrapping_sub(*above))),
+            None => filtered.extend(row),
+        }
+        above = differences.then_some(row);
     }
     filtered
 }
 
-fn compress(raw: &[u8]) -> Deflated {
-    // Negative window bits leave out the zlib header.
-    let config = DeflateConfig { level: 2, window_bits: -15, strategy: Strategy::Rle, ..DeflateConfig::default() };
+fn compress(raw: &[u8], config: DeflateConfig) -> Deflated {
     let mut deflate = Deflate::new_with_config(config);
     let mut bytes = Vec::new();
     let mut buffer = [0; 1 << 14];
@@ -85,6 +92,9 @@ impl<W: Write> PngWriter<W> {
             encoder.set_color(png::ColorType::Indexed);
             encoder.set_palette(canvas.palette.bytes());
         }
+        // At this density a figure prints about 15 cm wide with 8 pt numbers, however many pixels it has.
+        let per_metre = canvas.unit.map(|unit| (150.0 / 0.0254 * unit).round() as u32);
+        encoder.set_pixel_dims(per_metre.map(|n| png::PixelDimensions { xppu: n, yppu: n, unit: png::Unit::Meter }));
         for (key, text) in notes {
             let (key, text) = ((*key).to_owned(), text.replace('\0', " "));
             if text.is_ascii() { encoder.add_text_chunk(key, text) } else { encoder.add_itxt_chunk(key, text) }

@@ -60,7 +60,7 @@ impl Polar<'_> {
 
         let size = [width, height].map(|side| (side.ceil() as usize).next_multiple_of(2));
         let palette = Palette::new(Colormap::DIVERGING, true);
-        (Canvas { size, map: Area { columns: 0..0, rows: 0..0 }, palette, true_colour: true }, drawing)
+        (Canvas { size, map: Area { columns: 0..0, rows: 0..0 }, palette, true_colour: true, unit: Some(1.0) }, drawing)
     }
 
     /// θ runs clockwise from the top, and φ anticlockwise from the right.
@@ -81,11 +81,11 @@ impl Polar<'_> {
 
     /// Draws the rings and spokes, and returns their labels, which go over the curves.
     fn draw_grid(&self, centre: Spot, drawing: &mut Drawing) -> Drawing {
-        let rings = ticks(self.range, false, RADIUS, 40.0, |_| 24.0);
+        let rings = ticks(self.range, false, RADIUS, 30.0, |_| 24.0);
         let mut grid: Vec<Polyline> = rings.iter().map(|tick| ring(centre, tick.fraction * RADIUS, 180)).collect();
         let spoke = |angle: i32, from: f32, to: f32| [from, to].map(|r| self.spot(centre, angle as f32, r)).to_vec();
         grid.extend((0..360).step_by(30).map(|angle| spoke(angle, 0.0, RADIUS)));
-        drawing.lines(&grid, 1.0, Ink::grey(200));
+        drawing.lines(&grid, 1.0, Ink::grey(210));
         let mut rim = vec![ring(centre, RADIUS, 360)];
         rim.extend(
             (0..360).step_by(10).map(|angle| spoke(angle, RADIUS, RADIUS + if angle % 30 == 0 { 7.0 } else { 4.0 })),

@@ -1,6 +1,6 @@
 //! Graduated edges: the axes of a map, and the scale beside a colour bar.
 
-use super::ticks::{Tick, measure, prefixed, round_step, ticks};
+use super::ticks::{Tick, measure, minor_ticks, prefixed, round_step, ticks};
 use super::{Area, Drawing, Ink, Lettering, Text};
 
 const NUMBER_SIZE: f32 = 16.0;
@@ -53,6 +53,7 @@ pub struct Ruler {
     edge: Edge,
     label: Text,
     ticks: Vec<Tick>,
+    minor: Vec<f32>,
     unit: f32,
 }
 
@@ -76,7 +77,13 @@ impl Ruler {
             Edge::Bottom => Text::new(number).width(NUMBER_SIZE * unit) + 10.0 * unit,
             Edge::Left | Edge::Right => 1.25 * NUMBER_SIZE * unit,
         };
-        Self { edge, label, ticks: ticks(ends, gauge.unit == Unit::Degrees, length, 62.0 * unit, room), unit }
+        let (angles, spacing) = (gauge.unit == Unit::Degrees, if edge == Edge::Right { 46.0 } else { 62.0 });
+        let ticks = ticks(ends, angles, length, spacing * unit, room);
+        let mut minor = minor_ticks(&ticks, angles);
+        if length < 9.0 * unit * (minor.len() + ticks.len()) as f32 {
+            minor.clear();
+        }
+        Self { edge, label, ticks, minor, unit }
     }
 
     fn widest_number(&self) -> f32 {
@@ -110,10 +117,13 @@ impl Ruler {
             Edge::Bottom => ([0.5, 0.0], (left + right) / 2.0, size[0], 0.0),
         };
         let half_width = unit.round() / 2.0;
-        for Tick { fraction, label } in &self.ticks {
-            let [x, y] = area.spot([*fraction, 1.0 - fraction]);
-            let along = if self.edge == Edge::Bottom { x } else { y };
-            drawing.block(spot(along - half_width, 0.0), spot(along + half_width, TICK_LENGTH * unit), Ink::BLACK);
+        let place = |fraction: f32| area.spot([fraction, 1.0 - fraction])[usize::from(self.edge != Edge::Bottom)];
+        let major = self.ticks.iter().map(|tick| (place(tick.fraction), TICK_LENGTH + 1.0));
+        for (along, length) in major.chain(self.minor.iter().map(|&fraction| (place(fraction), 4.0))) {
+            drawing.block(spot(along - half_width, 0.0), spot(along + half_width, length * unit), Ink::BLACK);
+        }
+        for Tick { fraction, label, .. } in &self.ticks {
+            let along = place(*fraction);
             let lettering = Lettering::new(NUMBER_SIZE * unit, anchor);
             drawing.text(&Text::new(label), spot(along, (TICK_LENGTH + GAP) * unit), lettering);
         }

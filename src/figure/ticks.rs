@@ -16,6 +16,7 @@ pub fn round_angle(step: f64) -> f64 {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tick {
     pub fraction: f32,
+    pub value: f64,
     pub label: String,
 }
 
@@ -26,8 +27,11 @@ pub fn ticks([from, to]: [f64; 2], angles: bool, length: f32, spacing: f32, room
     let (low, high) = (from.min(to), from.max(to));
     let per_pixel = (high - low) / f64::from(length);
     let round = if angles { round_angle } else { round_step };
-    let tick =
-        |value: f64, step: f64| Tick { fraction: ((value - from) / (to - from)) as f32, label: fixed(value, step) };
+    let tick = |value: f64, step: f64| Tick {
+        fraction: ((value - from) / (to - from)) as f32,
+        value,
+        label: fixed(value, step),
+    };
     let at = |step: f64| -> Vec<Tick> {
         let (first, last) = ((low / step - 1e-6).ceil() as i64, (high / step + 1e-6).floor() as i64);
         (first..=last).take(100).map(|n| tick(n as f64 * step, step)).collect()
@@ -52,6 +56,22 @@ pub fn ticks([from, to]: [f64; 2], angles: bool, length: f32, spacing: f32, room
         chosen = closer;
     }
     chosen
+}
+
+/// Where the unnumbered ticks lie among and beyond `ticks`, as fractions of an axis.
+pub fn minor_ticks(ticks: &[Tick], angles: bool) -> Vec<f32> {
+    let [first, second, ..] = ticks else {
+        return Vec::new();
+    };
+    let step = second.value - first.value;
+    let parts = match (step / 10f64.powf((step.log10() + 1e-6).floor())).round() {
+        _ if angles && (14.0..181.0).contains(&step) => 3,
+        2.0 => 4,
+        _ => 5,
+    };
+    let at = |n: i32| first.fraction + (second.fraction - first.fraction) * n as f32 / parts as f32;
+    let between = (-parts..parts * ticks.len() as i32).filter(|n| n % parts != 0);
+    between.map(at).filter(|fraction| (-1e-4..1.0001).contains(fraction)).collect()
 }
 
 /// `value` with as many decimals as multiples of `step` need.
@@ -103,6 +123,16 @@ mod tests {
         assert_eq!(labels([180.0, 0.0], true, 320.0), "0 45 90 135 180");
         assert_eq!(labels([-1.0, 1.0], false, 64.0), "−1 0 1");
         assert_eq!(labels([10.31, 10.39], false, 40.0), "10.35");
+    }
+
+    #[test]
+    fn minor_ticks_fall_on_round_values() {
+        let values = |[from, to]: [f64; 2], angles| -> Vec<f64> {
+            let minor = minor_ticks(&ticks([from, to], angles, 200.0, 60.0, |_| 20.0), angles);
+            minor.iter().map(|&fraction| (from + f64::from(fraction) * (to - from)).round()).collect()
+        };
+        assert_eq!(values([-25.0, 25.0], false), [-25.0, -15.0, -10.0, -5.0, 5.0, 10.0, 15.0, 25.0]);
+        assert_eq!(values([180.0, 0.0], true), [30.0, 60.0, 120.0, 150.0]);
     }
 
     #[test]

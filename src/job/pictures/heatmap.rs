@@ -4,7 +4,7 @@ use super::files::{Encoded, Format, PictureFile};
 use super::image::Image;
 use super::lines::FieldLines;
 use super::sample::{Purpose, Sampler};
-use super::scenery::scenery;
+use super::scenery::Scenery;
 use super::wording;
 use crate::error::Result;
 use crate::export::Staged;
@@ -29,11 +29,14 @@ pub fn render(
     paths: &[PathBuf],
 ) -> Result<Vec<Staged>> {
     let Image { plane, signal, .. } = image;
+    if let Some(warning) = image.aliasing(&scene.model) {
+        sampler.warn(warning);
+    }
     let mut look = None;
     let mut staged = Vec::new();
     for (position, paths) in plane.positions.coordinates().zip(paths.chunks(paths.len() / plane.positions.points())) {
         let (on_source_before, channels) = (sampler.report.on_source, signal.channels());
-        let rasters = match (image.is_streamed(), image.levels.is_empty()) {
+        let mut rasters = match (image.is_streamed(), image.levels.is_empty()) {
             (false, _) => sampler.rasters(plane, position, plane.points(), &channels, Purpose::Map)?,
             (true, false) => {
                 sampler.rasters(plane, position, plane.points_for(CONTOUR_POINTS), &channels, Purpose::Aid)?
@@ -52,18 +55,19 @@ pub fn render(
                 look.insert(Look::new(image, survey, sampler))
             }
         };
-        let lines = match image.spec.lines {
+        let lines = match image.lines {
             Some(lines) => FieldLines::new(lines, signal.quantity, plane, position, sampler)?,
             None => None,
         };
-        let (scenery, mut legend) = match image.spec.bare {
-            true => (Drawing::new(), Vec::new()),
-            false => scenery(scene, plane, position, &look.canvas.map, look.overlay.unit),
+        let scenery = match image.spec.bare {
+            true => Scenery::default(),
+            false => Scenery::new(scene, plane, position, &look.canvas.map, look.overlay.unit),
         };
-        if sampler.report.on_source > on_source_before {
-            legend.push((Key::OnSource, Text::new("on a source")));
+        if scene.model.ground && !image.spec.bare {
+            rasters.iter_mut().for_each(|raster| plane.continue_underground(raster));
         }
-        let slice = Slice { image, scene, look, position, rasters, lines, scenery, legend };
+        let meets_source = sampler.report.on_source > on_source_before;
+        let slice = Slice { image, scene, look, position, rasters, lines, scenery, meets_source };
         match image.is_streamed() {
             true => staged.push(slice.stream(sampler, &paths[0])?),
             false => staged.extend(slice.write_frames(sampler, paths)?),
@@ -102,7 +106,8 @@ impl Look {
         let whole = (plane.pixels, Area { columns: 0..plane.pixels[0], rows: 0..plane.pixels[1] });
         let (size, map) = chart.as_ref().map_or(whole, |chart| (chart.size, chart.map.clone()));
         let overlay = Overlay { map: map.clone(), unit: unit_for(plane.pixels), light: palette.is_light() };
-        let canvas = Canvas { size, map, palette, true_colour: image.has_overlay() && image.format == Format::Png };
+        let true_colour = image.has_overlay() && image.format == Format::Png;
+        let canvas = Canvas { size, map, palette, true_colour, unit: (!spec.bare).then_some(overlay.unit) };
         Self { shading, canvas, overlay, chart, vanishes: survey.vanishes() }
     }
 
@@ -122,8 +127,9 @@ struct Slice<'a> {
     /// The signal's floats. A streamed map has them only for its contours.
     rasters: Vec<Raster>,
     lines: Option<FieldLines>,
-    scenery: Drawing,
-    legend: Vec<(Key, Text)>,
+    scenery: Scenery,
+    /// Whether a point of the `rasters` is on a source.
+    meets_source: bool,
 }
 
 impl Slice<'_> {
@@ -137,10 +143,14 @@ impl Slice<'_> {
         let (title, range) = (spec.title.as_deref(), self.look.shading.range);
         let mut notes = wording::notes(self.scene, title, signal.quantity.to_string(), units, range);
         let (Area { columns, rows }, across) = (&self.look.canvas.map, plane.grid.axis_names()[plane.across]);
+        let ends = plane.sides.map(|side| [side.first(), side.last()]);
+        let axes = [0, 1].map(|i| (plane.grid.axis_names()[plane.axes[i]], ends[i]));
         notes.extend([
             ("part", format!("{:?}", signal.part).to_lowercase()),
             ("colormap", colormap.to_string()),
             ("slice", serde_json::json!({ across: self.position }).to_string()),
+            ("axes", axes.into_iter().collect::<serde_json::Value>().to_string()),
+            ("levels", self.look.canvas.palette.levels.to_string()),
             ("map", serde_json::json!([columns.start, rows.start, columns.end, rows.end]).to_string()),
         ]);
         PictureFile::create(path, *format, &self.look.canvas, self.image.playback(), &notes)
@@ -150,8 +160,7 @@ impl Slice<'_> {
     fn stream(&self, sampler: &mut Sampler<'_>, path: &std::path::Path) -> Result<Staged> {
         let (Image { plane, signal, format, .. }, canvas) = (self.image, &self.look.canvas);
         let (pool, ([width, height], top)) = (sampler.solver.pool(), (plane.pixels, canvas.map.rows.start));
-        let drawings = self.drawings(0.0);
-        let drawings = self.layered(&drawings);
+        let (overlay, mut meets_source) = (self.overlay(0.0), false);
         let mut file = self.create(path)?;
         let shading = (self.look.map_shading(signal.part), canvas.palette.levels);
         sampler.bands(plane, self.position, signal, shading, &mut |band, indices| {
@@ -160,7 +169,10 @@ impl Slice<'_> {
             // The margins go with the first band and the last.
             let start = if band.start == 0 { 0 } else { top + band.start };
             let end = if band.end == height { canvas.size[1] } else { top + band.end };
-            file.write(pool.install(|| format.encode(canvas, start..end, Layers { map: &map, drawings: &drawings })))
+            meets_source |= self.look.chart.is_some() && indices[..band.len() * width].contains(&Palette::ON_SOURCE);
+            let caption = self.caption(0.0, meets_source);
+            let layers = Layers { map: &map, drawings: &self.layered(&overlay, &caption) };
+            file.write(pool.install(|| format.encode(canvas, start..end, layers)))
         })?;
         file.finish()
     }
@@ -198,63 +210,75 @@ impl Slice<'_> {
             let floats = self.rasters.iter().map(|raster| enlarger.row(raster, row)).collect();
             shading.apply(canvas.palette.levels, &signal.values(floats, degrees), pixels);
         };
-        let drawings = self.drawings(degrees);
-        format.encode(canvas, 0..canvas.size[1], Layers { map: &map, drawings: &self.layered(&drawings) })
+        let (overlay, caption) = (self.overlay(degrees), self.caption(degrees, self.meets_source));
+        format.encode(canvas, 0..canvas.size[1], Layers { map: &map, drawings: &self.layered(&overlay, &caption) })
     }
 
     /// A frame's own drawings among those that do not change, from the bottom up.
-    fn layered<'a>(&'a self, [overlay, caption]: &'a [Drawing; 2]) -> Vec<&'a Drawing> {
-        [overlay, &self.scenery]
-            .into_iter()
-            .chain(self.look.chart.as_ref().map(|chart| &chart.frame))
-            .chain([caption])
-            .collect()
+    fn layered<'a>(&'a self, overlay: &'a Drawing, caption: &'a Drawing) -> Vec<&'a Drawing> {
+        let frame = self.look.chart.as_ref().map(|chart| &chart.frame);
+        [overlay, &self.scenery.drawing].into_iter().chain(frame).chain([caption]).collect()
     }
 
-    /// The lines over the map and the words around it, at ωt = `degrees`.
-    fn drawings(&self, degrees: f64) -> [Drawing; 2] {
-        let (Image { plane, signal, spec, .. }, look) = (self.image, self.look);
-        let mut legend = self.legend.clone();
-        let mut overlay = Drawing::new();
+    /// The ωt that field lines are drawn for. An imaginary part is the field of a quarter of a period before.
+    fn moment_of_lines(&self, degrees: f64) -> f64 {
+        degrees - if self.image.signal.part == Part::Imag { 90.0 } else { 0.0 }
+    }
+
+    /// The lines over the map at ωt = `degrees`.
+    fn overlay(&self, degrees: f64) -> Drawing {
+        let mut drawing = Drawing::new();
         if let Some(lines) = &self.lines {
-            let degrees = degrees - if signal.part == Part::Imag { 90.0 } else { 0.0 };
-            overlay.append(look.overlay.field_lines(&lines.at(degrees)));
+            drawing.append(self.look.overlay.field_lines(&lines.at(self.moment_of_lines(degrees))));
+        }
+        if !self.image.levels.is_empty() {
+            drawing.append(self.look.overlay.contours(&self.contours(degrees), &self.scenery.obstacles));
+        }
+        drawing
+    }
+
+    /// The words around the map at ωt = `degrees`.
+    fn caption(&self, degrees: f64, meets_source: bool) -> Drawing {
+        let Image { plane, signal, spec, .. } = self.image;
+        let Some(chart) = &self.look.chart else {
+            return Drawing::new();
+        };
+        let notes = [
+            (self.look.vanishes, "zero everywhere, to within rounding"),
+            (plane.stretched, "not to scale"),
+            (self.image.lines.is_some() && self.lines.is_none(), "no field lines lie in this plane"),
+        ];
+        let mut legend: Vec<_> =
+            notes.iter().filter(|note| note.0).map(|note| (Key::Note, Text::new(note.1))).collect();
+        legend.extend(self.scenery.legend.iter().cloned());
+        legend.extend(meets_source.then(|| (Key::OnSource, Text::new("on a source"))));
+        if let Some(lines) = &self.lines {
             let name = match lines.vector {
                 Vector::S => Text::new("power flow"),
                 vector if signal.animated => wording::letter(vector).words(" lines"),
-                vector => wording::letter(vector).words(" lines at ").then(&moment(degrees)),
+                vector => wording::letter(vector).words(" lines at ").then(&moment(self.moment_of_lines(degrees))),
             };
             legend.push((Key::FieldLine, name.words(if lines.projected { ", projected" } else { "" })));
-        } else if spec.lines.is_some() {
-            legend.push((Key::Note, Text::new("no field lines lie in this plane")));
         }
-        if !spec.contours.is_empty() {
-            overlay.append(look.overlay.contours(&self.contours(degrees)));
-            let labels = spec.contours.iter().map(|&level| wording::contour_label(signal, level));
-            let listed = labels.reduce(|list, label| list.words(", ").then(&label));
-            legend.extend(listed.map(|listed| (Key::Curve(Ink::QUIET), listed)));
-        }
-        let notes = [(look.vanishes, "zero everywhere, to within rounding"), (plane.stretched, "not to scale")];
-        legend.splice(0..0, notes.iter().filter(|note| note.0).map(|note| (Key::Note, Text::new(note.1))));
+        let labels = spec.contours.iter().map(|&level| wording::contour_label(signal, level));
+        let listed = labels.reduce(|list, label| list.words(", ").then(&label));
+        legend.extend(listed.map(|listed| (Key::Curve(Ink::QUIET), listed)));
 
         let mut details = vec![wording::slice_position(plane, self.position)];
         details.extend(wording::conditions(self.scene));
         details.extend(signal.animated.then(|| moment(degrees)));
-        let caption = look.chart.as_ref().map(|chart| chart.caption.draw(&details, &legend, chart.size[1] as f32));
-        [overlay, caption.unwrap_or_else(Drawing::new)]
+        chart.caption.draw(&details, &legend, chart.size[1] as f32)
     }
 
     fn contours(&self, degrees: f64) -> Vec<Contour> {
-        let Image { signal, spec, levels, .. } = self.image;
+        let Image { plane, signal, spec, levels, .. } = self.image;
         let size = self.rasters[0].size;
         let row = |row| signal.values(self.rasters.iter().map(|raster| raster.row(row).to_vec()).collect(), degrees);
         let mut raster = Raster { size, values: (0..size[1]).flat_map(row).collect() };
-        // The drop to nothing at the ground is no contour, and nor is the seam of a phase.
         if self.scene.model.ground {
-            for row in raster.values.chunks_mut(size[0]).filter(|row| row.iter().all(|&value| value == 0.0)) {
-                row.fill(f32::NAN);
-            }
+            plane.continue_underground(&mut raster);
         }
+        // The seam of a phase is no contour.
         let largest_jump = if signal.part == Part::Phase { 180.0 } else { f32::INFINITY };
         let contour = |(&value, &level)| Contour {
             curves: if self.look.vanishes { Vec::new() } else { contours(&raster, value as f32, largest_jump) },

@@ -5,16 +5,19 @@ use super::files::{Format, extension};
 use super::plane::Plane;
 use super::signal::Signal;
 use crate::error::{Error, Result};
-use crate::figure::{Colormap, ImageSpec, Part, Playback};
+use crate::figure::{Colormap, ImageSpec, Lines, Part, Playback, number};
 use crate::grid::Grid;
 use crate::limits;
+use crate::physics::Model;
+use crate::physics::vector::distance;
 
 const MOST_FRAMES: usize = 10_000;
 const MOST_CONTOURS: usize = 100;
 /// A still with more points than this is streamed, and never held as floats.
 const HELD_POINTS: usize = 1 << 21;
-/// The most floats that an animation or a GIF may hold, and the most pixels in a frame of one.
+/// The most floats that an animation or a GIF may hold, and the longest side of its map.
 const HELD_FLOATS: usize = 1 << 26;
+const HELD_SIDE: usize = 8192;
 
 pub struct Image {
     pub spec: ImageSpec,
@@ -22,6 +25,7 @@ pub struct Image {
     pub signal: Signal,
     pub colormap: Colormap,
     pub format: Format,
+    pub lines: Option<Lines>,
     /// Those of the contours, in the signal's own unit.
     pub levels: Vec<f64>,
 }
@@ -44,7 +48,8 @@ impl Image {
                 .remedy("give fewer"));
         }
         let levels = spec.contours.iter().map(|&level| signal.level(level)).collect::<Result<_>>()?;
-        let image = Self { spec: spec.clone(), plane, signal, colormap, format, levels };
+        let lines = spec.lines.then_some(Lines::Suitable);
+        let image = Self { spec: spec.clone(), plane, signal, colormap, format, lines, levels };
         image.check_sizes()?;
         image.check_name()?;
         Ok(image)
@@ -58,7 +63,7 @@ impl Image {
             (format!("`frames` takes 1 to {MOST_FRAMES}, not {frames}"), "36 make a smooth film")
         } else if frames as u64 * slices as u64 > limits::FRAMES as u64 {
             (format!("{slices} slices of {frames} frames are more than {}", limits::FRAMES), "ask for fewer of either")
-        } else if !self.is_streamed() && (columns * rows > HELD_FLOATS / floats || width * height > HELD_FLOATS) {
+        } else if !self.is_streamed() && (columns * rows > HELD_FLOATS / floats || width.max(height) > HELD_SIDE) {
             (
                 format!("{columns} × {rows} points are too many for an animation or a GIF, which is held in memory"),
                 "set `resolution` to 3000 or less",
@@ -83,6 +88,40 @@ impl Image {
         Err(Error::input(format!("`{file}` {cause}")).remedy(remedy))
     }
 
+    /// A warning if the picture shows waves whose phase turns by more than half a period from point to point.
+    pub fn aliasing(&self, model: &Model) -> Option<String> {
+        let Self { plane, signal, .. } = self;
+        let is_power = signal.quantity.is_power();
+        let grid = plane
+            .grid_of(self.sampled(), plane.positions)
+            .ok()
+            .filter(|_| !is_power && (signal.is_signed() || signal.animated))?;
+        let [right, top] = self.sampled().map(|points| points - 1);
+        let steps = [(0, 1), (right, right - 1)].into_iter().flat_map(|(x, inner_x)| {
+            [(0, 1), (top, top - 1)]
+                .into_iter()
+                .flat_map(move |(y, inner_y)| [[[x, y], [inner_x, y]], [[x, y], [x, inner_y]]])
+        });
+        let sources = || model.dipoles().iter().step_by(model.dipoles().len() / 64 + 1);
+        let turns = steps.flat_map(|step| {
+            let [a, b] = step.map(|index| grid.position(plane.in_grid_order(index, 0)));
+            sources().map(move |dipole| (distance(a, dipole.position) - distance(b, dipole.position)).abs())
+        });
+        let worst = turns.fold(0.0, f64::max) / model.medium.wavelength();
+        (worst > 0.5).then(|| {
+            format!(
+                "{}: points are up to {} wavelengths apart along the waves, so the fringes drawn are false; raise `resolution`",
+                self.spec.file,
+                number(worst, 2)
+            )
+        })
+    }
+
+    /// The points computed along each side of a slice.
+    fn sampled(&self) -> [usize; 2] {
+        if self.is_streamed() { self.plane.pixels } else { self.plane.points() }
+    }
+
     pub fn frames(&self) -> usize {
         self.spec.frames.unwrap_or(1)
     }
@@ -100,7 +139,7 @@ impl Image {
 
     /// Whether lines are drawn across the map.
     pub fn has_overlay(&self) -> bool {
-        self.spec.lines.is_some() || !self.levels.is_empty()
+        self.lines.is_some() || !self.levels.is_empty()
     }
 
     pub fn shares_range(&self) -> bool {
@@ -115,7 +154,7 @@ impl Image {
     }
 
     pub fn points(&self) -> u64 {
-        let [columns, rows] = if self.is_streamed() { self.plane.pixels } else { self.plane.points() };
+        let [columns, rows] = self.sampled();
         (columns * rows) as u64 * self.plane.positions.points() as u64
     }
 

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::figure::{Lines, Polyline, Raster, Spot, contours, streamlines, unit_for};
 use crate::grid::Axis;
 use crate::physics::vector::{Real3, cross, length, norm, scale, sin_cos_degrees, subtract};
-use crate::physics::{Channel, Component, Fields, Kind, Measure, Model, Quantity, Terms, Vector};
+use crate::physics::{Channel, Component, Dipole, Fields, Kind, Measure, Model, Quantity, Terms, Vector};
 use num_complex::Complex64;
 
 /// Between streamlines, in pixels of the smallest picture.
@@ -68,7 +68,11 @@ impl FieldLines {
         if axis.is_some() {
             channels.push(component(if vector == Vector::E { Vector::H } else { Vector::E }, plane.across).into());
         }
-        let mut rasters = sampler.rasters(plane, position, points, &channels, Purpose::Aid)?.into_iter();
+        let mut rasters = sampler.rasters(plane, position, points, &channels, Purpose::Aid)?;
+        if model.ground {
+            rasters.iter_mut().for_each(|raster| plane.continue_underground(raster));
+        }
+        let mut rasters = rasters.into_iter();
         let mut parts = std::iter::from_fn(|| Some([rasters.next()?, rasters.next()?]));
         let (mut right, up) = parts.next().zip(parts.next()).expect("two components were asked for");
         let coordinates = |offset: usize| {
@@ -114,7 +118,7 @@ impl FieldLines {
 
 impl Flux {
     /// `parts` hold the other field times the distance from the axis. A wavelength is so many `separations`.
-    fn new(mut parts: [Raster; 2], vector: Vector, model: &Model, separations: f64) -> Self {
+    fn new(parts: [Raster; 2], vector: Vector, model: &Model, separations: f64) -> Self {
         // E is the curl of H times η/jk, and H that of E times -1/jkη.
         let eta = model.medium.impedance();
         let factor = if vector == Vector::E { eta } else { eta.inv() } / (Complex64::I * model.medium.wavenumber());
@@ -127,15 +131,6 @@ impl Flux {
         let count = (separations / 1.6).clamp(1.0, 5.0).round() as usize;
         let even = (0..count).map(|n| (n as f32 + 0.5) / (count as f32 + 0.1));
         let levels = even.chain([1.2, 1.7, 2.6, 4.5]).flat_map(|level| [level * crest, -level * crest]).collect();
-        if model.ground {
-            // No line runs along the ground, where the field drops to nothing.
-            let [real, imaginary] = &mut parts;
-            for row in 0..real.size[1] {
-                if real.row(row).iter().chain(imaginary.row(row)).all(|&value| value == 0.0) {
-                    real.values[row * real.size[0]..][..real.size[0]].fill(f32::NAN);
-                }
-            }
-        }
         Self { parts, lead: factor.arg().to_degrees(), levels }
     }
 }
@@ -185,6 +180,14 @@ fn pixel_shape(plane: &Plane, [r, theta, _]: Real3) -> f64 {
     height / width
 }
 
+/// The unit vector that a dipole's moment swings along. None if it turns, or is zero.
+pub fn straight_direction(dipole: &Dipole) -> Option<Real3> {
+    let largest = dipole.moment.into_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+    let along = dipole.moment.map(|part| (part / largest).re);
+    let direction = scale(along, length(along).recip());
+    (norm(cross(dipole.moment, direction)) <= 1e-6 * norm(dipole.moment)).then_some(direction)
+}
+
 /// A point and a direction: the line in the plane that every source lies on and points along, if there is
 /// one and if `vector` is the field whose lines lie in planes through it.
 fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64) -> Option<(Real3, Real3)> {
@@ -195,9 +198,7 @@ fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64)
         Vector::A | Vector::S => return None,
     };
     let first = model.radiators.iter().find(|dipole| norm(dipole.moment) > 0.0)?;
-    let largest = first.moment.into_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
-    let along = first.moment.map(|part| (part / largest).re);
-    let direction = scale(along, length(along).recip());
+    let direction = straight_direction(first)?;
     let slack = 1e-6 * plane.extent();
     let on_axis = model.radiators.iter().all(|dipole| {
         dipole.kind == kind

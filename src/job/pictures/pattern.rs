@@ -115,8 +115,8 @@ impl Pattern {
 
         let (title, warning) = wording::title(self.spec.title.as_deref(), Text::new("Directivity"), &self.spec.file);
         warning.into_iter().for_each(|warning| sampler.warn(warning));
-        let mut details = wording::conditions(scene);
-        details.remove(1);
+        let mut details = vec![wording::frequency(scene)];
+        details.extend(wording::swept(scene));
         let notes = wording::notes(scene, self.spec.title.as_deref(), "directivity".into(), "dBi".into(), range);
         let write = |canvas: &Canvas, layers: Layers<'_>| {
             let mut file = PictureFile::create(path, Format::Png, canvas, None, &notes)?;
@@ -245,7 +245,7 @@ fn draw_sphere(
     let caption = chart.caption.draw(details, &legend, chart.size[1] as f32);
     let (enlarger, levels) = (Enlarger::new(raster.size, pixels), palette.levels);
     let map = |row: usize, indices: &mut [u8]| shading.apply(levels, &enlarger.row(raster, row), indices);
-    let canvas = Canvas { size: chart.size, map: chart.map, palette, true_colour: false };
+    let canvas = Canvas { size: chart.size, map: chart.map, palette, true_colour: false, unit: Some(unit_for(pixels)) };
     write(&canvas, Layers { map: &map, drawings: &[&hatching, &chart.frame, &caption] })
 }
 

@@ -1,9 +1,10 @@
 //! Which points of a grid a picture shows, and on how many pixels.
 
 use crate::error::{Error, Result};
-use crate::figure::{Fractions, ImageSpec, smallest_side};
+use crate::figure::{Fractions, ImageSpec, Raster, smallest_side};
 use crate::grid::{Axis, Grid, Layout};
 use crate::limits;
+use crate::physics::vector::sin_cos_degrees;
 
 /// A framed map that is longer than this for its breadth is stretched.
 const THINNEST: f64 = 40.0;
@@ -120,6 +121,37 @@ impl Plane {
     /// The same rectangle with other numbers of `points`, at `positions`.
     pub fn grid_of(&self, points: [usize; 2], positions: Axis) -> Result<Grid> {
         Ok(self.grid.with_axes(self.in_grid_order(resampled(self.sides, points)?, positions)))
+    }
+
+    /// The side along which z, or θ, changes. None if that is the third axis.
+    pub fn side_towards_ground(&self) -> Option<usize> {
+        self.axes.iter().position(|&axis| axis == if self.is_spherical() { 1 } else { 2 })
+    }
+
+    /// Whether this z, or θ, would be underground.
+    pub fn is_buried(&self, coordinate: f64) -> bool {
+        if self.is_spherical() { sin_cos_degrees(coordinate).1 < 0.0 } else { coordinate < 0.0 }
+    }
+
+    /// Repeats the values just above the ground for one step into it, and puts NaN below that.
+    ///
+    /// The field ends abruptly there. Its zeros would darken the map above the ground, and draw lines along it.
+    pub fn continue_underground(&self, raster: &mut Raster) {
+        let Some(side) = self.side_towards_ground() else {
+            return;
+        };
+        let (count, strides) = (raster.size[side], [1, raster.size[0]]);
+        let Ok(axis) = Axis::new(self.sides[side].first(), self.sides[side].last(), count) else {
+            return;
+        };
+        let is_buried = |line: usize| self.is_buried(axis.coordinate(if side == 0 { line } else { count - 1 - line }));
+        for line in (0..count).filter(|&line| is_buried(line)) {
+            let above = [line.wrapping_sub(1), line + 1].into_iter().find(|&next| next < count && !is_buried(next));
+            for start in (0..raster.size[1 - side]).map(|n| n * strides[1 - side]) {
+                raster.values[start + line * strides[side]] =
+                    above.map_or(f32::NAN, |above| raster.values[start + above * strides[side]]);
+            }
+        }
     }
 
     /// How far across and down the map a point with these grid coordinates lies.

@@ -130,24 +130,30 @@ pub fn degrees(angle: f64) -> String {
     format!("{}°", number((angle * 1e4).round() / 1e4, 6))
 }
 
-/// The frequency, the wavelength, and what a sweep has set.
+pub fn frequency(scene: &Scene) -> Text {
+    Text::of_symbol("f").words(" = ").words(&measure(scene.model.medium().frequency(), "Hz", 5))
+}
+
+/// The frequency, the wavelength, the terms that are shown, and what a sweep has set.
 pub fn conditions(scene: &Scene) -> Vec<Text> {
-    let medium = scene.model.medium();
-    let mut details = vec![
-        Text::of_symbol("f").words(" = ").words(&measure(medium.frequency(), "Hz", 5)),
-        Text::of_symbol("λ").words(" = ").words(&measure(medium.wavelength(), "m", 4)),
-    ];
+    let wavelength = measure(scene.model.medium().wavelength(), "m", 4);
+    let mut details = vec![frequency(scene), Text::of_symbol("λ").words(" = ").words(&wavelength)];
     let terms = scene.model.terms.weights();
     if terms != [1.0; 3] {
         let named = ["radiation", "induction", "static"].into_iter().zip(terms);
         let names: Vec<&str> = named.filter(|&(_, weight)| weight > 0.0).map(|(name, _)| name).collect();
         details.push(Text::new(&format!("{} only", names.join(" + "))));
     }
-    for (key, value) in scene.swept.iter().filter(|(key, _)| key != "frequency" && key != "wavelength") {
-        let written = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        details.push(Text::new(&format!("{key} = {}", value.as_f64().map_or(written, |value| number(value, 5)))));
-    }
+    details.extend(swept(scene));
     details
+}
+
+/// What a sweep has set, but for the frequency, which every picture gives.
+pub fn swept(scene: &Scene) -> impl Iterator<Item = Text> {
+    scene.swept.iter().filter(|(key, _)| key != "frequency" && key != "wavelength").map(|(key, value)| {
+        let written = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        Text::new(&format!("{key} = {}", value.as_f64().map_or(written, |value| number(value, 5))))
+    })
 }
 
 /// The text chunks that every PNG has.
