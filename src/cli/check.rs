@@ -62,7 +62,7 @@ impl Check {
                 Some(State::Complete) | None => {}
             }
         })?;
-        let scene = planned.series.first();
+        let scene = planned.series.frame(0)?;
         let mut line = json!({
             "scene": planned.series.name,
             "frames": planned.series.frame_count(),
@@ -80,7 +80,7 @@ impl Check {
     }
 
     fn print_text(&self, batch: &Batch, planned: &Planned) -> Result<()> {
-        let (series, scene) = (&planned.series, planned.series.first());
+        let (series, scene) = (&planned.series, planned.series.frame(0)?);
         let mut facts = vec![count(scene.model.dipoles().len() as u64, "source")];
         if let Some(grid) = &scene.grid {
             let shape =

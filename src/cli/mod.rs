@@ -29,6 +29,8 @@ Exit codes: 0 done, 1 a file or device failed, 2 bad input or usage, 3 verificat
 /// Exact fields of Hertzian dipoles and antennas, on the GPU or the CPU
 #[derive(Parser)]
 #[command(name = "hertzian", version, after_help = AFTER_HELP, max_term_width = 110)]
+// A flag that a wrapper script sets may be given again after it.
+#[command(args_override_self = true)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

@@ -1,47 +1,28 @@
 //! A progress bar, for a terminal and only once a run has proved long.
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
+use std::fmt::Write;
 use std::io::IsTerminal;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::thread;
+use std::time::Duration;
 
 const PATIENCE: Duration = Duration::from_millis(400);
 
-pub struct Progress {
-    total: u64,
-    done: AtomicU64,
-    /// None if there is no terminal.
-    start: Option<Instant>,
-    bar: OnceLock<ProgressBar>,
-}
+/// Holds no bar if there is no terminal.
+pub struct Progress(Option<ProgressBar>);
 
 impl Progress {
     pub fn new(total: u64) -> Self {
-        let start = std::io::stderr().is_terminal().then(Instant::now);
-        Self { total, done: AtomicU64::new(0), start, bar: OnceLock::new() }
+        Self(std::io::stderr().is_terminal().then(|| appearing_later(total)))
     }
 
     pub fn advance(&self, points: u64) {
-        let done = self.done.fetch_add(points, Relaxed) + points;
-        if let Some(elapsed) = self.start.map(|start| start.elapsed()).filter(|&elapsed| elapsed > PATIENCE) {
-            self.bar.get_or_init(|| self.show(done, elapsed)).set_position(done);
-        }
-    }
-
-    fn show(&self, done: u64, elapsed: Duration) -> ProgressBar {
-        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}, about {eta} left");
-        let bar = ProgressBar::new(self.total).with_style(style.expect("the template is valid"));
-        let bar = bar.with_position(done).with_elapsed(elapsed);
-        // What a resumed run skipped says nothing about its speed.
-        bar.reset_eta();
-        bar.enable_steady_tick(Duration::from_millis(500));
-        bar
+        self.0.iter().for_each(|bar| bar.inc(points));
     }
 
     /// Takes the bar off the screen while `print` runs.
     pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
-        match self.bar.get() {
+        match &self.0 {
             Some(bar) => bar.suspend(print),
             None => print(),
         }
@@ -50,6 +31,32 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.bar.get().into_iter().for_each(ProgressBar::finish_and_clear);
+        self.0.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+/// A timer shows it, since a single tile may take minutes.
+fn appearing_later(total: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed_precise}  {left:24}");
+    let style = style.expect("the template is valid").with_key("left", time_left);
+    let bar = ProgressBar::with_draw_target(Some(total.max(1)), ProgressDrawTarget::hidden()).with_style(style);
+    let shown = bar.clone();
+    // Without the thread there is merely no bar.
+    let _ = thread::Builder::new().spawn(move || {
+        thread::sleep(PATIENCE);
+        // What a resumed run skipped says nothing about its speed.
+        shown.reset_eta();
+        shown.set_draw_target(ProgressDrawTarget::stderr());
+        while !shown.is_finished() {
+            shown.tick();
+            thread::sleep(PATIENCE);
+        }
+    });
+    bar
+}
+
+fn time_left(state: &ProgressState, text: &mut dyn Write) {
+    if !state.eta().is_zero() {
+        let _ = write!(text, "about {} left", HumanDuration(state.eta()));
     }
 }

@@ -76,8 +76,8 @@ impl Run {
                     tally.add_failure();
                     let error = error.at(place(series, index));
                     progress.aside(|| terminal::fail(&error));
-                    (json && error.kind() == ErrorKind::Verification)
-                        .then(|| failed_line(series, index, &error, &solver))
+                    let is_told = json && error.kind() == ErrorKind::Verification;
+                    is_told.then(|| failed_line(series, index, &error, &solver)).flatten()
                 }
             };
             if let Some(line) = line.filter(|_| printed.is_ok()) {
@@ -140,11 +140,11 @@ fn place(series: &Series, index: usize) -> Place {
 }
 
 /// A frame that failed verification. It has the keys of any other, and counts nothing.
-fn failed_line(series: &Series, index: usize, error: &Error, solver: &Solver) -> Value {
-    let mut line = line(series, index, &series.nothing_made(index, solver), 0.0);
+fn failed_line(series: &Series, index: usize, error: &Error, solver: &Solver) -> Option<Value> {
+    let mut line = line(series, index, &Outcome::empty(&*series.frame(index).ok()?, solver), 0.0);
     line["verify"] = json!({"points": null, "worst_error": null, "passed": false});
     line["error"] = error.cause().into();
-    line
+    Some(line)
 }
 
 /// `startup` is the time before the first frame, which that frame answers for.

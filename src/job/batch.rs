@@ -14,6 +14,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Frames of up to this many points are small enough for one on every core.
 const SMALL_FRAME: u64 = 1 << 21;
+/// More would only queue at the file system.
+const MOST_WORKERS: usize = 64;
 /// A sweep may warn of the same thing in every frame, with other numbers.
 const MOST_WARNINGS: usize = 8;
 
@@ -72,7 +74,7 @@ impl Batch {
         refusals: &mut Vec<Error>,
     ) -> Result<Self> {
         let mut names = Names::default();
-        for input in all.iter().flat_map(|series| &series.first().inputs).chain(other_inputs) {
+        for input in all.iter().flat_map(|series| &series.inputs).chain(other_inputs) {
             names.add_input(input)?;
         }
         let mut batch = Self { scenes: Vec::new(), settings, leftovers: Leftovers::default() };
@@ -168,7 +170,7 @@ impl Batch {
     }
 
     /// Makes this shard's frames, and gives each to `deliver` in order, with its scene and its index.
-    /// `progress` hears of each further batch of points. Fails only if it was interrupted.
+    /// `progress` hears of each further batch of points. Fails only if it was interrupted or could not start.
     pub fn run(
         &self,
         solver: &Solver,
@@ -179,7 +181,7 @@ impl Batch {
         let frames =
             self.scenes.iter().flat_map(|planned| planned.own_frames(shard).map(move |index| (planned, index)));
         let small = self.scenes.iter().all(|planned| planned.largest_frame <= SMALL_FRAME);
-        let workers = if small { solver.pool().current_num_threads() + 1 } else { 2 };
+        let workers = if small { MOST_WORKERS.min(solver.pool().current_num_threads() + 1) } else { 2 };
 
         let work = |(planned, index): (&'_ Planned, usize)| {
             if planned.abandoned.load(Relaxed) {
@@ -202,7 +204,10 @@ impl Batch {
                     outcome.into_iter().for_each(|outcome| deliver(&planned.series, index, outcome));
                 }
             },
-        );
+        )
+        .map_err(|error| {
+            Error::device(format!("cannot start a thread: {error}")).remedy("ask for fewer with --threads")
+        })?;
         if finished == frames.count() { Ok(()) } else { Err(produce::interrupted()) }
     }
 }

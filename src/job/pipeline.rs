@@ -1,5 +1,7 @@
 //! Several frames at once, so that one is computed while others are encoded and written.
 
+use std::collections::VecDeque;
+use std::io;
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
@@ -13,20 +15,19 @@ pub fn run<T, R: Send>(
     workers: usize,
     work: impl Fn(T) -> Option<R> + Sync,
     deliver: impl FnMut(R),
-) {
+) -> io::Result<()> {
     if workers <= 1 {
-        return items.map_while(work).for_each(deliver);
+        items.map_while(work).for_each(deliver);
+        return Ok(());
     }
     thread::scope(|scope| {
         let start = |worker| {
             let (sender, receiver) = sync_channel(LEAD);
-            let (items, work) = (items.clone(), &work);
-            scope.spawn(move || {
-                items.skip(worker).step_by(workers).map_while(work).try_for_each(|result| sender.send(result).ok())
-            });
-            receiver
+            let results = items.clone().skip(worker).step_by(workers).map_while(&work);
+            let send_all = move || results.into_iter().try_for_each(|result| sender.send(result).ok());
+            thread::Builder::new().spawn_scoped(scope, send_all).map(|_| receiver)
         };
-        let mut receivers: std::collections::VecDeque<_> = (0..workers).map(start).collect();
+        let mut receivers: VecDeque<_> = (0..workers).map(start).collect::<io::Result<_>>()?;
         let in_turn = std::iter::from_fn(|| {
             loop {
                 let receiver = receivers.pop_front()?;
@@ -37,7 +38,8 @@ pub fn run<T, R: Send>(
             }
         });
         in_turn.for_each(deliver);
-    });
+        Ok(())
+    })
 }
 
 #[cfg(test)]
@@ -53,7 +55,8 @@ mod tests {
             assert_eq!(item, delivered);
             delivered += 1;
             assert!(started.load(SeqCst) <= delivered + 3 * (LEAD + 1));
-        });
+        })
+        .unwrap();
         assert_eq!(delivered, 1000);
     }
 }

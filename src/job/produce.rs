@@ -2,9 +2,10 @@
 
 use super::batch::{Planned, Settings};
 use super::frame::{self, Content, Output, Share};
+use super::pictures::Survey;
 use super::stamp::RECORDS;
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::zarr::{self, Shared};
+use crate::export::zarr::{self, Shared, Store};
 use crate::export::{Staged, Writer};
 use crate::physics::Channel;
 use crate::scene::Scene;
@@ -68,6 +69,7 @@ pub fn frame(
     let share = Share::new(frame::outputs(scene, settings)?, &planned.series, index, settings.shard);
     let mut frame = Frame { planned, scene, settings, solver, tasks: Vec::new() };
     frame.tasks = share.outputs.iter().filter_map(|output| frame.task(output, &share)).collect();
+    let surveys = frame.surveys()?;
     let setup_seconds = start.elapsed().as_secs_f64();
 
     // The bar moves by this frame's share exactly, whatever is skipped or done twice.
@@ -76,7 +78,7 @@ pub fn frame(
         progress(points.min(unreported));
         unreported = unreported.saturating_sub(points);
     };
-    let staged = solver.retrying(|| frame.stage(&mut advance));
+    let staged = solver.retrying(|| frame.stage(surveys, &mut advance));
     advance(u64::MAX);
     let (results, report) = staged?;
     frame.publish(results)?;
@@ -92,7 +94,8 @@ pub fn frame(
 }
 
 impl Outcome {
-    pub(super) fn empty(scene: &Scene, solver: &Solver) -> Self {
+    /// A frame that made nothing.
+    pub fn empty(scene: &Scene, solver: &Solver) -> Self {
         Self {
             files: Vec::new(),
             skipped: false,
@@ -112,7 +115,9 @@ fn empty_report(solver: &Solver) -> Report {
 impl<'a> Frame<'a> {
     fn task(&self, output: &'a Output<'a>, share: &Share<'_>) -> Option<Task<'a>> {
         let resume = self.settings.resume;
-        match output.store().filter(|_| resume || share.divides_chunks()) {
+        // Filling in place would cost an older store its life, so only shards, which must, do that.
+        let in_place = |store: &Store<'_>| share.divides_chunks() || (resume && !store.is_stale());
+        match output.store().filter(in_place) {
             Some(store) => {
                 let (own, current) = (share.tiles(store.tiling()), store.is_current());
                 if current {
@@ -126,17 +131,22 @@ impl<'a> Frame<'a> {
         }
     }
 
-    fn stage(&self, progress: &mut dyn FnMut(u64)) -> Result<(Results, Report)> {
+    /// The colour ranges of the whole sweep, by picture. Empty if this frame needs none.
+    fn surveys(&self) -> Result<&'a [Option<Survey>]> {
+        let series = &self.planned.series;
+        if series.frame_count() == 1 || !self.tasks.iter().any(|task| task.output.shares_range()) {
+            return Ok(&[]);
+        }
+        self.planned.surveys.get_or_init(|| series.survey(self.solver)).as_deref().map_err(Error::clone)
+    }
+
+    fn stage(&self, surveys: &[Option<Survey>], progress: &mut dyn FnMut(u64)) -> Result<(Results, Report)> {
         let (mut results, data) = self.stage_data(progress)?;
         let mut pictures = empty_report(self.solver);
         for task in &self.tasks {
             if let Content::Picture(number, picture) = &task.output.content {
                 go_on(self.solver)?;
-                let series = &self.planned.series;
-                let survey = match series.frame_count() > 1 && picture.shares_range() {
-                    true => self.planned.surveys.get_or_init(|| series.survey(self.solver)).clone()?[*number],
-                    false => None,
-                };
+                let survey = surveys.get(*number).copied().flatten();
                 let (files, report) =
                     picture.render(self.scene, self.solver, survey, &self.settings.folder, progress)?;
                 results.push(files);

@@ -1,12 +1,12 @@
 //! The frames of one scene: one, or a sweep.
 
-use super::Outcome;
 use super::pictures::{self, Survey};
 use crate::error::{ErrorKind, Result};
 use crate::scene::{Scene, SceneFile};
 use crate::solve::Solver;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 
 /// The most frames that are surveyed for a sweep's colour ranges. Every shard surveys the same ones.
 const SURVEYED_FRAMES: usize = 64;
@@ -17,38 +17,44 @@ pub struct Series {
     pub name: String,
     /// Its place among the call's scenes, bad ones included, so that every shard counts alike.
     pub(super) position: usize,
-    first: Scene,
-    /// Later frames are built when needed, and not kept.
-    sweep: Option<SceneFile>,
+    /// The first frame's input files and fingerprint.
+    pub(super) inputs: Vec<PathBuf>,
+    pub(super) fingerprint: blake3::Hash,
+    frames: Frames,
+}
+
+enum Frames {
+    Kept(Box<Scene>),
+    /// Each is built when it is needed, so that memory follows neither frames nor scenes.
+    Built(Box<SceneFile>),
 }
 
 impl Series {
     pub fn new(name: String, position: usize, file: SceneFile) -> Result<Self> {
-        Ok(Self { name, position, first: file.frame(0)?, sweep: (file.frame_count() > 1).then_some(file) })
+        let mut series = Self { name, position, ..Self::of_one(file.frame(0)?) };
+        if position > 0 || file.frame_count() > 1 {
+            series.frames = Frames::Built(file.into());
+        }
+        Ok(series)
     }
 
     pub(super) fn of_one(scene: Scene) -> Self {
-        Self { name: "the scene".into(), position: 0, first: scene, sweep: None }
+        let (inputs, fingerprint) = (scene.inputs.clone(), scene.fingerprint);
+        Self { name: "the scene".into(), position: 0, inputs, fingerprint, frames: Frames::Kept(scene.into()) }
     }
 
     pub fn frame_count(&self) -> usize {
-        self.sweep.as_ref().map_or(1, SceneFile::frame_count)
-    }
-
-    pub fn first(&self) -> &Scene {
-        &self.first
-    }
-
-    pub(super) fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
-        match &self.sweep {
-            Some(file) if index > 0 => file.frame(index).map(Cow::Owned),
-            _ => Ok(Cow::Borrowed(&self.first)),
+        match &self.frames {
+            Frames::Kept(_) => 1,
+            Frames::Built(file) => file.frame_count(),
         }
     }
 
-    /// What there is to say of a frame that failed.
-    pub fn nothing_made(&self, index: usize, solver: &Solver) -> Outcome {
-        Outcome::empty(&self.frame(index).unwrap_or(Cow::Borrowed(&self.first)), solver)
+    pub fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
+        match &self.frames {
+            Frames::Kept(scene) => Ok(Cow::Borrowed(scene)),
+            Frames::Built(file) => file.frame(index).map(Cow::Owned),
+        }
     }
 
     /// For each picture, the survey that all frames share, if they share one.

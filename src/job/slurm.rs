@@ -78,7 +78,7 @@ impl Task {
     pub fn shard(self, scenes: &[Series], folder: &Path) -> Result<(Shard, Option<String>)> {
         let mut work = blake3::Hasher::new();
         for series in scenes {
-            work.update(series.first().fingerprint.as_bytes()).update(&(series.frame_count() as u64).to_le_bytes());
+            work.update(series.fingerprint.as_bytes()).update(&(series.frame_count() as u64).to_le_bytes());
         }
         let record = folder.join(RECORDS).join(format!("slurm-{}.json", &work.finalize().to_hex()[..16]));
         let earlier = std::fs::read(&record).ok().and_then(|text| serde_json::from_slice::<Array>(&text).ok());

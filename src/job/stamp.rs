@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::export::Staged;
 use serde_json::{Value, json};
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -42,8 +43,8 @@ impl<'a> Stamp<'a> {
 
     /// The record of files that are about to be published.
     pub fn stage(&self, files: &[Staged]) -> Result<Staged> {
-        let in_order = self.files.iter().filter_map(|path| files.iter().find(|file| file.path() == path));
-        let record = self.record(in_order.map(Staged::hidden));
+        let hidden: HashMap<_, _> = files.iter().map(|file| (file.path(), file.hidden())).collect();
+        let record = self.record(self.files.iter().filter_map(|path| hidden.get(path.as_path()).copied()));
         let record = record.map_err(|error| Error::io("write", &self.files[0], &error))?;
         Staged::with_bytes(&self.path, format!("{record}\n").as_bytes())
     }

@@ -78,6 +78,11 @@ impl<'a> Store<'a> {
         Group::read(&self.path).is_some_and(|group| group.matches(&self.dataset))
     }
 
+    /// Whether something else lies in its place.
+    pub fn is_stale(&self) -> bool {
+        self.path.exists() && !self.is_current()
+    }
+
     /// Whether a current store has the tile's chunk of every quantity.
     pub fn has_tile(&self, number: usize) -> bool {
         self.dataset.quantities.iter().all(|&quantity| {
@@ -106,6 +111,17 @@ impl<'a> Store<'a> {
         let staged = Staged::folder(&self.path)?;
         metadata::write(staged.hidden(), &self.dataset).map_err(|error| staged.failure(&error))?;
         Ok(staged)
+    }
+
+    /// Adds a tile's chunks to a store that is still hidden.
+    fn put(&self, staged: &Staged, tile: &Tile<'_>) -> Result<()> {
+        for &quantity in self.dataset.quantities {
+            let path = staged.hidden().join(self.key(quantity, tile.number));
+            fs::create_dir_all(super::folder_of(&path))
+                .and_then(|()| fs::write(&path, bytemuck::cast_slice(&self.chunk(tile, quantity))))
+                .map_err(|error| staged.failure(&error))?;
+        }
+        Ok(())
     }
 
     /// A chunk's path within the store.
@@ -140,13 +156,7 @@ impl<'a> Whole<'a> {
 
 impl Writer for Whole<'_> {
     fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
-        for &quantity in self.store.dataset.quantities {
-            let path = self.staged.hidden().join(self.store.key(quantity, tile.number));
-            fs::create_dir_all(super::folder_of(&path))
-                .and_then(|()| fs::write(&path, bytemuck::cast_slice(&self.store.chunk(tile, quantity))))
-                .map_err(|error| self.staged.failure(&error))?;
-        }
-        Ok(())
+        self.store.put(&self.staged, tile)
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<Staged>> {

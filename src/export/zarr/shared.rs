@@ -24,7 +24,7 @@ impl<'a> Shared<'a> {
     pub fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
         // Not sooner, so that an older store outlives a run that fails at once.
         if self.written.is_empty() {
-            self.start()?;
+            self.start(tile)?;
         }
         let store = &self.store;
         let stage = |&quantity| {
@@ -54,8 +54,9 @@ impl<'a> Shared<'a> {
         }
     }
 
-    /// Puts an empty store in place of a missing or stale one, unless another process has.
-    fn start(&self) -> Result<()> {
+    /// Puts a new store in place of a missing or stale one, unless another process has. It holds the
+    /// `first` tile already, so that a disk with no room for chunks fails while the old store is whole.
+    fn start(&self, first: &Tile<'_>) -> Result<()> {
         let path = &self.store.path;
         let Some(_turn) = take_turn(&self.lock)? else {
             return self.start_without_lock();
@@ -67,7 +68,9 @@ impl<'a> Shared<'a> {
             return Ok(());
         }
         check_replaceable(path)?;
-        self.store.stage_empty()?.publish()
+        let staged = self.store.stage_empty()?;
+        self.store.put(&staged, first)?;
+        staged.publish()
     }
 
     /// A rename cannot replace a folder that holds something, so the first process wins and no harm is done.
