@@ -180,6 +180,8 @@ const fn output(about: &'static str) -> Key {
 
 const TITLE: Key = key("title", &Shape::Text, "The picture's title.");
 
+const LINES: Shape = Shape::Either(&[Shape::Flag, Shape::Choice(&["E", "H", "A", "S"])]);
+
 const IMAGE: &[Key] = &[
     output("A .png, .apng or .gif under the output folder. It may hold {index}, {slice} and {frame}."),
     key("quantity", &Shape::Quantity, "What to show.").required(),
@@ -201,7 +203,8 @@ const IMAGE: &[Key] = &[
     key("colormap", &Shape::Text, "A name such as \"inferno\" or \"viridis\"; with _r after it, reversed."),
     TITLE,
     key("contours", &Shape::List(&Shape::Dependent), "Levels in SI units, or with a unit such as \"-3 dB\"."),
-    key("lines", &Shape::Flag, "Draws field lines, or the flow of power.").default("false"),
+    key("lines", &LINES, "Draws the lines of this vector; with true, of the one that suits the picture.")
+        .default("false"),
     key("shared_range", &Shape::Flag, "Whether the frames of a sweep share one colour range.").default("true"),
 ];
 

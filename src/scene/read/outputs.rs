@@ -3,9 +3,9 @@
 use super::file_name;
 use crate::error::{Error, Result};
 use crate::export::{DataSpec, Format};
-use crate::figure::{Cut, ImageSpec, Level, Part, PatternSpec, Scale, Slice};
+use crate::figure::{Cut, ImageSpec, Level, Lines, Part, PatternSpec, Scale, Slice};
 use crate::grid::Grid;
-use crate::physics::Quantity;
+use crate::physics::{Quantity, Vector};
 use crate::scene::item::Item;
 use crate::text::units::{Dimension, clipped};
 use std::path::Path;
@@ -26,13 +26,36 @@ pub fn image(item: Item<'_>, grid: Option<&Grid>) -> Result<ImageSpec> {
         colormap: item.maybe("colormap", Item::text)?.map(str::to_owned),
         title: item.maybe("title", Item::text)?.map(str::to_owned),
         contours: Vec::new(),
-        lines: item.maybe("lines", Item::flag)?.unwrap_or(false),
+        lines: Asked(item.maybe("lines", lines)?.flatten()).into(),
         shared_range: item.maybe("shared_range", Item::flag)?.unwrap_or(true),
         place: item.place(),
     };
     spec.range = item.maybe("range", |range| range.parts(|end| range_end(end, &spec)))?;
     spec.contours = item.each("contours", |contour| level(contour, &spec))?;
     Ok(spec)
+}
+
+/// Fits `ImageSpec::lines` while that changes from a flag to a choice.
+struct Asked(Option<Lines>);
+
+impl From<Asked> for bool {
+    fn from(asked: Asked) -> Self {
+        asked.0.is_some()
+    }
+}
+
+impl From<Asked> for Option<Lines> {
+    fn from(asked: Asked) -> Self {
+        asked.0
+    }
+}
+
+fn lines(item: Item<'_>) -> Result<Option<Lines>> {
+    let vectors = [("E", Vector::E), ("H", Vector::H), ("A", Vector::A), ("S", Vector::S)];
+    match item.word() {
+        Some(_) => item.choice(&vectors).map(Lines::Of).map(Some),
+        None => Ok(item.flag()?.then_some(Lines::Suitable)),
+    }
 }
 
 fn slice(table: Item<'_>, grid: Option<&Grid>) -> Result<Slice> {
