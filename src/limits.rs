@@ -16,3 +16,7 @@ pub const FRAMES: usize = 1_000_000;
 pub const SCENE_BYTES: u64 = 16 << 20;
 /// Lists and tables within each other in a scene.
 pub const SCENE_NESTING: usize = 16;
+/// Bytes in a source table or a point list.
+pub const TABLE_BYTES: u64 = 1 << 30;
+/// Bytes in a NEC file.
+pub const NEC_BYTES: u64 = 512 << 20;

@@ -1,15 +1,27 @@
 //! Antennas to one flat list of dipoles.
 
+mod array;
+mod clearance;
+mod element;
+mod gathered;
+mod inputs;
+mod nec;
+mod quadrature;
 mod spec;
+mod table;
+mod wire;
 
+pub use clearance::Wires;
+pub use inputs::Inputs;
+pub use nec::nec_frequency;
 pub use spec::*;
+pub use table::read_points;
 
 use crate::error::{Error, Place, Result};
-use crate::grid::Grid;
-use crate::physics::vector::{Real3, length};
-use crate::physics::{Dipole, Medium, Model, Terms};
-use num_complex::Complex64;
-use std::path::Path;
+use crate::physics::radiation::radiated_power;
+use crate::physics::vector::Real3;
+use crate::physics::{Medium, Model, Terms};
+use gathered::{Gathered, within_limit};
 
 /// What a picture draws to show where the sources are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,60 +55,71 @@ pub struct Assembled {
     pub warnings: Vec<String>,
 }
 
-/// Where the wires are, and how near to each its dipoles serve.
-#[derive(Clone, Debug, Default)]
-pub struct Wires;
-
-impl Wires {
-    /// A warning if `grid` has points nearer to a wire than its dipoles serve.
-    pub fn warning(&self, _grid: &Grid) -> Option<String> {
-        None
-    }
-}
-
-/// The input files of one scene, each read and parsed once however many frames and threads ask.
-#[derive(Debug, Default)]
-pub struct Inputs;
-
-impl Inputs {
-    /// The hash of the contents of a file that has been read.
-    pub fn hash(&self, _path: &Path) -> Option<blake3::Hash> {
-        None
-    }
-}
-
-/// The frequency in Hz of a NEC file, for a scene that gives none. Fails if it holds several.
-pub fn nec_frequency(_path: &Path, place: &Place, _inputs: &Inputs) -> Result<f64> {
-    Err(Error::input("NEC files cannot be read yet").at(place.clone()))
-}
-
-/// The list that `[points]` names, with any warnings about its columns.
-pub fn read_points(
-    _file: &TableFile,
-    place: &Place,
-    _medium: &Medium,
-    _inputs: &Inputs,
-) -> Result<(Grid, Vec<String>)> {
-    Err(Error::input("point lists cannot be read yet").at(place.clone()))
-}
-
-/// Checks `sources` and turns them into dipoles. Keys that exclude each other, zero directions, negative sizes,
-/// unknown `columns` and the limit on sources are all refused here.
-pub fn assemble(sources: &[SourceSpec], setting: &Setting, _inputs: &Inputs) -> Result<Assembled> {
-    let mut dipoles = Vec::new();
+/// Checks `sources` and turns them into dipoles.
+pub fn assemble(sources: &[SourceSpec], setting: &Setting, inputs: &Inputs) -> Result<Assembled> {
+    let mut expected = 0.0;
     for source in sources {
-        let SourceSpec::Dipole(spec) = source else { return Err(Error::input("only dipoles can be built yet")) };
-        let direction = spec.direction.unwrap_or([0.0, 0.0, 1.0]);
-        let strength = spec.current.unwrap_or(Complex64::ONE) * spec.size.unwrap_or(1.0) / length(direction);
-        let turn = Complex64::cis(spec.phase.unwrap_or(0.0).to_radians());
-        let moment = spec.moment.unwrap_or(direction.map(|x| x * strength)).map(|m| m * turn);
-        dipoles.push(Dipole { position: spec.position.unwrap_or_default(), moment, kind: spec.kind });
+        expected += census(source, &setting.medium, inputs).map_err(|error| error.at(source.place().clone()))?;
+        within_limit(expected).map_err(|error| error.at(source.place().clone()))?;
     }
-    let outlines = dipoles.iter().map(|dipole| Outline::Dipole(dipole.position)).collect();
-    let mut model = Model::new(setting.medium, dipoles)?;
-    model.terms = setting.terms;
-    if setting.ground == Some(true) {
-        model = model.with_ground()?;
+    let ground = match setting.ground {
+        Some(ground) => ground,
+        None => nec::common_ground(sources, setting, inputs)?,
+    };
+    let mut gathered = Gathered::new(setting.medium, ground, expected as usize);
+    let mut reference_current = None;
+    for source in sources {
+        let added = match source {
+            SourceSpec::Dipole(spec) => element::add(spec, &mut gathered),
+            SourceSpec::Wire(spec) => wire::add(spec, &mut gathered),
+            SourceSpec::Array(spec) => array::add(spec, &mut gathered),
+            SourceSpec::Table(spec) => table::add(spec, inputs, &mut gathered),
+            SourceSpec::Nec(spec) => nec::add(spec, setting, inputs, &mut gathered),
+        };
+        reference_current = added.map_err(|error| error.at(source.place().clone()))?;
     }
-    Ok(Assembled { model, outlines, reference_current: None, size: 0.0, wires: Wires, warnings: Vec::new() })
+    let mut assembled = gathered.finish()?;
+    assembled.model.terms = setting.terms;
+    assembled.reference_current = reference_current.filter(|_| sources.len() == 1);
+    if let Some((power, place)) = &setting.power {
+        assembled.scale_to(*power).map_err(|error| error.at(place.clone()))?;
+    }
+    Ok(assembled)
+}
+
+/// How many dipoles a source will make, as far as that can be told before anything large is allocated.
+fn census(source: &SourceSpec, medium: &Medium, inputs: &Inputs) -> Result<f64> {
+    Ok(match source {
+        SourceSpec::Dipole(_) => 1.0,
+        SourceSpec::Wire(spec) => wire::Plan::new(spec, medium)?.count(),
+        SourceSpec::Array(spec) => spec.count.iter().map(|&count| count as f64).product(),
+        SourceSpec::Table(spec) => table::census(&spec.file.path, inputs)? as f64,
+        SourceSpec::Nec(_) => 0.0,
+    })
+}
+
+impl Assembled {
+    /// Scales every current alike, so that `power` in W is radiated.
+    fn scale_to(&mut self, power: f64) -> Result<()> {
+        if !(power > 0.0 && power.is_finite()) {
+            return Err(Error::input(format!("the power must be above 0, but is {power} W"))
+                .remedy("give a power such as \"100 W\""));
+        }
+        if self.model.medium.is_lossy() {
+            return Err(Error::input(
+                "in a lossy medium the radiated power is undefined, so the currents cannot be scaled to it",
+            )
+            .remedy("leave `power` out, and give the currents"));
+        }
+        let factor = (power / radiated_power(&self.model)?).sqrt();
+        for dipole in &mut self.model.radiators {
+            dipole.moment = dipole.moment.map(|moment| moment * factor);
+        }
+        if !self.model.radiators.iter().all(|dipole| dipole.moment.iter().all(|moment| moment.is_finite())) {
+            return Err(Error::input("the sources radiate nothing, so they cannot be scaled to a power")
+                .remedy("check their currents; a horizontal dipole on the ground is cancelled by its image"));
+        }
+        self.reference_current = self.reference_current.map(|current| current * factor);
+        Ok(())
+    }
 }

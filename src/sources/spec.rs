@@ -15,6 +15,18 @@ pub enum SourceSpec {
     Nec(NecSpec),
 }
 
+impl SourceSpec {
+    pub fn place(&self) -> &Place {
+        match self {
+            Self::Dipole(spec) => &spec.place,
+            Self::Wire(spec) => &spec.place,
+            Self::Array(spec) => &spec.element.place,
+            Self::Table(spec) => &spec.defaults.place,
+            Self::Nec(spec) => &spec.place,
+        }
+    }
+}
+
 /// A `[[dipole]]` or a `[[loop]]`, or those keys in an `[[array]]` or a `[[table]]`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DipoleSpec {

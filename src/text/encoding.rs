@@ -1,7 +1,6 @@
 //! Bytes to text, whatever the encoding and the line ends.
 
 use crate::error::{Error, Place, Result};
-use crate::limits;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 use std::fs::File;
@@ -31,14 +30,133 @@ pub fn too_large(path: &Path, limit: u64) -> Error {
         .at(Place::file(path))
 }
 
-/// A scene file's text, with `\n` for every line end.
-pub fn read(path: &Path) -> Result<String> {
-    decode(&read_bytes(path, limits::SCENE_BYTES)?, path).map(Cow::into_owned)
+/// Text with `\n` for every line end, from UTF-8, UTF-16, UTF-32 or else Windows-1252. `name` is for messages.
+pub fn decode<'a>(bytes: &'a [u8], name: &Path) -> Result<Cow<'a, str>> {
+    if let Some(kind) = binary_kind(bytes) {
+        return Err(Error::input(format!("this is {kind}, not text"))
+            .remedy("unpack it, or save it as plain text or CSV")
+            .at(Place::file(name)));
+    }
+    let (text, is_damaged) = match bytes {
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf_32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf_32(rest, u32::from_be_bytes),
+        _ => match Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf_16(bytes)?, 0))) {
+            Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]),
+            None => match UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
+                Some(text) => (text, false),
+                None => WINDOWS_1252.decode_without_bom_handling(bytes),
+            },
+        },
+    };
+    let text = with_plain_line_ends(text);
+    let fault = match is_damaged {
+        true => text.find('\u{fffd}').map(|at| (at, "a character is not valid in the file's own encoding")),
+        false => memchr::memchr(0, text.as_bytes()).map(|at| (at, "the file holds a zero byte, so it is not text")),
+    };
+    match fault {
+        None => Ok(text),
+        Some((at, cause)) => Err(Error::input(cause)
+            .remedy("check that it is the right file and is whole, and save it as UTF-8")
+            .at(Place::line(name, text[..at].matches('\n').count() + 1))),
+    }
 }
 
-/// Text with `\n` for every line end, from UTF-8, UTF-16 or else Windows-1252. `name` is for messages.
-pub fn decode<'a>(bytes: &'a [u8], name: &Path) -> Result<Cow<'a, str>> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
-    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
+fn binary_kind(bytes: &[u8]) -> Option<&'static str> {
+    let kinds: [(&[u8], &str); 5] = [
+        (b"PK\x03\x04", "a spreadsheet or a zip archive"),
+        (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
+        (b"\x1f\x8b", "a gzip archive"),
+        (b"\x93NUMPY", "a NumPy array"),
+        (b"\x89HDF", "an HDF5 file"),
+    ];
+    kinds.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, kind)| kind)
+}
+
+/// In UTF-16, every second byte of ASCII text is 0.
+fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(1024)];
+    let mostly =
+        |zero: usize| 2 * pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() > pairs.len();
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(zero, _)| mostly(zero)).map(|(_, encoding)| encoding)
+}
+
+/// The text, and whether any of it was not valid.
+fn utf_32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> (Cow<'static, str>, bool) {
+    let (whole, rest) = bytes.as_chunks::<4>();
+    let characters = whole.iter().map(|&unit| char::from_u32(code(unit))).chain(rest.first().map(|_| None));
+    let is_damaged = characters.clone().any(|character| character.is_none());
+    (characters.map(|character| character.unwrap_or('\u{fffd}')).collect(), is_damaged)
+}
+
+/// Also drops the Ctrl-Z that ends a DOS file, and a second byte-order mark.
+fn with_plain_line_ends(text: Cow<str>) -> Cow<str> {
+    let trimmed = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+    if trimmed.len() == text.len() && memchr::memchr(b'\r', text.as_bytes()).is_none() {
+        return text;
+    }
+    let mut plain = String::with_capacity(trimmed.len());
+    // Python's csv module writes \r\r\n on Windows, unless it is told not to.
+    for line in trimmed.split_inclusive('\n') {
+        let (line, end) = line.strip_suffix('\n').map_or((line, ""), |line| (line.trim_end_matches('\r'), "\n"));
+        for (index, part) in line.split('\r').enumerate() {
+            plain.extend([if index > 0 { "\n" } else { "" }, part]);
+        }
+        plain.push_str(end);
+    }
+    plain.into()
+}
+
+/// Line `number` of a file, with the start of its `text` to show.
+pub fn line_place(path: &Path, number: usize, text: &str) -> Place {
+    Place { excerpt: Some(shortened(text.trim(), 120)), ..Place::line(path, number) }
+}
+
+/// At most `most` characters of a file's text, safe to print on a terminal.
+pub fn shortened(text: &str, most: usize) -> String {
+    let start = text.chars().take(most).map(|character| if character.is_control() { ' ' } else { character });
+    start.chain(text.chars().nth(most).map(|_| '…')).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(bytes: &[u8]) -> std::result::Result<String, String> {
+        decode(bytes, Path::new("f")).map(Cow::into_owned).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        let plain = "x (µm)\n\n1°\n";
+        for text in ["\n", "\r\n", "\r", "\r\r\n"].map(|end| plain.replace('\n', end)) {
+            let marked = format!("\u{feff}{text}");
+            let forms: [Vec<u8>; 9] = [
+                format!("{text}\x1a").into(),
+                marked.clone().into(),
+                WINDOWS_1252.encode(&text).0.into(),
+                marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+                marked.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
+            ];
+            for bytes in forms {
+                assert_eq!(decoded(&bytes).as_deref(), Ok(plain), "{bytes:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn damaged_and_binary_files_are_refused() {
+        let cases: [(&[u8], &str); 4] = [
+            (b"\xef\xbb\xbfx\n\xb5", "f:2: a character is not valid"),
+            (b"\xff\xfex\0\n\x001", "f:2: a character is not valid"),
+            (b"x,y,z\n1,2,3\n\0", "f:3: the file holds a zero byte"),
+            (b"PK\x03\x04", "spreadsheet"),
+        ];
+        for (bytes, phrase) in cases {
+            assert!(decoded(bytes).unwrap_err().contains(phrase), "{bytes:?}");
+        }
+    }
 }

@@ -1,6 +1,8 @@
 //! Text as people save it: encodings, numbers, units and delimited tables.
 
 mod encoding;
+pub mod number;
+pub mod table;
 pub mod units;
 
-pub use encoding::{decode, read, read_bytes, too_large};
+pub use encoding::{decode, line_place, read_bytes, shortened, too_large};

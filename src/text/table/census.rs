@@ -1,0 +1,47 @@
+//! Counting a table's rows without holding it in memory.
+
+use super::records::{Separator, comment, is_blank};
+use std::io::{BufRead, BufReader, Read};
+
+/// How much of a line is looked at.
+const START: usize = 256;
+
+/// The rows in `file`, counted until there are more than `most`. A quoted line break counts as a row.
+pub fn count_rows(file: impl Read, most: usize) -> std::io::Result<usize> {
+    let mut file = BufReader::with_capacity(1 << 16, file);
+    let mut rows = 0;
+    let mut started = Vec::new();
+    loop {
+        let chunk = file.fill_buf()?;
+        let mut from = 0;
+        for end in memchr::memchr2_iter(b'\n', b'\r', chunk) {
+            let mut line = &chunk[from..end];
+            if !started.is_empty() {
+                started.extend(line.iter().take(START));
+                line = &started;
+            }
+            rows += usize::from(is_row(line, rows == 0));
+            started.clear();
+            from = end + 1;
+        }
+        started.extend(chunk[from..].iter().take(START.saturating_sub(started.len())));
+        let length = chunk.len();
+        if length == 0 || rows > most {
+            return Ok(rows + usize::from(is_row(&started, rows == 0)));
+        }
+        file.consume(length);
+    }
+}
+
+/// Only ASCII decides, so that any encoding will do. The first row is the first line with two numbers.
+fn is_row(line: &[u8], is_first: bool) -> bool {
+    let ascii = || line.iter().filter(|byte| (1..128).contains(*byte)).map(|&byte| char::from(byte));
+    match ascii().find(|c| !" \t\"-+.".contains(*c)) {
+        None => false,
+        Some(first) if first.is_ascii_alphanumeric() && !is_first => true,
+        Some(_) => {
+            let text: String = ascii().take(START).collect();
+            comment(&text).is_none() && !is_blank(&text) && (!is_first || Separator::richest(&text).1 >= 2)
+        }
+    }
+}

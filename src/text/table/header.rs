@@ -1,0 +1,196 @@
+//! Reading a line as the names and units of columns.
+
+use super::records::{Record, Separator};
+use super::{Column, Request};
+use crate::error::{Error, Result};
+use crate::text::number::is_number;
+use crate::text::units::Unit;
+use crate::text::{line_place, shortened};
+
+/// A wanted column, and where the file has it.
+#[derive(Clone, Debug)]
+pub struct Pick {
+    /// An index into the request's columns.
+    pub column: usize,
+    pub field: usize,
+    /// The unit as the header writes it.
+    pub unit: Option<String>,
+}
+
+/// A line read as a header in one way.
+#[derive(Clone, Debug)]
+pub struct Header<'a> {
+    pub record: Record<'a>,
+    pub separator: Separator,
+    pub names: Vec<String>,
+    pub picks: Vec<Pick>,
+}
+
+impl<'a> Header<'a> {
+    /// The readings of `record` that find the most wanted columns. There are none unless it looks like a header.
+    pub fn readings(record: Record<'a>, request: &Request) -> Vec<Self> {
+        let mut readings: Vec<Self> = Separator::ALL.map(|separator| Self::read(record, separator, request)).into();
+        let most = readings.iter().map(|header| header.picks.len()).max().unwrap_or(0);
+        readings.retain(|header| {
+            let is_sentence = most == 1 && header.separator == Separator::Spaces && header.names.len() > 1;
+            header.picks.len() == most && header.coordinates() > 0 && header.numbers() < most && !is_sentence
+        });
+        // Tabs that only align the columns leave empty names between them.
+        readings.sort_by_key(|header| header.names.iter().skip(1).any(String::is_empty));
+        readings
+    }
+
+    fn read(record: Record<'a>, separator: Separator, request: &Request) -> Self {
+        let fields = separator.fields(record.text);
+        let names = match separator {
+            Separator::Spaces => with_units_joined(&fields),
+            _ => fields.into_iter().map(String::from).collect(),
+        };
+        let mut picks = Vec::new();
+        for (column, wanted) in request.columns.iter().enumerate() {
+            let renamed = request.renamed.iter().find(|(ours, _)| ours == wanted.name).map(|(_, theirs)| theirs.trim());
+            let is_exact = renamed.is_some_and(|theirs| names.iter().any(|name| name == theirs));
+            for (field, name) in names.iter().enumerate() {
+                let (stem, unit) = stem_and_unit(name, wanted);
+                let is = |wanted: &str| [stem, name].iter().any(|name| name.to_lowercase() == wanted.to_lowercase());
+                let fits = match renamed {
+                    Some(theirs) if is_exact => name == theirs,
+                    Some(theirs) => is(theirs),
+                    None => {
+                        let is_taken = request.renamed.iter().any(|(_, theirs)| is(theirs.trim()));
+                        !is_taken && (is(wanted.name) || wanted.aliases.iter().any(|alias| is(alias)))
+                    }
+                };
+                if fits {
+                    picks.push(Pick { column, field, unit: unit.map(String::from) });
+                }
+            }
+        }
+        picks.sort_by_key(|pick| pick.field);
+        Self { record, separator, names, picks }
+    }
+
+    /// How many of x, y and z it names.
+    pub fn coordinates(&self) -> usize {
+        (0..3).filter(|&axis| self.picks.iter().any(|pick| pick.column == axis)).count()
+    }
+
+    pub fn numbers(&self) -> usize {
+        self.names.iter().filter(|name| is_number(name)).count()
+    }
+
+    /// Takes the units from `record`, if it is a row of units under the names.
+    pub fn take_units(&mut self, record: Record, request: &Request) -> bool {
+        let fields = self.separator.fields(record.text);
+        let unit = |pick: &Pick| {
+            let field = fields.get(pick.field)?.trim_matches(['(', ')', '[', ']']).trim();
+            (!matches!(field, "" | "-")).then_some(field)
+        };
+        let suits = |pick: &Pick| {
+            unit(pick).is_none_or(|unit| {
+                pick.unit.is_none() && Unit::named(unit, request.columns[pick.column].dimension).is_ok()
+            })
+        };
+        let is_aligned = matches!(self.separator, Separator::Mark(_)) || fields.len() == self.names.len();
+        let is_units = is_aligned && self.picks.iter().all(suits) && self.picks.iter().any(|pick| unit(pick).is_some());
+        for pick in self.picks.iter_mut().filter(|_| is_units) {
+            pick.unit = unit(pick).map(String::from).or(pick.unit.take());
+        }
+        is_units
+    }
+
+    /// Each pick's unit. Fails if a column is missing, is there twice, or has a unit that is unknown or in doubt.
+    pub fn units(&self, request: &Request) -> Result<Vec<Unit>> {
+        let place = || line_place(request.path, self.record.line, self.record.text);
+        for (column, wanted) in request.columns.iter().enumerate() {
+            let picks: Vec<&Pick> = self.picks.iter().filter(|pick| pick.column == column).collect();
+            if let [first, second, ..] = picks[..] {
+                let (first, second) = (first.field + 1, second.field + 1);
+                return Err(Error::input(format!("columns {first} and {second} both give `{}`", wanted.name))
+                    .remedy("rename one of them, or name the right one in `columns`")
+                    .at(place()));
+            }
+            if let Some((_, theirs)) = request.renamed.iter().find(|(ours, _)| ours == wanted.name && picks.is_empty())
+            {
+                let names: Vec<String> = self.names.iter().take(40).map(|name| shortened(name, 40)).collect();
+                return Err(Error::unknown("column", theirs, names.iter().map(String::as_str)).at(place()));
+            }
+        }
+        let unit = |pick: &Pick| match &pick.unit {
+            Some(unit) => Unit::named(unit, request.columns[pick.column].dimension).map_err(|error| error.at(place())),
+            None => Ok(Unit::SI),
+        };
+        let units: Vec<Unit> = self.picks.iter().map(unit).collect::<Result<_>>()?;
+        let coordinates = || self.picks.iter().zip(&units).filter(|(pick, _)| pick.column < 3);
+        if let Some((bare, _)) = coordinates().find(|(pick, _)| pick.unit.is_none())
+            && let Some((marked, _)) = coordinates().find(|&(_, &unit)| unit != Unit::SI)
+        {
+            let [bare, marked] = [bare, marked].map(|pick| request.columns[pick.column].name);
+            return Err(Error::input(format!(
+                "`{marked}` has a unit and `{bare}` has none, so it may be meant for both"
+            ))
+            .remedy("give each coordinate its unit, as in `x (mm), y (mm), z (m)`")
+            .at(place()));
+        }
+        Ok(units)
+    }
+
+    /// Warnings about the columns that are not read but may have been meant to be.
+    pub fn doubts(&self, request: &Request) -> Vec<String> {
+        let is_read = |column: usize| self.picks.iter().any(|pick| pick.column == column);
+        let is_ignored =
+            |&(field, name): &(usize, &String)| !name.is_empty() && self.picks.iter().all(|pick| pick.field != field);
+        let ignored: Vec<&String> = self.names.iter().enumerate().filter(is_ignored).map(|(_, name)| name).collect();
+        let mut doubts = Vec::new();
+        for (_, wanted) in request.columns.iter().enumerate().filter(|&(column, _)| !is_read(column)) {
+            let is_coordinate = request.columns[..3].iter().any(|axis| axis.name == wanted.name);
+            let alike = ignored.iter().find(|name| resembles(&name.to_lowercase(), wanted));
+            if let Some(name) = alike.or(ignored.first().filter(|_| is_coordinate)).map(|name| shortened(name, 40)) {
+                doubts.push(format!(
+                    "{}:{}: there is no column `{ours}`, and `{name}` is not read; if it should be, add {ours} = \"{name}\" to `columns`",
+                    request.path.display(),
+                    self.record.line,
+                    ours = wanted.name,
+                ));
+            }
+        }
+        doubts
+    }
+}
+
+fn resembles(name: &str, wanted: &Column) -> bool {
+    let mut words = name.split(|c: char| !c.is_alphanumeric());
+    words.any(|word| word == wanted.name || wanted.hints.contains(&word))
+        || (wanted.name.len() > 3
+            && name.len() < 20
+            && strsim::osa_distance(name, wanted.name) == 1
+            && !name.contains('_'))
+        || (wanted.name.contains('_') && name.replace([' ', '.', '-'], "_").starts_with(wanted.name))
+}
+
+/// A header's name and its unit. In brackets anything is a unit; elsewhere only one that suits the column.
+fn stem_and_unit<'a>(name: &'a str, column: &Column) -> (&'a str, Option<&'a str>) {
+    if let Some((stem, unit)) = name.strip_suffix([')', ']']).and_then(|open| open.split_once(['(', '['])) {
+        let unit = unit.trim().trim_start_matches("in ");
+        return (stem.trim_end_matches([' ', '_']), (!matches!(unit, "" | "-")).then_some(unit));
+    }
+    let splits = name.match_indices(['_', ' ', '/', ',']).take(8).map(|(at, _)| (&name[..at], &name[at + 1..]));
+    let mut splits = splits.map(|(stem, unit)| (stem, unit.trim_start_matches([' ', '/']).trim_start_matches("in ")));
+    let found = splits.find(|(_, unit)| !unit.is_empty() && Unit::named(unit, column.dimension).is_ok());
+    found.map_or((name, None), |(stem, unit)| (stem, Some(unit)))
+}
+
+/// Words as names, with `(mm)`, `[A m]`, `/ mm` or `in mm` joined to the name before.
+fn with_units_joined(words: &[&str]) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    let mut is_open = false;
+    for &word in words {
+        let is_link = matches!(word, "/" | "in");
+        match names.last_mut().filter(|_| is_open || is_link || word.starts_with(['(', '[', '/'])) {
+            Some(name) => name.extend([" ", word]),
+            None => names.push(word.into()),
+        }
+        is_open = is_link || (word.contains(['(', '[']) && !word.contains([')', ']']));
+    }
+    names
+}

@@ -1,0 +1,193 @@
+//! Finding a table's header, its separator and its first row.
+
+use super::Request;
+use super::header::{Header, Pick};
+use super::records::{Record, Records, Separator};
+use crate::error::{Error, Place, Result};
+use crate::text::line_place;
+use crate::text::number::is_number;
+use crate::text::units::Unit;
+
+/// The most lines of titles and comments above the first row.
+const MOST_ABOVE: usize = 10_000;
+
+/// How to read the rows.
+pub struct Layout {
+    pub separator: Separator,
+    /// The fields in a row.
+    pub width: usize,
+    /// In the order of their fields.
+    pub picks: Vec<Pick>,
+    pub units: Vec<Unit>,
+    pub warnings: Vec<String>,
+}
+
+/// The layout of `text`, and its records from the first row on.
+pub fn find<'a>(text: &'a str, request: &Request) -> Result<(Layout, Records<'a>)> {
+    let mut records = Records::new(text);
+    let mut headers: Vec<Header> = Vec::new();
+    let mut above: Vec<Record> = Vec::new();
+    let (row, rows) = loop {
+        let rows = records.clone();
+        let Some(record) = records.next().filter(|_| above.len() < MOST_ABOVE) else {
+            return Err(if headers.is_empty() { no_header(&above, request) } else { no_rows(request) });
+        };
+        // A title may look like a header, so the last one counts.
+        let readings = Header::readings(record, request);
+        let outranks = |old: &Header| readings[0].numbers() == 0 && (old.record.is_comment || !record.is_comment);
+        if !readings.is_empty() && headers.first().is_none_or(outranks) {
+            headers = readings;
+        } else if !record.is_comment && is_row(record, headers.first()) {
+            break (record, rows);
+        }
+        above.push(record);
+    };
+    let mut layout = match fit(headers, row) {
+        Some((header, separator)) => under_header(header, separator, &above, request)?,
+        None => bare(row, &above, request)?,
+    };
+    if layout.picks.iter().all(|pick| pick.column >= 3 || pick.unit.is_none()) {
+        layout.warnings.extend(stray_unit(&text[..text.len() - rows.rest.len()], &layout, request));
+    }
+    Ok((layout, rows))
+}
+
+fn is_row(record: Record, header: Option<&Header>) -> bool {
+    match header {
+        Some(header) => Separator::richest(record.text).1 >= header.picks.len().min(2),
+        None => bare_separator(record).is_some(),
+    }
+}
+
+/// The separator under which a line is two or more numbers and nothing else.
+fn bare_separator(row: Record) -> Option<Separator> {
+    Separator::ALL.into_iter().find(|separator| {
+        let fields = separator.fields(row.text);
+        fields.len() >= 2 && fields.into_iter().all(is_number)
+    })
+}
+
+/// The reading of the header that suits the first row, and the rows' separator. None if it was only a remark.
+fn fit<'a>(mut headers: Vec<Header<'a>>, row: Record) -> Option<(Header<'a>, Separator)> {
+    let is_remark = |header: &Header| {
+        let is_partial = header.coordinates() < 3 && header.picks.len() < header.names.len();
+        header.record.is_comment && header.separator == Separator::Spaces && is_partial
+    };
+    headers.retain(|header| !is_remark(header));
+    for header in &headers {
+        let suits = |separator: &Separator| {
+            let fields = separator.fields(row.text);
+            fields.len() == header.names.len() && header.picks.iter().all(|pick| is_number(fields[pick.field]))
+        };
+        if let Some(separator) = [header.separator].into_iter().chain(Separator::ALL).find(suits) {
+            return Some((header.clone(), separator));
+        }
+    }
+    let mut header = headers.into_iter().next()?;
+    // A sentence such as `columns are z y x` gives their order.
+    if let Some(separator) = bare_separator(row).filter(|_| header.separator == Separator::Spaces)
+        && separator.count_numbers(row.text) == header.picks.len()
+        && header.coordinates() == 3
+    {
+        header.names = header.picks.iter().map(|pick| header.names[pick.field].clone()).collect();
+        header.picks.iter_mut().enumerate().for_each(|(field, pick)| pick.field = field);
+        return Some((header, separator));
+    }
+    let separator = header.separator;
+    Some((header, separator))
+}
+
+fn under_header(mut header: Header, separator: Separator, above: &[Record], request: &Request) -> Result<Layout> {
+    let line = header.record.line;
+    for &record in above.iter().filter(|record| record.line > line) {
+        if !header.take_units(record, request) && !record.is_comment {
+            return Err(Error::input(format!(
+                "this line is under the header in line {line}, but is not a row of numbers or of units"
+            ))
+            .remedy("correct it, or start it with # to make it a comment")
+            .at(line_place(request.path, record.line, record.text)));
+        }
+    }
+    let (units, warnings) = (header.units(request)?, header.doubts(request));
+    Ok(Layout { separator, width: header.names.len(), picks: header.picks, units, warnings })
+}
+
+fn bare(row: Record, above: &[Record], request: &Request) -> Result<Layout> {
+    let unnamed = || no_header(&[above, &[row]].concat(), request);
+    let separator = bare_separator(row).filter(|_| request.renamed.is_empty()).ok_or_else(unnamed)?;
+    let width = separator.count_numbers(row.text);
+    for record in above.iter().filter(|record| !record.is_comment) {
+        let words = separator.fields(record.text).into_iter().filter(|field| !field.is_empty()).count();
+        let numbers = separator.count_numbers(record.text);
+        if numbers > 0 && (2 * numbers > words || separator.fields(record.text).len() == width) {
+            return Err(Error::input(format!(
+                "this line may be a title or a faulty row; the rows below have {width} numbers"
+            ))
+            .remedy("correct it, or start it with # to make it a comment")
+            .at(line_place(request.path, record.line, record.text)));
+        }
+        if words == width {
+            return Err(unknown_names(*record, request));
+        }
+    }
+    if width > 3 {
+        let names: Vec<&str> = request.columns.iter().map(|column| column.name).collect();
+        return Err(Error::input(format!("there are {width} numbers in a row, and no header says what they are"))
+            .remedy(format!(
+                "add a line of names such as {}; with decimal commas, part the columns by semicolons",
+                names.join(", ")
+            ))
+            .at(line_place(request.path, row.line, row.text)));
+    }
+    let picks = (0..width).map(|axis| Pick { column: axis, field: axis, unit: None }).collect();
+    Ok(Layout { separator, width, picks, units: vec![Unit::SI; width], warnings: Vec::new() })
+}
+
+/// The error for `records` in which no header was found. It points at the line above the first numbers.
+fn no_header(records: &[Record], request: &Request) -> Error {
+    match records.iter().position(|record| !record.is_comment && Separator::richest(record.text).1 >= 2) {
+        Some(first) => unknown_names(records[first.saturating_sub(1)], request),
+        None => no_rows(request),
+    }
+}
+
+fn unknown_names(record: Record, request: &Request) -> Error {
+    let error = match request.renamed.first() {
+        Some((_, theirs)) => Error::input(format!("no header names the column `{theirs}`"))
+            .remedy("spell each name in `columns` as the file's header does"),
+        None => Error::input("no header names the columns x, y and z").remedy(
+            "give the file's names for them, as in columns = { x = \"East\", y = \"North\", z = \"Up\" }; \
+             if this line is a title, start it with #",
+        ),
+    };
+    error.at(line_place(request.path, record.line, record.text))
+}
+
+fn no_rows(request: &Request) -> Error {
+    Error::input("the file has no rows of numbers")
+        .remedy("give a header such as x,y,z and then a row for each position")
+        .at(Place::file(request.path))
+}
+
+/// A warning if the `preamble` speaks of a unit of length that no column has.
+fn stray_unit(preamble: &str, layout: &Layout, request: &Request) -> Option<String> {
+    const UNITS: [&str; 11] = ["nm", "um", "µm", "μm", "mm", "cm", "km", "ft", "feet", "inches", "wavelengths"];
+    let is_unit = |word: &&str| {
+        UNITS.contains(word) || ["millimet", "centimet", "kilomet"].iter().any(|start| word.starts_with(start))
+    };
+    let is_used = |word: &str| {
+        layout.picks.iter().any(|pick| pick.unit.as_ref().is_some_and(|unit| unit.eq_ignore_ascii_case(word)))
+    };
+    preamble.lines().enumerate().find_map(|(index, line)| {
+        let line = line.to_lowercase();
+        let words: Vec<&str> = line.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        // In `a 70 cm array` the unit is the number's own.
+        let is_stray = |&at: &usize| is_unit(&words[at]) && !is_used(words[at]) && (at == 0 || !is_number(words[at - 1]));
+        let unit = words[(0..words.len()).find(is_stray)?];
+        Some(format!(
+            "{}:{}: this line mentions `{unit}`, but the coordinates are read in metres; give their unit in a header, as in `x (mm)` or `x (m)`",
+            request.path.display(),
+            index + 1
+        ))
+    })
+}

@@ -1,0 +1,197 @@
+//! Tables of numbers, however they were saved. What could be read in two ways is refused.
+
+mod census;
+mod decimals;
+mod header;
+mod layout;
+mod records;
+#[cfg(test)]
+mod tests;
+
+pub use census::count_rows;
+
+use super::units::{Dimension, Unit};
+use super::{line_place, number, shortened};
+use crate::error::{Error, Result};
+use decimals::Decimals;
+use layout::Layout;
+use records::{Record, Separator};
+use std::path::Path;
+
+/// A column that a table may have.
+#[derive(Clone, Copy, Debug)]
+pub struct Column {
+    pub name: &'static str,
+    pub dimension: Dimension,
+    /// Other headers that it is read from.
+    pub aliases: &'static [&'static str],
+    /// Words in a header that earn a warning if this column is missing.
+    pub hints: &'static [&'static str],
+}
+
+impl Column {
+    pub const fn new(name: &'static str, dimension: Dimension) -> Self {
+        Self { name, dimension, aliases: &[], hints: &[] }
+    }
+
+    pub const COORDINATES: [Self; 3] =
+        [Self::new("x", Dimension::Length), Self::new("y", Dimension::Length), Self::new("z", Dimension::Length)];
+}
+
+/// What to read from a file.
+pub struct Request<'a> {
+    /// For messages.
+    pub path: &'a Path,
+    /// x, y and z come first.
+    pub columns: &'a [Column],
+    /// Our name for a column, and the file's.
+    pub renamed: &'a [(String, String)],
+    pub decimal: Option<char>,
+    pub most_rows: usize,
+}
+
+/// The wanted columns of a file.
+#[derive(Debug, PartialEq)]
+pub struct Table {
+    /// For each column of the request that the file has, its place in a row of `values` and its unit.
+    slots: Vec<Option<(usize, Unit)>>,
+    values: Vec<f64>,
+    /// Each row's line in the file.
+    lines: Vec<u32>,
+    pub warnings: Vec<String>,
+}
+
+/// One row, in SI units and degrees.
+pub struct Row<'a> {
+    slots: &'a [Option<(usize, Unit)>],
+    values: &'a [f64],
+    wavelength: f64,
+    pub line: usize,
+}
+
+impl Row<'_> {
+    /// The value in the request's column of that index, if the file has it.
+    pub fn get(&self, column: usize) -> Option<f64> {
+        self.slots[column].map(|(slot, unit)| unit.to_si(self.values[slot], self.wavelength))
+    }
+}
+
+impl Table {
+    /// Reads decoded `text`. A table has at least one row.
+    pub fn parse(text: &str, request: &Request) -> Result<Self> {
+        let (layout, records) = layout::find(text, request)?;
+        let mut slots = vec![None; request.columns.len()];
+        for (slot, (pick, &unit)) in layout.picks.iter().zip(&layout.units).enumerate() {
+            slots[pick.column] = Some((slot, unit));
+        }
+        let mut reader = Reader::new(&layout, request);
+        for record in records.filter(|record| !record.is_comment) {
+            reader.read(record).map_err(|error| error.at(line_place(request.path, record.line, record.text)))?;
+        }
+        let (values, lines) = reader.finish()?;
+        Ok(Self { slots, values, lines, warnings: layout.warnings })
+    }
+
+    pub fn has(&self, column: usize) -> bool {
+        self.slots[column].is_some()
+    }
+
+    /// `wavelength` is for columns that are given in wavelengths.
+    pub fn rows(&self, wavelength: f64) -> impl ExactSizeIterator<Item = Row<'_>> {
+        let rows = self.values.chunks_exact(self.values.len() / self.lines.len()).zip(&self.lines);
+        rows.map(move |(values, &line)| Row { slots: &self.slots, values, wavelength, line: line as usize })
+    }
+}
+
+/// Gathers the rows under a known layout.
+struct Reader<'a> {
+    layout: &'a Layout,
+    request: &'a Request<'a>,
+    fields: Vec<&'a str>,
+    values: Vec<f64>,
+    lines: Vec<u32>,
+    decimals: Decimals<'a>,
+    /// The row with the fewest fields, if it has too few, and their count.
+    shortest: Option<(Record<'a>, usize)>,
+    /// How many fields it takes to reach the last that is read or that ever holds a number.
+    numeric_width: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn new(layout: &'a Layout, request: &'a Request<'a>) -> Self {
+        let numeric_width = layout.picks.last().map_or(0, |pick| pick.field + 1);
+        let (fields, values, lines, decimals) = Default::default();
+        Self { layout, request, fields, values, lines, decimals, shortest: None, numeric_width }
+    }
+
+    fn read(&mut self, record: Record<'a>) -> Result<()> {
+        if self.lines.len() == self.request.most_rows {
+            return Err(too_many_rows(self.request.most_rows));
+        }
+        self.split(record)?;
+        for pick in &self.layout.picks {
+            let text = self.fields.get(pick.field).copied().unwrap_or("");
+            let (value, marking) =
+                number::cell(text).ok_or_else(|| no_number(text, self.request.columns[pick.column].name))?;
+            self.decimals.note(marking, self.values.len(), (text, record));
+            self.values.push(value);
+        }
+        self.lines.push(record.line as u32);
+        Ok(())
+    }
+
+    fn split(&mut self, record: Record<'a>) -> Result<()> {
+        let Layout { separator, width, ref picks, .. } = *self.layout;
+        separator.split(record.text, &mut self.fields);
+        if self.fields.len() != width && !matches!(separator, Separator::Mark(_)) {
+            let others = [Separator::Spaces, Separator::Gaps].into_iter().map(|other| other.fields(record.text));
+            if let Some(fields) = others.into_iter().find(|fields| fields.len() == width) {
+                self.fields = fields;
+            }
+        }
+        let count = self.fields.len();
+        // Words in a last column that is not read may hold separators.
+        let ends_in_words =
+            || picks.iter().all(|pick| pick.field + 1 < width) && !number::is_number(self.fields[width - 1]);
+        if count > width && !ends_in_words() {
+            return Err(ragged(count, width));
+        }
+        // Empty fields at the end are left out of the count, but their separators show that none is missing.
+        let is_padded = || matches!(separator, Separator::Mark(mark) if record.text.matches(mark).count() + 1 >= width);
+        if count < width && self.shortest.is_none_or(|(_, fewest)| count < fewest) && !is_padded() {
+            self.shortest = Some((record, count));
+        }
+        let last_number = (self.numeric_width..count.min(width)).rfind(|&field| number::is_number(self.fields[field]));
+        self.numeric_width = last_number.map_or(self.numeric_width, |field| field + 1);
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<(Vec<f64>, Vec<u32>)> {
+        // A row may leave out remarks at its end. Were it to leave out a number, the others might have shifted.
+        if let Some((record, count)) = self.shortest.filter(|&(_, count)| count < self.numeric_width) {
+            return Err(ragged(count, self.layout.width).at(line_place(self.request.path, record.line, record.text)));
+        }
+        self.decimals.settle(&mut self.values, self.layout.separator, self.request)?;
+        self.values.shrink_to_fit();
+        Ok((self.values, self.lines))
+    }
+}
+
+pub fn too_many_rows(most: usize) -> Error {
+    Error::input(format!("the file has more rows than the limit of {most}")).remedy("split it among several scenes")
+}
+
+fn ragged(count: usize, width: usize) -> Error {
+    Error::input(format!("this row has {count} fields, but the table has {width} columns"))
+        .remedy("give each row one field for each column; with decimal commas, part the columns by semicolons or tabs")
+}
+
+fn no_number(text: &str, column: &str) -> Error {
+    match text {
+        "" => Error::input(format!("this row has no value for `{column}`"))
+            .remedy("fill it in, or start the line with # to leave it out"),
+        _ => Error::input(format!("`{}` in column `{column}` is not a finite number", shortened(text, 40))).remedy(
+            "give a plain number, with any unit in the header as in `x (mm)`; start a line with # to leave it out",
+        ),
+    }
+}
