@@ -1,0 +1,29 @@
+//! The shipped `sbatch` script on a real cluster of one node.
+
+use super::{assert_same, data, image, scene, tree};
+use crate::support::Finished;
+use std::path::Path;
+use std::process::Command;
+
+#[test]
+fn a_job_array_with_a_cancelled_task_resumes_to_the_bytes_of_one_run() {
+    let plane = "[grid]\nx = { from = -2, to = 1, points = 4096 }\ny = 0.5\nz = { from = -1, to = 2, points = 2000 }\n";
+    let folder = scene(&[plane, &data("f.zarr"), &image("e.png"), "resolution = 64\n"]);
+    let project = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut cluster = Command::new(project.join("tests/one-node-slurm"));
+    cluster.arg("bash").arg(project.join("tests/suite/jobs/cancel-and-resume.sh"));
+    cluster.arg(env!("CARGO_BIN_EXE_hertzian")).arg(project.join("examples/array.sbatch"));
+    Finished::from(cluster.current_dir(folder.root()).output().unwrap()).succeeded();
+
+    let log = |name: &str| String::from_utf8(folder.read(name)).unwrap();
+    assert!(log("first-5.log").contains("CANCELLED"), "{}", log("first-5.log"));
+    let between: serde_json::Value = serde_json::from_str(&log("between.json")).unwrap();
+    assert!((1..8).contains(&between["missing_chunks"].as_u64().unwrap()), "{between}");
+    let again = log("again-5.log");
+    assert!(again.contains("keeps its share of the earlier array 1-7:2, and is shard 2/4"), "{again}");
+
+    folder.hertzian("run scene.toml -o whole --backend reference").succeeded();
+    let mut found = tree(&folder.path("out"));
+    found.retain(|name, _| !name.starts_with(".hertzian/slurm-"));
+    assert_same(&found, &tree(&folder.path("whole")));
+}
