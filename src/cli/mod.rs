@@ -69,13 +69,21 @@ pub fn main() -> ExitCode {
         Command::Example(example) => example.execute(json),
         Command::Devices(devices) => devices.execute(json),
         Command::Completions { shell } => completions(shell),
-        Command::Schema => terminal::print(crate::scene::schema().trim_end()),
+        Command::Schema => schema(json),
     };
     if let Err(error) = done {
         terminal::fail(&error);
     }
     signals::pass_on();
     ExitCode::from(terminal::exit_code())
+}
+
+fn schema(json: bool) -> Result<()> {
+    let text = crate::scene::schema();
+    match text.parse::<serde_json::Value>() {
+        Ok(on_one_line) if json => terminal::print(on_one_line),
+        _ => terminal::print(text.trim_end()),
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {

@@ -36,6 +36,11 @@ pub fn roughly(value: f64) -> String {
     format!("{}{word}", significant(value / scale, 3))
 }
 
+/// `3.94 ms`, `12.5 s`.
+pub fn duration(seconds: f64) -> String {
+    if seconds < 1.0 { significant(1e3 * seconds, 3) + " ms" } else { significant(seconds, 3) + " s" }
+}
+
 /// `frame 3, frequency = 1e8`, or nothing outside a sweep.
 pub fn frame_heading(index: usize, swept: &[(String, serde_json::Value)]) -> Option<String> {
     let value = |value: &serde_json::Value| value.as_f64().map_or_else(|| value.to_string(), real);
@@ -53,6 +58,7 @@ mod tests {
         assert_eq!(complex(Complex64::new(-1.883_614e-3, -0.0)), "-1.88361e-3 + 0j");
         let counts = [1, 999, 1000, 123_456, 2_097_152].map(|number| count(number, "point"));
         assert_eq!(counts, ["1 point", "999 points", "1,000 points", "123,456 points", "2,097,152 points"]);
+        assert_eq!([3.94e-3, 12.54].map(duration), ["3.94 ms", "12.5 s"]);
         assert_eq!(roughly(4.123e8), "412 million");
     }
 }

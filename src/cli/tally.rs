@@ -1,6 +1,6 @@
 //! The lines that close a run.
 
-use super::numbers::{count, roughly, significant};
+use super::numbers::{count, duration, roughly};
 use crate::job::{Outcome, Shard};
 use crate::solve::{Report, Solver};
 
@@ -52,7 +52,7 @@ impl Tally {
             let frames =
                 if self.written_frames > 1 { count(self.written_frames, "frame") + ", " } else { String::new() };
             let points = count(report.points, "point");
-            add("computed", format!("{frames}{points} in {} s, writing included", significant(seconds, 3)));
+            add("computed", format!("{frames}{points} in {}, writing included", duration(seconds)));
             let mut rate = format!("{} points/s", roughly(report.points as f64 / seconds));
             if self.pairs > report.points as f64 {
                 rate += &format!(", {} source-point pairs/s", roughly(self.pairs / seconds));

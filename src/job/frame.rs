@@ -122,7 +122,8 @@ impl<'a> Share<'a> {
     pub fn new(mut outputs: Vec<Output<'a>>, series: &Series, index: usize, shard: Shard) -> Self {
         let alone = series.frame_count() == 1;
         let owner = shard.owns(series.position, index);
-        outputs.retain(|output| owner || (alone && output.store().is_some()));
+        let has_chunks = |store: Store<'_>| shard.pieces(series.position, store.tiling().count()).len() > 0;
+        outputs.retain(|output| owner || (alone && output.store().is_some_and(has_chunks)));
         Self { outputs, chunks: if alone { shard } else { Shard::ALL }, lead: series.position }
     }
 

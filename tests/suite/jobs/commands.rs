@@ -187,6 +187,7 @@ fn every_command_has_examples_and_completions() {
     }
     let schema: Value = serde_json::from_str(&folder.hertzian("schema").succeeded().stdout).unwrap();
     assert!(schema["properties"]["dipole"].is_object());
+    assert_eq!(folder.hertzian("schema --json").succeeded().json(), [schema]);
 }
 
 #[cfg(unix)]

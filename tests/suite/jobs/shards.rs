@@ -53,6 +53,7 @@ fn shards_that_start_together_replace_a_stale_volume_once() {
 #[test]
 fn chunks_that_were_never_written_read_as_nan_and_check_counts_them() {
     let folder = scene(&[VOLUME, &data("f.zarr")]);
+    assert!(folder.hertzian("run scene.toml -o out --shard 12/13").succeeded().stdout.contains("did nothing"));
     let line = &folder.hertzian("run scene.toml -o out --backend cpu --shard 1/3 --json").succeeded().json()[0];
     folder.python(&format!(
         "
