@@ -32,3 +32,5 @@ pub use physics::{Dipole, Medium, Model, Quantity};
 pub use solve::{Backend, Field, Method, Options, Report, Solver, Tile, Values, Verify};
 
 pub use scene::Scene;
+#[cfg(fuzzing)]
+pub use scene::fuzz;

@@ -1,7 +1,7 @@
 //! Sizes past which input is refused, before anything large is allocated.
 
-/// Dipoles in one scene, not counting their images in the ground.
-pub const SOURCES: usize = 10_000_000;
+/// Dipoles in one scene, not counting their images in the ground. A fuzzer gains nothing from many.
+pub const SOURCES: usize = if cfg!(fuzzing) { 5_000 } else { 10_000_000 };
 /// Points along one axis of a grid.
 pub const AXIS_POINTS: usize = 1_000_000;
 /// Points in a list.
@@ -14,6 +14,8 @@ pub const THREADS: usize = 1024;
 pub const FRAMES: usize = 1_000_000;
 /// Bytes in a scene file.
 pub const SCENE_BYTES: u64 = 16 << 20;
+/// Keys and values in a scene, counted by their punctuation. Each takes a parser hundreds of bytes.
+pub const SCENE_MARKS: usize = 3_000_000;
 /// Lists and tables within each other in a scene.
 pub const SCENE_NESTING: usize = 16;
 /// Bytes in a source table or a point list.

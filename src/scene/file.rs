@@ -70,11 +70,6 @@ impl SceneFile {
             let place = document.place(table.origin);
             swept = sweep::keys_of(table).map_err(|error| error.at(place))?;
         }
-        // Checked before the overrides, which would make a table of anything.
-        if !matches!(root.value, Value::Table(_)) {
-            let error = Error::input("a JSON scene must be an object").remedy("put its keys between { and }");
-            return Err(error.at(document.place(Origin::File)));
-        }
         for (number, setting) in overrides.iter().enumerate() {
             let origin = Origin::Override(number);
             overrides::apply(setting, origin, &mut root, &mut swept)
@@ -84,7 +79,8 @@ impl SceneFile {
             entries.insert(0, ("version".into(), Node { value: Value::Number(1.0), origin: Origin::File }));
         }
         let sweep = Sweep::new(&swept, &document)?;
-        let sources_stay = sweep.frames() > 1 && sweep.stays_within(&["grid", "points", "image", "data", "pattern"]);
+        let sources_stay =
+            sweep.frames() > 1 && sweep.tops().all(|top| OUTPUTS.contains(&top) || ["grid", "points"].contains(&top));
         let fixed_sources = sources_stay.then(OnceLock::new);
         Ok(Self { document, path: None, root, sweep, inputs: Inputs::default(), fixed_sources })
     }
@@ -92,6 +88,14 @@ impl SceneFile {
     /// 1 unless it has a sweep.
     pub fn frame_count(&self) -> usize {
         self.sweep.frames()
+    }
+
+    /// Whether building a frame may open a file.
+    #[cfg(any(test, fuzzing))]
+    pub(super) fn names_files(&self) -> bool {
+        ["table", "nec", "points"]
+            .into_iter()
+            .any(|key| self.root.get(key).is_some() || self.sweep.tops().any(|top| top == key))
     }
 
     /// Builds and checks the frame at `index`, which must be below [`frame_count`](Self::frame_count).

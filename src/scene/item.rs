@@ -234,6 +234,9 @@ impl<'a> Item<'a> {
 
     /// A number, or `[re, im]`.
     pub fn complex_of(self, dimension: Dimension) -> Result<Complex64> {
+        if self.word().is_some_and(|text| text.contains('j')) {
+            return Err(self.refuse("is a complex number in text", "write it as [re, im], such as [1, -2]"));
+        }
         match self.node.is_scalar() {
             true => self.number_of(dimension).map(Complex64::from),
             false => self.parts(|part| part.number_of(dimension)).map(|[re, im]| Complex64::new(re, im)),

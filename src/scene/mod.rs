@@ -15,6 +15,8 @@ mod sweep;
 
 mod examples;
 mod file;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod schema;
 
 pub use examples::EXAMPLES;

@@ -1,7 +1,7 @@
 //! `--set KEY=VALUE`.
 
 use super::keys::{RANGE, SWEEP, SWEPT};
-use super::path::{KeyPath, split};
+use super::path::{KeyPath, blank, split};
 use super::shape::Shape;
 use super::sweep::{self, Swept};
 use super::syntax::parse_value;
@@ -22,9 +22,16 @@ pub fn apply(setting: &str, origin: Origin, root: &mut Node, swept: &mut Vec<Swe
         ["sweep", ref inner @ ..] => change_sweep(inner, text, origin, swept)?,
         _ => {
             let path = KeyPath::parse(key)?;
-            path.assign(root, value(text, path.shape, origin)?)?;
-            // A sweep of the same key would undo it in every frame.
-            swept.retain(|swept| !KeyPath::parse(&swept.key).is_ok_and(|other| path.covers(&other)));
+            path.assign(root, value(text, path.shape, origin)?, true)?;
+            // The sweep comes after the overrides, and must not undo one.
+            let related = |swept: &Swept, relation: &dyn Fn(&KeyPath) -> bool| {
+                KeyPath::parse(&swept.key).is_ok_and(|other| relation(&other))
+            };
+            swept.retain(|swept| !related(swept, &|other| path.displaces(other)));
+            if let Some(Swept { key, .. }) = swept.iter().find(|swept| related(swept, &|other| other.undoes(&path))) {
+                return Err(Error::input(format!("the sweep of `{key}` would undo this in every frame"))
+                    .remedy(format!("set all of `{key}`, which ends its sweep")));
+            }
         }
     }
     Ok(())
@@ -33,17 +40,17 @@ pub fn apply(setting: &str, origin: Origin, root: &mut Node, swept: &mut Vec<Swe
 /// Changes one end or the count of a swept range, or else sweeps the key that `steps` name.
 fn change_sweep(steps: &[&str], text: &str, origin: Origin, swept: &mut Vec<Swept>) -> Result<()> {
     let is = |swept: &Swept, steps: &[&str]| split(&swept.key).eq(steps.iter().copied());
-    let values = value(text, &SWEPT, origin)?;
     if let [key @ .., part] = steps
         && let Some(part) = RANGE.key(part).filter(|_| !text.starts_with(['[', '{']) && !text.contains(','))
     {
         let position = swept.iter().position(|swept| is(swept, key)).unwrap_or_else(|| {
-            swept.push(Swept { key: key.join("."), values: Node { value: Value::Table(Vec::new()), origin } });
+            swept.push(Swept { key: key.join("."), values: blank(origin) });
             swept.len() - 1
         });
-        let path = KeyPath::within(&RANGE, [part.name].into_iter())?;
-        return path.assign(&mut swept[position].values, value(text, part.shape, origin)?);
+        let path = KeyPath::within(&SWEPT, [part.name].into_iter())?;
+        return path.assign(&mut swept[position].values, value(text, part.shape, origin)?, true);
     }
+    let values = value(text, &SWEPT, origin)?;
     match swept.iter_mut().find(|swept| is(swept, steps)) {
         Some(swept) => swept.values = values,
         None => swept.push(Swept { key: steps.join("."), values }),
@@ -76,10 +83,10 @@ fn value(text: &str, shape: &'static Shape, origin: Origin) -> Result<Node> {
     let pairs = inside('{', '}')
         .and_then(|pairs| pairs.split(',').map(|pair| pair.split_once('=')).collect::<Option<Vec<_>>>());
     if let Some(pairs) = pairs {
-        let mut table = Node { value: Value::Table(Vec::new()), origin };
+        let mut table = blank(origin);
         for (key, text) in pairs {
             let path = KeyPath::within(shape, [key.trim()].into_iter())?;
-            path.assign(&mut table, value(text.trim(), path.shape, origin)?)?;
+            path.assign(&mut table, value(text.trim(), path.shape, origin)?, true)?;
         }
         return Ok(table);
     }

@@ -9,18 +9,17 @@ use crate::error::{Error, Result};
 use crate::text::units::clipped;
 use std::sync::Arc;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 enum Step {
-    /// With its entry in the tables of keys, unless it lies in a table that takes any.
-    Name(Arc<str>, Option<&'static Key>),
-    /// With the shape of the list.
-    Index(usize, &'static Shape),
+    Name(Arc<str>),
+    Index(usize),
 }
 
 /// A key that a scene can have.
 #[derive(Clone, Debug)]
 pub struct KeyPath {
-    steps: Vec<Step>,
+    /// Each with the shape of the table or list that it leads into.
+    steps: Vec<(Step, &'static Shape)>,
     pub shape: &'static Shape,
 }
 
@@ -39,7 +38,7 @@ impl KeyPath {
         let mut path = Self { steps: Vec::new(), shape };
         for name in names {
             let (step, shape) = path.step(name)?;
-            path.steps.push(step);
+            path.steps.push((step, path.shape));
             path.shape = shape;
         }
         Ok(path)
@@ -47,12 +46,12 @@ impl KeyPath {
 
     fn step(&self, name: &str) -> Result<(Step, &'static Shape)> {
         if let Some(key) = self.shape.key(name) {
-            return Ok((Step::Name(name.into(), Some(key)), key.shape));
+            return Ok((Step::Name(name.into()), key.shape));
         }
         let number = name.parse::<usize>().ok();
         for shape in self.shape.alternatives() {
             let (index, item) = match shape {
-                Shape::Map(value) => return Ok((Step::Name(name.into(), None), value)),
+                Shape::Map(value) => return Ok((Step::Name(name.into()), value)),
                 Shape::List(item) => (number, item),
                 Shape::Tuple(item, parts) => {
                     (number.filter(|&index| index < parts.len()).or(parts.iter().position(|part| *part == name)), item)
@@ -60,7 +59,7 @@ impl KeyPath {
                 _ => continue,
             };
             if let Some(index) = index {
-                return Ok((Step::Index(index, shape), item));
+                return Ok((Step::Index(index), item));
             }
         }
         let (above, name) = (self.start(self.steps.len()), clipped(name));
@@ -77,9 +76,9 @@ impl KeyPath {
 
     /// Its first `count` steps as a dotted key.
     fn start(&self, count: usize) -> String {
-        let names = self.steps[..count].iter().map(|step| match step {
-            Step::Name(name, _) => clipped(name),
-            Step::Index(index, _) => index.to_string(),
+        let names = self.steps[..count].iter().map(|(step, _)| match step {
+            Step::Name(name) => clipped(name),
+            Step::Index(index) => index.to_string(),
         });
         names.collect::<Vec<_>>().join(".")
     }
@@ -87,34 +86,57 @@ impl KeyPath {
     /// The scene's own key that it lies under.
     pub fn top(&self) -> &str {
         match self.steps.first() {
-            Some(Step::Name(name, _)) => name,
+            Some((Step::Name(name), _)) => name,
             _ => "",
         }
     }
 
-    /// Whether giving this key a value takes away what `other` holds.
-    pub fn covers(&self, other: &Self) -> bool {
-        for pair in self.steps.iter().zip(&other.steps) {
-            match pair {
-                (Step::Index(a, _), Step::Index(b, _)) if a == b => {}
-                (Step::Name(a, _), Step::Name(b, _)) if a == b => {}
-                (Step::Name(_, Some(key)), Step::Name(other, _)) => return key.replaces.contains(&&**other),
-                _ => return false,
+    /// Whether `other` is a part of this key's value.
+    pub fn contains(&self, other: &Self) -> bool {
+        self.steps.len() < other.steps.len() && self.steps.iter().zip(&other.steps).all(|(a, b)| a.0 == b.0)
+    }
+
+    /// Whether `other` is the same key, or lies under one that cannot stand beside it.
+    pub fn displaces(&self, other: &Self) -> bool {
+        match self.steps.iter().zip(&other.steps).find(|(a, b)| a.0 != b.0) {
+            Some(((Step::Name(name), table), (Step::Name(other), _))) => {
+                table.key(name).is_some_and(|key| key.replaces.contains(&&**other))
             }
+            Some(_) => false,
+            None => self.steps.len() == other.steps.len(),
         }
-        self.steps.len() <= other.steps.len()
+    }
+
+    /// Whether giving this key a value takes away what `other` holds.
+    pub fn undoes(&self, other: &Self) -> bool {
+        self.contains(other) || self.displaces(other)
     }
 
     /// Puts `value` at this key of `root`, and makes the tables on the way that are not there.
-    pub fn assign(&self, root: &mut Node, value: Node) -> Result<()> {
+    ///
+    /// It adds a list's next item if that is given whole. With `in_parts`, it also starts one that has required keys:
+    /// a miscounted number then shows as a missing key, and never adds a source quietly.
+    pub fn assign(&self, root: &mut Node, value: Node, in_parts: bool) -> Result<()> {
         let origin = value.origin;
         let mut node = root;
-        for (depth, step) in self.steps.iter().enumerate() {
+        for (depth, (step, shape)) in self.steps.iter().enumerate() {
+            let is_blank = matches!(&node.value, Value::Table(entries) if entries.is_empty());
+            if !is_blank && shape.suiting(&node.value).is_none() {
+                // The scene is wrong here already. Writing over it would hide that from the reader.
+                return Ok(());
+            }
             node = match step {
-                Step::Name(name, key) => entry(node, name, *key, origin),
-                Step::Index(index, shape) => {
-                    let is_last = depth + 1 == self.steps.len();
-                    item(node, *index, shape, is_last, origin).map_err(|count| self.no_item(depth, shape, count))?
+                Step::Name(name) => entry(node, name, shape.key(name), origin),
+                Step::Index(index) => {
+                    let items = items(node, shape, origin);
+                    let is_safe = |item: &'static Shape| in_parts && item.keys().iter().any(|key| key.required);
+                    if matches!(shape, Shape::List(item) if depth + 1 == self.steps.len() || is_safe(item))
+                        && *index == items.len()
+                    {
+                        items.push(blank(origin));
+                    }
+                    let count = items.len();
+                    items.get_mut(*index).ok_or_else(|| self.no_item(depth, shape, count))?
                 }
             };
         }
@@ -125,50 +147,43 @@ impl KeyPath {
     fn no_item(&self, depth: usize, shape: &Shape, count: usize) -> Error {
         let list = self.start(depth);
         Error::input(format!("the scene has no `{}`", self.start(depth + 1))).remedy(match (shape, count) {
-            (Shape::Tuple(..), _) => format!("give all of `{list}`, as {}", shape.describe()),
-            (_, 0) => format!("it has no `{list}` at all; add one to the scene"),
-            (_, 1) => format!("items count from 0, so its only one is `{list}.0`"),
-            _ => format!("items count from 0, so its last is `{list}.{}`", count - 1),
+            (Shape::List(_), 0) => format!("it has no `{list}` at all; add one to the scene"),
+            (Shape::List(_), 1) => format!("items count from 0, so its only one is `{list}.0`"),
+            (Shape::List(_), _) => format!("items count from 0, so its last is `{list}.{}`", count - 1),
+            _ => format!("give all of `{list}`, as {}", shape.describe()),
         })
     }
+}
+
+/// A table with no entries, which also stands for a list that was left out.
+pub fn blank(origin: Origin) -> Node {
+    Node { value: Value::Table(Vec::new()), origin }
 }
 
 /// The entry `name` of a table, which takes the place of a plain value such as `y = 0`.
 fn entry<'a>(node: &'a mut Node, name: &Arc<str>, key: Option<&Key>, origin: Origin) -> &'a mut Node {
     if !matches!(node.value, Value::Table(_)) {
-        *node = Node { value: Value::Table(Vec::new()), origin };
+        *node = blank(origin);
     }
     let Value::Table(entries) = &mut node.value else { unreachable!("it was just made a table") };
     entries.retain(|(other, _)| key.is_none_or(|key| !key.replaces.contains(&&**other)));
     let position = entries.iter().position(|(other, _)| other == name).unwrap_or_else(|| {
         let default = key.and_then(|key| parse_value(key.default?, origin).ok());
-        entries.push((name.clone(), default.unwrap_or(Node { value: Value::Table(Vec::new()), origin })));
+        entries.push((name.clone(), default.unwrap_or(blank(origin))));
         entries.len() - 1
     });
     &mut entries[position].1
 }
 
-/// The item at `index` of a list. The error is how many there are.
-fn item<'a>(
-    node: &'a mut Node,
-    index: usize,
-    shape: &'static Shape,
-    is_last: bool,
-    origin: Origin,
-) -> std::result::Result<&'a mut Node, usize> {
+/// The items of a list, which takes the place of a blank or of a real number in a complex one's place.
+fn items<'a>(node: &'a mut Node, shape: &Shape, origin: Origin) -> &'a mut Vec<Node> {
     match (shape, &node.value) {
-        (Shape::Tuple(_, ["re", "im"]), _) if node.is_scalar() => {
+        (_, Value::List(_)) => {}
+        (Shape::Either(_), _) if node.is_scalar() => {
             node.value = Value::List(vec![node.clone(), Node { value: Value::Number(0.0), origin }]);
         }
-        (_, Value::Table(entries)) if entries.is_empty() => node.value = Value::List(Vec::new()),
-        _ => {}
+        _ => node.value = Value::List(Vec::new()),
     }
-    let Value::List(items) = &mut node.value else { return Err(0) };
-    // A miscounted number must not add a source quietly. A new item is given whole, or has keys that it cannot lack.
-    let grows = matches!(shape, Shape::List(item) if is_last || item.keys().iter().any(|key| key.required));
-    if grows && index == items.len() {
-        items.push(Node { value: Value::Table(Vec::new()), origin });
-    }
-    let count = items.len();
-    items.get_mut(index).ok_or(count)
+    let Value::List(items) = &mut node.value else { unreachable!("it was just made a list") };
+    items
 }

@@ -136,7 +136,7 @@ impl Shape {
         match self {
             Self::Number(Dimension::Plain, _) | Self::Dependent | Self::Anything => "1".into(),
             Self::Number(dimension, _) => format!("\"1 {}\"", dimension.symbol()),
-            Self::Count(least, _) => least.to_string(),
+            Self::Count(least, most) => 100.clamp(*least, *most).to_string(),
             Self::Flag => "true".into(),
             Self::Text => "\"…\"".into(),
             Self::Choice(names) => format!("\"{}\"", names[0]),
@@ -151,7 +151,7 @@ impl Shape {
                 format!("{{ {} }}", entries.join(", "))
             }
             Self::Map(value) => format!("{{ name = {} }}", value.sample()),
-            Self::Either(shapes) => shapes[0].sample(),
+            Self::Either(shapes) => shapes.iter().map(Self::sample).collect::<Vec<_>>().join(" or "),
         }
     }
 }

@@ -10,8 +10,10 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::units::{Amount, Dimension, clipped};
 
-/// The most keys in one sweep. More than 20 can only have one value each.
-const MOST_KEYS: usize = 1000;
+/// The most keys in one sweep. Within the limit on frames, only 19 can have more than one value.
+const MOST_KEYS: usize = 100;
+/// No key of a scene is as long as this.
+const LONGEST_KEY: usize = 200;
 
 /// A swept key as it was written.
 #[derive(Clone, Debug)]
@@ -26,7 +28,7 @@ pub fn keys_of(sweep: Node) -> Result<Vec<Swept>> {
         // A range has plain values in it.
         let is_nested = !values.entries().is_empty() && !values.entries().iter().any(|(_, node)| node.is_scalar());
         match values.value {
-            Value::Table(entries) if is_nested => {
+            Value::Table(entries) if is_nested && key.len() < LONGEST_KEY => {
                 entries.into_iter().for_each(|(name, node)| flatten(format!("{key}.{name}"), node, all));
             }
             _ => all.push(Swept { key, values }),
@@ -85,7 +87,7 @@ impl Sweep {
         for Swept { key, values } in swept {
             let locate = |error: Error| error.at(document.place(values.origin));
             let variable = Variable::new(key, values, document).map_err(locate)?;
-            let clashes = |other: &&Variable| other.path.covers(&variable.path) || variable.path.covers(&other.path);
+            let clashes = |other: &&Variable| other.path.undoes(&variable.path) || variable.path.undoes(&other.path);
             if let Some(other) = sweep.variables.iter().find(clashes) {
                 let cause = format!("`{}` and `{}` set the same thing, so they cannot both be swept", other.key, key);
                 return Err(locate(Error::input(cause).remedy("sweep one of them")));
@@ -105,9 +107,9 @@ impl Sweep {
         self.frames
     }
 
-    /// Whether every swept key lies under one of the scene's keys `tops`.
-    pub fn stays_within(&self, tops: &[&str]) -> bool {
-        self.variables.iter().all(|variable| tops.contains(&variable.path.top()))
+    /// The scene's own keys that the swept ones lie under.
+    pub fn tops(&self) -> impl Iterator<Item = &str> {
+        self.variables.iter().map(|variable| variable.path.top())
     }
 
     /// Each key with its value in `frame`. The last key runs fastest.
@@ -122,7 +124,7 @@ impl Sweep {
     pub fn apply(&self, frame: usize, root: &mut Node, document: &Document) -> Result<()> {
         self.values(frame).try_for_each(|(variable, value)| {
             let origin = value.origin;
-            variable.path.assign(root, value).map_err(|error| error.at(document.place(origin)))
+            variable.path.assign(root, value, false).map_err(|error| error.at(document.place(origin)))
         })
     }
 

@@ -19,6 +19,12 @@ struct Fault {
 
 /// A whole scene. It is JSON if it starts with a brace or has that ending.
 pub fn parse(document: &Document) -> Result<Node> {
+    if document.text.bytes().filter(|byte| b"[{,.=:".contains(byte)).count() > limits::SCENE_MARKS {
+        let error = Error::input(format!("the scene has more than the limit of {} separators", limits::SCENE_MARKS));
+        return Err(error
+            .remedy("put long lists of sources in a file, and name that in a [[table]]")
+            .at(document.place(Origin::File)));
+    }
     let ending = Path::new(&document.name).extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_json = ending == "json" || document.text.trim_start().starts_with('{');
     let parsed = if is_json { json::parse(&document.text, None) } else { toml::parse(&document.text) };
@@ -69,8 +75,10 @@ fn remedy(cause: &str, line: &str, is_json: bool) -> &'static str {
         "every number must be finite"
     } else if is_json {
         "JSON has double quotes around keys and text, commas between entries but none after the last, and no comments"
-    } else if has(|c| !c[0].is_ascii_digit() && c[1] == '.' && c[2].is_ascii_digit()) || cause.contains("float") {
+    } else if ["mantissa", "fraction", "float"].iter().any(|word| cause.contains(word)) {
         "write a digit on both sides of a decimal point, as in 0.5, and put quotes around a number with a unit"
+    } else if cause.contains("unclosed") || value.matches('"').count() % 2 == 1 {
+        "close each quote and bracket; if this line looks right, see the one before it"
     } else if !bare.contains(&'[') && has(|c| c[0].is_ascii_digit() && c[1] == ',' && c[2].is_ascii_digit()) {
         "write decimals with a point, and put brackets around a list, as in [0, 0, 1.5]"
     } else if cause.contains("quoted") || has(|c| c[0].is_ascii_digit() && c[1..].iter().any(|c| c.is_alphabetic())) {

@@ -1,0 +1,149 @@
+//! What must hold for any input. `tests/fuzz` searches for input that breaks it, and seeded tests try some.
+
+use super::{Scene, SceneFile};
+use crate::error::{Error, ErrorKind};
+use crate::text::units::{self, Dimension};
+use std::path::Path;
+
+/// What overrides are tried on.
+const BASE: &str = r#"
+frequency = "300 MHz"
+[[dipole]]
+length = "1 cm"
+[[array]]
+count = [2, 2, 1]
+spacing = [0.5, 0.5, 0]
+length = 0.01
+[grid]
+x = { from = -1, to = 1, points = 4 }
+y = 0
+z = { from = -1, to = 1, points = 4 }
+[[image]]
+file = "{index}.png"
+quantity = "E"
+[sweep]
+"dipole.0.phase" = { from = 0, to = 90, points = 3 }
+"#;
+
+/// A number with a unit is finite, and reads back the same in the unit that it is held in.
+pub fn units(bytes: &[u8]) {
+    use Dimension::*;
+    let text = String::from_utf8_lossy(bytes);
+    for dimension in [Plain, Length, Area, Frequency, Current, Power, Angle, LoopMoment, Decibels, PowerDensity] {
+        match units::parse(&text, dimension, Some(0.125)) {
+            Ok(value) => {
+                assert!(value.is_finite());
+                let again = units::parse(&format!("{value:e} {}", dimension.symbol()), dimension, None);
+                assert_eq!(again.ok(), Some(value));
+            }
+            Err(error) => check_refusal(&error),
+        }
+    }
+}
+
+/// Each line is one `KEY=VALUE`. The result is whether they made a scene.
+pub fn overrides(bytes: &[u8]) -> bool {
+    let overrides: Vec<String> = String::from_utf8_lossy(bytes).lines().map(String::from).collect();
+    check(BASE.as_bytes(), &overrides)
+}
+
+/// A whole scene in either syntax. The result is whether it was one.
+pub fn scene(bytes: &[u8]) -> bool {
+    check(bytes, &[])
+}
+
+/// A table of sources, and a list of points.
+#[cfg(fuzzing)]
+pub fn table(bytes: &[u8]) {
+    check_file(bytes, &["wavelength = 1\n[[table]]", "wavelength = 1\n[[dipole]]\n[points]\ndecimal = ','"]);
+}
+
+/// A NEC output, or a deck. No solver is started.
+#[cfg(fuzzing)]
+pub fn nec(bytes: &[u8]) {
+    check_file(bytes, &["[[nec]]", "frequency = 145e6\nground = 'none'\n[[nec]]\nsolution = 0"]);
+}
+
+/// Each of `scenes` is refused with a remedy, or has finite sources, once its last table names a file of `bytes`.
+#[cfg(fuzzing)]
+fn check_file(bytes: &[u8], scenes: &[&str]) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    for scene in scenes {
+        match Scene::parse(&format!("{scene}\nfile = '{}'", file.path().display())) {
+            Ok(scene) => assert!(scene.size.is_finite() && !scene.model.dipoles().is_empty()),
+            Err(error) => check_message(&error),
+        }
+    }
+}
+
+/// A scene is refused with a remedy, or else its frames' own texts give the same frames.
+fn check(bytes: &[u8], overrides: &[String]) -> bool {
+    let file = SceneFile::from_bytes(Path::new("fuzz"), bytes, overrides).inspect_err(check_refusal);
+    // Random names must not be opened. The readers of those files have targets of their own.
+    let Some(file) = file.ok().filter(|file| !file.names_files()) else { return false };
+    [0, file.frame_count() / 2, file.frame_count() - 1].into_iter().all(|index| {
+        let Ok(scene) = file.frame(index).inspect_err(check_refusal) else { return false };
+        let again = Scene::parse(&scene.text).unwrap_or_else(|error| panic!("{error}\nin\n{}", scene.text));
+        assert_eq!((&again.text, again.fingerprint), (&scene.text, scene.fingerprint));
+        assert_eq!((again.model.dipoles(), again.model.medium()), (scene.model.dipoles(), scene.model.medium()));
+        assert_eq!(again.grid, scene.grid);
+        true
+    })
+}
+
+fn check_refusal(error: &Error) {
+    assert_eq!(error.kind(), ErrorKind::Input, "{error}");
+    check_message(error);
+}
+
+fn check_message(error: &Error) {
+    let message = error.to_string();
+    assert!(message.contains("\n  help: ") && message.len() < 20_000, "{message}");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::EXAMPLES;
+    use fastrand::Rng;
+
+    const PIECES: &str = include_str!("../../tests/fuzz/scene.dict");
+
+    /// `text` with a few short stretches replaced by words of the fuzzer's dictionary, or by nothing.
+    fn mutated(text: &str, rng: &mut Rng) -> Vec<u8> {
+        let pieces: Vec<&str> = PIECES.lines().filter_map(|line| line.strip_prefix('"')?.strip_suffix('"')).collect();
+        let mut bytes = text.as_bytes().to_vec();
+        for _ in 0..rng.usize(1..4) {
+            let start = rng.usize(..=bytes.len());
+            let end = bytes.len().min(start + rng.usize(..4));
+            let piece = if rng.u8(..5) == 0 { "" } else { pieces[rng.usize(..pieces.len())] };
+            bytes.splice(start..end, piece.replace("\\\"", "\"").replace("\\x0a", "\n").into_bytes());
+        }
+        bytes
+    }
+
+    #[test]
+    fn damaged_units_are_refused_or_read_back() {
+        let mut rng = Rng::with_seed(1);
+        for text in include_str!("../../tests/fuzz/units.seeds").lines().cycle().take(3000) {
+            units(&mutated(text, &mut rng));
+        }
+    }
+
+    #[test]
+    fn damaged_overrides_are_refused_or_make_a_scene() {
+        let (seeds, mut rng) = (include_str!("../../tests/fuzz/overrides.seeds").lines(), Rng::with_seed(2));
+        seeds.clone().for_each(|seed| assert!(overrides(seed.as_bytes()), "{seed}"));
+        let accepted = seeds.cycle().take(4000).filter(|seed| overrides(&mutated(seed, &mut rng))).count();
+        assert!((40..3000).contains(&accepted), "{accepted}");
+    }
+
+    #[test]
+    fn damaged_scenes_are_refused_or_read_back() {
+        let json = toml::from_str::<serde_json::Value>(BASE).unwrap().to_string();
+        let (seeds, mut rng) = (EXAMPLES.iter().map(|example| example.text).chain([BASE, &json]), Rng::with_seed(3));
+        let accepted = seeds.cycle().take(3000).filter(|seed| scene(&mutated(seed, &mut rng))).count();
+        assert!((100..2500).contains(&accepted), "{accepted}");
+    }
+}
