@@ -1,0 +1,87 @@
+//! Scenes that users have stored keep their meaning.
+
+use super::complex;
+use super::schema::{keys, schema};
+use crate::support::{Folder, assert_close};
+use hertzian::Complex64;
+use serde_json::{Value, json};
+use std::collections::BTreeSet;
+
+const EVERY_KEY: &str = include_str!("every_key.toml");
+/// Those that cannot stand beside the first scene's.
+const OTHER_KEYS: &str = include_str!("other_keys.json");
+const LISTED: &str = r#"{
+  "frequency": 1e8,
+  "array": [{"count": [1, 1, 1], "spacing": [0, 0, 0], "length": 0.01}],
+  "points": {"file": "rows.csv", "columns": {"x": "East", "y": "North", "z": "Up"}, "decimal": ","},
+  "data": [{"file": "listed.csv", "quantities": ["E"]}]
+}"#;
+
+pub fn scenes() -> [Value; 3] {
+    [toml::from_str(EVERY_KEY).unwrap(), OTHER_KEYS.parse().unwrap(), LISTED.parse().unwrap()]
+}
+
+pub fn folder() -> Folder {
+    let folder = Folder::with_scene(EVERY_KEY);
+    folder.write("other.json", OTHER_KEYS);
+    folder.write("listed.json", LISTED);
+    folder.write("rows.csv", "East;North;Up\n1,250;1,500;2,750\n-1,250;1,500;2,750\n");
+    folder.write("level.csv", "x,y\n-0.5,0.5\n");
+    folder.write("plain.csv", "x,y,z\n0.5,-0.5,3\n");
+    folder.write(
+        "wire.nec",
+        "CE\nGW 1 11 0 0 -0.48 0 0 0.48 0.001\nGE 0\nFR 0 1 0 0 149.896229 0\nEX 0 1 6 0 1 0\nXQ\nEN\n",
+    );
+    folder
+}
+
+fn used_keys(value: &Value, above: &str) -> BTreeSet<String> {
+    let items = value.as_array().into_iter().flatten().flat_map(|item| used_keys(item, above));
+    let entries = value.as_object().into_iter().flatten();
+    let within = entries.clone().flat_map(|(name, inner)| used_keys(inner, &format!("{above}{name}.")));
+    entries.map(|(name, _)| format!("{above}{name}")).chain(within).chain(items).collect()
+}
+
+#[test]
+fn the_stored_scenes_use_every_key() {
+    let used: BTreeSet<String> = scenes().iter().flat_map(|scene| used_keys(scene, "")).collect();
+    let unused: Vec<String> = keys(&schema(), "").difference(&used).cloned().collect();
+    assert!(unused.is_empty(), "store a further scene with {unused:?}");
+}
+
+/// The values come from a separate sum in NumPy, with the power integrated over the upper half of a far sphere.
+#[test]
+fn the_stored_scene_gives_its_field() {
+    let frames = folder().hertzian("probe scene.toml 0.3,0.7,1.9 --json").succeeded().json();
+    let sweeps: Vec<&Value> = frames.iter().map(|frame| &frame["sweep"]).collect();
+    assert_eq!(sweeps[1], &json!({"dipole.0.phase": 90.0, "loop.0.current": 8.0}));
+    for (frame, name, re, im) in [
+        (0, "E_x", -3.64113, 26.7509),
+        (0, "E_y", -11.6264, -13.0724),
+        (0, "E_z", 4.4818, 10.8522),
+        (3, "H_x", 0.0560456, 0.0696125),
+        (3, "H_y", 0.0265486, 0.0524116),
+        (3, "H_z", 0.0236098, 0.00167599),
+    ] {
+        assert_close(complex(&frames[frame][name]), Complex64::new(re, im), 1e-4);
+    }
+}
+
+#[test]
+fn the_stored_scenes_write_their_files() {
+    let folder = folder();
+    let lines = folder.hertzian("run scene.toml other.json listed.json --backend cpu --json").succeeded().json();
+    let files = |line: &Value| {
+        let mut names: Vec<&str> = line["files"].as_array().unwrap().iter().filter_map(Value::as_str).collect();
+        names.sort();
+        names.join(" ").replace("./", "")
+    };
+    let films: String = (0..5).map(|slice| format!(" film_0003_000{slice}.gif")).collect();
+    let last = format!(
+        "across_0003.png fields_0003.npy fields_0003.npy.json{films} level_0003.csv still_0003.png upright_0003.png"
+    );
+    assert_eq!(
+        lines[3..].iter().map(files).collect::<Vec<_>>(),
+        [&last, "cone.png plane.png sphere.png", "listed.csv listed.csv.json"]
+    );
+}
