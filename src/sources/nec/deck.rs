@@ -28,6 +28,8 @@ struct Card {
 #[derive(Debug)]
 pub struct Deck {
     cards: Vec<Card>,
+    /// The line of the first card that follows the last request. NEC-2 would ignore it, and xnec2c would not.
+    pub late_card: Option<usize>,
 }
 
 /// The lines that are not blank or remarks, each with its number, its card's name in capitals, and the rest.
@@ -50,7 +52,7 @@ impl Deck {
         let mut cards = Vec::new();
         for (line, text, name, rest) in lines(text) {
             if name == "EN" {
-                return Self { cards }.checked().map_err(|error| error.at(Place::file(path)));
+                return Self::new(cards).checked().map_err(|error| error.at(Place::file(path)));
             }
             if !IDLE.contains(&&*name) {
                 cards.push(Card::parse(&name, rest, line).map_err(|error| error.at(line_place(path, line, text)))?);
@@ -59,6 +61,16 @@ impl Deck {
         Err(Error::input("the deck has no EN card, so it may be truncated")
             .remedy("end it with a line EN")
             .at(Place::file(path)))
+    }
+
+    /// Moves the last request to the end, since xnec2c saves cards in any order and applies them all.
+    fn new(mut cards: Vec<Card>) -> Self {
+        let after = cards.iter().rposition(Card::is_request).map_or(0, |last| last + 1);
+        let late_card = cards.get(after).filter(|_| after > 0).map(|card| card.line);
+        let requests = cards[..after].iter().rev().take_while(|card| card.is_request()).count();
+        cards.drain(after - requests..after);
+        cards.push(Card { name: "XQ", fields: Vec::new(), line: 0 });
+        Self { cards, late_card }
     }
 
     fn checked(self) -> Result<Self> {
@@ -103,11 +115,9 @@ impl Deck {
     /// A plain deck that solves this one at only `frequency`, which is one of its own.
     fn narrowed(&self, frequency: f64) -> String {
         let mut text = String::from("CE\n");
-        // xnec2c lets a request come before the cards that it needs, or not at all.
         let (mut is_tuned, mut is_excited, mut is_due) = (self.first(&["FR"]).is_none(), false, false);
-        let end = Card { name: "XQ", fields: Vec::new(), line: 0 };
-        for card in self.cards.iter().chain([&end]) {
-            if REQUESTS.contains(&card.name) {
+        for card in &self.cards {
+            if card.is_request() {
                 text += if is_tuned && is_excited && is_due { "XQ\n" } else { "" };
                 is_due &= !(is_tuned && is_excited);
                 continue;
@@ -214,12 +224,20 @@ impl Card {
             ))
             .remedy("check that no field is left out"));
         }
+        if name == "GS" && fields[..whole] != [0.0; 2] {
+            return Err(Error::input("this GS card names tags or a unit, which nec2c would ignore")
+                .remedy("scale those wires on their own cards, or solve the deck in the program that it is for"));
+        }
         let card = Self { name, fields, line };
         if name == "FR" && !card.frequencies().take(limits::FRAMES).all(|frequency| (1e-6..1e18).contains(&frequency)) {
             return Err(Error::input("this card has a frequency that is not above 0")
                 .remedy("give it in MHz, in the fifth field"));
         }
         Ok(card)
+    }
+
+    fn is_request(&self) -> bool {
+        REQUESTS.contains(&self.name)
     }
 
     /// Those of an FR card, in Hz.

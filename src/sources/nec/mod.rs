@@ -175,6 +175,12 @@ pub fn add(spec: &NecSpec, setting: &Setting, inputs: &Inputs, gathered: &mut Ga
     let choice = Choice::new(spec, setting, inputs)?;
     let (solution, structure) = (choice.solution(), choice.structure());
     warn(spec, solution, structure, gathered);
+    if let File::Deck(Deck { late_card: Some(line), .. }) = *File::load(&spec.path, inputs)? {
+        gathered.pass_on(format!(
+            "{}: the cards from here on follow the last XQ, RP, NE or NH card; they are applied, as in xnec2c, though nec2c alone would ignore them",
+            Place::line(&spec.path, line)
+        ));
+    }
     let in_file = |error: Error| error.at(Place::line(&spec.path, structure.line));
     let network = Network::new(structure).map_err(in_file)?;
     let solved_wavenumber = TAU * solution.frequency / SPEED_OF_LIGHT;

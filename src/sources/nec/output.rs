@@ -78,7 +78,9 @@ fn is_row(line: &str) -> bool {
 }
 
 fn is_end(line: &str) -> bool {
-    line.contains("RUN TIME") || (line.contains("DATA CARD") && line.split_ascii_whitespace().any(|word| word == "EN"))
+    let line = line.trim_start_matches([' ', '*']);
+    line.trim_start_matches("TOTAL ").starts_with("RUN TIME")
+        || (line.starts_with("DATA CARD") && line.split_ascii_whitespace().any(|word| word == "EN"))
 }
 
 impl Output {

@@ -1,1 +1,54 @@
+//! Damaged files give an error or finite dipoles, and never a panic.
 
+use super::*;
+use crate::physics::Terms;
+
+const DECK: &str = "CM A bent monopole\nCE\nGW 1 3 0 0 0 0 0 0.15 0.001\nGW 2 2 0 0 0.15 0.1 0 0.15 0.001\nGE 1\nGN 1\n\
+                    FR 0 1 0 0 300 0\nEX 0 1 1 0 1 0\nXQ\nEN\n";
+
+fn damaged(text: &str, random: &mut fastrand::Rng) -> String {
+    let pieces = ["", "0", "-", "-1", "9", "99999", "1e300", "1e-300", "NAN", "µ", "\n", ",", " ", "*", ".", "---"];
+    let mut words: Vec<&str> = text.split_inclusive([' ', '\n']).filter(|word| *word != " ").collect();
+    let mut spaced = Vec::new();
+    for _ in 0..random.usize(1..4) {
+        spaced.push(format!("{} ", random.choice(&pieces).unwrap()));
+    }
+    for piece in &spaced {
+        let at = random.usize(..words.len());
+        words[at] = piece;
+    }
+    words.concat()
+}
+
+#[test]
+fn damaged_decks_never_panic() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let parsed = (0..3000).filter_map(|_| File::parse(&damaged(DECK, &mut random), Path::new("f")).ok());
+    let read = parsed
+        .inspect(|file| assert!(file.frequencies().iter().all(|&hertz| hertz > 0.0 && hertz.is_finite())))
+        .count();
+    assert!((100..2900).contains(&read), "{read} were read");
+}
+
+#[test]
+fn damaged_outputs_never_panic() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out");
+    std::fs::write(folder.path().join("deck"), DECK).unwrap();
+    let solved = std::process::Command::new("nec2c").args(["-ideck", "-oout"]).current_dir(&folder).status();
+    assert!(solved.expect("nec2c is missing; tests/run installs it").success());
+    let output = std::fs::read_to_string(&path).unwrap();
+    let setting = Setting { medium: Medium::vacuum(3e8).unwrap(), ground: None, terms: Terms::ALL, power: None };
+    let sources =
+        [SourceSpec::Nec(NecSpec { path: path.clone(), solution: None, accurate_from: None, place: Place::default() })];
+    let mut random = fastrand::Rng::with_seed(5);
+    let mut read = 0;
+    for _ in 0..2000 {
+        std::fs::write(&path, damaged(&output, &mut random)).unwrap();
+        if let Ok(assembled) = crate::sources::assemble(&sources, &setting, &Inputs::default()) {
+            assert!((1..10_000).contains(&assembled.model.dipoles().len()));
+            read += 1;
+        }
+    }
+    assert!((100..1900).contains(&read), "{read} were read");
+}

@@ -42,12 +42,16 @@ pub fn find<'a>(text: &'a str, request: &Request) -> Result<(Layout, Records<'a>
         }
         above.push(record);
     };
-    let mut layout = match fit(headers, row) {
+    let fitted = fit(headers, row);
+    // The units in a header are its columns' own.
+    let names = fitted.as_ref().map_or("", |(header, _)| header.record.text);
+    let preamble = text[..text.len() - rows.rest.len()].replacen(names, "", 1);
+    let mut layout = match fitted {
         Some((header, separator)) => under_header(header, separator, &above, request)?,
         None => bare(row, &above, request)?,
     };
     if layout.picks.iter().all(|pick| pick.column >= 3 || pick.unit.is_none()) {
-        layout.warnings.extend(stray_unit(&text[..text.len() - rows.rest.len()], &layout, request));
+        layout.warnings.extend(stray_unit(&preamble, &layout, request));
     }
     Ok((layout, rows))
 }
