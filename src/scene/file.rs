@@ -142,7 +142,11 @@ impl SceneFile {
                 Some(grid)
             }
         };
-        warnings.extend(grid.as_ref().and_then(|grid| wires.warning(grid)));
+        if let Some(grid) = &grid {
+            // A picture's points may come nearer to a wire than any of the grid's.
+            let planes = images.iter().filter_map(|image| read::sampled_by(image, grid));
+            warnings.extend(planes.chain([grid.clone()]).find_map(|points| wires.warning(&points)));
+        }
 
         let text = syntax::print(&root);
         let mut hasher = blake3::Hasher::new();

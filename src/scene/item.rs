@@ -50,15 +50,12 @@ impl<'a> Item<'a> {
                 return Err(self.misfit());
             }
             (Shape::Choice(names), Value::Text(name)) if !names.contains(&&**name) => {
-                let what = format!(
-                    "`{}` value",
-                    self.key().rsplit('.').find(|step| step.parse::<u64>().is_err()).unwrap_or("")
-                );
+                let key = self.key();
+                let named = key.rsplit('.').find(|step| step.parse::<u64>().is_err()).unwrap_or_default();
+                let error = self.locate(Error::unknown(&format!("`{named}` value"), name, names.iter().copied()));
                 return Err(match self.shape {
-                    Shape::Either(_) => self
-                        .locate(Error::unknown(&what, name, names.iter().copied()))
-                        .remedy(format!("it must be {}", self.shape.describe())),
-                    _ => self.locate(Error::unknown(&what, name, names.iter().copied())),
+                    Shape::Either(_) => error.remedy(format!("it must be {}", self.shape.describe())),
+                    _ => error,
                 });
             }
             _ => {}

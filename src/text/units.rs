@@ -170,10 +170,6 @@ impl Unit {
         let scaled = if self.exponent < 0 { value / power } else { value * power };
         scaled * self.factor * wavelength.powi(self.wavelengths)
     }
-
-    pub fn follows_wavelength(self) -> bool {
-        self.wavelengths != 0
-    }
 }
 
 impl Amount {

@@ -19,11 +19,16 @@ struct Fault {
 
 /// A whole scene. It is JSON if it starts with a brace or has that ending.
 pub fn parse(document: &Document) -> Result<Node> {
+    let refuse = |cause: &str, remedy| Err(Error::input(cause).remedy(remedy).at(document.place(Origin::File)));
+    if document.text.trim().is_empty() {
+        return refuse(
+            "the scene is empty",
+            "check whatever was to write it; `hertzian example dipole` prints a scene",
+        );
+    }
     if document.text.bytes().filter(|byte| b"[{,.=:".contains(byte)).count() > limits::SCENE_MARKS {
-        let error = Error::input(format!("the scene has more than the limit of {} separators", limits::SCENE_MARKS));
-        return Err(error
-            .remedy("put long lists of sources in a file, and name that in a [[table]]")
-            .at(document.place(Origin::File)));
+        let cause = format!("the scene has more than the limit of {} separators", limits::SCENE_MARKS);
+        return refuse(&cause, "put long lists of sources in a file, and name that in a [[table]]");
     }
     let ending = Path::new(&document.name).extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_json = ending == "json" || document.text.trim_start().starts_with('{');
@@ -63,6 +68,8 @@ fn remedy(cause: &str, line: &str, is_json: bool) -> &'static str {
         "give each key once, and start each further source or output with double brackets, as in [[dipole]]"
     } else if cause.contains("null") {
         "leave the key out to get its default"
+    } else if line.trim_start().starts_with("```") {
+        "take out the Markdown fences around the scene"
     } else if line.contains(['“', '”', '‘', '’', '„']) {
         "write straight quotes (\"), not typographic ones"
     } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {

@@ -40,7 +40,9 @@ fn slips_of_syntax() {
 #[test]
 fn whole_scenes() {
     let cases = [
-        ("", "has no sources", "[[dipole]]"),
+        ("", "the scene is empty", "hertzian example"),
+        ("wavelength = 1", "has no sources", "[[dipole]]"),
+        ("```toml #!\nwavelength = 1\n```", "not valid TOML", "Markdown"),
         ("[[dipole]]", "needs a `frequency`", "300 MHz"),
         ("frequncy = 1 #!", "unknown key `frequncy`", "did you mean `frequency`"),
         ("[[dipoles]] #!", "unknown key `dipoles`", "did you mean `dipole`"),
