@@ -106,7 +106,11 @@ impl Check {
             };
             wanted += 1;
             if wanted <= LISTED {
-                let others = if paths.len() > 1 { format!(" and {} more", paths.len() - 1) } else { String::new() };
+                let others = match paths {
+                    [_] => String::new(),
+                    [_, second] => format!(", {}", second.display()),
+                    _ => format!(" and {} more", paths.len() - 1),
+                };
                 lines.push(format!("  {:>8}  {}{others}{status}", in_units(bytes), paths[0].display()));
             }
         })?;

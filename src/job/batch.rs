@@ -143,7 +143,8 @@ impl Batch {
     pub fn prepare_disk(&mut self, refusals: &mut Vec<Error>) {
         std::mem::take(&mut self.leftovers).clear();
         let mut promised = 0_u64;
-        self.scenes.retain(|planned| {
+        self.scenes.retain_mut(|planned| {
+            planned.warnings.extend(space::warning_for_shards(planned));
             let mut check = || {
                 promised += planned.space_required(&self.settings, promised)?;
                 planned.trial_files.iter().try_for_each(|file| Staged::create(file).map(drop))

@@ -49,6 +49,14 @@ pub fn required(planned: &Planned, settings: &Settings, free: u64) -> Result<u64
     Err(Error::new(ErrorKind::File, cause).remedy("use fewer points or quantities, or write to a larger disk with -o"))
 }
 
+/// A shard answers only for its own share, since the others may write elsewhere or have written already.
+pub fn warning_for_shards(planned: &Planned) -> Option<String> {
+    let is_first_of_many = (1..planned.bytes).contains(&planned.own.kept) && !planned.largest_file.exists();
+    let free = is_first_of_many.then(|| available(&planned.largest_file))?.filter(|&free| free < planned.bytes)?;
+    let (name, all, free) = (&planned.series.name, in_units(planned.bytes), in_units(free));
+    Some(format!("all shards of {name} together write {all}, and this disk has only {free} free"))
+}
+
 /// A size to three digits, such as `201 MB`.
 pub fn in_units(bytes: u64) -> String {
     let mut size = bytes as f64;

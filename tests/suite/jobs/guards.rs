@@ -25,6 +25,14 @@ fn output_that_cannot_fit_is_refused_with_its_size() {
 }
 
 #[test]
+fn a_shard_that_fits_runs_and_warns_of_the_whole() {
+    let axis = "{ from = 1, to = 1000, points = 100000 }";
+    let folder = scene(&[&format!("[grid]\nx = {axis}\ny = {axis}\nz = {axis}\n"), &data("f.zarr")]);
+    folder.hertzian("run scene.toml --backend cpu --shard 1/4000000000").exited(0, &["together write 12.0 PB"]);
+    assert!(folder.path("f.zarr/H/c/0/0/1").exists());
+}
+
+#[test]
 fn an_output_never_replaces_an_input() {
     let folder = scene(&["[points]\nfile = 'points.csv'\n", &data("points.csv")]);
     folder.write("points.csv", "x,y,z\n1,2,3\n");
