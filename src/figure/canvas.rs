@@ -48,16 +48,11 @@ impl Canvas {
                 (layers.map)(row - self.map.rows.start, &mut pixels[self.map.columns.clone()]);
             }
         }
-        if !self.true_colour && !layers.drawings.iter().any(|drawing| drawing.touches(&strip)) {
-            return indices;
-        }
-        let (palette, clashes) = (&self.palette, self.palette.clashes());
-        let index_at =
-            |ink: Ink, offset: usize| if clashes[usize::from(indices[offset])] { ink.reserve } else { ink.index };
+        let palette = &self.palette;
         if self.true_colour {
             let colours: Vec<[u8; 3]> = indices.iter().map(|&index| palette.colour(index).0).collect();
             let blend = |under: Rgb<u8>, ink: u8, opacity: u8| mix(under, palette.colour(ink), opacity);
-            return draw(colours.into_flattened(), &strip, layers.drawings, index_at, |ink| palette.colour(ink), blend);
+            return draw(colours.into_flattened(), &strip, layers.drawings, |ink| palette.colour(ink), blend);
         }
         let mut nearest = HashMap::new();
         let blend = |Luma([under]): Luma<u8>, ink: u8, opacity: u8| {
@@ -68,16 +63,15 @@ impl Canvas {
                 coarse => *nearest.entry((under, ink, coarse)).or_insert_with(|| palette.nearest(mixed(coarse))),
             }])
         };
-        draw(indices.clone(), &strip, layers.drawings, index_at, |ink| Luma([ink]), blend)
+        draw(indices, &strip, layers.drawings, |ink| Luma([ink]), blend)
     }
 }
 
-/// Paints `drawings` over the `pixels` of a strip. `index_at` gives an ink's colour at an offset in it.
+/// Paints `drawings` over the `pixels` of a strip.
 fn draw<P: Pixel<Subpixel = u8>>(
     pixels: Vec<u8>,
     strip: &Area,
     drawings: &[&Drawing],
-    index_at: impl Fn(Ink, usize) -> u8,
     solid: impl Fn(u8) -> P,
     mut blend: impl FnMut(P, u8, u8) -> P,
 ) -> Vec<u8> {
@@ -92,11 +86,10 @@ fn draw<P: Pixel<Subpixel = u8>>(
             for (run_number, run) in runs {
                 for (column, &covered) in (area.columns.start + 16 * run_number..).zip(run) {
                     let pixel = image.get_pixel_mut(column as u32, (row - strip.rows.start) as u32);
-                    let index = index_at(ink, (row - strip.rows.start) * strip.columns.len() + column);
                     match (u16::from(covered) * u16::from(ink.opacity) / 255) as u8 {
                         0 => {}
-                        255 => *pixel = solid(index),
-                        opacity => *pixel = blend(*pixel, index, opacity),
+                        255 => *pixel = solid(ink.index),
+                        opacity => *pixel = blend(*pixel, ink.index, opacity),
                     }
                 }
             }

@@ -39,6 +39,7 @@ impl Chart {
     const BAR_BREADTH: f32 = 20.0;
     const BAR_GAP: f32 = 20.0;
     const BAR_POINT: f32 = 16.0;
+    const LONGEST_BAR: f32 = 820.0;
 
     /// Around a map of `pixels`, whose `axes` run right and up.
     pub fn new(pixels: [usize; 2], axes: &[Gauge; 2], bar: &ColourBar, title: &[Text]) -> Self {
@@ -47,7 +48,11 @@ impl Chart {
         let across = Ruler::new(&axes[0], Edge::Bottom, width, unit);
         let up = Ruler::new(&axes[1], Edge::Left, height, unit);
         let bar_is_below = width > 2.2 * height;
-        let (bar_edge, bar_length) = if bar_is_below { (Edge::Bottom, 0.6 * width) } else { (Edge::Right, height) };
+        let [low_point, high_point] = bar.overflows.map(|beyond| if beyond { Self::BAR_POINT * unit } else { 0.0 });
+        let (bar_edge, bar_length) = match bar_is_below {
+            true => (Edge::Bottom, 0.6 * width),
+            false => (Edge::Right, height.min(Self::LONGEST_BAR * unit) - low_point - high_point),
+        };
         let scale = Ruler::new(&bar.gauge, bar_edge, bar_length, unit);
         let bar_depth = (Self::BAR_GAP + Self::BAR_BREADTH) * unit + scale.depth();
 
@@ -62,13 +67,13 @@ impl Chart {
         let bottom = below_axis + if bar_is_below { bar_depth - 8.0 * unit } else { 0.0 };
         let size = [left + column + Self::MARGIN * unit, bottom + Caption::FOOT * unit];
 
-        let [low_point, high_point] = bar.overflows.map(|beyond| if beyond { Self::BAR_POINT * unit } else { 0.0 });
         let bar_area = if bar_is_below {
             let (start, top) = (map_left + (width - bar_length) / 2.0, below_axis + (Self::BAR_GAP - 8.0) * unit);
             Area::new([start, top], [start + bar_length, top + Self::BAR_BREADTH * unit])
         } else {
             let left = map_left + width + Self::BAR_GAP * unit;
-            Area::new([left, top + high_point], [left + Self::BAR_BREADTH * unit, top + height - low_point])
+            let start = top + (height - bar_length + high_point - low_point) / 2.0;
+            Area::new([left, start], [left + Self::BAR_BREADTH * unit, start + bar_length])
         };
 
         let mut frame = Drawing::new();
@@ -122,6 +127,43 @@ impl ColourBar {
         for along in fractions.filter(|along| (0.0..=1.0).contains(along)) {
             for (ink, half) in [(Ink::BLACK, 2.0 * line / length), (Ink::WHITE, line / length)] {
                 drawing.block(spot(along - half, 0.0), spot(along + half, 1.0), ink);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::figure::{Key, Unit};
+
+    #[test]
+    fn no_text_is_clipped_or_meets_other_text_or_the_map() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let sizes = [[641, 641], [16_384; 2], [32_768; 2], [1281, 65], [65, 1281], [1281, 33], [33, 1281], [790, 395]];
+        for pixels in sizes.into_iter().cycle().take(400) {
+            let step = 10f64.powf(14.0 * random.f64() - 11.0);
+            let mut gauge = |name: &str, unit, span: f64| {
+                let from = span * [-0.5, 0.0, -7.3, 150.0, -4e5][random.usize(..5)];
+                let ends = [from, from + span];
+                Gauge { name: Text::of_symbol(name), ends, unit: Unit::Prefixed(unit, Gauge::reach(ends)) }
+            };
+            let axes = [gauge("x", "m", step * pixels[0] as f64), gauge("z", "m", step * pixels[1] as f64)];
+            let bar =
+                ColourBar { gauge: gauge("E", "V/m", step), levels: 223, overflows: [true; 2], marked: Vec::new() };
+            let chart = Chart::new(pixels, &axes, &bar, &[Text::new(&"Wg (|) ".repeat(random.usize(1..200)))]);
+            let words = vec![Text::new("some words"); random.usize(1..30)];
+            let legend: Vec<_> = words.iter().map(|words| (Key::Note, words.clone())).collect();
+            let caption = chart.caption.draw(&words, &legend, chart.size[1] as f32);
+
+            let inside = Area { columns: 1..chart.size[0] - 1, rows: 1..chart.size[1] - 1 };
+            let texts = [chart.frame.filled_areas(), caption.filled_areas()].concat();
+            assert!(texts.len() >= 10);
+            for (n, &text) in texts.iter().enumerate() {
+                assert_eq!(text.within(&inside).as_ref(), Some(text), "{pixels:?} {axes:?}");
+                for &other in texts[..n].iter().chain([&&chart.map]) {
+                    assert_eq!(text.within(other), None, "{text:?} {other:?} {pixels:?} {:?}", axes.map(|a| a.ends));
+                }
             }
         }
     }

@@ -60,8 +60,6 @@ impl Area {
 pub struct Ink {
     /// Into the palette.
     pub index: u8,
-    /// In place of `index` where the map's own colour is too like that of its lines.
-    pub reserve: u8,
     pub opacity: u8,
 }
 
@@ -71,15 +69,11 @@ impl Ink {
     pub const WHITE: Self = Self::grey(255);
 
     pub const fn solid(index: u8) -> Self {
-        Self { index, reserve: index, opacity: 255 }
+        Self { index, opacity: 255 }
     }
 
     pub const fn grey(brightness: u8) -> Self {
         Self::solid(Palette::grey(brightness))
-    }
-
-    pub const fn with_reserve(self, reserve: Self) -> Self {
-        Self { reserve: reserve.index, ..self }
     }
 
     pub const fn faded(self, opacity: f32) -> Self {
@@ -138,8 +132,10 @@ impl Drawing {
         self.shapes.extend(area.within(&self.clip).map(|area| (shape, ink, area)));
     }
 
-    pub fn touches(&self, area: &Area) -> bool {
-        self.shapes.iter().any(|(.., own)| own.within(area).is_some())
+    /// The boxes around its text and other filled outlines.
+    #[cfg(test)]
+    pub fn filled_areas(&self) -> Vec<&Area> {
+        self.shapes.iter().filter(|(shape, ..)| matches!(shape, Shape::Filled(_))).map(|(.., area)| area).collect()
     }
 
     pub fn append(&mut self, above: Self) {

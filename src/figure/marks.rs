@@ -97,7 +97,7 @@ pub fn draw_marks(marks: &[Mark], map: &Area, unit: f32, faint: bool) -> Drawing
 }
 
 /// A closed regular polygon.
-pub fn ring(centre: Spot, radius: f32, sides: usize) -> Polyline {
+fn ring(centre: Spot, radius: f32, sides: usize) -> Polyline {
     let corner = |n: usize| (TAU * n as f32 / sides as f32).sin_cos();
     (0..=sides).map(corner).map(|(sin, cos)| [centre[0] + radius * sin, centre[1] - radius * cos]).collect()
 }

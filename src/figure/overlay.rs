@@ -80,10 +80,15 @@ impl Overlay {
             }
         }
         let mut drawing = Drawing::clipped(self.map.clone());
-        let ink = self.inks().0.with_reserve(self.inks().1);
-        let spots: Vec<Polyline> = lines.into_iter().map(|line| line.spots).collect();
-        drawing.lines(&spots, 1.2 * self.unit, ink.faded(0.8));
-        arrows.into_iter().for_each(|(tail, tip)| drawing.polygon(&arrowhead(tail, tip), ink.faded(0.95)));
+        let (ink, edge) = self.inks();
+        let heads: Vec<_> = arrows.into_iter().map(|(tail, tip)| arrowhead(tail, tip)).collect();
+        let mut strokes: Vec<Polyline> = lines.into_iter().map(|line| line.spots).collect();
+        let count = strokes.len();
+        // A faint edge keeps the lines in sight where the map has their own colour.
+        strokes.extend(heads.iter().map(|head| [&head[..], &head[..1]].concat()));
+        drawing.lines(&strokes, 2.8 * self.unit, edge.faded(0.33));
+        drawing.lines(&strokes[..count], 1.25 * self.unit, ink.faded(0.9));
+        heads.iter().for_each(|head| drawing.polygon(head, ink));
         drawing
     }
 

@@ -55,12 +55,6 @@ impl Palette {
         self.colour(self.levels / 2).to_luma()[0] > 140
     }
 
-    /// For each colour, whether the map's usual lines would be lost in it.
-    pub fn clashes(&self) -> [bool; 256] {
-        let is_light = self.is_light();
-        self.colours.map(|colour| if is_light { colour.to_luma()[0] < 80 } else { colour.to_luma()[0] > 190 })
-    }
-
     pub fn bytes(&self) -> Vec<u8> {
         self.colours.iter().flat_map(|colour| colour.0).collect()
     }

@@ -1,7 +1,7 @@
 //! A polar plot of a cut through a radiation pattern.
 
 use super::drawing::apart;
-use super::marks::ring;
+use super::marks::draw_ground;
 use super::ticks::{number, ticks};
 use super::{Area, Canvas, Caption, Colormap, Cut, Drawing, Ink, Key, Lettering, Palette, Polyline, Spot, Text};
 
@@ -24,7 +24,7 @@ pub struct Polar<'a> {
     pub range: [f64; 2],
     /// The whole, which is shaded, and then up to two of its parts.
     pub curves: &'a [Curve],
-    /// Whether the lower half is ground.
+    /// Whether the lower half is ground, and is left out.
     pub ground: bool,
 }
 
@@ -33,17 +33,11 @@ impl Polar<'_> {
         let width = 2.0 * (RADIUS + RIM + MARGIN);
         let caption = Caption::new(title, MARGIN, width - 2.0 * MARGIN, 1.0);
         let centre = [width / 2.0 + 0.5, (caption.head() + 0.7 * RIM + RADIUS).round() + 0.5];
-        let height = centre[1] + RADIUS + 0.7 * RIM + Caption::FOOT;
+        let height = centre[1] + if self.ground { 24.0 } else { RADIUS + 0.7 * RIM } + Caption::FOOT;
 
         let mut drawing = Drawing::new();
         let mut legend: Vec<_> =
             self.curves.iter().zip(INKS).map(|(c, ink)| (Key::Curve(ink), c.name.clone())).collect();
-        if self.ground {
-            let half: Polyline = (90..=270).map(|angle| self.spot(centre, angle as f32, RADIUS)).collect();
-            drawing.polygon(&half, Ink::grey(225));
-            let lettering = Lettering { ink: Ink::QUIET, ..Lettering::new(16.0, [0.5; 2]) };
-            drawing.text(&Text::new("ground"), self.spot(centre, 165.0, 0.62 * RADIUS), lettering);
-        }
         if self.curves.iter().flat_map(|curve| &curve.points).all(|point| f64::from(point[1]) <= self.range[0]) {
             legend.push((Key::Note, Text::new(&format!("below {} dBi all round", number(self.range[0], 6)))));
         }
@@ -54,6 +48,11 @@ impl Polar<'_> {
                 drawing.polygon(&line, ink.faded(0.1));
             }
             drawing.lines(&[line], if n == 0 { 2.2 } else { 1.4 }, ink);
+        }
+        if self.ground {
+            let below = Area::new([centre[0] - RADIUS, centre[1] + 1.0], [centre[0] + RADIUS, centre[1] + 13.0]);
+            drawing.append(draw_ground(&below, 1.0));
+            legend.push((Key::Ground, Text::new("ground")));
         }
         drawing.append(labels);
         drawing.append(caption.draw(details, &legend, height));
@@ -81,19 +80,20 @@ impl Polar<'_> {
 
     /// Draws the rings and spokes, and returns their labels, which go over the curves.
     fn draw_grid(&self, centre: Spot, drawing: &mut Drawing) -> Drawing {
+        let reach: i32 = if self.ground { 90 } else { 180 };
+        let angles = |step| (-reach..=reach.min(179)).step_by(step).map(|angle: i32| angle.rem_euclid(360));
+        let ring = |radius| (-reach..=reach).map(|angle| self.spot(centre, angle as f32, radius)).collect();
         let rings = ticks(self.range, false, RADIUS, 30.0, |_| 24.0);
-        let mut grid: Vec<Polyline> = rings.iter().map(|tick| ring(centre, tick.fraction * RADIUS, 180)).collect();
+        let mut grid: Vec<Polyline> = rings.iter().map(|tick| ring(tick.fraction * RADIUS)).collect();
         let spoke = |angle: i32, from: f32, to: f32| [from, to].map(|r| self.spot(centre, angle as f32, r)).to_vec();
-        grid.extend((0..360).step_by(30).map(|angle| spoke(angle, 0.0, RADIUS)));
+        grid.extend(angles(30).map(|angle| spoke(angle, 0.0, RADIUS)));
         drawing.lines(&grid, 1.0, Ink::grey(210));
-        let mut rim = vec![ring(centre, RADIUS, 360)];
-        rim.extend(
-            (0..360).step_by(10).map(|angle| spoke(angle, RADIUS, RADIUS + if angle % 30 == 0 { 7.0 } else { 4.0 })),
-        );
+        let mut rim: Vec<Polyline> = vec![ring(RADIUS)];
+        rim.extend(angles(10).map(|angle| spoke(angle, RADIUS, RADIUS + if angle % 30 == 0 { 7.0 } else { 4.0 })));
         drawing.lines(&rim, 1.1, Ink::BLACK);
 
         let mut labels = Drawing::new();
-        for angle in (0..360).step_by(30) {
+        for angle in angles(30) {
             let text = match (self.cut, angle) {
                 (Cut::Phi(_), 0) => Text::of_symbol("θ").words(" = 0°"),
                 (Cut::Phi(_), _) => Text::new(&format!("{}°", angle.min(360 - angle))),

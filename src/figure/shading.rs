@@ -20,6 +20,16 @@ impl Shading {
         self.decibels.map_or(value, |decibels| decibels * value.abs().log10())
     }
 
+    /// Sizes in decibels, and the shading that gives those the same colours. None on a linear scale.
+    ///
+    /// Between coarse points, a field that falls as a power of distance is far nearer to straight in decibels.
+    /// Nulls stop a little below the range, so that they do not swallow their neighbours.
+    pub fn in_decibels(&self, sizes: &[f32]) -> Option<(Vec<f32>, Self)> {
+        let (per_octave, floor) = ((self.decibels? * LOG10_2) as f32, self.range[0] as f32 - 6.0);
+        let level = |&size: &f32| if size.is_nan() { size } else { (per_octave * log2(size)).max(floor) };
+        Some((sizes.iter().map(level).collect(), Self { decibels: None, range: self.range }))
+    }
+
     /// Writes for each value one of `levels` indices, or the index of a point on a source for NaN.
     pub fn apply(&self, levels: u8, values: &[f32], indices: &mut [u8]) {
         let [low, high] = self.range;

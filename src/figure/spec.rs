@@ -58,7 +58,7 @@ pub struct ImageSpec {
     pub colormap: Option<String>,
     pub title: Option<String>,
     pub contours: Vec<Level>,
-    pub lines: bool,
+    pub lines: Option<Lines>,
     /// Whether the frames of a sweep share one colour range when `range` is left out.
     pub shared_range: bool,
     pub place: Place,

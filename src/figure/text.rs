@@ -81,6 +81,11 @@ impl Text {
         self.0.iter().map(|letter| letter.character).find(|&character| FONT.characters.map(character).is_none())
     }
 
+    /// Whether it has Hebrew, Arabic or their kin, whose letters are set in the wrong order.
+    pub fn has_right_to_left(&self) -> bool {
+        self.0.iter().any(|letter| ('\u{590}'..='\u{8ff}').contains(&letter.character))
+    }
+
     /// Each glyph with its place, and the pen's place after it, for a size of 1.
     fn glyphs(&self) -> impl Iterator<Item = (GlyphId, Transform, f32)> {
         let (mut pen, mut previous) = (0.0, None);

@@ -48,7 +48,11 @@ pub fn ticks([from, to]: [f64; 2], angles: bool, length: f32, spacing: f32, room
         step = round(0.39 * step);
         let closer = at(step);
         if closer.len() > 1 && !fit(&closer, step) {
-            if chosen.is_empty() {
+            // One number gives no scale, so the outermost two serve if they have room.
+            let outermost = [closer[0].clone(), closer[closer.len() - 1].clone()];
+            if chosen.len() < 2 && fit(&outermost, outermost[1].value - outermost[0].value) {
+                chosen = outermost.into();
+            } else if chosen.is_empty() {
                 chosen.push(closer[closer.len() / 2].clone());
             }
             break;
@@ -64,10 +68,11 @@ pub fn minor_ticks(ticks: &[Tick], angles: bool) -> Vec<f32> {
         return Vec::new();
     };
     let step = second.value - first.value;
-    let parts = match (step / 10f64.powf((step.log10() + 1e-6).floor())).round() {
-        _ if angles && (14.0..181.0).contains(&step) => 3,
-        2.0 => 4,
-        _ => 5,
+    let parts = match (10.0 * step / 10f64.powf((step.log10() + 1e-6).floor())).round() {
+        _ if angles && (step / 15.0).fract() == 0.0 => 3,
+        20.0 => 4,
+        10.0 | 50.0 => 5,
+        _ => 1,
     };
     let at = |n: i32| first.fraction + (second.fraction - first.fraction) * n as f32 / parts as f32;
     let between = (-parts..parts * ticks.len() as i32).filter(|n| n % parts != 0);
@@ -122,6 +127,7 @@ mod tests {
         assert_eq!(labels([-0.3, 0.3], false, 300.0), "−0.2 0.0 0.2");
         assert_eq!(labels([180.0, 0.0], true, 320.0), "0 45 90 135 180");
         assert_eq!(labels([-1.0, 1.0], false, 64.0), "−1 0 1");
+        assert_eq!(labels([-40.0, 40.0], false, 64.0), "−40 40");
         assert_eq!(labels([10.31, 10.39], false, 40.0), "10.35");
     }
 

@@ -15,7 +15,7 @@ use crate::figure::{
 use crate::physics::Vector;
 use crate::scene::Scene;
 use rayon::prelude::*;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Points on the longer side of the plane that a streamed map's contours are found on.
 const CONTOUR_POINTS: usize = 1280;
@@ -55,7 +55,7 @@ pub fn render(
                 look.insert(Look::new(image, survey, sampler))
             }
         };
-        let lines = match image.lines {
+        let lines = match image.spec.lines {
             Some(lines) => FieldLines::new(lines, signal.quantity, plane, position, sampler)?,
             None => None,
         };
@@ -133,7 +133,7 @@ struct Slice<'a> {
 }
 
 impl Slice<'_> {
-    fn create(&self, path: &std::path::Path) -> Result<PictureFile> {
+    fn create(&self, path: &Path) -> Result<PictureFile> {
         let Image { spec, signal, plane, colormap, format, .. } = self.image;
         let units = match signal.decibels {
             _ if signal.part == Part::Phase => "degree".to_owned(),
@@ -142,22 +142,19 @@ impl Slice<'_> {
         };
         let (title, range) = (spec.title.as_deref(), self.look.shading.range);
         let mut notes = wording::notes(self.scene, title, signal.quantity.to_string(), units, range);
-        let (Area { columns, rows }, across) = (&self.look.canvas.map, plane.grid.axis_names()[plane.across]);
-        let ends = plane.sides.map(|side| [side.first(), side.last()]);
-        let axes = [0, 1].map(|i| (plane.grid.axis_names()[plane.axes[i]], ends[i]));
+        let names = plane.grid.axis_names();
         notes.extend([
             ("part", format!("{:?}", signal.part).to_lowercase()),
             ("colormap", colormap.to_string()),
-            ("slice", serde_json::json!({ across: self.position }).to_string()),
-            ("axes", axes.into_iter().collect::<serde_json::Value>().to_string()),
-            ("levels", self.look.canvas.palette.levels.to_string()),
-            ("map", serde_json::json!([columns.start, rows.start, columns.end, rows.end]).to_string()),
+            ("slice", serde_json::json!({ names[plane.across]: self.position }).to_string()),
         ]);
+        let axes = [0, 1].map(|i| (names[plane.axes[i]], [plane.sides[i].first(), plane.sides[i].last()]));
+        notes.extend(wording::map_notes(&self.look.canvas, axes));
         PictureFile::create(path, *format, &self.look.canvas, self.image.playback(), &notes)
     }
 
     /// Writes a map that is computed band by band.
-    fn stream(&self, sampler: &mut Sampler<'_>, path: &std::path::Path) -> Result<Staged> {
+    fn stream(&self, sampler: &mut Sampler<'_>, path: &Path) -> Result<Staged> {
         let (Image { plane, signal, format, .. }, canvas) = (self.image, &self.look.canvas);
         let (pool, ([width, height], top)) = (sampler.solver.pool(), (plane.pixels, canvas.map.rows.start));
         let (overlay, mut meets_source) = (self.overlay(0.0), false);
@@ -181,11 +178,16 @@ impl Slice<'_> {
     fn write_frames(&self, sampler: &Sampler<'_>, paths: &[PathBuf]) -> Result<Vec<Staged>> {
         let (frames, pool) = (self.image.frames(), sampler.solver.pool());
         let enlarger = Enlarger::new(self.image.plane.points(), self.image.plane.pixels);
+        let (Image { plane, signal, .. }, shading) = (self.image, self.look.map_shading(self.image.signal.part));
+        let is_enlarged_size = !signal.is_signed() && signal.is_direct() && plane.points() != plane.pixels;
+        let decibels = is_enlarged_size.then(|| shading.in_decibels(&self.rasters[0].values)).flatten();
+        let decibels = decibels.map(|(values, shading)| ([Raster { size: plane.points(), values }], shading));
+        let source = decibels.as_ref().map_or((&self.rasters[..], shading), |(rasters, shading)| (rasters, *shading));
         let [width, height] = self.look.canvas.size;
         let at_once = pool.current_num_threads().min((1 << 24) / (width * height)).max(1);
         let mut batches = (0..frames).step_by(at_once).map(|first| -> Result<Vec<Encoded>> {
             sampler.check_stop()?;
-            let encode = |frame: usize| self.encode(&enlarger, 360.0 * frame as f64 / frames as f64);
+            let encode = |frame: usize| self.encode(source, &enlarger, 360.0 * frame as f64 / frames as f64);
             Ok(pool.install(|| (first..frames.min(first + at_once)).into_par_iter().map(encode).collect()))
         });
         let mut ready = Vec::new().into_iter();
@@ -202,12 +204,11 @@ impl Slice<'_> {
         paths.iter().map(&mut write).collect()
     }
 
-    /// The frame at ωt = `degrees`.
-    fn encode(&self, enlarger: &Enlarger, degrees: f64) -> Encoded {
+    /// The frame at ωt = `degrees`, of the signal's floats in `rasters`.
+    fn encode(&self, (rasters, shading): (&[Raster], Shading), enlarger: &Enlarger, degrees: f64) -> Encoded {
         let (Image { signal, format, .. }, canvas) = (self.image, &self.look.canvas);
-        let shading = self.look.map_shading(signal.part);
         let map = |row: usize, pixels: &mut [u8]| {
-            let floats = self.rasters.iter().map(|raster| enlarger.row(raster, row)).collect();
+            let floats = rasters.iter().map(|raster| enlarger.row(raster, row)).collect();
             shading.apply(canvas.palette.levels, &signal.values(floats, degrees), pixels);
         };
         let (overlay, caption) = (self.overlay(degrees), self.caption(degrees, self.meets_source));
@@ -246,7 +247,7 @@ impl Slice<'_> {
         let notes = [
             (self.look.vanishes, "zero everywhere, to within rounding"),
             (plane.stretched, "not to scale"),
-            (self.image.lines.is_some() && self.lines.is_none(), "no field lines lie in this plane"),
+            (spec.lines.is_some() && self.lines.is_none(), "no field lines lie in this plane"),
         ];
         let mut legend: Vec<_> =
             notes.iter().filter(|note| note.0).map(|note| (Key::Note, Text::new(note.1))).collect();
@@ -278,10 +279,17 @@ impl Slice<'_> {
         if self.scene.model.ground {
             plane.continue_underground(&mut raster);
         }
-        // The seam of a phase is no contour.
-        let largest_jump = if signal.part == Part::Phase { 180.0 } else { f32::INFINITY };
+        let curves = |level: f32| match signal.part {
+            _ if self.look.vanishes => Vec::new(),
+            Part::Phase => {
+                // Measured from the level, a phase has its seam as far from it as can be.
+                let values = raster.values.iter().map(|phase| (phase - level + 180.0).rem_euclid(360.0)).collect();
+                contours(&Raster { size, values }, 180.0, 180.0)
+            }
+            _ => contours(&raster, level, f32::INFINITY),
+        };
         let contour = |(&value, &level)| Contour {
-            curves: if self.look.vanishes { Vec::new() } else { contours(&raster, value as f32, largest_jump) },
+            curves: curves(value as f32),
             label: (!spec.bare).then(|| wording::contour_label(signal, level)),
         };
         levels.iter().zip(&spec.contours).map(contour).collect()

@@ -5,7 +5,7 @@ use super::files::{Format, extension};
 use super::plane::Plane;
 use super::signal::Signal;
 use crate::error::{Error, Result};
-use crate::figure::{Colormap, ImageSpec, Lines, Part, Playback, number};
+use crate::figure::{Colormap, ImageSpec, Part, Playback, number};
 use crate::grid::Grid;
 use crate::limits;
 use crate::physics::Model;
@@ -25,7 +25,6 @@ pub struct Image {
     pub signal: Signal,
     pub colormap: Colormap,
     pub format: Format,
-    pub lines: Option<Lines>,
     /// Those of the contours, in the signal's own unit.
     pub levels: Vec<f64>,
 }
@@ -48,8 +47,7 @@ impl Image {
                 .remedy("give fewer"));
         }
         let levels = spec.contours.iter().map(|&level| signal.level(level)).collect::<Result<_>>()?;
-        let lines = spec.lines.then_some(Lines::Suitable);
-        let image = Self { spec: spec.clone(), plane, signal, colormap, format, lines, levels };
+        let image = Self { spec: spec.clone(), plane, signal, colormap, format, levels };
         image.check_sizes()?;
         image.check_name()?;
         Ok(image)
@@ -63,7 +61,7 @@ impl Image {
             (format!("`frames` takes 1 to {MOST_FRAMES}, not {frames}"), "36 make a smooth film")
         } else if frames as u64 * slices as u64 > limits::FRAMES as u64 {
             (format!("{slices} slices of {frames} frames are more than {}", limits::FRAMES), "ask for fewer of either")
-        } else if !self.is_streamed() && (columns * rows > HELD_FLOATS / floats || width.max(height) > HELD_SIDE) {
+        } else if self.is_held_whole() && (columns * rows > HELD_FLOATS / floats || width.max(height) > HELD_SIDE) {
             (
                 format!("{columns} × {rows} points are too many for an animation or a GIF, which is held in memory"),
                 "set `resolution` to 3000 or less",
@@ -134,12 +132,16 @@ impl Image {
 
     pub fn is_streamed(&self) -> bool {
         let [columns, rows] = self.plane.points();
-        self.format == Format::Png && !self.signal.animated && columns * rows > HELD_POINTS
+        !self.is_held_whole() && columns * rows > HELD_POINTS
+    }
+
+    fn is_held_whole(&self) -> bool {
+        self.format == Format::Gif || self.signal.animated
     }
 
     /// Whether lines are drawn across the map.
     pub fn has_overlay(&self) -> bool {
-        self.lines.is_some() || !self.levels.is_empty()
+        self.spec.lines.is_some() || !self.levels.is_empty()
     }
 
     pub fn shares_range(&self) -> bool {

@@ -87,10 +87,11 @@ impl FieldLines {
         let size = plane.pixels.map(|side| side as f32 / (SEPARATION * unit_for(plane.pixels)));
         let flux = axis.zip(parts.next()).map(|((origin, direction), mut parts)| {
             let from_axis = |offset| cross(direction, subtract(coordinates(offset), origin))[plane.across];
-            weigh(&mut parts, |offset| from_axis(offset) / plane.extent());
+            // The flux then changes sign across the axis, so lines from its two sides cannot join at a source.
+            weigh(&mut parts, |offset| from_axis(offset).abs() / plane.extent());
             Flux::new(parts, vector, model, f64::from(size[0].max(size[1])) / wavelengths)
         });
-        Ok(Some(Self { vector, projected: share(vector) < 0.99, right, up, flux, size }))
+        Ok(Some(Self { vector, projected: share(vector) < 0.9999, right, up, flux, size }))
     }
 
     /// The lines at ωt = `degrees`, each running the way that the field points.
@@ -207,4 +208,62 @@ fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64)
     });
     let in_plane = direction[plane.across].abs() <= 1e-6 && (first.position[plane.across] - position).abs() <= slack;
     (on_axis && in_plane).then_some((first.position, direction))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Options, Scene, Solver};
+
+    const DIPOLE: &str = "[[dipole]]\nmoment = [0, 0, 1]\n";
+
+    /// The lines of a picture of `quantity` within 1.5 λ of the origin, checked to run with the exact field.
+    fn lines_of(sources: &str, quantity: &str, degrees: f64) -> (FieldLines, Vec<Polyline>) {
+        let axis = "{ from = -1.5, to = 1.5, points = 50 }";
+        let image = format!("[[image]]\nfile = 'a.png'\nquantity = '{quantity}'");
+        let scene = Scene::parse(&format!("wavelength = 1\n{sources}[grid]\nx = {axis}\ny = 0\nz = {axis}\n{image}"));
+        let scene = scene.unwrap();
+        let solver = Solver::new(&Options { backend: crate::Backend::Cpu, ..Options::default() }).unwrap();
+        let (spec, mut progress) = (&scene.images[0], |_| ());
+        let plane = Plane::new(spec, scene.grid()).unwrap();
+        let mut sampler = Sampler::new(&scene.model, &solver, &mut progress);
+        let field = FieldLines::new(Lines::Suitable, spec.quantity, &plane, 0.0, &mut sampler).unwrap().unwrap();
+        let lines = field.at(degrees);
+
+        let cosine = |pair: &[Spot]| {
+            let [a, b] = [pair[0], pair[1]].map(|[x, y]| [3.0 * f64::from(x) - 1.5, 0.0, 1.5 - 3.0 * f64::from(y)]);
+            let middle = [0, 1, 2].map(|i| (a[i] + b[i]) / 2.0);
+            let fields = scene.model.fields(middle);
+            let [x, z] = [0, 2].map(|axis| {
+                let phasor = component(field.vector, &plane, axis).value(&fields, middle, &scene.model.medium);
+                (phasor * Complex64::cis(degrees.to_radians())).re
+            });
+            (x * (b[0] - a[0]) + z * (b[2] - a[2])) / x.hypot(z) / length(subtract(b, a))
+        };
+        let cosines: Vec<f64> = lines.iter().flat_map(|line| line.windows(2).map(cosine)).collect();
+        let aligned = cosines.iter().filter(|&&cosine| cosine > 0.995).count();
+        assert!(aligned > 1000 && aligned > cosines.len() * 99 / 100, "{aligned} of {}", cosines.len());
+        (field, lines)
+    }
+
+    #[test]
+    fn a_dipole_and_a_loop_shed_closed_loops_that_follow_the_field() {
+        for (sources, quantity, vector) in
+            [(DIPOLE, "H_y", Vector::E), ("[[loop]]\nmoment = [0, 0, 1]\n", "H", Vector::H)]
+        {
+            for degrees in [0.0, 50.0, 200.0] {
+                let (field, lines) = lines_of(sources, quantity, degrees);
+                assert_eq!((field.vector, field.projected), (vector, false));
+                assert!(lines.iter().filter(|line| line.first() == line.last()).count() >= 8);
+            }
+        }
+    }
+
+    #[test]
+    fn streamlines_follow_fields_with_no_symmetry() {
+        let sources = format!("{DIPOLE}[[dipole]]\nmoment = [0.3, 0, 0]\nposition = [0.5, 0.4, 0.2]\n");
+        let (field, _) = lines_of(&sources, "H_y", 70.0);
+        assert_eq!((field.vector, field.projected, field.flux.is_some()), (Vector::E, true, false));
+        assert_eq!(lines_of(&sources, "S", 0.0).0.vector, Vector::S);
+    }
 }

@@ -119,6 +119,10 @@ impl Pattern {
         details.extend(wording::swept(scene));
         let notes = wording::notes(scene, self.spec.title.as_deref(), "directivity".into(), "dBi".into(), range);
         let write = |canvas: &Canvas, layers: Layers<'_>| {
+            let mut notes = notes.clone();
+            if self.spec.cut.is_none() {
+                notes.extend(wording::map_notes(canvas, [("phi", [0.0, 360.0]), ("theta", [180.0, 0.0])]));
+            }
             let mut file = PictureFile::create(path, Format::Png, canvas, None, &notes)?;
             file.write(sampler.solver.pool().install(|| Format::Png.encode(canvas, 0..canvas.size[1], layers)))?;
             file.finish()

@@ -2,7 +2,7 @@
 
 use super::plane::Plane;
 use super::signal::{Signal, vector_behind};
-use crate::figure::{Gauge, Level, Part, Text, Unit, measure, number, round_step};
+use crate::figure::{Area, Canvas, Gauge, Level, Part, Text, Unit, measure, number, round_step};
 use crate::physics::{Measure, Quantity, Vector};
 use crate::scene::Scene;
 
@@ -72,6 +72,8 @@ pub fn title(given: Option<&str>, default: Text, file: &str) -> (Vec<Text>, Opti
     let warning = lines.iter().find_map(Text::missing_character).map(|missing| {
         format!("{file}: the font has no `{missing}`, so the title shows a box there; it has Latin, Greek and Cyrillic")
     });
+    let reversed = || format!("{file}: the title is set from left to right, so Hebrew and Arabic come out reversed");
+    let warning = warning.or_else(|| lines.iter().any(Text::has_right_to_left).then(reversed));
     (lines, warning)
 }
 
@@ -175,4 +177,14 @@ pub fn notes(
     notes.extend(title.map(|title| ("Title", title.to_owned())));
     notes.extend((scene.text.len() <= LONGEST_SCENE).then(|| ("scene", scene.text.clone())));
     notes
+}
+
+/// The text chunks that lead from a map's pixels back to numbers. The `axes` run right and up.
+pub fn map_notes(canvas: &Canvas, axes: [(&str, [f64; 2]); 2]) -> [(&'static str, String); 3] {
+    let Area { columns, rows } = &canvas.map;
+    [
+        ("map", serde_json::json!([columns.start, rows.start, columns.end, rows.end]).to_string()),
+        ("axes", axes.into_iter().collect::<serde_json::Value>().to_string()),
+        ("levels", canvas.palette.levels.to_string()),
+    ]
 }
