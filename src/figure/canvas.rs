@@ -51,16 +51,16 @@ impl Canvas {
         let palette = &self.palette;
         if self.true_colour {
             let colours: Vec<[u8; 3]> = indices.iter().map(|&index| palette.colour(index).0).collect();
-            let blend = |under: Rgb<u8>, ink: u8, opacity: u8| mix(under, palette.colour(ink), opacity);
+            let blend = |under: Rgb<u8>, ink: u8, opacity: u8| mix(under, palette.colour(ink), coarse(opacity));
             return draw(colours.into_flattened(), &strip, layers.drawings, |ink| palette.colour(ink), blend);
         }
         let mut nearest = HashMap::new();
         let blend = |Luma([under]): Luma<u8>, ink: u8, opacity: u8| {
             let mixed = |opacity| mix(palette.colour(under), palette.colour(ink), opacity);
-            Luma([match opacity / 16 * 17 {
+            Luma([match coarse(opacity) {
                 _ if Palette::is_grey(under) && Palette::is_grey(ink) => Palette::grey(mixed(opacity)[0]),
                 0 => under,
-                coarse => *nearest.entry((under, ink, coarse)).or_insert_with(|| palette.nearest(mixed(coarse))),
+                opacity => *nearest.entry((under, ink, opacity)).or_insert_with(|| palette.nearest(mixed(opacity))),
             }])
         };
         draw(indices, &strip, layers.drawings, |ink| Luma([ink]), blend)
@@ -97,6 +97,11 @@ fn draw<P: Pixel<Subpixel = u8>>(
     };
     drawings.iter().for_each(|drawing| drawing.rasterise(strip, &mut paint));
     image.into_raw()
+}
+
+/// Sixteen steps look as smooth as 256, and make far fewer colours to compress.
+fn coarse(opacity: u8) -> u8 {
+    opacity / 16 * 17
 }
 
 fn mix(under: Rgb<u8>, over: Rgb<u8>, opacity: u8) -> Rgb<u8> {

@@ -2,16 +2,13 @@
 
 use super::marks::{draw_ground, draw_marks};
 use super::overlay::arrowhead;
-use super::{Area, Drawing, Ink, Lettering, Mark, Palette, Text};
+use super::{Area, Drawing, Ink, Lettering, Mark, Palette, Shape, Text};
 
 /// What an entry of the legend shows before its words.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Key {
-    Dipole,
-    Loop,
-    Wire,
-    /// A source that lies off the plane.
-    Projected,
+    /// A source, and whether it lies off the plane.
+    Source(Shape, bool),
     Ground,
     OnSource,
     FieldLine,
@@ -91,8 +88,8 @@ impl Caption {
         const GAP: f32 = 18.0;
         let key_width = |key: Key| match key {
             Key::Note => 0.0,
-            Key::Dipole | Key::Loop | Key::Projected | Key::OnSource => 20.0,
-            Key::Wire | Key::Ground | Key::FieldLine | Key::Curve(_) => 32.0,
+            Key::Source(Shape::Dipole | Shape::Loop, _) | Key::OnSource => 20.0,
+            Key::Source(Shape::Wire, _) | Key::Ground | Key::FieldLine | Key::Curve(_) => 32.0,
         };
         let needed: f32 = entries.iter().map(|(key, words)| key_width(*key) + words.width(SIZE) + GAP).sum();
         let unit = (self.width / (needed - 0.9 * GAP).max(1.0)).clamp(0.75 * self.unit, self.unit);
@@ -115,14 +112,13 @@ impl Caption {
 }
 
 fn draw_key(key: Key, area: &Area, unit: f32) -> Drawing {
-    let mark = |mark, faint| draw_marks(&[mark], area, unit, faint);
     let across = [vec![area.spot([0.0, 0.5]), area.spot([1.0, 0.5])]];
     let mut drawing = Drawing::new();
     match key {
-        Key::Dipole => return mark(Mark::Dipole([0.5; 2], None), false),
-        Key::Loop => return mark(Mark::Loop([0.5; 2]), false),
-        Key::Projected => return mark(Mark::Dipole([0.5; 2], None), true),
-        Key::Wire => return mark(Mark::Wire([0.05, 0.5], [0.95, 0.5]), false),
+        Key::Source(shape, projected) => {
+            let ends = if shape == Shape::Wire { [[0.05, 0.5], [0.95, 0.5]] } else { [[0.5; 2]; 2] };
+            return draw_marks(&[Mark { shape, ends, direction: None }], area, unit, projected);
+        }
         Key::Ground => return draw_ground(area, 0.7 * unit),
         Key::OnSource => drawing.block(area.spot([0.1; 2]), area.spot([0.9; 2]), Ink::solid(Palette::ON_SOURCE)),
         Key::FieldLine => {

@@ -8,30 +8,33 @@ use std::f32::consts::TAU;
 pub type Fractions = [f64; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mark {
-    /// With the direction of its current on the page, if it has one.
-    Dipole(Fractions, Option<Spot>),
-    Loop(Fractions),
-    Wire(Fractions, Fractions),
+pub enum Shape {
+    Dipole,
+    Loop,
+    Wire,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mark {
+    pub shape: Shape,
+    /// Only a wire's differ.
+    pub ends: [Fractions; 2],
+    /// Of a dipole's current on the page, if it has one.
+    pub direction: Option<Spot>,
 }
 
 impl Mark {
-    pub fn ends(self) -> [Fractions; 2] {
-        let (Self::Dipole(a @ b, _) | Self::Loop(a @ b) | Self::Wire(a, b)) = self;
-        [a, b]
-    }
-
     /// The part of it that lies on the map.
     fn visible(self) -> Option<Self> {
         const EDGES: [f64; 2] = [-1e-6, 1.0 + 1e-6];
-        let [a, b] = self.ends();
+        let [a, b] = self.ends;
         let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
         for i in 0..2 {
             let [first, second] = EDGES.map(|edge| (edge - a[i]) / (b[i] - a[i]));
             (enters, leaves) = (enters.max(first.min(second)), leaves.min(first.max(second)));
         }
         let at = |fraction: f64| [0, 1].map(|i| a[i] + fraction * (b[i] - a[i]));
-        (enters <= leaves).then(|| if let Self::Wire(..) = self { Self::Wire(at(enters), at(leaves)) } else { self })
+        (enters <= leaves).then(|| Self { ends: [at(enters), at(leaves)], ..self })
     }
 }
 
@@ -50,18 +53,15 @@ impl Marks {
 
     pub fn add(&mut self, mark: Mark) {
         let cell = |at: Fractions| [0, 1].map(|i| (at[i] * self.cells[i]) as i32);
-        self.kept.extend(mark.visible().filter(|mark| self.seen.insert(mark.ends().map(cell))));
+        self.kept.extend(mark.visible().filter(|mark| self.seen.insert(mark.ends.map(cell))));
     }
 }
 
-/// Draws marks on `map`: white with a dark edge, or `faint` for those that lie off its plane.
-pub fn draw_marks(marks: &[Mark], map: &Area, unit: f32, faint: bool) -> Drawing {
+/// Draws marks on `map`: white with a dark edge, or thin and dark if they are `projected` from off its plane.
+pub fn draw_marks(marks: &[Mark], map: &Area, unit: f32, projected: bool) -> Drawing {
     let spot = |fractions: Fractions| map.spot(fractions.map(|x| x as f32));
     // Marks shrink as they crowd, so that the field shows between them.
-    let points = marks.iter().filter_map(|mark| match *mark {
-        Mark::Dipole(at, _) | Mark::Loop(at) => Some(spot(at)),
-        Mark::Wire(..) => None,
-    });
+    let points = marks.iter().filter(|mark| mark.shape != Shape::Wire).map(|mark| spot(mark.ends[0]));
     let count = points.clone().count() as f32;
     let extent = |i: usize| {
         let coordinates = points.clone().map(|spot| spot[i]);
@@ -72,26 +72,28 @@ pub fn draw_marks(marks: &[Mark], map: &Area, unit: f32, faint: bool) -> Drawing
     let size = if count > 2.0 { (spacing / (24.0 * unit)).clamp(0.3, 1.0) } else { 1.0 };
 
     let (mut symbols, mut wires) = (Vec::new(), Vec::new());
-    let radius = size * unit * if faint { 3.6 } else { 4.2 };
+    let radius = size * unit * if projected { 3.6 } else { 4.2 };
     for mark in marks {
-        match *mark {
-            Mark::Dipole(at, _) if size < 0.6 => symbols.push(ring(spot(at), radius, 8)),
-            Mark::Dipole(at, direction) => {
+        let Mark { shape, ends: [at, to], direction } = *mark;
+        match shape {
+            Shape::Dipole if size < 0.6 => symbols.push(ring(spot(at), radius, 8)),
+            Shape::Dipole => {
                 let along = |direction: Spot, radii: f32| [0, 1].map(|i| spot(at)[i] + radii * radius * direction[i]);
                 let arms =
                     |direction| [1.0, -1.0].map(|side| vec![along(direction, side), along(direction, 2.8 * side)]);
                 symbols.push(ring(spot(at), radius, 20));
                 symbols.extend(direction.into_iter().flat_map(arms));
             }
-            Mark::Loop(at) => symbols.push(ring(spot(at), 1.25 * radius, 4)),
-            Mark::Wire(from, to) => wires.push(vec![spot(from), spot(to)]),
+            Shape::Loop => symbols.push(ring(spot(at), 1.25 * radius, 4)),
+            Shape::Wire => wires.push(vec![spot(at), spot(to)]),
         }
     }
     let mut drawing = Drawing::new();
     for (lines, width) in [(&wires, 2.2 * unit), (&symbols, (1.8 * size).max(0.9) * unit)] {
-        let (width, opacity) = if faint { (0.6 * width, 0.55) } else { (width, 1.0) };
-        drawing.lines(lines, 2.1 * width, Ink::BLACK.faded(opacity));
-        drawing.lines(lines, width, Ink::WHITE.faded(opacity.sqrt()));
+        let (edge, core) = if projected { (Ink::WHITE.faded(0.7), Ink::BLACK) } else { (Ink::BLACK, Ink::WHITE) };
+        let width = if projected { 0.8 * width } else { width };
+        drawing.lines(lines, 2.1 * width, edge);
+        drawing.lines(lines, width, core);
     }
     drawing
 }

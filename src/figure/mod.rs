@@ -37,7 +37,7 @@ pub use chart::{Chart, ColourBar, smallest_side, unit_for};
 pub use colormap::Colormap;
 pub use contour::contours;
 pub use drawing::{Area, Drawing, Ink, Lettering, Polyline, Spot};
-pub use marks::{Fractions, Mark, Marks, draw_ground, draw_marks};
+pub use marks::{Fractions, Mark, Marks, Shape, draw_ground, draw_marks};
 pub use overlay::{Contour, Overlay};
 pub use palette::Palette;
 pub use polar::{Curve, Polar};

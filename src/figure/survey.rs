@@ -19,8 +19,7 @@ pub struct Survey {
 impl Survey {
     /// Percentiles come from at most this many values.
     const SAMPLES: usize = 4096;
-    /// The widest default range, and the widest for a whole sweep.
-    const SPANS_DB: [f64; 2] = [80.0, 120.0];
+    const WIDEST_DB: f64 = 120.0;
 
     /// Of a field that is zero, or only rounding noise beside a field of size `surroundings`.
     pub fn vanishing(surroundings: f64) -> Self {
@@ -48,10 +47,9 @@ impl Survey {
             (false, Some(_)) => largest,
             (false, None) => largest.min(10.0 * percentile(96.0)),
             (true, Some(_)) => percentile(99.5),
-            (true, None) => percentile(96.0),
+            (true, None) => percentile(98.0),
         };
-        let floor = decibels.map_or(0.0, |decibels| high / 10f64.powf(Self::SPANS_DB[0] / decibels));
-        Self { low: percentile(4.0).max(floor), high, least: least.into(), most: most.into(), surroundings: 0.0 }
+        Self { low: percentile(4.0), high, least: least.into(), most: most.into(), surroundings: 0.0 }
     }
 
     /// From a survey of amplitudes, that of the values which swing through them in one period.
@@ -89,7 +87,7 @@ impl Survey {
         match decibels {
             Some(decibels) => {
                 let high = decibels * high.log10();
-                let low = (decibels * low.log10()).max(high - Self::SPANS_DB[1]);
+                let low = (decibels * low.log10()).max(high - Self::WIDEST_DB);
                 rounded(low.min(high - 0.5), high)
             }
             None if signed => rounded(-high, high),

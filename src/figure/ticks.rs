@@ -33,7 +33,9 @@ pub fn ticks([from, to]: [f64; 2], angles: bool, length: f32, spacing: f32, room
         label: fixed(value, step),
     };
     let at = |step: f64| -> Vec<Tick> {
-        let (first, last) = ((low / step - 1e-6).ceil() as i64, (high / step + 1e-6).floor() as i64);
+        // A tick may lie anywhere in the outermost pixels.
+        let slack = 0.4 * per_pixel;
+        let (first, last) = (((low - slack) / step).ceil() as i64, ((high + slack) / step).floor() as i64);
         (first..=last).take(100).map(|n| tick(n as f64 * step, step)).collect()
     };
     let fit = |ticks: &[Tick], step: f64| ticks.iter().all(|tick| f64::from(room(&tick.label)) * per_pixel <= step);

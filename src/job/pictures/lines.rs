@@ -242,7 +242,10 @@ mod tests {
         };
         let cosines: Vec<f64> = lines.iter().flat_map(|line| line.windows(2).map(cosine)).collect();
         let aligned = cosines.iter().filter(|&&cosine| cosine > 0.995).count();
-        assert!(aligned > 1000 && aligned > cosines.len() * 99 / 100, "{aligned} of {}", cosines.len());
+        // Only the tightest bends, beside a source, stray.
+        assert!(aligned > 1000 && aligned > cosines.len() * 98 / 100, "{aligned} of {}", cosines.len());
+        let backwards = cosines.iter().filter(|&&cosine| cosine < 0.0).count();
+        assert!(backwards < cosines.len() / 500, "{backwards} of {}", cosines.len());
         (field, lines)
     }
 

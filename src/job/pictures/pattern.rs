@@ -18,7 +18,9 @@ use std::path::Path;
 
 /// What a null is written as, since spreadsheets have no minus infinity.
 const FLOOR_DBI: f64 = -200.0;
-const DEFAULT_SPAN_DB: f64 = 40.0;
+/// The default scale spans at least this, and reaches down to where the side lobes of a narrow beam lie.
+const LEAST_SPAN_DB: f64 = 40.0;
+const HIGHEST_CENTRE_DBI: f64 = -25.0;
 
 pub struct Pattern {
     spec: PatternSpec,
@@ -111,17 +113,17 @@ impl Pattern {
         let first = if matches!(self.spec.cut, Some(Cut::Phi(_))) { totals.len() / 2 } else { 0 };
         let top = (first..totals.len()).chain(0..first).find(is_top).unwrap_or(0);
         let high = 5.0 * (dbi(shared.map_or(strongest, |survey| survey.high() as f32)).max(0.0) / 5.0).ceil();
-        let range = self.spec.range.unwrap_or([high - DEFAULT_SPAN_DB, high]);
+        let range = self.spec.range.unwrap_or([(high - LEAST_SPAN_DB).min(HIGHEST_CENTRE_DBI), high]);
 
         let (title, warning) = wording::title(self.spec.title.as_deref(), Text::new("Directivity"), &self.spec.file);
         warning.into_iter().for_each(|warning| sampler.warn(warning));
         let mut details = vec![wording::frequency(scene)];
-        details.extend(wording::swept(scene));
+        details.extend(wording::variations(scene));
         let notes = wording::notes(scene, self.spec.title.as_deref(), "directivity".into(), "dBi".into(), range);
         let write = |canvas: &Canvas, layers: Layers<'_>| {
             let mut notes = notes.clone();
             if self.spec.cut.is_none() {
-                notes.extend(wording::map_notes(canvas, [("phi", [0.0, 360.0]), ("theta", [180.0, 0.0])]));
+                notes.extend(wording::map_notes(canvas, [("phi", [-180.0, 180.0]), ("theta", [180.0, 0.0])]));
             }
             let mut file = PictureFile::create(path, Format::Png, canvas, None, &notes)?;
             file.write(sampler.solver.pool().install(|| Format::Png.encode(canvas, 0..canvas.size[1], layers)))?;
@@ -130,8 +132,12 @@ impl Pattern {
 
         let Some(cut) = self.spec.cut else {
             let peak = sampler.solver.pool().install(|| far.peak());
-            details.push(peak_text(peak.directivity as f32, &[("θ", peak.theta), ("φ", peak.phi)]));
-            let raster = Raster { size: [samples.turn(), totals.len() / samples.turn()], values: totals };
+            let phi = if peak.phi > 180.0 { peak.phi - 360.0 } else { peak.phi };
+            details.push(peak_text(peak.directivity as f32, &[("θ", peak.theta), ("φ", phi)]));
+            // Most beams point along x, which goes in the middle.
+            let (turn, half) = (samples.turn(), samples.turn() / 2);
+            let values = totals.chunks(turn).flat_map(|row| [&row[half..], &row[1..=half]].concat()).collect();
+            let raster = Raster { size: [turn, totals.len() / turn], values };
             return draw_sphere(&raster, range, scene.model.ground, &title, &details, write);
         };
         let (fixed, angle, running, along) = match cut {
@@ -242,7 +248,7 @@ fn draw_sphere(
         overflows: Survey::of(&raster.values, false, shading.decibels).overflows(&shading, false),
         marked: Vec::new(),
     };
-    let chart = Chart::new(pixels, &[angle("φ", [0.0, 360.0]), angle("θ", [180.0, 0.0])], &bar, title);
+    let chart = Chart::new(pixels, &[angle("φ", [-180.0, 180.0]), angle("θ", [180.0, 0.0])], &bar, title);
     let below = Area { rows: chart.map.rows.start + pixels[1] / 2 + 1..chart.map.rows.end, ..chart.map.clone() };
     let hatching = if ground { draw_ground(&below, unit_for(pixels)) } else { Drawing::new() };
     let legend = Vec::from_iter(ground.then(|| (Key::Ground, Text::new("ground"))));

@@ -2,7 +2,7 @@
 
 use super::lines::straight_direction;
 use super::plane::Plane;
-use crate::figure::{Area, Drawing, Ink, Key, Mark, Marks, Spot, Text, draw_ground, draw_marks};
+use crate::figure::{Area, Drawing, Ink, Key, Mark, Marks, Shape, Spot, Text, draw_ground, draw_marks};
 use crate::physics::vector::{Real3, add, length, scale, subtract};
 use crate::physics::{Kind, Model};
 use crate::scene::Scene;
@@ -27,21 +27,18 @@ impl Scenery {
             scenery.add_ground(plane, position, map, unit);
         }
         let [on_plane, projected] = marks(scene, plane, position, [(); 2].map(|()| Marks::new(map, unit)));
-        let has = |wanted: fn(&Mark) -> bool| on_plane.iter().any(wanted);
-        let entries = [
-            (has(|mark| matches!(mark, Mark::Dipole(..))), Key::Dipole, "dipole"),
-            (has(|mark| matches!(mark, Mark::Loop(_))), Key::Loop, "loop"),
-            (has(|mark| matches!(mark, Mark::Wire(..))), Key::Wire, "wire"),
-            (!projected.is_empty(), Key::Projected, "source off the plane"),
-            (!scenery.obstacles.is_empty(), Key::Ground, "ground"),
-        ];
-        scenery
-            .legend
-            .extend(entries.into_iter().filter(|entry| entry.0).map(|(_, key, words)| (key, Text::new(words))));
+        for (marks, is_projected) in [(&on_plane, false), (&projected, true)] {
+            let shapes = [(Shape::Dipole, "dipole"), (Shape::Loop, "loop"), (Shape::Wire, "wire")];
+            for (shape, name) in shapes.into_iter().filter(|entry| marks.iter().any(|mark| mark.shape == entry.0)) {
+                let words = Text::new(name).words(if is_projected { " off the plane" } else { "" });
+                scenery.legend.push((Key::Source(shape, is_projected), words));
+            }
+        }
+        scenery.legend.extend((!scenery.obstacles.is_empty()).then(|| (Key::Ground, Text::new("ground"))));
         scenery.drawing.append(draw_marks(&projected, map, unit, true));
         scenery.drawing.append(draw_marks(&on_plane, map, unit, false));
-        scenery.obstacles.extend(on_plane.iter().take(FEW).map(|mark| {
-            let [a, b] = mark.ends().map(|end| map.spot(end.map(|x| x as f32)));
+        scenery.obstacles.extend(on_plane.iter().chain(&projected).take(FEW).map(|mark| {
+            let [a, b] = mark.ends.map(|end| map.spot(end.map(|x| x as f32)));
             Area::around(a, b, 2.0 * unit)
         }));
         scenery
@@ -89,30 +86,31 @@ impl Scenery {
 /// The marks of sources in the plane, and of those near enough to be projected on it.
 fn marks(scene: &Scene, plane: &Plane, position: f64, [mut on_plane, mut projected]: [Marks; 2]) -> [Vec<Mark>; 2] {
     let has_directions = scene.outlines.len() <= FEW && !plane.is_spherical() && !plane.stretched;
-    let dipole_at = |point| has_directions.then(|| current_direction(&scene.model, plane, point)).flatten();
     let thickness = 0.005 * if plane.is_spherical() && plane.across > 0 { 180.0 } else { plane.extent() };
     let coordinates = |point: Real3| if plane.is_spherical() { spherical(point, plane) } else { point };
     let at = |point: Real3| plane.fractions(coordinates(point));
     let height = |point: Real3| coordinates(point)[plane.across] - position;
     for outline in &scene.outlines {
-        let (mark, heights) = match *outline {
-            // The origin has no angles, and a straight wire is not straight in them.
-            Outline::Dipole(point) | Outline::Loop(point) if plane.is_spherical() && length(point) == 0.0 => continue,
-            Outline::Wire(..) if plane.is_spherical() => continue,
-            Outline::Dipole(point) => (Mark::Dipole(at(point), dipole_at(point)), [height(point); 2]),
-            Outline::Loop(point) => (Mark::Loop(at(point)), [height(point); 2]),
-            Outline::Wire(from, to) => (Mark::Wire(at(from), at(to)), [height(from), height(to)]),
+        let (shape, ends) = match *outline {
+            Outline::Dipole(point) => (Shape::Dipole, [point; 2]),
+            Outline::Loop(point) => (Shape::Loop, [point; 2]),
+            Outline::Wire(from, to) => (Shape::Wire, [from, to]),
         };
-        let [first, second] = heights;
+        // The origin has no angles, and a straight wire is not straight in them.
+        if plane.is_spherical() && (shape == Shape::Wire || length(ends[0]) == 0.0) {
+            continue;
+        }
+        let direction =
+            (has_directions && shape == Shape::Dipole).then(|| current_direction(&scene.model, plane, ends[0]));
+        let mark = Mark { shape, ends: ends.map(at), direction: direction.flatten() };
+        let ([first, second], [from, to]) = (ends.map(height), ends);
         if first.abs().max(second.abs()) <= thickness {
             on_plane.add(mark);
             continue;
         }
-        if let Outline::Wire(from, to) = *outline
-            && first * second <= 0.0
-        {
+        if first * second <= 0.0 {
             let crossing = at(add(from, scale(subtract(to, from), first / (first - second))));
-            on_plane.add(Mark::Wire(crossing, crossing));
+            on_plane.add(Mark { ends: [crossing; 2], ..mark });
         }
         if !plane.is_spherical() && first.abs().min(second.abs()) <= plane.extent() {
             projected.add(mark);

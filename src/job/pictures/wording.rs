@@ -140,22 +140,23 @@ pub fn frequency(scene: &Scene) -> Text {
 pub fn conditions(scene: &Scene) -> Vec<Text> {
     let wavelength = measure(scene.model.medium().wavelength(), "m", 4);
     let mut details = vec![frequency(scene), Text::of_symbol("λ").words(" = ").words(&wavelength)];
-    let terms = scene.model.terms.weights();
-    if terms != [1.0; 3] {
-        let named = ["radiation", "induction", "static"].into_iter().zip(terms);
-        let names: Vec<&str> = named.filter(|&(_, weight)| weight > 0.0).map(|(name, _)| name).collect();
-        details.push(Text::new(&format!("{} only", names.join(" + "))));
-    }
-    details.extend(swept(scene));
+    details.extend(variations(scene));
     details
 }
 
-/// What a sweep has set, but for the frequency, which every picture gives.
-pub fn swept(scene: &Scene) -> impl Iterator<Item = Text> {
-    scene.swept.iter().filter(|(key, _)| key != "frequency" && key != "wavelength").map(|(key, value)| {
-        let written = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        Text::new(&format!("{key} = {}", value.as_f64().map_or(written, |value| number(value, 5))))
-    })
+/// The terms, if some are left out, and what else a sweep has set but the frequency.
+pub fn variations(scene: &Scene) -> impl Iterator<Item = Text> {
+    let named = ["radiation", "induction", "static"].into_iter().zip(scene.model.terms.weights());
+    let terms: Vec<&str> = named.filter(|&(_, weight)| weight > 0.0).map(|(name, _)| name).collect();
+    let terms = (terms.len() < 3).then(|| Text::new(&format!("{} only", terms.join(" + "))));
+    let swept =
+        scene.swept.iter().filter(|(key, _)| !["frequency", "wavelength", "terms"].contains(&key.as_str())).map(
+            |(key, value)| {
+                let written = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+                Text::new(&format!("{key} = {}", value.as_f64().map_or(written, |value| number(value, 5))))
+            },
+        );
+    terms.into_iter().chain(swept)
 }
 
 /// The text chunks that every PNG has.

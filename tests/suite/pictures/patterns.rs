@@ -61,9 +61,9 @@ fn the_whole_sphere_has_the_zenith_at_the_top() {
         &folder,
         r#"
         picture = Picture("a.png")
-        assert picture.axes == {"phi": [0, 360], "theta": [180, 0]}
+        assert picture.axes == {"phi": [-180, 180], "theta": [180, 0]}
         width, height = picture.values().shape
-        phi, theta = np.meshgrid(np.linspace(0, 2 * np.pi, width), np.linspace(np.pi, 0, height), indexing="ij")
+        phi, theta = np.meshgrid(np.linspace(-np.pi, np.pi, width), np.linspace(np.pi, 0, height), indexing="ij")
         along = (np.sin(theta) * (np.cos(phi) + 2 * np.sin(phi)) + 3 * np.cos(theta)) / np.sqrt(14)
         picture.step *= 1.1
         picture.assert_shows(10 * np.log10(1.5 * (1 - along**2) + 1e-9), Picture("a.png").values())

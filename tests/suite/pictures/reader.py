@@ -13,7 +13,7 @@ class Picture:
 
     def __init__(self, name: str, frame: int = 0) -> None:
         self.image = Image.open(name)
-        self.notes = dict(self.image.text)
+        self.notes = dict(Image.open(name).text)
         self.image.seek(frame)
         self.rgb = np.array(self.image.convert("RGB")).astype(int)
         self.range = json.loads(self.notes["range"])
