@@ -72,7 +72,7 @@ impl Caption {
         }
         let joined =
             details.iter().cloned().reduce(|line, detail| line.words("  ·  ").then(&detail)).unwrap_or_default();
-        let size = (self.width / joined.width(1.001)).clamp(11.5 * self.unit, 15.0 * self.unit);
+        let size = (self.width / joined.width(1.001)).clamp(11.5 * self.unit, 16.0 * self.unit);
         let lettering = Lettering { ink: Ink::QUIET, ..Lettering::new(size, [0.0, 1.0]) };
         drawing.text(
             &joined.shortened(size, self.width),
@@ -84,7 +84,7 @@ impl Caption {
     }
 
     fn legend(&self, entries: &[(Key, Text)], middle: f32) -> Drawing {
-        const SIZE: f32 = 14.0;
+        const SIZE: f32 = 15.0;
         const GAP: f32 = 18.0;
         let key_width = |key: Key| match key {
             Key::Note => 0.0,

@@ -64,8 +64,8 @@ pub struct Ink {
 }
 
 impl Ink {
-    pub const BLACK: Self = Self::grey(25);
-    pub const QUIET: Self = Self::grey(90);
+    pub const BLACK: Self = Self::grey(8);
+    pub const QUIET: Self = Self::grey(74);
     pub const WHITE: Self = Self::grey(255);
 
     pub const fn solid(index: u8) -> Self {

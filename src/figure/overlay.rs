@@ -64,8 +64,8 @@ impl Overlay {
         Measured::new(fractions.iter().map(|&fractions| self.map.spot(fractions)).collect())
     }
 
-    /// Lines in fractions across and down, with arrows that point along them.
-    pub fn field_lines(&self, lines: &[Polyline]) -> Drawing {
+    /// Lines in fractions across and down, with arrows that point along them. They are `faint` beside contours.
+    pub fn field_lines(&self, lines: &[Polyline], faint: bool) -> Drawing {
         let lines: Vec<Measured> = lines.iter().map(|line| self.measured(line)).collect();
         let mut arrows: Vec<(Spot, Spot)> = Vec::new();
         for line in lines.iter().filter(|line| line.length() > 30.0 * self.unit) {
@@ -81,6 +81,7 @@ impl Overlay {
         }
         let mut drawing = Drawing::clipped(self.map.clone());
         let (ink, edge) = self.inks();
+        let [ink, edge] = [ink, edge].map(|ink| ink.faded(if faint { 0.5 } else { 1.0 }));
         let heads: Vec<_> = arrows.into_iter().map(|(tail, tip)| arrowhead(tail, tip)).collect();
         let mut strokes: Vec<Polyline> = lines.into_iter().map(|line| line.spots).collect();
         let count = strokes.len();
@@ -97,7 +98,7 @@ impl Overlay {
     pub fn contours(&self, contours: &[Contour], obstacles: &[Area]) -> Drawing {
         const LABELS_PER_LEVEL: usize = 4;
         let (ink, edge) = self.inks();
-        let size = 14.0 * self.unit;
+        let size = 15.0 * self.unit;
         let (mut strokes, mut labels) = (Vec::new(), Drawing::new());
         let mut taken: Vec<[Spot; 2]> = Vec::new();
         for contour in contours {

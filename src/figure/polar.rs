@@ -41,9 +41,9 @@ impl Polar<'_> {
         if self.curves.iter().flat_map(|curve| &curve.points).all(|point| f64::from(point[1]) <= self.range[0]) {
             legend.push((Key::Note, Text::new(&format!("below {} dBi all round", number(self.range[0], 6)))));
         }
-        let labels = self.draw_grid(centre, &mut drawing);
-        for (n, (curve, ink)) in self.curves.iter().zip(INKS).enumerate() {
-            let line = self.trace(centre, curve);
+        let traces: Vec<_> = self.curves.iter().map(|curve| self.trace(centre, curve)).collect();
+        let labels = self.draw_grid(centre, &traces, &mut drawing);
+        for (n, (line, ink)) in traces.into_iter().zip(INKS).enumerate() {
             if n == 0 {
                 drawing.polygon(&line, ink.faded(0.1));
             }
@@ -78,8 +78,8 @@ impl Polar<'_> {
         line
     }
 
-    /// Draws the rings and spokes, and returns their labels, which go over the curves.
-    fn draw_grid(&self, centre: Spot, drawing: &mut Drawing) -> Drawing {
+    /// Draws the rings and spokes, and returns their labels, which go over the curves' `traces`.
+    fn draw_grid(&self, centre: Spot, traces: &[Polyline], drawing: &mut Drawing) -> Drawing {
         let reach: i32 = if self.ground { 90 } else { 180 };
         let angles = |step| (-reach..=reach.min(179)).step_by(step).map(|angle: i32| angle.rem_euclid(360));
         let ring = |radius| (-reach..=reach).map(|angle| self.spot(centre, angle as f32, radius)).collect();
@@ -114,7 +114,12 @@ impl Polar<'_> {
             Lettering { ink: Ink::QUIET, halo: Some(Ink::WHITE.faded(0.85)), ..Lettering::new(14.0, [1.0, 0.0]) };
         for (n, tick) in rings.iter().enumerate().filter(|(_, tick)| tick.fraction > 0.05) {
             let text = Text::new(&tick.label).words(if n + 1 == rings.len() { " dBi" } else { "" });
-            labels.text(&text, [centre[0] - 5.0, centre[1] - tick.fraction * RADIUS + 7.0], lettering);
+            let [right, top] = [centre[0] - 5.0, centre[1] - tick.fraction * RADIUS + 7.0];
+            let [corner, opposite] = [[right - text.width(lettering.size) - 2.0, top - 2.0], [right + 2.0, top + 13.0]];
+            if traces.iter().flatten().any(|spot| (0..2).all(|i| (corner[i]..opposite[i]).contains(&spot[i]))) {
+                labels.block(corner, opposite, Ink::WHITE.faded(0.85));
+            }
+            labels.text(&text, [right, top], lettering);
         }
         labels
     }

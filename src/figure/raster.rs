@@ -49,25 +49,37 @@ impl Enlarger {
         Self { columns, rows }
     }
 
+    /// The raster with a point for each column of pixels, from which rows are far quicker. None if that is large.
+    pub fn widened(&self, raster: &Raster) -> Option<Raster> {
+        let size = [self.columns.len(), raster.size[1]];
+        (size != raster.size && size[0] * size[1] <= 1 << 21).then(|| {
+            let mut values = Vec::with_capacity(size[0] * size[1]);
+            (0..size[1]).for_each(|row| values.extend(self.across(raster.row(row))));
+            Raster { size, values }
+        })
+    }
+
     /// One row of pixels. A point on a source is NaN only as far as it is the nearest point.
     pub fn row(&self, raster: &Raster, row: usize) -> Vec<f32> {
-        if raster.size == [self.columns.len(), self.rows.len()] {
-            return raster.row(row).to_vec();
-        }
         let (above, down) = self.rows[row];
-        let pairs = raster.row(above).iter().zip(raster.row(above + 1));
-        let line: Vec<f32> = pairs.map(|(&a, &b)| interpolate(a, b, down)).collect();
-        self.columns.iter().map(|&(left, across)| interpolate(line[left], line[left + 1], across)).collect()
+        let line = match raster.size[1] == self.rows.len() {
+            true => raster.row(row).to_vec(),
+            false => {
+                raster.row(above).iter().zip(raster.row(above + 1)).map(|(&a, &b)| interpolate(a, b, down)).collect()
+            }
+        };
+        if line.len() == self.columns.len() { line } else { self.across(&line).collect() }
+    }
+
+    fn across(&self, line: &[f32]) -> impl Iterator<Item = f32> {
+        self.columns.iter().map(|&(left, across)| interpolate(line[left], line[left + 1], across))
     }
 }
 
 #[inline(always)]
 fn interpolate(a: f32, b: f32, fraction: f32) -> f32 {
-    match a * (1.0 - fraction) + b * fraction {
-        value if !value.is_nan() => value,
-        _ if fraction < 0.5 => a,
-        _ => b,
-    }
+    let (between, nearest) = (a * (1.0 - fraction) + b * fraction, if fraction < 0.5 { a } else { b });
+    if between.is_nan() { nearest } else { between }
 }
 
 /// Copies a tile's bytes, which come in columns from the bottom up, into rows from the top down.

@@ -3,8 +3,8 @@
 use super::ticks::{Tick, measure, minor_ticks, prefixed, round_step, ticks};
 use super::{Area, Drawing, Ink, Lettering, Text};
 
-const NUMBER_SIZE: f32 = 16.0;
-const LABEL_SIZE: f32 = 18.0;
+const NUMBER_SIZE: f32 = 17.0;
+const LABEL_SIZE: f32 = 19.0;
 const TICK_LENGTH: f32 = 6.0;
 const GAP: f32 = 5.0;
 
@@ -98,7 +98,7 @@ impl Ruler {
 
     /// The room that it takes beside its edge. Usual numbers all get the same, so that a film's frames do.
     pub fn depth(&self) -> f32 {
-        let usual = if self.edge == Edge::Bottom { 0.0 } else { 57.0 * self.unit };
+        let usual = if self.edge == Edge::Bottom { 0.0 } else { 60.0 * self.unit };
         self.numbers_depth().max(usual) + (GAP + 1.3 * LABEL_SIZE) * self.unit
     }
 

@@ -47,7 +47,7 @@ impl Survey {
             (false, Some(_)) => largest,
             (false, None) => largest.min(10.0 * percentile(96.0)),
             (true, Some(_)) => percentile(99.5),
-            (true, None) => percentile(98.0),
+            (true, None) => percentile(97.0),
         };
         Self { low: percentile(4.0), high, least: least.into(), most: most.into(), surroundings: 0.0 }
     }

@@ -15,6 +15,7 @@ use crate::figure::{
 use crate::physics::Vector;
 use crate::scene::Scene;
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 /// Points on the longer side of the plane that a streamed map's contours are found on.
@@ -30,6 +31,12 @@ pub fn render(
 ) -> Result<Vec<Staged>> {
     let Image { plane, signal, .. } = image;
     if let Some(warning) = image.aliasing(&scene.model) {
+        sampler.warn(warning);
+    }
+    // A slice may pass nearer to a wire than any point of the grid, about which the scene has warned.
+    if let Some(warning) = scene.wires.warning(&plane.grid_of(image.sampled(), plane.positions)?)
+        && scene.wires.warning(&plane.grid).is_none()
+    {
         sampler.warn(warning);
     }
     let mut look = None;
@@ -178,16 +185,12 @@ impl Slice<'_> {
     fn write_frames(&self, sampler: &Sampler<'_>, paths: &[PathBuf]) -> Result<Vec<Staged>> {
         let (frames, pool) = (self.image.frames(), sampler.solver.pool());
         let enlarger = Enlarger::new(self.image.plane.points(), self.image.plane.pixels);
-        let (Image { plane, signal, .. }, shading) = (self.image, self.look.map_shading(self.image.signal.part));
-        let is_enlarged_size = !signal.is_signed() && signal.is_direct() && plane.points() != plane.pixels;
-        let decibels = is_enlarged_size.then(|| shading.in_decibels(&self.rasters[0].values)).flatten();
-        let decibels = decibels.map(|(values, shading)| ([Raster { size: plane.points(), values }], shading));
-        let source = decibels.as_ref().map_or((&self.rasters[..], shading), |(rasters, shading)| (rasters, *shading));
+        let (rasters, shading) = self.prepared(&enlarger);
         let [width, height] = self.look.canvas.size;
         let at_once = pool.current_num_threads().min((1 << 24) / (width * height)).max(1);
         let mut batches = (0..frames).step_by(at_once).map(|first| -> Result<Vec<Encoded>> {
             sampler.check_stop()?;
-            let encode = |frame: usize| self.encode(source, &enlarger, 360.0 * frame as f64 / frames as f64);
+            let encode = |frame: usize| self.encode(&rasters, shading, &enlarger, 360.0 * frame as f64 / frames as f64);
             Ok(pool.install(|| (first..frames.min(first + at_once)).into_par_iter().map(encode).collect()))
         });
         let mut ready = Vec::new().into_iter();
@@ -204,8 +207,20 @@ impl Slice<'_> {
         paths.iter().map(&mut write).collect()
     }
 
+    /// The rasters in the form that frames are best drawn from, and the shading of that form.
+    fn prepared(&self, enlarger: &Enlarger) -> (Vec<Cow<'_, Raster>>, Shading) {
+        let Image { plane, signal, .. } = self.image;
+        let (mut rasters, mut shading) =
+            (Vec::from_iter(self.rasters.iter().map(Cow::Borrowed)), self.look.map_shading(signal.part));
+        let is_enlarged_size = signal.is_direct() && !signal.is_signed() && plane.points() != plane.pixels;
+        if is_enlarged_size && let Some((values, linear)) = shading.in_decibels(&rasters[0].values) {
+            (rasters[0], shading) = (Cow::Owned(Raster { size: plane.points(), values }), linear);
+        }
+        (rasters.into_iter().map(|raster| enlarger.widened(&raster).map_or(raster, Cow::Owned)).collect(), shading)
+    }
+
     /// The frame at ωt = `degrees`, of the signal's floats in `rasters`.
-    fn encode(&self, (rasters, shading): (&[Raster], Shading), enlarger: &Enlarger, degrees: f64) -> Encoded {
+    fn encode(&self, rasters: &[Cow<'_, Raster>], shading: Shading, enlarger: &Enlarger, degrees: f64) -> Encoded {
         let (Image { signal, format, .. }, canvas) = (self.image, &self.look.canvas);
         let map = |row: usize, pixels: &mut [u8]| {
             let floats = rasters.iter().map(|raster| enlarger.row(raster, row)).collect();
@@ -230,7 +245,8 @@ impl Slice<'_> {
     fn overlay(&self, degrees: f64) -> Drawing {
         let mut drawing = Drawing::new();
         if let Some(lines) = &self.lines {
-            drawing.append(self.look.overlay.field_lines(&lines.at(self.moment_of_lines(degrees))));
+            let lines = lines.at(self.moment_of_lines(degrees));
+            drawing.append(self.look.overlay.field_lines(&lines, !self.image.levels.is_empty()));
         }
         if !self.image.levels.is_empty() {
             drawing.append(self.look.overlay.contours(&self.contours(degrees), &self.scenery.obstacles));

@@ -116,7 +116,7 @@ impl Image {
     }
 
     /// The points computed along each side of a slice.
-    fn sampled(&self) -> [usize; 2] {
+    pub fn sampled(&self) -> [usize; 2] {
         if self.is_streamed() { self.plane.pixels } else { self.plane.points() }
     }
 

@@ -8,6 +8,7 @@ use crate::grid::{Axis, Grid, Region, Tiling};
 use crate::physics::vector::{Real3, direction, length, scale};
 use crate::physics::{Channel, Fields, Measure, Model, Quantity, Vector};
 use crate::solve::{Report, Request, Solver, Tile};
+use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
@@ -115,15 +116,21 @@ impl<'a> Sampler<'a> {
         let mut order: Vec<usize> = (0..tiling.count()).collect();
         order.sort_by_key(|&number| std::cmp::Reverse(tiling.place(number)[plane.axes[1]]));
         let mut rows = vec![0; map_width * tiling.tile_shape()[plane.axes[1]]];
-        let mut columns = Vec::new();
+        let (mut columns, pool) = (Vec::new(), self.solver.pool());
         self.run(&grid, &signal.channels(), Some(&order), Purpose::Map, &mut |tile| {
             let ([left, bottom], [width, height]) = on_plane(plane, tile.region);
             columns.resize(width * height, 0);
             if signal.is_direct() {
                 shading.apply(levels, tile.floats(0), &mut columns);
             } else {
-                let parts = [0, 1].map(|part| tile.floats(0)[part..].iter().step_by(2).copied().collect());
-                shading.apply(levels, &signal.values(parts.into(), 0.0), &mut columns);
+                // Phases are slow enough to be worth sharing out.
+                let pieces = tile.floats(0).par_chunks(2 << 14).zip(columns.par_chunks_mut(1 << 14));
+                pool.install(|| {
+                    pieces.for_each(|(floats, indices)| {
+                        let parts = [0, 1].map(|part| floats[part..].iter().step_by(2).copied().collect());
+                        shading.apply(levels, &signal.values(parts.into(), 0.0), indices);
+                    });
+                });
             }
             turn_upright(&columns, [width, height], &mut rows[left..], map_width);
             if left + width == map_width {

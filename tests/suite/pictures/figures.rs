@@ -177,3 +177,35 @@ fn false_fringes_get_a_warning() {
     // Seen from afar, the phase changes slowly across the plane.
     assert_eq!(warnings("position = [0, 100, 0]\n", "part = 'real'"), "");
 }
+
+#[test]
+fn a_slice_through_a_wire_gets_the_warning_that_its_grid_did_not_need() {
+    let wire = "wavelength = 1\n[[wire]]\nfrom = [0, 0, -0.25]\nto = [0, 0, 0.25]\n";
+    let volume = grid(["x", "y", "z"].map(|name| (name, -1.0, 1.0, 4)));
+    let warnings = |keys| run(&[wire, &volume, &image("a.png", "E", keys)]).1.stderr;
+    assert!(warnings("slice.y = 0; resolution = 200").contains("nearer to the wire"));
+    assert_eq!(warnings("slice.y = 0.1; resolution = 200"), "");
+}
+
+#[test]
+fn a_scene_may_name_the_lines() {
+    let picture = |lines| {
+        run(&[
+            DIPOLE,
+            &square(1.0, 30),
+            &image("a.png", "E", &format!("bare = true; resolution = 200; lines = {lines}")),
+        ])
+        .0
+    };
+    let folder = picture("true");
+    for (name, lines) in [("e.png", "'E'"), ("s.png", "'S'")] {
+        folder.write(name, picture(lines).read("a.png"));
+    }
+    check(
+        &folder,
+        r#"
+        default, e, s = (Picture(f"{name}.png").rgb for name in "aes")
+        assert (default == e).all() and (e != s).mean() > 0.1
+    "#,
+    );
+}

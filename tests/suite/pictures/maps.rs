@@ -146,7 +146,7 @@ fn neither_a_source_nor_a_null_spoils_the_default_range() {
             assert 150 <= Picture("real.png").range[1] <= 600
             for picture in map(Picture, ("db.png", "real.png")):
                 indices = np.array(picture.image)
-                assert np.isin(indices, (0, 254)).mean() < 0.06 and len(np.unique(indices)) > 200
+                assert np.isin(indices, (0, 254)).mean() < 0.06 and len(np.unique(indices)) > 180
         "#,
         );
     }
