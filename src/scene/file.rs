@@ -142,11 +142,7 @@ impl SceneFile {
                 Some(grid)
             }
         };
-        if let Some(grid) = &grid {
-            // A picture's points may come nearer to a wire than any of the grid's.
-            let planes = images.iter().filter_map(|image| read::sampled_by(image, grid));
-            warnings.extend(planes.chain([grid.clone()]).find_map(|points| wires.warning(&points)));
-        }
+        warnings.extend(grid.as_ref().and_then(|grid| wires.warning(grid)));
 
         let text = syntax::print(&root);
         let mut hasher = blake3::Hasher::new();

@@ -2,7 +2,6 @@
 
 use super::sources::table_file;
 use crate::error::{Place, Result};
-use crate::figure::ImageSpec;
 use crate::grid::{Axis, Grid};
 use crate::scene::item::Item;
 use crate::sources::TableFile;
@@ -48,25 +47,4 @@ fn axis(item: Item<'_>) -> Result<Axis> {
         false => Axis::new(item.need("from")?.number()?, item.need("to")?.number()?, item.need("points")?.count()?),
     };
     axis.map_err(|error| error.at(item.place()))
-}
-
-/// About the points that `image` is drawn from, if those are not the grid's own.
-pub fn sampled_by(image: &ImageSpec, grid: &Grid) -> Option<Grid> {
-    let position = image.slice.and_then(|slice| Some((slice.axis, slice.position?)));
-    let mut axes = *grid.axes().filter(|_| position.is_some() || image.resolution.is_some())?;
-    if let Some((across, position)) = position {
-        axes[across] = Axis::at(position).ok()?;
-    }
-    if let Some(resolution) = image.resolution {
-        let span = |axis: Axis| axis.last() - axis.first();
-        let is_side = |&side: &usize| axes[side].points() > 1 && image.slice.is_none_or(|slice| slice.axis != side);
-        let sides: Vec<usize> = (0..3).filter(is_side).collect();
-        let longest = sides.iter().map(|&side| span(axes[side])).fold(0.0, f64::max);
-        for side in sides {
-            let share = if grid.axis_names()[0] == "x" { span(axes[side]) / longest } else { 1.0 };
-            let steps = ((resolution - 1) as f64 * share).round().max(1.0);
-            axes[side] = Axis::new(axes[side].first(), axes[side].last(), steps as usize + 1).ok()?;
-        }
-    }
-    Some(grid.with_axes(axes))
 }

@@ -4,7 +4,7 @@ mod grid;
 mod outputs;
 mod sources;
 
-pub use grid::{Points, points, sampled_by};
+pub use grid::{Points, points};
 pub use outputs::{data, image, pattern};
 pub use sources::{has_sources, sources};
 

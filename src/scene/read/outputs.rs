@@ -26,28 +26,13 @@ pub fn image(item: Item<'_>, grid: Option<&Grid>) -> Result<ImageSpec> {
         colormap: item.maybe("colormap", Item::text)?.map(str::to_owned),
         title: item.maybe("title", Item::text)?.map(str::to_owned),
         contours: Vec::new(),
-        lines: Asked(item.maybe("lines", lines)?.flatten()).into(),
+        lines: item.maybe("lines", lines)?.flatten(),
         shared_range: item.maybe("shared_range", Item::flag)?.unwrap_or(true),
         place: item.place(),
     };
     spec.range = item.maybe("range", |range| range.parts(|end| range_end(end, &spec)))?;
     spec.contours = item.each("contours", |contour| level(contour, &spec))?;
     Ok(spec)
-}
-
-/// Fits `ImageSpec::lines` while that changes from a flag to a choice.
-struct Asked(Option<Lines>);
-
-impl From<Asked> for bool {
-    fn from(asked: Asked) -> Self {
-        asked.0.is_some()
-    }
-}
-
-impl From<Asked> for Option<Lines> {
-    fn from(asked: Asked) -> Self {
-        asked.0
-    }
 }
 
 fn lines(item: Item<'_>) -> Result<Option<Lines>> {

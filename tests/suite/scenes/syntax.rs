@@ -69,17 +69,3 @@ fn the_library_reads_one_scene() {
     assert!(swept.kind() == ErrorKind::Input && swept.to_string().contains("makes 2 scenes"), "{swept}");
     assert_eq!(Scene::load(Folder::new().path("absent.toml")).unwrap_err().kind(), ErrorKind::File);
 }
-
-#[test]
-fn a_picture_that_comes_near_a_wire_gets_the_warning() {
-    let warnings = |x_points, image| {
-        let scene = format!(
-            "wavelength = 1\n[[wire]]\nfrom = [0, 0, -0.25]\nto = [0, 0, 0.25]\n[grid]\n\
-             x = {{ from = -1, to = 1, points = {x_points} }}\ny = {{ from = -1, to = 1, points = 10 }}\n\
-             z = {{ from = -1, to = 1, points = 11 }}\n[[image]]\nfile = 'a.png'\nquantity = 'E'\n{image}"
-        );
-        Scene::parse(&scene).unwrap().warnings().len()
-    };
-    assert_eq!([warnings(10, "slice.y = 0"), warnings(11, "slice.y = 0.5\nresolution = 400")], [0, 0]);
-    assert_eq!([warnings(11, "slice.y = 0"), warnings(10, "slice.y = 0\nresolution = 400")], [1, 1]);
-}
