@@ -32,7 +32,7 @@ pub fn legendre(x: f64) -> impl Iterator<Item = f64> {
 }
 
 /// The root of a Legendre polynomial that is number `index` from the top, by Newton's method, and its weight.
-fn node(index: usize, count: usize) -> (f64, f64) {
+pub fn node(index: usize, count: usize) -> (f64, f64) {
     let n = count as f64;
     let mut x = (PI * (n - 1.0 - 2.0 * index as f64) / (2.0 * n + 1.0)).sin();
     let mut slope = 1.0;

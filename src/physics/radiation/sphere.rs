@@ -15,6 +15,10 @@ pub struct Sphere {
     margin: f64,
 }
 
+/// Up to this many rings stand at the nodes of one Gauss rule in the cosine of the polar angle, which needs the
+/// fewest. Those nodes take a time that grows with the square of their number, so more stand in panels of the angle.
+const MOST_IN_ONE_RULE: f64 = 1000.0;
+
 /// The order beyond which the Bessel functions of `x` are negligible.
 fn band(x: f64) -> f64 {
     if x > 1e-9 { x + 8.0 * x.cbrt() + 4.0 } else { 0.0 }
@@ -35,7 +39,12 @@ impl Sphere {
         panels * nodes as f64 * (band(0.64 * self.girth) + self.margin + 1.0)
     }
 
+    /// How many panels there are, and the rings in each.
     fn panels(&self) -> (f64, usize) {
+        let rings = (self.degree / 2.0).ceil() + 1.0;
+        if rings <= MOST_IN_ONE_RULE {
+            return (1.0, rings as usize);
+        }
         let phase = (self.degree + 1.0) * PI / 2.0;
         let panels = (phase / 180.0).ceil();
         let phase = phase / panels;
@@ -47,14 +56,24 @@ impl Sphere {
         panels as usize * nodes
     }
 
-    /// A ring's directions, and the solid angle that each stands for.
-    pub fn ring(&self, index: usize) -> (impl Iterator<Item = Real3>, f64) {
+    /// A ring's polar angle, and its share of the range of that angle's cosine.
+    fn latitude(&self, index: usize) -> (f64, f64) {
         let (panels, nodes) = self.panels();
+        if panels == 1.0 {
+            let (cos, weight) = gauss::node(index, nodes);
+            return (cos.acos(), weight);
+        }
         let (x, weight) = gauss::rule(nodes)[index % nodes];
         let half = PI / (2.0 * panels);
         let polar = half * ((2 * (index / nodes) + 1) as f64 + x);
+        (polar, weight * half * polar.sin())
+    }
+
+    /// A ring's directions, and the solid angle that each stands for.
+    pub fn ring(&self, index: usize) -> (impl Iterator<Item = Real3>, f64) {
+        let (polar, weight) = self.latitude(index);
         let count = (band(self.girth * polar.sin()) + self.margin).ceil() + 1.0;
         let directions = (0..count as usize).map(move |at| direction_about(&self.axes, polar, TAU * at as f64 / count));
-        (directions, weight * half * polar.sin() * TAU / count)
+        (directions, weight * TAU / count)
     }
 }

@@ -81,9 +81,11 @@ fn no_direction_beats_the_peak() {
 
 #[test]
 fn a_rule_covers_the_whole_sphere() {
-    let sphere = Sphere::new(basis(30.0, 40.0), 300.0, 20.0, 0.0);
-    let rings = (0..sphere.ring_count()).map(|index| sphere.ring(index));
-    assert_close(rings.map(|(directions, weight)| weight * directions.count() as f64).sum(), 4.0 * PI, 1e-12);
+    for radius in [0.0, 900.0, 3000.0] {
+        let sphere = Sphere::new(basis(30.0, 40.0), radius, 2.0, 0.0);
+        let rings = (0..sphere.ring_count()).map(|index| sphere.ring(index));
+        assert_close(rings.map(|(directions, weight)| weight * directions.count() as f64).sum(), 4.0 * PI, 1e-11);
+    }
 }
 
 #[test]
