@@ -52,7 +52,8 @@ impl Wires {
             false => "a smaller `accurate_from` narrows that band, but some points are on the wire itself".into(),
         };
         Some(format!(
-            "{place}: some points are nearer to the wire than {} m, where its field breaks up into that of separate dipoles; {remedy}",
+            "{place}: some points are nearer to the wire than {} m, \
+             where its field breaks up into that of separate dipoles; {remedy}",
             format!("{accurate_from:.2e}").parse::<f64>().unwrap_or(*accurate_from)
         ))
     }

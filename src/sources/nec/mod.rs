@@ -177,7 +177,8 @@ pub fn add(spec: &NecSpec, setting: &Setting, inputs: &Inputs, gathered: &mut Ga
     warn(spec, solution, structure, gathered);
     if let File::Deck(Deck { late_card: Some(line), .. }) = *File::load(&spec.path, inputs)? {
         gathered.pass_on(format!(
-            "{}: the cards from here on follow the last XQ, RP, NE or NH card; they are applied, as in xnec2c, though nec2c alone would ignore them",
+            "{}: the cards from here on follow the last XQ, RP, NE or NH card; \
+             they are applied, as in xnec2c, though nec2c alone would ignore them",
             Place::line(&spec.path, line)
         ));
     }

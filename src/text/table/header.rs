@@ -91,8 +91,9 @@ impl<'a> Header<'a> {
                 pick.unit.is_none() && Unit::named(unit, request.columns[pick.column].dimension).is_ok()
             })
         };
+        let is_filled = |pick: &Pick| fields.get(pick.field).is_some_and(|field| !field.is_empty());
         let is_aligned = matches!(self.separator, Separator::Mark(_)) || fields.len() == self.names.len();
-        let is_units = is_aligned && self.picks.iter().all(suits) && self.picks.iter().any(|pick| unit(pick).is_some());
+        let is_units = is_aligned && self.picks.iter().all(suits) && self.picks.iter().any(is_filled);
         for pick in self.picks.iter_mut().filter(|_| is_units) {
             pick.unit = unit(pick).map(String::from).or(pick.unit.take());
         }
@@ -147,7 +148,8 @@ impl<'a> Header<'a> {
             let alike = ignored.iter().find(|name| resembles(&name.to_lowercase(), wanted));
             if let Some(name) = alike.or(ignored.first().filter(|_| is_coordinate)).map(|name| shortened(name, 40)) {
                 doubts.push(format!(
-                    "{}:{}: there is no column `{ours}`, and `{name}` is not read; if it should be, add {ours} = \"{name}\" to `columns`",
+                    "{}:{}: there is no column `{ours}`, and `{name}` is not read; \
+                     if it should be, add {ours} = \"{name}\" to `columns`",
                     request.path.display(),
                     self.record.line,
                     ours = wanted.name,

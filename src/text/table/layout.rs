@@ -186,10 +186,12 @@ fn stray_unit(preamble: &str, layout: &Layout, request: &Request) -> Option<Stri
         let line = line.to_lowercase();
         let words: Vec<&str> = line.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
         // In `a 70 cm array` the unit is the number's own.
-        let is_stray = |&at: &usize| is_unit(&words[at]) && !is_used(words[at]) && (at == 0 || !is_number(words[at - 1]));
+        let is_stray =
+            |&at: &usize| is_unit(&words[at]) && !is_used(words[at]) && (at == 0 || !is_number(words[at - 1]));
         let unit = words[(0..words.len()).find(is_stray)?];
         Some(format!(
-            "{}:{}: this line mentions `{unit}`, but the coordinates are read in metres; give their unit in a header, as in `x (mm)` or `x (m)`",
+            "{}:{}: this line mentions `{unit}`, but the coordinates are read in metres; \
+             give their unit in a header, as in `x (mm)` or `x (m)`",
             request.path.display(),
             index + 1
         ))

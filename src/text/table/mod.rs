@@ -129,6 +129,10 @@ impl<'a> Reader<'a> {
             return Err(too_many_rows(self.request.most_rows));
         }
         self.split(record)?;
+        if let Some(label) = self.fields.iter().find(|field| !field.is_empty()).filter(|label| is_summary(label)) {
+            return Err(Error::input(format!("this row is labelled `{label}`, so it may sum up the others"))
+                .remedy("start it with # to leave it out, or change its label"));
+        }
         for pick in &self.layout.picks {
             let text = self.fields.get(pick.field).copied().unwrap_or("");
             let (value, marking) =
@@ -175,6 +179,12 @@ impl<'a> Reader<'a> {
         self.values.shrink_to_fit();
         Ok((self.values, self.lines))
     }
+}
+
+fn is_summary(label: &str) -> bool {
+    const LABELS: [&str; 9] =
+        ["total", "totals", "subtotal", "grand total", "sum", "mean", "average", "summe", "gesamt"];
+    LABELS.iter().any(|summary| label.trim_end_matches(':').eq_ignore_ascii_case(summary))
 }
 
 pub fn too_many_rows(most: usize) -> Error {

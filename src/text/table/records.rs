@@ -51,7 +51,7 @@ fn line_end(text: &str, from: usize) -> usize {
 pub fn comment(line: &str) -> Option<&str> {
     const FAILURES: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
     let line = line.trim_start_matches(' ');
-    let words = line.strip_prefix("//").or_else(|| line.strip_prefix(['#', '%', '!']))?;
+    let words = line.strip_prefix("//").or(line.strip_prefix("```")).or_else(|| line.strip_prefix(['#', '%', '!']))?;
     (!FAILURES.iter().any(|failure| line.starts_with(failure))).then(|| words.trim_start_matches('#'))
 }
 

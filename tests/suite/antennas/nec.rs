@@ -90,8 +90,8 @@ fn a_dipole_of_few_long_segments_agrees_with_nec2c() {
 
 #[test]
 fn junctions_of_unequal_wires_over_ground_agree_with_nec2c() {
-    let wires = "GW 1 3 0 0 0 0 0 2 0.1\nGW 2 3 0 0 2 3 0 2 0.001\nGW 3 2 -1 2 2 0 0 2 0.01\nGW 4 3 3 0 2 4 1 0 0.001";
-    assert_agrees(&format!("{wires}\nGE 1\nGN 1\nEX 0 1 1 0 1 0"), 30.0);
+    let wires = "GW 1 2 0 0 0 0 0 2 0.1\nGW 2 2 0 0 2 3 0 2 0.0002\nGW 3 1 -1 1 2 0 0 2 0.03\nGW 4 2 3 0 2 4 1 0 0.05";
+    assert_agrees(&format!("{wires}\nGE 1\nGN 1\nKH 0 0 0 0 100\nEX 0 1 1 0 1 0"), 36.0);
 }
 
 #[test]
