@@ -74,7 +74,7 @@ impl FieldLines {
         }
         let mut rasters = rasters.into_iter();
         let mut parts = std::iter::from_fn(|| Some([rasters.next()?, rasters.next()?]));
-        let (mut right, up) = parts.next().zip(parts.next()).expect("two components were asked for");
+        let (mut right, mut up) = parts.next().zip(parts.next()).expect("two components were asked for");
         let coordinates = |offset: usize| {
             let fractions = [offset % points[0], points[1] - 1 - offset / points[0]];
             let on =
@@ -82,7 +82,9 @@ impl FieldLines {
             plane.in_grid_order([on(0), on(1)], position)
         };
         if plane.is_spherical() || plane.stretched {
-            weigh(&mut right, |offset| pixel_shape(plane, coordinates(offset)));
+            let pixel = |offset| pixel_sides(plane, coordinates(offset));
+            weigh(&mut right, |offset| pixel(offset)[1].abs() / pixel(offset)[0]);
+            weigh(&mut up, |offset| pixel(offset)[1].signum());
         }
         let size = plane.pixels.map(|side| side as f32 / (SEPARATION * unit_for(plane.pixels)));
         let flux = axis.zip(parts.next()).map(|((origin, direction), mut parts)| {
@@ -173,12 +175,11 @@ fn weigh(parts: &mut [Raster; 2], weight: impl Fn(usize) -> f64) {
     }
 }
 
-/// A pixel's height in space over its width, at some grid coordinates.
-fn pixel_shape(plane: &Plane, [r, theta, _]: Real3) -> f64 {
-    let degree = r.to_radians();
-    let lengths = if plane.is_spherical() { [1.0, degree, degree * sin_cos_degrees(theta).0] } else { [1.0; 3] };
-    let [width, height] = [0, 1].map(|i| lengths[plane.axes[i]] * plane.spans()[i] / (plane.pixels[i] - 1) as f64);
-    height / width
+/// A pixel's width and height in space, at some grid coordinates. Past a pole, θ runs against its unit vector.
+fn pixel_sides(plane: &Plane, [r, theta, _]: Real3) -> [f64; 2] {
+    let (degree, sin) = (r.to_radians(), sin_cos_degrees(theta).0);
+    let lengths = if plane.is_spherical() { [1.0, degree.copysign(sin), degree * sin.abs()] } else { [1.0; 3] };
+    [0, 1].map(|i| lengths[plane.axes[i]] * plane.spans()[i] / (plane.pixels[i] - 1) as f64)
 }
 
 /// The unit vector that a dipole's moment swings along. None if it turns, or is zero.

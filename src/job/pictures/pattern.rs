@@ -215,7 +215,7 @@ fn half_power_width(totals: &[f32], top: usize) -> Option<f64> {
 fn curves(samples: &Samples, along: usize, range: [f64; 2]) -> Vec<Curve> {
     let curve = |name: Text, weights: [f32; 2]| {
         let point = |(n, parts): (usize, &[f32; 2])| {
-            [samples.direction(n)[along] as f32, dbi(weights[0] * parts[0] + weights[1] * parts[1]) as f32]
+            [samples.direction(n)[along] as f32, 10.0 * (weights[0] * parts[0] + weights[1] * parts[1]).log10()]
         };
         Curve { name, points: samples.values.iter().enumerate().map(point).collect() }
     };

@@ -56,8 +56,17 @@ impl Scenery {
             }
             return;
         };
-        let stretches: &[[f64; 2]] =
-            if plane.is_spherical() { &[[-270.0, -90.0], [90.0, 270.0]] } else { &[[f64::MIN, 0.0]] };
+        let stretches: Vec<[f64; 2]> = match plane.is_spherical() {
+            true => {
+                let turn = |theta: f64| ((theta - 90.0) / 360.0).floor() as i64;
+                let turns = turn(plane.sides[side].first())..=turn(plane.sides[side].last());
+                turns
+                    .take(map.rows.len().max(map.columns.len()))
+                    .map(|turn| [90.0, 270.0].map(|theta| theta + 360.0 * turn as f64))
+                    .collect()
+            }
+            false => vec![[f64::MIN, 0.0]],
+        };
         let [left, top, right, bottom] = map.edges();
         for stretch in stretches {
             let ends = stretch.map(|end| plane.fractions([end; 3])[side]);

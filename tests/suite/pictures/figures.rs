@@ -209,3 +209,18 @@ fn a_scene_may_name_the_lines() {
     "#,
     );
 }
+
+#[test]
+fn a_spherical_map_may_run_past_the_poles() {
+    let turns = grid([("r", 1.0, 2.0, 30), ("theta", -360.0, 360.0, 145), ("phi", 0.0, 0.0, 1)]);
+    let (folder, _) = run(&["ground = 'pec'\n", DIPOLE, &turns, &image("a.png", "E", PLAIN)]);
+    check(
+        &folder,
+        r#"
+        picture = Picture("a.png")
+        _, theta = picture.coordinates((picture.map == (68, 1, 84)).all(axis=2))
+        assert abs(len(theta) / picture.map[..., 0].size - 0.5) < 0.02 and np.cos(np.radians(theta)).min() > -0.02
+        assert not (picture.map == GREEN).all(axis=2).any()
+    "#,
+    );
+}
