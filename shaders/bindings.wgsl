@@ -13,12 +13,11 @@ struct Dispatch {
     a_size: f32,
     root_permittivity: f32,
     root_permeability: f32,
-    row_axis: u32,
     group_tasks: u32,
     zero: u32,
     marker_factor: u32,
     marker_term: u32,
-    padding: vec2<u32>,
+    padding: u32,
 }
 
 struct Task {
@@ -65,5 +64,5 @@ struct Source {
 @group(0) @binding(2) var<storage, read> sources: array<Source>;
 // Coordinates, interpolation weights, and the task of each workgroup.
 @group(0) @binding(3) var<storage, read> tables: array<Words>;
-// The marker, the results, and then unfinished sums. Each array is in planes, so stores are coalesced.
-@group(0) @binding(4) var<storage, read_write> memory: array<Lanes>;
+// Binding 4, `memory`, is declared with the lanes. It holds the marker, the results, and then unfinished sums.
+// Each array in it is in planes, so stores are coalesced.

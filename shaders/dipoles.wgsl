@@ -32,12 +32,18 @@ struct Terms {
     three: Phasor,
 }
 
+fn from_anchor(coordinate: Coordinate) -> Lanes {
+    return Lanes(coordinate.cells) + coordinate.fraction;
+}
+
 // Whole cells are subtracted as integers, which is exact however near the source is.
 fn separation(coordinate: Coordinate, cells: i32, scale: f32, rest: f32) -> Lanes {
     return (Lanes(coordinate.cells - cells) + coordinate.fraction) * scale + rest;
 }
 
-fn trace(point: Point, offset: Vector, half_square: Lanes, source: Source) -> Ray {
+fn trace(point: Point, source: Source) -> Ray {
+    let offset = Vector(from_anchor(point.x), from_anchor(point.y), from_anchor(point.z));
+    let half_square = 0.5 * (offset.x * offset.x + offset.y * offset.y + offset.z * offset.z);
     let x = separation(point.x, source.cells.x, source.scale, source.rest.x);
     let y = separation(point.y, source.cells.y, source.scale, source.rest.y);
     let z = separation(point.z, source.cells.z, source.scale, source.rest.z);
@@ -70,15 +76,24 @@ fn moment(source: Source) -> Field {
     return Field(splat(vec2(re.x, im.x)), splat(vec2(re.y, im.y)), splat(vec2(re.z, im.z)));
 }
 
+// `m` is part of a moment, and so is real if all moments are `LINEAR`.
+fn add_product(factor: Phasor, m: Phasor, sum: Phasor) -> Phasor {
+    if LINEAR {
+        return scaled_add(factor, m.re, sum);
+    }
+    return times_add(factor, m, sum);
+}
+
 fn add_multiple(factor: Phasor, m: Field, sum: Field) -> Field {
-    return Field(times_add(factor, m.x, sum.x), times_add(factor, m.y, sum.y), times_add(factor, m.z, sum.z));
+    return Field(add_product(factor, m.x, sum.x), add_product(factor, m.y, sum.y), add_product(factor, m.z, sum.z));
 }
 
 // Adds the field that has three terms: a current's E, or a loop's ηH.
 fn add_own(terms: Terms, m: Field, n: Vector, sum: Field) -> Field {
     // The part along n is 3 (three - ⅔ radiation) (n·m) n.
-    let factor = scaled(scaled_add(terms.radiation, Lanes(-2.0 / 3.0), terms.three), Lanes(3.0));
-    let along = times(factor, scaled_add(m.z, n.z, scaled_add(m.y, n.y, scaled(m.x, n.x))));
+    let factor = scaled_add(terms.radiation, Lanes(-2.0 / 3.0), terms.three);
+    let projection = scaled(scaled_add(m.z, n.z, scaled_add(m.y, n.y, scaled(m.x, n.x))), Lanes(3.0));
+    let along = add_product(factor, projection, Phasor());
     let partial = Field(scaled_add(along, n.x, sum.x), scaled_add(along, n.y, sum.y), scaled_add(along, n.z, sum.z));
     return add_multiple(negated(terms.three), m, partial);
 }
@@ -91,14 +106,26 @@ fn add_crossed(factor: Phasor, m: Field, n: Vector, sum: Field) -> Field {
     return add_multiple(factor, Field(x, y, z), sum);
 }
 
-// Adds the sources numbered from `first` to before `end`, which are all `loops` or all currents.
-fn add_sources(task: Task, point: Point, first: u32, end: u32, loops: bool, earlier: Sums) -> Sums {
-    let offset = Vector(
-        Lanes(point.x.cells) + point.x.fraction,
-        Lanes(point.y.cells) + point.y.fraction,
-        Lanes(point.z.cells) + point.z.fraction,
-    );
-    let half_square = 0.5 * (offset.x * offset.x + offset.y * offset.y + offset.z * offset.z);
+fn add_source(task: Task, point: Point, source: Source, is_loop: bool, earlier: Sums) -> Sums {
+    let ray = trace(point, source);
+    let terms = propagate(task, source, ray);
+    let m = moment(source);
+    let n = ray.direction;
+    var sums = earlier;
+    if is_loop {
+        if NEEDS_E { sums.e = add_crossed(negated(terms.two), m, n, sums.e); }
+        if NEEDS_H { sums.h = add_own(terms, m, n, sums.h); }
+        if NEEDS_A { sums.a = add_crossed(terms.two, m, n, sums.a); }
+    } else {
+        if NEEDS_E { sums.e = add_own(terms, m, n, sums.e); }
+        if NEEDS_H { sums.h = add_crossed(terms.two, m, n, sums.h); }
+        if NEEDS_A { sums.a = add_multiple(terms.radiation, m, sums.a); }
+    }
+    return sums;
+}
+
+// Adds the sources numbered from `first` to before `end`, which are all loops or all currents.
+fn add_sources(task: Task, point: Point, first: u32, end: u32, are_loops: bool, earlier: Sums) -> Sums {
     var total = earlier;
     var number = first;
     // The tests stand at the loops' ends, as a software driver would run each body once more to reach one at the start.
@@ -106,20 +133,7 @@ fn add_sources(task: Task, point: Point, first: u32, end: u32, loops: bool, earl
         var run = Sums();
         let run_end = min(number + RUN, end);
         loop {
-            let source = sources[number];
-            let ray = trace(point, offset, half_square, source);
-            let terms = propagate(task, source, ray);
-            let m = moment(source);
-            let n = ray.direction;
-            if loops {
-                if NEEDS_E { run.e = add_crossed(negated(terms.two), m, n, run.e); }
-                if NEEDS_H { run.h = add_own(terms, m, n, run.h); }
-                if NEEDS_A { run.a = add_crossed(terms.two, m, n, run.a); }
-            } else {
-                if NEEDS_E { run.e = add_own(terms, m, n, run.e); }
-                if NEEDS_H { run.h = add_crossed(terms.two, m, n, run.h); }
-                if NEEDS_A { run.a = add_multiple(terms.radiation, m, run.a); }
-            }
+            run = add_source(task, point, sources[number], are_loops, run);
             number += 1u;
             if number >= run_end { break; }
         }
@@ -129,9 +143,12 @@ fn add_sources(task: Task, point: Point, first: u32, end: u32, loops: bool, earl
     return total;
 }
 
-// The sum of a task's sources.
-fn sum_dipoles(task: Task, point: Point) -> Sums {
+// The sum of a task's sources, of which `first` is the first.
+fn sum_dipoles(task: Task, first: Source, point: Point) -> Sums {
     var sums = Sums();
+    if LONE {
+        return add_source(task, point, first, HAS_LOOPS, sums);
+    }
     if HAS_CURRENTS && (!HAS_LOOPS || task.first_source < task.first_loop) {
         sums = add_sources(task, point, task.first_source, task.first_loop, false, sums);
     }

@@ -5,12 +5,31 @@ alias Lanes = f32;
 alias Integers = i32;
 alias Words = u32;
 
+@group(0) @binding(4) var<storage, read_write> memory: array<f32>;
+
 // Word `index` of `tables`.
 fn word(index: u32) -> u32 {
     return tables[index];
 }
 
-// Float `index` of `memory`.
-fn stored(index: u32) -> f32 {
-    return memory[index];
+fn load(unit: u32) -> Lanes {
+    return memory[unit];
+}
+
+fn store(unit: u32, value: Lanes) {
+    memory[unit] = value;
+}
+
+// Floats `2 * index` and the next.
+fn load_pair(index: u32) -> vec2<f32> {
+    return vec2(memory[2u * index], memory[2u * index + 1u]);
+}
+
+fn load_phasor(unit: u32) -> Phasor {
+    return Phasor(load(unit), load(unit + 1u));
+}
+
+fn store_phasor(unit: u32, value: Phasor) {
+    store(unit, value.re);
+    store(unit + 1u, value.im);
 }

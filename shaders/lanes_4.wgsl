@@ -11,7 +11,13 @@ fn word(index: u32) -> u32 {
     return tables[index / LANES][index % LANES];
 }
 
-// Float `index` of `memory`.
-fn stored(index: u32) -> f32 {
-    return memory[index / LANES][index % LANES];
+fn load_phasor(unit: u32) -> Phasor {
+    let first = load(unit);
+    let second = load(unit + 1u);
+    return Phasor(vec4(first.xz, second.xz), vec4(first.yw, second.yw));
+}
+
+fn store_phasor(unit: u32, value: Phasor) {
+    store(unit, vec4(value.re.xy, value.im.xy).xzyw);
+    store(unit + 1u, vec4(value.re.zw, value.im.zw).xzyw);
 }

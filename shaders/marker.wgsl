@@ -3,7 +3,7 @@
 
 @compute @workgroup_size(1)
 fn main() {
-    let mixed = bitcast<Words>(memory[0]) * dispatch.marker_factor + dispatch.marker_term;
+    let mixed = bitcast<Words>(load(0u)) * dispatch.marker_factor + dispatch.marker_term;
     // Only the fraction's bits vary, so the marker is an ordinary float that no GPU would flush.
-    memory[0] = bitcast<Lanes>((mixed & Words(0x007FFFFFu)) | Words(0x3F800000u));
+    store(0u, bitcast<Lanes>((mixed & Words(0x007FFFFFu)) | Words(0x3F800000u)));
 }

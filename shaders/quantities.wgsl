@@ -47,6 +47,18 @@ fn along_phi(v: Field, angles: Angles) -> Phasor {
     return scaled_add(v.x, -angles.phi.sine, scaled(v.y, angles.phi.cosine));
 }
 
+// For E and H, whose units are real in a lossless medium.
+fn in_unit(value: Phasor, unit: vec2<f32>) -> Phasor {
+    if PLAIN {
+        return scaled(value, Lanes(unit.x));
+    }
+    return times(value, splat(unit));
+}
+
+fn field_in_unit(v: Field, unit: vec2<f32>) -> Field {
+    return Field(in_unit(v.x, unit), in_unit(v.y, unit), in_unit(v.z, unit));
+}
+
 // One component of a × b*.
 fn crossed(a1: Phasor, b2: Phasor, a2: Phasor, b1: Phasor) -> Phasor {
     return times_add(negated(a2), conjugate(b1), times(a1, conjugate(b2)));
@@ -54,8 +66,8 @@ fn crossed(a1: Phasor, b2: Phasor, a2: Phasor, b1: Phasor) -> Phasor {
 
 // In W/m².
 fn poynting(sums: Sums) -> Field {
-    let e = add_multiple(splat(0.5 * dispatch.e_unit), sums.e, Field());
-    let h = add_multiple(splat(dispatch.h_unit), sums.h, Field());
+    let e = field_in_unit(sums.e, 0.5 * dispatch.e_unit);
+    let h = field_in_unit(sums.h, dispatch.h_unit);
     return Field(crossed(e.y, h.z, e.z, h.y), crossed(e.z, h.x, e.x, h.z), crossed(e.x, h.y, e.y, h.x));
 }
 

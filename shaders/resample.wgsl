@@ -6,13 +6,9 @@ const H_PLANE = E_PLANE + 6u * u32(NEEDS_E);
 const A_PLANE = H_PLANE + 6u * u32(NEEDS_H);
 const PLANES = A_PLANE + 6u * u32(NEEDS_A);
 
-fn node_phasor(at: u32, stride: u32) -> Phasor {
-    return splat(vec2(stored(at), stored(at + stride)));
-}
-
 fn node_field(first: u32, plane: u32, stride: u32) -> Field {
-    let at = first + plane * stride;
-    return Field(node_phasor(at, stride), node_phasor(at + 2u * stride, stride), node_phasor(at + 4u * stride, stride));
+    let at = first + plane / 2u * stride;
+    return Field(splat(load_pair(at)), splat(load_pair(at + stride)), splat(load_pair(at + 2u * stride)));
 }
 
 // Weighs the parent's nodes on the line that `outer` and `inner` name, for the columns of `unit`.

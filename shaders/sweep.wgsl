@@ -1,23 +1,21 @@
 // One task: inherit or resume a block's sums, add sources, then keep or finish the sums.
 // Twin of `src/solve/cpu/sweep.rs`. The constants that choose among these come from `src/solve/gpu/shader.rs`.
 
-fn load_phasor(at: u32, stride: u32) -> Phasor {
-    return Phasor(memory[at], memory[at + stride]);
+// A result has its real and imaginary parts in two planes.
+fn store_result(at: u32, stride: u32, value: Phasor) {
+    store(at, value.re);
+    store(at + stride, value.im);
 }
 
-fn store_phasor(at: u32, stride: u32, value: Phasor) {
-    memory[at] = value.re;
-    memory[at + stride] = value.im;
-}
-
+// A sum has them side by side in a plane of twice the size, so that `resample` loads them together.
 fn load_field(at: u32, stride: u32) -> Field {
-    return Field(load_phasor(at, stride), load_phasor(at + 2u * stride, stride), load_phasor(at + 4u * stride, stride));
+    return Field(load_phasor(at), load_phasor(at + 2u * stride), load_phasor(at + 4u * stride));
 }
 
 fn store_field(at: u32, stride: u32, field: Field) {
-    store_phasor(at, stride, field.x);
-    store_phasor(at + 2u * stride, stride, field.y);
-    store_phasor(at + 4u * stride, stride, field.z);
+    store_phasor(at, field.x);
+    store_phasor(at + 2u * stride, field.y);
+    store_phasor(at + 4u * stride, field.z);
 }
 
 fn load_sums(at: u32, stride: u32) -> Sums {
@@ -42,13 +40,14 @@ fn opaque(x: Lanes) -> Lanes {
 // Adds `part` to a long chain of tasks' sum, and carries each addition's rounding error to the next.
 fn carry(task: Task, at: u32, stride: u32, part: Sums) {
     store_sums(at + 2u * PLANES * stride, stride, part);
-    for (var plane = at; plane < at + PLANES * stride; plane += stride) {
-        let total = select(Lanes(), memory[plane], task.resume > 0u);
-        let error = select(Lanes(), memory[plane + PLANES * stride], task.resume > 1u);
-        let term = opaque(memory[plane + 2u * PLANES * stride] + error);
+    for (var index = 0u; index < PLANES; index += 1u) {
+        let unit = at + index / 2u * 2u * stride + index % 2u;
+        let total = select(Lanes(), load(unit), task.resume > 0u);
+        let error = select(Lanes(), load(unit + PLANES * stride), task.resume > 1u);
+        let term = opaque(load(unit + 2u * PLANES * stride) + error);
         let rounded = opaque(total + term);
-        memory[plane] = rounded;
-        memory[plane + PLANES * stride] = term - opaque(rounded - total);
+        store(unit, rounded);
+        store(unit + PLANES * stride, term - opaque(rounded - total));
     }
 }
 
@@ -65,20 +64,22 @@ fn shared_coordinate(table: u32, index: u32) -> Coordinate {
     return Coordinate(Integers(bitcast<i32>(word(at))), fraction, Lanes(bitcast<f32>(word(at + 2u))));
 }
 
-fn either(a: Coordinate, b: Coordinate, take_b: bool) -> Coordinate {
-    let cells = select(a.cells, b.cells, take_b);
-    return Coordinate(cells, select(a.fraction, b.fraction, take_b), select(a.position, b.position, take_b));
+// `outer` and `inner` are the coordinates along the axes other than the row's, in their order.
+fn locate(outer: Coordinate, inner: Coordinate, column: Coordinate) -> Point {
+    if ROW_AXIS == 0u {
+        return Point(column, outer, inner);
+    }
+    if ROW_AXIS == 1u {
+        return Point(outer, column, inner);
+    }
+    return Point(outer, inner, column);
 }
 
-fn locate(task: Task, outer: u32, inner: u32, unit: u32, column: Coordinate) -> Point {
+fn coordinate_across(table: u32, index: u32, unit: u32) -> Coordinate {
     if LISTED {
-        return Point(varying_coordinate(task.outer_table, unit), varying_coordinate(task.inner_table, unit), column);
+        return varying_coordinate(table, unit);
     }
-    let first = shared_coordinate(task.outer_table, outer);
-    let second = shared_coordinate(task.inner_table, inner);
-    let axis = dispatch.row_axis;
-    let y = either(either(first, column, axis == 1u), second, axis == 2u);
-    return Point(either(first, column, axis == 0u), y, either(second, column, axis == 2u));
+    return shared_coordinate(table, index);
 }
 
 // Exact for numbers under a million, and far quicker than dividing integers.
@@ -86,31 +87,28 @@ fn quotient(a: u32, b: u32) -> u32 {
     return u32(i32((f32(i32(a)) + 0.5) / f32(i32(b))));
 }
 
-fn sweep(task: Task, row: u32, unit: u32, column: Coordinate) {
-    let outer = quotient(row, task.across);
-    let inner = row - outer * task.across;
-    let point = locate(task, outer, inner, unit, column);
-    let offset = row * task.units + unit;
+fn sweep(task: Task, first: Source, point: Point, outer: u32, inner: u32, unit: u32) {
+    let offset = (outer * task.across + inner) * task.units + unit;
     let stride = task.rows * task.units;
 
     var sums = Sums();
     if SUM {
-        sums = sum_dipoles(task, point);
+        sums = sum_dipoles(task, first, point);
     }
     if CARRY {
-        carry(task, task.sums + offset, stride, sums);
+        carry(task, task.sums + 2u * offset, stride, sums);
         return;
     }
     if INHERIT {
         sums = sums_scaled_add(resample(task, outer, inner, unit), 1.0, sums);
     }
     if RESUME && task.resume > 0u {
-        sums = sums_scaled_add(load_sums(task.sums + offset, stride), 1.0, sums);
+        sums = sums_scaled_add(load_sums(task.sums + 2u * offset, stride), 1.0, sums);
     }
     if FINISH {
         finish(sums, find_angles(point), task.results + offset, stride);
     } else {
-        store_sums(task.sums + offset, stride, sums);
+        store_sums(task.sums + 2u * offset, stride, sums);
     }
 }
 
@@ -124,11 +122,20 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     if row >= task.rows {
         return;
     }
+    // Each load stands outside as many loops as it can. A software driver does not move them itself.
+    let first = sources[task.first_source];
     let column = varying_coordinate(task.row_table, unit);
     let end = min(row + task.depth, task.rows);
     loop {
-        sweep(task, row, unit, column);
-        row += 1u;
+        let outer = quotient(row, task.across);
+        let outer_coordinate = coordinate_across(task.outer_table, outer, unit);
+        loop {
+            let inner = row - outer * task.across;
+            let point = locate(outer_coordinate, coordinate_across(task.inner_table, inner, unit), column);
+            sweep(task, first, point, outer, inner, unit);
+            row += 1u;
+            if !DEEP || row >= min(end, (outer + 1u) * task.across) { break; }
+        }
         if !DEEP || row >= end { break; }
     }
 }

@@ -82,6 +82,15 @@ impl Quantity {
         }
     }
 
+    /// The vector that it is made from. `Z` counts as S, which also takes both E and H.
+    pub(crate) fn vector(self) -> Vector {
+        match self.0 {
+            Measure::Component(vector, _) | Measure::Norm(vector) => vector,
+            Measure::Rms(vector) | Measure::Peak(vector) | Measure::Energy(vector) => vector,
+            Measure::Impedance => Vector::S,
+        }
+    }
+
     /// Whether it grows with the square of the currents, so that its decibels are 10 log.
     pub(crate) fn is_power(self) -> bool {
         matches!(self.0, Measure::Energy(_) | Measure::Norm(Vector::S) | Measure::Component(Vector::S, _))

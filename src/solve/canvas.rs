@@ -1,9 +1,13 @@
 //! A writable box of results, which splits so that threads can fill its parts in place.
+//!
+//! Safe slices cannot be split along an inner axis. Filling blocks apart and copying them in would
+//! write every result twice, which doubles the time of the `single` workload.
 
 use crate::grid::Region;
 use crate::physics::Channel;
 use num_complex::Complex32;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 /// Sole access to the points of `region` in an array that holds, channel after channel, the points of `whole`.
 pub struct Canvas<'a> {
@@ -17,17 +21,28 @@ pub struct Canvas<'a> {
 // SAFETY: a canvas is a `&mut` to its own points, which no other canvas can reach.
 unsafe impl Send for Canvas<'_> {}
 
-/// One channel of a canvas.
-pub struct Layer<'a> {
-    /// The region's first point.
-    first: *mut f32,
-    /// In floats.
-    strides: [usize; 3],
-    shape: [usize; 3],
-    /// Floats in a row, and the axes before the one that it runs along.
-    row_floats: usize,
-    row_axis: usize,
+/// A canvas as rows of points that are neighbours in memory, one row at a time.
+pub struct Rows<'a> {
+    /// Each channel's floats a point, and where the region's first point is.
+    channels: Vec<(usize, *mut f32)>,
+    count: usize,
+    length: usize,
+    /// Rows with the same x, and the points from one x to the next and from one y to the next.
+    across: u32,
+    strides: [usize; 2],
+    /// Points from the first row to the current one.
+    current: usize,
     borrow: PhantomData<&'a mut [f32]>,
+}
+
+/// Channel numbers, no two of them the same.
+pub struct Distinct<const N: usize>([usize; N]);
+
+impl<const N: usize> Distinct<N> {
+    pub fn new(channels: [Option<usize>; N]) -> Self {
+        assert!((0..N).all(|i| channels[i].is_none() || !channels[..i].contains(&channels[i])));
+        Self(channels.map(|channel| channel.unwrap_or(usize::MAX)))
+    }
 }
 
 impl<'a> Canvas<'a> {
@@ -68,27 +83,34 @@ impl<'a> Canvas<'a> {
         })
     }
 
-    /// A channel, in rows along `row_axis`. All later axes must have one point.
-    #[inline]
-    pub fn layer(&mut self, channel: usize, row_axis: usize) -> Layer<'_> {
-        let [_, ny, nz] = self.whole.shape;
-        assert!(self.whole.shape[row_axis + 1..].iter().all(|&points| points == 1));
-        let before: usize = self.channels[..channel].iter().map(|channel| channel.width()).sum();
-        let width = self.channels[channel].width();
-        Layer {
-            first: self.data.wrapping_add(before * self.whole.points() + width * self.whole.offset(self.region.start)),
-            strides: [width * ny * nz, width * nz, width],
-            shape: self.region.shape,
-            row_floats: width * self.region.shape[row_axis],
-            row_axis,
+    /// Rows along `row_axis`, after which every axis must have one point.
+    pub fn rows(&mut self, row_axis: usize) -> Rows<'_> {
+        let ([_, ny, nz], shape) = (self.whole.shape, self.region.shape);
+        assert!(self.region.points() > 0 && self.whole.shape[row_axis + 1..].iter().all(|&points| points == 1));
+        let locate = |channel: usize| (self.channels[channel].width(), self.pointer(channel, self.region.start));
+        Rows {
+            channels: (0..self.channels.len()).map(locate).collect(),
+            count: shape[..row_axis].iter().product(),
+            length: shape[row_axis],
+            across: if row_axis == 2 { shape[1] as u32 } else { 1 },
+            strides: [ny * nz, nz],
+            current: 0,
             borrow: PhantomData,
         }
     }
 
+    fn pointer(&self, channel: usize, index: [usize; 3]) -> *mut f32 {
+        let before: usize = self.channels[..channel].iter().map(|channel| channel.width()).sum();
+        self.data.wrapping_add(before * self.whole.points() + self.channels[channel].width() * self.whole.offset(index))
+    }
+
     /// The floats of one channel at the region's point number `offset`.
     pub fn at(&mut self, channel: usize, offset: usize) -> &mut [f32] {
-        let (width, row_length) = (self.channels[channel].width(), self.region.shape[2]);
-        &mut self.layer(channel, 2).into_row(offset / row_length)[offset % row_length * width..][..width]
+        assert!(offset < self.region.points());
+        let first = self.pointer(channel, self.region.index(offset));
+        // SAFETY: the point lies in the canvas's region, and so in the array that `new` measured.
+        // Regions from `split` do not overlap, and the slice borrows this one's canvas mutably.
+        unsafe { std::slice::from_raw_parts_mut(first, self.channels[channel].width()) }
     }
 
     pub fn get(&mut self, channel: usize, offset: usize) -> Complex32 {
@@ -103,36 +125,61 @@ impl<'a> Canvas<'a> {
 
     /// Sets every float of the region.
     pub fn fill(&mut self, value: f32, row_axis: usize) {
-        for channel in 0..self.channels.len() {
-            let mut layer = self.layer(channel, row_axis);
-            (0..layer.rows()).for_each(|row| layer.row(row).fill(value));
+        let mut rows = self.rows(row_axis);
+        for row in 0..rows.count() {
+            rows.select(row);
+            (0..rows.channels.len()).for_each(|channel| rows.floats(channel, 0..rows.length()).fill(value));
         }
     }
 }
 
-impl<'a> Layer<'a> {
+impl Rows<'_> {
     #[inline(always)]
-    pub fn rows(&self) -> usize {
-        [1, self.shape[0], self.shape[0] * self.shape[1]][self.row_axis]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Points in a row.
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        self.length
     }
 
     #[inline(always)]
-    pub fn row(&mut self, row: usize) -> &mut [f32] {
-        Layer { ..*self }.into_row(row)
+    pub fn select(&mut self, row: usize) {
+        assert!(row < self.count);
+        let (x, y) = (row as u32 / self.across, row as u32 % self.across);
+        self.current = x as usize * self.strides[0] + y as usize * self.strides[1];
     }
 
+    /// Selects the row of the region's point number `offset`, and gives its column.
     #[inline(always)]
-    fn into_row(self, row: usize) -> &'a mut [f32] {
-        assert!(row < self.rows());
-        let offset = match self.row_axis {
-            2 => {
-                let (row, across) = (row as u32, self.shape[1] as u32);
-                (row / across) as usize * self.strides[0] + (row % across) as usize * self.strides[1]
+    pub fn select_point(&mut self, offset: u32) -> usize {
+        self.select((offset / self.length as u32) as usize);
+        (offset % self.length as u32) as usize
+    }
+
+    /// The current row of each of `channels`. None gives no floats.
+    #[inline(always)]
+    pub fn several<const N: usize>(&mut self, channels: &Distinct<N>) -> [&mut [f32]; N] {
+        let mut rows: [&mut [f32]; N] = std::array::from_fn(|_| Default::default());
+        for (row, channel) in rows.iter_mut().zip(&channels.0) {
+            if let Some(&(width, first)) = self.channels.get(*channel) {
+                // SAFETY: as in `floats`, and different channels do not overlap.
+                *row = unsafe { std::slice::from_raw_parts_mut(first.add(width * self.current), width * self.length) };
             }
-            _ => row * self.strides[0],
-        };
-        // SAFETY: the row lies in the canvas's region, and so in the array that `Canvas::new` measured.
-        // Regions from `split` do not overlap, and the slice borrows this one's canvas mutably.
-        unsafe { std::slice::from_raw_parts_mut(self.first.add(offset), self.row_floats) }
+        }
+        rows
+    }
+
+    /// One channel at some `columns` of the current row, with real and imaginary parts interleaved.
+    #[inline(always)]
+    pub fn floats(&mut self, channel: usize, columns: Range<usize>) -> &mut [f32] {
+        assert!(columns.start <= columns.end && columns.end <= self.length);
+        let (width, first) = self.channels[channel];
+        // SAFETY: as in `Canvas::at`. The row was checked when it was selected, and the columns just now.
+        unsafe {
+            std::slice::from_raw_parts_mut(first.add(width * (self.current + columns.start)), width * columns.len())
+        }
     }
 }

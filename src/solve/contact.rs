@@ -47,7 +47,7 @@ impl SourceIndex {
 impl Contacts {
     pub fn find(problem: &Problem<'_>, region: Region) -> Self {
         let (grid, dipoles) = (problem.grid, problem.model.dipoles());
-        let mut grazing_distance = FINEST_APPROACH * problem.wave.block_radius();
+        let mut grazing_distance = FINEST_APPROACH * problem.wave.metres(super::cpu::COSTS.block_radius);
         let candidates = match grid.layout() {
             _ if dipoles.is_empty() => Vec::new(),
             Layout::Cartesian(axes) => {

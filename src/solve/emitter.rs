@@ -89,9 +89,21 @@ impl Wave {
         }
     }
 
-    /// The largest radius of a block, in m. Phase within a block is f32, and loses 1e-6 rad a wavelength.
-    pub fn block_radius(&self) -> f64 {
-        2.0 * TAU / self.wavenumber
+    /// A length in m, from one in wavelengths. In a lossy medium it is shorter than the true wavelength makes it.
+    pub fn metres(&self, wavelengths: f64) -> f64 {
+        wavelengths * TAU / self.wavenumber
+    }
+
+    /// The turns of phase, and the doublings of amplitude, over two cells of a block.
+    #[inline(always)]
+    pub fn over_two_cells(&self, cell: f64) -> (f32, f32) {
+        ((2.0 * cell * self.turns_per_metre) as f32, (-2.0 * cell * self.halvings_per_metre) as f32)
+    }
+
+    #[inline(always)]
+    pub fn narrow_factors(&self) -> [[f32; 2]; 3] {
+        let [a, b, c] = self.factors;
+        [[a.re as f32, a.im as f32], [b.re as f32, b.im as f32], [c.re as f32, c.im as f32]]
     }
 
     /// The dipoles that have a moment: currents first, then loops.

@@ -1,6 +1,7 @@
 //! What to compute, with everything worked out that all of its tiles share.
 
 use super::contact::SourceIndex;
+use super::cpu::Recipe;
 use super::emitter::{Emitter, Wave};
 use super::plan::NodeCounts;
 use crate::error::{Error, ErrorKind, Result};
@@ -39,6 +40,7 @@ pub struct Problem<'a> {
     pub wave: Wave,
     /// Currents first, then loops. Empty until a fast backend asks.
     emitters: OnceLock<Vec<Emitter>>,
+    recipes: OnceLock<Vec<Recipe>>,
     pub node_counts: NodeCounts,
     pub source_index: OnceLock<SourceIndex>,
     stop: &'a AtomicBool,
@@ -49,11 +51,7 @@ impl<'a> Problem<'a> {
     pub fn new(Request { model, grid, channels, .. }: Request<'a>, stop: &'a AtomicBool) -> Self {
         let mut needs = [false; 3];
         for channel in channels {
-            let vector = match channel.quantity.0 {
-                Measure::Component(vector, _) | Measure::Norm(vector) => vector,
-                Measure::Rms(vector) | Measure::Peak(vector) | Measure::Energy(vector) => vector,
-                Measure::Impedance => Vector::S,
-            };
+            let vector = channel.quantity.vector();
             needs[E] |= matches!(vector, Vector::E | Vector::S);
             needs[H] |= matches!(vector, Vector::H | Vector::S);
             needs[A] |= vector == Vector::A;
@@ -69,6 +67,7 @@ impl<'a> Problem<'a> {
             row_axis: grid.shape().iter().rposition(|&points| points > 1).unwrap_or(0),
             wave: Wave::new(model),
             emitters: OnceLock::new(),
+            recipes: OnceLock::new(),
             node_counts: NodeCounts::default(),
             source_index: OnceLock::new(),
             stop,
@@ -78,6 +77,11 @@ impl<'a> Problem<'a> {
 
     pub fn emitters(&self) -> &[Emitter] {
         self.emitters.get_or_init(|| self.wave.emitters(&self.model.radiators))
+    }
+
+    /// For each channel.
+    pub fn recipes(&self) -> &[Recipe] {
+        self.recipes.get_or_init(|| Recipe::all(self))
     }
 
     /// The vectors that are summed, among [`E`], [`H`] and [`A`].

@@ -40,9 +40,10 @@ pub fn mark(problem: &Problem<'_>, contacts: &Contacts, saw_only_finite: bool, c
 
 fn first_overflow(problem: &Problem<'_>, canvas: &mut Canvas<'_>, channel: usize) -> Option<usize> {
     let width = problem.channels[channel].width();
-    let mut layer = canvas.layer(channel, problem.row_axis);
-    (0..layer.rows()).find_map(|number| {
-        let row = layer.row(number);
+    let mut rows = canvas.rows(problem.row_axis);
+    (0..rows.count()).find_map(|number| {
+        rows.select(number);
+        let row = rows.floats(channel, 0..rows.length());
         // A search that can stop early is not vectorised, so it runs only where it will find something.
         let finite = row.iter().fold(true, |finite, value| finite & value.is_finite());
         let column = if finite { None } else { row.iter().position(|value| !value.is_finite()) };

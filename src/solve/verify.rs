@@ -16,8 +16,8 @@ const TOLERANCE: f64 = 1e-5;
 const SCALE_FLOOR: f64 = 1e-30 / TOLERANCE;
 /// The part of a tile's estimated time that its sample may take.
 const SHARE: f64 = 0.03;
-/// Nanoseconds that the reference takes for a pair, and for the rest of a point.
-const REFERENCE_COST: (f64, f64) = (40.0, 300.0);
+/// Nanoseconds that the reference takes for a pair, and that the comparison takes for a channel.
+const REFERENCE_COST: (f64, f64) = (100.0, 250.0);
 /// Nanoseconds that nobody notices, which the first tile may spend besides.
 const UNNOTICED: f64 = 100_000.0;
 const LARGEST_SAMPLE: usize = 64;
@@ -34,7 +34,8 @@ struct Mismatch {
 /// The offsets to compare in a tile that took about `cost` nanoseconds. None is in `on_source`.
 pub fn choose(problem: &Problem<'_>, verify: Verify, region: Region, cost: f64, on_source: &[usize]) -> Vec<usize> {
     let budget = SHARE * cost + if region.start == [0; 3] { UNNOTICED } else { 0.0 };
-    let point_cost = REFERENCE_COST.0 * problem.model.radiators.len() as f64 + REFERENCE_COST.1;
+    let point_cost =
+        REFERENCE_COST.0 * problem.model.radiators.len() as f64 + REFERENCE_COST.1 * problem.channels.len() as f64;
     let count = ((budget / point_cost) as usize).clamp(1, LARGEST_SAMPLE);
     let mut offsets: Vec<usize> = match verify {
         Verify::Off => Vec::new(),

@@ -1,14 +1,40 @@
-//! Arithmetic on several SIMD vectors at once. Twin of `shaders/lanes_4.wgsl` and `shaders/maths.wgsl`.
+//! Arithmetic on several SIMD vectors at once. Twin of `shaders/lanes.wgsl`.
 //!
 //! Only exactly rounded operations are used, so all CPUs with fused multiply-add give the same bits.
-//! Everything here must inline into the function that `dispatch!` compiled, hence no closures.
+//! Everything here must inline into a `stage!` or a `dispatch!`, hence no closures.
 
 use fearless_simd::prelude::*;
-use num_complex::Complex64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// The most floats in a [`Lanes`] on any CPU. Arrays have this many to spare, so that loops need no tail.
 pub const WIDEST: usize = 32;
+
+/// Compiles a block as a function of its own, with the instructions of `$simd`.
+/// Inlining every stage into one function gains nothing, and takes minutes to build.
+macro_rules! stage {
+    ($simd:ident, $body:block) => {
+        $crate::solve::cpu::lanes::call(
+            $simd,
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+pub(super) use stage;
+
+#[inline(never)]
+pub fn call<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+    #[repr(align(64))]
+    struct Aligned(#[expect(dead_code)] u8);
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            // This aligns the stack, without which each spilled vector would straddle two cache lines.
+            std::hint::black_box(&mut Aligned(0));
+            body()
+        },
+    )
+}
 
 /// Two native vectors, whose independent chains hide each other's latency.
 #[derive(Clone, Copy)]
@@ -64,6 +90,12 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn of(self, value: f32) -> Self {
         Self::splat(self.0[0].token(), value)
+    }
+
+    /// A complex number in every lane.
+    #[inline(always)]
+    pub fn phasor(self, [re, im]: [f32; 2]) -> Phasor<S> {
+        Phasor { re: self.of(re), im: self.of(im) }
     }
 
     #[inline(always)]
@@ -169,9 +201,9 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
-    fn polynomial<const N: usize>(self, rising: [f32; N]) -> Self {
-        let mut sum = self.of(rising[N - 1]);
-        for i in (0..N - 1).rev() {
+    fn polynomial<const TERMS: usize>(self, rising: [f32; TERMS]) -> Self {
+        let mut sum = self.of(rising[TERMS - 1]);
+        for i in (0..TERMS - 1).rev() {
             sum = sum.mul_add(self, self.of(rising[i]));
         }
         sum
@@ -188,12 +220,10 @@ pub struct Phasor<S: Simd> {
     pub im: Lanes<S>,
 }
 
-impl<S: Simd> Phasor<S> {
-    #[inline(always)]
-    pub fn splat(simd: S, value: Complex64) -> Self {
-        Self { re: Lanes::splat(simd, value.re as f32), im: Lanes::splat(simd, value.im as f32) }
-    }
+/// A vector phasor.
+pub type Field<S> = [Phasor<S>; 3];
 
+impl<S: Simd> Phasor<S> {
     #[inline(always)]
     pub fn scaled(self, factor: Lanes<S>) -> Self {
         Self { re: self.re * factor, im: self.im * factor }

@@ -45,7 +45,7 @@ impl<S: Simd> Phasor<S> {
 
 /// Fills the strip's `sums` and `position` for up to [`STRIP`] points.
 #[inline(always)]
-pub fn sum<S: Simd>(simd: S, problem: &Problem<'_>, points: &[Real3], strip: &mut Strip) -> Result<()> {
+pub fn sum<S: Simd>(simd: S, problem: &Problem<'_>, points: &[(u32, Real3)], strip: &mut Strip) -> Result<()> {
     debug_assert!(points.len() <= STRIP);
     let lanes = S::f64s::LEN;
     for (number, group) in points.chunks(lanes).enumerate() {
@@ -53,7 +53,7 @@ pub fn sum<S: Simd>(simd: S, problem: &Problem<'_>, points: &[Real3], strip: &mu
         let mut position = [S::f64s::splat(simd, 0.0); 3];
         for (a, position) in position.iter_mut().enumerate() {
             for lane in 0..lanes {
-                position[lane] = group[lane.min(group.len() - 1)][a];
+                position[lane] = group[lane.min(group.len() - 1)].1[a];
             }
             narrow::<S>(*position, &mut strip.points.position[a].0[number * lanes..]);
         }

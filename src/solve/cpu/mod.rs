@@ -2,19 +2,23 @@
 
 mod dipoles;
 mod lanes;
+mod lone;
 mod loose;
-pub mod paint;
+mod paint;
 mod quantities;
 mod resample;
 mod strip;
 mod sweep;
+
+pub use paint::Brush;
+pub use quantities::Recipe;
 
 use super::block::Block;
 use super::canvas::Canvas;
 use super::plan::{Costs, Plan, Scatter, Sources, Step, Tree};
 use super::problem::{PLANES, Problem};
 use crate::error::Result;
-use crate::grid::Axis;
+use crate::grid::{Axis, Region};
 use crate::physics::vector::Real3;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
@@ -25,11 +29,12 @@ use sweep::{Scratch, Sweep, Target};
 
 /// Between those of AVX2 and AVX-512. They are the same on every CPU, so that all make the same plans.
 pub const COSTS: Costs = Costs {
-    pair: 1.1,
+    pair: 1.5,
     weight: 0.17,
     anchor: 25.0,
     block: 3000.0,
-    float: 0.4,
+    float: 0.2,
+    block_radius: 2.5,
     least_nodes: 32,
     least_points: 48,
     most_pairs: 1 << 21,
@@ -65,38 +70,26 @@ impl Cpu {
     /// Sums in f64 at `points`, each an offset in the canvas and a position. Says whether all is finite.
     pub fn loose(self, problem: &Problem<'_>, points: &[(u32, Real3)], canvas: &mut Canvas<'_>) -> Result<bool> {
         let group = (1_000_000 / problem.emitters().len().max(1)).clamp(8, STRIP);
-        let compute = |points: &[(u32, Real3)]| {
-            let positions: Vec<Real3> = points.iter().map(|&(_, position)| position).collect();
-            let mut planes = vec![0.0; problem.width() * points.len()];
+        scattered(problem, points.chunks(group).collect(), canvas, |points, mut small| {
             SCRATCH.with_borrow_mut(|Scratch { strip, .. }| {
                 dispatch!(self.level, simd => {
-                    loose::sum(simd, problem, &positions, strip)?;
-                    sweep::finish_into_planes(simd, problem, strip, &mut planes, 0..points.len());
-                    Ok(planes)
+                    loose::sum(simd, problem, points, strip)?;
+                    let mut brush = paint::Brush::new(simd, &mut small, 0);
+                    quantities::finish_strip(simd, problem, strip, 0, points.len(), &mut brush);
+                    Ok(brush.finish())
                 })
             })
-        };
-        let results: Vec<Vec<f32>> = points.par_chunks(group).map(compute).collect::<Result<_>>()?;
-        Ok(points
-            .chunks(group)
-            .zip(results)
-            .fold(true, |finite, (points, planes)| paint::scatter(canvas, points, &planes, points.len()) & finite))
+        })
     }
 
     fn clusters(self, problem: &Problem<'_>, scatter: &Scatter, canvas: &mut Canvas<'_>) -> Result<bool> {
-        let sources = Sources::All(problem.emitters().len());
-        let compute = |points: &[(u32, Real3)]| {
-            let mut planes = vec![0.0; problem.width() * points.len()];
-            let block = Block::of_points(points);
-            self.sweep(Sweep { problem, block: &block, sources: &sources, parent: None }, Target::Planes(&mut planes))?;
-            Ok(planes)
-        };
-        let clusters: Vec<_> = scatter.clusters().collect();
-        let results: Vec<Vec<f32>> = clusters.par_iter().map(|points| compute(points)).collect::<Result<_>>()?;
-        Ok(clusters
-            .into_iter()
-            .zip(results)
-            .fold(true, |finite, (points, planes)| paint::scatter(canvas, points, &planes, points.len()) & finite))
+        let sources = &Sources::All(problem.emitters().len());
+        scattered(problem, scatter.clusters().collect(), canvas, |points, mut small| {
+            self.sweep(
+                Sweep { problem, block: &Block::of_points(points), sources, parent: None },
+                Target::Canvas(&mut small),
+            )
+        })
     }
 
     fn tree(
@@ -136,4 +129,31 @@ impl Cpu {
     fn sweep(self, sweep: Sweep<'_>, target: Target<'_, '_>) -> Result<bool> {
         SCRATCH.with_borrow_mut(|scratch| dispatch!(self.level, simd => sweep.run(simd, scratch, target)))
     }
+}
+
+/// Has `compute` fill a small canvas for each of `groups` in parallel, and moves the values to their places.
+fn scattered(
+    problem: &Problem<'_>,
+    groups: Vec<&[(u32, Real3)]>,
+    canvas: &mut Canvas<'_>,
+    compute: impl Fn(&[(u32, Real3)], Canvas<'_>) -> Result<bool> + Sync,
+) -> Result<bool> {
+    let compute = |points: &&[(u32, Real3)]| {
+        let mut floats = vec![0.0; problem.width() * points.len()];
+        let list = Region { start: [0; 3], shape: [points.len(), 1, 1] };
+        Ok((compute(points, Canvas::new(&mut floats, problem.channels, list))?, floats))
+    };
+    let results: Vec<(bool, Vec<f32>)> = groups.par_iter().map(compute).collect::<Result<_>>()?;
+    let mut rows = canvas.rows(problem.row_axis);
+    for (points, (_, floats)) in groups.iter().zip(&results) {
+        for (index, &(offset, _)) in points.iter().enumerate() {
+            let (column, mut rest) = (rows.select_point(offset), &floats[..]);
+            for (number, channel) in problem.channels.iter().enumerate() {
+                let target = rows.floats(number, column..column + 1);
+                target.iter_mut().zip(&rest[index * channel.width()..]).for_each(|(float, &value)| *float = value);
+                rest = &rest[points.len() * channel.width()..];
+            }
+        }
+    }
+    Ok(results.iter().all(|&(finite, _)| finite))
 }

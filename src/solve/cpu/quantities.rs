@@ -1,30 +1,60 @@
-//! From the sums of a strip to the quantities that were asked for. Twin of `shaders/quantities.wgsl`.
+//! From sums to the quantities that were asked for. Twin of `shaders/quantities.wgsl`.
 
-use super::lanes::{Lanes, Phasor};
-use super::strip::{Plane, Strip, phasor, set_phasor};
+use super::lanes::{Field, Lanes, Phasor, stage};
+use super::paint::Brush;
+use super::strip::{Plane, Strip, VectorPlanes, field, phasor, set_phasor};
 use crate::physics::{Channel, Component, Form, Measure, Quantity, Vector};
 use crate::solve::problem::{A, E, H, Problem};
 use fearless_simd::Simd;
-use std::f32::consts::FRAC_1_SQRT_2;
+use std::f64::consts::FRAC_1_SQRT_2;
 
-type Field<S> = [Phasor<S>; 3];
+/// How to make one channel, with its constants worked out.
+#[derive(Clone, Copy)]
+pub struct Recipe {
+    channel: Channel,
+    /// The sum that it comes from, if it comes from one.
+    slot: usize,
+    /// Turns what is found from the sums into SI units. The second is for H, in S.
+    units: [[f32; 2]; 2],
+}
 
-/// Fills the strip's `angles` from its points' `position`. Ratios of coordinates need no trigonometry.
-#[inline(always)]
-pub fn find_angles<S: Simd>(simd: S, strip: &mut Strip, count: usize) {
-    let [x, y, z] = &strip.points.position;
-    for at in (0..count).step_by(Lanes::<S>::LEN) {
-        let (cos_phi, sin_phi, rho) = polar(x.get(simd, at), y.get(simd, at));
-        let (cos_theta, sin_theta, _) = polar(z.get(simd, at), rho);
-        for (plane, value) in strip.angles.iter_mut().zip([sin_theta, cos_theta, sin_phi, cos_phi]) {
-            plane.set(at, value);
-        }
+/// The sines and cosines that spherical components need.
+#[derive(Clone, Copy)]
+struct Angles<S: Simd> {
+    pub sin_theta: Lanes<S>,
+    pub cos_theta: Lanes<S>,
+    pub sin_phi: Lanes<S>,
+    pub cos_phi: Lanes<S>,
+}
+
+impl Recipe {
+    pub fn all(problem: &Problem<'_>) -> Vec<Self> {
+        let (units, medium) = (problem.wave.units, problem.model.medium());
+        let recipe = |&channel: &Channel| {
+            let slot = match channel.quantity.vector() {
+                Vector::E | Vector::S => E,
+                Vector::H => H,
+                Vector::A => A,
+            };
+            let size = units[slot].norm();
+            let unit = match channel.quantity.0 {
+                Measure::Component(Vector::S, _) | Measure::Norm(Vector::S) => 0.5 * units[E],
+                Measure::Component(..) => units[slot],
+                Measure::Norm(_) | Measure::Peak(_) => size.into(),
+                Measure::Rms(_) => (FRAC_1_SQRT_2 * size).into(),
+                Measure::Energy(Vector::E) => (0.5 * medium.permittivity().sqrt() * size).into(),
+                Measure::Energy(_) => (0.5 * medium.permeability().sqrt() * size).into(),
+                Measure::Impedance => medium.impedance().norm().into(),
+            };
+            Self { channel, slot, units: [unit, units[H]].map(|unit| [unit.re as f32, unit.im as f32]) }
+        };
+        problem.channels.iter().map(recipe).collect()
     }
 }
 
-/// The cosine, sine and length of (a, b), with the angle 0 at the origin.
+/// The cosine, sine and length of (a, b), with the angle 0 at the origin. Ratios need no trigonometry.
 #[inline(always)]
-fn polar<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> (Lanes<S>, Lanes<S>, Lanes<S>) {
+pub fn polar<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> (Lanes<S>, Lanes<S>, Lanes<S>) {
     let largest = a.abs().max(b.abs());
     let scale = largest.normaliser();
     let (x, y) = (largest.if_zero(a.of(1.0), a * scale), b * scale);
@@ -33,98 +63,114 @@ fn polar<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> (Lanes<S>, Lanes<S>, Lanes<S>) {
     (cos, sin, b.mul_add(sin, a * cos))
 }
 
-/// Fills the strip's `values` with one channel. Spherical components need its `angles`.
-#[inline(always)]
-pub fn derive<S: Simd>(simd: S, problem: &Problem<'_>, channel: Channel, strip: &mut Strip, count: usize) {
-    let Strip { sums, angles, values, .. } = strip;
-    let (units, medium) = (problem.wave.units, problem.model.medium());
-    let zero = Lanes::splat(simd, 0.0);
-    macro_rules! fill {
-        ($at:ident => $value:expr) => {
-            for $at in (0..count).step_by(Lanes::<S>::LEN) {
-                let value = $value;
-                set_phasor(values, 0, $at, value);
+/// Paints the channels of a strip that holds `count` points of the canvas, from point number `first` on.
+/// Spherical components need its points' `position`.
+pub fn finish_strip<S: Simd>(
+    simd: S,
+    problem: &Problem<'_>,
+    strip: &mut Strip,
+    first: usize,
+    count: usize,
+    brush: &mut Brush<'_, S>,
+) {
+    stage!(simd, {
+        let Strip { points, sums, angles, values, .. } = strip;
+        for at in (0..if problem.spherical { count } else { 0 }).step_by(Lanes::<S>::LEN) {
+            let [x, y, z] = &points.position;
+            let (cos_phi, sin_phi, rho) = polar(x.get(simd, at), y.get(simd, at));
+            let (cos_theta, sin_theta, _) = polar(z.get(simd, at), rho);
+            for (plane, value) in angles.iter_mut().zip([sin_theta, cos_theta, sin_phi, cos_phi]) {
+                plane.set(at, value);
             }
-        };
-    }
-    macro_rules! fill_real {
-        ($at:ident => $value:expr) => {
-            fill!($at => Phasor { re: $value, im: zero })
-        };
-    }
-    let slot = |vector| match vector {
-        Vector::E | Vector::S => E,
-        Vector::H => H,
-        Vector::A => A,
+        }
+        for (number, recipe) in problem.recipes().iter().enumerate() {
+            for at in (0..count).step_by(Lanes::<S>::LEN) {
+                set_phasor(values, 0, at, derive(simd, recipe, sums, angles, at));
+            }
+            let length = brush.rows.length();
+            let (mut row, mut column, mut done) = (first / length, first % length, 0);
+            while done < count {
+                let points = (length - column).min(count - done);
+                brush.rows.select(row);
+                brush.paint(number, column..column + points, &values[0].0[done..], &values[1].0[done..]);
+                (row, column, done) = (row + 1, 0, done + points);
+            }
+        }
+    })
+}
+
+/// One channel, from the lanes at `at` in `sums`.
+#[inline(always)]
+fn derive<S: Simd>(
+    simd: S,
+    recipe: &Recipe,
+    sums: &[VectorPlanes; 3],
+    [a, b, c, d]: &[Plane; 4],
+    at: usize,
+) -> Phasor<S> {
+    let angles = Angles {
+        sin_theta: a.get(simd, at),
+        cos_theta: b.get(simd, at),
+        sin_phi: c.get(simd, at),
+        cos_phi: d.get(simd, at),
     };
-    let size_unit = |vector| units[slot(vector)].norm() as f32;
-    let (e_unit, h_unit) = (Phasor::splat(simd, 0.5 * units[E]), Phasor::splat(simd, units[H]));
-
-    match channel.quantity.0 {
-        Measure::Component(Vector::S, component) => {
-            fill!(at => project(simd, poynting(load(simd, &sums[E], at), e_unit, load(simd, &sums[H], at), h_unit), component, angles, at));
+    let Recipe { channel, slot, units: [unit, _] } = *recipe;
+    let value = match channel.quantity.0 {
+        Measure::Component(Vector::S, component) => project(flow(simd, recipe, sums, at), component, angles),
+        Measure::Component(_, component) => {
+            let sums = &sums[slot];
+            // Each arm loads only what it uses.
+            let value = match component {
+                Component::X | Component::Y | Component::Z => phasor(simd, sums, component as usize, at),
+                Component::R => project(field(simd, sums, at), Component::R, angles),
+                Component::Theta => project(field(simd, sums, at), Component::Theta, angles),
+                Component::Phi => project(field(simd, sums, at), Component::Phi, angles),
+            };
+            if unit[1] == 0.0 { value.scaled(value.re.of(unit[0])) } else { value.times(value.re.phasor(unit)) }
         }
-        Measure::Component(vector, component) => {
-            let (sums, unit) = (&sums[slot(vector)], Phasor::splat(simd, units[slot(vector)]));
-            macro_rules! each_component {
-                ($($name:ident),+) => {
-                    match component {
-                        $(Component::$name => fill!(at => project(simd, load(simd, sums, at), Component::$name, angles, at).times(unit)),)+
-                    }
-                };
+        _ => {
+            let value = real_quantity(simd, recipe, sums, at);
+            Phasor { re: value, im: value.of(0.0) }
+        }
+    };
+    in_form(value, channel.form)
+}
+
+#[inline(always)]
+pub fn in_form<S: Simd>(value: Phasor<S>, form: Form) -> Phasor<S> {
+    match form {
+        Form::Whole | Form::Real => value,
+        Form::Imaginary => Phasor { re: value.im, im: value.re },
+        Form::Magnitude => Phasor { re: length([value.re, value.im]), im: value.re.of(0.0) },
+    }
+}
+
+fn real_quantity<S: Simd>(simd: S, recipe: &Recipe, sums: &[VectorPlanes; 3], at: usize) -> Lanes<S> {
+    stage!(simd, {
+        let (v, unit) = (field(simd, &sums[recipe.slot], at), Lanes::splat(simd, recipe.units[0][0]));
+        match recipe.channel.quantity.0 {
+            Measure::Norm(Vector::S) => {
+                let [x, y, z] = flow(simd, recipe, sums, at);
+                length([x.re, y.re, z.re])
             }
-            each_component!(X, Y, Z, R, Theta, Phi);
-        }
-        Measure::Norm(Vector::S) => fill_real!(at => {
-            let [x, y, z] = poynting(load(simd, &sums[E], at), e_unit, load(simd, &sums[H], at), h_unit);
-            length([x.re, y.re, z.re])
-        }),
-        Measure::Norm(vector) | Measure::Rms(vector) => {
-            let share = if matches!(channel.quantity.0, Measure::Rms(_)) { FRAC_1_SQRT_2 } else { 1.0 };
-            let (sums, unit) = (&sums[slot(vector)], zero.of(share * size_unit(vector)));
-            fill_real!(at => norm(load(simd, sums, at)) * unit);
-        }
-        Measure::Peak(vector) => {
-            let (sums, unit) = (&sums[slot(vector)], zero.of(size_unit(vector)));
-            fill_real!(at => peak(load(simd, sums, at)) * unit);
-        }
-        Measure::Energy(vector) => {
-            let constant = if vector == Vector::E { medium.permittivity() } else { medium.permeability() };
-            let (sums, unit) = (&sums[slot(vector)], zero.of((0.5 * constant.sqrt()) as f32 * size_unit(vector)));
-            fill_real!(at => {
-                let root = norm(load(simd, sums, at)) * unit;
+            Measure::Peak(_) => peak(v) * unit,
+            Measure::Energy(_) => {
+                let root = norm(v) * unit;
                 root * root
-            });
-        }
-        Measure::Impedance => {
-            let (unit, cap) = (zero.of(medium.impedance().norm() as f32), zero.of(Quantity::IMPEDANCE_CAP as f32));
-            fill_real!(at => {
-                let (e, h) = (norm(load(simd, &sums[E], at)), norm(load(simd, &sums[H], at)));
+            }
+            Measure::Impedance => {
+                let (e, h, zero) = (norm(v), norm(field(simd, &sums[H], at)), unit.of(0.0));
                 // Adding 0 times the fields keeps an overflow in either visible.
-                e.if_zero(zero, (e / h * unit).min(cap)) + (e + h) * zero
-            });
+                e.if_zero(zero, (e / h * unit).min(unit.of(Quantity::IMPEDANCE_CAP as f32))) + (e + h) * zero
+            }
+            _ => norm(v) * unit,
         }
-    }
-
-    match channel.form {
-        Form::Whole | Form::Real => {}
-        Form::Imaginary => values[0] = values[1],
-        Form::Magnitude => fill_real!(at => {
-            let value = phasor(simd, values, 0, at);
-            length([value.re, value.im])
-        }),
-    }
+    })
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, planes: &[Plane], at: usize) -> Field<S> {
-    [phasor(simd, planes, 0, at), phasor(simd, planes, 1, at), phasor(simd, planes, 2, at)]
-}
-
-#[inline(always)]
-fn project<S: Simd>(simd: S, [x, y, z]: Field<S>, component: Component, angles: &[Plane; 4], at: usize) -> Phasor<S> {
-    let (sin_theta, cos_theta) = (angles[0].get(simd, at), angles[1].get(simd, at));
-    let (sin_phi, cos_phi) = (angles[2].get(simd, at), angles[3].get(simd, at));
+fn project<S: Simd>([x, y, z]: Field<S>, component: Component, angles: Angles<S>) -> Phasor<S> {
+    let Angles { sin_theta, cos_theta, sin_phi, cos_phi } = angles;
     let outward = y.scaled_add(sin_phi, x.scaled(cos_phi));
     match component {
         Component::X => x,
@@ -134,6 +180,14 @@ fn project<S: Simd>(simd: S, [x, y, z]: Field<S>, component: Component, angles: 
         Component::Theta => z.scaled_add(-sin_theta, outward.scaled(cos_theta)),
         Component::Phi => x.scaled_add(-sin_phi, y.scaled(cos_phi)),
     }
+}
+
+/// The Poynting vector in W/m².
+fn flow<S: Simd>(simd: S, recipe: &Recipe, sums: &[VectorPlanes; 3], at: usize) -> Field<S> {
+    stage!(simd, {
+        let (any, [e_unit, h_unit]) = (Lanes::splat(simd, 0.0), recipe.units);
+        poynting(field(simd, &sums[E], at), any.phasor(e_unit), field(simd, &sums[H], at), any.phasor(h_unit))
+    })
 }
 
 #[inline(always)]
@@ -152,7 +206,7 @@ fn poynting<S: Simd>(mut e: Field<S>, e_unit: Phasor<S>, mut h: Field<S>, h_unit
 
 /// Scales `parts` by a power of two so that their squares fit f32, and gives that and their sum of squares.
 #[inline(always)]
-fn normalise<S: Simd, const N: usize>(parts: &mut [Lanes<S>; N]) -> (Lanes<S>, Lanes<S>) {
+fn normalise<S: Simd, const PARTS: usize>(parts: &mut [Lanes<S>; PARTS]) -> (Lanes<S>, Lanes<S>) {
     let mut largest = parts[0].abs();
     for part in &parts[1..] {
         largest = largest.max(part.abs());
@@ -166,7 +220,7 @@ fn normalise<S: Simd, const N: usize>(parts: &mut [Lanes<S>; N]) -> (Lanes<S>, L
 }
 
 #[inline(always)]
-fn length<S: Simd, const N: usize>(mut parts: [Lanes<S>; N]) -> Lanes<S> {
+fn length<S: Simd, const PARTS: usize>(mut parts: [Lanes<S>; PARTS]) -> Lanes<S> {
     let (scale, square) = normalise(&mut parts);
     square * square.inverse_sqrt() / scale
 }

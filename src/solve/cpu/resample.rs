@@ -1,6 +1,6 @@
 //! One pass of an interpolation. Twin of `shaders/resample.wgsl`.
 
-use super::lanes::{Lanes, WIDEST};
+use super::lanes::{Lanes, WIDEST, stage};
 use crate::solve::plan::Pass;
 use crate::solve::problem::PLANES;
 use fearless_simd::prelude::*;
@@ -11,7 +11,6 @@ pub struct NodeValues(pub Vec<Vec<[f32; PLANES]>>);
 
 /// Interpolates one vector's `rows` into `planes`, row after row from their start.
 /// Up to [`WIDEST`] floats after the last row are overwritten.
-#[inline(always)]
 pub fn resample<S: Simd>(
     simd: S,
     pass: &Pass,
@@ -19,16 +18,18 @@ pub fn resample<S: Simd>(
     rows: Range<usize>,
     planes: &mut [&mut [f32]; PLANES],
 ) {
-    for (done, row) in rows.enumerate() {
-        let mut column = 0;
-        while column < pass.columns {
-            let at = done * pass.columns + column;
-            column += match pass.columns - column > S::f32s::LEN {
-                true => columns::<S, 2>(simd, pass, &input[row..], column, planes, at),
-                false => columns::<S, 1>(simd, pass, &input[row..], column, planes, at),
-            };
+    stage!(simd, {
+        for (done, row) in rows.enumerate() {
+            let mut column = 0;
+            while column < pass.columns {
+                let at = done * pass.columns + column;
+                column += match pass.columns - column > S::f32s::LEN {
+                    true => columns::<S, 2>(simd, pass, &input[row..], column, planes, at),
+                    false => columns::<S, 1>(simd, pass, &input[row..], column, planes, at),
+                };
+            }
         }
-    }
+    })
 }
 
 /// Does `N` vectors' worth of columns, and says how many those are.

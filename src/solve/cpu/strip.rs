@@ -1,6 +1,6 @@
 //! The working set for a few hundred points of a block, small enough to stay in the first-level cache.
 
-use super::lanes::{Lanes, Phasor, WIDEST};
+use super::lanes::{Field, Lanes, Phasor, WIDEST, stage};
 use crate::solve::block::{Block, LONGEST_SIDE};
 use crate::solve::problem::PLANES;
 use bytemuck::{Pod, Zeroable};
@@ -25,7 +25,7 @@ pub struct Strip {
     pub rays: Rays,
     /// Of E, ηH and jωA.
     pub sums: [VectorPlanes; 3],
-    /// The unit vectors' sines and cosines, of θ and then of φ.
+    /// The sine and cosine of θ, and then of φ.
     pub angles: [Plane; 4],
     /// One channel's real and imaginary parts.
     pub values: [Plane; 2],
@@ -101,6 +101,18 @@ pub fn set_phasor<S: Simd>(planes: &mut [Plane], index: usize, at: usize, value:
     planes[2 * index + 1].set(at, value.im);
 }
 
+#[inline(always)]
+pub fn field<S: Simd>(simd: S, planes: &VectorPlanes, at: usize) -> Field<S> {
+    [phasor(simd, planes, 0, at), phasor(simd, planes, 1, at), phasor(simd, planes, 2, at)]
+}
+
+#[inline(always)]
+pub fn set_field<S: Simd>(planes: &mut VectorPlanes, at: usize, [x, y, z]: Field<S>) {
+    set_phasor(planes, 0, at, x);
+    set_phasor(planes, 1, at, y);
+    set_phasor(planes, 2, at, z);
+}
+
 impl Tables {
     #[inline(always)]
     pub fn new(block: &Block, row_axis: usize) -> Self {
@@ -122,42 +134,49 @@ impl Tables {
         Self { floats, starts, counts, listed: block.listed, row_axis }
     }
 
+    /// One form of the coordinates along `axis`, followed by [`WIDEST`] zeros.
+    #[inline(always)]
+    pub fn table(&self, axis: usize, form: Form) -> &[f32] {
+        let stride = self.counts[axis] + WIDEST;
+        &self.floats[self.starts[axis] + form as usize * stride..][..stride]
+    }
+
     /// Points in a row. Each point of a list is a row.
     pub fn row_length(&self) -> usize {
         if self.listed { 1 } else { self.counts[self.row_axis] }
     }
 
     /// Writes one form of the coordinates of `rows` into `planes`.
-    #[inline(always)]
     pub fn spread<S: Simd>(&self, simd: S, form: Form, rows: Range<usize>, planes: &mut [Plane; 3]) {
-        let length = self.row_length();
-        for (axis, plane) in planes.iter_mut().enumerate() {
-            let stride = self.counts[axis] + WIDEST;
-            let table = &self.floats[self.starts[axis] + form as usize * stride..][..stride];
-            if self.listed {
-                plane.0[..rows.len()].copy_from_slice(&table[rows.clone()]);
-            } else if axis == self.row_axis {
-                for row in 0..rows.len() {
-                    for column in (0..length).step_by(Lanes::<S>::LEN) {
-                        plane.set(row * length + column, Lanes::load(simd, table, column));
+        stage!(simd, {
+            let length = self.row_length();
+            for (axis, plane) in planes.iter_mut().enumerate() {
+                let table = self.table(axis, form);
+                if self.listed {
+                    plane.0[..rows.len()].copy_from_slice(&table[rows.clone()]);
+                } else if axis == self.row_axis {
+                    for row in 0..rows.len() {
+                        for column in (0..length).step_by(Lanes::<S>::LEN) {
+                            plane.set(row * length + column, Lanes::load(simd, table, column));
+                        }
                     }
-                }
-            } else {
-                // Rows count through x slowly and y quickly, if both come before the row's axis.
-                let rows_a_sample = if axis == 0 && self.row_axis == 2 { self.counts[1] } else { 1 };
-                let (mut sample, mut within) =
-                    (rows.start / rows_a_sample % self.counts[axis], rows.start % rows_a_sample);
-                for row in 0..rows.len() {
-                    for column in (0..length).step_by(Lanes::<S>::LEN) {
-                        plane.set(row * length + column, Lanes::splat(simd, table[sample]));
-                    }
-                    within += 1;
-                    if within == rows_a_sample {
-                        within = 0;
-                        sample = if sample + 1 == self.counts[axis] { 0 } else { sample + 1 };
+                } else {
+                    // Rows count through x slowly and y quickly, if both come before the row's axis.
+                    let rows_a_sample = if axis == 0 && self.row_axis == 2 { self.counts[1] } else { 1 };
+                    let (mut sample, mut within) =
+                        (rows.start / rows_a_sample % self.counts[axis], rows.start % rows_a_sample);
+                    for row in 0..rows.len() {
+                        for column in (0..length).step_by(Lanes::<S>::LEN) {
+                            plane.set(row * length + column, Lanes::splat(simd, table[sample]));
+                        }
+                        within += 1;
+                        if within == rows_a_sample {
+                            within = 0;
+                            sample = if sample + 1 == self.counts[axis] { 0 } else { sample + 1 };
+                        }
                     }
                 }
             }
-        }
+        })
     }
 }

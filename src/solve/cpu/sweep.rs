@@ -1,9 +1,11 @@
 //! One block, a strip at a time: inherit the parent's field, add sources, then keep or finish the sums.
 
 use super::lanes::{Lanes, WIDEST};
+use super::lone::Lone;
+use super::paint::Brush;
 use super::resample::{NodeValues, gather, resample};
 use super::strip::{Form, STRIP, Strip, Tables};
-use super::{dipoles, paint, quantities};
+use super::{dipoles, quantities};
 use crate::error::Result;
 use crate::physics::Kind;
 use crate::solve::block::Block;
@@ -32,9 +34,8 @@ pub struct Sweep<'a> {
 pub enum Target<'a, 'b> {
     /// The sums, unfinished.
     Nodes(&'a mut NodeValues),
+    /// The block's own points; for a list, a canvas of shape (n, 1, 1).
     Canvas(&'a mut Canvas<'b>),
-    /// One plane of the block's points for each float of each channel.
-    Planes(&'a mut [f32]),
 }
 
 /// One thread's working memory.
@@ -57,11 +58,23 @@ impl Scratch {
 impl Sweep<'_> {
     /// Says whether all that it painted on a canvas was finite.
     #[inline(always)]
-    pub fn run<S: Simd>(self, simd: S, scratch: &mut Scratch, mut target: Target<'_, '_>) -> Result<bool> {
+    pub fn run<S: Simd>(self, simd: S, scratch: &mut Scratch, target: Target<'_, '_>) -> Result<bool> {
         let Self { problem, block, .. } = self;
         let tables = Tables::new(block, problem.row_axis);
-        let (length, mut watch) = (tables.row_length(), S::f32s::splat(simd, 0.0));
+        let length = tables.row_length();
         let all_rows = block.points() / length;
+        let (mut nodes, mut brush) = match target {
+            Target::Nodes(values) => (Some(values), None),
+            Target::Canvas(canvas) => {
+                (None, Some(Brush::new(simd, canvas, if block.listed { 0 } else { problem.row_axis })))
+            }
+        };
+        if let Some(lone) = Lone::new(self, &tables)
+            && let Some(mut brush) = brush.take()
+        {
+            lone.sweep(simd, &mut scratch.strip, &mut brush);
+            return Ok(brush.finish());
+        }
 
         // All passes but the last are small. That one is done strip by strip.
         let mut partial = None;
@@ -102,23 +115,21 @@ impl Sweep<'_> {
             }
 
             let strip = &mut *scratch.strip;
-            if problem.spherical && !matches!(target, Target::Nodes(_)) {
-                tables.spread(simd, Form::Position, rows.clone(), &mut strip.points.position);
-            }
-            match &mut target {
-                Target::Nodes(values) => {
-                    for (slot, vector) in problem.vectors().enumerate() {
-                        gather(
-                            strip.sums[vector].each_ref().map(|plane| &plane.0[..]),
-                            &mut values.0[slot][points.clone()],
-                        );
-                    }
+            if let Some(brush) = &mut brush {
+                if problem.spherical {
+                    tables.spread(simd, Form::Position, rows, &mut strip.points.position);
                 }
-                Target::Planes(planes) => finish_into_planes(simd, problem, strip, planes, points),
-                Target::Canvas(canvas) => finish_into_canvas(simd, problem, strip, canvas, rows, length, &mut watch),
+                quantities::finish_strip(simd, problem, strip, points.start, points.len(), brush);
+            } else if let Some(values) = &mut nodes {
+                for (slot, vector) in problem.vectors().enumerate() {
+                    gather(
+                        strip.sums[vector].each_ref().map(|plane| &plane.0[..]),
+                        &mut values.0[slot][points.clone()],
+                    );
+                }
             }
         }
-        Ok(watch.reduce_sum() == 0.0)
+        Ok(brush.is_none_or(Brush::finish))
     }
 
     #[inline(always)]
@@ -182,51 +193,6 @@ fn move_to_totals(problem: &Problem<'_>, strip: &mut Strip, totals: &mut [[f64; 
             for (sum, total) in plane.0[..count.next_multiple_of(WIDEST)].iter_mut().zip(totals) {
                 *total = f64::from(std::mem::take(sum)) + if add { *total } else { 0.0 };
             }
-        }
-    }
-}
-
-/// Finishes a strip that holds `points` of those in `planes`.
-#[inline(always)]
-pub fn finish_into_planes<S: Simd>(
-    simd: S,
-    problem: &Problem<'_>,
-    strip: &mut Strip,
-    planes: &mut [f32],
-    points: Range<usize>,
-) {
-    if problem.spherical {
-        quantities::find_angles(simd, strip, points.len());
-    }
-    let mut planes = planes.chunks_exact_mut(planes.len() / problem.width());
-    for &channel in problem.channels {
-        quantities::derive(simd, problem, channel, strip, points.len());
-        for (values, plane) in strip.values[..channel.width()].iter().zip(planes.by_ref()) {
-            plane[points.clone()].copy_from_slice(&values.0[..points.len()]);
-        }
-    }
-}
-
-#[inline(always)]
-fn finish_into_canvas<S: Simd>(
-    simd: S,
-    problem: &Problem<'_>,
-    strip: &mut Strip,
-    canvas: &mut Canvas<'_>,
-    rows: Range<usize>,
-    length: usize,
-    watch: &mut S::f32s,
-) {
-    if problem.spherical {
-        quantities::find_angles(simd, strip, rows.len() * length);
-    }
-    for (number, &channel) in problem.channels.iter().enumerate() {
-        quantities::derive(simd, problem, channel, strip, rows.len() * length);
-        let mut layer = canvas.layer(number, problem.row_axis);
-        for (done, row) in rows.clone().enumerate() {
-            let [re, im] = &strip.values;
-            let (re, im) = (&re.0[done * length..][..length], &im.0[done * length..][..length]);
-            paint::row(simd, layer.row(row), re, (channel.width() == 2).then_some(im), watch);
         }
     }
 }

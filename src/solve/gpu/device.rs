@@ -19,7 +19,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 
 pub struct Device {
     pub summary: AdapterSummary,
-    pub profile: &'static Profile,
+    pub profile: Profile,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub bindings: wgpu::BindGroupLayout,
@@ -39,7 +39,7 @@ impl Device {
         let mut wanted = Features::empty();
         wanted.set(Features::TIMESTAMP_QUERY, options.timestamps);
         // A software driver's memory is the host's, so its results need no copy before they are mapped.
-        wanted.set(Features::MAPPABLE_PRIMARY_BUFFERS, software);
+        wanted.set(Features::MAPPABLE_PRIMARY_BUFFERS | Features::SHADER_INT64, software);
         let descriptor = wgpu::DeviceDescriptor {
             required_features: wanted & adapter.features(),
             required_limits: wgpu::Limits::downlevel_defaults(),
@@ -71,7 +71,8 @@ impl Device {
             bind_group_layouts: &[Some(&bindings)],
             ..Default::default()
         });
-        let profile = if software { &SOFTWARE } else { &HARDWARE };
+        let mut profile = if software { SOFTWARE } else { HARDWARE };
+        profile.wide_stores &= device.features().contains(Features::SHADER_INT64);
         let (pipelines, submissions) = Default::default();
         Ok(Self { summary, profile, device, queue, bindings, layout, pipelines, failure, submissions, fault })
     }
@@ -103,7 +104,7 @@ impl Device {
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
         let pipeline = pipelines.entry(kernel).or_insert_with_key(|kernel| {
             let mut wgsl =
-                kernel.as_ref().map_or_else(|| marker_wgsl(self.profile), |kernel| kernel.wgsl(self.profile));
+                kernel.as_ref().map_or_else(|| marker_wgsl(&self.profile), |kernel| kernel.wgsl(&self.profile));
             if self.fault == Some(Fault::WrongKernel) {
                 wgsl = wgsl.replace("kappa_w * w", "-kappa_w * w");
             }

@@ -30,17 +30,16 @@ pub struct Dispatch {
     /// These turn the norm of a sum into the square root of an energy density.
     pub root_permittivity: f32,
     pub root_permeability: f32,
-    pub row_axis: u32,
     /// The word of the tables at which the task numbers of this dispatch's workgroups start.
     pub group_tasks: u32,
     pub zero: u32,
     /// The marker is multiplied by the one, and the other is added.
     pub marker_factor: u32,
     pub marker_term: u32,
-    pub padding: [u32; 2],
+    pub padding: u32,
 }
 
-/// One step for one block. Places in the tables and the memory count units, but the parent's count floats.
+/// One step for one block. Places in the tables and the memory count units, but the parent's count phasors.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct Task {
@@ -117,7 +116,6 @@ impl Dispatch {
             a_size: sizes[A] as f32,
             root_permittivity: (0.5 * medium.permittivity().sqrt() * sizes[E]) as f32,
             root_permeability: (0.5 * medium.permeability().sqrt() * sizes[H]) as f32,
-            row_axis: problem.row_axis as u32,
             ..Self::zeroed()
         }
     }

@@ -120,7 +120,7 @@ impl Gpu {
         mut canvas: Canvas<'_>,
         report: &mut Report,
     ) -> Result<Option<(Work, bool)>> {
-        let (began, region, profile) = (Instant::now(), canvas.region(), self.device.profile);
+        let (began, region, profile) = (Instant::now(), canvas.region(), &self.device.profile);
         let plan = host.pool.install(|| Plan::new(problem, region, host.method, &profile.costs));
         let schedule = Schedule::new(problem, &plan, profile.lanes);
         report.gpu_seconds.prepare += began.elapsed().as_secs_f64();

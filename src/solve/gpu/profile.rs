@@ -2,10 +2,12 @@
 
 use crate::solve::plan::Costs;
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Profile {
     /// Neighbouring points to an invocation.
     pub lanes: usize,
+    /// Whether it stores two floats as one 64-bit integer. Only if the device has those.
+    pub wide_stores: bool,
     /// Invocations to a workgroup.
     pub group: usize,
     /// The most rows to an invocation.
@@ -20,6 +22,7 @@ pub struct Profile {
 /// Its costs are estimates for a device that sums 5e10 pairs a second, fed by one core of the host.
 pub const HARDWARE: Profile = Profile {
     lanes: 1,
+    wide_stores: false,
     group: 64,
     depth: 1,
     slots: 4,
@@ -30,6 +33,7 @@ pub const HARDWARE: Profile = Profile {
         anchor: 12.0,
         block: 4000.0,
         float: 0.4,
+        block_radius: 2.0,
         least_nodes: 4096,
         least_points: 3,
         most_pairs: usize::MAX,
@@ -40,16 +44,18 @@ pub const HARDWARE: Profile = Profile {
 /// Its costs are measured on lavapipe.
 pub const SOFTWARE: Profile = Profile {
     lanes: 4,
+    wide_stores: true,
     group: 16,
-    depth: 8,
+    depth: 32,
     slots: 2,
     first_submission: 10_000_000,
     costs: Costs {
-        pair: 6.0,
-        weight: 3.0,
+        pair: 8.0,
+        weight: 5.0,
         anchor: 25.0,
         block: 6000.0,
-        float: 2.0,
+        float: 1.2,
+        block_radius: 2.0,
         least_nodes: 32,
         least_points: 3,
         most_pairs: usize::MAX,

@@ -2,8 +2,8 @@
 
 use super::layout::Array;
 use crate::solve::canvas::Canvas;
-use crate::solve::cpu::{Cpu, paint};
-use crate::solve::plan::{Plan, Step, Tree};
+use crate::solve::cpu::{Brush, Cpu};
+use crate::solve::plan::{Plan, Scatter, Step, Tree};
 use crate::solve::problem::Problem;
 use fearless_simd::{dispatch, prelude::*};
 
@@ -20,10 +20,25 @@ impl ReadBack<'_> {
     pub fn paint(mut self, plan: &Plan, mut canvas: Canvas<'_>) -> bool {
         match plan {
             Plan::Tree(_, tree) => self.tree(tree, canvas),
-            Plan::Scatter(scatter) => scatter.clusters().zip(self.results).fold(true, |finite, (points, array)| {
-                paint::scatter(&mut canvas, points, &self.floats[array.start..], array.plane()) & finite
-            }),
+            Plan::Scatter(scatter) => self.clusters(scatter, canvas),
         }
+    }
+
+    fn clusters(self, scatter: &Scatter, mut canvas: Canvas<'_>) -> bool {
+        let (mut rows, mut finite) = (canvas.rows(self.problem.row_axis), true);
+        for (points, array) in scatter.clusters().zip(self.results) {
+            for (index, &(offset, _)) in points.iter().enumerate() {
+                let column = rows.select_point(offset);
+                let mut values = self.floats[array.start + index..].iter().step_by(array.plane());
+                for channel in 0..self.problem.channels.len() {
+                    for (float, &value) in rows.floats(channel, column..column + 1).iter_mut().zip(values.by_ref()) {
+                        *float = value;
+                        finite &= value.is_finite();
+                    }
+                }
+            }
+        }
+        finite
     }
 
     fn tree(&mut self, tree: &Tree, mut canvas: Canvas<'_>) -> bool {
@@ -46,16 +61,16 @@ impl ReadBack<'_> {
 
     #[inline(always)]
     fn block<S: Simd>(&self, simd: S, array: Array, canvas: &mut Canvas<'_>) -> bool {
-        let (mut planes, mut watch) = (&self.floats[array.start..], S::f32s::splat(simd, 0.0));
+        let (mut planes, mut brush) = (&self.floats[array.start..], Brush::new(simd, canvas, self.problem.row_axis));
         for (number, channel) in self.problem.channels.iter().enumerate() {
-            let mut layer = canvas.layer(number, self.problem.row_axis);
+            let imaginary = (channel.width() - 1) * array.plane();
             for row in 0..array.rows {
+                brush.rows.select(row);
                 let re = &planes[row * array.pitch..];
-                let im = if channel.width() == 2 { Some(&re[array.plane()..][..array.columns]) } else { None };
-                paint::row(simd, layer.row(row), &re[..array.columns], im, &mut watch);
+                brush.paint(number, 0..array.columns, re, &re[imaginary..]);
             }
             planes = &planes[channel.width() * array.plane()..];
         }
-        watch.reduce_sum() == 0.0
+        brush.finish()
     }
 }

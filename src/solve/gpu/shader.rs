@@ -6,9 +6,9 @@ use crate::solve::problem::{A, E, H, Problem};
 use std::fmt::Write;
 
 const BINDINGS: &str = include_str!("../../../shaders/bindings.wgsl");
+const LANES_4: &str = include_str!("../../../shaders/lanes_4.wgsl");
 const MARKER: &str = include_str!("../../../shaders/marker.wgsl");
-const SWEEP: [&str; 5] = [
-    include_str!("../../../shaders/lanes.wgsl"),
+const SWEEP: [&str; 4] = [
     include_str!("../../../shaders/dipoles.wgsl"),
     include_str!("../../../shaders/resample.wgsl"),
     include_str!("../../../shaders/quantities.wgsl"),
@@ -37,22 +37,47 @@ pub struct Kernel {
     pub steps: Steps,
     pub needs: [bool; 3],
     pub plain: bool,
-    /// Whether there are currents, and whether there are loops.
-    pub kinds: [bool; 2],
+    pub makeup: Makeup,
+    pub row_axis: usize,
     pub channels: Vec<Channel>,
 }
 
-impl Kernel {
-    pub fn new(problem: &Problem<'_>, steps: Steps) -> Self {
+/// What a problem's sources are like.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Makeup {
+    pub currents: bool,
+    pub loops: bool,
+    /// No moment has parts that differ in phase.
+    pub linear: bool,
+    pub lone: bool,
+}
+
+impl Makeup {
+    pub fn of(problem: &Problem<'_>) -> Self {
         let emitters = problem.emitters();
-        let is = |emitter: Option<&crate::solve::emitter::Emitter>, kind| {
-            steps.sum && emitter.is_some_and(|e| e.kind == kind)
-        };
+        Self {
+            currents: emitters.first().is_some_and(|first| first.kind == Kind::Electric),
+            loops: emitters.last().is_some_and(|last| last.kind == Kind::Magnetic),
+            linear: emitters.iter().all(|emitter| emitter.shape[3..] == [0.0; 3]),
+            lone: emitters.len() == 1,
+        }
+    }
+}
+
+impl Kernel {
+    /// Whatever `steps` do not use is left at its default, so that fewer kernels are compiled.
+    pub fn new(problem: &Problem<'_>, makeup: Makeup, steps: Steps) -> Self {
+        let has_points = steps.sum || steps.finish;
         Self {
             steps,
             needs: problem.needs,
-            plain: problem.wave.plain || !steps.sum,
-            kinds: [is(emitters.first(), Kind::Electric), is(emitters.last(), Kind::Magnetic)],
+            plain: problem.wave.plain && has_points,
+            makeup: if steps.sum { makeup } else { Makeup::default() },
+            row_axis: if (steps.sum || problem.spherical && steps.finish) && !steps.listed {
+                problem.row_axis
+            } else {
+                2
+            },
             channels: if steps.finish { problem.channels.to_vec() } else { Vec::new() },
         }
     }
@@ -70,13 +95,15 @@ impl Kernel {
             ("NEEDS_H", self.needs[H]),
             ("NEEDS_A", self.needs[A]),
             ("PLAIN", self.plain),
-            ("HAS_CURRENTS", self.kinds[0]),
-            ("HAS_LOOPS", self.kinds[1]),
+            ("HAS_CURRENTS", self.makeup.currents),
+            ("HAS_LOOPS", self.makeup.loops),
+            ("LINEAR", self.makeup.linear),
+            ("LONE", self.makeup.lone),
             ("DEEP", profile.depth > 1),
         ];
-        let mut text = format!("const GROUP = {}u;\n", profile.group);
+        let mut text = format!("const GROUP = {}u;\nconst ROW_AXIS = {}u;\n", profile.group, self.row_axis);
         text.extend(switches.map(|(name, value)| format!("const {name} = {value};\n")));
-        text.extend([lanes(profile), BINDINGS]);
+        text += &declarations(profile);
         text.extend(SWEEP);
 
         text += "\nfn finish(sums: Sums, angles: Angles, at: u32, stride: u32) {\n";
@@ -84,8 +111,8 @@ impl Kernel {
         for &channel in &self.channels {
             let (place, value) = (format!("at + {plane}u * stride"), expression(channel));
             let _ = match channel.width() {
-                1 => writeln!(text, "    memory[{place}] = {value};"),
-                _ => writeln!(text, "    store_phasor({place}, stride, {value});"),
+                1 => writeln!(text, "    store({place}, {value});"),
+                _ => writeln!(text, "    store_result({place}, stride, {value});"),
             };
             plane += channel.width();
         }
@@ -94,14 +121,16 @@ impl Kernel {
 }
 
 pub fn marker_wgsl(profile: &Profile) -> String {
-    [lanes(profile), BINDINGS, MARKER].concat()
+    declarations(profile) + MARKER
 }
 
-fn lanes(profile: &Profile) -> &'static str {
-    match profile.lanes {
-        1 => include_str!("../../../shaders/lanes_1.wgsl"),
-        _ => include_str!("../../../shaders/lanes_4.wgsl"),
-    }
+fn declarations(profile: &Profile) -> String {
+    let lanes = match (profile.lanes, profile.wide_stores) {
+        (1, _) => [include_str!("../../../shaders/lanes_1.wgsl"), ""],
+        (_, false) => [LANES_4, include_str!("../../../shaders/memory_32.wgsl")],
+        (_, true) => [LANES_4, include_str!("../../../shaders/memory_64.wgsl")],
+    };
+    lanes.concat() + include_str!("../../../shaders/lanes.wgsl") + BINDINGS
 }
 
 /// A channel's value, in the functions of `shaders/quantities.wgsl`.
@@ -113,9 +142,12 @@ fn expression(channel: Channel) -> String {
     };
     let phasor = match channel.quantity.0 {
         Measure::Component(Vector::S, component) => project("poynting(sums)", component),
+        Measure::Component(Vector::A, component) => {
+            format!("times({}, splat(dispatch.a_unit))", project("sums.a", component))
+        }
         Measure::Component(vector, component) => {
             let v = letter(vector);
-            format!("times({}, splat(dispatch.{v}_unit))", project(&format!("sums.{v}"), component))
+            format!("in_unit({}, dispatch.{v}_unit)", project(&format!("sums.{v}"), component))
         }
         real => {
             return match real {

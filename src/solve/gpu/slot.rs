@@ -4,7 +4,7 @@ use super::device::Device;
 use super::layout::Dispatch;
 use super::pace::Pace;
 use super::schedule::Schedule;
-use super::shader::Kernel;
+use super::shader::{Kernel, Makeup};
 use super::upload::{Feeder, Upload};
 use crate::error::Result;
 use crate::solve::problem::Problem;
@@ -52,8 +52,8 @@ impl Slot {
         if self.reserve_results(device, schedule).is_none() {
             return Ok(None);
         }
-        let (mut feeder, mut dispatch) = (Feeder::new(problem, schedule, device.profile), Dispatch::new(problem));
-        let (mut pending, mut marker) = (None, 0);
+        let (mut feeder, mut dispatch) = (Feeder::new(problem, schedule, &device.profile), Dispatch::new(problem));
+        let (makeup, mut pending, mut marker) = (Makeup::of(problem), None, 0);
         let result_bytes = 4 * schedule.result_floats as u64;
         // Each upload is made while the device works on the one before.
         while !feeder.is_done() {
@@ -61,7 +61,8 @@ impl Slot {
             let began = Instant::now();
             feeder.feed(pace.pairs(), &mut self.upload);
             seconds.prepare += began.elapsed().as_secs_f64();
-            let pipeline = |launch: &super::upload::Launch| device.pipeline(Some(Kernel::new(problem, launch.steps)));
+            let pipeline =
+                |launch: &super::upload::Launch| device.pipeline(Some(Kernel::new(problem, makeup, launch.steps)));
             let pipelines = self.upload.launches.iter().map(pipeline).chain([device.pipeline(None)]);
             let pipelines = pipelines.collect::<Result<Vec<_>>>()?;
             self.wait(device, pace, pending.take(), seconds)?;

@@ -145,7 +145,7 @@ impl<'a> Feeder<'a> {
         if let Some((pass, input)) = &job.parent {
             task.weights = (upload.tables.len() / lanes) as u32;
             upload.tables.extend_from_slice(bytemuck::cast_slice(&pass.weights));
-            task.parent = (first_sum + input.start) as u32;
+            task.parent = ((first_sum + input.start) / 2) as u32;
             set_strides(&mut task, pass, input, job.block.is_some());
         }
         task
@@ -185,8 +185,7 @@ impl<'a> Feeder<'a> {
             wave.anchor(emitter, block)
         }));
         task.source_end = upload.sources.len() as u32;
-        task.turns = (2.0 * block.cell * wave.turns_per_metre) as f32;
-        task.doublings = (-2.0 * block.cell * wave.halvings_per_metre) as f32;
+        (task.turns, task.doublings) = wave.over_two_cells(block.cell);
     }
 }
 

@@ -35,7 +35,7 @@ impl Scatter {
             scatter.loose.push(all);
         } else {
             let least = if on_cpu || region.points() > FEW_POINTS { costs.least_points } else { 1 };
-            scatter.gather(all, problem.wave.block_radius(), least..costs.small_block + 1);
+            scatter.gather(all, problem.wave.metres(costs.block_radius), least..costs.small_block + 1);
         }
 
         let loose: usize = scatter.loose.iter().map(Range::len).sum();

@@ -32,6 +32,8 @@ pub struct Costs {
     pub block: f64,
     /// One float of output, on its way to the caller.
     pub float: f64,
+    /// The largest radius of a block, in wavelengths. Its phase is f32, and loses about 1e-6 rad in each.
+    pub block_radius: f64,
     /// A block of nodes takes as long as if it had at least this many.
     pub least_nodes: usize,
     /// Points too sparse to fill blocks of this many are summed in f64 on the host.

@@ -9,8 +9,8 @@ use std::sync::Mutex;
 /// Distances from a box to its sources are rounded down to this many rungs.
 pub const RUNGS: usize = 14;
 /// The error bound allowed to one axis of one level, as a part of the local scale. The bound is
-/// loose: the `interpolation` tests print what the error really is.
-const TOLERANCE: f64 = 3e-5;
+/// some 50 times the true error of the worst dipole, so interpolation adds less than rounding does.
+const TOLERANCE: f64 = 5e-5;
 const MOST_NODES: usize = 48;
 /// Rounding at a strong node must not swamp a weak point, so the field may decay by at most e³ across a box.
 const MOST_DECAY: f64 = 3.0;
@@ -68,12 +68,17 @@ impl Ladder {
 fn nodes(half_width: f64, gap: f64, wave: &Wave) -> usize {
     let farthest = gap.hypot(2.0 * half_width);
     let decay = 2.0 * half_width * wave.halvings_per_metre * LN_2;
+    let size_at = |r: f64| {
+        let (u, [radiation, induction, statics]) =
+            (1.0 / (wave.wavenumber * r), wave.factors.map(|factor| factor.norm()));
+        u * (radiation + u * (induction + u * statics))
+    };
     let for_height = |height: f64| {
         let half_length = half_width.hypot(height);
         let rho = (half_length + height) / half_width;
         let nearest = (gap * gap - height * height).sqrt().min(gap + half_width - half_length);
-        // Off the real axis the wave grows, 1/r³ nears its pole, and the direction n is longer than 1.
-        let growth = (farthest / nearest).powi(3) * (gap * gap + height * height) / (nearest * nearest);
+        // Off the real axis the wave grows, the terms near their pole, and the direction n is longer than 1.
+        let growth = size_at(nearest) / size_at(farthest) * (gap * gap + height * height) / (nearest * nearest);
         let log_bound = wave.wavenumber * height + decay + (4.0 * growth / (rho - 1.0) / TOLERANCE).ln();
         1.0 + log_bound / rho.ln()
     };

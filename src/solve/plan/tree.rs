@@ -87,7 +87,9 @@ impl Planner<'_> {
         if let Some(axis) = self.too_wide(region) {
             return self.halve(region, axis, sources.len(), |half| self.tree(half, sources, inherited));
         }
-        let few = (sources.len() as f64) * self.costs.pair < 12.0 * self.costs.weight;
+        // The last pass of an interpolation weighs a dozen nodes or more at each point.
+        let few = sources.is_empty()
+            || inherited.is_none() && (sources.len() as f64) * self.costs.pair < 12.0 * self.costs.weight;
         let hurried = self.problem.proceed().is_err();
         if self.method == Method::Direct || few || region.points() < SMALLEST_INTERPOLATED || hurried {
             return self.direct(region, sources, inherited);
@@ -167,7 +169,10 @@ impl Planner<'_> {
             let Some(counts) = counts_at(rung) else { break };
             taken += on_rung[rung];
             avoided += on_rung[rung] as f64 * later(rung);
-            let saving = avoided - self.work(counts, self.costs.least_nodes, taken, inherited).cost;
+            // Waiting for the halves saves this step's overhead only if many more sources could join there.
+            let overhead = self.work(counts, 0, 0, inherited).cost * 1.5 * (taken as f64 / rungs.len() as f64).powi(4);
+            let otherwise = (avoided + overhead).min((taken * region.points()) as f64 * self.costs.pair);
+            let saving = otherwise - self.work(counts, self.costs.least_nodes, taken, inherited).cost;
             if saving > best_saving {
                 (best, best_saving) = (Some((rung, counts)), saving);
             }
@@ -193,7 +198,7 @@ impl Planner<'_> {
     /// The axis to split, if one anchor cannot serve the whole region.
     fn too_wide(&self, region: Region) -> Option<usize> {
         let mut bounds = Bounds::of_region(self.axes, region);
-        if bounds.radius() <= self.problem.wave.block_radius() {
+        if bounds.radius() <= self.problem.wave.metres(self.costs.block_radius) {
             return None;
         }
         // Long rows are quicker than short ones.
