@@ -22,6 +22,9 @@ mod scene;
 mod job;
 
 #[cfg(feature = "cli")]
+mod bench;
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 

@@ -65,7 +65,8 @@ impl Measurement {
             "verification failed on {device}: `{}` has a worst error of {error:.1e} and an L2 error of {l2_error:.1e}",
             workload.name()
         );
-        Err(Error::new(ErrorKind::Verification, cause).remedy("try another --backend or --adapter, and please report this"))
+        Err(Error::new(ErrorKind::Verification, cause)
+            .remedy("try another --backend or --adapter, and please report this"))
     }
 
     pub fn median(&self) -> f64 {

@@ -1,5 +1,6 @@
 //! Arguments, progress and printing.
 
+mod bench;
 mod check;
 mod devices;
 mod example;
@@ -46,6 +47,7 @@ enum Command {
     Radiation(radiation::Radiation),
     Check(check::Check),
     Example(example::Example),
+    Bench(bench::Bench),
     Devices(devices::Devices),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(hertzian completions bash)")]
@@ -67,6 +69,7 @@ pub fn main() -> ExitCode {
         Command::Radiation(radiation) => radiation.execute(json),
         Command::Check(check) => check.execute(json),
         Command::Example(example) => example.execute(json),
+        Command::Bench(bench) => bench.execute(json),
         Command::Devices(devices) => devices.execute(json),
         Command::Completions { shell } => completions(shell),
         Command::Schema => schema(json),
