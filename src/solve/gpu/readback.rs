@@ -17,7 +17,7 @@ pub struct ReadBack<'a> {
 
 impl ReadBack<'_> {
     /// Says whether every value is finite.
-    pub fn paint(mut self, plan: &Plan, mut canvas: Canvas<'_>) -> bool {
+    pub fn paint(mut self, plan: &Plan, canvas: Canvas<'_>) -> bool {
         match plan {
             Plan::Tree(_, tree) => self.tree(tree, canvas),
             Plan::Scatter(scatter) => self.clusters(scatter, canvas),

@@ -143,6 +143,16 @@ fn on_spherical_grids_and_lists() {
     }
 }
 
+#[test]
+fn with_as_many_equal_terms_as_are_summed_in_f32() {
+    let mut margins = Margins::new("64 equal sources");
+    for seed in seeds(12) {
+        let random = &mut Rng::with_seed(seed);
+        let model = Model::new(vacuum(), vec![cloud(random, 1, [0.0; 3], 2.0)[0]; 64]).unwrap();
+        margins.check(seed, &model, &lattice([0.0; 3], between(random, 0.05, 0.2), any_shape(random)));
+    }
+}
+
 /// Equal terms are the worst case for a sum in f32: each addition rounds the same way.
 #[test]
 fn with_more_sources_than_a_loop_may_count() {

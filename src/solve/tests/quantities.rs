@@ -105,3 +105,30 @@ fn without_currents_the_field_is_zero() {
         }
     }
 }
+
+/// A lone source has kernels of its own, which differ by the rows' axis, the basis and the form.
+#[test]
+fn a_lone_source_gives_every_component_along_any_axis() {
+    let moments = [[0.3, -0.2, 0.7].map(Complex64::from), [0.3.into(), Complex64::new(-0.2, 0.5), Complex64::I]];
+    let position = [0.11, 0.07, -0.05];
+    let models = [
+        Model::new(vacuum(), vec![Dipole::electric(position, moments[0])]),
+        Model::new(vacuum(), vec![Dipole::magnetic(position, moments[0])]),
+        Model::new(Medium::new(2e8, 2.5, 1.5, 0.02).unwrap(), vec![Dipole::magnetic(position, moments[1])]),
+    ];
+    let forms = [Form::Magnitude, Form::Whole, Form::Real, Form::Imaginary, Form::Magnitude, Form::Whole];
+    for model in models.map(Result::unwrap) {
+        for (names, shapes) in [
+            ("H_z E_x E_y E_z H_x H_y", &[[64, 1, 1], [3, 45, 1]][..]),
+            ("E_phi H_r E_r H_phi E_theta H_theta", &[[3, 3, 65]]),
+        ] {
+            let whole: Vec<Channel> = quantities(names).into_iter().map(Channel::from).collect();
+            let mixed: Vec<Channel> =
+                whole.iter().zip(forms).map(|(&channel, form)| Channel { form, ..channel }).collect();
+            for &shape in shapes {
+                assert_agree(&model, &lattice([0.0; 3], 0.03125, shape), &whole);
+            }
+            assert_agree(&model, &lattice([0.0; 3], 0.03125, [3, 3, 65]), &mixed);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! What `hertzian bench` reports. How large its figures are is no test's business.
+
+use super::run_with;
+use crate::support::{Folder, assert_close};
+
+#[test]
+fn each_device_gets_a_line_whose_figures_agree() {
+    let folder = Folder::new();
+    let devices = folder.hertzian("devices --json").succeeded().json();
+    let lines = folder.hertzian("bench array --seconds 0 --json").succeeded().json();
+    assert!(lines.len() == devices.len() && lines.len() > 1 && lines[0]["backend"] == "cpu", "{lines:?}");
+    for line in &lines {
+        let number = |key: &str| line[key].as_f64().unwrap_or(f64::NAN);
+        assert_eq!((line["workload"].as_str(), line["method"].as_str()), (Some("array"), Some("auto")));
+        assert_close(number("pairs_per_second") * number("seconds"), 512.0 * 512.0 * 1024.0, 1e-9);
+        assert_close(number("gigabytes_per_second") * number("seconds"), 512.0 * 512.0 * 48e-9, 1e-9);
+        assert!(number("summed_pairs_per_second") < 0.5 * number("pairs_per_second"), "{line}");
+        assert!(0.0 < number("error") && number("error") < 1e-5 && number("l2_error") < 2e-5, "{line}");
+        if line["backend"] == "gpu" {
+            assert!(
+                line["software"].is_boolean() && line["driver"].is_string() && number("read_back_seconds") > 0.0,
+                "{line}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_table_has_a_row_for_each_workload() {
+    let table = Folder::new().hertzian("bench single dense --seconds 0 --backend cpu").succeeded().stdout;
+    let rows: Vec<Vec<&str>> = table.lines().take(4).map(|line| line.split_whitespace().collect()).collect();
+    assert_eq!([rows[0][0], rows[1][0], rows[2][0], rows[3][0]], ["cpu:", "workload", "single", "dense"], "{table}");
+}
+
+#[test]
+fn a_wrong_result_is_not_timed() {
+    let fault = [("HERTZIAN_TEST_FAULT", "wrong-kernel")];
+    let finished = run_with(&Folder::new(), &fault, "bench array --seconds 0 --backend cpu --verify off --json");
+    assert_eq!(finished.exited(3, &["verification failed on the cpu backend"]).stdout, "");
+    Folder::new().hertzian("bench sparse").exited(2, &["single, array, dense"]);
+}
