@@ -1,0 +1,140 @@
+"""Times hertzian beside its peers, and checks that they computed the same fields. `benches/compare` starts it."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import baselines
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+CARTESIAN = ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"]
+DIPOLE = {"wavelength": 1, "dipole": [{"moment": [0, 0, 1]}]}
+Scene = dict[str, Any]
+
+
+def axis(reach: float, points: int) -> Scene:
+    return {"from": -reach, "to": reach, "points": points}
+
+
+def data(quantities: list[str]) -> list[Scene]:
+    return [{"file": "field.npy", "quantities": quantities}]
+
+
+def show(workload: str, ours: str, our_seconds: float, peer: str, peer_seconds: float) -> None:
+    ratio = peer_seconds / our_seconds
+    print(f"| {workload} | {ours} | {our_seconds:.3g} | {peer} | {peer_seconds:.3g} | {ratio:.3g} |", flush=True)
+
+
+class Comparison:
+    def __init__(self, hertzian: str, folder: Path) -> None:
+        self.hertzian, self.folder, self.c = hertzian, folder, baselines.C(folder)
+
+    def bench(self, workload: str, backend: str, method: str) -> tuple[str, float]:
+        """What ran, and its time into memory."""
+        command = [self.hertzian, "bench", workload, "--backend", backend, "--method", method, "--json"]
+        line = json.loads(subprocess.check_output(command))
+        return f"{backend}{' (software)' if line['software'] else ''}, {method}", line["seconds"]
+
+    def start(self, scene: Scene, backend: str) -> tuple[float, float]:
+        """The seconds and the peak megabytes of one whole process."""
+        (self.folder / "scene.json").write_text(json.dumps(scene))
+        # Freeing an old file's pages is no part of the work.
+        (self.folder / "field.npy").unlink(missing_ok=True)
+        command = ["/usr/bin/time", "-f%M", "-omemory", self.hertzian, "run", "scene.json", "--backend", backend]
+        began = time.perf_counter()
+        subprocess.run(command, cwd=self.folder, check=True, capture_output=True)
+        return time.perf_counter() - began, int((self.folder / "memory").read_text()) / 1e3
+
+    def run(self, scene: Scene, backend: str = "cpu") -> tuple[float, float]:
+        """As `start`, for the median of five after one that fills the driver's shader cache."""
+        return sorted([self.start(scene, backend) for _ in range(6)][1:])[2]
+
+    def agree(self, peer: str, theirs: Any) -> None:
+        for got, want in zip(theirs, np.load(self.folder / "field.npy", mmap_mode="r"), strict=True):
+            error = np.linalg.norm(got - want.squeeze()) / np.linalg.norm(want)
+            if not error < 1e-3:
+                sys.exit(f"{peer} differs from hertzian by {error:.1e}, so its time would mean nothing")
+
+    def panel(self, side: int) -> Scene:
+        positions, moments = baselines.panel()
+        rows = np.concatenate([positions, moments.view(float)], axis=1)
+        header = "x,y,z,mx_re,mx_im,my_re,my_im,mz_re,mz_im"
+        np.savetxt(self.folder / "panel.csv", rows, delimiter=",", header=header, comments="")
+        grid = {"x": axis(10, side), "y": axis(10, side), "z": 1}
+        return {"wavelength": 1, "table": [{"file": "panel.csv"}], "grid": grid, "data": data(CARTESIAN)}
+
+    def single(self) -> None:
+        grid = dict.fromkeys("xyz", axis(4, 256))
+        self.start({**DIPOLE, "grid": grid, "data": data(["E_r", "E_theta", "H_phi"])}, "cpu")
+        for backend, peer, measure in [("cpu", "C", self.c.single), ("gpu", "JAX", baselines.jax_single)]:
+            taken, field = measure()
+            show("single", *self.bench("single", backend, "direct"), peer, taken)
+            self.agree(peer, field)
+
+    def array(self) -> None:
+        self.start(self.panel(512), "cpu")
+        taken, field = self.c.plane(512)
+        for backend, method in [("cpu", "direct"), ("gpu", "direct"), ("cpu", "auto"), ("gpu", "auto")]:
+            show("array", *self.bench("array", backend, method), "C", taken)
+        self.agree("C", field)
+
+    def dense(self) -> None:
+        taken, field = self.c.plane(2048)
+        show("dense", *self.bench("dense", "cpu", "auto"), "C", taken)
+        for backend in ["cpu", "gpu"]:
+            show("dense", f"{backend}, whole process", self.run(self.panel(2048), backend)[0], "C", taken)
+            self.agree("C", field)
+
+    def map(self) -> None:
+        image = {"file": "ours.png", "quantity": "E_theta", "bare": True, "range": [10, 70], "colormap": "inferno"}
+        ours = self.run({**DIPOLE, "grid": {"x": axis(4, 4096), "y": 0, "z": axis(4, 4096)}, "image": [image]})[0]
+        taken = baselines.matplotlib_map(self.folder / "theirs.png")
+        sizes = [f"{(self.folder / name).stat().st_size / 1e6:.2f} MB" for name in ("ours.png", "theirs.png")]
+        show("map", f"cpu, whole process, {sizes[0]}", ours, f"NumPy and matplotlib, {sizes[1]}", taken)
+
+    def yagi(self) -> None:
+        """E and H on 256² points 0.1 m above the antenna. Our time includes nec2c solving for the currents."""
+        deck = (ROOT / "examples/yagi.nec").read_text()
+        (self.folder / "yagi.nec").write_text(deck)
+        points = f"0 256 256 1 -2 -3.5 0.1 {7 / 255:.9f} {7 / 255:.9f} 0"
+        (self.folder / "map.nec").write_text(deck.replace("XQ\n", f"NE {points}\nNH {points}\n"))
+        grid = {"x": {"from": -2, "to": 5, "points": 256}, "y": axis(3.5, 256), "z": 0.1}
+        taken = baselines.nec2c(self.folder / "map.nec")
+        subprocess.run(["nec2c", "-iyagi.nec", "-oyagi.out"], cwd=self.folder, check=True)
+        for name, given in [("yagi.out", "from nec2c's currents"), ("yagi.nec", "from the deck")]:
+            ours = self.run({"nec": [{"file": name}], "grid": grid, "data": data(CARTESIAN)})[0]
+            show("Yagi", f"cpu, whole process, {given}", ours, "nec2c", taken)
+
+    def scaling(self) -> None:
+        print("\n| Points | Sources | cpu, s | cpu, MB | gpu, s | gpu, MB |\n|---|---|---|---|---|---|")
+        for side, across in [(2048, 32), (6476, 32), (2048, 101)]:
+            spacing = 16 / across
+            array = {"count": [across, across, 1], "spacing": [spacing, spacing, 0], "length": 0.01}
+            grid = {"x": axis(10, side), "y": axis(10, side), "z": 1}
+            scene = {"wavelength": 1, "array": [array], "grid": grid, "data": data(CARTESIAN)}
+            cells = [f"{taken:.3g} | {memory:.0f}" for taken, memory in (self.run(scene, on) for on in ("cpu", "gpu"))]
+            print(f"| {side**2:,} | {across**2:,} | {' | '.join(cells)} |", flush=True)
+
+
+def main() -> None:
+    parts = ["single", "array", "dense", "map", "yagi", "scaling"]
+    hertzian, *wanted = sys.argv[1:]
+    if not set(wanted) <= set(parts):
+        sys.exit(f"choose among: {' '.join(parts)}")
+    print(f"{os.cpu_count()} cores")
+    subprocess.run([hertzian, "devices"], check=True)
+    print("\n| Workload | hertzian | s | Peer | s | Times as fast |\n|---|---|---|---|---|---|", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        comparison = Comparison(hertzian, Path(folder))
+        for part in wanted or parts:
+            getattr(comparison, part)()
+
+
+if __name__ == "__main__":
+    main()
