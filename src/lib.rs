@@ -21,7 +21,6 @@
 //! files, with their wires, arrays and NEC models, and writes their pictures and data.
 //!
 //! The default `cli` feature builds the command; `default-features = false` leaves it out.
-#![allow(dead_code, unused_imports)]
 
 mod error;
 mod limits;

@@ -55,10 +55,6 @@ impl<'a> Canvas<'a> {
         self.region
     }
 
-    pub fn channel_count(&self) -> usize {
-        self.channels.len()
-    }
-
     pub fn reborrow(&mut self) -> Canvas<'_> {
         Canvas { ..*self }
     }

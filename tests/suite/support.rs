@@ -1,5 +1,4 @@
 //! Running the command and Python in a scratch folder.
-#![allow(dead_code)]
 
 use hertzian::Complex64;
 use std::path::{Path, PathBuf};
