@@ -24,23 +24,16 @@
 
 mod error;
 mod limits;
-mod text;
-
-mod physics;
-
-mod grid;
-
-mod sources;
-
-mod solve;
-
-mod figure;
 
 mod export;
-
-mod scene;
-
+mod figure;
+mod grid;
 mod job;
+mod physics;
+mod scene;
+mod solve;
+mod sources;
+mod text;
 
 #[cfg(feature = "cli")]
 mod bench;
@@ -51,10 +44,11 @@ pub mod cli;
 
 pub use error::{Error, ErrorKind, Result};
 pub use grid::{Axis, Grid};
+pub use job::Written;
 pub use num_complex::{Complex32, Complex64};
 pub use physics::{Dipole, Medium, Model, Quantity};
+pub use scene::Scene;
 pub use solve::{Backend, Field, Method, Options, Report, Solver, Tile, Values, Verify};
 
-pub use scene::Scene;
 #[cfg(fuzzing)]
 pub use scene::fuzz;

@@ -12,6 +12,7 @@ use crate::figure::{
     Area, Canvas, Chart, ColourBar, Contour, Drawing, Enlarger, Ink, Key, Layers, Overlay, Palette, Part, Raster,
     Shading, Survey, Text, contours, unit_for,
 };
+use crate::job::produce::go_on;
 use crate::physics::Vector;
 use crate::scene::Scene;
 use rayon::prelude::*;
@@ -189,7 +190,7 @@ impl Slice<'_> {
         let [width, height] = self.look.canvas.size;
         let at_once = pool.current_num_threads().min((1 << 24) / (width * height)).max(1);
         let mut batches = (0..frames).step_by(at_once).map(|first| -> Result<Vec<Encoded>> {
-            sampler.check_stop()?;
+            go_on(sampler.solver)?;
             let encode = |frame: usize| self.encode(&rasters, shading, &enlarger, 360.0 * frame as f64 / frames as f64);
             Ok(pool.install(|| (first..frames.min(first + at_once)).into_par_iter().map(encode).collect()))
         });

@@ -2,7 +2,7 @@
 
 use super::plane::Plane;
 use super::sample::{NOISE, Purpose, Sampler, local_scale, probes};
-use super::signal::{instant, vector_behind};
+use super::signal::instant;
 use crate::error::Result;
 use crate::figure::{Lines, Polyline, Raster, Spot, contours, streamlines, unit_for};
 use crate::grid::Axis;
@@ -47,9 +47,9 @@ impl FieldLines {
         let model = sampler.model;
         let probed: Vec<_> = probes(plane, Axis::at(position)?).map(|point| (point, model.fields(point))).collect();
         let share = |vector| share_in_plane(vector, plane, model, &probed);
-        let vector = match (lines, quantity.0) {
-            (Lines::Of(vector), _) => vector,
-            (Lines::Suitable, measure) => suitable(vector_behind(measure), share),
+        let vector = match lines {
+            Lines::Of(vector) => vector,
+            Lines::Suitable => suitable(quantity.vector(), share),
         };
         if share(vector) == 0.0 {
             return Ok(None);

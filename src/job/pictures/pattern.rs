@@ -9,6 +9,7 @@ use crate::figure::{
     Area, Canvas, Chart, Colormap, ColourBar, Curve, Cut, Drawing, Enlarger, Gauge, Key, Layers, Palette, PatternSpec,
     Polar, Raster, Shading, Survey, Text, Unit, draw_ground, number, round_step, smallest_side, unit_for,
 };
+use crate::job::produce::go_on;
 use crate::physics::Model;
 use crate::physics::radiation::FarField;
 use crate::scene::Scene;
@@ -178,7 +179,7 @@ impl Pattern {
         let mut samples = Samples { cut: self.spec.cut, per_degree: per_degree as usize, values: Vec::new() };
         let (count, batch) = (samples.count(), 1 << 15);
         for first in (0..count).step_by(batch) {
-            sampler.check_stop()?;
+            go_on(sampler.solver)?;
             let directions: Vec<_> = (first..count.min(first + batch)).map(|n| samples.direction(n)).collect();
             let values = sampler.solver.pool().install(|| far.directivity(&directions));
             samples.values.extend(values.iter().map(|parts| parts.map(|part| part as f32)));

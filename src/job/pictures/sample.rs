@@ -1,8 +1,8 @@
 //! Asking the solver for planes of values.
 
 use super::plane::{Plane, span};
-use super::signal::{Signal, vector_behind};
-use crate::error::{Error, ErrorKind, Result};
+use super::signal::Signal;
+use crate::error::Result;
 use crate::figure::{Part, Raster, Shading, Survey, turn_upright};
 use crate::grid::{Axis, Grid, Region, Tiling};
 use crate::physics::vector::{Real3, direction, length, scale};
@@ -10,7 +10,6 @@ use crate::physics::{Channel, Fields, Measure, Model, Quantity, Vector};
 use crate::solve::{Report, Request, Solver, Tile};
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::atomic::Ordering;
 
 /// A value this small beside the whole field is lost in the rounding of f32.
 pub const NOISE: f64 = 2e-7;
@@ -37,14 +36,6 @@ impl<'a> Sampler<'a> {
     pub fn warn(&mut self, warning: String) {
         if !self.report.warnings.contains(&warning) {
             self.report.warnings.push(warning);
-        }
-    }
-
-    /// For long work between evaluations.
-    pub fn check_stop(&self) -> Result<()> {
-        match self.solver.stop_flag().load(Ordering::Relaxed) {
-            true => Err(Error::new(ErrorKind::Interrupted, "interrupted")),
-            false => Ok(()),
         }
     }
 
@@ -210,7 +201,7 @@ pub fn probes(plane: &Plane, positions: Axis) -> impl Iterator<Item = Real3> {
 
 /// The size of the whole field that `quantity` is a part of, or 0 if it is part of none.
 pub fn local_scale(quantity: Quantity, fields: &Fields, model: &Model) -> f64 {
-    match vector_behind(quantity.0) {
+    match quantity.vector() {
         _ if matches!(quantity.0, Measure::Energy(_) | Measure::Impedance) => 0.0,
         Vector::E => fields.e_scale,
         Vector::H => fields.h_scale,

@@ -118,14 +118,6 @@ impl Signal {
     }
 }
 
-/// The vector that a quantity is a measure of. An impedance goes with the flow of power.
-pub fn vector_behind(measure: Measure) -> Vector {
-    match measure {
-        Measure::Component(v, _) | Measure::Norm(v) | Measure::Rms(v) | Measure::Peak(v) | Measure::Energy(v) => v,
-        Measure::Impedance => Vector::S,
-    }
-}
-
 fn decibels_of(quantity: Quantity) -> f64 {
     if quantity.is_power() { 10.0 } else { 20.0 }
 }

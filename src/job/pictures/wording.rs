@@ -1,7 +1,7 @@
 //! What a picture says: its title, the names on its axes, and the notes in its file.
 
 use super::plane::Plane;
-use super::signal::{Signal, vector_behind};
+use super::signal::Signal;
 use crate::figure::{Area, Canvas, Gauge, Level, Part, Text, Unit, measure, number, round_step};
 use crate::physics::{Measure, Quantity, Vector};
 use crate::scene::Scene;
@@ -49,7 +49,7 @@ fn symbol(signal: &Signal) -> Text {
 }
 
 pub fn default_title(signal: &Signal) -> Text {
-    let name = match (signal.quantity.0, vector_behind(signal.quantity.0)) {
+    let name = match (signal.quantity.0, signal.quantity.vector()) {
         (Measure::Impedance, _) => "Wave impedance",
         (Measure::Energy(_), Vector::E) => "Electric energy density",
         (Measure::Energy(_), _) => "Magnetic energy density",
