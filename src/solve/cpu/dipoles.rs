@@ -24,8 +24,8 @@ pub fn terms<S: Simd, const PLAIN: bool>(
     factors: &[[f32; 2]; 3],
 ) -> Terms<S> {
     let (w, kappa) = (nearness, nearness.of(kappa));
-    let kappa_w = kappa * w;
-    let sizes = [kappa_w * kappa, kappa_w * w, w * w * w];
+    let square = w * w;
+    let sizes = [kappa * kappa * w, kappa * square, square * w];
     if PLAIN {
         let radiation = wave.scaled(sizes[0]).times_j();
         let two = wave.scaled_add(sizes[1], radiation);
@@ -59,9 +59,10 @@ pub fn add_own<S: Simd, const LINEAR: bool>(
     n: [Lanes<S>; 3],
     mut sum: Field<S>,
 ) -> Field<S> {
-    // The part along n is 3 (three - ⅔ radiation) (n·m) n.
-    let factor = terms.radiation.scaled_add(n[0].of(-2.0 / 3.0), terms.three);
-    let projection = m[2].scaled_add(n[2], m[1].scaled_add(n[1], m[0].scaled(n[0]))).scaled(n[0].of(3.0));
+    // The part along n is (3 three - 2 radiation) (n·m) n. Some CPUs subtract beside their multipliers.
+    let near = Phasor { re: terms.three.re - terms.radiation.re, im: terms.three.im - terms.radiation.im };
+    let factor = near.scaled_add(n[0].of(2.0), terms.three);
+    let projection = m[2].scaled_add(n[2], m[1].scaled_add(n[1], m[0].scaled(n[0])));
     let along = if LINEAR { factor.scaled(projection.re) } else { factor.times(projection) };
     for a in 0..3 {
         sum[a] = along.scaled_add(n[a], sum[a]);

@@ -167,10 +167,10 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn inverse_sqrt(self) -> Self {
         let x = self;
-        // Halving the exponent is good to 3.5%, a quadratic brings that to 3e-5, and Newton does the rest.
+        // Halving the exponent is good to 3.5%, and a polynomial in what is left does the rest.
         let y = each!(x => S::f32s::from_bits(S::u32s::splat(x.token(), 0x5F37_6000) - (x.to_bits() >> 1)));
-        let y = y * (x * y * y).polynomial([1.876_393_2, -1.251_688_2, 0.375_295_52]);
-        (y * x.of(0.5)).mul_add((-(x * y)).mul_add(y, x.of(1.0)), y)
+        let left = (-(x * y)).mul_add(y, x.of(1.0));
+        (y * left).mul_add(left.polynomial([0.499_998_33, 0.375_000_18, 0.313_940_08, 0.274_069_55]), y)
     }
 
     /// exp(-2πj·self), to 4e-7.
