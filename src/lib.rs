@@ -22,6 +22,9 @@
 //!
 //! The default `cli` feature builds the command; `default-features = false` leaves it out.
 
+// Batches, radiation figures and the schema can be reached only from the command.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod error;
 mod limits;
 

@@ -1,6 +1,4 @@
 //! Scenes to files and a report: frames, shards and resuming.
-// Much of a batch can be reached only from the command.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod batch;
 mod frame;
