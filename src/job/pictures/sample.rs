@@ -99,7 +99,7 @@ impl<'a> Sampler<'a> {
         position: f64,
         signal: &Signal,
         (shading, levels): (Shading, u8),
-        band: &mut dyn FnMut(Range<usize>, &[u8]) -> Result<()>,
+        band: &mut impl FnMut(Range<usize>, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let [map_width, map_height] = plane.pixels;
         let grid = plane.grid_of(plane.pixels, Axis::at(position)?)?;
