@@ -110,6 +110,18 @@ mod tests {
 
     const PIECES: &str = include_str!("../../tests/fuzz/scene.dict");
 
+    /// libFuzzer takes only ASCII, so the dictionary has other bytes as `\xNN`.
+    fn unescaped(piece: &str) -> Vec<u8> {
+        let piece = piece.replace("\\\"", "\"");
+        let mut parts = piece.split("\\x");
+        let mut bytes = Vec::from(parts.next().unwrap());
+        for (code, rest) in parts.map(|part| part.split_at(2)) {
+            bytes.push(u8::from_str_radix(code, 16).unwrap());
+            bytes.extend(rest.bytes());
+        }
+        bytes
+    }
+
     /// `text` with a few short stretches replaced by words of the fuzzer's dictionary, or by nothing.
     fn mutated(text: &str, rng: &mut Rng) -> Vec<u8> {
         let pieces: Vec<&str> = PIECES.lines().filter_map(|line| line.strip_prefix('"')?.strip_suffix('"')).collect();
@@ -118,7 +130,7 @@ mod tests {
             let start = rng.usize(..=bytes.len());
             let end = bytes.len().min(start + rng.usize(..4));
             let piece = if rng.u8(..5) == 0 { "" } else { pieces[rng.usize(..pieces.len())] };
-            bytes.splice(start..end, piece.replace("\\\"", "\"").replace("\\x0a", "\n").into_bytes());
+            bytes.splice(start..end, unescaped(piece));
         }
         bytes
     }
