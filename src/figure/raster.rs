@@ -1,6 +1,7 @@
 //! Values on the points of a plane, in the order of a picture's pixels.
 
 use super::Spot;
+use fearless_simd::{Level, dispatch};
 
 /// Row after row from the top. Both sides have at least two points.
 #[derive(Clone, Debug)]
@@ -62,12 +63,14 @@ impl Enlarger {
     /// One row of pixels. A point on a source is NaN only as far as it is the nearest point.
     pub fn row(&self, raster: &Raster, row: usize) -> Vec<f32> {
         let (above, down) = self.rows[row];
-        let line = match raster.size[1] == self.rows.len() {
-            true => raster.row(row).to_vec(),
-            false => {
-                raster.row(above).iter().zip(raster.row(above + 1)).map(|(&a, &b)| interpolate(a, b, down)).collect()
-            }
-        };
+        let is_between = raster.size[1] != self.rows.len();
+        let mut line = raster.row(if is_between { above } else { row }).to_vec();
+        if is_between {
+            let pairs = line.iter_mut().zip(raster.row(above + 1));
+            dispatch!(Level::new(), _ => for (value, &below) in pairs {
+                *value = interpolate(*value, below, down);
+            });
+        }
         if line.len() == self.columns.len() { line } else { self.across(&line).collect() }
     }
 

@@ -26,8 +26,13 @@ impl Shading {
     /// Nulls stop a little below the range, so that they do not swallow their neighbours.
     pub fn in_decibels(&self, sizes: &[f32]) -> Option<(Vec<f32>, Self)> {
         let (per_octave, floor) = ((self.decibels? * LOG10_2) as f32, self.range[0] as f32 - 6.0);
-        let level = |&size: &f32| if size.is_nan() { size } else { (per_octave * log2(size)).max(floor) };
-        Some((sizes.iter().map(level).collect(), Self { decibels: None, range: self.range }))
+        let mut levels = sizes.to_vec();
+        dispatch!(Level::new(), _ => for size in &mut levels {
+            let level = per_octave * log2(*size);
+            let level = if level > floor { level } else { floor };
+            *size = if size.is_nan() { *size } else { level };
+        });
+        Some((levels, Self { decibels: None, range: self.range }))
     }
 
     /// Writes for each value one of `levels` indices, or the index of a point on a source for NaN.

@@ -1,7 +1,7 @@
 //! A writable box of results, which splits so that threads can fill its parts in place.
 //!
 //! Safe slices cannot be split along an inner axis. Filling blocks apart and copying them in would
-//! write every result twice, which doubles the time of the `single` workload.
+//! write every result twice, which takes four times as long on the `single` workload.
 
 use crate::grid::Region;
 use crate::physics::Channel;

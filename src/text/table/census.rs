@@ -1,5 +1,6 @@
 //! Counting a table's rows without holding it in memory.
 
+use super::layout::MOST_ABOVE;
 use super::records::{Separator, comment, is_blank};
 use std::io::{BufRead, BufReader, Read};
 
@@ -9,7 +10,7 @@ const START: usize = 256;
 /// The rows in `file`, counted until there are more than `most`. A quoted line break counts as a row.
 pub fn count_rows(file: impl Read, most: usize) -> std::io::Result<usize> {
     let mut file = BufReader::with_capacity(1 << 16, file);
-    let mut rows = 0;
+    let (mut rows, mut lines) = (0, 0);
     let mut started = Vec::new();
     loop {
         let chunk = file.fill_buf()?;
@@ -20,7 +21,9 @@ pub fn count_rows(file: impl Read, most: usize) -> std::io::Result<usize> {
                 started.extend(line.iter().take(START));
                 line = &started;
             }
-            rows += usize::from(is_row(line, rows == 0));
+            // Looking for the first row is slow, and a file that has none by then will be refused anyway.
+            rows += usize::from(is_row(line, rows == 0 && lines < 2 * MOST_ABOVE));
+            lines += 1;
             started.clear();
             from = end + 1;
         }

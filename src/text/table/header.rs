@@ -46,11 +46,16 @@ impl<'a> Header<'a> {
             Separator::Spaces => with_units_joined(&fields),
             _ => fields.into_iter().map(String::from).collect(),
         };
+        let lowered: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
         let mut picks = Vec::new();
         for (column, wanted) in request.columns.iter().enumerate() {
             let renamed = request.renamed.iter().find(|(ours, _)| ours == wanted.name).map(|(_, theirs)| theirs.trim());
             let is_exact = renamed.is_some_and(|theirs| names.iter().any(|name| name == theirs));
-            for (field, name) in names.iter().enumerate() {
+            // Looking for a unit is slow, and most words of a title or of a wrong file can be passed over.
+            let theirs = renamed.map(str::to_lowercase);
+            let spellings = || wanted.aliases.iter().copied().chain([wanted.name]).chain(theirs.as_deref());
+            let may_fit = |&(field, _): &(usize, _)| spellings().any(|spelling| lowered[field].starts_with(spelling));
+            for (field, name) in names.iter().enumerate().filter(may_fit) {
                 let (stem, unit) = stem_and_unit(name, wanted);
                 let is = |wanted: &str| [stem, name].iter().any(|name| name.to_lowercase() == wanted.to_lowercase());
                 let fits = match renamed {

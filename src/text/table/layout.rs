@@ -9,7 +9,9 @@ use crate::text::number::is_number;
 use crate::text::units::Unit;
 
 /// The most lines of titles and comments above the first row.
-const MOST_ABOVE: usize = 10_000;
+pub const MOST_ABOVE: usize = 10_000;
+/// The most bytes up to the end of the first row. Each line there is tried as a header in many ways.
+const MOST_BYTES_ABOVE: usize = 1 << 20;
 
 /// How to read the rows.
 pub struct Layout {
@@ -27,11 +29,15 @@ pub fn find<'a>(text: &'a str, request: &Request) -> Result<(Layout, Records<'a>
     let mut records = Records::new(text);
     let mut headers: Vec<Header> = Vec::new();
     let mut above: Vec<Record> = Vec::new();
+    let unnamed = |headers: &[Header], above: &[Record]| no_header(above, request).filter(|_| headers.is_empty());
     let (row, rows) = loop {
         let rows = records.clone();
-        let Some(record) = records.next().filter(|_| above.len() < MOST_ABOVE) else {
-            return Err(if headers.is_empty() { no_header(&above, request) } else { no_rows(request) });
+        let Some(record) = records.next() else {
+            return Err(unnamed(&headers, &above).unwrap_or_else(|| no_rows(request)));
         };
+        if above.len() == MOST_ABOVE || text.len() - records.rest.len() > MOST_BYTES_ABOVE {
+            return Err(unnamed(&headers, &above).unwrap_or_else(|| no_early_row(record, request)));
+        }
         // A title may look like a header, so the last one counts.
         let readings = Header::readings(record, request);
         let outranks = |old: &Header| readings[0].numbers() == 0 && (old.record.is_comment || !record.is_comment);
@@ -117,7 +123,7 @@ fn under_header(mut header: Header, separator: Separator, above: &[Record], requ
 }
 
 fn bare(row: Record, above: &[Record], request: &Request) -> Result<Layout> {
-    let unnamed = || no_header(&[above, &[row]].concat(), request);
+    let unnamed = || no_header(&[above, &[row]].concat(), request).unwrap_or_else(|| no_rows(request));
     let separator = bare_separator(row).filter(|_| request.renamed.is_empty()).ok_or_else(unnamed)?;
     let width = separator.count_numbers(row.text);
     for record in above.iter().filter(|record| !record.is_comment) {
@@ -147,12 +153,10 @@ fn bare(row: Record, above: &[Record], request: &Request) -> Result<Layout> {
     Ok(Layout { separator, width, picks, units: vec![Unit::SI; width], warnings: Vec::new() })
 }
 
-/// The error for `records` in which no header was found. It points at the line above the first numbers.
-fn no_header(records: &[Record], request: &Request) -> Error {
-    match records.iter().position(|record| !record.is_comment && Separator::richest(record.text).1 >= 2) {
-        Some(first) => unknown_names(records[first.saturating_sub(1)], request),
-        None => no_rows(request),
-    }
+/// The error for `records` in which no header was found. It points at the line above the first numbers, if any.
+fn no_header(records: &[Record], request: &Request) -> Option<Error> {
+    let first = records.iter().position(|record| !record.is_comment && Separator::richest(record.text).1 >= 2)?;
+    Some(unknown_names(records[first.saturating_sub(1)], request))
 }
 
 fn unknown_names(record: Record, request: &Request) -> Error {
@@ -171,6 +175,12 @@ fn no_rows(request: &Request) -> Error {
     Error::input("the file has no rows of numbers")
         .remedy("give a header such as x,y,z and then a row for each position")
         .at(Place::file(request.path))
+}
+
+fn no_early_row(record: Record, request: &Request) -> Error {
+    Error::input(format!("no row of numbers ends within the first {MOST_ABOVE} lines and the first MiB"))
+        .remedy("check that it is the right file, and shorten what stands above the rows")
+        .at(Place::line(request.path, record.line))
 }
 
 /// A warning if the `preamble` speaks of a unit of length that no column has.

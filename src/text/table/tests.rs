@@ -83,6 +83,8 @@ fn doubt_is_refused_with_its_line() {
         ("x;y\n0,5;2\n1.250;2", "f:3: `1.250` may be"),
         ("x;y\n0,5;2\n0.5;2", "f:3: `0.5` has `.` for its decimal mark, but `0,5` in line 2"),
         (&"1,2\n".repeat(101), "f:101: the file has more rows"),
+        (&("a title\n".repeat(10_000) + "1,2"), "f:10001: no row of numbers ends within"),
+        (&("long title ".repeat(10_000) + "\n").repeat(20), "f:10: no row of numbers ends within"),
     ];
     for (text, start) in cases {
         let message = parse(text).map(|table| points(&table)).expect_err(text).to_string();
