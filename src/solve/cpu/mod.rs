@@ -31,6 +31,7 @@ use sweep::{Scratch, Sweep, Target};
 pub const COSTS: Costs = Costs {
     pair: 1.5,
     weight: 0.17,
+    kept: 6.0,
     anchor: 25.0,
     block: 3000.0,
     float: 0.2,

@@ -30,6 +30,7 @@ pub const HARDWARE: Profile = Profile {
     costs: Costs {
         pair: 0.02,
         weight: 0.004,
+        kept: 0.0,
         anchor: 12.0,
         block: 4000.0,
         float: 0.4,
@@ -52,6 +53,7 @@ pub const SOFTWARE: Profile = Profile {
     costs: Costs {
         pair: 8.0,
         weight: 5.0,
+        kept: 0.0,
         anchor: 25.0,
         block: 6000.0,
         float: 1.2,

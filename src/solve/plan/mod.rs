@@ -26,6 +26,8 @@ pub struct Costs {
     pub pair: f64,
     /// One node's share of one interpolated point.
     pub weight: f64,
+    /// Keeping one value from one pass of an interpolation to the next.
+    pub kept: f64,
     /// Sorting and anchoring one source for one block.
     pub anchor: f64,
     /// Setting up a block.

@@ -94,9 +94,23 @@ impl Planner<'_> {
         if self.method == Method::Direct || few || region.points() < SMALLEST_INTERPOLATED || hurried {
             return self.direct(region, sources, inherited);
         }
-        let attempt =
-            self.interpolated(region, sources, inherited).unwrap_or_else(|| self.descend(region, sources, inherited));
-        self.or_direct(attempt, sources, inherited)
+        let ladder =
+            self.problem.node_counts.ladder(region.shape, self.axes.map(|axis| axis.step()), &self.problem.wave);
+        if region.points() <= LARGEST_BLOCK && self.is_hopeless(region, &ladder, sources.len(), inherited) {
+            return self.direct(region, sources, inherited);
+        }
+        let attempt = self.interpolated(region, &ladder, sources, inherited);
+        self.or_direct(attempt.unwrap_or_else(|| self.descend(region, sources, inherited)), sources, inherited)
+    }
+
+    /// Whether interpolating would not pay even if all sources were far. Trying each smaller box would take long.
+    fn is_hopeless(&self, region: Region, ladder: &Ladder, sources: usize, inherited: Option<Inherited>) -> bool {
+        ladder.counts[RUNGS - 1].is_some_and(|counts| {
+            let nodes = Some(Inherited { counts, exact: [false; 3], gap: 0.0 });
+            let least =
+                self.work(counts, self.costs.least_nodes, sources, inherited) + self.work(region.shape, 0, 0, nodes);
+            least.cost > WORTHWHILE * self.work(region.shape, 0, sources, inherited).cost
+        })
     }
 
     /// Leaves `sources` to the two halves, from which more of them are far.
@@ -115,15 +129,19 @@ impl Planner<'_> {
     }
 
     /// Takes the far sources at this box's nodes, if that saves more than it costs.
-    fn interpolated(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Option<Tree> {
+    fn interpolated(
+        &self,
+        region: Region,
+        ladder: &Ladder,
+        sources: &Sources,
+        inherited: Option<Inherited>,
+    ) -> Option<Tree> {
         let bounds = Bounds::of_region(self.axes, region);
-        let ladder =
-            self.problem.node_counts.ladder(region.shape, self.axes.map(|axis| axis.step()), &self.problem.wave);
         let emitters = self.problem.emitters();
         let rung_of =
             |index| ladder.rung(bounds.squared_gap(sources.get(index, emitters).position)).map(|rung| rung as u8);
         let rungs: Vec<Option<u8>> = (0..sources.len()).map(rung_of).collect();
-        let (rung, counts) = self.best_rung(region, &ladder, &rungs, inherited)?;
+        let (rung, counts) = self.best_rung(region, ladder, &rungs, inherited)?;
 
         let select = |far: bool| {
             let chosen = (0..sources.len()).filter(|&index| (rungs[index] >= Some(rung as u8)) == far);
@@ -224,7 +242,8 @@ impl Planner<'_> {
             self.costs.block + sources as f64 * (self.costs.anchor + points.max(least_points) as f64 * self.costs.pair);
         if let Some(Inherited { counts: nodes, .. }) = inherited {
             let mut values: usize = nodes.iter().product();
-            for a in (0..3).filter(|&a| nodes[a] > 1) {
+            for (pass, a) in (0..3).filter(|&a| nodes[a] > 1).enumerate() {
+                cost += if pass > 0 { values as f64 * self.costs.kept } else { 0.0 };
                 cost += (values * counts[a].next_multiple_of(16)) as f64 * self.costs.weight;
                 values = values / nodes[a] * counts[a];
             }
