@@ -64,12 +64,6 @@ impl DataSpec {
 impl Format {
     /// Fails if this format cannot hold the dataset.
     pub fn size(self, dataset: &Dataset<'_>) -> Result<Size> {
-        let quantities = dataset.quantities;
-        if let Some(repeat) = (0..quantities.len()).find(|&i| quantities[..i].contains(&quantities[i])) {
-            return Err(
-                Error::input(format!("`{}` is in `quantities` twice", quantities[repeat])).remedy("name it once")
-            );
-        }
         match self {
             Self::Npy => Ok(npy::size(dataset)),
             Self::Zarr => Ok(zarr::size(dataset)),

@@ -91,9 +91,13 @@ impl Quantity {
         }
     }
 
-    /// Whether it grows with the square of the currents, so that its decibels are 10 log.
+    /// Whether it grows with the square of the currents.
     pub(crate) fn is_power(self) -> bool {
         matches!(self.0, Measure::Energy(_) | Measure::Norm(Vector::S) | Measure::Component(Vector::S, _))
+    }
+
+    pub(crate) fn decibels_per_decade(self) -> f64 {
+        if self.is_power() { 10.0 } else { 20.0 }
     }
 
     /// Its value from the fields at `point`. A real quantity has no imaginary part.

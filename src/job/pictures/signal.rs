@@ -33,7 +33,7 @@ impl Signal {
             return Err(Error::input("a phase cannot be shown in dB").remedy("leave `scale` out"));
         }
         let part = if quantity.is_complex() { part } else { Part::Abs };
-        Ok(Self { quantity, part, decibels: (scale == Scale::Db).then_some(decibels_of(quantity)), animated })
+        Ok(Self { quantity, part, decibels: (scale == Scale::Db).then_some(quantity.decibels_per_decade()), animated })
     }
 
     /// Whether its values have a sign. A dB scale does not show it.
@@ -104,7 +104,7 @@ impl Signal {
             Level::Db(_) if self.part == Part::Phase => {
                 return Err(Error::input("the contours of a phase cannot be in dB").remedy("give them in degrees"));
             }
-            Level::Db(decibels) => 10f64.powf(decibels / decibels_of(self.quantity)),
+            Level::Db(decibels) => 10f64.powf(decibels / self.quantity.decibels_per_decade()),
             Level::Si(value) if value <= 0.0 && !self.is_signed() => {
                 return Err(Error::input(format!("a magnitude has no contour at {value} {}", self.quantity.unit()))
                     .remedy(format!("plain numbers are SI on either scale; for decibels write \"{value} dB\"")));
@@ -116,10 +116,6 @@ impl Signal {
             false => Err(Error::input(format!("a contour at {value:e} is beyond any field")).remedy("check its unit")),
         }
     }
-}
-
-fn decibels_of(quantity: Quantity) -> f64 {
-    if quantity.is_power() { 10.0 } else { 20.0 }
 }
 
 /// Re(F·exp(jωt)) at ωt = `degrees`.

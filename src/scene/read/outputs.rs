@@ -73,10 +73,9 @@ fn range_end(item: Item<'_>, spec: &ImageSpec) -> Result<f64> {
     }
     let is_film_of_phasor = spec.frames.is_some() && spec.quantity.is_complex();
     let is_magnitude = spec.part.map_or(!is_film_of_phasor, |part| part == Part::Abs);
-    let per_decade = if spec.quantity.is_power() { 10.0 } else { 20.0 };
     match (level(item, spec)?, spec.scale.map_or(is_magnitude, |scale| scale == Scale::Db)) {
         (Level::Db(end), true) | (Level::Si(end), false) => Ok(end),
-        (Level::Si(end), true) if end > 0.0 => Ok(per_decade * end.log10()),
+        (Level::Si(end), true) if end > 0.0 => Ok(spec.quantity.decibels_per_decade() * end.log10()),
         (Level::Si(_), true) => {
             Err(item.refuse("must be above 0 on a dB scale", "raise it, or add scale = \"linear\""))
         }
