@@ -10,6 +10,7 @@ use crate::solve::Options;
 use crate::solve::fault::Fault;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 use wgpu::{Buffer, BufferUsages, ComputePipeline, Features, SubmissionIndex};
@@ -28,6 +29,10 @@ pub struct Device {
     pipelines: Mutex<HashMap<Option<Kernel>, ComputePipeline>>,
     /// The first thing that went wrong. Nothing is submitted after it.
     failure: Arc<OnceLock<String>>,
+    /// Hears why, if the device is lost.
+    loss: Mutex<Receiver<String>>,
+    /// The failure as it is reported.
+    cause: OnceLock<String>,
     submissions: AtomicU64,
     fault: Option<Fault>,
 }
@@ -52,8 +57,10 @@ impl Device {
         let failure = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (failure.clone(), failure.clone());
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
+        let (tell, loss) = channel();
         device.set_device_lost_callback(move |reason, why| {
-            drop(on_loss.set(format!("the device was lost ({reason:?}) {why}")))
+            let why = format!("the device was lost ({reason:?}) {why}");
+            let _ = (tell.send(why.clone()), on_loss.set(why));
         });
 
         let storage = |read_only| wgpu::BufferBindingType::Storage { read_only };
@@ -73,8 +80,21 @@ impl Device {
         });
         let mut profile = if software { SOFTWARE } else { HARDWARE };
         profile.wide_stores &= device.features().contains(Features::SHADER_INT64);
-        let (pipelines, submissions) = Default::default();
-        Ok(Self { summary, profile, device, queue, bindings, layout, pipelines, failure, submissions, fault })
+        let ((pipelines, cause, submissions), loss) = (Default::default(), Mutex::new(loss));
+        Ok(Self {
+            summary,
+            profile,
+            device,
+            queue,
+            bindings,
+            layout,
+            pipelines,
+            failure,
+            loss,
+            cause,
+            submissions,
+            fault,
+        })
     }
 
     /// Bytes from one [`Dispatch`] to the next in a uniform buffer.
@@ -86,12 +106,21 @@ impl Device {
 
     /// Fails if the device has.
     pub fn check(&self) -> Result<()> {
-        self.failure.get().map_or(Ok(()), |why| Err(failed(&self.summary, why)))
+        self.failure.get().map_or(Ok(()), |why| Err(self.fail(why)))
     }
 
     /// Gives the device up. An earlier failure is the likelier cause, so that is the one reported.
     pub fn fail(&self, why: impl Into<String>) -> Error {
-        failed(&self.summary, self.failure.get_or_init(|| why.into()))
+        let first = self.failure.get_or_init(|| why.into());
+        failed(&self.summary, self.cause.get_or_init(|| self.late_loss().unwrap_or_else(|| first.clone())))
+    }
+
+    /// wgpu tells of a lost device only once its queue is empty. Until then, other threads see invalid buffers.
+    fn late_loss(&self) -> Option<String> {
+        let drain = wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(5)) };
+        let _ = catching(|| self.device.poll(drain));
+        // Another thread's poll may be the one that calls back.
+        self.loss.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(Duration::from_millis(200)).ok()
     }
 
     /// Runs `work`, which uses the device, with a panic in wgpu turned into an error.
@@ -162,7 +191,7 @@ impl Device {
 
     /// Shows `reader` the first `bytes` of `buffer`, which no unfinished submission uses.
     pub fn read<T>(&self, buffer: &Buffer, bytes: u64, reader: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        let (sender, receiver) = std::sync::mpsc::channel();
+        let (sender, receiver) = channel();
         buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
         // Another thread's poll may be the one that calls back.
         self.device.poll(wgpu::PollType::Poll).map_err(|error| self.fail(error.to_string()))?;
