@@ -11,7 +11,7 @@ use crate::solve::fault::Fault;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, channel};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 use std::time::Duration;
 use wgpu::{Buffer, BufferUsages, ComputePipeline, Features, SubmissionIndex};
 
@@ -35,6 +35,8 @@ pub struct Device {
     cause: OnceLock<String>,
     submissions: AtomicU64,
     fault: Option<Fault>,
+    /// Held while a buffer is read, so that an injected loss can wait.
+    reading: RwLock<()>,
 }
 
 impl Device {
@@ -80,7 +82,7 @@ impl Device {
         });
         let mut profile = if software { SOFTWARE } else { HARDWARE };
         profile.wide_stores &= device.features().contains(Features::SHADER_INT64);
-        let ((pipelines, cause, submissions), loss) = (Default::default(), Mutex::new(loss));
+        let ((pipelines, cause, submissions, reading), loss) = (Default::default(), Mutex::new(loss));
         Ok(Self {
             summary,
             profile,
@@ -94,6 +96,7 @@ impl Device {
             cause,
             submissions,
             fault,
+            reading,
         })
     }
 
@@ -173,6 +176,8 @@ impl Device {
 
     pub fn submit(&self, number: u64, commands: wgpu::CommandBuffer) -> Result<SubmissionIndex> {
         if self.fault == Some(Fault::LostDevice(number)) {
+            // Unlike a real loss, `destroy` panics if another thread is reading a buffer.
+            let _alone = self.reading.write();
             self.device.destroy();
             let _ = self.device.poll(wgpu::PollType::wait_indefinitely());
         }
@@ -191,7 +196,7 @@ impl Device {
 
     /// Shows `reader` the first `bytes` of `buffer`, which no unfinished submission uses.
     pub fn read<T>(&self, buffer: &Buffer, bytes: u64, reader: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        let (sender, receiver) = channel();
+        let (_reading, (sender, receiver)) = (self.reading.read(), channel());
         buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
         // Another thread's poll may be the one that calls back.
         self.device.poll(wgpu::PollType::Poll).map_err(|error| self.fail(error.to_string()))?;
