@@ -82,7 +82,7 @@ impl Device {
         });
         let mut profile = if software { SOFTWARE } else { HARDWARE };
         profile.wide_stores &= device.features().contains(Features::SHADER_INT64);
-        let ((pipelines, cause, submissions, reading), loss) = (Default::default(), Mutex::new(loss));
+        let (pipelines, cause, submissions, reading) = Default::default();
         Ok(Self {
             summary,
             profile,
@@ -92,7 +92,7 @@ impl Device {
             layout,
             pipelines,
             failure,
-            loss,
+            loss: Mutex::new(loss),
             cause,
             submissions,
             fault,
@@ -112,7 +112,7 @@ impl Device {
         self.failure.get().map_or(Ok(()), |why| Err(self.fail(why)))
     }
 
-    /// Gives the device up. An earlier failure is the likelier cause, so that is the one reported.
+    /// Gives the device up. Reports its loss, or else the earliest failure, as the likeliest cause.
     pub fn fail(&self, why: impl Into<String>) -> Error {
         let first = self.failure.get_or_init(|| why.into());
         failed(&self.summary, self.cause.get_or_init(|| self.late_loss().unwrap_or_else(|| first.clone())))
@@ -196,7 +196,8 @@ impl Device {
 
     /// Shows `reader` the first `bytes` of `buffer`, which no unfinished submission uses.
     pub fn read<T>(&self, buffer: &Buffer, bytes: u64, reader: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        let (_reading, (sender, receiver)) = (self.reading.read(), channel());
+        let _reading = self.reading.read();
+        let (sender, receiver) = channel();
         buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
         // Another thread's poll may be the one that calls back.
         self.device.poll(wgpu::PollType::Poll).map_err(|error| self.fail(error.to_string()))?;

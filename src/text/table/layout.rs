@@ -29,7 +29,8 @@ pub fn find<'a>(text: &'a str, request: &Request) -> Result<(Layout, Records<'a>
     let mut records = Records::new(text);
     let mut headers: Vec<Header> = Vec::new();
     let mut above: Vec<Record> = Vec::new();
-    let unnamed = |headers: &[Header], above: &[Record]| no_header(above, request).filter(|_| headers.is_empty());
+    let unnamed =
+        |headers: &[Header], above: &[Record]| if headers.is_empty() { no_header(above, request) } else { None };
     let (row, rows) = loop {
         let rows = records.clone();
         let Some(record) = records.next() else {
