@@ -28,6 +28,9 @@ fn volumes_stream_to_disk() {
 #[test]
 fn frames_are_not_kept() {
     let outputs = [data("f{index}.npy"), image("e{index}.png"), "bare = true\n".into()].concat();
-    let [few, many] = [100, 2000].map(|frames| peak(&scene(&[SMALL_PLANE, &outputs, &sweep(frames)])));
+    // One run's peak varies by 4 MB whatever its frames. Kept frames would raise every run's.
+    let least_peak =
+        |frames| (0..5).map(|_| peak(&scene(&[SMALL_PLANE, &outputs, &sweep(frames)]))).fold(f64::INFINITY, f64::min);
+    let [few, many] = [100, 2000].map(least_peak);
     assert!(many < few + 4.0, "{few} MB for 100 frames, {many} MB for 2,000");
 }
