@@ -31,6 +31,8 @@ struct Task {
     row_table: u32,
     first_source: u32,
     first_loop: u32,
+    first_lump: u32,
+    first_segment: u32,
     source_end: u32,
     turns: f32,
     doublings: f32,
@@ -44,7 +46,9 @@ struct Task {
     inner_stride: u32,
     node_stride: u32,
     plane_stride: u32,
-    padding: u32,
+    e_floor: f32,
+    h_floor: f32,
+    a_floor: f32,
 }
 
 // `Anchored` in `src/fields/emitter.rs`.

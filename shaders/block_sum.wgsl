@@ -1,6 +1,9 @@
 // One task: inherit or resume a block's sums, add sources, then keep or finish the sums.
 // Twin of `src/fields/cpu/block_sum.rs`. The constants that choose among these come from `src/fields/gpu/shader.rs`.
 
+// Marks a weak point, which the host will sum again.
+const WEAK = -3e38;
+
 // A result has its real and imaginary parts in two planes.
 fn store_result(at: u32, stride: u32, value: Phasor) {
     store(at, value.re);
@@ -106,7 +109,13 @@ fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, un
         sums = sums_scaled_add(load_sums(task.sums + 2u * offset, stride), 1.0, sums);
     }
     if FINISH {
-        finish(sums, find_angles(point), task.results + offset, stride);
+        let total = sum_segments(task, point, sums);
+        let at = task.results + offset;
+        finish(total.sums, find_angles(point), at, stride);
+        if HAS_WIRES {
+            let is_weak = margin(total) < Lanes();
+            if any(is_weak) { store(at, select(load(at), Lanes(WEAK), is_weak)); }
+        }
     } else {
         store_sums(task.sums + 2u * offset, stride, sums);
     }

@@ -1,7 +1,11 @@
-// Sums anchored dipoles at a point. Twin of `src/fields/cpu/dipoles.rs`; `src/fields/emitter.rs` has the formulas.
+// Sums anchored dipoles and lumps at a point. Twin of `src/fields/cpu/dipoles.rs`; `src/fields/emitter.rs` has the formulas.
 
 // Sources summed by themselves before they join the total, so that rounding does not build up.
 const RUN = 64u;
+
+const CURRENT = 0u;
+const LOOP = 1u;
+const LUMP = 2u;
 
 // One coordinate of a point: whole cells from the anchor, a fraction of a cell, and metres from the origin.
 struct Coordinate {
@@ -106,13 +110,15 @@ fn add_crossed(factor: Phasor, m: Field, n: Vector, sum: Field) -> Field {
     return add_multiple(factor, Field(x, y, z), sum);
 }
 
-fn add_source(task: Task, point: Point, source: Source, is_loop: bool, earlier: Sums) -> Sums {
+fn add_source(task: Task, point: Point, source: Source, kind: u32, earlier: Sums) -> Sums {
     let ray = trace(point, source);
     let terms = propagate(task, source, ray);
     let m = moment(source);
     let n = ray.direction;
     var sums = earlier;
-    if is_loop {
+    if kind == LUMP {
+        sums = add_lump(terms, source, n, sums);
+    } else if kind == LOOP {
         if NEEDS_E { sums.e = add_crossed(negated(terms.two), m, n, sums.e); }
         if NEEDS_H { sums.h = add_own(terms, m, n, sums.h); }
         if NEEDS_A { sums.a = add_crossed(terms.two, m, n, sums.a); }
@@ -124,8 +130,8 @@ fn add_source(task: Task, point: Point, source: Source, is_loop: bool, earlier: 
     return sums;
 }
 
-// Adds the sources numbered from `first` to before `end`, which are all loops or all currents.
-fn add_sources(task: Task, point: Point, first: u32, end: u32, are_loops: bool, earlier: Sums) -> Sums {
+// Adds the sources numbered from `first` to before `end`, which are all of one kind.
+fn add_sources(task: Task, point: Point, first: u32, end: u32, kind: u32, earlier: Sums) -> Sums {
     var total = earlier;
     var number = first;
     // The tests stand at the loops' ends, as a software driver would run each body once more to reach one at the start.
@@ -133,7 +139,7 @@ fn add_sources(task: Task, point: Point, first: u32, end: u32, are_loops: bool, 
         var run = Sums();
         let run_end = min(number + RUN, end);
         loop {
-            run = add_source(task, point, sources[number], are_loops, run);
+            run = add_source(task, point, sources[number], kind, run);
             number += 1u;
             if number >= run_end { break; }
         }
@@ -143,17 +149,20 @@ fn add_sources(task: Task, point: Point, first: u32, end: u32, are_loops: bool, 
     return total;
 }
 
-// The sum of a task's sources, of which `first` is the first.
+// The sum of a task's sources but its segments, of which `first` is the first.
 fn sum_dipoles(task: Task, first: Source, point: Point) -> Sums {
     var sums = Sums();
     if SINGLE {
-        return add_source(task, point, first, HAS_LOOPS, sums);
+        return add_source(task, point, first, select(CURRENT, LOOP, HAS_LOOPS), sums);
     }
-    if HAS_CURRENTS && (!HAS_LOOPS || task.first_source < task.first_loop) {
-        sums = add_sources(task, point, task.first_source, task.first_loop, false, sums);
+    if HAS_CURRENTS && (!(HAS_LOOPS || HAS_WIRES) || task.first_source < task.first_loop) {
+        sums = add_sources(task, point, task.first_source, task.first_loop, CURRENT, sums);
     }
-    if HAS_LOOPS && (!HAS_CURRENTS || task.first_loop < task.source_end) {
-        sums = add_sources(task, point, task.first_loop, task.source_end, true, sums);
+    if HAS_LOOPS && (!(HAS_CURRENTS || HAS_WIRES) || task.first_loop < task.first_lump) {
+        sums = add_sources(task, point, task.first_loop, task.first_lump, LOOP, sums);
+    }
+    if HAS_WIRES && task.first_lump < task.first_segment {
+        sums = add_sources(task, point, task.first_lump, task.first_segment, LUMP, sums);
     }
     return sums;
 }

@@ -1,6 +1,6 @@
 // Arithmetic on lanes. Twin of `src/fields/cpu/lanes.rs`.
 //
-// WGSL promises too little of `sin`, `cos` and `exp2`, so they are polynomials here.
+// WGSL promises too little of `sin`, `cos`, `exp2` and `log`, so they are polynomials here.
 
 struct Phasor {
     re: Lanes,
@@ -86,6 +86,16 @@ fn power_of_two(x: Lanes) -> Lanes {
     let f = x - whole;
     let power = 1.0000001 + f * (0.69314694 + f * (0.2402212 + f * (0.055507135 + f * (0.009675547 + f * 0.0013276488))));
     return bitcast<Lanes>(bitcast<Integers>(power) + (Integers(whole) << Words(23u)));
+}
+
+// The natural logarithm of a positive, normal `x`, to 2e-7 of it: the series of 2 artanh((m - 1) / (m + 1)).
+fn logarithm(x: Lanes) -> Lanes {
+    // Taking off the bits of √½ leaves m between that and √2.
+    let whole = (bitcast<Integers>(x) - 0x3F3504F3) >> Words(23u);
+    let m = bitcast<Lanes>(bitcast<Integers>(x) - (whole << Words(23u)));
+    let t = (m - 1.0) / (m + 1.0);
+    let s = t * t;
+    return t * (2.0 + s * (2.0 / 3.0 + s * (2.0 / 5.0 + s * (2.0 / 7.0 + s * (2.0 / 9.0))))) + Lanes(whole) * 0.6931472;
 }
 
 // A power of two that brings a positive `x` to between 2 and 4.

@@ -1,7 +1,9 @@
 //! Sizes past which input is refused, before anything large is allocated.
 
-/// Dipoles in one scene, not counting their images in the ground. A fuzzer gains nothing from many.
+/// Dipoles and segments in one scene, not counting their images in the ground. A fuzzer gains nothing from many.
 pub const SOURCES: usize = if cfg!(fuzzing) { 5_000 } else { 10_000_000 };
+/// Wavelengths of wire in one scene.
+pub const WIRE_WAVELENGTHS: usize = SOURCES / 10;
 /// Points along one axis of a grid.
 pub const AXIS_POINTS: usize = 1_000_000;
 /// Points in a list.

@@ -20,9 +20,11 @@ pub fn add(array: &Array, place: &Place, assembly: &mut Assembly) -> Result<Opti
     let moment = element::moment(&array.element, &|| place.clone(), assembly)?;
     let centre = array.element.position.unwrap_or_default();
     let wavenumber = assembly.medium.wavenumber().re;
-    // What holds for the corners holds for all, so a check needs no more.
+    // What holds for the corners holds for all, so a check needs no more; but any loop may be near a point.
+    let diameter = element::loop_diameter(&array.element);
     let [along_x, along_y, along_z]: [Vec<_>; 3] = array.count.map(|count| match assembly.depth {
         Depth::Dipoles => weights(array.taper, count).into_iter().enumerate().collect(),
+        _ if diameter.is_some() => (0..count).map(|index| (index, 1.0)).collect(),
         _ => vec![(0, 1.0), (count - 1, 1.0)],
     });
     for &(i, x_weight) in &along_x {
@@ -38,11 +40,8 @@ pub fn add(array: &Array, place: &Place, assembly: &mut Assembly) -> Result<Opti
                 if position[2].abs() < 4.0 * f64::EPSILON * centre[2].abs() {
                     position[2] = 0.0;
                 }
-                assembly.add_point(Dipole {
-                    position,
-                    moment: moment.map(|m| m * weight),
-                    kind: array.element.kind,
-                })?;
+                let dipole = Dipole { position, moment: moment.map(|m| m * weight), kind: array.element.kind };
+                assembly.add_point(dipole, diameter)?;
             }
         }
     }

@@ -1,20 +1,18 @@
-//! The list that each kind of source adds its dipoles to.
+//! The lists that each kind of source adds its dipoles or wires to.
 
-use super::clearance::{Stretch, Wires};
+use super::loops::Loops;
 use crate::error::{Error, Result};
 use crate::grid::Axis;
 use crate::limits;
-use crate::physics::vector::{Real3, add, scale, subtract};
-use crate::physics::{Dipole, Ground, Medium};
-use num_complex::Complex64;
-use std::ops::Range;
+use crate::physics::vector::{Real3, distance};
+use crate::physics::{Current, Dipole, Filament, Ground, Medium};
 
 /// How far the sources are worked out. Each depth refuses and warns of all that it can.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
     /// No deck is solved, and no dipole is made.
     Check,
-    /// Decks are solved, since that decides how many dipoles they have.
+    /// Decks are solved, since that decides how many segments they have.
     Count,
     Dipoles,
 }
@@ -25,17 +23,18 @@ pub struct Assembly {
     pub wave_scale: f64,
     pub ground: Ground,
     pub depth: Depth,
-    /// How many dipoles there are, made or not.
+    /// How many dipoles and segments there are, made or not.
     pub count: f64,
     pub dipoles: Vec<Dipole>,
-    /// The dipoles that are sources in their own right, and not parts of a wire.
-    pub points: Vec<Range<usize>>,
     /// The largest length or diameter of one of those, in m.
     pub largest_element: f64,
-    pub wires: Wires,
+    pub loops: Loops,
+    pub wires: Vec<Filament>,
+    /// Of all wires together, in m.
+    wire_length: f64,
     /// In A, if there is exactly one source and that has one current.
     pub reference_current: Option<f64>,
-    /// Whether a deck was left unsolved, so that its dipoles and warnings are missing.
+    /// Whether a deck was left unsolved, so that its wires and warnings are missing.
     pub is_partial: bool,
     warnings: Vec<Warning>,
 }
@@ -53,7 +52,22 @@ pub fn within_limit(count: f64) -> Result<()> {
     }
     let count = if count < 1e15 { count.to_string() } else { format!("{count:.1e}") };
     Err(Error::input(format!("the scene would have {count} or more sources, but the limit is {}", limits::SOURCES))
-        .help("use fewer elements or rows; a wire takes fewer dipoles with a larger `accurate_from`"))
+        .help("use fewer elements or rows"))
+}
+
+/// The `accurate_from` key, or else `default`.
+pub fn accurate_from(key: Option<f64>, default: f64) -> Result<f64> {
+    match key {
+        Some(distance) if distance <= 0.0 || distance.is_nan() => {
+            Err(Error::input(format!("`accurate_from` must be above 0, but is {distance} m"))
+                .help("leave it out: a wire's field is right at any distance"))
+        }
+        _ => Ok(key.unwrap_or(default)),
+    }
+}
+
+fn too_large() -> Error {
+    Error::input("the source's moment is too large to compute").help("check its current and size, and their units")
 }
 
 impl Assembly {
@@ -65,50 +79,63 @@ impl Assembly {
             depth,
             count: 0.0,
             dipoles: Vec::with_capacity(if depth == Depth::Dipoles { expected * ground.copies() } else { 0 }),
-            points: Vec::new(),
             largest_element: 0.0,
-            wires: Wires { stretches: Vec::new(), ground },
+            loops: Loops::default(),
+            wires: Vec::new(),
+            wire_length: 0.0,
             reference_current: None,
             is_partial: false,
             warnings: Vec::new(),
         }
     }
 
-    /// Counts dipoles before they are added, and fails if they would pass the limit.
+    /// Counts sources before they are added, and fails if they would pass the limit.
     pub fn make_room(&mut self, count: f64) -> Result<()> {
         self.count += count;
         within_limit(self.count)
     }
 
-    pub fn add_point(&mut self, dipole: Dipole) -> Result<()> {
+    /// A loop has a `diameter` if its area is known.
+    pub fn add_point(&mut self, dipole: Dipole, diameter: Option<f64>) -> Result<()> {
         self.check_position(dipole.position)?;
-        let before = self.dipoles.len();
-        self.push(dipole)?;
-        match self.points.last_mut().filter(|range| range.end == before) {
-            Some(range) => range.end = self.dipoles.len(),
-            None => self.points.push(before..self.dipoles.len()),
-        }
-        Ok(())
-    }
-
-    /// Adds a straight wire. Each of `shares` is how far along it a dipole lies, and that dipole's current
-    /// times its share of the length.
-    pub fn add_wire(&mut self, stretch: Stretch, shares: impl FnOnce() -> Vec<(f64, Complex64)>) -> Result<()> {
-        stretch.ends.into_iter().try_for_each(|end| self.check_position(end))?;
-        let span = subtract(stretch.ends[1], stretch.ends[0]);
-        for (fraction, share) in if self.depth == Depth::Dipoles { shares() } else { Vec::new() } {
-            self.push(Dipole::electric(add(stretch.ends[0], scale(span, fraction)), span.map(|x| x * share)))?;
-        }
-        self.wires.stretches.push(stretch);
-        Ok(())
-    }
-
-    fn push(&mut self, dipole: Dipole) -> Result<()> {
         if !dipole.moment.iter().all(|moment| moment.is_finite()) {
-            return Err(Error::input("the source's moment is too large to compute")
-                .help("check its current and size, and their units"));
+            return Err(too_large());
         }
+        diameter.into_iter().for_each(|diameter| self.loops.add(dipole.position, diameter));
         self.dipoles.extend((self.depth == Depth::Dipoles).then_some(dipole));
+        Ok(())
+    }
+
+    /// Adds a straight wire. The arguments are those of [`Filament::new`].
+    pub fn add_wire(
+        &mut self,
+        ends: [Real3; 2],
+        radius: f64,
+        accurate_from: f64,
+        currents: &[(f64, Current)],
+    ) -> Result<()> {
+        ends.into_iter().try_for_each(|end| self.check_position(end))?;
+        self.make_room(currents.len() as f64)?;
+        let length = distance(ends[0], ends[1]);
+        // Rounding can bring the ends together, far from the origin or in a NEC output. No current flows between them.
+        if length == 0.0 {
+            return Ok(());
+        }
+        self.wire_length += length;
+        let waves = currents[0].1.wavenumber.norm() / std::f64::consts::TAU;
+        let wavelengths = self.wire_length * waves.max(self.wave_scale.recip());
+        if wavelengths > limits::WIRE_WAVELENGTHS as f64 {
+            return Err(Error::input(format!(
+                "the wires would be {wavelengths:.1e} wavelengths long, but the limit is {}",
+                limits::WIRE_WAVELENGTHS
+            ))
+            .help("check the units of their ends and of the frequency"));
+        }
+        let wire = Filament::new(ends, radius, accurate_from, currents);
+        if !wire.is_finite() {
+            return Err(too_large());
+        }
+        self.wires.push(wire);
         Ok(())
     }
 

@@ -14,7 +14,8 @@ type Whence<'a> = &'a dyn Fn() -> Place;
 /// Adds an element, and returns its current if it has one.
 pub fn add(element: &Element, place: Whence<'_>, assembly: &mut Assembly) -> Result<Option<f64>> {
     let moment = moment(element, place, assembly)?;
-    assembly.add_point(Dipole { position: element.position.unwrap_or_default(), moment, kind: element.kind })?;
+    let position = element.position.unwrap_or_default();
+    assembly.add_point(Dipole { position, moment, kind: element.kind }, loop_diameter(element))?;
     Ok(reference_current(element))
 }
 
@@ -40,6 +41,15 @@ pub fn turn(degrees: f64) -> Complex64 {
 /// In A, unless only the moment is known.
 pub fn reference_current(element: &Element) -> Option<f64> {
     element.moment.is_none().then(|| element.current.map_or(1.0, Complex64::norm))
+}
+
+/// Of a circle with a loop's area, in m. None for a dipole, or if the area is not known.
+pub fn loop_diameter(element: &Element) -> Option<f64> {
+    element.size.filter(|_| element.kind == Kind::Magnetic && element.moment.is_none()).map(circle_diameter)
+}
+
+fn circle_diameter(area: f64) -> f64 {
+    2.0 * (area / PI).sqrt()
 }
 
 /// The moment with its phase.
@@ -75,7 +85,7 @@ fn size(element: &Element, place: Whence<'_>, assembly: &mut Assembly) -> Result
     let (width, path, name, remedy) = match element.kind {
         Kind::Electric => (size, size, "dipole", "a [[wire]] gives a longer antenna's field"),
         Kind::Magnetic => {
-            let width = 2.0 * (size / PI).sqrt();
+            let width = circle_diameter(size);
             (width, PI * width, "loop's circumference", "[[nec]] gives a larger loop's field")
         }
     };

@@ -50,7 +50,9 @@ impl Antenna {
             let assembly = &mut assembly;
             let current = assembly.make_room(listed_count(source)).and_then(|()| match source {
                 Source::Element(one) => element::add(one, &|| place.clone(), assembly),
-                Source::Dipoles(all) => all.iter().try_for_each(|&dipole| assembly.add_point(dipole)).map(|()| None),
+                Source::Dipoles(all) => {
+                    all.iter().try_for_each(|&dipole| assembly.add_point(dipole, None)).map(|()| None)
+                }
                 Source::Wire(one) => wire::add(one, place, assembly),
                 Source::Array(one) => array::add(one, place, assembly),
                 Source::Table(one) => element::add_table(one, place, assembly),
@@ -59,6 +61,7 @@ impl Antenna {
                 }
             });
             assembly.reference_current = current.at(place)?.filter(|_| self.sources.len() == 1);
+            assembly.loops.end_source(place);
         }
         if assembly.count == 0.0 && !assembly.is_partial {
             return Err(Error::input("the antenna has no sources").help("add one with `Antenna::with`"));
@@ -81,7 +84,7 @@ impl Antenna {
     }
 }
 
-/// How many dipoles a source has at any frequency. Wires count their own.
+/// How many dipoles a source has at any frequency. Wires count their own segments.
 fn listed_count(source: &Source) -> f64 {
     match source {
         Source::Element(_) => 1.0,

@@ -1,12 +1,11 @@
-//! An antenna and a frequency to a solution: its currents, as one flat list of dipoles.
+//! An antenna and a frequency to a solution: its currents, as dipoles and wires.
 
 mod array;
 mod assembly;
-mod clearance;
 mod element;
 mod excite;
+mod loops;
 mod nec;
-mod quadrature;
 mod solution;
 mod wire;
 

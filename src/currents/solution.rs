@@ -1,13 +1,12 @@
 //! An antenna's currents at one frequency.
 
 use super::assembly::Assembly;
-use super::clearance::Wires;
+use super::loops::Loops;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::physics::radiation::{Radiation, diameter, radiated_power};
 use crate::physics::vector::Real3;
 use crate::physics::{Kind, Model, Terms};
-use std::ops::Range;
 
 /// No picture can tell apart more point sources than this, so of more it marks an even sample.
 const MOST_MARKS: usize = 1 << 18;
@@ -25,7 +24,7 @@ pub enum Outline {
 pub struct Solution {
     pub(crate) model: Model,
     pub(crate) outlines: Vec<Outline>,
-    pub(crate) wires: Wires,
+    loops: Loops,
     pub(crate) warnings: Vec<String>,
     reference_current: Option<f64>,
     /// The largest dimension in m, with the dipoles' own lengths and the images in the ground.
@@ -35,24 +34,23 @@ pub struct Solution {
 impl Solution {
     pub(super) fn new(assembly: Assembly, terms: Terms) -> Result<Self> {
         let warnings = assembly.warnings();
-        let Assembly { medium, ground, dipoles, points, wires, reference_current, .. } = assembly;
-        let every = points.iter().map(Range::len).sum::<usize>() / MOST_MARKS + 1;
-        let points = points.iter().flat_map(|range| &dipoles[range.clone()]);
-        let marks = points.clone().step_by(every).map(|dipole| match dipole.kind {
+        let Assembly { medium, ground, dipoles, loops, wires, reference_current, .. } = assembly;
+        let marks = dipoles.iter().step_by(dipoles.len() / MOST_MARKS + 1).map(|dipole| match dipole.kind {
             Kind::Electric => Outline::Dipole(dipole.position),
             Kind::Magnetic => Outline::Loop(dipole.position),
         });
-        let ends = wires.stretches.iter().map(|stretch| stretch.ends);
+        let ends = wires.iter().map(|wire| wire.ends);
         let outlines = ends.clone().map(|[from, to]| Outline::Wire(from, to)).chain(marks).collect();
 
-        let corners = points.map(|dipole| dipole.position).chain(ends.flatten());
+        let corners = dipoles.iter().map(|dipole| dipole.position).chain(ends.flatten());
         let images = corners.clone().filter(|_| ground.copies() > 1).map(|[x, y, z]| [x, y, -z]);
         let size = diameter(corners.chain(images)).max(assembly.largest_element);
-        let model = Model { terms, ..Model::new(medium, dipoles)?.above(ground)? };
-        Ok(Self { model, outlines, wires, warnings, reference_current, size })
+        let mut model = Model::with_wires(medium, dipoles, wires)?.above(ground)?;
+        model.terms = terms;
+        Ok(Self { model, outlines, loops, warnings, reference_current, size })
     }
 
-    /// The medium, the ground and every source as point dipoles.
+    /// The medium, the ground and the sources.
     pub fn model(&self) -> &Model {
         &self.model
     }
@@ -62,9 +60,9 @@ impl Solution {
         &self.warnings
     }
 
-    /// What is doubtful about its field on `grid`, such as points nearer to a wire than its `accurate_from`.
+    /// What is doubtful about its field on `grid`, such as points within a loop's own size.
     pub fn warnings_on(&self, grid: &Grid) -> Vec<String> {
-        Vec::from_iter(self.wires.warning(grid))
+        Vec::from_iter(self.loops.warning(grid, self.model.ground))
     }
 
     /// Radiated power, radiation resistance, directivity and beam width.
@@ -75,10 +73,7 @@ impl Solution {
     /// Scales every current alike, so that `power` in W is radiated.
     pub(super) fn scale_to(&mut self, power: f64) -> Result<()> {
         let factor = (power / radiated_power(&self.model)?).sqrt();
-        for dipole in &mut self.model.radiators {
-            dipole.moment = dipole.moment.map(|moment| moment * factor);
-        }
-        if !self.model.radiators.iter().all(|dipole| dipole.moment.iter().all(|moment| moment.is_finite())) {
+        if !self.model.scale(factor) {
             return Err(Error::input("the sources radiate nothing, so they cannot be scaled to a power")
                 .help("check their currents; a horizontal dipole on the ground is cancelled by its image"));
         }

@@ -28,6 +28,7 @@ pub struct Samples {
 
 #[derive(Clone, Debug)]
 pub struct Block {
+    pub bounds: Bounds,
     pub anchor: Real3,
     /// No point is further than this from the anchor, in m.
     pub radius: f64,
@@ -118,7 +119,7 @@ impl Block {
     fn new(bounds: Bounds, samples: [Samples; 3], listed: bool) -> Self {
         let radius = bounds.radius();
         let cell = power_of_two_below(radius.max(1e-15)) / f64::from(1 << 27);
-        Self { anchor: bounds.centre, radius, cell, samples, listed }
+        Self { bounds, anchor: bounds.centre, radius, cell, samples, listed }
     }
 
     /// Samples along each axis.

@@ -31,7 +31,9 @@ pub struct Wave {
     /// Lossless, with all three terms.
     pub plain: bool,
     /// Turns a moment in A·m into the m above, for L = 1 m.
-    strength: Complex64,
+    pub strength: Complex64,
+    /// The same for the charge that a step of 1 A in a current leaves.
+    pub charge_strength: Complex64,
     /// Turns the three sums into E, H and A in SI units.
     pub units: [Complex64; 3],
 }
@@ -78,6 +80,7 @@ impl Wave {
         // Sums run this much above SI, so that a field of 1e-30 has no subnormal factors, even where
         // it has decayed further by the block's anchor.
         let headroom = if medium.is_lossy() { 4_194_304.0 } else { 256.0 };
+        let strength = headroom * eta / (4.0 * PI * wavenumber);
         Self {
             k,
             wavenumber,
@@ -85,7 +88,8 @@ impl Wave {
             halvings_per_metre: -k.im * LOG2_E,
             factors: [j * tilt * radiation, induction.into(), -j * tilt.conj() * statics],
             plain: !medium.is_lossy() && model.terms == Terms::ALL,
-            strength: headroom * eta / (4.0 * PI * wavenumber),
+            strength,
+            charge_strength: strength * j / k,
             units: [1.0.into(), eta.inv(), -j / medium.angular_frequency()].map(|unit| unit / headroom),
         }
     }
@@ -93,6 +97,12 @@ impl Wave {
     /// A length in m, from one in wavelengths. In a lossy medium it is shorter than the true wavelength makes it.
     pub fn metres(&self, wavelengths: f64) -> f64 {
         wavelengths * TAU / self.wavenumber
+    }
+
+    /// The magnitude of η exp(-jkr) / 4πr, in the unit of the sums.
+    pub fn size_at(&self, r: f64) -> f64 {
+        let decay = if self.halvings_per_metre > 0.0 { (-self.halvings_per_metre * r).exp2() } else { 1.0 };
+        self.strength.norm_sqr().sqrt() * self.wavenumber * decay / r
     }
 
     /// The turns of phase, and the doublings of amplitude, over two cells of a block.
@@ -143,7 +153,12 @@ impl Wave {
 
     #[inline(always)]
     pub fn anchor(&self, emitter: &Emitter, block: &Block) -> Anchored {
-        let to_anchor = subtract(block.anchor, emitter.position);
+        self.anchor_at(emitter, subtract(block.anchor, emitter.position), block)
+    }
+
+    /// For a caller that knows the way `to_anchor` better than the two positions tell it.
+    #[inline(always)]
+    pub fn anchor_at(&self, emitter: &Emitter, to_anchor: Real3, block: &Block) -> Anchored {
         let reach = dot(to_anchor, to_anchor).sqrt();
         let gap = reach - block.radius;
         // With this L neither w nor κ is far above 1, so no factor overflows unless the field does.
@@ -151,15 +166,7 @@ impl Wave {
         let length = power_of_two_below(length);
         let per_length = 1.0 / length;
 
-        let mut cells = [0; 3];
-        let mut rest = to_anchor;
-        if gap < 0.5 * block.radius {
-            for a in 0..3 {
-                cells[a] = nearest_integer(-to_anchor[a] / block.cell) as i32;
-                rest[a] += f64::from(cells[a]) * block.cell;
-            }
-        }
-
+        let (cells, rest) = locate(to_anchor, block);
         let mut size = emitter.size * per_length * per_length * per_length;
         if self.halvings_per_metre > 0.0 {
             size *= (-self.halvings_per_metre * reach).exp2();
@@ -178,4 +185,17 @@ impl Wave {
             kappa: (self.wavenumber * length) as f32,
         }
     }
+}
+
+/// The `cells` of an [`Anchored`], and its `rest` in m.
+#[inline(always)]
+pub fn locate(to_anchor: Real3, block: &Block) -> ([i32; 3], Real3) {
+    let (mut cells, mut rest) = ([0; 3], to_anchor);
+    if dot(to_anchor, to_anchor).sqrt() - block.radius < 0.5 * block.radius {
+        for a in 0..3 {
+            cells[a] = nearest_integer(-to_anchor[a] / block.cell) as i32;
+            rest[a] += f64::from(cells[a]) * block.cell;
+        }
+    }
+    (cells, rest)
 }

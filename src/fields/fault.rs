@@ -5,6 +5,8 @@
 pub enum Fault {
     /// The fast kernels have the sign of the induction term wrong.
     WrongKernel,
+    /// The segment kernel has its segments a little out of place, which shows only beside them.
+    WrongSegments,
     /// The device cannot allocate a buffer of more than this many bytes.
     OutOfMemory(u64),
     /// The device is destroyed before the submission with this number, from 0.
@@ -26,6 +28,7 @@ impl Fault {
         let number = number.parse().ok()?;
         match name {
             "wrong-kernel" => Some(Self::WrongKernel),
+            "wrong-segments" => Some(Self::WrongSegments),
             "out-of-memory" => Some(Self::OutOfMemory(number)),
             "lost-device" => Some(Self::LostDevice(number)),
             "silent-submission" => Some(Self::SilentSubmission(number)),

@@ -1,4 +1,4 @@
-//! Completes a computed tile: the ground, points on or very near a source, and the check for overflow.
+//! Completes a computed tile: the ground, points on a source or beyond f32, and the check for overflow.
 
 use super::cpu::Cpu;
 use super::problem::Problem;
@@ -17,11 +17,11 @@ pub fn zero_underground(problem: &Problem<'_>, view: &mut View<'_>) {
     }
 }
 
-/// Recomputes in f64 the points that are very near a source. Says whether they are finite.
-pub fn recompute_very_near(problem: &Problem<'_>, cpu: Cpu, singular: &Singular, view: &mut View<'_>) -> Result<bool> {
+/// Recomputes in f64 the points that f32 cannot serve. Says whether they are finite.
+pub fn recompute(problem: &Problem<'_>, cpu: Cpu, singular: &Singular, view: &mut View<'_>) -> Result<bool> {
     let region = view.region();
     let located = |&offset: &usize| (offset as u32, problem.grid.position(region.index(offset)));
-    cpu.sum_in_f64(problem, &singular.very_near.iter().map(located).collect::<Vec<_>>(), view)
+    Ok(!cpu.sum_in_f64(problem, &singular.beyond_f32.iter().map(located).collect::<Vec<_>>(), view)?.overflowed)
 }
 
 /// Makes the points on a source NaN, and fails if any other is not finite.

@@ -9,9 +9,12 @@ mod report;
 mod tile;
 
 mod block;
+mod computed;
 mod conversion;
 mod emitter;
 mod node_counts;
+mod parts;
+mod segment;
 mod source_index;
 mod view;
 

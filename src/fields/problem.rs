@@ -4,6 +4,7 @@ use super::control::Cancel;
 use super::conversion::{A, Conversion, E, H};
 use super::emitter::{Emitter, Wave};
 use super::node_counts::NodeCounts;
+use super::parts::Wires;
 use super::source_index::SourceIndex;
 use crate::error::Result;
 use crate::grid::Grid;
@@ -36,6 +37,7 @@ pub struct Problem<'a> {
     pub wave: Wave,
     /// Currents first, then loops. Empty until a fast backend asks.
     emitters: OnceLock<Vec<Emitter>>,
+    pub wires: Wires<'a>,
     /// For each channel.
     pub conversions: Vec<Conversion>,
     pub node_counts: NodeCounts,
@@ -65,6 +67,7 @@ impl<'a> Problem<'a> {
             }),
             row_axis: grid.shape().iter().rposition(|&points| points > 1).unwrap_or(0),
             conversions: Conversion::all(channels, &wave, model.medium()),
+            wires: Wires::new(model, wave.wavenumber),
             wave,
             emitters: OnceLock::new(),
             node_counts: NodeCounts::default(),
@@ -76,6 +79,14 @@ impl<'a> Problem<'a> {
 
     pub fn emitters(&self) -> &[Emitter] {
         self.emitters.get_or_init(|| self.wave.emitters(&self.model.radiators))
+    }
+
+    /// The largest radius of a block in m, for a backend whose limit is so many `wavelengths`.
+    pub fn block_radius(&self, wavelengths: f64) -> f64 {
+        /// One floor for weak points serves a block across which waves decay by no more than twice this many halvings.
+        const HALVINGS: f64 = 2.0;
+        let decay = if self.wires.is_empty() { 0.0 } else { self.wave.halvings_per_metre.abs() };
+        self.wave.metres(wavelengths).min(HALVINGS / decay)
     }
 
     /// The vectors that are summed, among [`E`], [`H`] and [`A`].

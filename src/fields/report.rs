@@ -18,7 +18,8 @@ pub struct Report {
     pub points_on_host: u64,
     /// Points compared with the reference.
     pub verified_points: u64,
-    /// The largest error among those, as a fraction of the local scale.
+    /// The largest error among those, as a fraction of the local scale, which may be 1e-5 at most.
+    /// Where there are wires, it is 1e-5 times the error over its [tolerance](crate::Exact::tolerance).
     pub worst_error: f64,
     /// Anything that the user should be told, such as a GPU handing over to the CPU.
     pub warnings: Vec<String>,

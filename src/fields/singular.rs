@@ -1,24 +1,27 @@
-//! Points that lie on a source, or so nearly that f32 offsets cannot place them.
+//! Points that lie on a source, and those that f32 cannot serve.
 
 use super::block::{Bounds, FINEST_APPROACH, LONGEST_SIDE};
 use super::problem::Problem;
 use super::source_index::SourceIndex;
 use crate::grid::{Axis, Layout, Region};
+use crate::physics::Filament;
 use crate::physics::vector::{Real3, distance, length};
 use rayon::prelude::*;
 use std::array::from_fn;
+use std::ops::ControlFlow;
 
 /// Offsets of points in a tile, rising.
 #[derive(Default)]
 pub struct Singular {
     pub on_source: Vec<usize>,
-    /// Not on a source, but to be summed in f64.
-    pub very_near: Vec<usize>,
+    /// Not on a source, but to be summed in f64: they are weak, or so near a dipole that f32 offsets cannot place them.
+    pub beyond_f32: Vec<usize>,
 }
 
 impl Singular {
-    pub fn find(problem: &Problem<'_>, region: Region) -> Self {
-        let (grid, dipoles) = (problem.grid, problem.model.dipoles());
+    /// `weak` has grid indices.
+    pub fn find(problem: &Problem<'_>, region: Region, weak: &[[usize; 3]]) -> Self {
+        let (grid, dipoles) = (problem.grid, problem.model.points());
         let mut near_distance = FINEST_APPROACH * problem.wave.metres(super::cpu::COSTS.block_radius);
         let candidates = match grid.layout() {
             _ if dipoles.is_empty() => Vec::new(),
@@ -39,22 +42,42 @@ impl Singular {
             }
         };
 
-        let mut singular = Self::default();
+        let mut singular = Self { on_source: in_wires(problem, region), ..Self::default() };
+        let has_field = |index: &&[usize; 3]| !problem.model.ground.contains(grid.position(**index)[2]);
+        singular.beyond_f32.extend(weak.iter().filter(has_field).map(|&index| region.offset(index)));
         for (offset, source) in candidates {
             let point = grid.position(region.index(offset));
             if grid.is_on_source(point, source) {
                 singular.on_source.push(offset);
             } else if distance(point, source) < near_distance && !problem.model.ground.contains(point[2]) {
-                singular.very_near.push(offset);
+                singular.beyond_f32.push(offset);
             }
         }
-        for offsets in [&mut singular.on_source, &mut singular.very_near] {
+        for offsets in [&mut singular.on_source, &mut singular.beyond_f32] {
             offsets.sort_unstable();
             offsets.dedup();
         }
-        singular.very_near.retain(|offset| singular.on_source.binary_search(offset).is_err());
+        singular.beyond_f32.retain(|offset| singular.on_source.binary_search(offset).is_err());
         singular
     }
+}
+
+/// The offsets of the points that are on a filament or inside a conductor.
+fn in_wires(problem: &Problem<'_>, region: Region) -> Vec<usize> {
+    let (grid, mut inside) = (problem.grid, Vec::new());
+    let with_reach = |wire: &'_ Filament| {
+        let tolerance = grid.on_source_distance(2.0 * (length(wire.ends[0]) + wire.length));
+        wire.radius.max(wire.resolution()).max(tolerance)
+    };
+    let zones = Vec::from_iter(problem.model.wires().iter().map(|wire| (wire, with_reach(wire))));
+    let found = |index, point: Real3, (wire, _): (&Filament, f64)| {
+        if grid.is_on_wire(point, wire) && !problem.model.ground.contains(point[2]) {
+            inside.push(region.offset(index));
+        }
+        ControlFlow::<()>::Continue(())
+    };
+    grid.find_within(region, &zones, |(wire, reach), point| wire.distance(point) - reach, found);
+    inside
 }
 
 /// Pairs of a point's offset and a source that may lie on it, or within `radius` of it.
@@ -62,7 +85,7 @@ fn near_grid(problem: &Problem<'_>, axes: &[Axis; 3], region: Region, radius: f6
     let bounds = Bounds::of_region(axes, region);
     let radius = 2.0 * radius.max(problem.grid.on_source_distance(length(bounds.centre) + bounds.radius()));
     let mut pairs = Vec::new();
-    for source in problem.model.dipoles().iter().map(|dipole| dipole.position) {
+    for source in problem.model.points().iter().map(|dipole| dipole.position) {
         if bounds.squared_gap(source) > radius * radius {
             continue;
         }
@@ -79,7 +102,7 @@ fn near_grid(problem: &Problem<'_>, axes: &[Axis; 3], region: Region, radius: f6
 
 /// As [`near_grid`], for points in any arrangement.
 fn near_points(problem: &Problem<'_>, region: Region, radius: f64) -> Vec<(usize, Real3)> {
-    let dipoles = problem.model.dipoles();
+    let dipoles = problem.model.points();
     let index = problem.source_index.get_or_init(|| SourceIndex::new(dipoles));
     let nearest_source = |offset| {
         let point = problem.grid.position(region.index(offset));

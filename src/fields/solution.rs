@@ -8,7 +8,7 @@ use crate::physics::{Exact, Model, Quantity, radiation};
 use num_complex::Complex64;
 
 impl Solution {
-    /// Computes and verifies `quantities` on `grid`. The report warns of points that are too near a wire.
+    /// Computes and verifies `quantities` on `grid`. The report warns of points within a loop's own size.
     ///
     /// [`Solver::stream`] takes the [`model`](Self::model) through a grid that is too large for memory.
     pub fn fields(&self, solver: &Solver, grid: &Grid, quantities: &[Quantity]) -> Result<Field> {
@@ -32,9 +32,12 @@ impl Solution {
 }
 
 impl Model {
-    /// The field at `point` in m, summed in f64. None if the point is on a source.
+    /// The field at `point` in m, summed in f64. None if the point is on a source, or inside a conductor.
     pub fn probe(&self, point: [f64; 3]) -> Result<Option<Exact>> {
         let grid = Grid::points(vec![point])?;
-        Ok(self.dipoles().iter().all(|dipole| !grid.is_on_source(point, dipole.position)).then(|| self.exact(point)))
+        let is_on_dipole = self.points().iter().any(|dipole| grid.is_on_source(point, dipole.position));
+        let is_on_wire =
+            !self.ground.contains(point[2]) && self.wires().iter().any(|wire| grid.is_on_wire(point, wire));
+        Ok((!is_on_dipole && !is_on_wire).then(|| self.exact(point)))
     }
 }

@@ -1,5 +1,6 @@
 //! The choice of a backend, and the steps that every tile goes through.
 
+use super::computed::Computed;
 use super::control::{Cancel, Progress};
 use super::cpu::{self, Cpu};
 use super::fault::Fault;
@@ -173,28 +174,29 @@ impl Solver {
         let (region, mut report) = (view.region(), self.report(None));
         if self.options.backend == Backend::Reference {
             reference::compute(problem, &mut view)?;
-            let singular = Singular::find(problem, region);
+            let singular = Singular::find(problem, region, &[]);
             finish::mark(problem, &singular, false, &mut view)?;
-            report.pairs_summed = region.points() as u64 * problem.model.radiators.len() as u64;
+            report.pairs_summed =
+                region.points() as u64 * (problem.model.source_count() * problem.model.ground.copies()) as u64;
             (report.points, report.on_source) = (region.points() as u64, singular.on_source.len() as u64);
             return Ok(report);
         }
         let plan = Plan::new(problem, region, self.options.method, &cpu::COSTS);
-        let finite = self.cpu.compute(problem, &plan, view.reborrow())?;
+        let computed = self.cpu.compute(problem, &plan, view.reborrow())?;
         if matches!(plan, Plan::Scatter(_)) {
             finish::zero_underground(problem, &mut view);
         }
         let work = plan.work().with_output(region.points() * problem.width(), &cpu::COSTS);
-        self.conclude(problem, work, finite, &mut view, &mut report)?;
+        self.conclude(problem, work, computed, &mut view, &mut report)?;
         Ok(report)
     }
 
     fn tile_on_gpu(&self, problem: &Problem<'_>, gpu: &Gpu, mut view: View<'_>) -> Result<Report> {
         let mut report = self.report(Some(gpu));
         let host = super::gpu::Host { pool: &self.pool, cpu: self.cpu, method: self.options.method };
-        let (work, finite) = gpu.compute(problem, host, view.reborrow(), &mut report)?;
+        let (work, computed) = gpu.compute(problem, host, view.reborrow(), &mut report)?;
         let began = Instant::now();
-        self.pool.install(|| self.conclude(problem, work, finite, &mut view, &mut report))?;
+        self.pool.install(|| self.conclude(problem, work, computed, &mut view, &mut report))?;
         report.gpu_seconds.verify += began.elapsed().as_secs_f64();
         Ok(report)
     }
@@ -204,17 +206,17 @@ impl Solver {
         &self,
         problem: &Problem<'_>,
         work: Work,
-        finite: bool,
+        computed: Computed,
         view: &mut View<'_>,
         report: &mut Report,
     ) -> Result<()> {
         let region = view.region();
         let device = report.adapter.as_deref().unwrap_or("the cpu backend");
         let blame = |error| verify::blame(error, device);
-        let singular = Singular::find(problem, region);
-        let finite = finish::recompute_very_near(problem, self.cpu, &singular, view)? && finite;
+        let singular = Singular::find(problem, region, &computed.weak);
+        let finite = finish::recompute(problem, self.cpu, &singular, view)? && !computed.overflowed;
         finish::mark(problem, &singular, finite, view).map_err(blame)?;
-        let offsets = verify::choose(problem, self.options.verify, region, work.cost, &singular.on_source);
+        let offsets = verify::choose(problem, self.options.verify, region, work.cost, &singular);
         report.worst_error = verify::compare(problem, view, &offsets).map_err(blame)?;
 
         report.points = region.points() as u64;
@@ -222,7 +224,7 @@ impl Solver {
         report.verified_points = offsets.len() as u64;
         report.pairs_summed = work.pairs;
         if report.backend == Backend::Gpu {
-            report.points_on_host = report.points.min(report.points_on_host + singular.very_near.len() as u64);
+            report.points_on_host = report.points.min(report.points_on_host + singular.beyond_f32.len() as u64);
         }
         Ok(())
     }

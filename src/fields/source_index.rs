@@ -1,10 +1,7 @@
 //! Finding the sources near a point without looking at them all.
 
 use crate::physics::Dipole;
-use crate::physics::vector::{Real3, distance, dot, subtract};
-
-/// No array that people build lines up with this direction.
-const SKEW: Real3 = [0.502_718_3, 0.641_926_1, 0.578_965_4];
+use crate::physics::vector::{Real3, SKEW, distance, dot, subtract};
 
 /// The dipoles' numbers, in the order of their distance along [`SKEW`] from the first.
 pub struct SourceIndex(Vec<(f64, u32)>);

@@ -2,18 +2,17 @@
 
 use super::Verify;
 use super::problem::Problem;
+use super::singular::Singular;
 use super::view::View;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::Region;
-use crate::physics::vector::{Real3, norm};
-use crate::physics::{Channel, Exact, Measure};
+use crate::physics::vector::{Real3, add, distance, length, norm, scale};
+use crate::physics::{Channel, DIPOLE_TOLERANCE, Exact, Measure, Quantity, Vector};
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
-/// The accuracy contract, as a part of the local scale.
-const TOLERANCE: f64 = 1e-5;
-/// Added to every scale, since values under 1e-30 may be 0.
-const SCALE_FLOOR: f64 = 1e-30 / TOLERANCE;
+/// Added to every tolerance, since values under this may be 0.
+const FLOOR: f64 = 1e-30;
 /// The part of a tile's estimated time that its sample may take.
 const SHARE: f64 = 0.03;
 /// Nanoseconds that the reference takes for a pair, and that the comparison takes for a channel.
@@ -31,11 +30,11 @@ struct Mismatch {
     want: Complex64,
 }
 
-/// The offsets to compare in a tile that took about `cost` nanoseconds. None is in `on_source`.
-pub fn choose(problem: &Problem<'_>, verify: Verify, region: Region, cost: f64, on_source: &[usize]) -> Vec<usize> {
+/// The offsets to compare in a tile that took about `cost` nanoseconds. None is on a source.
+pub fn choose(problem: &Problem<'_>, verify: Verify, region: Region, cost: f64, singular: &Singular) -> Vec<usize> {
     let budget = SHARE * cost + if region.start == [0; 3] { UNNOTICED } else { 0.0 };
     let point_cost =
-        REFERENCE_COST.0 * problem.model.radiators.len() as f64 + REFERENCE_COST.1 * problem.channels.len() as f64;
+        REFERENCE_COST.0 * problem.model.exact_cost() as f64 + REFERENCE_COST.1 * problem.channels.len() as f64;
     let count = ((budget / point_cost) as usize).clamp(1, LARGEST_SAMPLE);
     let mut offsets: Vec<usize> = match verify {
         Verify::Off => Vec::new(),
@@ -50,22 +49,53 @@ pub fn choose(problem: &Problem<'_>, verify: Verify, region: Region, cost: f64, 
                     region.start[a] + local as usize
                 })
             };
-            (0..count).map(|i| region.offset(index(i % 4 == 1))).collect()
+            let mut offsets = Vec::from_iter((0..count).map(|i| region.offset(index(i % 4 == 1))));
+            let starts = &offsets[..count.min(LARGEST_SAMPLE / 8)];
+            let beside =
+                starts.iter().filter_map(|&start| beside_a_wire(problem, region, singular, start, &mut random));
+            let beside = Vec::from_iter(beside);
+            offsets.extend(beside);
+            offsets.extend(random.choice(&singular.beyond_f32).filter(|_| !problem.wires.is_empty()));
+            offsets
         }
         _ => (0..region.points()).collect(),
     };
     offsets.sort_unstable();
     offsets.dedup();
-    offsets.retain(|offset| on_source.binary_search(offset).is_err());
+    offsets.retain(|offset| singular.on_source.binary_search(offset).is_err());
     offsets
+}
+
+/// A point that the kernels computed, as near as the tile has one to the wire that is nearest to the point `start`.
+/// One time in three that is at an end, where the bends, junctions and feeds are. None if no wire comes near the tile.
+fn beside_a_wire(
+    problem: &Problem<'_>,
+    region: Region,
+    singular: &Singular,
+    start: usize,
+    random: &mut fastrand::Rng,
+) -> Option<usize> {
+    let (grid, model) = (problem.grid, problem.model);
+    let position = |offset| grid.position(region.index(offset));
+    let from = position(start);
+    let (_, wire) = model.wires().iter().map(|wire| (wire.distance(from), wire)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (place, way) = wire.nearest(from);
+    let spot = wire.point(if random.u8(..3) == 0 { (place / wire.length).round() * wire.length } else { place });
+    let on_surface = add(spot, scale(way, wire.radius / length(way).max(f64::MIN_POSITIVE)));
+    let is_computed = |offset| {
+        [&singular.on_source, &singular.beyond_f32].iter().all(|offsets| offsets.binary_search(&offset).is_err())
+            && !model.ground.contains(position(offset)[2])
+    };
+    let found = grid.nearest(region, on_surface, is_computed)?;
+    (distance(position(found), spot) < 0.5 * distance(from, spot)).then_some(found)
 }
 
 /// The worst error at `offsets`. Fails, naming that point, if it breaks the contract.
 pub fn compare(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) -> Result<f64> {
     let (region, channels) = (view.region(), problem.channels);
-    let mut worst: Option<Mismatch> = None;
-    let batch = (20_000_000 / problem.model.radiators.len().max(1)).clamp(rayon::current_num_threads().min(8192), 8192);
-    let least_per_thread = 1000 / problem.model.radiators.len().max(1) + 1;
+    let (mut worst, pairs): (Option<Mismatch>, _) = (None, problem.model.exact_cost().max(1));
+    let batch = (20_000_000 / pairs).clamp(rayon::current_num_threads().min(8192), 8192);
+    let least_per_thread = 1000 / pairs + 1;
     for offsets in offsets.chunks(batch) {
         problem.check_cancelled()?;
         let reference = |&offset: &usize| (offset, problem.model.exact(problem.grid.position(region.index(offset))));
@@ -82,29 +112,26 @@ pub fn compare(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) ->
         }
     }
     match worst {
-        Some(worst) if worst.error > TOLERANCE => {
+        Some(worst) if worst.error > DIPOLE_TOLERANCE => {
             Err(failure(describe(&worst, problem.grid.position(region.index(worst.offset)))))
         }
         _ => Ok(worst.map_or(0.0, |worst| worst.error)),
     }
 }
 
-/// The error of E or H, as a part of its local scale, that it takes to explain `got`.
+/// The error as a part of the local scale. Where there are wires, it is scaled so that its limit stays the same.
 fn relative_error(channel: Channel, got: Complex32, want: Complex64, exact: &Exact) -> f64 {
     let (got, fields) = (Complex64::new(got.re.into(), got.im.into()), &exact.fields);
-    match channel.quantity.0 {
+    let share = match channel.quantity.0 {
         Measure::Impedance if got.re as f32 == want.re as f32 => 0.0,
         // The ratio itself is unbounded near a null of H, so compare E with Z times H.
         Measure::Impedance => {
-            let residual = got.re * norm(fields.h) - norm(fields.e);
-            residual.abs() / (fields.e_scale + SCALE_FLOOR + got.re.abs() * (fields.h_scale + SCALE_FLOOR))
+            let [e, h] = [Vector::E, Vector::H].map(|vector| exact.tolerance(Quantity(Measure::Norm(vector))) + FLOOR);
+            (got.re * norm(fields.h) - norm(fields.e)).abs() / (e + got.re.abs() * h)
         }
-        _ => {
-            // A product of two fields has the errors of both.
-            let factors = if channel.quantity.is_power() { 2.0 } else { 1.0 };
-            (got - want).norm_sqr().sqrt() / (factors * exact.local_scale(channel.quantity) + SCALE_FLOOR)
-        }
-    }
+        _ => (got - want).norm_sqr().sqrt() / (exact.tolerance(channel.quantity) + FLOOR),
+    };
+    share * DIPOLE_TOLERANCE
 }
 
 fn describe(worst: &Mismatch, [x, y, z]: Real3) -> String {
@@ -115,7 +142,7 @@ fn describe(worst: &Mismatch, [x, y, z]: Real3) -> String {
     };
     format!(
         "at the worst point, ({x}, {y}, {z}) m, {} is {values}; \
-         the error is {error:.1e} of the local scale, and the limit is {TOLERANCE:e}",
+         the error is {error:.1e} of the local scale, and the limit is {DIPOLE_TOLERANCE:e}",
         channel.quantity
     )
 }

@@ -1,6 +1,7 @@
 //! Where the field is computed, and how those points divide into tiles.
 
 mod axis;
+mod nearby;
 mod tiling;
 
 pub use axis::Axis;
@@ -8,6 +9,7 @@ pub use tiling::{Region, Tiling};
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::physics::Filament;
 use crate::physics::vector::{Real3, direction, distance, length, scale};
 use std::sync::Arc;
 
@@ -137,6 +139,11 @@ impl Grid {
     /// The one test, for every backend, of whether a point is on a source.
     pub(crate) fn is_on_source(&self, point: Real3, source: Real3) -> bool {
         distance(point, source) < self.on_source_distance(length(point))
+    }
+
+    /// The same for a wire, whose conductor counts as a source throughout.
+    pub(crate) fn is_on_wire(&self, point: Real3, wire: &Filament) -> bool {
+        wire.contains(point, self.on_source_distance(length(point)))
     }
 }
 

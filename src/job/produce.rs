@@ -26,7 +26,7 @@ pub struct Written {
     pub report: Report,
     /// Whether there was nothing left to do.
     pub skipped: bool,
-    /// The number of dipoles. None if the antenna was not excited, since nothing was to be written.
+    /// The number of point dipoles and segments. None if the antenna was not excited, since nothing was to be written.
     pub sources: Option<usize>,
     /// As [`Frame::swept`].
     pub swept: Vec<(String, serde_json::Value)>,
@@ -76,7 +76,7 @@ pub fn frame(series: &Series, index: usize, solver: &Solver, progress: &dyn Fn(u
         let needs_ranges = series.is_sweep() && tasks.iter().any(|task| task.output.content.shares_range());
         let ranges = if needs_ranges { ranges::shared(series, solver)? } else { Ranges::new() };
         let solution = &*series.excite(frame)?;
-        written.sources = Some(solution.model.dipoles().len());
+        written.sources = Some(solution.model.source_count());
         written.setup_seconds = start.elapsed().as_secs_f64();
         let work = Work { frame, solution, solver, tasks, ranges };
         let (results, report) = solver.retrying(|| work.stage(&mut advance))?;

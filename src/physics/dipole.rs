@@ -60,6 +60,14 @@ pub struct Fields {
     pub omega_a_scale: f64,
 }
 
+impl Fields {
+    /// On a source.
+    pub const NAN: Self = {
+        let (scale, vector) = (f64::NAN, [Complex64::new(f64::NAN, f64::NAN); 3]);
+        Self { e: vector, h: vector, omega_a: vector, e_scale: scale, h_scale: scale, omega_a_scale: scale }
+    };
+}
+
 impl std::ops::AddAssign for Fields {
     fn add_assign(&mut self, other: Self) {
         for i in 0..3 {
@@ -143,6 +151,6 @@ impl Dipole {
 }
 
 /// Quicker than `norm`, whose guard against overflow these values do not need.
-fn magnitude(z: Complex64) -> f64 {
+pub fn magnitude(z: Complex64) -> f64 {
     z.norm_sqr().sqrt()
 }

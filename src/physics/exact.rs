@@ -11,14 +11,28 @@ pub struct Exact {
     pub(crate) fields: Fields,
     pub(crate) point: Real3,
     pub(crate) medium: Medium,
+    /// The local scales of E, H and ωA: of the point sources, and of the wires.
+    scales: [[f64; 3]; 2],
 }
 
+/// The accuracy contract for point sources, as a part of their local scale.
+pub const DIPOLE_TOLERANCE: f64 = 1e-5;
+/// The contract for wires, as a part of |E| + |ηH|; and what is allowed in a null, as a part of their local scale.
+const WIRE_TOLERANCE: (f64, f64) = (1e-3, 1e-9);
+
 impl Exact {
+    pub(super) fn new(of_dipoles: Fields, of_wires: Fields, point: Real3, medium: Medium) -> Self {
+        let scales = [of_dipoles, of_wires].map(|part| [part.e_scale, part.h_scale, part.omega_a_scale]);
+        let mut fields = of_dipoles;
+        fields += of_wires;
+        Self { fields, point, medium, scales }
+    }
+
     /// The value of `quantity` in SI units. A real one has no imaginary part.
     /// The energies are equations 4.64 and 4.65 of *Electromagnetics* (CRC Press, 2001). The peak is the long half-axis
     /// of `ellipse.m` in Orfanidis's EWA toolbox, for three components.
     pub fn value(&self, quantity: Quantity) -> Complex64 {
-        let &Self { ref fields, point, medium } = self;
+        let &Self { ref fields, point, medium, .. } = self;
         let of = |vector| -> Complex3 {
             match vector {
                 Vector::E => fields.e,
@@ -62,6 +76,29 @@ impl Exact {
             (_, Vector::H) => h_scale,
             (_, Vector::A) => omega_a_scale / self.medium.angular_frequency(),
             (_, Vector::S) => e_scale * h_scale / 2.0,
+        }
+    }
+
+    /// The largest error in `quantity` that the accuracy contract allows here, and that verification passes.
+    pub fn tolerance(&self, quantity: Quantity) -> f64 {
+        let (Fields { e, h, .. }, eta) = (self.fields, self.medium.impedance().norm());
+        let field = norm(e) + eta * norm(h);
+        // For E, H and ωA: about its size, and its error. A wire is held to its own scale where that is less.
+        let [e, h, a] = [0, 1, 2].map(|vector| {
+            let [dipoles, wires] = self.scales.map(|scales| scales[vector]);
+            let held_to = wires.min([field, field / eta, field][vector]);
+            let error = DIPOLE_TOLERANCE * dipoles + WIRE_TOLERANCE.0 * held_to + WIRE_TOLERANCE.1 * wires;
+            ((dipoles + held_to).max(error), error)
+        });
+        match (quantity.0, quantity.vector()) {
+            (Measure::Impedance, _) => (e.1 + self.value(quantity).re * h.1) / norm(self.fields.h),
+            // A product of two fields has the errors of both.
+            (Measure::Energy(_), Vector::E) => self.medium.permittivity() / 2.0 * e.0 * e.1,
+            (Measure::Energy(_), _) => self.medium.permeability() / 2.0 * h.0 * h.1,
+            (_, Vector::E) => e.1,
+            (_, Vector::H) => h.1,
+            (_, Vector::A) => a.1 / self.medium.angular_frequency(),
+            (_, Vector::S) => (e.0 * h.1 + h.0 * e.1) / 2.0,
         }
     }
 

@@ -1,6 +1,6 @@
 //! What fills z < 0.
 
-use super::dipole::{Dipole, Kind};
+use super::{Dipole, Filament, Kind};
 
 /// What fills z < 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -31,7 +31,27 @@ impl Ground {
         Some(Dipole { position: [x, y, -z], moment, kind: dipole.kind })
     }
 
-    /// How many dipoles radiate for each real one.
+    /// Adds the image of each dipole, in the same order.
+    pub(crate) fn add_images(self, dipoles: &mut Vec<Dipole>) {
+        let count = dipoles.len();
+        dipoles.reserve_exact(count * (self.copies() - 1));
+        for index in 0..count {
+            dipoles.extend(self.image(&dipoles[index]));
+        }
+    }
+
+    /// The same for wires, whose currents flow on into their images where they stand on the ground.
+    pub(crate) fn add_wire_images(self, wires: &mut Vec<Filament>) {
+        match self {
+            Self::None => {}
+            Self::Perfect => {
+                wires.iter_mut().for_each(Filament::earth);
+                wires.append(&mut wires.iter().map(Filament::mirrored).collect());
+            }
+        }
+    }
+
+    /// How many sources radiate for each real one.
     pub(crate) fn copies(self) -> usize {
         match self {
             Self::None => 1,

@@ -2,6 +2,7 @@
 
 mod dipole;
 mod exact;
+pub mod filament;
 pub mod gauss;
 mod ground;
 mod medium;
@@ -11,7 +12,8 @@ pub mod radiation;
 pub mod vector;
 
 pub use dipole::{Dipole, Fields, Kind, Terms};
-pub use exact::Exact;
+pub use exact::{DIPOLE_TOLERANCE, Exact};
+pub use filament::{Current, Filament};
 pub use ground::Ground;
 pub use medium::{Medium, SPEED_OF_LIGHT};
 pub use model::Model;

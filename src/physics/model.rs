@@ -1,52 +1,75 @@
-//! Everything that decides the field: the medium, the dipoles and the ground.
+//! Everything that decides the field: the medium, the dipoles, the wires and the ground.
 
+use super::filament::{self, Goal};
 use super::vector::Real3;
-use super::{Dipole, Exact, Fields, Ground, Medium, Terms};
+use super::{Dipole, Exact, Fields, Filament, Ground, Medium, Terms};
 use crate::error::{Error, Result};
 use num_complex::Complex64;
+use std::sync::OnceLock;
 
-/// Dipoles in a medium, perhaps above a perfect ground.
+/// The error of a wire's dipoles in the far field, as a part of its local scale.
+const FAR_TOLERANCE: f64 = 1e-8;
+/// [`Model::dipoles`] serves no nearer than this part of the length of all wires, which bounds their number.
+const FINEST_DIPOLES: f64 = 1e-6;
+
+/// Dipoles and wires in a medium, perhaps above a perfect ground.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) medium: Medium,
-    /// With ground, the second half holds the images of the first.
+    /// The point sources. With ground, the second half holds the images of the first; so too for the next.
     pub(crate) radiators: Vec<Dipole>,
+    pub(crate) filaments: Vec<Filament>,
     pub(crate) ground: Ground,
     pub(crate) terms: Terms,
+    /// If there are wires: all sources as dipoles for the far field, and for [`Self::dipoles`].
+    far_dipoles: OnceLock<Vec<Dipole>>,
+    near_dipoles: OnceLock<Vec<Dipole>>,
 }
 
 impl Model {
     /// Dipoles in an unbounded medium. Fails if a position or moment is not finite.
     pub fn new(medium: Medium, dipoles: Vec<Dipole>) -> Result<Self> {
-        let finite = |d: &Dipole| d.position.iter().all(|x| x.is_finite()) && d.moment.iter().all(|m| m.is_finite());
-        match dipoles.iter().position(|dipole| !finite(dipole)) {
-            Some(index) => Err(Error::input(format!("source {index} has a position or moment that is not finite"))
-                .help("check its numbers and their units")),
-            None => Ok(Self { medium, radiators: dipoles, ground: Ground::None, terms: Terms::ALL }),
-        }
+        Self::with_wires(medium, dipoles, Vec::new())
     }
 
-    /// Fills z < 0 with a perfect conductor, where the field is 0. Fails if a dipole lies there.
+    /// As [`Self::new`]. Ends of `filaments` that meet are joined.
+    pub(crate) fn with_wires(medium: Medium, dipoles: Vec<Dipole>, mut filaments: Vec<Filament>) -> Result<Self> {
+        let finite = |d: &Dipole| d.position.iter().all(|x| x.is_finite()) && d.moment.iter().all(|m| m.is_finite());
+        if let Some(index) = dipoles.iter().position(|dipole| !finite(dipole)) {
+            return Err(Error::input(format!("source {index} has a position or moment that is not finite"))
+                .help("check its numbers and their units"));
+        }
+        filament::join(&mut filaments);
+        let (ground, far_dipoles, near_dipoles) = Default::default();
+        Ok(Self { medium, radiators: dipoles, filaments, ground, terms: Terms::ALL, far_dipoles, near_dipoles })
+    }
+
+    /// Fills z < 0 with a perfect conductor, where the field is 0. Fails if a source lies there.
     pub fn with_ground(self) -> Result<Self> {
         self.above(Ground::Perfect)
     }
 
     pub(crate) fn above(mut self, ground: Ground) -> Result<Self> {
-        self.radiators.truncate(self.dipoles().len());
-        if let Some(buried) = self.radiators.iter().find(|dipole| ground.contains(dipole.position[2])) {
-            return Err(Error::input(format!(
-                "the source at {:?} m is below the ground, which fills z < 0",
-                buried.position
-            ))
-            .help("raise it to z >= 0, or leave the ground out"));
+        self.radiators.truncate(self.points().len());
+        self.filaments.truncate(self.wires().len());
+        let wire_ends = self.filaments.iter().flat_map(|filament| filament.ends);
+        let mut positions = self.radiators.iter().map(|dipole| dipole.position).chain(wire_ends);
+        if let Some(buried) = positions.find(|position| ground.contains(position[2])) {
+            return Err(Error::input(format!("the source at {buried:?} m is below the ground, which fills z < 0"))
+                .help("raise it to z >= 0, or leave the ground out"));
         }
-        let count = self.radiators.len();
-        self.radiators.reserve_exact(count * (ground.copies() - 1));
-        for index in 0..count {
-            self.radiators.extend(ground.image(&self.radiators[index]));
-        }
-        self.ground = ground;
-        Ok(self)
+        ground.add_images(&mut self.radiators);
+        ground.add_wire_images(&mut self.filaments);
+        Ok(Self { ground, far_dipoles: OnceLock::new(), near_dipoles: OnceLock::new(), ..self })
+    }
+
+    /// Multiplies every current by `factor`, and says whether all are still finite.
+    pub(crate) fn scale(&mut self, factor: f64) -> bool {
+        self.radiators.iter_mut().for_each(|dipole| dipole.moment = dipole.moment.map(|moment| moment * factor));
+        self.filaments.iter_mut().for_each(|filament| *filament = filament.scaled(factor));
+        (self.far_dipoles, self.near_dipoles) = Default::default();
+        self.radiators.iter().flat_map(|dipole| dipole.moment).all(Complex64::is_finite)
+            && self.filaments.iter().all(Filament::is_finite)
     }
 
     /// The medium, and with it the frequency.
@@ -54,23 +77,80 @@ impl Model {
         &self.medium
     }
 
-    /// The dipoles, without their images in the ground.
+    /// How many point dipoles and segments of wire it has, without their images in the ground.
+    pub fn source_count(&self) -> usize {
+        self.points().len() + self.wires().iter().map(|wire| wire.segments.len()).sum::<usize>()
+    }
+
+    /// Every source as point dipoles, without their images in the ground.
+    ///
+    /// Those of a wire are made when first asked for, and have its field from its `accurate_from` outwards. The
+    /// model's own fields do not come from them.
     pub fn dipoles(&self) -> &[Dipole] {
+        if self.filaments.is_empty() {
+            return self.points();
+        }
+        self.near_dipoles.get_or_init(|| {
+            let (mut dipoles, wavenumber) = (self.points().to_vec(), self.medium.wavenumber().norm());
+            let finest = FINEST_DIPOLES * self.wires().iter().map(|wire| wire.length).sum::<f64>();
+            for wire in self.wires() {
+                // At this gap each dipole's field exceeds their sum's by the square of this ratio.
+                let gap = wire.accurate_from.min(wavenumber.recip()).max(finest);
+                let ratio = (gap * wavenumber.max(wire.length.recip())).min(1.0);
+                wire.add_dipoles(gap, &Goal::new(wavenumber, (1e-4 * ratio * ratio).max(1e-15)), &mut dipoles);
+            }
+            dipoles
+        })
+    }
+
+    /// The point sources, without their images.
+    pub(crate) fn points(&self) -> &[Dipole] {
         &self.radiators[..self.radiators.len() / self.ground.copies()]
     }
 
-    /// E in V/m and H in A/m at `point`, in f64. They are NaN exactly on a dipole.
+    /// The wires, without their images.
+    pub(crate) fn wires(&self) -> &[Filament] {
+        &self.filaments[..self.filaments.len() / self.ground.copies()]
+    }
+
+    /// Dipoles with the far field of all sources. With ground, the second half holds the images of the first.
+    pub(crate) fn far_dipoles(&self) -> &[Dipole] {
+        if self.filaments.is_empty() {
+            return &self.radiators;
+        }
+        self.far_dipoles.get_or_init(|| {
+            let (mut dipoles, goal) =
+                (self.points().to_vec(), Goal::new(self.medium.wavenumber().norm(), FAR_TOLERANCE));
+            self.wires().iter().for_each(|wire| wire.add_dipoles(f64::INFINITY, &goal, &mut dipoles));
+            self.ground.add_images(&mut dipoles);
+            dipoles
+        })
+    }
+
+    /// E in V/m and H in A/m at `point`, in f64. They are NaN exactly on a dipole, and on or inside a wire.
     pub fn field_at(&self, point: [f64; 3]) -> ([Complex64; 3], [Complex64; 3]) {
         let fields = self.exact(point).fields;
         (fields.e, fields.h)
     }
 
-    /// The reference sum over all dipoles and their images.
+    /// The reference sum over all sources and their images.
     pub(crate) fn exact(&self, point: Real3) -> Exact {
-        let (mut fields, k, eta) = (Fields::default(), self.medium.wavenumber(), self.medium.impedance());
-        for dipole in if self.ground.contains(point[2]) { &[] } else { &self.radiators[..] } {
-            fields += dipole.fields(point, k, eta, self.terms);
+        let (k, eta) = (self.medium.wavenumber(), self.medium.impedance());
+        let (mut of_dipoles, mut of_wires) = (Fields::default(), Fields::default());
+        if !self.ground.contains(point[2]) {
+            self.radiators.iter().for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
+            for wire in &self.filaments {
+                of_wires +=
+                    if wire.contains(point, 0.0) { Fields::NAN } else { wire.fields(point, k, eta, self.terms) };
+            }
         }
-        Exact { fields, point, medium: self.medium }
+        Exact::new(of_dipoles, of_wires, point, self.medium)
+    }
+
+    /// Roughly how many dipoles take as long as [`Self::exact`] does, for a point that is far from the wires.
+    pub(crate) fn exact_cost(&self) -> usize {
+        let wavenumber = self.medium.wavenumber().norm();
+        let nodes = |wire: &Filament| 4 * wire.segments.len() + (5.0 * wavenumber * wire.length) as usize;
+        self.radiators.len() + self.filaments.iter().map(nodes).sum::<usize>()
     }
 }

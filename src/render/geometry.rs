@@ -140,7 +140,7 @@ fn spherical([x, y, z]: Real3, plane: &Plane) -> Real3 {
 
 /// The way on the page that the dipole at `point` lies, if its current runs to and fro along the plane.
 fn current_direction(model: &Model, plane: &Plane, point: Real3) -> Option<Spot> {
-    let mut there = model.dipoles().iter().filter(|dipole| dipole.position == point && dipole.kind == Kind::Electric);
+    let mut there = model.points().iter().filter(|dipole| dipole.position == point && dipole.kind == Kind::Electric);
     let along = there.next().filter(|_| there.next().is_none()).and_then(straight_direction)?;
     (along[plane.across].abs() < 0.5).then(|| [along[plane.axes[0]] as f32, -along[plane.axes[1]] as f32])
 }

@@ -29,11 +29,10 @@ impl HeatmapPlan {
     ) -> Result<()> {
         let (Self { plane, signal, .. }, context @ Context { solution, .. }) = (self, sampler.context);
         sampler.report.warnings.extend(self.aliasing(&solution.model, context.name));
-        // A slice may pass nearer to a wire than any point of the grid, which has a warning of its own.
-        if let Some(warning) = solution.wires.warning(&plane.grid_of(self.sampled(), plane.positions)?)
-            && solution.wires.warning(&plane.grid).is_none()
-        {
-            sampler.report.warn(warning);
+        // A slice may pass nearer to a loop than any point of the grid, which has a warning of its own.
+        let on_slices = solution.warnings_on(&plane.grid_of(self.sampled(), plane.positions)?);
+        if !on_slices.is_empty() && solution.warnings_on(&plane.grid).is_empty() {
+            on_slices.into_iter().for_each(|warning| sampler.report.warn(warning));
         }
         let mut style = None;
         for position in plane.positions.coordinates() {

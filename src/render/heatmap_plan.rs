@@ -76,10 +76,12 @@ impl HeatmapPlan {
                 .into_iter()
                 .flat_map(move |(y, inner_y)| [[[x, y], [inner_x, y]], [[x, y], [x, inner_y]]])
         });
-        let sources = || model.dipoles().iter().step_by(model.dipoles().len() / 64 + 1);
+        let dipoles = model.points().iter().step_by(model.points().len() / 64 + 1).map(|dipole| dipole.position);
+        let ends = model.wires().iter().step_by(model.wires().len() / 64 + 1).flat_map(|wire| wire.ends);
+        let sources = dipoles.chain(ends);
         let turns = steps.flat_map(|step| {
             let [a, b] = step.map(|index| grid.position(plane.in_grid_order(index, 0)));
-            sources().map(move |dipole| (distance(a, dipole.position) - distance(b, dipole.position)).abs())
+            sources.clone().map(move |source| (distance(a, source) - distance(b, source)).abs())
         });
         let worst = turns.fold(0.0, f64::max) / model.medium.wavelength();
         (worst > 0.5).then(|| {

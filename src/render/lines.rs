@@ -199,10 +199,10 @@ fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64)
         Vector::H => Kind::Magnetic,
         Vector::A | Vector::S => return None,
     };
-    let first = model.radiators.iter().find(|dipole| norm(dipole.moment) > 0.0)?;
+    let first = model.far_dipoles().iter().find(|dipole| norm(dipole.moment) > 0.0)?;
     let direction = straight_direction(first)?;
     let slack = 1e-6 * plane.extent();
-    let on_axis = model.radiators.iter().all(|dipole| {
+    let on_axis = model.far_dipoles().iter().all(|dipole| {
         dipole.kind == kind
             && norm(cross(dipole.moment, direction)) <= 1e-6 * norm(dipole.moment)
             && length(cross(subtract(dipole.position, first.position), direction)) <= slack

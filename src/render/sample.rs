@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::fields::{Report, Request, Solver, Tile};
 use crate::grid::{Axis, Grid, Region, Tiling};
 use crate::physics::vector::{Real3, direction, length, scale};
-use crate::physics::{Channel, Measure, Model};
+use crate::physics::{Channel, Filament, Measure, Model};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -176,7 +176,18 @@ impl<'a> Sampler<'a> {
             true => near(axes[0], length(position)),
             false => (0..3).all(|a| near(axes[a], position[a])),
         };
-        signal.quantity.0 == Measure::Impedance || self.model.dipoles().iter().any(|dipole| is_near(dipole.position))
+        // The part of a wire within reach of the picture, at steps of about the margin.
+        let along = |wire: &'a Filament| {
+            let middle =
+                if plane.is_spherical() { [0.0; 3] } else { axes.map(|axis| axis.first().midpoint(axis.last())) };
+            let reach = if plane.is_spherical() { axes[0].last() } else { 0.5 * length(axes.map(span)) } + margin;
+            let nearest = wire.nearest(middle).0;
+            let [from, to] = [nearest - reach, nearest + reach].map(|place| place.clamp(0.0, wire.length));
+            let steps = ((to - from) / margin).ceil().clamp(1.0, 256.0);
+            (0..=steps as u32).map(move |step| wire.point(from + (to - from) * f64::from(step) / steps))
+        };
+        let dipoles = self.model.points().iter().map(|dipole| dipole.position);
+        signal.quantity.0 == Measure::Impedance || dipoles.chain(self.model.wires().iter().flat_map(along)).any(is_near)
     }
 }
 

@@ -60,7 +60,7 @@ impl Frame {
         Ok(solution)
     }
 
-    /// How many dipoles its solution will have. It makes none, but a NEC deck is solved.
+    /// How many point dipoles and segments its solution will have. It makes no dipole, but a NEC deck is solved.
     pub fn source_count(&self) -> Result<usize> {
         Ok(self.assemble(Depth::Count)?.count as usize)
     }
@@ -77,8 +77,8 @@ impl Frame {
     /// Refuses what [`Self::excite`] would, as far as `depth` can tell. Gives its warnings, if it can tell them all.
     pub(crate) fn check(&self, depth: Depth) -> Result<Option<Vec<String>>> {
         let assembly = self.assemble(depth)?;
-        let near_wires = || Vec::from_iter(self.grid().and_then(|grid| assembly.wires.warning(grid)));
-        Ok((!assembly.is_partial).then(|| [assembly.warnings(), self.warnings.clone(), near_wires()].concat()))
+        let near_loops = || Vec::from_iter(self.grid().and_then(|grid| assembly.loops.warning(grid, assembly.ground)));
+        Ok((!assembly.is_partial).then(|| [assembly.warnings(), self.warnings.clone(), near_loops()].concat()))
     }
 }
 

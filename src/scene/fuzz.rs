@@ -71,7 +71,7 @@ fn check_file(bytes: &[u8], scenes: &[&str]) {
     std::fs::write(&file, bytes).unwrap();
     for scene in scenes {
         match first_frame(&format!("{scene}\nfile = '{}'", file.path().display())).and_then(|frame| frame.excite()) {
-            Ok(solution) => assert!(!solution.model.dipoles().is_empty()),
+            Ok(solution) => assert!(solution.model.source_count() > 0),
             Err(error) => check_message(&error),
         }
     }
@@ -88,10 +88,10 @@ fn check(bytes: &[u8], overrides: &[String]) -> bool {
         let Ok(solution) = frame.excite().inspect_err(check_refusal) else { return false };
         // A check that makes no dipole must tell the truth about them.
         assert_eq!(checked.unwrap().unwrap(), solution.warnings());
-        assert_eq!(frame.source_count().unwrap(), solution.model.dipoles().len());
+        assert_eq!(frame.source_count().unwrap(), solution.model.source_count());
         let again = first_frame(&frame.text).unwrap_or_else(|error| panic!("{error}\nin\n{}", frame.text));
         assert_eq!((&again.text, again.fingerprint, &again.grid), (&frame.text, frame.fingerprint, &frame.grid));
-        assert_eq!((again.excite().unwrap().model.dipoles(), again.medium), (solution.model.dipoles(), frame.medium));
+        assert_eq!((again.excite().unwrap().model.points(), again.medium), (solution.model.points(), frame.medium));
         true
     })
 }

@@ -1,18 +1,15 @@
-//! The currents that NEC-2 solved, as dipoles.
+//! The currents that NEC-2 solved, as wires.
 
 mod nec2c;
 mod network;
 #[cfg(test)]
 mod tests;
 
-use super::assembly::{Assembly, Depth};
-use super::clearance::Stretch;
-use super::quadrature::{Goal, Rule, accurate_from};
+use super::assembly::{Assembly, Depth, accurate_from};
 use crate::antenna::nec::{Case, Contents, Nec, Output, Structure, listed};
 use crate::error::{Error, Place, Result};
 use crate::parallel::locked;
 use crate::physics::radiation::diameter;
-use crate::physics::vector::distance;
 use crate::physics::{Ground, Medium, SPEED_OF_LIGHT};
 use network::Network;
 use std::f64::consts::TAU;
@@ -20,8 +17,6 @@ use std::sync::Arc;
 
 /// NEC-2 prints five digits of a frequency, so two that differ by less than this share are the same.
 const SAME_FREQUENCY: f64 = 1e-4;
-/// The ripple that is allowed in E, as a share of ηI/λ.
-const TOLERANCE: f64 = 0.02;
 /// A deck keeps its first so many solutions: those that a sweep's colour ranges come from are needed twice.
 const KEPT_SOLUTIONS: usize = 64;
 
@@ -110,18 +105,9 @@ pub fn add(nec: &Nec, choice: &Choice, place: &Place, assembly: &mut Assembly) -
     let runs = network.runs();
     let size = diameter(runs.iter().flat_map(|run| network.ends(run))).max(structure.resolution);
     let accurate_from = accurate_from(nec.accurate_from, (assembly.wave_scale / 20.0).min(size / 10.0))?;
-    let wavenumber = (TAU / assembly.wave_scale).max(solved_wavenumber);
-    let goal = Goal::new(accurate_from.min(size), wavenumber, TOLERANCE * wavenumber / TAU);
-    let rule = |[from, to]: [_; 2]| Rule::new(distance(from, to), goal);
-    assembly.make_room(runs.iter().map(|run| rule(network.ends(run)).count()).sum())?;
-    let place: Arc<str> = place.to_string().into();
-    for run in &runs {
-        let (ends, breaks) = (network.ends(run), network.breaks(run));
-        let current = |piece: usize, place: f64| {
-            currents[run.start + piece].at((place - breaks[piece]) / (breaks[piece + 1] - breaks[piece]))
-        };
-        let shares = || rule(ends).project(&breaks, current);
-        assembly.add_wire(Stretch { ends, accurate_from, place: place.clone() }, shares)?;
+    for run in runs {
+        let radius = structure.segments[run.start].radius;
+        assembly.add_wire(network.ends(&run), radius, accurate_from, &currents[run]).map_err(in_file)?;
     }
     Ok(case.feed_current)
 }

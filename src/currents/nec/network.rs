@@ -6,6 +6,7 @@
 
 use crate::antenna::nec::{Segment, Structure, damaged};
 use crate::error::{Error, Result};
+use crate::physics::Current;
 use crate::physics::vector::{Real3, add, distance, dot, scale};
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -27,24 +28,6 @@ pub struct Network<'a> {
     nodes: Vec<Node>,
     /// The nodes at each segment's ends.
     joints: Vec<[usize; 2]>,
-}
-
-/// The current on a segment, a phase φ from its centre: centre + sine × sin φ + cosine × (cos φ - 1).
-#[derive(Clone, Copy)]
-pub struct Current {
-    centre: Complex64,
-    sine: Complex64,
-    cosine: Complex64,
-    /// φ at the segment's far end.
-    half_phase: f64,
-}
-
-impl Current {
-    /// At `fraction` of the way along the segment.
-    pub fn at(&self, fraction: f64) -> Complex64 {
-        let (sin, cos) = (self.half_phase * (fraction - 0.5)).sin_cos();
-        self.centre + (self.sine * cos - self.cosine * sin) * (2.0 * sin)
-    }
 }
 
 impl<'a> Network<'a> {
@@ -87,14 +70,15 @@ impl<'a> Network<'a> {
         [self.joints[run.start][0], self.joints[run.end - 1][1]].map(|node| self.nodes[node].position)
     }
 
-    /// The straight runs of segments between bends, junctions and free ends.
+    /// The straight runs of segments between bends, junctions, free ends and steps in the radius.
     pub fn runs(&self) -> Vec<Range<usize>> {
         let mut runs: Vec<Range<usize>> = Vec::new();
         for index in 0..self.segments.len() {
             let node = self.joints[index][0];
             let goes_on = |run: &&mut Range<usize>| {
                 let is_straight = dot(self.segments[run.start].direction, self.segments[index].direction) > 1.0 - 1e-10;
-                is_straight && self.joints[index - 1][1] == node && self.nodes[node].ends == 2
+                let is_as_thick = self.segments[run.start].radius == self.segments[index].radius;
+                is_straight && is_as_thick && self.joints[index - 1][1] == node && self.nodes[node].ends == 2
             };
             match runs.last_mut().filter(goes_on) {
                 Some(run) => run.end += 1,
@@ -104,22 +88,13 @@ impl<'a> Network<'a> {
         runs
     }
 
-    /// Where the segments of a run begin and end, as fractions of it.
-    pub fn breaks(&self, run: &Range<usize>) -> Vec<f64> {
-        let mut breaks = vec![0.0];
-        for index in run.clone() {
-            breaks.push(breaks[index - run.start] + self.length(index));
-        }
-        breaks.iter().map(|place| place / breaks[run.len()]).collect()
-    }
-
     fn length(&self, index: usize) -> f64 {
         let [from, to] = self.ends(&(index..index + 1));
         distance(from, to).max(1e-12)
     }
 
-    /// The current on each segment, from those at their `centres`. The wavenumber is in rad/m.
-    pub fn currents(&self, centres: &[Complex64], wavenumber: f64, resolution: f64) -> Result<Vec<Current>> {
+    /// Each segment's length and current, from those at their `centres`. The wavenumber is in rad/m.
+    pub fn currents(&self, centres: &[Complex64], wavenumber: f64, resolution: f64) -> Result<Vec<(f64, Current)>> {
         let shapes: Vec<Shape> = (0..centres.len())
             .map(|index| {
                 // A radius that prints as 0 is somewhere under half of the last digit.
@@ -146,17 +121,16 @@ impl<'a> Network<'a> {
             Error::input("the current between the centres of the segments cannot be recovered")
                 .help("use segments shorter than a quarter of a wavelength")
         })?;
-        let current = |((shape, joints), &centre): ((&Shape, &[usize; 2]), _)| {
-            let [first, last] = joints.map(|node| charges[node] * shape.share);
-            let (sin, cos) = shape.half_phase.sin_cos();
-            Current {
-                centre,
-                sine: (first + last) / (2.0 * cos),
-                cosine: (first - last) / (2.0 * sin),
-                half_phase: shape.half_phase,
-            }
+        let segment = |index: usize| {
+            // The slopes dI/dφ at the two ends, for the phase φ along the segment, fix all but the constant.
+            let [first, last] = self.joints[index].map(|node| charges[node] * shapes[index].share);
+            let (sin, cos) = (2.0 * shapes[index].half_phase).sin_cos();
+            let (slope, bend) = (first * wavenumber, (last - first * cos) / sin * wavenumber * wavenumber);
+            let (varying, length) =
+                (Current { value: Complex64::ZERO, slope, bend, wavenumber: wavenumber.into() }, self.length(index));
+            (length, Current { value: centres[index] - varying.at(0.5 * length)[0], ..varying })
         };
-        Ok(shapes.iter().zip(&self.joints).zip(centres).map(current).collect())
+        Ok((0..centres.len()).map(segment).collect())
     }
 }
 

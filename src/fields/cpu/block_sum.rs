@@ -5,12 +5,14 @@ use super::resample::{NodeValues, gather, resample};
 use super::single::Single;
 use super::store::RowWriter;
 use super::strip::{Form, STRIP, Strip, Tables};
-use super::{dipoles, quantities};
+use super::{dipoles, quantities, segments};
 use crate::error::Result;
 use crate::fields::block::Block;
 use crate::fields::emitter::Anchored;
+use crate::fields::parts::{Floors, Stage};
 use crate::fields::plan::{Sources, passes};
 use crate::fields::problem::{PLANES, Problem};
+use crate::fields::segment::AnchoredSegment;
 use crate::fields::view::View;
 use crate::physics::Kind;
 use fearless_simd::prelude::*;
@@ -27,7 +29,25 @@ pub struct BlockSum<'a> {
     pub problem: &'a Problem<'a>,
     pub block: &'a Block,
     pub sources: &'a Sources,
-    pub parent: Option<(&'a Block, &'a NodeValues)>,
+    pub parent: Option<Parent<'a>>,
+}
+
+/// A field at nodes, and the floors of the wires in it.
+#[derive(Clone, Copy)]
+pub struct Parent<'a> {
+    pub block: &'a Block,
+    pub values: &'a NodeValues,
+    pub floors: Floors,
+}
+
+/// What is known of a block's results.
+pub struct Summed {
+    /// Whether all that was stored on a view is finite.
+    pub is_finite: bool,
+    /// With those that it inherited.
+    pub floors: Floors,
+    /// The numbers of its weak points.
+    pub weak: Vec<usize>,
 }
 
 /// Where a block's results go.
@@ -43,6 +63,8 @@ pub struct Scratch {
     pub strip: Box<Strip>,
     totals: Vec<[f64; STRIP]>,
     anchored: Vec<(Anchored, Kind)>,
+    lumps: Vec<Anchored>,
+    segments: Vec<AnchoredSegment>,
 }
 
 impl Scratch {
@@ -51,14 +73,15 @@ impl Scratch {
             strip: Box::new(bytemuck::Zeroable::zeroed()),
             totals: vec![[0.0; STRIP]; 3 * PLANES],
             anchored: Vec::new(),
+            lumps: Vec::new(),
+            segments: Vec::new(),
         }
     }
 }
 
 impl BlockSum<'_> {
-    /// Says whether all that it stored on a view was finite.
     #[inline(always)]
-    pub fn run<S: Simd>(self, simd: S, scratch: &mut Scratch, target: Target<'_, '_>) -> Result<bool> {
+    pub fn run<S: Simd>(self, simd: S, scratch: &mut Scratch, target: Target<'_, '_>) -> Result<Summed> {
         let Self { problem, block, .. } = self;
         let tables = Tables::new(block, problem.row_axis);
         let length = tables.row_length();
@@ -74,22 +97,24 @@ impl BlockSum<'_> {
             && let Some(mut writer) = writer.take()
         {
             single.run(simd, &mut scratch.strip, &mut writer);
-            return Ok(writer.finish());
+            return Ok(Summed { is_finite: writer.finish(), floors: Floors::default(), weak: Vec::new() });
         }
 
         // All passes but the last are small. That one is done strip by strip.
         let mut partial = None;
         let mut last_pass = None;
-        if let Some((parent, values)) = self.parent {
+        if let Some(Parent { block: parent, values, .. }) = self.parent {
             let mut passes = passes(parent, block, problem.row_axis, WIDEST);
             last_pass = passes.pop();
             for pass in &passes {
                 partial = Some(partial.as_ref().unwrap_or(values).resampled(simd, pass));
             }
         }
-        let inherited = last_pass.as_ref().zip(partial.as_ref().or(self.parent.map(|(_, values)| values)));
+        let inherited = last_pass.as_ref().zip(partial.as_ref().or(self.parent.map(|parent| parent.values)));
 
         scratch.anchored.clear();
+        let floors = self.anchor_wires(if nodes.is_some() { Stage::Nodes } else { Stage::Points }, scratch);
+        let (floored, mut weak) = (!problem.wires.is_empty() && writer.is_some(), Vec::new());
         for first in (0..all_rows).step_by(STRIP / length) {
             let rows = first..all_rows.min(first + STRIP / length);
             let points = rows.start * length..rows.end * length;
@@ -111,12 +136,20 @@ impl BlockSum<'_> {
                     }
                 }
             }
+            for (plane, floor) in scratch.strip.floors.iter_mut().zip(floors.narrow()).filter(|_| floored) {
+                for at in (0..points.len()).step_by(Lanes::<S>::LEN) {
+                    plane.set(at, Lanes::splat(simd, floor));
+                }
+            }
             if !self.sources.is_empty() {
                 self.add_sources(simd, &tables, rows.clone(), scratch)?;
             }
 
             let strip = &mut *scratch.strip;
             if let Some(writer) = &mut writer {
+                if floored {
+                    segments::find_weak(simd, problem, strip, points.start, points.len(), &mut weak);
+                }
                 if problem.spherical {
                     tables.spread(simd, Form::Position, rows, &mut strip.points.position);
                 }
@@ -130,13 +163,23 @@ impl BlockSum<'_> {
                 }
             }
         }
-        Ok(writer.is_none_or(RowWriter::finish))
+        Ok(Summed { is_finite: writer.is_none_or(RowWriter::finish), floors, weak })
+    }
+
+    /// Gives the block's floors.
+    fn anchor_wires(self, stage: Stage, scratch: &mut Scratch) -> Floors {
+        let Self { problem: Problem { wires, wave, .. }, block, sources, parent } = self;
+        let parts = wires.parts(&sources.pieces, &block.bounds, stage, wave);
+        scratch.lumps.clear();
+        parts.anchor_lumps(wires, wave, block, 0..parts.lumps, &mut scratch.lumps);
+        scratch.segments = parts.anchor_segments(wires, wave, block);
+        parent.map_or(parts.floors, |parent| parent.floors.and(parts.floors))
     }
 
     #[inline(always)]
     fn add_sources<S: Simd>(self, simd: S, tables: &Tables, rows: Range<usize>, scratch: &mut Scratch) -> Result<()> {
-        let Self { problem, block, sources, .. } = self;
-        let Scratch { strip, totals, anchored } = scratch;
+        let Self { problem, block, sources: Sources { dipoles: sources, .. }, .. } = self;
+        let Scratch { strip, totals, anchored, lumps, segments } = scratch;
         let count = rows.len() * tables.row_length();
         let points = &mut strip.points;
         tables.spread(simd, Form::Offset, rows.clone(), &mut points.offset);
@@ -147,6 +190,20 @@ impl BlockSum<'_> {
         }
 
         let (mut has_cells, mut has_totals, mut in_run) = (false, false, 0);
+        // A closure would not be compiled with the instructions of `simd`.
+        macro_rules! prepare_for_source {
+            ($is_near:expr) => {
+                if $is_near && !std::mem::replace(&mut has_cells, true) {
+                    tables.spread(simd, Form::Cells, rows.clone(), &mut strip.points.cells);
+                    tables.spread(simd, Form::Fraction, rows.clone(), &mut strip.points.fraction);
+                }
+                if in_run == RUN {
+                    move_to_totals(problem, strip, totals, count, has_totals);
+                    (has_totals, in_run) = (true, 0);
+                }
+                in_run += 1;
+            };
+        }
         for first in (0..sources.len()).step_by(BATCH) {
             problem.check_cancelled()?;
             if anchored.is_empty() || sources.len() > BATCH {
@@ -161,18 +218,20 @@ impl BlockSum<'_> {
                 if source.moment_re == [0.0; 3] {
                     continue;
                 }
-                if dipoles::is_near(source) && !has_cells {
-                    tables.spread(simd, Form::Cells, rows.clone(), &mut strip.points.cells);
-                    tables.spread(simd, Form::Fraction, rows.clone(), &mut strip.points.fraction);
-                    has_cells = true;
-                }
-                if in_run == RUN {
-                    move_to_totals(problem, strip, totals, count, has_totals);
-                    (has_totals, in_run) = (true, 0);
-                }
+                prepare_for_source!(dipoles::is_near(source));
                 dipoles::add(simd, problem, block.cell, source, *kind, strip, count);
-                in_run += 1;
             }
+        }
+        for lumps in lumps.chunks(BATCH) {
+            problem.check_cancelled()?;
+            for lump in lumps {
+                prepare_for_source!(dipoles::is_near(lump));
+                segments::add_lump(simd, problem, block.cell, lump, strip, count);
+            }
+        }
+        for segment in segments.iter() {
+            prepare_for_source!(true);
+            segments::add_segment(simd, problem, segment, strip, count);
         }
         if has_totals {
             for vector in problem.vectors() {

@@ -143,7 +143,7 @@ pub fn add<S: Simd>(
 
 /// Finds each point's direction and distance.
 #[inline(always)]
-fn trace<S: Simd, const NEAR: bool>(simd: S, source: &Anchored, points: &Points, rays: &mut Rays, count: usize) {
+pub fn trace<S: Simd, const NEAR: bool>(simd: S, source: &Anchored, points: &Points, rays: &mut Rays, count: usize) {
     let scale = Lanes::<S>::splat(simd, source.scale);
     for at in (0..count).step_by(Lanes::<S>::LEN) {
         let mut ray = [scale; 3];
@@ -173,7 +173,7 @@ fn trace<S: Simd, const NEAR: bool>(simd: S, source: &Anchored, points: &Points,
 
 /// Finds the phase, and the decay from the anchor.
 #[inline(always)]
-fn propagate<S: Simd>(simd: S, wave: &Wave, cell: f64, source: &Anchored, rays: &mut Rays, count: usize) {
+pub fn propagate<S: Simd>(simd: S, wave: &Wave, cell: f64, source: &Anchored, rays: &mut Rays, count: usize) {
     let (turns, doublings) = wave.over_two_cells(cell);
     let turns = Lanes::splat(simd, turns);
     for at in (0..count).step_by(Lanes::<S>::LEN) {

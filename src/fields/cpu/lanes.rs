@@ -150,6 +150,18 @@ impl<S: Simd> Lanes<S> {
         each!(a, then, otherwise => a.simd_eq(0.0).select(then, otherwise))
     }
 
+    /// `then` where `self` is under `limit`, and `otherwise` elsewhere.
+    #[inline(always)]
+    pub fn if_below(self, limit: f32, then: Self, otherwise: Self) -> Self {
+        let a = self;
+        each!(a, then, otherwise => a.simd_lt(limit).select(then, otherwise))
+    }
+
+    #[inline(always)]
+    pub fn any_below(self, limit: f32) -> bool {
+        (self.0[0].simd_lt(limit) | self.0[1].simd_lt(limit)).any_true()
+    }
+
     /// Takes the bits of `self` as integers, and gives their exact difference from `integer`, rounded.
     #[inline(always)]
     pub fn integers_minus(self, integer: i32) -> Self {
@@ -202,6 +214,17 @@ impl<S: Simd> Lanes<S> {
         each!(power, whole => S::f32s::from_bits(power.to_bits() + (whole.to_bits() << 23)))
     }
 
+    /// The natural logarithm of a positive, normal `self`, to 2e-7 of it: the series of 2 artanh((m - 1) / (m + 1)).
+    #[inline(always)]
+    pub fn ln(self) -> Self {
+        let (x, one) = (self, self.of(1.0));
+        let whole: Self = each!(x => ((x.bitcast::<S::i32s>() - ROOT_HALF) >> 23).bitcast::<S::f32s>());
+        let m = each!(x, whole => S::f32s::from_bits(x.to_bits() - (whole.to_bits() << 23)));
+        let t = (m - one) / (m + one);
+        let series = (t * t).polynomial([2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0, 2.0 / 9.0]);
+        t.mul_add(series, whole.integers_minus(0) * self.of(std::f32::consts::LN_2))
+    }
+
     #[inline(always)]
     fn polynomial<const TERMS: usize>(self, rising: [f32; TERMS]) -> Self {
         let mut sum = self.of(rising[TERMS - 1]);
@@ -212,6 +235,8 @@ impl<S: Simd> Lanes<S> {
     }
 }
 
+/// The bits of √½.
+const ROOT_HALF: i32 = 0x3F35_04F3;
 /// Adding this leaves no bits for a fraction.
 const ROUNDER: f32 = (3 << 22) as f32;
 

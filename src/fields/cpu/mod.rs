@@ -2,24 +2,28 @@
 
 mod block_sum;
 mod dipoles;
+mod doubles;
 mod lanes;
 mod quantities;
 mod resample;
+mod segments;
 mod single;
 mod store;
 mod strip;
 mod unanchored;
+mod unanchored_wires;
 
 pub use store::RowWriter;
 
 use super::block::Block;
+use super::computed::Computed;
 use super::plan::{Costs, Plan, Scatter, Sources, Step, Tree};
 use super::problem::{PLANES, Problem};
 use super::view::View;
 use crate::error::Result;
 use crate::grid::{Axis, Region};
 use crate::physics::vector::Real3;
-use block_sum::{BlockSum, Scratch, Target};
+use block_sum::{BlockSum, Parent, Scratch, Summed, Target};
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use resample::NodeValues;
@@ -58,37 +62,37 @@ impl Cpu {
         Self { level: Level::new() }
     }
 
-    /// Says whether every value is finite.
-    pub fn compute(self, problem: &Problem<'_>, plan: &Plan, mut view: View<'_>) -> Result<bool> {
+    pub fn compute(self, problem: &Problem<'_>, plan: &Plan, mut view: View<'_>) -> Result<Computed> {
         match plan {
             Plan::Tree(axes, tree) => self.tree(problem, axes, tree, None, view),
-            Plan::Scatter(scatter) => Ok(self.clusters(problem, scatter, &mut view)?
-                & self.sum_in_f64(problem, &scatter.unanchored_points(), &mut view)?),
+            Plan::Scatter(scatter) => {
+                let anchored = self.clusters(problem, scatter, &mut view)?;
+                Ok(anchored.and(self.sum_in_f64(problem, &scatter.unanchored_points(), &mut view)?))
+            }
         }
     }
 
-    /// Sums in f64 at `points`, each an offset in the view and a position. Says whether all is finite.
-    pub fn sum_in_f64(self, problem: &Problem<'_>, points: &[(u32, Real3)], view: &mut View<'_>) -> Result<bool> {
-        let group = (1_000_000 / problem.emitters().len().max(1)).clamp(8, STRIP);
+    /// Sums in f64 at `points`, each an offset in the view and a position.
+    pub fn sum_in_f64(self, problem: &Problem<'_>, points: &[(u32, Real3)], view: &mut View<'_>) -> Result<Computed> {
+        let group =
+            (1_000_000 / (problem.emitters().len() + 16 * problem.wires.filaments.len()).max(1)).clamp(8, STRIP);
         scattered(problem, points.chunks(group).collect(), view, |points, mut small| {
             SCRATCH.with_borrow_mut(|Scratch { strip, .. }| {
                 dispatch!(self.level, simd => {
                     unanchored::sum(simd, problem, points, strip)?;
                     let mut writer = store::RowWriter::new(simd, &mut small, 0);
                     quantities::finish_strip(simd, problem, strip, 0, points.len(), &mut writer);
-                    Ok(writer.finish())
+                    Ok((writer.finish(), Vec::new()))
                 })
             })
         })
     }
 
-    fn clusters(self, problem: &Problem<'_>, scatter: &Scatter, view: &mut View<'_>) -> Result<bool> {
-        let sources = &Sources::All(problem.emitters().len());
+    fn clusters(self, problem: &Problem<'_>, scatter: &Scatter, view: &mut View<'_>) -> Result<Computed> {
+        let sources = &Sources::all(problem);
         scattered(problem, scatter.clusters().collect(), view, |points, mut small| {
-            self.block_sum(
-                BlockSum { problem, block: &Block::of_points(points), sources, parent: None },
-                Target::View(&mut small),
-            )
+            let block_sum = BlockSum { problem, block: &Block::of_points(points), sources, parent: None };
+            self.block_sum(block_sum, Target::View(&mut small)).map(|summed| (summed.is_finite, summed.weak))
         })
     }
 
@@ -97,9 +101,9 @@ impl Cpu {
         problem: &Problem<'_>,
         axes: &[Axis; 3],
         tree: &Tree,
-        parent: Option<(&Block, &NodeValues)>,
+        parent: Option<Parent<'_>>,
         mut view: View<'_>,
-    ) -> Result<bool> {
+    ) -> Result<Computed> {
         match &tree.step {
             Step::Split { axis, at, halves } => {
                 let [first, second] = view.split(*axis, *at);
@@ -107,45 +111,53 @@ impl Cpu {
                 let second = || self.tree(problem, axes, &halves[1], parent, second);
                 let (first, second) =
                     if tree.work.cost > PARALLEL_COST { rayon::join(first, second) } else { (first(), second()) };
-                Ok(first? & second?)
+                Ok(first?.and(second?))
             }
             Step::Interpolate { counts, sources, inner } => {
                 let block = Block::of_nodes(axes, tree.region, *counts);
                 let mut values = NodeValues(problem.vectors().map(|_| vec![[0.0; PLANES]; block.points()]).collect());
-                self.block_sum(BlockSum { problem, block: &block, sources, parent }, Target::Nodes(&mut values))?;
-                self.tree(problem, axes, inner, Some((&block, &values)), view)
+                let block_sum = BlockSum { problem, block: &block, sources, parent };
+                let floors = self.block_sum(block_sum, Target::Nodes(&mut values))?.floors;
+                self.tree(problem, axes, inner, Some(Parent { block: &block, values: &values, floors }), view)
             }
             Step::Finish { sources } => {
                 let block = Block::of_region(axes, tree.region);
-                self.block_sum(BlockSum { problem, block: &block, sources, parent }, Target::View(&mut view))
+                let summed =
+                    self.block_sum(BlockSum { problem, block: &block, sources, parent }, Target::View(&mut view))?;
+                let weak = summed.weak.iter().map(|&number| tree.region.index(number)).collect();
+                Ok(Computed { overflowed: !summed.is_finite, weak })
             }
             Step::Empty => {
                 view.fill(0.0, problem.row_axis);
-                Ok(true)
+                Ok(Computed::default())
             }
         }
     }
 
-    fn block_sum(self, block_sum: BlockSum<'_>, target: Target<'_, '_>) -> Result<bool> {
+    fn block_sum(self, block_sum: BlockSum<'_>, target: Target<'_, '_>) -> Result<Summed> {
         SCRATCH.with_borrow_mut(|scratch| dispatch!(self.level, simd => block_sum.run(simd, scratch, target)))
     }
 }
 
 /// Has `compute` fill a small view for each of `groups` in parallel, and moves the values to their places.
+/// It says whether they are finite, and which of them are weak.
 fn scattered(
     problem: &Problem<'_>,
     groups: Vec<&[(u32, Real3)]>,
     view: &mut View<'_>,
-    compute: impl Fn(&[(u32, Real3)], View<'_>) -> Result<bool> + Sync,
-) -> Result<bool> {
+    compute: impl Fn(&[(u32, Real3)], View<'_>) -> Result<(bool, Vec<usize>)> + Sync,
+) -> Result<Computed> {
     let compute = |points: &&[(u32, Real3)]| {
         let mut floats = vec![0.0; problem.width() * points.len()];
         let list = Region { start: [0; 3], shape: [points.len(), 1, 1] };
         Ok((compute(points, View::new(&mut floats, problem.channels, list))?, floats))
     };
-    let results: Vec<(bool, Vec<f32>)> = groups.par_iter().map(compute).collect::<Result<_>>()?;
+    let results: Vec<(_, Vec<f32>)> = groups.par_iter().map(compute).collect::<Result<_>>()?;
+    let (region, mut computed) = (view.region(), Computed::default());
     let mut rows = view.rows(problem.row_axis);
-    for (points, (_, floats)) in groups.iter().zip(&results) {
+    for (points, ((is_finite, weak), floats)) in groups.iter().zip(&results) {
+        computed.overflowed |= !is_finite;
+        computed.weak.extend(weak.iter().map(|&number| region.index(points[number].0 as usize)));
         for (index, &(offset, _)) in points.iter().enumerate() {
             let (column, mut rest) = (rows.select_point(offset), &floats[..]);
             for (number, channel) in problem.channels.iter().enumerate() {
@@ -155,5 +167,5 @@ fn scattered(
             }
         }
     }
-    Ok(results.iter().all(|&(finite, _)| finite))
+    Ok(computed)
 }

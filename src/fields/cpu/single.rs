@@ -51,10 +51,14 @@ struct Row {
 impl<'a> Single<'a> {
     /// None if the block or the channels do not suit it.
     pub fn new(problem: &'a Problem<'a>, block: &'a Block, sources: &Sources, tables: &'a Tables) -> Option<Self> {
-        if sources.len() != 1 || block.listed || block.counts()[problem.row_axis] < WIDEST {
+        if sources.dipoles.len() != 1
+            || !problem.wires.is_empty()
+            || block.listed
+            || block.counts()[problem.row_axis] < WIDEST
+        {
             return None;
         }
-        let emitter = sources.get(0, problem.emitters());
+        let emitter = sources.dipoles.get(0, problem.emitters());
         let (own, crossed, sign) = if emitter.kind == Kind::Electric { (E, H, 1.0) } else { (H, E, -1.0) };
         let (mut channels, mut forms) = ([None; 6], [Form::Whole; 6]);
         for (number, channel) in problem.channels.iter().enumerate() {

@@ -25,6 +25,8 @@ pub struct Strip {
     pub rays: Rays,
     /// Of E, ηH and jωA.
     pub sums: [VectorPlanes; 3],
+    /// Under these sizes the sums are weak. Kept only if there are wires.
+    pub floors: [Plane; 3],
     /// The sine and cosine of θ, and then of φ.
     pub angles: [Plane; 4],
     /// One channel's real and imaginary parts.

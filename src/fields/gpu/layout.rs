@@ -10,6 +10,9 @@ use num_complex::Complex64;
 /// Floats at the start of the memory that are kept for the marker.
 pub const MARKER_FLOATS: usize = 64;
 
+/// What the first float of a weak point's results is. It is `WEAK` in `shaders/block_sum.wgsl`.
+pub const WEAK_POINT: f32 = -3e38;
+
 /// What all the tasks of one dispatch share.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -57,9 +60,11 @@ pub struct Task {
     pub outer_table: u32,
     pub inner_table: u32,
     pub row_table: u32,
-    /// Currents come first, then loops.
+    /// Currents come first, then loops, lumps and segments.
     pub first_source: u32,
     pub first_loop: u32,
+    pub first_lump: u32,
+    pub first_segment: u32,
     pub source_end: u32,
     /// How the phase and the amplitude change over two cells.
     pub turns: f32,
@@ -78,7 +83,10 @@ pub struct Task {
     pub inner_stride: u32,
     pub node_stride: u32,
     pub plane_stride: u32,
-    pub padding: u32,
+    /// Under these sizes the sums are weak.
+    pub e_floor: f32,
+    pub h_floor: f32,
+    pub a_floor: f32,
 }
 
 /// Planes of rows in the device's memory.

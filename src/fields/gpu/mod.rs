@@ -20,6 +20,7 @@ mod upload;
 
 pub use adapter::Adapter;
 
+use super::computed::Computed;
 use super::cpu::Cpu;
 use super::plan::{Plan, Work};
 use super::problem::Problem;
@@ -97,14 +98,14 @@ impl Gpu {
         self.slot_count
     }
 
-    /// Fills `view`. Gives the work that it took, and whether every value is finite.
+    /// Fills `view`. Gives the work that it took.
     pub fn compute(
         &self,
         problem: &Problem<'_>,
         host: Host<'_>,
         mut view: View<'_>,
         report: &mut Report,
-    ) -> Result<(Work, bool)> {
+    ) -> Result<(Work, Computed)> {
         let region = view.region();
         if region.points() <= self.most_points.load(Relaxed)
             && let Some(done) = self.compute_whole(problem, host, view.reborrow(), report)?
@@ -118,7 +119,7 @@ impl Gpu {
         let [first, second] = view.split(axis, region.shape[axis] / 2);
         let (first, second) =
             (self.compute(problem, host, first, report)?, self.compute(problem, host, second, report)?);
-        Ok((first.0 + second.0, first.1 && second.1))
+        Ok((first.0 + second.0, first.1.and(second.1)))
     }
 
     /// None if the region needs too much memory.
@@ -128,7 +129,7 @@ impl Gpu {
         host: Host<'_>,
         mut view: View<'_>,
         report: &mut Report,
-    ) -> Result<Option<(Work, bool)>> {
+    ) -> Result<Option<(Work, Computed)>> {
         let (began, region, profile) = (Instant::now(), view.region(), &self.device.profile);
         let plan = host.pool.install(|| Plan::new(problem, region, host.method, &profile.costs));
         let schedule = Schedule::new(problem, &plan, profile.lanes);
@@ -146,7 +147,7 @@ impl Gpu {
                 slot.run((&self.device, &self.pace), problem, &schedule, &mut report.gpu_seconds, store)
             })?,
         };
-        let Some(mut finite) = stored else {
+        let Some(mut computed) = stored else {
             self.most_points.fetch_min(region.points() - 1, Relaxed);
             let name = &self.adapter().name;
             report.warnings = vec![format!(
@@ -157,11 +158,11 @@ impl Gpu {
 
         if let Plan::Scatter(scatter) = &plan {
             let unanchored = scatter.unanchored_points();
-            finite &= host.pool.install(|| host.cpu.sum_in_f64(problem, &unanchored, &mut view))?;
+            computed = computed.and(host.pool.install(|| host.cpu.sum_in_f64(problem, &unanchored, &mut view))?);
             report.points_on_host += unanchored.len() as u64;
             finish::zero_underground(problem, &mut view);
         }
-        Ok(Some((plan.work().with_output(region.points() * problem.width(), &profile.costs), finite)))
+        Ok(Some((plan.work().with_output(region.points() * problem.width(), &profile.costs), computed)))
     }
 
     fn with_slot<T>(&self, work: impl FnOnce(&mut Slot) -> Result<Option<T>>) -> Result<Option<T>> {

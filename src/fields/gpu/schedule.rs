@@ -3,6 +3,7 @@
 use super::layout::{Array, MARKER_FLOATS};
 use super::shader::Steps;
 use crate::fields::block::Block;
+use crate::fields::parts::{Floors, Stage};
 use crate::fields::plan::{Pass, Plan, Sources, Step, Tree, passes};
 use crate::fields::problem::{PLANES, Problem};
 use crate::grid::Axis;
@@ -12,14 +13,14 @@ use std::rc::Rc;
 /// The most sources in a task. Lavapipe ends an invocation's loops after 65,535 rounds in all.
 pub const TASK_SOURCES: usize = 4096;
 
-/// A task for each of `chain` stages from `stage` on, with the next [`TASK_SOURCES`] of `sources` in each.
+/// A task for each of `chain` stages from `stage` on, with the next [`TASK_SOURCES`] of its dipoles and lumps in each.
 pub struct Job {
     pub stage: usize,
     pub chain: usize,
     pub steps: Steps,
     /// None for a pass of an interpolation that needs no coordinates.
     pub block: Option<Rc<Block>>,
-    pub sources: Sources,
+    pub load: Load,
     /// A pass, and the sums that it interpolates.
     pub parent: Option<(Pass, Array)>,
     /// Whether an earlier job left sums for it.
@@ -28,6 +29,18 @@ pub struct Job {
     pub sums: Array,
     /// In floats from the start of the memory.
     pub results: usize,
+}
+
+/// What a job adds. Its wires are divided again when it is uploaded, which keeps a schedule small.
+#[derive(Clone)]
+pub struct Load {
+    pub sources: Sources,
+    pub stage: Stage,
+    /// How many of its dipoles and lumps it adds, and of its segments: all or none.
+    pub points: usize,
+    pub segments: usize,
+    /// With those that it inherits.
+    pub floors: Floors,
 }
 
 pub struct Schedule {
@@ -46,13 +59,27 @@ struct Parent {
     block: Rc<Block>,
     sums: Array,
     stage: usize,
+    floors: Floors,
+}
+
+impl Load {
+    fn new(problem: &Problem<'_>, block: &Block, sources: &Sources, stage: Stage, parent: Option<&Parent>) -> Self {
+        let parts = problem.wires.parts(&sources.pieces, &block.bounds, stage, &problem.wave);
+        Self {
+            sources: sources.clone(),
+            stage,
+            points: sources.dipoles.len() + parts.lumps,
+            segments: parts.segments.len(),
+            floors: parent.map_or(parts.floors, |parent| parent.floors.and(parts.floors)),
+        }
+    }
 }
 
 impl Job {
-    /// The indices in `sources` that the task at `stage` adds.
+    /// The numbers, among its dipoles and then its lumps, of those that the task at `stage` adds.
     pub fn sources_at(&self, stage: usize) -> Range<usize> {
         let first = (stage - self.stage) * TASK_SOURCES;
-        first..self.sources.len().min(first + TASK_SOURCES)
+        first..self.load.points.min(first + TASK_SOURCES)
     }
 }
 
@@ -63,8 +90,9 @@ impl Schedule {
         match plan {
             Plan::Tree(axes, tree) => schedule.tree(problem, axes, tree, None),
             Plan::Scatter(scatter) => {
+                let sources = Sources::all(problem);
                 for points in scatter.clusters() {
-                    schedule.finish(problem, Block::of_points(points), &Sources::All(problem.emitters().len()), None);
+                    schedule.finish(problem, Block::of_points(points), &sources, None);
                 }
             }
         }
@@ -80,7 +108,9 @@ impl Schedule {
         match &tree.step {
             Step::Split { halves, .. } => halves.iter().for_each(|half| self.tree(problem, axes, half, parent)),
             Step::Interpolate { counts, sources, inner } => {
-                let nodes = self.keep(problem, Rc::new(Block::of_nodes(axes, tree.region, *counts)), sources, parent);
+                let block = Rc::new(Block::of_nodes(axes, tree.region, *counts));
+                let load = Load::new(problem, &block, sources, Stage::Nodes, parent);
+                let nodes = self.keep(problem, block, load, parent);
                 self.tree(problem, axes, inner, Some(&nodes));
             }
             Step::Finish { sources } => self.finish(problem, Block::of_region(axes, tree.region), sources, parent),
@@ -89,8 +119,8 @@ impl Schedule {
     }
 
     /// Leaves the sums of `block` in memory.
-    fn keep(&mut self, problem: &Problem<'_>, block: Rc<Block>, sources: &Sources, parent: Option<&Parent>) -> Parent {
-        let chain = sources.len().div_ceil(TASK_SOURCES);
+    fn keep(&mut self, problem: &Problem<'_>, block: Rc<Block>, load: Load, parent: Option<&Parent>) -> Parent {
+        let (chain, floors) = (load.points.div_ceil(TASK_SOURCES).max(1), load.floors);
         // A chain keeps its total, the total's rounding error, and the latest part.
         let sums = self.allocate(problem, self.shape(problem, &block), if chain > 1 { 3 } else { 1 });
         let mut stage = 0;
@@ -100,9 +130,9 @@ impl Schedule {
             stage = ready + 1;
         }
         let steps = Steps { resume: chain == 1, sum: true, carry: chain > 1, listed: block.listed, ..Steps::default() };
-        let job = Job { chain, block: Some(block.clone()), sources: sources.clone(), ..Job::bare(stage, steps, sums) };
+        let job = Job { chain, block: Some(block.clone()), load, ..Job::bare(stage, steps, sums) };
         self.jobs.push(Job { resumes: parent.is_some(), ..job });
-        Parent { block, sums, stage: stage + chain }
+        Parent { block, sums, stage: stage + chain, floors }
     }
 
     /// Writes the channels at the points of `block`.
@@ -111,15 +141,21 @@ impl Schedule {
         self.result_floats += (problem.width() * results.plane()).next_multiple_of(MARKER_FLOATS);
         self.results.push(results);
 
-        let steps = Steps { finish: true, listed: block.listed, ..Steps::default() };
+        let load = Load::new(problem, &block, sources, Stage::Points, parent);
+        let steps = Steps { finish: true, segments: load.segments > 0, listed: block.listed, ..Steps::default() };
         let block = Rc::new(block);
-        let job = if sources.len() > TASK_SOURCES {
-            let Parent { sums, stage, .. } = self.keep(problem, block.clone(), sources, parent);
-            Job { resumes: true, ..Job::bare(stage, Steps { resume: true, ..steps }, sums) }
+        let job = if load.points > TASK_SOURCES {
+            let Parent { sums, stage, .. } =
+                self.keep(problem, block.clone(), Load { segments: 0, ..load.clone() }, parent);
+            Job {
+                resumes: true,
+                load: Load { points: 0, ..load },
+                ..Job::bare(stage, Steps { resume: true, ..steps }, sums)
+            }
         } else {
             let (parent, stage) = parent.map(|parent| self.approach(problem, parent, &block)).unzip();
-            let steps = Steps { inherit: parent.is_some(), sum: !sources.is_empty(), ..steps };
-            Job { parent, sources: sources.clone(), ..Job::bare(stage.unwrap_or(0), steps, results) }
+            let steps = Steps { inherit: parent.is_some(), sum: load.points + load.segments > 0, ..steps };
+            Job { parent, load, ..Job::bare(stage.unwrap_or(0), steps, results) }
         };
         self.jobs.push(Job { block: Some(block), results: results.start, ..job });
     }
@@ -163,7 +199,13 @@ impl Job {
             chain: 1,
             steps,
             block: None,
-            sources: Sources::All(0),
+            load: Load {
+                sources: Sources::default(),
+                stage: Stage::Points,
+                points: 0,
+                segments: 0,
+                floors: Floors::default(),
+            },
             parent: None,
             resumes: false,
             sums,

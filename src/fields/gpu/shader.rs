@@ -9,8 +9,9 @@ use std::fmt::Write;
 const BINDINGS: &str = include_str!("../../../shaders/bindings.wgsl");
 const LANES_4: &str = include_str!("../../../shaders/lanes_4.wgsl");
 const MARKER: &str = include_str!("../../../shaders/marker.wgsl");
-const BLOCK_SUM: [&str; 4] = [
+const BLOCK_SUM: [&str; 5] = [
     include_str!("../../../shaders/dipoles.wgsl"),
+    include_str!("../../../shaders/segments.wgsl"),
     include_str!("../../../shaders/resample.wgsl"),
     include_str!("../../../shaders/quantities.wgsl"),
     include_str!("../../../shaders/block_sum.wgsl"),
@@ -23,7 +24,10 @@ pub struct Steps {
     pub inherit: bool,
     /// May start from sums that an earlier task left.
     pub resume: bool,
+    /// Adds dipoles and lumps.
     pub sum: bool,
+    /// Adds segments. Only a task that finishes does.
+    pub segments: bool,
     /// Adds to earlier tasks' sums with compensation.
     pub carry: bool,
     /// Writes the channels rather than the sums.
@@ -48,6 +52,7 @@ pub struct Kernel {
 pub struct Makeup {
     pub currents: bool,
     pub loops: bool,
+    pub wires: bool,
     /// No moment has parts that differ in phase.
     pub linear: bool,
     pub single: bool,
@@ -60,7 +65,8 @@ impl Makeup {
             currents: emitters.first().is_some_and(|first| first.kind == Kind::Electric),
             loops: emitters.last().is_some_and(|last| last.kind == Kind::Magnetic),
             linear: emitters.iter().all(|emitter| emitter.shape[3..] == [0.0; 3]),
-            single: emitters.len() == 1,
+            wires: !problem.wires.is_empty(),
+            single: emitters.len() == 1 && problem.wires.is_empty(),
         }
     }
 }
@@ -73,8 +79,12 @@ impl Kernel {
             steps,
             needs: problem.needs,
             plain: problem.wave.plain && has_points,
-            makeup: if steps.sum { makeup } else { Makeup::default() },
-            row_axis: if (steps.sum || problem.spherical && steps.finish) && !steps.listed {
+            makeup: if steps.sum {
+                makeup
+            } else {
+                Makeup { wires: makeup.wires && steps.finish, ..Makeup::default() }
+            },
+            row_axis: if (steps.sum || steps.segments || problem.spherical && steps.finish) && !steps.listed {
                 problem.row_axis
             } else {
                 2
@@ -84,11 +94,12 @@ impl Kernel {
     }
 
     pub fn wgsl(&self, profile: &Profile) -> String {
-        let Steps { inherit, resume, sum, carry, finish, listed } = self.steps;
+        let Steps { inherit, resume, sum, segments, carry, finish, listed } = self.steps;
         let switches = [
             ("INHERIT", inherit),
             ("RESUME", resume),
             ("SUM", sum),
+            ("SEGMENTS", segments),
             ("CARRY", carry),
             ("FINISH", finish),
             ("LISTED", listed),
@@ -98,6 +109,7 @@ impl Kernel {
             ("PLAIN", self.plain),
             ("HAS_CURRENTS", self.makeup.currents),
             ("HAS_LOOPS", self.makeup.loops),
+            ("HAS_WIRES", self.makeup.wires),
             ("LINEAR", self.makeup.linear),
             ("SINGLE", self.makeup.single),
             ("DEEP", profile.depth > 1),

@@ -57,8 +57,8 @@ fn the_structs_match_the_shaders() {
     assert_eq!(
         in_shader("Task"),
         in_rust!(Task: first_group rows units depth across outer_table inner_table row_table first_source first_loop
-            source_end turns doublings sums resume results nodes weights parent outer_stride inner_stride node_stride
-            plane_stride padding)
+            first_lump first_segment source_end turns doublings sums resume results nodes weights parent outer_stride
+            inner_stride node_stride plane_stride e_floor h_floor a_floor)
     );
 }
 
@@ -99,10 +99,10 @@ fn the_shaders_translate_for_every_platform() {
 fn the_kernel_calls_no_function_of_loose_accuracy() {
     let wgsl = usual_kernel().wgsl(&HARDWARE);
     let (module, _) = parse(&wgsl);
-    use naga::MathFunction::{Atan2, Cos, Exp, Exp2, Fma, Pow, Sin};
+    use naga::MathFunction::{Atan2, Cos, Exp, Exp2, Fma, Log, Pow, Sin};
     let mut expressions = module.functions.iter().flat_map(|(_, function)| function.expressions.iter());
     assert!(!expressions.any(|(_, expression)| {
-        matches!(expression, naga::Expression::Math { fun: Sin | Cos | Atan2 | Exp | Exp2 | Pow | Fma, .. })
+        matches!(expression, naga::Expression::Math { fun: Sin | Cos | Atan2 | Exp | Exp2 | Log | Pow | Fma, .. })
     }));
     if let Some(path) = std::env::var_os("HERTZIAN_TEST_SPIRV") {
         std::fs::write(path, bytemuck::cast_slice(&spirv(&wgsl))).unwrap();

@@ -2,10 +2,11 @@
 
 use super::layout::{Array, Task};
 use super::profile::Profile;
-use super::schedule::{Job, Schedule};
+use super::schedule::{Job, Load, Schedule};
 use super::shader::Steps;
 use crate::fields::block::Block;
 use crate::fields::emitter::Anchored;
+use crate::fields::parts::SEGMENT_LOAD;
 use crate::fields::plan::Pass;
 use crate::fields::problem::Problem;
 use crate::physics::Kind;
@@ -103,7 +104,8 @@ impl<'a> Feeder<'a> {
     /// Adds as many of a task's workgroups as fit in `pairs`. Says whether those were its last.
     fn add_groups(&mut self, job: &Job, pairs: u64, upload: &mut Upload) -> bool {
         let Profile { lanes, group, .. } = *self.profile;
-        let rounds = job.sources_at(self.stage).len() + job.parent.as_ref().map_or(0, |(pass, _)| pass.nodes);
+        let sources = job.sources_at(self.stage).len() + SEGMENT_LOAD * job.load.segments;
+        let rounds = sources + job.parent.as_ref().map_or(0, |(pass, _)| pass.nodes);
         let depth = (DEEP_ROUNDS / rounds.max(1)).clamp(1, self.profile.depth).min(job.sums.rows);
         let invocations = job.sums.rows.div_ceil(depth) * job.sums.pitch / lanes;
         let group_pairs = (group.min(invocations) * depth * lanes * (rounds + POINT_PAIRS)) as u64;
@@ -176,15 +178,26 @@ impl<'a> Feeder<'a> {
     }
 
     fn add_sources(&self, job: &Job, block: &Block, task: &mut Task, upload: &mut Upload) {
-        let (wave, emitters) = (&self.problem.wave, self.problem.emitters());
+        let (Problem { wave, wires, .. }, emitters) = (self.problem, self.problem.emitters());
+        let (Load { sources, stage, segments, floors, .. }, wanted) = (&job.load, job.sources_at(self.stage));
+        let dipoles = sources.dipoles.len();
         task.first_source = upload.sources.len() as u32;
         task.first_loop = task.first_source;
-        upload.sources.extend(job.sources_at(self.stage).map(|index| {
-            let emitter = job.sources.get(index, emitters);
+        upload.sources.extend((wanted.start..wanted.end.min(dipoles)).map(|index| {
+            let emitter = sources.dipoles.get(index, emitters);
             task.first_loop += u32::from(emitter.kind == Kind::Electric);
             wave.anchor(emitter, block)
         }));
+        task.first_lump = upload.sources.len() as u32;
+        let parts = wires.parts(&sources.pieces, &block.bounds, *stage, wave);
+        let lumps = wanted.start.saturating_sub(dipoles)..wanted.end.saturating_sub(dipoles);
+        parts.anchor_lumps(wires, wave, block, lumps, &mut upload.sources);
+        task.first_segment = upload.sources.len() as u32;
+        if *segments > 0 {
+            upload.sources.extend_from_slice(bytemuck::cast_slice(&parts.anchor_segments(wires, wave, block)));
+        }
         task.source_end = upload.sources.len() as u32;
+        [task.e_floor, task.h_floor, task.a_floor] = floors.narrow();
         (task.turns, task.doublings) = wave.over_two_cells(block.cell);
     }
 }

@@ -1,6 +1,6 @@
 //! Plans for spherical grids, lists and coarse grids: points gathered into blocks wherever they are dense.
 
-use super::{Costs, Work};
+use super::{Costs, Sources, Work};
 use crate::fields::block::Bounds;
 use crate::fields::problem::Problem;
 use crate::grid::Region;
@@ -25,25 +25,36 @@ pub struct Scatter {
 
 impl Scatter {
     pub fn new(problem: &Problem<'_>, region: Region, costs: &Costs) -> Self {
+        let (on_cpu, has_wires) = (costs.least_points >= 16, !problem.wires.is_empty());
+        if on_cpu && !has_wires && (problem.emitters().len() as f64) * (UNANCHORED_PAIR - costs.pair) < GATHERING {
+            return Self::unanchored(problem, region, costs);
+        }
+        let least = if on_cpu || region.points() > FEW_POINTS { costs.least_points } else { 1 };
+        let mut scatter = Self::located(problem, region);
+        let (radius, sizes) = (problem.block_radius(costs.block_radius), least..costs.small_block + 1);
+        // A block that is small in space has less of the wires near it.
+        scatter.gather(0..region.points(), radius, sizes, has_wires);
+        scatter.with_work(problem, costs)
+    }
+
+    /// With every point summed in f64 on the host.
+    pub fn unanchored(problem: &Problem<'_>, region: Region, costs: &Costs) -> Self {
+        let unanchored = Vec::from_iter(Some(0..region.points()));
+        Self { unanchored, ..Self::located(problem, region) }.with_work(problem, costs)
+    }
+
+    fn located(problem: &Problem<'_>, region: Region) -> Self {
         let located = |offset| (offset as u32, problem.grid.position(region.index(offset)));
         let points = (0..region.points()).into_par_iter().with_min_len(4096).map(located).collect();
-        let mut scatter = Self { points, clusters: Vec::new(), unanchored: Vec::new(), work: Work::default() };
+        Self { points, clusters: Vec::new(), unanchored: Vec::new(), work: Work::default() }
+    }
 
-        let (all, sources) = (0..region.points(), problem.emitters().len());
-        let on_cpu = costs.least_points >= 16;
-        if on_cpu && (sources as f64) * (UNANCHORED_PAIR - costs.pair) < GATHERING {
-            scatter.unanchored.push(all);
-        } else {
-            let least = if on_cpu || region.points() > FEW_POINTS { costs.least_points } else { 1 };
-            scatter.gather(all, problem.wave.metres(costs.block_radius), least..costs.small_block + 1);
-        }
-
-        let unanchored: usize = scatter.unanchored.iter().map(Range::len).sum();
-        let anchored =
-            (region.points() - unanchored) as f64 * costs.pair + scatter.clusters.len() as f64 * costs.anchor;
-        let cost = sources as f64 * (anchored + unanchored as f64 * UNANCHORED_PAIR);
-        scatter.work = Work { pairs: (region.points() * sources) as u64, cost };
-        scatter
+    fn with_work(self, problem: &Problem<'_>, costs: &Costs) -> Self {
+        let (points, load) = (self.points.len(), Sources::all(problem).rough_load());
+        let unanchored: usize = self.unanchored.iter().map(Range::len).sum();
+        let anchored = (points - unanchored) as f64 * costs.pair + self.clusters.len() as f64 * costs.anchor;
+        let cost = load as f64 * (anchored + unanchored as f64 * UNANCHORED_PAIR);
+        Self { work: Work { pairs: (points * load) as u64, cost }, ..self }
     }
 
     /// The points that are summed in f64 on the host.
@@ -57,7 +68,8 @@ impl Scatter {
     }
 
     /// Halves `range` across its widest side until each piece fits in `radius` or is too small to matter.
-    fn gather(&mut self, range: Range<usize>, radius: f64, sizes: Range<usize>) {
+    /// Unless `always_sort` is set, points that fit already are halved as they come.
+    fn gather(&mut self, range: Range<usize>, radius: f64, sizes: Range<usize>, always_sort: bool) {
         if range.len() < sizes.start {
             match self.unanchored.last_mut() {
                 Some(last) if last.end == range.start => last.end = range.end,
@@ -73,11 +85,11 @@ impl Scatter {
             return;
         }
         let half = range.len() / 2;
-        if !compact {
+        if !compact || always_sort {
             let axis = bounds.widest_axis();
             points.select_nth_unstable_by(half, |a, b| a.1[axis].total_cmp(&b.1[axis]).then(a.0.cmp(&b.0)));
         }
-        self.gather(range.start..range.start + half, radius, sizes.clone());
-        self.gather(range.start + half..range.end, radius, sizes);
+        self.gather(range.start..range.start + half, radius, sizes.clone(), always_sort);
+        self.gather(range.start + half..range.end, radius, sizes, always_sort);
     }
 }

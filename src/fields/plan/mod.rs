@@ -18,6 +18,7 @@ pub use tree::{Step, Tree};
 use super::Method;
 use super::problem::Problem;
 use crate::grid::{Axis, Layout, Region};
+use crate::physics::Terms;
 
 pub enum Plan {
     /// For a Cartesian grid with a few points or more to a wavelength.
@@ -30,6 +31,10 @@ impl Plan {
     /// Runs on the calling thread's rayon pool.
     pub fn new(problem: &Problem<'_>, region: Region, method: Method, costs: &Costs) -> Self {
         match problem.grid.layout() {
+            // Some of the terms are defined only for dipoles, and beside a wire those cancel beyond f32.
+            _ if !problem.wires.is_empty() && problem.model.terms != Terms::ALL => {
+                Self::Scatter(Scatter::unanchored(problem, region, costs))
+            }
             Layout::Cartesian(axes) if tree::fills_blocks(problem, axes, costs) => {
                 Self::Tree(*axes, tree::plan(problem, axes, region, method, costs))
             }

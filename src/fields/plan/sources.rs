@@ -1,16 +1,49 @@
 //! The sources that one block sums.
 
 use crate::fields::emitter::Emitter;
+use crate::fields::problem::Problem;
+use crate::physics::filament::Piece;
 use std::sync::Arc;
+
+/// About how many lumps a piece of wire takes, where the planner does not count them.
+pub const PIECE_LOAD: usize = 7;
+
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    pub dipoles: Dipoles,
+    /// Each block divides these further, as it needs.
+    pub pieces: Arc<[Piece]>,
+}
 
 /// Some of a problem's emitters, in their order.
 #[derive(Clone, Debug)]
-pub enum Sources {
+pub enum Dipoles {
     All(usize),
     Some(Arc<[u32]>),
 }
 
 impl Sources {
+    pub fn all(problem: &Problem<'_>) -> Self {
+        Self { dipoles: Dipoles::All(problem.emitters().len()), pieces: problem.wires.whole().collect() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rough_load() == 0
+    }
+
+    /// About as how many dipoles they weigh on a block.
+    pub fn rough_load(&self) -> usize {
+        self.dipoles.len() + PIECE_LOAD * self.pieces.len()
+    }
+}
+
+impl Default for Dipoles {
+    fn default() -> Self {
+        Self::All(0)
+    }
+}
+
+impl Dipoles {
     pub fn len(&self) -> usize {
         match self {
             Self::All(count) => *count,
@@ -18,11 +51,7 @@ impl Sources {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    /// The number in the problem of the source at `index` here.
+    /// The number in the problem of the dipole at `index` here.
     #[inline(always)]
     pub fn number(&self, index: usize) -> usize {
         match self {

@@ -1,9 +1,11 @@
 //! Plans for Cartesian tiles: a tree of boxes, each source summed in the largest that it is far from.
 
+use super::sources::{Dipoles, PIECE_LOAD};
 use super::{Costs, Sources, Work};
 use crate::fields::Method;
 use crate::fields::block::{Bounds, LONGEST_SIDE};
 use crate::fields::node_counts::{SHELLS, Shells};
+use crate::fields::parts::Stage;
 use crate::fields::problem::Problem;
 use crate::grid::{Axis, Region};
 use std::array::from_fn;
@@ -11,6 +13,8 @@ use std::array::from_fn;
 const LARGEST_BLOCK: usize = 16_384;
 /// Boxes with fewer points have too few to spare for nodes.
 const SMALLEST_INTERPOLATED: usize = 96;
+/// Halving a smaller block would not pay, however much of a wire it kept from one half.
+const SMALLEST_HALVED: usize = 256;
 /// The cost model is rough, so interpolation must promise to take at most this part of the direct sum's time.
 const WORTHWHILE: f64 = 0.8;
 
@@ -61,7 +65,7 @@ pub fn fills_blocks(problem: &Problem<'_>, axes: &[Axis; 3], costs: &Costs) -> b
 
 pub fn plan(problem: &Problem<'_>, axes: &[Axis; 3], region: Region, method: Method, costs: &Costs) -> Tree {
     let planner = Planner { problem, axes, costs, method };
-    let sources = Sources::All(problem.emitters().len());
+    let sources = Sources::all(problem);
     let heights = region.start[2]..region.start[2] + region.shape[2];
     let buried = heights.take_while(|&z| problem.model.ground.contains(axes[2].coordinate(z))).count();
     let empty = |region| Tree { region, step: Step::Empty, work: Work::default() };
@@ -85,18 +89,18 @@ impl Tree {
 impl Planner<'_> {
     fn tree(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Tree {
         if let Some(axis) = self.too_wide(region) {
-            return self.halve(region, axis, sources.len(), |half| self.tree(half, sources, inherited));
+            return self.halve(region, axis, sources.rough_load(), |half| self.tree(half, sources, inherited));
         }
         // The last pass of an interpolation weighs a dozen nodes or more at each point.
         let few = sources.is_empty()
-            || inherited.is_none() && (sources.len() as f64) * self.costs.pair < 12.0 * self.costs.weight;
+            || inherited.is_none() && (sources.rough_load() as f64) * self.costs.pair < 12.0 * self.costs.weight;
         let hurried = self.problem.check_cancelled().is_err();
         if self.method == Method::Direct || few || region.points() < SMALLEST_INTERPOLATED || hurried {
             return self.direct(region, sources, inherited);
         }
         let shells =
             self.problem.node_counts.shells(region.shape, self.axes.map(|axis| axis.step()), &self.problem.wave);
-        if region.points() <= LARGEST_BLOCK && self.is_hopeless(region, &shells, sources.len(), inherited) {
+        if region.points() <= LARGEST_BLOCK && self.is_hopeless(region, &shells, sources.rough_load(), inherited) {
             return self.direct(region, sources, inherited);
         }
         let attempt = self.interpolated(region, &shells, sources, inherited);
@@ -116,11 +120,11 @@ impl Planner<'_> {
     /// Leaves `sources` to the two halves, from which more of them are far.
     fn descend(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Tree {
         let axis = Bounds::of_region(self.axes, region).widest_axis();
-        self.halve(region, axis, sources.len(), |half| self.tree(half, sources, inherited))
+        self.halve(region, axis, sources.rough_load(), |half| self.tree(half, sources, inherited))
     }
 
     fn or_direct(&self, attempt: Tree, sources: &Sources, inherited: Option<Inherited>) -> Tree {
-        let pairs = (attempt.region.points() * sources.len()) as f64;
+        let pairs = (attempt.region.points() * sources.rough_load()) as f64;
         if attempt.work.cost < WORTHWHILE * pairs * self.costs.pair {
             return attempt;
         }
@@ -137,15 +141,23 @@ impl Planner<'_> {
         inherited: Option<Inherited>,
     ) -> Option<Tree> {
         let bounds = Bounds::of_region(self.axes, region);
-        let emitters = self.problem.emitters();
-        let shell_of =
-            |index| shells.shell(bounds.squared_gap(sources.get(index, emitters).position)).map(|shell| shell as u8);
-        let in_shells: Vec<Option<u8>> = (0..sources.len()).map(shell_of).collect();
-        let (shell, counts) = self.best_shell(region, shells, &in_shells, inherited)?;
+        let (emitters, wires, dipoles) = (self.problem.emitters(), &self.problem.wires, &sources.dipoles);
+        let shell_at = |squared_gap| shells.shell(squared_gap).map(|shell| shell as u8);
+        let shell_of = |index| shell_at(bounds.squared_gap(dipoles.get(index, emitters).position));
+        let in_shells: Vec<Option<u8>> = (0..dipoles.len()).map(shell_of).collect();
+        // Of a wire that passes near, the parts that lie further off may still be taken here.
+        let pieces = wires.divided(&sources.pieces, &bounds, shells.gaps[2], 2.0 * bounds.radius());
+        let pieces = Vec::from_iter(pieces.into_iter().map(|(piece, gap)| (piece, shell_at(gap * gap))));
+        let loads = in_shells.iter().map(|&shell| (shell, 1)).chain(pieces.iter().map(|piece| (piece.1, PIECE_LOAD)));
+        let (shell, counts) = self.best_shell(region, shells, loads, inherited)?;
 
         let select = |far: bool| {
-            let chosen = (0..sources.len()).filter(|&index| (in_shells[index] >= Some(shell as u8)) == far);
-            Sources::Some(chosen.map(|index| sources.number(index) as u32).collect())
+            let is_chosen = |own: Option<u8>| (own >= Some(shell as u8)) == far;
+            let chosen = (0..dipoles.len()).filter(|&index| is_chosen(in_shells[index]));
+            Sources {
+                dipoles: Dipoles::Some(chosen.map(|index| dipoles.number(index) as u32).collect()),
+                pieces: pieces.iter().filter(|piece| is_chosen(piece.1)).map(|piece| piece.0).collect(),
+            }
         };
         let near = select(false);
         let far = if near.is_empty() { sources.clone() } else { select(true) };
@@ -156,20 +168,25 @@ impl Planner<'_> {
         } else {
             self.or_direct(self.descend(region, &near, handed_down), &near, handed_down)
         };
-        let work = self.work(counts, self.costs.least_nodes, far.len(), inherited) + inner.work;
+        let load = far.dipoles.len() + wires.load(&far.pieces, &bounds, Stage::Nodes).0;
+        let work = self.work(counts, self.costs.least_nodes, load, inherited) + inner.work;
         Some(Tree { region, step: Step::Interpolate { counts, sources: far, inner: Box::new(inner) }, work })
     }
 
     /// An inner shell takes more sources, but needs more nodes for all of them.
+    /// `loads` has the shell and the weight of each source.
     fn best_shell(
         &self,
         region: Region,
         shells: &Shells,
-        in_shells: &[Option<u8>],
+        loads: impl Iterator<Item = (Option<u8>, usize)>,
         inherited: Option<Inherited>,
     ) -> Option<(usize, [usize; 3])> {
-        let mut per_shell = [0_usize; SHELLS];
-        in_shells.iter().flatten().for_each(|&shell| per_shell[usize::from(shell)] += 1);
+        let (mut per_shell, mut all) = ([0_usize; SHELLS], 0);
+        for (shell, load) in loads {
+            shell.into_iter().for_each(|shell| per_shell[usize::from(shell)] += load);
+            all += load;
+        }
         let highest = inherited.map_or(Some(SHELLS - 1), |above| shells.shell(above.gap * above.gap))?;
         let counts_at = |shell: usize| {
             let counts = shells.counts[shell.min(highest)]?;
@@ -188,8 +205,7 @@ impl Planner<'_> {
             taken += per_shell[shell];
             avoided += per_shell[shell] as f64 * later(shell);
             // Waiting for the halves saves this step's overhead only if many more sources could join there.
-            let overhead =
-                self.work(counts, 0, 0, inherited).cost * 1.5 * (taken as f64 / in_shells.len() as f64).powi(4);
+            let overhead = self.work(counts, 0, 0, inherited).cost * 1.5 * (taken as f64 / all as f64).powi(4);
             let otherwise = (avoided + overhead).min((taken * region.points()) as f64 * self.costs.pair);
             let saving = otherwise - self.work(counts, self.costs.least_nodes, taken, inherited).cost;
             if saving > best_saving {
@@ -201,23 +217,36 @@ impl Planner<'_> {
 
     /// Sums all of `sources` at the grid's points, in blocks of a convenient size.
     fn direct(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Tree {
-        let most_points = (self.costs.most_pairs / sources.len().max(1)).clamp(self.costs.small_block, LARGEST_BLOCK);
+        let most_points = self.costs.most_pairs / sources.rough_load().max(1);
+        let most_points = most_points.clamp(self.costs.small_block, LARGEST_BLOCK);
         let too_long = (0..3).find(|&a| region.shape[a] > LONGEST_SIDE);
         // Splitting the first axis keeps rows long, and repeats no interpolation.
         let too_large = (0..3).find(|&a| region.shape[a] > 1 && region.points() > most_points);
-        match too_long.or(too_large) {
-            Some(axis) => self.halve(region, axis, 0, |half| self.direct(half, sources, inherited)),
-            None => {
-                let work = self.work(region.shape, 0, sources.len(), inherited);
-                Tree { region, step: Step::Finish { sources: sources.clone() }, work }
-            }
+        let halved = |axis| self.halve(region, axis, 0, |half| self.direct(half, sources, inherited));
+        let whole = |load| {
+            let work = self.work(region.shape, 0, sources.dipoles.len() + load, inherited);
+            Tree { region, step: Step::Finish { sources: sources.clone() }, work }
+        };
+        if sources.pieces.is_empty() {
+            return too_long.or(too_large).map_or_else(|| whole(0), halved);
         }
+        // A block that is small in space has less of the wires near it.
+        let bounds = Bounds::of_region(self.axes, region);
+        if too_long.or(too_large).is_some() {
+            return halved(too_long.unwrap_or(bounds.widest_axis()));
+        }
+        let (load, segments) = self.problem.wires.load(&sources.pieces, &bounds, Stage::Points);
+        let whole = whole(load);
+        let may_pay = (region.points() * load) as f64 * self.costs.pair > 4.0 * self.costs.block;
+        let halves =
+            (segments > 0 && may_pay && region.points() > SMALLEST_HALVED).then(|| halved(bounds.widest_axis()));
+        halves.filter(|halves| halves.work.cost < whole.work.cost).unwrap_or(whole)
     }
 
     /// The axis to split, if one anchor cannot serve the whole region.
     fn too_wide(&self, region: Region) -> Option<usize> {
         let mut bounds = Bounds::of_region(self.axes, region);
-        if bounds.radius() <= self.problem.wave.metres(self.costs.block_radius) {
+        if bounds.radius() <= self.problem.block_radius(self.costs.block_radius) {
             return None;
         }
         // Long rows are quicker than short ones.

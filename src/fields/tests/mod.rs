@@ -4,6 +4,7 @@ mod contract;
 mod interpolation;
 mod quantities;
 mod tiles;
+mod wires;
 
 use super::{Backend, Field, Method, Options, Solver, Values, Verify};
 use crate::grid::{Axis, Grid, Region};
@@ -87,6 +88,7 @@ fn any_dipole(random: &mut Rng, position: Real3) -> Dipole {
 }
 
 /// The reference at every `stride`th point of a grid, or None on a source.
+/// If there are wires, the scales of E and H are their own sizes.
 struct Expected(Vec<(usize, Option<Fields>)>);
 
 impl Expected {
@@ -94,8 +96,17 @@ impl Expected {
         let whole = Region { start: [0; 3], shape: grid.shape() };
         let at = |offset| {
             let point = grid.position(whole.index(offset));
-            let on_source = model.dipoles().iter().any(|dipole| grid.is_on_source(point, dipole.position));
-            (offset, (!on_source).then(|| model.exact(point).fields))
+            let on_source = model.points().iter().any(|dipole| grid.is_on_source(point, dipole.position))
+                || !model.ground.contains(point[2]) && model.wires().iter().any(|wire| grid.is_on_wire(point, wire));
+            let held_to = |mut fields: Fields| {
+                if !model.wires().is_empty() {
+                    // Only an exact null is excused.
+                    fields.e_scale = norm(fields.e) + 1e-9 * fields.e_scale;
+                    fields.h_scale = norm(fields.h) + 1e-9 * fields.h_scale;
+                }
+                fields
+            };
+            (offset, (!on_source).then(|| held_to(model.exact(point).fields)))
         };
         Self((0..whole.points()).into_par_iter().step_by(stride).map(at).collect())
     }
@@ -118,25 +129,26 @@ impl Expected {
 /// The worst error of each solver so far. It prints them when the test ends.
 struct Margins {
     title: &'static str,
+    limit: f64,
     worst: Vec<f64>,
 }
 
 impl Margins {
     fn new(title: &'static str) -> Self {
-        Self { title, worst: vec![0.0; SOLVERS.len()] }
+        Self { title, limit: CONTRACT, worst: vec![0.0; SOLVERS.len()] }
     }
 
     /// Holds every solver to the contract, and gives their results.
     #[track_caller]
     fn check(&mut self, case: impl std::fmt::Debug, model: &Model, grid: &Grid) -> Vec<Field> {
-        let pairs = grid.point_count() as usize * model.radiators.len();
+        let pairs = grid.point_count() as usize * model.exact_cost();
         let expected = Expected::new(model, grid, (pairs / 1_000_000) | 1);
         let mut fields = Vec::new();
         for ((name, solver), worst) in SOLVERS.iter().zip(&mut self.worst) {
             let field = solver.evaluate(model, grid, &cartesian_components());
             let field = field.unwrap_or_else(|error| panic!("{name}, case {case:?}: {error}"));
             let error = expected.worst_error(&field);
-            assert!(error <= CONTRACT, "{name}, case {case:?}: the error is {error:e} of the local scale");
+            assert!(error <= self.limit, "{name}, case {case:?}: the error is {error:e} of the scale");
             *worst = worst.max(error);
             fields.push(field);
         }
@@ -149,7 +161,7 @@ impl Drop for Margins {
         let each: Vec<_> =
             SOLVERS.iter().zip(&self.worst).map(|((name, _), worst)| format!("{name} {worst:.1e}")).collect();
         // Straight to the stream, which the test harness does not capture.
-        let line = format!("worst error of {CONTRACT:e} allowed, {}: {}\n", self.title, each.join("; "));
+        let line = format!("worst error of {:e} allowed, {}: {}\n", self.limit, self.title, each.join("; "));
         let _ = std::io::Write::write_all(&mut std::io::stdout(), line.as_bytes());
     }
 }

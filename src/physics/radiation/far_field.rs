@@ -36,7 +36,7 @@ pub fn watts(model: &Model, total_intensity: f64) -> Result<f64> {
 }
 
 pub fn radiators(model: &Model) -> Radiators<'_> {
-    Radiators { all: &model.radiators, ground: model.ground, wavenumber: model.medium.wavenumber().re }
+    Radiators { all: model.far_dipoles(), ground: model.ground, wavenumber: model.medium.wavenumber().re }
 }
 
 /// The unit vectors r, θ and φ. On the z axis they still follow `phi`.

@@ -24,7 +24,7 @@ pub fn complex_power(
     mut quick_fields: impl FnMut(Vec<Real3>) -> Result<Vec<(Complex3, Complex3)>>,
 ) -> Result<Complex64> {
     let sphere = rule(model, radius)?;
-    let is_slow = PAIR_COST * sphere.size() * model.radiators.len() as f64 > 2e9;
+    let is_slow = PAIR_COST * sphere.size() * model.exact_cost() as f64 > 2e9;
     // The images' field is mirrored below ground, so half of the whole sphere's power passes above it.
     let share = 0.5 / model.ground.copies() as f64 * radius * radius;
     let mut power = Complex64::ZERO;
@@ -50,11 +50,18 @@ pub fn complex_power(
     }
     // Deep in the near field the real part is lost in the rounding of the other, but energy is conserved.
     let is_lost = power.re.abs() < power.im.abs() * if is_slow { 1e-1 } else { 1e-4 };
-    let encloses_all = model.dipoles().iter().all(|dipole| length(dipole.position) < radius);
+    let encloses_all = reaches(model).all(|[_, farthest]| farthest < radius);
     if is_lost && encloses_all && !model.medium.is_lossy() && model.terms == Terms::ALL {
         power.re = radiated_power(model)?;
     }
     Ok(power)
+}
+
+/// How near to the origin each source comes, and how far from it it goes.
+fn reaches(model: &Model) -> impl Iterator<Item = [f64; 2]> {
+    let wires =
+        model.wires().iter().map(|wire| [wire.distance([0.0; 3]), length(wire.ends[0]).max(length(wire.ends[1]))]);
+    model.points().iter().map(|dipole| [length(dipole.position); 2]).chain(wires)
 }
 
 fn rule(model: &Model, radius: f64) -> Result<Sphere> {
@@ -62,19 +69,19 @@ fn rule(model: &Model, radius: f64) -> Result<Sphere> {
         return Err(Error::input(format!("the radius must be between 1e-18 and 1e18 m, but is {radius}"))
             .help("give the radius of a sphere about the origin"));
     }
-    let reaches = || model.dipoles().iter().map(|dipole| length(dipole.position));
+    let closest = || reaches(model).map(|[nearest, farthest]| radius.min(farthest).max(nearest));
     // A source's harmonics on the sphere fall off as the powers of this ratio.
-    let ratio = reaches().map(|reach| (reach / radius).min(radius / reach)).fold(0.0, f64::max);
-    let farthest = reaches().fold(0.0, f64::max);
+    let ratio = closest().map(|reach| (reach / radius).min(radius / reach)).fold(0.0, f64::max);
+    let farthest = reaches(model).map(|[_, farthest]| farthest).fold(0.0, f64::max);
     let phase = model.medium.wavenumber().norm() * farthest.min(radius);
     let margin = 26.0 / ratio.ln().abs();
     let sphere = Sphere::new([[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], phase, phase, margin);
     if margin > 3e3 {
-        let gap = reaches().map(|reach| (reach - radius).abs()).fold(f64::INFINITY, f64::min);
+        let gap = closest().map(|reach| (reach - radius).abs()).fold(f64::INFINITY, f64::min);
         return Err(Error::input(format!("a sphere of radius {radius} m passes within {gap:.1e} m of a source"))
             .help(format!("keep it 1% of its radius clear; {:.3e} m encloses every source", 1.1 * farthest)));
     }
-    if sphere.size() > MOST_POINTS || sphere.size() * model.radiators.len() as f64 > MOST_COST {
+    if sphere.size() > MOST_POINTS || sphere.size() * model.far_dipoles().len() as f64 > MOST_COST {
         return Err(Error::input(format!(
             "the sphere is about the origin, and with sources {farthest:.3e} m from there it needs {:.0e} points",
             sphere.size()

@@ -1,0 +1,255 @@
+// The fields of lumps and segments, and the points where they cancel. Twin of `src/fields/cpu/segments.rs`, which has
+// the method; `src/fields/segment.rs` has the formulas.
+
+const INNER = 0.33998104;
+const OUTER = 0.8611363;
+const INNER_WEIGHT = 0.65214515;
+const OUTER_WEIGHT = 0.34785485;
+const FAR = 25.0;
+const NODE_CLEARANCE = 0.0025;
+const AXIS_CLEARANCE = 1e-10;
+
+// `AnchoredSegment` in `src/fields/segment.rs`.
+struct Segment {
+    cells: vec3<i32>,
+    scale: f32,
+    rest: vec3<f32>,
+    kappa: f32,
+    direction: vec3<f32>,
+    current_floor: f32,
+    charge_floor: f32,
+    current_re: vec4<f32>,
+    current_im: vec4<f32>,
+    charge_re: vec4<f32>,
+    charge_im: vec4<f32>,
+}
+
+// With γ = jk, K₁ = exp(-γR) / R and K₃ = (1 + γR) K₁ / R²: those of I K₁, I K₃, c K₃ and c K₃ (z - x).
+struct Integrals {
+    potential: Phasor,
+    around: Phasor,
+    across: Phasor,
+    lengthwise: Phasor,
+}
+
+// One for each node, or for each power of x.
+alias Four = array<Lanes, 4>;
+
+// The integrals of the Lagrange polynomials times 1/R, 1/R³ and (z - x)/R³.
+struct Weights {
+    first: Four,
+    third: Four,
+    axial: Four,
+}
+
+// A point as a segment sees it. `square` is ρ².
+struct Place {
+    z: Lanes,
+    square: Lanes,
+    // 1 where the exact weights apply, and else 0.
+    near: Lanes,
+}
+
+// Sums, and the sizes of E, ηH and jωA under which they are weak.
+struct Floored {
+    sums: Sums,
+    floors: Vector,
+}
+
+fn add_along(size: Phasor, way: Vector, sum: Field) -> Field {
+    return Field(scaled_add(size, way.x, sum.x), scaled_add(size, way.y, sum.y), scaled_add(size, way.z, sum.z));
+}
+
+fn spread(v: vec3<f32>) -> Vector {
+    return Vector(Lanes(v.x), Lanes(v.y), Lanes(v.z));
+}
+
+fn crossed_with(a: Vector, b: Vector) -> Vector {
+    return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+}
+
+fn add_lump(terms: Terms, lump: Source, n: Vector, earlier: Sums) -> Sums {
+    let m = spread(lump.moment_re);
+    var sums = earlier;
+    if NEEDS_E {
+        let of_charge = add_along(times(terms.two, splat(lump.moment_im.xy)), n, sums.e);
+        sums.e = add_along(negated(terms.radiation), m, of_charge);
+    }
+    if NEEDS_H { sums.h = add_along(terms.two, crossed_with(m, n), sums.h); }
+    if NEEDS_A { sums.a = add_along(terms.radiation, m, sums.a); }
+    return sums;
+}
+
+// The bindings are too few for segments to have their own, so each lies where two sources would.
+fn load_segment(number: u32) -> Segment {
+    let a = sources[number];
+    let b = sources[number + 1u];
+    return Segment(
+        a.cells, a.scale, a.rest, a.reach, a.moment_re, a.lag, a.moment_im.x,
+        vec4(bitcast<vec3<f32>>(b.cells), b.scale), vec4(b.rest, b.reach), vec4(b.moment_re, b.lag), vec4(b.moment_im, b.kappa),
+    );
+}
+
+// exp(-αr).
+fn decay(r: Lanes, alpha: f32) -> Lanes {
+    return power_of_two(max(r * (-1.442695 * alpha), Lanes(-120.0)));
+}
+
+// From integrals of the powers of x to those of the Lagrange polynomials, where `place` is near.
+fn at_nodes(place: Place, m0: Lanes, m1: Lanes, m2: Lanes, m3: Lanes) -> Four {
+    let share = place.near * (0.5 / (OUTER * OUTER - INNER * INNER));
+    let outer_even = (m2 - INNER * INNER * m0) * share;
+    let outer_odd = (m3 - INNER * INNER * m1) * share * (1.0 / OUTER);
+    let inner_even = (OUTER * OUTER * m0 - m2) * share;
+    let inner_odd = (OUTER * OUTER * m1 - m3) * share * (1.0 / INNER);
+    return Four(outer_even - outer_odd, inner_even - inner_odd, inner_even + inner_odd, outer_even + outer_odd);
+}
+
+fn exact_weights(place: Place) -> Weights {
+    // Lanes that are far must stay finite, since their weights are only multiplied by 0.
+    let z = place.z * place.near;
+    let square = min(place.square, Lanes(FAR));
+    let ahead = 1.0 - z;
+    let behind = 1.0 + z;
+    let ahead_squared = ahead * ahead + square;
+    let behind_squared = behind * behind + square;
+    let per_ahead = inverseSqrt(ahead_squared);
+    let per_behind = inverseSqrt(behind_squared);
+    // By how much the way from end to end is longer through the point, with nothing subtracted.
+    let first = ahead_squared * per_ahead + abs(ahead);
+    let second = behind_squared * per_behind + abs(behind);
+    let detour = opaque(square * (first + second) / (first * second) + 2.0 * max(abs(z) - 1.0, Lanes()));
+    let sum = detour + 2.0;
+    let per_detour = 1.0 / detour;
+    let both = 1.0 / (sum * (sum + 2.0));
+    let difference = -4.0 * z * both * (sum + 2.0);
+    let from_middle = z * z + square;
+
+    let p0 = logarithm(4.0 * per_detour + 1.0);
+    let p1 = z * p0 + difference;
+    let p2 = (3.0 * z * p1 + (sum - from_middle * p0)) * 0.5;
+    let p3 = (5.0 * z * p2 + (difference - 2.0 * from_middle * p1)) * (1.0 / 3.0);
+    let odd = per_ahead - per_behind;
+    let even = per_ahead + per_behind;
+    let a1 = even - p0;
+    let a2 = odd - 2.0 * p1;
+    let q0 = 4.0 * sum * sum * both * per_detour * per_ahead * per_behind;
+    let q1 = z * q0 - odd;
+    let q2 = z * q1 - a1;
+    let axial = at_nodes(place, odd, a1, a2, even - 3.0 * p2);
+    return Weights(at_nodes(place, p0, p1, p2, p3), at_nodes(place, q0, q1, q2, z * q2 - a2), axial);
+}
+
+// `rule` is the node and its weight, `exact` its exact weights, and `values` the current and the charge there.
+fn add_node(place: Place, gamma: vec2<f32>, rule: vec2<f32>, exact: Vector, values: vec4<f32>, sums: Integrals) -> Integrals {
+    let u = place.z - rule.x;
+    let r_squared = max(u * u + place.square, Lanes(NODE_CLEARANCE));
+    let w = inverseSqrt(r_squared);
+    let r = r_squared * w;
+    let by_rule = w * rule.y;
+    var k1 = scaled(lagging(r * (gamma.y * 0.15915494)), by_rule);
+    if !PLAIN {
+        k1 = scaled(k1, decay(r, gamma.x));
+    }
+    var k3 = scaled(times(k1, Phasor(w + gamma.x, Lanes(gamma.y))), w);
+    var kz = scaled(k3, u);
+
+    let replaced = place.near * by_rule;
+    let first = exact.x - replaced;
+    let third = replaced * w * w;
+    // K₃ holds -γ²/2R.
+    let within_k3 = splat(vec2(0.5 * (gamma.y * gamma.y - gamma.x * gamma.x), -gamma.x * gamma.y));
+    k1.re += first;
+    k3 = scaled_add(within_k3, first, Phasor(k3.re + (exact.y - third), k3.im));
+    kz = scaled_add(within_k3, first * u, Phasor(kz.re + (exact.z - u * third), kz.im));
+
+    let current = splat(values.xy);
+    let charge = splat(values.zw);
+    return Integrals(
+        times_add(k1, current, sums.potential),
+        times_add(k3, current, sums.around),
+        times_add(k3, charge, sums.across),
+        times_add(kz, charge, sums.lengthwise),
+    );
+}
+
+fn integrals(segment: Segment, gamma: vec2<f32>, place: Place) -> Integrals {
+    var exact = Weights();
+    if any(place.near > Lanes()) {
+        exact = exact_weights(place);
+    }
+    let values = transpose(mat4x4(segment.current_re, segment.current_im, segment.charge_re, segment.charge_im));
+    // A loop here would count against a software driver's limit.
+    var sums = Integrals();
+    sums = add_node(place, gamma, vec2(-OUTER, OUTER_WEIGHT), Vector(exact.first[0], exact.third[0], exact.axial[0]), values[0], sums);
+    sums = add_node(place, gamma, vec2(-INNER, INNER_WEIGHT), Vector(exact.first[1], exact.third[1], exact.axial[1]), values[1], sums);
+    sums = add_node(place, gamma, vec2(INNER, INNER_WEIGHT), Vector(exact.first[2], exact.third[2], exact.axial[2]), values[2], sums);
+    return add_node(place, gamma, vec2(OUTER, OUTER_WEIGHT), Vector(exact.first[3], exact.third[3], exact.axial[3]), values[3], sums);
+}
+
+// Raises `floors` to the segment's share. Beside it, rounding the point's place is the larger error.
+fn segment_floors(segment: Segment, gamma: vec2<f32>, place: Place, floors: Vector) -> Vector {
+    let beyond = max(abs(place.z) - 1.0, Lanes());
+    let gap_squared = beyond * beyond + place.square;
+    let w = inverseSqrt(gap_squared);
+    var size = 4.0 * min(w, Lanes(1.0));
+    if !PLAIN {
+        size *= decay(gap_squared * w, gamma.x);
+    }
+    let two_terms = size * (w + segment.kappa) * (0.2 * w + 1.0);
+    let potential = size * (segment.kappa * segment.current_floor);
+    let of_e = two_terms * segment.charge_floor + potential;
+    return Vector(max(floors.x, of_e), max(floors.y, two_terms * segment.current_floor), max(floors.z, potential));
+}
+
+fn add_segment(point: Point, segment: Segment, earlier: Floored) -> Floored {
+    let along = spread(segment.direction);
+    let offset = Vector(
+        separation(point.x, segment.cells.x, segment.scale, segment.rest.x),
+        separation(point.y, segment.cells.y, segment.scale, segment.rest.y),
+        separation(point.z, segment.cells.z, segment.scale, segment.rest.z),
+    );
+    let z = offset.x * along.x + offset.y * along.y + offset.z * along.z;
+    let out = Vector(offset.x - z * along.x, offset.y - z * along.y, offset.z - z * along.z);
+    let square = max(out.x * out.x + out.y * out.y + out.z * out.z, Lanes(AXIS_CLEARANCE));
+    let place = Place(z, square, select(Lanes(), Lanes(1.0), z * z + square < Lanes(FAR)));
+    let gamma = segment.kappa * select(dispatch.radiation, vec2(0.0, 1.0), PLAIN);
+    let found = integrals(segment, gamma, place);
+
+    let potential = times(found.potential, splat(gamma));
+    var sums = earlier.sums;
+    if NEEDS_E {
+        let axial = scaled_add(potential, Lanes(-1.0), found.lengthwise);
+        sums.e = add_along(found.across, out, add_along(axial, along, sums.e));
+    }
+    if NEEDS_H { sums.h = add_along(found.around, crossed_with(along, out), sums.h); }
+    if NEEDS_A { sums.a = add_along(potential, along, sums.a); }
+    return Floored(sums, segment_floors(segment, gamma, place, earlier.floors));
+}
+
+// Adds a task's segments to `sums`.
+fn sum_segments(task: Task, point: Point, sums: Sums) -> Floored {
+    var total = Floored(sums, Vector(Lanes(task.e_floor), Lanes(task.h_floor), Lanes(task.a_floor)));
+    var number = task.first_segment;
+    if SEGMENTS {
+        loop {
+            total = add_segment(point, load_segment(number), total);
+            number += 2u;
+            if number >= task.source_end { break; }
+        }
+    }
+    return total;
+}
+
+fn largest_of(v: Field) -> Lanes {
+    return max(largest_part(v.x), max(largest_part(v.y), largest_part(v.z)));
+}
+
+// Below 0 at weak points.
+fn margin(total: Floored) -> Lanes {
+    var least = Lanes();
+    if NEEDS_E { least = min(least, largest_of(total.sums.e) - total.floors.x); }
+    if NEEDS_H { least = min(least, largest_of(total.sums.h) - total.floors.y); }
+    if NEEDS_A { least = min(least, largest_of(total.sums.a) - total.floors.z); }
+    return least;
+}

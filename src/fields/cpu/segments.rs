@@ -1,0 +1,271 @@
+//! The fields of lumps and segments, and the points where they cancel. Twin of `shaders/segments.wgsl`.
+//!
+//! A segment runs from x = -1 to 1, and a point lies at z along it and ρ from its axis. Its integrals are taken by
+//! Gauss's rule of four nodes. Near it that rule fails for the powers 1/R and 1/R³, so there their weights are replaced
+//! by the exact integrals of each node's Lagrange polynomial. What is left of the integrands is smooth.
+
+use super::dipoles::{self, add_crossed, add_multiple, is_near, moment, terms};
+use super::lanes::{Field, Lanes, Phasor, stage};
+use super::strip::{Strip, field, phasor, set_field};
+use crate::fields::conversion::{A, E, H};
+use crate::fields::emitter::Anchored;
+use crate::fields::problem::Problem;
+use crate::fields::segment::AnchoredSegment;
+use fearless_simd::Simd;
+use std::f32::consts::{LOG2_E, TAU};
+
+const INNER: f32 = 0.339_981_04;
+const OUTER: f32 = 0.861_136_3;
+const NODES: [f32; 4] = [-OUTER, -INNER, INNER, OUTER];
+const WEIGHTS: [f32; 4] = [0.347_854_85, 0.652_145_15, 0.652_145_15, 0.347_854_85];
+/// From this squared distance to its middle, Gauss's rule alone is enough.
+const FAR: f32 = 25.0;
+/// Nearer to a node than the root of this, the smooth rest is taken from there, lest rounding swamp it.
+const NODE_CLEARANCE: f32 = 0.0025;
+/// The least ρ². Such points are weak anyway, and this keeps them finite.
+const AXIS_CLEARANCE: f32 = 1e-10;
+
+/// Adds a lump to the sums of a strip. It needs what [`dipoles::add`] does.
+pub fn add_lump<S: Simd>(simd: S, problem: &Problem<'_>, cell: f64, lump: &Anchored, strip: &mut Strip, count: usize) {
+    stage!(simd, {
+        let Strip { points, rays, .. } = strip;
+        if is_near(lump) {
+            dipoles::trace::<S, true>(simd, lump, points, rays, count);
+        } else {
+            dipoles::trace::<S, false>(simd, lump, points, rays, count);
+        }
+        dipoles::propagate(simd, &problem.wave, cell, lump, rays, count);
+        match problem.wave.plain {
+            true => lump_fields::<S, true>(simd, problem, lump, strip, count),
+            false => lump_fields::<S, false>(simd, problem, lump, strip, count),
+        }
+    })
+}
+
+#[inline(always)]
+fn lump_fields<S: Simd, const PLAIN: bool>(
+    simd: S,
+    problem: &Problem<'_>,
+    lump: &Anchored,
+    strip: &mut Strip,
+    count: usize,
+) {
+    let (Strip { rays, sums, .. }, factors, needs) = (strip, problem.wave.narrow_factors(), problem.needs);
+    let m = moment(simd, lump, 1.0);
+    let charge = Phasor { re: m[0].im, im: m[1].im };
+    for at in (0..count).step_by(Lanes::<S>::LEN) {
+        let terms =
+            terms::<S, PLAIN>(phasor(simd, &rays.wave, 0, at), rays.nearness.get(simd, at), lump.kappa, &factors);
+        let n = [rays.direction[0].get(simd, at), rays.direction[1].get(simd, at), rays.direction[2].get(simd, at)];
+        if needs[E] {
+            let e = add_along(terms.two.times(charge), n, field(simd, &sums[E], at));
+            set_field(&mut sums[E], at, add_multiple::<S, true>(terms.radiation.negated(), m, e));
+        }
+        if needs[H] {
+            let h = add_crossed::<S, true>(terms.two, m, n, field(simd, &sums[H], at));
+            set_field(&mut sums[H], at, h);
+        }
+        if needs[A] {
+            let a = add_multiple::<S, true>(terms.radiation, m, field(simd, &sums[A], at));
+            set_field(&mut sums[A], at, a);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_along<S: Simd>(size: Phasor<S>, way: [Lanes<S>; 3], sum: Field<S>) -> Field<S> {
+    [size.scaled_add(way[0], sum[0]), size.scaled_add(way[1], sum[1]), size.scaled_add(way[2], sum[2])]
+}
+
+/// Adds a segment to the sums of a strip, and raises its floors. Needs the points' `cells` and `fraction`.
+pub fn add_segment<S: Simd>(
+    simd: S,
+    problem: &Problem<'_>,
+    segment: &AnchoredSegment,
+    strip: &mut Strip,
+    count: usize,
+) {
+    stage!(simd, {
+        let (Strip { points, sums, floors, .. }, needs) = (strip, problem.needs);
+        let gamma = problem.wave.narrow_factors()[0].map(|part| part * segment.kappa);
+        let one = Lanes::<S>::splat(simd, 1.0);
+        let along = [one.of(segment.direction[0]), one.of(segment.direction[1]), one.of(segment.direction[2])];
+        for at in (0..count).step_by(Lanes::<S>::LEN) {
+            let mut out = [one; 3];
+            for (a, offset) in out.iter_mut().enumerate() {
+                let cells = points.cells[a].get(simd, at).integers_minus(segment.cells[a]);
+                *offset =
+                    (cells + points.fraction[a].get(simd, at)).mul_add(one.of(segment.scale), one.of(segment.rest[a]));
+            }
+            let z = out[2].mul_add(along[2], out[1].mul_add(along[1], out[0] * along[0]));
+            out = [(-z).mul_add(along[0], out[0]), (-z).mul_add(along[1], out[1]), (-z).mul_add(along[2], out[2])];
+            let square = out[2].mul_add(out[2], out[1].mul_add(out[1], out[0] * out[0])).max(one.of(AXIS_CLEARANCE));
+            let Integrals { potential, around, across, lengthwise } = match z.mul_add(z, square).any_below(FAR) {
+                true => integrals::<S, true>(segment, gamma, z, square),
+                false => integrals::<S, false>(segment, gamma, z, square),
+            };
+
+            let potential = potential.times(one.phasor(gamma));
+            if needs[E] {
+                let axial = Phasor { re: lengthwise.re - potential.re, im: lengthwise.im - potential.im };
+                let e = add_along(across, out, add_along(axial, along, field(simd, &sums[E], at)));
+                set_field(&mut sums[E], at, e);
+            }
+            if needs[H] {
+                let mut way = out;
+                for (a, way) in way.iter_mut().enumerate() {
+                    let (b, c) = ((a + 1) % 3, (a + 2) % 3);
+                    *way = along[b].mul_add(out[c], -(along[c] * out[b]));
+                }
+                let h = add_along(around, way, field(simd, &sums[H], at));
+                set_field(&mut sums[H], at, h);
+            }
+            if needs[A] {
+                let a = add_along(potential, along, field(simd, &sums[A], at));
+                set_field(&mut sums[A], at, a);
+            }
+            for (plane, floor) in floors.iter_mut().zip(segment_floors(segment, gamma, z, square)) {
+                plane.set(at, plane.get(simd, at).max(floor));
+            }
+        }
+    })
+}
+
+/// With γ = jk, K₁ = exp(-γR) / R and K₃ = (1 + γR) K₁ / R²: those of I K₁, I K₃, c K₃ and c K₃ (z - x).
+struct Integrals<S: Simd> {
+    potential: Phasor<S>,
+    around: Phasor<S>,
+    across: Phasor<S>,
+    lengthwise: Phasor<S>,
+}
+
+/// `square` is ρ².
+#[inline(always)]
+fn integrals<S: Simd, const NEAR: bool>(
+    segment: &AnchoredSegment,
+    gamma: [f32; 2],
+    z: Lanes<S>,
+    square: Lanes<S>,
+) -> Integrals<S> {
+    let (zero, none, [alpha, beta]) = (z.of(0.0), z.phasor([0.0; 2]), gamma);
+    let mut sums = Integrals { potential: none, around: none, across: none, lengthwise: none };
+    let (exact, from_middle) = (if NEAR { exact_weights(z, square) } else { [[zero; 4]; 3] }, z.mul_add(z, square));
+    for node in 0..4 {
+        let u = z - z.of(NODES[node]);
+        let r_squared = u.mul_add(u, square).max(z.of(NODE_CLEARANCE));
+        let w = r_squared.inverse_sqrt();
+        let (r, first) = (r_squared * w, w * z.of(WEIGHTS[node]));
+        let mut k1 = (r * z.of(beta / TAU)).lagging().scaled(first);
+        if alpha != 0.0 {
+            k1 = k1.scaled(decay(r, alpha));
+        }
+        let mut k3 = k1.times(Phasor { re: w + z.of(alpha), im: z.of(beta) }).scaled(w);
+        let mut kz = k3.scaled(u);
+        if NEAR {
+            let third = first * w * w;
+            let first = from_middle.if_below(FAR, exact[0][node] - first, zero);
+            // K₃ holds -γ²/2R.
+            let within_k3 = z.phasor([0.5 * (beta * beta - alpha * alpha), -alpha * beta]);
+            k1.re = k1.re + first;
+            k3.re = k3.re + from_middle.if_below(FAR, exact[1][node] - third, zero);
+            kz.re = kz.re + from_middle.if_below(FAR, (-u).mul_add(third, exact[2][node]), zero);
+            (k3, kz) = (within_k3.scaled_add(first, k3), within_k3.scaled_add(first * u, kz));
+        }
+        let current = z.phasor([segment.current[0][node], segment.current[1][node]]);
+        let charge = z.phasor([segment.charge[0][node], segment.charge[1][node]]);
+        sums = Integrals {
+            potential: k1.times_add(current, sums.potential),
+            around: k3.times_add(current, sums.around),
+            across: k3.times_add(charge, sums.across),
+            lengthwise: kz.times_add(charge, sums.lengthwise),
+        };
+    }
+    sums
+}
+
+/// exp(-αr).
+#[inline(always)]
+fn decay<S: Simd>(r: Lanes<S>, alpha: f32) -> Lanes<S> {
+    (r * r.of(-alpha * LOG2_E)).max(r.of(-120.0)).exp2()
+}
+
+/// For each node, the integrals of its Lagrange polynomial times 1/R, 1/R³ and (z - x)/R³.
+/// Those of the powers of x follow from the first two by parts, in our own arrangement.
+#[inline(always)]
+fn exact_weights<S: Simd>(z: Lanes<S>, square: Lanes<S>) -> [[Lanes<S>; 4]; 3] {
+    let (one, two) = (z.of(1.0), z.of(2.0));
+    let (ahead, behind) = (one - z, one + z);
+    let squares = [ahead.mul_add(ahead, square), behind.mul_add(behind, square)];
+    let inverses = [squares[0].inverse_sqrt(), squares[1].inverse_sqrt()];
+    let lengths = [squares[0] * inverses[0], squares[1] * inverses[1]];
+    // By how much the way from end to end is longer through the point, with nothing subtracted.
+    let (first, second) = (lengths[0] + ahead.abs(), lengths[1] + behind.abs());
+    let detour = square * (first + second) / (first * second) + two * (z.abs() - one).max(z.of(0.0));
+    let (sum, per_detour) = (detour + two, one / detour);
+    let both = one / (sum * (sum + two));
+    let (difference, from_middle) = (z.of(-4.0) * z * both * (sum + two), z.mul_add(z, square));
+
+    let p0 = z.of(4.0).mul_add(per_detour, one).ln();
+    let p1 = z.mul_add(p0, difference);
+    let p2 = (z.of(3.0) * z).mul_add(p1, (-from_middle).mul_add(p0, sum)) * z.of(0.5);
+    let p3 = (z.of(5.0) * z).mul_add(p2, (-two * from_middle).mul_add(p1, difference)) * z.of(1.0 / 3.0);
+    let (odd, even) = (inverses[0] - inverses[1], inverses[0] + inverses[1]);
+    let axial = [odd, even - p0, (-two).mul_add(p1, odd), z.of(-3.0).mul_add(p2, even)];
+    let q0 = z.of(4.0) * sum * sum * both * per_detour * inverses[0] * inverses[1];
+    let q1 = z.mul_add(q0, -axial[0]);
+    let q2 = z.mul_add(q1, -axial[1]);
+    [at_nodes([p0, p1, p2, p3]), at_nodes([q0, q1, q2, z.mul_add(q2, -axial[2])]), at_nodes(axial)]
+}
+
+/// From integrals of the powers of x to those of the Lagrange polynomials.
+#[inline(always)]
+fn at_nodes<S: Simd>([m0, m1, m2, m3]: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
+    const SHARE: f32 = 0.5 / (OUTER * OUTER - INNER * INNER);
+    let (inner, outer) = (m0.of(-INNER * INNER), m0.of(-OUTER * OUTER));
+    let even = [inner.mul_add(m0, m2) * m0.of(SHARE), outer.mul_add(m0, m2) * m0.of(-SHARE)];
+    let odd = [inner.mul_add(m1, m3) * m0.of(SHARE / OUTER), outer.mul_add(m1, m3) * m0.of(-SHARE / INNER)];
+    [even[0] - odd[0], even[1] - odd[1], even[1] + odd[1], even[0] + odd[0]]
+}
+
+/// The segment's share of the floors of E, ηH and jωA. Beside it, rounding the point's place is the larger error.
+#[inline(always)]
+fn segment_floors<S: Simd>(segment: &AnchoredSegment, gamma: [f32; 2], z: Lanes<S>, square: Lanes<S>) -> [Lanes<S>; 3] {
+    let beyond = (z.abs() - z.of(1.0)).max(z.of(0.0));
+    let gap_squared = beyond.mul_add(beyond, square);
+    let w = gap_squared.inverse_sqrt();
+    let mut size = z.of(4.0) * w.min(z.of(1.0));
+    if gamma[0] != 0.0 {
+        size = size * decay(gap_squared * w, gamma[0]);
+    }
+    let two_terms = size * (w + z.of(segment.kappa)) * w.mul_add(z.of(0.2), z.of(1.0));
+    let potential = size * z.of(segment.kappa * segment.current_floor);
+    [two_terms.mul_add(z.of(segment.charge_floor), potential), two_terms * z.of(segment.current_floor), potential]
+}
+
+/// Adds to `weak` the numbers of a strip's weak points, of which the strip's first is `first`.
+pub fn find_weak<S: Simd>(
+    simd: S,
+    problem: &Problem<'_>,
+    strip: &Strip,
+    first: usize,
+    count: usize,
+    weak: &mut Vec<usize>,
+) {
+    stage!(simd, {
+        for at in (0..count).step_by(Lanes::<S>::LEN) {
+            let mut margin = Lanes::<S>::splat(simd, 0.0);
+            for vector in problem.vectors() {
+                let mut largest = margin.of(0.0);
+                for plane in &strip.sums[vector] {
+                    largest = largest.max(plane.get(simd, at).abs());
+                }
+                margin = margin.min(largest - strip.floors[vector].get(simd, at));
+            }
+            if margin.any_below(0.0) {
+                let mut margins = [0.0; super::lanes::WIDEST];
+                margin.store(&mut margins, 0);
+                weak.extend((at..count).zip(margins).filter(|point| point.1 < 0.0).map(|point| first + point.0));
+            }
+        }
+    })
+}

@@ -1,0 +1,149 @@
+//! Wires in f64 SIMD, for points that share no anchor or are weak. Pieces are halved until lumps serve, however near.
+
+use super::doubles::{Phasor, exp2, lagging};
+use super::strip::STRIP;
+use crate::fields::conversion::{A, E, H};
+use crate::fields::problem::Problem;
+use crate::physics::filament::{Lump, Piece};
+use crate::physics::vector::{Real3, dot};
+use crate::physics::{Filament, Terms};
+use fearless_simd::prelude::*;
+use std::ops::Range;
+
+/// Points that share their pieces. No SIMD vector holds more, so every CPU divides the wires alike.
+const GROUP: usize = 8;
+
+/// The lumps of one piece, and a bit for each group of points that it serves.
+struct Batch {
+    filament: u32,
+    groups: u32,
+    lumps: Range<usize>,
+}
+
+/// What some points sum of the wires. The lumps are in the kernels' units, and each `step` has become a charge.
+#[derive(Default)]
+pub struct Division {
+    batches: Vec<Batch>,
+    lumps: Vec<Lump>,
+}
+
+impl Division {
+    /// For up to [`STRIP`] points.
+    pub fn new(problem: &Problem<'_>, points: &[(u32, Real3)]) -> Self {
+        const { assert!(STRIP <= GROUP * u32::BITS as usize) };
+        let (mut division, mut places) = (Self::default(), Vec::new());
+        for piece in problem.wires.whole() {
+            let cylindrical = points.iter().map(|&(_, point)| problem.wires.of(&piece).cylindrical(point));
+            places.clear();
+            places.extend(cylindrical.map(|(along, outward)| (along, dot(outward, outward))));
+            division.add(problem, piece, &places, u32::MAX >> (32 - points.len().div_ceil(GROUP)));
+        }
+        division
+    }
+
+    /// Adds `piece` for those of `groups` that its lumps can serve, and its halves for the others.
+    /// Each point's place is how far along the filament it lies, and its squared distance from the axis.
+    fn add(&mut self, problem: &Problem<'_>, piece: Piece, places: &[(f64, f64)], groups: u32) {
+        let (filament, middle, half) = (problem.wires.of(&piece), piece.middle(), piece.half_length());
+        let needed = |squared_gap: f64| {
+            filament.lumps_needed(&piece, (1.0 + squared_gap / (half * half)).sqrt(), &problem.wires.fine_goal)
+        };
+        let squared_gap = |&(along, square): &(f64, f64)| square + ((along - middle).abs() - half).max(0.0).powi(2);
+        let wanted = places.chunks(GROUP).enumerate().filter(|(group, _)| groups >> group & 1 == 1);
+        let gaps = wanted.map(|(group, places)| (group, places.iter().map(squared_gap).fold(f64::INFINITY, f64::min)));
+        let (served, count) = match needed(gaps.clone().map(|gap| gap.1).fold(f64::INFINITY, f64::min)) {
+            Some(count) => (groups, count),
+            None => {
+                let counts = gaps.filter_map(|(group, gap)| Some((1 << group, needed(gap)?)));
+                counts.fold((0, 0), |(served, most), (bit, count)| (served | bit, count.max(most)))
+            }
+        };
+        if served != 0 {
+            let (first, wave) = (self.lumps.len(), &problem.wave);
+            filament.lumps(&piece, count, |Lump { place, moment, step }| {
+                self.lumps.push(Lump { place, moment: moment * wave.strength, step: step * wave.charge_strength });
+            });
+            self.batches.push(Batch { filament: piece.filament, groups: served, lumps: first..self.lumps.len() });
+        }
+        for half in filament.halves(&piece).filter(|_| served != groups).into_iter().flatten() {
+            self.add(problem, half, places, groups & !served);
+        }
+    }
+
+    /// Adds to the `sums` of the points at `position`, the first of which has the number `first`.
+    #[inline(always)]
+    pub fn sum<S: Simd>(
+        &self,
+        problem: &Problem<'_>,
+        first: usize,
+        position: [S::f64s; 3],
+        sums: &mut [[Phasor<S>; 3]; 3],
+    ) {
+        for batch in self.batches.iter().filter(|batch| batch.groups >> (first / GROUP) & 1 == 1) {
+            let (filament, lumps) =
+                (&problem.wires.filaments[batch.filament as usize], &self.lumps[batch.lumps.clone()]);
+            match problem.model.terms == Terms::ALL {
+                true => add_lumps::<S, false>(problem, filament, lumps, position, sums),
+                false => add_lumps::<S, true>(problem, filament, lumps, position, sums),
+            }
+        }
+    }
+}
+
+/// `AS_DIPOLES` gives each lump a dipole's field in place of its charge's, as a choice of terms needs.
+#[inline(always)]
+fn add_lumps<S: Simd, const AS_DIPOLES: bool>(
+    problem: &Problem<'_>,
+    filament: &Filament,
+    lumps: &[Lump],
+    position: [S::f64s; 3],
+    sums: &mut [[Phasor<S>; 3]; 3],
+) {
+    let (simd, wave, along) = (position[0].token(), &problem.wave, filament.direction);
+    let (radiation, induction) =
+        (Phasor::of(simd, wave.factors[0] * wave.wavenumber.powi(2)), wave.factors[1].re * wave.wavenumber);
+    let mut out = position;
+    for (offset, start) in out.iter_mut().zip(filament.ends[0]) {
+        *offset -= start;
+    }
+    let z = out[2].mul_add(along[2], out[1].mul_add(along[1], out[0] * along[0]));
+    for (offset, along) in out.iter_mut().zip(along) {
+        *offset = z.mul_add(-along, *offset);
+    }
+    let square = out[2].mul_add(out[2], out[1].mul_add(out[1], out[0] * out[0]));
+
+    let [mut potential, mut around, mut across, mut lengthwise] = [Phasor::splat(simd, 0.0, 0.0); 4];
+    for lump in lumps {
+        let u = z - lump.place;
+        let r = u.mul_add(u, square).sqrt();
+        let w = r.recip();
+        let mut size = w;
+        if wave.halvings_per_metre > 0.0 {
+            size *= exp2::<S, 12>((r * -wave.halvings_per_metre).max(-900.0));
+        }
+        let spherical_wave = lagging::<S, 10>(r * wave.turns_per_metre).scaled(size);
+        let one_term = spherical_wave.times(radiation);
+        let two_terms = spherical_wave.scaled_add(w * induction, one_term);
+        let moment = Phasor::of(simd, lump.moment);
+        potential = one_term.times_add(moment, potential);
+        around = two_terms.scaled(w).times_add(moment, around);
+        let outward = if AS_DIPOLES {
+            let three_terms = spherical_wave.times_add(Phasor::of(simd, wave.factors[2]).scaled(w * w), two_terms);
+            let near = Phasor(three_terms.0 - one_term.0, three_terms.1 - one_term.1);
+            lengthwise = near.times_add(Phasor::of(simd, -lump.moment), lengthwise);
+            near.scaled_add(S::f64s::splat(simd, 2.0), three_terms).times(moment).scaled(u * w * w)
+        } else {
+            two_terms.scaled(w).times(Phasor::of(simd, lump.step))
+        };
+        across = Phasor(across.0 + outward.0, across.1 + outward.1);
+        lengthwise = outward.scaled_add(u, lengthwise);
+    }
+
+    let axial = Phasor(lengthwise.0 - potential.0, lengthwise.1 - potential.1);
+    for a in 0..3 {
+        let (b, c, direction) = ((a + 1) % 3, (a + 2) % 3, S::f64s::splat(simd, along[a]));
+        sums[E][a] = across.scaled_add(out[a], axial.scaled_add(direction, sums[E][a]));
+        sums[H][a] = around.scaled_add(out[c] * along[b] - out[b] * along[c], sums[H][a]);
+        sums[A][a] = potential.scaled_add(direction, sums[A][a]);
+    }
+}

@@ -1,0 +1,191 @@
+//! Wires as one box of points sees them: lumps for the pieces that are far, and whole segments for those that are near.
+
+use super::block::Bounds;
+use super::conversion::{A, E, H};
+use super::emitter::Wave;
+use crate::physics::filament::{Goal, Piece};
+use crate::physics::vector::{Real3, distance};
+use crate::physics::{Filament, Model, Terms};
+use std::array::from_fn;
+
+/// The bound on the error of lumps, as a part of their piece's local scale. It is below that of rounding.
+const TOLERANCE: f64 = 1e-6;
+/// The same in f64; and for dipoles, which cancel beside their wire.
+const FINE_TOLERANCES: (f64, f64) = (1e-10, 1e-14);
+/// The segment kernel takes as long as this many lumps.
+pub const SEGMENT_LOAD: usize = 5;
+/// It serves a piece of up to this many radians on each side of its middle.
+const SEGMENT_PHASE: f64 = 0.1;
+/// Its offsets are rounded to 1e-7 of the piece, so that may be only so many times as long as the box is wide.
+const SEGMENT_RADII: f64 = 8.0;
+/// The powers of a distance that it takes fit f32 if the piece is at least this part of the box's radius.
+const SHORTEST_SEGMENT: f64 = 1e-9;
+/// A shader's loop may count no further.
+const MOST_SEGMENTS: usize = 16_384;
+/// Within this part of a box's radius, a piece's field varies too much across the box for one floor to serve.
+const CLOSE: f64 = 0.4;
+/// Rounding in f32 stays under 1e-3 of a field whose largest part is above this share of the pieces' sizes.
+pub const WEAK: f64 = 1e-3;
+
+/// A model's filaments, images included.
+pub struct Wires<'a> {
+    pub filaments: &'a [Filament],
+    goal: Goal,
+    /// For the sum in f64.
+    pub fine_goal: Goal,
+    wavenumber: f64,
+}
+
+/// Whether the points of a box are those of the grid, or nodes to interpolate from. Nodes take only lumps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    Nodes,
+    Points,
+}
+
+/// How a piece is summed.
+#[derive(Clone, Copy)]
+enum Treatment {
+    Lumps(usize),
+    Segment,
+}
+
+/// What a block sums of the wires.
+#[derive(Default)]
+pub struct Parts {
+    /// Each piece, and how many lumps stand for it besides its end charges. A segment has none.
+    pub lumped: Vec<(Piece, usize)>,
+    /// Those lumps and end charges in all.
+    pub lumps: usize,
+    pub segments: Vec<Piece>,
+    pub floors: Floors,
+}
+
+/// For the sums of E, ηH and jωA: the size under which rounding may swamp them, as wires cancel each other.
+/// A point where one falls below its floor is *weak*, and is summed again in f64.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Floors([f64; 3]);
+
+impl<'a> Wires<'a> {
+    pub fn new(model: &'a Model, wavenumber: f64) -> Self {
+        let fine = if model.terms == Terms::ALL { FINE_TOLERANCES.0 } else { FINE_TOLERANCES.1 };
+        let [goal, fine_goal] = [TOLERANCE, fine].map(|tolerance| Goal::new(wavenumber, tolerance));
+        Self { filaments: &model.filaments, goal, fine_goal, wavenumber }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.filaments.is_empty()
+    }
+
+    pub fn whole(&self) -> impl Iterator<Item = Piece> {
+        self.filaments.iter().enumerate().map(|(number, filament)| filament.whole(number))
+    }
+
+    pub fn of(&self, piece: &Piece) -> &'a Filament {
+        &self.filaments[piece.filament as usize]
+    }
+
+    /// No more than the distance from `piece` to the box; and the sum of that from its two ends.
+    fn gaps(&self, piece: &Piece, bounds: &Bounds) -> (f64, f64) {
+        let (filament, half) = (self.of(piece), piece.half_length());
+        let ends: [Real3; 2] = piece.span.map(|place| filament.point(place));
+        let [first, last] = ends.map(|end| bounds.squared_gap(end).sqrt());
+        let around: Real3 = from_fn(|a| bounds.half_widths[a] + half * filament.direction[a].abs());
+        let between_boxes = Bounds { half_widths: around, ..*bounds }.squared_gap(filament.point(piece.middle()));
+        let place = filament.cylindrical(bounds.centre).0.clamp(piece.span[0], piece.span[1]);
+        let from_ball = distance(bounds.centre, filament.point(place)) - bounds.radius();
+        (between_boxes.sqrt().max(from_ball).max(0.5 * (first + last) - half), first + last)
+    }
+
+    /// Halves each of `pieces` that is nearer to the box than `reach`, until it is no longer than `longest`.
+    /// Gives each piece with its gap.
+    pub fn divided(&self, pieces: &[Piece], bounds: &Bounds, reach: f64, longest: f64) -> Vec<(Piece, f64)> {
+        let mut divided = Vec::with_capacity(pieces.len());
+        for piece in pieces {
+            self.of(piece).divide(*piece, &mut |piece| {
+                let gap = self.gaps(&piece, bounds).0;
+                let is_kept = gap >= reach || 2.0 * piece.half_length() <= longest;
+                divided.extend(is_kept.then_some((piece, gap)));
+                is_kept
+            });
+        }
+        divided
+    }
+
+    /// Divides `pieces` as the box needs, and gives `each` part with its gap.
+    fn treat(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, mut each: impl FnMut(Piece, Treatment, f64)) {
+        let radius = bounds.radius();
+        for piece in pieces {
+            let filament = self.of(piece);
+            filament.divide(*piece, &mut |piece| {
+                let ((gap, end_gaps), half) = (self.gaps(&piece, bounds), piece.half_length());
+                let spread = (gap * gap + half * half).sqrt().max(0.5 * end_gaps) / half;
+                let is_short = |wavenumber: f64| wavenumber.max(self.wavenumber) * half <= SEGMENT_PHASE;
+                let fits_kernel = stage == Stage::Points
+                    && half <= SEGMENT_RADII * radius
+                    && filament.segment_of(&piece).is_some_and(|own| is_short(own.current.wavenumber.l1_norm()));
+                let is_close = stage == Stage::Points && gap < CLOSE * radius;
+                let treatment = match if is_close { None } else { filament.lumps_needed(&piece, spread, &self.goal) } {
+                    Some(count) if count <= SEGMENT_LOAD + 1 || !fits_kernel => Treatment::Lumps(count),
+                    _ if fits_kernel => Treatment::Segment,
+                    _ => return false,
+                };
+                each(piece, treatment, gap);
+                true
+            });
+        }
+    }
+
+    /// As how many dipoles `pieces` weigh on the box, and how many segments are among them.
+    pub fn load(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage) -> (usize, usize) {
+        let (mut lumps, mut segments) = (0, 0);
+        self.treat(pieces, bounds, stage, |_, treatment, _| match treatment {
+            Treatment::Lumps(count) => lumps += count,
+            Treatment::Segment => segments += 1,
+        });
+        (lumps + SEGMENT_LOAD * segments, segments)
+    }
+
+    pub fn parts(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, wave: &Wave) -> Parts {
+        let (mut parts, radius, mut squares) = (Parts::default(), bounds.radius(), [0.0; 3]);
+        let mut is_beyond_f32 = false;
+        self.treat(pieces, bounds, stage, |piece, treatment, gap| {
+            let filament = self.of(&piece);
+            let count = match treatment {
+                Treatment::Lumps(count) => count,
+                Treatment::Segment => {
+                    is_beyond_f32 |= piece.half_length() < SHORTEST_SEGMENT * radius;
+                    parts.segments.push(piece);
+                    0
+                }
+            };
+            let given = filament.lumps_given(&piece, count);
+            parts.lumped.extend((given > 0).then_some((piece, count)));
+            parts.lumps += given;
+
+            let ([moment, step], r) = (filament.sizes(&piece), gap + radius + 0.5 * piece.half_length());
+            let (size, two_terms) = (wave.size_at(r), self.wavenumber + r.recip());
+            let potential = size * moment * self.wavenumber;
+            squares[E] += (potential + size * step / self.wavenumber * two_terms).powi(2);
+            squares[H] += (size * moment * two_terms).powi(2);
+            squares[A] += potential.powi(2);
+        });
+        parts.floors = Floors(squares.map(|square| WEAK * square.sqrt()));
+        if is_beyond_f32 || parts.segments.len() > MOST_SEGMENTS {
+            return Parts { floors: Floors([f64::INFINITY; 3]), ..Parts::default() };
+        }
+        parts
+    }
+}
+
+impl Floors {
+    /// Of both sets of pieces together. Their roundings are independent.
+    pub fn and(self, other: Self) -> Self {
+        Self(from_fn(|vector| self.0[vector].hypot(other.0[vector])))
+    }
+
+    /// As the kernels take them. A field under 1e-30 may be 0, so it is never weak.
+    pub fn narrow(self) -> [f32; 3] {
+        self.0.map(|floor| if floor < 1e-30 { 0.0 } else { floor.min(f32::MAX.into()) as f32 })
+    }
+}

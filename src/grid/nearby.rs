@@ -1,0 +1,182 @@
+//! Finding the points of a grid that lie near something, without looking at them all.
+
+use super::{Grid, Layout, Region};
+use crate::physics::vector::{Real3, add, distance, dot, length, scale, subtract};
+use std::array::from_fn;
+use std::ops::ControlFlow;
+
+/// So few points are looked at one by one.
+const FEW: usize = 32;
+
+/// Looks for the points that lie within some zones. It halves groups of points, and drops the zones that one misses.
+struct Search<'a, Gap, Found> {
+    grid: &'a Grid,
+    gap: Gap,
+    found: Found,
+}
+
+impl Grid {
+    /// Gives `found` the index and position of each point of `region` that is within one of `zones`, and that zone.
+    /// `gap` is how far a point is outside a zone.
+    pub(crate) fn find_within<Zone: Copy, Stop>(
+        &self,
+        region: Region,
+        zones: &[Zone],
+        gap: impl Fn(Zone, Real3) -> f64,
+        found: impl FnMut([usize; 3], Real3, Zone) -> ControlFlow<Stop>,
+    ) -> Option<Stop> {
+        if zones.is_empty() {
+            return None;
+        }
+        Search { grid: self, gap, found }.region(region, zones).break_value()
+    }
+
+    /// The offset of a point of `region` that is near `target`, and is `allowed`. On a Cartesian grid or in a list it
+    /// is the nearest, unless none around that is allowed.
+    pub(crate) fn nearest(&self, region: Region, target: Real3, allowed: impl Fn(usize) -> bool) -> Option<usize> {
+        let mut around = region;
+        while around.points() > FEW && self.axes().is_some() {
+            let halves = self.halves(around);
+            let [first, second] = halves.map(|half| distance(self.ball(half).0, target));
+            around = halves[usize::from(second < first)];
+        }
+        let mut nearest = (None, f64::INFINITY);
+        for (index, point) in self.located(around) {
+            let way = subtract(point, target);
+            if dot(way, way) < nearest.1 && allowed(region.offset(index)) {
+                nearest = (Some(region.offset(index)), dot(way, way));
+            }
+        }
+        nearest.0
+    }
+
+    fn located(&self, region: Region) -> impl Iterator<Item = ([usize; 3], Real3)> {
+        let along = move |a: usize| region.start[a]..region.start[a] + region.shape[a];
+        let indices = along(0).flat_map(move |i| along(1).flat_map(move |j| along(2).map(move |k| [i, j, k])));
+        indices.map(|index| (index, self.position(index)))
+    }
+
+    /// The middle point of a region of a grid that has axes, and how far the others reach along each axis, in m.
+    fn ball(&self, region: Region) -> (Real3, Real3) {
+        let centre = self.position(from_fn(|a| region.start[a] + region.shape[a] / 2));
+        let reach = |a: usize| self.axes().map_or(0.0, |axes| axes[a].step()) * (region.shape[a] / 2) as f64;
+        let is_angle = |a: usize| a > 0 && matches!(self.layout, Layout::Spherical(_));
+        (centre, from_fn(|a| if is_angle(a) { length(centre) * reach(a).to_radians() } else { reach(a) }))
+    }
+
+    fn halves(&self, region: Region) -> [Region; 2] {
+        let reaches = self.ball(region).1;
+        let axis = (0..3).filter(|&a| region.shape[a] > 1).max_by(|&a, &b| reaches[a].total_cmp(&reaches[b]));
+        let axis = axis.unwrap_or(0);
+        region.split(axis, region.shape[axis] / 2)
+    }
+}
+
+impl<Gap, Found> Search<'_, Gap, Found> {
+    fn region<Zone: Copy, Stop>(&mut self, region: Region, zones: &[Zone]) -> ControlFlow<Stop>
+    where
+        Gap: Fn(Zone, Real3) -> f64,
+        Found: FnMut([usize; 3], Real3, Zone) -> ControlFlow<Stop>,
+    {
+        let (centre, reaches) = self.grid.ball(region);
+        let radius = match self.grid.layout {
+            Layout::Cartesian(_) => length(reaches),
+            Layout::Spherical(_) => reaches.iter().sum(),
+            Layout::Listed(_) => return self.cloud(&mut Vec::from_iter(self.grid.located(region)), zones),
+        };
+        let near = self.touched(zones, centre, radius);
+        match region.points() {
+            _ if near.is_empty() => ControlFlow::Continue(()),
+            ..=FEW => self.look(self.grid.located(region), &near),
+            _ => self.grid.halves(region).into_iter().try_for_each(|half| self.region(half, &near)),
+        }
+    }
+
+    /// Listed points come in any order, so they are sorted as they are halved.
+    fn cloud<Zone: Copy, Stop>(&mut self, points: &mut [([usize; 3], Real3)], zones: &[Zone]) -> ControlFlow<Stop>
+    where
+        Gap: Fn(Zone, Real3) -> f64,
+        Found: FnMut([usize; 3], Real3, Zone) -> ControlFlow<Stop>,
+    {
+        let widen = |(low, high): (Real3, Real3), &(_, point): &(_, Real3)| {
+            (from_fn(|a| low[a].min(point[a])), from_fn(|a| high[a].max(point[a])))
+        };
+        let (low, high) = points.iter().fold((points[0].1, points[0].1), widen);
+        let near = self.touched(zones, scale(add(low, high), 0.5), 0.5 * distance(low, high));
+        // Sorting a point takes as long as trying it against several zones.
+        if points.len() <= FEW || near.len() <= 8 {
+            return self.look(points.iter().copied(), &near);
+        }
+        let axis = (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b]))).unwrap_or(0);
+        let half = points.len() / 2;
+        points.select_nth_unstable_by(half, |a, b| a.1[axis].total_cmp(&b.1[axis]));
+        let (first, second) = points.split_at_mut(half);
+        self.cloud(first, &near)?;
+        self.cloud(second, &near)
+    }
+
+    fn touched<Zone: Copy>(&self, zones: &[Zone], centre: Real3, radius: f64) -> Vec<Zone>
+    where
+        Gap: Fn(Zone, Real3) -> f64,
+    {
+        let radius = radius * (1.0 + 1e-9) + 4.0 * f64::EPSILON * length(centre);
+        zones.iter().copied().filter(|&zone| (self.gap)(zone, centre) <= radius).collect()
+    }
+
+    fn look<Zone: Copy, Stop>(
+        &mut self,
+        mut points: impl Iterator<Item = ([usize; 3], Real3)>,
+        zones: &[Zone],
+    ) -> ControlFlow<Stop>
+    where
+        Gap: Fn(Zone, Real3) -> f64,
+        Found: FnMut([usize; 3], Real3, Zone) -> ControlFlow<Stop>,
+    {
+        points.try_for_each(|(index, point)| {
+            let mut within = zones.iter().filter(|&&zone| (self.gap)(zone, point) < 0.0);
+            within.try_for_each(|&zone| (self.found)(index, point, zone))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Axis;
+
+    #[test]
+    fn the_searches_agree_with_looking_at_every_point() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let axis = |from, to, points| Axis::new(from, to, points).unwrap();
+        let cloud = (0..2000).map(|_| from_fn(|_| 2.0 * random.f64() - 1.0)).collect();
+        let grids = [
+            Grid::cartesian(axis(-1.0, 1.0, 41), Axis::at(0.1).unwrap(), axis(-1.0, 1.0, 30)),
+            Grid::points(cloud).unwrap(),
+            Grid::spherical(axis(0.0, 1.0, 5), axis(0.0, 180.0, 19), axis(0.0, 360.0, 24)).unwrap(),
+        ];
+        let mut total = 0;
+        for case in 0..150 {
+            let grid = &grids[case % 3];
+            let whole = Region { start: [0; 3], shape: grid.shape() };
+            let ball = |_| (from_fn(|_| 3.0 * random.f64() - 1.5), 0.3 * random.f64());
+            let balls: Vec<(Real3, f64)> = (0..1 + case % 40).map(ball).collect();
+            let gap = |(centre, radius), point| distance(centre, point) - radius;
+            let mut found = Vec::new();
+            grid.find_within(whole, &balls, gap, |index, _, _| {
+                found.push(index);
+                ControlFlow::<()>::Continue(())
+            });
+            found.sort_unstable();
+            found.dedup();
+            let within = grid.located(whole).filter(|&(_, point)| balls.iter().any(|&ball| gap(ball, point) < 0.0));
+            assert_eq!(found, Vec::from_iter(within.map(|(index, _)| index)), "case {case}");
+            total += found.len();
+
+            let away = |offset| distance(grid.position(whole.index(offset)), balls[0].0);
+            let least = (0..whole.points()).map(away).fold(f64::MAX, f64::min);
+            let nearest = away(grid.nearest(whole, balls[0].0, |_| true).unwrap());
+            assert!(nearest <= least + [0.07, 0.0, 0.5][case % 3], "case {case}: {nearest} for {least}");
+        }
+        assert!(total > 1000, "only {total} points were found");
+    }
+}

@@ -1,0 +1,188 @@
+//! A straight wire as the fields see it: a line of segments, each with a smooth current and the charge that goes with it.
+//!
+//! Where a current flows on into the next segment or wire it leaves no charge behind. So those charges are never
+//! formed, and nothing has to cancel: that is what keeps the field right beside a wire, and around a closed circuit.
+
+mod integral;
+mod junctions;
+mod piece;
+#[cfg(test)]
+mod tests;
+
+pub use junctions::join;
+pub use piece::{Goal, Lump, Piece};
+
+use super::vector::{Real3, distance, dot, length, scale, subtract};
+use num_complex::Complex64;
+use piece::Projections;
+
+/// Within this part of its length a point is on a filament, since f64 cannot place it well enough.
+const THINNEST: f64 = 1e-11;
+
+/// I(s) = value + slope × sin(βs) / β + bend × (1 - cos βs) / β², at the distance s from a segment's start.
+///
+/// That is NEC-2's constant, sine and cosine, in a form that does not cancel on a short segment. With β = 0 it is a
+/// parabola.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Current {
+    /// I in A, and its first and second derivatives by s, at s = 0.
+    pub value: Complex64,
+    pub slope: Complex64,
+    pub bend: Complex64,
+    /// β in rad/m.
+    pub wavenumber: Complex64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Segment {
+    /// Where it starts and ends, in m along its filament.
+    pub span: [f64; 2],
+    pub current: Current,
+}
+
+#[derive(Clone, Debug)]
+pub struct Filament {
+    pub ends: [Real3; 2],
+    pub direction: Real3,
+    pub length: f64,
+    /// Of the conductor around it, in m. The current stays on the axis.
+    pub radius: f64,
+    /// End to end, with a current that is continuous from one to the next.
+    pub segments: Vec<Segment>,
+    /// In m: from how near [`Model::dipoles`](super::Model::dipoles) must stand for it.
+    pub accurate_from: f64,
+    /// The step in the current at each end, in A, less what other wires take over. It leaves the charge j step / ω.
+    steps: [Complex64; 2],
+    /// Whether another wire meets each end.
+    is_joined: [bool; 2],
+    projections: Projections,
+}
+
+impl Current {
+    /// I and dI/ds at `s`.
+    #[inline]
+    pub fn at(&self, s: f64) -> [Complex64; 2] {
+        let beta = self.wavenumber;
+        if beta.im != 0.0 {
+            let (sin, cos) = ((beta * (0.5 * s)).sin(), (beta * (0.5 * s)).cos());
+            let chord = 2.0 * sin / beta;
+            return self.combine(chord * cos, 0.5 * chord * chord, 1.0 - 2.0 * sin * sin);
+        }
+        let (sin, cos) = (0.5 * beta.re * s).sin_cos();
+        let chord = if beta.re == 0.0 { s } else { 2.0 * sin / beta.re };
+        self.combine(chord * cos, 0.5 * chord * chord, 1.0 - 2.0 * sin * sin)
+    }
+
+    /// From sin(βs) / β, (1 - cos βs) / β² and cos βs.
+    #[inline]
+    fn combine<T: Copy>(&self, sine: T, versine: T, cosine: T) -> [Complex64; 2]
+    where
+        Complex64: std::ops::Mul<T, Output = Complex64>,
+    {
+        [self.value + self.slope * sine + self.bend * versine, self.slope * cosine + self.bend * sine]
+    }
+
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, slope: self.slope * factor, bend: self.bend * factor, ..self }
+    }
+}
+
+impl Segment {
+    /// I and dI/ds at `place`, in m along the filament.
+    #[inline]
+    pub fn at(&self, place: f64) -> [Complex64; 2] {
+        self.current.at(place - self.span[0])
+    }
+}
+
+impl Filament {
+    /// With free ends, which must differ. Each of `currents` comes with its segment's length, or any multiple of it.
+    pub fn new(ends: [Real3; 2], radius: f64, accurate_from: f64, currents: &[(f64, Current)]) -> Self {
+        let length = distance(ends[0], ends[1]);
+        let (total, mut done) = (currents.iter().map(|(share, _)| share).sum::<f64>(), 0.0);
+        let segment = |&(share, current): &(f64, Current)| {
+            let start = done;
+            done += share;
+            Segment { span: [start, done].map(|part| part / total * length), current }
+        };
+        let segments: Vec<Segment> = currents.iter().map(segment).collect();
+        Self {
+            ends,
+            direction: scale(subtract(ends[1], ends[0]), length.recip()),
+            length,
+            radius,
+            accurate_from,
+            steps: [segments[0].current.value, -segments[segments.len() - 1].at(length)[0]],
+            is_joined: [false; 2],
+            projections: Projections::new(segments.len()),
+            segments,
+        }
+    }
+
+    /// With every current times `factor`.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let scaled = |segment: &Segment| Segment { current: segment.current.scaled(factor), ..*segment };
+        Self {
+            segments: self.segments.iter().map(scaled).collect(),
+            steps: self.steps.map(|step| step * factor),
+            projections: Projections::new(self.segments.len()),
+            ..*self
+        }
+    }
+
+    /// Its mirror image in z = 0, with the current reversed.
+    pub fn mirrored(&self) -> Self {
+        let mirror = |[x, y, z]: Real3| [x, y, -z];
+        Self { ends: self.ends.map(mirror), direction: mirror(self.direction), ..self.scaled(-1.0) }
+    }
+
+    /// Lets the current flow on into a conductor at z = 0, from any end that lies there.
+    pub fn earth(&mut self) {
+        for end in (0..2).filter(|&end| self.ends[end][2].abs() <= junctions::MEETING * self.length) {
+            (self.steps[end], self.is_joined[end]) = (Complex64::ZERO, true);
+        }
+        self.projections = Projections::new(self.segments.len());
+    }
+
+    /// Whether its currents and charges can be squared.
+    pub fn is_finite(&self) -> bool {
+        let at_ends = self.segments.iter().flat_map(|segment| segment.span.map(|place| segment.at(place)));
+        at_ends.flatten().all(|value| (value * self.length.max(1.0)).norm_sqr().is_finite())
+    }
+
+    /// How far along the axis `point` lies, and the way from the axis to it.
+    #[inline]
+    pub fn cylindrical(&self, point: Real3) -> (f64, Real3) {
+        let offset = subtract(point, self.ends[0]);
+        let along = dot(offset, self.direction);
+        (along, subtract(offset, scale(self.direction, along)))
+    }
+
+    /// The place on it that is nearest to `point`, and the way from there to the point.
+    #[inline]
+    pub fn nearest(&self, point: Real3) -> (f64, Real3) {
+        let offset = subtract(point, self.ends[0]);
+        let place = dot(offset, self.direction).clamp(0.0, self.length);
+        (place, subtract(offset, scale(self.direction, place)))
+    }
+
+    #[inline]
+    pub fn distance(&self, point: Real3) -> f64 {
+        length(self.nearest(point).1)
+    }
+
+    /// Within this of its axis, a point counts as on it even if it has no radius.
+    pub fn resolution(&self) -> f64 {
+        THINNEST * self.length + 4.0 * f64::EPSILON * length(self.ends[0])
+    }
+
+    /// Whether `point` is inside the conductor, or within `tolerance` of the axis. A free end is cut off square.
+    pub fn contains(&self, point: Real3, tolerance: f64) -> bool {
+        let (place, way) = self.nearest(point);
+        let is_past_free_end = (place == 0.0 && !self.is_joined[0] || place == self.length && !self.is_joined[1])
+            && dot(way, self.direction).abs() > self.resolution();
+        // A point that is meant to lie on the surface must not round to inside it.
+        let radius = if is_past_free_end { 0.0 } else { self.radius - self.resolution() };
+        length(way) < radius.max(tolerance).max(self.resolution())
+    }
+}

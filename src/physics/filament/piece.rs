@@ -1,0 +1,210 @@
+//! Pieces of a filament, and the few points that stand for one from afar.
+//!
+//! A filament is halved, first between its segments and then within one, until each piece is far enough. The current
+//! and the charge of a piece are then lumped at the nodes of a Gauss rule.
+
+use super::{Filament, Segment, THINNEST};
+use crate::physics::dipole::magnitude;
+use crate::physics::vector::{Real3, add, scale};
+use crate::physics::{Dipole, gauss};
+use num_complex::Complex64;
+use std::array::from_fn;
+use std::f64::consts::E;
+use std::sync::OnceLock;
+
+/// The most lumps for one piece. With fewer than the least, small circuits would lose their leading multipoles.
+const MOST_LUMPS: usize = 16;
+const LEAST_LUMPS: usize = 3;
+
+/// Several whole segments of a filament, or any part of one.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    /// Its filament's number in the model.
+    pub filament: u32,
+    /// Its first segment, and the one after its last.
+    segments: [u32; 2],
+    /// In m along the filament.
+    pub span: [f64; 2],
+}
+
+/// A point's share of the current and the charge.
+#[derive(Clone, Copy, Debug)]
+pub struct Lump {
+    /// In m along the filament.
+    pub place: f64,
+    /// Of ∫ I ds, in A·m.
+    pub moment: Complex64,
+    /// Of ∫ dI, in A. The charge is j / ω times this.
+    pub step: Complex64,
+}
+
+/// How well lumps must stand for their piece.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    /// |k| in rad/m.
+    wavenumber: f64,
+    /// For each order of the error, that root of the tolerance.
+    roots: [f64; 2 * MOST_LUMPS],
+}
+
+/// The lumps of pieces that have several segments: by the segment at which the piece is halved, and by their number.
+#[derive(Clone, Debug)]
+pub struct Projections(Vec<OnceLock<Box<ByCount>>>);
+type ByCount = [OnceLock<Vec<Lump>>; MOST_LUMPS + 1];
+
+impl Projections {
+    pub fn new(segments: usize) -> Self {
+        Self(vec![OnceLock::new(); segments - 1])
+    }
+}
+
+impl Goal {
+    /// `tolerance` is a part of the piece's own local scale.
+    pub fn new(wavenumber: f64, tolerance: f64) -> Self {
+        Self { wavenumber, roots: from_fn(|order| tolerance.powf((order as f64).recip())) }
+    }
+}
+
+impl Piece {
+    pub fn middle(&self) -> f64 {
+        0.5 * (self.span[0] + self.span[1])
+    }
+
+    pub fn half_length(&self) -> f64 {
+        0.5 * (self.span[1] - self.span[0])
+    }
+
+    fn halfway_segment(&self) -> u32 {
+        self.segments[0].midpoint(self.segments[1])
+    }
+}
+
+impl Filament {
+    /// All of it, as the filament with this `number`.
+    pub fn whole(&self, number: usize) -> Piece {
+        Piece { filament: number as u32, segments: [0, self.segments.len() as u32], span: [0.0, self.length] }
+    }
+
+    /// The point at `place`, in m along it.
+    pub fn point(&self, place: f64) -> Real3 {
+        add(self.ends[0], scale(self.direction, place))
+    }
+
+    /// The segment that `piece` lies within, if it is only one.
+    pub fn segment_of(&self, piece: &Piece) -> Option<&Segment> {
+        (piece.segments[1] - piece.segments[0] == 1).then(|| &self.segments[piece.segments[0] as usize])
+    }
+
+    /// None for a piece so short that only points on the filament could need its halves.
+    pub fn halves(&self, piece: &Piece) -> Option<[Piece; 2]> {
+        let Piece { segments: [first, end], span: [from, to], .. } = *piece;
+        let (segments, place) = match piece.halfway_segment() {
+            _ if to - from < 0.01 * THINNEST * self.length => return None,
+            halfway if halfway == first => ([piece.segments; 2], piece.middle()),
+            halfway => ([[first, halfway], [halfway, end]], self.segments[halfway as usize].span[0]),
+        };
+        Some([0, 1].map(|half| Piece { segments: segments[half], span: [[from, place], [place, to]][half], ..*piece }))
+    }
+
+    /// Offers `take` the piece, and in turn the halves of each that it refuses.
+    pub fn divide(&self, piece: Piece, take: &mut impl FnMut(Piece) -> bool) {
+        if !take(piece) {
+            self.halves(&piece).into_iter().flatten().for_each(|half| self.divide(half, take));
+        }
+    }
+
+    /// How many lumps serve all points whose distances from the two ends of `piece` add up to `spread` times its
+    /// length, or more. None if no number does.
+    ///
+    /// Along the piece, the Legendre series of such a point's view falls as ρ⁻ᵐ for the ellipse ρ through the point
+    /// (Trefethen, *Approximation Theory and Approximation Practice*, Theorem 8.1), and that of a wave as
+    /// (e k h / 2m)ᵐ. Our own bound for their product is the sum of the two ratios, to the power m.
+    pub fn lumps_needed(&self, piece: &Piece, spread: f64, goal: &Goal) -> Option<usize> {
+        let geometry = 1.3 / (spread + (spread * spread - 1.0).max(0.0).sqrt());
+        let own = self.segment_of(piece).map(|segment| magnitude(segment.current.wavenumber));
+        let waves = 0.5 * E * (goal.wavenumber + own.unwrap_or(0.0)) * piece.half_length();
+        (LEAST_LUMPS..=MOST_LUMPS).find(|&count| {
+            // Gauss's rule doubles the order for a smooth current, of which a parabola takes two.
+            let order = if own.is_some() { 2 * count - 2 } else { count };
+            waves <= (goal.roots[order] - geometry) * order as f64
+        })
+    }
+
+    /// The charges at those ends of the filament that `piece` reaches.
+    pub fn end_charges(&self, piece: &Piece) -> impl Iterator<Item = Lump> + use<> {
+        let ends = [0.0, self.length].into_iter().zip(piece.span).zip(self.steps);
+        let charged = ends.filter(|&((end, place), step)| end == place && step != Complex64::ZERO);
+        charged.map(|((place, _), step)| Lump { place, moment: Complex64::ZERO, step })
+    }
+
+    /// How many [`Self::lumps`] gives.
+    pub fn lumps_given(&self, piece: &Piece, count: usize) -> usize {
+        count + self.segment_of(piece).map_or(0, |_| self.end_charges(piece).count())
+    }
+
+    /// Gives `each` the `count` lumps of `piece`, and any end charges that are not shared out among those.
+    #[inline]
+    pub fn lumps(&self, piece: &Piece, count: usize, mut each: impl FnMut(Lump)) {
+        if let Some(segment) = self.segment_of(piece) {
+            return sample(segment, piece.span, count).chain(self.end_charges(piece)).for_each(each);
+        }
+        let by_count = self.projections.0[piece.halfway_segment() as usize - 1].get_or_init(Box::default);
+        by_count[count].get_or_init(|| self.project(piece, count)).iter().for_each(|&lump| each(lump));
+    }
+
+    /// Lumps with the same first `count` Legendre moments as the piece, whose current need not be smooth.
+    fn project(&self, piece: &Piece, count: usize) -> Vec<Lump> {
+        let (middle, half) = (piece.middle(), piece.half_length());
+        let segments = &self.segments[piece.segments[0] as usize..piece.segments[1] as usize];
+        let samples = segments.iter().flat_map(|segment| {
+            let phase = magnitude(segment.current.wavenumber) * (segment.span[1] - segment.span[0]);
+            sample(segment, segment.span, (count / 2 + 3 + (2.0 * phase) as usize).min(gauss::MOST_NODES))
+        });
+        let mut moments = vec![[Complex64::ZERO; 2]; count];
+        for Lump { place, moment, step } in samples.chain(self.end_charges(piece)) {
+            for (sums, legendre) in moments.iter_mut().zip(gauss::legendre((place - middle) / half)) {
+                *sums = [sums[0] + moment * legendre, sums[1] + step * legendre];
+            }
+        }
+        let lump = |&(x, weight): &(f64, f64)| {
+            let share = |part: usize| {
+                let terms = moments.iter().zip(gauss::legendre(x)).enumerate();
+                terms.map(|(degree, (sums, legendre))| sums[part] * (legendre * (degree as f64 + 0.5) * weight)).sum()
+            };
+            Lump { place: middle + half * x, moment: share(0), step: share(1) }
+        };
+        gauss::rule(count).iter().map(lump).collect()
+    }
+
+    /// Roughly ∫ |I| ds and ∫ |dI| over `piece`.
+    pub fn sizes(&self, piece: &Piece) -> [f64; 2] {
+        let (half, mut sizes) = (piece.half_length(), [0.0; 2]);
+        for place in [-0.7, 0.4].map(|x| piece.middle() + x * half) {
+            let segments = &self.segments[piece.segments[0] as usize..piece.segments[1] as usize];
+            let values = segments[segments[1..].partition_point(|segment| segment.span[0] <= place)].at(place);
+            sizes = from_fn(|part| sizes[part] + half * magnitude(values[part]));
+        }
+        [sizes[0], sizes[1] + self.end_charges(piece).map(|lump| magnitude(lump.step)).sum::<f64>()]
+    }
+
+    /// Adds dipoles that stand for it from `gap` outwards. A dipole brings its own charges, so the ends need none.
+    pub fn add_dipoles(&self, gap: f64, goal: &Goal, dipoles: &mut Vec<Dipole>) {
+        self.divide(self.whole(0), &mut |piece| {
+            let count = self.lumps_needed(&piece, (gap / piece.half_length()).hypot(1.0), goal);
+            let add = |Lump { place, moment, .. }| {
+                let dipole = Dipole::electric(self.point(place), self.direction.map(|x| x * moment));
+                dipoles.extend((0.0 < place && place < self.length).then_some(dipole));
+            };
+            count.map(|count| self.lumps(&piece, count, add)).is_some()
+        });
+    }
+}
+
+/// A smooth current at the nodes of a Gauss rule.
+fn sample(segment: &Segment, [from, to]: [f64; 2], count: usize) -> impl Iterator<Item = Lump> {
+    let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
+    gauss::rule(count).iter().map(move |&(x, weight)| {
+        let [current, slope] = segment.at(middle + half * x);
+        Lump { place: middle + half * x, moment: current * (weight * half), step: slope * (weight * half) }
+    })
+}
