@@ -88,6 +88,10 @@ impl Antenna {
         Self { material: [permittivity, permeability, conductivity], ..self }
     }
 
+    pub(crate) fn has_wires(&self) -> bool {
+        self.sources.iter().any(|(source, _)| matches!(source, Source::Wire(_) | Source::Nec(_)))
+    }
+
     pub(crate) fn medium_at(&self, frequency: f64) -> Result<Medium> {
         let [permittivity, permeability, conductivity] = self.material;
         Medium::new(frequency, permittivity, permeability, conductivity)

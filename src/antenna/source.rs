@@ -58,7 +58,7 @@ pub struct Wire {
     pub(crate) distribution: Distribution,
     /// Where it is fed; by default, at its centre.
     pub(crate) feed: Option<Feed>,
-    /// The distance in m beyond which its dipoles must give the field of a smooth current.
+    /// Changes no field. From this distance in m outwards, [`Model::dipoles`](crate::Model::dipoles) stand for it.
     pub(crate) accurate_from: Option<f64>,
 }
 

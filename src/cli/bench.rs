@@ -23,7 +23,8 @@ const LEGEND: &str = "\
 Times are in ms, warm. `median` runs from the scene to the whole result in memory, and `spread` is the
 range of the runs. `kernel` is by the device's clock. `host` is planning, anchoring, uploading and
 verifying. The stages overlap. `pairs/s` counts sources times points, and `summed/s` only the pairs
-that were not interpolated. `error` is the worst at 4,096 points, as a part of the local scale.";
+that were not interpolated. `error` is the worst at 4,096 points, as a part of the local scale;
+for wires it is scaled so that its limit is 1e-5 too.";
 
 const COLUMNS: [&str; 12] = [
     "workload",

@@ -18,7 +18,7 @@ pub struct Measurement {
     pub seconds: Vec<f64>,
     /// Of the run that took the median time.
     pub report: Report,
-    /// The worst at a sample of points, as a part of the local scale.
+    /// The worst at a sample of points, as [`Report::worst_error`] is measured.
     pub error: f64,
     pub l2_error: f64,
 }
@@ -43,7 +43,7 @@ impl Measurement {
         let (model, grid, quantities) = workload.build()?;
         let (error, l2_error) = errors(&model, &grid, &quantities, &field);
         let measurement = Self {
-            sources: model.dipoles().len() as u64,
+            sources: model.source_count() as u64,
             bytes: 8 * quantities.len() as u64 * grid.point_count(),
             report: runs[runs.len() / 2].1.clone(),
             seconds: runs.into_iter().map(|(seconds, _)| seconds).collect(),
@@ -79,7 +79,7 @@ fn errors(model: &Model, grid: &Grid, quantities: &[Quantity], field: &Field) ->
             let (got, want) = (field.values(number).at(offset), exact.value(quantity));
             let (error, size, scale) = &mut sums[usize::from(quantity.unit() == "A/m")];
             (*error, *size, *scale) =
-                (*error + (got - want).norm_sqr(), *size + want.norm_sqr(), exact.local_scale(quantity));
+                (*error + (got - want).norm_sqr(), *size + want.norm_sqr(), exact.tolerance(quantity) / LIMITS.0);
         }
         Some(sums)
     };

@@ -1,9 +1,10 @@
 //! The standard workloads. They are ordinary scenes, for which the solver has no special paths.
 
-use hertzian::{Axis, Complex64, Dipole, Grid, Medium, Model, Quantity, Result};
+use clap::ValueEnum;
+use hertzian::{Antenna, Axis, Complex64, Dipole, Grid, Medium, Model, Quantity, Result, Wire};
 use std::f64::consts::TAU;
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Workload {
     /// one dipole; E_r, E_theta and H_phi at 256³ points
     Single,
@@ -11,31 +12,58 @@ pub enum Workload {
     Array,
     /// 1,024 dipoles; E and H at 2048² points
     Dense,
+    /// a Yagi of seven wires; E and H at 2048² points in its own plane
+    Yagi,
+    /// the same, a wavelength above that plane
+    YagiOff,
 }
+
+const CARTESIAN: &str = "E_x E_y E_z H_x H_y H_z";
+const YAGI_FREQUENCY: f64 = 145e6;
+/// Those of `examples/yagi.toml`: x and half of the length in m, the current in mA, and its phase in degrees.
+const YAGI_ELEMENTS: [[f64; 4]; 7] = [
+    [0.0, 0.51, 6.95, 137.0],
+    [0.4, 0.485, 25.02, 28.2],
+    [0.62, 0.466, 25.18, -100.9],
+    [1.1, 0.458, 18.33, 161.4],
+    [1.72, 0.452, 19.9, 37.3],
+    [2.42, 0.448, 18.69, -108.1],
+    [3.1, 0.442, 12.88, 110.2],
+];
 
 impl Workload {
     pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 
     pub fn build(self) -> Result<(Model, Grid, Vec<Quantity>)> {
-        let plane = |points| {
-            let side = Axis::new(-10.0, 10.0, points)?;
-            Ok((panel(), Grid::cartesian(side, side, Axis::at(1.0)?), "E_x E_y E_z H_x H_y H_z"))
+        let of_dipoles = |dipoles| Model::new(Medium::vacuum(299_792_458.0)?, dipoles);
+        let (model, grid, names) = match self {
+            Self::Single => {
+                let (side, along_z) = (Axis::new(-4.0, 4.0, 256)?, [0.0, 0.0, 1.0].map(Complex64::from));
+                let model = of_dipoles(vec![Dipole::electric([0.0; 3], along_z)])?;
+                (model, Grid::cartesian(side, side, side), "E_r E_theta H_phi")
+            }
+            Self::Array | Self::Dense => {
+                let side = Axis::new(-10.0, 10.0, if matches!(self, Self::Array) { 512 } else { 2048 })?;
+                (of_dipoles(panel())?, Grid::cartesian(side, side, Axis::at(1.0)?), CARTESIAN)
+            }
+            Self::Yagi | Self::YagiOff => {
+                let model = yagi().excite(YAGI_FREQUENCY)?.model().clone();
+                let height = Axis::at(if matches!(self, Self::Yagi) { 0.0 } else { model.medium().wavelength() })?;
+                (model, Grid::cartesian(Axis::new(-1.0, 4.0, 2048)?, Axis::new(-2.5, 2.5, 2048)?, height), CARTESIAN)
+            }
         };
-        let volume = || {
-            let (side, along_z) = (Axis::new(-4.0, 4.0, 256)?, [0.0, 0.0, 1.0].map(Complex64::from));
-            Ok((vec![Dipole::electric([0.0; 3], along_z)], Grid::cartesian(side, side, side), "E_r E_theta H_phi"))
-        };
-        let parts: Result<_> = match self {
-            Self::Single => volume(),
-            Self::Array => plane(512),
-            Self::Dense => plane(2048),
-        };
-        let (dipoles, grid, names) = parts?;
-        let quantities = names.split(' ').map(str::parse).collect::<Result<_>>()?;
-        Ok((Model::new(Medium::vacuum(299_792_458.0)?, dipoles)?, grid, quantities))
+        Ok((model, grid, names.split(' ').map(str::parse).collect::<Result<_>>()?))
     }
+}
+
+fn yagi() -> Antenna {
+    let element = |[x, half, milliamperes, phase]: [f64; 4]| {
+        Wire::new([x, -half, 0.0], [x, half, 0.0]).current(1e-3 * milliamperes).phase(phase)
+    };
+    let [first, others @ ..] = YAGI_ELEMENTS.map(element);
+    others.into_iter().fold(Antenna::new(first), Antenna::with)
 }
 
 /// 32 × 32 dipoles, half a metre apart in z = 0, with normally distributed complex moments.

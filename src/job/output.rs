@@ -122,6 +122,11 @@ impl<'a> Output<'a> {
         Stamp::new(self.folder, &self.names, &self.paths, self.origin)
     }
 
+    /// The release that wrote what is on disk.
+    pub fn release(&self) -> Option<String> {
+        self.store().map_or_else(|| self.stamp().release(), |store| store.release())
+    }
+
     pub fn state(&self) -> State {
         if !self.paths.iter().all(|path| path.exists()) {
             return State::Missing;

@@ -14,6 +14,9 @@ use crate::scene::Frame;
 use std::path::PathBuf;
 use std::time::Instant;
 
+/// The release whose wires were strings of dipoles.
+const OLDER_WIRES: &str = "0.1.0";
+
 /// What was made of one frame.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -85,6 +88,14 @@ pub fn frame(series: &Series, index: usize, solver: &Solver, progress: &dyn Fn(u
         publish(tasks, results)
     };
     let made = if tasks.is_empty() { Ok(()) } else { make() };
+    let is_replaced = |output| tasks.iter().any(|task| std::ptr::eq(task.output, output) && task.tiles.is_none());
+    let mut kept = share.outputs.iter().filter(|&output| frame.antenna.has_wires() && !is_replaced(output));
+    if kept.any(|output| output.release().is_some_and(|release| release == OLDER_WIRES)) {
+        written.report.warn(format!(
+            "the frames that release {OLDER_WIRES} left in this folder are kept, but came from its older wire model, \
+             which was wrong close to a wire and around closed circuits; to make them again, use a new folder"
+        ));
+    }
     advance(u64::MAX);
     // The plan spared the leftovers of shared stores, which other shards might have been starting from.
     for output in share.outputs.iter().filter(|_| share.divides_chunks()) {

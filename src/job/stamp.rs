@@ -39,11 +39,20 @@ impl<'a> Stamp<'a> {
     /// Whether the files on disk are those that this origin gave, in any release with the same format.
     pub fn holds(&self) -> bool {
         let compare = || {
-            let stored: Value = serde_json::from_slice(&fs::read(&self.path).ok()?).ok()?;
+            let stored = self.stored()?;
             let found = self.record(self.files.iter().map(PathBuf::as_path)).ok()?;
             Some(["format", "origin", "files"].iter().all(|key| stored[key] == found[key]))
         };
         compare().unwrap_or(false)
+    }
+
+    /// The release that wrote the record on disk.
+    pub fn release(&self) -> Option<String> {
+        self.stored()?["version"].as_str().map(str::to_owned)
+    }
+
+    fn stored(&self) -> Option<Value> {
+        serde_json::from_slice(&fs::read(&self.path).ok()?).ok()
     }
 
     /// The record of files that are about to be published.

@@ -83,10 +83,11 @@ impl Exact {
     pub fn tolerance(&self, quantity: Quantity) -> f64 {
         let (Fields { e, h, .. }, eta) = (self.fields, self.medium.impedance().norm());
         let field = norm(e) + eta * norm(h);
-        // For E, H and ωA: about its size, and its error. A wire is held to its own scale where that is less.
+        // For E, H and ωA: about its size, and its error. Where E is far weaker than ηH, or the reverse, wires are held
+        // to a few times its own scale instead.
         let [e, h, a] = [0, 1, 2].map(|vector| {
             let [dipoles, wires] = self.scales.map(|scales| scales[vector]);
-            let held_to = wires.min([field, field / eta, field][vector]);
+            let held_to = (3.0 * wires).min([field, field / eta, field][vector]);
             let error = DIPOLE_TOLERANCE * dipoles + WIRE_TOLERANCE.0 * held_to + WIRE_TOLERANCE.1 * wires;
             ((dipoles + held_to).max(error), error)
         });

@@ -23,6 +23,11 @@ impl Group {
         is_ours.then_some(Self(group))
     }
 
+    /// The release that started the store.
+    pub fn release(&self) -> Option<String> {
+        self.0["attributes"]["hertzian"]["version"].as_str().map(str::to_owned)
+    }
+
     /// Whether chunks of `dataset` belong in this store. Any release that writes the same format may add them.
     pub fn matches(&self, dataset: &Dataset<'_>) -> bool {
         let (mark, arrays) = (&self.0["attributes"]["hertzian"], &self.0["consolidated_metadata"]["metadata"]);

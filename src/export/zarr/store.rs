@@ -80,6 +80,11 @@ impl<'a> Store<'a> {
         Group::read(&self.path).is_some_and(|group| group.matches(&self.dataset))
     }
 
+    /// The release that started the store on disk, if that was from this very scene.
+    pub fn release(&self) -> Option<String> {
+        Group::read(&self.path).filter(|group| group.matches(&self.dataset))?.release()
+    }
+
     /// Whether something else lies in its place.
     pub fn is_stale(&self) -> bool {
         self.path.exists() && !self.is_current()

@@ -88,7 +88,7 @@ fn any_dipole(random: &mut Rng, position: Real3) -> Dipole {
 }
 
 /// The reference at every `stride`th point of a grid, or None on a source.
-/// If there are wires, the scales of E and H are their own sizes.
+/// If there are wires, the scale of E and of ηH is |E| + |ηH|, but at most five times its own size.
 struct Expected(Vec<(usize, Option<Fields>)>);
 
 impl Expected {
@@ -100,9 +100,10 @@ impl Expected {
                 || !model.ground.contains(point[2]) && model.wires().iter().any(|wire| grid.is_on_wire(point, wire));
             let held_to = |mut fields: Fields| {
                 if !model.wires().is_empty() {
+                    let (e, h, eta) = (norm(fields.e), norm(fields.h), model.medium.impedance().norm());
                     // Only an exact null is excused.
-                    fields.e_scale = norm(fields.e) + 1e-9 * fields.e_scale;
-                    fields.h_scale = norm(fields.h) + 1e-9 * fields.h_scale;
+                    fields.e_scale = e + (eta * h).min(4.0 * e) + 1e-9 * fields.e_scale;
+                    fields.h_scale = h + (e / eta).min(4.0 * h) + 1e-9 * fields.h_scale;
                 }
                 fields
             };

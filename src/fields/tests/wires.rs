@@ -1,4 +1,4 @@
-//! The contract for wires, over random bent ones. E and H are each held to their own size, which is stricter.
+//! The contract for wires, over random bent ones.
 
 use super::*;
 use crate::physics::vector::{add, direction, distance, scale};
