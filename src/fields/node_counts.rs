@@ -12,6 +12,8 @@ pub const SHELLS: usize = 14;
 /// The error bound allowed to one axis of one level, as a part of the local scale. The bound is
 /// some 50 times the true error of the worst dipole, so interpolation adds less than rounding does.
 const TOLERANCE: f64 = 5e-5;
+/// Lumps lie along a line, whose field is gentler than any one of theirs.
+const LUMP_TOLERANCE: f64 = 3e-4;
 const MOST_NODES: usize = 48;
 /// Rounding at a strong node must not swamp a weak point, so the field may decay by at most e³ across a box.
 const MOST_DECAY: f64 = 3.0;
@@ -26,18 +28,25 @@ pub struct Shells {
 }
 
 /// The shells worked out so far, by the shape of the box.
-#[derive(Default)]
-pub struct NodeCounts(Mutex<HashMap<[usize; 3], Shells>>);
+pub struct NodeCounts {
+    known: Mutex<HashMap<[usize; 3], Shells>>,
+    has_dipoles: bool,
+}
 
 impl NodeCounts {
+    /// Without dipoles there are only the lumps of wires, whose fields are less steep.
+    pub fn new(has_dipoles: bool) -> Self {
+        Self { known: Mutex::default(), has_dipoles }
+    }
+
     pub fn shells(&self, shape: [usize; 3], steps: Real3, wave: &Wave) -> Shells {
-        let mut known = locked(&self.0);
-        *known.entry(shape).or_insert_with(|| Shells::new(shape, steps, wave))
+        let mut known = locked(&self.known);
+        *known.entry(shape).or_insert_with(|| Shells::new(shape, steps, wave, self.has_dipoles))
     }
 }
 
 impl Shells {
-    fn new(shape: [usize; 3], steps: Real3, wave: &Wave) -> Self {
+    fn new(shape: [usize; 3], steps: Real3, wave: &Wave, has_dipoles: bool) -> Self {
         let half_widths: Real3 = std::array::from_fn(|a| 0.5 * (shape[a] - 1) as f64 * steps[a]);
         let widest = half_widths.into_iter().fold(0.0, f64::max);
         let gaps =
@@ -46,7 +55,7 @@ impl Shells {
         let counts = gaps.map(|gap| {
             let along = |a: usize| match shape[a] {
                 1 => Some(1),
-                points => match nodes(half_widths[a], gap, wave).min(points) {
+                points => match nodes(half_widths[a], gap, wave, has_dipoles).min(points) {
                     count @ ..=MOST_NODES => Some(count),
                     _ => None,
                 },
@@ -63,27 +72,30 @@ impl Shells {
     }
 }
 
-/// The nodes on an interval for a dipole at least `gap` from it.
+/// The nodes on an interval for a dipole, or else a lump, at least `gap` from it.
 ///
 /// A function that stays under M inside the Bernstein ellipse ρ is interpolated at n nodes to within
 /// 4Mρ^(1-n) / (ρ - 1). This tries ellipses that stop short of the dipole, and takes the best.
 /// The bound is Theorem 8.2 of Trefethen, *Approximation Theory and Approximation Practice*, there for nodes of the
 /// second kind.
-fn nodes(half_width: f64, gap: f64, wave: &Wave) -> usize {
+fn nodes(half_width: f64, gap: f64, wave: &Wave, is_dipole: bool) -> usize {
     let farthest = gap.hypot(2.0 * half_width);
     let decay = 2.0 * half_width * wave.halvings_per_metre * LN_2;
     let size_at = |r: f64| {
         let (u, [radiation, induction, statics]) =
             (1.0 / (wave.wavenumber * r), wave.factors.map(|factor| factor.norm()));
-        u * (radiation + u * (induction + u * statics))
+        u * (radiation + u * (induction + u * if is_dipole { statics } else { 0.0 }))
     };
+    let tolerance = if is_dipole { TOLERANCE } else { LUMP_TOLERANCE };
     let for_height = |height: f64| {
         let half_length = half_width.hypot(height);
         let rho = (half_length + height) / half_width;
         let nearest = (gap * gap - height * height).sqrt().min(gap + half_width - half_length);
         // Off the real axis the wave grows, the terms near their pole, and the direction n is longer than 1.
-        let growth = size_at(nearest) / size_at(farthest) * (gap * gap + height * height) / (nearest * nearest);
-        let log_bound = wave.wavenumber * height + decay + (4.0 * growth / (rho - 1.0) / TOLERANCE).ln();
+        // A dipole's field holds n twice, and a lump's once.
+        let directions = (gap * gap + height * height) / (nearest * nearest);
+        let growth = size_at(nearest) / size_at(farthest) * if is_dipole { directions } else { directions.sqrt() };
+        let log_bound = wave.wavenumber * height + decay + (4.0 * growth / (rho - 1.0) / tolerance).ln();
         1.0 + log_bound / rho.ln()
     };
     let fewest = [0.03, 0.06, 0.12, 0.2, 0.33, 0.5, 0.7, 0.85, 0.93].map(|part| for_height(part * gap));

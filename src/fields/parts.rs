@@ -3,17 +3,17 @@
 use super::block::Bounds;
 use super::conversion::{A, E, H};
 use super::emitter::Wave;
-use crate::physics::filament::{Goal, Piece};
-use crate::physics::vector::{Real3, distance};
+use crate::physics::filament::{Goal, MOST_LUMPS, Piece};
+use crate::physics::vector::{Real3, dot, length};
 use crate::physics::{Filament, Model, Terms};
 use std::array::from_fn;
 
-/// The bound on the error of lumps, as a part of their piece's local scale. It is below that of rounding.
-const TOLERANCE: f64 = 1e-6;
+/// The bound on the error of lumps, as a part of their piece's local scale. Their true error is like that of rounding.
+const TOLERANCE: f64 = 3e-6;
 /// The same in f64; and for dipoles, which cancel beside their wire.
 const FINE_TOLERANCES: (f64, f64) = (1e-10, 1e-14);
 /// The segment kernel takes as long as this many lumps.
-pub const SEGMENT_LOAD: usize = 5;
+pub const SEGMENT_LOAD: usize = 7;
 /// It serves a piece of up to this many radians on each side of its middle.
 const SEGMENT_PHASE: f64 = 0.1;
 /// Its offsets are rounded to 1e-7 of the piece, so that may be only so many times as long as the box is wide.
@@ -66,6 +66,45 @@ pub struct Parts {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Floors([f64; 3]);
 
+/// A box as it lies about a filament's axis, in m.
+struct Outlook {
+    /// Its points lie within `half_depth` of `middle` along the filament.
+    middle: f64,
+    half_depth: f64,
+    /// None is nearer to the axis than the root of this.
+    squared_gap: f64,
+}
+
+/// How near the points of a box come to a piece.
+#[derive(Clone, Copy)]
+struct Sight {
+    /// In m.
+    gap: f64,
+    /// As [`Filament::lumps_needed`] takes it.
+    spread: f64,
+}
+
+impl Outlook {
+    #[inline]
+    fn new(filament: &Filament, bounds: &Bounds) -> Self {
+        let (middle, outward) = filament.cylindrical(bounds.centre);
+        let extent = |[x, y, z]: Real3| dot([x.abs(), y.abs(), z.abs()], bounds.half_widths);
+        let from_axis = length(outward);
+        let gap = (from_axis - extent(outward) / from_axis.max(f64::MIN_POSITIVE)).max(0.0);
+        Self { middle, half_depth: extent(filament.direction), squared_gap: gap * gap }
+    }
+
+    #[inline]
+    fn of(&self, piece: &Piece) -> Sight {
+        let half = piece.half_length();
+        let past_middle = ((self.middle - piece.middle()).abs() - self.half_depth).max(0.0);
+        let to = |along: f64| (self.squared_gap + along * along).sqrt();
+        let to_nearer_end = to(past_middle - half);
+        let gap = if past_middle > half { to_nearer_end } else { to(0.0) };
+        Sight { gap, spread: 0.5 * (to_nearer_end + to(past_middle + half)) / half }
+    }
+}
+
 impl<'a> Wires<'a> {
     pub fn new(model: &'a Model, wavenumber: f64) -> Self {
         let fine = if model.terms == Terms::ALL { FINE_TOLERANCES.0 } else { FINE_TOLERANCES.1 };
@@ -85,55 +124,63 @@ impl<'a> Wires<'a> {
         &self.filaments[piece.filament as usize]
     }
 
-    /// No more than the distance from `piece` to the box; and the sum of that from its two ends.
-    fn gaps(&self, piece: &Piece, bounds: &Bounds) -> (f64, f64) {
-        let (filament, half) = (self.of(piece), piece.half_length());
-        let ends: [Real3; 2] = piece.span.map(|place| filament.point(place));
-        let [first, last] = ends.map(|end| bounds.squared_gap(end).sqrt());
-        let around: Real3 = from_fn(|a| bounds.half_widths[a] + half * filament.direction[a].abs());
-        let between_boxes = Bounds { half_widths: around, ..*bounds }.squared_gap(filament.point(piece.middle()));
-        let place = filament.cylindrical(bounds.centre).0.clamp(piece.span[0], piece.span[1]);
-        let from_ball = distance(bounds.centre, filament.point(place)) - bounds.radius();
-        (between_boxes.sqrt().max(from_ball).max(0.5 * (first + last) - half), first + last)
+    /// Offers `take` each of `pieces` and how the box sees it, and in turn the halves of each that it refuses.
+    #[inline]
+    fn divide(&self, pieces: &[Piece], bounds: &Bounds, mut take: impl FnMut(&Filament, Piece, Sight) -> bool) {
+        for of_one in pieces.chunk_by(|a, b| a.filament == b.filament) {
+            let filament = self.of(&of_one[0]);
+            let outlook = Outlook::new(filament, bounds);
+            of_one
+                .iter()
+                .for_each(|&piece| filament.divide(piece, &mut |piece| take(filament, piece, outlook.of(&piece))));
+        }
     }
 
-    /// Halves each of `pieces` that is nearer to the box than `reach`, until it is no longer than `longest`.
-    /// Gives each piece with its gap.
-    pub fn divided(&self, pieces: &[Piece], bounds: &Bounds, reach: f64, longest: f64) -> Vec<(Piece, f64)> {
-        let mut divided = Vec::with_capacity(pieces.len());
-        for piece in pieces {
-            self.of(piece).divide(*piece, &mut |piece| {
-                let gap = self.gaps(&piece, bounds).0;
-                let is_kept = gap >= reach || 2.0 * piece.half_length() <= longest;
-                divided.extend(is_kept.then_some((piece, gap)));
-                is_kept
-            });
-        }
+    /// Whether the segment kernel can take `piece`, for a box of this radius.
+    fn fits_kernel(&self, filament: &Filament, piece: &Piece, radius: f64) -> bool {
+        let is_short = |wavenumber: f64| wavenumber.max(self.wavenumber) * piece.half_length() <= SEGMENT_PHASE;
+        piece.half_length() <= SEGMENT_RADII * radius
+            && filament.segment_of(piece).is_some_and(|own| is_short(own.current.wavenumber.l1_norm()))
+    }
+
+    /// Halves those of `pieces` that are nearer to the box than `reach` and longer than it, so that their farther parts
+    /// can be interpolated. What blocks of `least_radius` will sum as one segment stays whole.
+    /// Gives each piece with its gap, and about how many lumps it takes.
+    pub fn divided(
+        &self,
+        pieces: &[Piece],
+        bounds: &Bounds,
+        reach: f64,
+        least_radius: f64,
+    ) -> Vec<(Piece, f64, usize)> {
+        let (mut divided, longest) = (Vec::with_capacity(pieces.len() + 4), 0.5 * bounds.radius());
+        self.divide(pieces, bounds, |filament, piece, sight| {
+            let is_kept = sight.gap >= reach
+                || piece.half_length() <= longest
+                || self.fits_kernel(filament, &piece, least_radius);
+            if is_kept {
+                let count = filament.lumps_needed(&piece, sight.spread, &self.goal);
+                divided.push((piece, sight.gap, count.unwrap_or(MOST_LUMPS)));
+            }
+            is_kept
+        });
         divided
     }
 
     /// Divides `pieces` as the box needs, and gives `each` part with its gap.
     fn treat(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, mut each: impl FnMut(Piece, Treatment, f64)) {
         let radius = bounds.radius();
-        for piece in pieces {
-            let filament = self.of(piece);
-            filament.divide(*piece, &mut |piece| {
-                let ((gap, end_gaps), half) = (self.gaps(&piece, bounds), piece.half_length());
-                let spread = (gap * gap + half * half).sqrt().max(0.5 * end_gaps) / half;
-                let is_short = |wavenumber: f64| wavenumber.max(self.wavenumber) * half <= SEGMENT_PHASE;
-                let fits_kernel = stage == Stage::Points
-                    && half <= SEGMENT_RADII * radius
-                    && filament.segment_of(&piece).is_some_and(|own| is_short(own.current.wavenumber.l1_norm()));
-                let is_close = stage == Stage::Points && gap < CLOSE * radius;
-                let treatment = match if is_close { None } else { filament.lumps_needed(&piece, spread, &self.goal) } {
-                    Some(count) if count <= SEGMENT_LOAD + 1 || !fits_kernel => Treatment::Lumps(count),
-                    _ if fits_kernel => Treatment::Segment,
-                    _ => return false,
-                };
-                each(piece, treatment, gap);
-                true
-            });
-        }
+        self.divide(pieces, bounds, |filament, piece, Sight { gap, spread }| {
+            let fits_kernel = stage == Stage::Points && self.fits_kernel(filament, &piece, radius);
+            let is_close = stage == Stage::Points && gap < CLOSE * radius;
+            let treatment = match if is_close { None } else { filament.lumps_needed(&piece, spread, &self.goal) } {
+                Some(count) if count <= SEGMENT_LOAD || !fits_kernel => Treatment::Lumps(count),
+                _ if fits_kernel => Treatment::Segment,
+                _ => return false,
+            };
+            each(piece, treatment, gap);
+            true
+        });
     }
 
     /// As how many dipoles `pieces` weigh on the box, and how many segments are among them.

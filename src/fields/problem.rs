@@ -70,7 +70,7 @@ impl<'a> Problem<'a> {
             wires: Wires::new(model, wave.wavenumber),
             wave,
             emitters: OnceLock::new(),
-            node_counts: NodeCounts::default(),
+            node_counts: NodeCounts::new(!model.radiators.is_empty()),
             source_index: OnceLock::new(),
             cancel,
             abandon: Cancel::default(),

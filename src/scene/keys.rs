@@ -73,11 +73,8 @@ const PHASE: Key = key("phase", &ANGLE, "Advances the phase of the current.").de
 const SIZE: Key = key("length", &Shape::Number(Dimension::Length, Sign::NotNegative), "A dipole's length.");
 const AREA: Key = key("area", &Shape::Number(Dimension::Area, Sign::NotNegative), "A loop's area, times its turns.");
 const KIND: Key = key("kind", &Shape::Choice(&["dipole", "loop"]), "What each element is.").default("\"dipole\"");
-const ACCURATE_FROM: Key = key(
-    "accurate_from",
-    &positive(Dimension::Length),
-    "The distance from a wire beyond which its dipoles must give the field of a smooth current.",
-);
+const ACCURATE_FROM: Key =
+    key("accurate_from", &positive(Dimension::Length), "Not needed: a wire's field is right at any distance.");
 
 const fn moment(shape: &'static Shape) -> Key {
     key("moment", shape, "A complex vector in A·m, or in A·m² for a loop, in place of direction, current and size.")

@@ -21,7 +21,7 @@ pub struct Nec {
     pub(crate) file: Arc<File>,
     /// Which solution to take, from 0, where the file has several at one frequency.
     pub(crate) solution: Option<usize>,
-    /// The distance in m beyond which its dipoles must give the field of a smooth current.
+    /// Changes no field. From this distance in m outwards, [`Model::dipoles`](crate::Model::dipoles) stand for it.
     pub(crate) accurate_from: Option<f64>,
 }
 

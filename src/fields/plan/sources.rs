@@ -5,14 +5,16 @@ use crate::fields::problem::Problem;
 use crate::physics::filament::Piece;
 use std::sync::Arc;
 
-/// About how many lumps a piece of wire takes, where the planner does not count them.
-pub const PIECE_LOAD: usize = 7;
+/// About how many lumps a wire takes from afar.
+const WIRE_LUMPS: usize = 7;
 
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     pub dipoles: Dipoles,
     /// Each block divides these further, as it needs.
     pub pieces: Arc<[Piece]>,
+    /// About how many lumps they take.
+    pub lumps: usize,
 }
 
 /// Some of a problem's emitters, in their order.
@@ -24,7 +26,8 @@ pub enum Dipoles {
 
 impl Sources {
     pub fn all(problem: &Problem<'_>) -> Self {
-        Self { dipoles: Dipoles::All(problem.emitters().len()), pieces: problem.wires.whole().collect() }
+        let (dipoles, lumps) = (Dipoles::All(problem.emitters().len()), WIRE_LUMPS * problem.wires.filaments.len());
+        Self { dipoles, pieces: problem.wires.whole().collect(), lumps }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -33,7 +36,7 @@ impl Sources {
 
     /// About as how many dipoles they weigh on a block.
     pub fn rough_load(&self) -> usize {
-        self.dipoles.len() + PIECE_LOAD * self.pieces.len()
+        self.dipoles.len() + self.lumps
     }
 }
 

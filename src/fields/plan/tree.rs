@@ -1,6 +1,6 @@
 //! Plans for Cartesian tiles: a tree of boxes, each source summed in the largest that it is far from.
 
-use super::sources::{Dipoles, PIECE_LOAD};
+use super::sources::Dipoles;
 use super::{Costs, Sources, Work};
 use crate::fields::Method;
 use crate::fields::block::{Bounds, LONGEST_SIDE};
@@ -8,6 +8,7 @@ use crate::fields::node_counts::{SHELLS, Shells};
 use crate::fields::parts::Stage;
 use crate::fields::problem::Problem;
 use crate::grid::{Axis, Region};
+use crate::physics::vector::length;
 use std::array::from_fn;
 
 const LARGEST_BLOCK: usize = 16_384;
@@ -51,11 +52,13 @@ struct Planner<'a> {
     axes: &'a [Axis; 3],
     costs: &'a Costs,
     method: Method,
+    /// About that of the smallest blocks, in m.
+    least_radius: f64,
 }
 
 /// Whether the grid is fine enough for its blocks to be worth their anchors.
 pub fn fills_blocks(problem: &Problem<'_>, axes: &[Axis; 3], costs: &Costs) -> bool {
-    let planner = Planner { problem, axes, costs, method: Method::Direct };
+    let planner = Planner::new(problem, axes, costs, Method::Direct);
     let mut region = Region { start: [0; 3], shape: problem.grid.shape() };
     while let Some(axis) = planner.too_wide(region) {
         region.shape[axis] /= 2;
@@ -64,7 +67,7 @@ pub fn fills_blocks(problem: &Problem<'_>, axes: &[Axis; 3], costs: &Costs) -> b
 }
 
 pub fn plan(problem: &Problem<'_>, axes: &[Axis; 3], region: Region, method: Method, costs: &Costs) -> Tree {
-    let planner = Planner { problem, axes, costs, method };
+    let planner = Planner::new(problem, axes, costs, method);
     let sources = Sources::all(problem);
     let heights = region.start[2]..region.start[2] + region.shape[2];
     let buried = heights.take_while(|&z| problem.model.ground.contains(axes[2].coordinate(z))).count();
@@ -86,7 +89,12 @@ impl Tree {
     }
 }
 
-impl Planner<'_> {
+impl<'a> Planner<'a> {
+    fn new(problem: &'a Problem<'a>, axes: &'a [Axis; 3], costs: &'a Costs, method: Method) -> Self {
+        let least_radius = 8.0 * length(axes.map(|axis| axis.step()));
+        Self { problem, axes, costs, method, least_radius }
+    }
+
     fn tree(&self, region: Region, sources: &Sources, inherited: Option<Inherited>) -> Tree {
         if let Some(axis) = self.too_wide(region) {
             return self.halve(region, axis, sources.rough_load(), |half| self.tree(half, sources, inherited));
@@ -94,8 +102,9 @@ impl Planner<'_> {
         // The last pass of an interpolation weighs a dozen nodes or more at each point.
         let few = sources.is_empty()
             || inherited.is_none() && (sources.rough_load() as f64) * self.costs.pair < 12.0 * self.costs.weight;
+        let smallest = if sources.pieces.is_empty() { SMALLEST_INTERPOLATED } else { SMALLEST_HALVED + 1 };
         let hurried = self.problem.check_cancelled().is_err();
-        if self.method == Method::Direct || few || region.points() < SMALLEST_INTERPOLATED || hurried {
+        if self.method == Method::Direct || few || region.points() < smallest || hurried {
             return self.direct(region, sources, inherited);
         }
         let shells =
@@ -146,10 +155,10 @@ impl Planner<'_> {
         let shell_of = |index| shell_at(bounds.squared_gap(dipoles.get(index, emitters).position));
         let in_shells: Vec<Option<u8>> = (0..dipoles.len()).map(shell_of).collect();
         // Of a wire that passes near, the parts that lie further off may still be taken here.
-        let pieces = wires.divided(&sources.pieces, &bounds, shells.gaps[2], 2.0 * bounds.radius());
-        let pieces = Vec::from_iter(pieces.into_iter().map(|(piece, gap)| (piece, shell_at(gap * gap))));
-        let loads = in_shells.iter().map(|&shell| (shell, 1)).chain(pieces.iter().map(|piece| (piece.1, PIECE_LOAD)));
-        let (shell, counts) = self.best_shell(region, shells, loads, inherited)?;
+        let pieces = wires.divided(&sources.pieces, &bounds, shells.gaps[1], self.least_radius);
+        let pieces = Vec::from_iter(pieces.into_iter().map(|(piece, gap, lumps)| (piece, shell_at(gap * gap), lumps)));
+        let loads = in_shells.iter().map(|&shell| (shell, 1)).chain(pieces.iter().map(|piece| (piece.1, piece.2)));
+        let (shell, counts) = self.best_shell(region, shells, loads, !pieces.is_empty(), inherited)?;
 
         let select = |far: bool| {
             let is_chosen = |own: Option<u8>| (own >= Some(shell as u8)) == far;
@@ -157,10 +166,11 @@ impl Planner<'_> {
             Sources {
                 dipoles: Dipoles::Some(chosen.map(|index| dipoles.number(index) as u32).collect()),
                 pieces: pieces.iter().filter(|piece| is_chosen(piece.1)).map(|piece| piece.0).collect(),
+                lumps: pieces.iter().filter(|piece| is_chosen(piece.1)).map(|piece| piece.2).sum(),
             }
         };
         let near = select(false);
-        let far = if near.is_empty() { sources.clone() } else { select(true) };
+        let far = if near.is_empty() && pieces.is_empty() { sources.clone() } else { select(true) };
         let gap = shells.gaps[shell].min(inherited.map_or(f64::MAX, |above| above.gap));
         let handed_down = Some(Inherited { counts, exact: from_fn(|a| counts[a] == region.shape[a]), gap });
         let inner = if near.is_empty() {
@@ -180,6 +190,7 @@ impl Planner<'_> {
         region: Region,
         shells: &Shells,
         loads: impl Iterator<Item = (Option<u8>, usize)>,
+        follows_wire: bool,
         inherited: Option<Inherited>,
     ) -> Option<(usize, [usize; 3])> {
         let (mut per_shell, mut all) = ([0_usize; SHELLS], 0);
@@ -192,10 +203,12 @@ impl Planner<'_> {
             let counts = shells.counts[shell.min(highest)]?;
             Some(from_fn(|a| if inherited.is_some_and(|above| above.exact[a]) { region.shape[a] } else { counts[a] }))
         };
-        // A source that is left to the halves is summed twice there, at somewhat fewer nodes.
+        // A source that is left to the halves is summed twice there, at somewhat fewer nodes. Along a wire each
+        // half has near pieces again, so it would put the source off as well, and nothing more would ever join.
+        let deferred = if follows_wire { 3.0 } else { 1.6 };
         let later = |shell: usize| {
             let nodes = counts_at(shell).map_or(usize::MAX, |counts| counts.iter().product());
-            let in_halves = 1.6 * (nodes.max(self.costs.least_nodes) as f64 * self.costs.pair + self.costs.anchor);
+            let in_halves = deferred * (nodes.max(self.costs.least_nodes) as f64 * self.costs.pair + self.costs.anchor);
             in_halves.min(region.points() as f64 * self.costs.pair)
         };
 
@@ -205,7 +218,8 @@ impl Planner<'_> {
             taken += per_shell[shell];
             avoided += per_shell[shell] as f64 * later(shell);
             // Waiting for the halves saves this step's overhead only if many more sources could join there.
-            let overhead = self.work(counts, 0, 0, inherited).cost * 1.5 * (taken as f64 / all as f64).powi(4);
+            let share = if follows_wire { 1.0 } else { taken as f64 / all as f64 };
+            let overhead = self.work(counts, 0, 0, inherited).cost * 1.5 * share.powi(4);
             let otherwise = (avoided + overhead).min((taken * region.points()) as f64 * self.costs.pair);
             let saving = otherwise - self.work(counts, self.costs.least_nodes, taken, inherited).cost;
             if saving > best_saving {

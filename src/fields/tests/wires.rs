@@ -131,6 +131,20 @@ fn where_wires_cancel() {
 }
 
 #[test]
+fn in_the_nulls_of_a_curtain() {
+    let mut margins = Margins::of_wires("the side lobes of 24 wires");
+    let current = Current { slope: TAU.into(), wavenumber: TAU.into(), ..Current::default() };
+    let ends = |n: u32| [0.0, 0.5].map(|z| [0.5 * f64::from(n % 8), 0.0, z + 0.6 * f64::from(n / 8)]);
+    let wires = (0..24).map(|n| Filament::new(ends(n), 0.0, 1.0, &[(1.0, current)])).collect();
+    let model = Model::with_wires(vacuum(), Vec::new(), wires).unwrap();
+    for seed in seeds(6) {
+        let random = &mut Rng::with_seed(seed);
+        let centre = scale(any_direction(random), decades(random, 0.5, 4.0));
+        margins.check(seed, &model, &box_grid(centre, decades(random, -1.5, -0.3), [201, 1, 181]));
+    }
+}
+
+#[test]
 fn far_from_the_origin_and_among_dipoles() {
     let mut margins = Margins::of_wires("wires 1e7 m from the origin, among dipoles");
     for seed in seeds(10) {

@@ -13,7 +13,7 @@ use std::f64::consts::E;
 use std::sync::OnceLock;
 
 /// The most lumps for one piece. With fewer than the least, small circuits would lose their leading multipoles.
-const MOST_LUMPS: usize = 16;
+pub const MOST_LUMPS: usize = 16;
 const LEAST_LUMPS: usize = 3;
 
 /// Several whole segments of a filament, or any part of one.
