@@ -13,7 +13,7 @@ use super::spec::Part;
 use super::target::{Context, Notes, Target};
 use crate::error::Result;
 use crate::parallel::in_order;
-use crate::physics::Vector;
+use crate::physics::{Model, Vector};
 use std::borrow::Cow;
 
 /// Points on the longer side of the plane that a streamed map's contours are found on.
@@ -93,7 +93,10 @@ impl Style {
         let is_phase = signal.part == Part::Phase;
         let usual = if is_phase { [-180.0, 180.0] } else { range.ends(signal.decibels, signal.is_signed()) };
         let shading = Shading { decibels: signal.decibels, range: spec.range.unwrap_or(usual) };
-        let palette = Palette::new(plan.colormap, !spec.bare || plan.has_overlay());
+        let mut palette = Palette::new(plan.colormap, !spec.bare || plan.has_overlay());
+        if !spec.bare && has_conductors(sampler.model) {
+            palette.show_sources_as_metal();
+        }
         let chart = (!spec.bare).then(|| {
             let title = labels::title(spec.title.as_deref(), labels::default_title(signal), sampler);
             let bar = ColourBar {
@@ -247,7 +250,14 @@ impl Slice<'_> {
         let mut legend: Vec<_> =
             notes.iter().filter(|note| note.0).map(|note| (Key::Note, Text::new(note.1))).collect();
         legend.extend(self.geometry.legend.iter().cloned());
-        legend.extend(meets_source.then(|| (Key::OnSource, Text::new("on a source"))));
+        let model = &self.context.solution.model;
+        let on_source = match (has_conductors(model), model.points().is_empty()) {
+            (true, true) => Some("conductor"),
+            (true, false) => Some("conductor or source"),
+            // The mark of a wire hides the points on it.
+            (false, only_wires) => (!only_wires || plane.is_spherical()).then_some("on a source"),
+        };
+        legend.extend(on_source.filter(|_| meets_source).map(|words| (Key::OnSource, Text::new(words))));
         if let Some(lines) = &self.lines {
             let name = match lines.vector {
                 Vector::S => Text::new("power flow"),
@@ -287,6 +297,10 @@ impl Slice<'_> {
         };
         levels.iter().zip(&spec.contours).map(contour).collect()
     }
+}
+
+fn has_conductors(model: &Model) -> bool {
+    model.wires().iter().any(|wire| wire.radius > 0.0)
 }
 
 fn moment(degrees: f64) -> Text {

@@ -159,7 +159,8 @@ impl<'a> Sampler<'a> {
             let exact = self.model.exact(point);
             let whole = if is_part { exact.local_scale(signal.quantity) } else { 0.0 };
             surroundings.extend((whole > 0.0).then_some(whole));
-            exact.channel(signal.ranged()).norm() <= NOISE * whole
+            // Inside a conductor the scale is NaN.
+            whole.is_nan() || exact.channel(signal.ranged()).norm() <= NOISE * whole
         });
         match surroundings.into_iter().reduce(f64::max) {
             Some(surroundings) if vanishes => Some(ValueRange::vanishing(surroundings)),

@@ -28,6 +28,11 @@ impl Palette {
         Self { colours, levels }
     }
 
+    /// For a figure whose points on a source are mostly inside conductors. This steel is in none of the maps either.
+    pub fn show_sources_as_metal(&mut self) {
+        self.colours[usize::from(Self::ON_SOURCE)] = Rgb([140, 156, 176]);
+    }
+
     /// The index of the grey nearest to `brightness`.
     pub const fn grey(brightness: u8) -> u8 {
         Self::BLACK + ((brightness as u32 * (Self::GREYS - 1) + 127) / 255) as u8

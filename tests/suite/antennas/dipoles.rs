@@ -99,7 +99,7 @@ fn impossible_sources_are_refused() {
         ("[[dipole]]\nlength = 1e200\ncurrent = 1e200", "too large"),
         ("[[dipole]]\nlength = 0.01\nposition = [1e200, 0, 0]", "not within"),
         ("[[wire]]\nfrom = [1, 0, 0]\nto = [1, 0, 0]", "`from` and `to`"),
-        ("[[wire]]\nfrom = [0, 0, 0]\nto = [1, 0, 0]\naccurate_from = 1e-300", "limit is 10000000"),
+        ("[[wire]]\nfrom = [0, 0, 0]\nto = [1e9, 0, 0]", "1.0e9 wavelengths long, but the limit is 1000000"),
         ("[[wire]]\nfrom = [0, 0, 0]\nto = [1e9, 0, 0]", "limit is 10000000"),
         ("[[array]]\nlength = 0.01\ncount = [2, 1, 1]\nspacing = [0, 1, 1]", "spacing"),
         ("[[array]]\nlength = 0.01\ncount = [1000, 1000, 11]\nspacing = [1, 1, 1]", "limit is 10000000"),
@@ -107,5 +107,21 @@ fn impossible_sources_are_refused() {
     ];
     for (keys, phrase) in cases {
         assert_refused(&scene(keys), &["scene.toml:", phrase]);
+    }
+}
+
+#[test]
+fn a_point_within_a_loops_own_size_gets_a_warning() {
+    let ring = Folder::with_scene("frequency = \"7 MHz\"\n\n[[loop]]\narea = 0.7854\ncurrent = 30");
+    probe(&ring, &[[0.0, 0.0, 0.5]], "H").exited(0, &["scene.toml:3", "within the loop's own size, 1 m"]);
+    assert_eq!(probe(&ring, &[[0.0; 3], [0.0, 0.0, 1.01]], "H").succeeded().stderr, "");
+
+    // Only the middle loop of the three is near the grid.
+    let row = scene(
+        "[[dipole]]\nlength = 0.01\n[[array]]\nkind = 'loop'\narea = 1e-4\ncount = [3, 1, 1]\nspacing = [1, 0, 0]\n\
+         [grid]\nx = { from = -0.1, to = 0.1, points = 21 }\ny = 0.005\nz = 0\n[[data]]\nfile = 'h.npy'\nquantities = ['H']",
+    );
+    for command in ["check", "run"] {
+        row.hertzian(&format!("{command} scene.toml")).exited(0, &["scene.toml:4", "own size, 0.0113 m"]);
     }
 }

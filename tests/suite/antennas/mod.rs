@@ -20,6 +20,8 @@ const ETA: f64 = MU * LIGHT;
 const K: f64 = TAU;
 const J: Complex64 = Complex64::I;
 
+const BACKENDS: [&str; 3] = ["reference", "cpu", "gpu"];
+
 type Point = [f64; 3];
 type Phasor = [Complex64; 3];
 
@@ -36,7 +38,20 @@ fn probe(folder: &Folder, points: &[Point], quantities: &str) -> Finished {
 /// E and H at each point, and the warnings.
 #[track_caller]
 fn fields_and_warnings(folder: &Folder, points: &[Point]) -> (Vec<[Phasor; 2]>, String) {
-    let finished = probe(folder, points, "E_x,E_y,E_z,H_x,H_y,H_z").succeeded();
+    fields_with_flags(folder, points, "")
+}
+
+/// E and H at each point, from one backend.
+#[track_caller]
+fn fields_on(backend: &str, folder: &Folder, points: &[Point]) -> Vec<[Phasor; 2]> {
+    let fields = fields_with_flags(folder, points, &format!("--backend {backend}")).0;
+    assert_eq!(fields.len(), points.len());
+    fields
+}
+
+#[track_caller]
+fn fields_with_flags(folder: &Folder, points: &[Point], flags: &str) -> (Vec<[Phasor; 2]>, String) {
+    let finished = probe(folder, points, &format!("E_x,E_y,E_z,H_x,H_y,H_z {flags}")).succeeded();
     let read =
         |line: &Value| ["E", "H"].map(|field| ["x", "y", "z"].map(|axis| complex(&line[format!("{field}_{axis}")])));
     (finished.json().iter().map(read).collect(), finished.stderr)

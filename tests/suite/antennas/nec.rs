@@ -25,15 +25,16 @@ pub fn rows(output: &str, heading: &str) -> Vec<Vec<f64>> {
     tables.flat_map(|table| table.lines().map(numbers).skip_while(Option::is_none).map_while(|row| row)).collect()
 }
 
-/// Forty points above `lowest` whose nearest wire is `distance` away.
-fn points_at(output: &str, distance: f64, lowest: f64) -> Vec<Point> {
+/// Forty points above `lowest` that are `distance` from the nearest wire, given the radius of each.
+fn points_at(output: &str, distance: impl Fn(f64) -> f64, lowest: f64) -> Vec<Point> {
     let segments = rows(output, "SEGMENTATION DATA");
     let gap = |point: Point, row: &Vec<f64>| {
         let axis = spherical(1.0, 90.0 - row[5], row[6]);
         let along = (0..3).map(|i| (point[i] - row[1 + i]) * axis[i]).sum::<f64>().clamp(-row[4] / 2.0, row[4] / 2.0);
         (0..3).map(|i| (point[i] - row[1 + i] - along * axis[i]).powi(2)).sum::<f64>().sqrt()
     };
-    let short = |point: Point| distance - segments.iter().map(|row| gap(point, row)).fold(f64::MAX, f64::min);
+    let short = |point: Point| segments.iter().map(|row| distance(row[7]) - gap(point, row)).fold(f64::MIN, f64::max);
+    let least = segments.iter().map(|row| distance(row[7])).fold(f64::MAX, f64::min);
     let mut random = fastrand::Rng::with_seed(1);
     let candidates = std::iter::repeat_with(|| {
         let (row, away) =
@@ -44,7 +45,7 @@ fn points_at(output: &str, distance: f64, lowest: f64) -> Vec<Point> {
         };
         (0..20).fold(from_fn(|i| row[1 + i]), step).map(|x: f64| (x * 1e7).round() / 1e7)
     });
-    candidates.filter(|&point| short(point).abs() < 1e-3 * distance && point[2] > lowest).take(40).collect()
+    candidates.filter(|&point| short(point).abs() < 1e-3 * least && point[2] > lowest).take(40).collect()
 }
 
 /// `model` is a deck's cards without its request and its end.
@@ -54,16 +55,27 @@ fn assert_agrees(model: &str, megahertz: f64) {
     let model = format!("CE\n{model}\nFR 0 1 0 0 {megahertz} 0\n");
     let geometry = nec2c(&folder, &format!("{model}EN\n"));
     let lowest = if model.contains("GN 1") { 0.0 } else { f64::MIN };
-    // A third and a fifth of the 3% and 1% that are promised, so that a lost detail of the current shows.
-    for (wavelengths, tolerance) in [(0.05, 0.01), (0.25, 0.002)] {
-        let points = points_at(&geometry, wavelengths * 299.8 / megahertz, lowest);
+    // Radii and wavelengths from the wires, and the error allowed at each point.
+    for (radii, wavelengths, tolerance) in [(5.0, 0.0, 0.01), (20.0, 0.0, 0.01), (5.0, 0.05, 0.01), (5.0, 0.25, 0.002)]
+    {
+        // Where nec2c prints a radius as 0, it does not print the wire's place to within five of them either.
+        if wavelengths == 0.0 && rows(&geometry, "SEGMENTATION DATA").iter().any(|row| row[7] == 0.0) {
+            continue;
+        }
+        let points = points_at(&geometry, |radius| (radii * radius).max(wavelengths * 299.8 / megahertz), lowest);
         let requests =
             points.iter().flat_map(|[x, y, z]| ["NE", "NH"].map(|card| format!("{card} 0 1 1 1 {x} {y} {z}\n")));
         let output = nec2c(&folder, &format!("{model}{}EN\n", requests.collect::<String>()));
         let phasor = |row: &Vec<f64>| from_fn(|i| Complex64::from_polar(row[3 + 2 * i], row[4 + 2 * i].to_radians()));
         let [e, h] = ["NEAR ELECTRIC FIELDS", "NEAR MAGNETIC FIELDS"].map(|heading| rows(&output, heading));
         let want: Vec<[Phasor; 2]> = e.iter().zip(&h).map(|(e, h)| [phasor(e), phasor(h)]).collect();
-        assert_same_fields(&fields(&folder, &points), &want, tolerance);
+        let got = fields(&folder, &points);
+        assert_same_fields(&got, &want, tolerance);
+        for ((got, want), point) in got.iter().zip(&want).zip(&points) {
+            let error = |field: usize| norm(&from_fn::<_, 3, _>(|i| got[field][i] - want[field][i]));
+            let error = error(0).max(ETA * error(1)) / (norm(&want[0]) + ETA * norm(&want[1]));
+            assert!(error <= tolerance, "{radii} radii, {wavelengths} λ, at {point:?}: the error is {error:e}");
+        }
     }
 }
 
@@ -110,5 +122,20 @@ fn the_figures_of_a_deck_are_those_that_nec2c_prints() {
     assert_close(real(&figures["directivity"]), 10_f64.powf(gain.unwrap().parse::<f64>().unwrap() / 10.0), 0.01);
     assert_eq!([real(&figures["theta"]), real(&figures["phi"])], [90.0, 0.0]);
     let line = folder.hertzian("check scene.toml --json").succeeded().json().remove(0);
-    assert!(real(&line["sources"]) <= 147.0, "more dipoles than segments: {line}");
+    assert_eq!(line["sources"], 147);
+}
+
+#[test]
+fn the_yagi_has_its_field_beside_an_element_and_none_inside_it() {
+    let folder = Folder::with_scene("[[nec]]\nfile = \"deck.nec\"");
+    folder.write("deck.nec", YAGI);
+    for backend in BACKENDS {
+        let points = [0.01, 0.02, 0.05, 0.003, 0.0029].map(|z| [0.62, 0.2, z]);
+        let lines = probe(&folder, &points, &format!("E,H --backend {backend}")).succeeded().json();
+        for (line, (e, h)) in lines.iter().zip([(84.21, 0.2894), (42.02, 0.1447), (16.57, 0.05791)]) {
+            assert_close(real(&line["E"]), e, 2e-3);
+            assert_close(real(&line["H"]), h, 2e-3);
+        }
+        assert_eq!([&lines[3]["on_source"], &lines[4]["on_source"]], [false, true]);
+    }
 }

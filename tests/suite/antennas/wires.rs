@@ -20,7 +20,7 @@ fn slanted(half: f64, keys: &str) -> Folder {
 
 /// ρ and z of points at `distance` from a wire: all along it, and round an end.
 fn around(half: f64, distance: f64) -> Vec<[f64; 2]> {
-    let side = (-80..=80).map(|step| [distance, half * f64::from(step) / 80.0]);
+    let side = (-20..=20).map(|step| [distance, half * f64::from(step) / 20.0]);
     side.chain([0.02, 0.5, 1.0].map(|angle: f64| [distance * angle.sin(), half + distance * angle.cos()])).collect()
 }
 
@@ -37,37 +37,77 @@ fn sinusoidal(half: f64, [rho, z]: [f64; 2], k: Complex64) -> [Phasor; 2] {
     [from_fn(|i| ETA * K / k * (e_rho * AXES[0][i] + e_z * AXES[2][i])), AXES[1].map(|x| h_phi * x)]
 }
 
+/// Holds every backend to the contract, at each of `distances` from the wire.
 #[track_caller]
-fn assert_sinusoidal(half: f64, keys: &str, distance: f64, k: Complex64) {
-    let local = around(half, distance);
+fn assert_sinusoidal(half: f64, keys: &str, distances: &[f64], k: Complex64) {
+    let (folder, eta) = (slanted(half, keys), ETA * K / k.norm());
+    let local: Vec<[f64; 2]> = distances.iter().flat_map(|&distance| around(half, distance)).collect();
     let points: Vec<Point> = local.iter().map(|&[rho, z]| place(rho, z)).collect();
-    for ([e, h], &at) in fields(&slanted(half, keys), &points).into_iter().zip(&local) {
-        let want = sinusoidal(half, at, k);
-        assert_near(&e, &want[0], 1e-3);
-        assert_near(&h, &want[1], 1e-3);
-    }
-}
-
-#[test]
-fn a_sinusoidal_wire_has_the_field_of_a_filament_from_a_fiftieth_of_a_wavelength() {
-    for half in [0.01, 0.1, 0.25, 0.5, 0.625, 0.75, 2.6] {
-        for distance in [0.02, 0.1, 3.0] {
-            assert_sinusoidal(half, "", distance, K.into());
+    for backend in BACKENDS {
+        for (got, &at) in fields_on(backend, &folder, &points).into_iter().zip(&local) {
+            let want = sinusoidal(half, at, k);
+            let error = |field: usize| norm(&from_fn::<_, 3, _>(|i| got[field][i] - want[field][i]));
+            let error = (error(0) + eta * error(1)) / (norm(&want[0]) + eta * norm(&want[1]));
+            assert!(error <= 1e-3, "{backend}, half {half}, at {at:?}: the error is {error:e}");
         }
     }
 }
 
 #[test]
-fn accurate_from_serves_the_distance_that_it_names() {
-    for distance in [0.001, 0.2, 5.0] {
-        assert_sinusoidal(0.25, &format!("accurate_from = {distance}"), distance, K.into());
+fn a_sinusoidal_wire_has_the_field_of_a_filament_at_any_distance() {
+    for half in [0.01, 0.25, 0.5, 0.625, 2.6] {
+        assert_sinusoidal(half, "", &[1e-5, 3e-4, 0.02, 3.0], K.into());
+    }
+}
+
+#[test]
+fn accurate_from_changes_no_field() {
+    let points = [place(1e-4, 0.1), place(1.0, 0.3)];
+    for distance in [1e-300, 0.001, 5.0] {
+        let with_key = slanted(0.25, &format!("accurate_from = {distance:e}"));
+        assert_eq!(fields(&with_key, &points), fields(&slanted(0.25, ""), &points));
     }
 }
 
 #[test]
 fn a_wire_in_a_lossy_medium_takes_its_complex_wavenumber() {
     let k = K * Complex64::new(2.0, -0.02 * ETA / K).sqrt();
-    assert_sinusoidal(0.2, "[medium]\npermittivity = 2\nconductivity = 0.02", 0.02, k);
+    assert_sinusoidal(0.2, "[medium]\npermittivity = 2\nconductivity = 0.02", &[1e-5, 0.02], k);
+}
+
+#[test]
+fn a_monopole_is_half_of_a_dipole_right_down_to_its_foot() {
+    let monopole = scene("ground = \"pec\"\n[[wire]]\nfrom = [0, 0, 0]\nto = [0, 0, 0.3]\nfeed = \"from\"");
+    let dipole = scene("[[wire]]\nfrom = [0, 0, -0.3]\nto = [0, 0, 0.3]");
+    for point in [[1e-5, 0.0, 0.0], [0.0, 2e-5, 1e-5], [0.2, 0.1, 0.4]] {
+        for backend in BACKENDS {
+            assert_same_fields(&fields_on(backend, &monopole, &[point]), &fields(&dipole, &[point]), 1e-4);
+        }
+    }
+}
+
+/// A square of 1 m with 1 A, about the z axis.
+fn circuit(frequency: f64) -> Folder {
+    let corners = [[0.5, 0.5], [-0.5, 0.5], [-0.5, -0.5], [0.5, -0.5], [0.5, 0.5]].map(|[x, y]| [x, y, 0.0]);
+    let side =
+        |ends: &[Point]| format!("[[wire]]\nfrom = {:?}\nto = {:?}\ndistribution = 'uniform'\n", ends[0], ends[1]);
+    Folder::with_scene(&format!("frequency = {frequency}\n{}", corners.windows(2).map(side).collect::<String>()))
+}
+
+#[test]
+fn a_closed_circuit_has_no_charge_at_mains_frequency() {
+    // ∫ ds / R along a side, from a point that lies `along` it and `apart` from it.
+    let side = |along: f64, apart: f64| ((0.5 - along) / apart).asinh() + ((0.5 + along) / apart).asinh();
+    let points = [[1.0, 0.2, 0.1], [0.5, 0.1, 1e-4], [-0.501, 0.501, 0.0], [300.0, -400.0, 2000.0]];
+    for (frequency, backend) in [50.0, 1e3].into_iter().flat_map(|hertz| BACKENDS.map(|backend| (hertz, backend))) {
+        for ([e, _], [x, y, z]) in fields_on(backend, &circuit(frequency), &points).into_iter().zip(points) {
+            let pair = |along, across: f64| side(along, (across + 0.5).hypot(z)) - side(along, (across - 0.5).hypot(z));
+            let factor = -J * frequency * MU / 2.0;
+            assert_near(&e, &[factor * pair(x, y), -factor * pair(y, x), 0.0.into()], 1e-3);
+        }
+    }
+    let power = ETA * (K * 50.0 / LIGHT).powi(4) / (12.0 * PI);
+    assert_close(real(&figures(&circuit(50.0), "")["power"]), power, 1e-3);
 }
 
 #[test]
@@ -127,24 +167,21 @@ fn a_quarter_wave_monopole_has_half_the_resistance_and_twice_the_directivity() {
 }
 
 #[test]
-fn points_nearer_than_the_dipoles_serve_get_a_warning_that_helps() {
-    let grid = |y: f64| {
-        format!(
-            "[[wire]]\nfrom = [0, 0, -0.25]\nto = [0, 0, 0.25]\n[[data]]\nfile = \"e.npy\"\nquantities = [\"E\"]\n\
-             [grid]\nx = {{ from = -1, to = 1, points = 21 }}\ny = {y}\nz = {{ from = -1, to = 1, points = 21 }}"
-        )
-    };
-    assert_eq!(scene(&grid(0.02)).hertzian("check scene.toml").succeeded().stderr, "");
-    scene(&grid(0.0)).hertzian("run scene.toml").exited(0, &["scene.toml:2", "than 0.02 m", "on the wire itself"]);
-    let near = scene(&grid(0.005));
-    let warning = near.hertzian("run scene.toml").exited(0, &["than 0.02 m"]).stderr;
-    let advice = warning.split("accurate_from = ").nth(1).and_then(|rest| rest.split(' ').next()).unwrap();
-    assert_eq!(near.hertzian(&format!("check scene.toml --set wire.0.accurate_from={advice}")).succeeded().stderr, "");
-    probe(&slanted(0.25, ""), &[place(0.0, 0.26)], "E").exited(0, &["than 0.02 m"]);
+fn a_grid_through_a_wire_is_on_a_source_only_along_it() {
+    let folder = scene(
+        "[[wire]]\nfrom = [0, 0, -0.25]\nto = [0, 0, 0.25]\n[[data]]\nfile = \"e.npy\"\nquantities = [\"E\"]\n\
+         [grid]\nx = { from = -1, to = 1, points = 201 }\ny = 0\nz = { from = -1, to = 1, points = 201 }",
+    );
+    for backend in BACKENDS {
+        let finished = folder.hertzian(&format!("run scene.toml --json --backend {backend}")).succeeded();
+        let line = &finished.json()[0];
+        assert_eq!((real(&line["on_source"]), real(&line["sources"]), &*finished.stderr), (51.0, 2.0, ""));
+    }
 }
 
 #[test]
-fn a_half_wave_wire_takes_under_a_hundred_dipoles() {
-    let line = slanted(0.25, "").hertzian("check scene.toml --json").succeeded().json().remove(0);
-    assert!((20.0..100.0).contains(&real(&line["sources"])), "{line}");
+fn a_sphere_that_cuts_a_wire_has_no_flux() {
+    let folder = scene("[[wire]]\nfrom = [0, 0, -0.25]\nto = [0, 0, 0.25]");
+    folder.hertzian("radiation scene.toml --radius 0.1").exited(2, &["passes within 0.0e0 m of a source"]);
+    assert_close(complex(&figures(&folder, "--radius 0.26")["complex_power"]).re, 73.079 / 2.0, 1e-4);
 }

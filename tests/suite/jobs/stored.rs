@@ -59,3 +59,18 @@ fn a_stored_volume_takes_further_chunks() {
     assert_eq!(folder.hertzian("check volume.toml -o volume --json").json()[0]["missing_chunks"], 6);
     assert!(folder.read("volume/f.zarr/zarr.json") == files["volume/f.zarr/zarr.json"]);
 }
+
+#[test]
+fn a_stored_sweep_of_wires_resumes_and_says_once_that_they_are_older() {
+    let (folder, files) = stored();
+    let finished = folder.hertzian("run wires.toml -o wires --backend cpu --resume --json").succeeded();
+    assert_eq!(column(&finished.json(), "skipped"), json!([true, false, true]));
+    assert_eq!(finished.stderr.matches("older wire model").count(), 1, "{}", finished.stderr);
+    assert!(folder.read("wires/f0002.npy") == files["wires/f0002.npy"]);
+
+    // Neither dipoles nor frames that were made again are older.
+    assert_eq!(folder.hertzian("run sweep.toml -o sweep --backend cpu --resume --json").succeeded().stderr, "");
+    for flags in ["", "--resume"] {
+        assert_eq!(folder.hertzian(&format!("run wires.toml -o wires --json {flags}")).succeeded().stderr, "");
+    }
+}

@@ -85,16 +85,27 @@ fn a_deck_is_read_without_being_solved() {
 }
 
 #[test]
-fn fields_warn_of_points_that_are_too_near_a_wire() {
-    let warnings = |distance| {
-        let solution = Antenna::new(half_wave().accurate_from(distance)).excite(FREQUENCY).unwrap();
+fn fields_warn_of_points_within_a_loops_own_size() {
+    let warnings = |area| {
+        let solution = Antenna::new(Element::small_loop(area)).excite(1e6).unwrap();
         let field = solution.fields(&solver(Backend::Cpu), &square(21), &["E".parse().unwrap()]).unwrap();
-        let exact = solution.model().probe([-1.0, 0.1, -1.0]).unwrap().unwrap();
-        assert_close(field.values(0).at(0), exact.value("E".parse().unwrap()), 1e-5);
         field.report().warnings.concat()
     };
-    assert_eq!(warnings(0.05), "");
-    assert!(warnings(0.2).starts_with("source 0: some points are nearer"));
+    assert_eq!(warnings(0.007), "");
+    assert!(warnings(0.009).starts_with("source 0: some points are within the loop's own size, 0.107 m"));
+}
+
+#[test]
+fn the_dipoles_of_a_wire_stand_for_it_from_accurate_from() {
+    for distance in [0.02, 0.001] {
+        let solution = Antenna::new(half_wave().accurate_from(distance)).excite(FREQUENCY).unwrap();
+        let model = solution.model();
+        let dipoles = hertzian::Model::new(*model.medium(), model.dipoles().to_vec()).unwrap();
+        for point in [[distance, 0.0, 0.013], [distance, 0.0, 0.1], [distance, 0.0, 0.249]] {
+            let ([got, _, _], [want, _, _]) = (dipoles.field_at(point).0, model.field_at(point).0);
+            assert_close(got, want, 1e-3);
+        }
+    }
 }
 
 #[test]

@@ -224,3 +224,28 @@ fn a_spherical_map_may_run_past_the_poles() {
     "#,
     );
 }
+
+#[test]
+fn a_conductor_is_drawn_as_wide_as_it_is() {
+    let across_the_tip = grid([("x", -0.05, 0.05, 101), ("y", 0.0, 0.0, 1), ("z", 0.2, 0.3, 101)]);
+    let images = [image("figure.png", "E", "lines = true"), image("bare.png", "E", "bare = true")].concat();
+    let folder = Folder::with_scene(&format!("[[nec]]\nfile = 'rod.nec'\n{across_the_tip}{images}"));
+    folder.write("rod.nec", "CE\nGW 1 9 0 0 -0.24 0 0 0.24 0.0105\nGE 0\nFR 0 1 0 0 300 0\nEX 0 1 5 0 1 0\nXQ\nEN\n");
+    folder.hertzian("run scene.toml --backend cpu").succeeded();
+    check(
+        &folder,
+        "
+    from PIL import Image
+    def extent(name, colour, above):
+        rows, columns = np.nonzero((np.array(Image.open(name).convert('RGB'))[:-above] == colour).all(axis=2))
+        return np.ptp(columns) + 1, np.ptp(rows) + 1
+    assert extent('bare.png', [0, 255, 0], 1)[0] == 21
+    width, height = extent('figure.png', [140, 156, 176], 60)
+    assert abs(width / height - 21 / 40.5) < 0.02, (width, height)
+    ",
+    );
+    // A view from inside has nothing to show, and is no error.
+    folder
+        .hertzian("run scene.toml --set=grid.x={from=0,to=1e-3,points=9} --set=grid.z={from=0,to=1e-3,points=9}")
+        .succeeded();
+}

@@ -26,7 +26,7 @@ fn each_device_gets_a_line_whose_figures_agree() {
 
 #[test]
 fn the_table_has_a_row_for_each_workload() {
-    let table = Folder::new().hertzian("bench single dense --seconds 0 --backend cpu").succeeded().stdout;
-    let rows: Vec<Vec<&str>> = table.lines().take(4).map(|line| line.split_whitespace().collect()).collect();
-    assert_eq!([rows[0][0], rows[1][0], rows[2][0], rows[3][0]], ["cpu:", "workload", "single", "dense"], "{table}");
+    let table = Folder::new().hertzian("bench single dense yagi --seconds 0 --backend cpu").succeeded().stdout;
+    let rows: Vec<Vec<&str>> = table.lines().take(5).map(|line| line.split_whitespace().collect()).collect();
+    assert!(rows.iter().map(|row| row[0]).eq(["cpu:", "workload", "single", "dense", "yagi"]), "{table}");
 }

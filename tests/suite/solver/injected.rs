@@ -18,6 +18,23 @@ fn a_wrong_kernel_is_caught_and_named() {
     }
 }
 
+/// The fault shows in one point of a hundred, which a plain sample would miss.
+#[test]
+fn a_kernel_that_is_wrong_only_beside_a_wire_is_caught() {
+    for y in [0.0, 0.004] {
+        let folder = Folder::with_scene(&format!(
+            "wavelength = 1\n[[wire]]\nfrom = [0.3, 0, -0.05]\nto = [0.31, 0, 0.05]\n[[data]]\nfile = 'e.npy'\n\
+             quantities = ['E']\n[grid]\ny = {y}\nx = {{ from = -2, to = 2, points = 500 }}\n\
+             z = {{ from = -2, to = 2, points = 500 }}"
+        ));
+        for backend in ["cpu", "gpu"] {
+            let command = format!("run scene.toml --backend {backend}");
+            run_with(&folder, &[(FAULT, "wrong-segments")], &command).exited(3, &["at the worst point, (0.3"]);
+            folder.hertzian(&command).succeeded();
+        }
+    }
+}
+
 #[test]
 fn a_wrong_result_is_not_timed() {
     let finished = run_with(&Folder::new(), &WRONG, "bench array --seconds 0 --backend cpu --verify off --json");
