@@ -126,7 +126,7 @@ impl Assembly {
         let wavelengths = self.wire_length * waves.max(self.wave_scale.recip());
         if wavelengths > limits::WIRE_WAVELENGTHS as f64 {
             return Err(Error::input(format!(
-                "the wires would be {wavelengths:.1e} wavelengths long, but the limit is {}",
+                "the wires would be {wavelengths:.1e} or more wavelengths long, but the limit is {}",
                 limits::WIRE_WAVELENGTHS
             ))
             .help("check the units of their ends and of the frequency"));

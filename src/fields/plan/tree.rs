@@ -16,6 +16,8 @@ const LARGEST_BLOCK: usize = 16_384;
 const SMALLEST_INTERPOLATED: usize = 96;
 /// Halving a smaller block would not pay, however much of a wire it kept from one half.
 const SMALLEST_HALVED: usize = 256;
+/// A wire lies in every shell, and the nodes that the inner ones need would burden all the boxes below.
+const WIRE_SHELL: usize = 2;
 /// The cost model is rough, so interpolation must promise to take at most this part of the direct sum's time.
 const WORTHWHILE: f64 = 0.8;
 
@@ -155,7 +157,7 @@ impl<'a> Planner<'a> {
         let shell_of = |index| shell_at(bounds.squared_gap(dipoles.get(index, emitters).position));
         let in_shells: Vec<Option<u8>> = (0..dipoles.len()).map(shell_of).collect();
         // Of a wire that passes near, the parts that lie further off may still be taken here.
-        let pieces = wires.divided(&sources.pieces, &bounds, shells.gaps[1], self.least_radius);
+        let pieces = wires.divided(&sources.pieces, &bounds, shells.gaps[WIRE_SHELL + 1], self.least_radius);
         let pieces = Vec::from_iter(pieces.into_iter().map(|(piece, gap, lumps)| (piece, shell_at(gap * gap), lumps)));
         let loads = in_shells.iter().map(|&shell| (shell, 1)).chain(pieces.iter().map(|piece| (piece.1, piece.2)));
         let (shell, counts) = self.best_shell(region, shells, loads, !pieces.is_empty(), inherited)?;
@@ -213,7 +215,7 @@ impl<'a> Planner<'a> {
         };
 
         let (mut best, mut best_saving, mut taken, mut avoided) = (None, 0.0, 0, 0.0);
-        for shell in (0..SHELLS).rev().filter(|&shell| per_shell[shell] > 0) {
+        for shell in (if follows_wire { WIRE_SHELL } else { 0 }..SHELLS).rev().filter(|&shell| per_shell[shell] > 0) {
             let Some(counts) = counts_at(shell) else { break };
             taken += per_shell[shell];
             avoided += per_shell[shell] as f64 * later(shell);

@@ -113,7 +113,6 @@ fn a_scene_that_differs_from_what_was_solved_gets_a_warning() {
     for (deck, keys, phrase) in cases {
         probe(&reading(deck, keys), &POINTS, "E").exited(0, &[phrase]);
     }
-    probe(&reading(DECK, ""), &[[0.0, 0.03, 0.5]], "E").exited(0, &["nearer to the wire than 0.048 m"]);
 }
 
 #[test]

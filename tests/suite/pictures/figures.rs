@@ -179,11 +179,11 @@ fn false_fringes_get_a_warning() {
 }
 
 #[test]
-fn a_slice_through_a_wire_gets_the_warning_that_its_grid_did_not_need() {
-    let wire = "wavelength = 1\n[[wire]]\nfrom = [0, 0, -0.25]\nto = [0, 0, 0.25]\n";
+fn a_slice_through_a_loop_gets_the_warning_that_its_grid_did_not_need() {
+    let ring = "wavelength = 1\n[[loop]]\narea = 5e-4\n";
     let volume = grid(["x", "y", "z"].map(|name| (name, -1.0, 1.0, 4)));
-    let warnings = |keys| run(&[wire, &volume, &image("a.png", "E", keys)]).1.stderr;
-    assert!(warnings("slice.y = 0; resolution = 200").contains("nearer to the wire"));
+    let warnings = |keys| run(&[ring, &volume, &image("a.png", "E", keys)]).1.stderr;
+    assert!(warnings("slice.y = 0; resolution = 200").contains("within the loop's own size"));
     assert_eq!(warnings("slice.y = 0.1; resolution = 200"), "");
 }
 
