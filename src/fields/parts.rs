@@ -210,7 +210,8 @@ impl<'a> Wires<'a> {
             parts.lumped.extend((given > 0).then_some((piece, count)));
             parts.lumps += given;
 
-            let ([moment, step], r) = (filament.sizes(&piece), gap + radius + 0.5 * piece.half_length());
+            // Its size where the box is nearest. Close pieces are segments, which raise each point's floor further.
+            let ([moment, step], r) = (filament.sizes(&piece), gap.max(CLOSE * radius) + 0.25 * piece.half_length());
             let (size, two_terms) = (wave.size_at(r), self.wavenumber + r.recip());
             let potential = size * moment * self.wavenumber;
             squares[E] += (potential + size * step / self.wavenumber * two_terms).powi(2);

@@ -130,6 +130,23 @@ fn where_wires_cancel() {
     }
 }
 
+/// Whole maps, since the worst points lie in a thin band where the field is only just not weak.
+#[test]
+fn around_a_short_open_line() {
+    let mut margins = Margins::of_wires("open two-wire lines");
+    for seed in seeds(8) {
+        let random = &mut Rng::with_seed(seed);
+        let (medium, apart) = (Medium::vacuum(decades(random, 2.0, 6.0)).unwrap(), decades(random, -2.0, -1.0));
+        let arm = |(x, y): (f64, f64)| {
+            let current = Current { slope: (x * y).into(), ..Current::default() };
+            Filament::new([[0.05 * x, apart * y, 0.0], [0.0, apart * y, 0.0]], 0.0, 1.0, &[(1.0, current)])
+        };
+        let arms = [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)].map(arm);
+        let model = Model::with_wires(medium, Vec::new(), arms.into()).unwrap();
+        margins.check(seed, &model, &box_grid([0.0; 3], between(random, 0.02, 0.08), [240, 240, 1]));
+    }
+}
+
 #[test]
 fn in_the_nulls_of_a_curtain() {
     let mut margins = Margins::of_wires("the side lobes of 24 wires");

@@ -3,7 +3,7 @@
 Usage: nec_survey.py HERTZIAN DECK...
 
 Each deck is solved at its middle frequency. E and H are compared at seeded points a quarter and a
-twentieth of a wavelength from the nearest wire.
+twentieth of a wavelength from the nearest wire, and at five radii from it. No point is nearer than that.
 """
 
 import json
@@ -20,8 +20,11 @@ Reals = NDArray[np.float64]
 Phasors = NDArray[np.complex128]
 
 POINTS = 40
-# Distances in wavelengths, and the relative L2 error allowed at each.
-BOUNDS = {0.25: 0.01, 0.05: 0.03}
+RADII = 5
+# Distances in wavelengths.
+DISTANCES = {"λ/4": 0.25, "λ/20": 0.05, f"{RADII} radii": 0.0}
+# The relative L2 error allowed at each.
+BOUND = 0.01
 DROPPED = {"CM", "CE", "FR", "RP", "NE", "NH", "XQ", "PT", "PQ", "PL", "ZO", "Z0", "EN"}
 
 
@@ -50,10 +53,13 @@ def first_rows(output: str, heading: str, width: int, count: int | None = 1) -> 
 
 
 def points_at(output: str, distance: float, lowest: float) -> Reals:
-    """Points whose nearest wire is `distance` away."""
+    """Points whose nearest wire is `distance` away, or `RADII` of its radii if that is more."""
     table = first_rows(output.split("SURFACE PATCH")[0], "SEGMENTATION DATA", 12, None)
     centres, halves, (alpha, beta) = table[:, 1:4], table[:, 4] / 2, np.radians(table[:, 5:7].T)
     axes = np.stack([np.cos(alpha) * np.cos(beta), np.cos(alpha) * np.sin(beta), np.sin(alpha)], axis=1)
+    distances = np.maximum(distance, RADII * table[:, 7])
+    if not distances.all():
+        return points_at(output, 0.05 * halves.min(), lowest)
     random, points = np.random.default_rng(0), list[Reals]()
     while len(points) < POINTS:
         segment, away = random.choice(len(table), p=halves / halves.sum()), random.normal(size=3)
@@ -61,9 +67,9 @@ def points_at(output: str, distance: float, lowest: float) -> Reals:
         for _ in range(100):
             offsets = point - centres
             along = np.clip((offsets * axes).sum(axis=1), -halves, halves)
-            short = distance - np.linalg.norm(offsets - axes * along[:, None], axis=1).min()
+            short = (distances - np.linalg.norm(offsets - axes * along[:, None], axis=1)).max()
             point = point + short * away / np.linalg.norm(away)
-        if abs(short) < 1e-3 * distance and point[2] > lowest:
+        if abs(short) < 1e-3 * distances.min() and point[2] > lowest:
             points.append(point.round(7))
     return np.array(points)
 
@@ -94,7 +100,7 @@ def survey(hertzian: str, deck: Path, folder: Path) -> tuple[str, str]:
         if any(card.startswith("GN") and float(card[2:].replace(",", " ").split()[0]) == 1 for card in cards)
         else -np.inf
     )
-    points = np.concatenate([points_at(geometry, distance * 299.8 / frequency, lowest) for distance in BOUNDS])
+    points = np.concatenate([points_at(geometry, distance * 299.8 / frequency, lowest) for distance in DISTANCES.values()])
     requests = [f"{card} 0 1 1 1 {x} {y} {z} 0 0 0" for x, y, z in points for card in ("NE", "NH")]
     output = solve(folder, cards + requests)
     polar = np.hstack([first_rows(output, f"NEAR {field} FIELDS", 9)[:, 3:] for field in ("ELECTRIC", "MAGNETIC")])
@@ -103,9 +109,9 @@ def survey(hertzian: str, deck: Path, folder: Path) -> tuple[str, str]:
     if isinstance(ours := probe(hertzian, folder, points), str):
         return "refused", ours
     # Indexed by distance, point, field and component.
-    error, size = (np.linalg.norm(x.reshape(len(BOUNDS), POINTS, 2, 3), axis=(1, 3)) for x in (ours - theirs, theirs))
-    agrees = (error / size <= np.array(list(BOUNDS.values()))[:, None]).all()
-    figures = (f"λ/{1 / at:.0f}: E {e:.2%}, H {h:.2%}" for at, (e, h) in zip(BOUNDS, error / size, strict=True))
+    error, size = (np.linalg.norm(x.reshape(-1, POINTS, 2, 3), axis=(1, 3)) for x in (ours - theirs, theirs))
+    agrees = (error / size <= BOUND).all()
+    figures = (f"{at}: E {e:.2%}, H {h:.2%}" for at, (e, h) in zip(DISTANCES, error / size, strict=True))
     return "agrees" if agrees else "misses", "; ".join(figures)
 
 
