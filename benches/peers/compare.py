@@ -2,6 +2,7 @@
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -111,6 +112,33 @@ class Comparison:
             ours = self.run({"nec": [{"file": name}], "grid": grid, "data": data(CARTESIAN)})[0]
             show("Yagi", f"cpu, whole process, {given}", ours, "nec2c", taken)
 
+    def wires(self) -> None:
+        """The NEC Yagi on 2048² points in its own plane, and a wavelength above it, as whole processes."""
+        subprocess.run(["nec2c", f"-i{ROOT / 'examples/yagi.nec'}", "-oyagi.out"], cwd=self.folder, check=True)
+        print("\n| Map of the Yagi | Backend | In its plane, s | 1 λ off, s | Ratio |\n|---|---|---|---|---|")
+        for backend, runs in [("cpu", 9), ("gpu", 3)]:
+            rows = {"`yagi`, into memory": [[self.bench(name, backend, "auto")[1] for name in ("yagi", "yagi-off")]]}
+            for left, right, reach in [(-1, 4, 2.5), (-0.2, 3.3, 0.7)]:
+                for name, quantities in [("E and H", CARTESIAN), ("E_rms", ["E_rms"])]:
+                    grid = {"x": {"from": left, "to": right, "points": 2048}, "y": axis(reach, 2048)}
+                    scene = {"nec": [{"file": "yagi.out"}], "data": data(quantities)}
+                    scenes = [{**scene, "grid": {**grid, "z": z}} for z in (0, "1 lambda")]
+                    pairs = [[self.start(scene, backend)[0] for scene in scenes] for _ in range(runs)]
+                    rows[f"{right - left:g} m × {2 * reach:g} m, {name}"] = pairs
+            for name, pairs in rows.items():
+                near, off = map(statistics.median, zip(*pairs, strict=True))
+                print(f"| {name} | {backend} | {near:.3g} | {off:.3g} | {near / off:.2f} |", flush=True)
+
+    def release(self) -> None:
+        """The workloads of dipoles, in turns with the other build that HERTZIAN_OTHER names."""
+        builds = [self, Comparison(os.environ["HERTZIAN_OTHER"], self.folder)]
+        print("\n| Workload | Backend | This build, s | The other, s | Ratio |\n|---|---|---|---|---|")
+        for workload, method in [("single", "auto"), ("array", "direct"), ("array", "auto"), ("dense", "auto")]:
+            for backend in ["cpu", "gpu"]:
+                pairs = [[build.bench(workload, backend, method)[1] for build in builds] for _ in range(3)]
+                ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+                print(f"| {workload}, {method} | {backend} | {ours:.3g} | {theirs:.3g} | {ours / theirs:.2f} |", flush=True)
+
     def scaling(self) -> None:
         print("\n| Points | Sources | cpu, s | cpu, MB | gpu, s | gpu, MB |\n|---|---|---|---|---|---|")
         for side, across in [(2048, 32), (6476, 32), (2048, 101)]:
@@ -123,7 +151,8 @@ class Comparison:
 
 
 def main() -> None:
-    parts = ["single", "array", "dense", "map", "yagi", "scaling"]
+    parts = ["single", "array", "dense", "map", "yagi", "wires", "scaling"]
+    parts += ["release"] * ("HERTZIAN_OTHER" in os.environ)
     hertzian, *wanted = sys.argv[1:]
     if not set(wanted) <= set(parts):
         sys.exit(f"choose among: {' '.join(parts)}")

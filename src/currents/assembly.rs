@@ -115,12 +115,12 @@ impl Assembly {
         currents: &[(f64, Current)],
     ) -> Result<()> {
         ends.into_iter().try_for_each(|end| self.check_position(end))?;
-        self.make_room(currents.len() as f64)?;
         let length = distance(ends[0], ends[1]);
         // Rounding can bring the ends together, far from the origin or in a NEC output. No current flows between them.
         if length == 0.0 {
             return Ok(());
         }
+        self.make_room(currents.len() as f64)?;
         self.wire_length += length;
         let waves = currents[0].1.wavenumber.norm() / std::f64::consts::TAU;
         let wavelengths = self.wire_length * waves.max(self.wave_scale.recip());

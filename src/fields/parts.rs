@@ -120,6 +120,11 @@ impl<'a> Wires<'a> {
         self.filaments.iter().enumerate().map(|(number, filament)| filament.whole(number))
     }
 
+    /// About how many lumps `piece` takes from afar.
+    pub fn rough_lumps(&self, piece: &Piece) -> usize {
+        4 + (4.0 * self.wavenumber * piece.half_length()) as usize
+    }
+
     pub fn of(&self, piece: &Piece) -> &'a Filament {
         &self.filaments[piece.filament as usize]
     }
@@ -160,7 +165,7 @@ impl<'a> Wires<'a> {
                 || self.fits_kernel(filament, &piece, least_radius);
             if is_kept {
                 let count = filament.lumps_needed(&piece, sight.spread, &self.goal);
-                divided.push((piece, sight.gap, count.unwrap_or(MOST_LUMPS)));
+                divided.push((piece, sight.gap, count.unwrap_or(MOST_LUMPS.max(self.rough_lumps(&piece)))));
             }
             is_kept
         });

@@ -5,9 +5,6 @@ use crate::fields::problem::Problem;
 use crate::physics::filament::Piece;
 use std::sync::Arc;
 
-/// About how many lumps a wire takes from afar.
-const WIRE_LUMPS: usize = 7;
-
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     pub dipoles: Dipoles,
@@ -26,8 +23,8 @@ pub enum Dipoles {
 
 impl Sources {
     pub fn all(problem: &Problem<'_>) -> Self {
-        let (dipoles, lumps) = (Dipoles::All(problem.emitters().len()), WIRE_LUMPS * problem.wires.filaments.len());
-        Self { dipoles, pieces: problem.wires.whole().collect(), lumps }
+        let lumps = problem.wires.whole().map(|piece| problem.wires.rough_lumps(&piece)).sum();
+        Self { dipoles: Dipoles::All(problem.emitters().len()), pieces: problem.wires.whole().collect(), lumps }
     }
 
     pub fn is_empty(&self) -> bool {
