@@ -4,9 +4,12 @@ use crate::grid::{Axis, Region};
 use crate::physics::vector::{Real3, length};
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 /// The most points along one axis of a block of grid points.
 pub const LONGEST_SIDE: usize = 256;
+/// The most Chebyshev nodes along one axis.
+pub const MOST_NODES: usize = 48;
 /// Offsets are good to 2⁻⁵¹ of a block's radius, which serves points down to this part of it from a source.
 pub const FINEST_APPROACH: f64 = 5e-10;
 
@@ -104,7 +107,7 @@ impl Block {
                 let offsets = (first..first + points).map(|i| axes[a].coordinate(i) - bounds.centre[a]).collect();
                 return Samples { offsets, first_index: Some(first) };
             }
-            let offsets = (0..counts[a]).map(|i| -bounds.half_widths[a] * node_angle(i, counts[a]).cos()).collect();
+            let offsets = chebyshev_nodes(counts[a]).iter().map(|(_, cos)| -bounds.half_widths[a] * cos).collect();
             Samples { offsets, first_index: None }
         });
         Self::new(bounds, samples, false)
@@ -145,9 +148,11 @@ impl Block {
     }
 }
 
-/// The angle whose cosine is Chebyshev node `index` of `count`.
-pub fn node_angle(index: usize, count: usize) -> f64 {
-    PI * (index as f64 + 0.5) / count as f64
+/// The sine and cosine of the angle of each of `count` Chebyshev nodes. The cosine is the node.
+pub fn chebyshev_nodes(count: usize) -> &'static [(f64, f64)] {
+    static NODES: [OnceLock<Vec<(f64, f64)>>; MOST_NODES + 1] = [const { OnceLock::new() }; MOST_NODES + 1];
+    let angles = (0..count).map(|index| PI * (index as f64 + 0.5) / count as f64);
+    NODES[count].get_or_init(|| angles.map(|angle| (angle.sin(), angle.cos())).collect())
 }
 
 /// The largest power of two that is not above a positive, normal `value`.

@@ -1,5 +1,6 @@
 //! How many Chebyshev nodes keep an interpolated field within the accuracy contract.
 
+use super::block::MOST_NODES;
 use super::emitter::Wave;
 use crate::parallel::locked;
 use crate::physics::vector::Real3;
@@ -14,7 +15,6 @@ pub const SHELLS: usize = 14;
 const TOLERANCE: f64 = 5e-5;
 /// Lumps lie along a line, whose field is gentler than any one of theirs.
 const LUMP_TOLERANCE: f64 = 3e-4;
-const MOST_NODES: usize = 48;
 /// Rounding at a strong node must not swamp a weak point, so the field may decay by at most e³ across a box.
 const MOST_DECAY: f64 = 3.0;
 

@@ -1,6 +1,6 @@
 //! Interpolation from one block's samples to another's, an axis at a time.
 
-use crate::fields::block::{Block, node_angle};
+use crate::fields::block::{Block, chebyshev_nodes};
 
 /// One axis of an interpolation: `output[row][k] = Σ input[n][row] · weights[n][k]`.
 ///
@@ -51,7 +51,7 @@ fn weights(parent: &Block, child: &Block, axis: usize, stride: usize) -> Vec<f32
     let mut terms = vec![0.0; nodes * columns];
     let mut sums = vec![0.0; columns];
     for (node, terms) in terms.chunks_exact_mut(columns).enumerate() {
-        let weight = node_angle(node, nodes).sin() * if node % 2 == 0 { 1.0 } else { -1.0 };
+        let weight = chebyshev_nodes(nodes)[node].0 * if node % 2 == 0 { 1.0 } else { -1.0 };
         for ((term, sum), offset) in terms.iter_mut().zip(&mut sums).zip(&to.offsets) {
             *term = weight / (offset + shift - from.offsets[node] + nudge);
             *sum += *term;

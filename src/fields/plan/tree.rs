@@ -165,9 +165,15 @@ impl<'a> Planner<'a> {
         let select = |far: bool| {
             let is_chosen = |own: Option<u8>| (own >= Some(shell as u8)) == far;
             let chosen = (0..dipoles.len()).filter(|&index| is_chosen(in_shells[index]));
+            let mut chosen_pieces =
+                Vec::from_iter(pieces.iter().filter(|piece| is_chosen(piece.1)).map(|piece| piece.0));
+            if far {
+                // One long piece takes fewer lumps than its parts.
+                chosen_pieces.dedup_by(|next, earlier| earlier.joined(next).map(|both| *earlier = both).is_some());
+            }
             Sources {
                 dipoles: Dipoles::Some(chosen.map(|index| dipoles.number(index) as u32).collect()),
-                pieces: pieces.iter().filter(|piece| is_chosen(piece.1)).map(|piece| piece.0).collect(),
+                pieces: chosen_pieces.into(),
                 lumps: pieces.iter().filter(|piece| is_chosen(piece.1)).map(|piece| piece.2).sum(),
             }
         };

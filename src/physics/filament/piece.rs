@@ -74,6 +74,13 @@ impl Piece {
         0.5 * (self.span[1] - self.span[0])
     }
 
+    /// It and the `next` piece as one, if they are neighbours within one segment.
+    pub fn joined(&self, next: &Self) -> Option<Self> {
+        let is_one_segment = self.segments == next.segments && self.segments[1] - self.segments[0] == 1;
+        (self.filament == next.filament && is_one_segment && self.span[1] == next.span[0])
+            .then_some(Self { span: [self.span[0], next.span[1]], ..*self })
+    }
+
     fn halfway_segment(&self) -> u32 {
         self.segments[0].midpoint(self.segments[1])
     }
