@@ -1,4 +1,5 @@
-// Sums anchored dipoles and lumps at a point. Twin of `src/fields/cpu/dipoles.rs`; `src/fields/emitter.rs` has the formulas.
+// Sums anchored dipoles and lumps at a point. Twin of `src/fields/cpu/dipoles.rs`;
+// `src/fields/emitter.rs` has the formulas.
 
 // Sources summed by themselves before they join the total, so that rounding does not build up.
 const RUN = 64u;

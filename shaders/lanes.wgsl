@@ -95,7 +95,8 @@ fn logarithm(x: Lanes) -> Lanes {
     let m = bitcast<Lanes>(bitcast<Integers>(x) - (whole << Words(23u)));
     let t = (m - 1.0) / (m + 1.0);
     let s = t * t;
-    return t * (2.0 + s * (2.0 / 3.0 + s * (2.0 / 5.0 + s * (2.0 / 7.0 + s * (2.0 / 9.0))))) + Lanes(whole) * 0.6931472;
+    let series = 2.0 + s * (2.0 / 3.0 + s * (2.0 / 5.0 + s * (2.0 / 7.0 + s * (2.0 / 9.0))));
+    return t * series + Lanes(whole) * 0.6931472;
 }
 
 // A power of two that brings a positive `x` to between 2 and 4.

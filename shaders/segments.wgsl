@@ -24,7 +24,8 @@ struct Segment {
     charge_im: vec4<f32>,
 }
 
-// With γ = jk, K₁ = exp(-γR) / R and K₃ = (1 + γR) K₁ / R²: those of I K₁, I K₃, c K₃ and c K₃ (z - x).
+// With γ = jk, K₁ = exp(-γR) / R and K₃ = (1 + γR) K₁ / R²:
+// those of I K₁, I K₃, c K₃ and c K₃ (z - x).
 struct Integrals {
     potential: Phasor,
     around: Phasor,
@@ -40,6 +41,16 @@ struct Weights {
     first: Four,
     third: Four,
     axial: Four,
+}
+
+// A node of Gauss's rule, its exact weights, and the current and the charge there.
+struct Node {
+    x: f32,
+    weight: f32,
+    first: Lanes,
+    third: Lanes,
+    axial: Lanes,
+    values: vec4<f32>,
 }
 
 // A point as a segment sees it. `square` is ρ².
@@ -86,7 +97,8 @@ fn load_segment(number: u32) -> Segment {
     let b = sources[number + 1u];
     return Segment(
         a.cells, a.scale, a.rest, a.reach, a.moment_re, a.lag, a.moment_im.x,
-        vec4(bitcast<vec3<f32>>(b.cells), b.scale), vec4(b.rest, b.reach), vec4(b.moment_re, b.lag), vec4(b.moment_im, b.kappa),
+        vec4(bitcast<vec3<f32>>(b.cells), b.scale), vec4(b.rest, b.reach),
+        vec4(b.moment_re, b.lag), vec4(b.moment_im, b.kappa),
     );
 }
 
@@ -140,13 +152,12 @@ fn exact_weights(place: Place) -> Weights {
     return Weights(at_nodes(place, p0, p1, p2, p3), at_nodes(place, q0, q1, q2, z * q2 - a2), axial);
 }
 
-// `rule` is the node and its weight, `exact` its exact weights, and `values` the current and the charge there.
-fn add_node(place: Place, gamma: vec2<f32>, rule: vec2<f32>, exact: Vector, values: vec4<f32>, sums: Integrals) -> Integrals {
-    let u = place.z - rule.x;
+fn add_node(node: Node, place: Place, gamma: vec2<f32>, sums: Integrals) -> Integrals {
+    let u = place.z - node.x;
     let r_squared = max(u * u + place.square, Lanes(NODE_CLEARANCE));
     let w = inverseSqrt(r_squared);
     let r = r_squared * w;
-    let by_rule = w * rule.y;
+    let by_rule = w * node.weight;
     var k1 = scaled(lagging(r * (gamma.y * 0.15915494)), by_rule);
     if !PLAIN {
         k1 = scaled(k1, decay(r, gamma.x));
@@ -155,16 +166,16 @@ fn add_node(place: Place, gamma: vec2<f32>, rule: vec2<f32>, exact: Vector, valu
     var kz = scaled(k3, u);
 
     let replaced = place.near * by_rule;
-    let first = exact.x - replaced;
+    let first = node.first - replaced;
     let third = replaced * w * w;
     // K₃ holds -γ²/2R.
     let within_k3 = splat(vec2(0.5 * (gamma.y * gamma.y - gamma.x * gamma.x), -gamma.x * gamma.y));
     k1.re += first;
-    k3 = scaled_add(within_k3, first, Phasor(k3.re + (exact.y - third), k3.im));
-    kz = scaled_add(within_k3, first * u, Phasor(kz.re + (exact.z - u * third), kz.im));
+    k3 = scaled_add(within_k3, first, Phasor(k3.re + (node.third - third), k3.im));
+    kz = scaled_add(within_k3, first * u, Phasor(kz.re + (node.axial - u * third), kz.im));
 
-    let current = splat(values.xy);
-    let charge = splat(values.zw);
+    let current = splat(node.values.xy);
+    let charge = splat(node.values.zw);
     return Integrals(
         times_add(k1, current, sums.potential),
         times_add(k3, current, sums.around),
@@ -179,12 +190,13 @@ fn integrals(segment: Segment, gamma: vec2<f32>, place: Place) -> Integrals {
         exact = exact_weights(place);
     }
     let values = transpose(mat4x4(segment.current_re, segment.current_im, segment.charge_re, segment.charge_im));
+    let a = Node(-OUTER, OUTER_WEIGHT, exact.first[0], exact.third[0], exact.axial[0], values[0]);
+    let b = Node(-INNER, INNER_WEIGHT, exact.first[1], exact.third[1], exact.axial[1], values[1]);
+    let c = Node(INNER, INNER_WEIGHT, exact.first[2], exact.third[2], exact.axial[2], values[2]);
+    let d = Node(OUTER, OUTER_WEIGHT, exact.first[3], exact.third[3], exact.axial[3], values[3]);
     // A loop here would count against a software driver's limit.
-    var sums = Integrals();
-    sums = add_node(place, gamma, vec2(-OUTER, OUTER_WEIGHT), Vector(exact.first[0], exact.third[0], exact.axial[0]), values[0], sums);
-    sums = add_node(place, gamma, vec2(-INNER, INNER_WEIGHT), Vector(exact.first[1], exact.third[1], exact.axial[1]), values[1], sums);
-    sums = add_node(place, gamma, vec2(INNER, INNER_WEIGHT), Vector(exact.first[2], exact.third[2], exact.axial[2]), values[2], sums);
-    return add_node(place, gamma, vec2(OUTER, OUTER_WEIGHT), Vector(exact.first[3], exact.third[3], exact.axial[3]), values[3], sums);
+    let half = add_node(b, place, gamma, add_node(a, place, gamma, Integrals()));
+    return add_node(d, place, gamma, add_node(c, place, gamma, half));
 }
 
 // Raises `floors` to the segment's share. Beside it, rounding the point's place is the larger error.

@@ -137,7 +137,8 @@ class Comparison:
             for backend in ["cpu", "gpu"]:
                 pairs = [[build.bench(workload, backend, method)[1] for build in builds] for _ in range(3)]
                 ours, theirs = map(statistics.median, zip(*pairs, strict=True))
-                print(f"| {workload}, {method} | {backend} | {ours:.3g} | {theirs:.3g} | {ours / theirs:.2f} |", flush=True)
+                cells = f"{ours:.3g} | {theirs:.3g} | {ours / theirs:.2f}"
+                print(f"| {workload}, {method} | {backend} | {cells} |", flush=True)
 
     def scaling(self) -> None:
         print("\n| Points | Sources | cpu, s | cpu, MB | gpu, s | gpu, MB |\n|---|---|---|---|---|---|")

@@ -25,7 +25,7 @@ const MOST_SEGMENTS: usize = 16_384;
 /// Within this part of a box's radius, a piece's field varies too much across the box for one floor to serve.
 const CLOSE: f64 = 0.4;
 /// Rounding in f32 stays under 1e-3 of a field whose largest part is above this share of the pieces' sizes.
-pub const WEAK: f64 = 1e-3;
+pub const WEAK: f64 = 2e-3;
 
 /// A model's filaments, images included.
 pub struct Wires<'a> {

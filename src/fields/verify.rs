@@ -6,7 +6,7 @@ use super::singular::Singular;
 use super::view::View;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::Region;
-use crate::physics::vector::{Real3, add, distance, length, norm, scale};
+use crate::physics::vector::{Real3, add, length, norm, scale};
 use crate::physics::{Channel, DIPOLE_TOLERANCE, Exact, Measure, Quantity, Vector};
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
@@ -87,7 +87,7 @@ fn beside_a_wire(
             && !model.ground.contains(position(offset)[2])
     };
     let found = grid.nearest(region, on_surface, is_computed)?;
-    (distance(position(found), spot) < 0.5 * distance(from, spot)).then_some(found)
+    (wire.distance(position(found)) < 0.5 * length(way)).then_some(found)
 }
 
 /// The worst error at `offsets`. Fails, naming that point, if it breaks the contract.

@@ -100,7 +100,9 @@ def survey(hertzian: str, deck: Path, folder: Path) -> tuple[str, str]:
         if any(card.startswith("GN") and float(card[2:].replace(",", " ").split()[0]) == 1 for card in cards)
         else -np.inf
     )
-    points = np.concatenate([points_at(geometry, distance * 299.8 / frequency, lowest) for distance in DISTANCES.values()])
+    points = np.concatenate(
+        [points_at(geometry, distance * 299.8 / frequency, lowest) for distance in DISTANCES.values()]
+    )
     requests = [f"{card} 0 1 1 1 {x} {y} {z} 0 0 0" for x, y, z in points for card in ("NE", "NH")]
     output = solve(folder, cards + requests)
     polar = np.hstack([first_rows(output, f"NEAR {field} FIELDS", 9)[:, 3:] for field in ("ELECTRIC", "MAGNETIC")])
