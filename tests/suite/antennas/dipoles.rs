@@ -100,7 +100,6 @@ fn impossible_sources_are_refused() {
         ("[[dipole]]\nlength = 0.01\nposition = [1e200, 0, 0]", "not within"),
         ("[[wire]]\nfrom = [1, 0, 0]\nto = [1, 0, 0]", "`from` and `to`"),
         ("[[wire]]\nfrom = [0, 0, 0]\nto = [1e9, 0, 0]", "5.0e8 or more wavelengths long, but the limit is 1000000"),
-        ("[[wire]]\nfrom = [0, 0, 0]\nto = [1e9, 0, 0]", "limit is 10000000"),
         ("[[array]]\nlength = 0.01\ncount = [2, 1, 1]\nspacing = [0, 1, 1]", "spacing"),
         ("[[array]]\nlength = 0.01\ncount = [1000, 1000, 11]\nspacing = [1, 1, 1]", "limit is 10000000"),
         ("[[array]]\nlength = 0.01\ncount = [9, 1, 1]\nspacing = [1, 1, 1]\ntaper = { chebyshev = 900 }", "Chebyshev"),

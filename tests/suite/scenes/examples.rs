@@ -30,7 +30,9 @@ fn every_example_runs_with_nothing_installed_and_no_warning() {
     let finished = crate::support::Finished::from(command.env("PATH", "").output().unwrap()).succeeded();
     assert!(!finished.stderr.contains("warning"), "{}", finished.stderr);
     for line in finished.json() {
-        assert_eq!((&line["verify"]["passed"], &line["on_source"]), (&Value::Bool(true), &Value::from(0)), "{line}");
+        // Its wire passes through the points from z = 2.5 m to 3.5 m.
+        let on_source = Value::from(if line["scene"] == "exposure" { 41 } else { 0 });
+        assert_eq!((&line["verify"]["passed"], &line["on_source"]), (&Value::Bool(true), &on_source), "{line}");
     }
 }
 
