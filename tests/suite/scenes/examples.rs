@@ -30,8 +30,12 @@ fn every_example_runs_with_nothing_installed_and_no_warning() {
     let finished = crate::support::Finished::from(command.env("PATH", "").output().unwrap()).succeeded();
     assert!(!finished.stderr.contains("warning"), "{}", finished.stderr);
     for line in finished.json() {
-        // Its wire passes through the points from z = 2.5 m to 3.5 m.
-        let on_source = Value::from(if line["scene"] == "exposure" { 41 } else { 0 });
+        // Two grids pass through their wires. The Yagi's has steps of 1 cm in one picture and 2 cm in the other.
+        let on_source = Value::from(match line["scene"].as_str() {
+            Some("exposure") => 41,
+            Some("yagi") => 653 + 327,
+            _ => 0,
+        });
         assert_eq!((&line["verify"]["passed"], &line["on_source"]), (&Value::Bool(true), &on_source), "{line}");
     }
 }
