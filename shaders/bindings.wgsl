@@ -34,6 +34,7 @@ struct Task {
     first_lump: u32,
     first_segment: u32,
     source_end: u32,
+    headers: u32,
     turns: f32,
     doublings: f32,
     sums: u32,
@@ -66,7 +67,7 @@ struct Source {
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
 @group(0) @binding(1) var<storage, read> tasks: array<Task>;
 @group(0) @binding(2) var<storage, read> sources: array<Source>;
-// Coordinates, interpolation weights, and the task of each workgroup.
+// Coordinates, interpolation weights, parts of the ground's table, and the task of each workgroup.
 @group(0) @binding(3) var<storage, read> tables: array<Words>;
 // Binding 4, `memory`, is declared with the lanes. It holds the marker, the results, and then unfinished sums.
 // Each array in it is in planes, so stores are coalesced.

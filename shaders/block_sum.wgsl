@@ -98,6 +98,9 @@ fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, un
     if SUM {
         sums = sum_dipoles(task, first, point);
     }
+    if GROUND {
+        sums = sum_ground(task, point);
+    }
     if CARRY {
         carry(task, task.sums + 2u * offset, stride, sums);
         return;

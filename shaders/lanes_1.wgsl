@@ -12,6 +12,20 @@ fn word(index: u32) -> u32 {
     return tables[index];
 }
 
+// One for each lane.
+fn words(indices: Words) -> Words {
+    return word(indices);
+}
+
+// From a multiple of 4.
+fn four_floats(index: u32) -> vec4<f32> {
+    return bitcast<vec4<f32>>(vec4(word(index), word(index + 1u), word(index + 2u), word(index + 3u)));
+}
+
+fn largest_word(a: Words) -> u32 {
+    return a;
+}
+
 fn load(unit: u32) -> Lanes {
     return memory[unit];
 }

@@ -11,6 +11,20 @@ fn word(index: u32) -> u32 {
     return tables[index / LANES][index % LANES];
 }
 
+// One for each lane.
+fn words(indices: Words) -> Words {
+    return Words(word(indices.x), word(indices.y), word(indices.z), word(indices.w));
+}
+
+// From a multiple of 4.
+fn four_floats(index: u32) -> vec4<f32> {
+    return bitcast<vec4<f32>>(tables[index / LANES]);
+}
+
+fn largest_word(a: Words) -> u32 {
+    return max(max(a.x, a.y), max(a.z, a.w));
+}
+
 fn load_phasor(unit: u32) -> Phasor {
     let first = load(unit);
     let second = load(unit + 1u);

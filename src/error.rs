@@ -129,6 +129,12 @@ impl Error {
         })
     }
 
+    /// Adds an alternative to its remedy.
+    pub(crate) fn or_help(mut self, other: &str) -> Self {
+        self.0.remedy = self.0.remedy.map(|remedy| format!("{remedy}; or {other}"));
+        self
+    }
+
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);
         self

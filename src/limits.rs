@@ -8,6 +8,8 @@ pub const WIRE_WAVELENGTHS: usize = SOURCES / 10;
 pub const SOLVED_SEGMENTS: usize = if cfg!(fuzzing) { 60 } else { 200_000 };
 /// Segments that a deck's cards may go through in all, as they move, copy and load them.
 pub const DECK_WORK: usize = 200 * SOLVED_SEGMENTS;
+/// Bytes in the table of a real ground.
+pub const GROUND_TABLE_BYTES: usize = 256 << 20;
 /// Characters in one formula of a deck.
 pub const FORMULA_LENGTH: usize = 1000;
 /// Brackets, functions and signs within each other in a formula.

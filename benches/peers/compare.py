@@ -142,6 +142,22 @@ class Comparison:
     def band(self) -> None:
         self.solve("band", decks.band())
 
+    def soil(self) -> None:
+        """E and H on 512² points of an upright plane over a real ground; then larger maps, which reach into it."""
+        points = "0 1 512 512 1 -20 0.05 0 0.078 0.039"
+        (self.folder / "soil.nec").write_text(decks.soil())
+        (self.folder / "map.nec").write_text(decks.soil().replace("XQ\n", f"NE {points}\nNH {points}\n"))
+        taken = baselines.nec2c(self.folder / "map.nec")
+
+        def scene(side: int, lowest: float) -> Scene:
+            y, z = ({"from": low, "to": high, "points": side} for low, high in [(-20, 19.858), (lowest, 19.979)])
+            return {"nec": [{"file": "soil.nec"}], "grid": {"x": 1, "y": y, "z": z}, "data": data(CARTESIAN)}
+
+        for backend, side, lowest in [("cpu", 512, 0.05), ("gpu", 512, 0.05), ("cpu", 2048, -4), ("cpu", 6144, -4)]:
+            ours, memory = self.run(scene(side, lowest), backend)
+            label = f"{backend}, whole process, {side}² points from z = {lowest} m, {memory:.0f} MB"
+            show("soil", label, ours, "nec2c, scaled" if side > 512 else "nec2c", taken * (side / 512) ** 2)
+
     def wires(self) -> None:
         """The NEC Yagi on 2048² points in its own plane, and a wavelength above it, as whole processes."""
         subprocess.run(["nec2c", f"-i{ROOT / 'examples/yagi.nec'}", "-oyagi.out"], cwd=self.folder, check=True)
@@ -182,7 +198,7 @@ class Comparison:
 
 
 def main() -> None:
-    parts = ["single", "array", "dense", "map", "yagi", "curtain", "band", "wires", "scaling"]
+    parts = ["single", "array", "dense", "map", "yagi", "curtain", "band", "soil", "wires", "scaling"]
     parts += ["release"] * ("HERTZIAN_OTHER" in os.environ)
     hertzian, *wanted = sys.argv[1:]
     if not set(wanted) <= set(parts):

@@ -29,6 +29,12 @@ def band() -> str:
     return written(wires, 2, "201 0 0 135 0.1")
 
 
+def soil() -> str:
+    """An inverted V for 7.1 MHz over average ground."""
+    deck = written([([0, -9, 5], [0, 0, 10], 0.001), ([0, 0, 10], [0, 9, 5], 0.001)], 1, "1 0 0 7.1 0")
+    return deck.replace("GE 0\nEX 0 1 11", "GE 0\nGN 2 0 0 0 13 0.005\nEX 0 1 21")
+
+
 def printed_impedance(output: Path) -> complex:
     """The first in an output of nec2c."""
     row = output.read_text().split("ANTENNA INPUT PARAMETERS")[1].splitlines()[3].split()

@@ -58,12 +58,15 @@ pub fn length(text: &str, model: &Model, source: &str) -> Result<f64> {
 impl Probe {
     pub fn execute(self, json: bool) -> Result<()> {
         let exact = matches!(self.solver.options().backend, Backend::Auto | Backend::Reference);
-        let quantities = self.quantities(exact)?;
+        self.quantities(exact, |_| Ok(()))?;
         let solver = (!exact).then(|| self.solver.start()).transpose()?;
         let mut warnings = Warnings::default();
         self.overrides.each_frame(&self.scene, Ok, |index, frame, solution| {
             let model = solution.model();
             let points: Vec<_> = self.points.iter().map(|text| point(text.trim(), model)).collect::<Result<_>>()?;
+            let check =
+                |quantity| points.iter().try_for_each(|point: &[f64; 3]| model.check_quantity(quantity, point[2]));
+            let quantities = self.quantities(exact, check)?;
             let grid = Grid::points(points.clone())?;
             warnings.extend(solution.warnings());
             warnings.extend(&solution.warnings_on(&grid));
@@ -87,15 +90,17 @@ impl Probe {
         })
     }
 
-    fn quantities(&self, exact: bool) -> Result<Vec<Quantity>> {
+    /// `all` stands for those that pass the `check`.
+    fn quantities(&self, exact: bool, check: impl Fn(Quantity) -> Result<()>) -> Result<Vec<Quantity>> {
         let mut names: Vec<&str> = self.quantities.iter().map(|name| name.trim()).collect();
         if names.is_empty() {
             names.extend(DEFAULT_QUANTITIES.split(',').take(if exact { usize::MAX } else { FIELD_QUANTITIES }));
         }
         let mut quantities = Vec::new();
         for name in names {
-            let named = if name == "all" { Quantity::all().collect() } else { vec![name.parse()?] };
-            for quantity in named {
+            let defined = Quantity::all().filter(|&quantity| check(quantity).is_ok());
+            for quantity in if name == "all" { defined.collect() } else { vec![name.parse()?] } {
+                check(quantity)?;
                 if !quantities.contains(&quantity) {
                     quantities.push(quantity);
                 }

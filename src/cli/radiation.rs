@@ -78,8 +78,10 @@ fn lines(summary: &hertzian::Radiation, flow: Option<Flow>) -> Vec<String> {
             ("gain", summary.gain_dbi.map(|gain| format!("{gain:.2} dBi"))),
         ]);
     }
+    rows.push(("radiated power", summary.power.map(|power| real(power) + " W")));
+    rows.extend(summary.ground_power.map(|power| ("power into the ground", Some(real(power) + " W"))));
+    rows.extend(summary.purcell_factor.map(|ratio| ("Purcell factor", Some(significant(ratio, 5)))));
     rows.extend([
-        ("radiated power", summary.power.map(|power| real(power) + " W")),
         ("radiation resistance", summary.resistance.map(|resistance| real(resistance) + " Ω")),
         ("directivity", peak),
         ("half-power beam width", summary.directivity.map(|_| format!("{in_theta} along θ, {in_phi} along φ"))),

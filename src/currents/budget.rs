@@ -1,8 +1,8 @@
 //! Where an antenna's power comes from, and where it goes.
 
 use crate::error::Place;
-use crate::physics::Model;
-use crate::physics::radiation::{Radiation, radiated_power};
+use crate::physics::radiation::{Radiation, delivered_power};
+use crate::physics::{Ground, Model};
 
 /// A model whose power does not balance to within this part gets a warning.
 const IMBALANCE: f64 = 0.05;
@@ -29,24 +29,31 @@ impl Budget {
             (self.delivered.map(|power| power * factor * factor), self.lost * factor * factor);
     }
 
-    pub fn input(&self, radiated: Option<f64>) -> Option<f64> {
-        self.delivered.or(radiated.map(|power| power + self.lost))
+    /// The fields carry so much `away`, if that is known.
+    pub fn input(&self, away: Option<f64>) -> Option<f64> {
+        self.delivered.or(away.map(|power| power + self.lost))
     }
 
     /// Adds the figures that follow from the input power.
-    pub fn complete(&self, figures: &mut Radiation) {
-        figures.input_power = self.input(figures.power);
+    pub fn complete(&self, figures: &mut Radiation, ground: Ground) {
+        let entering = if ground.is_real() { figures.ground_power } else { Some(0.0) };
+        let away = figures.power.zip(entering).map(|(radiated, entering)| radiated + entering);
+        figures.input_power = self.input(away);
         let Some((radiated, input)) = figures.power.zip(figures.input_power.filter(|&input| input > 0.0)) else {
             return;
         };
-        (figures.efficiency, figures.power_balance) = (Some(radiated / input), Some((radiated + self.lost) / input));
+        (figures.efficiency, figures.power_balance) =
+            (Some(radiated / input), away.map(|away| (away + self.lost) / input));
+        if entering.is_none() {
+            figures.ground_power = Some(input - radiated - self.lost);
+        }
         figures.gain_dbi = figures.directivity.map(|directivity| 10.0 * (directivity * radiated / input).log10());
     }
 
-    /// If the far field of `model` and the losses do not add up to what is delivered.
+    /// If what the fields of `model` carry away and the losses do not add up to what is delivered.
     pub fn warning(&self, model: &Model) -> Option<String> {
         let delivered = self.delivered.filter(|_| !model.medium().is_lossy())?;
-        let (place, spent) = (&self.place, radiated_power(model).ok()? + self.lost);
+        let (place, spent) = (&self.place, delivered_power(model).ok()?.ok()? + self.lost);
         let figures = match delivered > 0.0 {
             true => format!("what is radiated and lost is {:.0}% of what goes in", 100.0 * spent / delivered),
             false => "power comes out of the ports".into(),

@@ -10,6 +10,7 @@ use crate::antenna::{Antenna, Source};
 use crate::control::{Cancel, Progress, Watch, counting};
 use crate::error::{Error, Locate, Place, Result};
 use crate::parallel::in_order;
+use crate::physics::Terms;
 
 impl Antenna {
     /// The currents at `frequency` in Hz.
@@ -66,13 +67,17 @@ impl Antenna {
             let Source::Nec(nec) = source else { continue };
             let choice = Choice::new(nec, frequency, self.ground).at(place)?;
             accurate_from(nec.accurate_from, 0.0).at(place)?;
-            if let (None, Ok(own)) = (self.ground, choice.ground())
-                && *ground.get_or_insert(own) != own
-            {
-                let error = Error::input("one NEC file has a ground and another has none");
-                return Err(error.help("set ground = \"pec\" or \"none\"")).at(place);
+            if self.ground.is_none() && *ground.get_or_insert(choice.ground()) != choice.ground() {
+                let error = Error::input("the NEC files have different grounds");
+                return Err(error.help("set the one that all stand on, such as ground = \"pec\" or \"none\""))
+                    .at(place);
             }
+            ground.unwrap_or_default().half_space(&medium).at(place)?;
             choices.push(choice);
+        }
+        if ground.unwrap_or_default().half_space(&medium)?.is_some() && self.terms != Terms::ALL {
+            return Err(Error::input("over a real ground the field has no separate terms")
+                .help("leave `terms` out, or set ground = \"pec\""));
         }
 
         let mut assembly = Assembly::new(medium, ground.unwrap_or_default(), depth, expected as usize);

@@ -31,7 +31,7 @@ impl Loops {
     pub fn warning(&self, grid: &Grid, ground: Ground) -> Option<String> {
         let gap = |number: usize, point| distance(point, self.rings[number].0) - self.rings[number].1;
         let found = |_, point: Real3, number: usize| {
-            let has_field = !ground.contains(point[2]) && !grid.is_on_source(point, self.rings[number].0);
+            let has_field = !ground.shields(point[2]) && !grid.is_on_source(point, self.rings[number].0);
             if has_field { ControlFlow::Break(number) } else { ControlFlow::Continue(()) }
         };
         let whole = Region { start: [0; 3], shape: grid.shape() };

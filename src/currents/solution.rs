@@ -6,7 +6,7 @@ use super::loops::Loops;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::physics::circuit::PortState;
-use crate::physics::radiation::{Radiation, diameter, radiated_power};
+use crate::physics::radiation::{Radiation, delivered_power, diameter, radiated_power};
 use crate::physics::vector::Real3;
 use crate::physics::{Kind, Model, Terms};
 
@@ -79,7 +79,7 @@ impl Solution {
     pub fn radiation(&self) -> Result<Radiation> {
         let mut figures = Radiation::of(&self.model, self.reference_current, self.size)?;
         figures.ports.clone_from(&self.ports);
-        self.budget.complete(&mut figures);
+        self.budget.complete(&mut figures, self.model.ground);
         Ok(figures)
     }
 
@@ -94,7 +94,10 @@ impl Solution {
     /// The same, so that `power` goes in.
     pub(super) fn feed(&mut self, power: f64) -> Result<()> {
         let is_needed = self.budget.delivered.is_none() && !self.model.medium().is_lossy();
-        let Some(input) = self.budget.input(is_needed.then(|| radiated_power(&self.model)).transpose()?) else {
+        let unknown =
+            |reason| Error::input(format!("the input power is unknown: {reason}")).help("give `power` in its place");
+        let away = is_needed.then(|| delivered_power(&self.model)?.map_err(unknown)).transpose()?;
+        let Some(input) = self.budget.input(away) else {
             return Err(Error::input("in a lossy medium only a port's input power is defined")
                 .help("leave `input_power` out, and give the currents"));
         };

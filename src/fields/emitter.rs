@@ -70,6 +70,13 @@ pub struct Anchored {
     pub kappa: f32,
 }
 
+impl Emitter {
+    /// One that only marks a place.
+    pub fn silent(position: Real3) -> Self {
+        Self { position, size: 0.0, shape: [0.0; 6], lag: 0.0, kind: Kind::Electric }
+    }
+}
+
 impl Wave {
     pub fn new(model: &Model) -> Self {
         let medium = model.medium();

@@ -71,7 +71,7 @@ impl Solver {
 
     /// Computes each tile in its place in `data`.
     fn fill(&self, request: Request<'_>, data: &mut [f32], advance: &(dyn Fn(u64) + Sync)) -> Result<Report> {
-        let (problem, gpu, shape) = (self.problem(request), self.gpu(), request.grid.shape());
+        let (problem, gpu, shape) = (self.problem(request)?, self.gpu(), request.grid.shape());
         let mut tiles = vec![View::new(data, request.channels, Region { start: [0; 3], shape })];
         for (axis, step) in Tiling::new(shape).tile_shape().into_iter().enumerate() {
             tiles = tiles.into_iter().flat_map(|view| view.pieces(axis, step)).collect();

@@ -5,16 +5,32 @@ use super::problem::Problem;
 use super::singular::Singular;
 use super::view::View;
 use crate::error::{Error, Result};
-use crate::physics::Ground;
+use crate::physics::{Ground, Measure, Quantity, Vector};
 
-/// Sets the field to 0 below the ground, for plans that did not.
+/// Sets the field to 0 below a perfect ground, for plans that did not.
 pub fn zero_underground(problem: &Problem<'_>, view: &mut View<'_>) {
     let region = view.region();
-    for offset in (0..region.points()).filter(|_| problem.model.ground != Ground::None) {
+    for offset in (0..region.points()).filter(|_| problem.model.ground == Ground::Perfect) {
         if problem.model.ground.contains(problem.grid.position(region.index(offset))[2]) {
             view.set(offset, 0.0);
         }
     }
+}
+
+/// The kernels know one medium, so in a real ground they find the energy in E with the wrong permittivity.
+pub fn scale_energy_underground(problem: &Problem<'_>, view: &mut View<'_>) -> Result<()> {
+    let (Some(response), region) = (&problem.model.response, view.region()) else { return Ok(()) };
+    let energy = Quantity(Measure::Energy(Vector::E));
+    for (number, _) in problem.channels.iter().enumerate().filter(|(_, channel)| channel.quantity == energy) {
+        for offset in 0..region.points() {
+            let z = problem.grid.position(region.index(offset))[2];
+            if z < 0.0 {
+                problem.model.check_quantity(energy, z)?;
+                view.at(number, offset)[0] *= response.ground.permittivity.re as f32;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Recomputes in f64 the points that f32 cannot serve. Says whether they are finite.

@@ -19,6 +19,8 @@ mod view;
 mod plan;
 mod problem;
 
+mod ground;
+
 mod cpu;
 mod gpu;
 mod reference;

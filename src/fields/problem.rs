@@ -1,13 +1,15 @@
 //! What to compute, with everything worked out that all of its tiles share.
 
+use super::block::Bounds;
 use super::conversion::{A, Conversion, E, H};
 use super::emitter::{Emitter, Wave};
-use super::node_counts::NodeCounts;
+use super::node_counts::{Detail, NodeCounts};
 use super::parts::Wires;
 use super::source_index::SourceIndex;
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::grid::Grid;
+use crate::physics::vector::add;
 use crate::physics::{Channel, Component, Measure, Model, Vector};
 use std::sync::OnceLock;
 
@@ -35,29 +37,32 @@ pub struct Problem<'a> {
     /// The last axis with more than one point. Rows run along it, and are contiguous in memory.
     pub row_axis: usize,
     pub wave: Wave,
-    /// Currents first, then loops. Empty until a fast backend asks.
+    /// Currents first, then loops, then any images in a real ground. Empty until a fast backend asks.
     emitters: OnceLock<Vec<Emitter>>,
+    /// Around those images, and those of the wires.
+    images: OnceLock<Bounds>,
     pub wires: Wires<'a>,
     /// For each channel.
     pub conversions: Vec<Conversion>,
     pub node_counts: NodeCounts,
     pub source_index: OnceLock<SourceIndex>,
-    cancel: &'a Cancel,
+    pub cancel: &'a Cancel,
     /// Ends the tiles that are under way, once another has failed.
     pub abandon: Cancel,
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(Request { model, grid, channels, .. }: Request<'a>, cancel: &'a Cancel) -> Self {
+    pub fn new(Request { model, grid, channels, .. }: Request<'a>, cancel: &'a Cancel) -> Result<Self> {
         let wave = Wave::new(model);
         let mut needs = [false; 3];
         for channel in channels {
+            model.check_quantity(channel.quantity, 0.0)?;
             let vector = channel.quantity.vector();
             needs[E] |= matches!(vector, Vector::E | Vector::S);
             needs[H] |= matches!(vector, Vector::H | Vector::S);
             needs[A] |= vector == Vector::A;
         }
-        Self {
+        Ok(Self {
             model,
             grid,
             channels,
@@ -70,15 +75,58 @@ impl<'a> Problem<'a> {
             wires: Wires::new(model, wave.wavenumber),
             wave,
             emitters: OnceLock::new(),
+            images: OnceLock::new(),
             node_counts: NodeCounts::new(!model.radiators.is_empty()),
             source_index: OnceLock::new(),
             cancel,
             abandon: Cancel::default(),
-        }
+        })
     }
 
     pub fn emitters(&self) -> &[Emitter] {
-        self.emitters.get_or_init(|| self.wave.emitters(&self.model.radiators))
+        self.emitters.get_or_init(|| {
+            let (summed, images) = self.model.radiators.split_at(self.model.radiators.len() - self.tabulated());
+            let mut emitters = self.wave.emitters(summed);
+            emitters.extend(images.iter().map(|image| Emitter::silent(image.position)));
+            emitters
+        })
+    }
+
+    /// Those that the kernels for a uniform medium sum.
+    pub fn summed_emitters(&self) -> &[Emitter] {
+        &self.emitters()[..self.emitters().len() - self.tabulated()]
+    }
+
+    /// How many dipoles have an image whose field comes from a table.
+    fn tabulated(&self) -> usize {
+        if self.model.ground.is_real() { self.model.points().len() } else { 0 }
+    }
+
+    /// For a box that lies on one side of the surface.
+    pub fn detail(&self, bounds: &Bounds) -> Detail {
+        let Some(response) = &self.model.response else { return Detail::default() };
+        let images = self.images.get_or_init(|| {
+            let ends = self.model.wires().iter().flat_map(|wire| wire.ends);
+            let positions = self.model.points().iter().map(|dipole| dipole.position).chain(ends);
+            Bounds::of_points(positions.map(|[x, y, z]| [x, y, -z]))
+        });
+        let ([x, y, z], half) = (bounds.centre, bounds.half_widths);
+        let grown = Bounds { half_widths: add(images.half_widths, half), ..*images };
+        let (gap, ground, k) = (grown.squared_gap([x, y, z.abs()]).sqrt(), response.ground, response.wavenumber);
+        let air = response.heights[0] + (z - half[2]).max(0.0);
+        let along = response.detail(gap, air, if z < 0.0 { half[2] - z } else { 0.0 }) / k;
+        // A surface wave falls away from the surface on both sides, for as long as it is felt.
+        let guided = ground
+            .plasmon()
+            .filter(|_| along > 1.0)
+            .map_or([0.0; 2], |pole| ground.vertical(pole.conj()).map(|k| k.norm()));
+        match z < 0.0 {
+            true => {
+                let own = ground.wavenumber();
+                Detail::new([along, along, along.max(own.norm()).max(guided[1])], guided[1].max(-own.im), true)
+            }
+            false => Detail::new([along; 3], guided[0], false),
+        }
     }
 
     /// The largest radius of a block in m, for a backend whose limit is so many `wavelengths`.

@@ -3,6 +3,7 @@
 use super::problem::Problem;
 use super::view::View;
 use crate::error::Result;
+use crate::physics::ground::Integrals;
 use rayon::prelude::*;
 
 pub fn compute(problem: &Problem<'_>, view: &mut View<'_>) -> Result<()> {
@@ -12,7 +13,9 @@ pub fn compute(problem: &Problem<'_>, view: &mut View<'_>) -> Result<()> {
         let offsets = first..region.points().min(first + BATCH);
         let at = |offset| {
             problem.check_cancelled()?;
-            let exact = model.exact(problem.grid.position(region.index(offset)));
+            let point = problem.grid.position(region.index(offset));
+            problem.channels.iter().try_for_each(|channel| model.check_quantity(channel.quantity, point[2]))?;
+            let exact = model.reference(point, Integrals::Direct)?;
             Ok(problem.channels.iter().map(|&channel| exact.channel(channel)).collect())
         };
         let points: Vec<Vec<_>> = offsets.clone().into_par_iter().map(at).collect::<Result<_>>()?;

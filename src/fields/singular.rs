@@ -43,13 +43,13 @@ impl Singular {
         };
 
         let mut singular = Self { on_source: in_wires(problem, region), ..Self::default() };
-        let has_field = |index: &&[usize; 3]| !problem.model.ground.contains(grid.position(**index)[2]);
+        let has_field = |index: &&[usize; 3]| !problem.model.ground.shields(grid.position(**index)[2]);
         singular.beyond_f32.extend(weak.iter().filter(has_field).map(|&index| region.offset(index)));
         for (offset, source) in candidates {
             let point = grid.position(region.index(offset));
             if grid.is_on_source(point, source) {
                 singular.on_source.push(offset);
-            } else if distance(point, source) < near_distance && !problem.model.ground.contains(point[2]) {
+            } else if distance(point, source) < near_distance && !problem.model.ground.shields(point[2]) {
                 singular.beyond_f32.push(offset);
             }
         }
@@ -71,7 +71,7 @@ fn in_wires(problem: &Problem<'_>, region: Region) -> Vec<usize> {
     };
     let zones = Vec::from_iter(problem.model.wires().iter().map(|wire| (wire, with_reach(wire))));
     let found = |index, point: Real3, (wire, _): (&Filament, f64)| {
-        if grid.is_on_wire(point, wire) && !problem.model.ground.contains(point[2]) {
+        if grid.is_on_wire(point, wire) && !problem.model.ground.shields(point[2]) {
             inside.push(region.offset(index));
         }
         ControlFlow::<()>::Continue(())

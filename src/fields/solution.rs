@@ -4,6 +4,7 @@ use super::{Backend, Field, Options, Solver};
 use crate::currents::Solution;
 use crate::error::Result;
 use crate::grid::Grid;
+use crate::physics::ground::Integrals;
 use crate::physics::{Exact, Model, Quantity, radiation};
 use num_complex::Complex64;
 
@@ -36,8 +37,7 @@ impl Model {
     pub fn probe(&self, point: [f64; 3]) -> Result<Option<Exact>> {
         let grid = Grid::points(vec![point])?;
         let is_on_dipole = self.points().iter().any(|dipole| grid.is_on_source(point, dipole.position));
-        let is_on_wire =
-            !self.ground.contains(point[2]) && self.wires().iter().any(|wire| grid.is_on_wire(point, wire));
-        Ok((!is_on_dipole && !is_on_wire).then(|| self.exact(point)))
+        let is_on_wire = !self.ground.shields(point[2]) && self.wires().iter().any(|wire| grid.is_on_wire(point, wire));
+        (!is_on_dipole && !is_on_wire).then(|| self.reference(point, Integrals::Direct)).transpose()
     }
 }

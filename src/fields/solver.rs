@@ -128,13 +128,13 @@ impl Solver {
         }
     }
 
-    pub(super) fn problem<'a>(&'a self, request: Request<'a>) -> Problem<'a> {
-        let mut problem = Problem::new(request, &self.cancel);
+    pub(super) fn problem<'a>(&'a self, request: Request<'a>) -> Result<Problem<'a>> {
+        let mut problem = Problem::new(request, &self.cancel)?;
         if Fault::injected() == Some(Fault::WrongKernel) && !matches!(self.gpu, Ok(Some(_))) {
             problem.wave.factors[1] *= -1.0;
             problem.wave.plain = false;
         }
-        problem
+        Ok(problem)
     }
 
     /// The report of work that has computed nothing yet.
@@ -210,6 +210,7 @@ impl Solver {
         let blame = |error| verify::blame(error, device);
         let singular = Singular::find(problem, region, &computed.weak);
         let finite = finish::recompute(problem, self.cpu, &singular, view)? && !computed.overflowed;
+        finish::scale_energy_underground(problem, view)?;
         finish::mark(problem, &singular, finite, view).map_err(blame)?;
         let offsets = verify::choose(problem, self.options.verify, region, work.cost, &singular);
         report.worst_error = verify::compare(problem, view, &offsets).map_err(blame)?;

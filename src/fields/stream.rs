@@ -54,7 +54,7 @@ impl Solver {
         sink: &mut dyn FnMut(Tile<'_>) -> Result<()>,
     ) -> Result<()> {
         let began = Instant::now();
-        let (problem, gpu, tiling) = (self.problem(request), self.gpu(), Tiling::new(request.grid.shape()));
+        let (problem, gpu, tiling) = (self.problem(request)?, self.gpu(), Tiling::new(request.grid.shape()));
         let count = request.tiles.map_or(tiling.count(), <[usize]>::len) - skipped;
         let tile_floats = tiling.tile_shape().iter().product::<usize>() * problem.width();
         let compute = |index: usize| {

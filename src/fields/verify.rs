@@ -6,6 +6,7 @@ use super::singular::Singular;
 use super::view::View;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::Region;
+use crate::physics::ground::Integrals;
 use crate::physics::vector::{Real3, add, length, norm, scale};
 use crate::physics::{Channel, DIPOLE_TOLERANCE, Exact, Measure, Quantity, Vector};
 use num_complex::{Complex32, Complex64};
@@ -84,7 +85,7 @@ fn beside_a_wire(
     let on_surface = add(spot, scale(way, wire.radius / length(way).max(f64::MIN_POSITIVE)));
     let is_computed = |offset| {
         [&singular.on_source, &singular.beyond_f32].iter().all(|offsets| offsets.binary_search(&offset).is_err())
-            && !model.ground.contains(position(offset)[2])
+            && !model.ground.shields(position(offset)[2])
     };
     let found = grid.nearest(region, on_surface, is_computed)?;
     (wire.distance(position(found)) < 0.5 * length(way)).then_some(found)
@@ -98,8 +99,12 @@ pub fn compare(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) ->
     let least_per_thread = 1000 / pairs + 1;
     for offsets in offsets.chunks(batch) {
         problem.check_cancelled()?;
-        let reference = |&offset: &usize| (offset, problem.model.exact(problem.grid.position(region.index(offset))));
-        let references: Vec<_> = offsets.par_iter().with_min_len(least_per_thread).map(reference).collect();
+        let reference = |&offset: &usize| {
+            // Each patch of a ground's table was held to the integrals when it was made.
+            Ok((offset, problem.model.reference(problem.grid.position(region.index(offset)), Integrals::Tabulated)?))
+        };
+        let references: Vec<_> =
+            offsets.par_iter().with_min_len(least_per_thread).map(reference).collect::<Result<_>>()?;
         for (offset, exact) in references {
             for (number, &channel) in channels.iter().enumerate() {
                 let (got, want) = (view.get(number, offset), exact.channel(channel));

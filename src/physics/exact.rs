@@ -1,5 +1,6 @@
 //! The definition of each quantity, and of the scale that its error is measured against.
 
+use super::ground::HalfSpace;
 use super::vector::{Complex3, Real3, cross, length, norm, project, spherical_basis};
 use super::{Channel, Fields, Form, Measure, Medium, Quantity, Vector};
 use num_complex::Complex64;
@@ -13,22 +14,39 @@ pub struct Exact {
     pub(crate) medium: Medium,
     /// The local scales of E, H and ωA: of the point sources, and of the wires.
     scales: [[f64; 3]; 2],
+    /// The real ground, if the point is in it.
+    around: Option<HalfSpace>,
 }
 
 /// The accuracy contract for point sources, as a part of their local scale.
 pub const DIPOLE_TOLERANCE: f64 = 1e-5;
+/// In a real ground, that of all sources is so many times as wide.
+const BURIED: f64 = 5.0;
 /// The contract for wires, as a part of |E| + |ηH|; and what is allowed in a null, as a part of their local scale.
 const WIRE_TOLERANCE: (f64, f64) = (1e-3, 1e-9);
 
 impl Exact {
-    pub(super) fn new(of_dipoles: Fields, of_wires: Fields, point: Real3, medium: Medium) -> Self {
+    pub(super) fn new(
+        of_dipoles: Fields,
+        of_wires: Fields,
+        point: Real3,
+        medium: Medium,
+        around: Option<HalfSpace>,
+    ) -> Self {
         let scales = [of_dipoles, of_wires].map(|part| [part.e_scale, part.h_scale, part.omega_a_scale]);
         let mut fields = of_dipoles;
         fields += of_wires;
-        Self { fields, point, medium, scales }
+        Self { fields, point, medium, scales, around }
     }
 
-    /// The value of `quantity` in SI units. A real one has no imaginary part.
+    /// In F/m, at the point. The energy in a metal does not follow from it.
+    fn permittivity(&self) -> f64 {
+        let ratio = self.around.map_or(1.0, |ground| ground.permittivity.re);
+        if ratio > 0.0 { ratio * self.medium.permittivity() } else { f64::NAN }
+    }
+
+    /// The value of `quantity` in SI units. A real one has no imaginary part. It is NaN if
+    /// [`Model::check_quantity`](crate::Model::check_quantity) refuses it.
     /// The energies are equations 4.64 and 4.65 of *Electromagnetics* (CRC Press, 2001). The peak is the long half-axis
     /// of `ellipse.m` in Orfanidis's EWA toolbox, for three components.
     pub fn value(&self, quantity: Quantity) -> Complex64 {
@@ -56,7 +74,7 @@ impl Exact {
                 let square: Complex64 = v.iter().map(|x| x * x).sum();
                 ((norm(v).powi(2) + square.norm()) / 2.0).sqrt()
             }
-            Measure::Energy(Vector::E) => medium.permittivity() / 4.0 * norm(fields.e).powi(2),
+            Measure::Energy(Vector::E) => self.permittivity() / 4.0 * norm(fields.e).powi(2),
             Measure::Energy(_) => medium.permeability() / 4.0 * norm(fields.h).powi(2),
             // Where H is 0 the ratio is capped, so that only a point on a source is not finite.
             Measure::Impedance if norm(fields.e) == 0.0 => 0.0,
@@ -70,7 +88,7 @@ impl Exact {
         let Fields { e_scale, h_scale, omega_a_scale, .. } = self.fields;
         match (quantity.0, quantity.vector()) {
             (Measure::Impedance, _) => e_scale / h_scale,
-            (Measure::Energy(_), Vector::E) => self.medium.permittivity() / 4.0 * e_scale.powi(2),
+            (Measure::Energy(_), Vector::E) => self.permittivity() / 4.0 * e_scale.powi(2),
             (Measure::Energy(_), _) => self.medium.permeability() / 4.0 * h_scale.powi(2),
             (_, Vector::E) => e_scale,
             (_, Vector::H) => h_scale,
@@ -88,13 +106,14 @@ impl Exact {
         let [e, h, a] = [0, 1, 2].map(|vector| {
             let [dipoles, wires] = self.scales.map(|scales| scales[vector]);
             let held_to = (3.0 * wires).min([field, field / eta, field][vector]);
-            let error = DIPOLE_TOLERANCE * dipoles + WIRE_TOLERANCE.0 * held_to + WIRE_TOLERANCE.1 * wires;
+            let of_dipoles = DIPOLE_TOLERANCE * if self.around.is_some() { BURIED } else { 1.0 };
+            let error = of_dipoles * dipoles + WIRE_TOLERANCE.0 * held_to + WIRE_TOLERANCE.1 * wires;
             ((dipoles + held_to).max(error), error)
         });
         match (quantity.0, quantity.vector()) {
             (Measure::Impedance, _) => (e.1 + self.value(quantity).re * h.1) / norm(self.fields.h),
             // A product of two fields has the errors of both.
-            (Measure::Energy(_), Vector::E) => self.medium.permittivity() / 2.0 * e.0 * e.1,
+            (Measure::Energy(_), Vector::E) => self.permittivity() / 2.0 * e.0 * e.1,
             (Measure::Energy(_), _) => self.medium.permeability() / 2.0 * h.0 * h.1,
             (_, Vector::E) => e.1,
             (_, Vector::H) => h.1,

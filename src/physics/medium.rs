@@ -91,6 +91,10 @@ impl Medium {
         MU_0 * self.relative_permeability
     }
 
+    pub(crate) fn is_magnetic(&self) -> bool {
+        self.relative_permeability != 1.0
+    }
+
     pub(crate) fn is_lossy(&self) -> bool {
         self.conductivity > 0.0
     }

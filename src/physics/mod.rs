@@ -6,7 +6,7 @@ pub mod doubles;
 mod exact;
 pub mod filament;
 pub mod gauss;
-mod ground;
+pub mod ground;
 mod medium;
 mod model;
 mod quantity;

@@ -1,18 +1,23 @@
 //! Everything that decides the field: the medium, the dipoles, the wires and the ground.
 
 use super::filament::{self, Goal};
+use super::ground::{Integrals, Response};
 use super::vector::Real3;
-use super::{Dipole, Exact, Fields, Filament, Ground, Medium, Terms};
+use super::{Dipole, Exact, Fields, Filament, Ground, Measure, Medium, Quantity, Terms, Vector};
 use crate::error::{Error, Result};
 use num_complex::Complex64;
 use std::sync::OnceLock;
 
 /// The error of a wire's dipoles in the far field, as a part of its local scale.
 const FAR_TOLERANCE: f64 = 1e-8;
+/// The same for the lumps whose field a real ground answers.
+const GROUND_TOLERANCE: f64 = 1e-9;
+/// How many dipoles take as long as one of those does from the table.
+const TABULATED_COST: usize = 12;
 /// [`Model::dipoles`] serves no nearer than this part of the length of all wires, which bounds their number.
 const FINEST_DIPOLES: f64 = 1e-6;
 
-/// Dipoles and wires in a medium, perhaps above a perfect ground.
+/// Dipoles and wires in a medium, perhaps above a ground.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) medium: Medium,
@@ -20,12 +25,16 @@ pub struct Model {
     pub(crate) radiators: Vec<Dipole>,
     pub(crate) filaments: Vec<Filament>,
     pub(crate) ground: Ground,
+    /// For a real ground. It takes the place of the dipoles' images, and adds to those of the wires.
+    pub(crate) response: Option<Response>,
     pub(crate) terms: Terms,
     /// If there are wires: all sources as dipoles for the far field, and for [`Self::dipoles`].
     far_dipoles: OnceLock<Vec<Dipole>>,
     near_dipoles: OnceLock<Vec<Dipole>>,
     /// ∮|F|² dΩ, once the radiated power has been asked for.
     pub(crate) total_intensity: OnceLock<f64>,
+    /// The same for the power that is delivered over a real ground.
+    pub(crate) delivered: OnceLock<std::result::Result<f64, &'static str>>,
 }
 
 impl Model {
@@ -42,16 +51,18 @@ impl Model {
                 .help("check its numbers and their units"));
         }
         filament::join(&mut filaments);
-        let (ground, far_dipoles, near_dipoles, total_intensity) = Default::default();
+        let (ground, response, far_dipoles, near_dipoles, total_intensity, delivered) = Default::default();
         Ok(Self {
             medium,
             radiators: dipoles,
             filaments,
             ground,
+            response,
             terms: Terms::ALL,
             far_dipoles,
             near_dipoles,
             total_intensity,
+            delivered,
         })
     }
 
@@ -64,22 +75,25 @@ impl Model {
         self.radiators.truncate(self.points().len());
         self.filaments.truncate(self.wires().len());
         let wire_ends = self.filaments.iter().flat_map(|filament| filament.ends);
-        let mut positions = self.radiators.iter().map(|dipole| dipole.position).chain(wire_ends);
-        if let Some(buried) = positions.find(|position| ground.contains(position[2])) {
+        let positions = self.radiators.iter().map(|dipole| dipole.position).chain(wire_ends);
+        if let Some(buried) = positions.clone().find(|position| ground.contains(position[2])) {
             return Err(Error::input(format!("the source at {buried:?} m is below the ground, which fills z < 0"))
                 .help("raise it to z >= 0, or leave the ground out"));
         }
+        let half_space = ground.half_space(&self.medium)?;
+        let response =
+            half_space.map(|half_space| Response::new(half_space, &self.medium, positions.map(|[_, _, z]| z)));
         ground.add_images(&mut self.radiators);
-        ground.add_wire_images(&mut self.filaments);
-        (self.far_dipoles, self.near_dipoles, self.total_intensity) = Default::default();
-        Ok(Self { ground, ..self })
+        ground.add_wire_images(&mut self.filaments, half_space.map_or(Complex64::ONE, |real| real.image_share()));
+        (self.far_dipoles, self.near_dipoles, self.total_intensity, self.delivered) = Default::default();
+        Ok(Self { ground, response, ..self })
     }
 
     /// Multiplies every current by `factor`, and says whether all are still finite.
     pub(crate) fn scale(&mut self, factor: f64) -> bool {
         self.radiators.iter_mut().for_each(|dipole| dipole.moment = dipole.moment.map(|moment| moment * factor));
         self.filaments.iter_mut().for_each(|filament| *filament = filament.scaled(factor));
-        (self.far_dipoles, self.near_dipoles, self.total_intensity) = Default::default();
+        (self.far_dipoles, self.near_dipoles, self.total_intensity, self.delivered) = Default::default();
         self.radiators.iter().flat_map(|dipole| dipole.moment).all(Complex64::is_finite)
             && self.filaments.iter().all(Filament::is_finite)
     }
@@ -145,24 +159,59 @@ impl Model {
         (fields.e, fields.h)
     }
 
-    /// The reference sum over all sources and their images.
+    /// Fails if `quantity` has no meaning at the height `z` in m, as happens only with a real ground.
+    pub fn check_quantity(&self, quantity: Quantity, z: f64) -> Result<()> {
+        let Some(response) = &self.response else { return Ok(()) };
+        if quantity.vector() == Vector::A {
+            return Err(Error::input(format!(
+                "{quantity} is not defined over a real ground, where A depends on a choice of gauge"
+            ))
+            .help("ask for E or H, or set ground = \"pec\""));
+        } else if quantity.0 == Measure::Energy(Vector::E) && z < 0.0 && response.ground.permittivity.re <= 0.0 {
+            return Err(Error::input(
+                "w_e is not defined in a metal, where it depends on how the permittivity changes with frequency",
+            )
+            .help("ask for E, or keep the points at z >= 0"));
+        }
+        Ok(())
+    }
+
+    /// The reference. It is NaN where [`Self::reference`] fails.
     pub(crate) fn exact(&self, point: Real3) -> Exact {
+        self.reference(point, Integrals::Direct)
+            .unwrap_or_else(|_| Exact::new(Fields::NAN, Fields::NAN, point, self.medium, None))
+    }
+
+    /// The sum in f64 over all sources and what the ground makes of them.
+    pub(crate) fn reference(&self, point: Real3, integrals: Integrals) -> Result<Exact> {
         let (k, eta) = (self.medium.wavenumber(), self.medium.impedance());
         let (mut of_dipoles, mut of_wires) = (Fields::default(), Fields::default());
         if !self.ground.contains(point[2]) {
-            self.radiators.iter().for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
+            let dipoles = if self.response.is_some() { self.points() } else { &self.radiators };
+            dipoles.iter().for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
             for wire in &self.filaments {
                 of_wires +=
                     if wire.contains(point, 0.0) { Fields::NAN } else { wire.fields(point, k, eta, self.terms) };
             }
         }
-        Exact::new(of_dipoles, of_wires, point, self.medium)
+        if let Some(response) = &self.response {
+            let (goal, mut lumps) = (Goal::new(response.wavenumber, GROUND_TOLERANCE), Vec::new());
+            self.wires().iter().for_each(|wire| response.add_lumps(wire, wire.whole(0), &[point], &goal, &mut lumps));
+            for source in self.points().iter().map(|dipole| response.source(dipole)).chain(lumps) {
+                of_dipoles += response.fields(&source, point, integrals)?;
+            }
+            (of_dipoles.omega_a, of_dipoles.omega_a_scale) = (Fields::NAN.omega_a, f64::NAN);
+        }
+        let around = self.response.as_ref().filter(|_| point[2] < 0.0).map(|response| response.ground);
+        Ok(Exact::new(of_dipoles, of_wires, point, self.medium, around))
     }
 
-    /// Roughly how many dipoles take as long as [`Self::exact`] does, for a point that is far from the wires.
+    /// Roughly how many dipoles take as long as [`Self::reference`] does with tables, for a point that is far from the wires.
     pub(crate) fn exact_cost(&self) -> usize {
         let wavenumber = self.medium.wavenumber().norm();
         let nodes = |wire: &Filament| 4 * wire.segments.len() + (5.0 * wavenumber * wire.length) as usize;
-        self.radiators.len() + self.filaments.iter().map(nodes).sum::<usize>()
+        let of_ground =
+            self.response.as_ref().map_or(0, |_| TABULATED_COST * (self.points().len() + 30 * self.wires().len()));
+        self.radiators.len() + self.filaments.iter().map(nodes).sum::<usize>() + of_ground
     }
 }

@@ -9,6 +9,7 @@ use crate::physics::{Ground, Kind, Model};
 
 /// With more sources than this, marks show no direction and labels do not avoid them.
 const FEW: usize = 256;
+const SURFACE: Ink = Ink::grey(130);
 
 #[derive(Default)]
 pub struct Geometry {
@@ -22,9 +23,9 @@ impl Geometry {
     /// For the slice at `position`.
     pub fn new(solution: &Solution, plane: &Plane, position: f64, map: &Area, unit: f32) -> Self {
         let mut geometry = Self::default();
-        if solution.model.ground != Ground::None {
-            geometry.add_ground(plane, position, map, unit);
-        }
+        let ground = solution.model.ground;
+        let surfaces =
+            if ground == Ground::None { Vec::new() } else { geometry.add_ground(ground, plane, position, map, unit) };
         let [on_plane, projected] = marks(solution, plane, position, [(); 2].map(|()| Marks::new(map, unit)));
         for (marks, is_projected) in [(&on_plane, false), (&projected, true)] {
             let shapes = [(Shape::Dipole, "dipole"), (Shape::Loop, "loop"), (Shape::Wire, "wire")];
@@ -33,7 +34,12 @@ impl Geometry {
                 geometry.legend.push((Key::Source(shape, is_projected), words));
             }
         }
-        geometry.legend.extend((!geometry.obstacles.is_empty()).then(|| (Key::Ground, Text::new("ground"))));
+        if !surfaces.is_empty() {
+            geometry.legend.push((Key::Curve(SURFACE), Text::new("surface of the ground")));
+        } else if !geometry.obstacles.is_empty() {
+            geometry.legend.push((Key::Ground, Text::new("ground")));
+        }
+        geometry.obstacles.extend(surfaces);
         geometry.drawing.append(draw_marks(&projected, map, unit, true));
         geometry.drawing.append(draw_marks(&on_plane, map, unit, false));
         geometry.obstacles.extend(on_plane.iter().chain(&projected).take(FEW).map(|mark| {
@@ -44,16 +50,17 @@ impl Geometry {
     }
 
     /// Hatching where z < 0. If the map ends on the ground, a band of it lies along that edge, outside.
-    fn add_ground(&mut self, plane: &Plane, position: f64, map: &Area, unit: f32) {
+    /// A real ground has a field to show, so on the map it gets only the line of its surface. Gives where that lies.
+    fn add_ground(&mut self, ground: Ground, plane: &Plane, position: f64, map: &Area, unit: f32) -> Vec<Area> {
         let mut hatch = |area: Area, drawing: &mut Drawing| {
             drawing.append(draw_ground(&area, unit));
             self.obstacles.push(area);
         };
         let Some(side) = plane.side_towards_ground() else {
-            if plane.is_buried(position) {
+            if plane.is_buried(position) && !ground.is_real() {
                 hatch(map.clone(), &mut self.drawing);
             }
-            return;
+            return Vec::new();
         };
         let stretches: Vec<[f64; 2]> = match plane.is_spherical() {
             true => {
@@ -67,6 +74,7 @@ impl Geometry {
             false => vec![[f64::MIN, 0.0]],
         };
         let [left, top, right, bottom] = map.edges();
+        let mut surfaces = Vec::new();
         for stretch in stretches {
             let ends = stretch.map(|end| plane.fractions([end; 3])[side]);
             let (first, last) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
@@ -82,12 +90,20 @@ impl Geometry {
             };
             let corners = |from, to| if side == 0 { [[from, top], [to, bottom]] } else { [[left, from], [right, to]] };
             let [corner, opposite] = corners(from, to);
-            hatch(Area::new(corner, opposite), &mut self.drawing);
+            if !ground.is_real() || first > 1.0 - 1e-9 || last < 1e-9 {
+                hatch(Area::new(corner, opposite), &mut self.drawing);
+            }
             for surface in [first, last].into_iter().filter(|surface| (1e-9..1.0 - 1e-9).contains(surface)) {
                 let [corner, opposite] = corners(pixel(surface), pixel(surface) + 1.5 * unit);
-                self.drawing.block(corner, opposite, Ink::BLACK);
+                if ground.is_real() {
+                    let [corner, opposite] = corners(pixel(surface) - 0.75 * unit, pixel(surface) + 2.25 * unit);
+                    self.drawing.block(corner, opposite, Ink::WHITE);
+                    surfaces.push(Area::new(corner, opposite));
+                }
+                self.drawing.block(corner, opposite, if ground.is_real() { SURFACE } else { Ink::BLACK });
             }
         }
+        surfaces
     }
 }
 

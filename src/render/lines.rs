@@ -7,6 +7,7 @@ use super::signal::instant;
 use super::spec::Lines;
 use crate::error::Result;
 use crate::grid::Axis;
+use crate::physics::ground::Integrals;
 use crate::physics::vector::{Real3, cross, length, norm, scale, sin_cos_degrees, subtract};
 use crate::physics::{Channel, Component, Dipole, Exact, Kind, Measure, Model, Quantity, Terms, Vector};
 use num_complex::Complex64;
@@ -47,7 +48,8 @@ impl FieldLines {
         sampler: &mut Sampler<'_>,
     ) -> Result<Option<Self>> {
         let model = sampler.model;
-        let probed: Vec<_> = probes(plane, Axis::at(position)?).map(|point| model.exact(point)).collect();
+        let probe = |point| model.reference(point, Integrals::Tabulated);
+        let probed: Vec<_> = probes(plane, Axis::at(position)?).map(probe).collect::<Result<_>>()?;
         let share = |vector| share_in_plane(vector, plane, &probed);
         let vector = match lines {
             Lines::Of(vector) => vector,
@@ -65,7 +67,8 @@ impl FieldLines {
             ));
         }
         let points = plane.points_for((24.0 * wavelengths).clamp(320.0, 1024.0) as usize);
-        let axis = axis_of_symmetry(model, vector, plane, position);
+        // In a real ground, the flux is another multiple of the other field.
+        let axis = axis_of_symmetry(model, vector, plane, position).filter(|_| !model.ground.is_real());
         let mut channels: Vec<Channel> = plane.axes.map(|axis| component(vector, axis).into()).into();
         if axis.is_some() {
             channels.push(component(if vector == Vector::E { Vector::H } else { Vector::E }, plane.across).into());

@@ -138,11 +138,11 @@ impl Plane {
         if self.is_spherical() { sin_cos_degrees(coordinate).1 < 0.0 } else { coordinate < 0.0 }
     }
 
-    /// Repeats the values just above the ground for one step into it, and puts NaN below that.
+    /// Repeats the values just above a perfect ground for one step into it, and puts NaN below that.
     ///
     /// The field ends abruptly there. Its zeros would darken the map above the ground, and draw lines along it.
     pub fn continue_underground(&self, ground: Ground, raster: &mut Raster) {
-        let Some(side) = self.side_towards_ground().filter(|_| ground != Ground::None) else {
+        let Some(side) = self.side_towards_ground().filter(|_| ground == Ground::Perfect) else {
             return;
         };
         let (count, strides) = (raster.size[side], [1, raster.size[0]]);

@@ -8,6 +8,7 @@ use super::target::Context;
 use crate::error::Result;
 use crate::fields::{Report, Request, Solver, Tile};
 use crate::grid::{Axis, Grid, Region, Tiling};
+use crate::physics::ground::Integrals;
 use crate::physics::vector::{Real3, direction, length, scale};
 use crate::physics::{Channel, Filament, Measure, Model};
 use rayon::prelude::*;
@@ -156,7 +157,7 @@ impl<'a> Sampler<'a> {
         let (mut surroundings, is_part) =
             (Vec::new(), !matches!(signal.quantity.0, Measure::Energy(_) | Measure::Impedance));
         let vanishes = probes(plane, plane.positions).all(|point| {
-            let exact = self.model.exact(point);
+            let Ok(exact) = self.model.reference(point, Integrals::Tabulated) else { return false };
             let whole = if is_part { exact.local_scale(signal.quantity) } else { 0.0 };
             surroundings.extend((whole > 0.0).then_some(whole));
             // Inside a conductor the scale is NaN.

@@ -38,6 +38,11 @@ impl Example {
         example!("steering", "a sweep that swings an array's beam, a picture a frame"),
         example!("yagi", "a seven-element Yagi: the flow of its power, and its pattern"),
         example!("trap-dipole", "a wire whose currents are solved, with a port and two traps: its SWR and its field"),
+        example!(
+            "inverted-v",
+            "100 W into an inverted V over average ground: its field above and in the soil, and its pattern"
+        ),
+        example!("plasmon", "a dipole that launches a surface plasmon on gold"),
         example!("sea-water", "a loop in a lossy medium"),
     ];
 }

@@ -3,10 +3,10 @@
 use crate::antenna::Antenna;
 use crate::control::{Cancel, Progress, Watch};
 use crate::currents::{Assembly, Depth, Solution};
-use crate::error::{Error, Result};
-use crate::export::{DataSpec, ImpedanceSpec, PictureSpec};
+use crate::error::{Error, Locate, Result};
+use crate::export::{DataSpec, ImpedanceSpec, PictureSpec, Subject};
 use crate::grid::Grid;
-use crate::physics::Medium;
+use crate::physics::{Ground, Medium, Model};
 use crate::render::Context;
 use std::path::PathBuf;
 
@@ -93,8 +93,23 @@ impl Frame {
     /// Refuses what [`Self::excite`] would and gives its warnings, as far as can be told without solving.
     pub(crate) fn check(&self) -> Result<Vec<String>> {
         let assembly = self.checked()?;
+        self.check_quantities(assembly.ground).map_err(|error| footnoted(error, &self.footnote))?;
         let near_loops = Vec::from_iter(self.grid().and_then(|grid| assembly.loops.warning(grid, assembly.ground)));
         Ok([assembly.warnings(), self.warnings.clone(), near_loops].concat())
+    }
+
+    /// Looks only at a grid's first and last point, and not at a picture's slice. A run looks at every point.
+    fn check_quantities(&self, ground: Ground) -> Result<()> {
+        let model = Model::new(self.medium, Vec::new())?.above(ground)?;
+        let height = |grid: &Grid| grid.position([0; 3])[2].min(grid.position(grid.shape().map(|count| count - 1))[2]);
+        for data in &self.data {
+            let z = self.grid().map_or(0.0, height);
+            data.quantities.iter().try_for_each(|&quantity| model.check_quantity(quantity, z)).at(&data.place)?;
+        }
+        self.pictures.iter().try_for_each(|picture| match &picture.subject {
+            Subject::Heatmap(heatmap) => model.check_quantity(heatmap.quantity, 0.0).at(&picture.place),
+            Subject::Pattern(_) => Ok(()),
+        })
     }
 }
 

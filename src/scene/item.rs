@@ -54,7 +54,10 @@ impl<'a> Item<'a> {
                 let named = key.rsplit('.').find(|step| step.parse::<u64>().is_err()).unwrap_or_default();
                 let error = self.locate(Error::unknown(&format!("`{named}` value"), name, names.iter().copied()));
                 return Err(match self.shape {
-                    Shape::Either(_) => error.help(format!("it must be {}", self.shape.describe())),
+                    Shape::Either(shapes) => {
+                        let others = shapes.iter().filter(|shape| !matches!(shape, Shape::Choice(_)));
+                        others.fold(error, |error, other| error.or_help(&other.describe()))
+                    }
                     _ => error,
                 });
             }

@@ -32,7 +32,11 @@ pub const SCENE: Shape = Shape::Table(&[
     key("frequency", &positive(Dimension::Frequency), "The frequency.").replaces(&["wavelength"]),
     key("wavelength", &positive(Dimension::Length), "The wavelength in vacuum, in place of the frequency.")
         .replaces(&["frequency"]),
-    key("ground", &Shape::Choice(&["none", "pec"]), "With \"pec\", a perfect conductor fills z < 0."),
+    key(
+        "ground",
+        &Shape::Either(&[Shape::Choice(&["none", "pec", "poor", "average", "good", "sea"]), Shape::Table(GROUND)]),
+        "What fills z < 0: a perfect conductor with \"pec\", or a real ground, by name or by its constants.",
+    ),
     key(
         "terms",
         &Shape::List(&Shape::Choice(&["radiation", "induction", "static"])),
@@ -64,6 +68,12 @@ pub const SCENE: Shape = Shape::Table(&[
 const MEDIUM: &[Key] = &[
     key("permittivity", &positive(Dimension::Plain), "Relative to vacuum.").default("1"),
     key("permeability", &positive(Dimension::Plain), "Relative to vacuum.").default("1"),
+    key("conductivity", &Shape::Number(Dimension::Conductivity, Sign::NotNegative), "The conductivity.").default("0"),
+];
+
+const GROUND: &[Key] = &[
+    key("permittivity", &complex!(any(Dimension::Plain)), "Relative to vacuum. Losses are a negative imaginary part.")
+        .default("1"),
     key("conductivity", &Shape::Number(Dimension::Conductivity, Sign::NotNegative), "The conductivity.").default("0"),
 ];
 

@@ -8,14 +8,10 @@ pub use deck::Deck;
 pub use output::{Case, Output, Segment, Structure, damaged};
 
 use crate::error::{Error, Place, Result};
-use crate::physics::Ground;
 use crate::{limits, text};
 use derive_setters::Setters;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-/// A ground that can be computed, or else the line that asks for a finite one.
-pub type DeckGround = std::result::Result<Ground, usize>;
 
 /// A file with one of these endings is taken for a model, whatever it holds.
 const ENDINGS: [&str; 8] = ["nec", "out", "nout", "4out", "ez", "maa", "nec5", "n5"];

@@ -1,6 +1,5 @@
 //! Reading NEC-2's output, in nec2c's layout or the Fortran one.
 
-use super::DeckGround;
 use crate::error::{Error, Place, Result};
 use crate::physics::Ground;
 use crate::physics::circuit::PortState;
@@ -46,7 +45,9 @@ pub struct Case {
     pub structure: usize,
     /// In Hz.
     pub frequency: f64,
-    pub ground: DeckGround,
+    pub ground: Ground,
+    /// Whether radial wires lay on that.
+    pub has_screen: bool,
     /// In A, at the centre of each segment.
     pub currents: Vec<Complex64>,
     /// Empty unless all of them could be read.
@@ -128,7 +129,8 @@ impl Output {
 #[derive(Default)]
 struct Pending {
     frequency: Option<f64>,
-    ground: Option<DeckGround>,
+    ground: Option<Ground>,
+    has_screen: bool,
     ports: Vec<PortState>,
     feed: Option<usize>,
     kinks: Vec<(usize, Complex64)>,
@@ -240,11 +242,24 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// The number after a `label` in one of the next few lines.
+    fn labelled(&mut self, label: &str) -> Option<f64> {
+        let (_, rest) = self.lines.by_ref().take(12).find_map(|(_, text)| text.split_once(label))?;
+        number::plain(rest.split_once([':', '='])?.1.split_ascii_whitespace().next()?)
+    }
+
     fn environment(&mut self, line: usize) -> Result<()> {
-        self.pending.ground = Some(match self.next_words() {
-            "FREE SPACE" => Ok(Ground::None),
-            "PERFECT GROUND" => Ok(Ground::Perfect),
-            words if words.starts_with("FINITE GROUND") || words.starts_with("RADIAL WIRE") => Err(line),
+        let kind = self.next_words();
+        self.pending.has_screen = kind.starts_with("RADIAL WIRE");
+        self.pending.ground = Some(match kind {
+            "FREE SPACE" => Ground::None,
+            "PERFECT GROUND" => Ground::Perfect,
+            _ if kind.starts_with("FINITE GROUND") || self.pending.has_screen => {
+                let constants = self.labelled("DIELECTRIC CONST").zip(self.labelled("CONDUCTIVITY"));
+                let (permittivity, conductivity) =
+                    constants.ok_or_else(|| self.fault(line, "this ground lacks its constants"))?;
+                Ground::real(permittivity, conductivity)
+            }
             _ => return Err(self.fault(line, "no known kind of ground follows this heading")),
         });
         Ok(())
@@ -277,7 +292,8 @@ impl<'a> Reader<'a> {
     }
 
     fn currents(&mut self, line: usize) -> Result<()> {
-        let Pending { frequency: Some(frequency), ground: Some(ground), is_scatterer, .. } = self.pending else {
+        let Pending { frequency: Some(frequency), ground: Some(ground), is_scatterer, has_screen, .. } = self.pending
+        else {
             return Err(self.fault(line, "these currents come before their frequency or their ground"));
         };
         let mut structure =
@@ -313,6 +329,7 @@ impl<'a> Reader<'a> {
             structure: structures.len(),
             frequency,
             ground,
+            has_screen,
             currents,
             ports,
             feed,

@@ -8,7 +8,7 @@ use super::assembly::Assembly;
 use super::budget::Budget;
 use super::mesh::{Mesh, bounds};
 use super::solved::{LONGEST, are_idle};
-use crate::antenna::nec::{Case, Contents, DeckGround, Nec, Structure, deck, is_same, listed};
+use crate::antenna::nec::{Case, Contents, Nec, Structure, deck, is_same, listed};
 use crate::antenna::structure::{Incident, Rod, check_memory};
 use crate::error::{Error, Place, Result};
 use crate::physics::vector::{Real3, dot, project, subtract};
@@ -72,20 +72,14 @@ impl<'a> Choice<'a> {
             return Err(Error::input(format!("{} has {count} at {}", path.display(), listed(&[frequency])))
                 .help(format!("pick one with `solution`, from 0 to {} in the file's order", cases.len().max(1) - 1)));
         };
-        // An antenna that sets its own ground has accepted both.
-        let (line, cause, remedy) = match (ground, choice.ground(), choice.patches()) {
-            (None, _, Some(line)) => {
-                (line, "surface patches", "model the surface as a grid of wires; or to leave it out, set ground")
-            }
-            (None, Err(line), _) => (line, "finite ground", "to use another in its place, set ground"),
-            _ => return Ok(choice),
-        };
-        Err(Error::input(format!("the NEC model has {cause}, whose field cannot be computed here"))
-            .help(format!("{remedy} = \"pec\" or \"none\""))
+        // An antenna that sets its own ground has accepted that patches are left out.
+        let (None, Some(line)) = (ground, choice.patches()) else { return Ok(choice) };
+        Err(Error::input("the NEC model has surface patches, whose field cannot be computed here")
+            .help("model the surface as a grid of wires; or to leave it out, set ground = \"pec\" or \"none\"")
             .at(Place::line(path, line)))
     }
 
-    pub fn ground(self) -> DeckGround {
+    pub fn ground(self) -> Ground {
         match self {
             Self::Deck(case) => case.ground,
             Self::Output(case, _) => case.ground,
@@ -128,24 +122,24 @@ impl<'a> Choice<'a> {
         Some(Layout {
             bounds: bounds(near.flat_map(|(rod, _)| rod.ends)),
             feed,
-            has_ground: self.ground() != Ok(Ground::None),
+            has_ground: self.ground() != Ground::None,
         })
     }
 
     /// Warns of each way in which the antenna is not what the file describes.
     pub fn warn(self, nec: &Nec, place: &Place, assembly: &mut Assembly) {
-        let [own, used] = [self.ground(), Ok(assembly.ground)].map(|ground| match ground {
-            Ok(Ground::None) => "in free space",
-            Ok(Ground::Perfect) => "over perfect ground",
-            Err(_) => "over finite ground",
+        let [own, used] = [self.ground(), assembly.ground].map(|ground| match ground {
+            Ground::None => "in free space",
+            Ground::Perfect => "over perfect ground",
+            _ if ground != self.ground() && self.ground().is_real() => "over another",
+            Ground::Real { .. } => "over finite ground",
         });
         let mut doubts = Vec::from_iter(self.patches().map(|_| "has surface patches, which are left out".to_owned()));
         let is_scatterer = match self {
             Self::Deck(case) => {
+                let is_replaced = case.ground.is_real() && case.ground != assembly.ground;
                 doubts.extend(
-                    case.ground
-                        .err()
-                        .map(|_| format!("stands {own}, but is solved {used}, as the scene's `ground` says")),
+                    is_replaced.then(|| format!("stands {own}, but is solved {used}, as the scene's `ground` says")),
                 );
                 case.structure.incident.is_some()
             }
@@ -156,6 +150,7 @@ impl<'a> Choice<'a> {
                         own != used,
                         &*format!("was solved {own}, but its currents are mapped {used}, as the scene's `ground` says"),
                     ),
+                    (case.has_screen, "was solved over a radial screen, which is left out of the ground here"),
                     (
                         !is_vacuum(&assembly.medium),
                         "was solved in vacuum, but its currents are mapped in the scene's medium",
@@ -220,7 +215,10 @@ pub fn add_printed(
 
     assembly.port_count += case.ports.len();
     assembly.ports.extend(&case.ports);
-    let is_as_solved = case.ground == Ok(assembly.ground) && is_vacuum(&assembly.medium) && structure.patches.is_none();
+    let is_as_solved = case.ground == assembly.ground
+        && !case.has_screen
+        && is_vacuum(&assembly.medium)
+        && structure.patches.is_none();
     let delivered = (!case.ports.is_empty()).then(|| case.ports.iter().map(|port| port.power()).sum());
     assembly
         .budget

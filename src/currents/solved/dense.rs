@@ -22,7 +22,7 @@ const SMALL: usize = 600;
 static TURN: Mutex<()> = Mutex::new(());
 
 /// Writes whole rows from the one with the given number on, over zeros.
-pub type Rows<'a> = &'a (dyn Fn(usize, &mut [Complex64]) + Sync);
+pub type Rows<'a> = &'a (dyn Fn(usize, &mut [Complex64]) -> Result<()> + Sync);
 
 pub struct System<'a> {
     pub size: usize,
@@ -112,7 +112,7 @@ impl System<'_> {
     }
 
     fn fill(&self, first: usize, rows: &mut [Complex64]) -> Result<()> {
-        (self.rows)(first, rows);
+        (self.rows)(first, rows)?;
         self.watch.step(self.row_effort * (rows.len() / self.size) as u64)
     }
 
@@ -147,11 +147,14 @@ impl System<'_> {
         let (solutions, mut products) = (MatRef::from_column_major_slice(solutions, size, count), sides.to_vec());
         products.par_chunks_mut(ROWS * count).enumerate().with_min_len(4).try_for_each(|(task, products)| {
             let (first, height, mut made) = (task * ROWS, products.len() / count, Vec::new());
-            let rows = kept.map(|matrix| &matrix[first * size..][..height * size]).unwrap_or_else(|| {
-                made.resize(height * size, Complex64::ZERO);
-                (self.rows)(first, &mut made);
-                &made
-            });
+            let rows = match kept {
+                Some(matrix) => &matrix[first * size..][..height * size],
+                None => {
+                    made.resize(height * size, Complex64::ZERO);
+                    (self.rows)(first, &mut made)?;
+                    &made
+                }
+            };
             let rows = MatRef::from_row_major_slice(rows, height, size);
             let products = MatMut::from_row_major_slice_mut(products, height, count);
             matmul(products, Accum::Replace, rows, solutions, Complex64::ONE, Par::Seq);

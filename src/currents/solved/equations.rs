@@ -134,16 +134,17 @@ impl<'a> Equations<'a> {
         watch: Watch<'_>,
     ) -> Result<(Vec<Complex64>, f64)> {
         let (size, count) = (self.terms.len(), self.loads.len());
-        let fill = Fill::new(&self.basis, medium, ground, self.structure.is_extended);
+        let fill = Fill::new(&self.basis, medium, ground, self.structure.is_extended)?;
         let rows = |first: usize, rows: &mut [Complex64]| {
             let of_segments = (count.saturating_sub(first) * size).min(rows.len());
-            fill.rows(first, size, &mut rows[..of_segments]);
+            fill.rows(first, size, &mut rows[..of_segments])?;
             for (number, row) in (first..).zip(rows.chunks_mut(size)) {
                 if self.twins.binary_search(&number).is_ok() {
                     row.fill(Complex64::ZERO);
                 }
                 self.terms[number].iter().for_each(|&(unknown, factor)| row[unknown] += factor);
             }
+            Ok(())
         };
         System { size, rows: &rows, row_effort: row_effort(count, ground), watch }.solve(sides)
     }
@@ -155,7 +156,7 @@ impl<'a> Equations<'a> {
 
 /// What one row takes, in points of a map.
 pub fn row_effort(segments: usize, ground: Ground) -> u64 {
-    (segments * ground.copies()) as u64
+    (segments * if ground.is_real() { 12 } else { ground.copies() }) as u64
 }
 
 fn port_current(drive: &Drive, basis: &Basis<'_>, gaps: &BTreeMap<usize, Gap>) -> Form {

@@ -2,7 +2,9 @@
 
 use super::basis::Basis;
 use super::kernel::{Kernel, Source, Targets};
+use super::reflections::Reflections;
 use crate::currents::mesh::Mesh;
+use crate::error::Result;
 use crate::physics::doubles::{Phasor, Wide};
 use crate::physics::vector::{distance, dot};
 use crate::physics::{Ground, Medium};
@@ -10,6 +12,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use num_complex::Complex64;
 use std::f64::consts::PI;
+use std::ops::Range;
 
 /// Where a source's fields are summed: those of its constant, and those of T0 and T1 times `share`.
 struct Slots {
@@ -23,13 +26,14 @@ pub struct Fill<'a> {
     /// The sums are one for each segment, each node and each bicone, and a last that is not read.
     sources: Vec<(Source, Slots)>,
     ground: Ground,
+    reflections: Option<Reflections<'a>>,
     is_extended: bool,
     /// From the kernel's unit to V/m, against the segment.
     unit: Complex64,
 }
 
 impl<'a> Fill<'a> {
-    pub fn new(basis: &'a Basis<'a>, medium: &Medium, ground: Ground, is_extended: bool) -> Self {
+    pub fn new(basis: &'a Basis<'a>, medium: &Medium, ground: Ground, is_extended: bool) -> Result<Self> {
         let mesh = basis.mesh;
         let (count, first_bicone) = (mesh.rods.len(), mesh.rods.len() + mesh.nodes.len());
         let source = |segment: usize| {
@@ -43,7 +47,9 @@ impl<'a> Fill<'a> {
                 shape: basis.shapes[segment],
                 follows,
                 is_in_line: follows && distance(mesh.direction(segment - 1), mesh.direction(segment)) < 1e-12,
-                is_free,
+                // A real ground does not take all the charge from a wire's foot.
+                is_free: [0, 1]
+                    .map(|side| is_free[side] || (ground.is_real() && mesh.nodes[mesh.joints[segment][side]].is_sink)),
                 is_tube: [0, 1].map(|side| is_free[side] || goes_on(mesh, 2 * segment + side)),
             }
         };
@@ -59,16 +65,17 @@ impl<'a> Fill<'a> {
             )
         });
         let unit = Complex64::I * medium.impedance() / (4.0 * PI * medium.wavenumber());
-        Self { basis, sources: segments.chain(bicones).collect(), ground, is_extended, unit }
+        let reflections = ground.half_space(medium)?.map(|ground| Reflections::new(basis, ground, medium));
+        Ok(Self { basis, sources: segments.chain(bicones).collect(), ground, reflections, is_extended, unit })
     }
 
     /// Writes the columns of the segments and the bicones, in `rows` of `width` for the segments from `first` on.
-    pub fn rows(&self, first: usize, width: usize, rows: &mut [Complex64]) {
-        dispatch!(Level::new(), simd => self.rows_with(simd, first, width, rows));
+    pub fn rows(&self, first: usize, width: usize, rows: &mut [Complex64]) -> Result<()> {
+        dispatch!(Level::new(), simd => self.rows_with(simd, first, width, rows))
     }
 
     #[inline(always)]
-    fn rows_with<S: Simd>(&self, simd: S, first: usize, width: usize, rows: &mut [Complex64]) {
+    fn rows_with<S: Simd>(&self, simd: S, first: usize, width: usize, rows: &mut [Complex64]) -> Result<()> {
         let (Basis { mesh, shapes, charges, bicones, .. }, lanes) = (self.basis, Wide::<S>::LEN);
         let (kernel, none, count) =
             (Kernel::new(simd, self.basis.wavenumber), Phasor::splat(simd, 0.0, 0.0), shapes.len());
@@ -88,17 +95,16 @@ impl<'a> Fill<'a> {
             }
             unit = unit.times(Phasor::of(simd, self.unit));
 
-            for copy in 0..self.ground.copies() {
-                match self.ground {
-                    _ if copy == 0 => {}
-                    Ground::None => {}
-                    // The field of an image is that of its source at the mirrored place, mirrored and reversed.
-                    Ground::Perfect => {
-                        let ([x, y, z], height) = (targets.direction, &mut targets.position[2]);
-                        (*height, targets.direction) = (-*height, [-x, -y, z]);
-                    }
+            for is_image in [true, false].into_iter().skip(2 - self.ground.copies()) {
+                // The field of an image is that of its source at the mirrored place, mirrored and reversed.
+                let (mut seen, [x, y, z]) = (targets, targets.direction);
+                if is_image {
+                    (seen.position[2], seen.direction) = (-targets.position[2], [-x, -y, z]);
                 }
-                self.add_sources(simd, &kernel, &targets, &mut sums);
+                self.add_sources(simd, &kernel, &seen, &mut sums);
+                if let Some(reflections) = self.reflections.as_ref().filter(|_| is_image) {
+                    self.reflect(simd, reflections, first..first + rows.len() / width, &mut sums)?;
+                }
             }
 
             let (constants, rest) = sums.split_at_mut(count);
@@ -120,6 +126,34 @@ impl<'a> Fill<'a> {
             }
             rest.fill(none);
         }
+        Ok(())
+    }
+
+    /// Turns the `sums` of a perfect image at the `targets` into those of a real ground.
+    #[inline(always)]
+    fn reflect<S: Simd>(
+        &self,
+        simd: S,
+        reflections: &Reflections<'_>,
+        targets: Range<usize>,
+        sums: &mut [Phasor<Wide<S>>],
+    ) -> Result<()> {
+        let (share, per_unit) = (Phasor::of(simd, reflections.response.ground.image_share()), -self.unit.inv());
+        for sum in sums.iter_mut() {
+            *sum = sum.times(share);
+        }
+        for (lane, target) in targets.enumerate() {
+            let fields = reflections.fields(target)?;
+            let of_bicones = self.basis.bicones.iter().map(|bicone| &fields[bicone.segment]);
+            for ((_, slots), fields) in self.sources.iter().zip(fields.iter().chain(of_bicones)) {
+                let places = [(slots.constant, 1.0), (slots.ends[0], slots.share), (slots.ends[1], slots.share)];
+                for ((slot, share), field) in places.into_iter().zip(fields) {
+                    let (Phasor(re, im), value) = (&mut sums[slot], field * per_unit * share);
+                    (re[lane], im[lane]) = (re[lane] + value.re, im[lane] + value.im);
+                }
+            }
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -3,6 +3,8 @@
 mod basis;
 mod kernel;
 
+mod reflections;
+
 mod dense;
 mod fill;
 mod lu;

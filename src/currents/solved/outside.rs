@@ -5,9 +5,10 @@ use crate::control::Watch;
 use crate::currents::assembly::Assembly;
 use crate::currents::mesh::Mesh;
 use crate::error::{Error, Result};
-use crate::physics::radiation::radiated_power;
-use crate::physics::vector::{Complex3, Real3, dot, project};
-use crate::physics::{Current, Dipole, Ground, Kind, Medium, Model, Terms};
+use crate::physics::ground::Integrals;
+use crate::physics::radiation::delivered_power;
+use crate::physics::vector::{Complex3, dot, project};
+use crate::physics::{Current, Dipole, Fields, Ground, Kind, Model};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -22,18 +23,26 @@ pub fn voltages(
     if structure.incident.is_none() && prescribed.is_none() {
         return Ok(Vec::new());
     }
-    let (medium, ground) = (assembly.medium, assembly.ground);
+    let (medium, ground, half_space) =
+        (assembly.medium, assembly.ground, assembly.ground.half_space(&assembly.medium)?);
+    let lamp = match structure.incident {
+        Some(Incident::Dipole(dipole)) => Some(Model::new(medium, vec![dipole])?.above(ground)?),
+        _ => None,
+    };
     let voltage = |segment: usize| {
         watch.step(0)?;
         let (rod, direction) = (mesh.rods[segment], mesh.direction(segment));
-        let mut field = prescribed.map_or(Complex64::ZERO, |model| project(model.field_at(rod.centre()).0, direction));
-        if let Some(incident) = &structure.incident {
-            let ([x, y, z], [dx, dy, dz]) = (rod.centre(), direction);
-            field += project(field_of(incident, [x, y, z], &medium), direction);
-            field += match ground {
-                Ground::None => Complex64::ZERO,
-                Ground::Perfect => project(field_of(incident, [x, y, -z], &medium), [-dx, -dy, dz]),
-            };
+        let mut field = Complex64::ZERO;
+        for model in prescribed.into_iter().chain(&lamp) {
+            field += project(model.reference(rod.centre(), Integrals::Tabulated)?.fields.e, direction);
+        }
+        if let Some(Incident::Wave { from: from @ [u, v, w], field: incident @ [x, y, z] }) = structure.incident {
+            let phase = |from| (Complex64::I * medium.wavenumber() * dot(from, rod.centre())).exp();
+            field += project(incident, direction) * phase(from);
+            if ground != Ground::None {
+                let reflected = half_space.map_or([-x, -y, z], |real| real.reflected([-x, -y, z], [-u, -v, w]));
+                field += project(reflected, direction) * phase([u, v, -w]);
+            }
         }
         let name = &structure.wires.names[rod.wire];
         let on_it = || {
@@ -44,15 +53,6 @@ pub fn voltages(
         Some(field * rod.length()).filter(|voltage| voltage.is_finite()).ok_or_else(on_it)
     };
     (0..mesh.rods.len()).into_par_iter().map(voltage).collect::<Vec<_>>().into_iter().collect()
-}
-
-fn field_of(incident: &Incident, point: Real3, medium: &Medium) -> Complex3 {
-    match incident {
-        Incident::Wave { from, field } => {
-            field.map(|x| x * (Complex64::I * medium.wavenumber() * dot(*from, point)).exp())
-        }
-        Incident::Dipole(dipole) => dipole.fields(point, medium.wavenumber(), medium.impedance(), Terms::ALL).e,
-    }
 }
 
 /// What the wires take from a field that puts these `voltages` along them, in W.
@@ -66,7 +66,9 @@ pub fn absorbed(voltages: &[Complex64], currents: &[(f64, Current)]) -> f64 {
 /// In a lossy medium a point source takes unbounded power.
 pub fn delivered_by(mut prescribed: Model, solved: &Model, watch: Watch<'_>) -> Result<Option<f64>> {
     let medium = *solved.medium();
-    let Some(alone) = (!medium.is_lossy()).then(|| radiated_power(&prescribed).ok()).flatten() else { return Ok(None) };
+    let Some(alone) = (!medium.is_lossy()).then(|| delivered_power(&prescribed).ok()?.ok()).flatten() else {
+        return Ok(None);
+    };
     for wire in &mut prescribed.filaments {
         let ends = solved.wires().iter().flat_map(|other| other.ends);
         let gaps = ends
@@ -75,7 +77,7 @@ pub fn delivered_by(mut prescribed: Model, solved: &Model, watch: Watch<'_>) -> 
         wire.accurate_from = gaps.fold(medium.wavelength() / 50.0, f64::min).max(wire.length / 1e3);
     }
     let work = |dipole: &Dipole| {
-        let (e, h) = solved.field_at(dipole.position);
+        let Fields { e, h, .. } = solved.reference(dipole.position, Integrals::Tabulated)?.fields;
         let against = |field: Complex3| (0..3).map(|i| dipole.moment[i] * field[i].conj()).sum::<Complex64>();
         let power = match dipole.kind {
             Kind::Electric => against(e).re,

@@ -11,6 +11,8 @@ use std::collections::HashSet;
 /// In wavelengths: the longest segment, and the largest radius.
 pub const LONGEST: f64 = 0.2;
 const THICKEST: f64 = 1.0 / 30.0;
+/// In wavelengths: a segment that is refused over a real ground, where the work grows with its length.
+const HOPELESS: f64 = 2.0;
 /// The shortest segment in radii, with the thin kernel and with the extended one.
 const STUBBIEST: [f64; 2] = [4.0, 1.0];
 /// The largest ratio of radii at a junction.
@@ -46,11 +48,19 @@ pub fn check(structure: &Structure, mesh: &Mesh, helpers: &[bool], assembly: &mu
     for (rod, _) in mesh.rods.iter().zip(helpers).filter(|(_, is_helper)| !**is_helper) {
         let (length, heights) = (rod.length(), rod.ends.map(|end| end[2]));
         if heights.iter().any(|&z| ground.contains(z)) {
-            return refuse(rod, "reaches below the ground, which fills z < 0", "raise it, or set ground = \"none\"");
+            return refuse(
+                rod,
+                "reaches below the ground, which fills z < 0",
+                "buried wires cannot be solved: raise it, or set ground = \"none\"",
+            );
         } else if ground != Ground::None && heights == [0.0; 2] {
             return refuse(rod, "lies in the surface of the ground", "raise it by a few radii, or take it out");
         } else if length == 0.0 {
             return refuse(rod, "has a segment whose two ends are joined", "make it longer, or take it out");
+        } else if ground.is_real() && length > HOPELESS * wave {
+            let fault =
+                format!("has segments {:.1e} wavelengths long, too long to solve over a real ground", length / wave);
+            return refuse(rod, &fault, "check the units of its ends and of the frequency, or divide it further");
         }
         if length > LONGEST * wave {
             findings.warn("long", rod, || {
@@ -74,6 +84,12 @@ pub fn check(structure: &Structure, mesh: &Mesh, helpers: &[bool], assembly: &mu
         } else if ground != Ground::None && structure.shuns_ground && heights.contains(&0.0) {
             findings.warn("unearthed", rod, || {
                 "touches the ground but is not joined to it; end the geometry with GE 1".into()
+            });
+        } else if ground.is_real() && heights.contains(&0.0) {
+            findings.warn("foot", rod, || {
+                "ends on a real ground, where the loss at its foot depends on its segment's length, as in NEC-2; \
+                 for an impedance to rely on, join it to radials just above the ground"
+                    .into()
             });
         }
     }

@@ -44,7 +44,7 @@ fn the_matrix_gives_the_voltages_that_the_reference_field_does() {
 
         for is_extended in [false, true] {
             let mut matrix = vec![Complex64::ZERO; count * count];
-            Fill::new(&basis, &medium, ground, is_extended).rows(0, count, &mut matrix);
+            Fill::new(&basis, &medium, ground, is_extended).unwrap().rows(0, count, &mut matrix).unwrap();
             for (segment, row) in matrix.chunks(count).enumerate().skip(sources) {
                 let got: Complex64 = row.iter().zip(&unknowns).map(|(entry, unknown)| entry * unknown).sum();
                 let (field, length) = (model.exact(rods[segment].centre()).fields, rods[segment].length());
@@ -68,7 +68,10 @@ fn a_system_is_solved_whether_or_not_f32_can_factor_it() {
             Vec::from_iter(matrix.chunks(size).map(|row| row.iter().zip(solution).map(|(a, b)| a * b).sum()))
         };
         let sides: Vec<Complex64> = want.chunks(size).flat_map(product).collect();
-        let rows = |first: usize, rows: &mut [Complex64]| rows.copy_from_slice(&matrix[first * size..][..rows.len()]);
+        let rows = |first: usize, rows: &mut [Complex64]| {
+            rows.copy_from_slice(&matrix[first * size..][..rows.len()]);
+            Ok(())
+        };
         // Rows that cost nothing are not kept.
         let [(got, residual), kept] = [0, 1000]
             .map(|row_effort| System { size, rows: &rows, row_effort, watch: Watch::NONE }.solve(&sides).unwrap());

@@ -5,10 +5,11 @@ use super::resample::{NodeValues, gather, resample};
 use super::single::Single;
 use super::store::RowWriter;
 use super::strip::{Form, STRIP, Strip, Tables};
-use super::{dipoles, quantities, segments};
+use super::{dipoles, ground, quantities, segments};
 use crate::error::Result;
 use crate::fields::block::Block;
 use crate::fields::emitter::Anchored;
+use crate::fields::ground::{positions, without_ground};
 use crate::fields::parts::{Floors, Stage};
 use crate::fields::plan::{Sources, passes};
 use crate::fields::problem::{PLANES, Problem};
@@ -112,8 +113,11 @@ impl BlockSum<'_> {
         }
         let inherited = last_pass.as_ref().zip(partial.as_ref().or(self.parent.map(|parent| parent.values)));
 
+        let positions = (problem.model.ground.is_real() && !self.sources.is_empty()).then(|| positions(block));
+        let uniform = positions.as_ref().map(|_| without_ground(problem, self.sources, block));
+        let uniform = BlockSum { sources: uniform.as_ref().unwrap_or(self.sources), ..self };
         scratch.anchored.clear();
-        let floors = self.anchor_wires(if nodes.is_some() { Stage::Nodes } else { Stage::Points }, scratch);
+        let floors = uniform.anchor_wires(if nodes.is_some() { Stage::Nodes } else { Stage::Points }, scratch);
         let (floored, mut weak) = (!problem.wires.is_empty() && writer.is_some(), Vec::new());
         for first in (0..all_rows).step_by(STRIP / length) {
             let rows = first..all_rows.min(first + STRIP / length);
@@ -141,8 +145,11 @@ impl BlockSum<'_> {
                     plane.set(at, Lanes::splat(simd, floor));
                 }
             }
-            if !self.sources.is_empty() {
-                self.add_sources(simd, &tables, rows.clone(), scratch)?;
+            if !uniform.sources.is_empty() {
+                uniform.add_sources(simd, &tables, rows.clone(), scratch)?;
+            }
+            if let Some(positions) = &positions {
+                ground::add(simd.level(), problem, self.sources, &positions[points.clone()], &mut scratch.strip)?;
             }
 
             let strip = &mut *scratch.strip;

@@ -2,6 +2,7 @@
 
 mod block_sum;
 mod dipoles;
+mod ground;
 mod lanes;
 mod quantities;
 mod resample;
@@ -26,12 +27,14 @@ use block_sum::{BlockSum, Parent, Scratch, Summed, Target};
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use resample::NodeValues;
+use std::borrow::Cow;
 use std::cell::RefCell;
 use strip::STRIP;
 
 /// Between those of AVX2 and AVX-512. They are the same on every CPU, so that all make the same plans.
 pub const COSTS: Costs = Costs {
     pair: 1.5,
+    ground_pair: 20.0,
     weight: 0.17,
     kept: 6.0,
     anchor: 25.0,
@@ -75,10 +78,20 @@ impl Cpu {
     pub fn sum_in_f64(self, problem: &Problem<'_>, points: &[(u32, Real3)], view: &mut View<'_>) -> Result<Computed> {
         let group =
             (1_000_000 / (problem.emitters().len() + 16 * problem.wires.filaments.len()).max(1)).clamp(8, STRIP);
-        scattered(problem, points.chunks(group).collect(), view, |points, mut small| {
+        let (is_real, mut points) = (problem.model.ground.is_real(), Cow::Borrowed(points));
+        let is_below = |&(_, position): &(u32, Real3)| is_real && position[2] < 0.0;
+        if is_real {
+            points.to_mut().sort_by_key(is_below);
+        }
+        let (above, below) = points.split_at(points.partition_point(|point| !is_below(point)));
+        let sources = &if is_real { Sources::all(problem) } else { Sources::default() };
+        scattered(problem, above.chunks(group).chain(below.chunks(group)).collect(), view, |points, mut small| {
             SCRATCH.with_borrow_mut(|Scratch { strip, .. }| {
                 dispatch!(self.level, simd => {
-                    unanchored::sum(simd, problem, points, strip)?;
+                    unanchored::sum(simd, problem, points, is_below(&points[0]), strip)?;
+                    if is_real {
+                        ground::add(self.level, problem, sources, &Vec::from_iter(points.iter().map(|point| point.1)), strip)?;
+                    }
                     let mut writer = store::RowWriter::new(simd, &mut small, 0);
                     quantities::finish_strip(simd, problem, strip, 0, points.len(), &mut writer);
                     Ok((writer.finish(), Vec::new()))

@@ -53,6 +53,7 @@ impl<'a> Single<'a> {
     pub fn new(problem: &'a Problem<'a>, block: &'a Block, sources: &Sources, tables: &'a Tables) -> Option<Self> {
         if sources.dipoles.len() != 1
             || !problem.wires.is_empty()
+            || problem.model.ground.is_real()
             || block.listed
             || block.counts()[problem.row_axis] < WIDEST
         {

@@ -10,11 +10,17 @@ use crate::physics::doubles::{Phasor, exp2, lagging};
 use crate::physics::vector::Real3;
 use fearless_simd::prelude::*;
 
-/// Fills the strip's `sums` and `position` for up to [`STRIP`] points.
+/// Fills the strip's `sums` and `position` for up to [`STRIP`] points. In a real ground the sums are 0.
 #[inline(always)]
-pub fn sum<S: Simd>(simd: S, problem: &Problem<'_>, points: &[(u32, Real3)], strip: &mut Strip) -> Result<()> {
+pub fn sum<S: Simd>(
+    simd: S,
+    problem: &Problem<'_>,
+    points: &[(u32, Real3)],
+    is_below: bool,
+    strip: &mut Strip,
+) -> Result<()> {
     debug_assert!(points.len() <= STRIP);
-    let (lanes, wires) = (S::f64s::LEN, Division::new(problem, points));
+    let (lanes, wires) = (S::f64s::LEN, if is_below { Division::default() } else { Division::new(problem, points) });
     for (number, group) in points.chunks(lanes).enumerate() {
         problem.check_cancelled()?;
         let mut position = [S::f64s::splat(simd, 0.0); 3];
@@ -25,6 +31,7 @@ pub fn sum<S: Simd>(simd: S, problem: &Problem<'_>, points: &[(u32, Real3)], str
             narrow::<S>(*position, &mut strip.points.position[a].0[number * lanes..]);
         }
         let mut sums = match problem.needs[A] {
+            _ if is_below => [[Phasor::splat(simd, 0.0, 0.0); 3]; 3],
             true => at_points::<S, true>(simd, problem, position),
             false => at_points::<S, false>(simd, problem, position),
         };
@@ -60,7 +67,7 @@ fn at_points<S: Simd, const POTENTIAL: bool>(
     let zero = Phasor::splat(simd, 0.0, 0.0);
     let mut sums = [[zero; 3]; 3];
 
-    for emitter in problem.emitters() {
+    for emitter in problem.summed_emitters() {
         let mut n = position;
         let mut m = [zero; 3];
         for a in 0..3 {

@@ -66,6 +66,8 @@ pub struct Task {
     pub first_lump: u32,
     pub first_segment: u32,
     pub source_end: u32,
+    /// For a real ground's sources, the word of the tables at which their headers start.
+    pub headers: u32,
     /// How the phase and the amplitude change over two cells.
     pub turns: f32,
     pub doublings: f32,

@@ -7,6 +7,7 @@ mod allocation;
 mod choice;
 mod device;
 mod failure;
+mod ground;
 mod layout;
 mod pace;
 mod profile;

@@ -29,6 +29,7 @@ pub const HARDWARE: Profile = Profile {
     first_submission: 100_000_000,
     costs: Costs {
         pair: 0.02,
+        ground_pair: 0.4,
         weight: 0.004,
         kept: 0.0,
         anchor: 12.0,
@@ -52,6 +53,7 @@ pub const SOFTWARE: Profile = Profile {
     first_submission: 10_000_000,
     costs: Costs {
         pair: 8.0,
+        ground_pair: 1500.0,
         weight: 5.0,
         kept: 0.0,
         anchor: 25.0,

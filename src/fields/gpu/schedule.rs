@@ -3,6 +3,7 @@
 use super::layout::{Array, MARKER_FLOATS};
 use super::shader::Steps;
 use crate::fields::block::Block;
+use crate::fields::ground::{self, GroundSources};
 use crate::fields::parts::{Floors, Stage};
 use crate::fields::plan::{Pass, Plan, Sources, Step, Tree, passes};
 use crate::fields::problem::{PLANES, Problem};
@@ -12,6 +13,8 @@ use std::rc::Rc;
 
 /// The most sources in a task. Lavapipe ends an invocation's loops after 65,535 rounds in all.
 pub const TASK_SOURCES: usize = 4096;
+/// The same for a real ground, where each may take 700 rounds.
+const GROUND_TASK_SOURCES: usize = 64;
 
 /// A task for each of `chain` stages from `stage` on, with the next [`TASK_SOURCES`] of its dipoles and lumps in each.
 pub struct Job {
@@ -35,6 +38,8 @@ pub struct Job {
 #[derive(Clone)]
 pub struct Load {
     pub sources: Sources,
+    /// What a real ground adds. A job of its own does that first.
+    pub ground: Option<Rc<GroundSources>>,
     pub stage: Stage,
     /// How many of its dipoles and lumps it adds, and of its segments: all or none.
     pub points: usize,
@@ -64,11 +69,15 @@ struct Parent {
 
 impl Load {
     fn new(problem: &Problem<'_>, block: &Block, sources: &Sources, stage: Stage, parent: Option<&Parent>) -> Self {
+        let response = problem.model.response.as_ref().filter(|_| !sources.is_empty());
+        let ground = response.map(|response| GroundSources::new(problem, response, sources, &ground::positions(block)));
+        let sources = ground::without_ground(problem, sources, block);
         let parts = problem.wires.parts(&sources.pieces, &block.bounds, stage, &problem.wave);
         Self {
-            sources: sources.clone(),
-            stage,
             points: sources.dipoles.len() + parts.lumps,
+            sources,
+            ground: ground.filter(|ground| ground.len() > 0).map(Rc::new),
+            stage,
             segments: parts.segments.len(),
             floors: parent.map_or(parts.floors, |parent| parent.floors.and(parts.floors)),
         }
@@ -78,8 +87,12 @@ impl Load {
 impl Job {
     /// The numbers, among its dipoles and then its lumps, of those that the task at `stage` adds.
     pub fn sources_at(&self, stage: usize) -> Range<usize> {
-        let first = (stage - self.stage) * TASK_SOURCES;
-        first..self.load.points.min(first + TASK_SOURCES)
+        let (most, all) = match &self.load.ground {
+            Some(ground) if self.steps.ground => (GROUND_TASK_SOURCES, ground.len()),
+            _ => (TASK_SOURCES, self.load.points),
+        };
+        let first = (stage - self.stage) * most;
+        first..all.min(first + most)
     }
 }
 
@@ -129,9 +142,26 @@ impl Schedule {
             self.resample(last_pass, sums, ready);
             stage = ready + 1;
         }
-        let steps = Steps { resume: chain == 1, sum: true, carry: chain > 1, listed: block.listed, ..Steps::default() };
+        let mut resumes = parent.is_some();
+        if let Some(ground) = &load.ground {
+            let chain = ground.len().div_ceil(GROUND_TASK_SOURCES);
+            let steps = Steps { resume: true, ground: true, listed: block.listed, ..Steps::default() };
+            let load = Load { segments: 0, ..load.clone() };
+            self.jobs.push(Job { chain, block: Some(block.clone()), load, resumes, ..Job::bare(stage, steps, sums) });
+            (stage, resumes) = (stage + chain, true);
+        }
+        if load.points == 0 && resumes {
+            return Parent { block, sums, stage, floors };
+        }
+        let steps = Steps {
+            resume: chain == 1,
+            sum: load.points > 0,
+            carry: chain > 1,
+            listed: block.listed,
+            ..Steps::default()
+        };
         let job = Job { chain, block: Some(block.clone()), load, ..Job::bare(stage, steps, sums) };
-        self.jobs.push(Job { resumes: parent.is_some(), ..job });
+        self.jobs.push(Job { resumes, ..job });
         Parent { block, sums, stage: stage + chain, floors }
     }
 
@@ -144,7 +174,7 @@ impl Schedule {
         let load = Load::new(problem, &block, sources, Stage::Points, parent);
         let steps = Steps { finish: true, segments: load.segments > 0, listed: block.listed, ..Steps::default() };
         let block = Rc::new(block);
-        let job = if load.points > TASK_SOURCES {
+        let job = if load.points > TASK_SOURCES || load.ground.is_some() {
             let Parent { sums, stage, .. } =
                 self.keep(problem, block.clone(), Load { segments: 0, ..load.clone() }, parent);
             Job {
@@ -201,6 +231,7 @@ impl Job {
             block: None,
             load: Load {
                 sources: Sources::default(),
+                ground: None,
                 stage: Stage::Points,
                 points: 0,
                 segments: 0,

@@ -9,11 +9,12 @@ use std::fmt::Write;
 const BINDINGS: &str = include_str!("../../../shaders/bindings.wgsl");
 const LANES_4: &str = include_str!("../../../shaders/lanes_4.wgsl");
 const MARKER: &str = include_str!("../../../shaders/marker.wgsl");
-const BLOCK_SUM: [&str; 5] = [
+const BLOCK_SUM: [&str; 6] = [
     include_str!("../../../shaders/dipoles.wgsl"),
     include_str!("../../../shaders/segments.wgsl"),
     include_str!("../../../shaders/resample.wgsl"),
     include_str!("../../../shaders/quantities.wgsl"),
+    include_str!("../../../shaders/ground.wgsl"),
     include_str!("../../../shaders/block_sum.wgsl"),
 ];
 
@@ -26,6 +27,8 @@ pub struct Steps {
     pub resume: bool,
     /// Adds dipoles and lumps.
     pub sum: bool,
+    /// Adds a real ground's field, and nothing else.
+    pub ground: bool,
     /// Adds segments. Only a task that finishes does.
     pub segments: bool,
     /// Adds to earlier tasks' sums with compensation.
@@ -60,13 +63,13 @@ pub struct Makeup {
 
 impl Makeup {
     pub fn of(problem: &Problem<'_>) -> Self {
-        let emitters = problem.emitters();
+        let emitters = problem.summed_emitters();
         Self {
             currents: emitters.first().is_some_and(|first| first.kind == Kind::Electric),
             loops: emitters.last().is_some_and(|last| last.kind == Kind::Magnetic),
             linear: emitters.iter().all(|emitter| emitter.shape[3..] == [0.0; 3]),
             wires: !problem.wires.is_empty(),
-            single: emitters.len() == 1 && problem.wires.is_empty(),
+            single: emitters.len() == 1 && problem.wires.is_empty() && !problem.model.ground.is_real(),
         }
     }
 }
@@ -79,12 +82,14 @@ impl Kernel {
             steps,
             needs: problem.needs,
             plain: problem.wave.plain && has_points,
-            makeup: if steps.sum {
+            makeup: if steps.sum || steps.ground {
                 makeup
             } else {
                 Makeup { wires: makeup.wires && steps.finish, ..Makeup::default() }
             },
-            row_axis: if (steps.sum || steps.segments || problem.spherical && steps.finish) && !steps.listed {
+            row_axis: if (steps.sum || steps.ground || steps.segments || problem.spherical && steps.finish)
+                && !steps.listed
+            {
                 problem.row_axis
             } else {
                 2
@@ -94,11 +99,12 @@ impl Kernel {
     }
 
     pub fn wgsl(&self, profile: &Profile) -> String {
-        let Steps { inherit, resume, sum, segments, carry, finish, listed } = self.steps;
+        let Steps { inherit, resume, sum, ground, segments, carry, finish, listed } = self.steps;
         let switches = [
             ("INHERIT", inherit),
             ("RESUME", resume),
             ("SUM", sum),
+            ("GROUND", ground),
             ("SEGMENTS", segments),
             ("CARRY", carry),
             ("FINISH", finish),

@@ -59,7 +59,7 @@ impl Slot {
         while !feeder.is_done() {
             problem.check_cancelled()?;
             let began = Instant::now();
-            feeder.feed(pace.pairs(), &mut self.upload);
+            feeder.feed(pace.pairs(), &mut self.upload)?;
             seconds.prepare += began.elapsed().as_secs_f64();
             let pipeline =
                 |launch: &super::upload::Launch| device.pipeline(Some(Kernel::new(problem, makeup, launch.steps)));

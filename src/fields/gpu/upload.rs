@@ -1,9 +1,11 @@
 //! What one submission takes to the device: tasks, their anchored sources and their tables.
 
+use super::ground::{self, Uploaded};
 use super::layout::{Array, Task};
 use super::profile::Profile;
 use super::schedule::{Job, Load, Schedule};
 use super::shader::Steps;
+use crate::error::Result;
 use crate::fields::block::Block;
 use crate::fields::emitter::Anchored;
 use crate::fields::parts::SEGMENT_LOAD;
@@ -39,6 +41,7 @@ pub struct Upload {
     /// The work, as if all of it were pairs.
     pub pairs: u64,
     group_tasks: Vec<u32>,
+    series: Uploaded,
 }
 
 /// Cuts a schedule into uploads.
@@ -70,14 +73,14 @@ impl<'a> Feeder<'a> {
     }
 
     /// Refills `upload` with the next tasks, up to about `pairs` of work.
-    pub fn feed(&mut self, pairs: u64, upload: &mut Upload) {
+    pub fn feed(&mut self, pairs: u64, upload: &mut Upload) -> Result<()> {
         upload.clear();
         while let Some(&job) = self.waiting.last() {
             let bytes = size_of_val(&upload.sources[..]) + size_of_val(&upload.tasks[..]) + 4 * upload.tables.len();
             if upload.pairs >= pairs || bytes >= MOST_BYTES || upload.launches.len() >= MOST_DISPATCHES {
                 break;
             }
-            if self.add_groups(job, pairs - upload.pairs, upload) {
+            if self.add_groups(job, pairs - upload.pairs, upload)? {
                 self.waiting.pop();
                 if self.stage + 1 < job.stage + job.chain {
                     self.continuing.push(job);
@@ -91,6 +94,7 @@ impl<'a> Feeder<'a> {
         upload.launches.iter_mut().for_each(|launch| launch.group_tasks += upload.tables.len());
         upload.tables.append(&mut upload.group_tasks);
         upload.end_unit(self.profile.lanes);
+        Ok(())
     }
 
     fn enter_stage(&mut self) {
@@ -102,9 +106,10 @@ impl<'a> Feeder<'a> {
     }
 
     /// Adds as many of a task's workgroups as fit in `pairs`. Says whether those were its last.
-    fn add_groups(&mut self, job: &Job, pairs: u64, upload: &mut Upload) -> bool {
-        let Profile { lanes, group, .. } = *self.profile;
-        let sources = job.sources_at(self.stage).len() + SEGMENT_LOAD * job.load.segments;
+    fn add_groups(&mut self, job: &Job, pairs: u64, upload: &mut Upload) -> Result<bool> {
+        let Profile { lanes, group, costs, .. } = *self.profile;
+        let each = if job.steps.ground { (costs.ground_pair / costs.pair) as usize } else { 1 };
+        let sources = each * job.sources_at(self.stage).len() + SEGMENT_LOAD * job.load.segments;
         let rounds = sources + job.parent.as_ref().map_or(0, |(pass, _)| pass.nodes);
         let depth = (DEEP_ROUNDS / rounds.max(1)).clamp(1, self.profile.depth).min(job.sums.rows);
         let invocations = job.sums.rows.div_ceil(depth) * job.sums.pitch / lanes;
@@ -115,7 +120,7 @@ impl<'a> Feeder<'a> {
             let (stage, group_tasks) = (self.stage, upload.group_tasks.len());
             upload.launches.push(Launch { steps: job.steps, stage, group_tasks, groups: 0 });
         }
-        let task = self.task(job, upload);
+        let task = self.task(job, upload)?;
         let launch = upload.launches.last_mut().expect("one was just pushed");
         let left = invocations.div_ceil(group) - self.groups_done;
         let groups = (left.min(MOST_GROUPS - launch.groups) as u64).min(pairs.div_ceil(group_pairs)) as usize;
@@ -125,11 +130,11 @@ impl<'a> Feeder<'a> {
         upload.tasks.push(Task { first_group, depth: depth as u32, ..task });
         upload.pairs += groups as u64 * group_pairs;
         self.groups_done = if groups == left { 0 } else { self.groups_done + groups };
-        groups == left
+        Ok(groups == left)
     }
 
     /// Describes a job's task at this stage, and adds its sources and tables to `upload`.
-    fn task(&self, job: &Job, upload: &mut Upload) -> Task {
+    fn task(&self, job: &Job, upload: &mut Upload) -> Result<Task> {
         let (lanes, first_sum) = (self.profile.lanes, self.schedule.result_floats);
         let mut task = Task {
             rows: job.sums.rows as u32,
@@ -142,7 +147,11 @@ impl<'a> Feeder<'a> {
         };
         if let Some(block) = &job.block {
             self.add_coordinates(block, &mut task, upload);
-            self.add_sources(job, block, &mut task, upload);
+            (task.turns, task.doublings) = self.problem.wave.over_two_cells(block.cell);
+            match job.steps.ground {
+                true => self.add_ground_sources(job, block, &mut task, upload)?,
+                false => self.add_sources(job, block, &mut task, upload),
+            }
         }
         if let Some((pass, input)) = &job.parent {
             task.weights = (upload.tables.len() / lanes) as u32;
@@ -150,7 +159,7 @@ impl<'a> Feeder<'a> {
             task.parent = ((first_sum + input.start) / 2) as u32;
             set_strides(&mut task, pass, input, job.block.is_some());
         }
-        task
+        Ok(task)
     }
 
     fn add_coordinates(&self, block: &Block, task: &mut Task, upload: &mut Upload) {
@@ -198,7 +207,25 @@ impl<'a> Feeder<'a> {
         }
         task.source_end = upload.sources.len() as u32;
         [task.e_floor, task.h_floor, task.a_floor] = floors.narrow();
-        (task.turns, task.doublings) = wave.over_two_cells(block.cell);
+    }
+
+    fn add_ground_sources(&self, job: &Job, block: &Block, task: &mut Task, upload: &mut Upload) -> Result<()> {
+        let Some((response, sources)) = self.problem.model.response.as_ref().zip(job.load.ground.as_ref()) else {
+            return Ok(());
+        };
+        let mut headers = Vec::new();
+        task.first_source = upload.sources.len() as u32;
+        for index in job.sources_at(self.stage) {
+            self.problem.check_cancelled()?;
+            let (source, medium) = (sources.get(index, self.problem, response), (response, &self.problem.wave));
+            let (anchored, header) = ground::anchor(medium, &source, block, &mut upload.tables, &mut upload.series)?;
+            upload.sources.push(anchored);
+            headers.extend(header);
+        }
+        (task.source_end, task.headers) = (upload.sources.len() as u32, upload.tables.len() as u32);
+        upload.tables.extend(headers);
+        upload.end_unit(self.profile.lanes);
+        Ok(())
     }
 }
 
@@ -224,6 +251,7 @@ impl Upload {
         self.sources.clear();
         self.tables.clear();
         self.launches.clear();
+        self.series.clear();
         self.pairs = 0;
     }
 

@@ -33,7 +33,14 @@ impl Scatter {
         let mut scatter = Self::located(problem, region);
         let (radius, sizes) = (problem.block_radius(costs.block_radius), least..costs.small_block + 1);
         // A block that is small in space has less of the wires near it.
-        scatter.gather(0..region.points(), radius, sizes, has_wires);
+        let mut below = 0;
+        if problem.model.ground.is_real() {
+            scatter.points.sort_by_key(|(_, position)| position[2] >= 0.0);
+            below = scatter.points.partition_point(|(_, position)| position[2] < 0.0);
+        }
+        for side in [0..below, below..region.points()].into_iter().filter(|side| !side.is_empty()) {
+            scatter.gather(side, radius, sizes.clone(), has_wires);
+        }
         scatter.with_work(problem, costs)
     }
 

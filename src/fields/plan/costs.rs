@@ -5,6 +5,8 @@
 pub struct Costs {
     /// One source at one point.
     pub pair: f64,
+    /// The same for a real ground's answer to one.
+    pub ground_pair: f64,
     /// One node's share of one interpolated point.
     pub weight: f64,
     /// Keeping one value from one pass of an interpolation to the next.
@@ -32,6 +34,14 @@ pub struct Work {
     pub pairs: u64,
     /// In the unit of [`Costs`].
     pub cost: f64,
+}
+
+impl Costs {
+    /// For the mean of a source and its image, whose field comes from a table.
+    pub fn over_real_ground(self) -> Self {
+        let pair = self.pair.midpoint(self.ground_pair);
+        Self { pair, anchor: 8.0 * self.anchor, most_pairs: self.most_pairs / (pair / self.pair) as usize, ..self }
+    }
 }
 
 impl Work {

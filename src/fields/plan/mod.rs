@@ -12,7 +12,7 @@ mod tree;
 pub use clusters::Scatter;
 pub use costs::{Costs, Work};
 pub use resampling::{Pass, passes};
-pub use sources::Sources;
+pub use sources::{Dipoles, Sources};
 pub use tree::{Step, Tree};
 
 use super::Method;
@@ -30,6 +30,7 @@ pub enum Plan {
 impl Plan {
     /// Runs on the calling thread's rayon pool.
     pub fn new(problem: &Problem<'_>, region: Region, method: Method, costs: &Costs) -> Self {
+        let costs = &if problem.model.ground.is_real() { costs.over_real_ground() } else { *costs };
         match problem.grid.layout() {
             // Some of the terms are defined only for dipoles, and beside a wire those cancel beyond f32.
             _ if !problem.wires.is_empty() && problem.model.terms != Terms::ALL => {

@@ -27,6 +27,14 @@ impl Sources {
         Self { dipoles: Dipoles::All(problem.emitters().len()), pieces: problem.wires.whole().collect(), lumps }
     }
 
+    /// The images in a real ground, which stand for all the field in it.
+    pub fn images(problem: &Problem<'_>) -> Self {
+        let numbers = problem.summed_emitters().len() as u32..problem.emitters().len() as u32;
+        let pieces: Arc<[Piece]> = problem.wires.whole().skip(problem.model.wires().len()).collect();
+        let lumps = pieces.iter().map(|piece| problem.wires.rough_lumps(piece)).sum();
+        Self { dipoles: Dipoles::Some(numbers.collect()), pieces, lumps }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rough_load() == 0
     }
@@ -48,6 +56,14 @@ impl Dipoles {
         match self {
             Self::All(count) => *count,
             Self::Some(numbers) => numbers.len(),
+        }
+    }
+
+    /// How many have a number under `limit`.
+    pub fn count_under(&self, limit: usize) -> usize {
+        match self {
+            Self::All(count) => limit.min(*count),
+            Self::Some(numbers) => numbers.partition_point(|&number| (number as usize) < limit),
         }
     }
 

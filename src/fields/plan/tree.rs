@@ -35,7 +35,7 @@ pub enum Step {
     Interpolate { counts: [usize; 3], sources: Sources, inner: Box<Tree> },
     /// Adds `sources` at the grid's points, which finishes them.
     Finish { sources: Sources },
-    /// The field is 0: the region is below the ground.
+    /// The field is 0: the region is below a perfect ground.
     Empty,
 }
 
@@ -73,14 +73,17 @@ pub fn plan(problem: &Problem<'_>, axes: &[Axis; 3], region: Region, method: Met
     let sources = Sources::all(problem);
     let heights = region.start[2]..region.start[2] + region.shape[2];
     let buried = heights.take_while(|&z| problem.model.ground.contains(axes[2].coordinate(z))).count();
-    let empty = |region| Tree { region, step: Step::Empty, work: Work::default() };
+    let underground = |region| match problem.model.ground.is_real() {
+        true => planner.tree(region, &Sources::images(problem), None),
+        false => Tree { region, step: Step::Empty, work: Work::default() },
+    };
     if buried == 0 {
         planner.tree(region, &sources, None)
     } else if buried == region.shape[2] {
-        empty(region)
+        underground(region)
     } else {
         let [below, above] = region.split(2, buried);
-        Tree::split(region, 2, [empty(below), planner.tree(above, &sources, None)])
+        Tree::split(region, 2, [underground(below), planner.tree(above, &sources, None)])
     }
 }
 
@@ -109,8 +112,9 @@ impl<'a> Planner<'a> {
         if self.method == Method::Direct || few || region.points() < smallest || hurried {
             return self.direct(region, sources, inherited);
         }
-        let shells =
-            self.problem.node_counts.shells(region.shape, self.axes.map(|axis| axis.step()), &self.problem.wave);
+        let (steps, detail) =
+            (self.axes.map(|axis| axis.step()), self.problem.detail(&Bounds::of_region(self.axes, region)));
+        let shells = self.problem.node_counts.shells(region.shape, steps, &self.problem.wave, detail);
         if region.points() <= LARGEST_BLOCK && self.is_hopeless(region, &shells, sources.rough_load(), inherited) {
             return self.direct(region, sources, inherited);
         }
@@ -151,7 +155,7 @@ impl<'a> Planner<'a> {
         sources: &Sources,
         inherited: Option<Inherited>,
     ) -> Option<Tree> {
-        let bounds = Bounds::of_region(self.axes, region);
+        let bounds = self.bounds(region);
         let (emitters, wires, dipoles) = (self.problem.emitters(), &self.problem.wires, &sources.dipoles);
         let shell_at = |squared_gap| shells.shell(squared_gap).map(|shell| shell as u8);
         let shell_of = |index| shell_at(bounds.squared_gap(dipoles.get(index, emitters).position));
@@ -253,7 +257,7 @@ impl<'a> Planner<'a> {
             return too_long.or(too_large).map_or_else(|| whole(0), halved);
         }
         // A block that is small in space has less of the wires near it.
-        let bounds = Bounds::of_region(self.axes, region);
+        let bounds = self.bounds(region);
         if too_long.or(too_large).is_some() {
             return halved(too_long.unwrap_or(bounds.widest_axis()));
         }
@@ -263,6 +267,13 @@ impl<'a> Planner<'a> {
         let halves =
             (segments > 0 && may_pay && region.points() > SMALLEST_HALVED).then(|| halved(bounds.widest_axis()));
         halves.filter(|halves| halves.work.cost < whole.work.cost).unwrap_or(whole)
+    }
+
+    /// As the images see them.
+    fn bounds(&self, region: Region) -> Bounds {
+        let mut bounds = Bounds::of_region(self.axes, region);
+        bounds.centre[2] = self.problem.model.ground.fold(bounds.centre[2]);
+        bounds
     }
 
     /// The axis to split, if one anchor cannot serve the whole region.

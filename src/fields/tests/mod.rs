@@ -1,12 +1,13 @@
 //! The fast backends against the reference. Each test prints its worst errors.
 
 mod contract;
+mod ground;
 mod interpolation;
 mod quantities;
 mod tiles;
 mod wires;
 
-use super::{Backend, Field, Method, Options, Solver, Values, Verify};
+use super::{Backend, Field, Method, Options, Report, Solver, Values, Verify};
 use crate::grid::{Axis, Grid, Region};
 use crate::physics::vector::{Real3, norm};
 use crate::physics::{Dipole, Fields, Medium, Model, Quantity, SPEED_OF_LIGHT};
@@ -97,7 +98,7 @@ impl Expected {
         let at = |offset| {
             let point = grid.position(whole.index(offset));
             let on_source = model.points().iter().any(|dipole| grid.is_on_source(point, dipole.position))
-                || !model.ground.contains(point[2]) && model.wires().iter().any(|wire| grid.is_on_wire(point, wire));
+                || !model.ground.shields(point[2]) && model.wires().iter().any(|wire| grid.is_on_wire(point, wire));
             let held_to = |mut fields: Fields| {
                 if !model.wires().is_empty() {
                     let (e, h, eta) = (norm(fields.e), norm(fields.h), model.medium.impedance().norm());

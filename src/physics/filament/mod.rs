@@ -82,7 +82,10 @@ impl Current {
         [self.value + self.slope * sine + self.bend * versine, self.slope * cosine + self.bend * sine]
     }
 
-    pub fn scaled(self, factor: f64) -> Self {
+    pub fn scaled<T: Copy>(self, factor: T) -> Self
+    where
+        Complex64: std::ops::Mul<T, Output = Complex64>,
+    {
         Self { value: self.value * factor, slope: self.slope * factor, bend: self.bend * factor, ..self }
     }
 }
@@ -120,7 +123,10 @@ impl Filament {
     }
 
     /// With every current times `factor`.
-    pub fn scaled(&self, factor: f64) -> Self {
+    pub fn scaled<T: Copy>(&self, factor: T) -> Self
+    where
+        Complex64: std::ops::Mul<T, Output = Complex64>,
+    {
         let scaled = |segment: &Segment| Segment { current: segment.current.scaled(factor), ..*segment };
         Self {
             segments: self.segments.iter().map(scaled).collect(),
@@ -130,10 +136,10 @@ impl Filament {
         }
     }
 
-    /// Its mirror image in z = 0, with the current reversed.
-    pub fn mirrored(&self) -> Self {
+    /// Its mirror image in z = 0, with this `share` of the current, reversed.
+    pub fn mirrored(&self, share: Complex64) -> Self {
         let mirror = |[x, y, z]: Real3| [x, y, -z];
-        Self { ends: self.ends.map(mirror), direction: mirror(self.direction), ..self.scaled(-1.0) }
+        Self { ends: self.ends.map(mirror), direction: mirror(self.direction), ..self.scaled(-share) }
     }
 
     /// Lets the current flow on into a conductor at z = 0, from any end that lies there.

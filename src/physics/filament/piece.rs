@@ -63,6 +63,11 @@ impl Goal {
     pub fn new(wavenumber: f64, tolerance: f64) -> Self {
         Self { wavenumber, roots: from_fn(|order| tolerance.powf((order as f64).recip())) }
     }
+
+    /// The same for waves of this `wavenumber`.
+    pub fn at_wavenumber(&self, wavenumber: f64) -> Self {
+        Self { wavenumber, ..*self }
+    }
 }
 
 impl Piece {

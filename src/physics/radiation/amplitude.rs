@@ -3,6 +3,7 @@
 use super::direct::DirectSum;
 use super::extent::Extent;
 use super::nufft::{Nufft, Plan};
+use crate::physics::ground::HalfSpace;
 use crate::physics::vector::{Complex3, Real3, cross, dot, project};
 use crate::physics::{Dipole, Ground, Kind};
 use num_complex::Complex64;
@@ -17,6 +18,8 @@ pub struct Radiators<'a> {
     /// With ground, the second half holds the images of the first.
     pub all: &'a [Dipole],
     pub ground: Ground,
+    /// If that is a real one.
+    pub half_space: Option<HalfSpace>,
     pub wavenumber: f64,
 }
 
@@ -81,7 +84,8 @@ impl<'a> Method<'a> {
             Some(plan) => Sum::Nufft(plan.build(&phases, &weights)),
             None => Sum::Direct(DirectSum::new(&phases, &weights)),
         };
-        Amplitude { axes: extent.axes, components, sum, ground: radiators.ground, height: extent.centre_height() }
+        let Radiators { ground, half_space, .. } = radiators;
+        Amplitude { axes: extent.axes, components, sum, ground, half_space, height: extent.centre_height() }
     }
 }
 
@@ -102,18 +106,23 @@ pub struct Amplitude {
     components: Vec<usize>,
     sum: Sum,
     pub ground: Ground,
+    half_space: Option<HalfSpace>,
     /// The phase from z = 0 up to the centre of the dipoles.
     height: f64,
 }
 
 impl Amplitude {
     pub fn toward(&self, direction: Real3) -> Complex3 {
-        let direct = self.without_ground(direction);
-        let [x, y, z] = match self.ground {
-            Ground::None => return direct,
-            Ground::Perfect => self.without_ground([direction[0], direction[1], -direction[2]]),
-        };
-        let (reflected, lead) = ([-x, -y, z], Complex64::cis(self.height * direction[2]));
+        if self.ground == Ground::None {
+            return self.without_ground(direction);
+        }
+        let [u, v, w] = direction;
+        let (direct, [x, y, z]) = (self.without_ground(direction), self.without_ground([u, v, -w]));
+        let (mut direct, mut reflected, lead) = (direct, [-x, -y, z], Complex64::cis(self.height * w));
+        if let Some(half_space) = self.half_space {
+            let downward = if w < 0.0 { &mut direct } else { &mut reflected };
+            *downward = half_space.reflected(*downward, direction);
+        }
         from_fn(|i| direct[i] * lead + reflected[i] * lead.conj())
     }
 

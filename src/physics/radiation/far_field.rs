@@ -38,7 +38,8 @@ pub fn watts(model: &Model, total_intensity: f64) -> Result<f64> {
 }
 
 pub fn radiators(model: &Model) -> Radiators<'_> {
-    Radiators { all: model.far_dipoles(), ground: model.ground, wavenumber: model.medium.wavenumber().re }
+    let half_space = model.response.as_ref().map(|response| response.ground);
+    Radiators { all: model.far_dipoles(), ground: model.ground, half_space, wavenumber: model.medium.wavenumber().re }
 }
 
 /// The unit vectors r, θ and φ. On the z axis they still follow `phi`.

@@ -23,6 +23,11 @@ pub fn complex_power(
     radius: f64,
     mut quick_fields: impl FnMut(Vec<Real3>) -> Result<Vec<(Complex3, Complex3)>>,
 ) -> Result<Complex64> {
+    if model.ground.is_real() {
+        return Err(Error::input("the power through a sphere is not computed over a real ground").help(
+            "leave the radius out: the figures give the power that reaches the sky, and that enters the ground",
+        ));
+    }
     let sphere = rule(model, radius)?;
     let is_slow = PAIR_COST * sphere.size() * model.exact_cost() as f64 > 2e9;
     // The images' field is mirrored below ground, so half of the whole sphere's power passes above it.

@@ -1,6 +1,7 @@
 //! Radiated power and the far field.
 
 mod amplitude;
+mod delivered;
 mod direct;
 mod extent;
 mod far_field;
@@ -13,6 +14,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
+pub use delivered::delivered_power;
 pub use extent::diameter;
 pub use far_field::{FarField, radiated_power};
 pub use flux::complex_power;

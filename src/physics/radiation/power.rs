@@ -7,7 +7,7 @@ use super::extent::Extent;
 use super::sphere::Sphere;
 use crate::error::{Error, Result};
 use crate::physics::vector::{Complex3, cross, length, project, scale, subtract};
-use crate::physics::{Dipole, Kind};
+use crate::physics::{Dipole, Ground, Kind};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::f64::consts::PI;
@@ -16,27 +16,37 @@ use std::f64::consts::PI;
 const PAIR_COST: f64 = 40.0;
 /// Work that would take one core longer than this many nanoseconds is refused.
 pub const MOST_COST: f64 = 1e12;
+/// So are sources that reach more radians than this from a real ground's surface.
+const MOST_SKY_RADIUS: f64 = 5e6;
 
 /// ∮|F|² dΩ over the directions that are above any ground. `ready` is used if it is given and helps.
 pub fn total_intensity(radiators: Radiators, extent: &Extent, ready: Option<(&Amplitude, f64)>) -> Result<f64> {
-    let sphere = Sphere::new(extent.axes, extent.radius, extent.girth, 0.0);
+    let sphere = match radiators.half_space {
+        Some(_) if extent.radius > MOST_SKY_RADIUS => return Err(too_slow(radiators, extent)),
+        Some(ground) => Sphere::sky(extent.radius, Extent::of(radiators.real(), radiators.wavenumber).radius, ground),
+        None => Sphere::new(extent.axes, extent.radius, extent.girth, 0.0),
+    };
     let pairs_cost = PAIR_COST * radiators.real().len() as f64 * radiators.all.len() as f64 / 2.0;
     // Where currents all but cancel, as in a small loop of wire, pairs lose twice as many digits.
-    let pairs_cost = if extent.radius < 10.0 { f64::INFINITY } else { pairs_cost };
-    let share = 1.0 / radiators.ground.copies() as f64;
+    let pairs_cost = if extent.radius < 10.0 || radiators.ground.is_real() { f64::INFINITY } else { pairs_cost };
+    let share = if radiators.ground == Ground::Perfect { 0.5 } else { 1.0 };
     if let Some((amplitude, _)) = ready.filter(|(_, each)| each * sphere.size() < pairs_cost.min(MOST_COST)) {
         return Ok(share * by_directions(amplitude, &sphere));
     }
     let method = Method::new(radiators, sphere.size());
     if method.cost.min(pairs_cost) > MOST_COST {
-        return Err(Error::input(format!(
-            "the radiated power of {} sources spread over {:.0} wavelengths would take too long to compute",
-            radiators.real().len(),
-            extent.radius / PI
-        ))
-        .help("use fewer sources, or a part of the scene at a time"));
+        return Err(too_slow(radiators, extent));
     }
     Ok(if method.cost < pairs_cost { share * by_directions(&method.build(), &sphere) } else { by_pairs(radiators) })
+}
+
+fn too_slow(radiators: Radiators, extent: &Extent) -> Error {
+    Error::input(format!(
+        "the radiated power of {} sources spread over {:.0} wavelengths would take too long to compute",
+        radiators.real().len(),
+        extent.radius / PI
+    ))
+    .help("use fewer sources, or a part of the scene at a time")
 }
 
 pub fn by_directions(amplitude: &Amplitude, sphere: &Sphere) -> f64 {

@@ -2,7 +2,9 @@
 
 use super::extent::direction_about;
 use crate::physics::gauss;
+use crate::physics::ground::HalfSpace;
 use crate::physics::vector::Real3;
+use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
 /// A rule for functions whose spherical harmonics die out beyond a known degree.
@@ -13,6 +15,8 @@ pub struct Sphere {
     /// In azimuth it is `band(girth × sin(polar))`, and `margin` more.
     girth: f64,
     margin: f64,
+    /// The polar angle and the weight of each ring, if they are not those of the whole sphere.
+    latitudes: Vec<(f64, f64)>,
 }
 
 /// Up to this many rings stand at the nodes of one Gauss rule in the cosine of the polar angle, which needs the
@@ -31,7 +35,32 @@ impl Sphere {
     pub fn new(axes: [Real3; 3], radius: f64, girth: f64, margin: f64) -> Self {
         // Polarisation adds two degrees.
         let margin = margin + 2.0;
-        Self { axes, degree: band(2.0 * radius) + margin, girth: 2.0 * girth, margin }
+        Self { axes, degree: band(2.0 * radius) + margin, girth: 2.0 * girth, margin, latitudes: Vec::new() }
+    }
+
+    /// The half above a real `ground`, for sources that span `girth`, and `radius` with their images. Its panels shrink
+    /// towards the angles at which Fresnel's coefficients are steep: the horizon, and any of total reflection.
+    pub fn sky(radius: f64, girth: f64, ground: HalfSpace) -> Self {
+        const NODES: usize = 12;
+        let mut sky = Self::new([[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], radius, girth, 0.0);
+        // The sines of the elevations at which they have a branch point and a pole.
+        let epsilon = ground.permittivity;
+        let singular =
+            [(1.0 - epsilon).sqrt(), (1.0 + epsilon).sqrt().inv()].map(|sine| Complex64::new(sine.re.abs(), sine.im));
+        let mut panels = vec![[0.0, 0.5 * PI]];
+        while let Some([from, to]) = panels.pop() {
+            let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
+            let gap = singular.map(|sine| (sine - middle.sin()).norm()).into_iter().fold(f64::MAX, f64::min);
+            let count = (0.5 * sky.degree * half + 5.0 * (sky.degree * half).cbrt()) as usize + NODES;
+            if (gap < 1.5 * half && half > 1e-7) || count > gauss::MOST_NODES {
+                panels.extend([[from, middle], [middle, to]]);
+                continue;
+            }
+            let ring =
+                |&(x, weight): &(f64, f64)| (0.5 * PI - middle - half * x, weight * half * (middle + half * x).cos());
+            sky.latitudes.extend(gauss::rule(count).iter().map(ring));
+        }
+        sky
     }
 
     /// Roughly how many directions it has.
@@ -54,7 +83,7 @@ impl Sphere {
 
     pub fn ring_count(&self) -> usize {
         let (panels, nodes) = self.panels();
-        panels as usize * nodes
+        if self.latitudes.is_empty() { panels as usize * nodes } else { self.latitudes.len() }
     }
 
     /// A ring's polar angle, and its share of the range of that angle's cosine.
@@ -72,7 +101,7 @@ impl Sphere {
 
     /// A ring's directions, and the solid angle that each stands for.
     pub fn ring(&self, index: usize) -> (impl Iterator<Item = Real3>, f64) {
-        let (polar, weight) = self.latitude(index);
+        let (polar, weight) = self.latitudes.get(index).copied().unwrap_or_else(|| self.latitude(index));
         let count = (band(self.girth * polar.sin()) + self.margin).ceil() + 1.0;
         let directions = (0..count as usize).map(move |at| direction_about(&self.axes, polar, TAU * at as f64 / count));
         (directions, weight * TAU / count)

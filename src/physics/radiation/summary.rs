@@ -1,10 +1,11 @@
 //! The figures that describe an antenna from afar.
 
+use super::delivered::{delivered_power, power_without_ground};
 use super::far_field::{FarField, basis, watts};
 use crate::error::Result;
 use crate::physics::circuit::PortState;
 use crate::physics::vector::{add, scale};
-use crate::physics::{Model, Terms};
+use crate::physics::{Ground, Model, Terms};
 use std::f64::consts::TAU;
 
 /// An antenna from afar. A figure that is undefined is None, and `notes` says why.
@@ -17,11 +18,15 @@ pub struct Radiation {
     pub ports: Vec<PortState>,
     /// What the ports, or the given currents, deliver, in W.
     pub input_power: Option<f64>,
-    /// The radiated power, in W.
+    /// The power that reaches infinity, above any ground, in W.
     pub power: Option<f64>,
+    /// What enters a real ground, in W. None for any other.
+    pub ground_power: Option<f64>,
+    /// What leaves the currents, over what the same currents would radiate with no ground. None if there is none.
+    pub purcell_factor: Option<f64>,
     /// `power` over `input_power`.
     pub efficiency: Option<f64>,
-    /// What is radiated and lost, over `input_power`. It is 1 in a sound model.
+    /// What is radiated, enters the ground and is lost, over `input_power`. It is 1 in a sound model.
     pub power_balance: Option<f64>,
     /// The radiation resistance in Ω, if there is one source with one current.
     pub resistance: Option<f64>,
@@ -92,6 +97,15 @@ impl Radiation {
             note("there are too many lobes to visit each; the directivity is that of the strongest one found");
         }
         let power = watts(model, far_field.total)?;
+        match if model.ground.is_real() { delivered_power(model)? } else { Ok(power) } {
+            Ok(delivered) if model.ground != Ground::None => {
+                summary.ground_power = model.ground.is_real().then_some((delivered - power).max(0.0));
+                summary.purcell_factor =
+                    Some(delivered / power_without_ground(model)?).filter(|ratio| ratio.is_finite());
+            }
+            Ok(_) => {}
+            Err(reason) => note(reason),
+        }
         summary.power = Some(power);
         summary.resistance =
             reference_current.filter(|&current| current > 0.0).map(|current| 2.0 * power / current / current);

@@ -50,7 +50,6 @@ pub fn antenna(scene: Item<'_>, frequency: f64) -> Result<(Antenna, Medium)> {
         antenna =
             antenna.medium(number("permittivity", 1.0)?, number("permeability", 1.0)?, number("conductivity", 0.0)?);
     }
-    antenna.ground = scene.maybe("ground", |name| name.choice(&[("none", Ground::None), ("pec", Ground::Perfect)]))?;
     antenna.terms = scene.maybe("terms", terms)?.unwrap_or(Terms::ALL);
     if let Some(power) = scene.get("power")? {
         (antenna.power, antenna.power_place) = (Some(power.number()?), power.place());
@@ -59,7 +58,19 @@ pub fn antenna(scene: Item<'_>, frequency: f64) -> Result<(Antenna, Medium)> {
         (antenna.input_power, antenna.power_place) = (Some(power.number()?), power.place());
     }
     let at_frequency = antenna.medium_at(frequency).map_err(|error| medium.unwrap_or(scene).locate(error))?;
+    antenna.ground = scene.maybe("ground", |item| ground(item, &at_frequency))?;
     Ok((antenna, at_frequency))
+}
+
+fn ground(item: Item<'_>, medium: &Medium) -> Result<Ground> {
+    let ground = if item.word().is_some() {
+        let real = [("poor", Ground::POOR), ("average", Ground::AVERAGE), ("good", Ground::GOOD), ("sea", Ground::SEA)];
+        item.choice(&[&[("none", Ground::None), ("pec", Ground::Perfect)], &real[..]].concat())?
+    } else {
+        let permittivity = item.maybe("permittivity", |value| value.complex_of(Dimension::Plain))?;
+        Ground::real(permittivity.unwrap_or(1.0.into()), item.maybe("conductivity", Item::number)?.unwrap_or(0.0))
+    };
+    ground.half_space(medium).map(|_| ground).map_err(|error| item.locate(error))
 }
 
 fn terms(list: Item<'_>) -> Result<Terms> {

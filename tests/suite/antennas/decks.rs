@@ -121,6 +121,22 @@ fn the_layouts_of_nec4_are_those_of_nec2_in_other_words() {
 }
 
 #[test]
+fn a_catenary_is_the_same_by_its_height_its_sag_and_its_length() {
+    // z = 4 cosh(y / 4), whose length from its lowest point is 4 sinh(y / 4).
+    let (from, to) = ((-0.75_f64).sinh(), 1.25_f64.sinh());
+    let point = |number: u32| {
+        let sinh = from + (to - from) * f64::from(number) / 9.0;
+        format!("0 {} {}", 4.0 * sinh.asinh(), 4.0 * sinh.hypot(1.0))
+    };
+    let with = |wires: &str| impedance(&PLAIN.replace(WIRE, wires).replace("EX 0 1 11", "EX 0 1 3"));
+    let want = with(&Vec::from_iter((0..9).map(|n| format!("GW 1 1 {} {} 0.001", point(n), point(n + 1)))).join("\n"));
+    let sag = 2.5 * 0.75_f64.cosh() + 1.5 * 1.25_f64.cosh() - 4.0;
+    for shape in ["1 3 4".into(), format!("2 3 {sag}"), format!("3 {}", 4.0 * (to - from))] {
+        assert_close(with(&format!("CW 1 9 {} {} 0.001 {shape}", point(0), point(9))), want, 1e-7);
+    }
+}
+
+#[test]
 fn what_may_not_be_meant_gets_a_warning() {
     let cases = [
         (
@@ -129,6 +145,7 @@ fn what_may_not_be_meant_gets_a_warning() {
             "6: as in NEC-2, this card replaces those of its kind from line 4",
         ),
         ("FR", "EX 0 1 11 0 2 0\nFR", "5: as in NEC-2, this source replaces"),
+        ("GE 0\nEX 0 1 11", "GW 2 1 1 0 9 1 0 10 0.001\nGE 0\nEX 0 2 3", "5: this source's wire has only one segment"),
         ("GE 0", "GE 1", "3: this GE card announces a ground"),
         ("GE 0", "GW 2 0 1 1 1 2 2 2 0.001\nGE 0", "3: this wire has no segments"),
         ("GE 0", "GE 0\nLD 7 0 0 0 3 0.0005", "4: wire 1 is thicker than this insulation"),
@@ -165,7 +182,8 @@ fn a_faulty_deck_is_refused_with_its_line() {
         ("GE 0", "GR 0 2\nGE 0", "lies on wire 1 of line 2 at a port"),
         ("GE 0", "SM 2 2 0 0 0 1 0 0\nSC 0 0 1 1 0\nGE 0", "3: the NEC model has surface patches"),
         ("GE 0", "GF 0 earlier.ngf\nGE 0", "3: the GF card takes wires from a Green's function file"),
-        ("GE 0", "CW 2 9 0 0 5 0 1 5 0.001 3 1.1\nGE 0", "3: the CW card is NEC-4's catenary wire"),
+        ("GE 0", "CW 2 9 0 0 5 0 1 5 0.001 2 0.5 -0.1\nGE 0", "3: this catenary arches upwards"),
+        ("GE 0", "CW 2 9 0 0 5 0 0 6 0.001 3 1.1\nGE 0", "3: this catenary has one end above the other"),
         ("GE 0", "QQ 1\nGE 0", "3: `QQ` is not a card"),
         ("CE", "CM ! Written by EZNEC in NEC-5 format.\nCE", "1: by this comment this is a model for NEC-5"),
         ("11 0 1 0", "11 2 1 0", "4: by a source at the end of a segment this is a model for NEC-5"),

@@ -4,9 +4,12 @@ Usage: impedance_survey.py HERTZIAN DECK...
 
 hertzian gets each deck as it is, with nothing on its PATH. nec2c gets the same cards, at the deck's middle frequency
 alone. Where a deck makes a current source of a remote wire, nec2c prints the reciprocal of the antenna's impedance.
+It gets any finite ground as Sommerfeld's, with no screen and no second medium. It can be trusted there only while every
+segment is within 0.9 wavelengths of every image, and not over sea water.
 """
 
 import json
+import math
 import re
 import subprocess
 import sys
@@ -15,6 +18,9 @@ from collections import Counter
 from pathlib import Path
 
 BOUND = 0.005
+GROUND_BOUND = 0.01
+TRUSTED_WAVELENGTHS = 0.9
+TRUSTED_CONDUCTIVITY = 1.0
 REQUESTS = ("RP", "NE", "NH", "XQ")
 DROPPED = ("CM", "CE", "FR", "PT", "PQ", "PL", "ZO", "Z0", "WG", "LE", "LH")
 # nec2c takes the speed of light for 299.8e6 m/s, so this gives it our wavelength.
@@ -34,22 +40,37 @@ def ours(hertzian: str, deck: Path) -> tuple[float, list[complex]] | str:
     return middle["frequency"], [complex(*port["impedance"]) for port in middle["ports"]]
 
 
-def theirs(text: str, frequency: float, extra: str = "") -> list[complex]:
-    """nec2c's impedances for the first solution. None come of a deck that it cannot solve."""
+def finite_ground(card: str) -> list[str]:
+    """The permittivity and the conductivity, if the card gives a finite ground."""
+    fields = re.split(r"[\s,]+", card)
+    return fields[5:7] if fields[0] == "GN" and fields[1:2] in (["0"], ["2"], ["3"]) else []
+
+
+def farthest_image(output: str) -> float:
+    """From any segment's centre to the image of any, in wavelengths."""
+    lines = output.partition("CURRENTS AND LOCATION")[2].partition("POWER BUDGET")[0].splitlines()
+    rows = [re.findall(r"-?\d+\.\d{4}(?![\dE])", line) for line in lines]
+    centres = [[float(number) for number in row[:3]] for row in rows if len(row) >= 3]
+    return max((math.dist(centre, (x, y, -z)) for centre in centres for x, y, z in centres), default=0)
+
+
+def theirs(text: str, frequency: float, extra: str = "") -> tuple[list[complex], str]:
+    """nec2c's impedances for the first solution, and its output. None come of a deck that it cannot solve."""
     cards = [line.split("'")[0].strip() for line in text.splitlines() if line[:2].isalnum()]
     cards = cards[: next((n for n, card in enumerate(cards) if card.startswith("EN")), len(cards))]
     cards = [card for card in cards if card[:2] not in DROPPED + REQUESTS]
+    cards = [" ".join(["GN 2 0 0 0", *finite_ground(card)]) if finite_ground(card) else card for card in cards]
     with tempfile.TemporaryDirectory() as folder:
         ending = [extra, f"FR 0 1 0 0 {frequency / 1e6 * TUNING:.9f} 0", "XQ", "EN", ""]
         Path(folder, "in").write_text("\n".join(["CE", *cards, *ending[not extra :]]))
         try:
             subprocess.run(["nec2c", "-iin", "-oout"], cwd=folder, capture_output=True, check=True, timeout=300)
         except subprocess.SubprocessError:
-            return []
+            return [], ""
         output = Path(folder, "out").read_text(errors="replace")
     table = output.partition("INPUT PARAMETERS")[2].partition("CURRENTS")[0]
     rows = [re.findall(r"-?\d\.\d+E[+-]\d+", line) for line in table.splitlines()]
-    return [complex(float(row[4]), float(row[5])) for row in rows if len(row) == 9]
+    return [complex(float(row[4]), float(row[5])) for row in rows if len(row) == 9], output
 
 
 def error(got: list[complex], want: list[complex]) -> float:
@@ -61,12 +82,16 @@ def survey(hertzian: str, deck: Path) -> tuple[str, str]:
     if isinstance(solved := ours(hertzian, deck), str):
         return "refused", solved
     (frequency, got), text = solved, deck.read_text(errors="replace")
-    if len(want := theirs(text, frequency)) != len(got) or not got:
+    want, output = theirs(text, frequency)
+    if len(want) != len(got) or not got:
         return "alone", f"nec2c has {len(want)} ports of {len(got)}"
-    if error(got, want) <= BOUND:
+    ground = next(filter(None, map(finite_ground, text.splitlines())), None)
+    if ground and (float(ground[1]) >= TRUSTED_CONDUCTIVITY or farthest_image(output) > TRUSTED_WAVELENGTHS):
+        return "beyond", f"{error(got, want):.3%}"
+    if error(got, want) <= (GROUND_BOUND if ground else BOUND):
         return "agrees", f"{error(got, want):.3%}"
     # Beyond a wavelength nec2c takes each segment for a point, unless it is told not to.
-    exact = theirs(text, frequency, "KH 0 0 0 0 1e6")
+    exact, _ = theirs(text, frequency, "KH 0 0 0 0 1e6")
     return "misses", f"{error(got, want):.2%}, and {error(got, exact):.2%} with KH: {got[0]:.5g} for {want[0]:.5g}"
 
 

@@ -5,6 +5,7 @@ mod conductors;
 mod deck_scenes;
 mod decks;
 mod dipoles;
+mod ground;
 mod impedance;
 mod nec;
 mod nec_files;

@@ -94,7 +94,7 @@ fn the_scene_picks_one_of_many_excitations() {
 }
 
 #[test]
-fn finite_ground_and_patches_need_the_scene_to_set_its_ground() {
+fn the_scene_may_set_another_ground_and_must_for_patches() {
     let cases = [
         (DECK.replace("GE 0", "GE 1\nGN 0 0 0 0 13 0.005"), "finite ground"),
         (DECK.replace("GE 0", "GE 1\nGN 2 0 0 0 13 0.005"), "finite ground"),
@@ -102,7 +102,9 @@ fn finite_ground_and_patches_need_the_scene_to_set_its_ground() {
     ];
     for (deck, name) in cases {
         for file in [&deck, &solved(&deck)] {
-            assert_refused(&reading(file, ""), &["model:", name, "set ground"]);
+            let (code, phrases) =
+                if name == "finite ground" { (0, vec![]) } else { (2, vec!["model:", name, "set ground"]) };
+            probe(&reading(file, ""), &POINTS, "E").exited(code, &phrases);
             probe(&reading(file, "ground = \"pec\""), &POINTS, "E").exited(0, &["warning", name]);
         }
     }

@@ -95,11 +95,10 @@ def survey(hertzian: str, deck: Path, folder: Path) -> tuple[str, str]:
         return "unsolved", "nec2c rejects it"
     if isinstance(refusal := probe(hertzian, folder, np.array([[0, 0, 1e6]])), str):
         return "refused", refusal
-    lowest = (
-        0.0
-        if any(card.startswith("GN") and float(card[2:].replace(",", " ").split()[0]) == 1 for card in cards)
-        else -np.inf
-    )
+    *_, ground = -1, *(float(card[2:].replace(",", " ").split()[0]) for card in cards if card.startswith("GN"))
+    if ground in (0, 2):
+        return "beyond", "nec2c's near field over finite ground is no reference"
+    lowest = 0.0 if ground == 1 else -np.inf
     points = np.concatenate(
         [points_at(geometry, distance * 299.8 / frequency, lowest) for distance in DISTANCES.values()]
     )

@@ -68,6 +68,7 @@ fn the_comments_tell_the_truth() {
     assert_close(half_wave("resistance"), 73.08, 1e-4);
     assert_close(half_wave("directivity"), 1.641, 1e-4);
     assert_close(radiation(&printed("exposure"))("power"), 100.0, 1e-6);
+    assert_close(radiation(&printed("inverted-v"))("ground_power"), 100.0 / 3.0, 0.05);
     let theta = radiation(&printed("array"))("theta");
     assert_close(theta.min(180.0 - theta), 25.0, 0.01);
 }

@@ -23,8 +23,14 @@ const HEADERS: &str = r#"{
   "points": {"file": "named.txt", "header": ["", "x", "z"]}
 }"#;
 
+const GROUND: &str = r#"{
+  "frequency": 14e6,
+  "ground": {"permittivity": [13, -2], "conductivity": "5 mS/m"},
+  "dipole": [{"position": [0, 0, 2], "length": 0.01}]
+}"#;
+
 pub fn scenes() -> Vec<Value> {
-    let json = [OTHER_KEYS, LISTED, HEADERS].map(|text| text.parse().unwrap());
+    let json = [OTHER_KEYS, LISTED, HEADERS, GROUND].map(|text| text.parse().unwrap());
     [EVERY_KEY, SOLVED_KEYS].map(|text| toml::from_str(text).unwrap()).into_iter().chain(json).collect()
 }
 

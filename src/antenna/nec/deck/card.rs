@@ -10,11 +10,12 @@ const MOST_FIELDS: usize = 12;
 const WHOLE_COLUMNS: [usize; 4] = [5, 10, 15, 20];
 
 /// Each card that is read: its name, how many whole numbers it starts with, and how many fields it has.
-const LAYOUTS: [(&str, usize, usize); 17] = [
+const LAYOUTS: [(&str, usize, usize); 18] = [
     ("GW", 2, 9),
     ("GC", 2, 9),
     ("GA", 2, 9),
     ("GH", 2, 9),
+    ("CW", 2, 12),
     ("GM", 2, 12),
     ("GR", 2, 9),
     ("GX", 2, 9),

@@ -90,7 +90,7 @@ pub fn excitation(card: &Card, wires: &Tagged) -> Result<Excitation> {
     };
     // NEC takes a voltage that was left out for 1 V.
     let value = Some(complex(card, 4)?).filter(|value| kind != DriveKind::Voltage || value.norm() >= 1e-20);
-    let taps = vec![(wires.segment(card, 1)?, 1.0)];
+    let taps = vec![(wires.only_segment(card).map_or_else(|| wires.segment(card, 1), Ok)?, 1.0)];
     Ok(Excitation::Drive(Drive { taps, kind, value: value.unwrap_or(Complex64::ONE) }))
 }
 

@@ -1,6 +1,7 @@
 //! The cards that make, move and copy wires, and the tags by which later cards find them.
 
 use super::card::Card;
+use super::catenary;
 use super::shapes::{self, Shape};
 use crate::antenna::structure::{Name, Rod, Wires, check_limit};
 use crate::error::{Error, Place, Result};
@@ -94,6 +95,7 @@ impl Geometry {
             }
             "GA" => self.add(card.whole(0)?, line, shapes::arc(card)?),
             "GH" => self.add(card.whole(0)?, line, shapes::helix(card)?),
+            "CW" => self.add(card.whole(0)?, line, catenary::read(card)?),
             "GM" => self.shift(card),
             "GR" => {
                 let times = card.count(1)?.max(1);
@@ -250,6 +252,14 @@ impl Tagged {
         let segments = self.by_tag.get(&tag).ok_or_else(|| no_tag(tag))?;
         let number = number(card, index + 1, segments.len())?;
         segments.get(number.wrapping_sub(1)).copied().ok_or_else(|| no_segment(tag, number, segments.len()))
+    }
+
+    /// The only segment of the wire on which an `EX` card names a later one, as a deck does that was saved with 4nec2's
+    /// automatic segments.
+    pub fn only_segment(&self, card: &Card) -> Option<usize> {
+        let is_port = matches!(card.whole(0), Ok(0 | 5 | 6));
+        let segments = self.by_tag.get(&card.whole(1).ok().filter(|&tag| is_port && tag != 0)?)?;
+        (segments.len() == 1 && number(card, 2, 1).ok()? > 1).then(|| segments[0])
     }
 
     /// The segments that a load's tag, first and last segment name. With no first one it is all of them.

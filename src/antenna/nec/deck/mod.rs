@@ -1,9 +1,11 @@
 //! Decks of NEC cards, as NEC-2, NEC-4, 4nec2 and xnec2c have them.
 
 mod card;
+mod catenary;
 mod circuit;
 mod formula;
 mod geometry;
+mod ground;
 mod program;
 mod shapes;
 
@@ -134,7 +136,8 @@ impl Reader<'_> {
         }
         let symbols = &self.symbols;
         let card = Card::read(name, text, symbols).transpose()?;
-        let is_geometry = PATCHES.contains(&name) || (card.is_some() && name.starts_with('G') && name != "GN");
+        let is_geometry =
+            PATCHES.contains(&name) || (card.is_some() && (name.starts_with('G') || name == "CW") && name != "GN");
         if card.is_none() && !is_geometry && !REQUESTS.contains(&name) && !INTERRUPTIONS.contains(&name) {
             return Err(unmodelled(name));
         }
@@ -210,7 +213,7 @@ fn begin(geometry: Geometry, patches: Option<usize>, flag: i64, first_frequency:
 
 /// What a geometry card may not be meant to do.
 fn doubt(card: &Card, is_xnec2c: bool) -> Option<&'static str> {
-    if ["GW", "GA", "GH"].contains(&card.name) && card.real(1).is_ok_and(|count| count.round() == 0.0) {
+    if ["GW", "GA", "GH", "CW"].contains(&card.name) && card.real(1).is_ok_and(|count| count.round() == 0.0) {
         return Some("this wire has no segments, so it is left out, as in NEC-2");
     }
     (is_xnec2c && card.name == "GH" && card.real(3).is_ok_and(|length| length < 0.0)).then_some(
@@ -225,7 +228,6 @@ fn unmodelled(name: &str) -> Error {
             "takes wires from a Green's function file",
             "put the geometry of the deck that wrote that file in its place",
         ),
-        "CW" => ("is NEC-4's catenary wire", "follow the curve with GW cards"),
         "UM" => ("is NEC-4's upper medium", "take it out, and give the scene a [medium]"),
         "VC" | "JN" => ("sets how NEC-4 treats ends and junctions", "take it out; the currents will then be NEC-2's"),
         _ => {

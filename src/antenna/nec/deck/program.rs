@@ -3,7 +3,7 @@
 use super::card::Card;
 use super::circuit::{self, Excitation, Lighting};
 use super::geometry::Tagged;
-use crate::antenna::nec::DeckGround;
+use super::ground;
 use crate::antenna::structure::{Loading, Structure};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -26,7 +26,7 @@ pub struct Steps {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Case {
     pub structure: Structure,
-    pub ground: DeckGround,
+    pub ground: Ground,
     /// The line of the first surface patch.
     pub patches: Option<usize>,
     pub steps: Steps,
@@ -102,7 +102,7 @@ pub fn too_many_solutions() -> Error {
 impl Program {
     pub fn new(wires: Tagged, ground_flag: i64, patches: Option<usize>, first_frequency: f64) -> Self {
         let structure = Structure { wires: wires.wires.clone(), ..Structure::default() };
-        let now = Case { structure, ground: Ok(Ground::None), patches, steps: Steps::DEFAULT };
+        let now = Case { structure, ground: Ground::None, patches, steps: Steps::DEFAULT };
         let (lighting, loads, has_ground_card, group, unused, changed, cases, last_request, frames, warnings) =
             Default::default();
         Self {
@@ -139,6 +139,11 @@ impl Program {
             "EX" => {
                 self.wires.count_work(self.now.structure.drives.len() / 8)?;
                 self.excite(circuit::excitation(card, &self.wires)?, line);
+                if self.wires.only_segment(card).is_some() {
+                    let doubt = "this source's wire has only one segment, so the source is put there; the deck may \
+                                 count on 4nec2's automatic segments, which are not made";
+                    self.warn(line, doubt);
+                }
             }
             "LD" | "IS" => self.load(card, line)?,
             "TL" | "NT" => match circuit::link(card, &self.wires)? {
@@ -149,15 +154,9 @@ impl Program {
             "EK" => self.now.structure.is_extended = card.whole(0)? != -1,
             _ => {
                 self.has_ground_card = true;
-                self.now.ground = match card.whole(0)? {
-                    -1 => Ok(Ground::None),
-                    1 => Ok(Ground::Perfect),
-                    0 | 2 | 3 => Err(line),
-                    _ => {
-                        return Err(Error::input("there is no such kind of ground")
-                            .help("a GN card's first field is from -1 to 3"));
-                    }
-                }
+                let (ground, doubts) = ground::read(card)?;
+                self.now.ground = ground;
+                doubts.into_iter().for_each(|doubt| self.warn(line, doubt));
             }
         }
         Ok(())
@@ -248,7 +247,7 @@ impl Program {
         self.wires.count_work(loads.iter().map(|load| load.segments.len()).sum())?;
         self.now.structure.loads = loads.into();
         self.now.structure.shuns_ground =
-            self.ground_flag < 0 || (self.ground_flag == 0 && self.now.ground != Ok(Ground::None));
+            self.ground_flag < 0 || (self.ground_flag == 0 && self.now.ground != Ground::None);
         self.unused.clear();
         self.last_request = self.cases.len();
         for index in 0..count as usize {

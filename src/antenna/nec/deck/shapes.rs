@@ -11,7 +11,7 @@ use crate::physics::vector::{Real3, add, distance, scale, sin_cos_degrees, subtr
 pub type Shape = Vec<([Real3; 2], f64)>;
 
 /// `point` and `radius` take the number of a segment's start, from 0.
-fn chain(count: usize, point: impl Fn(f64) -> Real3, radius: impl Fn(f64) -> f64) -> Shape {
+pub fn chain(count: usize, point: impl Fn(f64) -> Real3, radius: impl Fn(f64) -> f64) -> Shape {
     (0..count).map(|index| index as f64).map(|at| ([point(at), point(at + 1.0)], radius(at))).collect()
 }
 
@@ -19,7 +19,7 @@ pub fn segment_count(card: &Card) -> Result<usize> {
     card.count(1).and_then(|count| check_limit(count as f64).map(|()| count))
 }
 
-fn between([from, to]: [Real3; 2], share: f64) -> Real3 {
+pub fn between([from, to]: [Real3; 2], share: f64) -> Real3 {
     if share == 1.0 { to } else { add(from, scale(subtract(to, from), share)) }
 }
 

@@ -1,0 +1,159 @@
+// What a real ground reflects or lets in, from its table. Twin of `src/physics/ground/sum.rs`;
+// `src/physics/ground/green.rs` has the formulas, and `src/fields/gpu/ground.rs` the layout.
+
+const HEADER = 8u;
+const LEAF = 2u;
+
+// `Tensor` in `green.rs`, over its carriers. Each is named for the component that it gives, and then the moment's.
+struct Tensor {
+    outward_outward: Phasor,
+    around_around: Phasor,
+    up_outward: Phasor,
+    outward_up: Phasor,
+    up_up: Phasor,
+    around_up: Phasor,
+    outward_around: Phasor,
+    around_outward: Phasor,
+    up_around: Phasor,
+}
+
+fn float(index: u32) -> f32 {
+    return bitcast<f32>(word(index));
+}
+
+// The leaf of each lane.
+fn descend(root: u32, across: Lanes, vertical: Lanes) -> Words {
+    var node = Words(root);
+    loop {
+        let axis = words(node);
+        let is_leaf = axis == Words(LEAF);
+        if all(is_leaf) { break; }
+        let is_second = select(vertical, across, axis == Words(0u)) >= bitcast<Lanes>(words(node + 1u));
+        node = select(node + select(Words(3u), words(node + 2u), is_second), node, is_leaf);
+    }
+    return node;
+}
+
+fn add_term(at: u32, weight: Lanes, sum: Tensor) -> Tensor {
+    let a = four_floats(at);
+    let b = four_floats(at + 4u);
+    let c = four_floats(at + 8u);
+    let d = four_floats(at + 12u);
+    let e = four_floats(at + 16u);
+    return Tensor(
+        scaled_add(splat(a.xy), weight, sum.outward_outward),
+        scaled_add(splat(a.zw), weight, sum.around_around),
+        scaled_add(splat(b.xy), weight, sum.up_outward),
+        scaled_add(splat(b.zw), weight, sum.outward_up),
+        scaled_add(splat(c.xy), weight, sum.up_up),
+        scaled_add(splat(c.zw), weight, sum.around_up),
+        scaled_add(splat(d.xy), weight, sum.outward_around),
+        scaled_add(splat(d.zw), weight, sum.around_outward),
+        scaled_add(splat(e.xy), weight, sum.up_around),
+    );
+}
+
+// Chebyshev's recurrence runs on each term's whole weight, which starts from `share`.
+fn add_series(series: u32, x: Lanes, y: Lanes, share: Lanes, earlier: Tensor) -> Tensor {
+    var sum = earlier;
+    var at = series + 16u;
+    var row_before = y * share;
+    var row_weight = share;
+    let rows = word(series);
+    for (var row = 0u; row < rows; row += 1u) {
+        var before = row_weight * x;
+        var weight = row_weight;
+        let end = at + 20u * word(series + 1u + row);
+        for (; at < end; at += 20u) {
+            sum = add_term(at, weight, sum);
+            let next = 2.0 * x * weight - before;
+            before = weight;
+            weight = next;
+        }
+        let row_next = 2.0 * y * row_weight - row_before;
+        row_before = row_weight;
+        row_weight = row_next;
+    }
+    return sum;
+}
+
+// The lanes take each patch that any of them lies in.
+fn look_up(root: u32, across: Lanes, vertical: Lanes) -> Tensor {
+    var leaves = descend(root, across, vertical);
+    var tensor = Tensor();
+    loop {
+        let leaf = largest_word(leaves);
+        let is_inside = leaves == Words(leaf);
+        let x = select(Lanes(), (across - float(leaf + 2u)) * float(leaf + 3u), is_inside);
+        let y = select(Lanes(), (vertical - float(leaf + 4u)) * float(leaf + 5u), is_inside);
+        tensor = add_series(word(leaf + 1u), x, y, select(Lanes(), Lanes(1.0), is_inside), tensor);
+        leaves = select(leaves, Words(), is_inside);
+        if all(leaves == Words()) { break; }
+    }
+    return tensor;
+}
+
+// `size` times a field whose x is outward, and whose y is around.
+fn turned(v: Field, azimuth: Polar, size: Lanes) -> Field {
+    let cosine = azimuth.cosine * size;
+    let sine = azimuth.sine * size;
+    return Field(scaled_add(v.y, -sine, scaled(v.x, cosine)), scaled_add(v.y, cosine, scaled(v.x, sine)), scaled(v.z, size));
+}
+
+fn add_ground_source(task: Task, point: Point, source: Source, header: u32, earlier: Sums) -> Sums {
+    let ray = trace(point, source);
+    let x = separation(point.x, source.cells.x, source.scale, source.rest.x);
+    let y = separation(point.y, source.cells.y, source.scale, source.rest.y);
+    let azimuth = polar(x, y);
+    // From afar, only the step from the anchor's distance is taken in f32, in a form that does not cancel.
+    let numerator = source.scale * (from_anchor(point.x) * (x + source.rest.x) + from_anchor(point.y) * (y + source.rest.y));
+    let excess = numerator / max(azimuth.radius + float(header + 2u), Lanes(1e-30));
+    let across = source.kappa * select(azimuth.radius, excess, all(source.cells == vec3(0)));
+    let g = look_up(word(header), across, abs(point.z.position) * float(header + 3u));
+
+    let wave = lagging(ray.half_excess * task.turns + source.lag);
+    let m = moment(source);
+    let outward = times(wave, scaled_add(m.y, azimuth.sine, scaled(m.x, azimuth.cosine)));
+    let around = times(wave, scaled_add(m.x, -azimuth.sine, scaled(m.y, azimuth.cosine)));
+    let up = times(wave, m.z);
+    let own = Field(
+        times_add(g.outward_up, up, times(g.outward_outward, outward)),
+        times(g.around_around, around),
+        times_add(g.up_up, up, times(g.up_outward, outward)),
+    );
+    let other = Field(
+        times(g.outward_around, around),
+        times_add(g.around_up, up, times(g.around_outward, outward)),
+        times(g.up_around, around),
+    );
+    let w = ray.nearness;
+    let two_terms = source.kappa * w * (w + source.kappa);
+    let of_own = turned(own, azimuth, w * w * w + two_terms);
+    let of_other = turned(other, azimuth, two_terms);
+
+    var sums = earlier;
+    if HAS_LOOPS && word(header + 1u) != 0u {
+        if NEEDS_E { sums.e = field_scaled_add(of_other, Lanes(-1.0), sums.e); }
+        if NEEDS_H { sums.h = field_scaled_add(of_own, Lanes(1.0), sums.h); }
+    } else {
+        if NEEDS_E { sums.e = field_scaled_add(of_own, Lanes(1.0), sums.e); }
+        if NEEDS_H { sums.h = field_scaled_add(of_other, Lanes(1.0), sums.h); }
+    }
+    if HAS_WIRES && NEEDS_E {
+        let doublings = max(float(header + 6u) / w, Lanes(-120.0));
+        let size = select(Lanes(), power_of_two(doublings) * (1.0 - 0.6931472 * doublings) * w * w, doublings > Lanes(-120.0));
+        sums.e = add_along(scaled(splat(vec2(float(header + 4u), float(header + 5u))), size), ray.direction, sums.e);
+    }
+    return sums;
+}
+
+fn sum_ground(task: Task, point: Point) -> Sums {
+    var sums = Sums();
+    var number = task.first_source;
+    loop {
+        sums = add_ground_source(task, point, sources[number], task.headers + HEADER * (number - task.first_source), sums);
+        number += 1u;
+        if number >= task.source_end { break; }
+    }
+    return sums;
+}

@@ -1,0 +1,32 @@
+//! Adds a real ground's field to the sums of a strip. `physics/ground/sum.rs` has the kernel.
+
+use super::strip::Strip;
+use crate::control::Watch;
+use crate::error::Result;
+use crate::fields::conversion::{E, H};
+use crate::fields::ground::GroundSources;
+use crate::fields::plan::Sources;
+use crate::fields::problem::Problem;
+use crate::physics::vector::Real3;
+use fearless_simd::Level;
+
+/// `points` are those of the strip, all on one side of the surface.
+pub fn add(level: Level, problem: &Problem<'_>, sources: &Sources, points: &[Real3], strip: &mut Strip) -> Result<()> {
+    let Some(response) = &problem.model.response else { return Ok(()) };
+    let sources = GroundSources::new(problem, response, sources, points);
+    if sources.len() == 0 {
+        return Ok(());
+    }
+    let mut each = (0..sources.len()).map(|index| sources.get(index, problem, response));
+    let watch = Watch { cancel: Some(problem.cancel), ..Watch::NONE };
+    let fields = response.sum(level, &mut each, points, [problem.needs[E], problem.needs[H]], watch)?;
+    let per_unit = problem.wave.units[E].re.recip();
+    for vector in problem.vectors() {
+        for (point, fields) in fields.iter().enumerate() {
+            for (plane, part) in strip.sums[vector].iter_mut().zip(bytemuck::cast::<_, [f64; 6]>(fields[vector])) {
+                plane.0[point] = (f64::from(plane.0[point]) + part * per_unit) as f32;
+            }
+        }
+    }
+    Ok(())
+}

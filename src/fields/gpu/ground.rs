@@ -1,0 +1,137 @@
+//! What `shaders/ground.wgsl` reads: each source, and as much of its table as its block can reach.
+
+use crate::error::Result;
+use crate::fields::block::Block;
+use crate::fields::emitter::{Anchored, Emitter, Wave};
+use crate::physics::Kind;
+use crate::physics::ground::{Content, Node, Origin, Patch, PointSource, Response, Series, Table};
+use crate::physics::vector::{norm, subtract};
+use num_complex::Complex64;
+use std::array::from_fn;
+use std::collections::HashMap;
+use std::f64::consts::LOG2_E;
+
+/// The words that follow a source into the tables.
+pub const HEADER: usize = 8;
+/// What a leaf has where a fork has its axis.
+const LEAF: u32 = 2;
+
+/// Where each series is in the tables of one upload, by its patch's address and the bits of the coordinates that
+/// it is made for.
+pub type Uploaded = HashMap<(usize, u64, Option<u64>), u32>;
+
+/// Writes the part of a table that one source needs for one block.
+struct Pruning<'a> {
+    table: &'a Table,
+    /// Of the first two coordinates, and the third.
+    ranges: [[f64; 2]; 2],
+    height: f64,
+    /// What the shader measures the first two from.
+    origin: [f64; 2],
+    tree: Vec<u32>,
+    tables: &'a mut Vec<u32>,
+    uploaded: &'a mut Uploaded,
+}
+
+fn word(value: f64) -> u32 {
+    (value as f32).to_bits()
+}
+
+/// Gives the source as the shader's ray starts from it, and its header.
+pub fn anchor(
+    (response, wave): (&Response, &Wave),
+    source: &PointSource,
+    block: &Block,
+    tables: &mut Vec<u32>,
+    uploaded: &mut Uploaded,
+) -> Result<(Anchored, [u32; HEADER])> {
+    let ([x, y, z], is_below, k) = (source.position, block.anchor[2] < 0.0, response.wavenumber);
+    let (position, size) = ([x, y, if is_below { z } else { -z }], norm(source.moment));
+    let unit = source.moment.map(|part| part / size.max(f64::MIN_POSITIVE));
+    let shape = from_fn(|part| if part < 3 { unit[part].re } else { unit[part - 3].im } as f32);
+    let anchored =
+        wave.anchor(&Emitter { position, size: size * wave.strength.re, shape, lag: 0.0, kind: Kind::Electric }, block);
+
+    let table = response.table(source.origin, is_below);
+    let ([lift, height], half) = (table.coordinates(0.0, k * z), block.bounds.half_widths);
+    let [dx, dy, _] = subtract(block.anchor, position).map(f64::abs);
+    let across = [-1.0, 1.0].map(|side| k * (dx + side * half[0]).max(0.0).hypot((dy + side * half[1]).max(0.0)));
+    let vertical = [-1.0, 1.0].map(|side| lift + k * (block.anchor[2].abs() + side * half[2]).max(0.0));
+    Table::check_reach([across[1], vertical[1], height])?;
+    let anchor_across = if anchored.cells == [0; 3] { k * dx.hypot(dy) } else { 0.0 };
+    let mut pruning = Pruning {
+        table,
+        ranges: [across, vertical],
+        height,
+        origin: [anchor_across, lift],
+        tree: Vec::new(),
+        tables,
+        uploaded,
+    };
+    pruning.add(&table.root)?;
+    let (tree, start) = (pruning.tree, tables.len());
+    tables.extend(tree);
+
+    let kappa = f64::from(anchored.kappa);
+    let charge = Complex64::I * response.ground.entering_share() * source.step * wave.strength * (k / kappa).powi(2);
+    let (charge, screening) =
+        if table.green.has_charges() { (charge, table.green.screening()) } else { Default::default() };
+    let [re, im, doublings] = [charge.re, charge.im, -LOG2_E * screening * kappa].map(word);
+    let is_loop = u32::from(source.origin == Origin::Loop);
+    Ok((anchored, [start as u32, is_loop, word(anchor_across / kappa), word(k), re, im, doublings, 0]))
+}
+
+impl Pruning<'_> {
+    /// A fork is its axis, its threshold and how far on its second half is; the first follows it.
+    fn add(&mut self, mut node: &Node) -> Result<()> {
+        loop {
+            let (axis, halves) = match self.table.content(node)? {
+                Content::Halves { axis, halves } => (*axis, halves),
+                Content::Patch(patch) => {
+                    self.add_leaf(node, patch);
+                    return Ok(());
+                }
+            };
+            let (middle, [low, high]) =
+                (node.cell.middle(axis), self.ranges.get(axis).copied().unwrap_or([self.height; 2]));
+            if low < middle && high >= middle {
+                let fork = self.tree.len();
+                self.tree.extend([axis as u32, word(middle - self.origin[axis]), 0]);
+                self.add(&halves[0])?;
+                self.tree[fork + 2] = (self.tree.len() - fork) as u32;
+            }
+            node = &halves[usize::from(high >= middle)];
+        }
+    }
+
+    /// A leaf has the place of its series, and then the middle and the scale of each axis.
+    fn add_leaf(&mut self, Node { cell, .. }: &Node, patch: &Patch) {
+        let level = Some(self.ranges[1][0]).filter(|&lowest| lowest == self.ranges[1][1]);
+        let key = (std::ptr::from_ref(patch).addr(), self.height.to_bits(), level.map(f64::to_bits));
+        let add = || {
+            let series = patch.for_height(cell.local(2, self.height));
+            let Some(level) = level else { return add_series(&series, self.tables) };
+            let mut line = Series::default();
+            series.level(cell.local(1, level), &mut line);
+            add_series(&line, self.tables)
+        };
+        self.tree.extend([LEAF, *self.uploaded.entry(key).or_insert_with(add)]);
+        for axis in 0..2 {
+            self.tree.extend([cell.middle(axis) - self.origin[axis], 2.0 / cell.sides()[axis]].map(word));
+        }
+    }
+}
+
+/// The number of rows and the length of each, in 16 words, and then 20 words for each term. Gives where it starts.
+fn add_series(series: &Series, tables: &mut Vec<u32>) -> u32 {
+    let start = tables.len().next_multiple_of(4);
+    tables.resize(start, 0);
+    tables.push(series.row_count() as u32);
+    tables.extend(series.lengths.map(u32::from));
+    tables.resize(start + 16, 0);
+    for term in &series.terms {
+        tables.extend_from_slice(bytemuck::cast_slice(term));
+        tables.extend([0; 2]);
+    }
+    start as u32
+}

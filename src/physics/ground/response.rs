@@ -1,0 +1,183 @@
+//! What a real ground adds to the field of the sources above it, and the whole field in it.
+
+use super::HalfSpace;
+use super::green::{Green, OWN, Origin, Tensor};
+use super::patch::carriers;
+use super::table::Table;
+use crate::error::Result;
+use crate::physics::filament::{Goal, Lump, Piece};
+use crate::physics::vector::{Complex3, Real3, dot, norm, subtract};
+use crate::physics::{Dipole, Fields, Filament, Kind, Medium};
+use num_complex::Complex64;
+use std::array::from_fn;
+use std::f64::consts::PI;
+use std::sync::{Arc, OnceLock};
+
+/// A point whose field the ground answers: a dipole, or a lump of a wire.
+#[derive(Clone, Copy, Debug)]
+pub struct PointSource {
+    pub origin: Origin,
+    pub position: Real3,
+    /// In A·m.
+    pub moment: Complex3,
+    /// As a [`Lump`]'s, in A.
+    pub step: Complex64,
+}
+
+/// Where Sommerfeld's integrals come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Integrals {
+    Direct,
+    /// Hundreds of times as quick once the table is there, and good to about 1e-6 of their size.
+    Tabulated,
+}
+
+/// A real ground under a lossless medium, for sources within some range of heights.
+#[derive(Clone, Debug)]
+pub struct Response {
+    pub ground: HalfSpace,
+    /// Of the medium, in rad/m and in Ω.
+    pub wavenumber: f64,
+    pub impedance: f64,
+    /// In m.
+    pub heights: [f64; 2],
+    tables: [[OnceLock<Arc<Table>>; 3]; 2],
+}
+
+impl Response {
+    pub fn new(ground: HalfSpace, medium: &Medium, heights: impl Iterator<Item = f64>) -> Self {
+        let [low, high] = heights.fold([f64::MAX, 0.0], |[low, high], z| [low.min(z), high.max(z)]);
+        let (wavenumber, impedance) = (medium.wavenumber().re, medium.impedance().re);
+        Self { ground, wavenumber, impedance, heights: [low.min(high), high], tables: Default::default() }
+    }
+
+    pub fn table(&self, origin: Origin, is_below: bool) -> &Table {
+        self.tables[usize::from(is_below)][origin as usize].get_or_init(|| {
+            let heights = self.heights.map(|z| z * self.wavenumber);
+            // Above ground, sources at about the same height share a table.
+            let heights = if is_below { heights } else { [heights[0].log2().floor().exp2(); 2] };
+            Table::shared(Green { ground: self.ground, origin, is_below }, heights)
+        })
+    }
+
+    /// What turns a [`Tensor`] times a moment into V/m.
+    pub fn unit(&self) -> f64 {
+        self.impedance * self.wavenumber * self.wavenumber / (4.0 * PI)
+    }
+
+    /// [`HalfSpace::detail`], in SI units.
+    pub fn detail(&self, gap: f64, air: f64, depth: f64) -> f64 {
+        let k = self.wavenumber;
+        k * self.ground.detail(k * gap, k * air, k * depth)
+    }
+
+    pub fn source(&self, dipole: &Dipole) -> PointSource {
+        let (origin, factor) = match dipole.kind {
+            Kind::Electric => (Origin::Current, Complex64::ONE),
+            Kind::Magnetic => (Origin::Loop, Complex64::I * self.wavenumber),
+        };
+        PointSource {
+            origin,
+            position: dipole.position,
+            moment: dipole.moment.map(|m| m * factor),
+            step: Complex64::ZERO,
+        }
+    }
+
+    /// Adds lumps that stand for a `piece` of a real `wire` at `points`, which are all on one side of the surface.
+    pub fn add_lumps(
+        &self,
+        wire: &Filament,
+        piece: Piece,
+        points: &[Real3],
+        goal: &Goal,
+        sources: &mut Vec<PointSource>,
+    ) {
+        let [lowest, highest] =
+            points.iter().fold([f64::MAX, f64::MIN], |[low, high], p| [low.min(p[2]), high.max(p[2])]);
+        let is_below = highest < 0.0;
+        let place = |&[x, y, z]: &Real3| {
+            let (along, outward) = wire.cylindrical([x, y, -z.abs()]);
+            [along, dot(outward, outward)]
+        };
+        let places = Vec::from_iter(points.iter().map(place));
+        // A point that is nearer than this is in the wire.
+        let least = wire.resolution().max(if is_below { 0.0 } else { 0.5 * wire.radius });
+        wire.divide(piece, &mut |piece| {
+            let (middle, half) = (piece.middle(), piece.half_length());
+            let squared_gap = |&[along, square]: &[f64; 2]| square + ((along - middle).abs() - half).max(0.0).powi(2);
+            let gap = places.iter().map(squared_gap).fold(f64::MAX, |a, b| if b < a { b } else { a }).sqrt().max(least);
+            let air = wire.point(middle)[2] - (half * wire.direction[2]).abs() + lowest.max(0.0);
+            let goal = goal.at_wavenumber(self.detail(gap, air, (-lowest).max(0.0)));
+            let add = |Lump { place, moment, step }| {
+                let [x, y, z] = wire.point(place);
+                sources.push(PointSource {
+                    origin: Origin::Wire,
+                    position: [x, y, z.max(0.0)],
+                    moment: wire.direction.map(|x| x * moment),
+                    step,
+                });
+            };
+            let count = wire.lumps_needed(&piece, (gap / half).hypot(1.0), &goal);
+            count.map(|count| wire.lumps(&piece, count, add)).is_some()
+        });
+    }
+
+    /// In f64, as the textbook writes it. The local scale is that of the integrals, and above ground at least that of a
+    /// dipole's image.
+    pub fn fields(&self, source: &PointSource, point: Real3, integrals: Integrals) -> Result<Fields> {
+        let (k, [x, y, z]) = (self.wavenumber, subtract(point, source.position));
+        let (across, is_below, height) = (k * x.hypot(y), point[2] < 0.0, k * source.position[2]);
+        let (green, level) = (Green { ground: self.ground, origin: source.origin, is_below }, k * point[2].abs());
+        let distance = across.hypot(level + height);
+        Table::check_reach([across, level, height])?;
+        let g: Tensor = match integrals {
+            _ if distance == 0.0 => return Ok(Fields::NAN),
+            Integrals::Direct if is_below => green.at(across, height, level),
+            Integrals::Direct => green.at(across, height + level, 0.0),
+            Integrals::Tabulated => self.table(source.origin, is_below).at(across, level, height)?,
+        };
+        let (cos, sin) = if across > 0.0 { (k * x / across, k * y / across) } else { (1.0, 0.0) };
+        let [mx, my, upward] = source.moment;
+        let (outward, around) = (mx * cos + my * sin, my * cos - mx * sin);
+        let cartesian =
+            |[outward, around, up]: Complex3| [outward * cos - around * sin, outward * sin + around * cos, up];
+        let own = cartesian([g[0] * outward + g[3] * upward, g[1] * around, g[2] * outward + g[4] * upward]);
+        let crossed = cartesian([g[6] * around, g[7] * outward + g[5] * upward, g[8] * around]);
+
+        let screened = green.screening() * distance;
+        let charge = match green.has_charges() {
+            true => {
+                Complex64::I
+                    * self.ground.entering_share()
+                    * source.step
+                    * ((1.0 + screened) * (-screened).exp() / distance.powi(3))
+            }
+            false => Complex64::ZERO,
+        };
+        let own: Complex3 = from_fn(|a| own[a] + charge * [x, y, z][a]);
+        // In the ground, rounding and the table's end are the floors.
+        let least = if is_below {
+            1e-20 + 1e6 * green.noise(distance, level)
+        } else {
+            f64::from(source.origin != Origin::Wire)
+        };
+        let [own_size, crossed_size] = [(0, &g[..OWN]), (1, &g[OWN..])].map(|(field, entries)| {
+            let largest = entries.iter().map(Complex64::norm_sqr).fold(0.0, f64::max).sqrt();
+            largest.max(least * carriers(distance)[field].norm()) * norm(source.moment)
+        });
+        let own_size = own_size + charge.norm() * distance / k;
+        let ((e, e_scale), (h, h_scale)) = match source.origin {
+            Origin::Loop => ((crossed.map(|x| -x), crossed_size), (own, own_size)),
+            _ => ((own, own_size), (crossed, crossed_size)),
+        };
+        let (e_unit, h_unit) = (self.unit(), self.unit() / self.impedance);
+        Ok(Fields {
+            e: e.map(|x| x * e_unit),
+            h: h.map(|x| x * h_unit),
+            e_scale: e_scale * e_unit,
+            h_scale: h_scale * h_unit,
+            ..Fields::default()
+        })
+    }
+}

@@ -1,0 +1,269 @@
+//! A real ground's field at many points, from its tables, in SIMD. Twin of `shaders/ground.wgsl`.
+//!
+//! Places and phases are in f64 and the series in f32. Eight points take each patch that any of them lies in, and most
+//! often that is one, so nothing is gathered. On a level plane, or along an upright row, a patch shrinks to one row of terms.
+
+use super::green::{OWN, Origin};
+use super::patch::{Cell, Patch, Series};
+use super::table::Table;
+use super::{PointSource, Response};
+use crate::control::Watch;
+use crate::error::Result;
+use crate::physics::doubles::{Phasor, Wide, exp2, lagging};
+use crate::physics::vector::{Complex3, Real3};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8};
+use num_complex::Complex64;
+use std::array::from_fn;
+use std::borrow::Cow;
+use std::f64::consts::{LOG2_E, TAU};
+
+const LANES: usize = 8;
+/// Patches that are kept at hand.
+const AT_HAND: usize = 12;
+/// From this many points above each other, a series along their line is quicker.
+const UPRIGHT_ROW: usize = 4;
+
+type Field<S> = [Phasor<Wide<S>>; 3];
+
+/// A patch at hand, with its series for one source's height, and that along one line. Each has what it was made for.
+struct Held<'a> {
+    origin: Origin,
+    cell: &'a Cell,
+    patch: &'a Patch,
+    series: (f64, Cow<'a, Series>),
+    line: (f64, Series),
+}
+
+/// One source's look into its table.
+struct Lookup<'a> {
+    table: &'a Table,
+    height: f64,
+    /// An axis whose coordinate many points in a row share.
+    fixed: Option<usize>,
+    /// Which thirds of the tensor are needed.
+    thirds: [bool; 3],
+}
+
+impl Response {
+    /// E and ηH in V/m at `points`, which are all on one side of the surface. One that is not `wanted` may be wrong.
+    pub fn sum(
+        &self,
+        level: Level,
+        sources: &mut dyn Iterator<Item = PointSource>,
+        points: &[Real3],
+        wanted: [bool; 2],
+        watch: Watch<'_>,
+    ) -> Result<Vec<[Complex3; 2]>> {
+        dispatch!(level, simd => self.sum_with(simd, sources, points, wanted, watch))
+    }
+
+    #[inline(always)]
+    fn sum_with<S: Simd>(
+        &self,
+        simd: S,
+        sources: &mut dyn Iterator<Item = PointSource>,
+        points: &[Real3],
+        wanted: [bool; 2],
+        watch: Watch<'_>,
+    ) -> Result<Vec<[Complex3; 2]>> {
+        let Some(&[_, _, first]) = points.first() else { return Ok(Vec::new()) };
+        let (k, none, is_below) = (self.wavenumber, Phasor::<Wide<S>>::splat(simd, 0.0, 0.0), first < 0.0);
+        let fixed = match points.iter().all(|point| point[2] == first) {
+            true => Some(1),
+            false => (UPRIGHT_ROW * points.chunk_by(|a, b| a[..2] == b[..2]).count() <= points.len()).then_some(0),
+        };
+        let spread = |group: &[Real3]| from_fn(|a| from_fn(|lane| group[lane.min(group.len() - 1)][a]));
+        let groups: Vec<[[f64; LANES]; 3]> = points.chunks(LANES).map(spread).collect();
+        let (mut sums, mut at_hand) = (vec![[[none; 3]; 2]; groups.len()], Vec::new());
+        for source in sources {
+            watch.step(0)?;
+            let (table, [x, y, z]) = (self.table(source.origin, is_below), source.position);
+            let (own, [lift, height]) = (usize::from(source.origin == Origin::Loop), table.coordinates(0.0, k * z));
+            let [along_x, along_y, is_upright] = source.moment.map(|part| part != Complex64::ZERO);
+            let thirds = [(along_x || along_y) && wanted[own], is_upright, (along_x || along_y) && wanted[1 - own]];
+            let lookup = Lookup { table, height, fixed, thirds };
+            let [mx, my, mz] = source.moment.map(|part| part * self.unit());
+            let charge = Complex64::I * self.ground.entering_share() * source.step * self.unit();
+            let screening = table.green.screening();
+            for (group, sums) in groups.iter().zip(&mut sums) {
+                let (dx, dy) = (Wide::from_slice(simd, &group[0]) - x, Wide::from_slice(simd, &group[1]) - y);
+                let (level, one) = (Wide::from_slice(simd, &group[2]).abs(), Wide::splat(simd, 1.0));
+                let (square, dz) = (dx.mul_add(dx, dy * dy), level + z);
+                let (across, distance) = (square.sqrt(), dz.mul_add(dz, square).sqrt() * k);
+                let g = lookup.values(simd, across * k, level * k + lift, &mut at_hand)?;
+
+                let (w, inverse) = (one / distance, one / across.max(1e-150));
+                let (cos, sin) = (across.simd_eq(0.0).select(one, dx * inverse), dy * inverse);
+                let wave = lagging::<S, _, 6>(distance * TAU.recip());
+                let (mx, my) = (wave.times(Phasor::of(simd, mx)), wave.times(Phasor::of(simd, my)));
+                let (outward, around) = (my.scaled_add(sin, mx.scaled(cos)), mx.scaled_add(-sin, my.scaled(cos)));
+                let (upward, two_terms) = (wave.times(Phasor::of(simd, mz)), w.mul_add(w, w));
+                if wanted[own] {
+                    let field = [
+                        g[3].times_add(upward, g[0].times(outward)),
+                        g[1].times(around),
+                        g[4].times_add(upward, g[2].times(outward)),
+                    ];
+                    add_turned::<S>(field, [cos, sin], w.mul_add(two_terms, w), &mut sums[own]);
+                }
+                if wanted[1 - own] {
+                    let field = [g[6].times(around), g[OWN].times_add(upward, g[7].times(outward)), g[8].times(around)];
+                    add_turned::<S>(
+                        field,
+                        [cos, sin],
+                        if own == 0 { two_terms } else { -two_terms },
+                        &mut sums[1 - own],
+                    );
+                }
+                if table.green.has_charges() {
+                    let screened = distance * screening;
+                    let size = exp2::<S, _, 10>((screened * -LOG2_E).max(-900.0)) * (screened + 1.0) * w * w * w;
+                    for (sum, way) in sums[0].iter_mut().zip([dx, dy, -dz]) {
+                        *sum = Phasor::of(simd, charge).scaled_add(size * way, *sum);
+                    }
+                }
+            }
+        }
+        let at = |point: usize| {
+            sums[point / LANES].each_ref().map(|field| field.each_ref().map(|part| part.lane(point % LANES)))
+        };
+        Ok((0..points.len()).map(at).collect())
+    }
+}
+
+/// Adds `size` times a field in cylindrical components.
+#[inline(always)]
+fn add_turned<S: Simd>([outward, around, up]: Field<S>, [cos, sin]: [Wide<S>; 2], size: Wide<S>, sum: &mut Field<S>) {
+    let (cos, sin) = (cos * size, sin * size);
+    sum[0] = outward.scaled_add(cos, around.scaled_add(-sin, sum[0]));
+    sum[1] = outward.scaled_add(sin, around.scaled_add(cos, sum[1]));
+    sum[2] = up.scaled_add(size, sum[2]);
+}
+
+impl<'a> Lookup<'a> {
+    /// The tensor over its carriers.
+    #[inline(always)]
+    fn values<S: Simd>(
+        &self,
+        simd: S,
+        across: Wide<S>,
+        vertical: Wide<S>,
+        at_hand: &mut Vec<Held<'a>>,
+    ) -> Result<[Phasor<Wide<S>>; 9]> {
+        let zero = f32x8::splat(simd, 0.0);
+        let (mut values, mut left) = ([[zero; 6]; 3], u8::MAX);
+        while left != 0 {
+            let lane = left.trailing_zeros() as usize;
+            let (places, place) = ([across, vertical], [across[lane], vertical[lane], self.height]);
+            let Held { cell, series: (_, series), line: (_, line), .. } = self.hold(simd, place, at_hand)?;
+            let (mut local, mut is_within) = ([zero; 2], across.simd_ge(0.0));
+            for (axis, places) in places.into_iter().enumerate() {
+                let [low, high] = cell.0[axis];
+                if self.fixed == Some(axis) {
+                    is_within &= places.simd_eq(place[axis]);
+                } else {
+                    is_within &= places.simd_ge(low) & places.simd_lt(high);
+                    local[axis] = narrowed(simd, (places - cell.middle(axis)) * (2.0 / (high - low)));
+                }
+            }
+            let is_inside =
+                narrowed(simd, is_within.select(Wide::splat(simd, 1.0), Wide::splat(simd, 0.0))).simd_gt(0.0);
+            let (series, [x, y]) = self.fixed.map_or((&**series, local), |axis| (line, [local[1 - axis], zero]));
+            let local = [is_inside.select(x, zero), is_inside.select(y, zero)];
+            for (third, values) in values.iter_mut().enumerate() {
+                if self.thirds[third] {
+                    *values = add_series(series, third, local, is_inside.select(zero + 1.0, zero), *values);
+                }
+            }
+            left &= !(is_inside.to_bitmask() as u8 | 1 << lane);
+        }
+        let mut tensor = [Phasor::splat(simd, 0.0, 0.0); 9];
+        for (entry, [re, im]) in tensor.iter_mut().zip(values.as_flattened().as_chunks().0) {
+            *entry = Phasor(widened(simd, *re), widened(simd, *im));
+        }
+        Ok(tensor)
+    }
+
+    /// The patch that holds `place`, with the series that this source needs.
+    #[inline(always)]
+    fn hold<'b, S: Simd>(&self, simd: S, place: [f64; 3], at_hand: &'b mut Vec<Held<'a>>) -> Result<&'b Held<'a>> {
+        let (origin, top) = (self.table.green.origin, self.table.root.cell.0[2][1]);
+        let holds = |held: &Held<'_>| {
+            let is_within = |axis: usize| (held.cell.0[axis][0]..held.cell.0[axis][1]).contains(&place[axis]);
+            held.origin == origin
+                && is_within(0)
+                && is_within(1)
+                && (is_within(2) || [place[2], held.cell.0[2][1]] == [top; 2])
+        };
+        match at_hand.iter().position(holds) {
+            Some(0) => {}
+            Some(index) => at_hand.swap(0, index),
+            None => {
+                let (cell, patch) = self.table.find(place)?;
+                let mut line =
+                    if at_hand.len() == AT_HAND { at_hand.remove(AT_HAND - 1).line } else { Default::default() };
+                line.0 = f64::NAN;
+                at_hand.insert(0, Held { origin, cell, patch, series: (f64::NAN, Cow::default()), line });
+            }
+        }
+        let held = &mut at_hand[0];
+        if held.series.0 != self.height {
+            (held.series, held.line.0) =
+                ((self.height, held.patch.for_height(held.cell.local(2, self.height))), f64::NAN);
+        }
+        if let Some(axis) = self.fixed.filter(|&axis| held.line.0 != place[axis]) {
+            match (axis, held.cell.local(axis, place[axis])) {
+                (0, x) => held.series.1.upright(simd, x, &mut held.line.1),
+                (_, y) => held.series.1.level(y, &mut held.line.1),
+            }
+            held.line.0 = place[axis];
+        }
+        Ok(held)
+    }
+}
+
+/// For three entries of the tensor. Chebyshev's recurrence runs on each term's whole weight, which starts from `share`.
+#[inline(always)]
+fn add_series<S: Simd>(
+    series: &Series,
+    third: usize,
+    [x, y]: [f32x8<S>; 2],
+    share: f32x8<S>,
+    mut sums: [f32x8<S>; 6],
+) -> [f32x8<S>; 6] {
+    let (twice, mut row_before, mut row_weight, mut left) = (x + x, y, share, series.terms.len());
+    for row in series.rows() {
+        let (mut before, mut weight) = (row_weight * x, row_weight);
+        for term in row {
+            for (sum, &part) in sums.iter_mut().zip(&term.as_chunks::<6>().0[third]) {
+                *sum = weight.mul_add(part, *sum);
+            }
+            (before, weight) = (weight, twice.mul_sub(weight, before));
+        }
+        left -= row.len();
+        if left == 0 {
+            break;
+        }
+        (row_before, row_weight) = (row_weight, (y + y).mul_sub(row_weight, row_before));
+    }
+    sums
+}
+
+#[inline(always)]
+fn narrowed<S: Simd>(simd: S, wide: Wide<S>) -> f32x8<S> {
+    let mut floats = [0.0; LANES];
+    for (float, &double) in floats.iter_mut().zip(wide.as_slice()) {
+        *float = double as f32;
+    }
+    f32x8::from_slice(simd, &floats)
+}
+
+#[inline(always)]
+fn widened<S: Simd>(simd: S, narrow: f32x8<S>) -> Wide<S> {
+    let mut doubles = [0.0; LANES];
+    for (double, &float) in doubles.iter_mut().zip(narrow.as_slice()) {
+        *double = float.into();
+    }
+    Wide::from_slice(simd, &doubles)
+}

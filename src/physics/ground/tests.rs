@@ -1,0 +1,145 @@
+//! Sommerfeld's integrals against the laws that they must keep. None of those enters their derivation as it is tested.
+
+use super::Integrals;
+use crate::physics::vector::{Complex3, Real3, norm};
+use crate::physics::{Current, Dipole, Filament, Ground, Kind, Medium, Model, SPEED_OF_LIGHT};
+use fastrand::Rng;
+use num_complex::Complex64;
+use std::array::from_fn;
+
+const GROUNDS: [(f64, f64); 8] = [
+    (3.0, -0.003),
+    (13.0, -12.7),
+    (81.0, -5100.0),
+    (2.25, 0.0),
+    (-18.3, -0.5),
+    (-10.0, 0.0),
+    (-1.3, -0.1),
+    (0.44, 0.0),
+];
+
+fn grounds() -> impl Iterator<Item = Complex64> {
+    GROUNDS.into_iter().map(|(re, im)| Complex64::new(re, im)).cycle()
+}
+
+/// A wavelength of 1 m.
+fn over(ground: Ground, dipoles: Vec<Dipole>, wires: Vec<Filament>) -> Model {
+    Model::with_wires(Medium::vacuum(SPEED_OF_LIGHT).unwrap(), dipoles, wires).unwrap().above(ground).unwrap()
+}
+
+/// From 1e-3 to 10 to the power of `most` wavelengths from the origin along each axis, and above the ground.
+fn any_place(random: &mut Rng, most: f64) -> Real3 {
+    from_fn(|axis| 10_f64.powf(-3.0 + (3.0 + most) * random.f64()) * if axis < 2 && random.bool() { -1.0 } else { 1.0 })
+}
+
+fn any_dipole(random: &mut Rng, most: f64) -> Dipole {
+    let moment = from_fn(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5));
+    Dipole {
+        position: any_place(random, most),
+        moment,
+        kind: if random.bool() { Kind::Electric } else { Kind::Magnetic },
+    }
+}
+
+#[track_caller]
+fn assert_close(got: Complex3, want: Complex3, limit: f64, case: impl std::fmt::Debug) {
+    let error = norm(from_fn(|a| got[a] - want[a])) / norm(want);
+    assert!(error < limit, "{case:?}: {error:e}");
+}
+
+#[test]
+fn the_field_is_continuous_at_the_surface() {
+    let random = &mut Rng::with_seed(1);
+    for (trial, permittivity) in grounds().take(160).enumerate() {
+        let (dipole, [x, y, _]) = (any_dipole(random, 0.5), any_place(random, 3.0));
+        let current = Current { value: 1.0.into(), slope: Complex64::I, bend: 3.0.into(), wavenumber: 6.0.into() };
+        let wire =
+            Filament::new([[0.0, 0.0, 0.01 * f64::from(random.bool())], [0.1, 0.0, 0.05]], 0.0, 1.0, &[(1.0, current)]);
+        let (dipoles, wires) = if trial % 5 == 0 { (vec![], vec![wire]) } else { (vec![dipole], vec![]) };
+        let model = over(Ground::real(permittivity, 0.0), dipoles, wires);
+        let ((e, h), ([ex, ey, ez], below)) = (model.field_at([x, y, 0.0]), model.field_at([x, y, -1e-300]));
+        assert_close([ex, ey, ez * permittivity], e, 1e-6, (trial, "E"));
+        assert_close(below, h, 1e-6, (trial, "H"));
+    }
+}
+
+#[test]
+fn sources_and_points_can_change_places() {
+    let random = &mut Rng::with_seed(2);
+    for (trial, permittivity) in grounds().take(160).enumerate() {
+        let [a, b] = [0.5, 2.0].map(|most| any_dipole(random, most));
+        let reaction = |from: Dipole, on: Dipole| {
+            let model = over(Ground::real(permittivity, 0.0), vec![from], Vec::new());
+            let ((e, h), medium) = (model.field_at(on.position), model.medium);
+            let field = if on.kind == Kind::Electric {
+                e
+            } else {
+                h.map(|h| -Complex64::I * medium.wavenumber() * medium.impedance() * h)
+            };
+            (0..3).map(|axis| field[axis] * on.moment[axis]).sum::<Complex64>()
+        };
+        assert!((reaction(a, b) / reaction(b, a) - 1.0).norm() < 1e-8, "trial {trial}");
+    }
+}
+
+#[test]
+fn a_ground_of_vacuum_is_none_and_one_that_conducts_well_is_perfect() {
+    let random = &mut Rng::with_seed(3);
+    for trial in 0..60 {
+        let (dipole, [x, y, z]) = (any_dipole(random, 0.5), any_place(random, 1.5));
+        let ends = [any_place(random, -1.0), any_place(random, -0.5)];
+        let wire = Filament::new(
+            ends,
+            0.0,
+            1.0,
+            &[(1.0, Current { slope: 5.0.into(), wavenumber: 6.0.into(), ..Current::default() })],
+        );
+        let (dipoles, wires) = if trial % 3 == 0 { (vec![], vec![wire]) } else { (vec![dipole], vec![]) };
+        for (real, limit, point) in [
+            (Ground::real(1.0, 0.0), Ground::None, [x, y, z]),
+            (Ground::real(1.0, 0.0), Ground::None, [x, y, -z]),
+            (Ground::real(1.0, 1e20), Ground::Perfect, [x, y, z]),
+        ] {
+            let [got, want] = [real, limit].map(|ground| over(ground, dipoles.clone(), wires.clone()).field_at(point));
+            let tolerance = if limit == Ground::None { 1e-7 } else { 1e-5 };
+            assert_close(got.0, want.0, tolerance, (trial, limit, "E"));
+            assert_close(got.1, want.1, tolerance, (trial, limit, "H"));
+        }
+    }
+}
+
+/// A wire's field takes other integrals than a dipole's, with the static part taken out.
+#[test]
+fn a_wire_has_the_field_of_its_dipoles() {
+    let random = &mut Rng::with_seed(4);
+    for (trial, permittivity) in grounds().take(16).enumerate() {
+        let current = Current { value: 1.0.into(), slope: Complex64::I, bend: 3.0.into(), wavenumber: 6.0.into() };
+        let wire = Filament::new([[0.0, 0.0, 0.03], [0.2, 0.1, 0.1]], 0.0, 0.01, &[(1.0, current)]);
+        let (ground, [x, y, z]) = (Ground::real(permittivity, 0.0), any_place(random, 0.0));
+        let model = over(ground, Vec::new(), vec![wire]);
+        for point in [[x, y - 0.05, z], [x, y, -z / permittivity.sqrt().norm()]] {
+            let (got, want) =
+                (model.field_at(point), over(ground, model.dipoles().to_vec(), Vec::new()).field_at(point));
+            assert_close(got.0, want.0, 1e-6, (trial, "E"));
+            assert_close(got.1, want.1, 1e-6, (trial, "H"));
+        }
+    }
+}
+
+#[test]
+fn the_table_holds_the_integrals() {
+    let random = &mut Rng::with_seed(5);
+    for (trial, permittivity) in grounds().take(48).enumerate() {
+        let model =
+            over(Ground::real(permittivity, 0.0), vec![any_dipole(random, 0.0), any_dipole(random, 0.0)], Vec::new());
+        let [x, y, z] = any_place(random, 2.0);
+        for point in [[x, y, z], [x, y, -z.min(1.0) / permittivity.sqrt().norm()]] {
+            let [got, want] =
+                [Integrals::Tabulated, Integrals::Direct].map(|way| model.reference(point, way).unwrap().fields);
+            let errors = [(got.e, want.e, want.e_scale), (got.h, want.h, want.h_scale)];
+            for error in errors.map(|(got, want, scale)| norm(from_fn(|a| got[a] - want[a])) / scale) {
+                assert!(error < if point[2] < 0.0 { 1e-5 } else { 2e-6 }, "trial {trial} at {point:?}: {error:e}");
+            }
+        }
+    }
+}
