@@ -30,11 +30,14 @@ struct Task {
     inner_table: u32,
     row_table: u32,
     first_source: u32,
+    first_near: u32,
     first_loop: u32,
     first_lump: u32,
     first_segment: u32,
     source_end: u32,
+    series: u32,
     headers: u32,
+    turn_mask: i32,
     turns: f32,
     doublings: f32,
     sums: u32,
@@ -67,7 +70,7 @@ struct Source {
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
 @group(0) @binding(1) var<storage, read> tasks: array<Task>;
 @group(0) @binding(2) var<storage, read> sources: array<Source>;
-// Coordinates, interpolation weights, parts of the ground's table, and the task of each workgroup.
+// Coordinates, interpolation weights, series, parts of the ground's table, and the task of each workgroup.
 @group(0) @binding(3) var<storage, read> tables: array<Words>;
 // Binding 4, `memory`, is declared with the lanes. It holds the marker, the results, and then unfinished sums.
 // Each array in it is in planes, so stores are coalesced.

@@ -78,16 +78,19 @@ fn locate(outer: Coordinate, inner: Coordinate, column: Coordinate) -> Point {
     return Point(outer, inner, column);
 }
 
-fn coordinate_across(table: u32, index: u32, unit: u32) -> Coordinate {
-    if LISTED {
-        return varying_coordinate(table, unit);
-    }
-    return shared_coordinate(table, index);
+fn listed_point(task: Task, unit: u32) -> Point {
+    let x = varying_coordinate(task.outer_table, unit);
+    return Point(x, varying_coordinate(task.inner_table, unit), varying_coordinate(task.row_table, unit));
 }
 
 // Exact for numbers under a million, and far quicker than dividing integers.
 fn quotient(a: u32, b: u32) -> u32 {
     return u32(i32((f32(i32(a)) + 0.5) / f32(i32(b))));
+}
+
+// Of the beam with this `centre`. A task that interpolates the beam puts it back, and one at its nodes takes it out.
+fn carrier(task: Task, centre: Source, point: Point) -> Phasor {
+    return lagging(trace(task, point, centre, false).turns);
 }
 
 fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, unit: u32) {
@@ -97,6 +100,9 @@ fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, un
     var sums = Sums();
     if SUM {
         sums = sum_dipoles(task, first, point);
+    }
+    if SERIES {
+        sums = sum_series(task, point, sums);
     }
     if GROUND {
         sums = sum_ground(task, point);
@@ -108,8 +114,14 @@ fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, un
     if INHERIT {
         sums = sums_scaled_add(resample(task, outer, inner, unit), 1.0, sums);
     }
+    if CARRIER && INHERIT {
+        sums = sums_times(sums, carrier(task, first, point));
+    }
     if RESUME && task.resume > 0u {
         sums = sums_scaled_add(load_sums(task.sums + 2u * offset, stride), 1.0, sums);
+    }
+    if CARRIER && !INHERIT {
+        sums = sums_times(sums, conjugate(carrier(task, first, point)));
     }
     if FINISH {
         let total = sum_segments(task, point, sums);
@@ -140,10 +152,13 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     let end = min(row + task.depth, task.rows);
     loop {
         let outer = quotient(row, task.across);
-        let outer_coordinate = coordinate_across(task.outer_table, outer, unit);
+        let outer_coordinate = shared_coordinate(task.outer_table, outer);
         loop {
             let inner = row - outer * task.across;
-            let point = locate(outer_coordinate, coordinate_across(task.inner_table, inner, unit), column);
+            var point = locate(outer_coordinate, shared_coordinate(task.inner_table, inner), column);
+            if LISTED {
+                point = listed_point(task, row * task.units + unit);
+            }
             block_sum(task, first, point, outer, inner, unit);
             row += 1u;
             if !DEEP || row >= min(end, (outer + 1u) * task.across) { break; }

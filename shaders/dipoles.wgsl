@@ -5,30 +5,9 @@
 const RUN = 64u;
 
 const CURRENT = 0u;
-const LOOP = 1u;
-const LUMP = 2u;
-
-// One coordinate of a point: whole cells from the anchor, a fraction of a cell, and metres from the origin.
-struct Coordinate {
-    cells: Integers,
-    fraction: Lanes,
-    position: Lanes,
-}
-
-struct Point {
-    x: Coordinate,
-    y: Coordinate,
-    z: Coordinate,
-}
-
-// From one source to a point.
-struct Ray {
-    direction: Vector,
-    // L/r.
-    nearness: Lanes,
-    // Half of how much further the point is than the anchor, in cells.
-    half_excess: Lanes,
-}
+const FAR_CURRENT = 1u;
+const LOOP = 2u;
+const LUMP = 3u;
 
 // The wave times one, two and three of the terms.
 struct Terms {
@@ -37,31 +16,8 @@ struct Terms {
     three: Phasor,
 }
 
-fn from_anchor(coordinate: Coordinate) -> Lanes {
-    return Lanes(coordinate.cells) + coordinate.fraction;
-}
-
-// Whole cells are subtracted as integers, which is exact however near the source is.
-fn separation(coordinate: Coordinate, cells: i32, scale: f32, rest: f32) -> Lanes {
-    return (Lanes(coordinate.cells - cells) + coordinate.fraction) * scale + rest;
-}
-
-fn trace(point: Point, source: Source) -> Ray {
-    let offset = Vector(from_anchor(point.x), from_anchor(point.y), from_anchor(point.z));
-    let half_square = 0.5 * (offset.x * offset.x + offset.y * offset.y + offset.z * offset.z);
-    let x = separation(point.x, source.cells.x, source.scale, source.rest.x);
-    let y = separation(point.y, source.cells.y, source.scale, source.rest.y);
-    let z = separation(point.z, source.cells.z, source.scale, source.rest.z);
-    let square = x * x + y * y + z * z;
-    let nearness = inverseSqrt(square);
-    // r - R = (r² - R²) / (r + R), whose numerator is formed here without cancellation.
-    let numerator = offset.z * z + (offset.y * y + (offset.x * x - source.scale * half_square));
-    let half_excess = numerator / (square * nearness + source.reach);
-    return Ray(Vector(x * nearness, y * nearness, z * nearness), nearness, half_excess);
-}
-
 fn propagate(task: Task, source: Source, ray: Ray) -> Terms {
-    var wave = lagging(ray.half_excess * task.turns + source.lag);
+    let wave = wave_along(task, ray);
     let w = ray.nearness;
     let kappa_w = source.kappa * w;
     if PLAIN {
@@ -69,7 +25,6 @@ fn propagate(task: Task, source: Source, ray: Ray) -> Terms {
         let two = scaled_add(wave, kappa_w * w, radiation);
         return Terms(radiation, two, scaled_add(times_j(wave), -(w * w * w), two));
     }
-    wave = scaled(wave, power_of_two(ray.half_excess * task.doublings));
     let radiation = times(wave, scaled(splat(dispatch.radiation), kappa_w * source.kappa));
     let two = scaled_add(wave, dispatch.induction * (kappa_w * w), radiation);
     return Terms(radiation, two, times_add(wave, scaled(splat(dispatch.statics), w * w * w), two));
@@ -112,7 +67,7 @@ fn add_crossed(factor: Phasor, m: Field, n: Vector, sum: Field) -> Field {
 }
 
 fn add_source(task: Task, point: Point, source: Source, kind: u32, earlier: Sums) -> Sums {
-    let ray = trace(point, source);
+    let ray = trace(task, point, source, kind == FAR_CURRENT);
     let terms = propagate(task, source, ray);
     let m = moment(source);
     let n = ray.direction;
@@ -156,10 +111,13 @@ fn sum_dipoles(task: Task, first: Source, point: Point) -> Sums {
     if SINGLE {
         return add_source(task, point, first, select(CURRENT, LOOP, HAS_LOOPS), sums);
     }
-    if HAS_CURRENTS && (!(HAS_LOOPS || HAS_WIRES) || task.first_source < task.first_loop) {
-        sums = add_sources(task, point, task.first_source, task.first_loop, CURRENT, sums);
+    if HAS_CURRENTS && !WIDE && task.first_source < task.first_near {
+        sums = add_sources(task, point, task.first_source, task.first_near, FAR_CURRENT, sums);
     }
-    if HAS_LOOPS && (!(HAS_CURRENTS || HAS_WIRES) || task.first_loop < task.first_lump) {
+    if HAS_CURRENTS && task.first_near < task.first_loop {
+        sums = add_sources(task, point, task.first_near, task.first_loop, CURRENT, sums);
+    }
+    if HAS_LOOPS && task.first_loop < task.first_lump {
         sums = add_sources(task, point, task.first_loop, task.first_lump, LOOP, sums);
     }
     if HAS_WIRES && task.first_lump < task.first_segment {

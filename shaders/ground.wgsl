@@ -101,7 +101,7 @@ fn turned(v: Field, azimuth: Polar, size: Lanes) -> Field {
 }
 
 fn add_ground_source(task: Task, point: Point, source: Source, header: u32, earlier: Sums) -> Sums {
-    let ray = trace(point, source);
+    let ray = trace(task, point, source, false);
     let x = separation(point.x, source.cells.x, source.scale, source.rest.x);
     let y = separation(point.y, source.cells.y, source.scale, source.rest.y);
     let azimuth = polar(x, y);
@@ -111,7 +111,7 @@ fn add_ground_source(task: Task, point: Point, source: Source, header: u32, earl
     let across = source.kappa * select(azimuth.radius, excess, all(source.cells == vec3(0)));
     let g = look_up(word(header), across, abs(point.z.position) * float(header + 3u));
 
-    let wave = lagging(ray.half_excess * task.turns + source.lag);
+    let wave = lagging(ray.turns);
     let m = moment(source);
     let outward = times(wave, scaled_add(m.y, azimuth.sine, scaled(m.x, azimuth.cosine)));
     let around = times(wave, scaled_add(m.x, -azimuth.sine, scaled(m.y, azimuth.cosine)));

@@ -70,6 +70,14 @@ fn sums_scaled_add(a: Sums, factor: f32, sum: Sums) -> Sums {
     return Sums(field_scaled_add(a.e, by, sum.e), field_scaled_add(a.h, by, sum.h), field_scaled_add(a.a, by, sum.a));
 }
 
+fn field_times(a: Field, factor: Phasor) -> Field {
+    return Field(times(a.x, factor), times(a.y, factor), times(a.z, factor));
+}
+
+fn sums_times(a: Sums, factor: Phasor) -> Sums {
+    return Sums(field_times(a.e, factor), field_times(a.h, factor), field_times(a.a, factor));
+}
+
 // exp(-2πj·turns), to 4e-7. `polynomials.py` fits this and the next.
 fn lagging(turns: Lanes) -> Phasor {
     let t = turns - round(turns);

@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use std::time::Instant;
 
 const MOST_RUNS: usize = 101;
-const CHECKED_POINTS: u64 = 4096;
+/// The points that are checked: as many as make so many pairs, within these limits.
+const CHECKED_PAIRS: usize = 1 << 26;
+const CHECKED_POINTS: (usize, usize) = (128, 4096);
 /// The accuracy contract: at the worst point, and in the relative L2 norm.
 const LIMITS: (f64, f64) = (1e-5, 2e-5);
 
@@ -83,7 +85,8 @@ fn errors(model: &Model, grid: &Grid, quantities: &[Quantity], field: &Field) ->
         }
         Some(sums)
     };
-    let samples: Vec<_> = (0..CHECKED_POINTS).into_par_iter().filter_map(at).collect();
+    let count = (CHECKED_PAIRS / model.source_count()).clamp(CHECKED_POINTS.0, CHECKED_POINTS.1);
+    let samples: Vec<_> = (0..count as u64).into_par_iter().filter_map(at).collect();
     let worst = samples.iter().flatten().map(|(error, _, scale)| error.sqrt() / scale).fold(0.0, f64::max);
     let l2 = |vector: usize| {
         let (error, size) = samples.iter().fold((0.0, 0.0), |sum, at| (sum.0 + at[vector].0, sum.1 + at[vector].1));

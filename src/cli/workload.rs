@@ -1,6 +1,7 @@
 //! The standard workloads. They are ordinary scenes, for which the solver has no special paths.
 
 use clap::ValueEnum;
+use fastrand::Rng;
 use hertzian::{Antenna, Axis, Complex64, Dipole, Grid, Medium, Model, Quantity, Result, Wire};
 use std::f64::consts::TAU;
 
@@ -16,6 +17,18 @@ pub enum Workload {
     Yagi,
     /// the same, a wavelength above that plane
     YagiOff,
+    /// 100,000 dipoles in a cube; E and H at 128³ points
+    Volume,
+    /// a million dipoles in that cube; E and H at 1024² points that cut it
+    Million,
+    /// the 100,000; E and H at 361 × 721 points of a sphere
+    Sphere,
+    /// the 100,000; E and H at a million scattered points
+    List,
+    /// an aperture of 100 × 100 dipoles; E and H at 1024² points of its beam
+    Beam,
+    /// the aperture; E and H at 1024² points, 2,000 wavelengths away
+    Footprint,
 }
 
 const CARTESIAN: &str = "E_x E_y E_z H_x H_y H_z";
@@ -38,6 +51,7 @@ impl Workload {
 
     pub fn build(self) -> Result<(Model, Grid, Vec<Quantity>)> {
         let of_dipoles = |dipoles| Model::new(Medium::vacuum(299_792_458.0)?, dipoles);
+        let span = |half: f64, points| Axis::new(-half, half, points);
         let (model, grid, names) = match self {
             Self::Single => {
                 let (side, along_z) = (Axis::new(-4.0, 4.0, 256)?, [0.0, 0.0, 1.0].map(Complex64::from));
@@ -48,6 +62,34 @@ impl Workload {
                 let side = Axis::new(-10.0, 10.0, if matches!(self, Self::Array) { 512 } else { 2048 })?;
                 (of_dipoles(panel())?, Grid::cartesian(side, side, Axis::at(1.0)?), CARTESIAN)
             }
+            Self::Volume => (
+                of_dipoles(cloud(100_000))?,
+                Grid::cartesian(span(6.0, 128)?, span(6.0, 128)?, span(6.0, 128)?),
+                CARTESIAN,
+            ),
+            Self::Million => (
+                of_dipoles(cloud(1_000_000))?,
+                Grid::cartesian(span(6.0, 1024)?, Axis::at(0.0)?, span(6.0, 1024)?),
+                CARTESIAN,
+            ),
+            Self::Sphere => {
+                let grid = Grid::spherical(Axis::at(10.0)?, Axis::new(0.0, 180.0, 361)?, Axis::new(0.0, 360.0, 721)?)?;
+                (of_dipoles(cloud(100_000))?, grid, CARTESIAN)
+            }
+            Self::List => {
+                let mut random = Rng::with_seed(4);
+                let grid = Grid::points((0..1_000_000).map(|_| in_cube(&mut random, 6.0)).collect())?;
+                (of_dipoles(cloud(100_000))?, grid, CARTESIAN)
+            }
+            Self::Beam => {
+                let grid = Grid::cartesian(span(100.0, 1024)?, Axis::at(0.0)?, Axis::new(1.0, 201.0, 1024)?);
+                (of_dipoles(aperture())?, grid, CARTESIAN)
+            }
+            Self::Footprint => (
+                of_dipoles(aperture())?,
+                Grid::cartesian(span(1000.0, 1024)?, span(1000.0, 1024)?, Axis::at(2000.0)?),
+                CARTESIAN,
+            ),
             Self::Yagi | Self::YagiOff => {
                 let model = yagi().excite(YAGI_FREQUENCY)?.model().clone();
                 let height = Axis::at(if matches!(self, Self::Yagi) { 0.0 } else { model.medium().wavelength() })?;
@@ -68,8 +110,32 @@ fn yagi() -> Antenna {
 
 /// 32 × 32 dipoles, half a metre apart in z = 0, with normally distributed complex moments.
 fn panel() -> Vec<Dipole> {
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut normal = || Complex64::from_polar(0.01 * (-2.0 * (1.0 - random.f64()).ln()).sqrt(), TAU * random.f64());
-    let place = |index: u32| 0.5 * (f64::from(index) - 15.5);
-    (0..1024).map(|i| Dipole::electric([place(i / 32), place(i % 32), 0.0], [normal(), normal(), normal()])).collect()
+    let mut random = Rng::with_seed(1);
+    (0..1024).map(|index| Dipole::electric(in_square(index, 32), normal_moment(&mut random, 0.01))).collect()
+}
+
+/// 100 × 100 of them along x, each with a phase of its own.
+fn aperture() -> Vec<Dipole> {
+    let mut random = Rng::with_seed(3);
+    let mut moment = || [Complex64::from_polar(0.01, TAU * random.f64()), Complex64::ZERO, Complex64::ZERO];
+    (0..10_000).map(|index| Dipole::electric(in_square(index, 100), moment())).collect()
+}
+
+/// Spread evenly through a cube of 4 m.
+fn cloud(count: usize) -> Vec<Dipole> {
+    let mut random = Rng::with_seed(2);
+    (0..count).map(|_| Dipole::electric(in_cube(&mut random, 2.0), normal_moment(&mut random, 0.001))).collect()
+}
+
+fn in_square(index: u32, side: u32) -> [f64; 3] {
+    let place = |index: u32| 0.5 * (f64::from(index) - 0.5 * f64::from(side - 1));
+    [place(index / side), place(index % side), 0.0]
+}
+
+fn in_cube(random: &mut Rng, half: f64) -> [f64; 3] {
+    [(); 3].map(|()| half * (2.0 * random.f64() - 1.0))
+}
+
+fn normal_moment(random: &mut Rng, deviation: f64) -> [Complex64; 3] {
+    [(); 3].map(|()| Complex64::from_polar(deviation * (-2.0 * (1.0 - random.f64()).ln()).sqrt(), TAU * random.f64()))
 }

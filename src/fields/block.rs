@@ -1,8 +1,7 @@
-//! Points close enough together to share an anchor, given as offsets from it.
+//! Points that share an anchor, given as offsets from it.
 
-use crate::grid::{Axis, Region};
-use crate::physics::vector::{Real3, length};
-use std::array::from_fn;
+use super::bounds::Bounds;
+use crate::physics::vector::Real3;
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
@@ -10,23 +9,31 @@ use std::sync::OnceLock;
 pub const LONGEST_SIDE: usize = 256;
 /// The most Chebyshev nodes along one axis.
 pub const MOST_NODES: usize = 48;
+/// No backend lets a block that is not wide have a larger radius, in wavelengths.
+pub const WIDEST_NARROW: f64 = 2.5;
 /// Offsets are good to 2⁻⁵¹ of a block's radius, which serves points down to this part of it from a source.
 pub const FINEST_APPROACH: f64 = 5e-10;
+/// The same for a wide block, in cells.
+pub const FINEST_WIDE_APPROACH: f64 = 0.25;
 
-/// A box with its sides along the axes.
-#[derive(Clone, Copy, Debug)]
-pub struct Bounds {
-    pub centre: Real3,
-    pub half_widths: Real3,
-}
-
-/// A block's coordinates along one axis.
-#[derive(Clone, Debug)]
+/// Where a block's points lie along one axis of its grid.
+#[derive(Clone, Debug, Default)]
 pub struct Samples {
-    /// From the anchor, in m.
+    /// In m or degrees, as the axis has it.
+    pub middle: f64,
     pub offsets: Vec<f64>,
     /// The grid index of the first, if they are grid points and not interpolation nodes.
     pub first_index: Option<usize>,
+}
+
+/// The cells of a block that is too wide for a phase in f32. A wavelength is a whole number of them, so the kernels
+/// can take whole turns out of a distance with integers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WideCells {
+    /// In m.
+    pub cell: f64,
+    /// A power of two.
+    pub per_turn: i32,
 }
 
 #[derive(Clone, Debug)]
@@ -35,11 +42,16 @@ pub struct Block {
     pub anchor: Real3,
     /// No point is further than this from the anchor, in m.
     pub radius: f64,
-    /// The unit of offsets in the kernels: a power of two in m, of which the radius is under 2²⁸.
+    /// The unit of offsets in the kernels, in m. Unless the block is wide, it is a power of two, of which the radius is
+    /// under 2²⁸.
     pub cell: f64,
+    pub wide: Option<WideCells>,
+    /// The points are every combination of these in C order. A list has none.
     pub samples: [Samples; 3],
-    /// Whether point i is sample i of each axis. If not, the points are every combination in C order.
-    pub listed: bool,
+    /// If the samples are not along x, y and z: the offsets of every point from the anchor along those, in m.
+    pub listed: Option<[Vec<f64>; 3]>,
+    /// The last axis with more than one sample in the whole grid.
+    pub row_axis: usize,
 }
 
 /// One coordinate of a point, as the kernels take it.
@@ -53,76 +65,26 @@ pub struct Coordinate {
     pub position: f32,
 }
 
-impl Bounds {
-    pub fn of_region(axes: &[Axis; 3], region: Region) -> Self {
-        let Region { start, shape } = region;
-        Self::between(
-            from_fn(|a| axes[a].coordinate(start[a])),
-            from_fn(|a| axes[a].coordinate(start[a] + shape[a] - 1)),
-        )
-    }
-
-    pub fn of_points(points: impl Iterator<Item = Real3>) -> Self {
-        let (mut low, mut high) = ([f64::MAX; 3], [f64::MIN; 3]);
-        for point in points {
-            low = from_fn(|a| low[a].min(point[a]));
-            high = from_fn(|a| high[a].max(point[a]));
-        }
-        Self::between(low, high)
-    }
-
-    fn between(low: Real3, high: Real3) -> Self {
-        let centre: Real3 = from_fn(|a| 0.5 * (low[a] + high[a]));
-        Self { centre, half_widths: from_fn(|a| (high[a] - centre[a]).max(centre[a] - low[a])) }
-    }
-
-    pub fn radius(&self) -> f64 {
-        length(self.half_widths)
-    }
-
-    /// The last of the axes along which the box is widest.
-    pub fn widest_axis(&self) -> usize {
-        (0..3).fold(0, |widest, a| if self.half_widths[a] >= self.half_widths[widest] { a } else { widest })
-    }
-
-    /// The square of the distance from `point` to the box; 0 inside it.
-    #[inline]
-    pub fn squared_gap(&self, point: Real3) -> f64 {
-        let gap = |a: usize| ((point[a] - self.centre[a]).abs() - self.half_widths[a]).max(0.0);
-        gap(0) * gap(0) + gap(1) * gap(1) + gap(2) * gap(2)
+impl WideCells {
+    /// The finest of which `span` in m holds fewer than f32 can count. None if those are too coarse for the phase.
+    pub fn new(span: f64, turns_per_metre: f64) -> Option<Self> {
+        const MOST_CELLS: f64 = 16_000_000.0;
+        let per_turn = power_of_two_below(MOST_CELLS / (span * turns_per_metre).max(1.0));
+        (per_turn >= 8.0).then(|| Self { cell: 1.0 / (per_turn * turns_per_metre), per_turn: per_turn as i32 })
     }
 }
 
 impl Block {
-    pub fn of_region(axes: &[Axis; 3], region: Region) -> Self {
-        Self::of_nodes(axes, region, region.shape)
-    }
-
-    /// Chebyshev nodes across `region`, but the grid's own points along any axis that has no more than `counts`.
-    pub fn of_nodes(axes: &[Axis; 3], region: Region, counts: [usize; 3]) -> Self {
-        let bounds = Bounds::of_region(axes, region);
-        let samples = from_fn(|a| {
-            let (first, points) = (region.start[a], region.shape[a]);
-            if counts[a] >= points {
-                let offsets = (first..first + points).map(|i| axes[a].coordinate(i) - bounds.centre[a]).collect();
-                return Samples { offsets, first_index: Some(first) };
-            }
-            let offsets = chebyshev_nodes(counts[a]).iter().map(|(_, cos)| -bounds.half_widths[a] * cos).collect();
-            Samples { offsets, first_index: None }
-        });
-        Self::new(bounds, samples, false)
-    }
-
-    pub fn of_points(points: &[(u32, Real3)]) -> Self {
-        let bounds = Bounds::of_points(points.iter().map(|&(_, position)| position));
-        let offsets = |a: usize| points.iter().map(|(_, position)| position[a] - bounds.centre[a]).collect();
-        Self::new(bounds, from_fn(|a| Samples { offsets: offsets(a), first_index: None }), true)
-    }
-
-    fn new(bounds: Bounds, samples: [Samples; 3], listed: bool) -> Self {
-        let radius = bounds.radius();
-        let cell = power_of_two_below(radius.max(1e-15)) / f64::from(1 << 27);
-        Self { bounds, anchor: bounds.centre, radius, cell, samples, listed }
+    pub fn new(
+        bounds: Bounds,
+        wide: Option<WideCells>,
+        (samples, row_axis): ([Samples; 3], usize),
+        positions: Option<&[Real3]>,
+    ) -> Self {
+        let (anchor, radius) = (bounds.centre, bounds.radius());
+        let cell = wide.map_or(power_of_two_below(radius.max(1e-15)) / f64::from(1 << 27), |wide| wide.cell);
+        let listed = positions.map(|all| [0, 1, 2].map(|a| all.iter().map(|point| point[a] - anchor[a]).collect()));
+        Self { bounds, anchor, radius, cell, wide, samples, listed, row_axis }
     }
 
     /// Samples along each axis.
@@ -130,14 +92,25 @@ impl Block {
         self.samples.each_ref().map(|samples| samples.offsets.len())
     }
 
+    /// None for a list, whose points form no rows.
+    pub fn row_length(&self) -> Option<usize> {
+        Some(self.counts()[self.row_axis]).filter(|&length| length > 0)
+    }
+
     pub fn points(&self) -> usize {
-        if self.listed { self.counts()[0] } else { self.counts().iter().product() }
+        self.listed.as_ref().map_or(self.counts().iter().product(), |[x, ..]| x.len())
+    }
+
+    /// Along x, y or z in m: of each point if they are listed, and else of each sample.
+    #[inline(always)]
+    pub fn offsets(&self, axis: usize) -> &[f64] {
+        self.listed.as_ref().map_or(&self.samples[axis].offsets, |listed| &listed[axis])
     }
 
     #[inline(always)]
     pub fn coordinates(&self, axis: usize) -> impl Iterator<Item = Coordinate> {
         let (anchor, per_cell) = (self.anchor[axis], 1.0 / self.cell);
-        self.samples[axis].offsets.iter().map(move |offset| {
+        self.offsets(axis).iter().map(move |offset| {
             let cells = nearest_integer(offset * per_cell);
             Coordinate {
                 cells: cells as i32,

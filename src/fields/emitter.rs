@@ -16,11 +16,15 @@ use crate::physics::vector::{Real3, dot, norm, subtract};
 use crate::physics::{Dipole, Kind, Model, Terms};
 use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
+use rayon::prelude::*;
 use std::f64::consts::{LOG2_E, PI, TAU};
+
+/// So many are worth preparing on several threads.
+pub const MANY_DIPOLES: usize = 8192;
 
 /// The medium, as the kernels need it.
 pub struct Wave {
-    k: Complex64,
+    pub k: Complex64,
     /// |k| in rad/m.
     pub wavenumber: f64,
     pub turns_per_metre: f64,
@@ -49,9 +53,14 @@ pub struct Emitter {
     /// How far the dipole lags `shape`, in turns.
     pub lag: f32,
     pub kind: Kind,
+    /// Of an image in a real ground: that of its dipole in the model.
+    pub number: u32,
 }
 
-/// A dipole as one block sees it. Only this step needs f64; see `Source` in `shaders/dipoles.wgsl`.
+/// A dipole as one block sees it. Only this step needs f64; see `Source` in `shaders/bindings.wgsl`.
+///
+/// For a wide block `cells` is always set, `rest` and `reach` are in cells, `reach` is whole, `scale` is L in cells,
+/// and `lag` is that at the dipole.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct Anchored {
@@ -73,7 +82,7 @@ pub struct Anchored {
 impl Emitter {
     /// One that only marks a place.
     pub fn silent(position: Real3) -> Self {
-        Self { position, size: 0.0, shape: [0.0; 6], lag: 0.0, kind: Kind::Electric }
+        Self { position, size: 0.0, shape: [0.0; 6], lag: 0.0, kind: Kind::Electric, number: 0 }
     }
 }
 
@@ -126,11 +135,13 @@ impl Wave {
 
     /// The dipoles that have a moment: currents first, then loops.
     pub fn emitters(&self, dipoles: &[Dipole]) -> Vec<Emitter> {
-        let mut emitters = Vec::with_capacity(dipoles.len());
-        for kind in [Kind::Electric, Kind::Magnetic] {
-            let of_kind = dipoles.iter().filter(|dipole| dipole.kind == kind && norm(dipole.moment) > 0.0);
-            emitters.extend(of_kind.map(|dipole| self.emitter(dipole)));
-        }
+        let mut emitters: Vec<_> = match dipoles.len() < MANY_DIPOLES {
+            true => dipoles.iter().map(|dipole| self.emitter(dipole)).collect(),
+            false => dipoles.par_iter().map(|dipole| self.emitter(dipole)).collect(),
+        };
+        emitters.retain(|emitter| emitter.size > 0.0);
+        let loops = Vec::from_iter(emitters.extract_if(.., |emitter| emitter.kind == Kind::Magnetic));
+        emitters.extend(loops);
         emitters
     }
 
@@ -155,6 +166,7 @@ impl Wave {
             }),
             lag: (-largest.arg() / TAU) as f32,
             kind: dipole.kind,
+            number: 0,
         }
     }
 
@@ -166,31 +178,51 @@ impl Wave {
     /// For a caller that knows the way `to_anchor` better than the two positions tell it.
     #[inline(always)]
     pub fn anchor_at(&self, emitter: &Emitter, to_anchor: Real3, block: &Block) -> Anchored {
+        let (anchored, length, decay) = self.place(to_anchor, emitter.lag.into(), block);
+        let size = emitter.size * decay / (length * length * length);
+        let size = if size < 1e-36 { 0.0 } else { size as f32 };
+        let [a, b, c, d, e, f] = emitter.shape;
+        Anchored { moment_re: [a * size, b * size, c * size], moment_im: [d * size, e * size, f * size], ..anchored }
+    }
+
+    /// The centre of a beam, from which its carrier comes.
+    pub fn anchor_carrier(&self, centre: Real3, block: &Block) -> Anchored {
+        self.place(subtract(block.anchor, centre), 0.0, block).0
+    }
+
+    /// A source with no moment yet; its L in m; and how much its wave has decayed by the anchor.
+    #[inline(always)]
+    pub fn place(&self, to_anchor: Real3, lag: f64, block: &Block) -> (Anchored, f64, f64) {
         let reach = dot(to_anchor, to_anchor).sqrt();
         let gap = reach - block.radius;
         // With this L neither w nor κ is far above 1, so no factor overflows unless the field does.
         let length = gap.max(block.radius / 64.0).max(block.cell).min(1.0 / self.wavenumber);
         let length = power_of_two_below(length);
-        let per_length = 1.0 / length;
 
         let (cells, rest) = locate(to_anchor, block);
-        let mut size = emitter.size * per_length * per_length * per_length;
-        if self.halvings_per_metre > 0.0 {
-            size *= (-self.halvings_per_metre * reach).exp2();
-        }
-        let size = if size < 1e-36 { 0.0 } else { size as f32 };
-        let lag = reach * self.turns_per_metre + f64::from(emitter.lag);
-        let [a, b, c, d, e, f] = emitter.shape;
-        Anchored {
+        let (per_unit, scale, reach, lag) = match block.wide {
+            None => (1.0 / length, block.cell / length, reach, lag + reach * self.turns_per_metre),
+            Some(_) => (1.0 / block.cell, length / block.cell, nearest_integer(reach / block.cell) * block.cell, lag),
+        };
+        let anchored = Anchored {
             cells,
-            scale: (block.cell * per_length) as f32,
-            rest: [(rest[0] * per_length) as f32, (rest[1] * per_length) as f32, (rest[2] * per_length) as f32],
-            reach: (reach * per_length) as f32,
-            moment_re: [a * size, b * size, c * size],
+            scale: scale as f32,
+            rest: [(rest[0] * per_unit) as f32, (rest[1] * per_unit) as f32, (rest[2] * per_unit) as f32],
+            reach: (reach * per_unit) as f32,
+            moment_re: [0.0; 3],
             lag: (lag - nearest_integer(lag)) as f32,
-            moment_im: [d * size, e * size, f * size],
+            moment_im: [0.0; 3],
             kappa: (self.wavenumber * length) as f32,
-        }
+        };
+        (anchored, length, if self.halvings_per_metre > 0.0 { (-self.halvings_per_metre * reach).exp2() } else { 1.0 })
+    }
+}
+
+impl Anchored {
+    /// Whether its ray needs the points' whole cells, in a block that is not wide.
+    #[inline(always)]
+    pub fn is_near(&self) -> bool {
+        self.cells != [0; 3]
     }
 }
 
@@ -198,7 +230,7 @@ impl Wave {
 #[inline(always)]
 pub fn locate(to_anchor: Real3, block: &Block) -> ([i32; 3], Real3) {
     let (mut cells, mut rest) = ([0; 3], to_anchor);
-    if dot(to_anchor, to_anchor).sqrt() - block.radius < 0.5 * block.radius {
+    if block.wide.is_some() || dot(to_anchor, to_anchor).sqrt() - block.radius < 0.5 * block.radius {
         for a in 0..3 {
             cells[a] = nearest_integer(-to_anchor[a] / block.cell) as i32;
             rest[a] += f64::from(cells[a]) * block.cell;

@@ -5,12 +5,14 @@ use super::problem::Problem;
 use super::singular::Singular;
 use super::view::View;
 use crate::error::{Error, Result};
+use crate::grid::Layout;
 use crate::physics::{Ground, Measure, Quantity, Vector};
 
-/// Sets the field to 0 below a perfect ground, for plans that did not.
+/// Sets the field to 0 below a perfect ground on a spherical grid, whose boxes do not end at the surface.
 pub fn zero_underground(problem: &Problem<'_>, view: &mut View<'_>) {
     let region = view.region();
-    for offset in (0..region.points()).filter(|_| problem.model.ground == Ground::Perfect) {
+    let applies = problem.model.ground == Ground::Perfect && matches!(problem.grid.layout(), Layout::Spherical(_));
+    for offset in 0..if applies { region.points() } else { 0 } {
         if problem.model.ground.contains(problem.grid.position(region.index(offset))[2]) {
             view.set(offset, 0.0);
         }
@@ -37,7 +39,7 @@ pub fn scale_energy_underground(problem: &Problem<'_>, view: &mut View<'_>) -> R
 pub fn recompute(problem: &Problem<'_>, cpu: Cpu, singular: &Singular, view: &mut View<'_>) -> Result<bool> {
     let region = view.region();
     let located = |&offset: &usize| (offset as u32, problem.grid.position(region.index(offset)));
-    Ok(!cpu.sum_in_f64(problem, &singular.beyond_f32.iter().map(located).collect::<Vec<_>>(), view)?.overflowed)
+    cpu.sum_in_f64(problem, &singular.beyond_f32.iter().map(located).collect::<Vec<_>>(), view)
 }
 
 /// Makes the points on a source NaN, and fails if any other is not finite.

@@ -7,11 +7,14 @@ mod report;
 mod tile;
 
 mod block;
-mod computed;
+mod bounds;
+mod clusters;
 mod conversion;
 mod emitter;
+mod multipole;
 mod node_counts;
 mod parts;
+mod points;
 mod segment;
 mod source_index;
 mod view;
@@ -19,14 +22,18 @@ mod view;
 mod plan;
 mod problem;
 
+mod computed;
 mod ground;
+mod order;
+
+mod sample;
+mod singular;
 
 mod cpu;
 mod gpu;
 mod reference;
 
 mod finish;
-mod singular;
 mod verify;
 
 mod field;

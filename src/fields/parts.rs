@@ -1,6 +1,7 @@
 //! Wires as one box of points sees them: lumps for the pieces that are far, and whole segments for those that are near.
 
-use super::block::Bounds;
+use super::block::Block;
+use super::bounds::Bounds;
 use super::conversion::{A, E, H};
 use super::emitter::Wave;
 use crate::physics::filament::{Goal, MOST_LUMPS, Piece};
@@ -41,6 +42,13 @@ pub struct Wires<'a> {
 pub enum Stage {
     Nodes,
     Points,
+}
+
+impl Stage {
+    /// The segment kernel cannot take the cells of a wide block, which wires keep well away from.
+    pub fn of(block: &Block, is_nodes: bool) -> Self {
+        if is_nodes || block.wide.is_some() { Self::Nodes } else { Self::Points }
+    }
 }
 
 /// How a piece is summed.
@@ -127,6 +135,19 @@ impl<'a> Wires<'a> {
 
     pub fn of(&self, piece: &Piece) -> &'a Filament {
         &self.filaments[piece.filament as usize]
+    }
+
+    /// No point of the box is nearer than this to any of `pieces`, in m.
+    pub fn gap(&self, pieces: &[Piece], bounds: &Bounds) -> f64 {
+        let gap = |piece| Outlook::new(self.of(piece), bounds).of(piece).gap;
+        pieces.iter().map(gap).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Around `pieces`.
+    pub fn bounds(&self, pieces: &[Piece]) -> Bounds {
+        let ends =
+            |piece: &Piece| [-1.0, 1.0].map(|side| self.of(piece).point(piece.middle() + side * piece.half_length()));
+        Bounds::of_points(pieces.iter().flat_map(ends))
     }
 
     /// Offers `take` each of `pieces` and how the box sees it, and in turn the halves of each that it refuses.

@@ -1,8 +1,10 @@
 //! What to compute, with everything worked out that all of its tiles share.
 
-use super::block::Bounds;
+use super::block::WideCells;
+use super::bounds::Bounds;
+use super::clusters::{Cluster, Clusters};
 use super::conversion::{A, Conversion, E, H};
-use super::emitter::{Emitter, Wave};
+use super::emitter::Wave;
 use super::node_counts::{Detail, NodeCounts};
 use super::parts::Wires;
 use super::source_index::SourceIndex;
@@ -37,9 +39,10 @@ pub struct Problem<'a> {
     /// The last axis with more than one point. Rows run along it, and are contiguous in memory.
     pub row_axis: usize,
     pub wave: Wave,
-    /// Currents first, then loops, then any images in a real ground. Empty until a fast backend asks.
-    emitters: OnceLock<Vec<Emitter>>,
-    /// Around those images, and those of the wires.
+    pub clusters: Clusters,
+    /// Around all sources and images.
+    extent: Bounds,
+    /// Around the images in a real ground.
     images: OnceLock<Bounds>,
     pub wires: Wires<'a>,
     /// For each channel.
@@ -52,6 +55,7 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
+    /// Runs on the calling thread's rayon pool, if there are many dipoles.
     pub fn new(Request { model, grid, channels, .. }: Request<'a>, cancel: &'a Cancel) -> Result<Self> {
         let wave = Wave::new(model);
         let mut needs = [false; 3];
@@ -62,6 +66,9 @@ impl<'a> Problem<'a> {
             needs[H] |= matches!(vector, Vector::H | Vector::S);
             needs[A] |= vector == Vector::A;
         }
+        let clusters = Clusters::new(model, &wave);
+        let corners = clusters.roots.iter().flat_map(|root| root.bounds.corners());
+        let extent = Bounds::of_points(corners.chain(model.filaments.iter().flat_map(|wire| wire.ends)));
         Ok(Self {
             model,
             grid,
@@ -74,7 +81,8 @@ impl<'a> Problem<'a> {
             conversions: Conversion::all(channels, &wave, model.medium()),
             wires: Wires::new(model, wave.wavenumber),
             wave,
-            emitters: OnceLock::new(),
+            clusters,
+            extent,
             images: OnceLock::new(),
             node_counts: NodeCounts::new(!model.radiators.is_empty()),
             source_index: OnceLock::new(),
@@ -83,23 +91,10 @@ impl<'a> Problem<'a> {
         })
     }
 
-    pub fn emitters(&self) -> &[Emitter] {
-        self.emitters.get_or_init(|| {
-            let (summed, images) = self.model.radiators.split_at(self.model.radiators.len() - self.tabulated());
-            let mut emitters = self.wave.emitters(summed);
-            emitters.extend(images.iter().map(|image| Emitter::silent(image.position)));
-            emitters
-        })
-    }
-
-    /// Those that the kernels for a uniform medium sum.
-    pub fn summed_emitters(&self) -> &[Emitter] {
-        &self.emitters()[..self.emitters().len() - self.tabulated()]
-    }
-
-    /// How many dipoles have an image whose field comes from a table.
-    fn tabulated(&self) -> usize {
-        if self.model.ground.is_real() { self.model.points().len() } else { 0 }
+    /// The coefficients of a cluster's series, which the first to ask for them computes.
+    pub fn coefficients<'b>(&self, cluster: &'b Cluster) -> Result<&'b [f32]> {
+        let (emitters, check) = (self.clusters.of(cluster), || self.check_cancelled());
+        cluster.series().coefficients(emitters, (&self.wave, self.needs), check)
     }
 
     /// For a box that lies on one side of the surface.
@@ -131,10 +126,20 @@ impl<'a> Problem<'a> {
 
     /// The largest radius of a block in m, for a backend whose limit is so many `wavelengths`.
     pub fn block_radius(&self, wavelengths: f64) -> f64 {
-        /// One floor for weak points serves a block across which waves decay by no more than twice this many halvings.
-        const HALVINGS: f64 = 2.0;
-        let decay = if self.wires.is_empty() { 0.0 } else { self.wave.halvings_per_metre.abs() };
-        self.wave.metres(wavelengths).min(HALVINGS / decay)
+        self.wave.metres(wavelengths).min(self.unfaded_radius())
+    }
+
+    /// None if no wide block can serve the box. A real ground's table is read with the rays of narrow ones.
+    pub fn wide_cells(&self, bounds: &Bounds) -> Option<WideCells> {
+        let fits = !self.model.ground.is_real() && bounds.radius() <= self.unfaded_radius();
+        WideCells::new(bounds.span_with(&self.extent), self.wave.turns_per_metre).filter(|_| fits)
+    }
+
+    /// The largest radius of a block in m that the medium's loss allows.
+    fn unfaded_radius(&self) -> f64 {
+        // Over more halvings than these, the amplitude leaves f32, or one floor for weak points no longer serves.
+        let halvings = if self.wires.is_empty() { 16.1 } else { 2.0 };
+        halvings / self.wave.halvings_per_metre.abs()
     }
 
     /// The vectors that are summed, among [`E`], [`H`] and [`A`].

@@ -16,7 +16,7 @@ use super::parts::{Parts, WEAK, Wires};
 use crate::fault::Fault;
 use crate::physics::filament::{Lump, Piece};
 use crate::physics::vector::{Real3, scale, subtract};
-use crate::physics::{Filament, Kind, gauss};
+use crate::physics::{Filament, gauss};
 use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -98,7 +98,7 @@ fn emitter(filament: &Filament, lump: Lump, wave: &Wave) -> Emitter {
     let per_size = if size > 0.0 { size.recip() } else { 0.0 };
     let ([x, y, z], charge) = (scale(filament.direction, magnitude * per_size), charge * turn_back * per_size);
     let shape = [x, y, z, charge.re, charge.im, 0.0].map(|part| part as f32);
-    Emitter { position: filament.point(lump.place), size, shape, lag: (lag / TAU) as f32, kind: Kind::Electric }
+    Emitter { size, shape, lag: (lag / TAU) as f32, ..Emitter::silent(filament.point(lump.place)) }
 }
 
 fn segment(filament: &Filament, piece: &Piece, wave: &Wave, block: &Block) -> AnchoredSegment {

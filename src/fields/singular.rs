@@ -1,6 +1,7 @@
 //! Points that lie on a source, and those that f32 cannot serve.
 
-use super::block::{Bounds, FINEST_APPROACH, LONGEST_SIDE};
+use super::block::{FINEST_APPROACH, FINEST_WIDE_APPROACH, LONGEST_SIDE, WIDEST_NARROW};
+use super::bounds::Bounds;
 use super::problem::Problem;
 use super::source_index::SourceIndex;
 use crate::grid::{Axis, Layout, Region};
@@ -19,15 +20,16 @@ pub struct Singular {
 }
 
 impl Singular {
-    /// `weak` has grid indices.
-    pub fn find(problem: &Problem<'_>, region: Region, weak: &[[usize; 3]]) -> Self {
+    /// `weak` has grid indices. `widest_cell` is that of any wide block, in m.
+    pub fn find(problem: &Problem<'_>, region: Region, weak: &[[usize; 3]], widest_cell: f64) -> Self {
         let (grid, dipoles) = (problem.grid, problem.model.points());
-        let mut near_distance = FINEST_APPROACH * problem.wave.metres(super::cpu::COSTS.block_radius);
+        let mut near_distance = FINEST_APPROACH * problem.wave.metres(WIDEST_NARROW);
+        let in_wide_blocks = FINEST_WIDE_APPROACH * widest_cell;
         let candidates = match grid.layout() {
             _ if dipoles.is_empty() => Vec::new(),
             Layout::Cartesian(axes) => {
                 let largest_block = 0.5 * LONGEST_SIDE as f64 * length(axes.map(|axis| axis.step()));
-                near_distance = near_distance.min(FINEST_APPROACH * largest_block);
+                near_distance = near_distance.min(FINEST_APPROACH * largest_block).max(in_wide_blocks);
                 near_grid(problem, axes, region, near_distance)
             }
             layout => {
@@ -37,7 +39,7 @@ impl Singular {
                     }
                     _ => 2.0 * length(grid.position(region.index(region.points() - 1))),
                 };
-                near_distance = near_distance.min(FINEST_APPROACH * extent);
+                near_distance = near_distance.min(FINEST_APPROACH * extent).max(in_wide_blocks);
                 near_points(problem, region, near_distance)
             }
         };

@@ -2,12 +2,13 @@
 
 use super::computed::Computed;
 use super::cpu::{self, Cpu};
+use super::emitter::MANY_DIPOLES;
 use super::gpu::{Adapter, Gpu};
 use super::plan::{Plan, Work};
 use super::problem::{Problem, Request};
 use super::singular::Singular;
 use super::view::View;
-use super::{Backend, Options, Report, finish, reference, verify};
+use super::{Backend, Options, Report, finish, reference, sample, verify};
 use crate::control::{Cancel, Progress, counting};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::Fault;
@@ -129,7 +130,8 @@ impl Solver {
     }
 
     pub(super) fn problem<'a>(&'a self, request: Request<'a>) -> Result<Problem<'a>> {
-        let mut problem = Problem::new(request, &self.cancel)?;
+        let new = || Problem::new(request, &self.cancel);
+        let mut problem = if request.model.radiators.len() < MANY_DIPOLES { new() } else { self.pool.install(new) }?;
         if Fault::injected() == Some(Fault::WrongKernel) && !matches!(self.gpu, Ok(Some(_))) {
             problem.wave.factors[1] *= -1.0;
             problem.wave.plain = false;
@@ -169,7 +171,7 @@ impl Solver {
         let (region, mut report) = (view.region(), self.report(None));
         if self.options.backend == Backend::Reference {
             reference::compute(problem, &mut view)?;
-            let singular = Singular::find(problem, region, &[]);
+            let singular = Singular::find(problem, region, &[], 0.0);
             finish::mark(problem, &singular, false, &mut view)?;
             report.pairs_summed =
                 region.points() as u64 * (problem.model.source_count() * problem.model.ground.copies()) as u64;
@@ -178,17 +180,19 @@ impl Solver {
         }
         let plan = Plan::new(problem, region, self.options.method, &cpu::COSTS);
         let computed = self.cpu.compute(problem, &plan, view.reborrow())?;
-        if matches!(plan, Plan::Scatter(_)) {
-            finish::zero_underground(problem, &mut view);
-        }
-        let work = plan.work().with_output(region.points() * problem.width(), &cpu::COSTS);
+        let (work, computed) = sample::with_doubts(problem, &plan, self.options.verify, computed);
         self.conclude(problem, work, computed, &mut view, &mut report)?;
         Ok(report)
     }
 
     fn tile_on_gpu(&self, problem: &Problem<'_>, gpu: &Gpu, mut view: View<'_>) -> Result<Report> {
         let mut report = self.report(Some(gpu));
-        let host = super::gpu::Host { pool: &self.pool, cpu: self.cpu, method: self.options.method };
+        let host = super::gpu::Host {
+            pool: &self.pool,
+            cpu: self.cpu,
+            method: self.options.method,
+            verify: self.options.verify,
+        };
         let (work, computed) = gpu.compute(problem, host, view.reborrow(), &mut report)?;
         let began = Instant::now();
         self.pool.install(|| self.conclude(problem, work, computed, &mut view, &mut report))?;
@@ -208,11 +212,12 @@ impl Solver {
         let region = view.region();
         let device = report.adapter.as_deref().unwrap_or("the cpu backend");
         let blame = |error| verify::blame(error, device);
-        let singular = Singular::find(problem, region, &computed.weak);
+        finish::zero_underground(problem, view);
+        let singular = Singular::find(problem, region, &computed.weak, work.widest_cell);
         let finite = finish::recompute(problem, self.cpu, &singular, view)? && !computed.overflowed;
         finish::scale_energy_underground(problem, view)?;
         finish::mark(problem, &singular, finite, view).map_err(blame)?;
-        let offsets = verify::choose(problem, self.options.verify, region, work.cost, &singular);
+        let offsets = sample::choose(problem, self.options.verify, (region, work.cost), &computed.doubtful, &singular);
         report.worst_error = verify::compare(problem, view, &offsets).map_err(blame)?;
 
         report.points = region.points() as u64;
@@ -220,7 +225,7 @@ impl Solver {
         report.verified_points = offsets.len() as u64;
         report.pairs_summed = work.pairs;
         if report.backend == Backend::Gpu {
-            report.points_on_host = report.points.min(report.points_on_host + singular.beyond_f32.len() as u64);
+            report.points_on_host = singular.beyond_f32.len() as u64;
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 pub mod circuit;
 mod dipole;
+mod dipole_group;
 pub mod doubles;
 mod exact;
 pub mod filament;
@@ -14,6 +15,7 @@ pub mod radiation;
 pub mod vector;
 
 pub use dipole::{Dipole, Fields, Kind, Terms};
+pub(crate) use dipole_group::GROUP;
 pub use exact::{DIPOLE_TOLERANCE, Exact};
 pub use filament::{Current, Filament};
 pub use ground::Ground;

@@ -1,11 +1,13 @@
 //! Everything that decides the field: the medium, the dipoles, the wires and the ground.
 
+use super::dipole_group::{self, GROUP};
 use super::filament::{self, Goal};
 use super::ground::{Integrals, Response};
 use super::vector::Real3;
 use super::{Dipole, Exact, Fields, Filament, Ground, Measure, Medium, Quantity, Terms, Vector};
 use crate::error::{Error, Result};
 use num_complex::Complex64;
+use std::array::from_fn;
 use std::sync::OnceLock;
 
 /// The error of a wire's dipoles in the far field, as a part of its local scale.
@@ -184,11 +186,35 @@ impl Model {
 
     /// The sum in f64 over all sources and what the ground makes of them.
     pub(crate) fn reference(&self, point: Real3, integrals: Integrals) -> Result<Exact> {
-        let (k, eta) = (self.medium.wavenumber(), self.medium.impedance());
-        let (mut of_dipoles, mut of_wires) = (Fields::default(), Fields::default());
-        if !self.ground.contains(point[2]) {
-            let dipoles = if self.response.is_some() { self.points() } else { &self.radiators };
-            dipoles.iter().for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
+        let (k, eta, mut of_dipoles) = (self.medium.wavenumber(), self.medium.impedance(), Fields::default());
+        self.in_medium().iter().for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
+        self.completed(of_dipoles, point, integrals)
+    }
+
+    /// The same at up to [`GROUP`] points, but quickly. Each patch of a ground's table was held to the integrals when
+    /// it was made.
+    pub(crate) fn references(&self, points: &[Real3]) -> Result<Vec<Exact>> {
+        let (k, eta, group) =
+            (self.medium.wavenumber(), self.medium.impedance(), from_fn(|i| points[i % points.len()]));
+        let of_dipoles: [_; GROUP] = dipole_group::fields(self.in_medium(), group, k, eta, self.terms);
+        points
+            .iter()
+            .zip(of_dipoles)
+            .map(|(&point, fields)| self.completed(fields, point, Integrals::Tabulated))
+            .collect()
+    }
+
+    /// The dipoles that radiate as in a uniform medium.
+    fn in_medium(&self) -> &[Dipole] {
+        if self.response.is_some() { self.points() } else { &self.radiators }
+    }
+
+    /// Adds the wires and the ground to the field of those.
+    fn completed(&self, mut of_dipoles: Fields, point: Real3, integrals: Integrals) -> Result<Exact> {
+        let (k, eta, mut of_wires) = (self.medium.wavenumber(), self.medium.impedance(), Fields::default());
+        if self.ground.contains(point[2]) {
+            of_dipoles = Fields::default();
+        } else {
             for wire in &self.filaments {
                 of_wires +=
                     if wire.contains(point, 0.0) { Fields::NAN } else { wire.fields(point, k, eta, self.terms) };

@@ -1,21 +1,24 @@
 //! One block, a strip at a time: inherit the parent's field, add sources, then keep or finish the sums.
 
 use super::lanes::{Lanes, WIDEST};
-use super::resample::{NodeValues, gather, resample};
+use super::rays::needs_cells;
+use super::resample::{Approach, NodeValues, gather};
+use super::series::AnchoredSeries;
 use super::single::Single;
 use super::store::RowWriter;
 use super::strip::{Form, STRIP, Strip, Tables};
-use super::{dipoles, ground, quantities, segments};
+use super::{beams, dipoles, ground, quantities, segments, series};
 use crate::error::Result;
 use crate::fields::block::Block;
 use crate::fields::emitter::Anchored;
-use crate::fields::ground::{positions, without_ground};
+use crate::fields::ground::{divide, positions};
 use crate::fields::parts::{Floors, Stage};
-use crate::fields::plan::{Sources, passes};
+use crate::fields::plan::{Dipoles, Summands};
 use crate::fields::problem::{PLANES, Problem};
 use crate::fields::segment::AnchoredSegment;
 use crate::fields::view::View;
 use crate::physics::Kind;
+use crate::physics::vector::Real3;
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
@@ -24,21 +27,39 @@ const RUN: usize = 64;
 /// Sources anchored at a time. With no more than this, a block's strips share their anchors.
 const BATCH: usize = 4096;
 
-/// A block, its sources, and the field that it inherits.
-#[derive(Clone, Copy)]
+/// A block, its sources, and the fields that it inherits.
 pub struct BlockSum<'a> {
     pub problem: &'a Problem<'a>,
     pub block: &'a Block,
-    pub sources: &'a Sources,
-    pub parent: Option<Parent<'a>>,
+    pub summands: Summands<'a>,
+    pub above: Above<'a>,
+}
+
+/// The fields that larger boxes have left at their nodes.
+#[derive(Clone, Copy, Default)]
+pub struct Above<'a> {
+    pub parent: Option<&'a Nodes>,
+    /// By their numbers, each with its centre.
+    pub beams: &'a [(Real3, &'a Nodes)],
 }
 
 /// A field at nodes, and the floors of the wires in it.
-#[derive(Clone, Copy)]
-pub struct Parent<'a> {
-    pub block: &'a Block,
-    pub values: &'a NodeValues,
+pub struct Nodes {
+    pub block: Block,
+    pub values: NodeValues,
     pub floors: Floors,
+}
+
+/// The sources that all strips of a block share, but those in the [`Scratch`].
+struct Shared<'a> {
+    problem: &'a Problem<'a>,
+    block: &'a Block,
+    tables: &'a Tables,
+    dipoles: &'a Dipoles,
+    series: Vec<AnchoredSeries<'a>>,
+    beams: Vec<(Anchored, Approach<'a>)>,
+    /// That of the beam that the block is the nodes of.
+    carrier: Option<Anchored>,
 }
 
 /// What is known of a block's results.
@@ -53,9 +74,9 @@ pub struct Summed {
 
 /// Where a block's results go.
 pub enum Target<'a, 'b> {
-    /// The sums, unfinished.
-    Nodes(&'a mut NodeValues),
-    /// The block's own points; for a list, a view of shape (n, 1, 1).
+    /// The sums, unfinished. For a beam, with its centre.
+    Nodes(&'a mut NodeValues, Option<Real3>),
+    /// The block's own points.
     View(&'a mut View<'b>),
 }
 
@@ -83,55 +104,59 @@ impl Scratch {
 impl BlockSum<'_> {
     #[inline(always)]
     pub fn run<S: Simd>(self, simd: S, scratch: &mut Scratch, target: Target<'_, '_>) -> Result<Summed> {
-        let Self { problem, block, .. } = self;
-        let tables = Tables::new(block, problem.row_axis);
+        let Self { problem, block, summands, above } = self;
+        let (Problem { wires, wave, .. }, tables) = (problem, &Tables::new(block));
         let length = tables.row_length();
         let all_rows = block.points() / length;
-        let (mut nodes, mut writer) = match target {
-            Target::Nodes(values) => (Some(values), None),
-            Target::View(view) => {
-                (None, Some(RowWriter::new(simd, view, if block.listed { 0 } else { problem.row_axis })))
-            }
+        let (mut nodes, centre, mut writer) = match target {
+            Target::Nodes(values, centre) => (Some(values), centre, None),
+            Target::View(view) => (None, None, Some(RowWriter::new(simd, view, block.row_axis))),
         };
-        if self.parent.is_none()
-            && let Some(single) = Single::new(problem, block, self.sources, &tables)
+        if above.parent.is_none()
+            && let Some(single) = Single::new(problem, block, &summands, tables)
             && let Some(mut writer) = writer.take()
         {
             single.run(simd, &mut scratch.strip, &mut writer);
             return Ok(Summed { is_finite: writer.finish(), floors: Floors::default(), weak: Vec::new() });
         }
 
-        // All passes but the last are small. That one is done strip by strip.
-        let mut partial = None;
-        let mut last_pass = None;
-        if let Some(Parent { block: parent, values, .. }) = self.parent {
-            let mut passes = passes(parent, block, problem.row_axis, WIDEST);
-            last_pass = passes.pop();
-            for pass in &passes {
-                partial = Some(partial.as_ref().unwrap_or(values).resampled(simd, pass));
-            }
-        }
-        let inherited = last_pass.as_ref().zip(partial.as_ref().or(self.parent.map(|parent| parent.values)));
+        let inherited = above.parent.map(|parent| Approach::new(simd, &parent.block, &parent.values, block));
+        let (summands, images) = divide(problem, summands, block);
+        let images = images.map(|images| (images, positions(block)));
 
-        let positions = (problem.model.ground.is_real() && !self.sources.is_empty()).then(|| positions(block));
-        let uniform = positions.as_ref().map(|_| without_ground(problem, self.sources, block));
-        let uniform = BlockSum { sources: uniform.as_ref().unwrap_or(self.sources), ..self };
+        let parts = wires.parts(&summands.pieces, &block.bounds, Stage::of(block, nodes.is_some()), wave);
         scratch.anchored.clear();
-        let floors = uniform.anchor_wires(if nodes.is_some() { Stage::Nodes } else { Stage::Points }, scratch);
+        scratch.lumps.clear();
+        parts.anchor_lumps(wires, wave, block, 0..parts.lumps, &mut scratch.lumps);
+        scratch.segments = parts.anchor_segments(wires, wave, block);
+        let beams = summands.beams.iter().map(|&number| above.beams[number]);
+        let floors =
+            beams.clone().map(|beam| beam.1).chain(above.parent).fold(parts.floors, |all, one| all.and(one.floors));
+
+        let series = summands.series.iter().map(|&(cluster, degree)| {
+            let centre = cluster.series().anchor(wave, block);
+            Ok(AnchoredSeries { centre, degree, coefficients: problem.coefficients(cluster)? })
+        });
+        let beams = beams.map(|(centre, beam)| {
+            (wave.anchor_carrier(centre, block), Approach::new(simd, &beam.block, &beam.values, block))
+        });
+        let shared = Shared {
+            problem,
+            block,
+            tables,
+            dipoles: &summands.dipoles,
+            series: series.collect::<Result<_>>()?,
+            beams: beams.collect(),
+            carrier: centre.map(|centre| wave.anchor_carrier(centre, block)),
+        };
         let (floored, mut weak) = (!problem.wires.is_empty() && writer.is_some(), Vec::new());
         for first in (0..all_rows).step_by(STRIP / length) {
             let rows = first..all_rows.min(first + STRIP / length);
             let points = rows.start * length..rows.end * length;
             for (slot, vector) in problem.vectors().enumerate() {
                 let sums = &mut scratch.strip.sums[vector];
-                if let Some((pass, values)) = inherited {
-                    resample(
-                        simd,
-                        pass,
-                        &values.0[slot],
-                        rows.clone(),
-                        &mut sums.each_mut().map(|plane| &mut plane.0[..]),
-                    );
+                if let Some(inherited) = &inherited {
+                    inherited.arrive(simd, slot, rows.clone(), sums);
                 } else {
                     for plane in sums {
                         for at in (0..points.len()).step_by(Lanes::<S>::LEN) {
@@ -145,11 +170,11 @@ impl BlockSum<'_> {
                     plane.set(at, Lanes::splat(simd, floor));
                 }
             }
-            if !uniform.sources.is_empty() {
-                uniform.add_sources(simd, &tables, rows.clone(), scratch)?;
+            if !summands.is_empty() {
+                shared.add_sources(simd, rows.clone(), scratch)?;
             }
-            if let Some(positions) = &positions {
-                ground::add(simd.level(), problem, self.sources, &positions[points.clone()], &mut scratch.strip)?;
+            if let Some((images, positions)) = &images {
+                ground::add(simd.level(), problem, images, &positions[points.clone()], &mut scratch.strip)?;
             }
 
             let strip = &mut *scratch.strip;
@@ -172,20 +197,12 @@ impl BlockSum<'_> {
         }
         Ok(Summed { is_finite: writer.is_none_or(RowWriter::finish), floors, weak })
     }
+}
 
-    /// Gives the block's floors.
-    fn anchor_wires(self, stage: Stage, scratch: &mut Scratch) -> Floors {
-        let Self { problem: Problem { wires, wave, .. }, block, sources, parent } = self;
-        let parts = wires.parts(&sources.pieces, &block.bounds, stage, wave);
-        scratch.lumps.clear();
-        parts.anchor_lumps(wires, wave, block, 0..parts.lumps, &mut scratch.lumps);
-        scratch.segments = parts.anchor_segments(wires, wave, block);
-        parent.map_or(parts.floors, |parent| parent.floors.and(parts.floors))
-    }
-
+impl Shared<'_> {
     #[inline(always)]
-    fn add_sources<S: Simd>(self, simd: S, tables: &Tables, rows: Range<usize>, scratch: &mut Scratch) -> Result<()> {
-        let Self { problem, block, sources: Sources { dipoles: sources, .. }, .. } = self;
+    fn add_sources<S: Simd>(&self, simd: S, rows: Range<usize>, scratch: &mut Scratch) -> Result<()> {
+        let Self { problem, block, tables, dipoles: sources, .. } = *self;
         let Scratch { strip, totals, anchored, lumps, segments } = scratch;
         let count = rows.len() * tables.row_length();
         let points = &mut strip.points;
@@ -201,8 +218,7 @@ impl BlockSum<'_> {
         macro_rules! prepare_for_source {
             ($is_near:expr) => {
                 if $is_near && !std::mem::replace(&mut has_cells, true) {
-                    tables.spread(simd, Form::Cells, rows.clone(), &mut strip.points.cells);
-                    tables.spread(simd, Form::Fraction, rows.clone(), &mut strip.points.fraction);
+                    tables.spread_cells(simd, rows.clone(), &mut strip.points);
                 }
                 if in_run == RUN {
                     move_to_totals(problem, strip, totals, count, has_totals);
@@ -211,13 +227,12 @@ impl BlockSum<'_> {
                 in_run += 1;
             };
         }
-        for first in (0..sources.len()).step_by(BATCH) {
+        let mut emitters = sources.numbers().map(|number| &problem.clusters.emitters[number]);
+        for _ in (0..sources.len()).step_by(BATCH) {
             problem.check_cancelled()?;
             if anchored.is_empty() || sources.len() > BATCH {
                 anchored.clear();
-                let emitters = problem.emitters();
-                for index in first..sources.len().min(first + BATCH) {
-                    let emitter = sources.get(index, emitters);
+                for emitter in emitters.by_ref().take(BATCH) {
                     anchored.push((problem.wave.anchor(emitter, block), emitter.kind));
                 }
             }
@@ -225,15 +240,24 @@ impl BlockSum<'_> {
                 if source.moment_re == [0.0; 3] {
                     continue;
                 }
-                prepare_for_source!(dipoles::is_near(source));
-                dipoles::add(simd, problem, block.cell, source, *kind, strip, count);
+                prepare_for_source!(needs_cells(source, block));
+                dipoles::add(simd, problem, block, source, *kind, strip, count);
             }
+        }
+        for one in &self.series {
+            problem.check_cancelled()?;
+            prepare_for_source!(needs_cells(&one.centre, block));
+            series::add(simd, problem, block, one, strip, count);
+        }
+        for beam in &self.beams {
+            prepare_for_source!(needs_cells(&beam.0, block));
+            beams::add(simd, problem, block, beam, strip, rows.clone());
         }
         for lumps in lumps.chunks(BATCH) {
             problem.check_cancelled()?;
             for lump in lumps {
-                prepare_for_source!(dipoles::is_near(lump));
-                segments::add_lump(simd, problem, block.cell, lump, strip, count);
+                prepare_for_source!(needs_cells(lump, block));
+                segments::add_lump(simd, problem, block, lump, strip, count);
             }
         }
         for segment in segments.iter() {
@@ -248,6 +272,10 @@ impl BlockSum<'_> {
                     }
                 }
             }
+        }
+        if let Some(centre) = &self.carrier {
+            tables.spread_cells(simd, rows, &mut strip.points);
+            beams::remove_carrier(simd, problem, block, centre, strip, count);
         }
         Ok(())
     }

@@ -1,9 +1,11 @@
 //! The field of one anchored dipole. Twin of `shaders/dipoles.wgsl`; `emitter.rs` has the formulas.
 
 use super::lanes::{Field, Lanes, Phasor, stage};
-use super::strip::{Points, Rays, Strip, VectorPlanes, field, phasor, set_field, set_phasor};
+use super::rays::{aim, fade};
+use super::strip::{Rays, Strip, VectorPlanes, field, phasor, set_field};
+use crate::fields::block::Block;
 use crate::fields::conversion::{A, E, H};
-use crate::fields::emitter::{Anchored, Wave};
+use crate::fields::emitter::Anchored;
 use crate::fields::problem::Problem;
 use crate::physics::Kind;
 use fearless_simd::Simd;
@@ -87,17 +89,11 @@ pub fn add_crossed<S: Simd, const LINEAR: bool>(
     add_multiple::<S, LINEAR>(factor, cross, sum)
 }
 
-#[inline(always)]
-pub fn is_near(source: &Anchored) -> bool {
-    source.cells != [0; 3]
-}
-
 /// Adds a source to the sums of a strip, in loops short enough to stay in registers.
-/// Needs the points' `offset` and `half_square`, and for a near source their `cells` and `fraction`.
 pub fn add<S: Simd>(
     simd: S,
     problem: &Problem<'_>,
-    cell: f64,
+    block: &Block,
     source: &Anchored,
     kind: Kind,
     strip: &mut Strip,
@@ -105,12 +101,8 @@ pub fn add<S: Simd>(
 ) {
     stage!(simd, {
         let Strip { points, rays, sums, .. } = strip;
-        if is_near(source) {
-            trace::<S, true>(simd, source, points, rays, count);
-        } else {
-            trace::<S, false>(simd, source, points, rays, count);
-        }
-        propagate(simd, &problem.wave, cell, source, rays, count);
+        aim(simd, (&problem.wave, block), source, points, rays, count);
+        fade(simd, (&problem.wave, block), rays, count);
 
         let [e, h, a] = sums;
         let (own, crossed, wanted, sign) = match kind {
@@ -139,54 +131,6 @@ pub fn add<S: Simd>(
             }
         }
     })
-}
-
-/// Finds each point's direction and distance.
-#[inline(always)]
-pub fn trace<S: Simd, const NEAR: bool>(simd: S, source: &Anchored, points: &Points, rays: &mut Rays, count: usize) {
-    let scale = Lanes::<S>::splat(simd, source.scale);
-    for at in (0..count).step_by(Lanes::<S>::LEN) {
-        let mut ray = [scale; 3];
-        // r - R = (r² - R²) / (r + R), whose numerator is formed here without cancellation.
-        let mut numerator = -scale * points.half_square.get(simd, at);
-        for (a, ray) in ray.iter_mut().enumerate() {
-            let offset = points.offset[a].get(simd, at);
-            let from_cells = match NEAR {
-                true => {
-                    points.cells[a].get(simd, at).integers_minus(source.cells[a]) + points.fraction[a].get(simd, at)
-                }
-                false => offset,
-            };
-            *ray = from_cells.mul_add(scale, scale.of(source.rest[a]));
-            numerator = offset.mul_add(*ray, numerator);
-        }
-        let [x, y, z] = ray;
-        let square = z.mul_add(z, y.mul_add(y, x * x));
-        let nearness = square.inverse_sqrt();
-        rays.half_excess.set(at, numerator / square.mul_add(nearness, scale.of(source.reach)));
-        rays.nearness.set(at, nearness);
-        for (direction, ray) in rays.direction.iter_mut().zip(ray) {
-            direction.set(at, ray * nearness);
-        }
-    }
-}
-
-/// Finds the phase, and the decay from the anchor.
-#[inline(always)]
-pub fn propagate<S: Simd>(simd: S, wave: &Wave, cell: f64, source: &Anchored, rays: &mut Rays, count: usize) {
-    let (turns, doublings) = wave.over_two_cells(cell);
-    let turns = Lanes::splat(simd, turns);
-    for at in (0..count).step_by(Lanes::<S>::LEN) {
-        let wave = rays.half_excess.get(simd, at).mul_add(turns, turns.of(source.lag)).lagging();
-        set_phasor(&mut rays.wave, 0, at, wave);
-    }
-    if doublings != 0.0 {
-        for at in (0..count).step_by(Lanes::<S>::LEN) {
-            let decay = (rays.half_excess.get(simd, at) * turns.of(doublings)).exp2();
-            let wave = phasor(simd, &rays.wave, 0, at).scaled(decay);
-            set_phasor(&mut rays.wave, 0, at, wave);
-        }
-    }
 }
 
 struct Kernel<'a, S: Simd> {

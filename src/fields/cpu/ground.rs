@@ -4,16 +4,15 @@ use super::strip::Strip;
 use crate::control::Watch;
 use crate::error::Result;
 use crate::fields::conversion::{E, H};
-use crate::fields::ground::GroundSources;
-use crate::fields::plan::Sources;
+use crate::fields::ground::{GroundSources, Images};
 use crate::fields::problem::Problem;
 use crate::physics::vector::Real3;
 use fearless_simd::Level;
 
 /// `points` are those of the strip, all on one side of the surface.
-pub fn add(level: Level, problem: &Problem<'_>, sources: &Sources, points: &[Real3], strip: &mut Strip) -> Result<()> {
+pub fn add(level: Level, problem: &Problem<'_>, images: &Images, points: &[Real3], strip: &mut Strip) -> Result<()> {
     let Some(response) = &problem.model.response else { return Ok(()) };
-    let sources = GroundSources::new(problem, response, sources, points);
+    let sources = GroundSources::new(problem, response, images, points);
     if sources.len() == 0 {
         return Ok(());
     }

@@ -169,6 +169,29 @@ impl<S: Simd> Lanes<S> {
         each!(a => (a.bitcast::<S::i32s>() - integer).to_float::<S::f32s>())
     }
 
+    /// Takes the bits of `self` and of `sum` as integers, and so gives those of `(self - integer)² + sum`, wrapping.
+    #[inline(always)]
+    pub fn add_square_of_difference(self, integer: i32, sum: Self) -> Self {
+        let a = self;
+        each!(a, sum => {
+            let difference = a.bitcast::<S::i32s>() - integer;
+            (difference * difference + sum.bitcast::<S::i32s>()).bitcast::<S::f32s>()
+        })
+    }
+
+    /// The whole part R of `self`; the bits of `squares` as integers, less R², wrapping; and R modulo a power of two.
+    #[inline(always)]
+    pub fn whole_cells(self, squares: Self, modulus: i32) -> [Self; 3] {
+        let a = self;
+        let bits: Self = each!(a => a.to_int::<S::i32s>().bitcast::<S::f32s>());
+        let residual: Self = each!(bits, squares => {
+            let whole = bits.bitcast::<S::i32s>();
+            (squares.bitcast::<S::i32s>() - whole * whole).to_float::<S::f32s>()
+        });
+        let remainder = each!(bits => (bits.bitcast::<S::i32s>() & (modulus - 1)).to_float::<S::f32s>());
+        [bits.integers_minus(0), residual, remainder]
+    }
+
     /// A power of two that brings a positive `self` to between 2 and 4; finite and not 0 whatever `self` is.
     #[inline(always)]
     pub fn normaliser(self) -> Self {

@@ -1,17 +1,46 @@
 //! One pass of an interpolation. Twin of `shaders/resample.wgsl`.
 
 use super::lanes::{Lanes, WIDEST, stage};
-use crate::fields::plan::Pass;
+use super::strip::VectorPlanes;
+use crate::fields::block::Block;
+use crate::fields::plan::{Pass, passes};
 use crate::fields::problem::PLANES;
 use fearless_simd::prelude::*;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// The sums at a block's points: for each vector that is needed, each point's six floats together.
+#[derive(Clone)]
 pub struct NodeValues(pub Vec<Vec<[f32; PLANES]>>);
+
+/// An interpolation with all passes done but the last. Those are small, and that one is done strip by strip.
+pub struct Approach<'a> {
+    values: Cow<'a, NodeValues>,
+    last: Pass,
+}
+
+impl<'a> Approach<'a> {
+    pub fn new<S: Simd>(simd: S, from: &Block, values: &'a NodeValues, to: &Block) -> Self {
+        stage!(simd, {
+            let (mut passes, mut values) = (passes(from, to, WIDEST), Cow::Borrowed(values));
+            let last = passes.pop().expect("there is always a pass along the rows");
+            for pass in &passes {
+                values = Cow::Owned(values.resampled(simd, pass));
+            }
+            Self { values, last }
+        })
+    }
+
+    /// Writes `rows` of the vector in this `slot` of the values.
+    #[inline(always)]
+    pub fn arrive<S: Simd>(&self, simd: S, slot: usize, rows: Range<usize>, planes: &mut VectorPlanes) {
+        resample(simd, &self.last, &self.values.0[slot], rows, &mut planes.each_mut().map(|plane| &mut plane.0[..]));
+    }
+}
 
 /// Interpolates one vector's `rows` into `planes`, row after row from their start.
 /// Up to [`WIDEST`] floats after the last row are overwritten.
-pub fn resample<S: Simd>(
+fn resample<S: Simd>(
     simd: S,
     pass: &Pass,
     input: &[[f32; PLANES]],
@@ -63,7 +92,7 @@ fn columns<S: Simd, const N: usize>(
 impl NodeValues {
     /// The result of a whole pass.
     #[inline(always)]
-    pub fn resampled<S: Simd>(&self, simd: S, pass: &Pass) -> Self {
+    fn resampled<S: Simd>(&self, simd: S, pass: &Pass) -> Self {
         let mut scratch = vec![0.0; PLANES * (pass.columns + WIDEST)];
         let mut vectors = Vec::with_capacity(self.0.len());
         for input in &self.0 {

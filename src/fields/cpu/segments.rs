@@ -4,9 +4,11 @@
 //! Gauss's rule of four nodes. Near it that rule fails for the powers 1/R and 1/R³, so there their weights are replaced
 //! by the exact integrals of each node's Lagrange polynomial. What is left of the integrands is smooth.
 
-use super::dipoles::{self, add_crossed, add_multiple, is_near, moment, terms};
+use super::dipoles::{add_crossed, add_multiple, moment, terms};
 use super::lanes::{Field, Lanes, Phasor, stage};
+use super::rays::{aim, fade};
 use super::strip::{Strip, field, phasor, set_field};
+use crate::fields::block::Block;
 use crate::fields::conversion::{A, E, H};
 use crate::fields::emitter::Anchored;
 use crate::fields::problem::Problem;
@@ -25,16 +27,19 @@ const NODE_CLEARANCE: f32 = 0.0025;
 /// The least ρ². Such points are weak anyway, and this keeps them finite.
 const AXIS_CLEARANCE: f32 = 1e-10;
 
-/// Adds a lump to the sums of a strip. It needs what [`dipoles::add`] does.
-pub fn add_lump<S: Simd>(simd: S, problem: &Problem<'_>, cell: f64, lump: &Anchored, strip: &mut Strip, count: usize) {
+/// Adds a lump to the sums of a strip.
+pub fn add_lump<S: Simd>(
+    simd: S,
+    problem: &Problem<'_>,
+    block: &Block,
+    lump: &Anchored,
+    strip: &mut Strip,
+    count: usize,
+) {
     stage!(simd, {
         let Strip { points, rays, .. } = strip;
-        if is_near(lump) {
-            dipoles::trace::<S, true>(simd, lump, points, rays, count);
-        } else {
-            dipoles::trace::<S, false>(simd, lump, points, rays, count);
-        }
-        dipoles::propagate(simd, &problem.wave, cell, lump, rays, count);
+        aim(simd, (&problem.wave, block), lump, points, rays, count);
+        fade(simd, (&problem.wave, block), rays, count);
         match problem.wave.plain {
             true => lump_fields::<S, true>(simd, problem, lump, strip, count),
             false => lump_fields::<S, false>(simd, problem, lump, strip, count),

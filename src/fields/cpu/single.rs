@@ -11,7 +11,7 @@ use super::strip::{Form as Table, Plane, Strip, Tables, set_phasor};
 use crate::fields::block::Block;
 use crate::fields::conversion::{E, H};
 use crate::fields::emitter::Anchored;
-use crate::fields::plan::Sources;
+use crate::fields::plan::Summands;
 use crate::fields::problem::Problem;
 use crate::fields::view::Distinct;
 use crate::physics::{Form, Kind, Measure, Vector};
@@ -50,16 +50,18 @@ struct Row {
 
 impl<'a> Single<'a> {
     /// None if the block or the channels do not suit it.
-    pub fn new(problem: &'a Problem<'a>, block: &'a Block, sources: &Sources, tables: &'a Tables) -> Option<Self> {
+    pub fn new(problem: &'a Problem<'a>, block: &'a Block, sources: &Summands<'_>, tables: &'a Tables) -> Option<Self> {
         if sources.dipoles.len() != 1
             || !problem.wires.is_empty()
             || problem.model.ground.is_real()
-            || block.listed
+            || sources.series.len() + sources.beams.len() > 0
+            || block.listed.is_some()
+            || block.wide.is_some()
             || block.counts()[problem.row_axis] < WIDEST
         {
             return None;
         }
-        let emitter = sources.dipoles.get(0, problem.emitters());
+        let emitter = &problem.clusters.emitters[sources.dipoles.numbers().next()?];
         let (own, crossed, sign) = if emitter.kind == Kind::Electric { (E, H, 1.0) } else { (H, E, -1.0) };
         let (mut channels, mut forms) = ([None; 6], [Form::Whole; 6]);
         for (number, channel) in problem.channels.iter().enumerate() {

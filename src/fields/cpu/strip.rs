@@ -25,6 +25,8 @@ pub struct Strip {
     pub rays: Rays,
     /// Of E, ηH and jωA.
     pub sums: [VectorPlanes; 3],
+    /// One vector of a beam, before it gets its carrier.
+    pub beam: VectorPlanes,
     /// Under these sizes the sums are weak. Kept only if there are wires.
     pub floors: [Plane; 3],
     /// The sine and cosine of θ, and then of φ.
@@ -67,6 +69,7 @@ pub struct Tables {
     counts: [usize; 3],
     listed: bool,
     row_axis: usize,
+    row_length: usize,
 }
 
 /// The forms of a coordinate, in the order of [`Tables`].
@@ -117,8 +120,8 @@ pub fn set_field<S: Simd>(planes: &mut VectorPlanes, at: usize, [x, y, z]: Field
 
 impl Tables {
     #[inline(always)]
-    pub fn new(block: &Block, row_axis: usize) -> Self {
-        let counts = block.counts();
+    pub fn new(block: &Block) -> Self {
+        let counts = [0, 1, 2].map(|axis| block.offsets(axis).len());
         let starts = [0, 4 * (counts[0] + WIDEST), 4 * (counts[0] + counts[1] + 2 * WIDEST)];
         let mut floats = vec![0.0; starts[2] + 4 * (counts[2] + WIDEST)];
         for axis in 0..3 {
@@ -133,7 +136,8 @@ impl Tables {
                 positions[i] = coordinate.position;
             }
         }
-        Self { floats, starts, counts, listed: block.listed, row_axis }
+        let (row_axis, row_length) = (block.row_axis, block.row_length().unwrap_or(1));
+        Self { floats, starts, counts, listed: block.listed.is_some(), row_axis, row_length }
     }
 
     /// One form of the coordinates along `axis`, followed by [`WIDEST`] zeros.
@@ -145,7 +149,13 @@ impl Tables {
 
     /// Points in a row. Each point of a list is a row.
     pub fn row_length(&self) -> usize {
-        if self.listed { 1 } else { self.counts[self.row_axis] }
+        self.row_length
+    }
+
+    #[inline(always)]
+    pub fn spread_cells<S: Simd>(&self, simd: S, rows: Range<usize>, points: &mut Points) {
+        self.spread(simd, Form::Cells, rows.clone(), &mut points.cells);
+        self.spread(simd, Form::Fraction, rows, &mut points.fraction);
     }
 
     /// Writes one form of the coordinates of `rows` into `planes`.
@@ -155,7 +165,7 @@ impl Tables {
             for (axis, plane) in planes.iter_mut().enumerate() {
                 let table = self.table(axis, form);
                 if self.listed {
-                    plane.0[..rows.len()].copy_from_slice(&table[rows.clone()]);
+                    plane.0[..rows.len() * length].copy_from_slice(&table[rows.start * length..rows.end * length]);
                 } else if axis == self.row_axis {
                     for row in 0..rows.len() {
                         for column in (0..length).step_by(Lanes::<S>::LEN) {

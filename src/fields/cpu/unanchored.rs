@@ -67,7 +67,7 @@ fn at_points<S: Simd, const POTENTIAL: bool>(
     let zero = Phasor::splat(simd, 0.0, 0.0);
     let mut sums = [[zero; 3]; 3];
 
-    for emitter in problem.summed_emitters() {
+    for emitter in problem.clusters.summed() {
         let mut n = position;
         let mut m = [zero; 3];
         for a in 0..3 {

@@ -3,7 +3,6 @@
 use crate::error::Result;
 use crate::fields::block::Block;
 use crate::fields::emitter::{Anchored, Emitter, Wave};
-use crate::physics::Kind;
 use crate::physics::ground::{Content, Node, Origin, Patch, PointSource, Response, Series, Table};
 use crate::physics::vector::{norm, subtract};
 use num_complex::Complex64;
@@ -49,8 +48,7 @@ pub fn anchor(
     let (position, size) = ([x, y, if is_below { z } else { -z }], norm(source.moment));
     let unit = source.moment.map(|part| part / size.max(f64::MIN_POSITIVE));
     let shape = from_fn(|part| if part < 3 { unit[part].re } else { unit[part - 3].im } as f32);
-    let anchored =
-        wave.anchor(&Emitter { position, size: size * wave.strength.re, shape, lag: 0.0, kind: Kind::Electric }, block);
+    let anchored = wave.anchor(&Emitter { size: size * wave.strength.re, shape, ..Emitter::silent(position) }, block);
 
     let table = response.table(source.origin, is_below);
     let ([lift, height], half) = (table.coordinates(0.0, k * z), block.bounds.half_widths);

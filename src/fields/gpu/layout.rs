@@ -56,18 +56,23 @@ pub struct Task {
     pub depth: u32,
     /// A row's number is its outer index times this, plus its inner index.
     pub across: u32,
-    /// Coordinates by outer index, by inner index and along the row; for a list, x, y and z.
+    /// Coordinates by outer index, by inner index and along the row; if listed, x, y and z of every point.
     pub outer_table: u32,
     pub inner_table: u32,
     pub row_table: u32,
-    /// Currents come first, then loops, lumps and segments.
+    /// Far currents come first, then the other currents, loops, lumps and segments.
     pub first_source: u32,
+    pub first_near: u32,
     pub first_loop: u32,
     pub first_lump: u32,
     pub first_segment: u32,
     pub source_end: u32,
-    /// For a real ground's sources, the word of the tables at which their headers start.
+    /// How many centres of series follow those.
+    pub series: u32,
+    /// For those or a real ground's sources, the word of the tables at which their headers start.
     pub headers: u32,
+    /// For a wide block, its cells to a wavelength, less 1.
+    pub turn_mask: i32,
     /// How the phase and the amplitude change over two cells.
     pub turns: f32,
     pub doublings: f32,

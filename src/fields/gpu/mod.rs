@@ -8,6 +8,7 @@ mod choice;
 mod device;
 mod failure;
 mod ground;
+mod job;
 mod layout;
 mod pace;
 mod profile;
@@ -25,13 +26,15 @@ use super::computed::Computed;
 use super::cpu::Cpu;
 use super::plan::{Plan, Work};
 use super::problem::Problem;
+use super::sample::with_doubts;
 use super::view::View;
-use super::{Method, Options, Report, finish};
+use super::{Method, Options, Report, Verify};
 use crate::error::{Error, Result};
 use crate::parallel::locked;
 use device::Device;
 use failure::{Failure, catching};
 use pace::Pace;
+use rayon::prelude::*;
 use readback::ReadBack;
 use schedule::Schedule;
 use slot::Slot;
@@ -62,6 +65,7 @@ pub struct Host<'a> {
     pub pool: &'a rayon::ThreadPool,
     pub cpu: Cpu,
     pub method: Method,
+    pub verify: Verify,
 }
 
 impl Gpu {
@@ -134,13 +138,18 @@ impl Gpu {
         let (began, region, profile) = (Instant::now(), view.region(), &self.device.profile);
         let plan = host.pool.install(|| Plan::new(problem, region, host.method, &profile.costs));
         let schedule = Schedule::new(problem, &plan, profile.lanes);
+        let series = schedule.series();
+        if !series.is_empty() {
+            host.pool.install(|| series.par_iter().try_for_each(|cluster| problem.coefficients(cluster).map(drop)))?;
+        }
         report.gpu_seconds.prepare += began.elapsed().as_secs_f64();
         if schedule.floats() > MOST_FLOATS {
             return Ok(None);
         }
 
         let mut store = |floats: &[f32]| {
-            ReadBack { problem, cpu: host.cpu, floats, results: schedule.results.iter() }.store(&plan, view.reborrow())
+            ReadBack { problem, plan: &plan, cpu: host.cpu, floats, results: schedule.results.iter() }
+                .store(view.reborrow())
         };
         let stored = match schedule.jobs.is_empty() {
             true => Some(store(&[])),
@@ -148,7 +157,7 @@ impl Gpu {
                 slot.run((&self.device, &self.pace), problem, &schedule, &mut report.gpu_seconds, store)
             })?,
         };
-        let Some(mut computed) = stored else {
+        let Some(computed) = stored else {
             self.most_points.fetch_min(region.points() - 1, Relaxed);
             let name = &self.adapter().name;
             report.warnings = vec![format!(
@@ -157,13 +166,7 @@ impl Gpu {
             return Ok(None);
         };
 
-        if let Plan::Scatter(scatter) = &plan {
-            let unanchored = scatter.unanchored_points();
-            computed = computed.and(host.pool.install(|| host.cpu.sum_in_f64(problem, &unanchored, &mut view))?);
-            report.points_on_host += unanchored.len() as u64;
-            finish::zero_underground(problem, &mut view);
-        }
-        Ok(Some((plan.work().with_output(region.points() * problem.width(), &profile.costs), computed)))
+        Ok(Some(with_doubts(problem, &plan, host.verify, computed)))
     }
 
     fn with_slot<T>(&self, work: impl FnOnce(&mut Slot) -> Result<Option<T>>) -> Result<Option<T>> {

@@ -30,6 +30,8 @@ pub const HARDWARE: Profile = Profile {
     costs: Costs {
         pair: 0.02,
         ground_pair: 0.4,
+        widening: 0.01,
+        harmonic: 0.014,
         weight: 0.004,
         kept: 0.0,
         anchor: 12.0,
@@ -54,6 +56,8 @@ pub const SOFTWARE: Profile = Profile {
     costs: Costs {
         pair: 8.0,
         ground_pair: 1500.0,
+        widening: 2.5,
+        harmonic: 16.0,
         weight: 5.0,
         kept: 0.0,
         anchor: 25.0,

@@ -3,13 +3,15 @@
 use super::layout::{Array, WEAK_POINT};
 use crate::fields::computed::Computed;
 use crate::fields::cpu::{Cpu, RowWriter};
-use crate::fields::plan::{Plan, Scatter, Step, Tree};
+use crate::fields::order::in_plan_order;
+use crate::fields::plan::{Plan, Step, Tree};
 use crate::fields::problem::Problem;
 use crate::fields::view::View;
 use fearless_simd::{dispatch, prelude::*};
 
 pub struct ReadBack<'a> {
     pub problem: &'a Problem<'a>,
+    pub plan: &'a Plan<'a>,
     pub cpu: Cpu,
     pub floats: &'a [f32],
     /// Those of the blocks that are still to be stored.
@@ -17,30 +19,9 @@ pub struct ReadBack<'a> {
 }
 
 impl ReadBack<'_> {
-    pub fn store(mut self, plan: &Plan, view: View<'_>) -> Computed {
-        match plan {
-            Plan::Tree(_, tree) => self.tree(tree, view),
-            Plan::Scatter(scatter) => self.clusters(scatter, view),
-        }
-    }
-
-    fn clusters(self, scatter: &Scatter, mut view: View<'_>) -> Computed {
-        let (region, mut computed) = (view.region(), Computed::default());
-        let mut rows = view.rows(self.problem.row_axis);
-        for (points, array) in scatter.clusters().zip(self.results.clone()) {
-            computed.weak.extend(self.weak(array).into_iter().map(|number| region.index(points[number].0 as usize)));
-            for (index, &(offset, _)) in points.iter().enumerate() {
-                let column = rows.select_point(offset);
-                let mut values = self.floats[array.start + index..].iter().step_by(array.plane());
-                for channel in 0..self.problem.channels.len() {
-                    for (float, &value) in rows.floats(channel, column..column + 1).iter_mut().zip(values.by_ref()) {
-                        *float = value;
-                        computed.overflowed |= !value.is_finite();
-                    }
-                }
-            }
-        }
-        computed
+    pub fn store(mut self, view: View<'_>) -> Computed {
+        let Self { problem, plan, .. } = self;
+        in_plan_order(problem, plan, view, |view| self.tree(&plan.tree, view))
     }
 
     /// The numbers of a block's weak points.
@@ -58,21 +39,22 @@ impl ReadBack<'_> {
         weak
     }
 
-    fn tree(&mut self, tree: &Tree, mut view: View<'_>) -> Computed {
+    fn tree(&mut self, tree: &Tree<'_>, mut view: View<'_>) -> Computed {
         match &tree.step {
             Step::Split { axis, at, halves } => {
                 let [first, second] = view.split(*axis, *at);
                 self.tree(&halves[0], first).and(self.tree(&halves[1], second))
             }
-            Step::Interpolate { inner, .. } => self.tree(inner, view),
+            Step::Beams { inner, .. } | Step::Interpolate { inner, .. } => self.tree(inner, view),
             Step::Finish { .. } => {
                 let array = *self.results.next().expect("the schedule has results for each block");
                 let is_finite = dispatch!(self.cpu.level, simd => self.block(simd, array, &mut view));
-                let weak = self.weak(&array).into_iter().map(|number| tree.region.index(number)).collect();
-                Computed { overflowed: !is_finite, weak }
+                let weak = self.weak(&array).into_iter().map(|number| self.plan.index(tree.region, number)).collect();
+                Computed { overflowed: !is_finite, weak, ..Computed::default() }
             }
+            Step::OnHost => Computed::left_to_host(self.plan, tree.region),
             Step::Empty => {
-                view.fill(0.0, self.problem.row_axis);
+                view.fill(0.0, self.plan.points.row_axis());
                 Computed::default()
             }
         }
@@ -80,7 +62,8 @@ impl ReadBack<'_> {
 
     #[inline(always)]
     fn block<S: Simd>(&self, simd: S, array: Array, view: &mut View<'_>) -> bool {
-        let (mut planes, mut writer) = (&self.floats[array.start..], RowWriter::new(simd, view, self.problem.row_axis));
+        let (mut planes, mut writer) =
+            (&self.floats[array.start..], RowWriter::new(simd, view, self.plan.points.row_axis()));
         for (number, channel) in self.problem.channels.iter().enumerate() {
             let imaginary = (channel.width() - 1) * array.plane();
             for row in 0..array.rows {

@@ -1,114 +1,60 @@
 //! Turns a plan into jobs, in stages that wait for one another, and gives each its place in memory.
 
+use super::job::{Adds, GROUND_TASK_SOURCES, Job, Load, SERIES_SOURCES, TASK_SOURCES};
 use super::layout::{Array, MARKER_FLOATS};
 use super::shader::Steps;
 use crate::fields::block::Block;
+use crate::fields::clusters::Cluster;
 use crate::fields::ground::{self, GroundSources};
 use crate::fields::parts::{Floors, Stage};
-use crate::fields::plan::{Pass, Plan, Sources, Step, Tree, passes};
+use crate::fields::plan::{Beam, Pass, Plan, Sources, Step, Summands, Tree, passes};
 use crate::fields::problem::{PLANES, Problem};
-use crate::grid::Axis;
-use std::ops::Range;
+use crate::physics::vector::Real3;
 use std::rc::Rc;
 
-/// The most sources in a task. Lavapipe ends an invocation's loops after 65,535 rounds in all.
-pub const TASK_SOURCES: usize = 4096;
-/// The same for a real ground, where each may take 700 rounds.
-const GROUND_TASK_SOURCES: usize = 64;
-
-/// A task for each of `chain` stages from `stage` on, with the next [`TASK_SOURCES`] of its dipoles and lumps in each.
-pub struct Job {
-    pub stage: usize,
-    pub chain: usize,
-    pub steps: Steps,
-    /// None for a pass of an interpolation that needs no coordinates.
-    pub block: Option<Rc<Block>>,
-    pub load: Load,
-    /// A pass, and the sums that it interpolates.
-    pub parent: Option<(Pass, Array)>,
-    /// Whether an earlier job left sums for it.
-    pub resumes: bool,
-    /// Its shape, and its place if it resumes or keeps sums.
-    pub sums: Array,
-    /// In floats from the start of the memory.
-    pub results: usize,
-}
-
-/// What a job adds. Its wires are divided again when it is uploaded, which keeps a schedule small.
-#[derive(Clone)]
-pub struct Load {
-    pub sources: Sources,
-    /// What a real ground adds. A job of its own does that first.
-    pub ground: Option<Rc<GroundSources>>,
-    pub stage: Stage,
-    /// How many of its dipoles and lumps it adds, and of its segments: all or none.
-    pub points: usize,
-    pub segments: usize,
-    /// With those that it inherits.
-    pub floors: Floors,
-}
-
-pub struct Schedule {
+pub struct Schedule<'a> {
     /// By rising stage, and then by kernel.
-    pub jobs: Vec<Job>,
-    /// The results of each block of grid points or cluster, in the plan's order.
+    pub jobs: Vec<Job<'a>>,
+    /// The results of each block of grid points, in the plan's order.
     pub results: Vec<Array>,
     /// The floats to read back. The sums follow them.
     pub result_floats: usize,
     pub sum_floats: usize,
+    problem: &'a Problem<'a>,
+    plan: &'a Plan<'a>,
     lanes: usize,
 }
 
 /// Sums at a block's nodes, which are complete before `stage`.
-struct Parent {
+struct Kept {
     block: Rc<Block>,
     sums: Array,
     stage: usize,
     floors: Floors,
 }
 
-impl Load {
-    fn new(problem: &Problem<'_>, block: &Block, sources: &Sources, stage: Stage, parent: Option<&Parent>) -> Self {
-        let response = problem.model.response.as_ref().filter(|_| !sources.is_empty());
-        let ground = response.map(|response| GroundSources::new(problem, response, sources, &ground::positions(block)));
-        let sources = ground::without_ground(problem, sources, block);
-        let parts = problem.wires.parts(&sources.pieces, &block.bounds, stage, &problem.wave);
-        Self {
-            points: sources.dipoles.len() + parts.lumps,
-            sources,
-            ground: ground.filter(|ground| ground.len() > 0).map(Rc::new),
-            stage,
-            segments: parts.segments.len(),
-            floors: parent.map_or(parts.floors, |parent| parent.floors.and(parts.floors)),
-        }
-    }
+/// The fields that larger boxes have left at their nodes.
+#[derive(Clone, Copy, Default)]
+struct Above<'a> {
+    parent: Option<&'a Kept>,
+    /// By their numbers, each with its centre.
+    beams: &'a [(Real3, &'a Kept)],
 }
 
-impl Job {
-    /// The numbers, among its dipoles and then its lumps, of those that the task at `stage` adds.
-    pub fn sources_at(&self, stage: usize) -> Range<usize> {
-        let (most, all) = match &self.load.ground {
-            Some(ground) if self.steps.ground => (GROUND_TASK_SOURCES, ground.len()),
-            _ => (TASK_SOURCES, self.load.points),
-        };
-        let first = (stage - self.stage) * most;
-        first..all.min(first + most)
-    }
+/// All that one block adds.
+struct Additions<'a> {
+    load: Load<'a>,
+    ground: Option<GroundSources>,
 }
 
-impl Schedule {
-    pub fn new(problem: &Problem<'_>, plan: &Plan, lanes: usize) -> Self {
-        let mut schedule =
-            Self { jobs: Vec::new(), results: Vec::new(), result_floats: MARKER_FLOATS, sum_floats: 0, lanes };
-        match plan {
-            Plan::Tree(axes, tree) => schedule.tree(problem, axes, tree, None),
-            Plan::Scatter(scatter) => {
-                let sources = Sources::all(problem);
-                for points in scatter.clusters() {
-                    schedule.finish(problem, Block::of_points(points), &sources, None);
-                }
-            }
-        }
+/// The start and the floats of the memory that each early pass of a block's interpolations writes, one after another.
+type Spare = [(usize, usize); 2];
+
+impl<'a> Schedule<'a> {
+    pub fn new(problem: &'a Problem<'a>, plan: &'a Plan<'a>, lanes: usize) -> Self {
+        let (jobs, results) = Default::default();
+        let mut schedule = Self { jobs, results, result_floats: MARKER_FLOATS, sum_floats: 0, problem, plan, lanes };
+        schedule.tree(&plan.tree, Above::default());
         schedule.jobs.sort_by_key(|job| (job.stage, job.steps));
         schedule
     }
@@ -117,87 +63,136 @@ impl Schedule {
         self.result_floats + self.sum_floats
     }
 
-    fn tree(&mut self, problem: &Problem<'_>, axes: &[Axis; 3], tree: &Tree, parent: Option<&Parent>) {
+    /// Each cluster whose series it needs, once.
+    pub fn series(&self) -> Vec<&'a Cluster> {
+        let of_job = |job: &'_ Job<'a>| match &job.adds {
+            Adds::Sources(load) => Vec::from_iter(load.summands.series.iter().map(|series| series.0)),
+            _ => Vec::new(),
+        };
+        let mut clusters = Vec::from_iter(self.jobs.iter().flat_map(of_job));
+        clusters.sort_unstable_by_key(|cluster| (cluster.emitters.start, cluster.emitters.end));
+        clusters.dedup_by_key(|cluster| cluster.emitters.clone());
+        clusters
+    }
+
+    fn tree(&mut self, tree: &Tree<'a>, above: Above<'_>) {
+        let (points, region) = (&self.plan.points, tree.region);
         match &tree.step {
-            Step::Split { halves, .. } => halves.iter().for_each(|half| self.tree(problem, axes, half, parent)),
-            Step::Interpolate { counts, sources, inner } => {
-                let block = Rc::new(Block::of_nodes(axes, tree.region, *counts));
-                let load = Load::new(problem, &block, sources, Stage::Nodes, parent);
-                let nodes = self.keep(problem, block, load, parent);
-                self.tree(problem, axes, inner, Some(&nodes));
+            Step::Split { halves, .. } => halves.iter().for_each(|half| self.tree(half, above)),
+            Step::Beams { beams, wide, inner } => {
+                let make = |beam: &Beam<'a>| self.beam(points.block(region, beam.counts, Some(*wide)).into(), beam);
+                let made = Vec::from_iter(beams.iter().map(make));
+                let all = above.beams.iter().copied().chain(beams.iter().map(|beam| beam.centre).zip(&made));
+                self.tree(inner, Above { beams: &Vec::from_iter(all), ..above });
             }
-            Step::Finish { sources } => self.finish(problem, Block::of_region(axes, tree.region), sources, parent),
-            Step::Empty => {}
+            Step::Interpolate { counts, sources, inner } => {
+                let block = Rc::new(points.block(region, *counts, None));
+                let nodes = self.keep(block.clone(), self.additions(&block, sources, true, above), above);
+                self.tree(inner, Above { parent: Some(&nodes), ..above });
+            }
+            Step::Finish { sources, wide } => {
+                self.finish(points.block(region, region.shape, *wide).into(), sources, above)
+            }
+            Step::OnHost | Step::Empty => {}
         }
+    }
+
+    fn additions(&self, block: &Block, sources: &Sources<'a>, is_nodes: bool, above: Above<'_>) -> Additions<'a> {
+        let (problem, stage) = (self.problem, Stage::of(block, is_nodes));
+        let (summands, images) =
+            ground::divide(problem, Summands::new(sources, &block.bounds, &self.plan.costs), block);
+        let of_ground = |(response, images)| GroundSources::new(problem, response, &images, &ground::positions(block));
+        let ground = problem.model.response.as_ref().zip(images).map(of_ground).filter(|ground| ground.len() > 0);
+        let parts = problem.wires.parts(&summands.pieces, &block.bounds, stage, &problem.wave);
+        let inherited = summands.beams.iter().map(|&number| above.beams[number].1).chain(above.parent);
+        let load = Load {
+            points: SERIES_SOURCES * summands.series.len() + summands.dipoles.len() + parts.lumps,
+            stage,
+            segments: parts.segments.len(),
+            floors: inherited.fold(parts.floors, |all, one| all.and(one.floors)),
+            summands,
+        };
+        Additions { load, ground }
+    }
+
+    fn beam(&mut self, block: Rc<Block>, beam: &Beam<'a>) -> Kept {
+        let additions = self.additions(&block, &beam.sources, true, Above::default());
+        let kept = self.keep(block, additions, Above::default());
+        let job =
+            Job::at(&kept.block, kept.stage, Steps { resume: true, carrier: true, ..Steps::default() }, kept.sums);
+        self.jobs.push(Job { adds: Adds::Carrier(beam.centre), resumes: true, ..job });
+        Kept { stage: kept.stage + 1, ..kept }
     }
 
     /// Leaves the sums of `block` in memory.
-    fn keep(&mut self, problem: &Problem<'_>, block: Rc<Block>, load: Load, parent: Option<&Parent>) -> Parent {
+    fn keep(&mut self, block: Rc<Block>, Additions { load, ground }: Additions<'a>, above: Above<'_>) -> Kept {
         let (chain, floors) = (load.points.div_ceil(TASK_SOURCES).max(1), load.floors);
         // A chain keeps its total, the total's rounding error, and the latest part.
-        let sums = self.allocate(problem, self.shape(problem, &block), if chain > 1 { 3 } else { 1 });
-        let mut stage = 0;
-        if let Some(parent) = parent {
-            let (last_pass, ready) = self.approach(problem, parent, &block);
+        let shape = self.shape(&block);
+        let sums = Array { start: self.allocate(self.floats_of(shape) * if chain > 1 { 3 } else { 1 }), ..shape };
+        let (mut stage, mut resumes, mut spare) = (0, false, Spare::default());
+        if let Some(parent) = above.parent {
+            let (last_pass, ready) = self.approach(parent, &block, 0, &mut spare);
             self.resample(last_pass, sums, ready);
-            stage = ready + 1;
+            (stage, resumes) = (ready + 1, true);
         }
-        let mut resumes = parent.is_some();
-        if let Some(ground) = &load.ground {
+        for &(centre, beam) in load.summands.beams.iter().map(|&number| &above.beams[number]) {
+            let (last_pass, ready) = self.approach(beam, &block, stage, &mut spare);
+            let job =
+                Job::at(&block, ready, Steps { inherit: true, resume: true, carrier: true, ..Steps::default() }, sums);
+            self.jobs.push(Job { adds: Adds::Carrier(centre), parent: Some(last_pass), resumes, ..job });
+            (stage, resumes) = (ready + 1, true);
+        }
+        if let Some(ground) = ground {
             let chain = ground.len().div_ceil(GROUND_TASK_SOURCES);
-            let steps = Steps { resume: true, ground: true, listed: block.listed, ..Steps::default() };
-            let load = Load { segments: 0, ..load.clone() };
-            self.jobs.push(Job { chain, block: Some(block.clone()), load, resumes, ..Job::bare(stage, steps, sums) });
+            let job = Job::at(&block, stage, Steps { resume: true, ground: true, ..Steps::default() }, sums);
+            self.jobs.push(Job { chain, adds: Adds::Ground(ground), resumes, ..job });
             (stage, resumes) = (stage + chain, true);
         }
         if load.points == 0 && resumes {
-            return Parent { block, sums, stage, floors };
+            return Kept { block, sums, stage, floors };
         }
-        let steps = Steps {
-            resume: chain == 1,
-            sum: load.points > 0,
-            carry: chain > 1,
-            listed: block.listed,
-            ..Steps::default()
-        };
-        let job = Job { chain, block: Some(block.clone()), load, ..Job::bare(stage, steps, sums) };
-        self.jobs.push(Job { resumes, ..job });
-        Parent { block, sums, stage: stage + chain, floors }
+        let job = Job::at(&block, stage, Steps { resume: chain == 1, carry: chain > 1, ..load.steps() }, sums);
+        self.jobs.push(Job { chain, adds: Adds::Sources(Load { segments: 0, ..load }), resumes, ..job });
+        Kept { block, sums, stage: stage + chain, floors }
     }
 
     /// Writes the channels at the points of `block`.
-    fn finish(&mut self, problem: &Problem<'_>, block: Block, sources: &Sources, parent: Option<&Parent>) {
-        let results = Array { start: self.result_floats, ..self.shape(problem, &block) };
-        self.result_floats += (problem.width() * results.plane()).next_multiple_of(MARKER_FLOATS);
+    fn finish(&mut self, block: Rc<Block>, sources: &Sources<'a>, above: Above<'_>) {
+        let results = Array { start: self.result_floats, ..self.shape(&block) };
+        self.result_floats += (self.problem.width() * results.plane()).next_multiple_of(MARKER_FLOATS);
         self.results.push(results);
 
-        let load = Load::new(problem, &block, sources, Stage::Points, parent);
-        let steps = Steps { finish: true, segments: load.segments > 0, listed: block.listed, ..Steps::default() };
-        let block = Rc::new(block);
-        let job = if load.points > TASK_SOURCES || load.ground.is_some() {
-            let Parent { sums, stage, .. } =
-                self.keep(problem, block.clone(), Load { segments: 0, ..load.clone() }, parent);
-            Job {
-                resumes: true,
-                load: Load { points: 0, ..load },
-                ..Job::bare(stage, Steps { resume: true, ..steps }, sums)
-            }
+        let Additions { load, ground } = self.additions(&block, sources, false, above);
+        let steps = Steps { finish: true, segments: load.segments > 0, ..Steps::default() };
+        // Series and segments together might take more rounds than a task may.
+        let is_long = load.points > TASK_SOURCES || load.steps().series && steps.segments;
+        let job = if is_long || ground.is_some() || !load.summands.beams.is_empty() {
+            let Kept { sums, stage, .. } = self.keep(block.clone(), Additions { load: load.clone(), ground }, above);
+            let job = Job::at(&block, stage, Steps { resume: true, ..steps }, sums);
+            Job { resumes: true, adds: Adds::Sources(Load { points: 0, ..load }), ..job }
         } else {
-            let (parent, stage) = parent.map(|parent| self.approach(problem, parent, &block)).unzip();
-            let steps = Steps { inherit: parent.is_some(), sum: load.points + load.segments > 0, ..steps };
-            Job { parent, load, ..Job::bare(stage.unwrap_or(0), steps, results) }
+            let (parent, stage) =
+                above.parent.map(|from| self.approach(from, &block, 0, &mut Spare::default())).unzip();
+            let Steps { sum, series, .. } = load.steps();
+            let steps = Steps { inherit: parent.is_some(), sum: sum || steps.segments, series, ..steps };
+            Job { parent, adds: Adds::Sources(load), ..Job::at(&block, stage.unwrap_or(0), steps, results) }
         };
-        self.jobs.push(Job { block: Some(block), results: results.start, ..job });
+        self.jobs.push(Job { results: results.start, ..job });
     }
 
-    /// Schedules the passes from `parent` to `block` but the last. Gives that with its input, and its stage.
-    fn approach(&mut self, problem: &Problem<'_>, parent: &Parent, block: &Block) -> ((Pass, Array), usize) {
-        let mut passes = passes(&parent.block, block, problem.row_axis, self.lanes);
+    /// Schedules the passes `from` nodes to `block` but the last, from the stage `earliest` on.
+    /// Gives that with its input, and its stage.
+    fn approach(&mut self, from: &Kept, block: &Block, earliest: usize, spare: &mut Spare) -> ((Pass, Array), usize) {
+        let mut passes = passes(&from.block, block, self.lanes);
         let last = passes.pop().expect("there is always a pass along the rows");
-        let (mut input, mut stage) = (parent.sums, parent.stage);
-        for pass in passes {
+        let (mut input, mut stage) = (from.sums, from.stage.max(earliest));
+        for (pass, (start, floats)) in passes.into_iter().zip(spare) {
             let shape = Array { start: 0, rows: pass.rows, columns: pass.columns, pitch: pass.stride };
-            let output = self.allocate(problem, shape, 1);
+            if *floats < self.floats_of(shape) {
+                (*start, *floats) = (self.allocate(self.floats_of(shape)), self.floats_of(shape));
+            }
+            let output = Array { start: *start, ..shape };
             self.resample((pass, input), output, stage);
             (input, stage) = (output, stage + 1);
         }
@@ -209,38 +204,20 @@ impl Schedule {
         self.jobs.push(Job { parent: Some(parent), ..Job::bare(stage, steps, output) });
     }
 
-    fn shape(&self, problem: &Problem<'_>, block: &Block) -> Array {
-        let columns = if block.listed { block.points() } else { block.counts()[problem.row_axis] };
+    fn shape(&self, block: &Block) -> Array {
+        let columns = block.row_length().unwrap_or(block.points());
         Array { start: 0, rows: block.points() / columns, columns, pitch: columns.next_multiple_of(self.lanes) }
     }
 
-    fn allocate(&mut self, problem: &Problem<'_>, shape: Array, copies: usize) -> Array {
-        let start = self.sum_floats;
-        self.sum_floats +=
-            (copies * problem.vectors().count() * PLANES * shape.plane()).next_multiple_of(MARKER_FLOATS);
-        Array { start, ..shape }
+    /// Of sums with this shape.
+    fn floats_of(&self, shape: Array) -> usize {
+        self.problem.vectors().count() * PLANES * shape.plane()
     }
-}
 
-impl Job {
-    fn bare(stage: usize, steps: Steps, sums: Array) -> Self {
-        Self {
-            stage,
-            chain: 1,
-            steps,
-            block: None,
-            load: Load {
-                sources: Sources::default(),
-                ground: None,
-                stage: Stage::Points,
-                points: 0,
-                segments: 0,
-                floors: Floors::default(),
-            },
-            parent: None,
-            resumes: false,
-            sums,
-            results: 0,
-        }
+    /// Gives their start.
+    fn allocate(&mut self, floats: usize) -> usize {
+        let start = self.sum_floats;
+        self.sum_floats += floats.next_multiple_of(MARKER_FLOATS);
+        start
     }
 }

@@ -9,8 +9,10 @@ use std::fmt::Write;
 const BINDINGS: &str = include_str!("../../../shaders/bindings.wgsl");
 const LANES_4: &str = include_str!("../../../shaders/lanes_4.wgsl");
 const MARKER: &str = include_str!("../../../shaders/marker.wgsl");
-const BLOCK_SUM: [&str; 6] = [
+const BLOCK_SUM: [&str; 8] = [
+    include_str!("../../../shaders/rays.wgsl"),
     include_str!("../../../shaders/dipoles.wgsl"),
+    include_str!("../../../shaders/series.wgsl"),
     include_str!("../../../shaders/segments.wgsl"),
     include_str!("../../../shaders/resample.wgsl"),
     include_str!("../../../shaders/quantities.wgsl"),
@@ -27,6 +29,10 @@ pub struct Steps {
     pub resume: bool,
     /// Adds dipoles and lumps.
     pub sum: bool,
+    /// Adds series.
+    pub series: bool,
+    /// Gives the beam that it interpolates its carrier; or else takes that out of the sums.
+    pub carrier: bool,
     /// Adds a real ground's field, and nothing else.
     pub ground: bool,
     /// Adds segments. Only a task that finishes does.
@@ -35,8 +41,9 @@ pub struct Steps {
     pub carry: bool,
     /// Writes the channels rather than the sums.
     pub finish: bool,
-    /// The points are a list rather than a grid.
+    /// Each point has coordinates of its own.
     pub listed: bool,
+    pub wide: bool,
 }
 
 /// All that a compiled kernel depends on. Numbers are uniforms, so a sweep compiles each kernel once.
@@ -63,7 +70,7 @@ pub struct Makeup {
 
 impl Makeup {
     pub fn of(problem: &Problem<'_>) -> Self {
-        let emitters = problem.summed_emitters();
+        let emitters = problem.clusters.summed();
         Self {
             currents: emitters.first().is_some_and(|first| first.kind == Kind::Electric),
             loops: emitters.last().is_some_and(|last| last.kind == Kind::Magnetic),
@@ -77,7 +84,8 @@ impl Makeup {
 impl Kernel {
     /// Whatever `steps` do not use is left at its default, so that fewer kernels are compiled.
     pub fn new(problem: &Problem<'_>, makeup: Makeup, steps: Steps) -> Self {
-        let has_points = steps.sum || steps.finish;
+        let has_points = steps.sum || steps.series || steps.finish;
+        let has_rays = steps.sum || steps.series || steps.carrier || steps.ground || steps.segments;
         Self {
             steps,
             needs: problem.needs,
@@ -87,9 +95,7 @@ impl Kernel {
             } else {
                 Makeup { wires: makeup.wires && steps.finish, ..Makeup::default() }
             },
-            row_axis: if (steps.sum || steps.ground || steps.segments || problem.spherical && steps.finish)
-                && !steps.listed
-            {
+            row_axis: if (has_rays || problem.spherical && steps.finish) && !steps.listed {
                 problem.row_axis
             } else {
                 2
@@ -99,16 +105,19 @@ impl Kernel {
     }
 
     pub fn wgsl(&self, profile: &Profile) -> String {
-        let Steps { inherit, resume, sum, ground, segments, carry, finish, listed } = self.steps;
+        let Steps { inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide } = self.steps;
         let switches = [
             ("INHERIT", inherit),
             ("RESUME", resume),
             ("SUM", sum),
+            ("SERIES", series),
+            ("CARRIER", carrier),
             ("GROUND", ground),
             ("SEGMENTS", segments),
             ("CARRY", carry),
             ("FINISH", finish),
             ("LISTED", listed),
+            ("WIDE", wide),
             ("NEEDS_E", self.needs[E]),
             ("NEEDS_H", self.needs[H]),
             ("NEEDS_A", self.needs[A]),

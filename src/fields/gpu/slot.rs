@@ -45,7 +45,7 @@ impl Slot {
         &mut self,
         (device, pace): (&Device, &Pace),
         problem: &Problem<'_>,
-        schedule: &Schedule,
+        schedule: &Schedule<'_>,
         seconds: &mut GpuSeconds,
         reader: impl FnOnce(&[f32]) -> T,
     ) -> Result<Option<T>> {
@@ -96,7 +96,7 @@ impl Slot {
         value.map(Some).ok_or_else(|| device.fail("it reported success for a submission that it did not carry out"))
     }
 
-    fn reserve_results(&mut self, device: &Device, schedule: &Schedule) -> Option<()> {
+    fn reserve_results(&mut self, device: &Device, schedule: &Schedule<'_>) -> Option<()> {
         let mappable = device.has(Features::MAPPABLE_PRIMARY_BUFFERS);
         let leaving = if mappable { Usage::MAP_READ } else { Usage::COPY_SRC };
         reserve(&mut self.memory, device, 4 * schedule.floats(), Usage::STORAGE | leaving)?;

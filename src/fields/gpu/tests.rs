@@ -56,9 +56,9 @@ fn the_structs_match_the_shaders() {
     );
     assert_eq!(
         in_shader("Task"),
-        in_rust!(Task: first_group rows units depth across outer_table inner_table row_table first_source first_loop
-            first_lump first_segment source_end headers turns doublings sums resume results nodes weights parent outer_stride
-            inner_stride node_stride plane_stride e_floor h_floor a_floor)
+        in_rust!(Task: first_group rows units depth across outer_table inner_table row_table first_source first_near
+            first_loop first_lump first_segment source_end series headers turn_mask turns doublings sums resume results
+            nodes weights parent outer_stride inner_stride node_stride plane_stride e_floor h_floor a_floor)
     );
 }
 

@@ -1,18 +1,24 @@
 //! What one submission takes to the device: tasks, their anchored sources and their tables.
 
 use super::ground::{self, Uploaded};
+use super::job::{Adds, Job, Load, SERIES_SOURCES};
 use super::layout::{Array, Task};
 use super::profile::Profile;
-use super::schedule::{Job, Load, Schedule};
+use super::schedule::Schedule;
 use super::shader::Steps;
 use crate::error::Result;
 use crate::fields::block::Block;
+use crate::fields::clusters::partition;
 use crate::fields::emitter::Anchored;
+use crate::fields::ground::GroundSources;
+use crate::fields::multipole::floats;
 use crate::fields::parts::SEGMENT_LOAD;
 use crate::fields::plan::Pass;
 use crate::fields::problem::Problem;
 use crate::physics::Kind;
 use bytemuck::Zeroable;
+use std::collections::HashMap;
+use std::ops::Range;
 
 /// A submission ends once it holds this many bytes, or this many dispatches.
 const MOST_BYTES: usize = 4 << 20;
@@ -41,27 +47,29 @@ pub struct Upload {
     /// The work, as if all of it were pairs.
     pub pairs: u64,
     group_tasks: Vec<u32>,
-    series: Uploaded,
+    patches: Uploaded,
+    /// By the dipoles of a cluster, the word of the tables at which its series starts, and its degree there.
+    series: HashMap<Range<u32>, (u32, usize)>,
 }
 
 /// Cuts a schedule into uploads.
 pub struct Feeder<'a> {
     problem: &'a Problem<'a>,
-    schedule: &'a Schedule,
+    schedule: &'a Schedule<'a>,
     profile: &'a Profile,
     stage: usize,
     /// The jobs with a task at this stage that is not yet uploaded, the next one last.
-    waiting: Vec<&'a Job>,
+    waiting: Vec<&'a Job<'a>>,
     /// The jobs whose chains go on to the next stage.
-    continuing: Vec<&'a Job>,
+    continuing: Vec<&'a Job<'a>>,
     /// The jobs that start at later stages.
-    later: &'a [Job],
+    later: &'a [Job<'a>],
     /// Workgroups of the next task that went in earlier uploads.
     groups_done: usize,
 }
 
 impl<'a> Feeder<'a> {
-    pub fn new(problem: &'a Problem<'a>, schedule: &'a Schedule, profile: &'a Profile) -> Self {
+    pub fn new(problem: &'a Problem<'a>, schedule: &'a Schedule<'a>, profile: &'a Profile) -> Self {
         let (waiting, continuing, later) = (Vec::new(), Vec::new(), &schedule.jobs[..]);
         let mut feeder = Self { problem, schedule, profile, stage: 0, waiting, continuing, later, groups_done: 0 };
         feeder.enter_stage();
@@ -106,10 +114,18 @@ impl<'a> Feeder<'a> {
     }
 
     /// Adds as many of a task's workgroups as fit in `pairs`. Says whether those were its last.
-    fn add_groups(&mut self, job: &Job, pairs: u64, upload: &mut Upload) -> Result<bool> {
+    fn add_groups(&mut self, job: &Job<'_>, pairs: u64, upload: &mut Upload) -> Result<bool> {
         let Profile { lanes, group, costs, .. } = *self.profile;
-        let each = if job.steps.ground { (costs.ground_pair / costs.pair) as usize } else { 1 };
-        let sources = each * job.sources_at(self.stage).len() + SEGMENT_LOAD * job.load.segments;
+        let wanted = job.sources_at(self.stage);
+        let sources = match &job.adds {
+            Adds::Nothing | Adds::Carrier(_) => 0,
+            Adds::Ground(_) => (costs.ground_pair / costs.pair) as usize * wanted.len(),
+            Adds::Sources(load) => {
+                let series = &load.summands.series[load.series(&wanted)];
+                let of_series: usize = series.iter().map(|&(_, degree)| costs.series(degree).pairs).sum();
+                wanted.len() - SERIES_SOURCES * series.len() + of_series + SEGMENT_LOAD * load.segments
+            }
+        };
         let rounds = sources + job.parent.as_ref().map_or(0, |(pass, _)| pass.nodes);
         let depth = (DEEP_ROUNDS / rounds.max(1)).clamp(1, self.profile.depth).min(job.sums.rows);
         let invocations = job.sums.rows.div_ceil(depth) * job.sums.pitch / lanes;
@@ -134,7 +150,7 @@ impl<'a> Feeder<'a> {
     }
 
     /// Describes a job's task at this stage, and adds its sources and tables to `upload`.
-    fn task(&self, job: &Job, upload: &mut Upload) -> Result<Task> {
+    fn task(&self, job: &Job<'_>, upload: &mut Upload) -> Result<Task> {
         let (lanes, first_sum) = (self.profile.lanes, self.schedule.result_floats);
         let mut task = Task {
             rows: job.sums.rows as u32,
@@ -146,11 +162,19 @@ impl<'a> Feeder<'a> {
             ..Task::zeroed()
         };
         if let Some(block) = &job.block {
-            self.add_coordinates(block, &mut task, upload);
+            self.add_coordinates(block, job.sums, &mut task, upload);
             (task.turns, task.doublings) = self.problem.wave.over_two_cells(block.cell);
-            match job.steps.ground {
-                true => self.add_ground_sources(job, block, &mut task, upload)?,
-                false => self.add_sources(job, block, &mut task, upload),
+            task.turn_mask = block.wide.map_or(0, |wide| wide.per_turn - 1);
+            task.first_source = upload.sources.len() as u32;
+            let wanted = job.sources_at(self.stage);
+            match &job.adds {
+                Adds::Nothing => {}
+                Adds::Carrier(centre) => upload.sources.push(self.problem.wave.anchor_carrier(*centre, block)),
+                Adds::Ground(sources) => self.add_ground_sources((sources, wanted), block, &mut task, upload)?,
+                Adds::Sources(load) => {
+                    self.add_sources((load, wanted.clone()), block, &mut task, upload);
+                    self.add_series((load, wanted), block, &mut task, upload)?;
+                }
             }
         }
         if let Some((pass, input)) = &job.parent {
@@ -162,45 +186,55 @@ impl<'a> Feeder<'a> {
         Ok(task)
     }
 
-    fn add_coordinates(&self, block: &Block, task: &mut Task, upload: &mut Upload) {
-        let lanes = self.profile.lanes;
-        let row_axis = if block.listed { 2 } else { self.problem.row_axis };
-        let [outer, inner] = [[1, 2], [0, 2], [0, 1]][row_axis];
+    fn add_coordinates(&self, block: &Block, shape: Array, task: &mut Task, upload: &mut Upload) {
+        let (lanes, is_listed) = (self.profile.lanes, block.listed.is_some());
+        let [outer, inner] = [[1, 2], [0, 2], [0, 1]][block.row_axis];
+        task.across = block.counts()[inner].max(1) as u32;
         // Lanes of one form lie together along a row. Elsewhere a coordinate's three forms do.
         let mut table = |axis: usize, together: usize| {
-            let (start, count) = (upload.tables.len(), block.counts()[axis]);
-            upload.tables.resize(start + 3 * count.next_multiple_of(together), 0);
-            for (index, coordinate) in block.coordinates(axis).enumerate() {
-                let at = start + 3 * (index & !(together - 1)) + (index & (together - 1));
-                upload.tables[at] = coordinate.cells as u32;
-                upload.tables[at + together] = coordinate.fraction.to_bits();
-                upload.tables[at + 2 * together] = coordinate.position.to_bits();
+            let (start, count, mut coordinates) =
+                (upload.tables.len(), block.offsets(axis).len(), block.coordinates(axis));
+            let columns = if is_listed { shape.columns } else { count };
+            let row_words = 3 * columns.next_multiple_of(together);
+            upload.tables.resize(start + count / columns * row_words, 0);
+            for row in upload.tables[start..].chunks_exact_mut(row_words) {
+                for (index, coordinate) in (0..columns).zip(&mut coordinates) {
+                    let at = 3 * (index & !(together - 1)) + (index & (together - 1));
+                    row[at] = coordinate.cells as u32;
+                    row[at + together] = coordinate.fraction.to_bits();
+                    row[at + 2 * together] = coordinate.position.to_bits();
+                }
             }
             upload.end_unit(lanes);
             (start / lanes) as u32
         };
-        let across_rows = if block.listed { lanes } else { 1 };
-        task.outer_table = table(outer, across_rows);
-        task.inner_table = table(inner, across_rows);
-        task.row_table = table(row_axis, lanes);
-        task.across = block.counts()[inner] as u32;
+        [task.outer_table, task.inner_table, task.row_table] = match is_listed {
+            true => [0, 1, 2].map(|axis| table(axis, lanes)),
+            false => [table(outer, 1), table(inner, 1), table(block.row_axis, lanes)],
+        };
     }
 
-    fn add_sources(&self, job: &Job, block: &Block, task: &mut Task, upload: &mut Upload) {
-        let (Problem { wave, wires, .. }, emitters) = (self.problem, self.problem.emitters());
-        let (Load { sources, stage, segments, floors, .. }, wanted) = (&job.load, job.sources_at(self.stage));
-        let dipoles = sources.dipoles.len();
-        task.first_source = upload.sources.len() as u32;
+    fn add_sources(
+        &self,
+        (load, wanted): (&Load<'_>, Range<usize>),
+        block: &Block,
+        task: &mut Task,
+        upload: &mut Upload,
+    ) {
+        let (Problem { wave, wires, clusters, .. }, Load { summands, stage, segments, floors, .. }) =
+            (self.problem, load);
+        let from = |first: usize| wanted.start.saturating_sub(first)..wanted.end.saturating_sub(first);
         task.first_loop = task.first_source;
-        upload.sources.extend((wanted.start..wanted.end.min(dipoles)).map(|index| {
-            let emitter = sources.dipoles.get(index, emitters);
+        for number in summands.dipoles.some(from(load.first_dipole())) {
+            let emitter = &clusters.emitters[number];
             task.first_loop += u32::from(emitter.kind == Kind::Electric);
-            wave.anchor(emitter, block)
-        }));
-        task.first_lump = upload.sources.len() as u32;
-        let parts = wires.parts(&sources.pieces, &block.bounds, *stage, wave);
-        let lumps = wanted.start.saturating_sub(dipoles)..wanted.end.saturating_sub(dipoles);
-        parts.anchor_lumps(wires, wave, block, lumps, &mut upload.sources);
+            upload.sources.push(wave.anchor(emitter, block));
+        }
+        let currents = &mut upload.sources[task.first_source as usize..task.first_loop as usize];
+        let far = partition(currents, |current| block.wide.is_none() && !current.is_near());
+        (task.first_near, task.first_lump) = (task.first_source + far as u32, upload.sources.len() as u32);
+        let parts = wires.parts(&summands.pieces, &block.bounds, *stage, wave);
+        parts.anchor_lumps(wires, wave, block, from(load.first_dipole() + summands.dipoles.len()), &mut upload.sources);
         task.first_segment = upload.sources.len() as u32;
         if *segments > 0 {
             upload.sources.extend_from_slice(bytemuck::cast_slice(&parts.anchor_segments(wires, wave, block)));
@@ -209,22 +243,48 @@ impl<'a> Feeder<'a> {
         [task.e_floor, task.h_floor, task.a_floor] = floors.narrow();
     }
 
-    fn add_ground_sources(&self, job: &Job, block: &Block, task: &mut Task, upload: &mut Upload) -> Result<()> {
-        let Some((response, sources)) = self.problem.model.response.as_ref().zip(job.load.ground.as_ref()) else {
-            return Ok(());
-        };
-        let mut headers = Vec::new();
-        task.first_source = upload.sources.len() as u32;
-        for index in job.sources_at(self.stage) {
+    fn add_series(
+        &self,
+        (load, wanted): (&Load<'_>, Range<usize>),
+        block: &Block,
+        task: &mut Task,
+        upload: &mut Upload,
+    ) -> Result<()> {
+        let (series, mut headers) = (&load.summands.series[load.series(&wanted)], Vec::new());
+        for &(cluster, degree) in series {
+            let uploaded = upload.series.entry(cluster.emitters.clone()).or_default();
+            if uploaded.1 < degree {
+                let coefficients =
+                    &self.problem.coefficients(cluster)?[..floats(degree, self.problem.vectors().count())];
+                upload.tables.resize(upload.tables.len().next_multiple_of(4), 0);
+                *uploaded = (upload.tables.len() as u32, degree);
+                upload.tables.extend_from_slice(bytemuck::cast_slice(coefficients));
+            }
+            headers.extend([degree as u32, uploaded.0]);
+            upload.sources.push(cluster.series().anchor(&self.problem.wave, block));
+        }
+        task.series = series.len() as u32;
+        upload.add_headers(headers, task, self.profile.lanes);
+        Ok(())
+    }
+
+    fn add_ground_sources(
+        &self,
+        (sources, wanted): (&GroundSources, Range<usize>),
+        block: &Block,
+        task: &mut Task,
+        upload: &mut Upload,
+    ) -> Result<()> {
+        let (Some(response), mut headers) = (&self.problem.model.response, Vec::new()) else { return Ok(()) };
+        for index in wanted {
             self.problem.check_cancelled()?;
             let (source, medium) = (sources.get(index, self.problem, response), (response, &self.problem.wave));
-            let (anchored, header) = ground::anchor(medium, &source, block, &mut upload.tables, &mut upload.series)?;
+            let (anchored, header) = ground::anchor(medium, &source, block, &mut upload.tables, &mut upload.patches)?;
             upload.sources.push(anchored);
             headers.extend(header);
         }
-        (task.source_end, task.headers) = (upload.sources.len() as u32, upload.tables.len() as u32);
-        upload.tables.extend(headers);
-        upload.end_unit(self.profile.lanes);
+        task.source_end = upload.sources.len() as u32;
+        upload.add_headers(headers, task, self.profile.lanes);
         Ok(())
     }
 }
@@ -251,8 +311,15 @@ impl Upload {
         self.sources.clear();
         self.tables.clear();
         self.launches.clear();
+        self.patches.clear();
         self.series.clear();
         self.pairs = 0;
+    }
+
+    fn add_headers(&mut self, headers: Vec<u32>, task: &mut Task, lanes: usize) {
+        task.headers = self.tables.len() as u32;
+        self.tables.extend(headers);
+        self.end_unit(lanes);
     }
 
     fn end_unit(&mut self, lanes: usize) {

@@ -1,5 +1,10 @@
 //! The cost model that plans are chosen by.
 
+use crate::fields::multipole::harmonics;
+
+/// On the host, in nanoseconds.
+const FINDING_A_WEIGHT: f64 = 1.0;
+
 /// What a backend's steps take, in nanoseconds of one core or of a whole GPU. Only the ratios matter.
 #[derive(Clone, Copy, Debug)]
 pub struct Costs {
@@ -7,6 +12,10 @@ pub struct Costs {
     pub pair: f64,
     /// The same for a real ground's answer to one.
     pub ground_pair: f64,
+    /// What a wide block adds to a pair.
+    pub widening: f64,
+    /// One harmonic of a series at one point. Infinite if none is to be used.
+    pub harmonic: f64,
     /// One node's share of one interpolated point.
     pub weight: f64,
     /// Keeping one value from one pass of an interpolation to the next.
@@ -34,6 +43,33 @@ pub struct Work {
     pub pairs: u64,
     /// In the unit of [`Costs`].
     pub cost: f64,
+    /// The part of that which stays on the host when a GPU does the rest.
+    pub host: f64,
+    /// Of any wide block, in m.
+    pub widest_cell: f64,
+}
+
+/// What some sources weigh on a block, as if all were dipoles.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Load {
+    /// At each point.
+    pub pairs: usize,
+    /// Once.
+    pub anchors: usize,
+}
+
+impl Load {
+    pub fn of_dipoles(count: usize) -> Self {
+        Self { pairs: count, anchors: count }
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self { pairs: self.pairs + other.pairs, anchors: self.anchors + other.anchors }
+    }
+
+    pub fn less(self, dipoles: usize) -> Self {
+        Self { pairs: self.pairs - dipoles, anchors: self.anchors - dipoles }
+    }
 }
 
 impl Costs {
@@ -41,6 +77,37 @@ impl Costs {
     pub fn over_real_ground(self) -> Self {
         let pair = self.pair.midpoint(self.ground_pair);
         Self { pair, anchor: 8.0 * self.anchor, most_pairs: self.most_pairs / (pair / self.pair) as usize, ..self }
+    }
+
+    /// Of `load` at the `points` of one block.
+    pub fn of(&self, load: Load, points: usize) -> f64 {
+        load.anchors as f64 * self.anchor + (load.pairs * points) as f64 * self.pair
+    }
+
+    #[inline]
+    pub fn series(&self, degree: usize) -> Load {
+        // Each degree's radial factor takes about as long as two harmonics.
+        Load { pairs: 2 + ((harmonics(degree) + 2 * degree) as f64 * self.harmonic / self.pair) as usize, anchors: 2 }
+    }
+
+    /// Of a beam with so many `nodes`, on a block of the usual size.
+    pub fn beam(&self, nodes: [usize; 3]) -> Load {
+        let side = [1, 256, 48, 16][nodes.iter().filter(|&&count| count > 1).count()];
+        let counts = nodes.map(|count| if count > 1 { side } else { 1 });
+        let at_a_point = self.resampling(nodes, counts) / counts.iter().product::<usize>() as f64;
+        let weights = (side * nodes.iter().sum::<usize>()) as f64 * FINDING_A_WEIGHT + 0.25 * self.block;
+        Load { pairs: (at_a_point / self.pair + 1.3) as usize, anchors: (weights / self.anchor) as usize }
+    }
+
+    /// Of interpolating from `nodes` to `counts` samples along each axis.
+    pub fn resampling(&self, nodes: [usize; 3], counts: [usize; 3]) -> f64 {
+        let (mut cost, mut values) = (0.0, nodes.iter().product::<usize>());
+        for (pass, a) in (0..3).filter(|&a| nodes[a] > 1).enumerate() {
+            cost += if pass > 0 { values as f64 * self.kept } else { 0.0 };
+            cost += (values * counts[a].next_multiple_of(16)) as f64 * self.weight;
+            values = values / nodes[a] * counts[a];
+        }
+        cost
     }
 }
 
@@ -55,6 +122,11 @@ impl std::ops::Add for Work {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { pairs: self.pairs + other.pairs, cost: self.cost + other.cost }
+        Self {
+            pairs: self.pairs + other.pairs,
+            cost: self.cost + other.cost,
+            host: self.host + other.host,
+            widest_cell: self.widest_cell.max(other.widest_cell),
+        }
     }
 }

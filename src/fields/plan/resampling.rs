@@ -14,10 +14,10 @@ pub struct Pass {
     pub stride: usize,
 }
 
-/// The passes from `parent` to `child`, the last along `row_axis`. Strides are multiples of `lanes`.
+/// The passes from `parent` to `child`, the last along the rows. Strides are multiples of `lanes`.
 #[inline(always)]
-pub fn passes(parent: &Block, child: &Block, row_axis: usize, lanes: usize) -> Vec<Pass> {
-    let mut values = parent.points();
+pub fn passes(parent: &Block, child: &Block, lanes: usize) -> Vec<Pass> {
+    let (mut values, row_axis) = (parent.points(), child.row_axis);
     let mut passes = Vec::with_capacity(3);
     for axis in 0..=row_axis {
         let (nodes, columns) = (parent.counts()[axis], child.counts()[axis]);
@@ -46,7 +46,7 @@ fn weights(parent: &Block, child: &Block, axis: usize, stride: usize) -> Vec<f32
     }
 
     // The barycentric formula. A point exactly on a node is moved off it by far less than rounding.
-    let shift = child.anchor[axis] - parent.anchor[axis];
+    let shift = to.middle - from.middle;
     let nudge = from.offsets[0].abs() * 1e-30;
     let mut terms = vec![0.0; nodes * columns];
     let mut sums = vec![0.0; columns];

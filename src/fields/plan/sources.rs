@@ -1,83 +1,102 @@
-//! The sources that one block sums.
+//! The sources that are left to a box.
 
-use crate::fields::emitter::Emitter;
+use super::costs::Load;
+use crate::fields::bounds::Bounds;
+use crate::fields::clusters::Cluster;
 use crate::fields::problem::Problem;
 use crate::physics::filament::Piece;
+use std::ops::Range;
 use std::sync::Arc;
 
-#[derive(Clone, Debug, Default)]
-pub struct Sources {
+#[derive(Clone, Default)]
+pub struct Sources<'a> {
+    /// Each block takes these as series, or as their parts or dipoles, as it needs.
+    pub clusters: Arc<[&'a Cluster]>,
     pub dipoles: Dipoles,
     /// Each block divides these further, as it needs.
     pub pieces: Arc<[Piece]>,
     /// About how many lumps they take.
     pub lumps: usize,
+    pub beams: Arc<[BeamSource]>,
+}
+
+/// A [`Beam`](super::Beam) of a larger box, which stands for its sources.
+#[derive(Clone, Copy)]
+pub struct BeamSource {
+    pub number: usize,
+    /// Around those sources.
+    pub bounds: Bounds,
+    pub load: Load,
+    /// Whether it is known between the grid's points, and so at nodes.
+    pub is_smooth: bool,
 }
 
 /// Some of a problem's emitters, in their order.
-#[derive(Clone, Debug)]
-pub enum Dipoles {
-    All(usize),
-    Some(Arc<[u32]>),
+#[derive(Clone, Debug, Default)]
+pub struct Dipoles {
+    runs: Arc<[Range<u32>]>,
+    len: usize,
 }
 
-impl Sources {
-    pub fn all(problem: &Problem<'_>) -> Self {
-        let lumps = problem.wires.whole().map(|piece| problem.wires.rough_lumps(&piece)).sum();
-        Self { dipoles: Dipoles::All(problem.emitters().len()), pieces: problem.wires.whole().collect(), lumps }
+impl<'a> Sources<'a> {
+    pub fn all(problem: &'a Problem<'_>) -> Self {
+        Self::of(problem.clusters.roots.iter().collect(), problem.wires.whole().collect(), problem)
     }
 
     /// The images in a real ground, which stand for all the field in it.
-    pub fn images(problem: &Problem<'_>) -> Self {
-        let numbers = problem.summed_emitters().len() as u32..problem.emitters().len() as u32;
-        let pieces: Arc<[Piece]> = problem.wires.whole().skip(problem.model.wires().len()).collect();
+    pub fn images(problem: &'a Problem<'_>) -> Self {
+        let (clusters, wires) = (&problem.clusters, problem.wires.whole().skip(problem.model.wires().len()));
+        let images = clusters.roots.iter().filter(|root| root.emitters.start as usize >= clusters.summed().len());
+        Self::of(images.collect(), wires.collect(), problem)
+    }
+
+    pub(super) fn of(clusters: Arc<[&'a Cluster]>, pieces: Arc<[Piece]>, problem: &Problem<'_>) -> Self {
         let lumps = pieces.iter().map(|piece| problem.wires.rough_lumps(piece)).sum();
-        Self { dipoles: Dipoles::Some(numbers.collect()), pieces, lumps }
+        Self { clusters, pieces, lumps, ..Self::default() }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.rough_load() == 0
-    }
-
-    /// About as how many dipoles they weigh on a block.
-    pub fn rough_load(&self) -> usize {
-        self.dipoles.len() + self.lumps
-    }
-}
-
-impl Default for Dipoles {
-    fn default() -> Self {
-        Self::All(0)
+        self.clusters.is_empty() && self.dipoles.len() + self.lumps == 0 && self.beams.is_empty()
     }
 }
 
 impl Dipoles {
+    /// `runs` may come in any order.
+    pub fn new(mut runs: Vec<Range<u32>>) -> Self {
+        runs.sort_unstable_by_key(|run| run.start);
+        runs.dedup_by(|next, earlier| (earlier.end == next.start).then(|| earlier.end = next.end).is_some());
+        Self { len: runs.iter().map(ExactSizeIterator::len).sum(), runs: runs.into() }
+    }
+
     pub fn len(&self) -> usize {
-        match self {
-            Self::All(count) => *count,
-            Self::Some(numbers) => numbers.len(),
-        }
+        self.len
     }
 
-    /// How many have a number under `limit`.
-    pub fn count_under(&self, limit: usize) -> usize {
-        match self {
-            Self::All(count) => limit.min(*count),
-            Self::Some(numbers) => numbers.partition_point(|&number| (number as usize) < limit),
-        }
+    pub fn runs(&self) -> &[Range<u32>] {
+        &self.runs
     }
 
-    /// The number in the problem of the dipole at `index` here.
+    /// Their numbers in the problem.
     #[inline(always)]
-    pub fn number(&self, index: usize) -> usize {
-        match self {
-            Self::All(_) => index,
-            Self::Some(numbers) => numbers[index] as usize,
-        }
+    pub fn numbers(&self) -> impl Iterator<Item = usize> {
+        self.runs.iter().flat_map(|run| run.start as usize..run.end as usize)
     }
 
-    #[inline(always)]
-    pub fn get<'a>(&self, index: usize, emitters: &'a [Emitter]) -> &'a Emitter {
-        &emitters[self.number(index)]
+    /// The numbers of the `wanted` ones among them.
+    pub fn some(&self, wanted: Range<usize>) -> impl Iterator<Item = usize> {
+        let with_place =
+            self.runs.iter().scan(0, |place, run| Some((run, std::mem::replace(place, *place + run.len()))));
+        with_place.flat_map(move |(run, place)| {
+            let number = |wanted: usize| run.start as usize + wanted.saturating_sub(place).min(run.len());
+            number(wanted.start)..number(wanted.end)
+        })
+    }
+
+    /// Those with a number under `limit`, and the rest.
+    pub fn split(&self, limit: usize) -> [Self; 2] {
+        [(0, limit as u32), (limit as u32, u32::MAX)].map(|(from, to)| {
+            let within = self.runs.iter().map(|run| run.start.max(from)..run.end.min(to));
+            Self::new(within.filter(|run| !run.is_empty()).collect())
+        })
     }
 }

@@ -1,0 +1,91 @@
+// From an anchored source to a point. Twin of `src/fields/cpu/rays.rs`.
+
+// One coordinate of a point: whole cells from the anchor, a fraction of a cell, and metres from the origin.
+struct Coordinate {
+    cells: Integers,
+    fraction: Lanes,
+    position: Lanes,
+}
+
+struct Point {
+    x: Coordinate,
+    y: Coordinate,
+    z: Coordinate,
+}
+
+struct Ray {
+    direction: Vector,
+    // L/r.
+    nearness: Lanes,
+    // Half of how much further the point is than the anchor, in cells.
+    half_excess: Lanes,
+    // The phase lag.
+    turns: Lanes,
+}
+
+fn from_anchor(coordinate: Coordinate) -> Lanes {
+    return Lanes(coordinate.cells) + coordinate.fraction;
+}
+
+// Whole cells are subtracted as integers, which is exact however near the source is.
+fn separation(coordinate: Coordinate, cells: i32, scale: f32, rest: f32) -> Lanes {
+    return (Lanes(coordinate.cells - cells) + coordinate.fraction) * scale + rest;
+}
+
+fn inner_product(a: Vector, b: Vector) -> Lanes {
+    return a.z * b.z + (a.y * b.y + a.x * b.x);
+}
+
+fn vector_scaled(a: Vector, factor: Lanes) -> Vector {
+    return Vector(a.x * factor, a.y * factor, a.z * factor);
+}
+
+// A source that `is_far` has no `cells`.
+fn trace(task: Task, point: Point, source: Source, is_far: bool) -> Ray {
+    if WIDE {
+        return trace_wide(task, point, source);
+    }
+    let offset = Vector(from_anchor(point.x), from_anchor(point.y), from_anchor(point.z));
+    let half_square = 0.5 * inner_product(offset, offset);
+    var ray = Vector(
+        offset.x * source.scale + source.rest.x,
+        offset.y * source.scale + source.rest.y,
+        offset.z * source.scale + source.rest.z,
+    );
+    if !is_far {
+        ray.x = separation(point.x, source.cells.x, source.scale, source.rest.x);
+        ray.y = separation(point.y, source.cells.y, source.scale, source.rest.y);
+        ray.z = separation(point.z, source.cells.z, source.scale, source.rest.z);
+    }
+    let square = inner_product(ray, ray);
+    let nearness = inverseSqrt(square);
+    // r - R = (r² - R²) / (r + R), whose numerator is formed here without cancellation.
+    let numerator = offset.z * ray.z + (offset.y * ray.y + (offset.x * ray.x - source.scale * half_square));
+    let half_excess = numerator / (square * nearness + source.reach);
+    return Ray(vector_scaled(ray, nearness), nearness, half_excess, half_excess * task.turns + source.lag);
+}
+
+// With the whole cells h, and any whole R near r, Σh² - R² is small, and so comes out right from integers that wrap.
+fn trace_wide(task: Task, point: Point, source: Source) -> Ray {
+    let hx = point.x.cells - source.cells.x;
+    let hy = point.y.cells - source.cells.y;
+    let hz = point.z.cells - source.cells.z;
+    let f = Vector(point.x.fraction + source.rest.x, point.y.fraction + source.rest.y, point.z.fraction + source.rest.z);
+    let ray = Vector(Lanes(hx) + f.x, Lanes(hy) + f.y, Lanes(hz) + f.z);
+    let square = inner_product(ray, ray);
+    let inverse = inverseSqrt(square);
+    let whole = Integers(square * inverse);
+    let of_fractions = inner_product(f, Vector(Lanes(hx) + ray.x, Lanes(hy) + ray.y, Lanes(hz) + ray.z));
+    let excess = (Lanes(hx * hx + hy * hy + hz * hz - whole * whole) + of_fractions) / (square * inverse + Lanes(whole));
+    let turns = (Lanes(whole & Integers(task.turn_mask)) + excess) * (0.5 * task.turns) + source.lag;
+    let half_excess = 0.5 * (Lanes(whole - i32(source.reach)) + excess);
+    return Ray(vector_scaled(ray, inverse), inverse * source.scale, half_excess, turns);
+}
+
+// exp(-jkr), less what the anchored moment holds of it.
+fn wave_along(task: Task, ray: Ray) -> Phasor {
+    if PLAIN {
+        return lagging(ray.turns);
+    }
+    return scaled(lagging(ray.turns), power_of_two(ray.half_excess * task.doublings));
+}

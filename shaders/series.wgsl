@@ -1,0 +1,86 @@
+// Sums clusters' series at a point. Twin of `src/fields/cpu/series.rs`; `src/fields/multipole/mod.rs` has the formula.
+//
+// The orders are the outer loop here. That repeats the steps in q, but needs no array, which registers cannot hold.
+
+const STEP_FLOATS = 4u;
+const ORDER_FLOATS = 2u * PLANES;
+
+// Adds `factor` times a Re (x + iy)^m + b Im (x + iy)^m, with the coefficients of one vector from word `at`.
+fn add_harmonic(at: u32, power: Phasor, factor: Phasor, sum: Field) -> Field {
+    let first = four_floats(at);
+    let second = four_floats(at + 4u);
+    let third = four_floats(at + 8u);
+    return Field(
+        times_add(factor, scaled_add(splat(second.zw), power.im, scaled(splat(first.xy), power.re)), sum.x),
+        times_add(factor, scaled_add(splat(third.xy), power.im, scaled(splat(first.zw), power.re)), sum.y),
+        times_add(factor, scaled_add(splat(third.zw), power.im, scaled(splat(second.xy), power.re)), sum.z),
+    );
+}
+
+// q of one degree, and of the one before.
+struct Radial {
+    now: Phasor,
+    before: Phasor,
+}
+
+// With the factors from word `at`. `ratio` is the cluster's radius over the distance.
+fn next_radial(radial: Radial, at: u32, ratio: Lanes) -> Radial {
+    let step = four_floats(at);
+    return Radial(times_add(radial.now, scaled(splat(step.xy), ratio), scaled(radial.before, Lanes(-step.z))), radial.now);
+}
+
+fn sum_one_series(task: Task, point: Point, centre: Source, degree: u32, coefficients: u32) -> Sums {
+    let ray = trace(task, point, centre, false);
+    let wave = wave_along(task, ray);
+    // A direction below the equator is reversed, and the odd degrees' signs with it.
+    let side = select(Lanes(1.0), Lanes(-1.0), ray.direction.z < Lanes());
+    let n = vector_scaled(ray.direction, side);
+    let from_pole = (n.x * n.x + n.y * n.y) / (1.0 + n.z);
+    let ratio = ray.nearness * side * centre.moment_re.z;
+
+    var total = Sums();
+    var lowest = Radial(wave, scaled(times_j(wave), -side));
+    var lowest_at = coefficients;
+    var power = Phasor(Lanes(1.0), Lanes());
+    var m = 0u;
+    loop {
+        var sums = Sums();
+        var radial = lowest;
+        var at = lowest_at;
+        var legendre = Lanes(1.0);
+        var change = Lanes();
+        var l = m;
+        loop {
+            let factor = scaled(radial.now, legendre);
+            let first = at + STEP_FLOATS + m * ORDER_FLOATS;
+            if NEEDS_E { sums.e = add_harmonic(first + 2u * E_PLANE, power, factor, sums.e); }
+            if NEEDS_H { sums.h = add_harmonic(first + 2u * H_PLANE, power, factor, sums.h); }
+            if NEEDS_A { sums.a = add_harmonic(first + 2u * A_PLANE, power, factor, sums.a); }
+            radial = next_radial(radial, at, ratio);
+            l += 1u;
+            at += STEP_FLOATS + l * ORDER_FLOATS;
+            change = (f32(l - m - 1u) * change - f32(2u * l - 1u) * (from_pole * legendre)) / f32(l + m);
+            legendre += change;
+            if l > degree { break; }
+        }
+        total = sums_scaled_add(sums, 1.0, total);
+        lowest = next_radial(lowest, lowest_at, ratio);
+        power = times(power, Phasor(n.x, n.y));
+        m += 1u;
+        lowest_at += STEP_FLOATS + m * ORDER_FLOATS;
+        if m > degree { break; }
+    }
+    let size = Phasor(ray.nearness * centre.moment_re.y, Lanes());
+    return sums_times(sums_scaled_add(total, centre.moment_re.x, Sums()), size);
+}
+
+// The series follow a task's other sources. The header of each holds its degree, and the word of its coefficients.
+fn sum_series(task: Task, point: Point, earlier: Sums) -> Sums {
+    var sums = earlier;
+    for (var index = 0u; index < task.series; index += 1u) {
+        let header = task.headers + 2u * index;
+        let one = sum_one_series(task, point, sources[task.source_end + index], word(header), word(header + 1u));
+        sums = sums_scaled_add(one, 1.0, sums);
+    }
+    return sums;
+}

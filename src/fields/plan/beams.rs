@@ -1,0 +1,148 @@
+//! Which sources a wide box takes as beams.
+//!
+//! A beam costs its sources at its nodes, and a little at every point. Smaller clusters need fewer nodes, but are more.
+//! Smaller boxes can take larger clusters, but need more nodes in all. The sum is least where the two costs are alike.
+
+use super::costs::Load;
+use super::planner::{Place, Planner};
+use super::sources::BeamSource;
+use super::{Beam, Sources, Work, summands};
+use crate::fields::block::WideCells;
+use crate::fields::bounds::Bounds;
+use crate::fields::clusters::Cluster;
+use crate::fields::node_counts::beam_counts;
+
+/// The range of the nodes' cost over that at the points, in which a beam is taken.
+const BALANCE: (f64, f64) = (0.7, 5.0);
+/// A beam must promise to take at most this part of the time of its sources.
+const WORTHWHILE: f64 = 0.7;
+/// A narrow box needs about so many nodes to a wavelength.
+const NODES_A_WAVELENGTH: f64 = 6.5;
+/// A beam with no more nodes than this along its rows would gain little from a smaller box.
+const FEW_NODES: usize = 20;
+/// A box with fewer points has too few to spare for a beam's nodes.
+pub const SMALLEST_WITH_BEAMS: usize = 256;
+
+/// The beams of one box.
+pub struct Beams<'a> {
+    pub beams: Vec<Beam<'a>>,
+    pub wide: WideCells,
+    /// What is left to the box, those beams included.
+    pub rest: Sources<'a>,
+    pub work: Work,
+}
+
+enum Verdict {
+    /// With its nodes, what it will weigh on each block, and the work at the nodes.
+    Take([usize; 3], Load, Work),
+    /// Its parts may do better.
+    Open,
+    /// Smaller boxes may do better.
+    Leave,
+}
+
+struct Chooser<'a, 'b> {
+    planner: &'b Planner<'a, 'b>,
+    place: &'b Place,
+    /// How many points or nodes will take each beam.
+    targets: f64,
+    made: Beams<'a>,
+    named: Vec<BeamSource>,
+    left: Vec<&'a Cluster>,
+}
+
+impl<'a> Planner<'a, '_> {
+    /// None if it takes none. No box above has split any cluster into dipoles, since only narrow ones do.
+    pub fn beams(&self, place: &Place, sources: &Sources<'a>) -> Option<Beams<'a>> {
+        let nodes_a_metre = NODES_A_WAVELENGTH / self.problem.wave.metres(1.0);
+        let targets = place.sides.map(|side| (2.0 * side.half_length * nodes_a_metre + 8.0).min(side.points as f64));
+        let wide = self.problem.wide_cells(&place.bounds)?;
+        let mut chooser = Chooser {
+            planner: self,
+            place,
+            targets: targets.iter().product(),
+            made: Beams { beams: Vec::new(), wide, rest: sources.clone(), work: Work::default() },
+            named: sources.beams.to_vec(),
+            left: Vec::new(),
+        };
+        sources.clusters.iter().for_each(|cluster| chooser.add_cluster(cluster, sources.clusters.len() <= 2));
+        chooser.add_wires(sources);
+        let Chooser { made, named, left, .. } = chooser;
+        let rest = Sources { clusters: left.into(), beams: named.into(), ..made.rest };
+        (!made.beams.is_empty()).then_some(Beams { rest, ..made })
+    }
+}
+
+impl<'a> Chooser<'a, '_> {
+    fn add_cluster(&mut self, cluster: &'a Cluster, is_alone: bool) {
+        let load = || summands::cluster_load(cluster, &self.place.bounds, self.planner.costs);
+        // The parts of a cluster that is one series would each cost nearly as much as it does.
+        let is_divisible = !cluster.parts.is_empty();
+        let is_series = summands::degree(cluster, &self.place.bounds, self.planner.costs).is_some();
+        match self.judge(&cluster.bounds, load, is_divisible && !is_series, is_alone) {
+            Verdict::Take(counts, load, work) => {
+                let sources = Sources { clusters: [cluster].into(), ..Sources::default() };
+                self.take(cluster.bounds, sources, (counts, load, work));
+            }
+            // A cluster that is small beside the box lies too near for the box, and so do its parts.
+            Verdict::Open if self.may_part(cluster) => {
+                let before = (self.made.beams.len(), self.left.len());
+                cluster.parts.iter().for_each(|part| self.add_cluster(part, false));
+                if self.made.beams.len() == before.0 {
+                    self.left.truncate(before.1);
+                    self.left.push(cluster);
+                }
+            }
+            _ => self.left.push(cluster),
+        }
+    }
+
+    /// Whether any part of `cluster` may lie far enough from the box.
+    fn may_part(&self, cluster: &Cluster) -> bool {
+        let farthest = self.place.bounds.squared_gap(cluster.bounds.centre).sqrt() + cluster.bounds.radius();
+        farthest > 0.5 * self.place.bounds.radius()
+    }
+
+    fn add_wires(&mut self, Sources { pieces, lumps, .. }: &Sources<'a>) {
+        let (problem, bounds) = (self.planner.problem, &self.place.bounds);
+        if pieces.is_empty() || problem.wires.gap(pieces, bounds) < bounds.radius() {
+            return;
+        }
+        let around = problem.wires.bounds(pieces);
+        if let Verdict::Take(counts, load, work) = self.judge(&around, || Load::of_dipoles(*lumps), false, true) {
+            self.take(around, Sources::of([].into(), pieces.clone(), problem), (counts, load, work));
+            (self.made.rest.pieces, self.made.rest.lumps) = Default::default();
+        }
+    }
+
+    fn take(&mut self, bounds: Bounds, sources: Sources<'a>, (counts, load, work): ([usize; 3], Load, Work)) {
+        let is_smooth = counts.into_iter().zip(self.place.region.shape).all(|(nodes, all)| nodes < all || all == 1);
+        self.named.push(BeamSource { number: self.named.len(), bounds, load, is_smooth });
+        self.made.beams.push(Beam { centre: bounds.centre, counts, sources });
+        self.made.work = self.made.work + work;
+    }
+
+    /// For sources within `around`. One that `is_alone` has no neighbours to join in a smaller box.
+    fn judge(&self, around: &Bounds, load: impl Fn() -> Load, is_divisible: bool, is_alone: bool) -> Verdict {
+        let (Planner { problem, costs, points, .. }, place) = (self.planner, self.place);
+        let otherwise = if is_divisible { Verdict::Open } else { Verdict::Leave };
+        let Some(counts) = beam_counts(&place.sides, &place.bounds, around, &problem.wave) else { return otherwise };
+        let (load, as_beam) = (load(), costs.beam(counts));
+        let work = self.planner.wide_work(counts, costs.least_nodes, load, self.made.wide);
+        let blocks = (self.targets / (4 * costs.small_block) as f64).max(1.0);
+        let at_targets = |load| blocks * costs.of(load, (self.targets / blocks) as usize);
+        let (at_nodes, at_points) = (work.cost, at_targets(as_beam));
+
+        let is_last = place.bounds.radius() < 2.0 * self.planner.narrow_radius()
+            || place.region.points() < 2 * SMALLEST_WITH_BEAMS
+            || is_alone && counts[points.row_axis()] <= FEW_NODES;
+        if at_nodes > BALANCE.1 * at_points && is_divisible {
+            Verdict::Open
+        } else if at_nodes + at_points < WORTHWHILE * at_targets(load) && (is_last || at_nodes > BALANCE.0 * at_points)
+        {
+            Verdict::Take(counts, as_beam, work)
+        } else {
+            Verdict::Leave
+        }
+    }
+}

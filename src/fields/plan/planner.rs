@@ -1,0 +1,113 @@
+//! What the steps of planning share: the geometry of boxes, and what a block costs.
+
+use super::costs::Load;
+use super::{Costs, Sources, Tree, Work, summands};
+use crate::fields::Method;
+use crate::fields::block::WideCells;
+use crate::fields::bounds::{Bounds, widest};
+use crate::fields::points::{Points, Side};
+use crate::fields::problem::Problem;
+use crate::grid::Region;
+
+pub struct Planner<'a, 'b> {
+    pub problem: &'a Problem<'a>,
+    pub points: &'b Points,
+    pub costs: &'b Costs,
+    pub method: Method,
+}
+
+/// A region of the points, with what is asked of it again and again.
+pub struct Place {
+    pub region: Region,
+    /// As the images see them.
+    pub bounds: Bounds,
+    pub sides: [Side; 3],
+    /// Whether one f32 phase cannot serve all of it.
+    pub is_wide: bool,
+}
+
+/// The interpolated field that a box starts from.
+#[derive(Clone, Copy)]
+pub struct Inherited {
+    pub counts: [usize; 3],
+    /// The axes along which the nodes are the grid's own points.
+    pub exact: [bool; 3],
+    /// No source in it is nearer to the box than this, in m.
+    pub gap: f64,
+}
+
+/// Where a row of so many points is halved. Whole SIMD vectors waste no lanes.
+pub fn middle_of_row(points: usize) -> usize {
+    (points / 2).next_multiple_of((points.next_power_of_two() / 2).min(32))
+}
+
+impl<'a> Planner<'a, '_> {
+    pub fn place(&self, region: Region) -> Place {
+        let mut bounds = self.points.bounds(region);
+        let sides = self.points.sides(region, &bounds);
+        if self.problem.model.ground.is_real() {
+            bounds.centre[2] = self.problem.model.ground.fold(bounds.centre[2]);
+        }
+        Place { region, bounds, sides, is_wide: region.points() > 1 && bounds.radius() > self.narrow_radius() }
+    }
+
+    /// The largest of a block that is not wide, in m.
+    pub fn narrow_radius(&self) -> f64 {
+        self.problem.block_radius(self.costs.block_radius)
+    }
+
+    /// None if no wide block there can sum `sources`.
+    pub fn wide_cells(&self, place: &Place, sources: &Sources<'_>) -> Option<WideCells> {
+        // A wire that comes nearer needs segments, or leaves one floor for fields of very different sizes.
+        let cells = self.problem.wide_cells(&place.bounds)?;
+        (self.problem.wires.gap(&sources.pieces, &place.bounds) >= place.bounds.radius()).then_some(cells)
+    }
+
+    pub fn load(&self, sources: &Sources<'_>, place: &Place) -> Load {
+        summands::load(sources, &place.bounds, self.costs)
+    }
+
+    /// The axis across which halves are most compact. A wide box keeps its rows longer, since they are quicker.
+    pub fn longest_axis(&self, place: &Place) -> usize {
+        let length = |a: usize| match place.sides[a] {
+            Side { points: 1, .. } => -1.0,
+            side => side.half_length * if place.is_wide && a == self.points.row_axis() { 0.6 } else { 1.0 },
+        };
+        widest([0, 1, 2].map(length))
+    }
+
+    /// Plans the two halves along `axis`, side by side if their sources weigh enough `pairs`.
+    pub fn halve(
+        &self,
+        region: Region,
+        axis: usize,
+        pairs: usize,
+        plan: impl Fn(&Place) -> Tree<'a> + Sync,
+    ) -> Tree<'a> {
+        let points = region.shape[axis];
+        let at = if axis == self.points.row_axis() { middle_of_row(points) } else { points / 2 };
+        let [first, second] =
+            region.split(axis, at).map(|half| move |plan: &dyn Fn(&Place) -> Tree<'a>| plan(&self.place(half)));
+        let parallel = self.method == Method::Auto && pairs >= 256 && region.points() >= 4096;
+        let halves = match parallel {
+            true => rayon::join(|| first(&plan), || second(&plan)).into(),
+            false => [first(&plan), second(&plan)],
+        };
+        Tree::split(region, axis, halves)
+    }
+
+    /// One block with `counts` samples along its axes.
+    pub fn work(&self, counts: [usize; 3], least_points: usize, load: Load, inherited: Option<Inherited>) -> Work {
+        let (costs, points) = (self.costs, counts.iter().product::<usize>());
+        let resampling = inherited.map_or(0.0, |nodes| costs.resampling(nodes.counts, counts));
+        let cost = costs.block + costs.of(load, points.max(least_points)) + resampling;
+        let host = costs.block + load.anchors as f64 * costs.anchor;
+        Work { pairs: (points * load.pairs) as u64, cost, host, widest_cell: 0.0 }
+    }
+
+    /// The same for a wide block.
+    pub fn wide_work(&self, counts: [usize; 3], least_points: usize, load: Load, cells: WideCells) -> Work {
+        let work = self.work(counts, least_points, load, None);
+        Work { cost: work.cost + work.pairs as f64 * self.costs.widening, widest_cell: cells.cell, ..work }
+    }
+}

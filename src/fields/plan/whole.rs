@@ -1,0 +1,224 @@
+//! The plan of a whole tile, from its root down.
+
+use super::beams::{Beams, SMALLEST_WITH_BEAMS};
+use super::blocks::{LARGEST_BLOCK, SMALLEST_HALVED};
+use super::costs::Load;
+use super::planner::{Inherited, Place, Planner};
+use super::shells::Division;
+use super::{Costs, Sources, Step, Tree, Work, lists};
+use crate::fields::Method;
+use crate::fields::bounds::Bounds;
+use crate::fields::node_counts::{SHELLS, Shells};
+use crate::fields::parts::Stage;
+use crate::fields::points::{Points, Side};
+use crate::fields::problem::Problem;
+use crate::grid::{Layout, Region};
+use crate::physics::Terms;
+use crate::physics::vector::Real3;
+use rayon::prelude::*;
+
+/// Boxes with fewer points have too few to spare for nodes.
+const SMALLEST_INTERPOLATED: usize = 96;
+/// The cost model is rough, so interpolation must promise to take at most this part of the direct sum's time.
+const WORTHWHILE: f64 = 0.8;
+/// On a grid with longer steps than this, in wavelengths, only beams have fewer nodes than it has points.
+const COARSE_STEP: f64 = 0.25;
+/// Fewer dipoles are quicker than a beam, or than the search for one.
+const FEWEST_IN_BEAM: usize = 16;
+/// Sorting one point of a list, in nanoseconds.
+const SORTING: f64 = 100.0;
+/// Finding one dipole's share of the series of all its clusters, in nanoseconds.
+const EXPANDING: f64 = 1000.0;
+/// So few points may as well each have a block, which keeps a GPU's probes in its shader.
+const FEW_POINTS: u64 = 4096;
+
+pub struct Plan<'a> {
+    pub tile: Region,
+    pub points: Points,
+    pub tree: Tree<'a>,
+    /// As they are for this problem.
+    pub costs: Costs,
+}
+
+impl<'a> Plan<'a> {
+    /// Runs on the calling thread's rayon pool.
+    pub fn new(problem: &'a Problem<'a>, tile: Region, method: Method, costs: &Costs) -> Self {
+        let (model, count) = (problem.model, problem.grid.point_count());
+        let mut costs = if model.ground.is_real() { costs.over_real_ground() } else { *costs };
+        if method == Method::Direct || count as f64 * costs.pair < EXPANDING {
+            costs.harmonic = f64::INFINITY;
+        }
+        if count <= FEW_POINTS && costs.least_points < 16 {
+            costs.least_points = 1;
+        }
+        let whole_list = Region { start: [0; 3], shape: [tile.points(), 1, 1] };
+        // No box may straddle the surface of a real ground.
+        let (mut points, region) = match problem.grid.layout() {
+            Layout::Cartesian(axes) => (Points::Cartesian(*axes), tile),
+            Layout::Spherical(axes) if !model.ground.is_real() => (Points::Spherical(*axes), tile),
+            _ => {
+                let located = |offset| (offset as u32, problem.grid.position(tile.index(offset)));
+                (
+                    Points::Listed((0..tile.points()).into_par_iter().with_min_len(4096).map(located).collect()),
+                    whole_list,
+                )
+            }
+        };
+        // Some of the terms are defined only for dipoles, and beside a wire those cancel beyond f32.
+        let on_host = !problem.wires.is_empty() && model.terms != Terms::ALL;
+        let (axis, buried) = match &mut points {
+            Points::Cartesian(axes) => {
+                let heights = (tile.start[2]..).take(tile.shape[2]).map(|z| axes[2].coordinate(z));
+                (2, heights.take_while(|&z| model.ground.contains(z)).count())
+            }
+            Points::Spherical(_) => (0, 0),
+            Points::Listed(points) => {
+                points.sort_by_key(|point| !model.ground.contains(point.1[2]));
+                let buried = points.partition_point(|point| model.ground.contains(point.1[2]));
+                arrange(problem, points.split_at_mut(buried).into(), &mut costs);
+                (0, buried)
+            }
+        };
+
+        let planner = Planner { problem, points: &points, costs: &costs, method };
+        let above = |region| match on_host {
+            true => planner.on_host(&planner.place(region)),
+            false => planner.tree(&planner.place(region), &Sources::all(problem), None),
+        };
+        let below = |region| match model.ground.is_real() {
+            true => planner.tree(&planner.place(region), &Sources::images(problem), None),
+            false => Tree { region, step: Step::Empty, work: Work::default() },
+        };
+        let tree = match region.split(axis, buried) {
+            _ if buried == 0 => above(region),
+            _ if buried == region.shape[axis] => below(region),
+            [lower, upper] => Tree::split(region, axis, [below(lower), above(upper)]),
+        };
+        Self { tile, points, tree, costs }
+    }
+
+    /// The grid index of the point with this `number` in one of the tree's regions.
+    pub fn index(&self, region: Region, number: usize) -> [usize; 3] {
+        match &self.points {
+            Points::Listed(points) => self.tile.index(points[region.start[0] + number].0 as usize),
+            _ => region.index(number),
+        }
+    }
+}
+
+/// Sorts the two `sides` of a list, if blocks need that or series repay it.
+fn arrange(problem: &Problem<'_>, sides: [&mut [(u32, Real3)]; 2], costs: &mut Costs) {
+    let bounds = Bounds::of_points(sides.iter().flat_map(|side| side.iter().map(|point| point.1)));
+    let radius = problem.block_radius(costs.block_radius);
+    let any_block_serves =
+        problem.wires.is_empty() && (bounds.radius() <= radius || problem.wide_cells(&bounds).is_some());
+    if problem.clusters.emitters.len() as f64 * costs.pair < 3.0 * SORTING {
+        costs.harmonic = f64::INFINITY;
+    }
+    if costs.harmonic.is_finite() || !any_block_serves {
+        let radius = if any_block_serves { f64::INFINITY } else { radius };
+        sides.into_iter().for_each(|side| lists::sort(side, radius, costs.least_points));
+    }
+}
+
+impl<'a> Planner<'a, '_> {
+    fn tree(&self, place: &Place, sources: &Sources<'a>, inherited: Option<Inherited>) -> Tree<'a> {
+        let (points, load, is_wide) =
+            (place.region.points(), self.load(sources, place), place.is_wide && inherited.is_none());
+        // The last pass of an interpolation weighs a dozen nodes or more at each point.
+        let few = sources.is_empty()
+            || inherited.is_none() && (load.pairs as f64) * self.costs.pair < 12.0 * self.costs.weight;
+        let smallest = if is_wide {
+            SMALLEST_WITH_BEAMS
+        } else if sources.pieces.is_empty() {
+            SMALLEST_INTERPOLATED
+        } else {
+            SMALLEST_HALVED + 1
+        };
+        let hurried = self.problem.check_cancelled().is_err();
+        if self.method == Method::Direct || self.points.is_list() || few || points < smallest || hurried {
+            return self.direct(place, sources, inherited);
+        } else if is_wide {
+            return self.with_beams(place, sources, load);
+        }
+        let detail = self.problem.detail(&self.points.bounds(place.region));
+        let shells = self.problem.node_counts.shells(place.sides, &self.problem.wave, detail);
+        if points <= LARGEST_BLOCK && self.is_hopeless(place.region, &shells, load, inherited) {
+            return self.direct(place, sources, inherited);
+        }
+        match self.divide(place, &shells, sources, inherited) {
+            Some(division) => self.or_direct(self.interpolated(place, division, inherited), place, sources, inherited),
+            None => self.descend(place, sources, inherited),
+        }
+    }
+
+    /// For a wide box.
+    fn with_beams(&self, place: &Place, sources: &Sources<'a>, load: Load) -> Tree<'a> {
+        let step = |side: &Side| 2.0 * side.half_length / (side.points - 1) as f64;
+        let least_step = place.sides.iter().filter(|side| side.points > 1).map(step).fold(f64::MAX, f64::min);
+        let is_coarse = least_step > self.problem.wave.metres(COARSE_STEP);
+        let may_take_more = |sources: &Sources<'_>, load: Load| {
+            let of_beams: usize = sources.beams.iter().map(|beam| beam.load.pairs).sum();
+            load.pairs - of_beams >= FEWEST_IN_BEAM && !self.problem.model.ground.is_real()
+        };
+        let onwards = |sources: &Sources<'a>, load| match is_coarse && !may_take_more(sources, load) {
+            true => self.direct(place, sources, None),
+            false => self.descend(place, sources, None),
+        };
+        let beams = may_take_more(sources, load).then(|| self.beams(place, sources)).flatten();
+        let Some(Beams { beams, wide, rest, work }) = beams else { return onwards(sources, load) };
+        let inner = Box::new(onwards(&rest, self.load(&rest, place)));
+        let attempt = Tree { region: place.region, work: work + inner.work, step: Step::Beams { beams, wide, inner } };
+        self.or_direct(attempt, place, sources, None)
+    }
+
+    /// Takes the far sources at this box's nodes.
+    fn interpolated(&self, place: &Place, division: Division<'a>, inherited: Option<Inherited>) -> Tree<'a> {
+        let Division { near, far, nodes } = division;
+        let inner = if near.is_empty() {
+            self.direct(place, &near, Some(nodes))
+        } else {
+            self.descend(place, &near, Some(nodes))
+        };
+        let of_wires = self.problem.wires.load(&far.pieces, &place.bounds, Stage::Nodes).0;
+        let load = self.load(&far, place).less(far.lumps).and(Load::of_dipoles(of_wires));
+        let work = self.work(nodes.counts, self.costs.least_nodes, load, inherited) + inner.work;
+        Tree {
+            region: place.region,
+            step: Step::Interpolate { counts: nodes.counts, sources: far, inner: inner.into() },
+            work,
+        }
+    }
+
+    /// Whether interpolating would not pay even if all sources were far. Trying each smaller box would take long.
+    fn is_hopeless(&self, region: Region, shells: &Shells, load: Load, inherited: Option<Inherited>) -> bool {
+        shells.counts[SHELLS - 1].is_some_and(|counts| {
+            let nodes = Some(Inherited { counts, exact: [false; 3], gap: 0.0 });
+            let least = self.work(counts, self.costs.least_nodes, load, inherited)
+                + self.work(region.shape, 0, Load::default(), nodes);
+            least.cost > WORTHWHILE * self.work(region.shape, 0, load, inherited).cost
+        })
+    }
+
+    /// Leaves `sources` to the two halves, from which more of them are far.
+    fn descend(&self, place: &Place, sources: &Sources<'a>, inherited: Option<Inherited>) -> Tree<'a> {
+        let (axis, pairs) = (self.longest_axis(place), self.load(sources, place).pairs);
+        let halves = self.halve(place.region, axis, pairs, |half| self.tree(half, sources, inherited));
+        self.or_direct(halves, place, sources, inherited)
+    }
+
+    fn or_direct(
+        &self,
+        attempt: Tree<'a>,
+        place: &Place,
+        sources: &Sources<'a>,
+        inherited: Option<Inherited>,
+    ) -> Tree<'a> {
+        let pairs = (place.region.points() * self.load(sources, place).pairs) as f64;
+        if attempt.work.cost < WORTHWHILE * pairs * self.costs.pair {
+            return attempt;
+        }
+        let direct = self.direct(place, sources, inherited);
+        if attempt.work.cost < WORTHWHILE * direct.work.cost { attempt } else { direct }
+    }
+}
