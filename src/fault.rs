@@ -13,13 +13,17 @@ pub enum Fault {
     LostDevice(u64),
     /// The submission with this number reports success and does nothing.
     SilentSubmission(u64),
-    /// A software adapter is driven as a hardware one would be.
-    AsHardware,
+    /// A software adapter is driven and chosen as a hardware one would be: 0 for a card, and 1 for a part of the processor.
+    AsHardware(u8),
     /// Each solve of currents prints a line, for counting.
     LoudSolve,
 }
 
 impl Fault {
+    pub fn as_hardware() -> Option<u8> {
+        if let Self::AsHardware(kind) = Self::injected()? { Some(kind) } else { None }
+    }
+
     #[inline(always)]
     pub fn injected() -> Option<Self> {
         if !cfg!(feature = "faults") {
@@ -34,7 +38,7 @@ impl Fault {
             "out-of-memory" => Some(Self::OutOfMemory(number)),
             "lost-device" => Some(Self::LostDevice(number)),
             "silent-submission" => Some(Self::SilentSubmission(number)),
-            "as-hardware" => Some(Self::AsHardware),
+            "as-hardware" => Some(Self::AsHardware(number as u8)),
             "loud-solve" => Some(Self::LoudSolve),
             _ => None,
         }

@@ -7,11 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import baselines
 import decks
+import large
 import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -36,6 +38,8 @@ def show(workload: str, ours: str, our_seconds: float, peer: str, peer_seconds: 
 class Comparison:
     def __init__(self, hertzian: str, folder: Path) -> None:
         self.hertzian, self.folder, self.c = hertzian, folder, baselines.C(folder)
+        #: What the latest whole process printed.
+        self.line: dict[str, Any] = {}
 
     def bench(self, workload: str, backend: str, method: str) -> tuple[str, float]:
         """What ran, and its time into memory."""
@@ -50,8 +54,9 @@ class Comparison:
         (self.folder / "field.npy").unlink(missing_ok=True)
         command = ["/usr/bin/time", "-f%M", "-omemory", self.hertzian, "run", "scene.json", "--backend", backend]
         began = time.perf_counter()
-        subprocess.run(command, cwd=self.folder, check=True, capture_output=True)
-        return time.perf_counter() - began, int((self.folder / "memory").read_text()) / 1e3
+        printed = subprocess.run([*command, "--json"], cwd=self.folder, check=True, capture_output=True).stdout
+        taken, self.line = time.perf_counter() - began, json.loads(printed)
+        return taken, int((self.folder / "memory").read_text()) / 1e3
 
     def run(self, scene: Scene, backend: str = "cpu") -> tuple[float, float]:
         """As `start`, for the median of five after one that fills the driver's shader cache."""
@@ -186,6 +191,30 @@ class Comparison:
                 cells = f"{ours:.3g} | {theirs:.3g} | {ours / theirs:.2f}"
                 print(f"| {workload}, {method} | {backend} | {cells} |", flush=True)
 
+    def beside_c(self, scenes: dict[str, Callable[[], large.Large]], with_fmm3d: bool = False) -> None:
+        """Whole processes, tables read included. C's time is scaled from its rate on `array`, taken before each."""
+        print("\n| Scene | cpu, s | MB | L2 error | Checked points | C, s | Times as fast | FMM3D, s |\n" + "|---" * 8 + "|")
+        for name, make in scenes.items():
+            one = make()
+            scene = {**one.write(self.folder), "data": data(CARTESIAN)}
+            in_c = self.c.plane(512)[0] * len(one.points()) * len(one.sources[0]) / (512**2 * 1024)
+            ours, memory = sorted(self.start(scene, "cpu") for _ in range(3))[1]
+            error, checked = one.l2_error(np.load(self.folder / "field.npy")), self.line["verify"]["points"]
+            cells = f"{ours:.3g} | {memory:.0f} | {error:.1e} | {checked} | {in_c:.3g} | {in_c / ours:.3g}"
+            print(f"| {name} | {cells} | {f'{one.fmm3d():.3g}' if with_fmm3d else ''} |", flush=True)
+
+    def many(self) -> None:
+        self.beside_c(large.STANDARD)
+
+    def shapes(self) -> None:
+        self.beside_c(large.OTHERS)
+
+    def growth(self) -> None:
+        self.beside_c(large.SCALED)
+
+    def fmm3d(self) -> None:
+        self.beside_c(large.STANDARD, with_fmm3d=True)
+
     def scaling(self) -> None:
         print("\n| Points | Sources | cpu, s | cpu, MB | gpu, s | gpu, MB |\n|---|---|---|---|---|---|")
         for side, across in [(2048, 32), (6476, 32), (2048, 101)]:
@@ -199,10 +228,11 @@ class Comparison:
 
 def main() -> None:
     parts = ["single", "array", "dense", "map", "yagi", "curtain", "band", "soil", "wires", "scaling"]
+    parts += ["many", "shapes", "growth"]
     parts += ["release"] * ("HERTZIAN_OTHER" in os.environ)
     hertzian, *wanted = sys.argv[1:]
-    if not set(wanted) <= set(parts):
-        sys.exit(f"choose among: {' '.join(parts)}")
+    if not set(wanted) <= {*parts, "fmm3d"}:
+        sys.exit(f"choose among: {' '.join(parts)} fmm3d")
     print(f"{os.cpu_count()} cores")
     subprocess.run([hertzian, "devices"], check=True)
     print("\n| Workload | hertzian | s | Peer | s | Times as fast |\n|---|---|---|---|---|---|", flush=True)

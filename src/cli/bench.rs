@@ -23,8 +23,8 @@ const LEGEND: &str = "\
 Times are in ms, warm. `median` runs from the scene to the whole result in memory, and `spread` is the
 range of the runs. `kernel` is by the device's clock. `host` is planning, anchoring, uploading and
 verifying. The stages overlap. `pairs/s` counts sources times points, and `summed/s` only the pairs
-that were not interpolated. `error` is the worst at 4,096 points, as a part of the local scale;
-for wires it is scaled so that its limit is 1e-5 too.";
+that were really summed. `error` is the worst at 128 to 4,096 points, as a part of the local
+scale; for wires it is scaled so that its limit is 1e-5 too.";
 
 const COLUMNS: [&str; 12] = [
     "workload",
@@ -87,7 +87,7 @@ impl Bench {
         let solver = quietly(|| Solver::new(options))?;
         if !json {
             let driver = solver.adapter().map(|adapter| format!("; driver {}", adapter.driver));
-            terminal::print(format_args!("{}{}", describe(&solver), driver.unwrap_or_default()))?;
+            terminal::print(format_args!("{}{}", describe(&solver, solver.backend()), driver.unwrap_or_default()))?;
             terminal::print(table_row(COLUMNS.map(String::from)))?;
         }
         let workloads = if self.workloads.is_empty() { Workload::value_variants() } else { &self.workloads };
@@ -158,6 +158,7 @@ fn cells(line: &Value) -> [String; 12] {
 fn table_row(cells: [String; 12]) -> String {
     let padded = cells.iter().zip(COLUMNS).enumerate().map(|(index, (cell, heading))| {
         let width = heading.len().max(if index < 7 { 6 } else { 7 });
+        let width = if index == 0 { "footprint".len() } else { width };
         if index < 2 { format!("  {cell:<width$}") } else { format!("  {cell:>width$}") }
     });
     padded.collect()

@@ -4,7 +4,7 @@ use crate::drivers::quietly;
 use crate::flags::SolverFlags;
 use crate::numbers::count;
 use crate::terminal;
-use hertzian::{Adapter, Error, Result, Solver};
+use hertzian::{Adapter, Backend, Error, Result, Solver};
 use serde_json::json;
 
 /// List the GPU adapters, and say what `--backend auto` picks
@@ -19,7 +19,7 @@ impl Devices {
     pub fn execute(self, json: bool) -> Result<()> {
         let adapters = quietly(Adapter::all);
         // A wrong --adapter is the likeliest reason to ask, so the list comes even then.
-        let solver = self.solver.start();
+        let solver = self.solver.start(None);
         let picked = solver.as_ref().ok().and_then(Solver::adapter);
         for (number, adapter) in adapters.iter().enumerate() {
             let Adapter { name, api, driver, software, .. } = adapter;
@@ -43,17 +43,21 @@ impl Devices {
         if adapters.is_empty() {
             terminal::print("No GPU adapter was found.")?;
         }
-        terminal::print(format_args!("{} picks {}", self.solver.options().backend, describe(solver)))
+        let options = self.solver.options();
+        let chooses =
+            options.backend == Backend::Auto && options.adapter.is_none() && picked.is_some_and(|gpu| !gpu.software);
+        let unless = if chooses { ", but the CPU for a scene that it would finish first" } else { "" };
+        terminal::print(format_args!("{} picks {}{unless}", options.backend, describe(solver, solver.backend())))
     }
 }
 
-/// The backend and what it runs on.
-pub fn describe(solver: &Solver) -> String {
-    let hardware = match solver.adapter() {
+/// One of the solver's backends, and what it runs on.
+pub fn describe(solver: &Solver, backend: Backend) -> String {
+    let hardware = match solver.adapter().filter(|_| backend == Backend::Gpu) {
         Some(adapter) => describe_adapter(adapter),
         None => count(solver.threads() as u64, "thread"),
     };
-    format!("{}: {hardware}", solver.backend())
+    format!("{backend}: {hardware}")
 }
 
 fn describe_adapter(Adapter { name, api, software, .. }: &Adapter) -> String {

@@ -20,6 +20,8 @@ pub fn quietly<T>(work: impl FnOnce() -> T) -> T {
     if let (false, Ok(real), Ok(null)) =
         (are_heard(), rustix::io::dup(std::io::stderr()), std::fs::File::options().write(true).open("/dev/null"))
     {
+        // What other threads have to say waits until they can be heard.
+        let _turn = std::io::stderr().lock();
         // There is nowhere to report a failure of either.
         let _ = rustix::stdio::dup2_stderr(null);
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));

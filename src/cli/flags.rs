@@ -75,12 +75,16 @@ impl SolverFlags {
         options
     }
 
-    pub fn start(&self) -> Result<Solver> {
+    /// For so many `frames`, if that is known.
+    pub fn start(&self, frames: Option<u64>) -> Result<Solver> {
         if let Some(threads) = self.threads {
             // Exciting an antenna uses the global pool. If that cannot be sized, neither can the solver's.
             let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         }
-        drivers::quietly(|| Solver::new(&self.options()))
+        match frames {
+            Some(frames) => Solver::for_evaluations(&self.options(), frames, |start| drivers::quietly(start)),
+            None => drivers::quietly(|| Solver::new(&self.options())),
+        }
     }
 }
 

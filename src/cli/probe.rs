@@ -59,7 +59,7 @@ impl Probe {
     pub fn execute(self, json: bool) -> Result<()> {
         let exact = matches!(self.solver.options().backend, Backend::Auto | Backend::Reference);
         self.quantities(exact, |_| Ok(()))?;
-        let solver = (!exact).then(|| self.solver.start()).transpose()?;
+        let solver = (!exact).then(|| self.solver.start(None)).transpose()?;
         let mut warnings = Warnings::default();
         self.overrides.each_frame(&self.scene, Ok, |index, frame, solution| {
             let model = solution.model();

@@ -55,7 +55,8 @@ impl Run {
         if batch.scenes().is_empty() {
             return Ok(());
         }
-        let (solver, bar) = (self.solver.start()?, Bar::new());
+        let frames = batch.scenes().iter().map(|planned| planned.file().frame_count() as u64).sum();
+        let (solver, bar) = (self.solver.start(Some(frames))?, Bar::new());
         let shown = bar.clone();
         let solver =
             solver.with_cancel(&signals::cancel_when_told_to_stop()?).with_progress(move |now| shown.show(now));
@@ -160,6 +161,7 @@ fn line(name: &str, file: &SceneFile, index: usize, written: &Written, startup: 
         "sweep": swept_object(&written.swept),
         "backend": report.backend.to_string(),
         "adapter": report.adapter,
+        "choice": report.choice,
         "points": report.points,
         "sources": written.sources.or_else(|| file.frame(index).and_then(|frame| frame.source_count()).ok()),
         "on_source": report.on_source,

@@ -11,6 +11,8 @@ const NAMED_FILES: usize = 8;
 #[derive(Default)]
 pub struct Tally {
     report: Report,
+    /// Each backend that computed a frame, and why it was chosen for the first.
+    backends: Vec<(Backend, Option<String>)>,
     pairs: f64,
     written_frames: u64,
     skipped_frames: u64,
@@ -34,6 +36,10 @@ impl Tally {
         self.files += outcome.files.len() as u64;
         let room = NAMED_FILES - self.first_files.len();
         self.first_files.extend(outcome.files.iter().take(room).map(|path| path.display().to_string()));
+        let Report { backend, points, choice, .. } = &outcome.report;
+        if *points > 0 && self.backends.iter().all(|earlier| earlier.0 != *backend) {
+            self.backends.push((*backend, choice.clone()));
+        }
         outcome.report.warnings.clear();
         self.report.merge(outcome.report);
     }
@@ -48,7 +54,13 @@ impl Tally {
             add("shard", format!("{shard}{}", if idle { ", which did nothing" } else { "" }));
         }
         if report.points > 0 {
-            add("device", crate::devices::describe(solver));
+            // A GPU that has failed is in the warnings.
+            for (backend, choice) in
+                self.backends.iter().filter(|used| used.0 != Backend::Gpu || solver.adapter().is_some())
+            {
+                add("device", crate::devices::describe(solver, *backend));
+                choice.iter().for_each(|choice| add("because", choice.clone()));
+            }
             let frames =
                 if self.written_frames > 1 { count(self.written_frames, "frame") + ", " } else { String::new() };
             let points = count(report.points, "point");

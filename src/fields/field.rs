@@ -71,13 +71,13 @@ impl Solver {
 
     /// Computes each tile in its place in `data`.
     fn fill(&self, request: Request<'_>, data: &mut [f32], advance: &(dyn Fn(u64) + Sync)) -> Result<Report> {
-        let (problem, gpu, shape) = (self.problem(request)?, self.gpu(), request.grid.shape());
+        let (problem, shape) = (self.problem(request)?, request.grid.shape());
         let mut tiles = vec![View::new(data, request.channels, Region { start: [0; 3], shape })];
         for (axis, step) in Tiling::new(shape).tile_shape().into_iter().enumerate() {
             tiles = tiles.into_iter().flat_map(|view| view.pieces(axis, step)).collect();
         }
 
-        let mut report = self.report(gpu);
+        let (gpu, mut report) = self.choose(&problem);
         let compute = |view: View<'_>| {
             problem.check_cancelled()?;
             self.tile(&problem, gpu, view).inspect(|of_tile| advance(of_tile.points))
@@ -93,7 +93,7 @@ impl Solver {
         } else {
             let tiles: Vec<_> = tiles.into_iter().map(Mutex::new).collect();
             let next = |tile: &Mutex<View<'_>>| compute(locked(tile).reborrow());
-            in_order(tiles.iter(), (self.drivers(0), 0), || problem.abandon.cancel(), next, merge)?;
+            in_order(tiles.iter(), (self.drivers(gpu, 0), 0), || problem.abandon.cancel(), next, merge)?;
         }
         Ok(report)
     }

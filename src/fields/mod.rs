@@ -36,6 +36,9 @@ mod reference;
 mod finish;
 mod verify;
 
+mod devices;
+mod forecast;
+
 mod field;
 mod solution;
 mod solver;

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU if there is one, else the CPU. If that GPU fails, the CPU takes over.
+    /// A hardware GPU if there is one and it is expected to finish first, else the CPU. If that GPU fails, the CPU takes over.
     #[default]
     Auto,
     /// The WGSL shader on the best adapter, a software one included. Never falls back.
@@ -19,7 +19,7 @@ pub enum Backend {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Interpolate far sources wherever that is quicker and keeps the accuracy contract.
+    /// Take far sources in groups, and interpolate them, wherever that is quicker and keeps the accuracy contract.
     #[default]
     Auto,
     /// Sum every source at every point.

@@ -10,6 +10,8 @@ pub struct Report {
     pub backend: Backend,
     /// The GPU adapter's name, if one computed the field.
     pub adapter: Option<String>,
+    /// Why [`Backend::Auto`] took that backend, if it had a choice: the times that it expected.
+    pub choice: Option<String>,
     /// Points computed.
     pub points: u64,
     /// Points that lie on a source, and are NaN.
@@ -59,6 +61,7 @@ impl Report {
 
     /// Adds the report of a later evaluation to this one.
     pub fn merge(&mut self, later: Self) {
+        self.choice = later.choice.or(self.choice.take().filter(|_| self.backend == later.backend));
         self.backend = later.backend;
         self.adapter = later.adapter;
         self.points += later.points;

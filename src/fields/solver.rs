@@ -2,7 +2,9 @@
 
 use super::computed::Computed;
 use super::cpu::{self, Cpu};
+use super::devices::{Choice, Devices, Starter};
 use super::emitter::MANY_DIPOLES;
+use super::forecast::Forecast;
 use super::gpu::{Adapter, Gpu};
 use super::plan::{Plan, Work};
 use super::problem::{Problem, Request};
@@ -26,8 +28,7 @@ pub struct Solver {
     options: Options,
     pool: Arc<rayon::ThreadPool>,
     pub(super) cpu: Cpu,
-    /// An error if `auto` could not open the GPU that it found.
-    gpu: Result<Option<Arc<Gpu>>>,
+    devices: Arc<Devices>,
     /// Tile buffers that no stream is using.
     pub(super) spare: Arc<Mutex<Vec<Floats>>>,
     pub(crate) cancel: Cancel,
@@ -47,20 +48,27 @@ impl std::fmt::Debug for Solver {
 impl Solver {
     /// Starts the backend that `options` choose.
     pub fn new(options: &Options) -> Result<Self> {
+        Self::start(options, None, |start| start())
+    }
+
+    /// A solver for about so many `evaluations`. [`Backend::Auto`] then starts a GPU only at the first that would repay
+    /// its share of the start, and until then has the backend `Cpu`.
+    ///
+    /// `starter` must call what it is given. That loads the drivers, whose notices it may wish to mute.
+    pub fn for_evaluations(options: &Options, evaluations: u64, starter: fn(&mut dyn FnMut())) -> Result<Self> {
+        Self::start(options, Some(evaluations), starter)
+    }
+
+    fn start(options: &Options, evaluations: Option<u64>, starter: Starter) -> Result<Self> {
         if let Some(threads) = options.threads.filter(|threads| !(1..=limits::THREADS).contains(threads)) {
             return Err(Error::input(format!("the number of threads must be 1 to {}, not {threads}", limits::THREADS))
                 .help("leave it out to use every core"));
         }
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build().map_err(no_thread)?;
-        let gpu = match options.backend {
-            Backend::Cpu | Backend::Reference => Ok(None),
-            // An adapter that was asked for by name is the user's choice, not ours to overrule.
-            Backend::Auto if options.adapter.is_none() => Gpu::open(options),
-            Backend::Auto | Backend::Gpu => Ok(Gpu::open(options)?),
-        };
+        let devices = Devices::new(options, evaluations, starter)?.into();
         let (spare, cancel, watcher) = Default::default();
-        Ok(Self { options: options.clone(), pool: pool.into(), cpu: Cpu::new(), gpu, spare, cancel, watcher })
+        Ok(Self { options: options.clone(), pool: pool.into(), cpu: Cpu::new(), devices, spare, cancel, watcher })
     }
 
     /// A clone whose work `cancel` can stop. This solver is not affected.
@@ -78,13 +86,9 @@ impl Solver {
         counting(total, |now| self.watcher.iter().for_each(|watch| watch(now)))
     }
 
-    /// The backend in use; never `Auto`.
+    /// The backend in use; never `Auto`. With a GPU, `Auto` still gives the CPU what that would finish first.
     pub fn backend(&self) -> Backend {
-        match (self.gpu(), self.options.backend) {
-            (Some(_), _) => Backend::Gpu,
-            (None, Backend::Reference) => Backend::Reference,
-            (None, _) => Backend::Cpu,
-        }
+        self.empty_report().backend
     }
 
     /// The adapter in use, if the backend is the GPU.
@@ -110,29 +114,29 @@ impl Solver {
     /// Does `work`, and does it again from the start if it failed because the GPU of `auto` gave up meanwhile.
     /// Every use of [`Self::run`] belongs inside this.
     pub(crate) fn retrying<T>(&self, mut work: impl FnMut() -> Result<T>) -> Result<T> {
-        let began_on_gpu = self.gpu().is_some();
+        let has_given_up = || self.devices.hand_over().is_some();
+        let had_given_up = has_given_up();
         match work() {
-            Err(error) if began_on_gpu && self.gpu().is_none() && is_backend_fault(&error) => work(),
+            Err(error) if !had_given_up && has_given_up() && is_backend_fault(&error) => work(),
             outcome => outcome,
         }
     }
 
-    pub(super) fn gpu(&self) -> Option<&Gpu> {
-        self.gpu.as_ref().ok()?.as_deref().filter(|_| self.hand_over().is_none())
+    fn gpu(&self) -> Option<&Gpu> {
+        self.devices.gpu()
     }
 
-    /// Why `auto` does not use its GPU, once it does not.
-    fn hand_over(&self) -> Option<Error> {
-        match &self.gpu {
-            Ok(gpu) => gpu.as_ref().filter(|_| self.options.backend == Backend::Auto)?.failure().cause(),
-            Err(error) => Some(error.clone()),
-        }
+    /// The GPU that `problem` is to run on, if any, and the report before its first tile.
+    pub(super) fn choose(&self, problem: &Problem<'_>) -> (Option<&Gpu>, Report) {
+        let forecast = Forecast { problem, method: self.options.method, threads: self.threads() };
+        let Choice { gpu, reason } = self.devices.choose(&forecast, &self.pool);
+        (gpu, Report { choice: reason, ..self.report(gpu) })
     }
 
     pub(super) fn problem<'a>(&'a self, request: Request<'a>) -> Result<Problem<'a>> {
         let new = || Problem::new(request, &self.cancel);
         let mut problem = if request.model.radiators.len() < MANY_DIPOLES { new() } else { self.pool.install(new) }?;
-        if Fault::injected() == Some(Fault::WrongKernel) && !matches!(self.gpu, Ok(Some(_))) {
+        if Fault::injected() == Some(Fault::WrongKernel) && self.devices.opened().is_none() {
             problem.wave.factors[1] *= -1.0;
             problem.wave.plain = false;
         }
@@ -145,12 +149,16 @@ impl Solver {
     }
 
     /// The report of an evaluation on `gpu`, or on the host, before its first tile.
-    pub(super) fn report(&self, gpu: Option<&Gpu>) -> Report {
-        let hand_over = self.hand_over().map(|error| {
+    fn report(&self, gpu: Option<&Gpu>) -> Report {
+        let hand_over = self.devices.hand_over().map(|error| {
             format!("the cpu backend takes over from the GPU: {}. To skip the GPU, use `Backend::Cpu`", error.message())
         });
         Report {
-            backend: if gpu.is_some() { Backend::Gpu } else { self.backend() },
+            backend: match self.options.backend {
+                _ if gpu.is_some() => Backend::Gpu,
+                Backend::Reference => Backend::Reference,
+                _ => Backend::Cpu,
+            },
             adapter: gpu.map(|gpu| gpu.adapter().name.clone()),
             warnings: hand_over.into_iter().chain(gpu.and_then(|gpu| gpu.doubt.clone())).collect(),
             ..Report::default()

@@ -1,5 +1,6 @@
 //! Tiles in order, with later ones computed while the caller takes each.
 
+use super::gpu::Gpu;
 use super::problem::Request;
 use super::view::View;
 use super::{Report, Solver, Tile};
@@ -54,7 +55,8 @@ impl Solver {
         sink: &mut dyn FnMut(Tile<'_>) -> Result<()>,
     ) -> Result<()> {
         let began = Instant::now();
-        let (problem, gpu, tiling) = (self.problem(request)?, self.gpu(), Tiling::new(request.grid.shape()));
+        let (problem, tiling) = (self.problem(request)?, Tiling::new(request.grid.shape()));
+        let (gpu, opening) = self.choose(&problem);
         let count = request.tiles.map_or(tiling.count(), <[usize]>::len) - skipped;
         let tile_floats = tiling.tile_shape().iter().product::<usize>() * problem.width();
         let compute = |index: usize| {
@@ -65,10 +67,10 @@ impl Solver {
             Ok((self.tile(&problem, gpu, view)?, number, buffer))
         };
 
-        report.merge(self.report(gpu));
+        report.merge(opening);
         let (mut sink_seconds, abandon) = (0.0, || problem.abandon.cancel());
         let outcome =
-            in_order(0..count, (self.drivers(tile_floats), 0), abandon, compute, |(of_tile, number, buffer)| {
+            in_order(0..count, (self.drivers(gpu, tile_floats), 0), abandon, compute, |(of_tile, number, buffer)| {
                 let (region, began) = (tiling.region(number), Instant::now());
                 let data = &buffer[..region.points() * problem.width()];
                 sink(Tile { number, region, channels: request.channels, data })?;
@@ -82,8 +84,8 @@ impl Solver {
     }
 
     /// How many tiles to have under way. Each is parallel in itself, so a few suffice.
-    pub(super) fn drivers(&self, tile_floats: usize) -> usize {
-        let wanted = match self.gpu() {
+    pub(super) fn drivers(&self, gpu: Option<&Gpu>, tile_floats: usize) -> usize {
+        let wanted = match gpu {
             Some(gpu) => gpu.slot_count(),
             None => (self.threads() / 4).clamp(2, 8),
         };

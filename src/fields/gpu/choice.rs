@@ -3,13 +3,14 @@
 use super::adapter::{Found, enumerate, with_gl};
 use super::allocation::{Allocation, allocation};
 use crate::error::{Error, Result};
+use crate::fault::Fault;
 use crate::fields::{Backend, Options};
 use wgpu::Backends;
 
 /// The adapter for `options`, with any doubt that it is this job's. None if `auto` should use the CPU.
 pub fn choose(options: &Options) -> Result<Option<(Found, Option<String>)>> {
     let variable = |name: &str| std::env::var(name).ok();
-    if let Some(text) = options.adapter.clone().or(variable("WGPU_ADAPTER_NAME").filter(|name| !name.is_empty())) {
+    if let Some(text) = name(options) {
         return Ok(Some((named(&text)?, None)));
     }
     // Loading a driver takes longer than many a whole run, so only those that might be chosen are loaded.
@@ -21,7 +22,7 @@ pub fn choose(options: &Options) -> Result<Option<(Found, Option<String>)>> {
             found = with_gl(found);
         }
     }
-    found.retain(|(adapter, _)| !(is_auto && adapter.software));
+    found.retain(|(adapter, _)| !(is_auto && adapter.software && Fault::as_hardware().is_none()));
     let (number, doubt) = match allocation(&Vec::from_iter(found.iter().map(|(adapter, _)| adapter)), variable) {
         Allocation::Adapter(number) => (number, None),
         Allocation::NoGpu(_) if is_auto => return Ok(None),
@@ -31,6 +32,15 @@ pub fn choose(options: &Options) -> Result<Option<(Found, Option<String>)>> {
     let Some(chosen) = found.into_iter().nth(number) else { return if is_auto { Ok(None) } else { Err(no_adapter()) } };
     let doubt = doubt.map(|why| format!("{why}; {} is used, and `Options::adapter` picks another", chosen.0.name));
     Ok(Some((chosen, doubt)))
+}
+
+/// Whether `options` leave it to us to use a GPU or not, and there may be one.
+pub fn is_a_choice(options: &Options) -> bool {
+    options.backend == Backend::Auto && name(options).is_none() && hardware_is_possible()
+}
+
+fn name(options: &Options) -> Option<String> {
+    options.adapter.clone().or(std::env::var("WGPU_ADAPTER_NAME").ok().filter(|name| !name.is_empty()))
 }
 
 fn named(text: &str) -> Result<Found> {
@@ -67,5 +77,7 @@ fn hardware_is_possible() -> bool {
     let prefixes = ["dri", "nvidia", "nvhost", "nvgpu", "dxg", "kfd", "mali", "kgsl", "galcore", "pvr"];
     let is_gpu =
         |entry: std::fs::DirEntry| prefixes.iter().any(|name| entry.file_name().to_string_lossy().starts_with(name));
-    !cfg!(target_os = "linux") || std::fs::read_dir("/dev").map_or(true, |entries| entries.flatten().any(is_gpu))
+    !cfg!(target_os = "linux")
+        || Fault::as_hardware().is_some()
+        || std::fs::read_dir("/dev").map_or(true, |entries| entries.flatten().any(is_gpu))
 }

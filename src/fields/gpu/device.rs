@@ -3,7 +3,7 @@
 use super::adapter::Adapter;
 use super::failure::{Failure, State, catching};
 use super::layout::Dispatch;
-use super::profile::{HARDWARE, Profile, SOFTWARE};
+use super::profile::{HARDWARE, INTEGRATED, Profile, SOFTWARE};
 use super::shader::{Kernel, marker_wgsl};
 use crate::error::{Error, Result};
 use crate::fault::Fault;
@@ -36,7 +36,8 @@ pub struct Device {
 
 impl Device {
     pub fn open(adapter: Adapter, handle: &wgpu::Adapter, options: &Options) -> Result<Self> {
-        let software = adapter.software && !options.as_hardware && Fault::injected() != Some(Fault::AsHardware);
+        let feigned_kind = Fault::as_hardware().or(options.as_hardware.then_some(0));
+        let software = adapter.software && feigned_kind.is_none();
         let mut wanted = Features::empty();
         wanted.set(Features::TIMESTAMP_QUERY, options.timestamps);
         // A software driver's memory is the host's, so its results need no copy before they are mapped.
@@ -72,7 +73,11 @@ impl Device {
             bind_group_layouts: &[Some(&bindings)],
             ..Default::default()
         });
-        let mut profile = if software { SOFTWARE } else { HARDWARE };
+        let mut profile = match feigned_kind.unwrap_or(adapter.kind) {
+            _ if software => SOFTWARE,
+            0 => HARDWARE,
+            _ => INTEGRATED,
+        };
         profile.wide_stores &= device.features().contains(Features::SHADER_INT64);
         let (pipelines, submissions, reading) = Default::default();
         Ok(Self { adapter, profile, device, queue, bindings, layout, pipelines, failure, submissions, reading })

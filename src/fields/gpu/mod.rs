@@ -21,10 +21,12 @@ mod tests;
 mod upload;
 
 pub use adapter::Adapter;
+pub use choice::is_a_choice;
+pub use profile::CARD;
 
 use super::computed::Computed;
 use super::cpu::Cpu;
-use super::plan::{Plan, Work};
+use super::plan::{Costs, Plan, Work};
 use super::problem::Problem;
 use super::sample::with_doubts;
 use super::view::View;
@@ -92,6 +94,10 @@ impl Gpu {
 
     pub fn adapter(&self) -> &Adapter {
         &self.device.adapter
+    }
+
+    pub fn costs(&self) -> &Costs {
+        &self.device.profile.costs
     }
 
     pub fn failure(&self) -> &Failure {

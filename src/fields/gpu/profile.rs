@@ -19,30 +19,41 @@ pub struct Profile {
     pub costs: Costs,
 }
 
-/// Its costs are estimates for a device that sums 5e10 pairs a second, fed by one core of the host.
-pub const HARDWARE: Profile = Profile {
-    lanes: 1,
-    wide_stores: false,
-    group: 64,
-    depth: 1,
-    slots: 4,
-    first_submission: 100_000_000,
+/// Estimates for a device that sums 5e10 pairs a second, fed by one core of the host.
+pub const CARD: Costs = Costs {
+    pair: 0.02,
+    ground_pair: 0.4,
+    widening: 0.01,
+    harmonic: 0.014,
+    weight: 0.004,
+    kept: 0.0,
+    anchor: 12.0,
+    block: 4000.0,
+    float: 0.4,
+    block_radius: 2.0,
+    least_nodes: 4096,
+    least_points: 3,
+    most_pairs: usize::MAX,
+    small_block: 4096,
+};
+
+pub const HARDWARE: Profile =
+    Profile { lanes: 1, wide_stores: false, group: 64, depth: 1, slots: 4, first_submission: 100_000_000, costs: CARD };
+
+/// A GPU that is a part of the processor, or of unknown kind, is taken to be so many times slower than a card.
+const SLOWNESS: f64 = 12.0;
+
+pub const INTEGRATED: Profile = Profile {
     costs: Costs {
-        pair: 0.02,
-        ground_pair: 0.4,
-        widening: 0.01,
-        harmonic: 0.014,
-        weight: 0.004,
-        kept: 0.0,
-        anchor: 12.0,
-        block: 4000.0,
-        float: 0.4,
-        block_radius: 2.0,
-        least_nodes: 4096,
-        least_points: 3,
-        most_pairs: usize::MAX,
-        small_block: 4096,
+        pair: SLOWNESS * CARD.pair,
+        ground_pair: SLOWNESS * CARD.ground_pair,
+        widening: SLOWNESS * CARD.widening,
+        harmonic: SLOWNESS * CARD.harmonic,
+        weight: SLOWNESS * CARD.weight,
+        least_nodes: 512,
+        ..CARD
     },
+    ..HARDWARE
 };
 
 /// Its costs are measured on lavapipe.
