@@ -70,17 +70,17 @@ fn shared_coordinate(table: u32, index: u32) -> Coordinate {
 // `outer` and `inner` are the coordinates along the axes other than the row's, in their order.
 fn locate(outer: Coordinate, inner: Coordinate, column: Coordinate) -> Point {
     if ROW_AXIS == 0u {
-        return Point(column, outer, inner);
+        return point_at(column, outer, inner);
     }
     if ROW_AXIS == 1u {
-        return Point(outer, column, inner);
+        return point_at(outer, column, inner);
     }
-    return Point(outer, inner, column);
+    return point_at(outer, inner, column);
 }
 
 fn listed_point(task: Task, unit: u32) -> Point {
     let x = varying_coordinate(task.outer_table, unit);
-    return Point(x, varying_coordinate(task.inner_table, unit), varying_coordinate(task.row_table, unit));
+    return point_at(x, varying_coordinate(task.inner_table, unit), varying_coordinate(task.row_table, unit));
 }
 
 // Exact for numbers under a million, and far quicker than dividing integers.

@@ -106,7 +106,7 @@ fn add_ground_source(task: Task, point: Point, source: Source, header: u32, earl
     let y = separation(point.y, source.cells.y, source.scale, source.rest.y);
     let azimuth = polar(x, y);
     // From afar, only the step from the anchor's distance is taken in f32, in a form that does not cancel.
-    let numerator = source.scale * (from_anchor(point.x) * (x + source.rest.x) + from_anchor(point.y) * (y + source.rest.y));
+    let numerator = source.scale * (point.offset.x * (x + source.rest.x) + point.offset.y * (y + source.rest.y));
     let excess = numerator / max(azimuth.radius + float(header + 2u), Lanes(1e-30));
     let across = source.kappa * select(azimuth.radius, excess, all(source.cells == vec3(0)));
     let g = look_up(word(header), across, abs(point.z.position) * float(header + 3u));

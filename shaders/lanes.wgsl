@@ -83,7 +83,7 @@ fn lagging(turns: Lanes) -> Phasor {
     let t = turns - round(turns);
     let s = t * t;
     // √2 times the sine and cosine of half the angle.
-    let sine = t * (4.442883 + s * (-7.3082414 + s * (3.606289 + s * (-0.8457635 + s * 0.109205574))));
+    let sine = t * (4.442883 + s * (-7.308249 + s * (3.6063893 + s * (-0.8462581 + s * 0.1100362))));
     let cosine = 1.4142135 + s * (-6.978851 + s * (5.739461 + s * (-1.8835627 + s * 0.31069753)));
     return Phasor(1.0 - sine * sine, -sine * cosine);
 }

@@ -41,11 +41,25 @@ def fit(x: Floats, powers: range, values: Floats, scale: Floats | float, rounds:
     return rounded, float(np.abs(basis @ rounded - target).max())
 
 
+def unbiased_fit(x: Floats, powers: range, values: Floats) -> tuple[Floats, float]:
+    """As `fit`, but each coefficient makes up for the rounding of those before it.
+
+    A sine that is too large on average adds the same error for every dipole, whatever its phase. That grows with their
+    number, while their field grows only with its root.
+    """
+    coefficients = []
+    for first, power in enumerate(powers):
+        rounded, error = fit(x, powers[first:], values, 1, 300)
+        coefficients.append(rounded[0])
+        values = values - rounded[0] * x**power
+    return np.array(coefficients), error
+
+
 def polynomials() -> Iterator[tuple[str, str, tuple[Floats, float]]]:
     """Each polynomial's name, what it stands for, and its fit."""
     t = np.linspace(0, 0.5, POINTS)
     sine, cosine = np.sqrt(2) * np.sin(np.pi * t), np.sqrt(2) * np.cos(np.pi * t)
-    yield "sine", "√2 sin(πt) for |t| <= 1/2, absolute", fit(t, range(1, 10, 2), sine, 1, 300)
+    yield "sine", "√2 sin(πt) for |t| <= 1/2, absolute", unbiased_fit(t, range(1, 10, 2), sine)
     yield "cosine", "√2 cos(πt) for |t| <= 1/2, absolute", fit(t, range(0, 10, 2), cosine, 1, 300)
     f = np.linspace(-0.5, 0.5, POINTS)
     yield "power of two", "2^f for |f| <= 1/2, relative", fit(f, range(6), 2**f, 2**f, 300)

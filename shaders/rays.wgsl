@@ -11,6 +11,9 @@ struct Point {
     x: Coordinate,
     y: Coordinate,
     z: Coordinate,
+    // From the anchor in cells, and half of its square. A compiler might not take these out of the loops itself.
+    offset: Vector,
+    half_square: Lanes,
 }
 
 struct Ray {
@@ -25,6 +28,11 @@ struct Ray {
 
 fn from_anchor(coordinate: Coordinate) -> Lanes {
     return Lanes(coordinate.cells) + coordinate.fraction;
+}
+
+fn point_at(x: Coordinate, y: Coordinate, z: Coordinate) -> Point {
+    let offset = Vector(from_anchor(x), from_anchor(y), from_anchor(z));
+    return Point(x, y, z, offset, 0.5 * inner_product(offset, offset));
 }
 
 // Whole cells are subtracted as integers, which is exact however near the source is.
@@ -45,8 +53,7 @@ fn trace(task: Task, point: Point, source: Source, is_far: bool) -> Ray {
     if WIDE {
         return trace_wide(task, point, source);
     }
-    let offset = Vector(from_anchor(point.x), from_anchor(point.y), from_anchor(point.z));
-    let half_square = 0.5 * inner_product(offset, offset);
+    let offset = point.offset;
     var ray = Vector(
         offset.x * source.scale + source.rest.x,
         offset.y * source.scale + source.rest.y,
@@ -60,7 +67,7 @@ fn trace(task: Task, point: Point, source: Source, is_far: bool) -> Ray {
     let square = inner_product(ray, ray);
     let nearness = inverseSqrt(square);
     // r - R = (r² - R²) / (r + R), whose numerator is formed here without cancellation.
-    let numerator = offset.z * ray.z + (offset.y * ray.y + (offset.x * ray.x - source.scale * half_square));
+    let numerator = offset.z * ray.z + (offset.y * ray.y + (offset.x * ray.x - source.scale * point.half_square));
     let half_excess = numerator / (square * nearness + source.reach);
     return Ray(vector_scaled(ray, nearness), nearness, half_excess, half_excess * task.turns + source.lag);
 }

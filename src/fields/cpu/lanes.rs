@@ -216,7 +216,7 @@ impl<S: Simd> Lanes<S> {
         let turns = self - (self + self.of(ROUNDER) - self.of(ROUNDER));
         let square = turns * turns;
         // √2 times the sine and cosine of half the angle.
-        let sin = turns * square.polynomial([4.442_883, -7.308_241_4, 3.606_289, -0.845_763_5, 0.109_205_574]);
+        let sin = turns * square.polynomial([4.442_883, -7.308_249, 3.606_389_3, -0.846_258_1, 0.110_036_2]);
         let cos = square.polynomial([std::f32::consts::SQRT_2, -6.978_851, 5.739_461, -1.883_562_7, 0.310_697_53]);
         Phasor { re: (-sin).mul_add(sin, self.of(1.0)), im: -sin * cos }
     }

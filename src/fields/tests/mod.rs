@@ -2,6 +2,7 @@
 
 mod contract;
 mod ground;
+mod groups;
 mod interpolation;
 mod quantities;
 mod tiles;
