@@ -7,6 +7,8 @@ pub enum Fault {
     WrongKernel,
     /// The segment kernel has its segments a little out of place, which shows only beside them.
     WrongSegments,
+    /// Each series lacks its higher degrees.
+    ShortSeries,
     /// The device cannot allocate a buffer of more than this many bytes.
     OutOfMemory(u64),
     /// The device is destroyed before the submission with this number, from 0.
@@ -15,13 +17,19 @@ pub enum Fault {
     SilentSubmission(u64),
     /// A software adapter is driven and chosen as a hardware one would be: 0 for a card, and 1 for a part of the processor.
     AsHardware(u8),
+    /// The same for a card that computes nothing and answers at once, so that a run takes only the host's time.
+    IdleCard,
     /// Each solve of currents prints a line, for counting.
     LoudSolve,
 }
 
 impl Fault {
     pub fn as_hardware() -> Option<u8> {
-        if let Self::AsHardware(kind) = Self::injected()? { Some(kind) } else { None }
+        match Self::injected()? {
+            Self::AsHardware(kind) => Some(kind),
+            Self::IdleCard => Some(0),
+            _ => None,
+        }
     }
 
     #[inline(always)]
@@ -35,10 +43,12 @@ impl Fault {
         match name {
             "wrong-kernel" => Some(Self::WrongKernel),
             "wrong-segments" => Some(Self::WrongSegments),
+            "short-series" => Some(Self::ShortSeries),
             "out-of-memory" => Some(Self::OutOfMemory(number)),
             "lost-device" => Some(Self::LostDevice(number)),
             "silent-submission" => Some(Self::SilentSubmission(number)),
             "as-hardware" => Some(Self::AsHardware(number as u8)),
+            "idle-card" => Some(Self::IdleCard),
             "loud-solve" => Some(Self::LoudSolve),
             _ => None,
         }

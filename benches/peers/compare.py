@@ -203,11 +203,29 @@ class Comparison:
             cells = f"{ours:.3g} | {memory:.0f} | {error:.1e} | {checked} | {in_c:.3g} | {in_c / ours:.3g}"
             print(f"| {name} | {cells} | {f'{one.fmm3d():.3g}' if with_fmm3d else ''} |", flush=True)
 
+    def host(self) -> None:
+        """What a run costs the host of a card that answers at once. Its result is void, so neither run is verified."""
+        build = ["cargo", "build", "--release", "--locked", "--features", "faults", "--target-dir", "target/faults"]
+        subprocess.run(build, cwd=ROOT, check=True)
+        command = [str(ROOT / "target/faults/release/hertzian"), "run", "scene.json", "--verify", "off", "--json"]
+        idle = {**os.environ, "HERTZIAN_TEST_FAULT": "idle-card"}
+        print("\n| Scene | Host of an idle card, s | cpu, s | Ratio |\n|---|---|---|---|")
+        for name, make in {**large.STANDARD, **large.SPARSE}.items():
+            (self.folder / "scene.json").write_text(json.dumps({**make().write(self.folder), "data": data(CARTESIAN)}))
+
+            def seconds(backend: str) -> float:
+                printed = subprocess.check_output([*command, "--backend", backend], cwd=self.folder, env=idle)
+                return float(json.loads(printed)["seconds"]["evaluate"])
+
+            pairs = [[seconds("gpu"), seconds("cpu")] for _ in range(3)]
+            host, cpu = map(statistics.median, zip(*pairs, strict=True))
+            print(f"| {name} | {host:.3g} | {cpu:.3g} | {host / cpu:.2f} |", flush=True)
+
     def many(self) -> None:
         self.beside_c(large.STANDARD)
 
     def shapes(self) -> None:
-        self.beside_c(large.OTHERS)
+        self.beside_c({**large.OTHERS, **large.SPARSE})
 
     def growth(self) -> None:
         self.beside_c(large.SCALED)
@@ -228,7 +246,7 @@ class Comparison:
 
 def main() -> None:
     parts = ["single", "array", "dense", "map", "yagi", "curtain", "band", "soil", "wires", "scaling"]
-    parts += ["many", "shapes", "growth"]
+    parts += ["many", "shapes", "growth", "host"]
     parts += ["release"] * ("HERTZIAN_OTHER" in os.environ)
     hertzian, *wanted = sys.argv[1:]
     if not set(wanted) <= {*parts, "fmm3d"}:

@@ -117,17 +117,21 @@ STANDARD: dict[str, Callable[[], Large]] = {
     "beam": lambda: Large(aperture(), {"x": axis(-100, 100, 1024), "y": 0, "z": axis(1, 201, 1024)}),
     "footprint": lambda: Large(aperture(), {"x": axis(-1000, 1000, 1024), "y": axis(-1000, 1000, 1024), "z": 2000}),
 }
-#: Other shapes, down to those in which nothing can be grouped.
+#: Other shapes.
 OTHERS: dict[str, Callable[[], Large]] = {
     "a shell of 100,000, 10 λ across, cut by a plane": lambda: Large(shell(100_000, 5), upright(10, 1024)),
     "a dish of 50,000, 40 λ across, cut by a plane": lambda: Large(dish(50_000, 20), upright(60, 1024)),
     "the dish, on a sphere 1,000 λ away": lambda: Large(dish(50_000, 20), {**SPHERE, "r": 1000}),
     "the dish, at points scattered over 200 λ": lambda: Large(dish(50_000, 20), scattered(200_000, 100)),
+    "a million, on 32² points": lambda: Large(cloud(1_000_000), upright(6, 32)),
+}
+#: Those in which little or nothing can be grouped.
+SPARSE: dict[str, Callable[[], Large]] = {
     "2,000 in a cube of 100 λ, on 64³ points in it": lambda: Large(cloud(2000, 50), cube(50, 64)),
     "the same, on a plane with steps of λ/5": lambda: Large(cloud(2000, 50), upright(50, 512)),
     "the same, at scattered points": lambda: Large(cloud(2000, 50), scattered(250_000, 50)),
+    "the same, on a sphere": lambda: Large(cloud(2000, 50), {**SPHERE, "r": 100}),
     "100, on a plane with steps of 2 λ": lambda: Large(cloud(100, 50), upright(1000, 1024)),
-    "a million, on 32² points": lambda: Large(cloud(1_000_000), upright(6, 32)),
 }
 #: A tenth, or ten times, of the sources or the points of some standard ones.
 SCALED: dict[str, Callable[[], Large]] = {

@@ -124,6 +124,7 @@ fn figures(solver: &Solver, options: &Options, workload: Workload, measurement: 
         "kernel_seconds": timed(stages.kernel),
         "read_back_seconds": timed(stages.read_back),
         "host_seconds": timed(stages.prepare + stages.verify),
+        "host_share": timed((stages.prepare + stages.verify) / median),
         "points_per_second": report.points as f64 / median,
         "pairs_per_second": (report.points * sources) as f64 / median,
         "summed_pairs_per_second": report.pairs_summed as f64 / median,

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 /// A cluster with no more dipoles than this has no parts.
 const LEAF: usize = 64;
-/// A series is no quicker than fewer dipoles than this.
-const LEAST_IN_SERIES: usize = 24;
+/// A series of fewer dipoles would save too little to be worth its memory.
+const LEAST_IN_SERIES: usize = 48;
 /// Only dipoles that crowd towards a point without end would need more levels.
 const DEEPEST: usize = 40;
 

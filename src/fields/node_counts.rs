@@ -75,11 +75,12 @@ impl NodeCounts {
     }
 }
 
-/// The nodes along each side of a box for the beam of the sources within `around`. None if no number would do.
+/// The nodes along each side of a box for the beam of the sources within `around`. None if no number would do,
+/// or if they would clearly be more than `limit` in all.
 ///
 /// Along a line, the phase that the carrier leaves changes as the direction n from a source differs from that from
 /// the centre. Moving a source by h along b turns n by h (δ_ab - n_a n_b) / r along a.
-pub fn beam_counts(sides: &[Side; 3], bounds: &Bounds, around: &Bounds, wave: &Wave) -> Option<[usize; 3]> {
+pub fn beam_counts(sides: &[Side; 3], bounds: &Bounds, around: &Bounds, wave: &Wave, limit: f64) -> Option<[usize; 3]> {
     let gap = bounds.squared_gap_to(around).sqrt();
     if gap < 0.5 * bounds.radius() || 2.0 * bounds.radius() * wave.halvings_per_metre * LN_2 > MOST_DECAY {
         return None;
@@ -93,11 +94,16 @@ pub fn beam_counts(sides: &[Side; 3], bounds: &Bounds, around: &Bounds, wave: &W
         false => (cosine(a) * cosine(b)).min(0.5),
     };
     let is_curved = sides.iter().any(|side| side.half_angle > 0.0);
-    let along = |a: usize| {
-        let shift = if is_curved { around.radius() } else { dot(around.half_widths, from_fn(|b| turning(a, b))) };
-        // Off the real axis the points come nearer, and so the directions differ more.
-        nodes(sides[a], gap, wave, |nearest| wave.wavenumber * (shift / nearest).min(2.0), true)
-    };
+    let shifts: Real3 =
+        from_fn(|a| if is_curved { around.radius() } else { dot(around.half_widths, from_fn(|b| turning(a, b))) });
+    // Off the real axis the points come nearer, and so the directions differ more.
+    let wavenumber = |a: usize, distance: f64| wave.wavenumber * (shifts[a] / distance).min(2.0);
+    // It takes a node for each radian of half a side, and some more. The bound itself is slow to find.
+    let fewest: Real3 = from_fn(|a| (wavenumber(a, gap) * sides[a].half_length + 5.0).min(sides[a].points as f64));
+    if fewest.iter().product::<f64>() > limit || fewest.iter().any(|&count| count > MOST_NODES as f64) {
+        return None;
+    }
+    let along = |a: usize| nodes(sides[a], gap, wave, |nearest| wavenumber(a, nearest), true);
     Some([along(0)?, along(1)?, along(2)?])
 }
 

@@ -14,6 +14,7 @@ use crate::grid::Grid;
 use crate::physics::vector::add;
 use crate::physics::{Channel, Component, Measure, Model, Vector};
 use std::sync::OnceLock;
+use std::time::Instant;
 
 /// What to compute.
 #[derive(Clone, Copy)]
@@ -49,6 +50,8 @@ pub struct Problem<'a> {
     pub conversions: Vec<Conversion>,
     pub node_counts: NodeCounts,
     pub source_index: OnceLock<SourceIndex>,
+    /// When it began to be worked out.
+    pub began: Instant,
     pub cancel: &'a Cancel,
     /// Ends the tiles that are under way, once another has failed.
     pub abandon: Cancel,
@@ -57,7 +60,7 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// Runs on the calling thread's rayon pool, if there are many dipoles.
     pub fn new(Request { model, grid, channels, .. }: Request<'a>, cancel: &'a Cancel) -> Result<Self> {
-        let wave = Wave::new(model);
+        let (began, wave) = (Instant::now(), Wave::new(model));
         let mut needs = [false; 3];
         for channel in channels {
             model.check_quantity(channel.quantity, 0.0)?;
@@ -86,6 +89,7 @@ impl<'a> Problem<'a> {
             images: OnceLock::new(),
             node_counts: NodeCounts::new(!model.radiators.is_empty()),
             source_index: OnceLock::new(),
+            began,
             cancel,
             abandon: Cancel::default(),
         })

@@ -37,7 +37,7 @@ pub struct Report {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct GpuSeconds {
-    /// Planning, anchoring and uploading.
+    /// Sorting the sources, planning, finding series, anchoring and uploading.
     pub prepare: f64,
     /// By the device's own clock. 0 unless timestamps were asked for and are valid.
     pub kernel: f64,

@@ -130,7 +130,9 @@ impl Solver {
     pub(super) fn choose(&self, problem: &Problem<'_>) -> (Option<&Gpu>, Report) {
         let forecast = Forecast { problem, method: self.options.method, threads: self.threads() };
         let Choice { gpu, reason } = self.devices.choose(&forecast, &self.pool);
-        (gpu, Report { choice: reason, ..self.report(gpu) })
+        let mut report = Report { choice: reason, ..self.report(gpu) };
+        report.gpu_seconds.prepare = gpu.map_or(0.0, |_| problem.began.elapsed().as_secs_f64());
+        (gpu, report)
     }
 
     pub(super) fn problem<'a>(&'a self, request: Request<'a>) -> Result<Problem<'a>> {

@@ -3,7 +3,7 @@
 use super::lanes::{Lanes, WIDEST, stage};
 use super::strip::VectorPlanes;
 use crate::fields::block::Block;
-use crate::fields::plan::{Pass, passes};
+use crate::fields::plan::{Pass, passes, weights};
 use crate::fields::problem::PLANES;
 use fearless_simd::prelude::*;
 use std::borrow::Cow;
@@ -16,18 +16,23 @@ pub struct NodeValues(pub Vec<Vec<[f32; PLANES]>>);
 /// An interpolation with all passes done but the last. Those are small, and that one is done strip by strip.
 pub struct Approach<'a> {
     values: Cow<'a, NodeValues>,
-    last: Pass,
+    last: Weighted,
 }
+
+/// A pass and its weights.
+type Weighted = (Pass, Vec<f32>);
 
 impl<'a> Approach<'a> {
     pub fn new<S: Simd>(simd: S, from: &Block, values: &'a NodeValues, to: &Block) -> Self {
         stage!(simd, {
             let (mut passes, mut values) = (passes(from, to, WIDEST), Cow::Borrowed(values));
             let last = passes.pop().expect("there is always a pass along the rows");
-            for pass in &passes {
-                values = Cow::Owned(values.resampled(simd, pass));
+            for pass in passes {
+                let weights = weights(from, to, &pass);
+                values = Cow::Owned(values.resampled(simd, &(pass, weights)));
             }
-            Self { values, last }
+            let weights = weights(from, to, &last);
+            Self { values, last: (last, weights) }
         })
     }
 
@@ -42,7 +47,7 @@ impl<'a> Approach<'a> {
 /// Up to [`WIDEST`] floats after the last row are overwritten.
 fn resample<S: Simd>(
     simd: S,
-    pass: &Pass,
+    weighted @ (pass, _): &Weighted,
     input: &[[f32; PLANES]],
     rows: Range<usize>,
     planes: &mut [&mut [f32]; PLANES],
@@ -53,8 +58,8 @@ fn resample<S: Simd>(
             while column < pass.columns {
                 let at = done * pass.columns + column;
                 column += match pass.columns - column > S::f32s::LEN {
-                    true => columns::<S, 2>(simd, pass, &input[row..], column, planes, at),
-                    false => columns::<S, 1>(simd, pass, &input[row..], column, planes, at),
+                    true => columns::<S, 2>(simd, weighted, &input[row..], column, planes, at),
+                    false => columns::<S, 1>(simd, weighted, &input[row..], column, planes, at),
                 };
             }
         }
@@ -65,7 +70,7 @@ fn resample<S: Simd>(
 #[inline(always)]
 fn columns<S: Simd, const N: usize>(
     simd: S,
-    pass: &Pass,
+    (pass, weights): &Weighted,
     input: &[[f32; PLANES]],
     column: usize,
     planes: &mut [&mut [f32]; PLANES],
@@ -74,7 +79,7 @@ fn columns<S: Simd, const N: usize>(
     let lanes = S::f32s::LEN;
     let mut sums = [[S::f32s::splat(simd, 0.0); N]; PLANES];
     for node in 0..pass.nodes {
-        let weights = Lanes::load(simd, &pass.weights, node * pass.stride + column).0;
+        let weights = Lanes::load(simd, weights, node * pass.stride + column).0;
         for (sums, &value) in sums.iter_mut().zip(&input[node * pass.rows]) {
             for i in 0..N {
                 sums[i] = weights[i].mul_add(value, sums[i]);
@@ -92,7 +97,7 @@ fn columns<S: Simd, const N: usize>(
 impl NodeValues {
     /// The result of a whole pass.
     #[inline(always)]
-    fn resampled<S: Simd>(&self, simd: S, pass: &Pass) -> Self {
+    fn resampled<S: Simd>(&self, simd: S, weighted @ (pass, _): &Weighted) -> Self {
         let mut scratch = vec![0.0; PLANES * (pass.columns + WIDEST)];
         let mut vectors = Vec::with_capacity(self.0.len());
         for input in &self.0 {
@@ -100,7 +105,7 @@ impl NodeValues {
             for (row, output) in output.chunks_exact_mut(pass.columns).enumerate() {
                 let mut pieces = scratch.chunks_exact_mut(pass.columns + WIDEST);
                 let mut planes = std::array::from_fn(|_| pieces.next().unwrap_or_default());
-                resample(simd, pass, input, row..row + 1, &mut planes);
+                resample(simd, weighted, input, row..row + 1, &mut planes);
                 gather(planes.map(|plane| &*plane), output);
             }
             vectors.push(output);

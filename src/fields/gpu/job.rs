@@ -25,14 +25,21 @@ pub struct Job<'a> {
     /// None for a pass of an interpolation that needs no coordinates.
     pub block: Option<Rc<Block>>,
     pub adds: Adds<'a>,
-    /// A pass, and the sums that it interpolates.
-    pub parent: Option<(Pass, Array)>,
+    pub parent: Option<Resampling>,
     /// Whether an earlier job left sums for it.
     pub resumes: bool,
     /// Its shape, and its place if it resumes or keeps sums.
     pub sums: Array,
     /// In floats from the start of the memory.
     pub results: usize,
+}
+
+/// A pass of the interpolation between two blocks. Its weights are found when it is uploaded.
+pub struct Resampling {
+    pub pass: Pass,
+    pub blocks: [Rc<Block>; 2],
+    /// The sums that it interpolates.
+    pub input: Array,
 }
 
 /// The sources of a job.

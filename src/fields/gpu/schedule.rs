@@ -1,13 +1,13 @@
 //! Turns a plan into jobs, in stages that wait for one another, and gives each its place in memory.
 
-use super::job::{Adds, GROUND_TASK_SOURCES, Job, Load, SERIES_SOURCES, TASK_SOURCES};
+use super::job::{Adds, GROUND_TASK_SOURCES, Job, Load, Resampling, SERIES_SOURCES, TASK_SOURCES};
 use super::layout::{Array, MARKER_FLOATS};
 use super::shader::Steps;
 use crate::fields::block::Block;
 use crate::fields::clusters::Cluster;
 use crate::fields::ground::{self, GroundSources};
 use crate::fields::parts::{Floors, Stage};
-use crate::fields::plan::{Beam, Pass, Plan, Sources, Step, Summands, Tree, passes};
+use crate::fields::plan::{Beam, Plan, Sources, Step, Summands, Tree, passes};
 use crate::fields::problem::{PLANES, Problem};
 use crate::physics::vector::Real3;
 use std::rc::Rc;
@@ -182,8 +182,9 @@ impl<'a> Schedule<'a> {
     }
 
     /// Schedules the passes `from` nodes to `block` but the last, from the stage `earliest` on.
-    /// Gives that with its input, and its stage.
-    fn approach(&mut self, from: &Kept, block: &Block, earliest: usize, spare: &mut Spare) -> ((Pass, Array), usize) {
+    /// Gives that, and its stage.
+    fn approach(&mut self, from: &Kept, block: &Rc<Block>, earliest: usize, spare: &mut Spare) -> (Resampling, usize) {
+        let resampling = |pass, input| Resampling { pass, blocks: [from.block.clone(), block.clone()], input };
         let mut passes = passes(&from.block, block, self.lanes);
         let last = passes.pop().expect("there is always a pass along the rows");
         let (mut input, mut stage) = (from.sums, from.stage.max(earliest));
@@ -193,13 +194,13 @@ impl<'a> Schedule<'a> {
                 (*start, *floats) = (self.allocate(self.floats_of(shape)), self.floats_of(shape));
             }
             let output = Array { start: *start, ..shape };
-            self.resample((pass, input), output, stage);
+            self.resample(resampling(pass, input), output, stage);
             (input, stage) = (output, stage + 1);
         }
-        ((last, input), stage)
+        (resampling(last, input), stage)
     }
 
-    fn resample(&mut self, parent: (Pass, Array), output: Array, stage: usize) {
+    fn resample(&mut self, parent: Resampling, output: Array, stage: usize) {
         let steps = Steps { inherit: true, ..Steps::default() };
         self.jobs.push(Job { parent: Some(parent), ..Job::bare(stage, steps, output) });
     }

@@ -7,6 +7,7 @@ use super::schedule::Schedule;
 use super::shader::{Kernel, Makeup};
 use super::upload::{Feeder, Upload};
 use crate::error::Result;
+use crate::fault::Fault;
 use crate::fields::problem::Problem;
 use crate::fields::report::GpuSeconds;
 use bytemuck::cast_slice;
@@ -60,6 +61,9 @@ impl Slot {
             problem.check_cancelled()?;
             let began = Instant::now();
             feeder.feed(pace.pairs(), &mut self.upload)?;
+            if Fault::injected() == Some(Fault::IdleCard) {
+                self.upload.launches.clear();
+            }
             seconds.prepare += began.elapsed().as_secs_f64();
             let pipeline =
                 |launch: &super::upload::Launch| device.pipeline(Some(Kernel::new(problem, makeup, launch.steps)));

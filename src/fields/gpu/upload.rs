@@ -1,7 +1,7 @@
 //! What one submission takes to the device: tasks, their anchored sources and their tables.
 
 use super::ground::{self, Uploaded};
-use super::job::{Adds, Job, Load, SERIES_SOURCES};
+use super::job::{Adds, Job, Load, Resampling, SERIES_SOURCES};
 use super::layout::{Array, Task};
 use super::profile::Profile;
 use super::schedule::Schedule;
@@ -13,7 +13,7 @@ use crate::fields::emitter::Anchored;
 use crate::fields::ground::GroundSources;
 use crate::fields::multipole::floats;
 use crate::fields::parts::SEGMENT_LOAD;
-use crate::fields::plan::Pass;
+use crate::fields::plan::{Pass, weights};
 use crate::fields::problem::Problem;
 use crate::physics::Kind;
 use bytemuck::Zeroable;
@@ -126,7 +126,7 @@ impl<'a> Feeder<'a> {
                 wanted.len() - SERIES_SOURCES * series.len() + of_series + SEGMENT_LOAD * load.segments
             }
         };
-        let rounds = sources + job.parent.as_ref().map_or(0, |(pass, _)| pass.nodes);
+        let rounds = sources + job.parent.as_ref().map_or(0, |parent| parent.pass.nodes);
         let depth = (DEEP_ROUNDS / rounds.max(1)).clamp(1, self.profile.depth).min(job.sums.rows);
         let invocations = job.sums.rows.div_ceil(depth) * job.sums.pitch / lanes;
         let group_pairs = (group.min(invocations) * depth * lanes * (rounds + POINT_PAIRS)) as u64;
@@ -177,9 +177,9 @@ impl<'a> Feeder<'a> {
                 }
             }
         }
-        if let Some((pass, input)) = &job.parent {
+        if let Some(Resampling { pass, blocks: [from, to], input }) = &job.parent {
             task.weights = (upload.tables.len() / lanes) as u32;
-            upload.tables.extend_from_slice(bytemuck::cast_slice(&pass.weights));
+            upload.tables.extend_from_slice(bytemuck::cast_slice(&weights(from, to, pass)));
             task.parent = ((first_sum + input.start) / 2) as u32;
             set_strides(&mut task, pass, input, job.block.is_some());
         }

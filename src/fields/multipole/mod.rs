@@ -30,7 +30,7 @@ pub const STEP_FLOATS: usize = 4;
 /// For one vector and one l and m: the six floats of a, then those of b.
 pub const HARMONIC_FLOATS: usize = 12;
 /// A series has no more than this many harmonics for each of its dipoles, which bounds its memory.
-const HARMONICS_A_DIPOLE: usize = 3;
+const HARMONICS_A_DIPOLE: usize = 2;
 /// Rounding a direction to f32 shifts the phase of a dipole that lies this many radians out by 2e-6.
 const WIDEST_PHASE: f64 = 20.0;
 /// Beyond this many halvings of the wave across a cluster's radius, its terms cancel too far for f32.

@@ -16,6 +16,8 @@ use crate::fields::node_counts::beam_counts;
 const BALANCE: (f64, f64) = (0.7, 5.0);
 /// A beam must promise to take at most this part of the time of its sources.
 const WORTHWHILE: f64 = 0.7;
+/// Sources that take no longer than setting up so many blocks would not repay a beam, or the search for one.
+pub const LEAST_WORK: f64 = 6.0;
 /// A narrow box needs about so many nodes to a wavelength.
 const NODES_A_WAVELENGTH: f64 = 6.5;
 /// A beam with no more nodes than this along its rows would gain little from a smaller box.
@@ -75,7 +77,11 @@ impl<'a> Planner<'a, '_> {
 
 impl<'a> Chooser<'a, '_> {
     fn add_cluster(&mut self, cluster: &'a Cluster, is_alone: bool) {
-        let load = || summands::cluster_load(cluster, &self.place.bounds, self.planner.costs);
+        let costs = self.planner.costs;
+        if cluster.emitters.len() as f64 * self.targets * costs.pair < LEAST_WORK * costs.block {
+            return self.left.push(cluster);
+        }
+        let load = || summands::cluster_load(cluster, &self.place.bounds, costs);
         // The parts of a cluster that is one series would each cost nearly as much as it does.
         let is_divisible = !cluster.parts.is_empty();
         let is_series = summands::degree(cluster, &self.place.bounds, self.planner.costs).is_some();
@@ -126,7 +132,10 @@ impl<'a> Chooser<'a, '_> {
     fn judge(&self, around: &Bounds, load: impl Fn() -> Load, is_divisible: bool, is_alone: bool) -> Verdict {
         let (Planner { problem, costs, points, .. }, place) = (self.planner, self.place);
         let otherwise = if is_divisible { Verdict::Open } else { Verdict::Leave };
-        let Some(counts) = beam_counts(&place.sides, &place.bounds, around, &problem.wave) else { return otherwise };
+        let Some(counts) = beam_counts(&place.sides, &place.bounds, around, &problem.wave, WORTHWHILE * self.targets)
+        else {
+            return otherwise;
+        };
         let (load, as_beam) = (load(), costs.beam(counts));
         let work = self.planner.wide_work(counts, costs.least_nodes, load, self.made.wide);
         let blocks = (self.targets / (4 * costs.small_block) as f64).max(1.0);

@@ -17,7 +17,7 @@ mod tree;
 mod whole;
 
 pub use costs::{Costs, Work};
-pub use resampling::{Pass, passes};
+pub use resampling::{Pass, passes, weights};
 pub use sources::{Dipoles, Sources};
 pub use summands::Summands;
 pub use tree::{Beam, Step, Tree};

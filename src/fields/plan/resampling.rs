@@ -9,9 +9,9 @@ pub struct Pass {
     pub nodes: usize,
     pub rows: usize,
     pub columns: usize,
-    /// `stride` floats a node, of which those past `columns` are 0.
-    pub weights: Vec<f32>,
+    /// Weights for each node, of which those past `columns` are 0.
     pub stride: usize,
+    axis: usize,
 }
 
 /// The passes from `parent` to `child`, the last along the rows. Strides are multiples of `lanes`.
@@ -23,7 +23,7 @@ pub fn passes(parent: &Block, child: &Block, lanes: usize) -> Vec<Pass> {
         let (nodes, columns) = (parent.counts()[axis], child.counts()[axis]);
         if nodes > 1 || axis == row_axis {
             let (rows, stride) = (values / nodes, columns.next_multiple_of(lanes));
-            passes.push(Pass { nodes, rows, columns, weights: weights(parent, child, axis, stride), stride });
+            passes.push(Pass { nodes, rows, columns, stride, axis });
             values = rows * columns;
         }
     }
@@ -33,7 +33,7 @@ pub fn passes(parent: &Block, child: &Block, lanes: usize) -> Vec<Pass> {
 /// Trefethen, *Approximation Theory and Approximation Practice*, Theorem 5.1, with the weights of Chebfun's
 /// `chebtech1.barywts`.
 #[inline(always)]
-fn weights(parent: &Block, child: &Block, axis: usize, stride: usize) -> Vec<f32> {
+pub fn weights(parent: &Block, child: &Block, &Pass { axis, stride, .. }: &Pass) -> Vec<f32> {
     let (from, to) = (&parent.samples[axis], &child.samples[axis]);
     let (nodes, columns) = (from.offsets.len(), to.offsets.len());
     let mut weights = vec![0.0; nodes * stride];

@@ -2,6 +2,7 @@
 
 use super::costs::Load;
 use super::{Costs, Dipoles, Sources};
+use crate::fault::Fault;
 use crate::fields::bounds::Bounds;
 use crate::fields::clusters::Cluster;
 use crate::physics::filament::Piece;
@@ -26,6 +27,9 @@ impl<'a> Summands<'a> {
                 Some(degree) => series.push((cluster, degree)),
                 None => runs.push(cluster.emitters.clone()),
             });
+        }
+        if !series.is_empty() && Fault::injected() == Some(Fault::ShortSeries) {
+            series.iter_mut().for_each(|(_, degree)| *degree -= *degree / 2);
         }
         let beams = sources.beams.iter().map(|beam| beam.number).collect();
         Self { dipoles: Dipoles::new(runs), series, pieces: sources.pieces.clone(), beams }

@@ -1,6 +1,6 @@
 //! The plan of a whole tile, from its root down.
 
-use super::beams::{Beams, SMALLEST_WITH_BEAMS};
+use super::beams::{Beams, LEAST_WORK, SMALLEST_WITH_BEAMS};
 use super::blocks::{LARGEST_BLOCK, SMALLEST_HALVED};
 use super::costs::Load;
 use super::planner::{Inherited, Place, Planner};
@@ -159,7 +159,9 @@ impl<'a> Planner<'a, '_> {
         let is_coarse = least_step > self.problem.wave.metres(COARSE_STEP);
         let may_take_more = |sources: &Sources<'_>, load: Load| {
             let of_beams: usize = sources.beams.iter().map(|beam| beam.load.pairs).sum();
-            load.pairs - of_beams >= FEWEST_IN_BEAM && !self.problem.model.ground.is_real()
+            let (pairs, points) = (load.pairs - of_beams, place.region.points());
+            let is_worth_it = (pairs * points) as f64 * self.costs.pair > 2.0 * LEAST_WORK * self.costs.block;
+            is_worth_it && pairs >= FEWEST_IN_BEAM && !self.problem.model.ground.is_real()
         };
         let onwards = |sources: &Sources<'a>, load| match is_coarse && !may_take_more(sources, load) {
             true => self.direct(place, sources, None),

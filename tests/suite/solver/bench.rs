@@ -16,6 +16,7 @@ fn each_device_gets_a_line_whose_figures_agree() {
         assert!(number("summed_pairs_per_second") < 0.5 * number("pairs_per_second"), "{line}");
         assert!(0.0 < number("error") && number("error") < 1e-5 && number("l2_error") < 2e-5, "{line}");
         if line["backend"] == "gpu" {
+            assert_close(number("host_share") * number("seconds"), number("host_seconds"), 1e-9);
             assert!(
                 line["software"].is_boolean() && line["driver"].is_string() && number("read_back_seconds") > 0.0,
                 "{line}"

@@ -36,12 +36,13 @@ fn vulkan_and_gl_both_run_the_shader_without_a_word_from_the_driver() {
 }
 
 #[test]
-fn a_grid_too_coarse_for_the_shader_is_counted() {
-    let line = &Folder::with_scene(VOLUME)
-        .hertzian("run scene.toml --backend gpu --json --set wavelength=1e-4 --set grid.z.points=5")
-        .succeeded()
-        .json()[0];
-    assert_eq!(line["points_on_host"], line["points"]);
+fn only_a_grid_millions_of_wavelengths_wide_is_left_to_the_host_and_counted() {
+    let folder = Folder::with_scene(VOLUME);
+    for (wavelength, on_host) in [("1e-4", 0), ("1e-7", 70 * 80 * 5)] {
+        let arguments =
+            format!("run scene.toml --backend gpu --json --set wavelength={wavelength} --set grid.z.points=5");
+        assert_eq!(folder.hertzian(&arguments).succeeded().json()[0]["points_on_host"], on_host);
+    }
 }
 
 #[test]

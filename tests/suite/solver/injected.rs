@@ -36,6 +36,48 @@ fn a_kernel_that_is_wrong_only_beside_a_wire_is_caught() {
 }
 
 #[test]
+fn a_series_that_is_too_short_is_caught_among_thousands_of_sources() {
+    let folder = Folder::with_scene(
+        "wavelength = 1\n[[array]]\ncount = [20, 20, 20]\nspacing = [0.05, 0.05, 0.05]\nlength = 0.01\n[[data]]\n\
+         file = 'e.npy'\nquantities = ['E']\n[grid]\nr = 4\ntheta = { from = 0, to = 180, points = 61 }\n\
+         phi = { from = 0, to = 360, points = 121 }",
+    );
+    for backend in ["cpu", "gpu"] {
+        let command = format!("run scene.toml --backend {backend} --json");
+        run_with(&folder, &[(FAULT, "short-series")], &command).exited(3, &["at the worst point"]);
+        let line = &folder.hertzian(&command).succeeded().json()[0];
+        assert!(line["verify"]["points"].as_u64() >= Some(100), "{line}");
+    }
+}
+
+/// The software adapter stands in for a card, and then for a part of the processor.
+#[test]
+fn auto_takes_the_backend_that_it_expects_to_finish_first_and_says_why() {
+    let (folder, card, integrated) = (Folder::with_scene(VOLUME), (FAULT, "as-hardware=0"), (FAULT, "as-hardware=1"));
+    let small = run_with(&folder, &[card], "run scene.toml").succeeded().stdout;
+    assert!(small.contains("device    cpu") && small.contains("on a graphics card at best, with its start"), "{small}");
+
+    // The start is shared among all frames of a sweep, of which each shard here computes one.
+    let scene = VOLUME.replace("[3, 2, 1]", "[10, 10, 1]").replace("points = 100", "points = 10");
+    let sweep = "[sweep]\nwavelength = { from = 0.01, to = 0.02, points = 2000 }\n";
+    folder.write("sweep.toml", scene.replace("field.npy", "f{index}.npy") + sweep);
+    folder.write("one.toml", scene);
+    let chosen = |fault, arguments: &str| {
+        let line = &run_with(&folder, &[fault], &format!("run {arguments} --json")).succeeded().json()[0];
+        assert!(line["choice"].as_str().is_some_and(|choice| choice.contains("on the CPU, and")), "{line}");
+        line["backend"].as_str().unwrap().to_owned()
+    };
+    assert_eq!(chosen(card, "one.toml --set wavelength=0.01 --threads 2"), "cpu");
+    assert_eq!(chosen(card, "sweep.toml --shard 0/2000 --threads 2"), "gpu");
+    assert_eq!(chosen(integrated, "sweep.toml --shard 1/2000 --threads 2"), "gpu");
+    assert_eq!(chosen(integrated, "sweep.toml --shard 2/2000 --threads 4"), "cpu");
+    assert_eq!(chosen(card, "sweep.toml --shard 3/2000 --threads 4"), "gpu");
+
+    let named = &run_with(&folder, &[card], "run scene.toml --adapter 0 --json").succeeded().json()[0];
+    assert!(named["backend"] == "gpu" && named["choice"].is_null(), "{named}");
+}
+
+#[test]
 fn a_wrong_result_is_not_timed() {
     let finished = run_with(&Folder::new(), &WRONG, "bench array --seconds 0 --backend cpu --verify off --json");
     assert_eq!(finished.exited(3, &["verification failed on the cpu backend"]).stdout, "");

@@ -1,4 +1,4 @@
-//! The backends as their users meet them. The sweeps of the accuracy contract are in `src/solve/tests`.
+//! The backends as their users meet them. The sweeps of the accuracy contract are in `src/fields/tests`.
 
 mod bench;
 mod devices;
