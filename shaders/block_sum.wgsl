@@ -131,9 +131,9 @@ fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, un
             let is_weak = margin(total) < Lanes();
             if any(is_weak) { store(at, select(load(at), Lanes(WEAK), is_weak)); }
         }
-    } else {
-        store_sums(task.sums + 2u * offset, stride, sums);
+        return;
     }
+    store_sums(task.sums + 2u * offset, stride, sums);
 }
 
 @compute @workgroup_size(GROUP)

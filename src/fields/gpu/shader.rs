@@ -132,7 +132,8 @@ impl Kernel {
         let mut text = format!("const GROUP = {}u;\nconst ROW_AXIS = {}u;\n", profile.group, self.row_axis);
         text.extend(switches.map(|(name, value)| format!("const {name} = {value};\n")));
         text += &declarations(profile);
-        text.extend(BLOCK_SUM);
+        let off = Vec::from_iter(switches.iter().filter(|switch| !switch.1).map(|switch| switch.0));
+        BLOCK_SUM.into_iter().for_each(|file| push_without(&off, file, &mut text));
 
         text += "\nfn finish(sums: Sums, angles: Angles, at: u32, stride: u32) {\n";
         let mut plane = 0;
@@ -145,6 +146,20 @@ impl Kernel {
             plane += channel.width();
         }
         text + "}\n"
+    }
+}
+
+/// Leaves out each `if` whose condition starts with one of the switches that are `off`. None has an `else`, or a `||`
+/// outside brackets. A driver would drop them too, but only after inlining all that they call, which takes far longer.
+fn push_without(off: &[&str], wgsl: &str, text: &mut String) {
+    let mut depth = 0;
+    for line in wgsl.lines() {
+        let condition = line.trim_start().strip_prefix("if ").and_then(|rest| rest.split(' ').next());
+        if depth > 0 || condition.is_some_and(|first| off.contains(&first)) {
+            depth = depth + line.matches('{').count() - line.matches('}').count();
+        } else {
+            text.extend([line, "\n"]);
+        }
     }
 }
 

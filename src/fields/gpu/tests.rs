@@ -64,9 +64,12 @@ fn the_structs_match_the_shaders() {
 
 #[test]
 fn the_shaders_translate_for_every_platform() {
-    // Switches are constants in ordinary `if`s, so any one kernel holds all the code but its channels.
+    // With every switch on, one kernel holds all the code.
+    let [inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide] = [true; 11];
+    let steps = Steps { inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide };
+    let makeup = Makeup { currents: true, loops: true, wires: true, linear: true, single: true };
     let channels = Quantity::all().map(Channel::from).collect();
-    let widest = Kernel { needs: [true; 3], plain: false, channels, ..usual_kernel() };
+    let widest = Kernel { steps, makeup, needs: [true; 3], channels, ..usual_kernel() };
     for profile in [&HARDWARE, &Profile { wide_stores: false, ..SOFTWARE }] {
         for wgsl in [usual_kernel().wgsl(profile), widest.wgsl(profile), marker_wgsl(profile)] {
             assert_eq!(spirv(&wgsl)[0], 0x0723_0203, "SPIR-V starts with its magic number");

@@ -45,14 +45,17 @@ impl Plan<'_> {
     }
 }
 
-/// A step's region, and its sources if it has any.
+/// A step's region, and its sources if it may do more than sum them one by one.
 fn draw<'a, 'b>(tree: &'b Tree<'a>, random: &mut Rng) -> (Region, Option<&'b Sources<'a>>) {
     let mut goes_to = |below: &Tree<'_>| random.f64() * tree.work.cost < below.work.cost;
     match &tree.step {
         Step::Split { halves, .. } => draw(&halves[usize::from(goes_to(&halves[1]))], random),
         Step::Beams { inner, .. } | Step::Interpolate { inner, .. } if goes_to(inner) => draw(inner, random),
         Step::Beams { beams, .. } => (tree.region, random.choice(beams).map(|beam| &beam.sources)),
-        Step::Interpolate { sources, .. } | Step::Finish { sources, .. } => (tree.region, Some(sources)),
-        Step::OnHost | Step::Empty => (tree.region, None),
+        Step::Interpolate { sources, .. } => (tree.region, Some(sources)),
+        Step::Finish { sources, .. } if sources.clusters.iter().any(|one| one.has_series()) => {
+            (tree.region, Some(sources))
+        }
+        _ => (tree.region, None),
     }
 }
