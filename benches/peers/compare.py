@@ -193,7 +193,11 @@ class Comparison:
 
     def beside_c(self, scenes: dict[str, Callable[[], large.Large]], with_fmm3d: bool = False) -> None:
         """Whole processes, tables read included. C's time is scaled from its rate on `array`, taken before each."""
-        print("\n| Scene | cpu, s | MB | L2 error | Checked points | C, s | Times as fast | FMM3D, s |\n" + "|---" * 8 + "|")
+        print(
+            "\n| Scene | cpu, s | MB | L2 error | Checked points | C, s | Times as fast | FMM3D, s |\n"
+            + "|---" * 8
+            + "|"
+        )
         for name, make in scenes.items():
             one = make()
             scene = {**one.write(self.folder), "data": data(CARTESIAN)}
@@ -201,7 +205,7 @@ class Comparison:
             ours, memory = sorted(self.start(scene, "cpu") for _ in range(3))[1]
             error, checked = one.l2_error(np.load(self.folder / "field.npy")), self.line["verify"]["points"]
             cells = f"{ours:.3g} | {memory:.0f} | {error:.1e} | {checked} | {in_c:.3g} | {in_c / ours:.3g}"
-            print(f"| {name} | {cells} | {f'{one.fmm3d():.3g}' if with_fmm3d else ''} |", flush=True)
+            print(f"| {name} | {cells} | {one.fmm3d() if with_fmm3d else ''} |", flush=True)
 
     def host(self) -> None:
         """What a run costs the host of a card that answers at once. Its result is void, so neither run is verified."""

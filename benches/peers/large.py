@@ -1,5 +1,7 @@
 """Scenes of many dipoles, and what it takes to judge a result of one. The wavelength is 1 m."""
 
+import multiprocessing
+import resource
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +12,7 @@ import numpy as np
 from baselines import ETA, K
 
 Sources = tuple[Any, Any]
+FMM3D_SECONDS, FMM3D_BYTES = 90, 12 << 30
 
 
 @dataclass
@@ -23,13 +26,17 @@ class Large:
             return self.grid
         ticks = [np.linspace(*axis.values()) if isinstance(axis, dict) else [axis] for axis in self.grid.values()]
         a, b, c = (part.ravel() for part in np.meshgrid(*ticks, indexing="ij"))
-        return a[:, None] * direction(np.radians(b), np.radians(c)) if "r" in self.grid else np.stack([a, b, c], 1) * 1.0
+        return (
+            a[:, None] * direction(np.radians(b), np.radians(c)) if "r" in self.grid else np.stack([a, b, c], 1) * 1.0
+        )
 
     def write(self, folder: Path) -> dict[str, Any]:
         """Leaves its tables in `folder`, and gives its scene, without outputs."""
         positions, moments = self.sources
         header = "x,y,z,mx_re,mx_im,my_re,my_im,mz_re,mz_im"
-        np.savetxt(folder / "sources.csv", np.hstack([positions, moments.view(float)]), "%.17g", ",", "\n", header, "", "")
+        np.savetxt(
+            folder / "sources.csv", np.hstack([positions, moments.view(float)]), "%.17g", ",", "\n", header, "", ""
+        )
         scene = {"wavelength": 1, "table": [{"file": "sources.csv"}]}
         if isinstance(self.grid, dict):
             return {**scene, "grid": self.grid}
@@ -51,13 +58,25 @@ class Large:
         got = field.reshape(2, 3, -1)[:, :, chosen].transpose(2, 0, 1)
         return float(np.max(np.linalg.norm(got - want, axis=(0, 2)) / np.linalg.norm(want, axis=(0, 2))))
 
-    def fmm3d(self) -> float:
-        """FMM3D's seconds for E and H, at a tolerance of 1e-5."""
+    def fmm3d(self) -> str:
+        """FMM3D's seconds for E and H at a tolerance of 1e-5, or why there are none."""
+        child, began = multiprocessing.get_context("spawn").Process(target=self.run_fmm3d), time.perf_counter()
+        child.start()
+        child.join(FMM3D_SECONDS)
+        taken, outcome = time.perf_counter() - began, child.exitcode
+        child.kill()
+        return (
+            f"over {FMM3D_SECONDS}" if outcome is None else f"failed after {taken:.3g}" if outcome else f"{taken:.3g}"
+        )
+
+    def run_fmm3d(self) -> None:
         import fmm3dpy
 
-        (positions, moments), points, began = self.sources, self.points(), time.perf_counter()
-        fmm3dpy.emfmm3d(eps=1e-5, zk=K + 0j, sources=positions.T, h_current=moments.T, targets=points.T, ifE=1, ifcurlE=1)
-        return time.perf_counter() - began
+        resource.setrlimit(resource.RLIMIT_AS, (FMM3D_BYTES, FMM3D_BYTES))
+        (positions, moments), points = self.sources, self.points()
+        fmm3dpy.emfmm3d(
+            eps=1e-5, zk=K + 0j, sources=positions.T, h_current=moments.T, targets=points.T, ifE=1, ifcurlE=1
+        )
 
 
 def direction(theta: Any, phi: Any) -> Any:

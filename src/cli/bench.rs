@@ -8,7 +8,7 @@ use crate::numbers::significant;
 use crate::terminal;
 use crate::workload::Workload;
 use clap::ValueEnum;
-use hertzian::{Adapter, Backend, Options, Result, Solver};
+use hertzian::{Adapter, Backend, Method, Options, Result, Solver};
 use serde_json::{Value, json};
 
 const AFTER_HELP: &str = "\
@@ -45,7 +45,7 @@ const COLUMNS: [&str; 12] = [
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Bench {
-    /// What to time [default: all]
+    /// What to time [default: all, but the last six only where they take seconds]
     #[arg(value_name = "WORKLOAD")]
     workloads: Vec<Workload>,
     /// How long to repeat each workload on each device, after one run to warm up
@@ -90,7 +90,11 @@ impl Bench {
             terminal::print(format_args!("{}{}", describe(&solver, solver.backend()), driver.unwrap_or_default()))?;
             terminal::print(table_row(COLUMNS.map(String::from)))?;
         }
-        let workloads = if self.workloads.is_empty() { Workload::value_variants() } else { &self.workloads };
+        let is_software = solver.adapter().is_some_and(|adapter| adapter.software);
+        let is_slow = is_software || options.method == Method::Direct || options.backend == Backend::Reference;
+        let usual =
+            Vec::from_iter(Workload::value_variants().iter().copied().filter(|one| !(is_slow && one.is_large())));
+        let workloads = if self.workloads.is_empty() { &usual } else { &self.workloads };
         for &workload in workloads.iter().take_while(|_| terminal::has_reader()) {
             let measurement = Measurement::take(&solver, workload, self.seconds.into())?;
             measurement.report.warnings.iter().for_each(terminal::warn);

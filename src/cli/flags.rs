@@ -22,7 +22,7 @@ const BACKENDS: &[Choice<Backend>] = &[
     (Backend::Reference, "reference", "plain f64"),
 ];
 const METHODS: &[Choice<Method>] = &[
-    (Method::Auto, "auto", "interpolate far sources where that is quicker, within the same accuracy"),
+    (Method::Auto, "auto", "group far sources, and interpolate them, where that is quicker, within the same accuracy"),
     (Method::Direct, "direct", "sum every source at every point"),
 ];
 const CHECKS: &[Choice<Verify>] = &[

@@ -49,6 +49,11 @@ impl Workload {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 
+    /// Whether a direct sum or a software driver would take minutes or hours.
+    pub fn is_large(self) -> bool {
+        !matches!(self, Self::Single | Self::Array | Self::Dense | Self::Yagi | Self::YagiOff)
+    }
+
     pub fn build(self) -> Result<(Model, Grid, Vec<Quantity>)> {
         let of_dipoles = |dipoles| Model::new(Medium::vacuum(299_792_458.0)?, dipoles);
         let span = |half: f64, points| Axis::new(-half, half, points);

@@ -52,9 +52,11 @@ impl Detail {
     }
 }
 
-/// The shells worked out so far, by the bits of the box's sides.
+type SideBits = [[u64; 3]; 3];
+
+/// The shells worked out so far, by the box's sides.
 pub struct NodeCounts {
-    known: Mutex<HashMap<([[u64; 3]; 3], Detail), Shells>>,
+    known: Mutex<HashMap<(SideBits, Detail), Shells>>,
     has_dipoles: bool,
 }
 
@@ -93,9 +95,9 @@ pub fn beam_counts(sides: &[Side; 3], bounds: &Bounds, around: &Bounds, wave: &W
         true => others(most, a) / (others(most, a) + least[a]),
         false => (cosine(a) * cosine(b)).min(0.5),
     };
-    let is_curved = sides.iter().any(|side| side.half_angle > 0.0);
-    let shifts: Real3 =
-        from_fn(|a| if is_curved { around.radius() } else { dot(around.half_widths, from_fn(|b| turning(a, b))) });
+    let shifts: Real3 = from_fn(|a| {
+        if sides[a].is_aligned { dot(around.half_widths, from_fn(|b| turning(a, b))) } else { around.radius() }
+    });
     // Off the real axis the points come nearer, and so the directions differ more.
     let wavenumber = |a: usize, distance: f64| wave.wavenumber * (shifts[a] / distance).min(2.0);
     // It takes a node for each radian of half a side, and some more. The bound itself is slow to find.

@@ -21,6 +21,8 @@ pub struct Side {
     pub half_length: f64,
     /// In radians; 0 if it is straight.
     pub half_angle: f64,
+    /// Whether it runs along x, y or z, as its number says.
+    pub is_aligned: bool,
 }
 
 impl Points {
@@ -56,7 +58,9 @@ impl Points {
 
     /// For a list, those of its `bounds`.
     pub fn sides(&self, region: Region, bounds: &Bounds) -> [Side; 3] {
-        let side = |a: usize, half_length, half_angle| Side { points: region.shape[a], half_length, half_angle };
+        let is_aligned = !matches!(self, Self::Spherical(_));
+        let side =
+            |a: usize, half_length, half_angle| Side { points: region.shape[a], half_length, half_angle, is_aligned };
         let half = |axes: &[Axis; 3], a: usize| 0.5 * (region.shape[a] - 1) as f64 * axes[a].step();
         match self {
             Self::Cartesian(axes) => from_fn(|a| side(a, half(axes, a), 0.0)),

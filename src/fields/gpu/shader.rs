@@ -149,16 +149,21 @@ impl Kernel {
     }
 }
 
-/// Leaves out each `if` whose condition starts with one of the switches that are `off`. None has an `else`, or a `||`
-/// outside brackets. A driver would drop them too, but only after inlining all that they call, which takes far longer.
-fn push_without(off: &[&str], wgsl: &str, text: &mut String) {
+/// Leaves out each branch that needs one of the switches that are `off`. A driver would drop those too, but only after
+/// inlining all that they call, which takes far longer.
+pub(super) fn push_without(off: &[&str], wgsl: &str, text: &mut String) {
     let mut depth = 0;
-    for line in wgsl.lines() {
-        let condition = line.trim_start().strip_prefix("if ").and_then(|rest| rest.split(' ').next());
-        if depth > 0 || condition.is_some_and(|first| off.contains(&first)) {
-            depth = depth + line.matches('{').count() - line.matches('}').count();
-        } else {
-            text.extend([line, "\n"]);
+    for line in wgsl.lines().map(str::trim_start) {
+        let is_off = |rest: &str| off.iter().any(|name| rest.split(' ').next() == Some(name));
+        let starts_dead =
+            line.strip_prefix("if ").is_some_and(is_off) && !line.contains("||") && !line.contains("else");
+        match line.strip_prefix("} else ").filter(|_| depth == 1) {
+            Some(otherwise) => {
+                text.extend([otherwise, "\n"]);
+                depth = 0;
+            }
+            None if depth > 0 || starts_dead => depth = depth + line.matches('{').count() - line.matches('}').count(),
+            None => text.extend([line, "\n"]),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::layout::{Dispatch, Task};
 use super::profile::{HARDWARE, Profile, SOFTWARE};
-use super::shader::{Kernel, Makeup, Steps, marker_wgsl};
+use super::shader::{Kernel, Makeup, Steps, marker_wgsl, push_without};
 use crate::fields::emitter::Anchored;
 use crate::physics::{Channel, Quantity};
 use naga::back::{glsl, hlsl, msl, spv};
@@ -60,6 +60,15 @@ fn the_structs_match_the_shaders() {
             first_loop first_lump first_segment source_end series headers turn_mask turns doublings sums resume results
             nodes weights parent outer_stride inner_stride node_stride plane_stride e_floor h_floor a_floor)
     );
+}
+
+#[test]
+fn only_branches_that_cannot_run_are_left_out() {
+    let wgsl =
+        "if A { a(); }\nif A && b {\n  if c {\n  } else {\n  }\n} else if d {\n}\nif A || e { f(); }\nif AB { g(); }";
+    let mut text = String::new();
+    push_without(&["A"], wgsl, &mut text);
+    assert_eq!(text, "if d {\n}\nif A || e { f(); }\nif AB { g(); }\n");
 }
 
 #[test]

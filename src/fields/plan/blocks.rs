@@ -83,14 +83,17 @@ impl<'a> Planner<'a, '_> {
         if !has_series || !self.costs.harmonic.is_finite() || points <= SMALLEST_COMPACT {
             return false;
         }
-        // The half that is further from them gains most, and the other little.
+        // Of two smaller boxes in opposite corners, the one that is further from them gains most.
         let Bounds { centre, half_widths } = place.bounds;
-        let pairs_at = |side: f64| {
-            let centre = std::array::from_fn(|a| centre[a] + side * half_widths[a]);
-            summands::load(sources, &Bounds { centre, half_widths: scale(half_widths, 0.5) }, self.costs).pairs
+        let saved = |share: f64| {
+            let pairs_at = |side: f64| {
+                let centre = std::array::from_fn(|a| centre[a] + side * (1.0 - share) * half_widths[a]);
+                summands::load(sources, &Bounds { centre, half_widths: scale(half_widths, share) }, self.costs).pairs
+            };
+            load.pairs.saturating_sub(pairs_at(-1.0).midpoint(pairs_at(1.0)))
         };
-        let saved = load.pairs.saturating_sub(pairs_at(-0.5).midpoint(pairs_at(0.5)));
-        // A box half as wide takes two or three halvings.
-        (points * saved) as f64 * self.costs.pair > 4.0 * (self.costs.block + self.costs.of(load, 0))
+        // A box half as wide takes two or three halvings. Around a small cluster, all such boxes still touch it.
+        let (saved, blocks) = Some((saved(0.5), 4.0)).filter(|half| half.0 > 0).unwrap_or_else(|| (saved(0.25), 32.0));
+        (points * saved) as f64 * self.costs.pair > blocks * (self.costs.block + self.costs.of(load, 0))
     }
 }

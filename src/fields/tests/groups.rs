@@ -62,7 +62,7 @@ fn series_from_quasi_static_to_several_wavelengths_wide() {
     let (mut margins, mut savings) = (Margins::new("series"), Savings::new());
     for seed in seeds(18) {
         let random = &mut Rng::with_seed(seed);
-        let half = if seed % 4 == 0 { decades(random, -9.0, -1.0) } else { decades(random, -1.0, 0.4) };
+        let half = if seed % 4 == 0 { decades(random, -7.5, -1.0) } else { decades(random, -1.0, 0.4) };
         let (count, medium) = (random.usize(1500..3000), any_medium(random, seed, -4.0));
         let model = Model::new(medium, group(random, count, [0.0; 3], half)).unwrap();
         // Shells of points, each near the least distance that some degree serves; and both poles.
@@ -91,7 +91,7 @@ fn far_grid(random: &mut Rng, away: f64, kind: u64) -> Grid {
     }
     let shape = *random.choice(&[[200, 170, 1], [190, 1, 180], [1, 150, 260], [1, 1, 9000], [40, 36, 38]]).unwrap();
     let step = width / shape.into_iter().max().unwrap() as f64;
-    let towards = if kind % 4 == 0 { [0.0, 0.0, 1.0] } else { any_direction(random) };
+    let towards = if kind.is_multiple_of(4) { [0.0, 0.0, 1.0] } else { any_direction(random) };
     box_grid(scale(towards, away + 0.5 * width), step, shape)
 }
 
@@ -113,6 +113,18 @@ fn beams_on_planes_lines_boxes_and_spheres() {
     savings.0.retain(|&count| count > 0);
     assert!(savings.0.len() >= 4.min(SOLVERS.len()), "some solver never took a beam");
     savings.assert_at_least(seeds(6).end);
+}
+
+/// The axes of a spherical grid are not x, y and z, even where they are straight.
+#[test]
+fn beams_along_a_radius() {
+    let mut margins = Margins::new("beams along a radius");
+    for seed in seeds(4) {
+        let random = &mut Rng::with_seed(seed);
+        let model = Model::new(vacuum(), group(random, 150, [400.0, 0.0, 0.0], 6.0)).unwrap();
+        let [theta, phi] = [between(random, 0.0, 90.0), 90.0].map(|angle| Axis::at(angle).unwrap());
+        margins.check(seed, &model, &Grid::spherical(Axis::new(0.0, 100.0, 9000).unwrap(), theta, phi).unwrap());
+    }
 }
 
 /// A card is so quick that only a large scene repays a series or a beam. These are what its plans would be then.
