@@ -191,13 +191,17 @@ fn fine_spheres_and_shells_are_interpolated() {
     let (mut margins, mut savings) = (Margins::new("interpolated on spheres"), Savings::new());
     for seed in seeds(10) {
         let random = &mut Rng::with_seed(seed);
-        let radius = decades(random, -2.0, 0.3);
-        let (centre, half) = (scale(any_direction(random), radius * decades(random, -1.0, 0.5)), 0.2 * radius);
-        let model = Model::new(any_medium(random, seed, -3.0), group(random, 60, centre, half)).unwrap();
+        // The whole of a small sphere, or a few wavelengths of a large one, with a clump of dipoles beside it.
+        let radius = decades(random, -1.0, 1.3);
+        let part = (0.8 / radius).min(1.0);
+        let beside = scale(any_direction(random), radius * part * decades(random, -0.5, 0.5));
+        let centre = add(scale(direction(70.0, 30.0), radius), beside);
+        let model = Model::new(any_medium(random, seed, -4.0), group(random, 40, centre, 1e-4)).unwrap();
         let shape = [[1, 181, 241], [60, 1, 300], [150, 200, 1], [1, 1, 9000], [30, 40, 44]][seed as usize % 5];
         let [r, theta, phi] = from_fn(|a| {
-            let [from, to] = [[radius, 0.0, -90.0][a], [2.0 * radius, 180.0, 270.0][a]];
-            if shape[a] == 1 { Axis::at([radius, 70.0, 30.0][a]) } else { Axis::new(from, to, shape[a]) }.unwrap()
+            let (middle, [below, above]) = [(radius, [0.0, radius]), (70.0, [70.0, 110.0]), (30.0, [180.0; 2])][a];
+            let part = if shape[a] == 1 { 0.0 } else { part };
+            Axis::new(middle - part * below, middle + part * above, shape[a]).unwrap()
         });
         savings.count(&model, &margins.check(seed, &model, &Grid::spherical(r, theta, phi).unwrap()));
     }
