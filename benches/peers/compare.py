@@ -193,19 +193,18 @@ class Comparison:
 
     def beside_c(self, scenes: dict[str, Callable[[], large.Large]], with_fmm3d: bool = False) -> None:
         """Whole processes, tables read included. C's time is scaled from its rate on `array`, taken before each."""
-        print(
-            "\n| Scene | cpu, s | MB | L2 error | Checked points | C, s | Times as fast | FMM3D, s |\n"
-            + "|---" * 8
-            + "|"
-        )
+        columns = ["Scene", "cpu, s", "Computing, s", "MB", "L2 error", "Checked points", "C, s", "Times as fast"]
+        columns += ["FMM3D, s"] * with_fmm3d
+        print(f"\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
         for name, make in scenes.items():
             one = make()
             scene = {**one.write(self.folder), "data": data(CARTESIAN)}
             in_c = self.c.plane(512)[0] * len(one.points()) * len(one.sources[0]) / (512**2 * 1024)
-            ours, memory = sorted(self.start(scene, "cpu") for _ in range(3))[1]
-            error, checked = one.l2_error(np.load(self.folder / "field.npy")), self.line["verify"]["points"]
-            cells = f"{ours:.3g} | {memory:.0f} | {error:.1e} | {checked} | {in_c:.3g} | {in_c / ours:.3g}"
-            print(f"| {name} | {cells} | {one.fmm3d() if with_fmm3d else ''} |", flush=True)
+            runs = [(*self.start(scene, "cpu"), self.line["seconds"]["evaluate"]) for _ in range(3)]
+            (ours, memory, computing), error = sorted(runs)[1], one.l2_error(np.load(self.folder / "field.npy"))
+            cells = [name, f"{ours:.3g}", f"{computing:.3g}", f"{memory:.0f}", f"{error:.1e}"]
+            cells += [str(self.line["verify"]["points"]), f"{in_c:.4g}", f"{in_c / ours:.3g}"]
+            print(f"| {' | '.join(cells + ([one.fmm3d()] if with_fmm3d else []))} |", flush=True)
 
     def host(self) -> None:
         """What a run costs the host of a card that answers at once. Its result is void, so neither run is verified."""

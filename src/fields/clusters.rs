@@ -11,6 +11,8 @@ use std::ops::Range;
 const LEAF: usize = 64;
 /// A series of fewer dipoles would save too little to be worth its memory.
 const LEAST_IN_SERIES: usize = 48;
+/// Summing a dipole at fewer points is quicker than sorting it and finding its share of the series.
+const FEWEST_POINTS: u64 = 512;
 /// Only dipoles that crowd towards a point without end would need more levels.
 const DEEPEST: usize = 40;
 
@@ -34,13 +36,15 @@ pub struct Cluster {
 
 struct Builder<'a> {
     wave: &'a Wave,
-    /// None if the field is no sum of spherical waves.
+    /// If not, each root has no parts.
+    is_worthwhile: bool,
+    /// None if there are to be no series, as when the field is no sum of spherical waves.
     degrees: Option<KnownDegrees>,
 }
 
 impl Clusters {
-    /// Runs on the calling thread's rayon pool.
-    pub fn new(model: &Model, wave: &Wave) -> Self {
+    /// For a grid of so many `points`. Runs on the calling thread's rayon pool.
+    pub fn new(model: &Model, wave: &Wave, points: u64) -> Self {
         let tabulated = if model.ground.is_real() { model.points().len() } else { 0 };
         let (summed, images) = model.radiators.split_at(model.radiators.len() - tabulated);
         let mut emitters = wave.emitters(summed);
@@ -49,7 +53,12 @@ impl Clusters {
             images.iter().zip(0..).map(|(image, number)| Emitter { number, ..Emitter::silent(image.position) }),
         );
 
-        let builder = Builder { wave, degrees: (model.terms == Terms::ALL).then(KnownDegrees::default) };
+        let is_worthwhile = points >= FEWEST_POINTS;
+        let builder = Builder {
+            wave,
+            is_worthwhile,
+            degrees: (is_worthwhile && model.terms == Terms::ALL).then(KnownDegrees::default),
+        };
         let kinds = [0..currents, currents..first_image, first_image..emitters.len()];
         let root = |kind: Range<usize>| builder.cluster(kind.start, &mut emitters[kind], 0);
         let roots = kinds.into_iter().filter(|kind| !kind.is_empty()).map(root).collect();
@@ -87,7 +96,8 @@ impl Builder<'_> {
 
         // Halving only the longer sides keeps the parts nearly cubes, which a series suits best.
         let (mut pieces, widest) = (vec![(first, emitters)], bounds.half_widths[bounds.widest_axis()]);
-        for axis in (0..3).filter(|&a| count > LEAF && depth < DEEPEST && bounds.half_widths[a] > 0.7 * widest) {
+        let has_parts = self.is_worthwhile && count > LEAF && depth < DEEPEST;
+        for axis in (0..3).filter(|&a| has_parts && bounds.half_widths[a] > 0.7 * widest) {
             let halves = pieces.into_iter().flat_map(|(first, emitters)| {
                 let below = partition(emitters, |emitter| emitter.position[axis] < bounds.centre[axis]);
                 let (lower, upper) = emitters.split_at_mut(below);

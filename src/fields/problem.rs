@@ -69,7 +69,7 @@ impl<'a> Problem<'a> {
             needs[H] |= matches!(vector, Vector::H | Vector::S);
             needs[A] |= vector == Vector::A;
         }
-        let clusters = Clusters::new(model, &wave);
+        let clusters = Clusters::new(model, &wave, grid.point_count());
         let corners = clusters.roots.iter().flat_map(|root| root.bounds.corners());
         let extent = Bounds::of_points(corners.chain(model.filaments.iter().flat_map(|wire| wire.ends)));
         Ok(Self {

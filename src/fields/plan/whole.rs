@@ -8,6 +8,7 @@ use super::shells::Division;
 use super::{Costs, Sources, Step, Tree, Work, lists};
 use crate::fields::Method;
 use crate::fields::bounds::Bounds;
+use crate::fields::clusters::Cluster;
 use crate::fields::node_counts::{SHELLS, Shells};
 use crate::fields::parts::Stage;
 use crate::fields::points::{Points, Side};
@@ -112,7 +113,8 @@ fn arrange(problem: &Problem<'_>, sides: [&mut [(u32, Real3)]; 2], costs: &mut C
     let radius = problem.block_radius(costs.block_radius);
     let any_block_serves =
         problem.wires.is_empty() && (bounds.radius() <= radius || problem.wide_cells(&bounds).is_some());
-    if problem.clusters.emitters.len() as f64 * costs.pair < 3.0 * SORTING {
+    let has_series = problem.clusters.roots.iter().any(Cluster::has_series);
+    if !has_series || problem.clusters.emitters.len() as f64 * costs.pair < 3.0 * SORTING {
         costs.harmonic = f64::INFINITY;
     }
     if costs.harmonic.is_finite() || !any_block_serves {
