@@ -77,13 +77,15 @@ fn trace_wide(task: Task, point: Point, source: Source) -> Ray {
     let hx = point.x.cells - source.cells.x;
     let hy = point.y.cells - source.cells.y;
     let hz = point.z.cells - source.cells.z;
-    let f = Vector(point.x.fraction + source.rest.x, point.y.fraction + source.rest.y, point.z.fraction + source.rest.z);
+    let rest = source.rest;
+    let f = Vector(point.x.fraction + rest.x, point.y.fraction + rest.y, point.z.fraction + rest.z);
     let ray = Vector(Lanes(hx) + f.x, Lanes(hy) + f.y, Lanes(hz) + f.z);
     let square = inner_product(ray, ray);
     let inverse = inverseSqrt(square);
     let whole = Integers(square * inverse);
     let of_fractions = inner_product(f, Vector(Lanes(hx) + ray.x, Lanes(hy) + ray.y, Lanes(hz) + ray.z));
-    let excess = (Lanes(hx * hx + hy * hy + hz * hz - whole * whole) + of_fractions) / (square * inverse + Lanes(whole));
+    let residual = hx * hx + hy * hy + hz * hz - whole * whole;
+    let excess = (Lanes(residual) + of_fractions) / (square * inverse + Lanes(whole));
     let turns = (Lanes(whole & Integers(task.turn_mask)) + excess) * (0.5 * task.turns) + source.lag;
     let half_excess = 0.5 * (Lanes(whole - i32(source.reach)) + excess);
     return Ray(vector_scaled(ray, inverse), inverse * source.scale, half_excess, turns);

@@ -26,7 +26,8 @@ struct Radial {
 // With the factors from word `at`. `ratio` is the cluster's radius over the distance.
 fn next_radial(radial: Radial, at: u32, ratio: Lanes) -> Radial {
     let step = four_floats(at);
-    return Radial(times_add(radial.now, scaled(splat(step.xy), ratio), scaled(radial.before, Lanes(-step.z))), radial.now);
+    let next = times_add(radial.now, scaled(splat(step.xy), ratio), scaled(radial.before, Lanes(-step.z)));
+    return Radial(next, radial.now);
 }
 
 fn sum_one_series(task: Task, point: Point, centre: Source, degree: u32, coefficients: u32) -> Sums {

@@ -15,7 +15,7 @@ pub enum Fault {
     LostDevice(u64),
     /// The submission with this number reports success and does nothing.
     SilentSubmission(u64),
-    /// A software adapter is driven and chosen as a hardware one would be: 0 for a card, and 1 for a part of the processor.
+    /// A software adapter is chosen and driven as a card (0) or an integrated GPU (1) would be.
     AsHardware(u8),
     /// The same for a card that computes nothing and answers at once, so that a run takes only the host's time.
     IdleCard,

@@ -4,7 +4,8 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU if there is one and it is expected to finish first, else the CPU. If that GPU fails, the CPU takes over.
+    /// A hardware GPU if there is one and it is expected to finish first, else the CPU.
+    /// If that GPU fails, the CPU takes over.
     #[default]
     Auto,
     /// The WGSL shader on the best adapter, a software one included. Never falls back.

@@ -97,7 +97,8 @@ impl Cpu {
                 dispatch!(self.level, simd => {
                     unanchored::sum(simd, problem, points, is_below(&points[0]), strip)?;
                     if let Some(images) = &images {
-                        ground::add(self.level, problem, images, &Vec::from_iter(points.iter().map(|point| point.1)), strip)?;
+                        let positions = Vec::from_iter(points.iter().map(|point| point.1));
+                        ground::add(self.level, problem, images, &positions, strip)?;
                     }
                     let mut writer = store::RowWriter::new(simd, &mut small, 0);
                     quantities::finish_strip(simd, problem, strip, 0, points.len(), &mut writer);

@@ -7,6 +7,7 @@ mod allocation;
 mod choice;
 mod device;
 mod failure;
+mod feeder;
 mod ground;
 mod job;
 mod layout;

@@ -1,11 +1,12 @@
 //! The buffers for one tile at a time, and the submissions that fill them.
 
 use super::device::Device;
+use super::feeder::Feeder;
 use super::layout::Dispatch;
 use super::pace::Pace;
 use super::schedule::Schedule;
 use super::shader::{Kernel, Makeup};
-use super::upload::{Feeder, Upload};
+use super::upload::Upload;
 use crate::error::Result;
 use crate::fault::Fault;
 use crate::fields::problem::Problem;

@@ -1,10 +1,8 @@
 //! What one submission takes to the device: tasks, their anchored sources and their tables.
 
 use super::ground::{self, Uploaded};
-use super::job::{Adds, Job, Load, Resampling, SERIES_SOURCES};
+use super::job::{Adds, Job, Load, Resampling};
 use super::layout::{Array, Task};
-use super::profile::Profile;
-use super::schedule::Schedule;
 use super::shader::Steps;
 use crate::error::Result;
 use crate::fields::block::Block;
@@ -12,7 +10,6 @@ use crate::fields::clusters::partition;
 use crate::fields::emitter::Anchored;
 use crate::fields::ground::GroundSources;
 use crate::fields::multipole::floats;
-use crate::fields::parts::SEGMENT_LOAD;
 use crate::fields::plan::{Pass, weights};
 use crate::fields::problem::Problem;
 use crate::physics::Kind;
@@ -20,19 +17,10 @@ use bytemuck::Zeroable;
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// A submission ends once it holds this many bytes, or this many dispatches.
-const MOST_BYTES: usize = 4 << 20;
-const MOST_DISPATCHES: usize = 256;
-const MOST_GROUPS: usize = 65_535;
-/// An invocation takes more than one row only while it has no more than this many sources and nodes in all.
-const DEEP_ROUNDS: usize = 256;
-/// A point's fixed work, in pairs.
-const POINT_PAIRS: usize = 4;
-
 /// One dispatch.
 pub struct Launch {
     pub steps: Steps,
-    stage: usize,
+    pub stage: usize,
     /// The word of the tables at which the task numbers of its workgroups start.
     pub group_tasks: usize,
     pub groups: usize,
@@ -46,118 +34,31 @@ pub struct Upload {
     pub launches: Vec<Launch>,
     /// The work, as if all of it were pairs.
     pub pairs: u64,
-    group_tasks: Vec<u32>,
+    /// The task of each workgroup, until they join the tables.
+    pub group_tasks: Vec<u32>,
     patches: Uploaded,
     /// By the dipoles of a cluster, the word of the tables at which its series starts, and its degree there.
     series: HashMap<Range<u32>, (u32, usize)>,
 }
 
-/// Cuts a schedule into uploads.
-pub struct Feeder<'a> {
-    problem: &'a Problem<'a>,
-    schedule: &'a Schedule<'a>,
-    profile: &'a Profile,
-    stage: usize,
-    /// The jobs with a task at this stage that is not yet uploaded, the next one last.
-    waiting: Vec<&'a Job<'a>>,
-    /// The jobs whose chains go on to the next stage.
-    continuing: Vec<&'a Job<'a>>,
-    /// The jobs that start at later stages.
-    later: &'a [Job<'a>],
-    /// Workgroups of the next task that went in earlier uploads.
-    groups_done: usize,
+/// Describes tasks for the shader.
+pub struct TaskWriter<'a> {
+    pub problem: &'a Problem<'a>,
+    pub lanes: usize,
+    /// The float of the memory at which the sums start.
+    pub first_sum: usize,
 }
 
-impl<'a> Feeder<'a> {
-    pub fn new(problem: &'a Problem<'a>, schedule: &'a Schedule<'a>, profile: &'a Profile) -> Self {
-        let (waiting, continuing, later) = (Vec::new(), Vec::new(), &schedule.jobs[..]);
-        let mut feeder = Self { problem, schedule, profile, stage: 0, waiting, continuing, later, groups_done: 0 };
-        feeder.enter_stage();
-        feeder
-    }
-
-    pub fn is_done(&self) -> bool {
-        self.waiting.is_empty()
-    }
-
-    /// Refills `upload` with the next tasks, up to about `pairs` of work.
-    pub fn feed(&mut self, pairs: u64, upload: &mut Upload) -> Result<()> {
-        upload.clear();
-        while let Some(&job) = self.waiting.last() {
-            let bytes = size_of_val(&upload.sources[..]) + size_of_val(&upload.tasks[..]) + 4 * upload.tables.len();
-            if upload.pairs >= pairs || bytes >= MOST_BYTES || upload.launches.len() >= MOST_DISPATCHES {
-                break;
-            }
-            if self.add_groups(job, pairs - upload.pairs, upload)? {
-                self.waiting.pop();
-                if self.stage + 1 < job.stage + job.chain {
-                    self.continuing.push(job);
-                }
-                if self.waiting.is_empty() {
-                    self.stage += 1;
-                    self.enter_stage();
-                }
-            }
-        }
-        upload.launches.iter_mut().for_each(|launch| launch.group_tasks += upload.tables.len());
-        upload.tables.append(&mut upload.group_tasks);
-        upload.end_unit(self.profile.lanes);
-        Ok(())
-    }
-
-    fn enter_stage(&mut self) {
-        let starting;
-        (starting, self.later) = self.later.split_at(self.later.partition_point(|job| job.stage <= self.stage));
-        self.waiting.extend(self.continuing.drain(..).chain(starting));
-        self.waiting.sort_by_key(|job| job.steps);
-        self.waiting.reverse();
-    }
-
-    /// Adds as many of a task's workgroups as fit in `pairs`. Says whether those were its last.
-    fn add_groups(&mut self, job: &Job<'_>, pairs: u64, upload: &mut Upload) -> Result<bool> {
-        let Profile { lanes, group, costs, .. } = *self.profile;
-        let wanted = job.sources_at(self.stage);
-        let sources = match &job.adds {
-            Adds::Nothing | Adds::Carrier(_) => 0,
-            Adds::Ground(_) => (costs.ground_pair / costs.pair) as usize * wanted.len(),
-            Adds::Sources(load) => {
-                let series = &load.summands.series[load.series(&wanted)];
-                let of_series: usize = series.iter().map(|&(_, degree)| costs.series(degree).pairs).sum();
-                wanted.len() - SERIES_SOURCES * series.len() + of_series + SEGMENT_LOAD * load.segments
-            }
-        };
-        let rounds = sources + job.parent.as_ref().map_or(0, |parent| parent.pass.nodes);
-        let depth = (DEEP_ROUNDS / rounds.max(1)).clamp(1, self.profile.depth).min(job.sums.rows);
-        let invocations = job.sums.rows.div_ceil(depth) * job.sums.pitch / lanes;
-        let group_pairs = (group.min(invocations) * depth * lanes * (rounds + POINT_PAIRS)) as u64;
-
-        let fits = |last: &Launch| (last.stage, last.steps) == (self.stage, job.steps) && last.groups < MOST_GROUPS;
-        if !upload.launches.last().is_some_and(fits) {
-            let (stage, group_tasks) = (self.stage, upload.group_tasks.len());
-            upload.launches.push(Launch { steps: job.steps, stage, group_tasks, groups: 0 });
-        }
-        let task = self.task(job, upload)?;
-        let launch = upload.launches.last_mut().expect("one was just pushed");
-        let left = invocations.div_ceil(group) - self.groups_done;
-        let groups = (left.min(MOST_GROUPS - launch.groups) as u64).min(pairs.div_ceil(group_pairs)) as usize;
-        let first_group = (launch.groups as u32).wrapping_sub(self.groups_done as u32);
-        launch.groups += groups;
-        upload.group_tasks.extend(std::iter::repeat_n(upload.tasks.len() as u32, groups));
-        upload.tasks.push(Task { first_group, depth: depth as u32, ..task });
-        upload.pairs += groups as u64 * group_pairs;
-        self.groups_done = if groups == left { 0 } else { self.groups_done + groups };
-        Ok(groups == left)
-    }
-
-    /// Describes a job's task at this stage, and adds its sources and tables to `upload`.
-    fn task(&self, job: &Job<'_>, upload: &mut Upload) -> Result<Task> {
-        let (lanes, first_sum) = (self.profile.lanes, self.schedule.result_floats);
+impl TaskWriter<'_> {
+    /// Describes a job's task at `stage`, and adds its sources and tables to `upload`.
+    pub fn task(&self, job: &Job<'_>, stage: usize, upload: &mut Upload) -> Result<Task> {
+        let Self { lanes, first_sum, .. } = *self;
         let mut task = Task {
             rows: job.sums.rows as u32,
             units: (job.sums.pitch / lanes) as u32,
             across: 1,
             sums: ((first_sum + job.sums.start) / lanes) as u32,
-            resume: if self.stage > job.stage { 2 } else { job.resumes.into() },
+            resume: if stage > job.stage { 2 } else { job.resumes.into() },
             results: (job.results / lanes) as u32,
             ..Task::zeroed()
         };
@@ -166,7 +67,7 @@ impl<'a> Feeder<'a> {
             (task.turns, task.doublings) = self.problem.wave.over_two_cells(block.cell);
             task.turn_mask = block.wide.map_or(0, |wide| wide.per_turn - 1);
             task.first_source = upload.sources.len() as u32;
-            let wanted = job.sources_at(self.stage);
+            let wanted = job.sources_at(stage);
             match &job.adds {
                 Adds::Nothing => {}
                 Adds::Carrier(centre) => upload.sources.push(self.problem.wave.anchor_carrier(*centre, block)),
@@ -187,7 +88,7 @@ impl<'a> Feeder<'a> {
     }
 
     fn add_coordinates(&self, block: &Block, shape: Array, task: &mut Task, upload: &mut Upload) {
-        let (lanes, is_listed) = (self.profile.lanes, block.listed.is_some());
+        let (lanes, is_listed) = (self.lanes, block.listed.is_some());
         let [outer, inner] = [[1, 2], [0, 2], [0, 1]][block.row_axis];
         task.across = block.counts()[inner].max(1) as u32;
         // Lanes of one form lie together along a row. Elsewhere a coordinate's three forms do.
@@ -264,7 +165,7 @@ impl<'a> Feeder<'a> {
             upload.sources.push(cluster.series().anchor(&self.problem.wave, block));
         }
         task.series = series.len() as u32;
-        upload.add_headers(headers, task, self.profile.lanes);
+        upload.add_headers(headers, task, self.lanes);
         Ok(())
     }
 
@@ -284,7 +185,7 @@ impl<'a> Feeder<'a> {
             headers.extend(header);
         }
         task.source_end = upload.sources.len() as u32;
-        upload.add_headers(headers, task, self.profile.lanes);
+        upload.add_headers(headers, task, self.lanes);
         Ok(())
     }
 }
@@ -306,7 +207,7 @@ fn set_strides(task: &mut Task, pass: &Pass, input: &Array, has_coordinates: boo
 }
 
 impl Upload {
-    fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.tasks.clear();
         self.sources.clear();
         self.tables.clear();
@@ -322,7 +223,7 @@ impl Upload {
         self.end_unit(lanes);
     }
 
-    fn end_unit(&mut self, lanes: usize) {
+    pub fn end_unit(&mut self, lanes: usize) {
         self.tables.resize(self.tables.len().next_multiple_of(lanes), 0);
     }
 }
