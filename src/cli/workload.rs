@@ -49,7 +49,7 @@ impl Workload {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 
-    /// Whether a direct sum or a software driver would take minutes or hours.
+    /// Whether a direct sum or a software driver can take very long.
     pub fn is_large(self) -> bool {
         !matches!(self, Self::Single | Self::Array | Self::Dense | Self::Yagi | Self::YagiOff)
     }
