@@ -21,8 +21,7 @@ pub struct Clusters {
     pub emitters: Vec<Emitter>,
     /// One for each of those three that there is.
     pub roots: Vec<Cluster>,
-    /// For each of those images, the number of its dipole in the model.
-    pub imaged: Vec<u32>,
+    first_image: usize,
 }
 
 pub struct Cluster {
@@ -62,12 +61,12 @@ impl Clusters {
         let kinds = [0..currents, currents..first_image, first_image..emitters.len()];
         let root = |kind: Range<usize>| builder.cluster(kind.start, &mut emitters[kind], 0);
         let roots = kinds.into_iter().filter(|kind| !kind.is_empty()).map(root).collect();
-        Self { imaged: emitters[first_image..].iter().map(|image| image.number).collect(), emitters, roots }
+        Self { emitters, roots, first_image }
     }
 
     /// Those that the kernels for a uniform medium sum.
     pub fn summed(&self) -> &[Emitter] {
-        &self.emitters[..self.emitters.len() - self.imaged.len()]
+        &self.emitters[..self.first_image]
     }
 
     pub fn of(&self, cluster: &Cluster) -> &[Emitter] {

@@ -7,7 +7,7 @@ use super::cpu::COSTS;
 use super::plan::{Costs, Plan, Work};
 use super::points::Points;
 use super::problem::Problem;
-use crate::grid::Tiling;
+use crate::grid::{Region, Tiling};
 
 /// Loading a driver and compiling the kernels, in seconds.
 pub const GPU_START: f64 = 0.3;
@@ -49,9 +49,9 @@ impl Forecast<'_> {
     /// The costs of the middle tile, scaled to the grid; whether its points are listed; and the grid's points.
     fn of_all_tiles(&self, costs: &Costs) -> (Work, bool, f64) {
         let (tiling, points) = (Tiling::new(self.problem.grid.shape()), self.problem.grid.point_count() as f64);
-        let [across, down] = [tiling.counts()[1], tiling.counts()[2]];
-        let [x, y, z] = tiling.counts().map(|count| (count - 1) / 2);
-        let plan = Plan::new(self.problem, tiling.region((x * across + y) * down + z), self.method, costs);
+        let middle =
+            Region { start: [0; 3], shape: tiling.counts() }.offset(tiling.counts().map(|count| (count - 1) / 2));
+        let plan = Plan::new(self.problem, tiling.region(middle), self.method, costs);
         let (work, tiles) = (plan.tree.work, points / plan.tile.points() as f64);
         (
             Work { cost: tiles * work.cost, host: tiles * work.host, ..work },

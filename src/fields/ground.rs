@@ -44,8 +44,7 @@ impl GroundSources {
             let wire_of = |image: &Piece| &wires[image.filament as usize - wires.len()];
             pieces.for_each(|image| response.add_lumps(wire_of(image), *image, points, &goal, &mut lumps));
         }
-        let (imaged, first) = (&problem.clusters.imaged, problem.clusters.summed().len());
-        Self { dipoles: images.dipoles.numbers().map(|number| imaged[number - first]).collect(), lumps }
+        Self { dipoles: images.dipoles.numbers().map(|image| problem.clusters.emitters[image].number).collect(), lumps }
     }
 
     pub fn len(&self) -> usize {

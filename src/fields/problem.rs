@@ -11,7 +11,6 @@ use super::source_index::SourceIndex;
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::grid::Grid;
-use crate::physics::vector::add;
 use crate::physics::{Channel, Component, Measure, Model, Vector};
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -110,8 +109,8 @@ impl<'a> Problem<'a> {
             Bounds::of_points(positions.map(|[x, y, z]| [x, y, -z]))
         });
         let ([x, y, z], half) = (bounds.centre, bounds.half_widths);
-        let grown = Bounds { half_widths: add(images.half_widths, half), ..*images };
-        let (gap, ground, k) = (grown.squared_gap([x, y, z.abs()]).sqrt(), response.ground, response.wavenumber);
+        let gap = images.squared_gap_to(&Bounds { centre: [x, y, z.abs()], ..*bounds }).sqrt();
+        let (ground, k) = (response.ground, response.wavenumber);
         let air = response.heights[0] + (z - half[2]).max(0.0);
         let along = response.detail(gap, air, if z < 0.0 { half[2] - z } else { 0.0 }) / k;
         // A surface wave falls away from the surface on both sides, for as long as it is felt.

@@ -109,9 +109,9 @@ impl<'a> Chooser<'a, '_> {
         farthest > 0.5 * self.place.bounds.radius()
     }
 
-    fn add_wires(&mut self, Sources { pieces, lumps, .. }: &Sources<'a>) {
-        let (problem, bounds) = (self.planner.problem, &self.place.bounds);
-        if pieces.is_empty() || problem.wires.gap(pieces, bounds) < bounds.radius() {
+    fn add_wires(&mut self, sources: &Sources<'a>) {
+        let (problem, Sources { pieces, lumps, .. }) = (self.planner.problem, sources);
+        if pieces.is_empty() || self.planner.wide_cells(self.place, sources).is_none() {
             return;
         }
         let around = problem.wires.bounds(pieces);

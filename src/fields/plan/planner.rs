@@ -86,13 +86,10 @@ impl<'a> Planner<'a, '_> {
     ) -> Tree<'a> {
         let points = region.shape[axis];
         let at = if axis == self.points.row_axis() { middle_of_row(points) } else { points / 2 };
-        let [first, second] =
-            region.split(axis, at).map(|half| move |plan: &dyn Fn(&Place) -> Tree<'a>| plan(&self.place(half)));
+        let ([first, second], plan) = (region.split(axis, at), |half| plan(&self.place(half)));
         let parallel = self.method == Method::Auto && pairs >= 256 && region.points() >= 4096;
-        let halves = match parallel {
-            true => rayon::join(|| first(&plan), || second(&plan)).into(),
-            false => [first(&plan), second(&plan)],
-        };
+        let halves =
+            if parallel { rayon::join(|| plan(first), || plan(second)).into() } else { [plan(first), plan(second)] };
         Tree::split(region, axis, halves)
     }
 

@@ -149,8 +149,10 @@ impl<'a> Planner<'a, '_> {
             return self.direct(place, sources, inherited);
         }
         match self.divide(place, &shells, sources, inherited) {
-            Some(division) => self.or_direct(self.interpolated(place, division, inherited), place, sources, inherited),
-            None => self.descend(place, sources, inherited),
+            Some(division) => {
+                self.or_direct(self.interpolated(place, division, inherited), place, sources, load, inherited)
+            }
+            None => self.descend(place, sources, load, inherited),
         }
     }
 
@@ -167,13 +169,13 @@ impl<'a> Planner<'a, '_> {
         };
         let onwards = |sources: &Sources<'a>, load| match is_coarse && !may_take_more(sources, load) {
             true => self.direct(place, sources, None),
-            false => self.descend(place, sources, None),
+            false => self.descend(place, sources, load, None),
         };
         let beams = may_take_more(sources, load).then(|| self.beams(place, sources)).flatten();
         let Some(Beams { beams, wide, rest, work }) = beams else { return onwards(sources, load) };
         let inner = Box::new(onwards(&rest, self.load(&rest, place)));
         let attempt = Tree { region: place.region, work: work + inner.work, step: Step::Beams { beams, wide, inner } };
-        self.or_direct(attempt, place, sources, None)
+        self.or_direct(attempt, place, sources, load, None)
     }
 
     /// Takes the far sources at this box's nodes.
@@ -182,7 +184,7 @@ impl<'a> Planner<'a, '_> {
         let inner = if near.is_empty() {
             self.direct(place, &near, Some(nodes))
         } else {
-            self.descend(place, &near, Some(nodes))
+            self.descend(place, &near, self.load(&near, place), Some(nodes))
         };
         let of_wires = self.problem.wires.load(&far.pieces, &place.bounds, Stage::Nodes).0;
         let load = self.load(&far, place).less(far.lumps).and(Load::of_dipoles(of_wires));
@@ -205,10 +207,10 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// Leaves `sources` to the two halves, from which more of them are far.
-    fn descend(&self, place: &Place, sources: &Sources<'a>, inherited: Option<Inherited>) -> Tree<'a> {
-        let (axis, pairs) = (self.longest_axis(place), self.load(sources, place).pairs);
-        let halves = self.halve(place.region, axis, pairs, |half| self.tree(half, sources, inherited));
-        self.or_direct(halves, place, sources, inherited)
+    fn descend(&self, place: &Place, sources: &Sources<'a>, load: Load, inherited: Option<Inherited>) -> Tree<'a> {
+        let axis = self.longest_axis(place);
+        let halves = self.halve(place.region, axis, load.pairs, |half| self.tree(half, sources, inherited));
+        self.or_direct(halves, place, sources, load, inherited)
     }
 
     fn or_direct(
@@ -216,9 +218,10 @@ impl<'a> Planner<'a, '_> {
         attempt: Tree<'a>,
         place: &Place,
         sources: &Sources<'a>,
+        load: Load,
         inherited: Option<Inherited>,
     ) -> Tree<'a> {
-        let pairs = (place.region.points() * self.load(sources, place).pairs) as f64;
+        let pairs = (place.region.points() * load.pairs) as f64;
         if attempt.work.cost < WORTHWHILE * pairs * self.costs.pair {
             return attempt;
         }

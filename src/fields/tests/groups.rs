@@ -6,10 +6,6 @@ use super::*;
 use crate::physics::vector::{add, direction, scale};
 use crate::physics::{Current, Filament, Ground, Kind, Terms};
 
-fn any_direction(random: &mut Rng) -> Real3 {
-    direction(between(random, -1.0, 1.0).acos().to_degrees(), between(random, 0.0, 360.0))
-}
-
 /// A cube, a square, a line or a shell of dipoles, with this half-width. They are alike and in phase, or all random,
 /// or faint but for one at the very edge.
 fn group(random: &mut Rng, count: usize, centre: Real3, half: f64) -> Vec<Dipole> {

@@ -10,7 +10,7 @@ mod wires;
 
 use super::{Backend, Field, Method, Options, Report, Solver, Values, Verify};
 use crate::grid::{Axis, Grid, Region};
-use crate::physics::vector::{Real3, norm};
+use crate::physics::vector::{Real3, direction, norm};
 use crate::physics::{Dipole, Fields, Medium, Model, Quantity, SPEED_OF_LIGHT};
 use fastrand::Rng;
 use num_complex::Complex64;
@@ -78,6 +78,10 @@ fn decades(random: &mut Rng, low: f64, high: f64) -> f64 {
 
 fn around(random: &mut Rng, centre: Real3, spread: f64) -> Real3 {
     centre.map(|x| x + between(random, -spread, spread))
+}
+
+fn any_direction(random: &mut Rng) -> Real3 {
+    direction(between(random, -1.0, 1.0).acos().to_degrees(), between(random, 0.0, 360.0))
 }
 
 /// A current or, one time in four, a loop; with a linear or an elliptical moment.

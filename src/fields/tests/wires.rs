@@ -7,10 +7,6 @@ use std::f64::consts::TAU;
 
 const WIRE_CONTRACT: f64 = 1e-3;
 
-fn any_direction(random: &mut Rng) -> Real3 {
-    direction(between(random, -1.0, 1.0).acos().to_degrees(), between(random, 0.0, 360.0))
-}
-
 fn uniform(ends: [Real3; 2]) -> Filament {
     Filament::new(ends, 0.0, 1.0, &[(1.0, Current { value: 1.0.into(), ..Current::default() })])
 }
