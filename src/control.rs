@@ -5,8 +5,9 @@ use crate::parallel::locked;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-/// Stops the work of the solvers that were made [`with_cancel`](crate::Solver::with_cancel), and of
-/// [`excite_with`](crate::Antenna::excite_with). Its clones are one token.
+/// Stops the work of the solvers that were made [`with_cancel`](crate::Solver::with_cancel), and of the
+/// methods that take one, such as [`excite_with`](crate::Antenna::excite_with).
+/// Its clones are one token.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 
@@ -16,7 +17,13 @@ impl Cancel {
         self.0.store(true, Relaxed);
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// For work that has no steps to count.
+    pub(crate) fn watch(&self) -> Watch<'_> {
+        Watch { cancel: Some(self), ..Watch::NONE }
+    }
+
+    /// Fails with [`ErrorKind::Interrupted`] once it is cancelled, which lets your own loops end too.
+    pub fn check(&self) -> Result<()> {
         if self.0.load(Relaxed) { Err(Error::new(ErrorKind::Interrupted, "interrupted")) } else { Ok(()) }
     }
 }
@@ -61,6 +68,11 @@ impl Watch<'_> {
     /// Counts some work as done, and fails if there is to be no more.
     pub fn step(self, points: u64) -> Result<()> {
         (self.advance)(points);
+        self.check()
+    }
+
+    /// Fails if there is to be no more work.
+    pub fn check(self) -> Result<()> {
         self.cancel.map_or(Ok(()), Cancel::check)
     }
 }

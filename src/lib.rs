@@ -57,7 +57,7 @@ pub use antenna::{
     Antenna, Array, Conductor, Distribution, Element, Feed, Load, Nec, Port, Source, Table, Taper, Wire,
 };
 pub use control::{Cancel, Progress};
-pub use currents::Solution;
+pub use currents::{Band, Solution};
 pub use error::{Error, ErrorKind, Result};
 pub use fields::{Adapter, Backend, Field, GpuSeconds, Method, Options, Report, Solver, Tile, Values, Verify};
 pub use grid::{Axis, Grid};
@@ -68,8 +68,8 @@ pub use physics::circuit::PortState;
 pub use physics::radiation::{BeamWidth, Radiation};
 pub use physics::{Dipole, Exact, Ground, Medium, Model, Quantity, Terms, Vector};
 pub use render::{Cut, Heatmap, Level, Lines, Part, Pattern, Picture, Scale};
-pub use scene::{Example, Frame, SceneFile};
-pub use text::units::parse_length;
+pub use scene::{Example, Frame, Keys, SceneFile};
+pub use text::units::{parse_length, parse_number};
 
 /// Scenes to files: sweeps, shards and resuming.
 pub mod batch {

@@ -18,7 +18,7 @@ pub const FORMULA_NESTING: usize = 32;
 pub const BAND_POINTS: usize = 100_000;
 /// Points along one axis of a grid.
 pub const AXIS_POINTS: usize = 1_000_000;
-/// Points in a list.
+/// Points in the file of a list.
 pub const LISTED_POINTS: usize = 20_000_000;
 /// Pixels along one side of a map.
 pub const PIXELS: usize = 32_768;

@@ -50,6 +50,7 @@ impl DerefMut for Floats {
 }
 
 /// Zeros that are needed only briefly. The allocator hands small ones out again, with no new pages to clear.
+#[derive(Debug)]
 pub enum Scratch<T> {
     Small(Vec<T>),
     Large(Floats),
@@ -68,6 +69,23 @@ impl<T: Pod> Scratch<T> {
             Self::Small(values) => values,
             Self::Large(floats) => bytemuck::cast_slice_mut(floats),
         }
+    }
+}
+
+impl<T: Pod> Deref for Scratch<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Small(values) => values,
+            Self::Large(floats) => bytemuck::cast_slice(floats),
+        }
+    }
+}
+
+impl<T: Pod + PartialEq> PartialEq for Scratch<T> {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
     }
 }
 

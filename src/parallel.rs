@@ -1,9 +1,9 @@
-//! The one ordered parallel map, for tiles, frames and films.
+//! The one ordered parallel map, for tiles, frames and films; and the threads for work that has no solver.
 
 use crate::error::{Error, Result};
 use std::collections::VecDeque;
 use std::sync::mpsc::sync_channel;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// Does `work` on `items` with so many `workers`, and hands the results to `consume` in order on this thread.
 ///
@@ -44,6 +44,34 @@ pub fn in_order<T, R: Send>(
         (0..workers).map(start).collect::<Result<_>>().and_then(consume_all).unwrap_or_else(fail);
     });
     failure.into_inner().map_or(Ok(()), Err)
+}
+
+/// Runs `work` where its parallel iterators have threads: on the calling thread's rayon pool, or on the global one.
+///
+/// The global pool's threads do not survive a fork, and it cannot start again, so a forked process gets its own.
+pub fn with_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    static FIRST_PROCESS: OnceLock<u32> = OnceLock::new();
+    static SINCE_FORK: Mutex<Option<(u32, Arc<rayon::ThreadPool>)>> = Mutex::new(None);
+    let process = std::process::id();
+    if rayon::current_thread_index().is_some() || *FIRST_PROCESS.get_or_init(|| process) == process {
+        return work();
+    }
+    let mut own = locked(&SINCE_FORK);
+    let pool = match &*own {
+        Some((owner, pool)) if *owner == process => pool.clone(),
+        _ => {
+            let pool = Arc::new(rayon::ThreadPoolBuilder::new().build().map_err(no_thread)?);
+            // Dropping a parent's pool would wait for locks that its threads may have held.
+            std::mem::forget(own.replace((process, pool.clone())));
+            pool
+        }
+    };
+    drop(own);
+    pool.install(work)
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 pub fn no_thread(error: impl std::fmt::Display) -> Error {

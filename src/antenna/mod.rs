@@ -109,6 +109,10 @@ impl Antenna {
         Self { material: [permittivity, permeability, conductivity], ..self }
     }
 
+    pub(crate) fn first_nec(&self) -> Option<&Nec> {
+        self.sources.iter().find_map(|(source, _)| if let Source::Nec(nec) = source { Some(nec) } else { None })
+    }
+
     pub(crate) fn has_wires(&self) -> bool {
         self.sources.iter().any(|(source, _)| matches!(source, Source::Wire(_) | Source::Nec(_)))
     }

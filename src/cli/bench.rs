@@ -1,12 +1,12 @@
 //! `hertzian bench`.
 
-use crate::devices::describe;
-use crate::drivers::quietly;
-use crate::flags::SolverFlags;
-use crate::measurement::Measurement;
-use crate::numbers::significant;
-use crate::terminal;
-use crate::workload::Workload;
+use super::devices::describe;
+use super::drivers::quietly;
+use super::flags::SolverFlags;
+use super::measurement::Measurement;
+use super::numbers::significant;
+use super::terminal;
+use super::workload::Workload;
 use clap::ValueEnum;
 use hertzian::{Adapter, Backend, Method, Options, Result, Solver};
 use serde_json::{Value, json};

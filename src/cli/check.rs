@@ -1,8 +1,8 @@
 //! `hertzian check`.
 
-use crate::flags::Overrides;
-use crate::numbers::count;
-use crate::terminal::{self, Warnings};
+use super::flags::Overrides;
+use super::numbers::count;
+use super::terminal::{self, Warnings};
 use hertzian::Result;
 use hertzian::batch::{Batch, Bytes, Finding, Planned, Settings, State};
 use serde_json::json;

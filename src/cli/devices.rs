@@ -1,9 +1,9 @@
 //! `hertzian devices`.
 
-use crate::drivers::quietly;
-use crate::flags::SolverFlags;
-use crate::numbers::count;
-use crate::terminal;
+use super::drivers::quietly;
+use super::flags::SolverFlags;
+use super::numbers::count;
+use super::terminal;
 use hertzian::{Adapter, Backend, Error, Result, Solver};
 use serde_json::json;
 

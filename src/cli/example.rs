@@ -1,6 +1,6 @@
 //! `hertzian example`.
 
-use crate::terminal;
+use super::terminal;
 use hertzian::Result;
 use serde_json::json;
 

@@ -1,7 +1,7 @@
 //! The flags that several commands share.
 
-use crate::progress::Bar;
-use crate::{drivers, terminal};
+use super::progress::Bar;
+use super::{drivers, terminal};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 use hertzian::{

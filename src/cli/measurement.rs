@@ -1,6 +1,6 @@
 //! Times a solver on a standard workload, and checks what it computed.
 
-use crate::workload::Workload;
+use super::workload::Workload;
 use hertzian::{Error, ErrorKind, Field, Grid, Model, Quantity, Report, Result, Solver};
 use rayon::prelude::*;
 use std::time::Instant;

@@ -1,8 +1,8 @@
 //! `hertzian probe`.
 
-use crate::flags::{Overrides, SolverFlags, swept_object};
-use crate::numbers::{complex, frame_heading, real};
-use crate::terminal::{self, Warnings};
+use super::flags::{Overrides, SolverFlags, swept_object};
+use super::numbers::{complex, frame_heading, real};
+use super::terminal::{self, Warnings};
 use hertzian::{Backend, Complex64, Error, ErrorKind, Grid, Model, Quantity, Result, Solver, parse_length};
 use serde_json::{Value, json};
 use std::ffi::OsString;

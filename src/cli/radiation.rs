@@ -1,9 +1,9 @@
 //! `hertzian radiation`.
 
-use crate::flags::{Overrides, swept_object};
-use crate::numbers::{complex, frame_heading, real, significant};
-use crate::probe::length;
-use crate::terminal::{self, Warnings};
+use super::flags::{Overrides, swept_object};
+use super::numbers::{complex, frame_heading, real, significant};
+use super::probe::length;
+use super::terminal::{self, Warnings};
 use hertzian::{Complex64, PortState, Result, Solution};
 use serde_json::json;
 use std::path::PathBuf;

@@ -1,10 +1,10 @@
 //! `hertzian run`.
 
-use crate::flags::{Overrides, SolverFlags, swept_object};
-use crate::progress::Bar;
-use crate::signals;
-use crate::tally::Tally;
-use crate::terminal::{self, Warnings};
+use super::flags::{Overrides, SolverFlags, swept_object};
+use super::progress::Bar;
+use super::signals;
+use super::tally::Tally;
+use super::terminal::{self, Warnings};
 use hertzian::batch::{Batch, Settings, Shard};
 use hertzian::{Error, ErrorKind, Result, SceneFile, Solver, Written};
 use serde_json::{Value, json};

@@ -1,6 +1,6 @@
 //! The lines that close a run.
 
-use crate::numbers::{count, duration, roughly};
+use super::numbers::{count, duration, roughly};
 use hertzian::batch::Shard;
 use hertzian::{Backend, Report, Solver, Written};
 
@@ -58,7 +58,7 @@ impl Tally {
             for (backend, choice) in
                 self.backends.iter().filter(|used| used.0 != Backend::Gpu || solver.adapter().is_some())
             {
-                add("device", crate::devices::describe(solver, *backend));
+                add("device", super::devices::describe(solver, *backend));
                 choice.iter().for_each(|choice| add("because", choice.clone()));
             }
             let frames =

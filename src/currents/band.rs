@@ -2,9 +2,9 @@
 
 use super::assembly::{Assembly, Depth};
 use crate::antenna::Antenna;
-use crate::control::Watch;
+use crate::control::{Cancel, Progress, Watch, counting};
 use crate::error::{Error, Result};
-use crate::parallel::in_order;
+use crate::parallel::{cores, in_order};
 use crate::physics::circuit::PortState;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
@@ -21,11 +21,30 @@ pub struct Sample {
     responses: Vec<Vec<PortState>>,
 }
 
+/// What an antenna's ports see at each of some frequencies.
 #[derive(Debug, Default)]
 pub struct Band {
-    pub samples: Vec<Sample>,
+    pub(crate) samples: Vec<Sample>,
+    has_responses: bool,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Band {
+    /// For each frequency, what each port sees while all sources act.
+    pub fn ports(&self) -> impl ExactSizeIterator<Item = &[PortState]> {
+        self.samples.iter().map(|sample| &sample.ports[..])
+    }
+
+    /// For each frequency, the scattering matrix on a `reference` in Ω, row after row. None unless the band came from
+    /// [`Antenna::network`].
+    pub fn scattering(&self, reference: f64) -> Option<Vec<Vec<Complex64>>> {
+        self.has_responses.then(|| self.samples.iter().map(|sample| sample.scattering(reference)).collect())
+    }
+
     /// Those of the first frequency that has any, and of the last.
-    pub warnings: Vec<String>,
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
 }
 
 impl Sample {
@@ -45,6 +64,30 @@ impl Sample {
 }
 
 impl Antenna {
+    /// What the ports see at `frequencies` in Hz, with the control of [`excite_with`](Self::excite_with). It makes no
+    /// fields, and so is quicker than a [`sweep`](Self::sweep).
+    pub fn impedance(&self, frequencies: &[f64], cancel: &Cancel, progress: impl Fn(Progress) + Sync) -> Result<Band> {
+        self.watched_band(frequencies, false, cancel, progress)
+    }
+
+    /// As [`impedance`](Self::impedance), and each port also acts alone, for [`Band::scattering`].
+    pub fn network(&self, frequencies: &[f64], cancel: &Cancel, progress: impl Fn(Progress) + Sync) -> Result<Band> {
+        self.watched_band(frequencies, true, cancel, progress)
+    }
+
+    fn watched_band(
+        &self,
+        frequencies: &[f64],
+        with_responses: bool,
+        cancel: &Cancel,
+        progress: impl Fn(Progress) + Sync,
+    ) -> Result<Band> {
+        let total = if frequencies.is_empty() { 0 } else { self.check_band(frequencies, with_responses)?.1 };
+        let advance = counting(total, progress);
+        self.band(frequencies, with_responses, cores(), Watch { cancel: Some(cancel), advance: &advance })
+            .inspect(|_| advance(total))
+    }
+
     /// How many ports it has, and about the points of a map that take as long as `frequencies` do. Solves nothing.
     pub(crate) fn check_band(&self, frequencies: &[f64], with_responses: bool) -> Result<(usize, u64)> {
         let ends = frequencies.first().into_iter().chain(frequencies.last());
@@ -72,8 +115,11 @@ impl Antenna {
         workers: usize,
         watch: Watch<'_>,
     ) -> Result<Band> {
-        let (depth, mut band, mut last) =
-            (if with_responses { Depth::Network } else { Depth::Ports }, Band::default(), Vec::new());
+        let (depth, mut band, mut last) = (
+            if with_responses { Depth::Network } else { Depth::Ports },
+            Band { has_responses: with_responses, ..Band::default() },
+            Vec::new(),
+        );
         let solve = |&frequency: &f64| {
             watch.step(0)?;
             let assembly = self.assemble(frequency, depth, watch)?;

@@ -1,5 +1,6 @@
 //! Where an antenna's power comes from, and where it goes.
 
+use crate::control::Watch;
 use crate::error::Place;
 use crate::physics::radiation::{Radiation, delivered_power};
 use crate::physics::{Ground, Model};
@@ -51,9 +52,9 @@ impl Budget {
     }
 
     /// If what the fields of `model` carry away and the losses do not add up to what is delivered.
-    pub fn warning(&self, model: &Model) -> Option<String> {
+    pub fn warning(&self, model: &Model, watch: Watch<'_>) -> Option<String> {
         let delivered = self.delivered.filter(|_| !model.medium().is_lossy())?;
-        let (place, spent) = (&self.place, delivered_power(model).ok()?.ok()? + self.lost);
+        let (place, spent) = (&self.place, delivered_power(model, watch).ok()?.ok()? + self.lost);
         let figures = match delivered > 0.0 {
             true => format!("what is radiated and lost is {:.0}% of what goes in", 100.0 * spent / delivered),
             false => "power comes out of the ports".into(),

@@ -9,7 +9,7 @@ use crate::antenna::nec::Contents;
 use crate::antenna::{Antenna, Source};
 use crate::control::{Cancel, Progress, Watch, counting};
 use crate::error::{Error, Locate, Place, Result};
-use crate::parallel::in_order;
+use crate::parallel::{cores, in_order};
 use crate::physics::Terms;
 
 impl Antenna {
@@ -32,9 +32,9 @@ impl Antenna {
     }
 
     pub(crate) fn excite_watched(&self, frequency: f64, watch: Watch<'_>) -> Result<Solution> {
-        let mut solution = Solution::new(self.assemble(frequency, Depth::Dipoles, watch)?, self.terms)?;
-        self.power.map_or(Ok(()), |power| solution.scale_to(power)).at(&self.power_place)?;
-        self.input_power.map_or(Ok(()), |power| solution.feed(power)).at(&self.power_place)?;
+        let mut solution = Solution::new(self.assemble(frequency, Depth::Dipoles, watch)?, self.terms, watch)?;
+        self.power.map_or(Ok(()), |power| solution.scale_to(power, watch)).at(&self.power_place)?;
+        self.input_power.map_or(Ok(()), |power| solution.feed(power, watch)).at(&self.power_place)?;
         Ok(solution)
     }
 
@@ -42,10 +42,9 @@ impl Antenna {
     ///
     /// The first error, of an excitation or of `each`, ends the sweep and is returned.
     pub fn sweep(&self, frequencies: &[f64], mut each: impl FnMut(Solution) -> Result<()>) -> Result<()> {
-        let workers = std::thread::available_parallelism().map_or(1, usize::from);
         // An error waits for its turn, so that the frequencies before it are all handed over.
         let excite = |&frequency: &f64| Ok(self.excite(frequency));
-        in_order(frequencies.iter(), (workers, 0), || (), excite, |solution| each(solution?))
+        in_order(frequencies.iter(), (cores(), 0), || (), excite, |solution| each(solution?))
     }
 
     /// Whether all its ports are solved together.

@@ -3,10 +3,11 @@
 use super::assembly::Assembly;
 use super::budget::Budget;
 use super::loops::Loops;
+use crate::control::{Cancel, Watch};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::physics::circuit::PortState;
-use crate::physics::radiation::{Radiation, delivered_power, diameter, radiated_power};
+use crate::physics::radiation::{FarField, Radiation, delivered_power, diameter, radiated_power};
 use crate::physics::vector::Real3;
 use crate::physics::{Kind, Model, Terms};
 
@@ -36,7 +37,7 @@ pub struct Solution {
 }
 
 impl Solution {
-    pub(super) fn new(assembly: Assembly, terms: Terms) -> Result<Self> {
+    pub(super) fn new(assembly: Assembly, terms: Terms, watch: Watch<'_>) -> Result<Self> {
         let mut warnings = assembly.warnings();
         let Assembly { medium, ground, dipoles, loops, wires, reference_current, ports, budget, .. } = assembly;
         let marks = dipoles.iter().step_by(dipoles.len() / MOST_MARKS + 1).map(|dipole| match dipole.kind {
@@ -51,7 +52,8 @@ impl Solution {
         let size = diameter(corners.chain(images)).max(assembly.largest_element);
         let mut model = Model::with_wires(medium, dipoles, wires)?.above(ground)?;
         model.terms = terms;
-        warnings.extend(budget.warning(&model));
+        warnings.extend(budget.warning(&model, watch));
+        watch.check()?;
         Ok(Self { model, outlines, loops, warnings, reference_current, ports, budget, size })
     }
 
@@ -77,26 +79,40 @@ impl Solution {
 
     /// Radiated and input power, efficiency, radiation resistance, directivity, gain and beam width.
     pub fn radiation(&self) -> Result<Radiation> {
-        let mut figures = Radiation::of(&self.model, self.reference_current, self.size)?;
+        self.radiation_with(&Cancel::default())
+    }
+
+    /// As [`radiation`](Self::radiation), but it can be stopped.
+    pub fn radiation_with(&self, cancel: &Cancel) -> Result<Radiation> {
+        let mut figures = Radiation::of(&self.model, self.reference_current, self.size, cancel.watch())?;
         figures.ports.clone_from(&self.ports);
         self.budget.complete(&mut figures, self.model.ground);
         Ok(figures)
     }
 
+    /// For each `[theta, phi]` in degrees, the directivity in the θ and in the φ polarisation, as ratios. Their sum is
+    /// the directivity, which is 0 below a ground.
+    pub fn directivity(&self, directions: &[[f64; 2]], cancel: &Cancel) -> Result<Vec<[f64; 2]>> {
+        if let Some(angles) = directions.iter().find(|angles| !angles.iter().all(|angle| angle.is_finite())) {
+            return Err(Error::input(format!("the direction {angles:?} is not finite")).help("give θ and φ in degrees"));
+        }
+        FarField::new(&self.model, directions.len() as f64, cancel.watch())?.directivity(directions)
+    }
+
     /// Scales every current alike, so that `power` in W is radiated.
-    pub(super) fn scale_to(&mut self, power: f64) -> Result<()> {
-        self.scale((power / radiated_power(&self.model)?).sqrt()).ok_or_else(|| {
+    pub(super) fn scale_to(&mut self, power: f64, watch: Watch<'_>) -> Result<()> {
+        self.scale((power / radiated_power(&self.model, watch)?).sqrt()).ok_or_else(|| {
             Error::input("the sources radiate nothing, so they cannot be scaled to a power")
                 .help("check their currents; a horizontal dipole on the ground is cancelled by its image")
         })
     }
 
     /// The same, so that `power` goes in.
-    pub(super) fn feed(&mut self, power: f64) -> Result<()> {
+    pub(super) fn feed(&mut self, power: f64, watch: Watch<'_>) -> Result<()> {
         let is_needed = self.budget.delivered.is_none() && !self.model.medium().is_lossy();
         let unknown =
             |reason| Error::input(format!("the input power is unknown: {reason}")).help("give `power` in its place");
-        let away = is_needed.then(|| delivered_power(&self.model)?.map_err(unknown)).transpose()?;
+        let away = is_needed.then(|| delivered_power(&self.model, watch)?.map_err(unknown)).transpose()?;
         let Some(input) = self.budget.input(away) else {
             return Err(Error::input("in a lossy medium only a port's input power is defined")
                 .help("leave `input_power` out, and give the currents"));

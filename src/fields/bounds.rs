@@ -1,6 +1,6 @@
 //! Boxes with their sides along the axes.
 
-use crate::grid::{Axis, Region};
+use crate::grid::{Region, Ticks};
 use crate::physics::vector::{Real3, add, distance, length};
 use std::array::from_fn;
 
@@ -11,7 +11,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub fn of_region(axes: &[Axis; 3], region: Region) -> Self {
+    pub fn of_region(axes: &[Ticks<'_>; 3], region: Region) -> Self {
         let Region { start, shape } = region;
         Self::between(
             from_fn(|a| axes[a].coordinate(start[a])),

@@ -39,6 +39,12 @@ impl Field {
             .values(quantity)
     }
 
+    /// All values, quantity after quantity, with the real and the imaginary part of a phasor side by side.
+    pub fn floats_mut(&mut self) -> &mut [f32] {
+        let width: usize = self.channels.iter().map(|channel| channel.width()).sum();
+        &mut self.memory.as_deref_mut().unwrap_or_default()[..width * self.shape.iter().product::<usize>()]
+    }
+
     /// What the evaluation did, and how well it agreed with the reference.
     pub fn report(&self) -> &Report {
         &self.report

@@ -2,13 +2,13 @@
 
 use super::block::{Block, Samples, WideCells, chebyshev_nodes};
 use super::bounds::Bounds;
-use crate::grid::{Axis, Region};
+use crate::grid::{Region, Ticks};
 use crate::physics::vector::{Real3, scale, sin_cos_degrees};
 use std::array::from_fn;
 
-pub enum Points {
-    Cartesian([Axis; 3]),
-    Spherical([Axis; 3]),
+pub enum Points<'a> {
+    Cartesian([Ticks<'a>; 3]),
+    Spherical([Ticks<'a>; 3]),
     /// A region of these has the shape (n, 1, 1). Each has its offset in the tile, and its position.
     Listed(Vec<(u32, Real3)>),
 }
@@ -25,7 +25,7 @@ pub struct Side {
     pub is_aligned: bool,
 }
 
-impl Points {
+impl Points<'_> {
     /// The last axis with more than one point.
     pub fn row_axis(&self) -> usize {
         match self {
@@ -61,7 +61,11 @@ impl Points {
         let is_aligned = !matches!(self, Self::Spherical(_));
         let side =
             |a: usize, half_length, half_angle| Side { points: region.shape[a], half_length, half_angle, is_aligned };
-        let half = |axes: &[Axis; 3], a: usize| 0.5 * (region.shape[a] - 1) as f64 * axes[a].step();
+        let half = |axes: &[Ticks<'_>; 3], a: usize| {
+            let half = 0.5 * axes[a].span(region.start[a], region.start[a] + region.shape[a] - 1);
+            // Rounded up, so that the boxes of an uneven axis share their counts of nodes.
+            if axes[a].is_even() { half } else { f64::from_bits(half.to_bits().next_multiple_of(1 << 47)) }
+        };
         match self {
             Self::Cartesian(axes) => from_fn(|a| side(a, half(axes, a), 0.0)),
             Self::Spherical(axes) => {
@@ -106,7 +110,7 @@ fn listed(points: &[(u32, Real3)], region: Region) -> &[(u32, Real3)] {
     &points[region.start[0]..][..region.shape[0]]
 }
 
-fn samples(axes: &[Axis; 3], region: Region, counts: [usize; 3]) -> [Samples; 3] {
+fn samples(axes: &[Ticks<'_>; 3], region: Region, counts: [usize; 3]) -> [Samples; 3] {
     let Bounds { centre, half_widths } = Bounds::of_region(axes, region);
     from_fn(|a| {
         let (first, points, middle) = (region.start[a], region.shape[a], centre[a]);
@@ -120,7 +124,7 @@ fn samples(axes: &[Axis; 3], region: Region, counts: [usize; 3]) -> [Samples; 3]
 }
 
 /// The first and the last coordinate along each axis.
-fn ranges(axes: &[Axis; 3], region: Region) -> [[f64; 2]; 3] {
+fn ranges(axes: &[Ticks<'_>; 3], region: Region) -> [[f64; 2]; 3] {
     from_fn(|a| [0, region.shape[a] - 1].map(|index| axes[a].coordinate(region.start[a] + index)))
 }
 

@@ -41,7 +41,7 @@ pub struct Problem<'a> {
     pub wave: Wave,
     pub clusters: Clusters,
     /// Around all sources and images.
-    extent: Bounds,
+    pub extent: Bounds,
     /// Around the images in a real ground.
     images: OnceLock<Bounds>,
     pub wires: Wires<'a>,

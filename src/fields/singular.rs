@@ -4,7 +4,7 @@ use super::block::{FINEST_APPROACH, FINEST_WIDE_APPROACH, LONGEST_SIDE, WIDEST_N
 use super::bounds::Bounds;
 use super::problem::Problem;
 use super::source_index::SourceIndex;
-use crate::grid::{Axis, Layout, Region};
+use crate::grid::{Layout, Region, Ticks};
 use crate::physics::Filament;
 use crate::physics::vector::{Real3, distance, length};
 use rayon::prelude::*;
@@ -25,14 +25,14 @@ impl Singular {
         let (grid, dipoles) = (problem.grid, problem.model.points());
         let mut near_distance = FINEST_APPROACH * problem.wave.metres(WIDEST_NARROW);
         let in_wide_blocks = FINEST_WIDE_APPROACH * widest_cell;
-        let candidates = match grid.layout() {
+        let candidates = match (grid.layout(), grid.ticks()) {
             _ if dipoles.is_empty() => Vec::new(),
-            Layout::Cartesian(axes) => {
-                let largest_block = 0.5 * LONGEST_SIDE as f64 * length(axes.map(|axis| axis.step()));
+            (Layout::Cartesian(_), Some(axes)) => {
+                let largest_block = 0.5 * LONGEST_SIDE as f64 * length(axes.map(|axis| axis.steps()[1]));
                 near_distance = near_distance.min(FINEST_APPROACH * largest_block).max(in_wide_blocks);
-                near_grid(problem, axes, region, near_distance)
+                near_grid(problem, &axes, region, near_distance)
             }
-            layout => {
+            (layout, _) => {
                 let extent = match layout {
                     Layout::Listed(points) => {
                         Bounds::of_points(points[region.start[0]..][..region.shape[0]].iter().copied()).radius()
@@ -83,7 +83,7 @@ fn in_wires(problem: &Problem<'_>, region: Region) -> Vec<usize> {
 }
 
 /// Pairs of a point's offset and a source that may lie on it, or within `radius` of it.
-fn near_grid(problem: &Problem<'_>, axes: &[Axis; 3], region: Region, radius: f64) -> Vec<(usize, Real3)> {
+fn near_grid(problem: &Problem<'_>, axes: &[Ticks<'_>; 3], region: Region, radius: f64) -> Vec<(usize, Real3)> {
     let bounds = Bounds::of_region(axes, region);
     let radius = 2.0 * radius.max(problem.grid.on_source_distance(length(bounds.centre) + bounds.radius()));
     let mut pairs = Vec::new();
@@ -106,8 +106,11 @@ fn near_grid(problem: &Problem<'_>, axes: &[Axis; 3], region: Region, radius: f6
 fn near_points(problem: &Problem<'_>, region: Region, radius: f64) -> Vec<(usize, Real3)> {
     let dipoles = problem.model.points();
     let index = problem.source_index.get_or_init(|| SourceIndex::new(dipoles));
+    let extent = &problem.extent;
+    let reach = 2.0 * radius.max(problem.grid.on_source_distance(2.0 * (length(extent.centre) + extent.radius())));
     let nearest_source = |offset| {
-        let point = problem.grid.position(region.index(offset));
+        let point =
+            Some(problem.grid.position(region.index(offset))).filter(|&at| extent.squared_gap(at) <= reach * reach)?;
         let near = index.around(dipoles, point, radius.max(problem.grid.on_source_distance(length(point))));
         Some((offset, near.min_by(|a, b| distance(point, *a).total_cmp(&distance(point, *b)))?))
     };

@@ -1,6 +1,7 @@
 //! The fields of a [`Solution`].
 
 use super::{Backend, Field, Options, Solver};
+use crate::control::Cancel;
 use crate::currents::Solution;
 use crate::error::Result;
 use crate::grid::Grid;
@@ -20,9 +21,16 @@ impl Solution {
 
     /// The complex power in W out through the sphere of `radius` in m about the origin.
     pub fn complex_power(&self, radius: f64) -> Result<Complex64> {
-        radiation::complex_power(&self.model, radius, |points| {
-            let (count, solver) =
-                (points.len(), Solver::new(&Options { backend: Backend::Cpu, ..Options::default() })?);
+        self.complex_power_with(radius, &Cancel::default())
+    }
+
+    /// As [`complex_power`](Self::complex_power), but it can be stopped.
+    pub fn complex_power_with(&self, radius: f64, cancel: &Cancel) -> Result<Complex64> {
+        radiation::complex_power(&self.model, radius, cancel.watch(), |points| {
+            let (count, solver) = (
+                points.len(),
+                Solver::new(&Options { backend: Backend::Cpu, ..Options::default() })?.with_cancel(cancel),
+            );
             let components = ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"].into_iter().map(str::parse);
             let field =
                 solver.evaluate(&self.model, &Grid::points(points)?, &components.collect::<Result<Vec<_>>>()?)?;
@@ -33,6 +41,12 @@ impl Solution {
 }
 
 impl Model {
+    /// About how many point dipoles take as long as one [`probe`](Self::probe) does, which is some 100 ns for each.
+    pub fn probe_cost(&self) -> usize {
+        // It integrates a real ground's share afresh, where verification reads a table.
+        self.exact_cost().saturating_mul(if self.ground.is_real() { 1000 } else { 1 })
+    }
+
     /// The field at `point` in m, summed in f64. None if the point is on a source, or inside a conductor.
     pub fn probe(&self, point: [f64; 3]) -> Result<Option<Exact>> {
         let grid = Grid::points(vec![point])?;

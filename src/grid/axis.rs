@@ -42,6 +42,10 @@ impl Axis {
         Self::new(coordinate, coordinate, 1)
     }
 
+    pub(super) fn unchecked(from: f64, to: f64, points: usize) -> Self {
+        Self { from, to, points }
+    }
+
     /// The largest coordinate, in m or degrees.
     pub(crate) const REACH: f64 = 1e18;
 

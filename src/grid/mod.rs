@@ -2,16 +2,22 @@
 
 mod axis;
 mod nearby;
+mod ticks;
 mod tiling;
 
 pub use axis::Axis;
+pub use ticks::Ticks;
 pub use tiling::{Region, Tiling};
 
 use crate::error::{Error, Result};
-use crate::limits;
+use crate::memory::Scratch;
+use crate::parallel::with_threads;
 use crate::physics::Filament;
 use crate::physics::vector::{Real3, direction, distance, length, scale};
+use rayon::prelude::*;
+use std::array::from_fn;
 use std::sync::Arc;
+use ticks::Uneven;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Layout {
@@ -20,13 +26,24 @@ pub(crate) enum Layout {
     /// r in m; θ and φ in degrees.
     Spherical([Axis; 3]),
     /// x, y and z in m, with the shape (n, 1, 1).
-    Listed(Arc<Vec<Real3>>),
+    Listed(Arc<Scratch<Real3>>),
+}
+
+impl Layout {
+    fn axes(&self) -> Option<&[Axis; 3]> {
+        match self {
+            Self::Cartesian(axes) | Self::Spherical(axes) => Some(axes),
+            Self::Listed(_) => None,
+        }
+    }
 }
 
 /// The points at which a field is computed. The last index runs fastest.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
     layout: Layout,
+    /// For each axis whose coordinates are not those that the layout gives.
+    uneven: [Option<Uneven>; 3],
     /// In m; 0 if there is no step.
     smallest_step: f64,
 }
@@ -34,7 +51,13 @@ pub struct Grid {
 impl Grid {
     /// Every combination of `x`, `y` and `z`, in m.
     pub fn cartesian(x: Axis, y: Axis, z: Axis) -> Self {
-        Self { layout: Layout::Cartesian([x, y, z]), smallest_step: smallest([x.step(), y.step(), z.step()]) }
+        Self::of_axes(Layout::Cartesian([x, y, z]), Default::default())
+    }
+
+    /// As [`cartesian`](Self::cartesian), from rising coordinates that need not be evenly spaced.
+    pub fn cartesian_at(x: &[f64], y: &[f64], z: &[f64]) -> Result<Self> {
+        let (axes, uneven) = axes_at([("x", x), ("y", y), ("z", z)])?;
+        Ok(Self::of_axes(Layout::Cartesian(axes), uneven))
     }
 
     /// Every combination of `r` in m with `theta` and `phi` in degrees, about the origin.
@@ -43,28 +66,54 @@ impl Grid {
             return Err(Error::input(format!("r must not be negative, but starts at {}", r.first()))
                 .help("start r at 0 or above"));
         }
-        let arc = |angle: Axis| smallest([r.first(), r.step()]) * angle.step().to_radians();
-        Ok(Self {
-            layout: Layout::Spherical([r, theta, phi]),
-            smallest_step: smallest([r.step(), arc(theta), arc(phi)]),
-        })
+        Ok(Self::of_axes(Layout::Spherical([r, theta, phi]), Default::default()))
+    }
+
+    /// As [`spherical`](Self::spherical), from rising coordinates that need not be evenly spaced.
+    pub fn spherical_at(r: &[f64], theta: &[f64], phi: &[f64]) -> Result<Self> {
+        let ([r, theta, phi], uneven) = axes_at([("r", r), ("theta", theta), ("phi", phi)])?;
+        Ok(Self::of_axes(Self::spherical(r, theta, phi)?.layout, uneven))
+    }
+
+    fn of_axes(layout: Layout, uneven: [Option<Uneven>; 3]) -> Self {
+        let grid = Self { layout, uneven, smallest_step: 0.0 };
+        let [a, b, c] = grid.ticks().map_or([0.0; 3], |ticks| ticks.map(|ticks| ticks.steps()[0]));
+        let steps = match grid.layout {
+            Layout::Spherical([r, ..]) => {
+                let arc = |angle: f64| smallest([r.first(), a]) * angle.to_radians();
+                [a, arc(b), arc(c)]
+            }
+            _ => [a, b, c],
+        };
+        Self { smallest_step: smallest(steps), ..grid }
     }
 
     /// A list of points in m. Its shape is `[points.len(), 1, 1]`.
     pub fn points(points: Vec<[f64; 3]>) -> Result<Self> {
-        if !(1..=limits::LISTED_POINTS).contains(&points.len()) {
-            return Err(Error::input(format!(
-                "a list takes 1 to {} points, not {}",
-                limits::LISTED_POINTS,
-                points.len()
-            ))
-            .help("split the list, or use a grid"));
+        check_points(&points)?;
+        Ok(Self::of_list(Scratch::Small(points)))
+    }
+
+    /// The same from a copy, which for millions of points is several times as quick as making a `Vec`.
+    pub fn points_from(points: &[[f64; 3]]) -> Result<Self> {
+        const AT_ONCE: usize = 1 << 16;
+        if points.len() <= AT_ONCE {
+            return Self::points(points.into());
         }
-        if let Some(point) = points.iter().find(|point| !point.iter().all(|x| x.abs() < Axis::REACH)) {
-            return Err(Error::input(format!("the point {point:?} is not within ±{:e} m", Axis::REACH))
-                .help("check its numbers and their units"));
-        }
-        Ok(Self { layout: Layout::Listed(Arc::new(points)), smallest_step: 0.0 })
+        let no_room =
+            || Error::input("there is not enough memory for the points").help("split the list, or use a grid");
+        let mut list = Scratch::new(points.len()).ok_or_else(no_room)?;
+        let parts = list.values().par_chunks_mut(AT_ONCE).zip(points.par_chunks(AT_ONCE));
+        let copy = |(copy, points): (&mut [Real3], &[Real3])| {
+            copy.copy_from_slice(points);
+            check_points(copy)
+        };
+        with_threads(|| parts.map(copy).collect::<Vec<_>>().into_iter().collect::<Result<()>>())?;
+        Ok(Self::of_list(list))
+    }
+
+    fn of_list(points: Scratch<Real3>) -> Self {
+        Self { layout: Layout::Listed(points.into()), uneven: Default::default(), smallest_step: 0.0 }
     }
 
     /// The number of points along each index.
@@ -80,7 +129,7 @@ impl Grid {
     /// # Panics
     /// May panic if `index` lies outside [`shape`](Self::shape).
     pub fn position(&self, index: [usize; 3]) -> [f64; 3] {
-        let coordinates = |axes: &[Axis; 3]| std::array::from_fn(|a| axes[a].coordinate(index[a]));
+        let coordinates = |axes: &[Axis; 3]| from_fn(|a| self.along(axes, a).coordinate(index[a]));
         match &self.layout {
             Layout::Cartesian(axes) => coordinates(axes),
             Layout::Spherical(axes) => {
@@ -95,12 +144,18 @@ impl Grid {
         &self.layout
     }
 
-    /// x, y and z, or r, θ and φ. None for a list of points.
+    /// x, y and z, or r, θ and φ. None for a list of points, or if an axis is uneven.
     pub fn axes(&self) -> Option<&[Axis; 3]> {
-        match &self.layout {
-            Layout::Cartesian(axes) | Layout::Spherical(axes) => Some(axes),
-            Layout::Listed(_) => None,
-        }
+        self.layout.axes().filter(|_| self.uneven.iter().all(Option::is_none))
+    }
+
+    /// None for a list of points.
+    pub(crate) fn ticks(&self) -> Option<[Ticks<'_>; 3]> {
+        self.layout.axes().map(|axes| from_fn(|a| self.along(axes, a)))
+    }
+
+    fn along(&self, axes: &[Axis; 3], a: usize) -> Ticks<'_> {
+        Ticks { axis: axes[a], uneven: self.uneven[a].as_ref() }
     }
 
     pub(crate) fn axis_names(&self) -> [&'static str; 3] {
@@ -128,7 +183,7 @@ impl Grid {
             Layout::Spherical(_) => Layout::Spherical(axes),
             _ => Layout::Cartesian(axes),
         };
-        Self { layout, smallest_step: self.smallest_step }
+        Self { layout, uneven: Default::default(), smallest_step: self.smallest_step }
     }
 
     /// Sources nearer than this to a point at `reach` from the origin count as lying on it.
@@ -145,6 +200,21 @@ impl Grid {
     pub(crate) fn is_on_wire(&self, point: Real3, wire: &Filament) -> bool {
         wire.contains(point, self.on_source_distance(length(point)))
     }
+}
+
+fn check_points(points: &[Real3]) -> Result<()> {
+    match points.iter().find(|point| !point.iter().all(|x| x.abs() < Axis::REACH)) {
+        Some(point) => Err(Error::input(format!("the point {point:?} is not within ±{:e} m", Axis::REACH))
+            .help("check its numbers and their units")),
+        None if points.is_empty() => Err(Error::input("the list has no points").help("give at least one")),
+        None => Ok(()),
+    }
+}
+
+fn axes_at(named: [(&str, &[f64]); 3]) -> Result<([Axis; 3], [Option<Uneven>; 3])> {
+    let [a, b, c] = named.map(|(name, coordinates)| Uneven::beside_axis(name, coordinates));
+    let (a, b, c) = (a?, b?, c?);
+    Ok(([a.0, b.0, c.0], [a.1, b.1, c.1]))
 }
 
 /// The smallest value above 0, or 0.

@@ -35,9 +35,13 @@ impl Grid {
     /// is the nearest, unless none around that is allowed.
     pub(crate) fn nearest(&self, region: Region, target: Real3, allowed: impl Fn(usize) -> bool) -> Option<usize> {
         let mut around = region;
-        while around.points() > FEW && self.axes().is_some() {
-            let halves = self.halves(around);
-            let [first, second] = halves.map(|half| distance(self.ball(half).0, target));
+        while around.points() > FEW && self.ticks().is_some() {
+            let halves @ [_, upper] = self.halves(around);
+            let beside_the_cut = |back: usize| {
+                let is_cut = |a: usize| upper.start[a] != around.start[a];
+                from_fn(|a| if is_cut(a) { upper.start[a] - back } else { upper.start[a] + upper.shape[a] / 2 })
+            };
+            let [first, second] = [1, 0].map(|back| distance(self.position(beside_the_cut(back)), target));
             around = halves[usize::from(second < first)];
         }
         let mut nearest = (None, f64::INFINITY);
@@ -58,8 +62,13 @@ impl Grid {
 
     /// The middle point of a region of a grid that has axes, and how far the others reach along each axis, in m.
     fn ball(&self, region: Region) -> (Real3, Real3) {
-        let centre = self.position(from_fn(|a| region.start[a] + region.shape[a] / 2));
-        let reach = |a: usize| self.axes().map_or(0.0, |axes| axes[a].step()) * (region.shape[a] / 2) as f64;
+        let (Region { start, shape }, ticks) = (region, self.ticks());
+        let middle = from_fn(|a| start[a] + shape[a] / 2);
+        let centre = self.position(middle);
+        let reach = |a: usize| {
+            let last = start[a] + shape[a] - 1;
+            ticks.map_or(0.0, |ticks| ticks[a].span(start[a], middle[a]).max(ticks[a].span(middle[a], last)))
+        };
         let is_angle = |a: usize| a > 0 && matches!(self.layout, Layout::Spherical(_));
         (centre, from_fn(|a| if is_angle(a) { length(centre) * reach(a).to_radians() } else { reach(a) }))
     }
@@ -149,14 +158,17 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(3);
         let axis = |from, to, points| Axis::new(from, to, points).unwrap();
         let cloud = (0..2000).map(|_| from_fn(|_| 2.0 * random.f64() - 1.0)).collect();
+        let crowded = |to: f64| Vec::from_iter((0..14).map(|i| to * (f64::from(i) / 13.0).powi(3)));
         let grids = [
             Grid::cartesian(axis(-1.0, 1.0, 41), Axis::at(0.1).unwrap(), axis(-1.0, 1.0, 30)),
             Grid::points(cloud).unwrap(),
+            Grid::cartesian_at(&crowded(1.0), &crowded(0.5), &crowded(1.2)).unwrap(),
+            Grid::spherical_at(&crowded(1.0), &crowded(180.0), &crowded(360.0)).unwrap(),
             Grid::spherical(axis(0.0, 1.0, 5), axis(0.0, 180.0, 19), axis(0.0, 360.0, 24)).unwrap(),
         ];
         let mut total = 0;
         for case in 0..150 {
-            let grid = &grids[case % 3];
+            let grid = &grids[case % 5];
             let whole = Region { start: [0; 3], shape: grid.shape() };
             let ball = |_| (from_fn(|_| 3.0 * random.f64() - 1.5), 0.3 * random.f64());
             let balls: Vec<(Real3, f64)> = (0..1 + case % 40).map(ball).collect();
@@ -175,7 +187,7 @@ mod tests {
             let away = |offset| distance(grid.position(whole.index(offset)), balls[0].0);
             let least = (0..whole.points()).map(away).fold(f64::MAX, f64::min);
             let nearest = away(grid.nearest(whole, balls[0].0, |_| true).unwrap());
-            assert!(nearest <= least + [0.07, 0.0, 0.5][case % 3], "case {case}: {nearest} for {least}");
+            assert!(nearest <= least + [1e-12, 0.0, 1e-12, 1.0, 0.5][case % 5], "case {case}: {nearest} for {least}");
         }
         assert!(total > 1000, "only {total} points were found");
     }

@@ -4,12 +4,13 @@ use super::batch::Batch;
 use super::output::Settings;
 use super::produce::Written;
 use super::series::Series;
+use crate::control::{Cancel, Progress};
 use crate::currents::Solution;
 use crate::error::{Error, Result};
 use crate::fields::Solver;
 use crate::grid::Grid;
 use crate::physics::Model;
-use crate::scene::{Frame, SceneFile};
+use crate::scene::{Frame, Keys, OUTPUTS, SceneFile};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -46,12 +47,33 @@ impl Scene {
     }
 
     fn new(file: SceneFile) -> Result<Self> {
+        Self::excited(file, Frame::excite)
+    }
+
+    /// Excites a `file` of one frame, with the control of [`Antenna::excite_with`](crate::Antenna::excite_with).
+    pub fn excite_with(file: SceneFile, cancel: &Cancel, progress: impl Fn(Progress) + Sync) -> Result<Self> {
+        Self::excited(file, |frame| frame.excite_with(cancel, progress))
+    }
+
+    fn excited(file: SceneFile, excite: impl FnOnce(&Frame) -> Result<Solution>) -> Result<Self> {
         if let frames @ 2.. = file.frame_count() {
             let error = Error::input(format!("the scene's [sweep] makes {frames} scenes, but this takes one"));
             return Err(error.help("leave [sweep] out, or read it as a `SceneFile`").within(file.name()));
         }
         let frame = file.frame(0)?;
-        Ok(Self { solution: frame.excite()?.into(), frame: frame.into(), file: file.into() })
+        Ok(Self { solution: excite(&frame)?.into(), frame: frame.into(), file: file.into() })
+    }
+
+    /// The same solution with other points or outputs, as [`SceneFile::changed`] sets them. Nothing is solved again.
+    pub fn with_outputs(&self, keys: &Keys) -> Result<Self> {
+        let allowed = ["grid", "points"].into_iter().chain(OUTPUTS);
+        if let Some(other) = keys.keys().find(|key| allowed.clone().all(|name| name != *key)) {
+            return Err(Error::unknown("key of points or outputs", other, allowed));
+        }
+        // A band may have supplied the frequency.
+        let frequency = [("frequency".into(), self.frame.frequency().into())];
+        let file = self.file.changed(0, &frequency.into_iter().chain(keys.clone()).collect())?;
+        Ok(Self { frame: file.frame(0)?.into(), file: file.into(), solution: self.solution.clone() })
     }
 
     /// Its currents, for radiation figures and pictures in memory.

@@ -29,6 +29,11 @@ impl PortState {
         Self { impedance, voltage, current, swr: standing_wave_ratio(impedance, USUAL_REFERENCE) }
     }
 
+    /// The standing-wave ratio on a line of `reference` in Ω.
+    pub fn swr_on(&self, reference: f64) -> f64 {
+        standing_wave_ratio(self.impedance, reference)
+    }
+
     /// In W.
     pub(crate) fn power(&self) -> f64 {
         0.5 * (self.voltage * self.current.conj()).re

@@ -8,10 +8,11 @@ use super::labels;
 use super::sample::Sampler;
 use super::spec::{Cut, Pattern, check_range};
 use super::target::Target;
+use crate::control::Cancel;
 use crate::error::{Error, Result};
 use crate::physics::radiation::FarField;
 use crate::physics::vector::direction;
-use crate::physics::{Ground, Medium};
+use crate::physics::{Ground, Medium, Model};
 
 /// What a null is written as, since spreadsheets have no minus infinity.
 const FLOOR_DBI: f64 = -200.0;
@@ -72,7 +73,7 @@ impl Pattern {
     }
 
     pub(crate) fn value_range(sampler: &Sampler<'_>) -> Result<ValueRange> {
-        let peak = sampler.solver.pool().install(|| FarField::new(sampler.model).map(|far| far.peak()))?;
+        let peak = sampler.solver.pool().install(|| far_field(sampler.model, &sampler.solver.cancel)?.peak())?;
         Ok(ValueRange::of(&[peak.directivity as f32], false, Some(10.0)))
     }
 
@@ -106,7 +107,7 @@ impl Pattern {
         };
 
         let Some(cut) = samples.cut else {
-            let peak = pool.install(|| far.peak());
+            let peak = pool.install(|| far.peak())?;
             let phi = if peak.phi > 180.0 { peak.phi - 360.0 } else { peak.phi };
             details.push(peak_text(peak.directivity as f32, &[("θ", peak.theta), ("φ", phi)]));
             // Most beams point along x, which goes in the middle.
@@ -141,7 +142,8 @@ impl Pattern {
         is_table: bool,
         sampler: &mut Sampler<'a>,
     ) -> Result<(FarField<'a>, Directivities)> {
-        let far = sampler.solver.pool().install(|| FarField::new(sampler.model))?;
+        let (model, solver) = (sampler.model, sampler.solver);
+        let far = solver.pool().install(|| far_field(model, &solver.cancel))?;
         // Samples in a lobe, and the least and most in a degree.
         let (per_lobe, least, most) = match (self.cut, is_table) {
             (Some(_), true) => (20.0, 1.0, 2000.0),
@@ -159,7 +161,7 @@ impl Pattern {
                 if self.cut.is_some() { "map a narrow spherical grid" } else { "a `cut` is sampled more finely" }
             ));
         }
-        let peak = self.cuts_peak.then(|| sampler.solver.pool().install(|| far.peak()));
+        let peak = self.cuts_peak.then(|| solver.pool().install(|| far.peak())).transpose()?;
         let rounded = |angle: f64| (angle * 10.0).round() / 10.0;
         let cut = match (self.cut, peak) {
             (Some(Cut::Phi(_)), Some(peak)) => Some(Cut::Phi(rounded(peak.phi))),
@@ -173,13 +175,16 @@ impl Pattern {
         let mut samples = Directivities { cut, per_degree: per_degree as usize, values: Vec::new() };
         let (count, batch) = (samples.count(), 1 << 15);
         for first in (0..count).step_by(batch) {
-            sampler.solver.cancel.check()?;
             let directions: Vec<_> = (first..count.min(first + batch)).map(|n| samples.direction(n)).collect();
-            let values = sampler.solver.pool().install(|| far.directivity(&directions));
+            let values = solver.pool().install(|| far.directivity(&directions))?;
             samples.values.extend(values.iter().map(|parts| parts.map(|part| part as f32)));
         }
         Ok((far, samples))
     }
+}
+
+fn far_field<'a>(model: &'a Model, cancel: &'a Cancel) -> Result<FarField<'a>> {
+    FarField::new(model, 1e5, cancel.watch())
 }
 
 fn dbi(directivity: f32) -> f64 {

@@ -31,6 +31,9 @@ impl Plane {
         let Some(grid) = grid else {
             return Err(Error::input("an [[image]] needs a [grid]").help("add a [grid] with x, y and z"));
         };
+        if grid.axes().is_none() && grid.ticks().is_some() {
+            return Err(Error::input("a grid with an uneven axis has no pictures").help("space each axis evenly"));
+        }
         let Some(all) = grid.axes() else {
             return Err(Error::input("a list of [points] has no pictures")
                 .help("use a [grid] for an [[image]], or write the points' values with [[data]]"));

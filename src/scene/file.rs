@@ -1,37 +1,39 @@
 //! A scene's text, parsed once, from which each frame is read when it is asked for.
 
 use super::frame::{Frame, footnoted};
-use super::inputs::{Inputs, Reading};
+use super::inputs::{GivenDipoles, Inputs, Reading};
 use super::item::Context;
 use super::keys::{SCENE, VERSION};
 use super::sweep::{self, Sweep, Swept};
 use super::tree::{Document, Node, Origin, Value};
 use super::{model, overrides, read, syntax};
 use crate::antenna::{Nec, Source};
-use crate::error::{Error, Locate, Result};
+use crate::error::{Error, Locate, Place, Result};
 use crate::export::numbered;
 use crate::{limits, text};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-const OUTPUTS: [&str; 4] = ["image", "data", "pattern", "impedance"];
+pub const OUTPUTS: [&str; 4] = ["image", "data", "pattern", "impedance"];
 
 /// A scene in TOML or JSON, which a `[sweep]` gives several frames. Reading it computes nothing.
 ///
 /// A NEC deck or output is a scene too: that of its maps and patterns at its middle frequency, and of its impedance.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SceneFile {
-    document: Document,
+    pub(super) document: Arc<Document>,
     /// None unless it was read from a file.
-    path: Option<PathBuf>,
+    pub(super) path: Option<PathBuf>,
     /// With the overrides in place, and without the sweep.
-    root: Node,
-    sweep: Sweep,
-    inputs: Inputs,
+    pub(super) root: Node,
+    pub(super) sweep: Sweep,
+    pub(super) inputs: Arc<Inputs>,
+    pub(super) dipoles: Vec<GivenDipoles>,
     /// If it is a NEC file, the sweep through that file's frequencies.
-    band: Option<Sweep>,
+    pub(super) band: Option<Sweep>,
     /// About the file as a scene.
-    warning: Option<String>,
+    pub(super) warning: Option<String>,
 }
 
 impl SceneFile {
@@ -68,20 +70,16 @@ impl SceneFile {
         let file = Self::new(root, Document::new(&path, String::new(), overrides), band)?;
         let is_chosen = file.root.get("nec").and_then(|list| list.items().first()?.get("solution"));
         let warning = warning.filter(|_| is_chosen.is_some_and(|solution| solution.origin == Origin::File));
-        Ok(Self { inputs: Inputs::with_nec(path, nec), warning, ..file })
+        Ok(Self { inputs: Inputs::with_nec(path, nec).into(), warning, ..file })
     }
 
     /// `band` has the frequencies of a NEC file that stands for a scene.
-    fn new(mut root: Node, document: Document, band: Option<&[f64]>) -> Result<Self> {
+    pub(super) fn new(mut root: Node, document: Document, band: Option<&[f64]>) -> Result<Self> {
         let overrides = &document.overrides;
         check_version(&root, &document)?;
         // It tells an editor where the schema is.
         root.remove("$schema");
-        let mut swept = Vec::new();
-        if let Some(table) = root.remove("sweep") {
-            let place = document.place(table.origin);
-            swept = sweep::keys_of(table).at(&place)?;
-        }
+        let mut swept = take_sweep(&mut root, &document)?;
         for (number, setting) in overrides.iter().enumerate() {
             let origin = Origin::Override(number);
             overrides::apply(setting, origin, &mut root, &mut swept)
@@ -101,11 +99,12 @@ impl SceneFile {
         });
         Ok(Self {
             band: band.transpose()?,
-            document,
+            document: document.into(),
             path: None,
             root,
             sweep,
-            inputs: Inputs::default(),
+            inputs: Arc::default(),
+            dipoles: Vec::new(),
             warning: None,
         })
     }
@@ -149,28 +148,41 @@ impl SceneFile {
 
     /// Reads the frame at `index`, and any input file that no earlier frame has read.
     pub fn frame(&self, index: usize) -> Result<Frame> {
-        let count = self.frame_count();
-        if index >= count {
-            return Err(Error::input(format!("there is no frame {index} of {count}")).help("frames count from 0"));
-        }
-        let footnote = (count > 1).then(|| format!("in frame {index}, where {}", self.sweep.describe(index)));
+        self.check_index(index)?;
+        let footnote =
+            (self.frame_count() > 1).then(|| format!("in frame {index}, where {}", self.sweep.describe(index)));
         let frame = self.read_frame(index).map_err(|error| footnoted(error, &footnote))?;
         Ok(Frame { footnote, ..frame })
     }
 
-    /// Whatever is cheap to check comes before the input files are read.
-    fn read_frame(&self, index: usize) -> Result<Frame> {
+    fn check_index(&self, index: usize) -> Result<()> {
+        match self.frame_count() {
+            count if index < count => Ok(()),
+            count => Err(Error::input(format!("there is no frame {index} of {count}")).help("frames count from 0")),
+        }
+    }
+
+    /// With the swept values and the outputs' numbers in place.
+    pub(super) fn tree_of(&self, index: usize) -> Result<Node> {
+        self.check_index(index)?;
         let mut root = self.root.clone();
         self.sweep.apply(index, &mut root, &self.document)?;
         self.number_outputs(&mut root, index);
+        Ok(root)
+    }
 
+    /// Whatever is cheap to check comes before the input files are read.
+    fn read_frame(&self, index: usize) -> Result<Frame> {
+        let root = self.tree_of(index)?;
         let folder = self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
         let context = Context { document: &self.document, root: &root, key: "", wavelength: None };
         let scene = context.item(&SCENE)?;
         scene.get("version")?;
         // A key in the wrong table explains a missing one, so the tables' keys are checked first.
         scene.entries(|_, item| item.items(|_| Ok(())))?;
-        read::has_sources(scene)?;
+        if self.dipoles.is_empty() {
+            read::has_sources(scene)?;
+        }
         let reading = &mut Reading { inputs: &self.inputs, folder, used: Vec::new() };
         let (mut antenna, medium) = read::antenna(scene, read::frequency(scene, reading)?)?;
         reading.used.clear();
@@ -181,15 +193,17 @@ impl SceneFile {
         let heatmaps = scene.each("image", |item| read::heatmap(item, grid.as_ref()))?;
         let (data, patterns) = (scene.each("data", read::data)?, scene.each("pattern", read::pattern)?);
         antenna.sources = read::sources(scene, reading)?;
-        let listed =
-            antenna.sources.iter().find_map(|(source, _)| if let Source::Nec(nec) = source { Some(nec) } else { None });
-        let own = [medium.frequency()];
+        let mut text = syntax::print(&root);
+        for (number, GivenDipoles { dipoles, hash }) in self.dipoles.iter().enumerate() {
+            antenna.sources.push((Source::Dipoles(dipoles.clone()), Place::named(format!("dipoles.{number}"))));
+            text += &format!("\n# A program added {} point sources, whose hash is {hash}.\n", dipoles.len());
+        }
+        let (listed, own) = (antenna.first_nec(), [medium.frequency()]);
         let impedances =
             scene.each("impedance", |item| read::impedance(item, listed.map_or(&own, Nec::frequencies)))?;
         let (listed, warnings) =
             scene.maybe("points", |item| read::points(item, medium.wavelength(), reading))?.unzip();
 
-        let text = syntax::print(&root);
         let mut hasher = blake3::Hasher::new();
         hasher.update(text.as_bytes());
         for (_, hash) in &reading.used {
@@ -220,6 +234,12 @@ impl SceneFile {
             }
         }
     }
+}
+
+pub(super) fn take_sweep(root: &mut Node, document: &Document) -> Result<Vec<Swept>> {
+    let Some(table) = root.remove("sweep") else { return Ok(Vec::new()) };
+    let place = document.place(table.origin);
+    sweep::keys_of(table).at(&place)
 }
 
 /// Comes first, since a later format may have keys that would only be called unknown.

@@ -1,6 +1,6 @@
 //! One frame of a scene, as typed values.
 
-use crate::antenna::Antenna;
+use crate::antenna::{Antenna, Nec};
 use crate::control::{Cancel, Progress, Watch};
 use crate::currents::{Assembly, Depth, Solution};
 use crate::error::{Error, Locate, Result};
@@ -47,6 +47,17 @@ impl Frame {
     /// The points of its `[grid]` or `[points]`, if it has either.
     pub fn grid(&self) -> Option<&Grid> {
         self.grid.as_ref()
+    }
+
+    /// Those of its first `[[impedance]]`, or else of its first NEC file, in Hz and rising. Empty if it has neither.
+    pub fn frequencies(&self) -> &[f64] {
+        let of_nec = || self.antenna.first_nec().map(Nec::frequencies);
+        self.impedances.first().map(|band| &band.frequencies[..]).or_else(of_nec).unwrap_or_default()
+    }
+
+    /// The frame as TOML, with overrides and swept values in place.
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     /// The swept keys, and their values in SI units.

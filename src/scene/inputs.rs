@@ -4,9 +4,10 @@ use crate::antenna::{Nec, table};
 use crate::error::{Error, Place, Result};
 use crate::limits;
 use crate::parallel::locked;
-use crate::physics::Kind;
+use crate::physics::{Dipole, Kind};
 use crate::text;
 use crate::text::table::{Column, Request, Table, count_rows, too_many_rows};
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -16,6 +17,15 @@ use std::sync::{Arc, Mutex};
 pub struct Inputs {
     tables: Mutex<HashMap<TableFile, (Arc<Table>, blake3::Hash)>>,
     nec_files: Mutex<HashMap<PathBuf, Nec>>,
+    /// Files that a program gave, which are not looked for on disk.
+    held: HashMap<PathBuf, Arc<[u8]>>,
+}
+
+/// Dipoles that stand in a scene, but not in its text.
+#[derive(Clone, Debug)]
+pub struct GivenDipoles {
+    pub dipoles: Arc<[Dipole]>,
+    pub hash: blake3::Hash,
 }
 
 /// The file of a `[[table]]` or of `[points]`, and the keys that say how to read it.
@@ -45,17 +55,31 @@ impl Inputs {
     pub fn with_nec(path: PathBuf, nec: Nec) -> Self {
         Self { nec_files: Mutex::new([(path, nec)].into()), ..Self::default() }
     }
+
+    /// With one more file in memory. What was read from the disk is read again.
+    pub fn holding(&self, path: PathBuf, bytes: Arc<[u8]>) -> Self {
+        Self { held: self.held.clone().into_iter().chain([(path, bytes)]).collect(), ..Self::default() }
+    }
+
+    fn bytes(&self, path: &Path, limit: u64) -> Result<Cow<'_, [u8]>> {
+        match self.held.get(path) {
+            Some(bytes) if bytes.len() as u64 > limit => Err(text::too_large(path, limit)),
+            Some(bytes) => Ok(Cow::Borrowed(bytes)),
+            None => text::read_bytes(path, limit).map(Cow::Owned),
+        }
+    }
 }
 
 impl Reading<'_> {
     pub fn table(&mut self, file: &TableFile) -> Result<Arc<Table>> {
-        let (table, hash) = cached(&self.inputs.tables, file, || file.read())?;
+        let (table, hash) = cached(&self.inputs.tables, file, || file.read(self.inputs))?;
         self.used.push((file.path.clone(), hash));
         Ok(table)
     }
 
     pub fn nec(&mut self, path: PathBuf) -> Result<Nec> {
-        let nec = cached(&self.inputs.nec_files, &path, || Nec::load(&path))?;
+        let read = || Nec::from_bytes(&path, &self.inputs.bytes(&path, limits::NEC_BYTES)?);
+        let nec = cached(&self.inputs.nec_files, &path, read)?;
         self.used.push((path, nec.file.hash));
         Ok(nec)
     }
@@ -74,7 +98,7 @@ fn cached<K: Clone + Eq + std::hash::Hash, V: Clone>(
 }
 
 impl TableFile {
-    fn read(&self) -> Result<(Arc<Table>, blake3::Hash)> {
+    fn read(&self, inputs: &Inputs) -> Result<(Arc<Table>, blake3::Hash)> {
         let Self { path, header, columns: renamed, decimal, .. } = self;
         let (columns, most_rows) = match self.kind {
             Some(kind) => (table::columns(kind), limits::SOURCES),
@@ -87,11 +111,12 @@ impl TableFile {
         let is_large =
             path.metadata().is_ok_and(|file| file.is_file() && (1 << 20..=limits::TABLE_BYTES).contains(&file.len()));
         if is_large
+            && !inputs.held.contains_key(path)
             && std::fs::File::open(path).and_then(|file| count_rows(file, most_rows)).is_ok_and(|rows| rows > most_rows)
         {
             return Err(too_many_rows(most_rows).at(Place::file(path)));
         }
-        let bytes = text::read_bytes(path, limits::TABLE_BYTES)?;
+        let bytes = inputs.bytes(path, limits::TABLE_BYTES)?;
         let request = Request { path, columns: &columns, renamed, header, decimal: *decimal, most_rows };
         Ok((Table::parse(&text::decode(&bytes, path)?, &request)?.into(), blake3::hash(&bytes)))
     }

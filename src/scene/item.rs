@@ -3,7 +3,7 @@
 use super::keys::SCENE;
 use super::shape::{Key, Shape, Sign};
 use super::syntax::print_value;
-use super::tree::{Document, Node, Value};
+use super::tree::{Document, Node, Origin, Value};
 use crate::error::{Error, Place, Result};
 use crate::physics::Quantity;
 use crate::text::units::{Amount, Dimension, clipped};
@@ -96,7 +96,9 @@ impl<'a> Item<'a> {
             "" => "the scene".into(),
             key => format!("`{key}`"),
         };
-        self.locate(Error::input(format!("{subject} {fails}")).help(remedy))
+        let error = Error::input(format!("{subject} {fails}")).help(remedy);
+        // The place of a given value is its key, which the subject has already.
+        if matches!(self.node.origin, Origin::Given(..)) { error } else { self.locate(error) }
     }
 
     /// An error for a table that needs the key `name`.

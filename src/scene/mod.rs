@@ -21,8 +21,10 @@ mod file;
 mod frame;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
+mod given;
 mod schema;
 
 pub use examples::Example;
-pub use file::SceneFile;
+pub use file::{OUTPUTS, SceneFile};
 pub use frame::Frame;
+pub use given::Keys;

@@ -47,26 +47,26 @@ pub fn keys_of(sweep: Node) -> Result<Vec<Swept>> {
 }
 
 /// Every combination of some keys' values. A scene without a sweep has one, of no keys.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Sweep {
     variables: Vec<Variable>,
     frames: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Variable {
     key: String,
     path: KeyPath,
     values: Values,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Values {
     Listed(Vec<Node>),
     Range(Range),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Range {
     ends: [f64; 2],
     points: usize,

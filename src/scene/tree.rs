@@ -14,6 +14,12 @@ pub enum Origin {
     Line(usize),
     /// The number of an override, from 0.
     Override(usize),
+    /// A program gave it: under this key of the scene, in the table with this number or [`Self::WHOLE`].
+    Given(&'static &'static str, u32),
+}
+
+impl Origin {
+    pub const WHOLE: u32 = u32::MAX;
 }
 
 #[derive(Clone, Debug)]
@@ -139,6 +145,8 @@ impl Document {
             Origin::File => (self.name.clone(), None),
             Origin::Line(line) => (self.name.clone(), Some(line)),
             Origin::Override(number) => (self.label(number), None),
+            Origin::Given(key, Origin::WHOLE) => (key.to_string(), None),
+            Origin::Given(key, number) => (format!("{key}.{number}"), None),
         };
         Place { file, line, excerpt: None }
     }

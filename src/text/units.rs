@@ -246,6 +246,13 @@ pub fn parse_length(text: &str, wavelength: f64) -> Result<f64> {
     parse(text, Dimension::Length, Some(wavelength))
 }
 
+/// A number in `unit`, from text as a scene writes it. The unit is an SI one, such as `Hz`, `ohm` or `V/m`, or `deg`.
+/// `lambda` stands for `wavelength`, if there is one.
+pub fn parse_number(text: &str, unit: &str, wavelength: Option<f64>) -> Result<f64> {
+    let unknown = || Error::unknown("unit", unit, DIMENSIONS[1..].iter().map(|entry| entry.1));
+    parse(text, Dimension::of(unit).ok_or_else(unknown)?, wavelength)
+}
+
 /// The start of `text`, short enough to quote in a message.
 pub fn clipped(text: &str) -> String {
     super::shortened(text, 100)

@@ -5,7 +5,7 @@ use crate::antenna::structure::{fits, matrix_bytes, too_large};
 use crate::control::Watch;
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::parallel::locked;
+use crate::parallel::{locked, with_threads};
 use bytemuck::Pod;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
@@ -58,9 +58,13 @@ fn solve_narrowed(lu: &Lu<'_, Complex32>, sides: &mut [Complex64], size: usize) 
 impl System<'_> {
     /// The solutions for `sides`, which follow each other, and the largest residual as a part of its side.
     pub fn solve(&self, sides: &[Complex64]) -> Result<(Vec<Complex64>, f64)> {
-        let size = self.size;
         // A thread of a pool that waited here could be keeping the turn's holder from its own tasks.
-        let _turn = (size > SMALL && rayon::current_thread_index().is_none()).then(|| locked(&TURN));
+        let _turn = (self.size > SMALL && rayon::current_thread_index().is_none()).then(|| locked(&TURN));
+        with_threads(|| self.solve_in_turn(sides))
+    }
+
+    fn solve_in_turn(&self, sides: &[Complex64]) -> Result<(Vec<Complex64>, f64)> {
+        let size = self.size;
         // Refinement reads the rows about three times. In a large system, making them again costs little beside the LU.
         let is_worth_keeping = 20 * size as u64 * self.row_effort > lu::effort(size);
         let has_room = || fits(1.5 * matrix_bytes(size as f64));

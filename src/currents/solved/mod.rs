@@ -108,7 +108,7 @@ pub fn add(
     let delivered = from_outside.map(|power| power + ports.iter().map(|port| port.power()).sum::<f64>());
     let budget = Budget { delivered, lost: state.lost(), place: place.clone() };
     if company == Company::Ignored {
-        budget.warning(&own()?).into_iter().for_each(|warning| assembly.pass_on(warning));
+        budget.warning(&own()?, watch).into_iter().for_each(|warning| assembly.pass_on(warning));
     }
     assembly.budget.add(budget, company != Company::Ignored);
     Ok(())

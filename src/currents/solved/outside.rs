@@ -5,6 +5,7 @@ use crate::control::Watch;
 use crate::currents::assembly::Assembly;
 use crate::currents::mesh::Mesh;
 use crate::error::{Error, Result};
+use crate::parallel::with_threads;
 use crate::physics::ground::Integrals;
 use crate::physics::radiation::delivered_power;
 use crate::physics::vector::{Complex3, dot, project};
@@ -52,7 +53,7 @@ pub fn voltages(
         };
         Some(field * rod.length()).filter(|voltage| voltage.is_finite()).ok_or_else(on_it)
     };
-    (0..mesh.rods.len()).into_par_iter().map(voltage).collect::<Vec<_>>().into_iter().collect()
+    with_threads(|| (0..mesh.rods.len()).into_par_iter().map(voltage).collect::<Vec<_>>().into_iter().collect())
 }
 
 /// What the wires take from a field that puts these `voltages` along them, in W.
@@ -66,8 +67,8 @@ pub fn absorbed(voltages: &[Complex64], currents: &[(f64, Current)]) -> f64 {
 /// In a lossy medium a point source takes unbounded power.
 pub fn delivered_by(mut prescribed: Model, solved: &Model, watch: Watch<'_>) -> Result<Option<f64>> {
     let medium = *solved.medium();
-    let Some(alone) = (!medium.is_lossy()).then(|| delivered_power(&prescribed).ok()?.ok()).flatten() else {
-        return Ok(None);
+    let Some(alone) = (!medium.is_lossy()).then(|| delivered_power(&prescribed, watch).ok()?.ok()).flatten() else {
+        return watch.check().map(|()| None);
     };
     for wire in &mut prescribed.filaments {
         let ends = solved.wires().iter().flat_map(|other| other.ends);
@@ -85,6 +86,6 @@ pub fn delivered_by(mut prescribed: Model, solved: &Model, watch: Watch<'_>) -> 
         };
         watch.step(0).map(|()| -0.5 * power)
     };
-    let works: Vec<f64> = prescribed.dipoles().par_iter().map(work).collect::<Result<_>>()?;
+    let works: Vec<f64> = with_threads(|| prescribed.dipoles().par_iter().map(work).collect())?;
     Ok(Some(alone + works.iter().sum::<f64>()).filter(|power| power.is_finite()))
 }

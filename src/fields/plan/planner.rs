@@ -11,7 +11,7 @@ use crate::grid::Region;
 
 pub struct Planner<'a, 'b> {
     pub problem: &'a Problem<'a>,
-    pub points: &'b Points,
+    pub points: &'b Points<'a>,
     pub costs: &'b Costs,
     pub method: Method,
 }

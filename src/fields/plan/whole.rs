@@ -35,7 +35,7 @@ const FEW_POINTS: u64 = 4096;
 
 pub struct Plan<'a> {
     pub tile: Region,
-    pub points: Points,
+    pub points: Points<'a>,
     pub tree: Tree<'a>,
     /// As they are for this problem.
     pub costs: Costs,
@@ -54,9 +54,9 @@ impl<'a> Plan<'a> {
         }
         let whole_list = Region { start: [0; 3], shape: [tile.points(), 1, 1] };
         // No box may straddle the surface of a real ground.
-        let (mut points, region) = match problem.grid.layout() {
-            Layout::Cartesian(axes) => (Points::Cartesian(*axes), tile),
-            Layout::Spherical(axes) if !model.ground.is_real() => (Points::Spherical(*axes), tile),
+        let (mut points, region) = match (problem.grid.layout(), problem.grid.ticks()) {
+            (Layout::Cartesian(_), Some(axes)) => (Points::Cartesian(axes), tile),
+            (Layout::Spherical(_), Some(axes)) if !model.ground.is_real() => (Points::Spherical(axes), tile),
             _ => {
                 let located = |offset| (offset as u32, problem.grid.position(tile.index(offset)));
                 (

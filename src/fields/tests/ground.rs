@@ -102,7 +102,11 @@ fn dipoles_over_every_ground() {
         };
         let dipoles = (0..[1, 2, 5][seed as usize % 3]).map(dipole).collect();
         let model = Model::new(vacuum(), dipoles).unwrap().above(Ground::real(permittivity, 0.0)).unwrap();
-        check(&mut margins, (seed, permittivity, reach), &model, &any_grid(random, permittivity, reach));
+        let grid = any_grid(random, permittivity, reach);
+        check(&mut margins, (seed, permittivity, reach), &model, &grid);
+        if let Some(uneven) = crowded(&grid, random).filter(|_| seed % 2 == 0) {
+            check(&mut margins, (seed, "uneven"), &model, &uneven);
+        }
     }
 }
 

@@ -67,4 +67,9 @@ fn work_grows_with_points_plus_sources() {
     assert_eq!(pairs(64, Method::Direct), 64 * 64 * 1000);
     let (coarse, fine) = (pairs(128, Method::Auto), pairs(512, Method::Auto));
     assert!(fine < 4 * coarse, "16 times the points took {fine} pairs in place of {coarse}");
+
+    let side = Vec::from_iter((0..512).map(|i| 0.5 * (f64::from(i - 256) / 140.0).sinh()));
+    let uneven = Grid::cartesian_at(&side, &side, &[0.0]).unwrap();
+    let field = solver(Backend::Cpu, |_| ()).evaluate(&model, &uneven, &quantities("E")).unwrap();
+    assert!(field.report().pairs_summed < 2 * fine, "uneven axes took {} pairs", field.report().pairs_summed);
 }

@@ -9,7 +9,7 @@ mod tiles;
 mod wires;
 
 use super::{Backend, Field, Method, Options, Report, Solver, Values, Verify};
-use crate::grid::{Axis, Grid, Region};
+use crate::grid::{Axis, Grid, Layout, Region};
 use crate::physics::vector::{Real3, direction, norm};
 use crate::physics::{Dipole, Fields, Medium, Model, Quantity, SPEED_OF_LIGHT};
 use fastrand::Rng;
@@ -66,6 +66,20 @@ fn box_grid(centre: Real3, step: f64, shape: [usize; 3]) -> Grid {
         Axis::new(centre[a] - half, centre[a] + half, shape[a]).unwrap()
     });
     Grid::cartesian(x, y, z)
+}
+
+/// The same grid with its points crowded towards one spot of each axis. None for a list, or if some would coincide.
+fn crowded(grid: &Grid, random: &mut Rng) -> Option<Grid> {
+    let [a, b, c] = grid.axes()?.map(|axis| {
+        let (power, spot) = (decades(random, -0.3, 0.7), axis.coordinate(random.usize(..axis.points())));
+        let moved = |x: f64| {
+            let reach = if x < spot { axis.first() - spot } else { axis.last() - spot };
+            if x == spot { x } else { spot + reach * ((x - spot) / reach).powf(power) }
+        };
+        Vec::from_iter(axis.coordinates().map(moved))
+    });
+    let is_spherical = matches!(grid.layout(), Layout::Spherical(_));
+    if is_spherical { Grid::spherical_at(&a, &b, &c) } else { Grid::cartesian_at(&a, &b, &c) }.ok()
 }
 
 fn between(random: &mut Rng, low: f64, high: f64) -> f64 {
@@ -145,9 +159,18 @@ impl Margins {
         Self { title, limit: CONTRACT, worst: vec![0.0; SOLVERS.len()] }
     }
 
-    /// Holds every solver to the contract, and gives their results.
+    /// Holds every solver to the contract, and gives their results. Some cases are tried on uneven axes as well.
     #[track_caller]
     fn check(&mut self, case: impl std::fmt::Debug, model: &Model, grid: &Grid) -> Vec<Field> {
+        let random = &mut Rng::with_seed(format!("{case:?}").bytes().fold(0, |seed, byte| seed << 7 ^ u64::from(byte)));
+        if let Some(uneven) = crowded(grid, random).filter(|_| random.u8(..3) == 0) {
+            self.check_one((&case, "uneven"), model, &uneven);
+        }
+        self.check_one(case, model, grid)
+    }
+
+    #[track_caller]
+    fn check_one(&mut self, case: impl std::fmt::Debug, model: &Model, grid: &Grid) -> Vec<Field> {
         let pairs = grid.point_count() as usize * model.exact_cost();
         let expected = Expected::new(model, grid, (pairs / 1_000_000) | 1);
         let mut fields = Vec::new();

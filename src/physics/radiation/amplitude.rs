@@ -3,6 +3,8 @@
 use super::direct::DirectSum;
 use super::extent::Extent;
 use super::nufft::{Nufft, Plan};
+use crate::control::Watch;
+use crate::error::Result;
 use crate::physics::ground::HalfSpace;
 use crate::physics::vector::{Complex3, Real3, cross, dot, project};
 use crate::physics::{Dipole, Ground, Kind};
@@ -72,7 +74,7 @@ impl<'a> Method<'a> {
         method
     }
 
-    pub fn build(self) -> Amplitude {
+    pub fn build(self, watch: Watch<'_>) -> Result<Amplitude> {
         let Self { radiators, extent, components, .. } = self;
         let real = radiators.real();
         let phases: Vec<Real3> = real.iter().map(|dipole| extent.locate(dipole.position)).collect();
@@ -81,11 +83,11 @@ impl<'a> Method<'a> {
             weights.extend(components.iter().map(|&index| component(&radiators, dipole, index)));
         }
         let sum = match self.nufft {
-            Some(plan) => Sum::Nufft(plan.build(&phases, &weights)),
+            Some(plan) => Sum::Nufft(plan.build(&phases, &weights, watch)?),
             None => Sum::Direct(DirectSum::new(&phases, &weights)),
         };
         let Radiators { ground, half_space, .. } = radiators;
-        Amplitude { axes: extent.axes, components, sum, ground, half_space, height: extent.centre_height() }
+        Ok(Amplitude { axes: extent.axes, components, sum, ground, half_space, height: extent.centre_height() })
     }
 }
 

@@ -5,6 +5,7 @@
 use super::radiated_power;
 use crate::control::Watch;
 use crate::error::Result;
+use crate::parallel::with_threads;
 use crate::physics::filament::{Goal, Lump};
 use crate::physics::ground::{Origin, PointSource, Response};
 use crate::physics::vector::{Complex3, Real3, cross, length, project, subtract};
@@ -25,18 +26,18 @@ const MOST_PAIRS: f64 = 2e9;
 pub type Delivered = std::result::Result<f64, &'static str>;
 
 /// What leaves the sources, in W: to infinity, and into a real ground. The medium must be lossless.
-pub fn delivered_power(model: &Model) -> Result<Delivered> {
-    let Some(response) = &model.response else { return radiated_power(model).map(Ok) };
-    let power = model.delivered.get().copied().map_or_else(|| over_real_ground(model, response), Ok)?;
+pub fn delivered_power(model: &Model, watch: Watch<'_>) -> Result<Delivered> {
+    let Some(response) = &model.response else { return radiated_power(model, watch).map(Ok) };
+    let power = model.delivered.get().copied().map_or_else(|| over_real_ground(model, response, watch), Ok)?;
     Ok(*model.delivered.get_or_init(|| power))
 }
 
 /// What the same currents would radiate with no ground.
-pub fn power_without_ground(model: &Model) -> Result<f64> {
-    radiated_power(&model.clone().above(Ground::None)?)
+pub fn power_without_ground(model: &Model, watch: Watch<'_>) -> Result<f64> {
+    radiated_power(&model.clone().above(Ground::None)?, watch)
 }
 
-fn over_real_ground(model: &Model, response: &Response) -> Result<Delivered> {
+fn over_real_ground(model: &Model, response: &Response, watch: Watch<'_>) -> Result<Delivered> {
     let lowest = response.heights[0];
     let mut wire_ends = model.wires().iter().flat_map(|wire| wire.ends.map(|end| end[2] / wire.length));
     if response.wavenumber * lowest < 1e-15 || wire_ends.any(|height| height < 1e-9) {
@@ -57,7 +58,7 @@ fn over_real_ground(model: &Model, response: &Response) -> Result<Delivered> {
         let (places, mut lumps) = (Vec::from_iter(takers.iter().map(|taker| taker.position)), Vec::new());
         model.wires().iter().for_each(|wire| response.add_lumps(wire, wire.whole(0), &places, &goal, &mut lumps));
         let sources = &mut points.iter().chain(&lumps).copied();
-        let rest = response.sum(Level::new(), sources, &places, [true, has_loops], Watch::NONE)?;
+        let rest = response.sum(Level::new(), sources, &places, [true, has_loops], watch)?;
         let of_one = |(taker, rest): (&PointSource, [Complex3; 2])| {
             let field = usize::from(taker.origin == Origin::Loop);
             let against = |field: Complex3| (0..3).map(|a| taker.moment[a].conj() * field[a]).sum::<Complex64>();
@@ -72,13 +73,13 @@ fn over_real_ground(model: &Model, response: &Response) -> Result<Delivered> {
         };
         Ok(takers.iter().zip(rest).map(of_one).sum::<f64>())
     };
-    let work: f64 = takers.par_chunks(GROUP).map(work).collect::<Result<Vec<_>>>()?.iter().sum();
+    let work: f64 = with_threads(|| takers.par_chunks(GROUP).map(work).collect::<Result<Vec<_>>>())?.iter().sum();
 
     let mut currents = model.clone().above(Ground::None)?;
-    let free = radiated_power(&currents)?;
+    let free = radiated_power(&currents, watch)?;
     currents.radiators.retain(|dipole| dipole.kind == Kind::Electric);
-    let alone = if has_loops { power_without_ground(&currents)? } else { free };
-    Ok(Ok(free + share.re * (radiated_power(&currents.above(Ground::Perfect)?)? - alone) + work))
+    let alone = if has_loops { power_without_ground(&currents, watch)? } else { free };
+    Ok(Ok(free + share.re * (radiated_power(&currents.above(Ground::Perfect)?, watch)? - alone) + work))
 }
 
 /// Adds the points at which a wire feels the ground's field. That is steep only near the ends of a low one.

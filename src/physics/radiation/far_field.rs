@@ -4,7 +4,9 @@ use super::amplitude::{Amplitude, Method, Radiators};
 use super::extent::Extent;
 use super::power;
 use super::search::{self, Search};
+use crate::control::Watch;
 use crate::error::{Error, Result};
+use crate::parallel::with_threads;
 use crate::physics::vector::{Real3, direction, project, sin_cos_degrees};
 use crate::physics::{Medium, Model};
 use rayon::prelude::*;
@@ -19,9 +21,9 @@ pub struct Peak {
 }
 
 /// In W, with all mutual terms. The medium must be lossless.
-pub fn radiated_power(model: &Model) -> Result<f64> {
+pub fn radiated_power(model: &Model, watch: Watch<'_>) -> Result<f64> {
     let radiators = radiators(model);
-    let compute = || power::total_intensity(radiators, &Extent::of(radiators.all, radiators.wavenumber), None);
+    let compute = || power::total_intensity(radiators, &Extent::of(radiators.all, radiators.wavenumber), None, watch);
     let total = model.total_intensity.get().copied().map_or_else(compute, Ok)?;
     watts(model, *model.total_intensity.get_or_init(|| total))
 }
@@ -59,6 +61,7 @@ pub struct FarField<'a> {
     pub is_scanned: bool,
     /// ∮|F|² dΩ.
     pub total: f64,
+    watch: Watch<'a>,
 }
 
 impl<'a> FarField<'a> {
@@ -71,10 +74,10 @@ impl<'a> FarField<'a> {
         }
     }
 
-    /// Fails as `check` does, or if nothing is radiated.
-    pub fn new(model: &'a Model) -> Result<Self> {
+    /// As [`Self::prepare`], but it fails as `check` does, or if nothing is radiated.
+    pub fn new(model: &'a Model, directions: f64, watch: Watch<'a>) -> Result<Self> {
         Self::check(&model.medium)?;
-        let far_field = Self::prepare(model, 1e5)?;
+        let far_field = Self::prepare(model, directions, watch)?;
         if watts(model, far_field.total)? == 0.0 {
             return Err(Error::input("the sources radiate nothing, so they have no pattern")
                 .help("check their currents; a horizontal dipole on the ground is cancelled by its image"));
@@ -83,22 +86,22 @@ impl<'a> FarField<'a> {
     }
 
     /// For the search, and about `directions` more.
-    pub fn prepare(model: &'a Model, directions: f64) -> Result<Self> {
+    pub fn prepare(model: &'a Model, directions: f64, watch: Watch<'a>) -> Result<Self> {
         let radiators = radiators(model);
         let extent = Extent::of(radiators.all, radiators.wavenumber);
         let method = Method::new(radiators, directions + 5e3 + search::scan_size(&extent).min(1e8));
         let cost_each = method.cost_each;
-        let amplitude = method.build();
-        let compute = || power::total_intensity(radiators, &extent, Some((&amplitude, cost_each)));
+        let amplitude = method.build(watch)?;
+        let compute = || power::total_intensity(radiators, &extent, Some((&amplitude, cost_each)), watch);
         let total = model.total_intensity.get().copied().map_or_else(compute, Ok)?.max(0.0);
         let is_scanned = search::can_scan(radiators, &extent, cost_each);
-        Ok(Self { model, extent, amplitude, cost_each, is_scanned, total })
+        Ok(Self { model, extent, amplitude, cost_each, is_scanned, total, watch })
     }
 
     /// For each `[theta, phi]` in degrees, the directivity in the θ and in the φ polarisation, as ratios.
     /// Their sum is the directivity. It is 0 below the ground. Any angles will do, negative θ too.
     /// Intensity over its mean in all directions: Altair's WinProp guide, "Directivity", equation 2.
-    pub fn directivity(&self, directions: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    pub fn directivity(&self, directions: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
         let toward = |&[theta, phi]: &[f64; 2]| {
             let [along, down, round] = basis(theta, phi);
             if self.model.ground.contains(along[2]) {
@@ -107,18 +110,20 @@ impl<'a> FarField<'a> {
             let amplitude = self.amplitude.toward(along);
             [down, round].map(|unit| 4.0 * PI * project(amplitude, unit).norm_sqr() / self.total)
         };
-        directions.par_iter().map(toward).collect()
+        with_threads(|| directions.par_iter().map(|angles| self.watch.check().map(|()| toward(angles))).collect())
     }
 
     /// The top of the strongest lobe.
-    pub fn peak(&self) -> Peak {
+    pub fn peak(&self) -> Result<Peak> {
         let search = self.search();
-        let tops = match self.is_scanned {
-            true => search.scan(),
-            false => search.sample_lobes(radiators(self.model), self.cost_each),
-        };
-        let [theta, phi] = search.choose(&tops);
-        Peak { directivity: 4.0 * PI * self.amplitude.intensity(direction(theta, phi)) / self.total, theta, phi }
+        let [theta, phi] = with_threads(|| {
+            let tops = match self.is_scanned {
+                true => search.scan(),
+                false => search.sample_lobes(radiators(self.model), self.cost_each)?,
+            };
+            self.watch.check().map(|()| search.choose(&tops))
+        })?;
+        Ok(Peak { directivity: 4.0 * PI * self.amplitude.intensity(direction(theta, phi)) / self.total, theta, phi })
     }
 
     /// About the width of the narrowest lobe that sources of this extent can make, in degrees.
@@ -127,6 +132,6 @@ impl<'a> FarField<'a> {
     }
 
     pub fn search(&self) -> Search<'_> {
-        Search { amplitude: &self.amplitude, extent: &self.extent }
+        Search { amplitude: &self.amplitude, extent: &self.extent, watch: self.watch }
     }
 }

@@ -3,7 +3,9 @@
 use super::power::MOST_COST;
 use super::radiated_power;
 use super::sphere::Sphere;
+use crate::control::Watch;
 use crate::error::{Error, Result};
+use crate::parallel::with_threads;
 use crate::physics::vector::{Complex3, Real3, cross, length, project, scale};
 use crate::physics::{Model, Terms};
 use num_complex::Complex64;
@@ -21,6 +23,7 @@ const POINTS_AT_ONCE: usize = 1 << 20;
 pub fn complex_power(
     model: &Model,
     radius: f64,
+    watch: Watch<'_>,
     mut quick_fields: impl FnMut(Vec<Real3>) -> Result<Vec<(Complex3, Complex3)>>,
 ) -> Result<Complex64> {
     if model.ground.is_real() {
@@ -43,7 +46,9 @@ pub fn complex_power(
         let points: Vec<Real3> = nodes.iter().map(|&(direction, _)| scale(direction, radius)).collect();
         let fields = match is_slow {
             true => quick_fields(points)?,
-            false => points.par_iter().map(|&point| model.field_at(point)).collect(),
+            false => with_threads(|| {
+                points.par_iter().map(|&point| watch.check().map(|()| model.field_at(point))).collect()
+            })?,
         };
         for ((direction, weight), (e, h)) in nodes.drain(..).zip(fields) {
             power += project(cross(e, h.map(|x| x.conj())), direction) * weight * share;
@@ -57,7 +62,7 @@ pub fn complex_power(
     let is_lost = power.re.abs() < power.im.abs() * if is_slow { 1e-1 } else { 1e-4 };
     let encloses_all = reaches(model).all(|[_, farthest]| farthest < radius);
     if is_lost && encloses_all && !model.medium.is_lossy() && model.terms == Terms::ALL {
-        power.re = radiated_power(model)?;
+        power.re = radiated_power(model, watch)?;
     }
     Ok(power)
 }

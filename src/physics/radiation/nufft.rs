@@ -6,6 +6,9 @@
 //! The sum is equation 3 of FINUFFT's "Mathematical definitions of transforms".
 
 use super::extent::Extent;
+use crate::control::Watch;
+use crate::error::Result;
+use crate::parallel::with_threads;
 use crate::physics::vector::Real3;
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -63,9 +66,10 @@ impl Plan {
     }
 
     /// `weights` holds each source's components in turn, and `phases` its place in the extent.
-    pub fn build(self, phases: &[Real3], weights: &[Complex64]) -> Nufft {
+    pub fn build(self, phases: &[Real3], weights: &[Complex64], watch: Watch<'_>) -> Result<Nufft> {
         let mut cells = vec![Complex64::ZERO; self.cells()];
         for (phase, weights) in phases.iter().zip(weights.chunks_exact(self.components)) {
+            watch.check()?;
             self.under_window(phase.map(|x| x / self.window.step()), |cell, share| {
                 for (cell, weight) in cells[cell * self.components..].iter_mut().zip(weights) {
                     *cell += weight * share;
@@ -74,10 +78,10 @@ impl Plan {
         }
         let mut stride = self.components;
         for side in self.sides.into_iter().filter(|&side| side > 1) {
-            self.transform(&mut cells, side, stride);
+            with_threads(|| watch.check().map(|()| self.transform(&mut cells, side, stride)))?;
             stride *= side;
         }
-        Nufft { plan: self, cells }
+        Ok(Nufft { plan: self, cells })
     }
 
     /// Divides out the window that will interpolate, then transforms along one axis.

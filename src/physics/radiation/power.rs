@@ -5,7 +5,9 @@
 use super::amplitude::{Amplitude, Method, Radiators};
 use super::extent::Extent;
 use super::sphere::Sphere;
+use crate::control::Watch;
 use crate::error::{Error, Result};
+use crate::parallel::with_threads;
 use crate::physics::vector::{Complex3, cross, length, project, scale, subtract};
 use crate::physics::{Dipole, Ground, Kind};
 use num_complex::Complex64;
@@ -20,7 +22,12 @@ pub const MOST_COST: f64 = 1e12;
 const MOST_SKY_RADIUS: f64 = 5e6;
 
 /// ∮|F|² dΩ over the directions that are above any ground. `ready` is used if it is given and helps.
-pub fn total_intensity(radiators: Radiators, extent: &Extent, ready: Option<(&Amplitude, f64)>) -> Result<f64> {
+pub fn total_intensity(
+    radiators: Radiators,
+    extent: &Extent,
+    ready: Option<(&Amplitude, f64)>,
+    watch: Watch<'_>,
+) -> Result<f64> {
     let sphere = match radiators.half_space {
         Some(_) if extent.radius > MOST_SKY_RADIUS => return Err(too_slow(radiators, extent)),
         Some(ground) => Sphere::sky(extent.radius, Extent::of(radiators.real(), radiators.wavenumber).radius, ground),
@@ -31,13 +38,16 @@ pub fn total_intensity(radiators: Radiators, extent: &Extent, ready: Option<(&Am
     let pairs_cost = if extent.radius < 10.0 || radiators.ground.is_real() { f64::INFINITY } else { pairs_cost };
     let share = if radiators.ground == Ground::Perfect { 0.5 } else { 1.0 };
     if let Some((amplitude, _)) = ready.filter(|(_, each)| each * sphere.size() < pairs_cost.min(MOST_COST)) {
-        return Ok(share * by_directions(amplitude, &sphere));
+        return Ok(share * by_directions(amplitude, &sphere, watch)?);
     }
     let method = Method::new(radiators, sphere.size());
     if method.cost.min(pairs_cost) > MOST_COST {
         return Err(too_slow(radiators, extent));
     }
-    Ok(if method.cost < pairs_cost { share * by_directions(&method.build(), &sphere) } else { by_pairs(radiators) })
+    match method.cost < pairs_cost {
+        true => Ok(share * by_directions(&method.build(watch)?, &sphere, watch)?),
+        false => by_pairs(radiators, watch),
+    }
 }
 
 fn too_slow(radiators: Radiators, extent: &Extent) -> Error {
@@ -49,16 +59,20 @@ fn too_slow(radiators: Radiators, extent: &Extent) -> Error {
     .help("use fewer sources, or a part of the scene at a time")
 }
 
-pub fn by_directions(amplitude: &Amplitude, sphere: &Sphere) -> f64 {
-    ordered_sum(sphere.ring_count(), |index| {
+pub fn by_directions(amplitude: &Amplitude, sphere: &Sphere, watch: Watch<'_>) -> Result<f64> {
+    ordered_sum(sphere.ring_count(), watch, |index| {
         let (directions, weight) = sphere.ring(index);
-        weight * directions.map(|direction| amplitude.intensity(direction)).sum::<f64>()
+        weight
+            * directions
+                .take_while(|_| watch.check().is_ok())
+                .map(|direction| amplitude.intensity(direction))
+                .sum::<f64>()
     })
 }
 
-pub fn by_pairs(radiators: Radiators) -> f64 {
+pub fn by_pairs(radiators: Radiators, watch: Watch<'_>) -> Result<f64> {
     let count = radiators.real().len();
-    ordered_sum(count, |index| {
+    ordered_sum(count, watch, |index| {
         let dipole = &radiators.all[index];
         let with = |other| mutual(&radiators, dipole, other);
         // The real dipoles, then any images. Each pair stands for its reverse too.
@@ -67,10 +81,12 @@ pub fn by_pairs(radiators: Radiators) -> f64 {
     })
 }
 
-fn ordered_sum(count: usize, term: impl Fn(usize) -> f64 + Sync) -> f64 {
+/// A `term` may end early once `watch` fails.
+fn ordered_sum(count: usize, watch: Watch<'_>, term: impl Fn(usize) -> f64 + Sync) -> Result<f64> {
+    let watched = |index| watch.check().map(|()| term(index));
     // Short runs let threads share terms of unequal cost.
-    let terms: Vec<f64> = (0..count).into_par_iter().with_max_len(16).map(&term).collect();
-    terms.iter().sum()
+    let terms: Vec<f64> = with_threads(|| (0..count).into_par_iter().with_max_len(16).map(watched).collect())?;
+    watch.check().map(|()| terms.iter().sum())
 }
 
 /// Re ∮ F_a · F_b* dΩ.

@@ -2,6 +2,8 @@
 
 use super::amplitude::{Amplitude, Method, Radiators};
 use super::extent::{Extent, direction_about};
+use crate::control::Watch;
+use crate::error::Result;
 use crate::physics::Dipole;
 use crate::physics::vector::{Real3, direction, distance, dot, spherical_basis};
 use rayon::prelude::*;
@@ -25,6 +27,8 @@ pub struct Search<'a> {
     pub amplitude: &'a Amplitude,
     /// Of the dipoles with their images.
     pub extent: &'a Extent,
+    /// Once it fails, every sample is 0, so what is found must be discarded.
+    pub watch: Watch<'a>,
 }
 
 /// Roughly how many directions a scan takes to land on every lobe.
@@ -72,7 +76,7 @@ impl Search<'_> {
 
     /// As `scan`, where there are too many lobes to visit. It looks all round, and closely where the
     /// innermost quarter of the sources has its beams, since a beam of the whole lies within one of a part.
-    pub fn sample_lobes(&self, radiators: Radiators, cost_each: f64) -> Vec<Real3> {
+    pub fn sample_lobes(&self, radiators: Radiators, cost_each: f64) -> Result<Vec<Real3>> {
         let count = (5e8 / cost_each).clamp(1e3, 5e5) as usize;
         let mut directions: Vec<Real3> = spiral([0.0, 0.0, 1.0], PI, count).collect();
         let inner = innermost(radiators, self.extent);
@@ -81,10 +85,10 @@ impl Search<'_> {
             let extent = Extent::of(&inner, radiators.wavenumber);
             let method = Method::new(radiators, scan_size(&extent).min(1e7));
             let cost_each = method.cost_each;
-            let search = Search { amplitude: &method.build(), extent: &extent };
+            let search = Search { amplitude: &method.build(self.watch)?, extent: &extent, watch: self.watch };
             let beams = match can_scan(radiators, &extent, 10.0 * cost_each) {
                 true => search.scan(),
-                false => search.sample_lobes(radiators, cost_each),
+                false => search.sample_lobes(radiators, cost_each)?,
             };
             let width = PI / ring_count(&extent);
             directions.extend(beams.iter().take(8).flat_map(|&beam| spiral(beam, width, count / 8)));
@@ -94,15 +98,12 @@ impl Search<'_> {
             let [along, x, y] = self.extent.axes.map(|axis| dot(axis, direction));
             self.sample(x.hypot(y).atan2(along), y.atan2(x))
         });
-        self.climb(samples.collect())
+        Ok(self.climb(samples.collect()))
     }
 
     fn sample(&self, polar: f64, azimuth: f64) -> Sample {
-        Sample {
-            intensity: self.amplitude.intensity(direction_about(&self.extent.axes, polar, azimuth)),
-            polar,
-            azimuth,
-        }
+        let intensity = || self.amplitude.intensity(direction_about(&self.extent.axes, polar, azimuth));
+        Sample { intensity: self.watch.check().map_or(0.0, |()| intensity()), polar, azimuth }
     }
 
     /// Climbs all lobes together in ever smaller steps, and drops those that can no longer win.

@@ -2,6 +2,7 @@
 
 use super::delivered::{delivered_power, power_without_ground};
 use super::far_field::{FarField, basis, watts};
+use crate::control::Watch;
 use crate::error::Result;
 use crate::physics::circuit::PortState;
 use crate::physics::vector::{add, scale};
@@ -69,7 +70,7 @@ impl Radiation {
     /// The resistance is that of HandWiki, "Radiation resistance". λ/2π, 0.62 √(ℓ³/λ) and 2ℓ²/λ are from "Field
     /// Regions" in the notes at yychang.github.io; the far field's floors of 5ℓ and 10λ/2π are our reading of its "much
     /// more than".
-    pub(crate) fn of(model: &Model, reference_current: Option<f64>, size: f64) -> Result<Self> {
+    pub(crate) fn of(model: &Model, reference_current: Option<f64>, size: f64, watch: Watch<'_>) -> Result<Self> {
         let wavelength = model.medium.wavelength();
         let mut summary = Self {
             frequency: model.medium.frequency(),
@@ -90,18 +91,18 @@ impl Radiation {
         if model.terms != Terms::ALL {
             note("`terms` changes only the power through a sphere; the other figures are for the whole field");
         }
-        let far_field = FarField::prepare(model, 0.0)?;
+        let far_field = FarField::prepare(model, 0.0, watch)?;
         if far_field.total == 0.0 {
             note("the sources radiate nothing, so they have no directivity");
         } else if !far_field.is_scanned {
             note("there are too many lobes to visit each; the directivity is that of the strongest one found");
         }
         let power = watts(model, far_field.total)?;
-        match if model.ground.is_real() { delivered_power(model)? } else { Ok(power) } {
+        match if model.ground.is_real() { delivered_power(model, watch)? } else { Ok(power) } {
             Ok(delivered) if model.ground != Ground::None => {
                 summary.ground_power = model.ground.is_real().then_some((delivered - power).max(0.0));
                 summary.purcell_factor =
-                    Some(delivered / power_without_ground(model)?).filter(|ratio| ratio.is_finite());
+                    Some(delivered / power_without_ground(model, watch)?).filter(|ratio| ratio.is_finite());
             }
             Ok(_) => {}
             Err(reason) => note(reason),
@@ -110,7 +111,7 @@ impl Radiation {
         summary.resistance =
             reference_current.filter(|&current| current > 0.0).map(|current| 2.0 * power / current / current);
         if far_field.total > 0.0 {
-            let peak = far_field.peak();
+            let peak = far_field.peak()?;
             let [along, down, round] = basis(peak.theta, peak.phi);
             let [theta, phi] = [down, round]
                 .map(|across| far_field.search().beam_width(|by| add(scale(along, by.cos()), scale(across, by.sin()))));

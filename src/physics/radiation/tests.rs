@@ -4,6 +4,7 @@ use super::amplitude::Method;
 use super::far_field::{basis, radiators, watts};
 use super::sphere::Sphere;
 use super::*;
+use crate::control::Watch;
 use crate::physics::vector::{Real3, direction, distance, norm, project};
 use crate::physics::{Dipole, Ground, Medium, Model, SPEED_OF_LIGHT};
 use num_complex::Complex64;
@@ -36,9 +37,9 @@ fn assert_close(got: f64, want: f64, tolerance: f64) {
 #[test]
 fn pairs_directions_and_the_poynting_flux_give_one_power() {
     for model in clouds() {
-        let power = radiated_power(&model).unwrap();
-        assert_close(watts(&model, power::by_pairs(radiators(&model))).unwrap(), power, 1e-9);
-        assert_close(complex_power(&model, 8.0, |_| unreachable!()).unwrap().re, power, 1e-8);
+        let power = radiated_power(&model, Watch::NONE).unwrap();
+        assert_close(watts(&model, power::by_pairs(radiators(&model), Watch::NONE).unwrap()).unwrap(), power, 1e-9);
+        assert_close(complex_power(&model, 8.0, Watch::NONE, |_| unreachable!()).unwrap().re, power, 1e-8);
     }
 }
 
@@ -48,7 +49,7 @@ fn the_nufft_gives_the_direct_sum() {
         let model = &Model::new(model.medium, model.dipoles().repeat(1500)).unwrap();
         let [direct, nufft] = [1.0, 1e9].map(|directions| Method::new(radiators(model), directions));
         assert!(nufft.cost_each < direct.cost_each, "the NUFFT was not chosen");
-        let [direct, nufft] = [direct, nufft].map(Method::build);
+        let [direct, nufft] = [direct, nufft].map(|method| method.build(Watch::NONE).unwrap());
         let scale = radiators(model).all.iter().map(|dipole| norm(dipole.moment)).sum::<f64>();
         for step in 0..50 {
             let toward = direction(3.67 * f64::from(step), 47.0 * f64::from(step));
@@ -61,11 +62,12 @@ fn the_nufft_gives_the_direct_sum() {
 #[test]
 fn directivity_is_that_of_the_field_far_away() {
     for model in clouds() {
-        let far_field = FarField::new(&model).unwrap();
+        let far_field = FarField::new(&model, 1e5, Watch::NONE).unwrap();
         let [along, down, round] = basis(50.0, 200.0);
         let (e, _) = model.field_at(along.map(|x| 1e8 * x));
-        let isotropic = 2.0 * model.medium.impedance().re * radiated_power(&model).unwrap() / (4.0 * PI * 1e16);
-        for (got, unit) in far_field.directivity(&[[50.0, 200.0]])[0].into_iter().zip([down, round]) {
+        let isotropic =
+            2.0 * model.medium.impedance().re * radiated_power(&model, Watch::NONE).unwrap() / (4.0 * PI * 1e16);
+        for (got, unit) in far_field.directivity(&[[50.0, 200.0]]).unwrap()[0].into_iter().zip([down, round]) {
             assert_close(got, project(e, unit).norm_sqr() / isotropic, 1e-4);
         }
     }
@@ -74,11 +76,11 @@ fn directivity_is_that_of_the_field_far_away() {
 #[test]
 fn no_direction_beats_the_peak() {
     for model in clouds() {
-        let far_field = FarField::new(&model).unwrap();
+        let far_field = FarField::new(&model, 1e5, Watch::NONE).unwrap();
         let degrees = (0..=180).flat_map(|theta| (0..180).map(move |phi| [f64::from(theta), 2.0 * f64::from(phi)]));
-        let sampled = far_field.directivity(&degrees.collect::<Vec<_>>());
+        let sampled = far_field.directivity(&degrees.collect::<Vec<_>>()).unwrap();
         let best = sampled.iter().map(|[theta, phi]| theta + phi).fold(0.0, f64::max);
-        let peak = far_field.peak().directivity;
+        let peak = far_field.peak().unwrap().directivity;
         assert!(peak >= best * (1.0 - 1e-6) && peak < 1.05 * best, "the peak is {peak}, and a sample {best}");
     }
 }

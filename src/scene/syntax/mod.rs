@@ -50,6 +50,11 @@ pub fn parse_value(text: &str, origin: Origin) -> std::result::Result<Node, Stri
     toml::parse_value(text, origin).or_else(|fault| json::parse(text, Some(origin)).map_err(|_| fault.cause))
 }
 
+/// The same for JSON alone.
+pub fn parse_json(text: &str, origin: Origin) -> std::result::Result<Node, String> {
+    json::parse(text, Some(origin)).map_err(|fault| fault.cause)
+}
+
 fn too_deep() -> String {
     format!("lists and tables are nested more than {} deep", limits::SCENE_NESTING)
 }

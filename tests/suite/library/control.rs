@@ -61,6 +61,27 @@ fn a_solve_can_be_watched_and_cancelled() {
     }
 }
 
+#[test]
+fn the_far_field_and_a_band_can_be_cancelled() {
+    let wire = Conductor::new([0.0, 0.0, -0.25], [0.0, 0.0, 0.25], 1e-3);
+    let (antenna, cancel) = (Antenna::new(wire).with(Port::at([0.0; 3])), Cancel::default());
+    let (solved, given) = (antenna.excite(FREQUENCY).unwrap(), Antenna::new(Element::dipole(0.01)));
+    let outcomes = || {
+        [
+            solved.radiation_with(&cancel).map(drop),
+            solved.complex_power_with(2.0, &cancel).map(drop),
+            solved.directivity(&[[90.0, 0.0]], &cancel).map(drop),
+            solved.pattern(&solver(Backend::Cpu).with_cancel(&cancel), &Pattern::default()).map(drop),
+            given.clone().power(1).excite_with(FREQUENCY, &cancel, |_| ()).map(drop),
+            antenna.impedance(&[FREQUENCY], &cancel, |_| ()).map(drop),
+        ]
+        .map(|outcome| outcome.err().map(|error| error.kind()))
+    };
+    assert_eq!(outcomes(), [None; 6]);
+    cancel.cancel();
+    assert_eq!(outcomes(), [Some(ErrorKind::Interrupted); 6]);
+}
+
 /// It is enough that this compiles: programs rely on these traits, which a private field could take away.
 const _: () = {
     const fn can_cross_threads_and_unwinding<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}

@@ -11,7 +11,7 @@ fn sources(folder: &str) -> BTreeMap<String, String> {
     let mut found = BTreeMap::new();
     for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder).read_dir().unwrap().flatten() {
         let path = format!("{folder}{}", entry.file_name().to_str().unwrap());
-        if path == "cli" || path.contains("tests") {
+        if ["cli", "main.rs"].contains(&&*path) || path.contains("tests") {
             continue;
         } else if entry.path().is_dir() {
             found.extend(sources(&format!("{path}/")));

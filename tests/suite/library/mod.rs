@@ -2,6 +2,7 @@
 
 mod antennas;
 mod control;
+mod given;
 mod layers;
 mod pictures;
 

@@ -1,9 +1,10 @@
-//! The `hertzian` command: arguments, progress and printing. It uses only the public API.
+//! The `hertzian` command: arguments, progress and printing. It uses only the public API, and the Python package
+//! holds it too.
 
 mod bench;
 mod check;
 mod devices;
-mod drivers;
+pub mod drivers;
 mod example;
 mod flags;
 mod measurement;
@@ -19,7 +20,7 @@ mod workload;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use hertzian::{Result, SceneFile};
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -64,9 +65,10 @@ enum Command {
     Schema,
 }
 
-fn main() -> ExitCode {
+/// Does what the `arguments` say, the first of which is the program's name, and gives the exit code.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     drivers::hide_their_panics();
-    let Arguments { command, json } = Arguments::parse_from(std::env::args_os().map(probe::shield_negative_point));
+    let Arguments { command, json } = Arguments::parse_from(arguments.into_iter().map(probe::shield_negative_point));
     let done = match command {
         Command::Run(run) => run.execute(json),
         Command::Probe(probe) => probe.execute(json),
@@ -82,7 +84,7 @@ fn main() -> ExitCode {
         terminal::fail(&error);
     }
     signals::pass_on();
-    ExitCode::from(terminal::exit_code())
+    terminal::exit_code()
 }
 
 fn schema(json: bool) -> Result<()> {

@@ -1,0 +1,132 @@
+//! One solver for each set of options, kept for as long as the process lives.
+
+use crate::cli::drivers::quietly;
+use crate::errors::{Raise, all_reworded, bad_input};
+use crate::job::{self, Job};
+use hertzian::{Adapter, Backend, Error, ErrorKind, Method, Report, Result, Solver, Verify};
+use pyo3::prelude::*;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+/// Each with the process that made it. Those of a parent have no threads, and can be neither used nor dropped.
+static SOLVERS: Mutex<Vec<(u32, Options, Solver)>> = Mutex::new(Vec::new());
+/// The process that loaded the GPU drivers.
+static HAS_DRIVERS: OnceLock<u32> = OnceLock::new();
+
+#[pyclass(frozen, module = "_hertzian._core")]
+#[derive(Clone, PartialEq)]
+pub struct Options {
+    backend: Backend,
+    adapter: Option<String>,
+    threads: Option<usize>,
+    method: Method,
+    verify: Verify,
+}
+
+#[pymethods]
+impl Options {
+    #[new]
+    #[pyo3(signature = (*, backend = "auto", adapter = None, threads = None, method = "auto", verify = "sample"))]
+    fn new(
+        backend: &str,
+        adapter: Option<String>,
+        threads: Option<usize>,
+        method: &str,
+        verify: &str,
+    ) -> PyResult<Self> {
+        use Backend::{Auto, Cpu, Gpu, Reference};
+        Ok(Self {
+            backend: choice(
+                "backend",
+                backend,
+                [("auto", Auto), ("gpu", Gpu), ("cpu", Cpu), ("reference", Reference)],
+            )?,
+            adapter,
+            threads,
+            method: choice("method", method, [("auto", Method::Auto), ("direct", Method::Direct)])?,
+            verify: choice("verify", verify, [("sample", Verify::Sample), ("all", Verify::All), ("off", Verify::Off)])?,
+        })
+    }
+}
+
+fn choice<T: Copy, const N: usize>(key: &str, name: &str, choices: [(&str, T); N]) -> PyResult<T> {
+    let unknown = || {
+        let names = choices.map(|choice| choice.0).join(", ");
+        bad_input(format!("unknown {key} `{name}`")).help(format!("the choices are {names}"))
+    };
+    choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or_else(unknown).raise()
+}
+
+impl Options {
+    /// Whether the sum in f64 on the caller's thread is all that was asked for, or better.
+    pub fn allows_probing(&self) -> bool {
+        self.backend != Backend::Gpu && self.adapter.is_none() && self.threads.is_none()
+    }
+
+    fn solver(&self, job: &Job) -> Result<Solver> {
+        let (mut solvers, process) = (SOLVERS.lock().unwrap_or_else(PoisonError::into_inner), std::process::id());
+        let known = solvers.iter().find(|(owner, options, _)| (*owner, options) == (process, self));
+        let solver = match known {
+            Some((.., solver)) => solver.clone(),
+            None => self.start().inspect(|solver| solvers.push((process, self.clone(), solver.clone())))?,
+        };
+        let shown = job.clone();
+        Ok(solver.with_cancel(&job.cancel).with_progress(move |progress| shown.show(progress)))
+    }
+
+    /// Gives `work` a solver that `job` watches and can stop. After a failure of its device, the next call starts afresh.
+    pub fn using<T>(&self, job: &Job, work: impl FnOnce(&Solver) -> Result<T>) -> Result<T> {
+        work(&self.solver(job)?).inspect_err(|error| {
+            let is_broken = |(owner, options, _): &(u32, Self, Solver)| {
+                error.kind() == ErrorKind::Device && (*owner, options) == (std::process::id(), self)
+            };
+            SOLVERS.lock().unwrap_or_else(PoisonError::into_inner).retain(|solver| !is_broken(solver));
+        })
+    }
+
+    fn start(&self) -> Result<Solver> {
+        let mut options = hertzian::Options::default();
+        (options.backend, options.adapter) = (self.backend, self.adapter.clone());
+        (options.threads, options.method, options.verify) = (self.threads, self.method, self.verify);
+        match (check_drivers(), self.backend) {
+            (Err(_), Backend::Auto) if self.adapter.is_none() => options.backend = Backend::Cpu,
+            (Err(error), Backend::Auto | Backend::Gpu) => return Err(error),
+            _ => {}
+        }
+        Solver::for_evaluations(&options, 1, |start| with_drivers(start))
+    }
+}
+
+fn with_drivers<T>(work: impl FnOnce() -> T) -> T {
+    HAS_DRIVERS.get_or_init(std::process::id);
+    quietly(work)
+}
+
+fn check_drivers() -> Result<()> {
+    if HAS_DRIVERS.get().is_none_or(|&process| process == std::process::id()) {
+        return Ok(());
+    }
+    Err(Error::new(
+        ErrorKind::Device,
+        "this process was forked from one that had loaded the GPU's driver, which does not survive that",
+    )
+    .help("start workers with multiprocessing.get_context(\"spawn\"), or use `Backend::Cpu`"))
+}
+
+/// Each one's name, API and driver, and whether that is software.
+#[pyfunction]
+pub fn adapters(py: Python<'_>) -> PyResult<Vec<(String, String, String, bool)>> {
+    let all = job::run(py, None, |_| check_drivers().map(|()| with_drivers(Adapter::all)))?;
+    Ok(all.into_iter().map(|Adapter { name, api, driver, software, .. }| (name, api, driver, software)).collect())
+}
+
+/// The fields of `hertzian.Report` in their order, and the warnings.
+pub type Summary = ((String, Option<String>, Option<String>, u64, u64, u64, u64, f64, f64), Vec<String>);
+
+pub fn summary(report: &Report) -> Summary {
+    let &Report { points, on_source, points_on_host, verified_points, worst_error, evaluate_seconds, .. } = report;
+    let (backend, adapter, choice) = (report.backend.to_string(), report.adapter.clone(), report.choice.clone());
+    (
+        (backend, adapter, choice, points, on_source, points_on_host, verified_points, worst_error, evaluate_seconds),
+        all_reworded(&report.warnings),
+    )
+}
