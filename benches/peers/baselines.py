@@ -55,6 +55,16 @@ class C:
         return seconds(lambda: self.library.array_plane(*arguments)), planes[:, 0] + 1j * planes[:, 1]
 
 
+def direct_sum(point: Any, positions: Any, moments: Any) -> tuple[Any, Any]:
+    """E and H at one point, in f64."""
+    way = point - positions
+    kr = K * np.linalg.norm(way, axis=1, keepdims=True)
+    n, wave = K * way / kr, K * K / (4 * np.pi) * np.exp(-1j * kr) / kr
+    near = (1 - 1j / kr) / kr
+    e = (1j + 3 * near) * (n * moments).sum(1, keepdims=True) * n - (1j + near) * moments
+    return ETA * (wave * e).sum(0), (wave * (1j + 1 / kr) * np.cross(moments, n)).sum(0)
+
+
 def z_dipole(arrays: Any, x: Any, y: Any, z: Any) -> tuple[Any, Any, Any]:
     """E_r, E_theta and H_phi, with NumPy or JAX as `arrays`."""
     rho = arrays.hypot(x, y)

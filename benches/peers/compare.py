@@ -11,10 +11,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import baselines
 import decks
 import large
-import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 CARTESIAN = ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"]
@@ -236,6 +237,12 @@ class Comparison:
     def fmm3d(self) -> None:
         self.beside_c(large.STANDARD, with_fmm3d=True)
 
+    def python(self) -> None:
+        import package
+
+        package.one_point()
+        package.large_calls(lambda workload: self.bench(workload, "cpu", "auto")[1])
+
     def scaling(self) -> None:
         print("\n| Points | Sources | cpu, s | cpu, MB | gpu, s | gpu, MB |\n|---|---|---|---|---|---|")
         for side, across in [(2048, 32), (6476, 32), (2048, 101)]:
@@ -249,7 +256,7 @@ class Comparison:
 
 def main() -> None:
     parts = ["single", "array", "dense", "map", "yagi", "curtain", "band", "soil", "wires", "scaling"]
-    parts += ["many", "shapes", "growth", "host"]
+    parts += ["many", "shapes", "growth", "host", "python"]
     parts += ["release"] * ("HERTZIAN_OTHER" in os.environ)
     hertzian, *wanted = sys.argv[1:]
     if not set(wanted) <= {*parts, "fmm3d"}:

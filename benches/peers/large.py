@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from baselines import ETA, K
+
+from baselines import K, direct_sum
 
 Sources = tuple[Any, Any]
 FMM3D_SECONDS, FMM3D_BYTES = 90, 12 << 30
@@ -45,16 +46,9 @@ class Large:
 
     def l2_error(self, field: Any, count: int = 48) -> float:
         """Of E or of H, whichever is worse, against a sum in f64 at some points. `field` has their six components."""
-        points, (positions, moments), rows = self.points(), self.sources, []
+        points = self.points()
         chosen = np.random.default_rng(9).choice(len(points), count, replace=False)
-        for point in points[chosen]:
-            way = point - positions
-            kr = K * np.linalg.norm(way, axis=1, keepdims=True)
-            n, wave = K * way / kr, K * K / (4 * np.pi) * np.exp(-1j * kr) / kr
-            near = (1 - 1j / kr) / kr
-            e = (1j + 3 * near) * (n * moments).sum(1, keepdims=True) * n - (1j + near) * moments
-            rows.append([ETA * (wave * e).sum(0), (wave * (1j + 1 / kr) * np.cross(moments, n)).sum(0)])
-        want = np.array(rows)
+        want = np.array([direct_sum(point, *self.sources) for point in points[chosen]])
         got = field.reshape(2, 3, -1)[:, :, chosen].transpose(2, 0, 1)
         return float(np.max(np.linalg.norm(got - want, axis=(0, 2)) / np.linalg.norm(want, axis=(0, 2))))
 

@@ -9,6 +9,7 @@
 //! | other `toml` | must fit the schema, as a part of a scene |
 //! | `sh`, `python` | run, with `hertzian` and the tests' Python on the path; must succeed |
 //! | `sh ffmpeg` | run by `tests/run --all`, which installs that |
+//! | `python hertzian` | run by `tests/python`, which installs the package, as one script for each page |
 //! | `sh norun`, and those in [`SHOWN`] | nothing |
 //!
 //! Set `HERTZIAN_TEST_PAGE=batch.md` to run one page.
@@ -103,6 +104,7 @@ fn run_block(block: &Block, folder: &Folder, has_ffmpeg: bool) -> Result<(), Str
         (_, "python") if block.is_run() => execute(folder, "python", &["-c", &block.body]),
         (_, "toml") => execute(folder, "python", &["-c", CHECK_PARTS, &block.body]),
         (_, language) if SHOWN.contains(&language) || block.tags == ["sh", "norun"] => Ok(()),
+        _ if block.tags == ["python", "hertzian"] => Ok(()),
         _ => Err(format!("a block marked {:?} would not be run; {} lists the marks", block.tags, file!())),
     }
 }

@@ -1,0 +1,62 @@
+"""The Python package's calls: for one point beside NumPy, and for large workloads beside Rust."""
+
+import statistics
+import time
+import timeit
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import baselines
+import hertzian as hz
+import large
+
+FREQUENCY = 299_792_458.0
+CARTESIAN = ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"]
+TURNS = 5
+
+
+def one_point() -> None:
+    point, positions, moments = np.array([1.0, 2, 3]), np.zeros((1, 3)), np.array([[0, 0, 1j]])
+    solution = hz.Antenna(hz.Dipoles(positions, moments)).excite(FREQUENCY)
+    calls: dict[str, Callable[[], Any]] = {
+        "NumPy": lambda: baselines.direct_sum(point, positions, moments),
+        "`fields`": lambda: solution.fields(point),
+        "`probe`": lambda: solution.probe(point),
+        "`evaluate`": lambda: solution.evaluate("E_rms", x=1, y=2, z=3),
+        "`Dipoles`, `Antenna`, `excite` and `fields`": lambda: (
+            hz.Antenna(hz.Dipoles(positions, moments)).excite(FREQUENCY).fields(point)
+        ),
+    }
+    np.testing.assert_allclose(calls["`fields`"](), calls["NumPy"](), rtol=1e-6, atol=1e-12)
+    turns = [[timeit.timeit(call, number=1000) * 1e3 for call in calls.values()] for _ in range(3 * TURNS)]
+    medians = np.median(turns, axis=0)
+    print("\n| One dipole at one point | µs | Times as fast as NumPy |\n|---|---|---|")
+    for name, microseconds in zip(calls, medians, strict=True):
+        print(f"| {name} | {microseconds:.3g} | {medians[0] / microseconds:.2g} |", flush=True)
+
+
+def large_calls(in_rust: Callable[[str], float]) -> None:
+    """As `hertzian bench` times them, which `in_rust` does: from the sources to the whole result, again and again."""
+    plane, listed = large.axis(-10, 10, 2048), large.STANDARD["list"]()
+    workloads = {
+        "single": (([0, 0, 0], [0, 0, 1]), ["E_r", "E_theta", "H_phi"], large.cube(4, 256)),
+        "dense": (baselines.panel(), CARTESIAN, {"x": plane, "y": plane, "z": 1}),
+        "volume": (listed.sources, CARTESIAN, large.cube(6, 128)),
+        "list": (listed.sources, CARTESIAN, {"points": listed.grid}),
+    }
+    print("\n| Workload | Python, s | Rust, s | Ratio |\n|---|---|---|---|")
+    for name, (sources, quantities, where) in workloads.items():
+        pairs = [(in_python(sources, quantities, where), in_rust(name)) for _ in range(TURNS)]
+        python, rust = map(statistics.median, zip(*pairs, strict=True))
+        print(f"| `{name}` | {python:.3g} | {rust:.3g} | {python / rust:.2f} |", flush=True)
+
+
+def in_python(sources: large.Sources, quantities: list[str], where: dict[str, Any]) -> float:
+    times: list[float] = []
+    while len(times) < 2 or sum(times[1:]) < 3 and len(times) <= 101:
+        began = time.perf_counter()
+        hz.Antenna(hz.Dipoles(*sources)).excite(FREQUENCY).evaluate(quantities, **where, backend="cpu")
+        times.append(time.perf_counter() - began)
+    return statistics.median(times[1:])

@@ -1,0 +1,104 @@
+"""See `python/src`. Keys and figures travel as JSON."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import Self
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Watcher: TypeAlias = Callable[[float], object] | None
+_Summary: TypeAlias = tuple[tuple[str, str | None, str | None, int, int, int, int, float, float], list[str]]
+_Written: TypeAlias = tuple[list[Path], _Summary]
+
+__all__ = [
+    "VERSION",
+    "DeviceError",
+    "Options",
+    "Quantities",
+    "SceneFile",
+    "Solution",
+    "VerificationError",
+    "adapters",
+    "after_fork",
+    "before_fork",
+    "command",
+    "decode_png",
+    "parse_number",
+]
+
+VERSION: str
+
+class DeviceError(RuntimeError): ...
+class VerificationError(RuntimeError): ...
+
+@final
+class Options:
+    def __new__(
+        cls,
+        *,
+        backend: str = "auto",
+        adapter: str | None = None,
+        threads: int | None = None,
+        method: str = "auto",
+        verify: str = "sample",
+    ) -> Self: ...
+
+@final
+class Quantities:
+    def __new__(cls, names: Sequence[str]) -> Self: ...
+    @property
+    def widths(self) -> list[int]: ...
+    @property
+    def units(self) -> list[str]: ...
+
+@final
+class SceneFile:
+    def __new__(
+        cls, keys: str, files: Sequence[tuple[str, bytes]], sets: Sequence[tuple[_Floats, NDArray[np.complex128], bool]]
+    ) -> Self: ...
+    @staticmethod
+    def load(path: str, overrides: list[str]) -> SceneFile: ...
+    @property
+    def frame_count(self) -> int: ...
+    def changed(self, index: int, keys: str) -> SceneFile: ...
+    def check(self) -> None: ...
+    def describe(self, index: int, with_keys: bool) -> tuple[str, _Floats]: ...
+    def excite(self, frequencies: list[float], is_quick: bool, progress: _Watcher) -> list[Solution]: ...
+    def band(
+        self, own_frequency: float, frequencies: list[float], reference: float, is_network: bool, progress: _Watcher
+    ) -> tuple[list[complex], list[float], list[str]]: ...
+    def run(
+        self, folder: str, resume: bool, shard: tuple[int, int], options: Options, progress: _Watcher
+    ) -> _Written: ...
+
+@final
+class Solution:
+    @property
+    def wavelength(self) -> float: ...
+    @property
+    def warnings(self) -> list[str]: ...
+    @property
+    def ports(self) -> list[tuple[complex, complex, complex, float]]: ...
+    def evaluate(
+        self,
+        quantities: Quantities,
+        points: _Floats | tuple[bool, Sequence[_Floats]],
+        options: Options,
+        progress: _Watcher,
+    ) -> tuple[NDArray[np.float32], _Summary]: ...
+    def probe(
+        self, quantities: Quantities, rows: _Floats, progress: _Watcher
+    ) -> tuple[NDArray[np.complex128], list[str]]: ...
+    def radiation(self, radius: float | None) -> tuple[str, complex | None]: ...
+    def directivity(self, angles: _Floats) -> _Floats: ...
+    def write(self, keys: str, folder: str, options: Options, progress: _Watcher) -> _Written: ...
+
+def adapters() -> list[tuple[str, str, str, bool]]: ...
+def after_fork(is_child: bool) -> None: ...
+def before_fork() -> None: ...
+def command(arguments: list[str]) -> int: ...
+def decode_png(png: bytes) -> NDArray[np.uint8]: ...
+def parse_number(text: str, unit: str, wavelength: float | None) -> float: ...

@@ -1,0 +1,60 @@
+"""Exact electromagnetic fields of Hertzian dipoles, and of antennas made of them.
+
+An `Antenna` holds sources. Exciting it at a frequency gives a `Solution`, and that gives fields, radiation figures and
+pictures. A number is in SI units or degrees, and text may have a unit. Phasors are peak values, and time runs as
+exp(+jωt). Bad input raises `ValueError`.
+
+>>> import hertzian as hz
+>>> half_wave = hz.Antenna([hz.Wire([0, 0, "-0.25 lambda"], [0, 0, "0.25 lambda"])])
+>>> solution = half_wave.excite("145 MHz")
+>>> round(solution.radiation().resistance, 2)
+73.08
+>>> e, h = solution.fields([[1, 0, 0], [2, 0, 0]])
+>>> e.shape, e.dtype.name
+((2, 3), 'complex64')
+"""
+
+from _hertzian._core import VERSION as _VERSION
+from _hertzian._core import DeviceError, VerificationError
+
+from ._antenna import Antenna
+from ._calls import Adapter, HertzianWarning, Options, adapters
+from ._maps import Maps
+from ._picture import Picture
+from ._results import BeamWidth, Impedance, PortState, Radiation, Report, Written
+from ._scene import Scene, load
+from ._solution import Solution
+from ._sources import Array, Conductor, Dipole, Dipoles, Load, Loop, Nec, Port, Source, Table, Wire
+
+__version__: str = _VERSION
+__all__ = [
+    "Adapter",
+    "Antenna",
+    "Array",
+    "BeamWidth",
+    "Conductor",
+    "DeviceError",
+    "Dipole",
+    "Dipoles",
+    "HertzianWarning",
+    "Impedance",
+    "Load",
+    "Loop",
+    "Maps",
+    "Nec",
+    "Options",
+    "Picture",
+    "Port",
+    "PortState",
+    "Radiation",
+    "Report",
+    "Scene",
+    "Solution",
+    "Source",
+    "Table",
+    "VerificationError",
+    "Wire",
+    "Written",
+    "adapters",
+    "load",
+]

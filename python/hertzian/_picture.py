@@ -1,0 +1,42 @@
+"""Pictures in memory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import DTypeLike, NDArray
+
+from _hertzian import _core
+
+from ._values import FilePath, file_path, refusal
+
+
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """A figure, or a film, that shows itself in a notebook. `numpy.asarray` gives its (rows, columns, 3) RGB bytes.
+
+    Attributes:
+        png: The file that a scene would have written.
+    """
+
+    png: bytes
+
+    def save(self, file: FilePath) -> None:
+        """Writes it as a PNG file. `Solution.write` makes the other formats."""
+        path = Path(file_path(file, "file"))
+        if path.suffix.lower() not in (".png", ".apng"):
+            raise refusal(f"{path} is not named as a PNG file", "end its name with .png; `Solution.write` makes a GIF")
+        path.write_bytes(self.png)
+
+    def _repr_png_(self) -> bytes:
+        return self.png
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        pixels = _core.decode_png(self.png)
+        return pixels if dtype is None else pixels.astype(dtype, copy=False)
+
+    def __repr__(self) -> str:
+        width, height = (int.from_bytes(self.png[start : start + 4], "big") for start in (16, 20))
+        return f"<Picture: {width} × {height}>"

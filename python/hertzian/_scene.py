@@ -1,0 +1,127 @@
+"""Scenes and NEC files."""
+
+from __future__ import annotations
+
+import json
+import operator
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from _hertzian import _core
+
+from . import _calls, _values
+from ._antenna import Antenna
+from ._calls import Options, Progress
+from ._results import Written, written_of
+from ._sources import TABLES, Source, _File
+from ._values import FilePath, Keys, refusal
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_SURROUNDINGS = ("ground", "medium", "terms", "power", "input_power")
+#: What exciting an antenna has no use for.
+_NO_OUTPUTS = json.dumps(dict.fromkeys(["grid", "points", "image", "data", "pattern", "impedance"]))
+
+
+class Scene(Sequence[Antenna]):
+    """A scene or a NEC file, as the command reads it: an `Antenna` for each frame of its [sweep], and files to write.
+
+    Args:
+        scene: The file, or a dict with a scene's keys.
+        overrides: Changes to a file, as the command's --set makes them: {"grid.x.points": 512}. So are further
+            keywords: ground="average".
+    """
+
+    _given: tuple[Any, Keys]
+
+    def __init__(self, scene: FilePath | Keys, overrides: Keys | None = None, /, **keys: Any) -> None:
+        if not isinstance(overrides, Mapping | None):
+            raise refusal(f"the overrides must be a dict, not {overrides!r}", 'write them like {"grid.x.points": 512}')
+        changes = _values.plain({**(overrides or {}), **keys}, "overrides")
+        if isinstance(scene, Mapping):
+            self._given, self._folder = ({**_values.plain(scene, "scene"), **changes}, {}), ""
+            self._file = _core.SceneFile(json.dumps(self._given[0]), [], [])
+        else:
+            path = _values.file_path(scene, "scene")
+            self._given, self._folder = (os.path.abspath(path), changes), os.path.dirname(path)
+            self._file = _core.SceneFile.load(path, [f"{key}={json.dumps(value)}" for key, value in changes.items()])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scene, self._given
+
+    def __repr__(self) -> str:
+        return f"<Scene: {len(self)} frame{'s' * (len(self) != 1)}>"
+
+    def __len__(self) -> int:
+        return self._file.frame_count
+
+    @overload
+    def __getitem__(self, index: int) -> Antenna: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Antenna]: ...
+    def __getitem__(self, index: int | slice) -> Antenna | list[Antenna]:
+        frames = range(len(self))
+        if isinstance(index, slice):
+            return [self._antenna(frame) for frame in frames[index]]
+        return self._antenna(frames[operator.index(index)])
+
+    def run(
+        self,
+        folder: FilePath = ".",
+        *,
+        resume: bool = False,
+        shard: tuple[int, int] = (0, 1),
+        progress: Progress = None,
+        **options: Unpack[Options],
+    ) -> Written:
+        """Writes its pictures and data under `folder`, as `hertzian run` does.
+
+        The other frames go on if one fails, and then its error is raised.
+
+        Args:
+            resume: Skips what is complete and came from the same scene and input files.
+            shard: Does share I, from 0, of N of the frames or of the Zarr chunks.
+        """
+        if not isinstance(shard, Sequence) or len(shard) != 2:
+            raise refusal(f"`shard` cannot be {shard!r}", "give (I, N), such as (0, 4)")
+        share = _calls.count(shard[0], "shard", 0), _calls.count(shard[1], "shard")
+        with _calls.watching(progress) as watcher:
+            path = _values.file_path(folder, "folder")
+            return written_of(*self._file.run(path, bool(resume), share, _calls.solver(options), watcher))
+
+    def _antenna(self, frame: int) -> Antenna:
+        text, points = self._file.describe(frame, True)
+        about = json.loads(text)
+        keys = about["keys"]
+        antenna = object.__new__(Antenna)
+        antenna.sources = tuple(self._source(kind, table) for kind in TABLES for table in keys.get(kind, []))
+        antenna.frequency, antenna.swept = about["frequency"], about["swept"]
+        antenna.frequencies = np.array(about["frequencies"] or [about["frequency"]], float)
+        antenna.grid = {"points": points.reshape(-1, 3)} if len(points) else keys.get("grid", {})
+        antenna._surroundings = {key: keys[key] for key in _SURROUNDINGS if key in keys}
+        antenna._is_quick = False
+        # This one still knows its file's lines, for messages.
+        antenna._file = self._file.changed(frame, _NO_OUTPUTS)
+        return antenna
+
+    def _source(self, kind: str, table: dict[str, Any]) -> Source:
+        source = TABLES[kind]._unchecked(table)
+        if isinstance(source, _File):
+            vars(source)["file"] = os.path.join(self._folder, table["file"])
+            source._check()
+        return source
+
+
+def load(scene: FilePath | Keys, overrides: Keys | None = None, /, **keys: Any) -> Antenna:
+    """The antenna of a scene, a NEC deck or a NEC output, with its frequency and its grid.
+
+    It takes what `Scene` does: load("yagi.nec", ground="average", input_power="100 W").
+    """
+    frames = Scene(scene, overrides, **keys)
+    if len(frames) > 1:
+        _calls.warn([f"the scene sweeps {len(frames)} frames, and this is the first; `hertzian.Scene` has them all"])
+    return frames[0]

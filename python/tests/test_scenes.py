@@ -1,0 +1,198 @@
+"""Everything that a scene can do, held to what the command makes of the same scene."""
+
+import dataclasses
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import EXAMPLES, FREQUENCY, assert_close, command, half_wave
+
+import hertzian as hz
+
+TABLE = "East;y;z;current\n0,5;0;1;2\n0;0,5;1;1\n"
+ROD = {"from": [0, -0.24, 1], "to": [0, 0.24, 1], "radius": "1 mm", "segments": 21, "conductivity": 5.8e7}
+PORT = {"position": [0, 0, 1]}
+SCENES = {
+    "dipole": {"dipole": [{"position": [0, 0, "1 lambda"], "current": [1, -2], "length": "1 cm", "phase": 30}]},
+    "loop": {"loop": [{"direction": [1, 1, 0], "area": "1 cm^2"}], "medium": {"permittivity": 4}, "power": "2 W"},
+    "wire": {"wire": [{"from": [0, 0, 0], "to": [0, 0, "lambda/4"], "feed": "from"}], "ground": "pec"},
+    "array": {
+        "array": [{"count": [4, 3, 1], "spacing": [0.5, 0.5, 0], "steer": {"theta": 20}, "moment": [1, [0, 1], 0]}],
+        "terms": ["radiation"],
+    },
+    "table": {"table": [{"file": "t.csv", "columns": {"x": "East"}, "length": 0.01}], "ground": "sea"},
+    "deck": {"nec": [{"file": str(EXAMPLES / "yagi.nec")}], "input_power": "100 W"},
+    "conductor": {
+        "conductor": [ROD, {"points": [[0.2, -0.3, 1], [0.3, 0, 1], [0.2, 0.3, 1]], "radius": 0.001}],
+        "port": [{**PORT, "current": [0, 1]}],
+        "load": [{"position": [0, 0.1, 1], "inductance": "20 nH", "resistance": 900, "parallel": True}],
+        "ground": {"permittivity": [10, -1], "conductivity": "5 mS/m"},
+    },
+}
+
+
+def antenna_of(scene):
+    kinds = {key: getattr(hz, key.title()) for key in scene if hasattr(hz, key.title())}
+    sources = [kind(**table) for key, kind in kinds.items() for table in scene[key]]
+    return hz.Antenna(sources, **{key: value for key, value in scene.items() if key not in kinds})
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_objects_and_files_give_what_the_command_does(name):
+    scene = {**SCENES[name], "frequency": "145 MHz" if name == "deck" else "300 MHz"}
+    Path("t.csv").write_text(TABLE)
+    Path("scene.json").write_text(json.dumps(scene))
+    [probed], [figures] = command("probe", "scene.json", "1,2,3"), command("radiation", "scene.json")
+    del figures["index"], figures["sweep"]
+    loaded = hz.load("scene.json")
+    for antenna in antenna_of(scene), loaded, hz.Antenna(loaded.sources, **loaded._surroundings), hz.load(scene):
+        solution = antenna.excite(scene["frequency"])
+        want = np.array([complex(*probed[f"E_{axis}"]) for axis in "xyz"])
+        assert_close(solution.probe([1, 2, 3])[0], want, 1e-12)
+        assert_close(solution.fields([1, 2, 3])[0], want)
+        got = dataclasses.asdict(solution.radiation())
+        assert (got.pop("radius"), got.pop("complex_power")) == (None, None)
+        assert json.loads(json.dumps(got, default=lambda number: [number.real, number.imag])) == figures
+
+
+def test_each_class_has_the_keys_of_its_table():
+    [schema] = command("schema")
+    others = {"image", "data", "pattern", "impedance", "terms"}
+    lists = {
+        name: keys["items"] for name, keys in schema["properties"].items() if "items" in keys and name not in others
+    }
+    assert len(lists) == 9
+    for name, table in lists.items():
+        assert {field.name.rstrip("_") for field in dataclasses.fields(getattr(hz, name.title()))} == {
+            *table["properties"]
+        }
+
+
+def test_sources_take_what_numpy_gives_and_can_be_varied():
+    wire = hz.Wire(np.array([0, 0, -1], "f4") / 4, (0, 0, np.float64(0.25)), current=np.complex64(2j))
+    assert wire == hz.Wire(from_=[0, 0, -0.25], to=[0, 0, 0.25], current=[0, 2])
+    assert repr(dataclasses.replace(wire, current=3)) == "Wire(from_=[0.0, 0.0, -0.25], to=[0, 0, 0.25], current=3)"
+    radiation = hz.Antenna(wire).excite(FREQUENCY).radiation(radius="2 lambda")
+    assert radiation.power == pytest.approx(0.5 * 4 * 73.079, 1e-4)
+    assert (radiation.radius, radiation.complex_power.real) == pytest.approx((2, radiation.power))
+
+
+def test_the_directivity_is_that_of_the_textbook():
+    solution, theta = hz.Antenna(hz.Dipole(length=0.01)).excite(FREQUENCY), np.linspace(0, 180, 7)[:, None]
+    want = np.broadcast_to(1.5 * np.sin(np.radians(theta)) ** 2, (7, 2))
+    assert solution.directivity(theta, [0, 40]) == pytest.approx(want)
+    assert solution.directivity(90, polarisation="theta") == pytest.approx(1.5)
+    assert solution.directivity(90, polarisation="phi") == pytest.approx(0)
+    assert solution.directivity([]).shape == (0,)
+
+
+def test_a_band_agrees_with_its_sweep_and_with_the_touchstone_file():
+    sources = [
+        *half_wave().sources,
+        hz.Conductor([0.3, -0.2, 1], [0.3, 0.2, 1], 1e-3),
+        hz.Port([0.3, 0, 1], voltage=0.9),
+    ]
+    antenna, frequencies = hz.Antenna(sources), ["310 MHz", 290e6, 300e6]
+    band, solutions = antenna.impedance(frequencies, reference="75 ohm"), antenna.sweep(frequencies)
+    assert band.frequency.tolist() == [solution.frequency for solution in solutions] == [310e6, 290e6, 300e6]
+    assert_close(band.impedance, [[port.impedance for port in solution.ports] for solution in solutions], 1e-9)
+    reflected = abs((band.impedance - 75) / (band.impedance + 75))
+    assert_close(band.swr, (1 + reflected) / (1 - reflected), 1e-9)
+
+    solutions[0].write(".", impedance={"file": "a.s2p", "frequencies": [290e6], "reference": 75})
+    written = np.loadtxt("a.s2p", comments=["!", "#"])[1:].copy().view(complex).reshape(2, 2).T
+    assert_close(antenna.scattering(frequencies, reference=75)[1], written, 1e-12)
+    assert antenna.sweep([]) == [] and antenna.impedance([]).impedance.size == 0
+
+
+def test_wavelengths_follow_a_sweep_but_not_a_band():
+    antenna = hz.Antenna(
+        [hz.Conductor([0, 0, "-0.24 lambda"], [0, 0, "0.24 lambda"], "0.001 lambda"), hz.Port([0] * 3)]
+    )
+    low, middle, _ = (solution.ports[0].impedance for solution in antenna.sweep([90e6, 100e6, 110e6]))
+    band = antenna.impedance([90e6, 100e6, 110e6]).impedance[:, 0]
+    assert low == pytest.approx(middle) == band[1] and band[0].imag < middle.imag - 50
+
+
+def test_a_deck_brings_its_frequencies_and_a_grid():
+    deck = (EXAMPLES / "yagi.nec").read_text()
+    card = next(line for line in deck.splitlines() if line.startswith("FR"))
+    Path("band.nec").write_text(deck.replace(card, "FR 0 3 0 0 144 1"))
+    antenna = hz.load(Path("band.nec"), {"nec.0.accurate_from": 1}, input_power="10 W")
+    assert (antenna.frequency, antenna.frequencies.tolist()) == (145e6, [144e6, 145e6, 146e6])
+    want = [complex(*line["ports"][0]["impedance"]) for line in command("radiation", "band.nec")]
+    assert_close(antenna.impedance().impedance[:, 0], want, 1e-9)
+    assert antenna.excite().radiation().input_power == pytest.approx(10)
+    assert antenna.excite().evaluate("E_rms").shape == (101, 101, 101)
+    assert hz.Antenna(hz.Nec("band.nec")).frequency is None
+    assert hz.Antenna(hz.Nec(EXAMPLES / "yagi.nec")).excite().frequency == 145e6
+
+
+def test_a_scene_in_another_folder_finds_its_files_and_its_points():
+    Path("far").mkdir()
+    Path("far/t.csv").write_text(TABLE)
+    Path("far/p.csv").write_text("x,y,z\n1,2,3\n4,5,6\n")
+    Path("far/s.json").write_text(json.dumps({**SCENES["table"], "wavelength": 1, "points": {"file": "p.csv"}}))
+    antenna = hz.load("far/s.json")
+    shutil.rmtree("far")
+    solution = antenna.excite()
+    assert_close(solution.evaluate("E_z")["E_z"], solution.probe([[1, 2, 3], [4, 5, 6]])[0][:, 2])
+
+
+def test_a_file_that_is_rewritten_gives_another_source():
+    tables = []
+    for row in ("0,0,0,1", "0,0,1,2"):
+        Path("t.csv").write_text(f"x,y,z,mz\n{row}\n")
+        tables.append(hz.Table("t.csv"))
+    both = hz.Dipoles([[0, 0, 0], [0, 0, 1]], [[0, 0, 1], [0, 0, 2]])
+    got, want = (hz.Antenna(sources).excite(1e8).probe([1, 2, 3])[0] for sources in (tables, both))
+    assert_close(got, want, 1e-12)
+
+
+def test_a_sweep_has_its_frames_and_is_written_and_resumed():
+    grid = {"x": {"from": 1, "to": 2, "points": 5}, "y": 0, "z": 0}
+    keys = {"wavelength": 1, "dipole": [{"length": 0.01}], "grid": grid, "sweep": {"dipole.0.current": [1, 2, 3]}}
+    keys["data"] = [{"file": "e{index}.npy", "quantities": ["E"]}]
+    scene = hz.Scene(keys)
+    assert [antenna.swept for antenna in scene] == [{"dipole.0.current": current} for current in (1, 2, 3)]
+    assert scene.run("out", shard=(1, 2)).files == [Path("out/e0001.npy"), Path("out/e0001.npy.json")]
+    written = scene.run("out", resume=True)
+    assert (len(written.files), written.report.points) == (6, 10)
+    assert_close(np.load("out/e0002.npy")[0], scene[-1].excite().evaluate("E")["E"])
+    with pytest.warns(hz.HertzianWarning, match="sweeps 3 frames"):
+        assert hz.load(keys).swept == scene[:1][0].swept
+
+
+def test_pictures_have_the_pixels_that_the_command_draws():
+    axis = {"from": -1, "to": 1, "points": 81}
+    keys = {"quantity": "E_y", "part": "real", "contours": ["1 V/m"], "lines": True, "title": "A rod"}
+    scene = {"wavelength": 1, "conductor": [ROD], "port": [PORT]}
+    outputs = {"grid": {"x": axis, "y": axis, "z": 1.1}, "image": [{"file": "map.png", **keys}]}
+    outputs["pattern"] = [{"file": "cut.png", "cut": {"phi": "peak"}}]
+    outputs["impedance"] = [{"file": "band.png", "frequencies": [290e6, FREQUENCY, 310e6]}]
+    command("run", "-", scene=scene | outputs)
+
+    antenna = hz.load(scene)
+    solution, row = antenna.excite(), np.linspace(-1, 1, 81)
+    pictures = {
+        "map.png": solution.heatmap(**keys, x=row.astype("f4"), y=row[::-1], z=1.1),
+        "cut.png": solution.pattern({"phi": "peak"}),
+        "band.png": antenna.impedance_chart([290e6, FREQUENCY, 310e6]),
+    }
+    for name, picture in pictures.items():
+        pixels = np.asarray(picture)
+        assert np.array_equal(pixels, hz.Picture(Path(name).read_bytes())) and len(np.unique(pixels)) > 20
+        assert repr(picture) == f"<Picture: {pixels.shape[1]} × {pixels.shape[0]}>"
+        picture.save("copy.png")
+        assert Path("copy.png").read_bytes() == picture._repr_png_()
+    assert b"acTL" in solution.heatmap("E_y", x=row, y=row, z=1.1, frames=4).png
+
+
+def test_a_solution_writes_data_and_films():
+    solution, grid = half_wave().excite(FREQUENCY), {"x": np.linspace(1, 2, 9), "z": np.linspace(1, 2, 7)}
+    film = {"file": "f.gif", "quantity": "E_y", "frames": 3}
+    written = solution.write("out", grid=grid, data=[{"file": "e.npy", "quantities": ["E_y"]}], image=film)
+    assert written.files[::2] == [Path("out/e.npy"), Path("out/f.gif")] and written.files[2].read_bytes()[:3] == b"GIF"
+    assert np.array_equal(np.load("out/e.npy")[0], solution.evaluate("E_y", **grid)["E_y"])
