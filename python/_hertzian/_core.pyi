@@ -57,7 +57,11 @@ class Quantities:
 @final
 class SceneFile:
     def __new__(
-        cls, keys: str, files: Sequence[tuple[str, bytes]], sets: Sequence[tuple[_Floats, NDArray[np.complex128], bool]]
+        cls,
+        keys: str,
+        overrides: Sequence[str] = ...,
+        files: Sequence[tuple[str, bytes]] = ...,
+        sets: Sequence[tuple[_Floats, NDArray[np.complex128], bool]] = ...,
     ) -> Self: ...
     @staticmethod
     def load(path: str, overrides: list[str]) -> SceneFile: ...

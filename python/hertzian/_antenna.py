@@ -26,6 +26,7 @@ from ._values import Floats, Keys, Number, Numbers, refusal
 _ANY_FREQUENCY = 3e8
 #: So many given currents are excited sooner than a thread starts.
 _FEW_SOURCES = 1000
+_SPEED_OF_LIGHT = 299_792_458
 
 
 class Antenna:
@@ -105,7 +106,7 @@ class Antenna:
                         table["file"] = " (again)".join(os.path.splitext(table["file"]))
                 keys.setdefault(source._heading(), []).append(table)
         sets = [(one.positions, one.moments, one.kind == "loop") for one in self.sources if isinstance(one, Dipoles)]
-        return _core.SceneFile(json.dumps(keys), list(files.items()), sets)
+        return _core.SceneFile(_values.as_json(keys), [], list(files.items()), sets)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_file"}
@@ -120,8 +121,14 @@ class Antenna:
         rest = "".join(f", {key}={value!r}" for key, value in keys.items() if value is not None)
         return f"Antenna([{', '.join(shown)}]{rest})"
 
-    def excite(self, frequency: Number | None = None, *, progress: Progress = None) -> Solution:
-        """Its currents at `frequency`, such as 145e6 or "145 MHz". By default that is its own."""
+    def excite(
+        self, frequency: Number | None = None, *, wavelength: Number | None = None, progress: Progress = None
+    ) -> Solution:
+        """Its currents at `frequency`, such as 145e6 or "145 MHz", or at a `wavelength` in vacuum; or else at its own."""
+        if wavelength is not None:
+            if frequency is not None:
+                raise refusal("`wavelength` cannot stand beside `frequency`", "give one or the other")
+            frequency = _SPEED_OF_LIGHT / _values.number(wavelength, "wavelength", "m")
         if frequency is None and self.frequency is None:
             raise refusal("the antenna has no frequency of its own", 'give one, as in excite("145 MHz")')
         hertz = _values.number(self.frequency if frequency is None else frequency, "frequency", "Hz")

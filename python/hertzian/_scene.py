@@ -32,7 +32,7 @@ class Scene(Sequence[Antenna]):
 
     Args:
         scene: The file, or a dict with a scene's keys.
-        overrides: Changes to a file, as the command's --set makes them: {"grid.x.points": 512}. So are further
+        overrides: Changes to it, as the command's --set makes them: {"grid.x.points": 512}. So are further
             keywords: ground="average".
     """
 
@@ -42,13 +42,14 @@ class Scene(Sequence[Antenna]):
         if not isinstance(overrides, Mapping | None):
             raise refusal(f"the overrides must be a dict, not {overrides!r}", 'write them like {"grid.x.points": 512}')
         changes = _values.plain({**(overrides or {}), **keys}, "overrides")
+        settings = [f"{key}={_values.as_json(value)}" for key, value in changes.items()]
         if isinstance(scene, Mapping):
-            self._given, self._folder = ({**_values.plain(scene, "scene"), **changes}, {}), ""
-            self._file = _core.SceneFile(json.dumps(self._given[0]), [], [])
+            self._given, self._folder = (_values.plain(scene, "scene"), changes), ""
+            self._file = _core.SceneFile(_values.as_json(self._given[0]), settings)
         else:
             path = _values.file_path(scene, "scene")
             self._given, self._folder = (os.path.abspath(path), changes), os.path.dirname(path)
-            self._file = _core.SceneFile.load(path, [f"{key}={json.dumps(value)}" for key, value in changes.items()])
+            self._file = _core.SceneFile.load(path, settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scene, self._given

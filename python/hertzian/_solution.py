@@ -277,8 +277,9 @@ class Solution:
         return Maps(values, where.coordinates, self.frequency, report)
 
     def _write(self, folder: str, keys: Keys, progress: Progress, options: Keys) -> Written:
+        text = _values.as_json({"grid": None, "points": None, **_values.plain(keys, "keys")})
         with _calls.watching(progress) as watcher:
-            return written_of(*self._solved.write(_values.as_json(keys), folder, _calls.solver(options), watcher))
+            return written_of(*self._solved.write(text, folder, _calls.solver(options), watcher))
 
     def _picture(self, kind: str, keys: Keys, grid: Keys | None, progress: Progress, options: Keys) -> Picture:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:

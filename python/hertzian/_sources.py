@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-import json
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,9 +27,11 @@ class _Keywords(type):
     if not TYPE_CHECKING:
 
         def __call__(cls, *values: Any, **keys: Any) -> Any:
-            if "from" in keys:
+            if cls.__module__ != __name__ or not dataclasses.is_dataclass(cls):
+                return super().__call__(*values, **keys)
+            if "from" in keys and "from_" not in keys:
                 keys["from_"] = keys.pop("from")
-            check_keywords(keys, [field.name for field in dataclasses.fields(cls)])
+            check_keywords(keys, cls.__dataclass_fields__)
             try:
                 return super().__call__(*values, **keys)
             except TypeError as error:
@@ -48,36 +49,43 @@ class Source(metaclass=_Keywords):
 
 
 class _Table(Source):
-    """A source that a scene writes as a table. It holds its values as plain lists, and None for a key left out."""
+    """A source that a scene writes as a table. It holds its values as plain tuples, and None for a key left out."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
 
     @classmethod
     def _heading(cls) -> str:
-        return cls.__name__.lower()
+        return next(kind for kind in cls.__mro__ if kind.__module__ == __name__).__name__.lower()
 
     @classmethod
     def _unchecked(cls, keys: Keys) -> _Table:
         source = object.__new__(cls)
-        vars(source).update(dict.fromkeys(cls.__annotations__.keys() - {"_"}))
-        vars(source).update({key.replace("from", "from_"): value for key, value in keys.items()})
+        vars(source).update(dict.fromkeys(cls.__dataclass_fields__))
+        vars(source).update(
+            {"from_" if key == "from" else key: _values.plain(value, key) for key, value in keys.items()}
+        )
         return source
 
+    def _given(self) -> dict[str, Any]:
+        return {key: value for key in self.__dataclass_fields__ if (value := getattr(self, key)) is not None}
+
     def _keys(self) -> dict[str, Any]:
-        return {key.rstrip("_"): value for key, value in vars(self).items() if value is not None and key[0] != "_"}
+        return {key.rstrip("_"): value for key, value in self._given().items()}
 
     def __post_init__(self) -> None:
-        vars(self).update({key: _values.plain(value, key) for key, value in vars(self).items() if value is not None})
+        vars(self).update({key: _values.plain(value, key) for key, value in self._given().items()})
         self._check()
 
     def _check(self) -> None:
         heading = self._heading()
         try:
-            _core.SceneFile(json.dumps({"wavelength": 1, heading: [self._keys()]}), [], []).check()
+            _core.SceneFile(_values.as_json({"wavelength": 1, heading: [self._keys()]})).check()
         except ValueError as error:
             message = str(error).replace(f"{heading}.0.", "").removeprefix(f"{heading}.0: ")
             raise ValueError(f"{type(self).__name__}: {message.replace(f'`{heading}.0`', 'it')}") from None
 
     def __repr__(self) -> str:
-        given = (f"{key}={value!r}" for key, value in vars(self).items() if value is not None and key[0] != "_")
+        given = (f"{key}={value!r}" for key, value in self._given().items())
         return f"{type(self).__name__}({', '.join(given)})"
 
 
@@ -290,18 +298,23 @@ class Dipoles(Source):
         }
         shapes = [_values.vectors(values, name).shape for name, values in given.items()]
         try:
-            shape = np.broadcast_shapes(*shapes)
+            shape = shapes[0] if shapes[0] == shapes[1] else np.broadcast_shapes(*shapes)
         except ValueError:
             cause = f"`positions` has the shape {shapes[0]}, but `moments` has {shapes[1]}"
             raise refusal(cause, "give a moment for each position, or one for all") from None
         for name, values in given.items():
-            rows = np.broadcast_to(_values.vectors(values, name), shape).copy().reshape(-1, 3)
+            copy = np.empty(shape, values.dtype)
+            copy[...] = _values.vectors(values, name)
+            rows = copy.reshape(-1, 3)
             if not np.isfinite(rows).all():
                 row = np.isfinite(rows).all(axis=1).argmin()
                 raise refusal(f"row {row} of `{name}` is not finite: {rows[row]}", "check its numbers and their units")
             rows.flags.writeable = False
             vars(self)[name] = rows
         vars(self)["kind"] = kind
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Dipoles, (self.positions, self.moments, self.kind)
 
     def __repr__(self) -> str:
         return f"<Dipoles: {len(self.positions)} of the kind {self.kind!r}>"

@@ -35,32 +35,29 @@ def refusal(cause: str, remedy: str) -> ValueError:
 
 
 def plain(value: Any, name: str, depth: int = 0) -> Any:
-    """`value` as a scene in JSON has it. The key `from_` is `from`, and a key that is None is left out."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, str | bool):
+    """A copy in Python's own numbers, tuples and dicts. The key `from_` is `from`, and a key that is None is left out."""
+    if hasattr(value, "__array__"):
+        value = _any_array(value, name).tolist()
+    if isinstance(value, str | bool) or (isinstance(value, int) and abs(value) < 1 << 63):
         return value
-    if isinstance(value, int) and abs(value) < 1 << 63:
-        return value
-    if isinstance(value, float | numbers.Real):
+    if isinstance(value, float | numbers.Complex):
+        given: Any = value
         # JSON has no NaN. As text, it is refused by the scene's reader, which knows the key.
-        real: Any = value
-        return float(real) if abs(real) <= sys.float_info.max else "nan"
-    if isinstance(value, complex):
-        return [plain(value.real, name), plain(value.imag, name)]
+        if not (abs(given.real) <= sys.float_info.max and abs(given.imag) <= sys.float_info.max):
+            return "nan"
+        return float(given) if isinstance(value, float | numbers.Real) else complex(given)
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, Mapping) and depth < _DEEPEST:
-        given = ((str(key), item) for key, item in value.items() if item is not None)
-        return {key.replace("from_", "from"): plain(item, key, depth + 1) for key, item in given}
+        entries = ((str(key), item) for key, item in value.items() if item is not None)
+        return {key.replace("from_", "from"): plain(item, key, depth + 1) for key, item in entries}
     if isinstance(value, Iterable) and not isinstance(value, bytes | set | frozenset) and depth < _DEEPEST:
-        return [plain(item, name, depth + 1) for item in value]
+        return tuple(plain(item, name, depth + 1) for item in value)
     raise refusal(f"`{name}` cannot hold {reprlib.repr(value)}", "give numbers, text, lists, arrays or dicts")
 
 
-def as_json(keys: Keys) -> str:
-    """The keys of a scene. One that is None stays, and takes that key out."""
-    return json.dumps({key: None if value is None else plain(value, key) for key, value in keys.items()})
+#: A `plain` value as a scene has it.
+as_json = json.JSONEncoder(ensure_ascii=False, default=lambda phasor: (phasor.real, phasor.imag)).encode
 
 
 def file_path(path: Any, name: str) -> str:
@@ -91,9 +88,13 @@ def array(values: Any, name: str, unit: str, wavelength: float | None = None) ->
 
 def phasors(values: Any, name: str) -> NDArray[np.complex128]:
     found = _any_array(values, name)
-    if found.dtype.kind not in "fiuc":
+    are_numbers = found.dtype.kind == "O" and all(isinstance(item, numbers.Complex) for item in found.flat)
+    if found.dtype.kind not in "fiuc" and not are_numbers:
         raise refusal(f"`{name}` must be real or complex numbers, not {found.dtype}", "give them in SI units")
-    return found.astype(np.complex128, copy=False)
+    try:
+        return found.astype(np.complex128, copy=False)
+    except OverflowError as error:
+        raise ValueError(f"{name}: {error}") from None
 
 
 def _any_array(values: Any, name: str) -> NDArray[Any]:
@@ -101,6 +102,11 @@ def _any_array(values: Any, name: str) -> NDArray[Any]:
         return values
     if hasattr(values, "mask") and np.ma.is_masked(values):
         raise refusal(f"`{name}` has masked values", "leave them out, or fill them in")
+    # Those of astropy, unyt and pint. NumPy would take centimetres for metres.
+    if hasattr(values, "to_value") or hasattr(values, "to_base_units"):
+        raise refusal(
+            f"`{name}` has units from another package", 'give plain numbers in SI units, or text such as "3 cm"'
+        )
     try:
         return np.asarray(values)
     except (ValueError, TypeError) as error:
@@ -129,7 +135,7 @@ def number(value: Any, name: str, unit: str, wavelength: float | None = None) ->
 
 def row(values: Any, name: str, unit: str, wavelength: float | None = None) -> Floats:
     """Finite numbers along one index: from one, several, or a scene's range with `from`, `to` and `points`."""
-    if isinstance(values, float | int) and abs(values) < 1e300:
+    if type(values) in (float, int) and abs(values) < 1e300:
         return np.array([values], float)
     if isinstance(values, Mapping):
         values = _range(plain(values, name), name, unit, wavelength)

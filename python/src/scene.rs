@@ -28,13 +28,15 @@ pub fn parse_keys(json: &str) -> Result<Keys> {
 #[pymethods]
 impl SceneFile {
     #[new]
+    #[pyo3(signature = (keys, overrides = Vec::new(), files = Vec::new(), sets = Vec::new()))]
     fn new(
         py: Python<'_>,
         keys: &str,
+        overrides: Vec<String>,
         files: Vec<(PathBuf, Bound<'_, PyBytes>)>,
         sets: Vec<Dipoles<'_>>,
     ) -> PyResult<Self> {
-        let mut file = parse_keys(keys).and_then(|keys| hertzian::SceneFile::from_keys(&keys)).raise()?;
+        let mut file = parse_keys(keys).and_then(|keys| hertzian::SceneFile::from_keys(&keys, &overrides)).raise()?;
         for (path, bytes) in files {
             file = file.with_file(path, bytes.as_bytes());
         }

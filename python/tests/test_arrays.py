@@ -136,9 +136,11 @@ def test_tiles_cover_the_whole_once(where):
 
 def test_results_are_neither_copied_nor_kept_and_tiles_need_little_memory():
     script = """
-import time, xarray
+import time
 megabytes = lambda key: int(Path("/proc/self/status").read_text().split(key)[1].split()[0]) / 1e3
 solution, axis = few_dipoles(), np.linspace(1, 2, 10_000)
+# What xarray imports on first use keeps the frames of its callers.
+solution.evaluate("E", x=1).to_xarray()
 before = megabytes("VmRSS:")
 for _, tile in zip(range(5), solution.tiles("E", x=axis, y=axis, z=axis)):
     pass

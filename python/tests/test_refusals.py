@@ -14,6 +14,13 @@ ENDLESS = []
 ENDLESS.append(ENDLESS)
 S = few_dipoles()
 
+
+class WithUnits(np.ndarray):
+    """As astropy's quantities are."""
+
+    to_value = None
+
+
 REFUSED = [
     (lambda: hz.Dipoles(np.zeros((3, 5)), UP), r"`positions` must have the shape \(\.\.\., 3\), not \(3, 5\)"),
     (lambda: hz.Dipoles(np.zeros((2, 3)), np.ones((4, 3))), r"has the shape \(2, 3\), but `moments` has \(4, 3\)"),
@@ -56,6 +63,9 @@ REFUSED = [
     (lambda: S.fields([1, 2, np.nan]), "NaN"),
     (lambda: S.fields(np.full((9000, 3), np.inf)), "inf"),
     (lambda: S.fields(np.ma.masked_equal([1, 2, 3], 2)), "masked"),
+    (lambda: S.fields(np.ones(3).view(WithUnits)), "`points` has units"),
+    (lambda: hz.Port(np.ones(3).view(WithUnits)), "`position` has units"),
+    (lambda: hz.Port(UP, voltage=complex(1, np.nan)), "not a finite number"),
     (lambda: S.fields(UP, backend="cuda"), "unknown backend `cuda`"),
     (lambda: S.fields([], backnd="cpu"), "unknown keyword `backnd`"),
     (lambda: S.fields(UP, threads=0), "`threads` must be"),

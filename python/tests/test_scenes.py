@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray
 from support import EXAMPLES, FREQUENCY, assert_close, command, half_wave
 
 import hertzian as hz
@@ -72,9 +73,15 @@ def test_each_class_has_the_keys_of_its_table():
 
 def test_sources_take_what_numpy_gives_and_can_be_varied():
     wire = hz.Wire(np.array([0, 0, -1], "f4") / 4, (0, 0, np.float64(0.25)), current=np.complex64(2j))
-    assert wire == hz.Wire(from_=[0, 0, -0.25], to=[0, 0, 0.25], current=[0, 2])
-    assert repr(dataclasses.replace(wire, current=3)) == "Wire(from_=[0.0, 0.0, -0.25], to=[0, 0, 0.25], current=3)"
-    radiation = hz.Antenna(wire).excite(FREQUENCY).radiation(radius="2 lambda")
+    assert {wire} == {hz.Wire(from_=xarray.DataArray([0, 0, -0.25]), to=[0, 0, 0.25], current=2j)}
+    varied = dataclasses.replace(wire, current=2 * wire.current)
+    assert repr(varied) == "Wire(from_=(0.0, 0.0, -0.25), to=(0, 0, 0.25), current=4j)"
+
+    class HalfWave(hz.Wire):
+        def __init__(self, *, amperes):
+            super().__init__([0, 0, "-lambda/4"], [0, 0, "lambda/4"], current=amperes)
+
+    radiation = hz.Antenna(HalfWave(amperes=2)).excite(wavelength="100 cm").radiation(radius="2 lambda")
     assert radiation.power == pytest.approx(0.5 * 4 * 73.079, 1e-4)
     assert (radiation.radius, radiation.complex_power.real) == pytest.approx((2, radiation.power))
 
@@ -99,7 +106,7 @@ def test_a_band_agrees_with_its_sweep_and_with_the_touchstone_file():
     assert band.frequency.tolist() == [solution.frequency for solution in solutions] == [310e6, 290e6, 300e6]
     assert_close(band.impedance, [[port.impedance for port in solution.ports] for solution in solutions], 1e-9)
     reflected = abs((band.impedance - 75) / (band.impedance + 75))
-    assert_close(band.swr, (1 + reflected) / (1 - reflected), 1e-9)
+    assert band.swr == pytest.approx(np.where(reflected < 1, (1 + reflected) / (1 - reflected), np.inf))
 
     solutions[0].write(".", impedance={"file": "a.s2p", "frequencies": [290e6], "reference": 75})
     written = np.loadtxt("a.s2p", comments=["!", "#"])[1:].copy().view(complex).reshape(2, 2).T
@@ -162,7 +169,9 @@ def test_a_sweep_has_its_frames_and_is_written_and_resumed():
     assert (len(written.files), written.report.points) == (6, 10)
     assert_close(np.load("out/e0002.npy")[0], scene[-1].excite().evaluate("E")["E"])
     with pytest.warns(hz.HertzianWarning, match="sweeps 3 frames"):
-        assert hz.load(keys).swept == scene[:1][0].swept
+        assert hz.load(keys, {"dipole.0.phase": 90}).sources == (
+            dataclasses.replace(scene[:1][0].sources[0], phase=90),
+        )
 
 
 def test_pictures_have_the_pixels_that_the_command_draws():

@@ -19,12 +19,11 @@ use std::sync::Arc;
 pub type Keys = Map<String, serde_json::Value>;
 
 impl SceneFile {
-    /// The scene with these `keys`. Its input files are relative to the current folder. Messages give the key, such as
-    /// `wire.0`, in place of a line.
-    pub fn from_keys(keys: &Keys) -> Result<Self> {
+    /// As [`read`](Self::read), from `keys`. Messages give the key, such as `wire.0`, in place of a line.
+    pub fn from_keys(keys: &Keys, overrides: &[String]) -> Result<Self> {
         let mut root = blank(Origin::File);
         set(&mut root, keys)?;
-        Self::new(root, Document::new(Path::new("the scene"), String::new(), &[]), None)
+        Self::new(root, Document::new(Path::new("the scene"), String::new(), overrides), None)
     }
 
     /// The frame at `index` as a scene of its own, in which `keys` take the place of those of the same names. A null

@@ -13,10 +13,10 @@ fn keys(value: Value) -> Keys {
 #[test]
 fn a_scene_from_keys_and_memory_is_the_scene_from_text() {
     let text = Scene::parse("wavelength = 1\n[[dipole]]\nposition = [0, 0, 2]\nmoment = [0, 0, 3]").unwrap();
-    let table = SceneFile::from_keys(&keys(json!({"frequency": 1, "table": [{"file": "absent.csv"}]}))).unwrap();
+    let table = SceneFile::from_keys(&keys(json!({"frequency": 1, "table": [{"file": "absent.csv"}]})), &[]).unwrap();
     let table = table.with_file("absent.csv", &b"x,y,z,mz\n0,0,2,3\n"[..]);
     let dipole = Dipole::electric([0.0, 0.0, 2.0], [0.0, 0.0, 3.0].map(Complex64::from));
-    for file in [table, SceneFile::from_keys(&Keys::new()).unwrap().with_dipoles([dipole])] {
+    for file in [table, SceneFile::from_keys(&Keys::new(), &[]).unwrap().with_dipoles([dipole])] {
         let tuned = file.changed(0, &keys(json!({"wavelength": 1}))).unwrap();
         let scene = Scene::excite_with(tuned, &Cancel::default(), |_| ()).unwrap();
         assert_eq!(scene.model().field_at([1.0; 3]), text.model().field_at([1.0; 3]));
@@ -33,7 +33,7 @@ fn other_dipoles_are_another_scene_to_resume() {
         json!({"wavelength": 1, "grid": {"x": 1, "y": 0, "z": 0}, "data": [{"file": "e.npy", "quantities": ["E"]}]});
     let skipped = [1.0, 1.0, 2.0].map(|strength| {
         let dipole = Dipole::electric([0.0; 3], [Complex64::from(strength); 3]);
-        let file = SceneFile::from_keys(&keys(scene.clone())).map(|file| file.with_dipoles([dipole]));
+        let file = SceneFile::from_keys(&keys(scene.clone()), &[]).map(|file| file.with_dipoles([dipole]));
         let (batch, mut skipped) = (Batch::plan(vec![file], &settings, |error| panic!("{error}")).unwrap(), None);
         batch.run(&solver(Backend::Cpu), |_, _, written| skipped = Some(written.unwrap().skipped)).unwrap();
         skipped.unwrap()
