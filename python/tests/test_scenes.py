@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray
-from support import EXAMPLES, FREQUENCY, assert_close, command, half_wave
+from support import EXAMPLES, FREQUENCY, MOMENTS, POSITIONS, assert_close, command, half_wave, textbook
 
 import hertzian as hz
 
@@ -84,6 +84,13 @@ def test_sources_take_what_numpy_gives_and_can_be_varied():
     radiation = hz.Antenna(HalfWave(amperes=2)).excite(wavelength="100 cm").radiation(radius="2 lambda")
     assert radiation.power == pytest.approx(0.5 * 4 * 73.079, 1e-4)
     assert (radiation.radius, radiation.complex_power.real) == pytest.approx((2, radiation.power))
+
+
+def test_a_complex_number_is_that_phasor():
+    [port] = hz.Antenna([half_wave().sources[0], hz.Port([0, 0, 1], current=1 + 2j)]).excite(FREQUENCY).ports
+    assert port.current == pytest.approx(1 + 2j)
+    e, _ = hz.Antenna(hz.Dipole(POSITIONS[0], moment=MOMENTS[0])).excite(FREQUENCY).probe([1, 2, 3])
+    assert_close(e, textbook([1, 2, 3], POSITIONS[:1], MOMENTS[:1])[0], 1e-8)
 
 
 def test_the_directivity_is_that_of_the_textbook():
