@@ -42,9 +42,9 @@ class Comparison:
         #: What the latest whole process printed.
         self.line: dict[str, Any] = {}
 
-    def bench(self, workload: str, backend: str, method: str) -> tuple[str, float]:
+    def bench(self, workload: str, backend: str, method: str, *flags: str) -> tuple[str, float]:
         """What ran, and its time into memory."""
-        command = [self.hertzian, "bench", workload, "--backend", backend, "--method", method, "--json"]
+        command = [self.hertzian, "bench", workload, "--backend", backend, "--method", method, "--json", *flags]
         line = json.loads(subprocess.check_output(command))
         return f"{backend}{' (software)' if line['software'] else ''}, {method}", line["seconds"]
 
@@ -241,7 +241,7 @@ class Comparison:
         import package
 
         package.one_point()
-        package.large_calls(lambda workload: self.bench(workload, "cpu", "auto")[1])
+        package.large_calls(lambda workload: self.bench(workload, "cpu", "auto", "--seconds", "1")[1])
 
     def scaling(self) -> None:
         print("\n| Points | Sources | cpu, s | cpu, MB | gpu, s | gpu, MB |\n|---|---|---|---|---|---|")

@@ -14,7 +14,7 @@ import large
 
 FREQUENCY = 299_792_458.0
 CARTESIAN = ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"]
-TURNS = 5
+TURNS = 11
 
 
 def one_point() -> None:
@@ -30,7 +30,7 @@ def one_point() -> None:
         ),
     }
     np.testing.assert_allclose(calls["`fields`"](), calls["NumPy"](), rtol=1e-6, atol=1e-12)
-    turns = [[timeit.timeit(call, number=1000) * 1e3 for call in calls.values()] for _ in range(3 * TURNS)]
+    turns = [[timeit.timeit(call, number=1000) * 1e3 for call in calls.values()] for _ in range(TURNS)]
     medians = np.median(turns, axis=0)
     print("\n| One dipole at one point | µs | Times as fast as NumPy |\n|---|---|---|")
     for name, microseconds in zip(calls, medians, strict=True):
@@ -39,23 +39,24 @@ def one_point() -> None:
 
 def large_calls(in_rust: Callable[[str], float]) -> None:
     """As `hertzian bench` times them, which `in_rust` does: from the sources to the whole result, again and again."""
-    plane, listed = large.axis(-10, 10, 2048), large.STANDARD["list"]()
+    plane, listed = np.linspace(-10, 10, 2048), large.STANDARD["list"]()
     workloads = {
-        "single": (([0, 0, 0], [0, 0, 1]), ["E_r", "E_theta", "H_phi"], large.cube(4, 256)),
+        "single": (([0, 0, 0], [0, 0, 1]), ["E_r", "E_theta", "H_phi"], dict.fromkeys("xyz", np.linspace(-4, 4, 256))),
         "dense": (baselines.panel(), CARTESIAN, {"x": plane, "y": plane, "z": 1}),
-        "volume": (listed.sources, CARTESIAN, large.cube(6, 128)),
+        "volume": (listed.sources, CARTESIAN, dict.fromkeys("xyz", np.linspace(-6, 6, 128))),
         "list": (listed.sources, CARTESIAN, {"points": listed.grid}),
     }
-    print("\n| Workload | Python, s | Rust, s | Ratio |\n|---|---|---|---|")
+    print("\n| Workload | Python, s | Rust, s | Ratio | Its quartiles |\n|---|---|---|---|---|")
     for name, (sources, quantities, where) in workloads.items():
         pairs = [(in_python(sources, quantities, where), in_rust(name)) for _ in range(TURNS)]
         python, rust = map(statistics.median, zip(*pairs, strict=True))
-        print(f"| `{name}` | {python:.3g} | {rust:.3g} | {python / rust:.2f} |", flush=True)
+        low, ratio, high = statistics.quantiles(ours / theirs for ours, theirs in pairs)
+        print(f"| `{name}` | {python:.3g} | {rust:.3g} | {ratio:.2f} | {low:.2f} to {high:.2f} |", flush=True)
 
 
 def in_python(sources: large.Sources, quantities: list[str], where: dict[str, Any]) -> float:
     times: list[float] = []
-    while len(times) < 2 or sum(times[1:]) < 3 and len(times) <= 101:
+    while len(times) < 2 or sum(times[1:]) < 1 and len(times) <= 101:
         began = time.perf_counter()
         hz.Antenna(hz.Dipoles(*sources)).excite(FREQUENCY).evaluate(quantities, **where, backend="cpu")
         times.append(time.perf_counter() - began)
