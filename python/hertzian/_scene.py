@@ -92,7 +92,10 @@ class Scene(Sequence[Antenna]):
         share = _calls.count(shard[0], "shard", 0), _calls.count(shard[1], "shard")
         with _calls.watching(progress) as watcher:
             path = _values.file_path(folder, "folder")
-            return written_of(*self._file.run(path, bool(resume), share, _calls.solver(options), watcher))
+            written = written_of(*self._file.run(path, bool(resume), share, _calls.solver(options), watcher))
+        if not written.files and share[1] == 1:
+            _calls.warn(["the scene asks for no output; add [[image]], [[data]], [[pattern]] or [[impedance]]"])
+        return written
 
     def _antenna(self, frame: int) -> Antenna:
         text, points = self._file.describe(frame, True)

@@ -175,6 +175,8 @@ def test_a_sweep_has_its_frames_and_is_written_and_resumed():
     written = scene.run("out", resume=True)
     assert (len(written.files), written.report.points) == (6, 10)
     assert_close(np.load("out/e0002.npy")[0], scene[-1].excite().evaluate("E")["E"])
+    with pytest.warns(hz.HertzianWarning, match="asks for no output"):
+        hz.Scene(keys, data=[]).run("out")
     with pytest.warns(hz.HertzianWarning, match="sweeps 3 frames"):
         assert hz.load(keys, {"dipole.0.phase": 90}).sources == (
             dataclasses.replace(scene[:1][0].sources[0], phase=90),
