@@ -40,7 +40,7 @@ def one_point() -> None:
 def large_calls(in_rust: Callable[[str], float]) -> None:
     """As `hertzian bench` times them, which `in_rust` does: from the sources to the whole result, again and again."""
     plane, listed = np.linspace(-10, 10, 2048), large.STANDARD["list"]()
-    workloads = {
+    workloads: dict[str, tuple[large.Sources, list[str], dict[str, Any]]] = {
         "single": (([0, 0, 0], [0, 0, 1]), ["E_r", "E_theta", "H_phi"], dict.fromkeys("xyz", np.linspace(-4, 4, 256))),
         "dense": (baselines.panel(), CARTESIAN, {"x": plane, "y": plane, "z": 1}),
         "volume": (listed.sources, CARTESIAN, dict.fromkeys("xyz", np.linspace(-6, 6, 128))),
