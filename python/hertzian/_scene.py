@@ -16,6 +16,7 @@ from . import _calls, _values
 from ._antenna import Antenna
 from ._calls import Options, Progress
 from ._results import Written, written_of
+from ._solution import OUTPUTS
 from ._sources import TABLES, Source, _File
 from ._values import FilePath, Keys, refusal
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 _SURROUNDINGS = ("ground", "medium", "terms", "power", "input_power")
 #: What exciting an antenna has no use for.
-_NO_OUTPUTS = json.dumps(dict.fromkeys(["grid", "points", "image", "data", "pattern", "impedance"]))
+_NO_OUTPUTS = json.dumps(dict.fromkeys(["grid", "points", *OUTPUTS]))
 
 
 class Scene(Sequence[Antenna]):

@@ -30,7 +30,7 @@ Vectors: TypeAlias = "NDArray[np.complex64]"
 
 _quantities = functools.lru_cache(_core.Quantities)
 _COMPONENTS = _quantities(("E_x", "E_y", "E_z", "H_x", "H_y", "H_z"))
-_OUTPUTS = ("image", "data", "pattern", "impedance")
+OUTPUTS = ("image", "data", "pattern", "impedance")
 
 
 class Solution:
@@ -243,10 +243,10 @@ class Solution:
         Each is a dict with a scene's keys, or a list of them, as data={"file": "e.vti", "quantities": ["E"]}.
         `grid` has evenly spaced axes by name, and is by default the antenna's.
         """
-        tables = zip(_OUTPUTS, (image, data, pattern, impedance), strict=True)
+        tables = zip(OUTPUTS, (image, data, pattern, impedance), strict=True)
         keys: dict[str, Any] = {name: [given] if isinstance(given, Mapping) else given for name, given in tables}
         if not any(keys.values()):
-            raise refusal("there is nothing to write", f"give any of {', '.join(_OUTPUTS)}")
+            raise refusal("there is nothing to write", f"give any of {', '.join(OUTPUTS)}")
         keys["grid"] = self._grid(grid or {}) if image or data else None
         return self._write(_values.file_path(folder, "folder"), keys, progress, options)
 
@@ -277,7 +277,7 @@ class Solution:
         return Maps(values, where.coordinates, self.frequency, report)
 
     def _write(self, folder: str, keys: Keys, progress: Progress, options: Keys) -> Written:
-        text = _values.as_json({"grid": None, "points": None, **_values.plain(keys, "keys")})
+        text = _values.as_json(_values.plain(keys, "keys"))
         with _calls.watching(progress) as watcher:
             return written_of(*self._solved.write(text, folder, _calls.solver(options), watcher))
 
@@ -287,7 +287,7 @@ class Solution:
                 scene = {kind: [{"file": "picture.png", **keys}], "grid": grid}
                 return Picture(self._write(folder, scene, progress, options).files[0].read_bytes())
             except ValueError as error:
-                raise ValueError(str(error).replace(f"{kind}.0.", "").removeprefix(f"{kind}.0: ")) from None
+                raise ValueError(_values.within_table(error, kind)) from None
 
 
 def _solve_again(antenna: Antenna, frequency: float) -> Solution:

@@ -81,7 +81,7 @@ class _Table(Source):
         try:
             _core.SceneFile(_values.as_json({"wavelength": 1, heading: [self._keys()]})).check()
         except ValueError as error:
-            message = str(error).replace(f"{heading}.0.", "").removeprefix(f"{heading}.0: ")
+            message = _values.within_table(error, heading)
             raise ValueError(f"{type(self).__name__}: {message.replace(f'`{heading}.0`', 'it')}") from None
 
     def __repr__(self) -> str:

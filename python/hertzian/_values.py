@@ -34,6 +34,11 @@ def refusal(cause: str, remedy: str) -> ValueError:
     return ValueError(f"{cause}\n  help: {remedy}")
 
 
+def within_table(error: ValueError, heading: str) -> str:
+    """Its message, for a user who gave the keys of a scene's only such table as keywords."""
+    return str(error).replace(f"{heading}.0.", "").removeprefix(f"{heading}.0: ")
+
+
 def plain(value: Any, name: str, depth: int = 0) -> Any:
     """A copy in Python's own numbers, tuples and dicts. The key `from_` is `from`, and a key that is None is left out."""
     if hasattr(value, "__array__"):

@@ -1,6 +1,7 @@
 //! Quantities at points: by a solver, or at once if they are few.
 
-use crate::errors::{Raise, all_reworded, bad_input};
+use crate::cli::probe::sum;
+use crate::errors::{Raise, all_reworded};
 use crate::job::{self, Watcher};
 use crate::results;
 use crate::solvers::{Options, Summary, summary};
@@ -126,15 +127,9 @@ pub fn probe<'py>(
         for index in 0..count {
             job.cancel.check()?;
             job.show_part(index as f64 / count as f64);
-            let point = list.position([index, 0, 0]);
-            let exact = scene.model().probe(point)?;
-            for &quantity in &*quantities {
-                let value = exact.as_ref().map(|exact| exact.value(quantity));
-                if value.is_some_and(|value| !value.is_finite()) {
-                    return Err(bad_input(format!("the field at {point:?} m is too large to compute"))
-                        .help("move the point away from the source, or check the source's units"));
-                }
-                values.push(value.unwrap_or(Complex64::new(f64::NAN, f64::NAN)));
+            match sum(scene.model(), list.position([index, 0, 0]), &quantities)? {
+                Some(reading) => values.extend(reading),
+                None => values.extend(quantities.iter().map(|_| Complex64::new(f64::NAN, f64::NAN))),
             }
         }
         Ok((values, scene.solution().warnings_on(&list)))

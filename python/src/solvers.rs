@@ -1,6 +1,7 @@
 //! One solver for each set of options, kept for as long as the process lives.
 
 use crate::cli::drivers::quietly;
+use crate::cli::flags::{BACKENDS, CHECKS, Choice, METHODS};
 use crate::errors::{Raise, all_reworded, bad_input};
 use crate::job::{self, Job};
 use hertzian::{Adapter, Backend, Error, ErrorKind, Method, Report, Result, Solver, Verify};
@@ -33,27 +34,18 @@ impl Options {
         method: &str,
         verify: &str,
     ) -> PyResult<Self> {
-        use Backend::{Auto, Cpu, Gpu, Reference};
-        Ok(Self {
-            backend: choice(
-                "backend",
-                backend,
-                [("auto", Auto), ("gpu", Gpu), ("cpu", Cpu), ("reference", Reference)],
-            )?,
-            adapter,
-            threads,
-            method: choice("method", method, [("auto", Method::Auto), ("direct", Method::Direct)])?,
-            verify: choice("verify", verify, [("sample", Verify::Sample), ("all", Verify::All), ("off", Verify::Off)])?,
-        })
+        let backend = choice("backend", backend, BACKENDS)?;
+        let (method, verify) = (choice("method", method, METHODS)?, choice("verify", verify, CHECKS)?);
+        Ok(Self { backend, adapter, threads, method, verify })
     }
 }
 
-fn choice<T: Copy, const N: usize>(key: &str, name: &str, choices: [(&str, T); N]) -> PyResult<T> {
+fn choice<T: Copy>(key: &str, name: &str, choices: &[Choice<T>]) -> PyResult<T> {
     let unknown = || {
-        let names = choices.map(|choice| choice.0).join(", ");
+        let names = Vec::from_iter(choices.iter().map(|choice| choice.1)).join(", ");
         bad_input(format!("unknown {key} `{name}`")).help(format!("the choices are {names}"))
     };
-    choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or_else(unknown).raise()
+    choices.iter().find(|choice| choice.1 == name).map(|choice| choice.0).ok_or_else(unknown).raise()
 }
 
 impl Options {

@@ -15,24 +15,24 @@ use std::path::{Path, PathBuf};
 /// Frames of up to this many sources cannot keep all cores busy, so they are worked on side by side.
 const SMALL_FRAME: usize = 600;
 
-const BACKENDS: &[Choice<Backend>] = &[
+pub const BACKENDS: &[Choice<Backend>] = &[
     (Backend::Auto, "auto", "a hardware GPU if there is one, else the CPU"),
     (Backend::Gpu, "gpu", "the WGSL shader on the best adapter, a software one included; never falls back"),
     (Backend::Cpu, "cpu", "SIMD on all cores"),
     (Backend::Reference, "reference", "plain f64"),
 ];
-const METHODS: &[Choice<Method>] = &[
+pub const METHODS: &[Choice<Method>] = &[
     (Method::Auto, "auto", "group far sources, and interpolate them, where that is quicker, within the same accuracy"),
     (Method::Direct, "direct", "sum every source at every point"),
 ];
-const CHECKS: &[Choice<Verify>] = &[
+pub const CHECKS: &[Choice<Verify>] = &[
     (Verify::Sample, "sample", "a seeded sample from across the grid"),
     (Verify::All, "all", "every point"),
     (Verify::Off, "off", "nothing"),
 ];
 
 /// A value, its name and its help.
-type Choice<T> = (T, &'static str, &'static str);
+pub type Choice<T> = (T, &'static str, &'static str);
 
 #[derive(Args)]
 #[command(next_help_heading = "Solver")]

@@ -39,7 +39,7 @@ pub struct Probe {
 }
 
 /// A point's quantities, or None if it is on a source.
-type Reading = Option<Vec<Complex64>>;
+pub type Reading = Option<Vec<Complex64>>;
 
 /// Puts a space before a point such as `-1,0,0`, which would otherwise be taken for flags.
 pub fn shield_negative_point(argument: OsString) -> OsString {
@@ -119,7 +119,8 @@ fn point(text: &str, model: &Model) -> Result<[f64; 3]> {
     Ok([coordinate(x)?, coordinate(y)?, coordinate(z)?])
 }
 
-fn sum(model: &Model, point: [f64; 3], quantities: &[Quantity]) -> Result<Reading> {
+/// In f64.
+pub fn sum(model: &Model, point: [f64; 3], quantities: &[Quantity]) -> Result<Reading> {
     let Some(exact) = model.probe(point)? else { return Ok(None) };
     let values: Vec<_> = quantities.iter().map(|&quantity| exact.value(quantity)).collect();
     if !values.iter().all(|value| value.is_finite()) {
