@@ -19,6 +19,8 @@ pub enum Fault {
     AsHardware(u8),
     /// The same for a card that computes nothing and answers at once, so that a run takes only the host's time.
     IdleCard,
+    /// A software adapter passes for a card with FXC. Each kernel prints a line, and takes this much longer to compile.
+    SlowCompiler(std::time::Duration),
     /// Each solve of currents prints a line, for counting.
     LoudSolve,
 }
@@ -27,7 +29,7 @@ impl Fault {
     pub fn as_hardware() -> Option<u8> {
         match Self::injected()? {
             Self::AsHardware(kind) => Some(kind),
-            Self::IdleCard => Some(0),
+            Self::IdleCard | Self::SlowCompiler(_) => Some(0),
             _ => None,
         }
     }
@@ -49,6 +51,7 @@ impl Fault {
             "silent-submission" => Some(Self::SilentSubmission(number)),
             "as-hardware" => Some(Self::AsHardware(number as u8)),
             "idle-card" => Some(Self::IdleCard),
+            "slow-compiler" => Some(Self::SlowCompiler(std::time::Duration::from_millis(number))),
             "loud-solve" => Some(Self::LoudSolve),
             _ => None,
         }

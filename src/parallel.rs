@@ -1,7 +1,10 @@
-//! The one ordered parallel map, for tiles, frames and films; and the threads for work that has no solver.
+//! The one ordered parallel map, for tiles, frames and films; values that threads make once; and the
+//! threads for work that has no solver.
 
 use crate::error::{Error, Result};
-use std::collections::VecDeque;
+use rayon::prelude::*;
+use std::collections::{HashMap, VecDeque};
+use std::hash::Hash;
 use std::sync::mpsc::sync_channel;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -46,6 +49,35 @@ pub fn in_order<T, R: Send>(
     failure.into_inner().map_or(Ok(()), Err)
 }
 
+/// Values that are slow to make, and so are made once each.
+pub struct Memo<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);
+
+impl<K, V> Default for Memo<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Clone + Eq + Hash + Sync, V: Clone + Send + Sync> Memo<K, V> {
+    /// Makes those that nobody has asked for yet side by side on `pool`, and waits for those that others are making.
+    pub fn get_all(&self, keys: &[K], pool: &rayon::ThreadPool, make: impl Fn(&K) -> V + Sync) -> Vec<V> {
+        let (mut known, mut new, mut cells) = (locked(&self.0), Vec::new(), Vec::new());
+        for key in keys {
+            if !known.contains_key(key) {
+                new.push(cells.len());
+                known.insert(key.clone(), Arc::default());
+            }
+            cells.push(known[key].clone());
+        }
+        drop(known);
+        let get = |number: usize| cells[number].get_or_init(|| make(&keys[number])).clone();
+        if !new.is_empty() {
+            pool.install(|| new.into_par_iter().with_max_len(1).for_each(|number| drop(get(number))));
+        }
+        (0..keys.len()).map(get).collect()
+    }
+}
+
 /// Runs `work` where its parallel iterators have threads: on the calling thread's rayon pool, or on the global one.
 ///
 /// The global pool's threads do not survive a fork, and it cannot start again, so a forked process gets its own.
@@ -87,6 +119,25 @@ pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 mod tests {
     use super::*;
     use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+    #[test]
+    fn new_values_are_made_side_by_side_and_once() {
+        let (memo, made) = (Memo::default(), AtomicUsize::new(0));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let make = |&key: &usize| {
+            made.fetch_add(1, SeqCst);
+            // None ends before all three have begun.
+            let pause = |_| std::thread::sleep(std::time::Duration::from_millis(1));
+            assert!((0..60_000).map(pause).any(|()| made.load(SeqCst) >= 3), "they are made one after another");
+            10 * key
+        };
+        std::thread::scope(|scope| {
+            for _ in 0..4 {
+                scope.spawn(|| assert_eq!(memo.get_all(&[3, 1, 3, 2], &pool, make), [30, 10, 30, 20]));
+            }
+        });
+        assert_eq!((memo.get_all(&[2, 4], &pool, make), made.load(SeqCst)), (vec![20, 40], 4));
+    }
 
     #[test]
     fn results_come_in_order_until_one_fails_and_workers_stay_near() {

@@ -15,7 +15,7 @@ pub struct Devices {
     gpu: OnceLock<Result<Option<Arc<Gpu>>>>,
     /// Whether each evaluation goes where it is expected to end sooner.
     chooses: bool,
-    /// What each evaluation pays towards starting the GPU, in seconds.
+    /// The part of the GPU's start that each evaluation pays for.
     start_share: f64,
     starter: Starter,
 }
@@ -31,8 +31,7 @@ pub struct Choice<'a> {
 impl Devices {
     /// If it is known how many `evaluations` there will be, `auto` starts its GPU only when they would repay that.
     pub fn new(options: &Options, evaluations: Option<u64>, starter: Starter) -> Result<Self> {
-        let (chooses, start_share) =
-            (is_a_choice(options), evaluations.map_or(0.0, |count| GPU_START / count.max(1) as f64));
+        let (chooses, start_share) = (is_a_choice(options), evaluations.map_or(0.0, |count| 1.0 / count.max(1) as f64));
         let devices = Self { options: options.clone(), gpu: OnceLock::new(), chooses, start_share, starter };
         if !chooses || evaluations.is_none() {
             devices.start();
@@ -77,20 +76,21 @@ impl Devices {
             return Choice { gpu: self.gpu(), reason: None };
         }
         let on_cpu = pool.install(|| forecast.on_cpu());
-        let on = |costs| self.start_share + pool.install(|| forecast.on_gpu(costs));
-        let reason = |on_gpu: f64, which: &str| {
-            let start = if self.start_share >= 0.1 * on_gpu { ", with its start" } else { "" };
-            Some(format!("expected {} on the CPU, and {} on {which}{start}", roughly(on_cpu), roughly(on_gpu)))
+        let on = |costs| pool.install(|| forecast.on_gpu(costs));
+        let reason = |start: f64, work: f64, which: &str| {
+            let with = if start >= 0.1 * (start + work) { ", with its start" } else { "" };
+            Some(format!("expected {} on the CPU, and {} on {which}{with}", roughly(on_cpu), roughly(start + work)))
         };
-        let least = self.start_share + forecast.least_on_gpu(&CARD);
-        let on_card = if on_cpu <= least { least } else { on(&CARD) };
-        if on_cpu <= on_card {
-            return Choice { gpu: None, reason: reason(on_card, "a graphics card at best") };
+        let (start, least) = (self.start_share * GPU_START, forecast.least_on_gpu(&CARD));
+        let on_card = if on_cpu <= start + least { least } else { on(&CARD) };
+        if on_cpu <= start + on_card {
+            return Choice { gpu: None, reason: reason(start, on_card, "a graphics card at best") };
         }
         self.start();
         let Some(gpu) = self.gpu() else { return Choice::default() };
         let on_gpu = if gpu.costs().pair == CARD.pair { on_card } else { on(gpu.costs()) };
-        Choice { gpu: (on_gpu < on_cpu).then_some(gpu), reason: reason(on_gpu, &gpu.adapter().name) }
+        let start = self.start_share * gpu.start_seconds();
+        Choice { gpu: (start + on_gpu < on_cpu).then_some(gpu), reason: reason(start, on_gpu, &gpu.adapter().name) }
     }
 }
 

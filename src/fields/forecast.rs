@@ -9,7 +9,7 @@ use super::points::Points;
 use super::problem::Problem;
 use crate::grid::{Region, Tiling};
 
-/// Loading a driver and compiling the kernels, in seconds.
+/// Loading a driver and compiling the kernels, in seconds, with the quickest of compilers.
 pub const GPU_START: f64 = 0.3;
 /// The round trips of the smallest evaluation.
 const GPU_LATENCY: f64 = 1e-3;

@@ -1,6 +1,8 @@
 //! The adapters that the drivers show.
 
-use wgpu::{Backends, DeviceType};
+use super::compiler::Compiler;
+use crate::fault::Fault;
+use wgpu::{Backends, DeviceType, Dx12Compiler};
 
 /// Software renderers that GL does not mark as such.
 const SOFTWARE_NAMES: [&str; 3] = ["softpipe", "software ra", "swrast"];
@@ -25,6 +27,7 @@ pub struct Adapter {
     pub(super) kind: u8,
     /// Its place among its API's adapters, in the driver's order.
     pub(super) ordinal: usize,
+    pub(super) compiler: Compiler,
 }
 
 pub type Found = (Adapter, wgpu::Adapter);
@@ -35,15 +38,27 @@ impl Adapter {
         with_gl(enumerate(Backends::PRIMARY)).into_iter().map(|(adapter, _)| adapter).collect()
     }
 
-    /// GL shows again the devices that the other APIs show, so it ranks after them.
-    fn rank(&self) -> (bool, bool, u8) {
-        (self.software, self.api == "Gl", self.kind)
+    /// GL shows again the devices that the other APIs show, so it ranks after them. Direct3D is slower to start than
+    /// Vulkan.
+    fn rank(&self) -> (bool, bool, u8, bool) {
+        (self.software, self.api == "Gl", self.kind, self.api == "Dx12")
     }
 }
 
 /// The adapters of `backends`, best first.
 pub fn enumerate(backends: Backends) -> Vec<Found> {
+    let compilers = Compiler::for_direct3d(Dx12Compiler::from_env()).into_iter();
+    let mut direct3d = compilers.map(|compiler| enumerate_with(backends & Backends::DX12, compiler));
+    let direct3d = direct3d.find(|found| !found.is_empty()).unwrap_or_default();
+    let is_slow = matches!(Fault::injected(), Some(Fault::SlowCompiler(_)));
+    let of_others = (if is_slow { Compiler::Fxc } else { Compiler::Driver }, Dx12Compiler::default());
+    ranked([enumerate_with(backends - Backends::DX12, of_others), direct3d].concat())
+}
+
+/// Direct3D shows none if its `compiler` does not load.
+fn enumerate_with(backends: Backends, (compiler, setting): (Compiler, Dx12Compiler)) -> Vec<Found> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    descriptor.backend_options.dx12.shader_compiler = setting;
     descriptor.backends &= backends;
     descriptor.flags = wgpu::InstanceFlags::empty().with_env();
     let allowed = descriptor.backends;
@@ -51,7 +66,7 @@ pub fn enumerate(backends: Backends) -> Vec<Found> {
         let info = handle.get_info();
         let adapter = Adapter {
             api: format!("{:?}", info.backend),
-            driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+            driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned() + compiler.mention(),
             software: info.device_type == DeviceType::Cpu
                 || SOFTWARE_NAMES.iter().any(|name| info.name.to_lowercase().contains(name)),
             name: info.name,
@@ -63,12 +78,13 @@ pub fn enumerate(backends: Backends) -> Vec<Found> {
                 _ => 2,
             },
             ordinal,
+            compiler,
         };
         let computes = handle.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS);
         computes.then_some((adapter, handle))
     };
     let handles = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(allowed));
-    ranked(handles.into_iter().enumerate().filter_map(describe).collect())
+    handles.into_iter().enumerate().filter_map(describe).collect()
 }
 
 pub fn with_gl(found: Vec<Found>) -> Vec<Found> {
@@ -78,4 +94,19 @@ pub fn with_gl(found: Vec<Found>) -> Vec<Found> {
 fn ranked(mut found: Vec<Found>) -> Vec<Found> {
     found.sort_by_key(|(adapter, _)| adapter.rank());
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn on_windows_a_card_comes_first_and_by_vulkan_if_it_can() {
+        let (card, part, warp) = ((0, false), (1, false), (2, true));
+        let best_first =
+            [("Vulkan", card), ("Dx12", card), ("Vulkan", part), ("Dx12", part), ("Gl", (2, false)), ("Dx12", warp)];
+        let adapter =
+            |(api, (kind, software)): (&str, _)| Adapter { api: api.into(), kind, software, ..Adapter::default() };
+        assert!(best_first.map(adapter).is_sorted_by(|a, b| a.rank() < b.rank()));
+    }
 }

@@ -3,16 +3,15 @@
 use super::adapter::Adapter;
 use super::failure::{Failure, State, catching};
 use super::layout::Dispatch;
+use super::pipelines::Pipelines;
 use super::profile::{HARDWARE, INTEGRATED, Profile, SOFTWARE};
-use super::shader::{Kernel, marker_wgsl};
+use super::shader::Kernel;
 use crate::error::{Error, Result};
 use crate::fault::Fault;
 use crate::fields::Options;
-use crate::parallel::locked;
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::channel;
-use std::sync::{Arc, Mutex, RwLock};
+use std::sync::{Arc, RwLock};
 use std::time::Duration;
 use wgpu::{Buffer, BufferUsages, ComputePipeline, Features, SubmissionIndex};
 
@@ -25,9 +24,7 @@ pub struct Device {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub bindings: wgpu::BindGroupLayout,
-    layout: wgpu::PipelineLayout,
-    /// None is the marker.
-    pipelines: Mutex<HashMap<Option<Kernel>, ComputePipeline>>,
+    pipelines: Pipelines,
     pub failure: Arc<Failure>,
     submissions: AtomicU64,
     /// Held while a buffer is read, so that an injected loss can wait.
@@ -39,6 +36,8 @@ impl Device {
         let feigned_kind = Fault::as_hardware().or(options.as_hardware.then_some(0));
         let software = adapter.software && feigned_kind.is_none();
         let mut wanted = Features::empty();
+        // Software drivers put nothing in it.
+        wanted.set(Features::PIPELINE_CACHE, !software);
         wanted.set(Features::TIMESTAMP_QUERY, options.timestamps);
         // A software driver's memory is the host's, so its results need no copy before they are mapped.
         wanted.set(Features::MAPPABLE_PRIMARY_BUFFERS | Features::SHADER_INT64, software);
@@ -49,11 +48,11 @@ impl Device {
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(handle.request_device(&descriptor))
-            .map_err(|error| failed(&adapter.name, &format!("it could not be opened: {error}")))?;
+            .map_err(|error| failed(&adapter, &format!("it could not be opened: {error}")))?;
 
         let failure = Arc::new(Failure::default());
-        let [(on_error, name), (on_loss, lost)] = [(); 2].map(|()| (failure.clone(), adapter.name.clone()));
-        device.on_uncaptured_error(Arc::new(move |error| on_error.suspect(failed(&name, &error.to_string()))));
+        let [(on_error, faulty), (on_loss, lost)] = [(); 2].map(|()| (failure.clone(), adapter.clone()));
+        device.on_uncaptured_error(Arc::new(move |error| on_error.suspect(failed(&faulty, &error.to_string()))));
         device.set_device_lost_callback(move |reason, why| {
             on_loss.confirm(failed(&lost, &format!("the device was lost ({reason:?}) {why}")));
         });
@@ -69,18 +68,15 @@ impl Device {
         let entries: Vec<_> = kinds.into_iter().zip(0..).map(entry).collect();
         let bindings =
             device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &[Some(&bindings)],
-            ..Default::default()
-        });
         let mut profile = match feigned_kind.unwrap_or(adapter.kind) {
             _ if software => SOFTWARE,
             0 => HARDWARE,
             _ => INTEGRATED,
         };
         profile.wide_stores &= device.features().contains(Features::SHADER_INT64);
-        let (pipelines, submissions, reading) = Default::default();
-        Ok(Self { adapter, profile, device, queue, bindings, layout, pipelines, failure, submissions, reading })
+        let pipelines = Pipelines::new(&device, &adapter, &bindings, profile);
+        let (submissions, reading) = Default::default();
+        Ok(Self { adapter, profile, device, queue, bindings, pipelines, failure, submissions, reading })
     }
 
     /// Bytes from one [`Dispatch`] to the next in a uniform buffer.
@@ -107,7 +103,7 @@ impl Device {
 
     /// Gives the device up. Reports its loss, or else the earliest failure, as the likeliest cause.
     pub fn fail(&self, why: impl AsRef<str>) -> Error {
-        self.failure.suspect(failed(&self.adapter.name, why.as_ref()));
+        self.failure.suspect(failed(&self.adapter, why.as_ref()));
         self.check().expect_err("it has just failed")
     }
 
@@ -116,31 +112,10 @@ impl Device {
         catching(work).unwrap_or_else(|message| Err(self.fail(message)))
     }
 
-    /// A kernel, or for None the marker. Each is compiled once.
-    pub fn pipeline(&self, kernel: Option<Kernel>) -> Result<ComputePipeline> {
-        let mut pipelines = locked(&self.pipelines);
-        let pipeline = pipelines.entry(kernel).or_insert_with_key(|kernel| {
-            let mut wgsl =
-                kernel.as_ref().map_or_else(|| marker_wgsl(&self.profile), |kernel| kernel.wgsl(&self.profile));
-            if Fault::injected() == Some(Fault::WrongKernel) {
-                wgsl = wgsl.replace("kappa_w * w", "-kappa_w * w");
-            }
-            self.compile(wgsl)
-        });
-        self.check().map(|()| pipeline.clone())
-    }
-
-    fn compile(&self, wgsl: String) -> ComputePipeline {
-        let descriptor = wgpu::ShaderModuleDescriptor { label: None, source: wgpu::ShaderSource::Wgsl(wgsl.into()) };
-        let module = self.device.create_shader_module(descriptor);
-        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: None,
-            layout: Some(&self.layout),
-            module: &module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            cache: None,
-        })
+    /// One for each of `kernels`, where None is the marker. New ones are compiled on `pool`.
+    pub fn pipelines(&self, kernels: &[Option<Kernel>], pool: &rayon::ThreadPool) -> Result<Vec<ComputePipeline>> {
+        let pipelines = self.pipelines.get(kernels, pool);
+        self.check().map(|()| pipelines)
     }
 
     /// None if the device has no memory for it.
@@ -203,8 +178,9 @@ impl Drop for Device {
     }
 }
 
-fn failed(name: &str, why: &str) -> Error {
+fn failed(adapter: &Adapter, why: &str) -> Error {
     let why: Vec<&str> = why.split_whitespace().collect();
-    Error::device(format!("{name} failed: {}", why.join(" ")))
-        .help("try again, choose another `Options::adapter` (`Adapter::all` lists them), or use `Backend::Cpu`")
+    let error = Error::device(format!("{} failed: {}", adapter.name, why.join(" ")))
+        .help("try again, choose another `Options::adapter` (`Adapter::all` lists them), or use `Backend::Cpu`");
+    adapter.compiler.alternative().into_iter().fold(error, Error::or_help)
 }

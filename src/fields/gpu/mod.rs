@@ -4,7 +4,9 @@
 
 mod adapter;
 mod allocation;
+mod cache;
 mod choice;
+mod compiler;
 mod device;
 mod failure;
 mod feeder;
@@ -12,6 +14,7 @@ mod ground;
 mod job;
 mod layout;
 mod pace;
+mod pipelines;
 mod profile;
 mod readback;
 mod schedule;
@@ -101,6 +104,11 @@ impl Gpu {
         &self.device.profile.costs
     }
 
+    /// What it is expected to take before it computes anything.
+    pub fn start_seconds(&self) -> f64 {
+        self.adapter().compiler.start_seconds()
+    }
+
     pub fn failure(&self) -> &Failure {
         &self.device.failure
     }
@@ -161,7 +169,7 @@ impl Gpu {
         let stored = match schedule.jobs.is_empty() {
             true => Some(store(&[])),
             false => self.with_slot(|slot| {
-                slot.run((&self.device, &self.pace), problem, &schedule, &mut report.gpu_seconds, store)
+                slot.run((&self.device, &self.pace, host.pool), problem, &schedule, &mut report.gpu_seconds, store)
             })?,
         };
         let Some(computed) = stored else {

@@ -10,6 +10,7 @@ use crate::fields::parts::{Floors, Stage};
 use crate::fields::plan::{Beam, Plan, Sources, Step, Summands, Tree, passes};
 use crate::fields::problem::{PLANES, Problem};
 use crate::physics::vector::Real3;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 pub struct Schedule<'a> {
@@ -61,6 +62,11 @@ impl<'a> Schedule<'a> {
 
     pub fn floats(&self) -> usize {
         self.result_floats + self.sum_floats
+    }
+
+    /// Those of each kernel that it needs.
+    pub fn steps(&self) -> BTreeSet<Steps> {
+        self.jobs.iter().map(|job| job.steps).collect()
     }
 
     /// Each cluster whose series it needs, once.

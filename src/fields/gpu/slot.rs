@@ -45,7 +45,7 @@ impl Slot {
     /// Carries out `schedule` and shows `reader` its results. None if the device lacks the memory.
     pub fn run<T>(
         &mut self,
-        (device, pace): (&Device, &Pace),
+        (device, pace, pool): (&Device, &Pace, &rayon::ThreadPool),
         problem: &Problem<'_>,
         schedule: &Schedule<'_>,
         seconds: &mut GpuSeconds,
@@ -56,6 +56,9 @@ impl Slot {
         }
         let (mut feeder, mut dispatch) = (Feeder::new(problem, schedule, &device.profile), Dispatch::new(problem));
         let (makeup, mut pending, mut marker) = (Makeup::of(problem), None, 0);
+        let kernel = |steps| Some(Kernel::new(problem, makeup, steps));
+        // All at once, since a later submission's would otherwise wait for those of the earlier ones.
+        device.pipelines(&Vec::from_iter(schedule.steps().into_iter().map(kernel).chain([None])), pool)?;
         let result_bytes = 4 * schedule.result_floats as u64;
         // Each upload is made while the device works on the one before.
         while !feeder.is_done() {
@@ -66,10 +69,8 @@ impl Slot {
                 self.upload.launches.clear();
             }
             seconds.prepare += began.elapsed().as_secs_f64();
-            let pipeline =
-                |launch: &super::upload::Launch| device.pipeline(Some(Kernel::new(problem, makeup, launch.steps)));
-            let pipelines = self.upload.launches.iter().map(pipeline).chain([device.pipeline(None)]);
-            let pipelines = pipelines.collect::<Result<Vec<_>>>()?;
+            let kernels = self.upload.launches.iter().map(|launch| kernel(launch.steps)).chain([None]);
+            let pipelines = device.pipelines(&Vec::from_iter(kernels), pool)?;
             self.wait(device, pace, pending.take(), seconds)?;
 
             let (began, number) = (Instant::now(), device.next_submission());

@@ -31,6 +31,15 @@ fn usual_kernel() -> Kernel {
     }
 }
 
+/// With every switch on, one kernel holds all the code.
+fn widest_kernel() -> Kernel {
+    let [inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide] = [true; 11];
+    let steps = Steps { inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide };
+    let makeup = Makeup { currents: true, loops: true, wires: true, linear: true, single: true };
+    let channels = Quantity::all().map(Channel::from).collect();
+    Kernel { steps, makeup, needs: [true; 3], channels, ..usual_kernel() }
+}
+
 fn spirv(wgsl: &str) -> Vec<u32> {
     let (module, info) = parse(wgsl);
     spv::write_vec(&module, &info, &spv::Options { lang_version: (1, 3), ..Default::default() }, None).unwrap()
@@ -73,14 +82,8 @@ fn only_branches_that_cannot_run_are_left_out() {
 
 #[test]
 fn the_shaders_translate_for_every_platform() {
-    // With every switch on, one kernel holds all the code.
-    let [inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide] = [true; 11];
-    let steps = Steps { inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide };
-    let makeup = Makeup { currents: true, loops: true, wires: true, linear: true, single: true };
-    let channels = Quantity::all().map(Channel::from).collect();
-    let widest = Kernel { steps, makeup, needs: [true; 3], channels, ..usual_kernel() };
     for profile in [&HARDWARE, &Profile { wide_stores: false, ..SOFTWARE }] {
-        for wgsl in [usual_kernel().wgsl(profile), widest.wgsl(profile), marker_wgsl(profile)] {
+        for wgsl in [usual_kernel().wgsl(profile), widest_kernel().wgsl(profile), marker_wgsl(profile)] {
             assert_eq!(spirv(&wgsl)[0], 0x0723_0203, "SPIR-V starts with its magic number");
             let (module, info) = parse(&wgsl);
 
@@ -118,5 +121,24 @@ fn the_kernel_calls_no_function_of_loose_accuracy() {
     }));
     if let Some(path) = std::env::var_os("HERTZIAN_TEST_SPIRV") {
         std::fs::write(path, bytemuck::cast_slice(&spirv(&wgsl))).unwrap();
+    }
+}
+
+/// FXC cannot store to a place that is chosen at run time, and has faults with a `switch` in a loop.
+#[test]
+fn the_shaders_do_nothing_that_fxc_is_known_to_refuse() {
+    for profile in [&HARDWARE, &Profile { wide_stores: false, ..SOFTWARE }] {
+        let wgsl = widest_kernel().wgsl(profile);
+        assert!(!wgsl.contains("switch "));
+        let (module, info) = parse(&wgsl);
+        let helpers = module.functions.iter().map(|(handle, function)| (function, &info[handle]));
+        for (function, info) in helpers.chain([(&module.entry_points[0].function, info.get_entry_point(0))]) {
+            let indexes_a_variable = |(_, expression): (_, &naga::Expression)| {
+                let naga::Expression::Access { base, .. } = *expression else { return false };
+                let space = info[base].ty.inner_with(&module.types).pointer_space();
+                matches!(space, Some(naga::AddressSpace::Function | naga::AddressSpace::Private))
+            };
+            assert!(!function.expressions.iter().any(indexes_a_variable), "{:?}", function.name);
+        }
     }
 }

@@ -130,3 +130,46 @@ fn a_silent_submission_is_noticed_wherever_it_falls_in_a_tile() {
         run_with(&folder, &[(FAULT, &fault)], arguments).exited(1, &["did not carry out"]);
     }
 }
+
+#[test]
+fn a_first_map_compiles_only_its_own_kernels_and_auto_does_not_wait_for_fxc() {
+    let (folder, fxc) = (Folder::with_scene(VOLUME), [(FAULT, "slow-compiler=0")]);
+    let compiled = |arguments: &str| {
+        let stdout = run_with(&folder, &fxc, arguments).succeeded().stdout;
+        Vec::from_iter(stdout.lines().filter(|line| line.starts_with("compiling")).map(String::from))
+    };
+    let kernels = compiled("run scene.toml --backend gpu");
+    assert!(kernels.len() == 1 && kernels[0].contains("sum: true, series: false"), "{kernels:#?}");
+
+    // Each of 200 frames would repay its part of a driver's start, but not of FXC's.
+    let scene = VOLUME.replace("[3, 2, 1]", "[10, 10, 1]").replace("points = 100", "points = 10");
+    let sweep = "[sweep]\nwavelength = { from = 0.01, to = 0.02, points = 200 }\n";
+    folder.write("sweep.toml", scene.replace("field.npy", "f{index}.npy") + sweep);
+    let arguments = "run sweep.toml --shard 0/200 --threads 1";
+    assert!(run_with(&folder, &[(FAULT, "as-hardware=0")], arguments).succeeded().stdout.contains("device    gpu"));
+    assert_eq!(compiled(arguments), [""; 0]);
+    assert!(run_with(&folder, &fxc, "devices").succeeded().stdout.contains(" with FXC"));
+}
+
+/// A software driver puts no code in the files, but is given them all the same.
+#[test]
+#[cfg(target_os = "linux")]
+fn compiled_kernels_are_kept_and_a_damaged_or_closed_cache_does_no_harm() {
+    let folder = Folder::with_scene(VOLUME);
+    let run = |cache| {
+        let variables = [(FAULT, "as-hardware=0"), ("HERTZIAN_CACHE", cache)];
+        assert_eq!(run_with(&folder, &variables, "run scene.toml --backend gpu -o out").succeeded().stderr, "");
+        folder.read("out/field.npy")
+    };
+    let entries = |path: &std::path::Path| Vec::from_iter(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+    let want = run("off");
+    assert_eq!(files_in(&folder), ["out", "scene.toml"]);
+    assert!(run("cache") == want && run("scene.toml/cache") == want);
+
+    let [damaged, whole] = &entries(&entries(&folder.path("cache"))[0])[..] else { panic!("a kernel and the marker") };
+    let state = || (std::fs::read(damaged).unwrap(), whole.metadata().unwrap().modified().unwrap());
+    let before = state();
+    std::fs::write(damaged, before.0.iter().rev().copied().collect::<Vec<_>>()).unwrap();
+    assert!(run("cache") == want);
+    assert_eq!(state(), before);
+}
