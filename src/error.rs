@@ -1,5 +1,6 @@
 //! The one error type: a cause, where it lies, and what to do about it.
 
+use crate::system::System;
 use std::fmt;
 use std::path::Path;
 
@@ -104,14 +105,8 @@ impl Error {
 
     /// A failed `action` ("read", "write") on a file.
     pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
-        use std::io::ErrorKind as Io;
-        let remedy = match error.kind() {
-            Io::NotFound => "check the path; input files are relative to their scene",
-            Io::PermissionDenied | Io::ReadOnlyFilesystem => "check the permissions, or choose another folder",
-            Io::StorageFull | Io::QuotaExceeded | Io::FileTooLarge => "free some space, or write to another disk",
-            _ => "check the path and the disk",
-        };
-        Self::new(ErrorKind::File, format!("cannot {action} {}: {error}", path.display())).help(remedy)
+        let cause = format!("cannot {action} {}: {error}", dunce::simplified(path).display());
+        Self::new(ErrorKind::File, cause).help(System::THIS.remedy(error, path))
     }
 
     /// A `what` ("key", "quantity") that is none of `valid`, with the nearest of those.

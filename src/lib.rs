@@ -31,6 +31,7 @@ mod fault;
 mod limits;
 mod memory;
 mod parallel;
+mod system;
 
 // Each uses only those before it.
 mod text;

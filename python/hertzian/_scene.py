@@ -116,7 +116,8 @@ class Scene(Sequence[Antenna]):
     def _source(self, kind: str, table: dict[str, Any]) -> Source:
         source = TABLES[kind]._unchecked(table)
         if isinstance(source, _File):
-            vars(source)["file"] = os.path.join(self._folder, table["file"])
+            literal, parted = (os.path.join(self._folder, table["file"].replace("\\", mark)) for mark in "\\/")
+            vars(source)["file"] = literal if os.path.exists(literal) else parted
             source._check()
         return source
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -153,6 +154,15 @@ def test_a_scene_in_another_folder_finds_its_files_and_its_points():
     shutil.rmtree("far")
     solution = antenna.excite()
     assert_close(solution.evaluate("E_z")["E_z"], solution.probe([[1, 2, 3], [4, 5, 6]])[0][:, 2])
+
+
+def test_a_scene_from_windows_finds_its_files():
+    Path("tables").mkdir()
+    Path("tables/t.csv").write_text(TABLE)
+    table = SCENES["table"]["table"][0]
+    scenes = [{"wavelength": 1, "table": [{**table, "file": f"tables{mark}t.csv"}]} for mark in "\\/"]
+    theirs, ours = (pickle.loads(pickle.dumps(hz.load(scene))).excite().probe([[1, 2, 3]])[0] for scene in scenes)
+    assert_close(theirs, ours)
 
 
 def test_a_file_that_is_rewritten_gives_another_source():

@@ -99,7 +99,7 @@ impl Bench {
             let measurement = Measurement::take(&solver, workload, self.seconds.into())?;
             measurement.report.warnings.iter().for_each(terminal::warn);
             let line = figures(&solver, options, workload, &measurement);
-            if json { terminal::print(line) } else { terminal::print(table_row(cells(&line))) }?;
+            if json { terminal::print_json(&line) } else { terminal::print(table_row(cells(&line))) }?;
         }
         if json { Ok(()) } else { terminal::print("") }
     }

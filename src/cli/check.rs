@@ -3,6 +3,7 @@
 use super::flags::Overrides;
 use super::numbers::count;
 use super::terminal::{self, Warnings};
+use super::wildcards;
 use hertzian::Result;
 use hertzian::batch::{Batch, Bytes, Finding, Planned, Settings, State};
 use serde_json::json;
@@ -31,7 +32,8 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn execute(self, json: bool) -> Result<()> {
+    pub fn execute(mut self, json: bool) -> Result<()> {
+        self.scenes = wildcards::expand_unless_the_shell_has(&self.scenes);
         let mut settings = Settings::default();
         (settings.folder, settings.resume) = (self.output.clone().unwrap_or_default(), true);
         settings.protected = self.scenes.clone();
@@ -75,7 +77,7 @@ impl Check {
             (line["missing"], line["stale"]) = (missing.into(), stale.into());
             line["missing_chunks"] = missing_chunks.into();
         }
-        terminal::print(line)
+        terminal::print_json(&line)
     }
 
     fn print_text(&self, name: &str, planned: &Planned) -> Result<()> {

@@ -24,7 +24,7 @@ impl Devices {
         for (number, adapter) in adapters.iter().enumerate() {
             let Adapter { name, api, driver, software, .. } = adapter;
             if json {
-                terminal::print(json!({
+                terminal::print_json(&json!({
                     "backend": "gpu", "adapter": name, "number": number, "api": api, "driver": driver,
                     "software": software, "picked": picked == Some(adapter),
                 }))?;
@@ -36,8 +36,8 @@ impl Devices {
         solver.warnings().iter().for_each(terminal::warn);
         if json {
             let threads = solver.threads();
-            return terminal::print(
-                json!({"backend": "cpu", "adapter": null, "threads": threads, "picked": picked.is_none()}),
+            return terminal::print_json(
+                &json!({"backend": "cpu", "adapter": null, "threads": threads, "picked": picked.is_none()}),
             );
         }
         if adapters.is_empty() {

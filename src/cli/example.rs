@@ -25,7 +25,7 @@ impl Example {
         let width = examples.iter().map(|example| example.name.len()).max().unwrap_or(0);
         for example in examples {
             if json {
-                terminal::print(json!({"name": example.name, "summary": example.summary, "text": example.text}))?;
+                terminal::print_json(&json!({"name": example.name, "summary": example.summary, "text": example.text}))?;
             } else if self.name.is_some() {
                 terminal::print(example.text.trim_end())?;
             } else {

@@ -16,6 +16,7 @@ mod run;
 mod signals;
 mod tally;
 mod terminal;
+mod wildcards;
 mod workload;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -90,7 +91,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 fn schema(json: bool) -> Result<()> {
     let text = SceneFile::schema();
     match text.parse::<serde_json::Value>() {
-        Ok(on_one_line) if json => terminal::print(on_one_line),
+        Ok(on_one_line) if json => terminal::print_json(&on_one_line),
         _ => terminal::print(text.trim_end()),
     }
 }

@@ -81,7 +81,7 @@ impl Probe {
                 if json {
                     let mut line = object(point, &quantities, reading);
                     (line["index"], line["sweep"]) = (index.into(), swept_object(frame.swept()));
-                    terminal::print(line)?;
+                    terminal::print_json(&line)?;
                 } else {
                     terminal::print(table(point, &quantities, reading))?;
                 }

@@ -51,7 +51,7 @@ impl Radiation {
                 (line["radius"], line["complex_power"]) = (radius.into(), json!([power.re, power.im]));
             }
             (line["index"], line["sweep"]) = (index.into(), swept_object(frame.swept()));
-            terminal::print(line)
+            terminal::print_json(&line)
         })
     }
 }

@@ -5,6 +5,7 @@ use super::progress::Bar;
 use super::signals;
 use super::tally::Tally;
 use super::terminal::{self, Warnings};
+use super::wildcards;
 use hertzian::batch::{Batch, Settings, Shard};
 use hertzian::{Error, ErrorKind, Result, SceneFile, Solver, Written};
 use serde_json::{Value, json};
@@ -47,8 +48,9 @@ enum ShardFlag {
 }
 
 impl Run {
-    pub fn execute(self, json: bool) -> Result<()> {
+    pub fn execute(mut self, json: bool) -> Result<()> {
         let start = Instant::now();
+        self.scenes = wildcards::expand_unless_the_shell_has(&self.scenes);
         signals::survive_file_size_limit();
         let ((names, scenes), mut warnings) = (self.overrides.open_all(&self.scenes)?, Warnings::default());
         let (batch, shard) = self.plan(&names, scenes, &mut warnings)?;
@@ -87,7 +89,7 @@ impl Run {
                 }
             };
             if let Some(line) = line.filter(|_| printed.is_ok()) {
-                printed = bar.aside(|| terminal::print(line));
+                printed = bar.aside(|| terminal::print_json(&line));
             }
         });
         bar.clear();

@@ -9,10 +9,18 @@ use std::sync::{Arc, LazyLock};
 /// The number of the signal that stopped the work, or 0.
 static CAUGHT: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
+/// Windows's SIGBREAK is Ctrl-Break, which is also how one program there asks another to stop.
+const STOPS: &[i32] = &[
+    SIGINT,
+    SIGTERM,
+    #[cfg(windows)]
+    signal_hook::consts::SIGBREAK,
+];
+
 /// Before this there is nothing to clean up, so a signal simply ends the process. SIGHUP is left to `nohup`.
 pub fn cancel_when_told_to_stop() -> Result<Cancel> {
     let stop = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
+    for &signal in STOPS {
         flag::register_usize(signal, CAUGHT.clone(), signal as usize)
             .and_then(|_| flag::register(signal, stop.clone()))
             .map_err(|error| Error::new(ErrorKind::Device, format!("cannot catch Ctrl-C: {error}")))?;

@@ -32,6 +32,22 @@ pub fn print(line: impl Display) -> Result<()> {
     Ok(())
 }
 
+pub fn print_json(line: &serde_json::Value) -> Result<()> {
+    print(in_ascii(&line.to_string()))
+}
+
+/// The same JSON, for readers on Windows: PowerShell and Python take what comes from a pipe to be in a code page.
+fn in_ascii(json: &str) -> String {
+    let mut text = String::with_capacity(json.len());
+    for unit in json.encode_utf16() {
+        match u8::try_from(unit) {
+            Ok(byte @ ..0x80) => text.push(byte.into()),
+            _ => text += &format!("\\u{unit:04x}"),
+        }
+    }
+    text
+}
+
 /// Whether there is any point in printing more.
 pub fn has_reader() -> bool {
     !READER_LEFT.load(Relaxed)

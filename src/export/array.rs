@@ -1,6 +1,7 @@
 //! Boxes of a C-order array of f32 that lies in a file.
 
 use crate::grid::Region;
+use crate::system::folder_of;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -61,7 +62,7 @@ pub fn reserve(file: &File, bytes: u64) -> io::Result<()> {
 
 /// Room to put values in another order: memory while they are few, then a nameless file beside `path`.
 pub fn scratch_beside(path: &Path) -> SpooledTempFile {
-    tempfile::spooled_tempfile_in(8 << 20, super::folder_of(path))
+    tempfile::spooled_tempfile_in(8 << 20, folder_of(path))
 }
 
 #[cfg(test)]

@@ -1,9 +1,11 @@
 //! Clearing the hidden files that a killed run left behind.
 
-use super::staged::{OLDER, PARTIAL, PREFIX, folder_of, name_hash, remove};
+use super::staged::{OLDER, PARTIAL, PREFIX, name_hash, remove};
+use crate::system::folder_of;
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
+use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, UpdateKind};
 
 /// The outputs whose leftovers are to go. Those of other outputs may belong to a running shard.
 #[derive(Default)]
@@ -47,8 +49,9 @@ pub(super) fn discard(path: &Path) {
 
 /// Spares the files of a second run that writes the same outputs at this moment, where we can tell.
 fn is_running(process: u32) -> bool {
-    let program = |process: u32| std::fs::read_link(format!("/proc/{process}/exe")).ok();
-    cfg!(target_os = "linux")
-        && process != std::process::id()
-        && program(process).is_some_and(|theirs| Some(theirs) == program(std::process::id()))
+    let (both, mut system) = ([process, std::process::id()].map(Pid::from_u32), sysinfo::System::new());
+    let only_programs = ProcessRefreshKind::nothing().without_tasks().with_exe(UpdateKind::Always);
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&both), false, only_programs);
+    let [theirs, ours] = both.map(|process| system.process(process)?.exe());
+    both[0] != both[1] && theirs.is_some() && theirs == ours
 }

@@ -23,4 +23,4 @@ pub use dataset::{Dataset, Size, Writer};
 pub use impedance::ImpedanceSpec;
 pub use leftovers::Leftovers;
 pub use pictures::{PicturePlan, PictureSpec, Subject, extension, numbered};
-pub use staged::{Staged, folder_of};
+pub use staged::Staged;

@@ -1,6 +1,7 @@
 //! Files and folders that appear whole or not at all.
 
 use crate::error::{Error, Result};
+use crate::system::folder_of;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -129,21 +130,20 @@ impl Drop for Staged {
 
 /// A busy server or a virus scanner may refuse a rename for a moment, so it is tried again unless it never can work.
 pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
-    use io::ErrorKind::{AlreadyExists, DirectoryNotEmpty, InvalidInput, IsADirectory, NotADirectory, NotFound};
     for pause in PAUSES {
         match fs::rename(from, to) {
-            Err(error)
-                if !matches!(
-                    error.kind(),
-                    AlreadyExists | DirectoryNotEmpty | InvalidInput | IsADirectory | NotADirectory | NotFound
-                ) =>
-            {
-                std::thread::sleep(Duration::from_millis(pause));
-            }
+            Err(error) if may_pass(error.kind(), to) => std::thread::sleep(Duration::from_millis(pause)),
             outcome => return outcome,
         }
     }
     fs::rename(from, to)
+}
+
+/// Windows denies access both to a file that is open for a moment, and to a folder that is in the way for good.
+fn may_pass(failure: io::ErrorKind, to: &Path) -> bool {
+    use io::ErrorKind::{AlreadyExists, DirectoryNotEmpty, InvalidFilename, InvalidInput, NotADirectory, NotFound};
+    !matches!(failure, AlreadyExists | DirectoryNotEmpty | InvalidFilename | InvalidInput | NotADirectory | NotFound)
+        && !to.is_dir()
 }
 
 /// Stands for the final name, which may itself be as long as the file system allows.
@@ -157,7 +157,21 @@ pub(super) fn remove(path: &Path) -> io::Result<()> {
     fs::remove_file(path).or_else(|_| fs::remove_dir_all(path))
 }
 
-/// The folder that holds `path`, which is `.` for a bare name.
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rename_is_tried_again_only_if_waiting_may_help() {
+        use io::ErrorKind::{InvalidFilename, NotFound, PermissionDenied, ResourceBusy};
+        let (file, folder) = (Path::new("Cargo.toml"), Path::new("src"));
+        let cases = [
+            (PermissionDenied, file),
+            (ResourceBusy, file),
+            (PermissionDenied, folder),
+            (NotFound, file),
+            (InvalidFilename, file),
+        ];
+        assert_eq!(cases.map(|(kind, to)| may_pass(kind, to)), [true, true, false, false, false]);
+    }
 }

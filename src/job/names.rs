@@ -2,7 +2,8 @@
 
 use super::output::Output;
 use crate::error::{Error, ErrorKind, Locate, Result};
-use crate::export::{folder_of, zarr};
+use crate::export::zarr;
+use crate::system::{System, folder_of};
 use std::collections::{HashMap, HashSet};
 use std::fs::Metadata;
 use std::io;
@@ -36,9 +37,10 @@ pub struct Names {
 
 impl Names {
     pub fn add_input(&mut self, input: &Path) -> Result<()> {
-        let Some(real) = self.seen_inputs.insert(input.to_owned()).then(|| input.canonicalize().ok()).flatten() else {
+        if !self.seen_inputs.insert(input.to_owned()) || !input.exists() {
             return Ok(());
-        };
+        }
+        let real = resolve(input);
         for (path, metadata) in real.ancestors().filter_map(|path| Some((path, path.metadata().ok()?))) {
             let identity = identity(path, &metadata);
             if self.replaced.contains(&identity) {
@@ -98,7 +100,7 @@ impl Names {
             ("two outputs".into(), "give each its own name")
         };
         self.between_scenes = owner.scene != other.scene;
-        Error::input(format!("{who} would both write {}", path.display())).help(remedy)
+        Error::input(format!("{who} would both write {}", dunce::simplified(path).display())).help(remedy)
     }
 
     fn check_existing(&mut self, path: &Path, real: &Path, is_store: bool) -> Result<()> {
@@ -124,11 +126,12 @@ impl Names {
 }
 
 fn replaces_input(output: &Path, input: &Path) -> Error {
-    Error::input(format!("writing {} would replace the input {}", output.display(), input.display()))
+    Error::input(format!("writing {} would replace the input {}", dunce::simplified(output).display(), input.display()))
         .help("give the output another name, or choose another output folder")
 }
 
-/// The absolute path with links followed, for a folder that need not exist yet.
+/// The absolute path with links followed, for a file or a folder that need not exist yet.
+/// Windows cannot follow links on some drives, such as RAM disks.
 fn resolve(folder: &Path) -> PathBuf {
     folder.canonicalize().unwrap_or_else(|_| match folder.components().next_back() {
         Some(Component::Normal(name)) => {
@@ -136,13 +139,16 @@ fn resolve(folder: &Path) -> PathBuf {
             path.canonicalize().unwrap_or(path)
         }
         Some(Component::ParentDir) => folder_of(&resolve(folder_of(folder))).to_owned(),
-        _ => folder.to_owned(),
+        _ => std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned()),
     })
 }
 
 fn key(path: &Path) -> Key {
-    if cfg!(any(windows, target_vendor = "apple")) {
-        // Their file systems usually ignore letter case.
+    key_on(System::THIS, path)
+}
+
+fn key_on(system: System, path: &Path) -> Key {
+    if system.ignores_case() {
         shorten(path.to_string_lossy().to_lowercase().as_bytes())
     } else {
         shorten(path.as_os_str().as_encoded_bytes())
@@ -164,4 +170,17 @@ fn identity(path: &Path, _metadata: &Metadata) -> Key {
 fn shorten(bytes: &[u8]) -> Key {
     let hash = blake3::hash(bytes);
     std::array::from_fn(|byte| hash.as_bytes()[byte])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_that_differ_in_case_clash_on_windows_and_macos() {
+        let clash = |system, names: [&str; 2]| key_on(system, names[0].as_ref()) == key_on(system, names[1].as_ref());
+        let systems = [System::Windows, System::Apple, System::Other];
+        assert_eq!(systems.map(|system| clash(system, ["Φ/E.png", "φ/e.PNG"])), [true, true, false]);
+        assert_eq!(systems.map(|system| clash(system, ["e.png", "h.png"])), [false; 3]);
+    }
 }

@@ -3,8 +3,8 @@
 use super::output::{Share, State};
 use super::series::Series;
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::folder_of;
 use crate::memory::Bytes;
+use crate::system::folder_of;
 use std::path::PathBuf;
 
 /// The disk space that one shard takes for one scene.

@@ -10,6 +10,7 @@ use super::{model, overrides, read, syntax};
 use crate::antenna::{Nec, Source};
 use crate::error::{Error, Locate, Place, Result};
 use crate::export::numbered;
+use crate::system::System;
 use crate::{limits, text};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -204,6 +205,12 @@ impl SceneFile {
         let (listed, warnings) =
             scene.maybe("points", |item| read::points(item, medium.wavelength(), reading))?.unzip();
 
+        let pictures = [heatmaps, patterns].concat();
+        let files = data.iter().map(|spec| &spec.file).chain(pictures.iter().map(|spec| &spec.file));
+        let files = files.chain(impedances.iter().map(|spec| &spec.file));
+        let misread = files.filter_map(|file| System::THIS.misreading(file));
+        let warnings = warnings.into_iter().flatten().chain(self.warning.clone()).chain(misread).collect();
+
         let mut hasher = blake3::Hasher::new();
         hasher.update(text.as_bytes());
         for (_, hash) in &reading.used {
@@ -214,13 +221,13 @@ impl SceneFile {
             medium,
             grid: grid.or(listed),
             data,
-            pictures: [heatmaps, patterns].concat(),
+            pictures,
             impedances,
             text,
             swept: self.sweep.report(index, medium.wavelength(), &self.document)?,
             inputs: self.path.iter().chain(reading.used.iter().map(|(path, _)| path)).cloned().collect(),
             fingerprint: hasher.finalize(),
-            warnings: warnings.into_iter().flatten().chain(self.warning.clone()).collect(),
+            warnings,
             footnote: None,
         })
     }

@@ -5,6 +5,7 @@ use crate::error::{Error, Place, Result};
 use crate::limits;
 use crate::parallel::locked;
 use crate::physics::{Dipole, Kind};
+use crate::system::System;
 use crate::text;
 use crate::text::table::{Column, Request, Table, count_rows, too_many_rows};
 use std::borrow::Cow;
@@ -71,6 +72,11 @@ impl Inputs {
 }
 
 impl Reading<'_> {
+    /// Of the file that the scene calls `name`.
+    pub fn path(&self, name: &str) -> PathBuf {
+        System::THIS.input(self.folder, name, |path| self.inputs.held.contains_key(path) || path.exists())
+    }
+
     pub fn table(&mut self, file: &TableFile) -> Result<Arc<Table>> {
         let (table, hash) = cached(&self.inputs.tables, file, || file.read(self.inputs))?;
         self.used.push((file.path.clone(), hash));

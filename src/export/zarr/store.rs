@@ -4,10 +4,11 @@ use super::metadata::{self, Group};
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::dataset::{floats, width};
 use crate::export::staged::PREFIX;
-use crate::export::{Dataset, Leftovers, Size, Staged, Writer, folder_of};
+use crate::export::{Dataset, Leftovers, Size, Staged, Writer};
 use crate::fields::Tile;
 use crate::grid::Tiling;
 use crate::physics::Quantity;
+use crate::system::{folder_of, is_litter};
 use std::borrow::Cow;
 use std::fs;
 use std::io;
@@ -43,20 +44,21 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
 
 fn look_at(path: &Path) -> Result<()> {
     let refuse = |why: String| {
-        let cause = format!("will not replace {}: {why}", path.display());
+        let cause = format!("will not replace {}: {why}", dunce::simplified(path).display());
         Err(Error::new(ErrorKind::File, cause).help("move it away, or give the output another name"))
     };
-    let names: Vec<String> = match fs::read_dir(path) {
+    let mut names: Vec<String> = match fs::read_dir(path) {
         Ok(entries) => entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect(),
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
         Err(_) if path.is_file() => return refuse("it is a file, and a Zarr store is a folder".into()),
         Err(error) => return Err(Error::io("write", path, &error)),
     };
+    names.retain(|name| !is_litter(name));
     if !names.is_empty() && Group::read(path).is_none() && path.exists() {
         return refuse("it is not a store that hertzian wrote, or another program has changed it".into());
     }
     let is_ours = |name: &str| {
-        [metadata::FILE, "x", "y", "z", "r", "theta", "phi", ".DS_Store"].contains(&name)
+        [metadata::FILE, "x", "y", "z", "r", "theta", "phi"].contains(&name)
             || name.parse::<Quantity>().is_ok()
             || name.starts_with(PREFIX)
     };

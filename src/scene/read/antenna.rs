@@ -167,12 +167,12 @@ fn array(item: Item<'_>) -> Result<Array> {
 
 fn table(item: Item<'_>, reading: &mut Reading<'_>) -> Result<Table> {
     let defaults = element(item)?;
-    let file = table_file(item, Some(defaults.kind), reading.folder)?;
+    let file = table_file(item, Some(defaults.kind), reading)?;
     Ok(Table { rows: reading.table(&file).at(&item.place())?, path: file.path, defaults })
 }
 
 fn nec_file(item: Item<'_>, reading: &mut Reading<'_>) -> Result<Nec> {
-    reading.nec(reading.folder.join(file_name(item)?)).at(&item.place())
+    reading.nec(reading.path(file_name(item)?)).at(&item.place())
 }
 
 fn nec(item: Item<'_>, reading: &mut Reading<'_>) -> Result<Nec> {

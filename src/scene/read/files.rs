@@ -2,9 +2,8 @@
 
 use crate::error::Result;
 use crate::physics::Kind;
-use crate::scene::inputs::TableFile;
+use crate::scene::inputs::{Reading, TableFile};
 use crate::scene::item::Item;
-use std::path::Path;
 
 /// The `file` key of `table`.
 pub fn file_name(table: Item<'_>) -> Result<&str> {
@@ -19,10 +18,10 @@ pub fn file_name(table: Item<'_>) -> Result<&str> {
     }
 }
 
-pub fn table_file(item: Item<'_>, kind: Option<Kind>, folder: &Path) -> Result<TableFile> {
+pub fn table_file(item: Item<'_>, kind: Option<Kind>, reading: &Reading<'_>) -> Result<TableFile> {
     let columns = |columns: Item<'_>| columns.entries(|ours, header| Ok((ours.to_owned(), header.text()?.to_owned())));
     Ok(TableFile {
-        path: folder.join(file_name(item)?),
+        path: reading.path(file_name(item)?),
         kind,
         header: item.each("header", |name| name.text().map(str::to_owned))?,
         columns: item.maybe("columns", columns)?.unwrap_or_default(),

@@ -9,7 +9,7 @@ use crate::text::table::Row;
 
 /// The list that `[points]` names, with any warnings about its columns.
 pub fn points(item: Item<'_>, wavelength: f64, reading: &mut Reading<'_>) -> Result<(Grid, Vec<String>)> {
-    let file = table_file(item, None, reading.folder)?;
+    let file = table_file(item, None, reading)?;
     let table = reading.table(&file).at(&item.place())?;
     let point = |row: &Row| [0, 1, 2].map(|axis| row.get(axis).unwrap_or(0.0));
     let grid = Grid::points(table.rows(wavelength).map(|row| point(&row)).collect()).map_err(|error| {

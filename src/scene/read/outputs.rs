@@ -9,6 +9,7 @@ use crate::physics::{Quantity, Vector};
 use crate::render::{Cut, Heatmap, Level, Lines, Part, Pattern, Scale, Slice};
 use crate::scene::item::Item;
 use crate::scene::{keys, sweep};
+use crate::system::System;
 use crate::text::units::{Dimension, clipped};
 
 pub fn heatmap(item: Item<'_>, grid: Option<&Grid>) -> Result<PictureSpec> {
@@ -160,6 +161,9 @@ pub fn band(item: Item<'_>) -> Result<Vec<f64>> {
 /// The `file` of an output, which has nothing in braces but the `allowed`.
 fn output_name(table: Item<'_>, allowed: &[&str]) -> Result<String> {
     let name = file_name(table)?;
+    if let Some(why) = System::THIS.objection(name) {
+        return Err(table.need("file")?.refuse(&format!("cannot be written: {why}"), "give it another name"));
+    }
     let braced = name.split_inclusive('}').filter(|piece| piece.ends_with('}'));
     match braced.filter_map(|piece| Some(&piece[piece.rfind('{')?..])).find(|token| !allowed.contains(token)) {
         Some(token) => Err(table.need("file")?.locate(Error::unknown("placeholder", token, allowed.iter().copied()))),

@@ -4,13 +4,11 @@ use super::{SMALL_PLANE, assert_same, data, image, is_hidden, is_leftover, names
 use crate::support::{Finished, Folder};
 
 /// Runs a shell script in which `$0` is the command. `launcher` comes before `sh`.
-#[cfg(unix)]
-fn shell(folder: &Folder, launcher: &[&str], script: &str) -> Finished {
+pub fn shell(folder: &Folder, launcher: &[&str], script: &str) -> Finished {
     let words = [launcher, &["sh", "-c", script, env!("CARGO_BIN_EXE_hertzian")]].concat();
     std::process::Command::new(words[0]).args(&words[1..]).current_dir(folder.root()).output().unwrap().into()
 }
 
-#[cfg(unix)]
 #[test]
 fn a_write_that_fails_midway_leaves_the_old_files_whole() {
     let plane = "[grid]\nx = { from = -2, to = 1, points = 300 }\ny = 0.5\nz = { from = -1, to = 2, points = 200 }\n";
@@ -43,7 +41,6 @@ fn a_disk_that_fills_up_stops_a_sweep_which_then_resumes() {
     assert_same(&tree(&folder.path("out")), &tree(&folder.path("whole")));
 }
 
-#[cfg(unix)]
 #[test]
 fn a_folder_that_cannot_be_written_is_refused_before_the_device_starts() {
     use std::os::unix::fs::MetadataExt;

@@ -5,6 +5,7 @@ mod cluster;
 mod commands;
 #[cfg(unix)]
 mod effort;
+#[cfg(unix)]
 mod faults;
 mod formats;
 mod guards;
@@ -15,8 +16,11 @@ mod resume;
 mod shards;
 #[cfg(target_os = "linux")]
 mod slurm;
+#[cfg(target_os = "linux")]
+mod stopping;
 mod stored;
 mod sweeps;
+mod windows;
 
 use crate::support::Folder;
 use serde_json::Value;
@@ -46,6 +50,18 @@ const VOLUME: &str = "
 x = { from = -1, to = 0.8, points = 19 }
 y = { from = -0.5, to = 1.5, points = 37 }
 z = { from = -2, to = 3, points = 1030 }
+";
+
+/// A run of these ends only if it is stopped.
+const HOURS_OF_WORK: &str = "
+[[array]]
+count = [100, 100, 1]
+spacing = [0.5, 0.5, 0]
+length = 0.01
+[grid]
+x = { from = -2, to = 1, points = 2000 }
+y = 0.1
+z = { from = 1, to = 2, points = 2000 }
 ";
 
 /// Files by their path below a folder, hidden ones included.
@@ -108,6 +124,13 @@ fn assert_same(got: &Tree, want: &Tree) {
 /// Starts the command with both streams piped.
 fn start(folder: &Folder, arguments: &str) -> Child {
     folder.command(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// Returns once the files in `out` pass `test`, or the command has ended.
+fn wait_until(folder: &Folder, child: &mut Child, test: impl Fn(&[String]) -> bool) {
+    while !test(&names(&folder.path("out"))) && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_micros(200));
+    }
 }
 
 /// The value of `key` in each line.

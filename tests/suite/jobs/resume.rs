@@ -1,75 +1,11 @@
-//! Stopping at any moment, and going on.
+//! What a resumed run skips, and what it clears away.
 
 use super::{
-    SMALL_PLANE, Tree, assert_same, column, data, image, is_hidden, is_leftover, names, scene, start, sweep, tree,
+    HOURS_OF_WORK, SMALL_PLANE, assert_same, column, data, image, is_hidden, is_leftover, names, scene, start, sweep,
+    tree, wait_until,
 };
-use crate::support::{Finished, Folder};
+use crate::support::Folder;
 use serde_json::{Value, json};
-use std::process::Child;
-
-const RUN: &str = "run scene.toml --backend cpu";
-
-fn unbroken(folder: &Folder) -> Tree {
-    folder.hertzian(&format!("{RUN} -o whole")).succeeded();
-    tree(&folder.path("whole"))
-}
-
-/// Returns once the files in `out` pass `test`, or the command has ended.
-fn wait_until(folder: &Folder, child: &mut Child, test: impl Fn(&[String]) -> bool) {
-    while !test(&names(&folder.path("out"))) && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(std::time::Duration::from_micros(200));
-    }
-}
-
-/// Kills a run at some of its renames, each time in a folder that the last has left.
-#[cfg(target_os = "linux")]
-fn kill_and_resume(folder: &Folder) {
-    use super::cluster::{KILL, on_node};
-    let want = unbroken(folder);
-    for rename in [0, 1, 2, 5, 6, 9] {
-        let killed = on_node(folder, &format!("{RUN} -o out --resume"), Some((rename, 1, KILL))).wait().unwrap();
-        assert_eq!(killed.code(), None, "the run ended before rename {rename}");
-        let found = tree(&folder.path("out"));
-        for (name, bytes) in found.iter().filter(|(name, _)| !is_hidden(name)) {
-            assert!(*bytes == want[name], "{name} is torn");
-        }
-        assert!(found.keys().any(|name| is_leftover(name)), "rename {rename} left nothing to clear");
-    }
-    folder.hertzian(&format!("{RUN} -o out --resume")).succeeded();
-    assert_same(&tree(&folder.path("out")), &want);
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_killed_sweep_resumes_to_the_bytes_of_an_unbroken_one() {
-    let files = ["f{index}.npy", "f{index}.zarr", "tables/f{index}.csv", "f{index}.vti"].map(data).concat();
-    kill_and_resume(&scene(&[SMALL_PLANE, &files, &image("e{index}.png"), "bare = true\n", &sweep(12)]));
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_killed_volume_resumes_to_the_bytes_of_an_unbroken_one() {
-    kill_and_resume(&scene(&[super::VOLUME, &data("f.zarr")]));
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_and_sigterm_stop_the_work_and_leave_nothing_behind() {
-    use std::os::unix::process::ExitStatusExt;
-    // Hours of work, so the test ends only if the command stops.
-    let array = "[[array]]\ncount = [100, 100, 1]\nspacing = [0.5, 0.5, 0]\nlength = 0.01\n";
-    let plane = "[grid]\nx = { from = -2, to = 1, points = 2000 }\ny = 0.1\nz = { from = 1, to = 2, points = 2000 }\n";
-    for (signal, backend) in [(2, "reference"), (15, "cpu"), (2, "gpu")] {
-        let folder = scene(&[array, plane, &data("f.npy"), &data("f.zarr")]);
-        let mut child = start(&folder, &format!("run scene.toml -o out --method direct --backend {backend}"));
-        wait_until(&folder, &mut child, |names| names.iter().any(|name| name.ends_with("zarr.json")));
-        std::process::Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
-        let output = child.wait_with_output().unwrap();
-        assert_eq!(output.status.signal(), Some(signal));
-        assert!(Finished::from(output).stderr.contains("--resume"));
-        assert_eq!(std::fs::read_dir(folder.path("out")).unwrap().count(), 0);
-    }
-}
 
 fn skipped(folder: &Folder, flags: &str) -> Value {
     let finished = folder.hertzian(&format!("run scene.toml -o out --backend cpu --resume --json {flags}"));
@@ -127,4 +63,18 @@ fn a_picture_is_stale_once_the_other_frames_change_its_colour_range() {
     assert_eq!(skipped(&folder, ""), json!([false, false]));
     folder.write("scene.toml", super::SOURCE.to_owned() + &parts(200));
     assert_eq!(skipped(&folder, ""), json!([false, false]));
+}
+
+#[test]
+fn hidden_files_are_spared_while_their_run_goes_on() {
+    let folder = scene(&[HOURS_OF_WORK, &data("f.npy")]);
+    let mut first = start(&folder, "run scene.toml -o out --backend reference --threads 1");
+    wait_until(&folder, &mut first, |names| names.iter().any(|name| is_leftover(name)));
+    let leftovers_after_a_short_run = || {
+        let finished = folder.hertzian("run scene.toml -o out --set grid.x.points=2 --set grid.z.points=2");
+        (finished.code, names(&folder.path("out")).iter().filter(|name| is_leftover(name)).count())
+    };
+    let meanwhile = leftovers_after_a_short_run();
+    first.kill().and_then(|()| first.wait()).unwrap();
+    assert_eq!([meanwhile, leftovers_after_a_short_run()], [(Some(0), 1), (Some(0), 0)]);
 }

@@ -41,7 +41,7 @@ fn each_folder_uses_only_those_before_it() {
         for name in names_after(&code, "crate::") {
             assert!(
                 LAYERS[..=own].contains(&name)
-                    || ["control", "error", "fault", "limits", "memory", "parallel"].contains(&name),
+                    || ["control", "error", "fault", "limits", "memory", "parallel", "system"].contains(&name),
                 "{path} uses {name}"
             );
         }

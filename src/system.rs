@@ -1,0 +1,199 @@
+//! Where operating systems differ about files. Each decision takes the system, so that any of them can test all.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum System {
+    Windows,
+    Apple,
+    Other,
+}
+
+/// Windows's codes for a file that another program has open, has locked, or has mapped.
+const IN_USE: [i32; 3] = [32, 33, 1224];
+
+impl System {
+    pub const THIS: Self = if cfg!(windows) {
+        Self::Windows
+    } else if cfg!(target_vendor = "apple") {
+        Self::Apple
+    } else {
+        Self::Other
+    };
+
+    /// Whether its usual file systems take names that differ only in letter case for one.
+    pub fn ignores_case(self) -> bool {
+        self != Self::Other
+    }
+
+    /// Why no file can be written under this path, if none can. Windows would not always refuse: it takes some names
+    /// for devices or for hidden parts of other files, and shortens others.
+    pub fn objection(self, path: &str) -> Option<String> {
+        if self != Self::Windows {
+            return None;
+        }
+        let path = [r"\\?\", "//?/"].iter().find_map(|verbatim| path.strip_prefix(verbatim)).unwrap_or(path);
+        let mut names = after_drive(path).unwrap_or(path).split(['/', '\\']);
+        names.find_map(|name| match name.chars().find(|&character| r#"<>:"|?*"#.contains(character)) {
+            Some(character) => Some(format!("Windows allows no `{character}` in a name")),
+            None if is_device(name) => Some(format!("Windows takes `{name}` for a device")),
+            None if name.ends_with(['.', ' ']) && ![".", ".."].contains(&name) => {
+                Some(format!("Windows would drop the end of `{name}`"))
+            }
+            None => None,
+        })
+    }
+
+    /// A warning if an output's path was meant for Windows, and means something else here.
+    pub fn misreading(self, path: &str) -> Option<String> {
+        let cause = match after_drive(path) {
+            _ if self == Self::Windows => return None,
+            Some(_) => "only Windows has drives; write a path that is relative to the output folder",
+            None if path.contains('\\') => {
+                "only Windows parts folders with a backslash; a forward slash does everywhere"
+            }
+            None => return None,
+        };
+        Some(format!("`{path}` is written under just that name, since {cause}"))
+    }
+
+    /// The input file that a scene in `folder` calls `name`. Backslashes part folders, unless a file has them itself.
+    pub fn input(self, folder: &Path, name: &str, exists: impl Fn(&Path) -> bool) -> PathBuf {
+        let literal = folder.join(name);
+        let other = (self != Self::Windows && name.contains('\\')).then(|| folder.join(name.replace('\\', "/")));
+        other.filter(|other| !exists(&literal) && exists(other)).unwrap_or(literal)
+    }
+
+    /// What to do about an `error` with the file at `path`.
+    pub fn remedy(self, error: &io::Error, path: &Path) -> String {
+        use io::ErrorKind as Io;
+        let is_windows = self == Self::Windows;
+        let has_drive = || path.to_string_lossy().split_inclusive(['/', '\\']).any(|part| after_drive(part).is_some());
+        let remedy = match error.kind() {
+            _ if is_windows && error.raw_os_error().is_some_and(|code| IN_USE.contains(&code)) => {
+                "close the program that has it open, such as a spreadsheet or a viewer"
+            }
+            Io::PermissionDenied if is_windows => "close any program that has it open, or check the permissions",
+            Io::PermissionDenied | Io::ReadOnlyFilesystem => "check the permissions, or choose another folder",
+            Io::NotFound if !is_windows && has_drive() => {
+                "only Windows has drives; put the file beside the scene, and give its name alone"
+            }
+            Io::NotFound => match in_other_case(path) {
+                Some(name) => return format!("did you mean `{name}`? Letter case counts on this disk"),
+                None => "check the path; input files are relative to their scene",
+            },
+            Io::InvalidFilename if is_windows => r#"shorten the name, and leave out < > : " | ? and *"#,
+            Io::StorageFull | Io::QuotaExceeded | Io::FileTooLarge => "free some space, or write to another disk",
+            _ => "check the path and the disk",
+        };
+        remedy.into()
+    }
+}
+
+/// What follows a start such as `C:\`.
+fn after_drive(path: &str) -> Option<&str> {
+    path.strip_prefix(|letter: char| letter.is_ascii_alphabetic())?.strip_prefix(':')?.strip_prefix(['/', '\\'])
+}
+
+/// With any ending, and in any letter case: see Microsoft's "Naming Files, Paths, and Namespaces".
+fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().trim_end_matches(' ').to_ascii_uppercase();
+    match stem.strip_suffix(|digit| "123456789¹²³".contains(digit)) {
+        Some(port) => ["COM", "LPT"].contains(&port),
+        None => ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem),
+    }
+}
+
+/// The name of a file beside `path` that Windows would have taken for it.
+fn in_other_case(path: &Path) -> Option<String> {
+    let wanted = path.file_name()?.to_str()?;
+    let entries = folder_of(path).read_dir().ok()?.flatten();
+    let mut names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    names.find(|name| name != wanted && name.to_lowercase() == wanted.to_lowercase())
+}
+
+/// Whether it is one of the files that Explorer and Finder leave in the folders that they show.
+pub fn is_litter(name: &str) -> bool {
+    ["Thumbs.db", "desktop.ini", ".DS_Store"].contains(&name) || name.starts_with("._")
+}
+
+/// The folder that holds `path`, which is `.` for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{System::*, *};
+
+    #[test]
+    fn windows_alone_objects_to_devices_marks_and_loose_ends() {
+        let refused = [
+            ("nul.png", "`nul.png` for a device"),
+            ("maps/Aux/e.png", "`Aux` for a device"),
+            (r"maps\COM1 .tar.npy", "device"),
+            ("lpt².csv", "device"),
+            ("conout$.csv", "device"),
+            ("12:30.png", "no `:`"),
+            ("e:h.png", "no `:`"),
+            (r"C:\a\b:c.png", "no `:`"),
+            ("|E|.png", "no `|`"),
+            ("which?.png", "no `?`"),
+            ("<E>.png", "no `<`"),
+            ("E*.png", "no `*`"),
+            ("12\".png", "no `\"`"),
+            ("maps./e.png", "drop the end of `maps.`"),
+            ("maps /e.png", "drop the end of `maps `"),
+        ];
+        for (path, phrase) in refused {
+            assert!(Windows.objection(path).is_some_and(|why| why.contains(phrase)), "{path}");
+            assert_eq!([Apple.objection(path), Other.objection(path)], [None, None]);
+        }
+        let allowed = r"null.png com10.png com0001.png a.con .con.png ../e.png ./φ.png C:\a\e.png d:/e.zarr/ \e.png
+            \\server\share\e.png \\?\C:\e.png \\?\UNC\server\share\e.png e{slice}.png";
+        allowed.split_whitespace().for_each(|path| assert_eq!(Windows.objection(path), None, "{path}"));
+    }
+
+    #[test]
+    fn an_output_path_from_windows_earns_a_warning_elsewhere() {
+        for (path, phrase) in [(r"maps\e.png", "backslash"), (r"C:\maps\e.png", "drives"), ("c:/e.png", "drives")] {
+            assert!([Apple, Other].iter().all(|system| system.misreading(path).unwrap().contains(phrase)), "{path}");
+            assert_eq!(Windows.misreading(path), None);
+        }
+        assert_eq!([Other.misreading("maps/e.png"), Other.misreading("e:h.png")], [None, None]);
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn backslashes_part_an_input_s_folders_unless_a_file_has_them() {
+        let (literal, parted) = (r"here/a\b.csv", "here/a/b.csv");
+        let found = |there: &[&str]| {
+            Other.input(Path::new("here"), r"a\b.csv", |path| there.iter().any(|name| path == Path::new(name)))
+        };
+        assert_eq!(
+            [found(&[parted]), found(&[literal, parted]), found(&[])],
+            [parted, literal, literal].map(Path::new)
+        );
+    }
+
+    #[test]
+    fn each_failure_has_the_remedy_of_its_system() {
+        use io::ErrorKind::{InvalidFilename, NotFound, PermissionDenied};
+        let cases = [
+            (Windows, io::Error::from_raw_os_error(32), "e.csv", "close the program"),
+            (Windows, io::Error::from_raw_os_error(1224), "e.npy", "close the program"),
+            (Other, io::Error::from_raw_os_error(32), "e.csv", "check the path and the disk"),
+            (Windows, PermissionDenied.into(), "e.csv", "close any program"),
+            (Other, PermissionDenied.into(), "e.csv", "check the permissions"),
+            (Windows, InvalidFilename.into(), "*.toml", "shorten the name"),
+            (Other, NotFound.into(), r"scenes/C:\data\a.csv", "only Windows has drives"),
+            (Apple, NotFound.into(), "d:/a.csv", "only Windows has drives"),
+            (Windows, NotFound.into(), r"C:\data\a.csv", "check the path;"),
+            (Other, NotFound.into(), "readme.MD", "did you mean `README.md`?"),
+        ];
+        for (system, error, path, start) in cases {
+            assert!(system.remedy(&error, Path::new(path)).starts_with(start), "{system:?}, {error}, {path}");
+        }
+    }
+}
