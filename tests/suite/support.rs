@@ -1,6 +1,6 @@
 //! Running the command and Python in a scratch folder.
 
-use hertzian::Complex64;
+use hertzian::{Backend, Complex64};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -44,8 +44,10 @@ impl Folder {
 
     /// The command with `arguments`, split at spaces, ready to start in this folder.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_hertzian"));
-        command.args(arguments.split_whitespace()).current_dir(self.root());
+        let emulator = std::env::var("HERTZIAN_TEST_RUNNER").ok();
+        let mut words = emulator.as_deref().into_iter().chain([env!("CARGO_BIN_EXE_hertzian")]);
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).args(arguments.split_whitespace()).current_dir(self.root());
         command
     }
 
@@ -91,6 +93,12 @@ impl Finished {
     pub fn json(&self) -> Vec<serde_json::Value> {
         self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
+}
+
+/// All three, unless `HERTZIAN_TEST_ADAPTERS` says that there is to be no GPU.
+pub fn backends() -> impl Iterator<Item = Backend> {
+    let has_gpu = std::env::var_os("HERTZIAN_TEST_ADAPTERS").is_none_or(|list| !list.is_empty());
+    [Backend::Reference, Backend::Cpu].into_iter().chain(has_gpu.then_some(Backend::Gpu))
 }
 
 /// Asserts a relative difference of at most `tolerance`. NaN fails.

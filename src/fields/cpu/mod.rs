@@ -182,3 +182,11 @@ impl<'a> Run<'a> {
         SCRATCH.with_borrow_mut(|scratch| dispatch!(self.cpu.level, simd => block_sum.run(simd, scratch, target)))
     }
 }
+
+#[cfg(all(test, target_arch = "aarch64"))]
+mod tests {
+    #[test]
+    fn arm_cores_use_neon() {
+        assert!(super::Cpu::new().level.as_neon().is_some());
+    }
+}

@@ -21,6 +21,7 @@ pub struct FiniteCheck<S: Simd>(S::f32s);
 pub struct ChannelRow<'a> {
     floats: &'a mut [f32],
     /// Whether they are whole cache lines, and so many that no store overlaps another.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     streams: bool,
 }
 

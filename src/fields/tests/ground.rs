@@ -177,7 +177,7 @@ fn every_quantity_verifies_on_both_sides_and_fine_maps_are_interpolated() {
     let all = Vec::from_iter(Quantity::all().filter(|&quantity| model.check_quantity(quantity, -1.0).is_ok()));
     assert_eq!(Quantity::all().count() - all.len(), 7, "only A is undefined");
     let grid = box_grid([0.3, 0.3, 0.0], 0.002, [200, 1, 200]);
-    for backend in [Backend::Cpu, Backend::Gpu] {
+    for backend in fast_backends() {
         let field = solver(backend, |options| options.verify = Verify::Sample).evaluate(&model, &grid, &all).unwrap();
         let Report { verified_points, pairs_summed, points, .. } = *field.report();
         assert!(verified_points > 0 && pairs_summed < points * 70 / 10, "{verified_points}, {pairs_summed}");

@@ -49,7 +49,10 @@ impl Savings {
 
     #[track_caller]
     fn assert_at_least(&self, cases: u64) {
-        assert!(self.0.iter().all(|&count| count >= cases), "too few cases saved work: {:?}", self.0);
+        for ((name, _), &count) in SOLVERS.iter().zip(&self.0) {
+            // A card may be too quick to gain by any of them.
+            assert!(count >= cases || count == 0 && name.ends_with("as hardware"), "{name} saved work {count} times");
+        }
     }
 }
 
@@ -71,8 +74,6 @@ fn series_from_quasi_static_to_several_wavelengths_wide() {
         let grid = Grid::points((0..6000).map(point).collect()).unwrap();
         savings.count(&model, &margins.check(seed, &model, &grid));
     }
-    savings.0.retain(|&count| count > 0);
-    assert!(savings.0.len() >= 4.min(SOLVERS.len()), "some solver never took a series");
     savings.assert_at_least(seeds(4).end);
 }
 
@@ -106,8 +107,6 @@ fn beams_on_planes_lines_boxes_and_spheres() {
         }
         savings.count(&model, &margins.check(seed, &model, &far_grid(random, away, seed)));
     }
-    savings.0.retain(|&count| count > 0);
-    assert!(savings.0.len() >= 4.min(SOLVERS.len()), "some solver never took a beam");
     savings.assert_at_least(seeds(6).end);
 }
 
@@ -217,7 +216,7 @@ fn series_give_the_potential_and_work_over_any_ground() {
     let cases = [(Ground::None, "A_x A_y A_z"), (Ground::Perfect, "H_phi A_theta E_r"), (Ground::AVERAGE, "E_x H_y")];
     for (ground, names) in cases {
         let model = Model::new(vacuum(), dipoles.clone()).unwrap().above(ground).unwrap();
-        for backend in [Backend::Cpu, Backend::Gpu].into_iter().take(if ground.is_real() { 1 } else { 2 }) {
+        for backend in fast_backends().take(if ground.is_real() { 1 } else { 2 }) {
             let verify = if ground.is_real() { Verify::Sample } else { Verify::All };
             let field = solver(backend, |options| options.verify = verify).evaluate(&model, &grid, &quantities(names));
             let (report, all) = (field.as_ref().unwrap().report(), 3000 * model.radiators.len() as u64);

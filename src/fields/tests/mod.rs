@@ -20,28 +20,37 @@ use std::sync::LazyLock;
 
 const CONTRACT: f64 = 1e-5;
 
+/// The adapters to test, by API or name. `HERTZIAN_TEST_ADAPTERS` may list others, with commas, or none.
+static ADAPTERS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let usual = if cfg!(target_os = "linux") { "Vulkan,GL" } else { "0" };
+    let list = std::env::var("HERTZIAN_TEST_ADAPTERS").unwrap_or(usual.into());
+    list.split_terminator(',').map(String::from).collect()
+});
+
 /// Every way of computing a field quickly. Their own verification is off, so that these tests stand alone.
-static SOLVERS: LazyLock<Vec<(&str, Solver)>> = LazyLock::new(|| {
-    let mut narrow = solver(Backend::Cpu, |_| ());
-    narrow.cpu.level = fearless_simd::Level::baseline();
-    let on = |api: &str, as_hardware| {
-        solver(Backend::Gpu, |options| (options.adapter, options.as_hardware) = (Some(api.into()), as_hardware))
-    };
-    let mut solvers = vec![("cpu", solver(Backend::Cpu, |_| ())), ("cpu, baseline SIMD", narrow)];
-    if cfg!(target_os = "linux") {
-        solvers.extend([
-            ("Vulkan", on("vulkan", false)),
-            ("Vulkan, as hardware", on("vulkan", true)),
-            ("GL", on("gl", false)),
-        ]);
-    } else {
-        solvers.push(("gpu", solver(Backend::Gpu, |_| ())));
+static SOLVERS: LazyLock<Vec<(String, Solver)>> = LazyLock::new(|| {
+    let mut solvers = vec![("cpu".into(), solver(Backend::Cpu, |_| ()))];
+    if cfg!(target_arch = "x86_64") {
+        let mut narrow = solver(Backend::Cpu, |_| ());
+        narrow.cpu.level = fearless_simd::Level::baseline();
+        solvers.push(("cpu, baseline SIMD".into(), narrow));
+    }
+    for (number, name) in ADAPTERS.iter().enumerate() {
+        solvers.push((name.clone(), solver(Backend::Gpu, |options| options.adapter = Some(name.clone()))));
+        if number == 0 {
+            solvers.push((format!("{name}, as hardware"), solver(Backend::Gpu, |options| options.as_hardware = true)));
+        }
     }
     solvers
 });
 
+fn fast_backends() -> impl Iterator<Item = Backend> {
+    [Backend::Cpu].into_iter().chain(ADAPTERS.first().map(|_| Backend::Gpu))
+}
+
 fn solver(backend: Backend, adjust: impl FnOnce(&mut Options)) -> Solver {
     let mut options = Options { backend, method: Method::Auto, verify: Verify::Off, ..Options::default() };
+    options.adapter = ADAPTERS.first().filter(|_| backend == Backend::Gpu).cloned();
     adjust(&mut options);
     Solver::new(&options).unwrap_or_else(|error| panic!("{error}\ntests/run installs software Vulkan and GL drivers"))
 }

@@ -57,7 +57,7 @@ fn the_bits_do_not_depend_on_the_threads() {
     let positions: Vec<_> = (0..300).map(|_| around(random, [0.0; 3], 2.0)).collect();
     let model = Model::new(vacuum(), positions.into_iter().map(|at| any_dipole(random, at)).collect()).unwrap();
     let grid = box_grid([0.0; 3], 0.005, [600, 1, 500]);
-    for backend in [Backend::Cpu, Backend::Gpu] {
+    for backend in fast_backends() {
         let [one, five] = [1, 5].map(|threads| {
             solver(backend, |options| options.threads = Some(threads))
                 .evaluate(&model, &grid, &cartesian_components())

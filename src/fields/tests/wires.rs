@@ -201,7 +201,7 @@ fn every_quantity_verifies_at_every_point() {
     let random = &mut Rng::with_seed(2);
     let model = Model::with_wires(vacuum(), Vec::new(), bent_wires(random, &vacuum(), [0.0; 3], 0.4)).unwrap();
     let grid = box_grid(beside(random, &model, 1e-4), 0.003, [1, 61, 71]);
-    for backend in [Backend::Cpu, Backend::Gpu] {
+    for backend in fast_backends() {
         let solver = solver(backend, |options| options.verify = Verify::All);
         for wanted in [Quantity::all().collect(), quantities("A"), quantities("H_phi")] {
             let report = solver.evaluate(&model, &grid, &wanted).unwrap().report().clone();

@@ -126,7 +126,7 @@ fn a_solved_current_leaves_no_field_along_its_wire_in_any_medium() {
     let points = [2.0, 5.0, 8.0].map(|segment| [1.0001e-3, 0.0, segment * 0.48 / 21.0]);
     for medium in ["", "[medium]\npermittivity = 1.5\nconductivity = 0.01\n"] {
         let folder = scene(&format!("{medium}{DIPOLE}segments = 21\n{PORT}"));
-        for backend in BACKENDS {
+        for backend in backends() {
             for [[across, _, along], _] in fields_on(backend, &folder, &points) {
                 assert!(along.norm() < 1e-3 * across.norm(), "{backend}: {along} beside {across}");
             }

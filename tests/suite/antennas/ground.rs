@@ -23,7 +23,7 @@ fn fields_and_powers_are_the_known_ones() {
         let want = [["E", "H"].map(|field| [0, 1, 2].map(|axis| complex(&case[field][axis])))];
         assert_same_fields(&fields(&folder, &point), &want, 1e-9);
         // The ground wave of one case is 50 dB under the scale.
-        for backend in BACKENDS {
+        for backend in backends() {
             assert_same_fields(&fields_on(backend, &folder, &point), &want, 1e-4);
         }
 
@@ -183,7 +183,7 @@ fn what_has_no_meaning_over_a_real_ground_is_refused() {
         assert_refused(&scene(&format!("{keys}\n{DIPOLE}")), &[phrase, "help: "]);
     }
     let gold = scene(&format!("ground = {{ permittivity = [-11, -1] }}\n{DIPOLE}[grid]\nx = 1\ny = 0\nz = -0.01"));
-    for backend in BACKENDS {
+    for backend in backends() {
         for (quantity, phrase) in [("A_z", "A_z is not defined"), ("w_e", "w_e is not defined in a metal")] {
             probe(&gold, &[[1.0, 0.0, -0.01]], &format!("{quantity} --backend {backend}")).exited(2, &[phrase]);
             let data = format!("data=[{{file='f.npy',quantities=['{quantity}']}}]");

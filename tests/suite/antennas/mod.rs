@@ -15,8 +15,8 @@ mod solved;
 mod tables;
 mod wires;
 
-use crate::support::{Finished, Folder};
-use hertzian::Complex64;
+use crate::support::{Finished, Folder, backends};
+use hertzian::{Backend, Complex64};
 use serde_json::Value;
 use std::f64::consts::TAU;
 
@@ -25,8 +25,6 @@ const MU: f64 = 1.256_637_061_27e-6;
 const ETA: f64 = MU * LIGHT;
 const K: f64 = TAU;
 const J: Complex64 = Complex64::I;
-
-const BACKENDS: [&str; 3] = ["reference", "cpu", "gpu"];
 
 type Point = [f64; 3];
 type Phasor = [Complex64; 3];
@@ -49,7 +47,7 @@ fn fields_and_warnings(folder: &Folder, points: &[Point]) -> (Vec<[Phasor; 2]>, 
 
 /// E and H at each point, from one backend.
 #[track_caller]
-fn fields_on(backend: &str, folder: &Folder, points: &[Point]) -> Vec<[Phasor; 2]> {
+fn fields_on(backend: Backend, folder: &Folder, points: &[Point]) -> Vec<[Phasor; 2]> {
     let fields = fields_with_flags(folder, points, &format!("--backend {backend}")).0;
     assert_eq!(fields.len(), points.len());
     fields

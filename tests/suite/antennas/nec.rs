@@ -140,7 +140,7 @@ fn the_figures_of_a_deck_are_those_that_nec2c_prints() {
 fn the_yagi_has_its_field_beside_an_element_and_none_inside_it() {
     let folder = Folder::with_scene("[[nec]]\nfile = \"deck.nec\"");
     folder.write("deck.nec", YAGI);
-    for backend in BACKENDS {
+    for backend in backends() {
         let points = [0.01, 0.02, 0.05, 0.003, 0.0029].map(|z| [0.62, 0.2, z]);
         let lines = probe(&folder, &points, &format!("E,H --backend {backend}")).succeeded().json();
         for (line, (e, h)) in lines.iter().zip([(84.21, 0.2894), (42.02, 0.1447), (16.57, 0.05791)]) {

@@ -43,7 +43,7 @@ fn assert_sinusoidal(half: f64, keys: &str, distances: &[f64], k: Complex64) {
     let (folder, eta) = (slanted(half, keys), ETA * K / k.norm());
     let local: Vec<[f64; 2]> = distances.iter().flat_map(|&distance| around(half, distance)).collect();
     let points: Vec<Point> = local.iter().map(|&[rho, z]| place(rho, z)).collect();
-    for backend in BACKENDS {
+    for backend in backends() {
         for (got, &at) in fields_on(backend, &folder, &points).into_iter().zip(&local) {
             let want = sinusoidal(half, at, k);
             let error = |field: usize| norm(&from_fn::<_, 3, _>(|i| got[field][i] - want[field][i]));
@@ -80,7 +80,7 @@ fn a_monopole_is_half_of_a_dipole_right_down_to_its_foot() {
     let monopole = scene("ground = \"pec\"\n[[wire]]\nfrom = [0, 0, 0]\nto = [0, 0, 0.3]\nfeed = \"from\"");
     let dipole = scene("[[wire]]\nfrom = [0, 0, -0.3]\nto = [0, 0, 0.3]");
     for point in [[1e-5, 0.0, 0.0], [0.0, 2e-5, 1e-5], [0.2, 0.1, 0.4]] {
-        for backend in BACKENDS {
+        for backend in backends() {
             assert_same_fields(&fields_on(backend, &monopole, &[point]), &fields(&dipole, &[point]), 1e-4);
         }
     }
@@ -99,7 +99,9 @@ fn a_closed_circuit_has_no_charge_at_mains_frequency() {
     // ∫ ds / R along a side, from a point that lies `along` it and `apart` from it.
     let side = |along: f64, apart: f64| ((0.5 - along) / apart).asinh() + ((0.5 + along) / apart).asinh();
     let points = [[1.0, 0.2, 0.1], [0.5, 0.1, 1e-4], [-0.501, 0.501, 0.0], [300.0, -400.0, 2000.0]];
-    for (frequency, backend) in [50.0, 1e3].into_iter().flat_map(|hertz| BACKENDS.map(|backend| (hertz, backend))) {
+    for (frequency, backend) in
+        [50.0, 1e3].into_iter().flat_map(|hertz| backends().map(move |backend| (hertz, backend)))
+    {
         for ([e, _], [x, y, z]) in fields_on(backend, &circuit(frequency), &points).into_iter().zip(points) {
             let pair = |along, across: f64| side(along, (across + 0.5).hypot(z)) - side(along, (across - 0.5).hypot(z));
             let factor = -J * frequency * MU / 2.0;
@@ -172,7 +174,7 @@ fn a_grid_through_a_wire_is_on_a_source_only_along_it() {
         "[[wire]]\nfrom = [0, 0, -0.25]\nto = [0, 0, 0.25]\n[[data]]\nfile = \"e.npy\"\nquantities = [\"E\"]\n\
          [grid]\nx = { from = -1, to = 1, points = 201 }\ny = 0\nz = { from = -1, to = 1, points = 201 }",
     );
-    for backend in BACKENDS {
+    for backend in backends() {
         let finished = folder.hertzian(&format!("run scene.toml --json --backend {backend}")).succeeded();
         let line = &finished.json()[0];
         assert_eq!((real(&line["on_source"]), real(&line["sources"]), &*finished.stderr), (51.0, 2.0, ""));

@@ -1,7 +1,7 @@
 //! Laws that any true field obeys, on every backend, through the library.
 
-use crate::support::assert_close;
-use hertzian::{Axis, Backend, Complex64, Dipole, Grid, Medium, Model, Options, Quantity, Solver, Values, Verify};
+use crate::support::{assert_close, backends};
+use hertzian::{Axis, Complex64, Dipole, Grid, Medium, Model, Options, Quantity, Solver, Values, Verify};
 use std::array::from_fn;
 use std::sync::LazyLock;
 
@@ -11,12 +11,12 @@ type Phasor = [Complex64; 3];
 const J: Complex64 = Complex64::I;
 
 /// Unverified, since the reference is on trial too.
-static SOLVERS: LazyLock<[Solver; 3]> = LazyLock::new(|| {
-    [Backend::Reference, Backend::Cpu, Backend::Gpu].map(|backend| {
+static SOLVERS: LazyLock<Vec<Solver>> = LazyLock::new(|| {
+    Vec::from_iter(backends().map(|backend| {
         let mut options = Options::default();
         (options.backend, options.verify) = (backend, Verify::Off);
         Solver::new(&options).unwrap_or_else(|error| panic!("{error}"))
-    })
+    }))
 });
 
 fn media() -> [Medium; 2] {

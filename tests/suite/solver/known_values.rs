@@ -1,13 +1,13 @@
 //! Values worked out from the closed forms, on every backend.
 
-use crate::support::{Folder, assert_close};
+use crate::support::{Folder, assert_close, backends};
 use hertzian::Complex64;
 
 /// Each value is a quantity with its real and imaginary parts, to six digits. A zero is held to 1e-5 of the first value.
 fn assert_values(scene: &str, point: &str, values: &[(&str, f64, f64)]) {
     let folder = Folder::with_scene(scene);
     let names: Vec<&str> = values.iter().map(|&(name, ..)| name).collect();
-    for backend in ["reference", "cpu", "gpu"] {
+    for backend in backends() {
         let command = format!("probe scene.toml {point} --json --backend {backend} -q {}", names.join(","));
         let line = &folder.hertzian(&command).succeeded().json()[0];
         for &(name, re, im) in values {
