@@ -47,12 +47,15 @@ impl Savings {
         }
     }
 
+    /// A card may be too quick to gain in any of the cases.
+    fn excusing_a_card(self) -> Self {
+        let is_held = |((name, _), count): &(&(String, _), u64)| *count > 0 || !name.ends_with("as hardware");
+        Self(SOLVERS.iter().zip(self.0).filter(is_held).map(|(_, count)| count).collect())
+    }
+
     #[track_caller]
     fn assert_at_least(&self, cases: u64) {
-        for ((name, _), &count) in SOLVERS.iter().zip(&self.0) {
-            // A card may be too quick to gain by any of them.
-            assert!(count >= cases || count == 0 && name.ends_with("as hardware"), "{name} saved work {count} times");
-        }
+        assert!(self.0.iter().all(|&count| count >= cases), "too few cases saved work: {:?}", self.0);
     }
 }
 
@@ -74,7 +77,7 @@ fn series_from_quasi_static_to_several_wavelengths_wide() {
         let grid = Grid::points((0..6000).map(point).collect()).unwrap();
         savings.count(&model, &margins.check(seed, &model, &grid));
     }
-    savings.assert_at_least(seeds(4).end);
+    savings.excusing_a_card().assert_at_least(seeds(4).end);
 }
 
 /// A plane, a line or a box that lies `away` from the origin and is about as wide; or a part of a sphere about it.
@@ -107,7 +110,7 @@ fn beams_on_planes_lines_boxes_and_spheres() {
         }
         savings.count(&model, &margins.check(seed, &model, &far_grid(random, away, seed)));
     }
-    savings.assert_at_least(seeds(6).end);
+    savings.excusing_a_card().assert_at_least(seeds(6).end);
 }
 
 /// The axes of a spherical grid are not x, y and z, even where they are straight.

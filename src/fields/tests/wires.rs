@@ -108,7 +108,10 @@ fn around_bent_wires_on_every_kind_of_grid() {
             }
         }
     }
-    assert!(on_host < points / 20, "{on_host} of {points} points of Cartesian grids were left to the host");
+    assert!(
+        on_host < points / 20 || ADAPTERS.is_empty(),
+        "{on_host} of {points} points of Cartesian grids were left to the host"
+    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Disks and pipes that fail while the command runs.
 
-use super::{SMALL_PLANE, assert_same, data, image, is_hidden, is_leftover, names, scene, sweep, tree};
+use super::{SMALL_PLANE, assert_same, data, image, is_hidden, names, scene, sweep, tree};
 use crate::support::{Finished, Folder};
 
 /// Runs a shell script in which `$0` is the command. `launcher` comes before `sh`.
@@ -34,7 +34,7 @@ fn a_disk_that_fills_up_stops_a_sweep_which_then_resumes() {
         "$0" run scene.toml -o disk --backend cpu --threads 1; code=$?; cp -R disk out; exit $code"#;
     let finished = shell(&folder, &["unshare", "--map-root-user", "--mount"], script);
     assert_eq!(finished.exited(1, &["No space left", "free some space"]).stderr.matches("error:").count(), 1);
-    assert!(!names(&folder.path("out")).iter().any(|name| is_leftover(name)));
+    assert!(!names(&folder.path("out")).iter().any(|name| super::is_leftover(name)));
 
     assert!(folder.hertzian("run scene.toml -o out --backend cpu --resume").succeeded().stdout.contains("skipped"));
     folder.hertzian("run scene.toml -o whole --backend cpu").succeeded();
