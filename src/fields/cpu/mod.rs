@@ -183,7 +183,8 @@ impl<'a> Run<'a> {
     }
 }
 
-#[cfg(all(test, target_arch = "aarch64"))]
+#[cfg(target_arch = "aarch64")]
+#[cfg(test)]
 mod tests {
     #[test]
     fn arm_cores_use_neon() {
