@@ -12,6 +12,7 @@ use crate::fault::Fault;
 use crate::fields::problem::Problem;
 use crate::fields::report::GpuSeconds;
 use bytemuck::cast_slice;
+use std::collections::BTreeMap;
 use std::time::Instant;
 use wgpu::{Buffer, BufferUsages as Usage, Features};
 
@@ -56,9 +57,11 @@ impl Slot {
         }
         let (mut feeder, mut dispatch) = (Feeder::new(problem, schedule, &device.profile), Dispatch::new(problem));
         let (makeup, mut pending, mut marker) = (Makeup::of(problem), None, 0);
-        let kernel = |steps| Some(Kernel::new(problem, makeup, steps));
         // All at once, since a later submission's would otherwise wait for those of the earlier ones.
-        device.pipelines(&Vec::from_iter(schedule.steps().into_iter().map(kernel).chain([None])), pool)?;
+        let all_steps = Vec::from_iter(schedule.steps().into_iter().map(Some).chain([None]));
+        let kernels = all_steps.iter().map(|steps| steps.map(|steps| Kernel::new(problem, makeup, steps)));
+        let compiled = device.pipelines(&Vec::from_iter(kernels), pool)?;
+        let by_steps = BTreeMap::from_iter(all_steps.into_iter().zip(compiled));
         let result_bytes = 4 * schedule.result_floats as u64;
         // Each upload is made while the device works on the one before.
         while !feeder.is_done() {
@@ -69,8 +72,8 @@ impl Slot {
                 self.upload.launches.clear();
             }
             seconds.prepare += began.elapsed().as_secs_f64();
-            let kernels = self.upload.launches.iter().map(|launch| kernel(launch.steps)).chain([None]);
-            let pipelines = device.pipelines(&Vec::from_iter(kernels), pool)?;
+            let launched = self.upload.launches.iter().map(|launch| Some(launch.steps)).chain([None]);
+            let pipelines = Vec::from_iter(launched.map(|steps| &by_steps[&steps]));
             self.wait(device, pace, pending.take(), seconds)?;
 
             let (began, number) = (Instant::now(), device.next_submission());
@@ -125,7 +128,7 @@ impl Slot {
         &mut self,
         device: &Device,
         dispatch: Dispatch,
-        pipelines: &[wgpu::ComputePipeline],
+        pipelines: &[&wgpu::ComputePipeline],
     ) -> Option<wgpu::CommandEncoder> {
         let Upload { tasks, sources, tables, launches, .. } = &self.upload;
         let launches =
