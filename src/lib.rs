@@ -58,7 +58,7 @@ pub use antenna::{
     Antenna, Array, Conductor, Distribution, Element, Feed, Load, Nec, Port, Source, Table, Taper, Wire,
 };
 pub use control::{Cancel, Progress};
-pub use currents::{Band, Solution};
+pub use currents::{Band, Outline, Solution};
 pub use error::{Error, ErrorKind, Result};
 pub use fields::{Adapter, Backend, Field, GpuSeconds, Method, Options, Report, Solver, Tile, Values, Verify};
 pub use grid::{Axis, Grid};
@@ -68,7 +68,7 @@ pub use num_complex::{Complex32, Complex64};
 pub use physics::circuit::PortState;
 pub use physics::radiation::{BeamWidth, Radiation};
 pub use physics::{Dipole, Exact, Ground, Medium, Model, Quantity, Terms, Vector};
-pub use render::{Cut, Heatmap, Level, Lines, Part, Pattern, Picture, Scale};
+pub use render::{Cut, Heatmap, Level, Lines, Map, Part, Pattern, Picture, Scale};
 pub use scene::{Example, Frame, Keys, SceneFile};
 pub use text::units::{parse_length, parse_number};
 

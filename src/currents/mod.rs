@@ -14,9 +14,11 @@ mod wire;
 
 mod band;
 mod excite;
+mod outline;
 mod solution;
 
 pub use assembly::{Assembly, Depth};
 pub use band::Band;
 pub use nec::{Choice, Layout};
-pub use solution::{Outline, Solution};
+pub use outline::Outline;
+pub use solution::Solution;

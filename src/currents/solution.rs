@@ -3,30 +3,19 @@
 use super::assembly::Assembly;
 use super::budget::Budget;
 use super::loops::Loops;
+use super::outline::{Outline, outlines};
 use crate::control::{Cancel, Watch};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::physics::circuit::PortState;
 use crate::physics::radiation::{FarField, Radiation, delivered_power, diameter, radiated_power};
-use crate::physics::vector::Real3;
-use crate::physics::{Kind, Model, Terms};
-
-/// No picture can tell apart more point sources than this, so of more it marks an even sample.
-const MOST_MARKS: usize = 1 << 18;
-
-/// What a picture draws to show where the sources are.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Outline {
-    Dipole(Real3),
-    Loop(Real3),
-    Wire(Real3, Real3),
-}
+use crate::physics::{Model, Terms};
 
 /// An [`Antenna`](crate::Antenna)'s currents at one frequency, from which its fields, radiation and pictures follow.
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub(crate) model: Model,
-    pub(crate) outlines: Vec<Outline>,
+    outlines: Vec<Outline>,
     loops: Loops,
     pub(crate) warnings: Vec<String>,
     reference_current: Option<f64>,
@@ -40,13 +29,7 @@ impl Solution {
     pub(super) fn new(assembly: Assembly, terms: Terms, watch: Watch<'_>) -> Result<Self> {
         let mut warnings = assembly.warnings();
         let Assembly { medium, ground, dipoles, loops, wires, reference_current, ports, budget, .. } = assembly;
-        let marks = dipoles.iter().step_by(dipoles.len() / MOST_MARKS + 1).map(|dipole| match dipole.kind {
-            Kind::Electric => Outline::Dipole(dipole.position),
-            Kind::Magnetic => Outline::Loop(dipole.position),
-        });
-        let ends = wires.iter().map(|wire| wire.ends);
-        let outlines = ends.clone().map(|[from, to]| Outline::Wire(from, to)).chain(marks).collect();
-
+        let (outlines, ends) = (outlines(&dipoles, &wires), wires.iter().map(|wire| wire.ends));
         let corners = dipoles.iter().map(|dipole| dipole.position).chain(ends.flatten());
         let images = corners.clone().filter(|_| ground.copies() > 1).map(|[x, y, z]| [x, y, -z]);
         let size = diameter(corners.chain(images)).max(assembly.largest_element);
@@ -60,6 +43,11 @@ impl Solution {
     /// The medium, the ground and the sources.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// The wires, and then the point sources, or an even sample of at most 262,144 of those.
+    pub fn outlines(&self) -> &[Outline] {
+        &self.outlines
     }
 
     /// What is doubtful, such as a dipole too long for its current to be uniform.

@@ -6,10 +6,12 @@ use super::produce::Written;
 use super::series::Series;
 use crate::control::{Cancel, Progress};
 use crate::currents::Solution;
-use crate::error::{Error, Result};
+use crate::error::{Error, Locate, Result};
+use crate::export::Subject;
 use crate::fields::Solver;
 use crate::grid::Grid;
 use crate::physics::Model;
+use crate::render::{HeatmapPlan, Map};
 use crate::scene::{Frame, Keys, OUTPUTS, SceneFile};
 use std::path::Path;
 use std::sync::Arc;
@@ -94,6 +96,17 @@ impl Scene {
     /// What is doubtful in the scene, such as a dipole too long for its current to be uniform.
     pub fn warnings(&self) -> &[String] {
         self.solution.warnings()
+    }
+
+    /// Computes the numbers behind its `[[image]]` at `index`, for a program that draws them itself.
+    pub fn map(&self, solver: &Solver, index: usize) -> Result<Map> {
+        let mut images = self.frame.pictures.iter().filter_map(|picture| match &picture.subject {
+            Subject::Heatmap(heatmap) => Some((heatmap, &picture.place)),
+            Subject::Pattern(_) => None,
+        });
+        let missing = || Error::input(format!("the scene has no `image.{index}`")).help("images count from 0");
+        let (heatmap, place) = images.nth(index).ok_or_else(missing)?;
+        Map::new(&self.solution, solver, &HeatmapPlan::new(heatmap, self.grid(), false).at(place)?)
     }
 
     /// Computes the scene's pictures, patterns and data and writes them under `folder`, as a [`Batch`] does.

@@ -2,7 +2,7 @@
 //!
 //! This is the reference that the fast paths are checked against, so they share none of it.
 
-use super::vector::{Complex3, Real3, cross, length, norm, project, subtract};
+use super::vector::{Complex3, Real3, cross, length, norm, project, scale, subtract};
 use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -100,6 +100,14 @@ impl Dipole {
     /// In A·m, or in A·m² for a loop.
     pub fn moment(&self) -> [Complex64; 3] {
         self.moment
+    }
+
+    /// The unit vector that its moment swings along. None if it turns, or is zero.
+    pub(crate) fn straight_direction(&self) -> Option<Real3> {
+        let largest = self.moment.into_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+        let along = self.moment.map(|part| (part / largest).re);
+        let direction = scale(along, length(along).recip());
+        (norm(cross(self.moment, direction)) <= 1e-6 * norm(self.moment)).then_some(direction)
     }
 
     /// The field at `point` for wavenumber `k` and impedance `eta`. NaN at the dipole itself.

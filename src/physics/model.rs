@@ -105,6 +105,11 @@ impl Model {
         &self.medium
     }
 
+    /// What fills z < 0.
+    pub fn ground(&self) -> Ground {
+        self.ground
+    }
+
     /// How many point dipoles and segments of wire it has, without their images in the ground.
     pub fn source_count(&self) -> usize {
         self.points().len() + self.wires().iter().map(|wire| wire.segments.len()).sum::<usize>()

@@ -1,13 +1,12 @@
 //! The sources and the ground, as they appear on one slice.
 
-use super::figure::{Area, Drawing, Ink, Key, Mark, Marks, Shape, Spot, Text, draw_ground, draw_marks};
-use super::lines::straight_direction;
+use super::figure::{Area, Drawing, Ink, Key, Mark, Marks, Shape, Text, draw_ground, draw_marks};
 use super::plane::Plane;
 use crate::currents::{Outline, Solution};
+use crate::physics::Ground;
 use crate::physics::vector::{Real3, add, length, scale, subtract};
-use crate::physics::{Ground, Kind, Model};
 
-/// With more sources than this, marks show no direction and labels do not avoid them.
+/// With more sources than this, labels do not avoid them.
 const FEW: usize = 256;
 const SURFACE: Ink = Ink::grey(130);
 
@@ -114,24 +113,24 @@ fn marks(
     position: f64,
     [mut on_plane, mut projected]: [Marks; 2],
 ) -> [Vec<Mark>; 2] {
-    let has_directions = solution.outlines.len() <= FEW && !plane.is_spherical() && !plane.stretched;
+    let has_directions = !plane.is_spherical() && !plane.stretched;
     let thickness = 0.005 * if plane.is_spherical() && plane.across > 0 { 180.0 } else { plane.extent() };
     let coordinates = |point: Real3| if plane.is_spherical() { spherical(point, plane) } else { point };
     let at = |point: Real3| plane.fractions(coordinates(point));
     let height = |point: Real3| coordinates(point)[plane.across] - position;
-    for outline in &solution.outlines {
-        let (shape, ends) = match *outline {
-            Outline::Dipole(point) => (Shape::Dipole, [point; 2]),
-            Outline::Loop(point) => (Shape::Loop, [point; 2]),
-            Outline::Wire(from, to) => (Shape::Wire, [from, to]),
+    for outline in solution.outlines() {
+        let (shape, ends, direction) = match *outline {
+            Outline::Dipole { position, direction } => (Shape::Dipole, [position; 2], direction),
+            Outline::Loop { position } => (Shape::Loop, [position; 2], None),
+            Outline::Wire { ends, .. } => (Shape::Wire, ends, None),
         };
         // The origin has no angles, and a straight wire is not straight in them.
         if plane.is_spherical() && (shape == Shape::Wire || length(ends[0]) == 0.0) {
             continue;
         }
-        let direction =
-            (has_directions && shape == Shape::Dipole).then(|| current_direction(&solution.model, plane, ends[0]));
-        let mark = Mark { shape, ends: ends.map(at), direction: direction.flatten() };
+        let along_plane = direction.filter(|along| has_directions && along[plane.across].abs() < 0.5);
+        let direction = along_plane.map(|along| [along[plane.axes[0]] as f32, -along[plane.axes[1]] as f32]);
+        let mark = Mark { shape, ends: ends.map(at), direction };
         let ([first, second], [from, to]) = (ends.map(height), ends);
         if first.abs().max(second.abs()) <= thickness {
             on_plane.add(mark);
@@ -152,11 +151,4 @@ fn marks(
 fn spherical([x, y, z]: Real3, plane: &Plane) -> Real3 {
     let start = plane.in_grid_order(plane.sides, plane.positions)[2].first() - 1.0;
     [length([x, y, z]), x.hypot(y).atan2(z).to_degrees(), start + (y.atan2(x).to_degrees() - start).rem_euclid(360.0)]
-}
-
-/// The way on the page that the dipole at `point` lies, if its current runs to and fro along the plane.
-fn current_direction(model: &Model, plane: &Plane, point: Real3) -> Option<Spot> {
-    let mut there = model.points().iter().filter(|dipole| dipole.position == point && dipole.kind == Kind::Electric);
-    let along = there.next().filter(|_| there.next().is_none()).and_then(straight_direction)?;
-    (along[plane.across].abs() < 0.5).then(|| [along[plane.axes[0]] as f32, -along[plane.axes[1]] as f32])
 }

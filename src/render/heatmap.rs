@@ -47,12 +47,7 @@ impl HeatmapPlan {
             let style = match &mut style {
                 Some(style) => style,
                 None => {
-                    let is_whole = signal.is_direct() && !self.is_streamed() && plane.positions.points() == 1;
-                    let range = match shared {
-                        Some(range) => range,
-                        None if is_whole => sampler.range_of(plane, signal, &rasters[0].values),
-                        None => sampler.value_range(plane, signal)?,
-                    };
+                    let range = shared.map_or_else(|| self.value_range(sampler, &rasters), Ok)?;
                     style.insert(Style::new(self, range, sampler))
                 }
             };
@@ -76,6 +71,22 @@ impl HeatmapPlan {
         }
         Ok(())
     }
+
+    /// The picture's own range, given the `rasters` of its first slice.
+    pub(super) fn value_range(&self, sampler: &mut Sampler<'_>, rasters: &[Raster]) -> Result<ValueRange> {
+        let Self { plane, signal, .. } = self;
+        match signal.is_direct() && !self.is_streamed() && plane.positions.points() == 1 {
+            true => Ok(sampler.range_of(plane, signal, &rasters[0].values)),
+            false => sampler.value_range(plane, signal),
+        }
+    }
+
+    pub(super) fn shading(&self, range: &ValueRange) -> Shading {
+        let Self { spec, signal, .. } = self;
+        let is_phase = signal.part == Part::Phase;
+        let usual = if is_phase { [-180.0, 180.0] } else { range.ends(signal.decibels, signal.is_signed()) };
+        Shading { decibels: signal.decibels, range: spec.range.unwrap_or(usual) }
+    }
 }
 
 /// What all the slices and instants of a heatmap share.
@@ -90,9 +101,7 @@ struct Style {
 impl Style {
     fn new(plan: &HeatmapPlan, range: ValueRange, sampler: &mut Sampler<'_>) -> Self {
         let HeatmapPlan { spec, plane, signal, .. } = plan;
-        let is_phase = signal.part == Part::Phase;
-        let usual = if is_phase { [-180.0, 180.0] } else { range.ends(signal.decibels, signal.is_signed()) };
-        let shading = Shading { decibels: signal.decibels, range: spec.range.unwrap_or(usual) };
+        let shading = plan.shading(&range);
         let mut palette = Palette::new(plan.colormap, !spec.bare || plan.has_overlay());
         if !spec.bare && has_conductors(sampler.model) {
             palette.show_sources_as_metal();

@@ -8,8 +8,8 @@ use super::spec::Lines;
 use crate::error::Result;
 use crate::grid::Axis;
 use crate::physics::ground::Integrals;
-use crate::physics::vector::{Real3, cross, length, norm, scale, sin_cos_degrees, subtract};
-use crate::physics::{Channel, Component, Dipole, Exact, Kind, Measure, Model, Quantity, Terms, Vector};
+use crate::physics::vector::{Real3, cross, length, norm, sin_cos_degrees, subtract};
+use crate::physics::{Channel, Component, Exact, Kind, Measure, Model, Quantity, Terms, Vector};
 use num_complex::Complex64;
 
 /// Between streamlines, in pixels of the smallest picture.
@@ -185,14 +185,6 @@ fn pixel_sides(plane: &Plane, [r, theta, _]: Real3) -> [f64; 2] {
     [0, 1].map(|i| lengths[plane.axes[i]] * plane.spans()[i] / (plane.pixels[i] - 1) as f64)
 }
 
-/// The unit vector that a dipole's moment swings along. None if it turns, or is zero.
-pub fn straight_direction(dipole: &Dipole) -> Option<Real3> {
-    let largest = dipole.moment.into_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
-    let along = dipole.moment.map(|part| (part / largest).re);
-    let direction = scale(along, length(along).recip());
-    (norm(cross(dipole.moment, direction)) <= 1e-6 * norm(dipole.moment)).then_some(direction)
-}
-
 /// A point and a direction: the line in the plane that every source lies on and points along, if there is
 /// one and if `vector` is the field whose lines lie in planes through it.
 fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64) -> Option<(Real3, Real3)> {
@@ -203,7 +195,7 @@ fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64)
         Vector::A | Vector::S => return None,
     };
     let first = model.far_dipoles().iter().find(|dipole| norm(dipole.moment) > 0.0)?;
-    let direction = straight_direction(first)?;
+    let direction = first.straight_direction()?;
     let slack = 1e-6 * plane.extent();
     let on_axis = model.far_dipoles().iter().all(|dipole| {
         dipole.kind == kind

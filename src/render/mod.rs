@@ -16,11 +16,13 @@ mod sample;
 mod heatmap;
 mod heatmap_plan;
 mod impedance;
+mod map;
 mod pattern;
 mod picture;
 
 pub use heatmap_plan::HeatmapPlan;
 pub use impedance::render_band;
+pub use map::Map;
 pub use pattern::Directivities;
 pub use picture::Picture;
 pub use sample::Sampler;

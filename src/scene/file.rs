@@ -17,6 +17,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub const OUTPUTS: [&str; 4] = ["image", "data", "pattern", "impedance"];
+/// The keys that name input files.
+const INPUTS: [&str; 3] = ["table", "nec", "points"];
 
 /// A scene in TOML or JSON, which a `[sweep]` gives several frames. Reading it computes nothing.
 ///
@@ -142,9 +144,27 @@ impl SceneFile {
     /// Whether reading a frame may open a file.
     #[cfg(any(test, fuzzing))]
     pub(super) fn names_files(&self) -> bool {
-        ["table", "nec", "points"]
-            .into_iter()
-            .any(|key| self.root.get(key).is_some() || self.sweep.tops().any(|top| top == key))
+        INPUTS.into_iter().any(|key| self.root.get(key).is_some() || self.sweep.tops().any(|top| top == key))
+    }
+
+    /// The input files of the frame at `index`, each after the key that names it, such as `nec.0.file`. It reads none,
+    /// so it also serves when one is missing or wrong.
+    pub fn inputs(&self, index: usize) -> Result<Vec<(String, PathBuf)>> {
+        let (root, reading) = (self.tree_of(index)?, self.reading());
+        let tables = INPUTS.into_iter().filter_map(|key| Some((key, root.get(key)?))).flat_map(|(key, node)| {
+            let listed = node.items().iter().enumerate().map(move |(number, item)| (format!("{key}.{number}"), item));
+            listed.chain([(key.to_owned(), node)])
+        });
+        let named = |(key, table): (String, &Node)| match &table.get("file")?.value {
+            Value::Text(name) => Some((key + ".file", reading.path(name))),
+            _ => None,
+        };
+        Ok(tables.filter_map(named).collect())
+    }
+
+    fn reading(&self) -> Reading<'_> {
+        let folder = self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        Reading { inputs: &self.inputs, folder, used: Vec::new() }
     }
 
     /// Reads the frame at `index`, and any input file that no earlier frame has read.
@@ -175,7 +195,6 @@ impl SceneFile {
     /// Whatever is cheap to check comes before the input files are read.
     fn read_frame(&self, index: usize) -> Result<Frame> {
         let root = self.tree_of(index)?;
-        let folder = self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
         let context = Context { document: &self.document, root: &root, key: "", wavelength: None };
         let scene = context.item(&SCENE)?;
         scene.get("version")?;
@@ -184,7 +203,7 @@ impl SceneFile {
         if self.dipoles.is_empty() {
             read::has_sources(scene)?;
         }
-        let reading = &mut Reading { inputs: &self.inputs, folder, used: Vec::new() };
+        let reading = &mut self.reading();
         let (mut antenna, medium) = read::antenna(scene, read::frequency(scene, reading)?)?;
         reading.used.clear();
 

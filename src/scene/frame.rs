@@ -44,6 +44,11 @@ impl Frame {
         self.medium.frequency()
     }
 
+    /// In m, in its medium: what its `lambda` stands for.
+    pub fn wavelength(&self) -> f64 {
+        self.medium.wavelength()
+    }
+
     /// The points of its `[grid]` or `[points]`, if it has either.
     pub fn grid(&self) -> Option<&Grid> {
         self.grid.as_ref()

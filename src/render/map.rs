@@ -1,0 +1,65 @@
+//! A heatmap as numbers, with nothing drawn.
+
+use super::figure::Palette;
+use super::heatmap_plan::HeatmapPlan;
+use super::sample::{Purpose, Sampler};
+use super::target::Context;
+use crate::currents::Solution;
+use crate::error::{Error, Result};
+use crate::fields::{Report, Solver};
+use image::Rgb;
+
+/// The numbers behind a heatmap, and the colours that its figure gives them. [`Scene::map`](crate::Scene::map) makes it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Map {
+    /// Its columns and rows of points.
+    pub size: [usize; 2],
+    /// Each is row after row from the top, in SI units or degrees, and NaN on a source.
+    ///
+    /// A still has one: the number that is shown. A film has the real and then the imaginary part of its component,
+    /// or of the x, the y and the z component of its vector.
+    pub layers: Vec<Vec<f32>>,
+    /// On a dB scale, the decibels to a factor of ten: 10 for a power and 20 for a field.
+    pub decibels: Option<f64>,
+    /// The ends of the colour bar, in dB re 1 SI unit or in SI units, as the scale is.
+    pub range: [f64; 2],
+    /// From the low end up. They divide the range evenly.
+    pub colours: Vec<Rgb<u8>>,
+    /// The levels of its contours, in SI units or degrees.
+    pub contours: Vec<f64>,
+    /// Whether the quantity is zero to within rounding, so that the layers hold only noise.
+    pub vanishes: bool,
+    /// What was computed for it, and any warnings.
+    pub report: Report,
+}
+
+impl Map {
+    pub(crate) fn new(solution: &Solution, solver: &Solver, plan: &HeatmapPlan) -> Result<Self> {
+        let HeatmapPlan { plane, signal, .. } = plan;
+        if plane.positions.points() > 1 {
+            return Err(Error::input("a map is of one slice, but this image is a stack").help("give its position"));
+        }
+        let (size, context) = (plane.points(), Context { solution, name: "the map", swept: &[], scene: None });
+        let mut advance = solver.progress((size[0] * size[1]) as u64);
+        solver.retrying(|| {
+            let mut sampler = Sampler::new(context, solver, &mut advance);
+            let rasters = sampler.rasters(plane, plane.positions.first(), size, &signal.channels(), Purpose::Map)?;
+            let range = plan.value_range(&mut sampler, &rasters)?;
+            let (floats, mut report) = (rasters.into_iter().map(|raster| raster.values).collect(), sampler.report);
+            report.warnings.extend(plan.aliasing(&solution.model, context.name));
+            report.warnings.extend(solution.warnings_on(&plane.grid_of(size, plane.positions)?));
+            let palette = Palette::new(plan.colormap, true);
+            Ok(Self {
+                size,
+                layers: if signal.animated { floats } else { vec![signal.values(floats, 0.0)] },
+                decibels: signal.decibels,
+                range: plan.shading(&range).range,
+                colours: palette.colours[..palette.levels.into()].into(),
+                contours: plan.levels.clone(),
+                vanishes: range.vanishes(),
+                report,
+            })
+        })
+    }
+}
