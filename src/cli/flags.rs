@@ -91,9 +91,8 @@ impl SolverFlags {
 impl Overrides {
     /// Reads each scene, or the first example if there is none, and gives what to call each.
     pub fn open_all(&self, paths: &[PathBuf]) -> Result<(Vec<String>, Vec<Result<SceneFile>>)> {
-        if let ([], Example { name, text, .. }) = (paths, Example::ALL[0]) {
-            let file = SceneFile::read(&format!("<example {name}>"), text.as_bytes(), &self.set);
-            return Ok((vec![format!("example {name}")], vec![file]));
+        if paths.is_empty() {
+            return Ok((vec![format!("example {}", Example::ALL[0].name)], vec![self.open_example()]));
         }
         if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::new(ErrorKind::Input, "standard input can be read only once").help("give `-` once"));
@@ -101,7 +100,17 @@ impl Overrides {
         Ok(paths.iter().map(|path| (path.display().to_string(), self.open(path))).unzip())
     }
 
-    fn open(&self, path: &Path) -> Result<SceneFile> {
+    /// These, after a `setting` that they can undo.
+    pub fn after(&self, setting: &str) -> Self {
+        Self { set: [&[setting.to_owned()], &self.set[..]].concat() }
+    }
+
+    pub fn open_example(&self) -> Result<SceneFile> {
+        let Example { name, text, .. } = Example::ALL[0];
+        SceneFile::read(&format!("<example {name}>"), text.as_bytes(), &self.set)
+    }
+
+    pub fn open(&self, path: &Path) -> Result<SceneFile> {
         match path == Path::new("-") {
             true => SceneFile::read("<stdin>", std::io::stdin(), &self.set),
             false => SceneFile::load(path, &self.set),

@@ -16,6 +16,7 @@ mod run;
 mod signals;
 mod tally;
 mod terminal;
+mod view;
 mod wildcards;
 mod workload;
 
@@ -29,6 +30,7 @@ Examples:
   hertzian example dipole > scene.toml  start a scene of your own
   hertzian run scene.toml -o out        write its pictures and data under out/
   hertzian run yagi.nec -o out          solve a NEC deck, and draw its fields and patterns
+  hertzian view yagi.nec                pan and zoom through its field in the browser
   hertzian probe scene.toml 1,0,0       print the field at a point
 
 Exit codes: 0 done, 1 a file or device failed, 2 bad input or usage, 3 verification failed.";
@@ -49,6 +51,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Run),
+    View(view::View),
     Probe(probe::Probe),
     Radiation(radiation::Radiation),
     Check(check::Check),
@@ -72,6 +75,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let Arguments { command, json } = Arguments::parse_from(arguments.into_iter().map(probe::shield_negative_point));
     let done = match command {
         Command::Run(run) => run.execute(json),
+        Command::View(view) => view.execute(json),
         Command::Probe(probe) => probe.execute(json),
         Command::Radiation(radiation) => radiation.execute(json),
         Command::Check(check) => check.execute(json),

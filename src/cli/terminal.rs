@@ -53,10 +53,13 @@ pub fn has_reader() -> bool {
     !READER_LEFT.load(Relaxed)
 }
 
+pub fn in_own_words(text: impl Display) -> String {
+    OWN_WORDS.iter().fold(text.to_string(), |text, (theirs, ours)| text.replace(theirs, ours))
+}
+
 pub fn note(text: impl Display) {
-    let text = OWN_WORDS.iter().fold(format!("{text}\n"), |text, (theirs, ours)| text.replace(theirs, ours));
     // One write, so that the lines of shards that share a log stay whole.
-    let _ = io::stderr().write_all(text.as_bytes());
+    let _ = io::stderr().write_all((in_own_words(text) + "\n").as_bytes());
 }
 
 pub fn warn(text: impl Display) {

@@ -1,0 +1,115 @@
+// Lines of equal value, by marching squares.
+
+/** @import { Style } from "./sheet.js" */
+/** @typedef {{ value: number, label: string, asked: string | number }} Level `asked` is how a scene gives it. */
+
+/** More would only hide the map, and take seconds to draw. */
+const MOST_PIECES = 150_000;
+/** In CSS pixels: the least distance between any two labels, between two of one level, and from the edge. */
+const [APART, REPEAT, MARGIN] = [56, 420, 36];
+
+export class Contours {
+  /** In columns and rows. */
+  #path = new Path2D();
+  /** @type {{ x: number, y: number, label: string }[]} Places on the lines that run nearly level. */
+  #places = [];
+  #inks;
+
+  /**
+   * @param {Float32Array} values
+   * @param {number[]} size
+   * @param {Style} style
+   */
+  constructor(values, [columns, rows], { levels, signal, isLight }) {
+    this.#inks = isLight ? ["#000", "#fffb"] : ["#fff", "#0008"];
+    const bands = bandsOf(values, Float64Array.from([-Infinity, ...levels.map((level) => level.value), Infinity]));
+    // A phase jumps at its seam, and NaN fails this too.
+    const largestJump = signal.part === "phase" ? 180 : Infinity;
+    let pieces = 0;
+    for (let row = 0; row < rows - 1; row++) {
+      for (let column = 0, n = row * columns; column < columns - 1; column++, n++) {
+        const band = bands[n];
+        if (band === bands[n + 1] && band === bands[n + columns] && band === bands[n + columns + 1]) continue;
+        const corners = [values[n], values[n + 1], values[n + columns + 1], values[n + columns]];
+        const [least, most] = [Math.min(...corners), Math.max(...corners)];
+        if (!(most - least <= largestJump)) continue;
+        for (const level of levels) {
+          if (least <= level.value && level.value < most) this.#cross(column, row, corners, level, pieces++);
+        }
+      }
+      if (pieces > MOST_PIECES) {
+        [this.#path, this.#places] = [new Path2D(), []];
+        return;
+      }
+    }
+  }
+
+  /**
+   * Adds the pieces of a level within one cell.
+   * @param {number} column
+   * @param {number} row
+   * @param {number[]} corners Clockwise from the top left.
+   * @param {Level} level
+   * @param {number} number
+   */
+  #cross(column, row, corners, { value, label }, number) {
+    const ends = [];
+    for (let side = 0; side < 4; side++) {
+      const [from, to] = [corners[side], corners[(side + 1) % 4]];
+      if (from > value === to > value) continue;
+      const part = (value - from) / (to - from);
+      ends.push([column + [part, 1, 1 - part, 0][side], row + [0, part, 1, 1 - part][side]]);
+    }
+    // At a saddle, the mean says which corners are joined.
+    const mean = (corners[0] + corners[1] + corners[2] + corners[3]) / 4;
+    if (ends.length === 4 && mean > value !== corners[0] > value) ends.push(...ends.splice(0, 1));
+    for (let end = 0; end < ends.length; end += 2) {
+      this.#path.moveTo(ends[end][0], ends[end][1]);
+      this.#path.lineTo(ends[end + 1][0], ends[end + 1][1]);
+    }
+    const [[x, y], other] = ends;
+    if (number % 4 === 0 && Math.abs(other[1] - y) < 0.3 * Math.abs(other[0] - x)) this.#places.push({ x, y, label });
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} context
+   * @param {DOMMatrix} toScreen
+   */
+  draw(context, toScreen) {
+    const [path, [ink, edge]] = [new Path2D(), this.#inks];
+    path.addPath(this.#path, toScreen);
+    [context.lineCap, context.lineJoin] = ["butt", "round"];
+    [context.strokeStyle, context.lineWidth] = [ink, 1];
+    context.stroke(path);
+
+    const { clientWidth, clientHeight } = context.canvas;
+    /** @type {{ x: number, y: number, label: string }[]} */
+    const written = [];
+    [context.strokeStyle, context.fillStyle, context.lineWidth] = [edge, ink, 4];
+    for (const place of this.#places) {
+      const [x, y, label] = [toScreen.a * place.x + toScreen.e, toScreen.d * place.y + toScreen.f - 8, place.label];
+      if (Math.min(x, y, clientWidth - x, clientHeight - y) < MARGIN) continue;
+      const isNear = (/** @type {(typeof written)[0]} */ other) =>
+        Math.hypot(other.x - x, 2 * (other.y - y)) < (other.label === label ? REPEAT : APART);
+      if (written.some(isNear)) continue;
+      written.push({ x, y, label });
+      context.strokeText(label, x, y);
+      context.fillText(label, x, y);
+    }
+  }
+}
+
+/**
+ * Between which two of the rising `bounds` each value lies. Neighbours mostly lie between the same.
+ * @param {Float32Array} values
+ * @param {Float64Array} bounds
+ */
+function bandsOf(values, bounds) {
+  const bands = new Uint8Array(values.length);
+  for (let n = 0, band = 0; n < values.length; n++) {
+    while (values[n] > bounds[band + 1]) band++;
+    while (band > 0 && values[n] <= bounds[band]) band--;
+    bands[n] = band;
+  }
+  return bands;
+}

@@ -1,0 +1,59 @@
+// Finding and making elements. Text only ever goes in as text.
+
+/**
+ * @template {Element} T
+ * @param {string} id
+ * @param {new () => T} kind
+ * @returns {T}
+ */
+export function find(id, kind) {
+  const found = document.getElementById(id);
+  if (found instanceof kind) return found;
+  throw new Error(`the page has no #${id}`);
+}
+
+/**
+ * @param {string} id
+ * @param {string} text
+ */
+export function write(id, text) {
+  const element = find(id, HTMLElement);
+  // Screen readers would read it out again.
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/**
+ * An element of SVG.
+ * @param {string} tag
+ * @param {Record<string, string | number>} attributes
+ * @param {string} [text]
+ */
+export function shape(tag, attributes, text = "") {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  element.textContent = text;
+  return element;
+}
+
+/** @param {HTMLCanvasElement} canvas */
+export function contextOf(canvas) {
+  const context = canvas.getContext("2d");
+  if (!context) throw new Error("the browser gives no canvas to draw on");
+  return context;
+}
+
+/**
+ * Gives a canvas a pixel for each of the screen's, and a clear context that counts in CSS pixels.
+ * @param {HTMLCanvasElement} canvas
+ */
+export function cleared(canvas) {
+  const { width, height } = canvas.getBoundingClientRect();
+  const [columns, rows] = [width, height].map((side) => Math.max(1, Math.round(side * devicePixelRatio)));
+  if (canvas.width !== columns || canvas.height !== rows) [canvas.width, canvas.height] = [columns, rows];
+  const context = contextOf(canvas);
+  context.reset();
+  context.scale(columns / width, rows / height);
+  context.font = "12px system-ui, sans-serif";
+  [context.textAlign, context.textBaseline] = ["center", "middle"];
+  return context;
+}

@@ -1,0 +1,146 @@
+// The antenna and the ground, with the marks that figures give them.
+
+/** @import { Camera } from "./camera.js" */
+/** @import { Antenna } from "./server.js" */
+import { clamp } from "./numbers.js";
+
+/** In CSS pixels. */
+const [RADIUS, WIRE_WIDTH, HATCHING] = [4, 2, 10];
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ * @param {Antenna["ground"]} ground
+ */
+export function drawGround(context, camera, ground) {
+  if (ground === "none") return;
+  const [width, height] = camera.size;
+  const level = camera.position < 0 ? -Infinity : Infinity;
+  const surface = camera.across === 2 ? level : camera.toScreen([0, 0, 0])[1];
+  const top = clamp(surface, 0, height);
+  if (ground === "perfect") {
+    const hatching = new Path2D();
+    for (let x = 0; x < width + height - top; x += HATCHING) line(hatching, [x, top], [x - height + top, height]);
+    context.fillStyle = "#cdcdcd";
+    context.fillRect(0, top, width, height - top);
+    [context.strokeStyle, context.lineWidth] = ["#828282", 1];
+    context.stroke(hatching);
+  }
+  if (surface !== top) return;
+  const edge = new Path2D();
+  line(edge, [0, top], [width, top]);
+  stroke(context, edge, 1.5, ground === "real" ? ["#fff", "#828282"] : ["#000", "#000"]);
+  [context.strokeStyle, context.fillStyle, context.lineWidth] = ["#fff", "#333", 3];
+  context.strokeText("ground", 32, top + 12);
+  context.fillText("ground", 32, top + 12);
+}
+
+/**
+ * What lies in the plane is white. What lies off it, by up to the map's own length, is black.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ * @param {Antenna} antenna
+ */
+export function drawSources(context, camera, { wires, points }) {
+  const [inPlane, offPlane, extent] = [new Path2D(), new Path2D(), Math.max(...camera.size) * camera.pixel];
+  const heightOf = (/** @type {number[]} */ point) => point[camera.across] - camera.position;
+  const thickness = 0.005 * extent;
+
+  for (const { ends, radius } of wires) {
+    const [[first, second], [from, to]] = [ends.map(heightOf), ends.map((end) => camera.toScreen(end))];
+    const [nearest, farthest] = [Math.abs(first), Math.abs(second)].sort((a, b) => a - b);
+    // The map itself shows a conductor that is wider than its mark.
+    const isWide = radius > WIRE_WIDTH * camera.pixel;
+    if (farthest <= (isWide ? radius : thickness)) {
+      if (!isWide) clippedLine(inPlane, from, to, camera.size);
+      continue;
+    }
+    const crosses = first * second <= 0;
+    const crossing = from.map((start, side) => start + ((to[side] - start) * first) / (first - second));
+    if (crosses && !isWide) clippedLine(inPlane, crossing, crossing, camera.size);
+    const isEndOn = crosses && Math.hypot(to[0] - from[0], to[1] - from[1]) < 1;
+    if ((crosses || nearest <= extent) && !isEndOn) clippedLine(offPlane, from, to, camera.size);
+  }
+
+  const marks = points
+    .map((point) => ({ ...point, spot: camera.toScreen(point.position), height: Math.abs(heightOf(point.position)) }))
+    .filter(({ spot, height }) => height <= extent && spot.every((x, side) => x > -20 && x < camera.size[side] + 20));
+  const size = crowding(marks.map((mark) => mark.spot));
+  const [symbols, projected, drawn] = [new Path2D(), new Path2D(), new Set()];
+  for (const { spot, height, direction, loop } of marks) {
+    const [[x, y], radius, isInPlane] = [spot, RADIUS * size, height <= thickness];
+    const [path, cell] = [isInPlane ? symbols : projected, `${Math.round(x / 2)} ${Math.round(y / 2)} ${isInPlane}`];
+    if (drawn.size === drawn.add(cell).size) continue;
+    const corners = loop ? 4 : size < 0.6 ? 6 : 20;
+    for (let corner = 0; corner <= corners; corner++) {
+      const [angle, reach] = [(2 * Math.PI * corner) / corners, loop ? 1.25 * radius : radius];
+      path[corner ? "lineTo" : "moveTo"](x + reach * Math.cos(angle), y + reach * Math.sin(angle));
+    }
+    if (!direction || size < 0.6 || Math.abs(direction[camera.across]) >= 0.5) continue;
+    const [right, up] = camera.axes.map((axis) => direction[axis] * radius);
+    const along = (/** @type {number} */ radii) => [x + radii * right, y - radii * up];
+    for (const side of [1, -1]) line(path, along(side), along(2.8 * side));
+  }
+
+  const [white, black, pen] = [["#000", "#fff"], ["#fffb", "#000"], Math.max(1.7 * size, 0.8)];
+  stroke(context, offPlane, 0.8 * WIRE_WIDTH, black);
+  stroke(context, projected, 0.8 * pen, black);
+  stroke(context, inPlane, WIRE_WIDTH, white);
+  stroke(context, symbols, pen, white);
+}
+
+/**
+ * From 0.3 to 1: marks shrink as they crowd, so that the field shows between them.
+ * @param {number[][]} spots
+ */
+function crowding(spots) {
+  if (spots.length <= 2) return 1;
+  const [width, height] = [0, 1].map((side) => {
+    const places = spots.map((spot) => spot[side]);
+    return Math.max(...places) - Math.min(...places);
+  });
+  const spacing = Math.max(Math.sqrt((width * height) / spots.length), Math.max(width, height) / (spots.length - 1));
+  return clamp(spacing / 24, 0.3, 1);
+}
+
+/**
+ * @param {Path2D} path
+ * @param {number[]} from
+ * @param {number[]} to
+ */
+function line(path, from, to) {
+  path.moveTo(from[0], from[1]);
+  path.lineTo(to[0], to[1]);
+}
+
+/**
+ * The part of a line that lies on the map, or a dot. Far outside the map, a canvas has too few digits.
+ * @param {Path2D} path
+ * @param {number[]} from
+ * @param {number[]} to
+ * @param {number[]} size
+ */
+function clippedLine(path, from, to, size) {
+  let [enters, leaves] = [0, 1];
+  for (const side of [0, 1]) {
+    const [first, second] = [-10, size[side] + 10].map((edge) => (edge - from[side]) / (to[side] - from[side]));
+    [enters, leaves] = [Math.max(enters, Math.min(first, second)), Math.min(leaves, Math.max(first, second))];
+  }
+  const at = (/** @type {number} */ part) => from.map((start, side) => start + part * (to[side] - start));
+  // A line of no length would get no round ends.
+  if (enters <= leaves) line(path, at(enters), [at(leaves)[0] + 0.01, at(leaves)[1]]);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Path2D} path
+ * @param {number} width
+ * @param {string[]} inks Of its edge, and of its core.
+ */
+function stroke(context, path, width, [edge, core]) {
+  [context.lineCap, context.lineJoin] = ["round", "round"];
+  [context.strokeStyle, context.lineWidth] = [edge, 2.1 * width];
+  context.stroke(path);
+  [context.strokeStyle, context.lineWidth] = [core, width];
+  context.stroke(path);
+}

@@ -1,0 +1,55 @@
+// Saving the view as a figure, and as the scene that makes that figure.
+
+/** @import { Maps } from "./maps.js" */
+/** @import { View } from "./server.js" */
+/** @import { State } from "./state.js" */
+import { find, write } from "./dom.js";
+import { report } from "./notices.js";
+import { post } from "./server.js";
+
+/** In points. A film of a whole large screen would take hundreds of megabytes. */
+const LONGEST_FILM_SIDE = 1600;
+
+/**
+ * @param {State} state
+ * @param {Maps} maps
+ */
+export function startSaving(state, maps) {
+  /**
+   * With the range and the contours that are on the screen.
+   * @returns {Promise<View>}
+   */
+  async function shownView() {
+    while (maps.stage === "waiting") await new Promise(requestAnimationFrame);
+    const longest = Math.max(...state.camera.size) * devicePixelRatio;
+    const view = state.view(state.wave === "off" ? 1 : Math.max(1, longest / LONGEST_FILM_SIDE));
+    if (!maps.style || maps.stage === "failed") return view;
+    const { head, levels } = maps.style;
+    const contours = levels.length > 0 ? levels.map((level) => level.asked) : null;
+    return { ...view, image: { ...view.image, range: head.range, contours } };
+  }
+
+  for (const task of ["figure", "scene"]) {
+    const button = find(`save-${task}`, HTMLButtonElement);
+    button.addEventListener("click", async () => {
+      if (button.ariaDisabled === "true") return;
+      button.ariaDisabled = "true";
+      try {
+        const view = await shownView();
+        const href = URL.createObjectURL(await (await post(task, view)).blob());
+        const ending = task === "scene" ? "toml" : view.wave ? "gif" : "png";
+        Object.assign(document.createElement("a"), { href, download: `${state.overview.savedName}.${ending}` }).click();
+        setTimeout(() => URL.revokeObjectURL(href), 60_000);
+        report("saving", null);
+      } catch (error) {
+        report("saving", error);
+      }
+      button.ariaDisabled = "false";
+    });
+  }
+  state.watch(
+    () => [state.currents, state.view(1)],
+    () => report("saving", null),
+  );
+  state.listen(() => write("save-figure", state.wave === "off" ? "Save figure" : "Save film"));
+}
