@@ -243,6 +243,10 @@ class Comparison:
         package.one_point()
         package.large_calls(lambda workload: self.bench(workload, "cpu", "auto", "--seconds", "1")[1])
 
+    def viewer(self) -> None:
+        script = ROOT / "benches/viewer/sharpness.js"
+        subprocess.run(["node", script], env={**os.environ, "HERTZIAN": self.hertzian}, check=True)
+
     def scaling(self) -> None:
         print("\n| Points | Sources | cpu, s | cpu, MB | gpu, s | gpu, MB |\n|---|---|---|---|---|---|")
         for side, across in [(2048, 32), (6476, 32), (2048, 101)]:
@@ -256,7 +260,7 @@ class Comparison:
 
 def main() -> None:
     parts = ["single", "array", "dense", "map", "yagi", "curtain", "band", "soil", "wires", "scaling"]
-    parts += ["many", "shapes", "growth", "host", "python"]
+    parts += ["many", "shapes", "growth", "host", "python", "viewer"]
     parts += ["release"] * ("HERTZIAN_OTHER" in os.environ)
     hertzian, *wanted = sys.argv[1:]
     if not set(wanted) <= {*parts, "fmm3d"}:

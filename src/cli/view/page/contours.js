@@ -2,6 +2,7 @@
 
 /** @import { Style } from "./sheet.js" */
 /** @typedef {{ value: number, label: string, asked: string | number }} Level `asked` is how a scene gives it. */
+/** @typedef {{ x: number, y: number, angle: number, label: string, cost: number }} Place For a label. */
 
 /** More would only hide the map, and take seconds to draw. */
 const MOST_PIECES = 150_000;
@@ -11,22 +12,24 @@ const [APART, REPEAT, MARGIN] = [56, 420, 36];
 export class Contours {
   /** In columns and rows. */
   #path = new Path2D();
-  /** @type {{ x: number, y: number, label: string }[]} Places on the lines that run nearly level. */
+  /** @type {Place[]} The best first: where the lines lie far apart, and run level. */
   #places = [];
   #inks;
 
   /**
    * @param {Float32Array} values
    * @param {number[]} size
+   * @param {number} surface The row under which a ground begins. The field jumps there, which is no contour.
    * @param {Style} style
    */
-  constructor(values, [columns, rows], { levels, signal, isLight }) {
-    this.#inks = isLight ? ["#000", "#fffb"] : ["#fff", "#0008"];
+  constructor(values, [columns, rows], surface, { levels, signal, isLight }) {
+    this.#inks = isLight ? ["#000", "#fff"] : ["#fff", "#000"];
     const bands = bandsOf(values, Float64Array.from([-Infinity, ...levels.map((level) => level.value), Infinity]));
     // A phase jumps at its seam, and NaN fails this too.
     const largestJump = signal.part === "phase" ? 180 : Infinity;
     let pieces = 0;
     for (let row = 0; row < rows - 1; row++) {
+      if (row === surface) continue;
       for (let column = 0, n = row * columns; column < columns - 1; column++, n++) {
         const band = bands[n];
         if (band === bands[n + 1] && band === bands[n + columns] && band === bands[n + columns + 1]) continue;
@@ -42,6 +45,7 @@ export class Contours {
         return;
       }
     }
+    this.#places.sort((a, b) => a.cost - b.cost);
   }
 
   /**
@@ -67,8 +71,11 @@ export class Contours {
       this.#path.moveTo(ends[end][0], ends[end][1]);
       this.#path.lineTo(ends[end + 1][0], ends[end + 1][1]);
     }
+    if (number % 8 > 0) return;
     const [[x, y], other] = ends;
-    if (number % 4 === 0 && Math.abs(other[1] - y) < 0.3 * Math.abs(other[0] - x)) this.#places.push({ x, y, label });
+    const angle = Math.atan((other[1] - y) / (other[0] - x)) || 0;
+    const steepness = (Math.max(...corners) - Math.min(...corners)) / Math.abs(value || 1);
+    this.#places.push({ x, y, angle, label, cost: steepness * (1 + 2 * angle * angle) });
   }
 
   /**
@@ -76,25 +83,33 @@ export class Contours {
    * @param {DOMMatrix} toScreen
    */
   draw(context, toScreen) {
-    const [path, [ink, edge]] = [new Path2D(), this.#inks];
-    path.addPath(this.#path, toScreen);
-    [context.lineCap, context.lineJoin] = ["butt", "round"];
-    [context.strokeStyle, context.lineWidth] = [ink, 1];
-    context.stroke(path);
+    const [ink, edge] = this.#inks;
+    [context.lineCap, context.lineJoin, context.lineWidth] = ["butt", "round", 1];
+    // A shadow keeps the lines in sight where the map has their colour. A wide edge takes far longer to draw.
+    for (const shift of [1, 0]) {
+      const path = new Path2D();
+      path.addPath(this.#path, new DOMMatrix().translate(0.7 * shift, 0.7 * shift).multiply(toScreen));
+      context.strokeStyle = shift ? `${edge}6` : ink;
+      context.stroke(path);
+    }
 
     const { clientWidth, clientHeight } = context.canvas;
-    /** @type {{ x: number, y: number, label: string }[]} */
+    /** @type {Place[]} */
     const written = [];
-    [context.strokeStyle, context.fillStyle, context.lineWidth] = [edge, ink, 4];
+    [context.strokeStyle, context.fillStyle, context.lineWidth] = [`${edge}b`, ink, 4];
     for (const place of this.#places) {
-      const [x, y, label] = [toScreen.a * place.x + toScreen.e, toScreen.d * place.y + toScreen.f - 8, place.label];
+      const [x, y] = [toScreen.a * place.x + toScreen.e, toScreen.d * place.y + toScreen.f];
       if (Math.min(x, y, clientWidth - x, clientHeight - y) < MARGIN) continue;
-      const isNear = (/** @type {(typeof written)[0]} */ other) =>
-        Math.hypot(other.x - x, 2 * (other.y - y)) < (other.label === label ? REPEAT : APART);
+      const isNear = (/** @type {Place} */ other) =>
+        Math.hypot(other.x - x, other.y - y) < (other.label === place.label ? REPEAT : APART);
       if (written.some(isNear)) continue;
-      written.push({ x, y, label });
-      context.strokeText(label, x, y);
-      context.fillText(label, x, y);
+      written.push({ ...place, x, y });
+      context.save();
+      context.translate(x, y);
+      context.rotate(place.angle);
+      context.strokeText(place.label, 0, 0);
+      context.fillText(place.label, 0, 0);
+      context.restore();
     }
   }
 }

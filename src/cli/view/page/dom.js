@@ -35,15 +35,18 @@ export function shape(tag, attributes, text = "") {
   return element;
 }
 
-/** @param {HTMLCanvasElement} canvas */
+/**
+ * It is opaque, which a browser without a GPU shows far sooner.
+ * @param {HTMLCanvasElement} canvas
+ */
 export function contextOf(canvas) {
-  const context = canvas.getContext("2d");
+  const context = canvas.getContext("2d", { alpha: false });
   if (!context) throw new Error("the browser gives no canvas to draw on");
   return context;
 }
 
 /**
- * Gives a canvas a pixel for each of the screen's, and a clear context that counts in CSS pixels.
+ * Gives a canvas a pixel for each of the screen's, its background, and a context that counts in CSS pixels.
  * @param {HTMLCanvasElement} canvas
  */
 export function cleared(canvas) {
@@ -52,6 +55,8 @@ export function cleared(canvas) {
   if (canvas.width !== columns || canvas.height !== rows) [canvas.width, canvas.height] = [columns, rows];
   const context = contextOf(canvas);
   context.reset();
+  context.fillStyle = getComputedStyle(canvas).backgroundColor;
+  context.fillRect(0, 0, columns, rows);
   context.scale(columns / width, rows / height);
   context.font = "12px system-ui, sans-serif";
   [context.textAlign, context.textBaseline] = ["center", "middle"];

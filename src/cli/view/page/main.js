@@ -30,7 +30,7 @@ function start(overview) {
   startGestures(state, readout, band);
   startSaving(state, maps);
   startScreen(state, maps, readout);
-  find("map", HTMLElement).focus({ preventScroll: true });
+  find("map", HTMLElement).focus({ preventScroll: true, focusVisible: false });
   return state;
 }
 

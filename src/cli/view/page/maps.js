@@ -7,8 +7,8 @@ import { notify, report } from "./notices.js";
 import { askForMap } from "./server.js";
 import { Sheet, Style } from "./sheet.js";
 
-/** Pixels from one point to the next. The rough pass comes only while the coarse one is slow. */
-const [ROUGH, COARSE, SHARP] = [16, 4, 1];
+/** CSS pixels from one point to the next. The rough pass comes only while the coarse one is slow. */
+const [ROUGH, COARSE] = [24, 6];
 /** In ms: a coarse pass that is slow, and the longest gap within one movement. */
 const SLOW = 80;
 const GAP = 50;
@@ -45,7 +45,7 @@ export class Maps {
       },
     );
     state.watch(
-      () => [state.currents, state.view(SHARP), state.look.hasContours],
+      () => [state.currents, state.view(), state.look.hasContours],
       () => {
         [this.stage, this.#changes] = ["waiting", [performance.now(), this.#changes[0]]];
         this.#follower.request();
@@ -57,7 +57,7 @@ export class Maps {
   async #fetch({ signal, giveWay }) {
     const state = this.#state;
     const [shown, hasContours] = [state.signal, state.look.hasContours];
-    const [rough, coarse, sharp] = [ROUGH, COARSE, SHARP].map((step) => state.view(step));
+    const [rough, coarse, sharp] = [state.view(ROUGH), state.view(COARSE), state.view()];
     const field = JSON.stringify([state.currents, sharp.across, sharp.position, shown, sharp.wave]);
     const isKept = this.sharp?.field === field && JSON.stringify(this.sharp.view.sides) === JSON.stringify(sharp.sides);
 

@@ -21,8 +21,8 @@ export function startSaving(state, maps) {
    */
   async function shownView() {
     while (maps.stage === "waiting") await new Promise(requestAnimationFrame);
-    const longest = Math.max(...state.camera.size) * devicePixelRatio;
-    const view = state.view(state.wave === "off" ? 1 : Math.max(1, longest / LONGEST_FILM_SIDE));
+    const stepOfFilm = Math.max(1, Math.max(...state.camera.size) / LONGEST_FILM_SIDE);
+    const view = state.wave === "off" ? state.view() : state.view(stepOfFilm);
     if (!maps.style || maps.stage === "failed") return view;
     const { head, levels } = maps.style;
     const contours = levels.length > 0 ? levels.map((level) => level.asked) : null;
@@ -48,7 +48,7 @@ export function startSaving(state, maps) {
     });
   }
   state.watch(
-    () => [state.currents, state.view(1)],
+    () => [state.currents, state.view()],
     () => report("saving", null),
   );
   state.listen(() => write("save-figure", state.wave === "off" ? "Save figure" : "Save film"));

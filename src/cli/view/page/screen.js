@@ -20,7 +20,8 @@ const PERIOD = 1500;
  */
 export function startScreen(state, maps, readout) {
   const [map, rulers, { camera }] = [find("map", HTMLCanvasElement), find("rulers", HTMLCanvasElement), state];
-  let [isDue, lastTime] = [false, 0];
+  const dark = matchMedia("(prefers-color-scheme: dark)");
+  let [isDue, lastTime, graduated] = [false, 0, ""];
 
   function redraw() {
     if (!isDue) requestAnimationFrame(draw);
@@ -41,18 +42,20 @@ export function startScreen(state, maps, readout) {
     // The finer one lies on top, which keeps what is known sharp while the user pans.
     const sheets = (stage === "sharp" ? [sharp] : [coarse, sharp]).filter((sheet) => sheet !== null);
     sheets.sort((a, b) => b.steps[0] - a.steps[0]);
-    if (style) sheets.forEach((sheet) => sheet.draw(context, camera, style, state.phase, ground === "perfect"));
+    if (style) sheets.forEach((sheet) => sheet.draw(context, camera, style, state.phase, ground !== "none"));
     drawGround(context, camera, ground);
     if (state.antenna) drawSources(context, camera, state.antenna);
     readout.draw(context);
-    drawRulers(rulers, map, camera, style);
+    const scales = JSON.stringify([camera, style?.key, style?.symbol, dark.matches, devicePixelRatio]);
+    if (scales !== graduated) drawRulers(rulers, map, camera, style);
+    graduated = scales;
     describe();
   }
 
   /** The words are those of the picture, which may be older than the controls. */
   function describe() {
     const { style, stage, milliseconds } = maps;
-    map.dataset.state = stage;
+    if (map.dataset.state !== stage) map.dataset.state = stage;
     const done = `sharp in ${Math.round(milliseconds)} ms on ${style?.head.device}`;
     write("progress", { waiting: "computing…", coarse: "sharpening…", sharp: done, failed: "the last picture" }[stage]);
     if (!style) return;
@@ -76,7 +79,7 @@ export function startScreen(state, maps, readout) {
   }
 
   state.listen(redraw);
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
+  dark.addEventListener("change", redraw);
   new ResizeObserver(resize).observe(map);
   followPixels();
 }

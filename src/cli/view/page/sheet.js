@@ -102,23 +102,23 @@ export class Sheet {
    * @param {Camera} camera
    * @param {Style} style
    * @param {number} phase ωt in degrees.
-   * @param {boolean} endsAtGround Whether the field drops to 0 below z = 0, which is no contour.
+   * @param {boolean} hasGround
    */
-  draw(context, camera, style, phase, endsAtGround) {
+  draw(context, camera, style, phase, hasGround) {
     const [[right, up], [columns, rows], corner] = [axesOf(this.view.across), this.view.sides, [0, 0, 0]];
     [corner[right], corner[up]] = [columns.from - this.steps[0] / 2, rows.to + this.steps[1] / 2];
     const [[left, top], cell] = [camera.toScreen(corner), this.steps.map((step) => step / camera.pixel)];
     // A canvas cannot place what is enlarged without bound.
     if (this.view.across !== camera.across || cell[0] > 1e3) return;
 
-    const key = `${style.key} ${this.view.wave && phase} ${endsAtGround}`;
+    const key = `${style.key} ${this.view.wave && phase} ${hasGround}`;
     if (this.#painted !== key) {
       if (this.view.wave) atInstant(this.#layers, (phase * Math.PI) / 180, this.#values);
       colour(this.#values, style, new Uint32Array(this.#image.data.buffer));
       contextOf(this.#canvas).putImageData(this.#image, 0, 0);
-      const above = endsAtGround && up === 2 ? Math.floor(rows.to / this.steps[1]) + 1 : Infinity;
-      const size = [columns.points, Math.min(rows.points, above)];
-      this.#contours = style.levels.length > 0 ? new Contours(this.#values, size, style) : null;
+      const surface = hasGround && up === 2 ? Math.floor(rows.to / this.steps[1]) : -1;
+      const size = [columns.points, rows.points];
+      this.#contours = style.levels.length > 0 ? new Contours(this.#values, size, surface, style) : null;
       this.#painted = key;
     }
     // The ends of the axes are rounded, which must not blur a sharp map.

@@ -153,17 +153,17 @@ export class State {
   }
 
   /**
-   * @param {number} step The screen's pixels from one point to the next.
+   * @param {number} [step] CSS pixels from one point to the next. By default, each of the screen's own has a point.
    * @returns {View}
    */
-  view(step) {
+  view(step = 1 / devicePixelRatio) {
     const [{ camera, tuning, look, signal }, wave] = [this, this.wave !== "off"];
     const [width, height] = camera.size;
     const least = Math.max(
       Math.sqrt((width * height) / MOST_POINTS[wave ? "wave" : "still"]),
       Math.max(width, height) / LONGEST_SIDE,
     );
-    const sides = camera.sides(Math.max(step / devicePixelRatio, 1.001 * least));
+    const sides = camera.sides(Math.max(step, 1.001 * least));
     const { scale, colormap, range } = look;
     const contours = look.hasContours && look.levels.length > 0 ? look.levels : null;
     const part = signal.part === "abs" || wave ? null : signal.part;
