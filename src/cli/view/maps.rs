@@ -86,7 +86,7 @@ pub fn map(viewer: &Viewer, view: View, cancel: &Cancel) -> Result<Reply> {
     let scene = revision.excite(view.tuning, cancel)?.scene.with_outputs(&keys)?;
     let mut map = scene.map(&viewer.solver.with_cancel(cancel), 0).inspect_err(|error| {
         // A ground's table may have filled up over many views, which must not fail all later ones.
-        if error.kind() != ErrorKind::Interrupted {
+        if error.kind() != ErrorKind::Interrupted && !error.to_string().starts_with("image.") {
             revision.forget();
         }
     })?;
@@ -101,7 +101,8 @@ pub fn map(viewer: &Viewer, view: View, cancel: &Cancel) -> Result<Reply> {
         "range": map.range,
         "colours": Vec::from_iter(map.colours.iter().map(|colour| colour.0)),
         "contours": map.contours,
-        "vanishes": map.vanishes,
+        // Within a conductor there is no value to be zero.
+        "vanishes": map.vanishes && map.layers[0].iter().any(|value| !value.is_nan()),
         "warnings": Vec::from_iter(warnings.map(terminal::in_own_words)),
         "device": map.report.adapter.unwrap_or(map.report.backend.to_string()),
     })
@@ -144,6 +145,6 @@ pub fn scene(viewer: &Viewer, view: View, _: &Cancel) -> Result<Reply> {
         Ok(format!("{key}={}", json!(std::path::absolute::<&std::path::PathBuf>(&path)?.to_string_lossy())))
     };
     let paths: Vec<String> = file.inputs(0)?.into_iter().map(whole).collect::<Result<_>>()?;
-    let frame = SceneFile::read(&revision.name, file.frame(0)?.text().as_bytes(), &paths)?.frame(0)?;
+    let frame = SceneFile::read("the saved scene", file.frame(0)?.text().as_bytes(), &paths)?.frame(0)?;
     Ok(Reply { kind: "application/toml", bytes: frame.text().into() })
 }

@@ -68,8 +68,11 @@ impl Watched {
     }
 
     fn follow(&self, path: &Path, overrides: &Overrides, mut dates: Dates) {
+        let mut has_given_up = false;
         loop {
-            dates.wait_for_change();
+            if !has_given_up {
+                dates.wait_for_change();
+            }
             locked(&self.0).is_reading = true;
             let file = open(path, overrides, &mut dates);
             let (cancel, looked) = (Cancel::default(), Mutex::new(Instant::now()));
@@ -84,13 +87,12 @@ impl Watched {
             };
             let outcome = file.and_then(|file| read(file, path, &cancel, give_up_if_saved_again));
             let mut state = locked(&self.0);
-            state.is_reading = false;
+            (state.is_reading, has_given_up) = (false, cancel.check().is_err());
             match outcome {
                 Ok((revision, overview)) => {
                     *state = State { revision, overview, number: state.number + 1, error: None, is_reading: false }
                 }
-                // The dates may be back as they were, and yet this reading is to be made up for.
-                Err(_) if cancel.check().is_err() => dates = Dates(vec![(path.into(), Some((SystemTime::now(), 0)))]),
+                Err(_) if has_given_up => {}
                 Err(error) => {
                     state.error = Some(terminal::in_own_words(&error));
                     drop(state);

@@ -177,7 +177,7 @@ fn devices_lists_the_adapters_and_picks_one_backend() {
 #[test]
 fn every_command_has_examples_and_completions() {
     let folder = Folder::new();
-    let commands = ["run", "probe", "radiation", "check", "example", "devices", "schema", "completions"];
+    let commands = ["run", "view", "probe", "radiation", "check", "example", "devices", "schema", "completions"];
     assert_prints(folder.hertzian("--help"), &[&commands[..], &["Examples:", "Exit codes"]].concat());
     for command in commands {
         assert_prints(folder.hertzian(&format!("{command} --help")), &["Example", &format!("hertzian {command}")]);

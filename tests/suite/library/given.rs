@@ -64,3 +64,14 @@ fn coordinates_are_kept_as_they_were_given_or_refused() {
     points[399_999][1] = f64::NAN;
     assert!(Grid::points_from(&points).unwrap_err().message().contains("[399999.0, NaN, 2.0]"));
 }
+
+#[test]
+fn a_scene_names_its_inputs_even_if_they_are_missing() {
+    let text = "frequency = 1e8\n[[nec]]\nfile = 'a.nec'\n[[table]]\nfile = 'b.csv'\n[[table]]\nfile = 'c.csv'\n\
+                [points]\nfile = 'd.csv'\n[sweep]\n'table.1.file' = ['c.csv', 'e.csv']";
+    let folder = Folder::with_scene(text);
+    let file = SceneFile::load(folder.path("scene.toml"), &[]).unwrap();
+    let named = [("table.0", "b.csv"), ("table.1", "e.csv"), ("nec.0", "a.nec"), ("points", "d.csv")];
+    assert_eq!(file.inputs(1).unwrap(), named.map(|(key, name)| (format!("{key}.file"), folder.path(name))));
+    assert!(file.frame(1).is_err() && file.inputs(2).is_err());
+}

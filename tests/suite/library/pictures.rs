@@ -1,7 +1,7 @@
 //! Pictures in memory.
 
 use super::{FREQUENCY, solver, square};
-use crate::support::Folder;
+use crate::support::{Folder, assert_close};
 use hertzian::*;
 
 #[test]
@@ -29,6 +29,54 @@ fn a_picture_has_the_pixels_of_the_file_that_a_scene_writes() {
         let file = image::open(folder.path(&format!("{number}.png"))).unwrap().into_rgb8();
         assert!(picture.unwrap().image == file, "picture {number}");
     }
+}
+
+#[test]
+fn a_map_has_the_numbers_and_the_colours_of_its_figure() {
+    let text = "wavelength = 1\n[[dipole]]\nlength = 0.01\nposition = [0.2, 0, 0.3]\n[grid]\ny = 0.1\n\
+                x = { from = -1, to = 1, points = 801 }\nz = { from = -0.5, to = 1, points = 601 }\n\
+                [[pattern]]\nfile = 'p.png'\n[[image]]\nfile = '0.png'\nquantity = 'E_z'\n\
+                [[image]]\nfile = '1.png'\nquantity = 'E_z'\npart = 'phase'\ncontours = ['1 rad']\n\
+                [[image]]\nfile = '2.gif'\nquantity = 'H'\nframes = 2\n\
+                [[image]]\nfile = '3.png'\nquantity = 'H_z'\n\
+                [[image]]\nfile = '{slice}.png'\nquantity = 'E'\nslice = { x = 'all' }";
+    let (scene, solver) = (Scene::parse(text).unwrap(), solver(Backend::Cpu));
+    let [size, phase, film, noise] = [0, 1, 2, 3].map(|index| scene.map(&solver, index).unwrap());
+    let (offset, (e, h)) = (100 * 801 + 200, scene.model().field_at([-0.5, 0.1, 0.75]));
+    let at = |map: &Map, layer: usize| f64::from(map.layers[layer][offset]);
+    assert_eq!((size.size, size.layers.len(), size.decibels), ([801, 601], 1, Some(20.0)));
+    assert_close(at(&size, 0), e[2].norm(), 1e-5);
+    assert_close(at(&phase, 0), e[2].arg().to_degrees(), 1e-4);
+    assert_close(phase.contours[0], 1_f64.to_degrees(), 1e-12);
+    assert_close(Complex64::new(at(&film, 2), at(&film, 3)), h[1], 1e-5);
+    assert_eq!((film.layers.len(), phase.range, size.vanishes, noise.vanishes), (6, [-180.0, 180.0], false, true));
+
+    let heatmap = Heatmap::new("E_z".parse().unwrap());
+    let figure = scene.solution().heatmap(&solver, scene.grid().unwrap(), &heatmap).unwrap().image;
+    let colour = |value: &f32| {
+        let level = (20.0 * f64::from(*value).log10() - size.range[0]) / (size.range[1] - size.range[0]);
+        size.colours[((level * size.colours.len() as f64) as usize).min(size.colours.len() - 1)].0
+    };
+    let row = Vec::from_iter(size.layers[0][offset..][..100].iter().flat_map(colour));
+    assert!(figure.as_raw().windows(row.len()).any(|pixels| pixels == row));
+    for wrong in [4, 5] {
+        assert_eq!(scene.map(&solver, wrong).unwrap_err().kind(), ErrorKind::Input);
+    }
+}
+
+#[test]
+fn outlines_say_where_the_sources_are() {
+    let conductor = "[[conductor]]\nfrom = [1, 0, 1]\nto = [1, 0, 1.4]\nradius = '2 mm'";
+    let points = "[[dipole]]\nmoment = [0, -3, 0]\nposition = [0, 0, 2]\n[[loop]]\narea = 1e-4\nposition = [0, 1, 3]";
+    let scene = Scene::parse(&format!("wavelength = 1\nground = 'pec'\n{conductor}\n{points}")).unwrap();
+    let [Outline::Wire { ends, radius, .. }, Outline::Dipole { position, direction, .. }, Outline::Loop { .. }] =
+        *scene.solution().outlines()
+    else {
+        panic!("{:?}", scene.solution().outlines());
+    };
+    assert_close(ends[1][2] - ends[0][2], 0.4, 1e-12);
+    assert_eq!((radius, position, direction), (0.002, [0.0, 0.0, 2.0], Some([0.0, 1.0, 0.0])));
+    assert_eq!(scene.model().ground(), Ground::Perfect);
 }
 
 #[test]

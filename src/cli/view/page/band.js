@@ -120,13 +120,15 @@ export class Band {
   #draw() {
     const [{ stops }, known] = [this, [...this.#ratios].sort(([a], [b]) => a - b)];
     const [first, last, ratios] = [stops[0], stops[stops.length - 1], known.map(([, ratio]) => ratio)];
+    find("band", SVGElement).toggleAttribute("hidden", first === last);
+    if (first === last) return;
     const lowest = ratios.reduce((a, b) => Math.min(a, b), 1e9);
     const highest = ratios.reduce((a, b) => Math.max(a, b), 2);
     const step = roundStep(Math.min(highest, Math.max(3 * lowest, 6)) / 6);
     const top = step * Math.ceil(Math.min(highest, Math.max(3 * lowest, 6)) / step);
     const scale = last > 10 * first ? Math.log : Number;
     const x = (/** @type {number} */ frequency) =>
-      LEFT + (RIGHT - LEFT) * (first === last ? 0.5 : (scale(frequency) - scale(first)) / (scale(last) - scale(first)));
+      LEFT + (RIGHT - LEFT) * ((scale(frequency) - scale(first)) / (scale(last) - scale(first)));
     const y = (/** @type {number} */ ratio) => BOTTOM - ((BOTTOM - TOP) * (Math.min(ratio, 100 * top) - 1)) / (top - 1);
 
     const spots = known.map(([n, ratio]) => `${x(stops[n])} ${y(ratio)}`);

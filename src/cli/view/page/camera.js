@@ -99,7 +99,7 @@ export class Camera {
   }
 
   #widest() {
-    return Math.max(this.reach / 2, this.#home.pixel * Math.max(...this.size));
+    return Math.max(this.reach / 2.2, this.#home.pixel * Math.max(...this.size));
   }
 
   /**

@@ -8,12 +8,16 @@
 const MOST_PIECES = 150_000;
 /** In CSS pixels: the least distance between any two labels, between two of one level, and from the edge. */
 const [APART, REPEAT, MARGIN] = [56, 420, 36];
+/** A label would hide a line of fewer pixels. */
+const SHORTEST = 200;
 
 export class Contours {
   /** In columns and rows. */
   #path = new Path2D();
   /** @type {Place[]} The best first: where the lines lie far apart, and run level. */
   #places = [];
+  /** @type {Map<string, number>} How many cells each level crosses, by its label. */
+  #lengths = new Map();
   #inks;
 
   /**
@@ -71,7 +75,8 @@ export class Contours {
       this.#path.moveTo(ends[end][0], ends[end][1]);
       this.#path.lineTo(ends[end + 1][0], ends[end + 1][1]);
     }
-    if (number % 8 > 0) return;
+    if (number % 7 > 0) return;
+    this.#lengths.set(label, (this.#lengths.get(label) ?? 0) + 7);
     const [[x, y], other] = ends;
     const angle = Math.atan((other[1] - y) / (other[0] - x)) || 0;
     const steepness = (Math.max(...corners) - Math.min(...corners)) / Math.abs(value || 1);
@@ -100,6 +105,7 @@ export class Contours {
     for (const place of this.#places) {
       const [x, y] = [toScreen.a * place.x + toScreen.e, toScreen.d * place.y + toScreen.f];
       if (Math.min(x, y, clientWidth - x, clientHeight - y) < MARGIN) continue;
+      if ((this.#lengths.get(place.label) ?? 0) * toScreen.a < SHORTEST) continue;
       const isNear = (/** @type {Place} */ other) =>
         Math.hypot(other.x - x, other.y - y) < (other.label === place.label ? REPEAT : APART);
       if (written.some(isNear)) continue;

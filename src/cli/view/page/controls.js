@@ -6,7 +6,7 @@
 import { AXES } from "./camera.js";
 import { find, write } from "./dom.js";
 import { report } from "./notices.js";
-import { measure, prefixed, roundStep } from "./numbers.js";
+import { measure, plain, prefixed, roundStep } from "./numbers.js";
 import { ask } from "./server.js";
 
 /** @type {[string, RegExp][]} */
@@ -28,7 +28,7 @@ const select = (/** @type {string} */ id) => find(id, HTMLSelectElement);
  */
 export function startControls(state, maps, band) {
   const { camera } = state;
-  /** @type {Set<string>} The fields with text that the user has not yet entered. */
+  /** @type {Set<string>} The fields with text that the user has not yet entered, or that was refused. */
   const edited = new Set();
 
   /**
@@ -41,21 +41,29 @@ export function startControls(state, maps, band) {
       try {
         const pending = handle(/** @type {HTMLInputElement} */ (target));
         if (pending instanceof Promise) await pending;
-        report("controls", null);
+        accept(id);
       } catch (error) {
-        report("controls", error);
+        report(id, error);
       }
-      edited.delete(id);
       state.changed();
     });
   }
 
+  /** @param {string} id */
+  function accept(id) {
+    edited.delete(id);
+    report(id, null);
+  }
+
   /**
+   * What the user has typed stays, until the value is changed in another way.
    * @param {string} id
    * @param {string} text
    */
   function fill(id, text) {
     const field = input(id);
+    if (field.dataset.value !== text && field !== document.activeElement) accept(id);
+    field.dataset.value = text;
     if (!edited.has(id) && field.value !== text) field.value = text;
   }
 
@@ -147,7 +155,7 @@ export function startControls(state, maps, band) {
   function usualEnd(end) {
     if (!maps.style) return "";
     const { head, signal } = maps.style;
-    const text = head.decibels ? `${head.range[end]} dB` : measure(head.range[end], signal.unit);
+    const text = head.decibels ? `${plain(head.range[end])} dB` : measure(head.range[end], signal.unit);
     // Scenes know fewer prefixes than we show.
     return /^\S+ [qryzafTPEZYRQ]\S/.test(text) ? String(head.range[end]) : text;
   }
@@ -175,8 +183,9 @@ export function startControls(state, maps, band) {
     on("frame", "input", (slider) => (state.tuning = { frame: slider.valueAsNumber, frequency: null }));
     on("port", "change", ({ value }) => (state.port = Number(value)));
     state.listen(() => {
-      const [text, { frames }] = [measure(band.frequency, "Hz", 10), state.overview];
+      const [text, { frames }] = [measure(band.frequency, "Hz", 7), state.overview];
       Object.assign(input("frequency-slider"), { max: band.stops.length - 1, value: band.stop, ariaValueText: text });
+      input("frequency-slider").disabled = band.stops.length === 1;
       fill("frequency", text);
       find("frame-row", HTMLElement).hidden = frames === 1;
       Object.assign(input("frame"), { max: frames - 1, value: state.tuning.frame });

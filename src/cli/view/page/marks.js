@@ -30,6 +30,7 @@ export function drawGround(context, camera, ground) {
   const edge = new Path2D();
   line(edge, [0, top], [width, top]);
   stroke(context, edge, 1.5, ground === "real" ? ["#fff", "#828282"] : ["#000", "#000"]);
+  if (top > height - 22) return;
   [context.strokeStyle, context.fillStyle, context.lineWidth] = ["#fff", "#333", 3];
   context.strokeText("ground", 32, top + 12);
   context.fillText("ground", 32, top + 12);
