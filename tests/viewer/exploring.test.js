@@ -72,6 +72,8 @@ test("the wheel zooms about the cursor down to a wire's surface, and out to the 
   await agreesWithProbe(30e3, 5e3);
   await press(page, "Space");
   await shows(page, "#remarks", /fringes drawn are false; zoom in/);
+  await page.check("#contours");
+  await shows(page, "#remarks", /contours lie too close/);
 });
 
 test("the map follows a drag and a pinch", async (t) => {

@@ -95,6 +95,7 @@ pub fn map(viewer: &Viewer, view: View, cancel: &Cancel) -> Result<Reply> {
         map.layers.truncate(3);
     }
     let warnings = map.report.warnings.iter().map(|warning| warning.replace("raise `resolution`", "zoom in"));
+    let kind = if viewer.solver.adapter().is_some_and(|adapter| adapter.software) { ", a software driver" } else { "" };
     let mut head = json!({
         "frequency": scene.model().medium().frequency(),
         "decibels": map.decibels,
@@ -104,7 +105,7 @@ pub fn map(viewer: &Viewer, view: View, cancel: &Cancel) -> Result<Reply> {
         // Within a conductor there is no value to be zero.
         "vanishes": map.vanishes && map.layers[0].iter().any(|value| !value.is_nan()),
         "warnings": Vec::from_iter(warnings.map(terminal::in_own_words)),
-        "device": map.report.adapter.unwrap_or(map.report.backend.to_string()),
+        "device": map.report.adapter.map_or(map.report.backend.to_string(), |name| name + kind),
     })
     .to_string();
     head += &" ".repeat(head.len().next_multiple_of(4) - head.len());

@@ -60,9 +60,9 @@ fn home(keys: &Keys, grid: Option<&Grid>, scene: &Scene) -> Value {
     for (image, axis) in images.iter().rev().filter_map(|image| Some((image, across(image)?))) {
         positions[axis] = number(&image["slice"][AXES[axis]], "m", model).unwrap_or(positions[axis]);
     }
-    // Of the planes on offer, the one that shows most of the antenna with its height above any ground.
+    // Of the planes on offer, the one that shows most of the antenna with its height above a ground that is in view.
     let thickness = |axis: usize| match sources[axis] {
-        [_, high] if axis == 2 && model.ground() != Ground::None => high,
+        [_, high] if axis == 2 && model.ground() != Ground::None && bounds[2][0] <= 0.0 => high,
         [low, high] => high - low,
     };
     let offered =

@@ -6,7 +6,7 @@
 import { find, shape, write } from "./dom.js";
 import { Follower } from "./follower.js";
 import { messageOf } from "./notices.js";
-import { clamp, measure, multiples, plain, roundStep } from "./numbers.js";
+import { clamp, measure, multiples, roundStep } from "./numbers.js";
 import { ask } from "./server.js";
 
 const STOPS = 200;
@@ -143,7 +143,7 @@ export class Band {
     find("band", SVGElement).replaceChildren(
       ...[1, ...multiples(1 + step / 2, top, step)].flatMap((ratio) => [
         shape("path", { d: `M${LEFT} ${y(ratio)}H${RIGHT}` }),
-        shape("text", { x: LEFT / 2, y: y(ratio) }, plain(ratio)),
+        shape("text", { x: LEFT / 2, y: y(ratio) }, measure(ratio, "")),
       ]),
       shape("text", { x: LEFT + 24, y: BOTTOM + 10 }, measure(first, "Hz", 5)),
       shape("text", { x: RIGHT - 28, y: BOTTOM + 10 }, measure(last, "Hz", 5)),

@@ -1,7 +1,7 @@
 // Which part of which plane the map shows.
 
 /** @import { Pair, Side } from "./server.js" */
-import { clamp, tidy } from "./numbers.js";
+import { clamp, measure, tidy } from "./numbers.js";
 
 export const AXES = ["x", "y", "z"];
 /** How far the user can zoom in from the first view. */
@@ -38,6 +38,14 @@ export class Camera {
 
   get position() {
     return this.centre[this.across];
+  }
+
+  /**
+   * A coordinate, with the digits that matter at this zoom.
+   * @param {number} coordinate
+   */
+  inWords(coordinate) {
+    return measure(tidy(coordinate, this.pixel / 10), "m");
   }
 
   /**

@@ -19,6 +19,9 @@ export class Contours {
   /** @type {Map<string, number>} How many cells each level crosses, by its label. */
   #lengths = new Map();
   #inks;
+  #toScreen = new DOMMatrix();
+  /** If so, there are none. */
+  areTooDense = false;
 
   /**
    * @param {Float32Array} values
@@ -45,7 +48,7 @@ export class Contours {
         }
       }
       if (pieces > MOST_PIECES) {
-        [this.#path, this.#places] = [new Path2D(), []];
+        [this.#path, this.#places, this.areTooDense] = [new Path2D(), [], true];
         return;
       }
     }
@@ -97,8 +100,15 @@ export class Contours {
       context.strokeStyle = shift ? `${edge}6` : ink;
       context.stroke(path);
     }
+    this.#toScreen = toScreen;
+  }
 
-    const { clientWidth, clientHeight } = context.canvas;
+  /**
+   * Labels the lines where they were last drawn.
+   * @param {CanvasRenderingContext2D} context
+   */
+  label(context) {
+    const [[ink, edge], toScreen, { clientWidth, clientHeight }] = [this.#inks, this.#toScreen, context.canvas];
     /** @type {Place[]} */
     const written = [];
     [context.strokeStyle, context.fillStyle, context.lineWidth] = [`${edge}b`, ink, 4];

@@ -89,7 +89,7 @@ export function startControls(state, maps, band) {
         radio.checked = radio.value === String(camera.across);
       }
       const [low, high] = state.overview.home.bounds[camera.across];
-      const [step, text] = [roundStep((high - low) / 200), measure(camera.position, "m", 12)];
+      const [step, text] = [roundStep((high - low) / 200), camera.inWords(camera.position)];
       const [min, max] = [Math.floor(low / step), Math.ceil(high / step)].map((n) => (n * step).toPrecision(15));
       Object.assign(input("position-slider"), { min, max, step: step.toPrecision(1), ariaValueText: text });
       input("position-slider").valueAsNumber = camera.position;

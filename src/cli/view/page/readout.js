@@ -18,7 +18,7 @@ export class Readout {
    */
   spot = null;
   #state;
-  /** @type {{ point: number[], style: Style, values: Pair[] | null | string } | null} Text is why there are none. */
+  /** @type {{ place: string, style: Style, values: Pair[] | null | string } | null} Text is why there are none. */
   #reading = null;
 
   /**
@@ -35,8 +35,9 @@ export class Readout {
         const [{ tuning, wave, across, position }, { name, part }] = [style.view, style.signal];
         const quantities = wave && part === "abs" ? AXES.map((axis) => `${name}_${axis}`) : [name];
         point[across] = position;
+        const place = point.map((x, axis) => `${AXES[axis]} = ${state.camera.inWords(x)}`).join(", ");
         const values = await ask("probe", { tuning, point, quantities }, signal).catch(messageOf);
-        if (!signal.aborted) this.#reading = { point, style, values };
+        if (!signal.aborted) this.#reading = { place, style, values };
         this.#write();
       },
       () => {},
@@ -68,8 +69,8 @@ export class Readout {
 
   #write() {
     if (!this.#reading) return;
-    const { point, style, values } = this.#reading;
-    write("point", point.map((x, axis) => `${AXES[axis]} = ${measure(x, "m")}`).join(", "));
+    const { place, style, values } = this.#reading;
+    write("point", place);
     write("value", Array.isArray(values) ? inWords(values, style, this.#state.phase) : (values ?? "on or in a source"));
   }
 }

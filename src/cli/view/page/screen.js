@@ -42,9 +42,12 @@ export function startScreen(state, maps, readout) {
     // The finer one lies on top, which keeps what is known sharp while the user pans.
     const sheets = (stage === "sharp" ? [sharp] : [coarse, sharp]).filter((sheet) => sheet !== null);
     sheets.sort((a, b) => b.steps[0] - a.steps[0]);
-    if (style) sheets.forEach((sheet) => sheet.draw(context, camera, style, state.phase, ground !== "none"));
+    const drawn = sheets.filter((sheet) => style && sheet.draw(context, camera, style, state.phase, ground !== "none"));
     drawGround(context, camera, ground);
     if (state.antenna) drawSources(context, camera, state.antenna);
+    const contours = drawn.at(-1)?.contours;
+    contours?.label(context);
+    notify("remarks", "contours", contours?.areTooDense ? ["The contours lie too close together to be drawn."] : []);
     readout.draw(context);
     const scales = JSON.stringify([camera, style?.key, style?.symbol, dark.matches, devicePixelRatio]);
     if (scales !== graduated) drawRulers(rulers, map, camera, style);
@@ -60,7 +63,7 @@ export function startScreen(state, maps, readout) {
     write("progress", { waiting: "computing…", coarse: "sharpening…", sharp: done, failed: "the last picture" }[stage]);
     if (!style) return;
     const { view, head, symbol } = style;
-    const plane = `${AXES[view.across]} = ${measure(view.position, "m", 12)}`;
+    const plane = `${AXES[view.across]} = ${camera.inWords(view.position)}`;
     write("caption", `${symbol} at ${plane}, ${measure(head.frequency, "Hz", 7)}`);
     notify("remarks", "zero", head.vanishes ? [`${symbol} is zero here, to within rounding.`] : []);
   }

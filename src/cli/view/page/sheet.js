@@ -79,7 +79,7 @@ export class Sheet {
   #values;
   #painted = "";
   /** @type {Contours | null} */
-  #contours = null;
+  contours = null;
 
   /**
    * @param {string} field Sheets for which this is the same are parts of one map.
@@ -103,13 +103,14 @@ export class Sheet {
    * @param {Style} style
    * @param {number} phase ωt in degrees.
    * @param {boolean} hasGround
+   * @returns {boolean} Whether it was drawn.
    */
   draw(context, camera, style, phase, hasGround) {
     const [[right, up], [columns, rows], corner] = [axesOf(this.view.across), this.view.sides, [0, 0, 0]];
     [corner[right], corner[up]] = [columns.from - this.steps[0] / 2, rows.to + this.steps[1] / 2];
     const [[left, top], cell] = [camera.toScreen(corner), this.steps.map((step) => step / camera.pixel)];
     // A canvas cannot place what is enlarged without bound.
-    if (this.view.across !== camera.across || cell[0] > 1e3) return;
+    if (this.view.across !== camera.across || cell[0] > 1e3) return false;
 
     const key = `${style.key} ${this.view.wave && phase} ${hasGround}`;
     if (this.#painted !== key) {
@@ -118,7 +119,7 @@ export class Sheet {
       contextOf(this.#canvas).putImageData(this.#image, 0, 0);
       const surface = hasGround && up === 2 ? Math.floor(rows.to / this.steps[1]) : -1;
       const size = [columns.points, rows.points];
-      this.#contours = style.levels.length > 0 ? new Contours(this.#values, size, surface, style) : null;
+      this.contours = style.levels.length > 0 ? new Contours(this.#values, size, surface, style) : null;
       this.#painted = key;
     }
     // The ends of the axes are rounded, which must not blur a sharp map.
@@ -126,7 +127,8 @@ export class Sheet {
       Math.abs(value - side) < 0.01 ? side : value;
     const size = [columns.points * cell[0], rows.points * cell[1]].map((side, n) => snap(side, camera.size[n]));
     context.drawImage(this.#canvas, snap(left, 0), snap(top, 0), size[0], size[1]);
-    this.#contours?.draw(context, new DOMMatrix([cell[0], 0, 0, cell[1], left + cell[0] / 2, top + cell[1] / 2]));
+    this.contours?.draw(context, new DOMMatrix([cell[0], 0, 0, cell[1], left + cell[0] / 2, top + cell[1] / 2]));
+    return true;
   }
 }
 
