@@ -1,8 +1,10 @@
 //! What `shaders/ground.wgsl` reads: each source, and as much of its table as its block can reach.
 
+use crate::control::Watch;
 use crate::error::Result;
 use crate::fields::block::Block;
-use crate::fields::emitter::{Anchored, Emitter, Wave};
+use crate::fields::emitter::{Anchored, Emitter};
+use crate::fields::problem::Problem;
 use crate::physics::ground::{Content, Node, Origin, Patch, PointSource, Response, Series, Table};
 use crate::physics::vector::{norm, subtract};
 use num_complex::Complex64;
@@ -30,6 +32,7 @@ struct Pruning<'a> {
     tree: Vec<u32>,
     tables: &'a mut Vec<u32>,
     uploaded: &'a mut Uploaded,
+    watch: Watch<'a>,
 }
 
 fn word(value: f64) -> u32 {
@@ -38,7 +41,7 @@ fn word(value: f64) -> u32 {
 
 /// Gives the source as the shader's ray starts from it, and its header.
 pub fn anchor(
-    (response, wave): (&Response, &Wave),
+    (response, Problem { wave, cancel, .. }): (&Response, &Problem<'_>),
     source: &PointSource,
     block: &Block,
     tables: &mut Vec<u32>,
@@ -65,6 +68,7 @@ pub fn anchor(
         tree: Vec::new(),
         tables,
         uploaded,
+        watch: cancel.watch(),
     };
     pruning.add(&table.root)?;
     let (tree, start) = (pruning.tree, tables.len());
@@ -83,7 +87,7 @@ impl Pruning<'_> {
     /// A fork is its axis, its threshold and how far on its second half is; the first follows it.
     fn add(&mut self, mut node: &Node) -> Result<()> {
         loop {
-            let (axis, halves) = match self.table.content(node)? {
+            let (axis, halves) = match self.table.content(node, self.watch)? {
                 Content::Halves { axis, halves } => (*axis, halves),
                 Content::Patch(patch) => {
                     self.add_leaf(node, patch);

@@ -43,6 +43,7 @@ struct Lookup<'a> {
     fixed: Option<usize>,
     /// Which thirds of the tensor are needed.
     thirds: [bool; 3],
+    watch: Watch<'a>,
 }
 
 impl Response {
@@ -82,7 +83,7 @@ impl Response {
             let (own, [lift, height]) = (usize::from(source.origin == Origin::Loop), table.coordinates(0.0, k * z));
             let [along_x, along_y, is_upright] = source.moment.map(|part| part != Complex64::ZERO);
             let thirds = [(along_x || along_y) && wanted[own], is_upright, (along_x || along_y) && wanted[1 - own]];
-            let lookup = Lookup { table, height, fixed, thirds };
+            let lookup = Lookup { table, height, fixed, thirds, watch };
             let [mx, my, mz] = source.moment.map(|part| part * self.unit());
             let charge = Complex64::I * self.ground.entering_share() * source.step * self.unit();
             let screening = table.green.screening();
@@ -200,7 +201,7 @@ impl<'a> Lookup<'a> {
             Some(0) => {}
             Some(index) => at_hand.swap(0, index),
             None => {
-                let (cell, patch) = self.table.find(place)?;
+                let (cell, patch) = self.table.find(place, self.watch)?;
                 let mut line =
                     if at_hand.len() == AT_HAND { at_hand.remove(AT_HAND - 1).line } else { Default::default() };
                 line.0 = f64::NAN;

@@ -4,6 +4,7 @@
 
 use super::green::{Green, OWN, Tensor};
 use super::patch::{Cell, Patch, carriers};
+use crate::control::Watch;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use crate::parallel::locked;
@@ -89,16 +90,20 @@ impl Table {
         }
     }
 
-    pub fn content<'a>(&self, node: &'a Node) -> Result<&'a Content> {
+    /// One source and a few sparse points can need hundreds of new patches, so the `watch` is heeded before each.
+    pub fn content<'a>(&self, node: &'a Node, watch: Watch<'_>) -> Result<&'a Content> {
+        if node.content.get().is_none() {
+            watch.check()?;
+        }
         node.content.get_or_init(|| self.work_out(node)).as_ref().map_err(Error::clone)
     }
 
     /// The cell that holds `place`, and its patch.
-    pub fn find(&self, place: [f64; 3]) -> Result<(&Cell, &Patch)> {
+    pub fn find(&self, place: [f64; 3], watch: Watch<'_>) -> Result<(&Cell, &Patch)> {
         Self::check_reach(place)?;
         let mut node = &self.root;
         loop {
-            match self.content(node)? {
+            match self.content(node, watch)? {
                 Content::Halves { axis, halves } => {
                     node = &halves[usize::from(place[*axis] >= node.cell.middle(*axis))]
                 }
@@ -111,7 +116,7 @@ impl Table {
     pub fn at(&self, across: f64, point: f64, source: f64) -> Result<Tensor> {
         let [vertical, height] = self.coordinates(point, source);
         let (place, carriers) = ([across, vertical, height], carriers(across.hypot(point + source)));
-        let (cell, patch) = self.find(place)?;
+        let (cell, patch) = self.find(place, Watch::NONE)?;
         let values = patch.at(std::array::from_fn(|axis| cell.local(axis, place[axis])));
         Ok(std::array::from_fn(|entry| values[entry] * carriers[usize::from(entry >= OWN)]))
     }

@@ -1,6 +1,8 @@
 //! Sommerfeld's integrals against the laws that they must keep. None of those enters their derivation as it is tested.
 
-use super::Integrals;
+use super::{Integrals, Origin};
+use crate::control::{Cancel, Watch};
+use crate::error::ErrorKind;
 use crate::physics::vector::{Complex3, Real3, norm};
 use crate::physics::{Current, Dipole, Filament, Ground, Kind, Medium, Model, SPEED_OF_LIGHT};
 use fastrand::Rng;
@@ -142,4 +144,16 @@ fn the_table_holds_the_integrals() {
             }
         }
     }
+}
+
+#[test]
+fn no_patch_is_worked_out_once_that_is_cancelled_and_the_table_stays_sound() {
+    // No other test has this ground, and so its table.
+    let model = over(Ground::real(2.375, 0.0), vec![Dipole::electric([0.0, 0.0, 1.0], [1.0.into(); 3])], Vec::new());
+    let (table, cancel) = (model.response.as_ref().unwrap().table(Origin::Current, false), Cancel::default());
+    let find = |across: f64, watch| table.find([across, 1.0, table.root.cell.0[2][0]], watch).map(drop);
+    find(1.0, cancel.watch()).unwrap();
+    cancel.cancel();
+    assert_eq!(find(100.0, cancel.watch()).unwrap_err().kind(), ErrorKind::Interrupted);
+    find(100.0, Watch::NONE).unwrap();
 }
