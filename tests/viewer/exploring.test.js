@@ -101,6 +101,7 @@ test("a view that the user has left is dropped", async (t) => {
   await page.route("**/map", (route) => isSharp(route.request()) || route.continue());
   await Promise.all([page.waitForRequest(isSharp), page.keyboard.press("+")]);
   await settled(page, "coarse");
+  await page.waitForTimeout(500);
   await Promise.all([page.waitForEvent("requestfailed", isSharp), page.keyboard.press("+")]);
 });
 

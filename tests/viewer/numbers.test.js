@@ -123,7 +123,7 @@ test("every quantity, part and colour map on offer can be shown, and its range f
 
 test("a contour runs where the field has its level, and needs no new sharp map", async (t) => {
   const { page, views, viewer } = await opened(t, browser, { "askew.toml": ASKEW });
-  const [x, z] = [-0.35, 0.6];
+  const [x, z] = [-0.62, 0.15];
   const level = viewer.hertzian("probe", "askew.toml", `${x},${views.at(-1).position},${z}`, "-q", "E_rms").E_rms;
   const [[column, row], asked] = [pixelOf(views, x, z), views.length];
   const brightest = (shift) =>
