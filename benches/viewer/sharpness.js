@@ -6,8 +6,8 @@ import { Viewer, example, settled, startBrowser } from "../../tests/viewer/suppo
 
 const MAP = { width: 1280, height: 800 };
 const TURNS = 21;
-/** Views that the memory is watched through, and how often it is noted. */
-const [VIEWS, EVERY] = [Number(process.env.VIEWS ?? 600), 3];
+/** Views that the memory is watched through, and the rows that report it. */
+const [VIEWS, ROWS] = [Number(process.env.VIEWS ?? 600), 6];
 
 /** What is timed, and the keys that take turns to do it. */
 const MOVES = {
@@ -32,6 +32,9 @@ for (const scene of ["yagi.nec", "inverted-v.toml"]) {
     }
   });
 }
+await withPage("yagi.nec", async (page) =>
+  console.log(`\nLoading the page until it is sharp: ${await load(page)} ms.`),
+);
 await withPage("yagi.nec", async (page) => console.log(`\nThe wave plays at ${await rate(page)} pictures a second.`));
 await withPage("yagi.nec", explore);
 await browser.close();
@@ -88,6 +91,17 @@ async function time(page, key) {
 }
 
 /** @param {Page} page */
+async function load(page) {
+  const times = [];
+  for (let turn = 0; turn < TURNS; turn++) {
+    await page.reload({ waitUntil: "commit" });
+    const time = await page.waitForFunction(() => document.querySelector("[data-state=sharp]") && performance.now());
+    times.push(Math.round(Number(await time.jsonValue())));
+  }
+  return times.sort((a, b) => a - b)[TURNS >> 1];
+}
+
+/** @param {Page} page */
 async function rate(page) {
   await page.keyboard.press("Space");
   await settled(page);
@@ -120,7 +134,7 @@ async function explore(page, viewer) {
     const { processInfo } = await session.send("SystemInfo.getProcessInfo");
     const pages = processInfo.filter(({ type }) => type === "renderer").map(({ id }) => megabytes(id));
     most = [Math.max(most[0], megabytes(viewer.process.pid)), Math.max(most[1], ...pages)];
-    if (view % Math.ceil(VIEWS / EVERY) > 0) continue;
+    if (view % Math.ceil(VIEWS / ROWS) > 0) continue;
     console.log(`| ${view} | ${most.map(Math.round).join(" | ")} |`);
     most = [0, 0];
   }

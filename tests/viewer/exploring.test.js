@@ -187,8 +187,13 @@ for (const [name, colorScheme, width, height] of [
       "--set=input_power=100W",
     ]);
     await page.check("#contours");
-    await until(async () => (await page.locator("#band .curve").count()) === 1);
-    await page.waitForSelector("#pattern .curve");
+    await page.waitForSelector("#band .curve");
+    // For the screenshot's sake, the curve gets time to be refined.
+    await page.waitForTimeout(1000);
+    await page.press("#zoom-in", "Enter");
+    await settled(page);
+    await page.click("#fit");
+    await page.mouse.move(0.3 * width, 0.3 * height);
     await settled(page);
     await page.screenshot({ path: `${CHECKOUT}/target/screenshots/${name}.png`, fullPage: true });
     const outside = await page.$$eval("button, input, select, canvas, aside svg[id]", (all) =>

@@ -31,6 +31,8 @@ export async function opened(t, browser, files, options = {}, flags = []) {
     assert.deepEqual(faults, []);
   });
   await page.goto(viewer.url);
+  await page.waitForSelector("[data-state=sharp]");
+  await until(async () => (await page.locator(".stale").count()) === 0);
   await settled(page);
   return { viewer, page, views };
 }
