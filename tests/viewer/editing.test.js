@@ -57,6 +57,8 @@ test("an edit to the picture or the frequency is taken up, and a scene that cann
   await shows(page, "#caption", /^\|H\| .* 21 MHz$/);
   viewer.write("t.toml", `${scene}\n[[port]]\nposition = [0, 3, 3]\n`);
   await shows(page, "#errors", /^t\.toml:\d+: /);
+  viewer.write("t.toml", scene.replace("quantity =", 'colormap = "virdis"\nquantity ='));
+  await shows(page, "#errors", /^t\.toml:\d+: unknown colormap/);
   await press(page, "+");
   assert.equal(views.at(-1).image.quantity, "H");
 });

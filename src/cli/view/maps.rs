@@ -7,6 +7,7 @@ use hertzian::{Cancel, ErrorKind, Keys, Result, SceneFile};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use std::path::PathBuf;
 
 const LONGEST_SIDE: usize = 8192;
 /// Those of a 5K screen, and for a wave, which has up to six floats a point, of a 4K one.
@@ -142,9 +143,8 @@ pub fn scene(viewer: &Viewer, view: View, _: &Cancel) -> Result<Reply> {
     let revision = viewer.scene.revision();
     let tuned = revision.tuned(&revision.file.frame(view.tuning.frame)?, view.tuning)?;
     let file = tuned.changed(0, &view.keys(&revision))?;
-    let whole = |(key, path)| {
-        Ok(format!("{key}={}", json!(std::path::absolute::<&std::path::PathBuf>(&path)?.to_string_lossy())))
-    };
+    let whole =
+        |(key, path): (String, PathBuf)| Ok(format!("{key}={}", json!(std::path::absolute(path)?.to_string_lossy())));
     let paths: Vec<String> = file.inputs(0)?.into_iter().map(whole).collect::<Result<_>>()?;
     let frame = SceneFile::read("the saved scene", file.frame(0)?.text().as_bytes(), &paths)?.frame(0)?;
     Ok(Reply { kind: "application/toml", bytes: frame.text().into() })

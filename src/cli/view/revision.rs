@@ -2,6 +2,7 @@
 
 use super::locked;
 use super::requests::{Asked, refuse};
+use hertzian::batch::{Batch, Settings};
 use hertzian::{Cancel, Frame, Keys, Progress, Result, Scene, SceneFile, parse_number};
 use serde::Deserialize;
 use serde_json::Value;
@@ -48,6 +49,14 @@ impl Revision {
         let plain: String =
             stem.chars().take(50).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
         Self { file, saved_name: plain + "_view", name: name.into(), solved: Mutex::default() }
+    }
+
+    /// The page takes its first look from one of them, and could not tell the line of a fault in that.
+    pub fn check_images(&self) -> Result<()> {
+        let others = ["data", "pattern", "impedance"].map(|key| (key.to_owned(), Value::Null));
+        let (file, mut outcome) = (self.file.changed(0, &Keys::from_iter(others)), Ok(()));
+        Batch::plan(vec![file], &Settings::default(), |error| outcome = Err(error))?;
+        outcome
     }
 
     pub fn excite(&self, tuning: Tuning, cancel: &Cancel) -> Result<Arc<Solved>> {

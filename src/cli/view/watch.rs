@@ -121,6 +121,7 @@ fn read(
     progress: impl Fn(Progress) + Sync,
 ) -> Result<(Arc<Revision>, Value)> {
     let revision = Revision::new(file, name);
+    revision.check_images()?;
     let overview = overview::of(&revision, &revision.excite_with(Default::default(), cancel, progress)?.scene)?;
     Ok((revision.into(), overview))
 }
