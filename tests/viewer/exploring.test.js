@@ -174,6 +174,7 @@ test("what is typed wrongly gets its remedy, and the picture stays", async (t) =
     assert.deepEqual(await colourAt(page, [200, 200]), before);
     await enter(page, field, right);
     await shows(page, "#errors", /^$/);
+    await settled(page);
   }
 });
 
