@@ -121,6 +121,13 @@ test("every quantity, part and colour map on offer can be shown, and its range f
   assert.equal(await page.textContent("#errors"), "");
 });
 
+test("the value follows the scale while the cursor rests", async (t) => {
+  const { page } = await opened(t, browser, { "askew.toml": ASKEW });
+  await shows(page, "#value", /V\/m \(.* dB\)$/);
+  await page.selectOption("#scale", "linear");
+  await shows(page, "#value", /V\/m$/);
+});
+
 test("a contour runs where the field has its level, and needs no new sharp map", async (t) => {
   const { page, views, viewer } = await opened(t, browser, { "askew.toml": ASKEW });
   const [x, z] = [-0.62, 0.15];

@@ -43,7 +43,7 @@ export class Readout {
       () => {},
     );
     state.watch(
-      () => [this.#point(), maps.coarse?.field],
+      () => [this.#point(), maps.coarse?.field, maps.style?.head.decibels],
       () => follower.request(),
     );
   }
