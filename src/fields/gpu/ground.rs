@@ -41,7 +41,8 @@ fn word(value: f64) -> u32 {
 
 /// Gives the source as the shader's ray starts from it, and its header.
 pub fn anchor(
-    (response, Problem { wave, cancel, .. }): (&Response, &Problem<'_>),
+    Problem { wave, cancel, .. }: &Problem<'_>,
+    response: &Response,
     source: &PointSource,
     block: &Block,
     tables: &mut Vec<u32>,

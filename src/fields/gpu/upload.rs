@@ -179,8 +179,9 @@ impl TaskWriter<'_> {
         let (Some(response), mut headers) = (&self.problem.model.response, Vec::new()) else { return Ok(()) };
         for index in wanted {
             self.problem.check_cancelled()?;
-            let (source, medium) = (sources.get(index, self.problem, response), (response, self.problem));
-            let (anchored, header) = ground::anchor(medium, &source, block, &mut upload.tables, &mut upload.patches)?;
+            let source = sources.get(index, self.problem, response);
+            let (anchored, header) =
+                ground::anchor(self.problem, response, &source, block, &mut upload.tables, &mut upload.patches)?;
             upload.sources.push(anchored);
             headers.extend(header);
         }

@@ -124,8 +124,9 @@ export class Band {
     if (first === last) return;
     const lowest = ratios.reduce((a, b) => Math.min(a, b), 1e9);
     const highest = ratios.reduce((a, b) => Math.max(a, b), 2);
-    const step = roundStep(Math.min(highest, Math.max(3 * lowest, 6)) / 6);
-    const top = step * Math.ceil(Math.min(highest, Math.max(3 * lowest, 6)) / step);
+    const shown = Math.min(highest, Math.max(3 * lowest, 6));
+    const step = roundStep(shown / 6);
+    const top = step * Math.ceil(shown / step);
     const scale = last > 10 * first ? Math.log : Number;
     const x = (/** @type {number} */ frequency) =>
       LEFT + (RIGHT - LEFT) * ((scale(frequency) - scale(first)) / (scale(last) - scale(first)));
