@@ -42,6 +42,7 @@ struct Task {
     doublings: f32,
     sums: u32,
     resume: u32,
+    partial_sums: u32,
     results: u32,
     nodes: u32,
     weights: u32,
@@ -71,6 +72,16 @@ struct Source {
 @group(0) @binding(1) var<storage, read> tasks: array<Task>;
 @group(0) @binding(2) var<storage, read> sources: array<Source>;
 // Coordinates, interpolation weights, series, parts of the ground's table, and the task of each workgroup.
-@group(0) @binding(3) var<storage, read> tables: array<Words>;
+@group(0) @binding(3) var<storage, read> tables: array<vec4<u32>>;
 // Binding 4, `memory`, is declared with the lanes. It holds the marker, the results, and then unfinished sums.
 // Each array in it is in planes, so stores are coalesced.
+
+// Word `index` of `tables`.
+fn word(index: u32) -> u32 {
+    return tables[index / 4u][index % 4u];
+}
+
+// Four words of `tables` in one load, from an `index` that is a multiple of 4.
+fn four_floats(index: u32) -> vec4<f32> {
+    return bitcast<vec4<f32>>(tables[index / 4u]);
+}

@@ -1,5 +1,5 @@
 // One task: inherit or resume a block's sums, add sources, then keep or finish the sums.
-// Twin of `src/fields/cpu/block_sum.rs`. The constants that choose among these come from `src/fields/gpu/shader.rs`.
+// Twin of `src/fields/cpu/block_sum.rs`. `src/fields/gpu/shader.rs` sets the switches that choose the steps.
 
 // Marks a weak point, which the host will sum again.
 const WEAK = -3e38;
@@ -35,29 +35,16 @@ fn store_sums(at: u32, stride: u32, sums: Sums) {
     if NEEDS_A { store_field(at + A_PLANE * stride, stride, sums.a); }
 }
 
-// `x`, by way of a zero that the compiler cannot see. Otherwise it would cancel the rounding error below.
+// `x`, by way of a zero that the compiler cannot see, so that it cannot rearrange the arithmetic around `x`.
 fn opaque(x: Lanes) -> Lanes {
     return bitcast<Lanes>(bitcast<Words>(x) ^ Words(dispatch.zero));
-}
-
-// Adds `part` to a long chain of tasks' sum, and carries each addition's rounding error to the next.
-fn carry(task: Task, at: u32, stride: u32, part: Sums) {
-    store_sums(at + 2u * PLANES * stride, stride, part);
-    for (var index = 0u; index < PLANES; index += 1u) {
-        let unit = at + index / 2u * 2u * stride + index % 2u;
-        let total = select(Lanes(), load(unit), task.resume > 0u);
-        let error = select(Lanes(), load(unit + PLANES * stride), task.resume > 1u);
-        let term = opaque(load(unit + 2u * PLANES * stride) + error);
-        let rounded = opaque(total + term);
-        store(unit, rounded);
-        store(unit + PLANES * stride, term - opaque(rounded - total));
-    }
 }
 
 // The coordinate of each lane of `unit`.
 fn varying_coordinate(table: u32, unit: u32) -> Coordinate {
     let at = table + 3u * unit;
-    return Coordinate(bitcast<Integers>(tables[at]), bitcast<Lanes>(tables[at + 1u]), bitcast<Lanes>(tables[at + 2u]));
+    let fraction = bitcast<Lanes>(table_unit(at + 1u));
+    return Coordinate(bitcast<Integers>(table_unit(at)), fraction, bitcast<Lanes>(table_unit(at + 2u)));
 }
 
 // A coordinate that all of a row shares.
@@ -98,42 +85,41 @@ fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, un
     let stride = task.rows * task.units;
 
     var sums = Sums();
-    if SUM {
-        sums = sum_dipoles(task, first, point);
-    }
-    if SERIES {
-        sums = sum_series(task, point, sums);
-    }
-    if GROUND {
-        sums = sum_ground(task, point);
-    }
-    if CARRY {
-        carry(task, task.sums + 2u * offset, stride, sums);
-        return;
-    }
-    if INHERIT {
-        sums = sums_scaled_add(resample(task, outer, inner, unit), 1.0, sums);
-    }
-    if CARRIER && INHERIT {
-        sums = sums_times(sums, carrier(task, first, point));
-    }
-    if RESUME && task.resume > 0u {
+#if SUM
+    sums = sum_dipoles(task, first, point);
+#endif
+#if SERIES
+    sums = sum_series(task, point, sums);
+#endif
+#if GROUND
+    sums = sum_ground(task, point);
+#endif
+#if INHERIT
+    sums = sums_scaled_add(resample(task, outer, inner, unit), 1.0, sums);
+#endif
+#if CARRIER && INHERIT
+    sums = sums_times(sums, carrier(task, first, point));
+#endif
+#if RESUME
+    if task.resume > 0u {
         sums = sums_scaled_add(load_sums(task.sums + 2u * offset, stride), 1.0, sums);
     }
-    if CARRIER && !INHERIT {
-        sums = sums_times(sums, conjugate(carrier(task, first, point)));
-    }
-    if FINISH {
-        let total = sum_segments(task, point, sums);
-        let at = task.results + offset;
-        finish(total.sums, find_angles(point), at, stride);
-        if HAS_WIRES {
-            let is_weak = margin(total) < Lanes();
-            if any(is_weak) { store(at, select(load(at), Lanes(WEAK), is_weak)); }
-        }
-        return;
-    }
+#endif
+#if CARRIER && !INHERIT
+    sums = sums_times(sums, conjugate(carrier(task, first, point)));
+#endif
+
+#if FINISH
+    let total = sum_segments(task, point, sums);
+    let at = task.results + offset;
+    finish(total.sums, find_angles(point), at, stride);
+#if HAS_WIRES
+    let is_weak = margin(total) < Lanes();
+    if any(is_weak) { store(at, select(load(at), Lanes(WEAK), is_weak)); }
+#endif
+#else
     store_sums(task.sums + 2u * offset, stride, sums);
+#endif
 }
 
 @compute @workgroup_size(GROUP)
@@ -146,6 +132,11 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     if row >= task.rows {
         return;
     }
+#if REDUCE
+    for (let end = min(row + task.depth, task.rows); row < end; row += 1u) {
+        reduce(task, task.sums + row * task.units + unit, task.rows * task.units);
+    }
+#else
     // Each load stands outside as many loops as it can. A software driver does not move them itself.
     let first = sources[task.first_source];
     let column = varying_coordinate(task.row_table, unit);
@@ -155,14 +146,16 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
         let outer_coordinate = shared_coordinate(task.outer_table, outer);
         loop {
             let inner = row - outer * task.across;
-            var point = locate(outer_coordinate, shared_coordinate(task.inner_table, inner), column);
-            if LISTED {
-                point = listed_point(task, row * task.units + unit);
-            }
+#if LISTED
+            let point = listed_point(task, row * task.units + unit);
+#else
+            let point = locate(outer_coordinate, shared_coordinate(task.inner_table, inner), column);
+#endif
             block_sum(task, first, point, outer, inner, unit);
             row += 1u;
             if !DEEP || row >= min(end, (outer + 1u) * task.across) { break; }
         }
         if !DEEP || row >= end { break; }
     }
+#endif
 }

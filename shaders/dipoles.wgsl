@@ -20,14 +20,15 @@ fn propagate(task: Task, source: Source, ray: Ray) -> Terms {
     let wave = wave_along(task, ray);
     let w = ray.nearness;
     let kappa_w = source.kappa * w;
-    if PLAIN {
-        let radiation = times_j(scaled(wave, kappa_w * source.kappa));
-        let two = scaled_add(wave, kappa_w * w, radiation);
-        return Terms(radiation, two, scaled_add(times_j(wave), -(w * w * w), two));
-    }
+#if PLAIN
+    let radiation = times_j(scaled(wave, kappa_w * source.kappa));
+    let two = scaled_add(wave, kappa_w * w, radiation);
+    return Terms(radiation, two, scaled_add(times_j(wave), -(w * w * w), two));
+#else
     let radiation = times(wave, scaled(splat(dispatch.radiation), kappa_w * source.kappa));
     let two = scaled_add(wave, dispatch.induction * (kappa_w * w), radiation);
     return Terms(radiation, two, times_add(wave, scaled(splat(dispatch.statics), w * w * w), two));
+#endif
 }
 
 fn moment(source: Source) -> Field {
@@ -38,10 +39,11 @@ fn moment(source: Source) -> Field {
 
 // `m` is part of a moment, and so is real if all moments are `LINEAR`.
 fn add_product(factor: Phasor, m: Phasor, sum: Phasor) -> Phasor {
-    if LINEAR {
-        return scaled_add(factor, m.re, sum);
-    }
+#if LINEAR
+    return scaled_add(factor, m.re, sum);
+#else
     return times_add(factor, m, sum);
+#endif
 }
 
 fn add_multiple(factor: Phasor, m: Field, sum: Field) -> Field {
@@ -91,16 +93,18 @@ fn add_sources(task: Task, point: Point, first: u32, end: u32, kind: u32, earlie
     var total = earlier;
     var number = first;
     // The tests stand at the loops' ends, as a software driver would run each body once more to reach one at the start.
-    loop {
-        var run = Sums();
-        let run_end = min(number + RUN, end);
+    if first < end {
         loop {
-            run = add_source(task, point, sources[number], kind, run);
-            number += 1u;
-            if number >= run_end { break; }
+            var run = Sums();
+            let run_end = min(number + RUN, end);
+            loop {
+                run = add_source(task, point, sources[number], kind, run);
+                number += 1u;
+                if number >= run_end { break; }
+            }
+            total = sums_scaled_add(run, 1.0, total);
+            if number >= end { break; }
         }
-        total = sums_scaled_add(run, 1.0, total);
-        if number >= end { break; }
     }
     return total;
 }
@@ -108,20 +112,21 @@ fn add_sources(task: Task, point: Point, first: u32, end: u32, kind: u32, earlie
 // The sum of a task's sources but its segments, of which `first` is the first.
 fn sum_dipoles(task: Task, first: Source, point: Point) -> Sums {
     var sums = Sums();
-    if SINGLE {
-        return add_source(task, point, first, select(CURRENT, LOOP, HAS_LOOPS), sums);
-    }
-    if HAS_CURRENTS && !WIDE && task.first_source < task.first_near {
-        sums = add_sources(task, point, task.first_source, task.first_near, FAR_CURRENT, sums);
-    }
-    if HAS_CURRENTS && task.first_near < task.first_loop {
-        sums = add_sources(task, point, task.first_near, task.first_loop, CURRENT, sums);
-    }
-    if HAS_LOOPS && task.first_loop < task.first_lump {
-        sums = add_sources(task, point, task.first_loop, task.first_lump, LOOP, sums);
-    }
-    if HAS_WIRES && task.first_lump < task.first_segment {
-        sums = add_sources(task, point, task.first_lump, task.first_segment, LUMP, sums);
-    }
+#if SINGLE
+    sums = add_source(task, point, first, select(CURRENT, LOOP, HAS_LOOPS), sums);
+#else
+#if HAS_CURRENTS && !WIDE
+    sums = add_sources(task, point, task.first_source, task.first_near, FAR_CURRENT, sums);
+#endif
+#if HAS_CURRENTS
+    sums = add_sources(task, point, task.first_near, task.first_loop, CURRENT, sums);
+#endif
+#if HAS_LOOPS
+    sums = add_sources(task, point, task.first_loop, task.first_lump, LOOP, sums);
+#endif
+#if HAS_WIRES
+    sums = add_sources(task, point, task.first_lump, task.first_segment, LUMP, sums);
+#endif
+#endif
     return sums;
 }

@@ -7,19 +7,14 @@ alias Words = u32;
 
 @group(0) @binding(4) var<storage, read_write> memory: array<f32>;
 
-// Word `index` of `tables`.
-fn word(index: u32) -> u32 {
-    return tables[index];
+// Neighbouring words of `tables`, one for each lane.
+fn table_unit(unit: u32) -> Words {
+    return word(unit);
 }
 
-// One for each lane.
+// Any words of `tables`, one for each lane.
 fn words(indices: Words) -> Words {
     return word(indices);
-}
-
-// From a multiple of 4.
-fn four_floats(index: u32) -> vec4<f32> {
-    return bitcast<vec4<f32>>(vec4(word(index), word(index + 1u), word(index + 2u), word(index + 3u)));
 }
 
 fn largest_word(a: Words) -> u32 {

@@ -6,19 +6,14 @@ alias Lanes = vec4<f32>;
 alias Integers = vec4<i32>;
 alias Words = vec4<u32>;
 
-// Word `index` of `tables`.
-fn word(index: u32) -> u32 {
-    return tables[index / LANES][index % LANES];
+// Neighbouring words of `tables`, one for each lane.
+fn table_unit(unit: u32) -> Words {
+    return tables[unit];
 }
 
-// One for each lane.
+// Any words of `tables`, one for each lane.
 fn words(indices: Words) -> Words {
     return Words(word(indices.x), word(indices.y), word(indices.z), word(indices.w));
-}
-
-// From a multiple of 4.
-fn four_floats(index: u32) -> vec4<f32> {
-    return bitcast<vec4<f32>>(tables[index / LANES]);
 }
 
 fn largest_word(a: Words) -> u32 {

@@ -49,10 +49,11 @@ fn along_phi(v: Field, angles: Angles) -> Phasor {
 
 // For E and H, whose units are real in a lossless medium.
 fn in_unit(value: Phasor, unit: vec2<f32>) -> Phasor {
-    if PLAIN {
-        return scaled(value, Lanes(unit.x));
-    }
+#if PLAIN
+    return scaled(value, Lanes(unit.x));
+#else
     return times(value, splat(unit));
+#endif
 }
 
 fn field_in_unit(v: Field, unit: vec2<f32>) -> Field {

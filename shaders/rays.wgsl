@@ -50,9 +50,9 @@ fn vector_scaled(a: Vector, factor: Lanes) -> Vector {
 
 // A source that `is_far` has no `cells`.
 fn trace(task: Task, point: Point, source: Source, is_far: bool) -> Ray {
-    if WIDE {
-        return trace_wide(task, point, source);
-    }
+#if WIDE
+    return trace_wide(task, point, source);
+#else
     let offset = point.offset;
     var ray = Vector(
         offset.x * source.scale + source.rest.x,
@@ -70,6 +70,7 @@ fn trace(task: Task, point: Point, source: Source, is_far: bool) -> Ray {
     let numerator = offset.z * ray.z + (offset.y * ray.y + (offset.x * ray.x - source.scale * point.half_square));
     let half_excess = numerator / (square * nearness + source.reach);
     return Ray(vector_scaled(ray, nearness), nearness, half_excess, half_excess * task.turns + source.lag);
+#endif
 }
 
 // With the whole cells h, and any whole R near r, Σh² - R² is small, and so comes out right from integers that wrap.
@@ -93,8 +94,9 @@ fn trace_wide(task: Task, point: Point, source: Source) -> Ray {
 
 // exp(-jkr), less what the anchored moment holds of it.
 fn wave_along(task: Task, ray: Ray) -> Phasor {
-    if PLAIN {
-        return lagging(ray.turns);
-    }
+#if PLAIN
+    return lagging(ray.turns);
+#else
     return scaled(lagging(ray.turns), power_of_two(ray.half_excess * task.doublings));
+#endif
 }

@@ -17,7 +17,7 @@ fn resample(task: Task, outer: u32, inner: u32, unit: u32) -> Sums {
     var at = task.parent + outer * task.outer_stride + inner * task.inner_stride;
     var node = 0u;
     loop {
-        let weight = bitcast<Lanes>(tables[task.weights + node * task.units + unit]);
+        let weight = bitcast<Lanes>(table_unit(task.weights + node * task.units + unit));
         if NEEDS_E { sums.e = field_scaled_add(node_field(at, E_PLANE, task.plane_stride), weight, sums.e); }
         if NEEDS_H { sums.h = field_scaled_add(node_field(at, H_PLANE, task.plane_stride), weight, sums.h); }
         if NEEDS_A { sums.a = field_scaled_add(node_field(at, A_PLANE, task.plane_stride), weight, sums.a); }

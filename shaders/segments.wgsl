@@ -159,9 +159,9 @@ fn add_node(node: Node, place: Place, gamma: vec2<f32>, sums: Integrals) -> Inte
     let r = r_squared * w;
     let by_rule = w * node.weight;
     var k1 = scaled(lagging(r * (gamma.y * 0.15915494)), by_rule);
-    if !PLAIN {
-        k1 = scaled(k1, decay(r, gamma.x));
-    }
+#if !PLAIN
+    k1 = scaled(k1, decay(r, gamma.x));
+#endif
     var k3 = scaled(times(k1, Phasor(w + gamma.x, Lanes(gamma.y))), w);
     var kz = scaled(k3, u);
 
@@ -205,9 +205,9 @@ fn segment_floors(segment: Segment, gamma: vec2<f32>, place: Place, floors: Vect
     let gap_squared = beyond * beyond + place.square;
     let w = inverseSqrt(gap_squared);
     var size = 4.0 * min(w, Lanes(1.0));
-    if !PLAIN {
-        size *= decay(gap_squared * w, gamma.x);
-    }
+#if !PLAIN
+    size *= decay(gap_squared * w, gamma.x);
+#endif
     let two_terms = size * (w + segment.kappa) * (0.2 * w + 1.0);
     let potential = size * (segment.kappa * segment.current_floor);
     let of_e = two_terms * segment.charge_floor + potential;
@@ -242,14 +242,14 @@ fn add_segment(point: Point, segment: Segment, earlier: Floored) -> Floored {
 // Adds a task's segments to `sums`.
 fn sum_segments(task: Task, point: Point, sums: Sums) -> Floored {
     var total = Floored(sums, Vector(Lanes(task.e_floor), Lanes(task.h_floor), Lanes(task.a_floor)));
+#if SEGMENTS
     var number = task.first_segment;
-    if SEGMENTS {
-        loop {
-            total = add_segment(point, load_segment(number), total);
-            number += 2u;
-            if number >= task.source_end { break; }
-        }
+    loop {
+        total = add_segment(point, load_segment(number), total);
+        number += 2u;
+        if number >= task.source_end { break; }
     }
+#endif
     return total;
 }
 

@@ -5,6 +5,8 @@
 pub enum Fault {
     /// The fast kernels have the sign of the induction term wrong.
     WrongKernel,
+    /// One place in the shaders is wrong, as if a driver had miscompiled it.
+    WrongShader { right: &'static str, wrong: &'static str },
     /// The segment kernel has its segments a little out of place, which shows only beside them.
     WrongSegments,
     /// Each series lacks its higher degrees.
@@ -15,21 +17,48 @@ pub enum Fault {
     LostDevice(u64),
     /// The submission with this number reports success and does nothing.
     SilentSubmission(u64),
-    /// A software adapter is chosen and driven as a card (0) or an integrated GPU (1) would be.
+    /// A software adapter is chosen and driven as a card (0), an integrated GPU (1) or a large card (2) would be.
     AsHardware(u8),
-    /// The same for a card that computes nothing and answers at once, so that a run takes only the host's time.
-    IdleCard,
+    /// The same for one that computes nothing and answers at once, so that a run takes only the host's time.
+    IdleCard(u8),
+    /// The machine has the device file of an NVIDIA card that no driver shows.
+    DriverlessCard,
     /// A software adapter passes for a card with FXC. Each kernel prints a line, and takes this much longer to compile.
     SlowCompiler(std::time::Duration),
     /// Each solve of currents prints a line, for counting.
     LoudSolve,
 }
 
+/// For each check of the self-test: its name, some WGSL that it covers, and a wrong form of that.
+const WRONG_SHADERS: [(&str, &str, &str); 17] = [
+    ("one-dipole", "return scaled_add(factor, m.re, sum)", "return scaled_add(factor, m.re * 1.0001, sum)"),
+    ("dipoles-near", "Lanes(coordinate.cells - cells)", "opaque(Lanes(coordinate.cells)) - f32(cells)"),
+    ("dipoles-far", "half_excess * task.turns", "half_excess * task.turns * 1.00001"),
+    ("lossy-medium", "ray.half_excess * task.doublings", "ray.half_excess * task.doublings * 1.0001"),
+    ("sparse-points", "Lanes(whole & Integers(task.turn_mask))", "Lanes(whole)"),
+    ("lists-and-spheres", "listed_point(task, row * task.units + unit)", "listed_point(task, unit)"),
+    ("multipole-expansions", "if m > degree", "if m + 4u > degree"),
+    (
+        "interpolation",
+        "sums_scaled_add(resample(task, outer, inner, unit), 1.0,",
+        "sums_scaled_add(resample(task, outer, inner, unit), 1.0001,",
+    ),
+    ("directional-interpolation", "conjugate(carrier(task, first, point))", "carrier(task, first, point)"),
+    ("wires-near", "z * p0 + difference", "z * p0 - difference"),
+    ("wires-far", "add_along(negated(terms.radiation), m,", "add_along(terms.radiation, m,"),
+    ("above-ground", "times(g.up_around, around)", "times(negated(g.up_around), around)"),
+    ("below-ground", "abs(point.z.position) * float(header + 3u)", "point.z.position * float(header + 3u)"),
+    ("wires-over-ground", "ray.direction, sums.e)", "vector_scaled(ray.direction, Lanes(-1.0)), sums.e)"),
+    ("quantities", "n.square + sqrt(squared(with_itself))", "n.square + 0.999 * sqrt(squared(with_itself))"),
+    ("partial-sums", "partial < task.partial_sums", "partial + 1u < task.partial_sums"),
+    ("many-dispatches", "group.x - task.first_group", "group.x - u32(max(i32(task.first_group), 0))"),
+];
+
 impl Fault {
     pub fn as_hardware() -> Option<u8> {
         match Self::injected()? {
-            Self::AsHardware(kind) => Some(kind),
-            Self::IdleCard | Self::SlowCompiler(_) => Some(0),
+            Self::AsHardware(kind) | Self::IdleCard(kind) => Some(kind),
+            Self::SlowCompiler(_) => Some(0),
             _ => None,
         }
     }
@@ -41,6 +70,10 @@ impl Fault {
         }
         let text = std::env::var("HERTZIAN_TEST_FAULT").ok()?;
         let (name, number) = text.split_once('=').unwrap_or((&text, "0"));
+        if name == "wrong-shader" {
+            let (_, right, wrong) = WRONG_SHADERS.into_iter().find(|fault| fault.0 == number)?;
+            return Some(Self::WrongShader { right, wrong });
+        }
         let number = number.parse().ok()?;
         match name {
             "wrong-kernel" => Some(Self::WrongKernel),
@@ -50,7 +83,8 @@ impl Fault {
             "lost-device" => Some(Self::LostDevice(number)),
             "silent-submission" => Some(Self::SilentSubmission(number)),
             "as-hardware" => Some(Self::AsHardware(number as u8)),
-            "idle-card" => Some(Self::IdleCard),
+            "idle-card" => Some(Self::IdleCard(number as u8)),
+            "driverless-card" => Some(Self::DriverlessCard),
             "slow-compiler" => Some(Self::SlowCompiler(std::time::Duration::from_millis(number))),
             "loud-solve" => Some(Self::LoudSolve),
             _ => None,

@@ -60,7 +60,7 @@ pub use antenna::{
 pub use control::{Cancel, Progress};
 pub use currents::{Band, Outline, Solution};
 pub use error::{Error, ErrorKind, Result};
-pub use fields::{Adapter, Backend, Field, GpuSeconds, Method, Options, Report, Solver, Tile, Values, Verify};
+pub use fields::{Adapter, Backend, Check, Field, GpuSeconds, Method, Options, Report, Solver, Tile, Values, Verify};
 pub use grid::{Axis, Grid};
 pub use image;
 pub use job::{Scene, Written};

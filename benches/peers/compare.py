@@ -208,22 +208,12 @@ class Comparison:
             print(f"| {' | '.join(cells + ([one.fmm3d()] if with_fmm3d else []))} |", flush=True)
 
     def host(self) -> None:
-        """What a run costs the host of a card that answers at once. Its result is void, so neither run is verified."""
-        build = ["cargo", "build", "--release", "--locked", "--features", "faults", "--target-dir", "target/faults"]
-        subprocess.run(build, cwd=ROOT, check=True)
-        command = [str(ROOT / "target/faults/release/hertzian"), "run", "scene.json", "--verify", "off", "--json"]
-        idle = {**os.environ, "HERTZIAN_TEST_FAULT": "idle-card"}
-        print("\n| Scene | Host of an idle card, s | cpu, s | Ratio |\n|---|---|---|---|")
-        for name, make in {**large.STANDARD, **large.SPARSE}.items():
-            (self.folder / "scene.json").write_text(json.dumps({**make().write(self.folder), "data": data(CARTESIAN)}))
-
-            def seconds(backend: str) -> float:
-                printed = subprocess.check_output([*command, "--backend", backend], cwd=self.folder, env=idle)
-                return float(json.loads(printed)["seconds"]["evaluate"])
-
-            pairs = [[seconds("gpu"), seconds("cpu")] for _ in range(3)]
-            host, cpu = map(statistics.median, zip(*pairs, strict=True))
-            print(f"| {name} | {host:.3g} | {cpu:.3g} | {host / cpu:.2f} |", flush=True)
+        """What a run costs the host of a card that answers at once: with a large card's plans, and an ordinary one's."""
+        command = ["cargo", "bench", "--locked", "--features", "faults", "--target-dir", "target/faults"]
+        for card, kind in [("A large card", 2), ("An ordinary card", 0)]:
+            print(f"\n{card}:\n", flush=True)
+            idle = {**os.environ, "HERTZIAN_TEST_FAULT": f"idle-card={kind}"}
+            subprocess.run([*command, "--quiet", "--bench", "host"], cwd=ROOT, env=idle, check=True)
 
     def many(self) -> None:
         self.beside_c(large.STANDARD)

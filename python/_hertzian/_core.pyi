@@ -11,6 +11,7 @@ from typing_extensions import Self
 _Floats: TypeAlias = NDArray[np.float64]
 _Watcher: TypeAlias = Callable[[float], object] | None
 _Summary: TypeAlias = tuple[tuple[str, str | None, str | None, int, int, int, int, float, float], list[str]]
+_Check: TypeAlias = tuple[str, str, float | None, float, bool, str | None]
 _Written: TypeAlias = tuple[list[Path], _Summary]
 
 __all__ = [
@@ -27,6 +28,8 @@ __all__ = [
     "command",
     "decode_png",
     "parse_number",
+    "save_rates",
+    "selftest",
 ]
 
 VERSION: str
@@ -106,3 +109,5 @@ def before_fork() -> None: ...
 def command(arguments: list[str]) -> int: ...
 def decode_png(png: bytes) -> NDArray[np.uint8]: ...
 def parse_number(text: str, unit: str, wavelength: float | None) -> float: ...
+def save_rates(options: Options) -> Path: ...
+def selftest(options: Options, checks: list[str]) -> tuple[list[_Check], list[str]]: ...

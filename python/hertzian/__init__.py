@@ -18,7 +18,8 @@ from _hertzian._core import VERSION as _VERSION
 from _hertzian._core import DeviceError, VerificationError
 
 from ._antenna import Antenna
-from ._calls import Adapter, HertzianWarning, Options, adapters
+from ._calls import HertzianWarning, Options
+from ._devices import Adapter, Check, adapters, save_rates, selftest
 from ._maps import Maps
 from ._picture import Picture
 from ._results import BeamWidth, Impedance, PortState, Radiation, Report, Written
@@ -32,6 +33,7 @@ __all__ = [
     "Antenna",
     "Array",
     "BeamWidth",
+    "Check",
     "Conductor",
     "DeviceError",
     "Dipole",
@@ -57,4 +59,6 @@ __all__ = [
     "Written",
     "adapters",
     "load",
+    "save_rates",
+    "selftest",
 ]

@@ -9,7 +9,6 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from _hertzian import _core
@@ -44,21 +43,6 @@ class Options(TypedDict, total=False):
     threads: int | None
     method: Literal["auto", "direct"]
     verify: Literal["sample", "all", "off"]
-
-
-@dataclass(frozen=True)
-class Adapter:
-    """A GPU, or a driver that does its work in `software`."""
-
-    name: str
-    api: str
-    driver: str
-    software: bool
-
-
-def adapters() -> list[Adapter]:
-    """All that can compute, best first."""
-    return [Adapter(*one) for one in _core.adapters()]
 
 
 class WrongKeyword(ValueError, TypeError):

@@ -8,7 +8,7 @@ pyo3::create_exception!(hertzian, DeviceError, PyRuntimeError, "No GPU was found
 pyo3::create_exception!(hertzian, VerificationError, PyRuntimeError, "A result disagreed with the f64 reference.");
 
 /// The library's messages name its own items. Python has these words for them.
-const OWN_WORDS: [(&str, &str); 11] = [
+const OWN_WORDS: [(&str, &str); 12] = [
     ("`Adapter::all`", "`hertzian.adapters()`"),
     ("`Antenna::with`", "`hertzian.Antenna([…])`"),
     ("`Backend::Cpu`", "backend=\"cpu\""),
@@ -19,6 +19,7 @@ const OWN_WORDS: [(&str, &str); 11] = [
     ("`Options::threads`", "`threads`"),
     ("`Settings::resume`", "resume=True"),
     ("`Shard::new`", "`shard`"),
+    ("`Solver::save_rates`", "`hertzian.save_rates()`"),
     ("stream the tiles", "go through `Solution.tiles`"),
 ];
 

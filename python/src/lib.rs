@@ -28,7 +28,7 @@ mod _core {
         parse_number,
         scene::SceneFile,
         solution::Solution,
-        solvers::{Options, adapters},
+        solvers::{Options, adapters, save_rates, selftest},
     };
 
     #[pymodule_export]

@@ -2,9 +2,9 @@
 
 use crate::cli::drivers::quietly;
 use crate::cli::flags::{BACKENDS, CHECKS, Choice, METHODS};
-use crate::errors::{Raise, all_reworded, bad_input};
+use crate::errors::{Raise, all_reworded, bad_input, reworded};
 use crate::job::{self, Job};
-use hertzian::{Adapter, Backend, Error, ErrorKind, Method, Report, Result, Solver, Verify};
+use hertzian::{Adapter, Backend, Check, Error, ErrorKind, Method, Report, Result, Solver, Verify};
 use pyo3::prelude::*;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -109,6 +109,34 @@ fn check_drivers() -> Result<()> {
 pub fn adapters(py: Python<'_>) -> PyResult<Vec<(String, String, String, bool)>> {
     let all = job::run(py, None, |_| check_drivers().map(|()| with_drivers(Adapter::all)))?;
     Ok(all.into_iter().map(|Adapter { name, api, driver, software, .. }| (name, api, driver, software)).collect())
+}
+
+/// The fields of `hertzian.Check` in their order.
+type CheckFields = (&'static str, &'static str, Option<f64>, f64, bool, Option<String>);
+
+/// The checks, and the warnings.
+#[pyfunction]
+pub fn selftest(py: Python<'_>, options: Options, checks: Vec<String>) -> PyResult<(Vec<CheckFields>, Vec<String>)> {
+    let fields = |Check { check, kernel, error, limit, passed, cause, .. }| {
+        (check, kernel, error, limit, passed, cause.map(reworded))
+    };
+    job::run(py, None, move |job| {
+        options.using(job, |solver| {
+            let checks = solver.selftest(&Vec::from_iter(checks.iter().map(String::as_str)), |_| ())?;
+            Ok((checks.into_iter().map(fields).collect(), all_reworded(&solver.warnings())))
+        })
+    })
+}
+
+/// The path of the rates' file.
+#[pyfunction]
+pub fn save_rates(py: Python<'_>, options: Options) -> PyResult<std::path::PathBuf> {
+    let path = job::run(py, None, move |job| options.using(job, Solver::save_rates))?;
+    // The solvers of `auto` have read the earlier rates.
+    let is_outdated =
+        |(owner, options, _): &(u32, Options, Solver)| (*owner, options.backend) == (std::process::id(), Backend::Auto);
+    SOLVERS.lock().unwrap_or_else(PoisonError::into_inner).retain(|solver| !is_outdated(solver));
+    Ok(path)
 }
 
 /// The fields of `hertzian.Report` in their order, and the warnings.

@@ -44,9 +44,15 @@ impl Devices {
             terminal::print("No GPU adapter was found.")?;
         }
         let options = self.solver.options();
-        let chooses =
-            options.backend == Backend::Auto && options.adapter.is_none() && picked.is_some_and(|gpu| !gpu.software);
-        let unless = if chooses { ", but the CPU for a scene that it would finish first" } else { "" };
+        let is_left_to_us = options.backend == Backend::Auto && options.adapter.is_none();
+        let has_hardware = adapters.iter().any(|adapter| !adapter.software);
+        let unless = match picked {
+            Some(gpu) if is_left_to_us && !gpu.software => ", but the CPU for a scene that it would finish first",
+            None if is_left_to_us && has_hardware && solver.warnings().is_empty() => {
+                ", since this job was given no GPU"
+            }
+            _ => "",
+        };
         terminal::print(format_args!("{} picks {}{unless}", options.backend, describe(solver, solver.backend())))
     }
 }
@@ -58,6 +64,12 @@ pub fn describe(solver: &Solver, backend: Backend) -> String {
         None => count(solver.threads() as u64, "thread"),
     };
     format!("{backend}: {hardware}")
+}
+
+/// The backend that the solver has started, with its driver.
+pub fn describe_with_driver(solver: &Solver) -> String {
+    let driver = solver.adapter().map(|adapter| format!("; driver {}", adapter.driver));
+    describe(solver, solver.backend()) + &driver.unwrap_or_default()
 }
 
 fn describe_adapter(Adapter { name, api, software, .. }: &Adapter) -> String {

@@ -75,12 +75,17 @@ impl SolverFlags {
         options
     }
 
-    /// For so many `frames`, if that is known.
-    pub fn start(&self, frames: Option<u64>) -> Result<Solver> {
+    /// Sizes rayon's global pool, which reading tables and exciting antennas go by. It must come before both.
+    pub fn limit_threads(&self) {
         if let Some(threads) = self.threads {
-            // Exciting an antenna uses the global pool. If that cannot be sized, neither can the solver's.
+            // If the global pool cannot be sized, neither can the solver's, which then says why.
             let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         }
+    }
+
+    /// For so many `frames`, if that is known.
+    pub fn start(&self, frames: Option<u64>) -> Result<Solver> {
+        self.limit_threads();
         match frames {
             Some(frames) => Solver::for_evaluations(&self.options(), frames, |start| drivers::quietly(start)),
             None => drivers::quietly(|| Solver::new(&self.options())),

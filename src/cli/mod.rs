@@ -7,18 +7,17 @@ mod devices;
 pub mod drivers;
 mod example;
 pub mod flags;
-mod measurement;
 mod numbers;
 pub mod probe;
 mod progress;
 mod radiation;
 mod run;
+mod selftest;
 mod signals;
 mod tally;
 mod terminal;
 mod view;
 mod wildcards;
-mod workload;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use hertzian::{Result, SceneFile};
@@ -32,6 +31,7 @@ Examples:
   hertzian run yagi.nec -o out          solve a NEC deck, and draw its fields and patterns
   hertzian view yagi.nec                pan and zoom through its field in the browser
   hertzian probe scene.toml 1,0,0       print the field at a point
+  hertzian selftest                     check this machine's GPU
 
 Exit codes: 0 done, 1 a file or device failed, 2 bad input or usage, 3 verification failed.";
 
@@ -56,6 +56,7 @@ enum Command {
     Radiation(radiation::Radiation),
     Check(check::Check),
     Example(example::Example),
+    Selftest(selftest::Selftest),
     Bench(bench::Bench),
     Devices(devices::Devices),
     /// Print a completion script for a shell
@@ -80,6 +81,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Radiation(radiation) => radiation.execute(json),
         Command::Check(check) => check.execute(json),
         Command::Example(example) => example.execute(json),
+        Command::Selftest(selftest) => selftest.execute(json),
         Command::Bench(bench) => bench.execute(json),
         Command::Devices(devices) => devices.execute(json),
         Command::Completions { shell } => completions(shell),

@@ -52,6 +52,7 @@ impl Run {
         let start = Instant::now();
         self.scenes = wildcards::expand_unless_the_shell_has(&self.scenes);
         signals::survive_file_size_limit();
+        self.solver.limit_threads();
         let ((names, scenes), mut warnings) = (self.overrides.open_all(&self.scenes)?, Warnings::default());
         let (batch, shard) = self.plan(&names, scenes, &mut warnings)?;
         if batch.scenes().is_empty() {

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
 /// The library's messages name its own items. The command has these words for them.
-const OWN_WORDS: [(&str, &str); 10] = [
+const OWN_WORDS: [(&str, &str); 11] = [
     ("`Adapter::all`", "`hertzian devices`"),
     ("`Backend::Cpu`", "--backend cpu"),
     ("`Example::ALL`", "`hertzian example`"),
@@ -16,6 +16,7 @@ const OWN_WORDS: [(&str, &str); 10] = [
     ("`Options::threads`", "--threads"),
     ("`Settings::resume`", "--resume"),
     ("`Shard::new`", "--shard I/N"),
+    ("`Solver::save_rates`", "`hertzian bench --save`"),
     ("the override ", "--set "),
 ];
 

@@ -1,10 +1,15 @@
 //! A solver's GPU, if it has one: when it starts, and which evaluations it gets.
 
-use super::forecast::{Forecast, GPU_START};
-use super::gpu::{CARD, Gpu, is_a_choice};
-use super::{Backend, Options};
+use super::forecast::Forecast;
+use super::gpu::{Compiler, Gpu, LARGE_CARD, Profile, Speed, denial, is_a_choice, is_left_to_us};
+use super::problem::Problem;
+use super::rates::Saved;
+use super::{Backend, Method, Options};
 use crate::error::{Error, Result};
 use std::sync::{Arc, OnceLock};
+
+/// An estimate of the seconds that loading the drivers and opening a device take.
+const LOAD_SECONDS: f64 = 0.2;
 
 /// Runs the work of starting a GPU, which it is given.
 pub type Starter = fn(&mut dyn FnMut());
@@ -17,7 +22,10 @@ pub struct Devices {
     chooses: bool,
     /// The part of the GPU's start that each evaluation pays for.
     start_share: f64,
-    starter: Starter,
+    /// Why `auto` keeps off the machine's GPUs, if it must.
+    denial: Option<String>,
+    saved: Saved,
+    pub starter: Starter,
 }
 
 /// Where one evaluation runs.
@@ -32,7 +40,9 @@ impl Devices {
     /// If it is known how many `evaluations` there will be, `auto` starts its GPU only when they would repay that.
     pub fn new(options: &Options, evaluations: Option<u64>, starter: Starter) -> Result<Self> {
         let (chooses, start_share) = (is_a_choice(options), evaluations.map_or(0.0, |count| 1.0 / count.max(1) as f64));
-        let devices = Self { options: options.clone(), gpu: OnceLock::new(), chooses, start_share, starter };
+        let (denial, saved) = (denial(options), if is_left_to_us(options) { Saved::load() } else { Saved::default() });
+        let devices =
+            Self { options: options.clone(), gpu: OnceLock::new(), chooses, start_share, denial, saved, starter };
         if !chooses || evaluations.is_none() {
             devices.start();
         }
@@ -43,7 +53,8 @@ impl Devices {
         }
     }
 
-    fn start(&self) {
+    /// Opens the GPU, unless that has been tried already.
+    pub fn start(&self) {
         self.gpu.get_or_init(|| {
             let mut gpu = Ok(None);
             if matches!(self.options.backend, Backend::Auto | Backend::Gpu) {
@@ -70,27 +81,52 @@ impl Devices {
         }
     }
 
+    /// What every report says of the devices.
+    pub fn warnings(&self) -> Vec<String> {
+        let hand_over = self.hand_over().map(|error| {
+            format!("the cpu backend takes over from the GPU: {}. To skip the GPU, use `Backend::Cpu`", error.message())
+        });
+        let of_gpu = self.gpu().map(|gpu| gpu.warnings.iter().cloned().chain(self.saved.rates.note_on(gpu.adapter())));
+        hand_over.into_iter().chain(of_gpu.into_iter().flatten()).chain(self.saved.note.clone()).collect()
+    }
+
     /// Must not run on `pool`, which starting a GPU would block.
-    pub fn choose(&self, forecast: &Forecast<'_>, pool: &rayon::ThreadPool) -> Choice<'_> {
+    pub fn choose(&self, problem: &Problem<'_>, method: Method, pool: &rayon::ThreadPool) -> Choice<'_> {
         if !self.chooses || self.gpu.get().is_some() && self.gpu().is_none() {
-            return Choice { gpu: self.gpu(), reason: None };
+            return Choice { gpu: self.gpu(), reason: self.denial.clone() };
         }
+        let rates = &self.saved.rates;
+        let forecast =
+            Forecast::new(problem, method, pool.current_num_threads(), rates.cpu_pairs_per_second_per_thread);
         let on_cpu = pool.install(|| forecast.on_cpu());
-        let on = |costs| pool.install(|| forecast.on_gpu(costs));
-        let reason = |start: f64, work: f64, which: &str| {
+        let reason = |start: f64, work: f64, which: &str, is_measured: bool| {
             let with = if start >= 0.1 * (start + work) { ", with its start" } else { "" };
-            Some(format!("expected {} on the CPU, and {} on {which}{with}", roughly(on_cpu), roughly(start + work)))
+            let (on_cpu, on_gpu, by) =
+                (roughly(on_cpu), roughly(start + work), if is_measured { ", by the saved rates" } else { "" });
+            Some(format!("expected {on_cpu} on the CPU, and {on_gpu} on {which}{with}{by}"))
         };
-        let (start, least) = (self.start_share * GPU_START, forecast.least_on_gpu(&CARD));
-        let on_card = if on_cpu <= start + least { least } else { on(&CARD) };
-        if on_cpu <= start + on_card {
-            return Choice { gpu: None, reason: reason(start, on_card, "a graphics card at best") };
+
+        // The machine may have gained a card since its rates were saved, so only a better rate changes the best case.
+        let (best, best_costs) =
+            (rates.gpus().map(|gpu| gpu.speed).fold(LARGE_CARD, Speed::or_better), Profile::hardware(LARGE_CARD).costs);
+        let load_seconds = rates.gpus().map(|gpu| gpu.load_seconds).reduce(f64::min);
+        let start = self.start_share * (load_seconds.unwrap_or(LOAD_SECONDS) + Compiler::Driver.seconds());
+        let least = forecast.least_on_gpu(best);
+        let at_best = if on_cpu <= start + least { least } else { pool.install(|| forecast.on_gpu(&best_costs, best)) };
+        if on_cpu <= start + at_best {
+            let is_measured = rates.cpu_pairs_per_second_per_thread.is_some();
+            return Choice { gpu: None, reason: reason(start, at_best, "a graphics card at best", is_measured) };
         }
+
         self.start();
         let Some(gpu) = self.gpu() else { return Choice::default() };
-        let on_gpu = if gpu.costs().pair == CARD.pair { on_card } else { on(gpu.costs()) };
-        let start = self.start_share * gpu.start_seconds();
-        Choice { gpu: (start + on_gpu < on_cpu).then_some(gpu), reason: reason(start, on_gpu, &gpu.adapter().name) }
+        let measured = rates.of(gpu.adapter());
+        let speed = measured.map_or(Speed::from(gpu.costs()), |measured| measured.speed);
+        let on_gpu = pool.install(|| forecast.on_gpu(gpu.costs(), speed));
+        let load_seconds = measured.map_or(LOAD_SECONDS, |measured| measured.load_seconds);
+        let start = self.start_share * (load_seconds + gpu.compile_seconds());
+        let reason = reason(start, on_gpu, &gpu.adapter().name, measured.is_some());
+        Choice { gpu: (start + on_gpu < on_cpu).then_some(gpu), reason }
     }
 }
 

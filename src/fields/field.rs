@@ -76,7 +76,12 @@ impl Solver {
     }
 
     /// Computes each tile in its place in `data`.
-    fn fill(&self, request: Request<'_>, data: &mut [f32], advance: &(dyn Fn(u64) + Sync)) -> Result<Report> {
+    pub(super) fn fill(
+        &self,
+        request: Request<'_>,
+        data: &mut [f32],
+        advance: &(dyn Fn(u64) + Sync),
+    ) -> Result<Report> {
         let (problem, shape) = (self.problem(request)?, request.grid.shape());
         let mut tiles = vec![View::new(data, request.channels, Region { start: [0; 3], shape })];
         for (axis, step) in Tiling::new(shape).tile_shape().into_iter().enumerate() {

@@ -1,48 +1,53 @@
 //! How long an evaluation will take on the CPU and on a GPU, which is what `auto` chooses by.
 //!
-//! It comes from the plans of one tile and the backends' fixed costs, so every shard of a batch chooses alike.
+//! It comes from the plans of one tile and the devices' rates, so every shard on one machine chooses alike.
 
 use super::Method;
 use super::cpu::COSTS;
+use super::gpu::Speed;
 use super::plan::{Costs, Plan, Work};
 use super::points::Points;
 use super::problem::Problem;
 use crate::grid::{Region, Tiling};
 
-/// Loading a driver and compiling the kernels, in seconds, with the quickest of compilers.
-pub const GPU_START: f64 = 0.3;
 /// The round trips of the smallest evaluation.
 const GPU_LATENCY: f64 = 1e-3;
 /// Uploading the coordinates of a point that has its own, in nanoseconds.
 const LISTING: f64 = 15.0;
-/// Tiles that a GPU has under way, each prepared by one thread.
-const FEEDERS: usize = 4;
 
 pub struct Forecast<'a> {
-    pub problem: &'a Problem<'a>,
-    pub method: Method,
-    pub threads: usize,
+    problem: &'a Problem<'a>,
+    method: Method,
+    /// The seconds that all of the host's threads take for one nanosecond of a plan's costs.
+    host_seconds_per_cost: f64,
 }
 
-impl Forecast<'_> {
+impl<'a> Forecast<'a> {
+    /// `measured` is the pairs a second of one of the `threads`, if that is known.
+    pub fn new(problem: &'a Problem<'a>, method: Method, threads: usize, measured: Option<f64>) -> Self {
+        let on_one_thread = measured.map_or(1e-9, |pairs_per_second| 1.0 / (pairs_per_second * COSTS.pair));
+        Self { problem, method, host_seconds_per_cost: on_one_thread / threads as f64 }
+    }
+
     /// In seconds, as are the next.
     pub fn on_cpu(&self) -> f64 {
         let (work, _, points) = self.of_all_tiles(&COSTS);
-        1e-9 * (work.cost + points * self.problem.width() as f64 * COSTS.float) / self.threads as f64
+        self.host_seconds_per_cost * (work.cost + points * self.problem.width() as f64 * COSTS.float)
     }
 
-    /// No GPU takes less.
-    pub fn least_on_gpu(&self, costs: &Costs) -> f64 {
-        GPU_LATENCY + 1e-9 * self.problem.grid.point_count() as f64 * self.problem.width() as f64 * costs.float
+    /// No GPU of this `speed` takes less.
+    pub fn least_on_gpu(&self, speed: Speed) -> f64 {
+        let bytes = self.problem.grid.point_count() as f64 * (size_of::<f32>() * self.problem.width()) as f64;
+        GPU_LATENCY + bytes / speed.bytes_per_second
     }
 
-    /// The device and the host work at the same time, unless there is only one tile.
-    pub fn on_gpu(&self, costs: &Costs) -> f64 {
+    /// For a GPU whose plans go by `costs`. It works at the same time as the host, unless there is only one tile.
+    pub fn on_gpu(&self, costs: &Costs, speed: Speed) -> f64 {
         let (work, is_listed, points) = self.of_all_tiles(costs);
         let tiles = Tiling::new(self.problem.grid.shape()).count();
         let of_points = self.problem.width() as f64 * COSTS.float + if is_listed { LISTING } else { 0.0 };
-        let host = 1e-9 * (work.host + points * of_points) / self.threads.min(FEEDERS).min(tiles) as f64;
-        let device = 1e-9 * (work.cost - work.host) + self.least_on_gpu(costs);
+        let host = self.host_seconds_per_cost * (work.host + points * of_points);
+        let device = (work.cost - work.host) / costs.pair / speed.pairs_per_second + self.least_on_gpu(speed);
         host.max(device) + host.min(device) / tiles as f64
     }
 

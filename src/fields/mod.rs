@@ -38,8 +38,11 @@ mod verify;
 
 mod devices;
 mod forecast;
+mod rates;
 
+mod calibration;
 mod field;
+mod selftest;
 mod solution;
 mod solver;
 mod stream;
@@ -52,5 +55,6 @@ pub use gpu::Adapter;
 pub use options::{Backend, Method, Options, Verify};
 pub use problem::Request;
 pub use report::{GpuSeconds, Report};
+pub use selftest::Check;
 pub use solver::Solver;
 pub use tile::{Tile, Values};

@@ -1,6 +1,7 @@
 //! What an evaluation did.
 
 use super::Backend;
+use std::collections::BTreeSet;
 
 /// What an evaluation did, and how well it agreed with the reference.
 #[derive(Clone, Debug, Default)]
@@ -31,6 +32,12 @@ pub struct Report {
     pub evaluate_seconds: f64,
     /// Where a GPU's time went.
     pub gpu_seconds: GpuSeconds,
+    /// Dispatches of a GPU's kernels. The count varies a little from run to run.
+    pub dispatches: u64,
+    /// Workgroups in those dispatches. A large card needs thousands in each to be busy.
+    pub workgroups: u64,
+    /// The shader's switches that were on in any of those dispatches.
+    pub(crate) switches: BTreeSet<&'static str>,
 }
 
 /// The stages of a GPU run, each summed over its tiles. They overlap, so their sum exceeds the run's time.
@@ -41,6 +48,8 @@ pub struct GpuSeconds {
     pub prepare: f64,
     /// By the device's own clock. 0 unless timestamps were asked for and are valid.
     pub kernel: f64,
+    /// Submitting, and waiting for the device: for its kernels, its copies and the other tiles' work.
+    pub wait: f64,
     /// From the device's buffer into the caller's memory.
     pub read_back: f64,
     /// Comparing with the reference.
@@ -74,7 +83,11 @@ impl Report {
         self.evaluate_seconds += later.evaluate_seconds;
         self.gpu_seconds.prepare += later.gpu_seconds.prepare;
         self.gpu_seconds.kernel += later.gpu_seconds.kernel;
+        self.gpu_seconds.wait += later.gpu_seconds.wait;
         self.gpu_seconds.read_back += later.gpu_seconds.read_back;
         self.gpu_seconds.verify += later.gpu_seconds.verify;
+        self.dispatches += later.dispatches;
+        self.workgroups += later.workgroups;
+        self.switches.extend(later.switches);
     }
 }

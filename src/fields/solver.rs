@@ -4,13 +4,12 @@ use super::computed::Computed;
 use super::cpu::{self, Cpu};
 use super::devices::{Choice, Devices, Starter};
 use super::emitter::MANY_DIPOLES;
-use super::forecast::Forecast;
-use super::gpu::{Adapter, Gpu};
+use super::gpu::{Adapter, Gpu, Trial};
 use super::plan::{Plan, Work};
 use super::problem::{Problem, Request};
 use super::singular::Singular;
 use super::view::View;
-use super::{Backend, Options, Report, finish, reference, sample, verify};
+use super::{Backend, Method, Options, Report, Verify, finish, reference, sample, verify};
 use crate::control::{Cancel, Progress, counting};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::Fault;
@@ -28,7 +27,8 @@ pub struct Solver {
     options: Options,
     pool: Arc<rayon::ThreadPool>,
     pub(super) cpu: Cpu,
-    devices: Arc<Devices>,
+    pub(super) devices: Arc<Devices>,
+    trial: Option<Trial>,
     /// Tile buffers that no stream is using.
     pub(super) spare: Arc<Mutex<Vec<Floats>>>,
     pub(crate) cancel: Cancel,
@@ -67,8 +67,31 @@ impl Solver {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build().map_err(no_thread)?;
         let devices = Devices::new(options, evaluations, starter)?.into();
-        let (spare, cancel, watcher) = Default::default();
-        Ok(Self { options: options.clone(), pool: pool.into(), cpu: Cpu::new(), devices, spare, cancel, watcher })
+        let (trial, spare, cancel, watcher) = Default::default();
+        Ok(Self {
+            options: options.clone(),
+            pool: pool.into(),
+            cpu: Cpu::new(),
+            devices,
+            trial,
+            spare,
+            cancel,
+            watcher,
+        })
+    }
+
+    /// A clone that computes on `backend`. It shares this solver's device only if that is the one, and still works.
+    pub(super) fn on(&self, backend: Backend) -> Result<Self> {
+        if self.options.backend == backend && self.gpu().is_none_or(Gpu::works) {
+            return Ok(self.clone());
+        }
+        let options = Options { backend, ..self.options.clone() };
+        Ok(Self { devices: Devices::new(&options, None, self.devices.starter)?.into(), options, ..self.clone() })
+    }
+
+    /// A clone that computes and checks in another way.
+    pub(super) fn adjusted(&self, method: Method, verify: Verify, trial: Option<Trial>) -> Self {
+        Self { options: Options { method, verify, ..self.options.clone() }, trial, ..self.clone() }
     }
 
     /// A clone whose work `cancel` can stop. This solver is not affected.
@@ -96,7 +119,8 @@ impl Solver {
         self.gpu().map(Gpu::adapter)
     }
 
-    /// What each report will say too: that `auto` has left its GPU, or that the GPU may not be this job's.
+    /// What each report will say too: that `auto` has left its GPU or passed over its saved rates, that a GPU has no
+    /// driver, or that it may not be this job's.
     pub fn warnings(&self) -> Vec<String> {
         self.empty_report().warnings
     }
@@ -122,14 +146,13 @@ impl Solver {
         }
     }
 
-    fn gpu(&self) -> Option<&Gpu> {
+    pub(super) fn gpu(&self) -> Option<&Gpu> {
         self.devices.gpu()
     }
 
     /// The GPU that `problem` is to run on, if any, and the report before its first tile.
     pub(super) fn choose(&self, problem: &Problem<'_>) -> (Option<&Gpu>, Report) {
-        let forecast = Forecast { problem, method: self.options.method, threads: self.threads() };
-        let Choice { gpu, reason } = self.devices.choose(&forecast, &self.pool);
+        let Choice { gpu, reason } = self.devices.choose(problem, self.options.method, &self.pool);
         let mut report = Report { choice: reason, ..self.report(gpu) };
         report.gpu_seconds.prepare = gpu.map_or(0.0, |_| problem.began.elapsed().as_secs_f64());
         (gpu, report)
@@ -152,9 +175,6 @@ impl Solver {
 
     /// The report of an evaluation on `gpu`, or on the host, before its first tile.
     fn report(&self, gpu: Option<&Gpu>) -> Report {
-        let hand_over = self.devices.hand_over().map(|error| {
-            format!("the cpu backend takes over from the GPU: {}. To skip the GPU, use `Backend::Cpu`", error.message())
-        });
         Report {
             backend: match self.options.backend {
                 _ if gpu.is_some() => Backend::Gpu,
@@ -162,7 +182,7 @@ impl Solver {
                 _ => Backend::Cpu,
             },
             adapter: gpu.map(|gpu| gpu.adapter().name.clone()),
-            warnings: hand_over.into_iter().chain(gpu.and_then(|gpu| gpu.doubt.clone())).collect(),
+            warnings: self.devices.warnings(),
             ..Report::default()
         }
     }
@@ -202,6 +222,7 @@ impl Solver {
             cpu: self.cpu,
             method: self.options.method,
             verify: self.options.verify,
+            trial: self.trial,
         };
         let (work, computed) = gpu.compute(problem, host, view.reborrow(), &mut report)?;
         let began = Instant::now();

@@ -7,14 +7,16 @@ use crate::physics::vector::{Real3, norm};
 use crate::physics::{Channel, DIPOLE_TOLERANCE, Exact, GROUP, Measure, Quantity, Vector};
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
+use std::fmt;
 
 /// Added to every tolerance, since values under this may be 0.
 const FLOOR: f64 = 1e-30;
 
 /// One value that was compared.
-struct Mismatch {
-    error: f64,
-    offset: usize,
+pub struct Mismatch {
+    /// As [`relative_error`] gives it.
+    pub error: f64,
+    point: Real3,
     channel: Channel,
     got: Complex32,
     want: Complex64,
@@ -22,6 +24,18 @@ struct Mismatch {
 
 /// The worst error at `offsets`. Fails, naming that point, if it breaks the contract.
 pub fn compare(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) -> Result<f64> {
+    match worst(problem, view, offsets)? {
+        Some(Mismatch { error, .. }) if error <= DIPOLE_TOLERANCE => Ok(error),
+        Some(worst) => Err(failure(format!(
+            "{worst}; the error is {:.1e} of the local scale, and the limit is {DIPOLE_TOLERANCE:e}",
+            worst.error
+        ))),
+        None => Ok(0.0),
+    }
+}
+
+/// The value at `offsets` that is furthest from the reference.
+pub fn worst(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) -> Result<Option<Mismatch>> {
     let (region, channels) = (view.region(), problem.channels);
     let (mut worst, pairs): (Option<Mismatch>, _) = (None, problem.model.exact_cost().max(1));
     // Wires are summed point by point, so then each thread may as well take one.
@@ -46,17 +60,12 @@ pub fn compare(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) ->
                 let error = relative_error(channel, got, want, &exact);
                 let error = if error.is_nan() { f64::INFINITY } else { error };
                 if worst.as_ref().is_none_or(|worst| error > worst.error) {
-                    worst = Some(Mismatch { error, offset, channel, got, want });
+                    worst = Some(Mismatch { error, point: exact.point, channel, got, want });
                 }
             }
         }
     }
-    match worst {
-        Some(worst) if worst.error > DIPOLE_TOLERANCE => {
-            Err(failure(describe(&worst, problem.grid.position(region.index(worst.offset)))))
-        }
-        _ => Ok(worst.map_or(0.0, |worst| worst.error)),
-    }
+    Ok(worst)
 }
 
 /// The error as a part of the local scale. Where there are wires, it is scaled so that its limit stays the same.
@@ -74,17 +83,15 @@ fn relative_error(channel: Channel, got: Complex32, want: Complex64, exact: &Exa
     share * DIPOLE_TOLERANCE
 }
 
-fn describe(worst: &Mismatch, [x, y, z]: Real3) -> String {
-    let Mismatch { error, channel, got, want, .. } = worst;
-    let values = match channel.width() {
-        1 => format!("{:.6e}, but the reference gives {:.6e}", got.re, want.re),
-        _ => format!("{got:.6e}, but the reference gives {want:.6e}"),
-    };
-    format!(
-        "at the worst point, ({x}, {y}, {z}) m, {} is {values}; \
-         the error is {error:.1e} of the local scale, and the limit is {DIPOLE_TOLERANCE:e}",
-        channel.quantity
-    )
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { point: [x, y, z], channel, got, want, .. } = self;
+        write!(f, "at the worst point, ({x}, {y}, {z}) m, {} is ", channel.quantity)?;
+        match channel.width() {
+            1 => write!(f, "{:.6e}, but the reference gives {:.6e}", got.re, want.re),
+            _ => write!(f, "{got:.6e}, but the reference gives {want:.6e}"),
+        }
+    }
 }
 
 /// A wrong value, which [`blame`] completes.

@@ -4,6 +4,11 @@ use super::compiler::Compiler;
 use crate::fault::Fault;
 use wgpu::{Backends, DeviceType, Dx12Compiler};
 
+/// The makers' PCI numbers.
+pub const AMD: u32 = 0x1002;
+pub const NVIDIA: u32 = 0x10de;
+pub const INTEL: u32 = 0x8086;
+
 /// Software renderers that GL does not mark as such.
 const SOFTWARE_NAMES: [&str; 3] = ["softpipe", "software ra", "swrast"];
 
@@ -23,11 +28,19 @@ pub struct Adapter {
     pub(super) vendor: u32,
     /// Empty if the driver does not say.
     pub(super) pci_address: String,
-    /// 0 for a card, 1 for a part of the processor and 2 for any other.
-    pub(super) kind: u8,
+    pub(super) kind: Kind,
     /// Its place among its API's adapters, in the driver's order.
     pub(super) ordinal: usize,
     pub(super) compiler: Compiler,
+}
+
+/// Best first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    #[default]
+    Card,
+    Integrated,
+    Unknown,
 }
 
 pub type Found = (Adapter, wgpu::Adapter);
@@ -40,7 +53,7 @@ impl Adapter {
 
     /// GL shows again the devices that the other APIs show, so it ranks after them. Direct3D is slower to start than
     /// Vulkan.
-    fn rank(&self) -> (bool, bool, u8, bool) {
+    fn rank(&self) -> (bool, bool, Kind, bool) {
         (self.software, self.api == "Gl", self.kind, self.api == "Dx12")
     }
 }
@@ -73,9 +86,9 @@ fn enumerate_with(backends: Backends, (compiler, setting): (Compiler, Dx12Compil
             vendor: info.vendor,
             pci_address: info.device_pci_bus_id,
             kind: match info.device_type {
-                DeviceType::DiscreteGpu => 0,
-                DeviceType::IntegratedGpu => 1,
-                _ => 2,
+                DeviceType::DiscreteGpu => Kind::Card,
+                DeviceType::IntegratedGpu => Kind::Integrated,
+                _ => Kind::Unknown,
             },
             ordinal,
             compiler,
@@ -102,9 +115,10 @@ mod tests {
 
     #[test]
     fn on_windows_a_card_comes_first_and_by_vulkan_if_it_can() {
-        let (card, part, warp) = ((0, false), (1, false), (2, true));
+        let (card, part, warp) = ((Kind::Card, false), (Kind::Integrated, false), (Kind::Unknown, true));
+        let by_gl = (Kind::Unknown, false);
         let best_first =
-            [("Vulkan", card), ("Dx12", card), ("Vulkan", part), ("Dx12", part), ("Gl", (2, false)), ("Dx12", warp)];
+            [("Vulkan", card), ("Dx12", card), ("Vulkan", part), ("Dx12", part), ("Gl", by_gl), ("Dx12", warp)];
         let adapter =
             |(api, (kind, software)): (&str, _)| Adapter { api: api.into(), kind, software, ..Adapter::default() };
         assert!(best_first.map(adapter).is_sorted_by(|a, b| a.rank() < b.rank()));

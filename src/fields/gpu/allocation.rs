@@ -1,8 +1,9 @@
 //! The GPU that a scheduler gave this job. Vulkan heeds none of the variables that say so.
 //!
 //! Slurm's GRES guide, "GPU Management": they number the GPUs that the job can see, by rising PCI address.
+//! For a job with no GPU, `gres_common_gpu_set_env` in Slurm's source unsets them all, and Slurm's own with them.
 
-use super::adapter::Adapter;
+use super::adapter::{AMD, Adapter, INTEL, NVIDIA};
 
 /// Each variable, with the PCI numbers of the makers whose runtimes read it. The first that is set counts.
 const VARIABLES: [(&str, &[u32]); 5] = [
@@ -12,9 +13,12 @@ const VARIABLES: [(&str, &[u32]); 5] = [
     ("CUDA_VISIBLE_DEVICES", &[NVIDIA, AMD]),
     ("GPU_DEVICE_ORDINAL", &[NVIDIA, AMD, INTEL]),
 ];
-const AMD: u32 = 0x1002;
-const NVIDIA: u32 = 0x10de;
-const INTEL: u32 = 0x8086;
+/// Slurm sets these even where `gres.conf` has it set none of the makers' variables.
+const SLURM_VARIABLES: [(&str, &[u32]); 2] =
+    [("SLURM_STEP_GPUS", &[NVIDIA, AMD, INTEL]), ("SLURM_JOB_GPUS", &[NVIDIA, AMD, INTEL])];
+
+/// A variable's name, the makers that it applies to, and its value.
+type Setting = (&'static str, &'static [u32], String);
 
 #[derive(Debug, PartialEq)]
 pub enum Allocation {
@@ -25,15 +29,44 @@ pub enum Allocation {
     Unclear(String),
 }
 
+fn settings(variable: &impl Fn(&str) -> Option<String>) -> Vec<Setting> {
+    let among = |variables: &[(&'static str, &'static [u32])]| {
+        Vec::from_iter(variables.iter().filter_map(|&(name, makers)| Some((name, makers, variable(name)?))))
+    };
+    Some(among(&VARIABLES)).filter(|settings| !settings.is_empty()).unwrap_or_else(|| among(&SLURM_VARIABLES))
+}
+
+fn is_none(value: &str) -> bool {
+    ["", "-1", "NoDevFiles"].contains(&value.trim())
+}
+
+/// The reason, if this is a Slurm job that may use no GPU. That needs no driver to tell.
+pub fn slurm_denial(variable: impl Fn(&str) -> Option<String>) -> Option<String> {
+    variable("SLURM_JOB_ID")?;
+    match &settings(&variable)[..] {
+        [] => {
+            variable("SLURM_GPUS_ON_NODE").is_none_or(|count| count == "0").then(|| "Slurm gave this job no GPU".into())
+        }
+        all @ [(name, _, value), ..] => {
+            all.iter().all(|setting| is_none(&setting.2)).then(|| format!("{name}={value} gives this job no GPU"))
+        }
+    }
+}
+
 /// Which of `adapters`, best first, is this job's. `variable` reads the environment.
 pub fn allocation(adapters: &[&Adapter], variable: impl Fn(&str) -> Option<String>) -> Allocation {
     let unclear = |why: String| Allocation::Unclear(format!("cannot tell which GPU this job was given: {why}"));
-    let settings = Vec::from_iter(VARIABLES.iter().filter_map(|&(name, makers)| Some((name, makers, variable(name)?))));
-    let is_none = |value: &str| ["", "-1", "NoDevFiles"].contains(&value.trim());
+    if let Some(why) = slurm_denial(&variable) {
+        return Allocation::NoGpu(why);
+    }
+    let settings = settings(&variable);
     let hardware = || adapters.iter().enumerate().filter(|(_, adapter)| !adapter.software);
     let setting_of = |best: &Adapter| settings.iter().find(|(_, makers, _)| makers.contains(&best.vendor));
     let Some((best, (name, _, value))) = hardware().find_map(|(_, best)| Some((best, setting_of(best)?))) else {
         return match settings.iter().find(|(_, _, value)| !is_none(value)) {
+            None if !settings.is_empty() && hardware().next().is_none() => {
+                Allocation::NoGpu(format!("{}={} gives this job no GPU", settings[0].0, settings[0].2))
+            }
             _ if variable("SLURM_JOB_ID").is_none() => Allocation::Adapter(0),
             Some((name, _, value)) => unclear(format!("{name}={value} names one, but no driver here shows it")),
             None if hardware().filter(|(_, adapter)| adapter.api == adapters[0].api).count() > 1 => {
@@ -90,14 +123,23 @@ mod tests {
             (four, "GPU_DEVICE_ORDINAL=2", "Adapter(2)"),
             (&four[..1], "CUDA_VISIBLE_DEVICES=3", "Adapter(0)"),
             (&four[..1], "CUDA_VISIBLE_DEVICES=GPU-8932f937", "Adapter(0)"),
-            (&four[..1], "SLURM_JOB_ID=7", "Adapter(0)"),
+            (&four[..1], "SLURM_JOB_ID=7 SLURM_GPUS_ON_NODE=1", "Adapter(0)"),
+            (four, "SLURM_JOB_ID=7 SLURM_JOB_GPUS=2", "Adapter(2)"),
+            (four, "SLURM_JOB_ID=7 SLURM_JOB_GPUS=1,2 SLURM_STEP_GPUS=1", "Adapter(3)"),
+            (four, "SLURM_JOB_ID=7 SLURM_JOB_GPUS=2 CUDA_VISIBLE_DEVICES=0", "Adapter(1)"),
+            (four, "SLURM_JOB_ID=7 SLURM_JOB_GPUS=2 CUDA_VISIBLE_DEVICES=", "gives this job no GPU"),
+            (&four[..1], "SLURM_JOB_ID=7", "Slurm gave this job no GPU"),
+            (four, "SLURM_JOB_ID=7", "Slurm gave this job no GPU"),
+            (&[(INTEL, "")], "SLURM_JOB_ID=7 CUDA_VISIBLE_DEVICES=NoDevFiles", "gives this job no GPU"),
+            (&[(INTEL, "")], "CUDA_VISIBLE_DEVICES=", "Adapter(0)"),
+            (&[], "CUDA_VISIBLE_DEVICES=", "gives this job no GPU"),
             (mixed, "ROCR_VISIBLE_DEVICES=0", "Adapter(2)"),
             (&[(INTEL, "0000:9a:00.0"), (INTEL, "0000:3a:00.0")], "ZE_AFFINITY_MASK=0.1", "Adapter(1)"),
             (&[], "CUDA_VISIBLE_DEVICES=0", "Adapter(0)"),
             (four, "CUDA_VISIBLE_DEVICES=", "gives this job no GPU"),
             (four, "CUDA_VISIBLE_DEVICES=4", "not the number of one of the 4"),
             (four, "CUDA_VISIBLE_DEVICES=GPU-8932f937", "not the number of one of the 4"),
-            (four, "SLURM_JOB_ID=7", "there are several"),
+            (four, "SLURM_JOB_ID=7 SLURM_GPUS_ON_NODE=1", "there are several"),
             (&[(NVIDIA, ""), (NVIDIA, "")], "CUDA_VISIBLE_DEVICES=1", "which the driver does not give"),
             (&[], "SLURM_JOB_ID=7 CUDA_VISIBLE_DEVICES=0", "no driver here shows it"),
         ] {

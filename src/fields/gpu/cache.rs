@@ -14,8 +14,7 @@ impl Cache {
     pub fn of(device: &wgpu::Device) -> Option<Self> {
         let kind = wgpu::util::pipeline_cache_key(&device.adapter_info());
         let kind = kind.filter(|_| device.features().contains(wgpu::Features::PIPELINE_CACHE))?;
-        let usual = || Some(etcetera::base_strategy::choose_native_strategy().ok()?.cache_dir());
-        Some(Self(folder(std::env::var_os("HERTZIAN_CACHE"), usual)?.join(kind)))
+        Some(Self(cache_folder()?.join(kind)))
     }
 
     /// Gives `compile` what is kept for `wgsl`, and keeps whatever the driver adds to that.
@@ -47,6 +46,12 @@ impl Cache {
         file.write_all(&sealed(data))?;
         Ok(file.into_temp_path().persist(path)?)
     }
+}
+
+/// The folder for all that hertzian keeps between runs. None if the user has turned that off.
+pub fn cache_folder() -> Option<PathBuf> {
+    let usual = || Some(etcetera::base_strategy::choose_native_strategy().ok()?.cache_dir());
+    folder(std::env::var_os("HERTZIAN_CACHE"), usual)
 }
 
 /// The one that is `chosen`, or ours within the `usual` one for the user's caches. None if it is turned off.

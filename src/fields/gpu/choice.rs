@@ -1,42 +1,67 @@
 //! Choosing an adapter.
 
 use super::adapter::{Found, enumerate, with_gl};
-use super::allocation::{Allocation, allocation};
+use super::allocation::{Allocation, allocation, slurm_denial};
+use super::device_files::{hardware_is_possible, missing_driver};
+use super::speed::Speed;
 use crate::error::{Error, Result};
-use crate::fault::Fault;
 use crate::fields::{Backend, Options};
 use wgpu::Backends;
 
-/// The adapter for `options`, with any doubt that it is this job's. None if `auto` should use the CPU.
-pub fn choose(options: &Options) -> Result<Option<(Found, Option<String>)>> {
-    let variable = |name: &str| std::env::var(name).ok();
+/// The adapter for `options`, and what the user should know of that choice. None if `auto` should use the CPU.
+/// `auto` takes the CPU on an error too, and shows its message as a warning.
+pub fn choose(options: &Options) -> Result<Option<(Found, Vec<String>)>> {
     if let Some(text) = name(options) {
-        return Ok(Some((named(&text)?, None)));
+        return Ok(Some((named(&text)?, Vec::new())));
     }
     // Loading a driver takes longer than many a whole run, so only those that might be chosen are loaded.
-    let (is_auto, hardware_possible) = (options.backend == Backend::Auto, hardware_is_possible());
-    let mut found = Vec::new();
-    if hardware_possible || !is_auto {
+    let (is_auto, mut found) = (options.backend == Backend::Auto, Vec::new());
+    if !is_auto || is_a_choice(options) {
         found = enumerate(Backends::PRIMARY);
-        if found.first().is_none_or(|(best, _)| best.software && hardware_possible) {
+        if found.first().is_none_or(|(best, _)| best.software && hardware_is_possible()) {
             found = with_gl(found);
         }
     }
-    found.retain(|(adapter, _)| !(is_auto && adapter.software && Fault::as_hardware().is_none()));
-    let (number, doubt) = match allocation(&Vec::from_iter(found.iter().map(|(adapter, _)| adapter)), variable) {
-        Allocation::Adapter(number) => (number, None),
+    found.retain(|(adapter, _)| !is_auto || Speed::of(adapter).is_some());
+    let adapters = Vec::from_iter(found.iter().map(|(adapter, _)| adapter));
+    let may_use_vulkan = Backends::from_env().is_none_or(|backends| backends.contains(Backends::VULKAN));
+    let missing = missing_driver(&adapters).filter(|_| may_use_vulkan);
+    let (number, doubt, missing) = match allocation(&adapters, variable) {
+        Allocation::Adapter(number) => (number, None, missing),
         Allocation::NoGpu(_) if is_auto => return Ok(None),
-        Allocation::Unclear(why) if is_auto && found.is_empty() => return Err(Error::device(why)),
-        Allocation::NoGpu(why) | Allocation::Unclear(why) => (0, Some(why)),
+        Allocation::NoGpu(why) => (0, Some(why).filter(|_| adapters.iter().any(|adapter| !adapter.software)), None),
+        Allocation::Unclear(why) if is_auto => return Err(Error::device(missing.unwrap_or(why))),
+        Allocation::Unclear(why) => (0, Some(why), missing),
     };
-    let Some(chosen) = found.into_iter().nth(number) else { return if is_auto { Ok(None) } else { Err(no_adapter()) } };
+    let Some(chosen) = found.into_iter().nth(number) else {
+        return match missing {
+            Some(missing) if is_auto => Err(Error::device(missing)),
+            Some(missing) => Err(no_adapter().help(missing)),
+            None if is_auto => Ok(None),
+            None => Err(no_adapter()),
+        };
+    };
     let doubt = doubt.map(|why| format!("{why}; {} is used, and `Options::adapter` picks another", chosen.0.name));
-    Ok(Some((chosen, doubt)))
+    Ok(Some((chosen, doubt.into_iter().chain(missing).collect())))
 }
 
-/// Whether `options` leave it to us to use a GPU or not, and there may be one.
+/// Whether `options` leave it to us to use a GPU or not.
+pub fn is_left_to_us(options: &Options) -> bool {
+    options.backend == Backend::Auto && name(options).is_none()
+}
+
+/// Whether they do, and there may be a GPU for this job.
 pub fn is_a_choice(options: &Options) -> bool {
-    options.backend == Backend::Auto && name(options).is_none() && hardware_is_possible()
+    is_left_to_us(options) && hardware_is_possible() && slurm_denial(variable).is_none()
+}
+
+/// The reason, if there would be a choice but for the scheduler.
+pub fn denial(options: &Options) -> Option<String> {
+    slurm_denial(variable).filter(|_| is_left_to_us(options) && hardware_is_possible())
+}
+
+fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok()
 }
 
 fn name(options: &Options) -> Option<String> {
@@ -70,14 +95,4 @@ fn no_adapter() -> Error {
     let restriction = std::env::var("WGPU_BACKEND").map(|api| format!(" with WGPU_BACKEND={api}")).unwrap_or_default();
     Error::device(format!("no GPU adapter was found{restriction}"))
         .help("install your GPU's driver or a software one (on Debian, mesa-vulkan-drivers), or use `Backend::Cpu`")
-}
-
-/// On Linux, every GPU driver works through one of these device files.
-fn hardware_is_possible() -> bool {
-    let prefixes = ["dri", "nvidia", "nvhost", "nvgpu", "dxg", "kfd", "mali", "kgsl", "galcore", "pvr"];
-    let is_gpu =
-        |entry: std::fs::DirEntry| prefixes.iter().any(|name| entry.file_name().to_string_lossy().starts_with(name));
-    !cfg!(target_os = "linux")
-        || Fault::as_hardware().is_some()
-        || std::fs::read_dir("/dev").map_or(true, |entries| entries.flatten().any(is_gpu))
 }

@@ -1,6 +1,5 @@
 //! What turns a kernel into a device's code, and what follows from that.
 
-use crate::fields::forecast::GPU_START;
 use wgpu::Dx12Compiler;
 
 /// Direct3D has two. The other APIs leave it to the driver.
@@ -32,12 +31,12 @@ impl Compiler {
         self != Self::Dxc && api != "Gl"
     }
 
-    /// Loading the driver and compiling a job's kernels, in seconds. FXC takes 0.4 to 3.5 for each, and DXC a tenth.
-    pub fn start_seconds(self) -> f64 {
+    /// An estimate of the seconds that a job's kernels take. FXC takes 0.4 to 3.5 for each, and DXC a tenth.
+    pub fn seconds(self) -> f64 {
         match self {
-            Self::Driver => GPU_START,
-            Self::Dxc => GPU_START + 0.7,
-            Self::Fxc => GPU_START + 3.5,
+            Self::Driver => 0.1,
+            Self::Dxc => 0.8,
+            Self::Fxc => 3.6,
         }
     }
 

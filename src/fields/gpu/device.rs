@@ -4,8 +4,9 @@ use super::adapter::Adapter;
 use super::failure::{Failure, State, catching};
 use super::layout::Dispatch;
 use super::pipelines::Pipelines;
-use super::profile::{HARDWARE, INTEGRATED, Profile, SOFTWARE};
+use super::profile::{Profile, SOFTWARE};
 use super::shader::Kernel;
+use super::speed::{SMALL_CARD, Speed};
 use crate::error::{Error, Result};
 use crate::fault::Fault;
 use crate::fields::Options;
@@ -33,8 +34,8 @@ pub struct Device {
 
 impl Device {
     pub fn open(adapter: Adapter, handle: &wgpu::Adapter, options: &Options) -> Result<Self> {
-        let feigned_kind = Fault::as_hardware().or(options.as_hardware.then_some(0));
-        let software = adapter.software && feigned_kind.is_none();
+        let speed = Speed::of(&adapter).or(options.as_hardware.then_some(SMALL_CARD));
+        let software = speed.is_none();
         let mut wanted = Features::empty();
         // Software drivers put nothing in it.
         wanted.set(Features::PIPELINE_CACHE, !software);
@@ -68,11 +69,7 @@ impl Device {
         let entries: Vec<_> = kinds.into_iter().zip(0..).map(entry).collect();
         let bindings =
             device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let mut profile = match feigned_kind.unwrap_or(adapter.kind) {
-            _ if software => SOFTWARE,
-            0 => HARDWARE,
-            _ => INTEGRATED,
-        };
+        let mut profile = speed.map_or(SOFTWARE, Profile::hardware);
         profile.wide_stores &= device.features().contains(Features::SHADER_INT64);
         let pipelines = Pipelines::new(&device, &adapter, &bindings, profile);
         let (submissions, reading) = Default::default();

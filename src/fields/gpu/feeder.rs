@@ -1,116 +1,166 @@
-//! Cuts a schedule into submissions of about a given size.
+//! Cuts a schedule into submissions of about a given size, which the host's threads write side by side.
 
-use super::job::{Adds, Job, SERIES_SOURCES};
+use super::division::{SERIES_SOURCES, SUBMISSION_SOURCES};
+use super::job::{Adds, Job};
 use super::layout::Task;
 use super::profile::Profile;
 use super::schedule::Schedule;
-use super::upload::{Launch, TaskWriter, Upload};
+use super::shader::Steps;
+use super::task::Describer;
+use super::upload::{Upload, Writer};
 use crate::error::Result;
+use crate::fields::emitter::Anchored;
 use crate::fields::parts::SEGMENT_LOAD;
 use crate::fields::problem::Problem;
+use crate::parallel::locked;
+use bytemuck::Zeroable;
+use rayon::prelude::*;
+use std::sync::Mutex;
 
-/// A submission ends once it holds this many bytes, or this many dispatches.
-const MOST_BYTES: usize = 4 << 20;
+/// A submission takes no further task once it holds this many bytes, or this many dispatches.
+const MOST_BYTES: usize = SUBMISSION_SOURCES * size_of::<Anchored>();
 const MOST_DISPATCHES: usize = 256;
+/// The tasks that threads have begun by then may make it far larger. Beyond this, it might outgrow a binding.
+const OVERSIZE_BYTES: usize = 32 << 20;
 const MOST_GROUPS: usize = 65_535;
+/// More threads would each write too little of one submission to repay their waking.
+const MOST_WRITERS: usize = 16;
 /// An invocation takes more than one row only while it has no more than this many sources and nodes in all.
 const DEEP_ROUNDS: usize = 256;
 /// A point's fixed work, in pairs.
 const POINT_PAIRS: usize = 4;
 
-pub struct Feeder<'a> {
-    writer: TaskWriter<'a>,
-    profile: &'a Profile,
+/// The dispatches of one submission.
+#[derive(Default)]
+pub struct Submission {
+    pub tasks: Vec<Task>,
+    pub launches: Vec<Launch>,
+    /// The work, as if all of it were pairs.
+    pub pairs: u64,
+    /// The task of each workgroup, until they join the tables.
+    group_tasks: Vec<u32>,
+}
+
+/// One dispatch.
+pub struct Launch {
+    pub steps: Steps,
     stage: usize,
-    /// The jobs with a task at this stage that is not yet uploaded, the next one last.
-    waiting: Vec<&'a Job<'a>>,
-    /// The jobs whose chains go on to the next stage.
-    continuing: Vec<&'a Job<'a>>,
-    /// The jobs that start at later stages.
-    later: &'a [Job<'a>],
-    /// Workgroups of the next task that went in earlier uploads.
+    /// The word of the tables at which the task numbers of its workgroups start.
+    pub group_tasks: usize,
+    pub groups: usize,
+}
+
+pub struct Feeder<'a> {
+    describer: Describer<'a>,
+    schedule: &'a Schedule<'a>,
+    profile: &'a Profile,
+    next: Position,
+}
+
+/// In the schedule's tasks.
+#[derive(Clone, Copy, Default)]
+struct Position {
+    task: usize,
+    /// Workgroups of that task that went in earlier submissions.
     groups_done: usize,
+}
+
+/// A submission while threads fill it.
+struct Filling {
+    submission: Submission,
+    next: Position,
 }
 
 impl<'a> Feeder<'a> {
     pub fn new(problem: &'a Problem<'a>, schedule: &'a Schedule<'a>, profile: &'a Profile) -> Self {
-        let (waiting, continuing, later) = (Vec::new(), Vec::new(), &schedule.jobs[..]);
-        let writer = TaskWriter { problem, lanes: profile.lanes, first_sum: schedule.result_floats };
-        let mut feeder = Self { writer, profile, stage: 0, waiting, continuing, later, groups_done: 0 };
-        feeder.enter_stage();
-        feeder
+        let describer = Describer { problem, lanes: profile.lanes, first_sum: schedule.result_floats };
+        Self { describer, schedule, profile, next: Position::default() }
     }
 
     pub fn is_done(&self) -> bool {
-        self.waiting.is_empty()
+        self.next.task == self.schedule.tasks.len()
     }
 
-    /// Refills `upload` with the next tasks, up to about `pairs` of work.
-    pub fn feed(&mut self, pairs: u64, upload: &mut Upload) -> Result<()> {
-        upload.clear();
-        while let Some(&job) = self.waiting.last() {
-            let bytes = size_of_val(&upload.sources[..]) + size_of_val(&upload.tasks[..]) + 4 * upload.tables.len();
-            if upload.pairs >= pairs || bytes >= MOST_BYTES || upload.launches.len() >= MOST_DISPATCHES {
-                break;
-            }
-            if self.add_groups(job, pairs - upload.pairs, upload)? {
-                self.waiting.pop();
-                if self.stage + 1 < job.stage + job.chain {
-                    self.continuing.push(job);
-                }
-                if self.waiting.is_empty() {
-                    self.stage += 1;
-                    self.enter_stage();
-                }
-            }
+    /// The next tasks, up to about `pairs` of work. Refills `upload` for them, on the current rayon pool.
+    pub fn feed(&mut self, pairs: u64, upload: &mut Upload) -> Result<Submission> {
+        let threads = rayon::current_num_threads().min(MOST_WRITERS).min(self.schedule.tasks.len() - self.next.task);
+        let (mut filled, bytes) = self.fill(pairs, upload.writers(threads))?;
+        if bytes > OVERSIZE_BYTES && threads > 1 {
+            filled = self.fill(pairs, upload.writers(1))?.0;
         }
-        upload.launches.iter_mut().for_each(|launch| launch.group_tasks += upload.tables.len());
-        upload.tables.append(&mut upload.group_tasks);
-        upload.end_unit(self.profile.lanes);
-        Ok(())
+        self.next = filled.next;
+        Ok(filled.submission)
     }
 
-    fn enter_stage(&mut self) {
-        let starting;
-        (starting, self.later) = self.later.split_at(self.later.partition_point(|job| job.stage <= self.stage));
-        self.waiting.extend(self.continuing.drain(..).chain(starting));
-        self.waiting.sort_by_key(|job| job.steps);
-        self.waiting.reverse();
-    }
-
-    /// Adds as many of a task's workgroups as fit in `pairs`. Says whether those were its last.
-    fn add_groups(&mut self, job: &Job<'_>, pairs: u64, upload: &mut Upload) -> Result<bool> {
-        let Profile { lanes, group, costs, .. } = *self.profile;
-        let wanted = job.sources_at(self.stage);
-        let sources = match &job.adds {
-            Adds::Nothing | Adds::Carrier(_) => 0,
-            Adds::Ground(_) => (costs.ground_pair / costs.pair) as usize * wanted.len(),
-            Adds::Sources(load) => {
-                let series = &load.summands.series[load.series(&wanted)];
-                let of_series: usize = series.iter().map(|&(_, degree)| costs.series(degree).pairs).sum();
-                wanted.len() - SERIES_SOURCES * series.len() + of_series + SEGMENT_LOAD * load.segments
-            }
+    /// Gives the upload's bytes too.
+    fn fill(&self, pairs: u64, mut writers: Vec<Writer<'_>>) -> Result<(Filling, usize)> {
+        let filling = Mutex::new(Filling { submission: Submission::default(), next: self.next });
+        let write = |writer: &mut Writer<'_>| loop {
+            let bytes = writer.bytes();
+            let Some((place, job, number)) = self.take_task(&mut locked(&filling), pairs, bytes) else { return Ok(()) };
+            let described = self.describer.task(job, number, writer)?;
+            let task = &mut locked(&filling).submission.tasks[place];
+            *task = Task { first_group: task.first_group, depth: task.depth, ..described };
         };
-        let rounds = sources + job.parent.as_ref().map_or(0, |parent| parent.pass.nodes);
+        writers.par_iter_mut().with_max_len(1).try_for_each::<_, Result<()>>(write)?;
+
+        let mut filling = filling.into_inner().expect("a writer's panic has come through already");
+        let Submission { launches, group_tasks, .. } = &mut filling.submission;
+        let start = writers[0].table(|tables| tables.append(group_tasks));
+        launches.iter_mut().for_each(|launch| launch.group_tasks += start as usize);
+        Ok((filling, writers[0].bytes()))
+    }
+
+    /// Launches as many workgroups of the next task as fit in the submission's `pairs`. Gives the task's place in the
+    /// submission, its job and its number in the job; or None if the submission is full.
+    fn take_task(&self, filling: &mut Filling, pairs: u64, uploaded_bytes: usize) -> Option<(usize, &Job<'a>, usize)> {
+        let (Filling { submission, next }, Profile { lanes, group, .. }) = (filling, *self.profile);
+        let Submission { tasks, launches, group_tasks, .. } = submission;
+        let bytes = uploaded_bytes + size_of_val(&tasks[..]) + size_of_val(&group_tasks[..]);
+        if submission.pairs >= pairs || bytes >= MOST_BYTES || launches.len() >= MOST_DISPATCHES {
+            return None;
+        }
+        let (job, number) = *self.schedule.tasks.get(next.task)?;
+        let (job, number) = (&self.schedule.jobs[job as usize], number as usize);
+        let (rounds, stage) = (self.rounds(job, number), job.stage_of(number));
         let depth = (DEEP_ROUNDS / rounds.max(1)).clamp(1, self.profile.depth).min(job.sums.rows);
         let invocations = job.sums.rows.div_ceil(depth) * job.sums.pitch / lanes;
         let group_pairs = (group.min(invocations) * depth * lanes * (rounds + POINT_PAIRS)) as u64;
 
-        let fits = |last: &Launch| (last.stage, last.steps) == (self.stage, job.steps) && last.groups < MOST_GROUPS;
-        if !upload.launches.last().is_some_and(fits) {
-            let (stage, group_tasks) = (self.stage, upload.group_tasks.len());
-            upload.launches.push(Launch { steps: job.steps, stage, group_tasks, groups: 0 });
+        let fits = |last: &Launch| (last.stage, last.steps) == (stage, job.steps) && last.groups < MOST_GROUPS;
+        if !launches.last().is_some_and(fits) {
+            launches.push(Launch { steps: job.steps, stage, group_tasks: group_tasks.len(), groups: 0 });
         }
-        let task = self.writer.task(job, self.stage, upload)?;
-        let launch = upload.launches.last_mut().expect("one was just pushed");
-        let left = invocations.div_ceil(group) - self.groups_done;
-        let groups = (left.min(MOST_GROUPS - launch.groups) as u64).min(pairs.div_ceil(group_pairs)) as usize;
-        let first_group = (launch.groups as u32).wrapping_sub(self.groups_done as u32);
+        let launch = launches.last_mut().expect("one was just pushed");
+        let left = invocations.div_ceil(group) - next.groups_done;
+        let affordable = (pairs - submission.pairs).div_ceil(group_pairs);
+        let groups = (left.min(MOST_GROUPS - launch.groups) as u64).min(affordable) as usize;
+        let first_group = (launch.groups as u32).wrapping_sub(next.groups_done as u32);
         launch.groups += groups;
-        upload.group_tasks.extend(std::iter::repeat_n(upload.tasks.len() as u32, groups));
-        upload.tasks.push(Task { first_group, depth: depth as u32, ..task });
-        upload.pairs += groups as u64 * group_pairs;
-        self.groups_done = if groups == left { 0 } else { self.groups_done + groups };
-        Ok(groups == left)
+        group_tasks.extend(std::iter::repeat_n(tasks.len() as u32, groups));
+        tasks.push(Task { first_group, depth: depth as u32, ..Task::zeroed() });
+        submission.pairs += groups as u64 * group_pairs;
+        *next = match groups == left {
+            true => Position { task: next.task + 1, groups_done: 0 },
+            false => Position { groups_done: next.groups_done + groups, ..*next },
+        };
+        Some((tasks.len() - 1, job, number))
+    }
+
+    /// The work of one of a job's tasks at one point, in pairs.
+    fn rounds(&self, job: &Job<'_>, number: usize) -> usize {
+        let (wanted, costs) = (job.sources_of(number), &self.profile.costs);
+        let of_terms = match &job.adds {
+            Adds::Nothing | Adds::Carrier(_) => 0,
+            Adds::PartialSums(count) => *count,
+            Adds::Ground(_) => (costs.ground_pair / costs.pair) as usize * wanted.len(),
+            Adds::Sources(load) => {
+                let series = &load.summands.series[load.series(&wanted)];
+                let of_series: usize = series.iter().map(|&(_, degree)| costs.series(degree).pairs).sum();
+                let others = wanted.end.saturating_sub(wanted.start.max(SERIES_SOURCES * load.summands.series.len()));
+                others + of_series + SEGMENT_LOAD * load.segments
+            }
+        };
+        of_terms + job.parent.as_ref().map_or(0, |parent| parent.pass.nodes)
     }
 }

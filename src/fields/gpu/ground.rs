@@ -1,5 +1,6 @@
 //! What `shaders/ground.wgsl` reads: each source, and as much of its table as its block can reach.
 
+use super::upload::{Shared, Writer};
 use crate::control::Watch;
 use crate::error::Result;
 use crate::fields::block::Block;
@@ -9,7 +10,6 @@ use crate::physics::ground::{Content, Node, Origin, Patch, PointSource, Response
 use crate::physics::vector::{norm, subtract};
 use num_complex::Complex64;
 use std::array::from_fn;
-use std::collections::HashMap;
 use std::f64::consts::LOG2_E;
 
 /// The words that follow a source into the tables.
@@ -17,12 +17,8 @@ pub const HEADER: usize = 8;
 /// What a leaf has where a fork has its axis.
 const LEAF: u32 = 2;
 
-/// Where each series is in the tables of one upload, by its patch's address and the bits of the coordinates that
-/// it is made for.
-pub type Uploaded = HashMap<(usize, u64, Option<u64>), u32>;
-
 /// Writes the part of a table that one source needs for one block.
-struct Pruning<'a> {
+struct Pruning<'a, 'w> {
     table: &'a Table,
     /// Of the first two coordinates, and the third.
     ranges: [[f64; 2]; 2],
@@ -30,8 +26,7 @@ struct Pruning<'a> {
     /// What the shader measures the first two from.
     origin: [f64; 2],
     tree: Vec<u32>,
-    tables: &'a mut Vec<u32>,
-    uploaded: &'a mut Uploaded,
+    writer: &'a mut Writer<'w>,
     watch: Watch<'a>,
 }
 
@@ -45,8 +40,7 @@ pub fn anchor(
     response: &Response,
     source: &PointSource,
     block: &Block,
-    tables: &mut Vec<u32>,
-    uploaded: &mut Uploaded,
+    writer: &mut Writer<'_>,
 ) -> Result<(Anchored, [u32; HEADER])> {
     let ([x, y, z], is_below, k) = (source.position, block.anchor[2] < 0.0, response.wavenumber);
     let (position, size) = ([x, y, if is_below { z } else { -z }], norm(source.moment));
@@ -67,13 +61,11 @@ pub fn anchor(
         height,
         origin: [anchor_across, lift],
         tree: Vec::new(),
-        tables,
-        uploaded,
+        writer,
         watch: cancel.watch(),
     };
     pruning.add(&table.root)?;
-    let (tree, start) = (pruning.tree, tables.len());
-    tables.extend(tree);
+    let start = pruning.writer.table(|tables| tables.extend(pruning.tree));
 
     let kappa = f64::from(anchored.kappa);
     let charge = Complex64::I * response.ground.entering_share() * source.step * wave.strength * (k / kappa).powi(2);
@@ -81,10 +73,10 @@ pub fn anchor(
         if table.green.has_charges() { (charge, table.green.screening()) } else { Default::default() };
     let [re, im, doublings] = [charge.re, charge.im, -LOG2_E * screening * kappa].map(word);
     let is_loop = u32::from(source.origin == Origin::Loop);
-    Ok((anchored, [start as u32, is_loop, word(anchor_across / kappa), word(k), re, im, doublings, 0]))
+    Ok((anchored, [start, is_loop, word(anchor_across / kappa), word(k), re, im, doublings, 0]))
 }
 
-impl Pruning<'_> {
+impl Pruning<'_, '_> {
     /// A fork is its axis, its threshold and how far on its second half is; the first follows it.
     fn add(&mut self, mut node: &Node) -> Result<()> {
         loop {
@@ -110,25 +102,24 @@ impl Pruning<'_> {
     /// A leaf has the place of its series, and then the middle and the scale of each axis.
     fn add_leaf(&mut self, Node { cell, .. }: &Node, patch: &Patch) {
         let level = Some(self.ranges[1][0]).filter(|&lowest| lowest == self.ranges[1][1]);
-        let key = (std::ptr::from_ref(patch).addr(), self.height.to_bits(), level.map(f64::to_bits));
-        let add = || {
+        let name = Shared::Patch(std::ptr::from_ref(patch).addr(), self.height.to_bits(), level.map(f64::to_bits));
+        let add = |tables: &mut Vec<u32>| {
             let series = patch.for_height(cell.local(2, self.height));
-            let Some(level) = level else { return add_series(&series, self.tables) };
+            let Some(level) = level else { return add_series(&series, tables) };
             let mut line = Series::default();
             series.level(cell.local(1, level), &mut line);
-            add_series(&line, self.tables)
+            add_series(&line, tables);
         };
-        self.tree.extend([LEAF, *self.uploaded.entry(key).or_insert_with(add)]);
+        self.tree.extend([LEAF, self.writer.shared_table(name, 0, add)]);
         for axis in 0..2 {
             self.tree.extend([cell.middle(axis) - self.origin[axis], 2.0 / cell.sides()[axis]].map(word));
         }
     }
 }
 
-/// The number of rows and the length of each, in 16 words, and then 20 words for each term. Gives where it starts.
-fn add_series(series: &Series, tables: &mut Vec<u32>) -> u32 {
-    let start = tables.len().next_multiple_of(4);
-    tables.resize(start, 0);
+/// The number of rows and the length of each, in 16 words, and then 20 words for each term.
+fn add_series(series: &Series, tables: &mut Vec<u32>) {
+    let start = tables.len();
     tables.push(series.row_count() as u32);
     tables.extend(series.lengths.map(u32::from));
     tables.resize(start + 16, 0);
@@ -136,5 +127,4 @@ fn add_series(series: &Series, tables: &mut Vec<u32>) -> u32 {
         tables.extend_from_slice(bytemuck::cast_slice(term));
         tables.extend([0; 2]);
     }
-    start as u32
 }

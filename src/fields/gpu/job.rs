@@ -1,29 +1,23 @@
 //! One step for one block, as the schedule holds it until it is uploaded.
 
 use super::layout::Array;
+use super::load::Load;
 use super::shader::Steps;
 use crate::fields::block::Block;
 use crate::fields::ground::GroundSources;
-use crate::fields::parts::{Floors, Stage};
-use crate::fields::plan::{Pass, Summands};
+use crate::fields::plan::Pass;
 use crate::physics::vector::Real3;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
-/// The most sources in a task. Lavapipe ends an invocation's loops after 65,535 rounds in all.
-pub const TASK_SOURCES: usize = 4096;
-/// The same for a real ground, where each may take 700 rounds.
-pub const GROUND_TASK_SOURCES: usize = 64;
-/// A series counts as so many sources, since it may take 1,300 rounds.
-pub const SERIES_SOURCES: usize = 128;
-
-/// A task for each of `chain` stages from `stage` on, with the next [`TASK_SOURCES`] of its sources in each.
+/// One task, or several that divide its sources among them.
 pub struct Job<'a> {
+    /// Tasks wait for all those of earlier stages.
     pub stage: usize,
-    pub chain: usize,
+    pub tasks: Tasks,
     pub steps: Steps,
-    /// None for a pass of an interpolation that needs no coordinates.
-    pub block: Option<Rc<Block>>,
+    /// None for a step that needs no coordinates.
+    pub block: Option<Arc<Block>>,
     pub adds: Adds<'a>,
     pub parent: Option<Resampling>,
     /// Whether an earlier job left sums for it.
@@ -34,83 +28,66 @@ pub struct Job<'a> {
     pub results: usize,
 }
 
+/// A job's part in the [division](super::division) of its block.
+#[derive(Clone, Copy)]
+pub struct Tasks {
+    pub count: usize,
+    pub sources_each: usize,
+    /// How many of the block's tasks come before these.
+    pub earlier: usize,
+    pub partial_sums: usize,
+    /// From one partial sum to the next.
+    pub partial_floats: usize,
+}
+
 /// A pass of the interpolation between two blocks. Its weights are found when it is uploaded.
 pub struct Resampling {
     pub pass: Pass,
-    pub blocks: [Rc<Block>; 2],
+    pub blocks: [Arc<Block>; 2],
     /// The sums that it interpolates.
     pub input: Array,
 }
 
-/// The sources of a job.
+/// The terms of a job's sum.
 pub enum Adds<'a> {
     Nothing,
     /// The centre of a beam.
     Carrier(Real3),
     Ground(GroundSources),
     Sources(Load<'a>),
-}
-
-/// Its wires are divided again when it is uploaded, which keeps a schedule small.
-#[derive(Clone)]
-pub struct Load<'a> {
-    pub summands: Summands<'a>,
-    pub stage: Stage,
-    /// How many of its series, dipoles and lumps it adds, in that order, and of its segments: all or none.
-    pub points: usize,
-    pub segments: usize,
-    /// With those that it inherits.
-    pub floors: Floors,
-}
-
-impl Load<'_> {
-    /// The number of its first dipole.
-    pub fn first_dipole(&self) -> usize {
-        SERIES_SOURCES * self.summands.series.len()
-    }
-
-    /// The numbers of the series among the `wanted` sources.
-    pub fn series(&self, wanted: &Range<usize>) -> Range<usize> {
-        let number = |source: usize| source.div_ceil(SERIES_SOURCES).min(self.summands.series.len());
-        number(wanted.start)..number(wanted.end)
-    }
-
-    /// Those that add its `points`, to which the caller adds what becomes of the sums.
-    pub fn steps(&self) -> Steps {
-        let series = self.points > 0 && self.first_dipole() > 0;
-        Steps { sum: self.points > self.first_dipole(), series, ..Steps::default() }
-    }
+    /// So many partial sums.
+    PartialSums(usize),
 }
 
 impl Job<'_> {
     /// One with no coordinates and no sources.
     pub fn bare(stage: usize, steps: Steps, sums: Array) -> Self {
-        Self {
-            stage,
-            chain: 1,
-            steps,
-            block: None,
-            adds: Adds::Nothing,
-            parent: None,
-            resumes: false,
-            sums,
-            results: 0,
-        }
+        let tasks = Tasks { count: 1, sources_each: usize::MAX, earlier: 0, partial_sums: 1, partial_floats: 0 };
+        Self { stage, tasks, steps, block: None, adds: Adds::Nothing, parent: None, resumes: false, sums, results: 0 }
     }
 
-    pub fn at(block: &Rc<Block>, stage: usize, steps: Steps, sums: Array) -> Self {
+    pub fn at(block: &Arc<Block>, stage: usize, steps: Steps, sums: Array) -> Self {
         let steps = Steps { listed: block.listed.is_some(), wide: block.wide.is_some(), ..steps };
         Self { block: Some(block.clone()), ..Self::bare(stage, steps, sums) }
     }
 
-    /// The numbers of the sources that the task at `stage` adds.
-    pub fn sources_at(&self, stage: usize) -> Range<usize> {
-        let (most, all) = match &self.adds {
-            Adds::Nothing | Adds::Carrier(_) => return 0..0,
-            Adds::Ground(ground) => (GROUND_TASK_SOURCES, ground.len()),
-            Adds::Sources(load) => (TASK_SOURCES, load.points),
+    pub fn stage_of(&self, task: usize) -> usize {
+        self.stage + (self.tasks.earlier + task) / self.tasks.partial_sums
+    }
+
+    /// The float at which the partial sum of a `task` starts.
+    pub fn sums_of(&self, task: usize) -> usize {
+        self.sums.start + (self.tasks.earlier + task) % self.tasks.partial_sums * self.tasks.partial_floats
+    }
+
+    /// The numbers of the sources that a `task` adds.
+    pub fn sources_of(&self, task: usize) -> Range<usize> {
+        let all = match &self.adds {
+            Adds::Nothing | Adds::Carrier(_) | Adds::PartialSums(_) => 0,
+            Adds::Ground(ground) => ground.len(),
+            Adds::Sources(load) => load.sources,
         };
-        let first = (stage - self.stage) * most;
-        first..all.min(first + most)
+        let first = task * self.tasks.sources_each;
+        first..all.min(first + self.tasks.sources_each)
     }
 }

@@ -78,8 +78,10 @@ pub struct Task {
     pub doublings: f32,
     /// Where unfinished sums are kept.
     pub sums: u32,
-    /// 1 if there are sums there already, and 2 if their rounding errors follow them.
+    /// 1 if an earlier task has left sums to add to.
     pub resume: u32,
+    /// How many partial sums a reduction adds up.
+    pub partial_sums: u32,
     pub results: u32,
     /// Along the axis that is interpolated.
     pub nodes: u32,

@@ -1,6 +1,7 @@
 //! The `gpu` backend: carries out a plan with the shaders in `shaders/`.
 //!
 //! Several threads each take a tile through a slot, so one tile is read back while the next is computed.
+//! The host's work on each tile is spread over the whole pool.
 
 mod adapter;
 mod allocation;
@@ -8,25 +9,34 @@ mod cache;
 mod choice;
 mod compiler;
 mod device;
+mod device_files;
+mod division;
 mod failure;
 mod feeder;
 mod ground;
 mod job;
 mod layout;
+mod load;
 mod pace;
 mod pipelines;
+mod preprocessor;
 mod profile;
 mod readback;
 mod schedule;
 mod shader;
 mod slot;
+mod speed;
+mod task;
 #[cfg(test)]
 mod tests;
 mod upload;
 
 pub use adapter::Adapter;
-pub use choice::is_a_choice;
-pub use profile::CARD;
+pub use cache::cache_folder;
+pub use choice::{denial, is_a_choice, is_left_to_us};
+pub use compiler::Compiler;
+pub use profile::Profile;
+pub use speed::{LARGE_CARD, Speed};
 
 use super::computed::Computed;
 use super::cpu::Cpu;
@@ -40,6 +50,7 @@ use crate::parallel::locked;
 use device::Device;
 use failure::{Failure, catching};
 use pace::Pace;
+use profile::SOFTWARE;
 use rayon::prelude::*;
 use readback::ReadBack;
 use schedule::Schedule;
@@ -61,8 +72,10 @@ pub struct Gpu {
     pace: Pace,
     /// Lowered when the device runs out of memory.
     most_points: AtomicUsize,
-    /// A warning if this may not be the GPU that a scheduler gave the job.
-    pub doubt: Option<String>,
+    /// That this may not be the GPU that a scheduler gave the job, or that another GPU has no driver.
+    pub warnings: Vec<String>,
+    /// How long it took to load the drivers and to open the device.
+    pub load_seconds: f64,
 }
 
 /// The host's part in a tile.
@@ -72,13 +85,21 @@ pub struct Host<'a> {
     pub cpu: Cpu,
     pub method: Method,
     pub verify: Verify,
+    pub trial: Option<Trial>,
+}
+
+/// How the self-test drives a device. Its plans are a software driver's, which take every fast method on small cases.
+#[derive(Clone, Copy)]
+pub struct Trial {
+    pub submission_pairs: u64,
 }
 
 impl Gpu {
     /// None if `options` leave the choice to us and there is no hardware.
     pub fn open(options: &Options) -> Result<Option<Arc<Self>>> {
+        let began = Instant::now();
         let open = || {
-            let Some(((adapter, handle), doubt)) = choice::choose(options)? else { return Ok(None) };
+            let Some(((adapter, handle), warnings)) = choice::choose(options)? else { return Ok(None) };
             let device = Device::open(adapter, &handle, options)?;
             // GL has one context, which threads would only queue for.
             let slot_count = if device.adapter.api == "Gl" { 1 } else { device.profile.slots };
@@ -89,7 +110,8 @@ impl Gpu {
                 pace: Pace::new(device.profile.first_submission),
                 device,
                 most_points: AtomicUsize::new(usize::MAX),
-                doubt,
+                warnings,
+                load_seconds: began.elapsed().as_secs_f64(),
             })))
         };
         let crashed = |why| Error::device(format!("the GPU driver failed to start: {why}")).help("use `Backend::Cpu`");
@@ -104,9 +126,13 @@ impl Gpu {
         &self.device.profile.costs
     }
 
-    /// What it is expected to take before it computes anything.
-    pub fn start_seconds(&self) -> f64 {
-        self.adapter().compiler.start_seconds()
+    /// An estimate of the time that a job's kernels take to compile.
+    pub fn compile_seconds(&self) -> f64 {
+        self.adapter().compiler.seconds()
+    }
+
+    pub fn works(&self) -> bool {
+        self.device.check().is_ok()
     }
 
     pub fn failure(&self) -> &Failure {
@@ -151,26 +177,28 @@ impl Gpu {
         report: &mut Report,
     ) -> Result<Option<(Work, Computed)>> {
         let (began, region, profile) = (Instant::now(), view.region(), &self.device.profile);
-        let plan = host.pool.install(|| Plan::new(problem, region, host.method, &profile.costs));
-        let schedule = Schedule::new(problem, &plan, profile.lanes);
-        let series = schedule.series();
-        if !series.is_empty() {
-            host.pool.install(|| series.par_iter().try_for_each(|cluster| problem.coefficients(cluster).map(drop)))?;
-        }
+        let (plan, schedule) = host.pool.install(|| {
+            let plan = Plan::new(problem, region, host.method, &host.trial.map_or(profile.costs, |_| SOFTWARE.costs));
+            let schedule = Schedule::new(problem, &plan, profile);
+            schedule.series().par_iter().try_for_each(|cluster| problem.coefficients(cluster).map(drop))?;
+            Ok::<_, Error>((plan, schedule))
+        })?;
         report.gpu_seconds.prepare += began.elapsed().as_secs_f64();
         if schedule.floats() > MOST_FLOATS {
             return Ok(None);
         }
 
         let mut store = |floats: &[f32]| {
-            ReadBack { problem, plan: &plan, cpu: host.cpu, floats, results: schedule.results.iter() }
-                .store(view.reborrow())
+            let read_back = ReadBack { problem, plan: &plan, cpu: host.cpu, floats, results: &schedule.results };
+            host.pool.install(|| read_back.store(view.reborrow()))
         };
+        let fixed_pace = host.trial.map(|trial| Pace::fixed(trial.submission_pairs));
+        let pace = fixed_pace.as_ref().unwrap_or(&self.pace);
         let stored = match schedule.jobs.is_empty() {
             true => Some(store(&[])),
-            false => self.with_slot(|slot| {
-                slot.run((&self.device, &self.pace, host.pool), problem, &schedule, &mut report.gpu_seconds, store)
-            })?,
+            false => {
+                self.with_slot(|slot| slot.run((&self.device, pace, host.pool), problem, &schedule, report, store))?
+            }
         };
         let Some(computed) = stored else {
             self.most_points.fetch_min(region.points() - 1, Relaxed);

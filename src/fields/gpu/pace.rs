@@ -8,11 +8,17 @@ const TARGET_SECONDS: f64 = 0.1;
 pub struct Pace {
     pairs: AtomicU64,
     least: u64,
+    most: u64,
 }
 
 impl Pace {
     pub fn new(first: u64) -> Self {
-        Self { pairs: AtomicU64::new(first), least: first / 16 }
+        Self { pairs: AtomicU64::new(first), least: first / 16, most: u64::MAX }
+    }
+
+    /// One that learns nothing.
+    pub fn fixed(pairs: u64) -> Self {
+        Self { pairs: AtomicU64::new(pairs), least: pairs, most: pairs }
     }
 
     pub fn pairs(&self) -> u64 {
@@ -25,7 +31,7 @@ impl Pace {
         // A small submission is mostly waiting and overhead, and says little about the rate.
         if pairs >= current / 4 {
             let fitting = (pairs as f64 / seconds * TARGET_SECONDS) as u64;
-            self.pairs.store(fitting.min(current.saturating_mul(2)).max(self.least), Relaxed);
+            self.pairs.store(fitting.min(current.saturating_mul(2)).clamp(self.least, self.most), Relaxed);
         }
     }
 }

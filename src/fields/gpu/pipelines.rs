@@ -40,6 +40,8 @@ impl Pipelines {
         let mut wgsl = kernel.map_or_else(|| marker_wgsl(&self.profile), |kernel| kernel.wgsl(&self.profile));
         match (Fault::injected(), kernel) {
             (Some(Fault::WrongKernel), _) => wgsl = wgsl.replace("kappa_w * w", "-kappa_w * w"),
+            (Some(Fault::WrongShader { right, wrong }), _) => wgsl = wgsl.replace(right, wrong),
+            (Some(Fault::IdleCard(_)), Some(_)) => wgsl = "@compute @workgroup_size(1) fn main() {}".into(),
             (Some(Fault::SlowCompiler(delay)), Some(kernel)) => {
                 println!("compiling {:?}", kernel.steps);
                 std::thread::sleep(delay);

@@ -1,5 +1,6 @@
 //! How a hardware GPU and a software driver are tuned. Both run the same shaders.
 
+use super::speed::Speed;
 use crate::fields::plan::Costs;
 
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +13,8 @@ pub struct Profile {
     pub group: usize,
     /// The most rows to an invocation.
     pub depth: usize,
+    /// A dispatch of so many points keeps the whole device busy.
+    pub busy_points: usize,
     /// Tiles under way at once.
     pub slots: usize,
     /// Pairs in the first submission, which the slowest such device does in a tenth of a second.
@@ -19,42 +22,34 @@ pub struct Profile {
     pub costs: Costs,
 }
 
-/// Estimates for a device that sums 5e10 pairs a second, fed by one core of the host.
-pub const CARD: Costs = Costs {
-    pair: 0.02,
-    ground_pair: 0.4,
-    widening: 0.01,
-    harmonic: 0.014,
-    weight: 0.004,
-    kept: 0.0,
-    anchor: 12.0,
-    block: 4000.0,
-    float: 0.4,
-    block_radius: 2.0,
-    least_nodes: 4096,
-    least_points: 3,
-    most_pairs: usize::MAX,
-    small_block: 4096,
-};
+/// The pairs a second that one resident invocation gets through: a lane at 2 GHz, shared among 16 invocations.
+const INVOCATION_PAIRS_PER_SECOND: f64 = 1.25e6;
 
-pub const HARDWARE: Profile =
-    Profile { lanes: 1, wide_stores: false, group: 64, depth: 1, slots: 4, first_submission: 100_000_000, costs: CARD };
-
-/// A GPU that is a part of the processor, or of unknown kind, is taken to be so many times slower than a card.
-const SLOWNESS: f64 = 12.0;
-
-pub const INTEGRATED: Profile = Profile {
-    costs: Costs {
-        pair: SLOWNESS * CARD.pair,
-        ground_pair: SLOWNESS * CARD.ground_pair,
-        widening: SLOWNESS * CARD.widening,
-        harmonic: SLOWNESS * CARD.harmonic,
-        weight: SLOWNESS * CARD.weight,
-        least_nodes: 512,
-        ..CARD
-    },
-    ..HARDWARE
-};
+impl Profile {
+    /// The device's costs follow from its kernels' instructions, and the host's are those of one core.
+    pub const fn hardware(speed: Speed) -> Self {
+        let pair = 1e9 / speed.pairs_per_second;
+        let costs = Costs {
+            pair,
+            ground_pair: 20.0 * pair,
+            widening: 0.5 * pair,
+            harmonic: 0.7 * pair,
+            weight: 0.2 * pair,
+            kept: 0.0,
+            anchor: 12.0,
+            block: 4000.0,
+            float: 4e9 / speed.bytes_per_second,
+            block_radius: 2.0,
+            least_nodes: 64,
+            least_points: 3,
+            most_pairs: usize::MAX,
+            small_block: 4096,
+        };
+        let busy_points = ((speed.pairs_per_second / INVOCATION_PAIRS_PER_SECOND) as usize).next_power_of_two();
+        let first_submission = 100_000_000;
+        Self { lanes: 1, wide_stores: false, group: 64, depth: 1, busy_points, slots: 4, first_submission, costs }
+    }
+}
 
 /// Its costs are measured on lavapipe.
 pub const SOFTWARE: Profile = Profile {
@@ -62,6 +57,7 @@ pub const SOFTWARE: Profile = Profile {
     wide_stores: true,
     group: 16,
     depth: 32,
+    busy_points: 256,
     slots: 2,
     first_submission: 10_000_000,
     costs: Costs {

@@ -8,20 +8,47 @@ use crate::fields::plan::{Plan, Step, Tree};
 use crate::fields::problem::Problem;
 use crate::fields::view::View;
 use fearless_simd::{dispatch, prelude::*};
+use rayon::prelude::*;
 
 pub struct ReadBack<'a> {
     pub problem: &'a Problem<'a>,
     pub plan: &'a Plan<'a>,
     pub cpu: Cpu,
     pub floats: &'a [f32],
-    /// Those of the blocks that are still to be stored.
-    pub results: std::slice::Iter<'a, Array>,
+    /// Where each block's results are, in the plan's order.
+    pub results: &'a [Array],
 }
 
+/// A leaf of the plan's tree, with its part of the view.
+type Leaf<'a, 'v> = (&'a Tree<'a>, View<'v>);
+
 impl ReadBack<'_> {
-    pub fn store(mut self, view: View<'_>) -> Computed {
-        let Self { problem, plan, .. } = self;
-        in_plan_order(problem, plan, view, |view| self.tree(&plan.tree, view))
+    /// Stores the blocks side by side, on the current rayon pool.
+    pub fn store(&self, view: View<'_>) -> Computed {
+        in_plan_order(self.problem, self.plan, view, |view| {
+            let (mut leaves, mut results) = (Vec::new(), self.results.iter());
+            gather(&self.plan.tree, view, &mut leaves);
+            let arrays =
+                leaves.iter().map(|(tree, _)| matches!(tree.step, Step::Finish { .. }).then(|| results.next()));
+            let arrays = Vec::from_iter(arrays.map(Option::flatten));
+            let store = |(leaf, array)| self.leaf(leaf, array);
+            leaves.into_par_iter().zip(arrays).map(store).reduce(Computed::default, Computed::and)
+        })
+    }
+
+    fn leaf(&self, (tree, mut view): Leaf<'_, '_>, results: Option<&Array>) -> Computed {
+        match (results, &tree.step) {
+            (Some(&array), _) => {
+                let is_finite = dispatch!(self.cpu.level, simd => self.block(simd, array, &mut view));
+                let weak = self.weak(&array).into_iter().map(|number| self.plan.index(tree.region, number)).collect();
+                Computed { overflowed: !is_finite, weak, ..Computed::default() }
+            }
+            (None, Step::Empty) => {
+                view.fill(0.0, self.plan.points.row_axis());
+                Computed::default()
+            }
+            (None, _) => Computed::left_to_host(self.plan, tree.region),
+        }
     }
 
     /// The numbers of a block's weak points.
@@ -39,27 +66,6 @@ impl ReadBack<'_> {
         weak
     }
 
-    fn tree(&mut self, tree: &Tree<'_>, mut view: View<'_>) -> Computed {
-        match &tree.step {
-            Step::Split { axis, at, halves } => {
-                let [first, second] = view.split(*axis, *at);
-                self.tree(&halves[0], first).and(self.tree(&halves[1], second))
-            }
-            Step::Beams { inner, .. } | Step::Interpolate { inner, .. } => self.tree(inner, view),
-            Step::Finish { .. } => {
-                let array = *self.results.next().expect("the schedule has results for each block");
-                let is_finite = dispatch!(self.cpu.level, simd => self.block(simd, array, &mut view));
-                let weak = self.weak(&array).into_iter().map(|number| self.plan.index(tree.region, number)).collect();
-                Computed { overflowed: !is_finite, weak, ..Computed::default() }
-            }
-            Step::OnHost => Computed::left_to_host(self.plan, tree.region),
-            Step::Empty => {
-                view.fill(0.0, self.plan.points.row_axis());
-                Computed::default()
-            }
-        }
-    }
-
     #[inline(always)]
     fn block<S: Simd>(&self, simd: S, array: Array, view: &mut View<'_>) -> bool {
         let (mut planes, mut writer) =
@@ -74,5 +80,15 @@ impl ReadBack<'_> {
             planes = &planes[channel.width() * array.plane()..];
         }
         writer.finish()
+    }
+}
+
+fn gather<'a, 'v>(tree: &'a Tree<'a>, view: View<'v>, leaves: &mut Vec<Leaf<'a, 'v>>) {
+    match &tree.step {
+        Step::Split { axis, at, halves } => {
+            halves.iter().zip(view.split(*axis, *at)).for_each(|(half, view)| gather(half, view, leaves));
+        }
+        Step::Beams { inner, .. } | Step::Interpolate { inner, .. } => gather(inner, view, leaves),
+        Step::Finish { .. } | Step::OnHost | Step::Empty => leaves.push((tree, view)),
     }
 }

@@ -1,34 +1,48 @@
 //! Turns a plan into jobs, in stages that wait for one another, and gives each its place in memory.
+//!
+//! The heavy work comes in few, large dispatches: all sums at nodes start in the first stage, and all blocks are
+//! finished in the last. Only the light passes of interpolation follow the plan's tree.
 
-use super::job::{Adds, GROUND_TASK_SOURCES, Job, Load, Resampling, SERIES_SOURCES, TASK_SOURCES};
+use super::division::{Division, GROUND_SOURCES};
+use super::job::{Adds, Job, Resampling, Tasks};
 use super::layout::{Array, MARKER_FLOATS};
+use super::load::{Load, LoadedBlock, loaded_blocks};
+use super::profile::Profile;
 use super::shader::Steps;
 use crate::fields::block::Block;
 use crate::fields::clusters::Cluster;
-use crate::fields::ground::{self, GroundSources};
-use crate::fields::parts::{Floors, Stage};
-use crate::fields::plan::{Beam, Plan, Sources, Step, Summands, Tree, passes};
+use crate::fields::parts::Floors;
+use crate::fields::plan::{Plan, Step, Tree, passes};
 use crate::fields::problem::{PLANES, Problem};
 use crate::physics::vector::Real3;
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
+
+const LAST_STAGE: usize = usize::MAX;
 
 pub struct Schedule<'a> {
-    /// By rising stage, and then by kernel.
     pub jobs: Vec<Job<'a>>,
+    /// Each task's job and its number in that job: by rising stage, and then by kernel.
+    pub tasks: Vec<(u32, u32)>,
     /// The results of each block of grid points, in the plan's order.
     pub results: Vec<Array>,
     /// The floats to read back. The sums follow them.
     pub result_floats: usize,
     pub sum_floats: usize,
-    problem: &'a Problem<'a>,
-    plan: &'a Plan<'a>,
-    lanes: usize,
 }
 
-/// Sums at a block's nodes, which are complete before `stage`.
+struct Scheduler<'a, 'b> {
+    schedule: Schedule<'a>,
+    problem: &'b Problem<'b>,
+    profile: &'b Profile,
+    /// The blocks that are still to be scheduled.
+    blocks: std::vec::IntoIter<LoadedBlock<'a>>,
+    tile_pairs: u64,
+}
+
+/// Sums at a block's points or nodes, which are complete before `stage`.
 struct Kept {
-    block: Rc<Block>,
+    block: Arc<Block>,
     sums: Array,
     stage: usize,
     floors: Floors,
@@ -42,29 +56,33 @@ struct Above<'a> {
     beams: &'a [(Real3, &'a Kept)],
 }
 
-/// All that one block adds.
-struct Additions<'a> {
-    load: Load<'a>,
-    ground: Option<GroundSources>,
-}
-
 /// The start and the floats of the memory that each early pass of a block's interpolations writes, one after another.
 type Spare = [(usize, usize); 2];
 
 impl<'a> Schedule<'a> {
-    pub fn new(problem: &'a Problem<'a>, plan: &'a Plan<'a>, lanes: usize) -> Self {
-        let (jobs, results) = Default::default();
-        let mut schedule = Self { jobs, results, result_floats: MARKER_FLOATS, sum_floats: 0, problem, plan, lanes };
-        schedule.tree(&plan.tree, Above::default());
-        schedule.jobs.sort_by_key(|job| (job.stage, job.steps));
-        schedule
+    /// Runs on the calling thread's rayon pool.
+    pub fn new(problem: &Problem<'_>, plan: &Plan<'a>, profile: &Profile) -> Self {
+        let blocks = loaded_blocks(problem, plan);
+        let tile_pairs =
+            blocks.iter().map(LoadedBlock::size).map(|size| size.points as u64 * size.sources as u64).sum();
+        let (jobs, tasks, results) = Default::default();
+        let schedule = Self { jobs, tasks, results, result_floats: MARKER_FLOATS, sum_floats: 0 };
+        let mut scheduler = Scheduler { schedule, problem, profile, blocks: blocks.into_iter(), tile_pairs };
+        scheduler.tree(&plan.tree, Above::default());
+
+        let Self { jobs, tasks, .. } = &mut scheduler.schedule;
+        for (job, number) in jobs.iter().zip(0..) {
+            tasks.extend((0..job.tasks.count as u32).map(|task| (number, task)));
+        }
+        tasks.sort_by_cached_key(|&(job, task)| (jobs[job as usize].stage_of(task as usize), jobs[job as usize].steps));
+        scheduler.schedule
     }
 
     pub fn floats(&self) -> usize {
         self.result_floats + self.sum_floats
     }
 
-    /// Those of each kernel that it needs.
+    /// The steps of each kernel that it needs.
     pub fn steps(&self) -> BTreeSet<Steps> {
         self.jobs.iter().map(|job| job.steps).collect()
     }
@@ -80,118 +98,129 @@ impl<'a> Schedule<'a> {
         clusters.dedup_by_key(|cluster| cluster.emitters.clone());
         clusters
     }
+}
 
-    fn tree(&mut self, tree: &Tree<'a>, above: Above<'_>) {
-        let (points, region) = (&self.plan.points, tree.region);
+impl<'a> Scheduler<'a, '_> {
+    fn tree(&mut self, tree: &Tree<'_>, above: Above<'_>) {
         match &tree.step {
             Step::Split { halves, .. } => halves.iter().for_each(|half| self.tree(half, above)),
-            Step::Beams { beams, wide, inner } => {
-                let make = |beam: &Beam<'a>| self.beam(points.block(region, beam.counts, Some(*wide)).into(), beam);
-                let made = Vec::from_iter(beams.iter().map(make));
+            Step::Beams { beams, inner, .. } => {
+                let made = Vec::from_iter(beams.iter().map(|beam| self.beam(beam.centre)));
                 let all = above.beams.iter().copied().chain(beams.iter().map(|beam| beam.centre).zip(&made));
                 self.tree(inner, Above { beams: &Vec::from_iter(all), ..above });
             }
-            Step::Interpolate { counts, sources, inner } => {
-                let block = Rc::new(points.block(region, *counts, None));
-                let nodes = self.keep(block.clone(), self.additions(&block, sources, true, above), above);
+            Step::Interpolate { inner, .. } => {
+                let loaded = self.next_block(above);
+                let nodes = self.keep(loaded, above);
                 self.tree(inner, Above { parent: Some(&nodes), ..above });
             }
-            Step::Finish { sources, wide } => {
-                self.finish(points.block(region, region.shape, *wide).into(), sources, above)
-            }
+            Step::Finish { .. } => self.finish(above),
             Step::OnHost | Step::Empty => {}
         }
     }
 
-    fn additions(&self, block: &Block, sources: &Sources<'a>, is_nodes: bool, above: Above<'_>) -> Additions<'a> {
-        let (problem, stage) = (self.problem, Stage::of(block, is_nodes));
-        let (summands, images) =
-            ground::divide(problem, Summands::new(sources, &block.bounds, &self.plan.costs), block);
-        let of_ground = |(response, images)| GroundSources::new(problem, response, &images, &ground::positions(block));
-        let ground = problem.model.response.as_ref().zip(images).map(of_ground).filter(|ground| ground.len() > 0);
-        let parts = problem.wires.parts(&summands.pieces, &block.bounds, stage, &problem.wave);
-        let inherited = summands.beams.iter().map(|&number| above.beams[number].1).chain(above.parent);
-        let load = Load {
-            points: SERIES_SOURCES * summands.series.len() + summands.dipoles.len() + parts.lumps,
-            stage,
-            segments: parts.segments.len(),
-            floors: inherited.fold(parts.floors, |all, one| all.and(one.floors)),
-            summands,
-        };
-        Additions { load, ground }
+    /// With the floors that it inherits.
+    fn next_block(&mut self, above: Above<'_>) -> LoadedBlock<'a> {
+        let mut loaded = self.blocks.next().expect("the blocks were gathered from the same tree");
+        let inherited = loaded.load.summands.beams.iter().map(|&number| above.beams[number].1).chain(above.parent);
+        loaded.load.floors = inherited.fold(loaded.load.floors, |all, one| all.and(one.floors));
+        loaded
     }
 
-    fn beam(&mut self, block: Rc<Block>, beam: &Beam<'a>) -> Kept {
-        let additions = self.additions(&block, &beam.sources, true, Above::default());
-        let kept = self.keep(block, additions, Above::default());
+    fn beam(&mut self, centre: Real3) -> Kept {
+        let loaded = self.next_block(Above::default());
+        let kept = self.keep(loaded, Above::default());
         let job =
             Job::at(&kept.block, kept.stage, Steps { resume: true, carrier: true, ..Steps::default() }, kept.sums);
-        self.jobs.push(Job { adds: Adds::Carrier(beam.centre), resumes: true, ..job });
+        self.schedule.jobs.push(Job { adds: Adds::Carrier(centre), resumes: true, ..job });
         Kept { stage: kept.stage + 1, ..kept }
     }
 
-    /// Leaves the sums of `block` in memory.
-    fn keep(&mut self, block: Rc<Block>, Additions { load, ground }: Additions<'a>, above: Above<'_>) -> Kept {
-        let (chain, floors) = (load.points.div_ceil(TASK_SOURCES).max(1), load.floors);
-        // A chain keeps its total, the total's rounding error, and the latest part.
-        let shape = self.shape(&block);
-        let sums = Array { start: self.allocate(self.floats_of(shape) * if chain > 1 { 3 } else { 1 }), ..shape };
-        let (mut stage, mut resumes, mut spare) = (0, false, Spare::default());
+    /// Leaves a block's sums in memory: of its own sources, of its parent and of its beams.
+    fn keep(&mut self, loaded: LoadedBlock<'a>, above: Above<'_>) -> Kept {
+        let (block, floors, beams) = (loaded.block.clone(), loaded.load.floors, loaded.load.summands.beams.clone());
+        let (sums, mut stage) = self.sum_sources(loaded, above.parent.is_none() && beams.is_empty());
+        let mut spare = Spare::default();
         if let Some(parent) = above.parent {
             let (last_pass, ready) = self.approach(parent, &block, 0, &mut spare);
-            self.resample(last_pass, sums, ready);
-            (stage, resumes) = (ready + 1, true);
+            self.resample(last_pass, sums, ready.max(stage), stage > 0);
+            stage = ready.max(stage) + 1;
         }
-        for &(centre, beam) in load.summands.beams.iter().map(|&number| &above.beams[number]) {
+        for &(centre, beam) in beams.iter().map(|&number| &above.beams[number]) {
             let (last_pass, ready) = self.approach(beam, &block, stage, &mut spare);
             let job =
                 Job::at(&block, ready, Steps { inherit: true, resume: true, carrier: true, ..Steps::default() }, sums);
-            self.jobs.push(Job { adds: Adds::Carrier(centre), parent: Some(last_pass), resumes, ..job });
-            (stage, resumes) = (ready + 1, true);
+            let (adds, parent) = (Adds::Carrier(centre), Some(last_pass));
+            self.schedule.jobs.push(Job { adds, parent, resumes: stage > 0, ..job });
+            stage = ready + 1;
         }
-        if let Some(ground) = ground {
-            let chain = ground.len().div_ceil(GROUND_TASK_SOURCES);
-            let job = Job::at(&block, stage, Steps { resume: true, ground: true, ..Steps::default() }, sums);
-            self.jobs.push(Job { chain, adds: Adds::Ground(ground), resumes, ..job });
-            (stage, resumes) = (stage + chain, true);
-        }
-        if load.points == 0 && resumes {
-            return Kept { block, sums, stage, floors };
-        }
-        let job = Job::at(&block, stage, Steps { resume: chain == 1, carry: chain > 1, ..load.steps() }, sums);
-        self.jobs.push(Job { chain, adds: Adds::Sources(Load { segments: 0, ..load }), resumes, ..job });
-        Kept { block, sums, stage: stage + chain, floors }
+        Kept { block, sums, stage, floors }
     }
 
-    /// Writes the channels at the points of `block`.
-    fn finish(&mut self, block: Rc<Block>, sources: &Sources<'a>, above: Above<'_>) {
-        let results = Array { start: self.result_floats, ..self.shape(&block) };
-        self.result_floats += (self.problem.width() * results.plane()).next_multiple_of(MARKER_FLOATS);
-        self.results.push(results);
+    /// Schedules the sum of a block's own sources from the first stage on. Gives the sums, and the stage after theirs.
+    /// With no sources that is 0 and nothing is written, unless the block `needs_zeros`.
+    fn sum_sources(&mut self, loaded: LoadedBlock<'a>, needs_zeros: bool) -> (Array, usize) {
+        let Division { task_sources, partial_sums } = self.division(&loaded);
+        let LoadedBlock { block, load, ground } = loaded;
+        let ground_each = task_sources.div_ceil(GROUND_SOURCES);
+        let of_ground = ground.as_ref().map_or(0, |ground| ground.len().div_ceil(ground_each));
+        let of_medium = load.sources.div_ceil(task_sources).max(usize::from(needs_zeros && of_ground == 0));
+        let (shape, partial_sums) = (self.shape(&block), partial_sums.min(of_ground + of_medium).max(1));
+        let partial_floats = self.floats_of(shape);
+        let sums = Array { start: self.allocate(partial_sums * partial_floats), ..shape };
 
-        let Additions { load, ground } = self.additions(&block, sources, false, above);
+        let mut add = |steps, adds, count, sources_each, earlier| {
+            let tasks = Tasks { count, sources_each, earlier, partial_sums, partial_floats };
+            self.schedule.jobs.push(Job { tasks, adds, ..Job::at(&block, 0, Steps { resume: true, ..steps }, sums) });
+        };
+        if let Some(ground) = ground {
+            add(Steps { ground: true, ..Steps::default() }, Adds::Ground(ground), of_ground, ground_each, 0);
+        }
+        if of_medium > 0 {
+            add(load.steps(), Adds::Sources(Load { segments: 0, ..load }), of_medium, task_sources, of_ground);
+        }
+        let stage = (of_ground + of_medium).div_ceil(partial_sums);
+        if partial_sums == 1 {
+            return (sums, stage);
+        }
+        let all_planes = Array { rows: partial_floats / sums.pitch, ..sums };
+        let job = Job::bare(stage, Steps { reduce: true, ..Steps::default() }, all_planes);
+        self.schedule.jobs.push(Job { adds: Adds::PartialSums(partial_sums), ..job });
+        (sums, stage + 1)
+    }
+
+    fn division(&self, loaded: &LoadedBlock<'_>) -> Division {
+        Division::new(loaded.size(), self.tile_pairs, self.profile.busy_points)
+    }
+
+    /// Writes the channels at the points of the next block.
+    fn finish(&mut self, above: Above<'_>) {
+        let loaded = self.next_block(above);
+        let (block, load) = (loaded.block.clone(), loaded.load.clone());
+        let results = Array { start: self.schedule.result_floats, ..self.shape(&block) };
+        self.schedule.result_floats += (self.problem.width() * results.plane()).next_multiple_of(MARKER_FLOATS);
+        self.schedule.results.push(results);
+
         let steps = Steps { finish: true, segments: load.segments > 0, ..Steps::default() };
         // Series and segments together might take more rounds than a task may.
-        let is_long = load.points > TASK_SOURCES || load.steps().series && steps.segments;
-        let job = if is_long || ground.is_some() || !load.summands.beams.is_empty() {
-            let Kept { sums, stage, .. } = self.keep(block.clone(), Additions { load: load.clone(), ground }, above);
-            let job = Job::at(&block, stage, Steps { resume: true, ..steps }, sums);
-            Job { resumes: true, adds: Adds::Sources(Load { points: 0, ..load }), ..job }
+        let is_long = load.sources > self.division(&loaded).task_sources || load.steps().series && steps.segments;
+        let job = if is_long || loaded.ground.is_some() || !load.summands.beams.is_empty() {
+            let job = Job::at(&block, LAST_STAGE, Steps { resume: true, ..steps }, self.keep(loaded, above).sums);
+            Job { resumes: true, adds: Adds::Sources(Load { sources: 0, ..load }), ..job }
         } else {
-            let (parent, stage) =
-                above.parent.map(|from| self.approach(from, &block, 0, &mut Spare::default())).unzip();
+            let parent = above.parent.map(|from| self.approach(from, &block, 0, &mut Spare::default()).0);
             let Steps { sum, series, .. } = load.steps();
             let steps = Steps { inherit: parent.is_some(), sum: sum || steps.segments, series, ..steps };
-            Job { parent, adds: Adds::Sources(load), ..Job::at(&block, stage.unwrap_or(0), steps, results) }
+            Job { parent, adds: Adds::Sources(load), ..Job::at(&block, LAST_STAGE, steps, results) }
         };
-        self.jobs.push(Job { results: results.start, ..job });
+        self.schedule.jobs.push(Job { results: results.start, ..job });
     }
 
     /// Schedules the passes `from` nodes to `block` but the last, from the stage `earliest` on.
-    /// Gives that, and its stage.
-    fn approach(&mut self, from: &Kept, block: &Rc<Block>, earliest: usize, spare: &mut Spare) -> (Resampling, usize) {
+    /// Gives the last pass, and its stage.
+    fn approach(&mut self, from: &Kept, block: &Arc<Block>, earliest: usize, spare: &mut Spare) -> (Resampling, usize) {
         let resampling = |pass, input| Resampling { pass, blocks: [from.block.clone(), block.clone()], input };
-        let mut passes = passes(&from.block, block, self.lanes);
+        let mut passes = passes(&from.block, block, self.profile.lanes);
         let last = passes.pop().expect("there is always a pass along the rows");
         let (mut input, mut stage) = (from.sums, from.stage.max(earliest));
         for (pass, (start, floats)) in passes.into_iter().zip(spare) {
@@ -200,20 +229,20 @@ impl<'a> Schedule<'a> {
                 (*start, *floats) = (self.allocate(self.floats_of(shape)), self.floats_of(shape));
             }
             let output = Array { start: *start, ..shape };
-            self.resample(resampling(pass, input), output, stage);
+            self.resample(resampling(pass, input), output, stage, false);
             (input, stage) = (output, stage + 1);
         }
         (resampling(last, input), stage)
     }
 
-    fn resample(&mut self, parent: Resampling, output: Array, stage: usize) {
-        let steps = Steps { inherit: true, ..Steps::default() };
-        self.jobs.push(Job { parent: Some(parent), ..Job::bare(stage, steps, output) });
+    fn resample(&mut self, parent: Resampling, output: Array, stage: usize, resumes: bool) {
+        let steps = Steps { inherit: true, resume: true, ..Steps::default() };
+        self.schedule.jobs.push(Job { parent: Some(parent), resumes, ..Job::bare(stage, steps, output) });
     }
 
     fn shape(&self, block: &Block) -> Array {
         let columns = block.row_length().unwrap_or(block.points());
-        Array { start: 0, rows: block.points() / columns, columns, pitch: columns.next_multiple_of(self.lanes) }
+        Array { start: 0, rows: block.points() / columns, columns, pitch: columns.next_multiple_of(self.profile.lanes) }
     }
 
     /// Of sums with this shape.
@@ -223,8 +252,8 @@ impl<'a> Schedule<'a> {
 
     /// Gives their start.
     fn allocate(&mut self, floats: usize) -> usize {
-        let start = self.sum_floats;
-        self.sum_floats += floats.next_multiple_of(MARKER_FLOATS);
+        let start = self.schedule.sum_floats;
+        self.schedule.sum_floats += floats.next_multiple_of(MARKER_FLOATS);
         start
     }
 }

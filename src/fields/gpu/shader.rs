@@ -1,5 +1,6 @@
 //! Puts the files of `shaders/` together into the WGSL for one kernel.
 
+use super::preprocessor::preprocess;
 use super::profile::Profile;
 use crate::fields::conversion::{A, E, H};
 use crate::fields::problem::Problem;
@@ -9,7 +10,7 @@ use std::fmt::Write;
 const BINDINGS: &str = include_str!("../../../shaders/bindings.wgsl");
 const LANES_4: &str = include_str!("../../../shaders/lanes_4.wgsl");
 const MARKER: &str = include_str!("../../../shaders/marker.wgsl");
-const BLOCK_SUM: [&str; 8] = [
+pub(super) const BLOCK_SUM: [&str; 9] = [
     include_str!("../../../shaders/rays.wgsl"),
     include_str!("../../../shaders/dipoles.wgsl"),
     include_str!("../../../shaders/series.wgsl"),
@@ -17,6 +18,7 @@ const BLOCK_SUM: [&str; 8] = [
     include_str!("../../../shaders/resample.wgsl"),
     include_str!("../../../shaders/quantities.wgsl"),
     include_str!("../../../shaders/ground.wgsl"),
+    include_str!("../../../shaders/reduce.wgsl"),
     include_str!("../../../shaders/block_sum.wgsl"),
 ];
 
@@ -37,8 +39,8 @@ pub struct Steps {
     pub ground: bool,
     /// Adds segments. Only a task that finishes does.
     pub segments: bool,
-    /// Adds to earlier tasks' sums with compensation.
-    pub carry: bool,
+    /// Adds up partial sums, and does nothing else.
+    pub reduce: bool,
     /// Writes the channels rather than the sums.
     pub finish: bool,
     /// Each point has coordinates of its own.
@@ -88,7 +90,7 @@ impl Kernel {
         let has_rays = steps.sum || steps.series || steps.carrier || steps.ground || steps.segments;
         Self {
             steps,
-            needs: problem.needs,
+            needs: problem.needs.map(|is_needed| is_needed && !steps.reduce),
             plain: problem.wave.plain && has_points,
             makeup: if steps.sum || steps.ground {
                 makeup
@@ -104,9 +106,11 @@ impl Kernel {
         }
     }
 
-    pub fn wgsl(&self, profile: &Profile) -> String {
-        let Steps { inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide } = self.steps;
-        let switches = [
+    /// The names that a shader's `#if` may test. Each is a WGSL constant too.
+    pub(super) fn switches(&self, profile: &Profile) -> [(&'static str, bool); 21] {
+        let Steps { inherit, resume, sum, series, carrier, ground, segments, reduce, finish, listed, wide } =
+            self.steps;
+        [
             ("INHERIT", inherit),
             ("RESUME", resume),
             ("SUM", sum),
@@ -114,7 +118,7 @@ impl Kernel {
             ("CARRIER", carrier),
             ("GROUND", ground),
             ("SEGMENTS", segments),
-            ("CARRY", carry),
+            ("REDUCE", reduce),
             ("FINISH", finish),
             ("LISTED", listed),
             ("WIDE", wide),
@@ -128,12 +132,18 @@ impl Kernel {
             ("LINEAR", self.makeup.linear),
             ("SINGLE", self.makeup.single),
             ("DEEP", profile.depth > 1),
-        ];
+        ]
+    }
+
+    pub fn wgsl(&self, profile: &Profile) -> String {
+        let switches = self.switches(profile);
         let mut text = format!("const GROUP = {}u;\nconst ROW_AXIS = {}u;\n", profile.group, self.row_axis);
         text.extend(switches.map(|(name, value)| format!("const {name} = {value};\n")));
         text += &declarations(profile);
-        let off = Vec::from_iter(switches.iter().filter(|switch| !switch.1).map(|switch| switch.0));
-        BLOCK_SUM.into_iter().for_each(|file| push_without(&off, file, &mut text));
+        for file in BLOCK_SUM {
+            let lines = preprocess(file, &switches).expect("the tests check the embedded shaders' directives");
+            text.extend(lines.into_iter().flat_map(|line| [line, "\n"]));
+        }
 
         text += "\nfn finish(sums: Sums, angles: Angles, at: u32, stride: u32) {\n";
         let mut plane = 0;
@@ -146,25 +156,6 @@ impl Kernel {
             plane += channel.width();
         }
         text + "}\n"
-    }
-}
-
-/// Leaves out each branch that needs one of the switches that are `off`. A driver would drop those too, but only after
-/// inlining all that they call, which takes far longer.
-pub(super) fn push_without(off: &[&str], wgsl: &str, text: &mut String) {
-    let mut depth = 0;
-    for line in wgsl.lines().map(str::trim_start) {
-        let is_off = |rest: &str| off.iter().any(|name| rest.split(' ').next() == Some(name));
-        let starts_dead =
-            line.strip_prefix("if ").is_some_and(is_off) && !line.contains("||") && !line.contains("else");
-        match line.strip_prefix("} else ").filter(|_| depth == 1) {
-            Some(otherwise) => {
-                text.extend([otherwise, "\n"]);
-                depth = 0;
-            }
-            None if depth > 0 || starts_dead => depth = depth + line.matches('{').count() - line.matches('}').count(),
-            None => text.extend([line, "\n"]),
-        }
     }
 }
 

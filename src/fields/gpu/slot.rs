@@ -1,8 +1,8 @@
 //! The buffers for one tile at a time, and the submissions that fill them.
 
 use super::device::Device;
-use super::feeder::Feeder;
-use super::layout::Dispatch;
+use super::feeder::{Feeder, Submission};
+use super::layout::{Dispatch, MARKER_FLOATS};
 use super::pace::Pace;
 use super::schedule::Schedule;
 use super::shader::{Kernel, Makeup};
@@ -10,11 +10,16 @@ use super::upload::Upload;
 use crate::error::Result;
 use crate::fault::Fault;
 use crate::fields::problem::Problem;
-use crate::fields::report::GpuSeconds;
+use crate::fields::report::{GpuSeconds, Report};
 use bytemuck::cast_slice;
+use rayon::ThreadPool;
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::time::Instant;
 use wgpu::{Buffer, BufferUsages as Usage, Features};
+
+/// One thread copies so many bytes of an upload at a time.
+const COPY_BYTES: usize = 256 << 10;
 
 /// Each buffer is kept until a larger one is needed.
 #[derive(Default)]
@@ -46,10 +51,10 @@ impl Slot {
     /// Carries out `schedule` and shows `reader` its results. None if the device lacks the memory.
     pub fn run<T>(
         &mut self,
-        (device, pace, pool): (&Device, &Pace, &rayon::ThreadPool),
+        (device, pace, pool): (&Device, &Pace, &ThreadPool),
         problem: &Problem<'_>,
         schedule: &Schedule<'_>,
-        seconds: &mut GpuSeconds,
+        report: &mut Report,
         reader: impl FnOnce(&[f32]) -> T,
     ) -> Result<Option<T>> {
         if self.reserve_results(device, schedule).is_none() {
@@ -59,41 +64,48 @@ impl Slot {
         let (makeup, mut pending, mut marker) = (Makeup::of(problem), None, 0);
         // All at once, since a later submission's would otherwise wait for those of the earlier ones.
         let all_steps = Vec::from_iter(schedule.steps().into_iter().map(Some).chain([None]));
-        let kernels = all_steps.iter().map(|steps| steps.map(|steps| Kernel::new(problem, makeup, steps)));
-        let compiled = device.pipelines(&Vec::from_iter(kernels), pool)?;
-        let by_steps = BTreeMap::from_iter(all_steps.into_iter().zip(compiled));
+        let kernels =
+            Vec::from_iter(all_steps.iter().map(|steps| steps.map(|steps| Kernel::new(problem, makeup, steps))));
+        let switches = kernels.iter().flatten().flat_map(|kernel| kernel.switches(&device.profile));
+        report.switches.extend(switches.filter_map(|(name, is_on)| is_on.then_some(name)));
+        let by_steps = BTreeMap::from_iter(all_steps.into_iter().zip(device.pipelines(&kernels, pool)?));
         let result_bytes = 4 * schedule.result_floats as u64;
-        // Each upload is made while the device works on the one before.
+        // The idle card would make this copy with the host's cores.
+        let is_idle = matches!(Fault::injected(), Some(Fault::IdleCard(_)));
+        let copied_bytes = if is_idle { 4 * MARKER_FLOATS as u64 } else { result_bytes };
+
+        // Each submission is made ready while the device works on the one before.
         while !feeder.is_done() {
             problem.check_cancelled()?;
             let began = Instant::now();
-            feeder.feed(pace.pairs(), &mut self.upload)?;
-            if Fault::injected() == Some(Fault::IdleCard) {
-                self.upload.launches.clear();
-            }
-            seconds.prepare += began.elapsed().as_secs_f64();
-            let launched = self.upload.launches.iter().map(|launch| Some(launch.steps)).chain([None]);
+            let submission = pool.install(|| feeder.feed(pace.pairs(), &mut self.upload))?;
+            report.dispatches += submission.launches.len() as u64;
+            report.workgroups += submission.launches.iter().map(|launch| launch.groups as u64).sum::<u64>();
+            let launched = submission.launches.iter().map(|launch| Some(launch.steps)).chain([None]);
             let pipelines = Vec::from_iter(launched.map(|steps| &by_steps[&steps]));
-            self.wait(device, pace, pending.take(), seconds)?;
-
-            let (began, number) = (Instant::now(), device.next_submission());
+            let number = device.next_submission();
             dispatch.marker_term = (number as u32 + 1).wrapping_mul(0x9E37_79B1);
             marker = dispatch.mark(marker);
-            let Some(mut encoder) = self.encode(device, dispatch, &pipelines) else { return Ok(None) };
+            let Some(mut encoder) = self.encode((device, pool), dispatch, &submission, &pipelines) else {
+                return Ok(None);
+            };
             if let (Some(memory), Some(staging), true) = (&self.memory, &self.staging, feeder.is_done()) {
-                encoder.copy_buffer_to_buffer(memory, 0, staging, 0, result_bytes);
+                encoder.copy_buffer_to_buffer(memory, 0, staging, 0, copied_bytes);
             }
             let commands = encoder.finish();
-            seconds.prepare += began.elapsed().as_secs_f64();
-            pending = Some(Pending {
-                began: Instant::now(),
-                index: device.submit(number, commands)?,
-                pairs: self.upload.pairs,
-            });
+            report.gpu_seconds.prepare += began.elapsed().as_secs_f64();
+
+            let waiting = Instant::now();
+            self.wait(device, pace, pending.take(), &mut report.gpu_seconds)?;
+            let began = Instant::now();
+            pending = Some(Pending { began, index: device.submit(number, commands)?, pairs: submission.pairs });
+            report.gpu_seconds.wait += waiting.elapsed().as_secs_f64();
             // The first submission starts the marker afresh, and later ones build on it.
             dispatch.marker_factor = 0x0001_0DCD;
         }
-        self.wait(device, pace, pending, seconds)?;
+        let waiting = Instant::now();
+        self.wait(device, pace, pending, &mut report.gpu_seconds)?;
+        report.gpu_seconds.wait += waiting.elapsed().as_secs_f64();
 
         let began = Instant::now();
         let buffer = self.staging.as_ref().or(self.memory.as_ref()).expect("it was reserved above");
@@ -101,7 +113,7 @@ impl Slot {
             let floats: &[f32] = cast_slice(bytes);
             (floats[0].to_bits() == marker).then(|| reader(floats))
         })?;
-        seconds.read_back += began.elapsed().as_secs_f64();
+        report.gpu_seconds.read_back += began.elapsed().as_secs_f64();
         value.map(Some).ok_or_else(|| device.fail("it reported success for a submission that it did not carry out"))
     }
 
@@ -126,11 +138,11 @@ impl Slot {
     /// Uploads, and records a dispatch for each of `pipelines`, of which the last is the marker.
     fn encode(
         &mut self,
-        device: &Device,
+        (device, pool): (&Device, &ThreadPool),
         dispatch: Dispatch,
+        Submission { tasks, launches, .. }: &Submission,
         pipelines: &[&wgpu::ComputePipeline],
     ) -> Option<wgpu::CommandEncoder> {
-        let Upload { tasks, sources, tables, launches, .. } = &self.upload;
         let launches =
             || launches.iter().map(|launch| (launch.group_tasks as u32, launch.groups as u32)).chain([(0, 1)]);
         let mut uniforms = vec![0; pipelines.len() * Device::DISPATCH_PITCH];
@@ -138,12 +150,14 @@ impl Slot {
             bytes[..size_of::<Dispatch>()].copy_from_slice(bytemuck::bytes_of(&Dispatch { group_tasks, ..dispatch }));
         }
 
-        let contents: [&[u8]; 4] = [&uniforms, cast_slice(tasks), cast_slice(sources), cast_slice(tables)];
+        let [sources, tables] = self.upload.contents();
+        let contents = [vec![&uniforms[..]], vec![cast_slice(tasks)], sources, tables];
         let mut entries = Vec::with_capacity(5);
-        for ((input, bytes), binding) in self.inputs.iter_mut().zip(contents).zip(0..) {
+        for ((input, pieces), binding) in self.inputs.iter_mut().zip(contents).zip(0..) {
             let usage = if binding == 0 { Usage::UNIFORM } else { Usage::STORAGE };
-            let buffer = reserve(input, device, bytes.len(), usage | Usage::COPY_DST)?;
-            device.queue.write_buffer(buffer, 0, bytes);
+            let bytes = pieces.iter().map(|piece| piece.len()).sum();
+            let buffer = reserve(input, device, bytes, usage | Usage::COPY_DST)?;
+            write(&device.queue, buffer, (&pieces, bytes), pool);
             let size = wgpu::BufferSize::new(size_of::<Dispatch>() as u64).filter(|_| binding == 0);
             let resource = wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size });
             entries.push(wgpu::BindGroupEntry { binding, resource });
@@ -159,10 +173,11 @@ impl Slot {
             end_of_pass_write_index: Some(1),
         });
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+        let is_idle = matches!(Fault::injected(), Some(Fault::IdleCard(_)));
         for (number, (pipeline, (_, groups))) in pipelines.iter().zip(launches()).enumerate() {
             pass.set_pipeline(pipeline);
             pass.set_bind_group(0, &bind_group, &[(number * Device::DISPATCH_PITCH) as u32]);
-            pass.dispatch_workgroups(groups, 1, 1);
+            pass.dispatch_workgroups(if is_idle { 1 } else { groups }, 1, 1);
         }
         drop(pass);
         if let Some(Clock { queries, resolved, readable }) = &self.clock {
@@ -184,6 +199,22 @@ impl Slot {
             seconds.kernel += if kernel > 0.0 && kernel <= 1.05 * elapsed { kernel } else { f64::NAN };
         }
         Ok(())
+    }
+}
+
+/// Queues a write of `pieces`, which have so many `bytes` in all, to the start of `buffer`.
+fn write(queue: &wgpu::Queue, buffer: &Buffer, (pieces, bytes): (&[&[u8]], usize), pool: &ThreadPool) {
+    // If wgpu refuses, the device's handler of errors hears why.
+    let size = wgpu::BufferSize::new(bytes as u64);
+    let Some(mut staged) = size.and_then(|size| queue.write_buffer_with(buffer, 0, size)) else { return };
+    let mut rest = staged.slice(..);
+    let with_target = |piece: &&[u8]| rest.split_off(..piece.len()).expect("the pieces add up to `bytes`");
+    let chunks = Vec::from_iter(pieces.iter().flat_map(|piece| piece.chunks(COPY_BYTES)));
+    let targets = Vec::from_iter(chunks.iter().map(with_target));
+    let copy = |(mut target, chunk): (wgpu::WriteOnly<'_, [u8]>, &[u8])| target.copy_from_slice(chunk);
+    match bytes > 2 * COPY_BYTES {
+        true => pool.install(|| targets.into_par_iter().zip(chunks).for_each(copy)),
+        false => targets.into_iter().zip(chunks).for_each(copy),
     }
 }
 

@@ -1,14 +1,18 @@
 //! The shaders as naga sees them: their layouts, and their translations for other platforms.
 
 use super::layout::{Dispatch, Task};
-use super::profile::{HARDWARE, Profile, SOFTWARE};
-use super::shader::{Kernel, Makeup, Steps, marker_wgsl, push_without};
+use super::profile::{Profile, SOFTWARE};
+use super::shader::{BLOCK_SUM, Kernel, Makeup, Steps, marker_wgsl};
+use super::speed::LARGE_CARD;
 use crate::fields::emitter::Anchored;
 use crate::physics::{Channel, Quantity};
 use naga::back::{glsl, hlsl, msl, spv};
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use naga::{Module, TypeInner};
+use naga::valid::{Capabilities, FunctionInfo, ModuleInfo, ValidationFlags, Validator};
+use naga::{Expression, Function, Module, TypeInner};
 use std::mem::offset_of;
+
+const HARDWARE: Profile = Profile::hardware(LARGE_CARD);
+const PROFILES: [Profile; 2] = [HARDWARE, Profile { wide_stores: false, ..SOFTWARE }];
 
 /// Parses `wgsl`, allowing no optional feature.
 fn parse(wgsl: &str) -> (Module, ModuleInfo) {
@@ -31,13 +35,35 @@ fn usual_kernel() -> Kernel {
     }
 }
 
-/// With every switch on, one kernel holds all the code.
-fn widest_kernel() -> Kernel {
-    let [inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide] = [true; 11];
-    let steps = Steps { inherit, resume, sum, series, carrier, ground, segments, carry, finish, listed, wide };
-    let makeup = Makeup { currents: true, loops: true, wires: true, linear: true, single: true };
+/// The switches exclude one another, so it takes several kernels to hold all the code.
+fn widest_kernels() -> [Kernel; 4] {
+    let [inherit, resume, sum, series, carrier, ground, segments, finish, listed, wide] = [true; 10];
+    let steps = Steps { inherit, resume, sum, series, carrier, ground, segments, reduce: false, finish, listed, wide };
+    let makeup = Makeup { currents: true, loops: true, wires: true, linear: false, single: false };
     let channels = Quantity::all().map(Channel::from).collect();
-    Kernel { steps, makeup, needs: [true; 3], channels, ..usual_kernel() }
+    let lossy = Kernel { steps, makeup, needs: [true; 3], plain: false, channels, ..usual_kernel() };
+    let narrow = Steps { inherit: false, finish: false, listed: false, wide: false, ..steps };
+    let lone = Makeup { linear: true, single: true, ..makeup };
+    let reduce = Steps { reduce: true, ..Steps::default() };
+    [
+        Kernel { steps: narrow, plain: true, ..lossy.clone() },
+        Kernel { makeup: lone, ..usual_kernel() },
+        Kernel { steps: reduce, needs: [false; 3], channels: Vec::new(), ..usual_kernel() },
+        lossy,
+    ]
+}
+
+/// The widest kernels and the marker, in both profiles.
+fn all_shaders() -> Vec<String> {
+    let of_profile =
+        |profile| widest_kernels().map(|kernel| kernel.wgsl(profile)).into_iter().chain([marker_wgsl(profile)]);
+    PROFILES.iter().flat_map(of_profile).collect()
+}
+
+/// Every function of a module, the entry point included, with what validation found out about it.
+fn functions<'a>(module: &'a Module, info: &'a ModuleInfo) -> impl Iterator<Item = (&'a Function, &'a FunctionInfo)> {
+    let helpers = module.functions.iter().map(|(handle, function)| (function, &info[handle]));
+    helpers.chain([(&module.entry_points[0].function, info.get_entry_point(0))])
 }
 
 fn spirv(wgsl: &str) -> Vec<u32> {
@@ -66,75 +92,87 @@ fn the_structs_match_the_shaders() {
     assert_eq!(
         in_shader("Task"),
         in_rust!(Task: first_group rows units depth across outer_table inner_table row_table first_source first_near
-            first_loop first_lump first_segment source_end series headers turn_mask turns doublings sums resume results
+            first_loop first_lump first_segment source_end series headers turn_mask turns doublings sums resume partial_sums results
             nodes weights parent outer_stride inner_stride node_stride plane_stride e_floor h_floor a_floor)
     );
 }
 
+/// The other tests rest on this one.
 #[test]
-fn only_branches_that_cannot_run_are_left_out() {
-    let wgsl =
-        "if A { a(); }\nif A && b {\n  if c {\n  } else {\n  }\n} else if d {\n}\nif A || e { f(); }\nif AB { g(); }";
-    let mut text = String::new();
-    push_without(&["A"], wgsl, &mut text);
-    assert_eq!(text, "if d {\n}\nif A || e { f(); }\nif AB { g(); }\n");
+fn the_widest_kernels_hold_every_line_of_the_shaders() {
+    let kernels = widest_kernels().map(|kernel| kernel.wgsl(&HARDWARE));
+    for line in BLOCK_SUM.iter().flat_map(|file| file.lines()).filter(|line| !line.starts_with('#')) {
+        assert!(kernels.iter().any(|kernel| kernel.lines().any(|own| own == line)), "no kernel has `{line}`");
+    }
 }
 
 #[test]
 fn the_shaders_translate_for_every_platform() {
-    for profile in [&HARDWARE, &Profile { wide_stores: false, ..SOFTWARE }] {
-        for wgsl in [usual_kernel().wgsl(profile), widest_kernel().wgsl(profile), marker_wgsl(profile)] {
-            assert_eq!(spirv(&wgsl)[0], 0x0723_0203, "SPIR-V starts with its magic number");
-            let (module, info) = parse(&wgsl);
+    for wgsl in all_shaders() {
+        assert_eq!(spirv(&wgsl)[0], 0x0723_0203, "SPIR-V starts with its magic number");
+        let (module, info) = parse(&wgsl);
 
-            let (metal, _) = msl::write_string(&module, &info, &Default::default(), &Default::default()).unwrap();
-            assert!(metal.contains("kernel void"), "{metal}");
+        let (metal, _) = msl::write_string(&module, &info, &Default::default(), &Default::default()).unwrap();
+        assert!(metal.contains("kernel void"), "{metal}");
 
-            let (mut direct3d, options, pipeline) = (String::new(), Default::default(), Default::default());
-            hlsl::Writer::new(&mut direct3d, &options, &pipeline).write(&module, &info, None).unwrap();
-            assert!(direct3d.contains("[numthreads("), "{direct3d}");
+        let (mut direct3d, options, pipeline) = (String::new(), Default::default(), Default::default());
+        hlsl::Writer::new(&mut direct3d, &options, &pipeline).write(&module, &info, None).unwrap();
+        assert!(direct3d.contains("[numthreads("), "{direct3d}");
 
-            let (mut gl, options) = (String::new(), glsl::Options::default());
-            let pipeline = glsl::PipelineOptions {
-                shader_stage: naga::ShaderStage::Compute,
-                entry_point: "main".into(),
-                multiview: None,
-            };
-            glsl::Writer::new(&mut gl, &module, &info, &options, &pipeline, Default::default())
-                .unwrap()
-                .write()
-                .unwrap();
-            assert!(gl.contains("local_size_x"), "{gl}");
+        let (mut gl, options) = (String::new(), glsl::Options::default());
+        let pipeline = glsl::PipelineOptions {
+            shader_stage: naga::ShaderStage::Compute,
+            entry_point: "main".into(),
+            multiview: None,
+        };
+        glsl::Writer::new(&mut gl, &module, &info, &options, &pipeline, Default::default()).unwrap().write().unwrap();
+        assert!(gl.contains("local_size_x"), "{gl}");
+    }
+}
+
+#[test]
+fn no_kernel_calls_a_function_of_loose_accuracy() {
+    use naga::MathFunction::*;
+    let loose =
+        [Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Exp, Exp2, Log, Log2, Pow, Fma];
+    for wgsl in all_shaders() {
+        let (module, info) = parse(&wgsl);
+        for (function, _) in functions(&module, &info) {
+            let is_loose = |(_, expression): (_, &Expression)| matches!(expression, Expression::Math { fun, .. } if loose.contains(fun));
+            assert!(!function.expressions.iter().any(is_loose), "{:?}", function.name);
         }
     }
 }
 
-/// Leaves the kernel in `HERTZIAN_TEST_SPIRV`, if that is set, for a vendor's compiler to measure.
+/// Leaves the kernels in the folder `HERTZIAN_TEST_SPIRV`, if that is set, for a vendor's compiler to measure.
 #[test]
-fn the_kernel_calls_no_function_of_loose_accuracy() {
-    let wgsl = usual_kernel().wgsl(&HARDWARE);
-    let (module, _) = parse(&wgsl);
-    use naga::MathFunction::{Atan2, Cos, Exp, Exp2, Fma, Log, Pow, Sin};
-    let mut expressions = module.functions.iter().flat_map(|(_, function)| function.expressions.iter());
-    assert!(!expressions.any(|(_, expression)| {
-        matches!(expression, naga::Expression::Math { fun: Sin | Cos | Atan2 | Exp | Exp2 | Log | Pow | Fma, .. })
-    }));
-    if let Some(path) = std::env::var_os("HERTZIAN_TEST_SPIRV") {
-        std::fs::write(path, bytemuck::cast_slice(&spirv(&wgsl))).unwrap();
+fn a_kernel_holds_no_other_kernels_steps() {
+    let at_nodes = |steps| Kernel { steps: Steps { resume: true, ..steps }, channels: Vec::new(), ..usual_kernel() };
+    let kernels = [
+        ("dipoles", "= sum_dipoles(", usual_kernel()),
+        ("series", "= sum_series(", at_nodes(Steps { series: true, ..Steps::default() })),
+        ("ground", "= sum_ground(", at_nodes(Steps { ground: true, ..Steps::default() })),
+        ("resample", "(resample(", at_nodes(Steps { inherit: true, ..Steps::default() })),
+    ];
+    for (name, own_call, kernel) in &kernels {
+        let wgsl = kernel.wgsl(&HARDWARE);
+        assert!(kernels.iter().all(|(_, call, _)| wgsl.contains(call) == (call == own_call)), "{name}");
+        if let Some(folder) = std::env::var_os("HERTZIAN_TEST_SPIRV") {
+            let path = std::path::Path::new(&folder).join(name).with_extension("spv");
+            std::fs::write(path, bytemuck::cast_slice(&spirv(&wgsl))).unwrap();
+        }
     }
 }
 
 /// FXC cannot store to a place that is chosen at run time, and has faults with a `switch` in a loop.
 #[test]
 fn the_shaders_do_nothing_that_fxc_is_known_to_refuse() {
-    for profile in [&HARDWARE, &Profile { wide_stores: false, ..SOFTWARE }] {
-        let wgsl = widest_kernel().wgsl(profile);
+    for wgsl in all_shaders() {
         assert!(!wgsl.contains("switch "));
         let (module, info) = parse(&wgsl);
-        let helpers = module.functions.iter().map(|(handle, function)| (function, &info[handle]));
-        for (function, info) in helpers.chain([(&module.entry_points[0].function, info.get_entry_point(0))]) {
-            let indexes_a_variable = |(_, expression): (_, &naga::Expression)| {
-                let naga::Expression::Access { base, .. } = *expression else { return false };
+        for (function, info) in functions(&module, &info) {
+            let indexes_a_variable = |(_, expression): (_, &Expression)| {
+                let Expression::Access { base, .. } = *expression else { return false };
                 let space = info[base].ty.inner_with(&module.types).pointer_space();
                 matches!(space, Some(naga::AddressSpace::Function | naga::AddressSpace::Private))
             };

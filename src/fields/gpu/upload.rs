@@ -1,230 +1,153 @@
-//! What one submission takes to the device: tasks, their anchored sources and their tables.
+//! The anchored sources and the tables that one submission takes to the device.
+//!
+//! Several threads write them at once. Each appends to buffers of its own, and takes a lock only to claim a place in the
+//! device's buffers. The places vary from run to run, but results do not depend on them.
 
-use super::ground::{self, Uploaded};
-use super::job::{Adds, Job, Load, Resampling};
-use super::layout::{Array, Task};
-use super::shader::Steps;
-use crate::error::Result;
-use crate::fields::block::Block;
-use crate::fields::clusters::partition;
 use crate::fields::emitter::Anchored;
-use crate::fields::ground::GroundSources;
-use crate::fields::multipole::floats;
-use crate::fields::plan::{Pass, weights};
-use crate::fields::problem::Problem;
-use crate::physics::Kind;
-use bytemuck::Zeroable;
+use crate::parallel::locked;
+use bytemuck::cast_slice;
 use std::collections::HashMap;
 use std::ops::Range;
-
-/// One dispatch.
-pub struct Launch {
-    pub steps: Steps,
-    pub stage: usize,
-    /// The word of the tables at which the task numbers of its workgroups start.
-    pub group_tasks: usize,
-    pub groups: usize,
-}
+use std::sync::Mutex;
 
 #[derive(Default)]
 pub struct Upload {
-    pub tasks: Vec<Task>,
-    pub sources: Vec<Anchored>,
-    pub tables: Vec<u32>,
-    pub launches: Vec<Launch>,
-    /// The work, as if all of it were pairs.
-    pub pairs: u64,
-    /// The task of each workgroup, until they join the tables.
-    pub group_tasks: Vec<u32>,
-    patches: Uploaded,
-    /// By the dipoles of a cluster, the word of the tables at which its series starts, and its degree there.
-    series: HashMap<Range<u32>, (u32, usize)>,
+    threads: Vec<Buffers>,
+    places: Mutex<Places>,
 }
 
-/// Describes tasks for the shader.
-pub struct TaskWriter<'a> {
-    pub problem: &'a Problem<'a>,
-    pub lanes: usize,
-    /// The float of the memory at which the sums start.
-    pub first_sum: usize,
+/// One thread's. They keep their memory from one submission to the next.
+#[derive(Default)]
+struct Buffers {
+    sources: Vec<Anchored>,
+    tables: Vec<u32>,
 }
 
-impl TaskWriter<'_> {
-    /// Describes a job's task at `stage`, and adds its sources and tables to `upload`.
-    pub fn task(&self, job: &Job<'_>, stage: usize, upload: &mut Upload) -> Result<Task> {
-        let Self { lanes, first_sum, .. } = *self;
-        let mut task = Task {
-            rows: job.sums.rows as u32,
-            units: (job.sums.pitch / lanes) as u32,
-            across: 1,
-            sums: ((first_sum + job.sums.start) / lanes) as u32,
-            resume: if stage > job.stage { 2 } else { job.resumes.into() },
-            results: (job.results / lanes) as u32,
-            ..Task::zeroed()
-        };
-        if let Some(block) = &job.block {
-            self.add_coordinates(block, job.sums, &mut task, upload);
-            (task.turns, task.doublings) = self.problem.wave.over_two_cells(block.cell);
-            task.turn_mask = block.wide.map_or(0, |wide| wide.per_turn - 1);
-            task.first_source = upload.sources.len() as u32;
-            let wanted = job.sources_at(stage);
-            match &job.adds {
-                Adds::Nothing => {}
-                Adds::Carrier(centre) => upload.sources.push(self.problem.wave.anchor_carrier(*centre, block)),
-                Adds::Ground(sources) => self.add_ground_sources((sources, wanted), block, &mut task, upload)?,
-                Adds::Sources(load) => {
-                    self.add_sources((load, wanted.clone()), block, &mut task, upload);
-                    self.add_series((load, wanted), block, &mut task, upload)?;
-                }
-            }
-        }
-        if let Some(Resampling { pass, blocks: [from, to], input }) = &job.parent {
-            task.weights = (upload.tables.len() / lanes) as u32;
-            upload.tables.extend_from_slice(bytemuck::cast_slice(&weights(from, to, pass)));
-            task.parent = ((first_sum + input.start) / 2) as u32;
-            set_strides(&mut task, pass, input, job.block.is_some());
-        }
-        Ok(task)
-    }
-
-    fn add_coordinates(&self, block: &Block, shape: Array, task: &mut Task, upload: &mut Upload) {
-        let (lanes, is_listed) = (self.lanes, block.listed.is_some());
-        let [outer, inner] = [[1, 2], [0, 2], [0, 1]][block.row_axis];
-        task.across = block.counts()[inner].max(1) as u32;
-        // Lanes of one form lie together along a row. Elsewhere a coordinate's three forms do.
-        let mut table = |axis: usize, together: usize| {
-            let (start, count, mut coordinates) =
-                (upload.tables.len(), block.offsets(axis).len(), block.coordinates(axis));
-            let columns = if is_listed { shape.columns } else { count };
-            let row_words = 3 * columns.next_multiple_of(together);
-            upload.tables.resize(start + count / columns * row_words, 0);
-            for row in upload.tables[start..].chunks_exact_mut(row_words) {
-                for (index, coordinate) in (0..columns).zip(&mut coordinates) {
-                    let at = 3 * (index & !(together - 1)) + (index & (together - 1));
-                    row[at] = coordinate.cells as u32;
-                    row[at + together] = coordinate.fraction.to_bits();
-                    row[at + 2 * together] = coordinate.position.to_bits();
-                }
-            }
-            upload.end_unit(lanes);
-            (start / lanes) as u32
-        };
-        [task.outer_table, task.inner_table, task.row_table] = match is_listed {
-            true => [0, 1, 2].map(|axis| table(axis, lanes)),
-            false => [table(outer, 1), table(inner, 1), table(block.row_axis, lanes)],
-        };
-    }
-
-    fn add_sources(
-        &self,
-        (load, wanted): (&Load<'_>, Range<usize>),
-        block: &Block,
-        task: &mut Task,
-        upload: &mut Upload,
-    ) {
-        let (Problem { wave, wires, clusters, .. }, Load { summands, stage, segments, floors, .. }) =
-            (self.problem, load);
-        let from = |first: usize| wanted.start.saturating_sub(first)..wanted.end.saturating_sub(first);
-        task.first_loop = task.first_source;
-        for number in summands.dipoles.some(from(load.first_dipole())) {
-            let emitter = &clusters.emitters[number];
-            task.first_loop += u32::from(emitter.kind == Kind::Electric);
-            upload.sources.push(wave.anchor(emitter, block));
-        }
-        let currents = &mut upload.sources[task.first_source as usize..task.first_loop as usize];
-        let far = partition(currents, |current| block.wide.is_none() && !current.is_near());
-        (task.first_near, task.first_lump) = (task.first_source + far as u32, upload.sources.len() as u32);
-        let parts = wires.parts(&summands.pieces, &block.bounds, *stage, wave);
-        parts.anchor_lumps(wires, wave, block, from(load.first_dipole() + summands.dipoles.len()), &mut upload.sources);
-        task.first_segment = upload.sources.len() as u32;
-        if *segments > 0 {
-            upload.sources.extend_from_slice(bytemuck::cast_slice(&parts.anchor_segments(wires, wave, block)));
-        }
-        task.source_end = upload.sources.len() as u32;
-        [task.e_floor, task.h_floor, task.a_floor] = floors.narrow();
-    }
-
-    fn add_series(
-        &self,
-        (load, wanted): (&Load<'_>, Range<usize>),
-        block: &Block,
-        task: &mut Task,
-        upload: &mut Upload,
-    ) -> Result<()> {
-        let (series, mut headers) = (&load.summands.series[load.series(&wanted)], Vec::new());
-        for &(cluster, degree) in series {
-            let uploaded = upload.series.entry(cluster.emitters.clone()).or_default();
-            if uploaded.1 < degree {
-                let coefficients =
-                    &self.problem.coefficients(cluster)?[..floats(degree, self.problem.vectors().count())];
-                upload.tables.resize(upload.tables.len().next_multiple_of(4), 0);
-                *uploaded = (upload.tables.len() as u32, degree);
-                upload.tables.extend_from_slice(bytemuck::cast_slice(coefficients));
-            }
-            headers.extend([degree as u32, uploaded.0]);
-            upload.sources.push(cluster.series().anchor(&self.problem.wave, block));
-        }
-        task.series = series.len() as u32;
-        upload.add_headers(headers, task, self.lanes);
-        Ok(())
-    }
-
-    fn add_ground_sources(
-        &self,
-        (sources, wanted): (&GroundSources, Range<usize>),
-        block: &Block,
-        task: &mut Task,
-        upload: &mut Upload,
-    ) -> Result<()> {
-        let (Some(response), mut headers) = (&self.problem.model.response, Vec::new()) else { return Ok(()) };
-        for index in wanted {
-            self.problem.check_cancelled()?;
-            let source = sources.get(index, self.problem, response);
-            let (anchored, header) =
-                ground::anchor(self.problem, response, &source, block, &mut upload.tables, &mut upload.patches)?;
-            upload.sources.push(anchored);
-            headers.extend(header);
-        }
-        task.source_end = upload.sources.len() as u32;
-        upload.add_headers(headers, task, self.lanes);
-        Ok(())
-    }
+#[derive(Default)]
+struct Places {
+    sources: Pieces,
+    tables: Pieces,
+    /// The words that each shared table takes among the device's tables.
+    shared: HashMap<Shared, Range<usize>>,
 }
 
-/// Says how a pass finds node n of row r, which is value `n * rows + r` of `input` if its padding is ignored.
-/// A task with coordinates has `across` set already.
-fn set_strides(task: &mut Task, pass: &Pass, input: &Array, has_coordinates: bool) {
-    if !has_coordinates {
-        task.across = input.columns as u32;
-    }
-    // Otherwise there is one row across, and the outer index runs along the input's row.
-    let inner_runs_along_input = task.across as usize == input.columns;
-    task.outer_stride = if inner_runs_along_input { input.pitch as u32 } else { 1 };
-    task.inner_stride = 1;
-    // With fewer rows than the input has columns, the nodes themselves run along its row.
-    task.node_stride = (pass.rows / input.columns * input.pitch).max(1) as u32;
-    task.plane_stride = input.plane() as u32;
-    task.nodes = pass.nodes as u32;
+/// What one of the device's buffers is made of.
+#[derive(Default)]
+struct Pieces {
+    /// Each is a thread's number, and a range in that thread's buffer.
+    in_order: Vec<(usize, Range<usize>)>,
+    len: usize,
+}
+
+/// Names a table that several tasks may need.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Shared {
+    /// By the block's address.
+    Coordinates(usize),
+    /// By the axis, and the bits that describe the samples on both sides of the pass.
+    Weights(usize, [[u64; 4]; 2]),
+    /// By the dipoles of the cluster.
+    Series(Range<u32>),
+    /// By the address of a ground's patch, and the bits of the coordinates that its series is made for.
+    Patch(usize, u64, Option<u64>),
+}
+
+/// One thread's access to an [`Upload`].
+pub struct Writer<'a> {
+    thread: usize,
+    buffers: &'a mut Buffers,
+    places: &'a Mutex<Places>,
+    /// The sources in `buffers` that have their place already.
+    placed_sources: usize,
 }
 
 impl Upload {
-    pub fn clear(&mut self) {
-        self.tasks.clear();
-        self.sources.clear();
-        self.tables.clear();
-        self.launches.clear();
-        self.patches.clear();
-        self.series.clear();
-        self.pairs = 0;
+    /// Empties the upload, for so many `threads` to fill.
+    pub fn writers(&mut self, threads: usize) -> Vec<Writer<'_>> {
+        let (mut emptied, places) = (locked(&self.places), &self.places);
+        (emptied.sources, emptied.tables) = Default::default();
+        emptied.shared.clear();
+        self.threads.resize_with(threads.max(self.threads.len()), Buffers::default);
+        let mut writers = Vec::with_capacity(threads);
+        for (thread, buffers) in self.threads[..threads].iter_mut().enumerate() {
+            buffers.sources.clear();
+            buffers.tables.clear();
+            writers.push(Writer { thread, buffers, places, placed_sources: 0 });
+        }
+        writers
     }
 
-    fn add_headers(&mut self, headers: Vec<u32>, task: &mut Task, lanes: usize) {
-        task.headers = self.tables.len() as u32;
-        self.tables.extend(headers);
-        self.end_unit(lanes);
+    /// The contents of the device's buffer of sources, and of that of tables, each in pieces.
+    pub fn contents(&self) -> [Vec<&[u8]>; 2] {
+        let Places { sources, tables, .. } = &*locked(&self.places);
+        let of_sources = |(thread, range): (usize, Range<usize>)| cast_slice(&self.threads[thread].sources[range]);
+        let of_tables = |(thread, range): (usize, Range<usize>)| cast_slice(&self.threads[thread].tables[range]);
+        [
+            sources.in_order.iter().cloned().map(of_sources).collect(),
+            tables.in_order.iter().cloned().map(of_tables).collect(),
+        ]
+    }
+}
+
+impl Pieces {
+    /// Gives the piece's start in the device's buffer.
+    fn claim(&mut self, thread: usize, piece: Range<usize>) -> usize {
+        let start = self.len;
+        self.len += piece.len();
+        match self.in_order.last_mut() {
+            Some((owner, last)) if (*owner, last.end) == (thread, piece.start) => last.end = piece.end,
+            _ => self.in_order.push((thread, piece)),
+        }
+        start
+    }
+}
+
+impl Writer<'_> {
+    /// The size of the whole upload so far.
+    pub fn bytes(&self) -> usize {
+        let places = locked(self.places);
+        size_of::<Anchored>() * places.sources.len + size_of::<u32>() * places.tables.len
     }
 
-    pub fn end_unit(&mut self, lanes: usize) {
-        self.tables.resize(self.tables.len().next_multiple_of(lanes), 0);
+    /// Sources that are pushed here belong to the current task, until [`Self::place_sources`].
+    pub fn sources(&mut self) -> &mut Vec<Anchored> {
+        &mut self.buffers.sources
+    }
+
+    /// How many sources the current task has so far.
+    pub fn source_count(&self) -> u32 {
+        (self.buffers.sources.len() - self.placed_sources) as u32
+    }
+
+    /// Ends the current task's sources, and gives the number that the first has on the device.
+    pub fn place_sources(&mut self) -> u32 {
+        let end = self.buffers.sources.len();
+        let piece = std::mem::replace(&mut self.placed_sources, end)..end;
+        if piece.is_empty() { 0 } else { locked(self.places).sources.claim(self.thread, piece) as u32 }
+    }
+
+    /// Adds the words that `write` appends. Gives the word at which they start on the device, a multiple of 4.
+    pub fn table(&mut self, write: impl FnOnce(&mut Vec<u32>)) -> u32 {
+        let piece = self.append(write);
+        if piece.is_empty() { 0 } else { locked(self.places).tables.claim(self.thread, piece) as u32 }
+    }
+
+    /// As [`Self::table`], unless the upload has a table of this name already, with `least_words` or more.
+    pub fn shared_table(&mut self, name: Shared, least_words: usize, write: impl FnOnce(&mut Vec<u32>)) -> u32 {
+        if let Some(words) = locked(self.places).shared.get(&name).filter(|words| words.len() >= least_words) {
+            return words.start as u32;
+        }
+        let (piece, mut places) = (self.append(write), locked(self.places));
+        let start = places.tables.claim(self.thread, piece.clone());
+        places.shared.insert(name, start..start + piece.len());
+        start as u32
+    }
+
+    fn append(&mut self, write: impl FnOnce(&mut Vec<u32>)) -> Range<usize> {
+        let tables = &mut self.buffers.tables;
+        let start = tables.len();
+        write(tables);
+        tables.resize(tables.len().next_multiple_of(4), 0);
+        start..tables.len()
     }
 }

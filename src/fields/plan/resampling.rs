@@ -11,7 +11,7 @@ pub struct Pass {
     pub columns: usize,
     /// Weights for each node, of which those past `columns` are 0.
     pub stride: usize,
-    axis: usize,
+    pub axis: usize,
 }
 
 /// The passes from `parent` to `child`, the last along the rows. Strides are multiples of `lanes`.

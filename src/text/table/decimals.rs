@@ -38,6 +38,16 @@ impl<'a> Decimals<'a> {
         }
     }
 
+    /// Takes over what `later` has noted of the values from the index `first` on.
+    pub fn append(&mut self, later: Self, first: usize) {
+        self.is_grouped |= later.is_grouped;
+        for side in 0..2 {
+            self.proof[side] = self.proof[side].or(later.proof[side]);
+            self.doubt[side] = self.doubt[side].or(later.doubt[side]);
+            self.doubtful[side].extend(later.doubtful[side].iter().map(|index| index + first as u32));
+        }
+    }
+
     /// Corrects the `values` whose mark turns out to group thousands. Fails if that is still in doubt.
     pub fn decide(self, values: &mut [f64], separator: Separator, request: &Request) -> Result<()> {
         let fail = |(text, record): Witness, cause: String, remedy: &str| {

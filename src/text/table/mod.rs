@@ -13,10 +13,14 @@ pub use census::count_rows;
 use super::units::{Dimension, Unit};
 use super::{line_place, number, shortened};
 use crate::error::{Error, Result};
+use crate::parallel::{in_order, with_threads};
 use decimals::Decimals;
 use layout::Layout;
-use records::{Record, Separator};
+use records::{Record, Records, Separator};
 use std::path::Path;
+
+/// One thread reads so many rows at a time.
+const CHUNK_ROWS: usize = 8192;
 
 /// A column that a table may have.
 #[derive(Clone, Copy, Debug)]
@@ -86,11 +90,7 @@ impl Table {
         for (slot, (pick, &unit)) in layout.picks.iter().zip(&layout.units).enumerate() {
             slots[pick.column] = Some((slot, unit));
         }
-        let mut reader = Reader::new(&layout, request);
-        for record in records.filter(|record| !record.is_comment) {
-            reader.read(record).map_err(|error| error.at(line_place(request.path, record.line, record.text)))?;
-        }
-        let (values, lines) = reader.finish()?;
+        let (values, lines) = Reader::read_all(&layout, request, records)?.finish()?;
         Ok(Self { slots, values, lines, warnings: layout.warnings })
     }
 
@@ -130,10 +130,45 @@ impl<'a> Reader<'a> {
         Self { layout, request, fields, values, lines, decimals, shortest: None, numeric_width }
     }
 
-    fn read(&mut self, record: Record<'a>) -> Result<()> {
-        if self.lines.len() == self.request.most_rows {
-            return Err(too_many_rows(self.request.most_rows));
+    /// Reads chunks of rows side by side. The result, and the first error, are as if the rows were read in turn.
+    fn read_all(layout: &'a Layout, request: &'a Request<'a>, records: Records<'a>) -> Result<Self> {
+        let at = |record: Record<'_>, error: Error| error.at(line_place(request.path, record.line, record.text));
+        // A quoted field may hold a line break, so only a pass from the start can tell where rows begin.
+        let (mut rows, mut chunks, mut count) = (records.filter(|record| !record.is_comment), Vec::new(), 0);
+        while count < request.most_rows {
+            let (start, wanted) = (rows.clone(), CHUNK_ROWS.min(request.most_rows - count));
+            let found = rows.by_ref().take(wanted).count();
+            if found == 0 {
+                break;
+            }
+            chunks.push(start.take(found));
+            count += found;
         }
+
+        let mut all = Self::new(layout, request);
+        all.values.reserve_exact(count * layout.picks.len());
+        let read_chunk = |chunk: &std::iter::Take<_>| {
+            let mut reader = Self::new(layout, request);
+            let read = chunk.clone().try_for_each(|record| reader.read(record).map_err(|error| at(record, error)));
+            // An error waits its turn, since an earlier chunk may have one too.
+            Ok(read.map(|()| reader))
+        };
+        // These are threads of their own. The caller may hold a lock, which work stolen from rayon's pool could want.
+        let threads = if chunks.len() > 1 { with_threads(|| Ok(rayon::current_num_threads()))? } else { 1 };
+        in_order(chunks.iter(), (threads, 1), || (), read_chunk, |later| later.map(|later| all.append(later)))?;
+        rows.next().map_or(Ok(all), |record| Err(at(record, too_many_rows(request.most_rows))))
+    }
+
+    /// Takes over the rows that a `later` reader has read.
+    fn append(&mut self, mut later: Self) {
+        self.decimals.append(later.decimals, self.values.len());
+        self.values.append(&mut later.values);
+        self.lines.append(&mut later.lines);
+        self.shortest = self.shortest.into_iter().chain(later.shortest).min_by_key(|&(_, count)| count);
+        self.numeric_width = self.numeric_width.max(later.numeric_width);
+    }
+
+    fn read(&mut self, record: Record<'a>) -> Result<()> {
         self.split(record)?;
         if let Some(label) = self.fields.iter().find(|field| !field.is_empty()).filter(|label| is_summary(label)) {
             return Err(Error::input(format!("this row is labelled `{label}`, so it may sum up the others"))
@@ -182,7 +217,6 @@ impl<'a> Reader<'a> {
             return Err(ragged(count, self.layout.width).at(line_place(self.request.path, record.line, record.text)));
         }
         self.decimals.decide(&mut self.values, self.layout.separator, self.request)?;
-        self.values.shrink_to_fit();
         Ok((self.values, self.lines))
     }
 }

@@ -1,7 +1,8 @@
 //! Times a solver on a standard workload, and checks what it computed.
 
 use super::workload::Workload;
-use hertzian::{Error, ErrorKind, Field, Grid, Model, Quantity, Report, Result, Solver};
+use hertzian::batch::{Batch, Settings};
+use hertzian::{Error, ErrorKind, Field, Grid, Model, Quantity, Report, Result, SceneFile, Solver};
 use rayon::prelude::*;
 use std::time::Instant;
 
@@ -20,9 +21,18 @@ pub struct Measurement {
     pub seconds: Vec<f64>,
     /// Of the run that took the median time.
     pub report: Report,
+    /// What that run's frames took besides their fields, in all: setting up, drawing and writing.
+    pub draw_seconds: f64,
     /// The worst at a sample of points, as [`Report::worst_error`] is measured.
     pub error: f64,
     pub l2_error: f64,
+}
+
+#[derive(Clone, Default)]
+struct Run {
+    seconds: f64,
+    report: Report,
+    draw_seconds: f64,
 }
 
 impl Measurement {
@@ -31,24 +41,34 @@ impl Measurement {
         let (mut field, mut runs) = (Field::default(), Vec::new());
         let mut run = || {
             let began = Instant::now();
+            if let Some(scene) = workload.scene()? {
+                return write_files(solver, scene, began);
+            }
             let (model, grid, quantities) = workload.build()?;
             solver.evaluate_into(&model, &grid, &quantities, &mut field)?;
-            Ok::<_, Error>((began.elapsed().as_secs_f64(), field.report().clone()))
+            Ok(Run { seconds: began.elapsed().as_secs_f64(), report: field.report().clone(), draw_seconds: 0.0 })
         };
         run()?;
         let began = Instant::now();
         while runs.is_empty() || (runs.len() < MOST_RUNS && began.elapsed().as_secs_f64() < budget) {
             runs.push(run()?);
         }
-        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
 
         let (model, grid, quantities) = workload.build()?;
+        let writes_files = field.shape() == [0; 3];
+        if writes_files {
+            solver.evaluate_into(&model, &grid, &quantities, &mut field)?;
+        }
         let (error, l2_error) = errors(&model, &grid, &quantities, &field);
+        let Run { report, draw_seconds, .. } = runs[runs.len() / 2].clone();
         let measurement = Self {
             sources: model.source_count() as u64,
-            bytes: 8 * quantities.len() as u64 * grid.point_count(),
-            report: runs[runs.len() / 2].1.clone(),
-            seconds: runs.into_iter().map(|(seconds, _)| seconds).collect(),
+            // A picture needs one float a point, and a phasor two.
+            bytes: report.points * if writes_files { 4 } else { 8 * quantities.len() as u64 },
+            seconds: runs.into_iter().map(|run| run.seconds).collect(),
+            report,
+            draw_seconds,
             error,
             l2_error,
         };
@@ -67,6 +87,23 @@ impl Measurement {
     pub fn median(&self) -> f64 {
         self.seconds[self.seconds.len() / 2]
     }
+}
+
+/// Writes the frames of `scene` into a temporary folder, as `hertzian run` would.
+fn write_files(solver: &Solver, scene: SceneFile, began: Instant) -> Result<Run> {
+    let (folder, mut settings, mut run, mut failure) =
+        (tempfile::tempdir()?, Settings::default(), Run::default(), None);
+    settings.folder = folder.path().into();
+    let mut batch = Batch::plan(vec![Ok(scene)], &settings, |error| failure = Some(error))?;
+    batch.prepare_disk(|error| failure = Some(error));
+    batch.run(solver, |_, _, written| match written {
+        Ok(written) => {
+            run.draw_seconds += written.total_seconds - written.report.evaluate_seconds;
+            run.report.merge(written.report);
+        }
+        Err(error) => failure = Some(error),
+    })?;
+    failure.map_or(Ok(Run { seconds: began.elapsed().as_secs_f64(), ..run }), Err)
 }
 
 /// The worst error and the larger of E's and H's relative L2 errors, at points that verification did not choose.

@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 use fastrand::Rng;
-use hertzian::{Antenna, Axis, Complex64, Dipole, Grid, Medium, Model, Quantity, Result, Wire};
+use hertzian::{Antenna, Axis, Complex64, Dipole, Error, Grid, Medium, Model, Quantity, Result, SceneFile, Wire};
 use std::f64::consts::TAU;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -17,6 +17,10 @@ pub enum Workload {
     Yagi,
     /// the same, a wavelength above that plane
     YagiOff,
+    /// 100 dipoles, far apart; E and H at 1024² points, two wavelengths apart
+    Coarse,
+    /// a sweep of a steered array of 256 dipoles; 32 figures of 512² points, written as PNG
+    Figures,
     /// 100,000 dipoles in a cube; E and H at 128³ points
     Volume,
     /// a million dipoles in that cube; E and H at 1024² points that cut it
@@ -29,9 +33,34 @@ pub enum Workload {
     Beam,
     /// the aperture; E and H at 1024² points, 2,000 wavelengths away
     Footprint,
+    /// the million; E and H at only 32² points
+    FewPoints,
 }
 
 const CARTESIAN: &str = "E_x E_y E_z H_x H_y H_z";
+const FIGURES: &str = r#"
+wavelength = 1
+
+[[array]]
+count = [16, 16, 1]
+spacing = [0.5, 0.5, 0]
+direction = [0, 1, 0]
+length = 0.01
+steer = { theta = 0 }
+
+[grid]
+x = { from = -20, to = 20, points = 512 }
+y = 0
+z = { from = 0.5, to = 40.5, points = 512 }
+
+[[image]]
+file = "{index}.png"
+quantity = "E"
+range = [-20, 40]
+
+[sweep]
+"array.0.steer.theta" = { from = -60, to = 60, points = 32 }
+"#;
 const YAGI_FREQUENCY: f64 = 145e6;
 /// Those of `examples/yagi.toml`: x and half of the length in m, the current in mA, and its phase in degrees.
 const YAGI_ELEMENTS: [[f64; 4]; 7] = [
@@ -51,12 +80,23 @@ impl Workload {
 
     /// Whether a direct sum or a software driver can take very long.
     pub fn is_large(self) -> bool {
-        !matches!(self, Self::Single | Self::Array | Self::Dense | Self::Yagi | Self::YagiOff)
+        !matches!(
+            self,
+            Self::Single | Self::Array | Self::Dense | Self::Yagi | Self::YagiOff | Self::Coarse | Self::Figures
+        )
     }
 
+    /// The scene of a workload that writes files.
+    pub fn scene(self) -> Result<Option<SceneFile>> {
+        matches!(self, Self::Figures).then(|| SceneFile::read("<figures>", FIGURES.as_bytes(), &[])).transpose()
+    }
+
+    /// For a workload that writes files, this is the field of its first frame.
     pub fn build(self) -> Result<(Model, Grid, Vec<Quantity>)> {
         let of_dipoles = |dipoles| Model::new(Medium::vacuum(299_792_458.0)?, dipoles);
         let span = |half: f64, points| Axis::new(-half, half, points);
+        let upright =
+            |half, points| Ok::<_, Error>(Grid::cartesian(span(half, points)?, Axis::at(0.0)?, span(half, points)?));
         let (model, grid, names) = match self {
             Self::Single => {
                 let (side, along_z) = (Axis::new(-4.0, 4.0, 256)?, [0.0, 0.0, 1.0].map(Complex64::from));
@@ -68,23 +108,25 @@ impl Workload {
                 (of_dipoles(panel())?, Grid::cartesian(side, side, Axis::at(1.0)?), CARTESIAN)
             }
             Self::Volume => (
-                of_dipoles(cloud(100_000))?,
+                of_dipoles(cloud(100_000, 2.0))?,
                 Grid::cartesian(span(6.0, 128)?, span(6.0, 128)?, span(6.0, 128)?),
                 CARTESIAN,
             ),
-            Self::Million => (
-                of_dipoles(cloud(1_000_000))?,
-                Grid::cartesian(span(6.0, 1024)?, Axis::at(0.0)?, span(6.0, 1024)?),
-                CARTESIAN,
-            ),
+            Self::Million => (of_dipoles(cloud(1_000_000, 2.0))?, upright(6.0, 1024)?, CARTESIAN),
+            Self::FewPoints => (of_dipoles(cloud(1_000_000, 2.0))?, upright(6.0, 32)?, CARTESIAN),
+            Self::Coarse => (of_dipoles(cloud(100, 50.0))?, upright(1000.0, 1024)?, CARTESIAN),
+            Self::Figures => {
+                let frame = self.scene()?.expect("it writes files").frame(0)?;
+                (frame.excite()?.model().clone(), frame.grid().expect("its scene has a grid").clone(), CARTESIAN)
+            }
             Self::Sphere => {
                 let grid = Grid::spherical(Axis::at(10.0)?, Axis::new(0.0, 180.0, 361)?, Axis::new(0.0, 360.0, 721)?)?;
-                (of_dipoles(cloud(100_000))?, grid, CARTESIAN)
+                (of_dipoles(cloud(100_000, 2.0))?, grid, CARTESIAN)
             }
             Self::List => {
                 let mut random = Rng::with_seed(4);
                 let grid = Grid::points((0..1_000_000).map(|_| in_cube(&mut random, 6.0)).collect())?;
-                (of_dipoles(cloud(100_000))?, grid, CARTESIAN)
+                (of_dipoles(cloud(100_000, 2.0))?, grid, CARTESIAN)
             }
             Self::Beam => {
                 let grid = Grid::cartesian(span(100.0, 1024)?, Axis::at(0.0)?, Axis::new(1.0, 201.0, 1024)?);
@@ -126,10 +168,10 @@ fn aperture() -> Vec<Dipole> {
     (0..10_000).map(|index| Dipole::electric(in_square(index, 100), moment())).collect()
 }
 
-/// Spread evenly through a cube of 4 m.
-fn cloud(count: usize) -> Vec<Dipole> {
+/// Spread evenly through a cube that reaches so many metres from the origin.
+fn cloud(count: usize, reach: f64) -> Vec<Dipole> {
     let mut random = Rng::with_seed(2);
-    (0..count).map(|_| Dipole::electric(in_cube(&mut random, 2.0), normal_moment(&mut random, 0.001))).collect()
+    (0..count).map(|_| Dipole::electric(in_cube(&mut random, reach), normal_moment(&mut random, 0.001))).collect()
 }
 
 fn in_square(index: u32, side: u32) -> [f64; 3] {

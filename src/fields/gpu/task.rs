@@ -1,0 +1,194 @@
+//! Describes a task for the shader: anchors its sources, and writes its tables.
+
+use super::ground;
+use super::job::{Adds, Job, Resampling};
+use super::layout::{Array, Task};
+use super::load::Load;
+use super::upload::{Shared, Writer};
+use crate::error::Result;
+use crate::fields::block::{Block, Samples};
+use crate::fields::clusters::partition;
+use crate::fields::ground::GroundSources;
+use crate::fields::multipole::floats;
+use crate::fields::plan::{Pass, weights};
+use crate::fields::problem::Problem;
+use crate::physics::Kind;
+use bytemuck::{Zeroable, cast_slice};
+use std::ops::Range;
+
+pub struct Describer<'a> {
+    pub problem: &'a Problem<'a>,
+    pub lanes: usize,
+    /// The float of the memory at which the sums start.
+    pub first_sum: usize,
+}
+
+impl Describer<'_> {
+    /// Describes the task of `job` with this `number`, and gives its sources and tables to `writer`.
+    pub fn task(&self, job: &Job<'_>, number: usize, writer: &mut Writer<'_>) -> Result<Task> {
+        let Self { lanes, first_sum, .. } = *self;
+        let mut task = Task {
+            rows: job.sums.rows as u32,
+            units: (job.sums.pitch / lanes) as u32,
+            across: 1,
+            sums: ((first_sum + job.sums_of(number)) / lanes) as u32,
+            resume: (job.resumes || job.stage_of(number) > job.stage).into(),
+            results: (job.results / lanes) as u32,
+            ..Task::zeroed()
+        };
+        if let Adds::PartialSums(count) = job.adds {
+            task.partial_sums = count as u32;
+        }
+        if let Some(block) = &job.block {
+            self.add_coordinates(block, job.sums, &mut task, writer);
+            (task.turns, task.doublings) = self.problem.wave.over_two_cells(block.cell);
+            task.turn_mask = block.wide.map_or(0, |wide| wide.per_turn - 1);
+            let wanted = job.sources_of(number);
+            match &job.adds {
+                Adds::Nothing | Adds::PartialSums(_) => {}
+                Adds::Carrier(centre) => writer.sources().push(self.problem.wave.anchor_carrier(*centre, block)),
+                Adds::Ground(sources) => self.add_ground_sources((sources, wanted), block, &mut task, writer)?,
+                Adds::Sources(load) => {
+                    self.add_sources((load, wanted.clone()), block, &mut task, writer);
+                    self.add_series((load, wanted), block, &mut task, writer)?;
+                }
+            }
+            // So far the task's sources were numbered from its own first.
+            task.first_source = writer.place_sources();
+            let Task { first_near, first_loop, first_lump, first_segment, source_end, first_source, .. } = &mut task;
+            for number in [first_near, first_loop, first_lump, first_segment, source_end] {
+                *number += *first_source;
+            }
+        }
+        if let Some(Resampling { pass, blocks: [from, to], input }) = &job.parent {
+            let name = Shared::Weights(pass.axis, [from, to].map(|block| identity(&block.samples[pass.axis])));
+            let write = |tables: &mut Vec<u32>| tables.extend_from_slice(cast_slice(&weights(from, to, pass)));
+            task.weights = writer.shared_table(name, 0, write) / lanes as u32;
+            task.parent = ((first_sum + input.start) / 2) as u32;
+            set_strides(&mut task, pass, input, job.block.is_some());
+        }
+        Ok(task)
+    }
+
+    fn add_coordinates(&self, block: &Block, shape: Array, task: &mut Task, writer: &mut Writer<'_>) {
+        let (lanes, is_listed) = (self.lanes, block.listed.is_some());
+        let [outer, inner] = [[1, 2], [0, 2], [0, 1]][block.row_axis];
+        task.across = block.counts()[inner].max(1) as u32;
+        // Lanes of one form lie together along a row. Elsewhere a coordinate's three forms do.
+        let axes = match is_listed {
+            true => [0, 1, 2].map(|axis| (axis, lanes)),
+            false => [(outer, 1), (inner, 1), (block.row_axis, lanes)],
+        };
+        let columns = |axis: usize| if is_listed { shape.columns } else { block.offsets(axis).len() };
+        let row_words = |(axis, together): (usize, usize)| 3 * columns(axis).next_multiple_of(together);
+        let units = axes.map(|one| (block.offsets(one.0).len() / columns(one.0) * row_words(one)).div_ceil(lanes));
+        let write = |tables: &mut Vec<u32>| {
+            for ((axis, together), units) in axes.into_iter().zip(units) {
+                let (start, mut coordinates) = (tables.len(), block.coordinates(axis));
+                tables.resize(start + units * lanes, 0);
+                for row in tables[start..].chunks_exact_mut(row_words((axis, together))) {
+                    for (index, coordinate) in (0..columns(axis)).zip(&mut coordinates) {
+                        let at = 3 * (index & !(together - 1)) + (index & (together - 1));
+                        row[at] = coordinate.cells as u32;
+                        row[at + together] = coordinate.fraction.to_bits();
+                        row[at + 2 * together] = coordinate.position.to_bits();
+                    }
+                }
+            }
+        };
+        let start = writer.shared_table(Shared::Coordinates(std::ptr::from_ref(block).addr()), 0, write) / lanes as u32;
+        [task.outer_table, task.inner_table, task.row_table] =
+            [0, units[0], units[0] + units[1]].map(|before| start + before as u32);
+    }
+
+    fn add_sources(
+        &self,
+        (load, wanted): (&Load<'_>, Range<usize>),
+        block: &Block,
+        task: &mut Task,
+        writer: &mut Writer<'_>,
+    ) {
+        let (Problem { wave, wires, clusters, .. }, Load { summands, stage, segments, floors, .. }) =
+            (self.problem, load);
+        let from = |first: usize| wanted.start.saturating_sub(first)..wanted.end.saturating_sub(first);
+        let sources = writer.sources();
+        let start = sources.len();
+        for number in summands.dipoles.some(from(load.first_dipole())) {
+            let emitter = &clusters.emitters[number];
+            task.first_loop += u32::from(emitter.kind == Kind::Electric);
+            sources.push(wave.anchor(emitter, block));
+        }
+        if block.wide.is_none() {
+            let currents = &mut sources[start..][..task.first_loop as usize];
+            task.first_near = partition(currents, |current| !current.is_near()) as u32;
+        }
+        task.first_lump = writer.source_count();
+        let parts = wires.parts(&summands.pieces, &block.bounds, *stage, wave);
+        parts.anchor_lumps(wires, wave, block, from(load.first_dipole() + summands.dipoles.len()), writer.sources());
+        task.first_segment = writer.source_count();
+        if *segments > 0 {
+            writer.sources().extend_from_slice(cast_slice(&parts.anchor_segments(wires, wave, block)));
+        }
+        task.source_end = writer.source_count();
+        [task.e_floor, task.h_floor, task.a_floor] = floors.narrow();
+    }
+
+    fn add_series(
+        &self,
+        (load, wanted): (&Load<'_>, Range<usize>),
+        block: &Block,
+        task: &mut Task,
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let (series, mut headers) = (&load.summands.series[load.series(&wanted)], Vec::new());
+        for &(cluster, degree) in series {
+            let coefficients = &self.problem.coefficients(cluster)?[..floats(degree, self.problem.vectors().count())];
+            let write = |tables: &mut Vec<u32>| tables.extend_from_slice(cast_slice(coefficients));
+            let name = Shared::Series(cluster.emitters.clone());
+            headers.extend([degree as u32, writer.shared_table(name, coefficients.len(), write)]);
+            writer.sources().push(cluster.series().anchor(&self.problem.wave, block));
+        }
+        (task.series, task.headers) = (series.len() as u32, writer.table(|tables| tables.extend(headers)));
+        Ok(())
+    }
+
+    fn add_ground_sources(
+        &self,
+        (sources, wanted): (&GroundSources, Range<usize>),
+        block: &Block,
+        task: &mut Task,
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let (Some(response), mut headers) = (&self.problem.model.response, Vec::new()) else { return Ok(()) };
+        for index in wanted {
+            self.problem.check_cancelled()?;
+            let source = sources.get(index, self.problem, response);
+            let (anchored, header) = ground::anchor(self.problem, response, &source, block, writer)?;
+            writer.sources().push(anchored);
+            headers.extend(header);
+        }
+        (task.source_end, task.headers) = (writer.source_count(), writer.table(|tables| tables.extend(headers)));
+        Ok(())
+    }
+}
+
+/// Equal for equal samples of one axis of a grid.
+fn identity(Samples { middle, offsets, first_index }: &Samples) -> [u64; 4] {
+    [middle.to_bits(), offsets[0].to_bits(), offsets.len() as u64, first_index.map_or(u64::MAX, |first| first as u64)]
+}
+
+/// Says how a pass finds node n of row r, which is value `n * rows + r` of `input` if its padding is ignored.
+/// A task with coordinates has `across` set already.
+fn set_strides(task: &mut Task, pass: &Pass, input: &Array, has_coordinates: bool) {
+    if !has_coordinates {
+        task.across = input.columns as u32;
+    }
+    // Otherwise there is one row across, and the outer index runs along the input's row.
+    let inner_runs_along_input = task.across as usize == input.columns;
+    task.outer_stride = if inner_runs_along_input { input.pitch as u32 } else { 1 };
+    task.inner_stride = 1;
+    // With fewer rows than the input has columns, the nodes themselves run along its row.
+    task.node_stride = (pass.rows / input.columns * input.pitch).max(1) as u32;
+    task.plane_stride = input.plane() as u32;
+    task.nodes = pass.nodes as u32;
+}
