@@ -37,7 +37,7 @@ const WRONG_SHADERS: [(&str, &str, &str); 17] = [
     ("lossy-medium", "ray.half_excess * task.doublings", "ray.half_excess * task.doublings * 1.0001"),
     ("sparse-points", "Lanes(whole & Integers(task.turn_mask))", "Lanes(whole)"),
     ("lists-and-spheres", "listed_point(task, row * task.units + unit)", "listed_point(task, unit)"),
-    ("multipole-expansions", "if m > degree", "if m + 4u > degree"),
+    ("multipole-expansions", "if m > degree", "if m + 8u > degree"),
     (
         "interpolation",
         "sums_scaled_add(resample(task, outer, inner, unit), 1.0,",

@@ -102,6 +102,12 @@ pub fn with_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<
     pool.install(work)
 }
 
+/// How many threads [`with_threads`] has. Work that may hold a lock starts so many of its own with [`in_order`], since a
+/// rayon thread that waits takes up other work, which could want the same lock.
+pub fn thread_count() -> Result<usize> {
+    with_threads(|| Ok(rayon::current_num_threads()))
+}
+
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }

@@ -7,6 +7,7 @@ use super::vector::Real3;
 use super::{Dipole, Exact, Fields, Filament, Ground, Measure, Medium, Quantity, Terms, Vector};
 use crate::error::{Error, Result};
 use num_complex::Complex64;
+use rayon::prelude::*;
 use std::array::from_fn;
 use std::sync::OnceLock;
 
@@ -16,6 +17,8 @@ const FAR_TOLERANCE: f64 = 1e-8;
 const GROUND_TOLERANCE: f64 = 1e-9;
 /// How many dipoles take as long as one of those does from the table.
 const TABULATED_COST: usize = 12;
+/// One thread sums the reference of so many dipoles at a time.
+const CHUNK_DIPOLES: usize = 1 << 16;
 /// [`Model::dipoles`] serves no nearer than this part of the length of all wires, which bounds their number.
 const FINEST_DIPOLES: f64 = 1e-6;
 
@@ -197,11 +200,20 @@ impl Model {
     }
 
     /// The same at up to [`GROUP`] points, but quickly. Each patch of a ground's table was held to the integrals when
-    /// it was made.
+    /// it was made. Runs on the calling thread's rayon pool, if there are many dipoles.
     pub(crate) fn references(&self, points: &[Real3]) -> Result<Vec<Exact>> {
         let (k, eta, group) =
             (self.medium.wavenumber(), self.medium.impedance(), from_fn(|i| points[i % points.len()]));
-        let of_dipoles: [_; GROUP] = dipole_group::fields(self.in_medium(), group, k, eta, self.terms);
+        let of_chunk = |dipoles: &[Dipole]| dipole_group::fields(dipoles, group, k, eta, self.terms);
+        let of_dipoles: [_; GROUP] = match self.in_medium() {
+            few if few.len() <= CHUNK_DIPOLES => of_chunk(few),
+            many => {
+                let chunks: Vec<_> = many.par_chunks(CHUNK_DIPOLES).map(of_chunk).collect();
+                let mut sums = [Fields::default(); GROUP];
+                chunks.iter().for_each(|chunk| sums.iter_mut().zip(chunk).for_each(|(sum, &part)| *sum += part));
+                sums
+            }
+        };
         points
             .iter()
             .zip(of_dipoles)

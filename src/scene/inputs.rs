@@ -7,11 +7,14 @@ use crate::parallel::locked;
 use crate::physics::{Dipole, Kind};
 use crate::system::System;
 use crate::text;
-use crate::text::table::{Column, Request, Table, count_rows, too_many_rows};
+use crate::text::table::{Column, Request, Table, has_too_many_rows, too_many_rows};
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+
+/// A table of this size is worth counting before it is read, and hashing on a thread of its own.
+const LARGE_BYTES: u64 = 1 << 20;
 
 /// What has been read so far.
 #[derive(Debug, Default)]
@@ -114,16 +117,22 @@ impl TableFile {
             return Err(Error::unknown("key in `columns`", ours, columns.iter().map(|column| column.name)));
         }
         // A large file is counted before it is held. Whatever else is wrong with it shows when it is read.
-        let is_large =
-            path.metadata().is_ok_and(|file| file.is_file() && (1 << 20..=limits::TABLE_BYTES).contains(&file.len()));
+        let is_large = path
+            .metadata()
+            .is_ok_and(|file| file.is_file() && (LARGE_BYTES..=limits::TABLE_BYTES).contains(&file.len()));
         if is_large
             && !inputs.held.contains_key(path)
-            && std::fs::File::open(path).and_then(|file| count_rows(file, most_rows)).is_ok_and(|rows| rows > most_rows)
+            && std::fs::File::open(path).and_then(|file| has_too_many_rows(file, most_rows)).unwrap_or(false)
         {
             return Err(too_many_rows(most_rows).at(Place::file(path)));
         }
         let bytes = inputs.bytes(path, limits::TABLE_BYTES)?;
         let request = Request { path, columns: &columns, renamed, header, decimal: *decimal, most_rows };
-        Ok((Table::parse(&text::decode(&bytes, path)?, &request)?.into(), blake3::hash(&bytes)))
+        let hash = || blake3::hash(&bytes);
+        std::thread::scope(|scope| {
+            let hashing = is_large.then(|| std::thread::Builder::new().spawn_scoped(scope, hash).ok()).flatten();
+            let table = Table::parse(&text::decode(&bytes, path)?, &request)?;
+            Ok((table.into(), hashing.and_then(|thread| thread.join().ok()).unwrap_or_else(hash)))
+        })
     }
 }

@@ -1,22 +1,38 @@
 //! Bytes to text, whatever the encoding and the line ends.
 
 use crate::error::{Error, Place, Result};
+use crate::parallel::{in_order, locked, thread_count};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::Mutex;
+
+/// A larger file is read in parts of this size, side by side. Filling fresh memory takes most of the time.
+const PART_BYTES: usize = 16 << 20;
 
 /// A file's bytes, unless it has more than `limit`.
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let failed = |error| Error::io("read", path, &error);
-    let file = File::open(path).map_err(failed)?;
+    let mut file = File::open(path).map_err(failed)?;
     let size = file.metadata().map_err(failed)?.len();
     let mut bytes = Vec::new();
     if size <= limit {
-        bytes.reserve_exact(size as usize);
+        if size > PART_BYTES as u64 {
+            bytes = vec![0; size as usize];
+            let parts = Vec::from_iter(bytes.chunks_mut(PART_BYTES).map(Mutex::new));
+            let read = |(number, part): (usize, &Mutex<&mut [u8]>)| {
+                let mut own = File::open(path)?;
+                own.seek(SeekFrom::Start((number * PART_BYTES) as u64))?;
+                own.read_exact(&mut locked(part))
+            };
+            in_order(parts.iter().enumerate(), (thread_count()?, 1), || (), |part| read(part).map_err(failed), Ok)?;
+            file.seek(SeekFrom::Start(size)).map_err(failed)?;
+        }
+        bytes.reserve_exact(size as usize - bytes.len());
         // A pipe or a device does not know its size.
-        file.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
+        file.take(limit + 1 - bytes.len() as u64).read_to_end(&mut bytes).map_err(failed)?;
     }
     if size.max(bytes.len() as u64) > limit {
         return Err(too_large(path, limit));
@@ -145,6 +161,15 @@ mod tests {
                 assert_eq!(decoded(&bytes).as_deref(), Ok(plain), "{bytes:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_file_of_several_parts_is_read_whole() {
+        let (file, bytes) =
+            (tempfile::NamedTempFile::new().unwrap(), b"a prime period:17".repeat(2 * PART_BYTES / 17 + 3));
+        std::fs::write(&file, &bytes).unwrap();
+        assert!(read_bytes(file.path(), bytes.len() as u64).unwrap() == bytes);
+        assert!(read_bytes(file.path(), bytes.len() as u64 - 1).is_err());
     }
 
     #[test]

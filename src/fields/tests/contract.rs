@@ -153,6 +153,17 @@ fn with_as_many_equal_terms_as_are_summed_in_f32() {
     }
 }
 
+#[test]
+fn sources_are_divided_for_few_points_as_a_card_needs() {
+    let model = Model::new(vacuum(), cloud(&mut Rng::with_seed(1), 20_000, [0.0; 3], 1.0)).unwrap();
+    let (grid, card) =
+        (box_grid([0.0; 3], 0.05, [16, 1, 16]), solver(Backend::Gpu, |options| options.as_hardware = true));
+    let field = card.evaluate(&model, &grid, &cartesian_components()).unwrap();
+    let (error, report) = (Expected::new(&model, &grid, 5).worst_error(&field), field.report());
+    // With one invocation a point, each of five dispatches would have four workgroups.
+    assert!(error <= CONTRACT && report.dispatches <= 4 && report.workgroups >= 256, "{error:e}, {report:?}");
+}
+
 /// Equal terms are the worst case for a sum in f32: each addition rounds the same way.
 #[test]
 fn with_more_sources_than_a_loop_may_count() {

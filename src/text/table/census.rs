@@ -2,13 +2,27 @@
 
 use super::layout::MOST_ABOVE;
 use super::records::{Separator, comment, is_blank};
-use std::io::{BufRead, BufReader, Read};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
 
 /// How much of a line is looked at.
 const START: usize = 256;
 
+/// How much of a file shows how long its rows are.
+const SAMPLE_BYTES: u64 = 1 << 16;
+
+/// Whether `file` has more than `most` rows. One whose first rows are too long for even half as many is not counted.
+pub fn has_too_many_rows(mut file: File, most: usize) -> io::Result<bool> {
+    let in_sample = count_rows((&file).take(SAMPLE_BYTES), most)? as u64;
+    if in_sample > 0 && 2 * in_sample * file.metadata()?.len().div_ceil(SAMPLE_BYTES) < most as u64 {
+        return Ok(false);
+    }
+    file.rewind()?;
+    Ok(count_rows(file, most)? > most)
+}
+
 /// The rows in `file`, counted until there are more than `most`. A quoted line break counts as a row.
-pub fn count_rows(file: impl Read, most: usize) -> std::io::Result<usize> {
+pub fn count_rows(file: impl Read, most: usize) -> io::Result<usize> {
     let mut file = BufReader::with_capacity(1 << 16, file);
     let (mut rows, mut lines) = (0, 0);
     let mut started = Vec::new();

@@ -8,12 +8,12 @@ mod records;
 #[cfg(test)]
 mod tests;
 
-pub use census::count_rows;
+pub use census::has_too_many_rows;
 
 use super::units::{Dimension, Unit};
 use super::{line_place, number, shortened};
 use crate::error::{Error, Result};
-use crate::parallel::{in_order, with_threads};
+use crate::parallel::{in_order, thread_count};
 use decimals::Decimals;
 use layout::Layout;
 use records::{Record, Records, Separator};
@@ -153,8 +153,7 @@ impl<'a> Reader<'a> {
             // An error waits its turn, since an earlier chunk may have one too.
             Ok(read.map(|()| reader))
         };
-        // These are threads of their own. The caller may hold a lock, which work stolen from rayon's pool could want.
-        let threads = if chunks.len() > 1 { with_threads(|| Ok(rayon::current_num_threads()))? } else { 1 };
+        let threads = if chunks.len() > 1 { thread_count()? } else { 1 };
         in_order(chunks.iter(), (threads, 1), || (), read_chunk, |later| later.map(|later| all.append(later)))?;
         rows.next().map_or(Ok(all), |record| Err(at(record, too_many_rows(request.most_rows))))
     }

@@ -32,8 +32,9 @@ impl<'a> Iterator for Records<'a> {
             let line = self.lines_read + 1;
             let end = line_end(self.rest, 0);
             let comment = comment(&self.rest[..end]);
+            let first_end = end;
             let (text, end) = comment.map_or_else(|| row(self.rest, end), |text| (text, end));
-            self.lines_read += 1 + memchr::memchr_iter(b'\n', text.as_bytes()).count();
+            self.lines_read += 1 + if end > first_end { text.matches('\n').count() } else { 0 };
             self.rest = self.rest.get(end + 1..).unwrap_or("");
             if !is_blank(text) {
                 return Some(Record { line, text, is_comment: comment.is_some() });
@@ -94,6 +95,22 @@ fn quoted_length(bytes: &[u8]) -> Option<usize> {
     }
 }
 
+/// Where `text` first has one of two ASCII `marks`. It looks at eight bytes at once: a field is too short to repay memchr.
+#[inline]
+fn find(text: &str, marks: [u8; 2]) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (words, rest) = text.as_bytes().as_chunks::<8>();
+    for (number, &word) in words.iter().enumerate() {
+        // Only a byte that is 0 borrows when 1 is subtracted, so the lowest top bit that appears is exact.
+        let [first, second] = marks.map(|mark| u64::from_le_bytes(word) ^ (ONES * u64::from(mark)));
+        let found = (first.wrapping_sub(ONES) & !first | second.wrapping_sub(ONES) & !second) & (ONES << 7);
+        if found != 0 {
+            return Some(8 * number + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| marks.contains(byte)).map(|at| 8 * words.len() + at)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
     Mark(char),
@@ -126,8 +143,8 @@ impl Separator {
             let quoted = if text.starts_with('"') { quoted_length(text.as_bytes()).unwrap_or(0) } else { 0 };
             let tail = &text[quoted..];
             let end = match self {
-                Self::Mark(mark) => tail.bytes().position(|byte| char::from(byte) == mark),
-                Self::Spaces => tail.bytes().position(|byte| matches!(byte, b' ' | b'\t')),
+                Self::Mark(mark) => find(tail, [mark as u8; 2]),
+                Self::Spaces => find(tail, *b" \t"),
                 Self::Gaps => tail.as_bytes().windows(2).position(|pair| pair[0] == b'\t' || pair == b"  "),
             };
             let field = text[..quoted + end.unwrap_or(tail.len())].trim_end();

@@ -1,3 +1,4 @@
+use super::census::count_rows;
 use super::*;
 
 const COLUMNS: [Column; 4] = {
@@ -157,6 +158,35 @@ fn random_tables_read_back_exactly_and_are_counted() {
         assert_eq!(points(&parse(&text).unwrap_or_else(|error| panic!("{text}\n{error}"))), rows, "{text}");
         let wide: Vec<u8> = text.replace('\n', "\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
         assert_eq!([text.as_bytes(), &wide].map(|bytes| count_rows(bytes, 100).unwrap()), [4, 4], "{text}");
+    }
+}
+
+#[test]
+fn a_table_of_several_chunks_is_read_as_if_in_one() {
+    // Each row takes two lines, so a cut at any line end would split some row.
+    let rows = 3 * CHUNK_ROWS + 5;
+    let parse = |changed: &[(usize, &str)], most_rows| {
+        let mut lines = Vec::from_iter((0..rows).map(|row| format!("{row};2;3;\"a\n9;9;9\"")));
+        changed.iter().for_each(|&(row, text)| lines[row] = format!("{text}\n"));
+        let request =
+            Request { path: Path::new("f"), columns: &COLUMNS, renamed: &[], header: &[], decimal: None, most_rows };
+        Table::parse(&format!("x;y;z;note\n{}", lines.join("\n")), &request).map_err(|error| error.to_string())
+    };
+    let table = parse(&[], rows).unwrap();
+    assert!(table.rows(1.0).map(|row| (row.get(0), row.line)).eq((0..rows).map(|row| (Some(row as f64), 2 * row + 2))));
+
+    // What one chunk proves about the marks settles a doubt in another.
+    let (early, late) = (CHUNK_ROWS + 1, rows - 1);
+    let table = parse(&[(early, "1.234;2;3"), (late, "1.234,5;2;3")], rows).unwrap();
+    assert_eq!([early, late].map(|row| points(&table)[row][0]), [1234.0, 1234.5]);
+    for (changed, most_rows, row, cause) in [
+        (&[(early, "1;?;3"), (late, "1;!;3")][..], rows, early, "`?` in column `y`"),
+        (&[(7, "0,5;2;3"), (late, "0.5;2;3")], rows, late, "but `0,5` in line 16 has `,`"),
+        (&[(early, "1;2;3"), (late, "1;2;3;4")], rows, early, "has 3 fields"),
+        (&[(late, "1;?;3")], early, early, "more rows than the limit"),
+    ] {
+        let error = parse(changed, most_rows).unwrap_err();
+        assert!(error.starts_with(&format!("f:{}: ", 2 * row + 2)) && error.contains(cause), "{error}");
     }
 }
 

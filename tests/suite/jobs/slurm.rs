@@ -31,3 +31,17 @@ fn a_job_array_with_a_cancelled_task_resumes_to_the_bytes_of_one_run() {
     found.retain(|name, _| !name.starts_with(".hertzian/slurm-"));
     assert_same(&found, &tree(&folder.path("whole")));
 }
+
+/// The submitting shell names a GPU, which Slurm takes away from a job that asked for none.
+#[test]
+#[cfg(feature = "faults")]
+#[ignore = "needs Slurm; tests/run --all installs it"]
+fn only_a_job_that_was_given_a_gpu_takes_one() {
+    let jobs = r#"for gpus in "" --gpus=1; do srun $gpus "$0" devices --json; done"#;
+    let mut cluster = Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/one-node-slurm"));
+    cluster.args(["bash", "-ec", jobs, env!("CARGO_BIN_EXE_hertzian")]);
+    cluster.envs([("HERTZIAN_TEST_FAULT", "as-hardware=0"), ("CUDA_VISIBLE_DEVICES", "0")]);
+    let lines = Finished::from(cluster.output().unwrap()).succeeded().json();
+    let picked = Vec::from_iter(lines.iter().filter(|line| line["picked"] == true).map(|line| &line["backend"]));
+    assert_eq!(picked, ["cpu", "gpu"], "{lines:?}");
+}

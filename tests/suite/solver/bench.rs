@@ -1,5 +1,6 @@
 //! What `hertzian bench` reports. How large its figures are is no test's business.
 
+use super::{files_in, run_with};
 use crate::support::{Folder, assert_close};
 
 #[test]
@@ -16,6 +17,7 @@ fn each_device_gets_a_line_whose_figures_agree() {
         assert!(number("summed_pairs_per_second") < 0.5 * number("pairs_per_second"), "{line}");
         assert!(0.0 < number("error") && number("error") < 1e-5 && number("l2_error") < 2e-5, "{line}");
         if line["backend"] == "gpu" {
+            assert!(line["bound"].is_string() && number("workgroups") >= number("dispatches"), "{line}");
             assert_close(number("host_share") * number("seconds"), number("host_seconds"), 1e-9);
             assert!(
                 line["software"].is_boolean() && line["driver"].is_string() && number("read_back_seconds") > 0.0,
@@ -23,6 +25,15 @@ fn each_device_gets_a_line_whose_figures_agree() {
             );
         }
     }
+}
+
+#[test]
+fn the_sweep_of_figures_counts_all_its_frames_and_leaves_no_file() {
+    let folder = Folder::new();
+    let temporary = [("TMPDIR", folder.root().to_str().unwrap())];
+    let line = &run_with(&folder, &temporary, "bench figures --seconds 0 --backend cpu --json").succeeded().json()[0];
+    assert!(line["points"] == 32 * 512 * 512 && line["draw_seconds"].as_f64() > Some(0.0), "{line}");
+    assert_eq!(files_in(&folder), [""; 0]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::{VOLUME, files_in, run_with};
 use crate::support::Folder;
 
 /// An API that this platform lacks hides every adapter.
-const NO_ADAPTER: (&str, &str) = ("WGPU_BACKEND", if cfg!(target_os = "macos") { "dx12" } else { "metal" });
+pub const NO_ADAPTER: (&str, &str) = ("WGPU_BACKEND", if cfg!(target_os = "macos") { "dx12" } else { "metal" });
 
 /// The largest difference between two runs' files, as a part of the largest value.
 pub fn difference(folder: &Folder, first: &str, second: &str) -> f64 {

@@ -58,10 +58,8 @@ fn auto_takes_the_backend_that_it_expects_to_finish_first_and_says_why() {
     assert!(small.contains("device    cpu") && small.contains("on a graphics card at best, with its start"), "{small}");
 
     // The start is shared among all frames of a sweep, of which each shard here computes one.
-    let scene = VOLUME.replace("[3, 2, 1]", "[10, 10, 1]").replace("points = 100", "points = 10");
-    let sweep = "[sweep]\nwavelength = { from = 0.01, to = 0.02, points = 2000 }\n";
-    folder.write("sweep.toml", scene.replace("field.npy", "f{index}.npy") + sweep);
-    folder.write("one.toml", scene);
+    folder.write("sweep.toml", long_sweep().read("scene.toml"));
+    folder.write("one.toml", VOLUME.replace("[3, 2, 1]", "[10, 10, 1]").replace("points = 100", "points = 10"));
     let chosen = |fault, arguments: &str| {
         let line = &run_with(&folder, &[fault], &format!("run {arguments} --json")).succeeded().json()[0];
         assert!(line["choice"].as_str().is_some_and(|choice| choice.contains("on the CPU, and")), "{line}");
@@ -75,6 +73,78 @@ fn auto_takes_the_backend_that_it_expects_to_finish_first_and_says_why() {
 
     let named = &run_with(&folder, &[card], "run scene.toml --adapter 0 --json").succeeded().json()[0];
     assert!(named["backend"] == "gpu" && named["choice"].is_null(), "{named}");
+}
+
+/// A hundred dipoles on a coarse grid, in so many frames that they repay the start of any card.
+fn long_sweep() -> Folder {
+    let scene = VOLUME.replace("[3, 2, 1]", "[10, 10, 1]").replace("points = 100", "points = 10");
+    let sweep = "[sweep]\nwavelength = { from = 0.01, to = 0.02, points = 2000 }\n";
+    Folder::with_scene(&(scene.replace("field.npy", "f{index}.npy") + sweep))
+}
+
+const ONE_FRAME: &str = "run scene.toml --shard 0/2000 --threads 2 --json";
+
+#[test]
+fn auto_goes_by_saved_rates_and_passes_over_a_damaged_or_foreign_record() {
+    let folder = long_sweep();
+    let card = [(FAULT, "as-hardware=0"), ("HERTZIAN_CACHE", "cache")];
+    let chosen = |phrases: &[&str]| {
+        let finished = run_with(&folder, &card, ONE_FRAME).exited(0, phrases);
+        assert_eq!(finished.stderr.is_empty(), phrases.is_empty(), "{}", finished.stderr);
+        let line = &finished.json()[0];
+        (line["backend"].as_str().unwrap().to_owned(), line["choice"].as_str().unwrap().contains("by the saved rates"))
+    };
+    assert_eq!(chosen(&[]), ("gpu".into(), false));
+    let save = "bench array --seconds 0 --backend gpu --save";
+    run_with(&folder, &[("HERTZIAN_CACHE", "off")], save).exited(2, &["set HERTZIAN_CACHE to a folder"]);
+    run_with(&folder, &card, save).exited(0, &["saved the rates for `auto` in cache"]);
+    assert!(chosen(&[]).1);
+
+    // The measured figures vary, so these take their place.
+    let mut record: serde_json::Value = serde_json::from_slice(&folder.read("cache/rates.json")).unwrap();
+    let (processor, rates) = record["machines"].as_object_mut().unwrap().iter_mut().next().unwrap();
+    rates["cpu_pairs_per_second_per_thread"] = 5e8.into();
+    let (adapter, rates) = rates["gpus"].as_object_mut().unwrap().iter_mut().next().unwrap();
+    *rates = serde_json::json!({"pairs_per_second": 7e7, "bytes_per_second": 1e10, "load_seconds": 0.1});
+    let (processor, adapter) = (processor.clone(), adapter.clone());
+    let slow = record.to_string();
+    for (text, note, backend) in [
+        (slow.clone(), &[][..], "cpu"),
+        (slow.replace("70000000.0", "7e10"), &[], "gpu"),
+        (slow[..slow.len() / 2].into(), &["rates.json is damaged", "hertzian bench --save"], "gpu"),
+        (slow.replace("70000000.0", "-7"), &["rates.json is damaged"], "gpu"),
+        (slow.replace("\"format\":1", "\"format\":9"), &["has the format 9"], "gpu"),
+        (slow.replace(&processor, "Abacus"), &["was measured on another processor"], "gpu"),
+        (slow.replace(&adapter, "Abacus"), &["has no rates for"], "gpu"),
+    ] {
+        folder.write("cache/rates.json", &text);
+        assert_eq!(chosen(note), (backend.into(), note.is_empty()), "{text}");
+    }
+}
+
+#[test]
+fn a_card_with_no_vulkan_driver_gets_a_warning_with_its_remedies() {
+    let (folder, driverless) = (long_sweep(), (FAULT, "driverless-card"));
+    let remedies = ["/dev/nvidia0", "libvulkan1", "NVIDIA_DRIVER_CAPABILITIES", "VK_DRIVER_FILES"];
+    assert_eq!(run_with(&folder, &[driverless], ONE_FRAME).exited(0, &remedies).json()[0]["backend"], "cpu");
+    for arguments in ["devices", "selftest one-dipole", &format!("{ONE_FRAME} --backend gpu")] {
+        run_with(&folder, &[driverless], arguments).exited(0, &remedies);
+    }
+    // Nobody is told of a card that they do not want, or may not have.
+    assert_eq!(run_with(&folder, &[driverless], &format!("{ONE_FRAME} --backend cpu")).succeeded().stderr, "");
+    for variable in [("CUDA_VISIBLE_DEVICES", ""), ("SLURM_JOB_ID", "7")] {
+        assert_eq!(run_with(&folder, &[driverless, variable], ONE_FRAME).succeeded().stderr, "");
+    }
+}
+
+#[test]
+fn a_slurm_job_with_no_gpu_keeps_off_the_nodes_card_and_says_why() {
+    let (folder, card, job) = (long_sweep(), (FAULT, "as-hardware=0"), ("SLURM_JOB_ID", "7"));
+    let line = &run_with(&folder, &[card, job], ONE_FRAME).succeeded().json()[0];
+    assert!(line["backend"] == "cpu" && line["choice"] == "Slurm gave this job no GPU", "{line}");
+    assert_eq!(run_with(&folder, &[card, job], "bench array --seconds 0 --json").succeeded().json().len(), 1);
+    let line = &run_with(&folder, &[card, job, ("SLURM_GPUS_ON_NODE", "1")], ONE_FRAME).succeeded().json()[0];
+    assert_eq!(line["backend"], "gpu");
 }
 
 #[test]

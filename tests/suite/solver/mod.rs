@@ -6,6 +6,7 @@ mod identities;
 #[cfg(feature = "faults")]
 mod injected;
 mod known_values;
+mod selftest;
 mod verification;
 
 use crate::support::{Finished, Folder};
