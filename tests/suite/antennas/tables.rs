@@ -154,7 +154,9 @@ fn a_point_list_keeps_its_order_and_its_units() {
 #[test]
 fn what_passes_a_limit_is_refused_before_it_is_held_in_memory() {
     let refused = |folder: &Folder, phrase: &str| {
-        let script = format!("ulimit -v 300000; exec '{}' check scene.toml", env!("CARGO_BIN_EXE_hertzian"));
+        // The limit counts each thread's stack, so the threads must not follow the machine's cores.
+        let command = env!("CARGO_BIN_EXE_hertzian");
+        let script = format!("ulimit -d 200000; RAYON_NUM_THREADS=2 exec '{command}' check scene.toml");
         let output = std::process::Command::new("sh").args(["-c", &script]).current_dir(folder.root()).output();
         Finished::from(output.unwrap()).exited(2, &[phrase]);
     };

@@ -36,12 +36,13 @@ fn a_job_array_with_a_cancelled_task_resumes_to_the_bytes_of_one_run() {
 #[test]
 #[cfg(feature = "faults")]
 #[ignore = "needs Slurm; tests/run --all installs it"]
-fn only_a_job_that_was_given_a_gpu_takes_one() {
-    let jobs = r#"for gpus in "" --gpus=1; do srun $gpus "$0" devices --json; done"#;
+fn only_a_job_that_was_given_a_gpu_considers_one() {
+    let folder = scene(&["[grid]\nx = { from = 1, to = 2, points = 8 }\ny = 0\nz = 0\n", &data("f.npy")]);
+    let jobs = r#"for gpus in "" --gpus=1; do srun $gpus "$0" run scene.toml --json; done"#;
     let mut cluster = Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/one-node-slurm"));
-    cluster.args(["bash", "-ec", jobs, env!("CARGO_BIN_EXE_hertzian")]);
+    cluster.args(["bash", "-ec", jobs, env!("CARGO_BIN_EXE_hertzian")]).current_dir(folder.root());
     cluster.envs([("HERTZIAN_TEST_FAULT", "as-hardware=0"), ("CUDA_VISIBLE_DEVICES", "0")]);
     let lines = Finished::from(cluster.output().unwrap()).succeeded().json();
-    let picked = Vec::from_iter(lines.iter().filter(|line| line["picked"] == true).map(|line| &line["backend"]));
-    assert_eq!(picked, ["cpu", "gpu"], "{lines:?}");
+    assert_eq!(lines[0]["choice"], "Slurm gave this job no GPU");
+    assert!(lines[1]["choice"].as_str().unwrap().contains("on a graphics card at best"), "{lines:?}");
 }

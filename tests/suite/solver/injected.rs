@@ -79,7 +79,7 @@ fn auto_takes_the_backend_that_it_expects_to_finish_first_and_says_why() {
 fn long_sweep() -> Folder {
     let scene = VOLUME.replace("[3, 2, 1]", "[10, 10, 1]").replace("points = 100", "points = 10");
     let sweep = "[sweep]\nwavelength = { from = 0.01, to = 0.02, points = 2000 }\n";
-    Folder::with_scene(&(scene.replace("field.npy", "f{index}.npy") + sweep))
+    Folder::with_scene(&(scene.replace("field.npy", "f{index}.npy").replace("0.01", "0.001") + sweep))
 }
 
 const ONE_FRAME: &str = "run scene.toml --shard 0/2000 --threads 2 --json";
