@@ -81,7 +81,7 @@ fn word(index: u32) -> u32 {
     return tables[index / 4u][index % 4u];
 }
 
-// Four words of `tables` in one load, from an `index` that is a multiple of 4.
+// Vector `index` of `tables`. Loops count in vectors, since a compiler cannot fold a division by 4 into a load's offset.
 fn four_floats(index: u32) -> vec4<f32> {
-    return bitcast<vec4<f32>>(tables[index / 4u]);
+    return bitcast<vec4<f32>>(tables[index]);
 }

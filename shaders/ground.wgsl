@@ -1,7 +1,9 @@
 // What a real ground reflects or lets in, from its table. Twin of `src/physics/ground/sum.rs`;
 // `src/physics/ground/green.rs` has the formulas, and `src/fields/gpu/ground.rs` the layout.
+// Every place in `tables` is counted in vectors here.
 
-const HEADER = 8u;
+const HEADER = 2u;
+const TERM = 5u;
 const LEAF = 2u;
 
 // `Tensor` in `green.rs`, over its carriers. Each is named for the component that it gives, and then the moment's.
@@ -17,29 +19,41 @@ struct Tensor {
     up_around: Phasor,
 }
 
-fn float(index: u32) -> f32 {
-    return bitcast<f32>(word(index));
+// What follows a source into the tables.
+struct Header {
+    root: u32,
+    is_loop: bool,
+    anchor_across: f32,
+    wavenumber: f32,
+    charge: vec2<f32>,
+    doublings: f32,
+}
+
+fn read_header(at: u32) -> Header {
+    let first = tables[at];
+    let second = four_floats(at + 1u);
+    return Header(first.x, first.y != 0u, bitcast<f32>(first.z), bitcast<f32>(first.w), second.xy, second.z);
 }
 
 // The leaf of each lane.
 fn descend(root: u32, across: Lanes, vertical: Lanes) -> Words {
     var node = Words(root);
     loop {
-        let axis = words(node);
-        let is_leaf = axis == Words(LEAF);
+        let fork = vectors(node);
+        let is_leaf = fork.x == Words(LEAF);
         if all(is_leaf) { break; }
-        let is_second = select(vertical, across, axis == Words(0u)) >= bitcast<Lanes>(words(node + 1u));
-        node = select(node + select(Words(3u), words(node + 2u), is_second), node, is_leaf);
+        let is_second = select(vertical, across, fork.x == Words(0u)) >= bitcast<Lanes>(fork.y);
+        node = select(node + select(Words(1u), fork.z, is_second), node, is_leaf);
     }
     return node;
 }
 
 fn add_term(at: u32, weight: Lanes, sum: Tensor) -> Tensor {
     let a = four_floats(at);
-    let b = four_floats(at + 4u);
-    let c = four_floats(at + 8u);
-    let d = four_floats(at + 12u);
-    let e = four_floats(at + 16u);
+    let b = four_floats(at + 1u);
+    let c = four_floats(at + 2u);
+    let d = four_floats(at + 3u);
+    let e = four_floats(at + 4u);
     return Tensor(
         scaled_add(splat(a.xy), weight, sum.outward_outward),
         scaled_add(splat(a.zw), weight, sum.around_around),
@@ -56,15 +70,15 @@ fn add_term(at: u32, weight: Lanes, sum: Tensor) -> Tensor {
 // Chebyshev's recurrence runs on each term's whole weight, which starts from `share`.
 fn add_series(series: u32, x: Lanes, y: Lanes, share: Lanes, earlier: Tensor) -> Tensor {
     var sum = earlier;
-    var at = series + 16u;
+    var at = series + 4u;
     var row_before = y * share;
     var row_weight = share;
-    let rows = word(series);
+    let rows = tables[series].x;
     for (var row = 0u; row < rows; row += 1u) {
         var before = row_weight * x;
         var weight = row_weight;
-        let end = at + 20u * word(series + 1u + row);
-        for (; at < end; at += 20u) {
+        let end = at + TERM * word(4u * series + 1u + row);
+        for (; at < end; at += TERM) {
             sum = add_term(at, weight, sum);
             let next = 2.0 * x * weight - before;
             before = weight;
@@ -84,9 +98,10 @@ fn look_up(root: u32, across: Lanes, vertical: Lanes) -> Tensor {
     loop {
         let leaf = largest_word(leaves);
         let is_inside = leaves == Words(leaf);
-        let x = select(Lanes(), (across - float(leaf + 2u)) * float(leaf + 3u), is_inside);
-        let y = select(Lanes(), (vertical - float(leaf + 4u)) * float(leaf + 5u), is_inside);
-        tensor = add_series(word(leaf + 1u), x, y, select(Lanes(), Lanes(1.0), is_inside), tensor);
+        let cell = four_floats(leaf + 1u);
+        let x = select(Lanes(), (across - cell.x) * cell.y, is_inside);
+        let y = select(Lanes(), (vertical - cell.z) * cell.w, is_inside);
+        tensor = add_series(tables[leaf].y, x, y, select(Lanes(), Lanes(1.0), is_inside), tensor);
         leaves = select(leaves, Words(), is_inside);
         if all(leaves == Words()) { break; }
     }
@@ -100,16 +115,17 @@ fn turned(v: Field, azimuth: Polar, size: Lanes) -> Field {
     return Field(scaled_add(v.y, -sine, scaled(v.x, cosine)), scaled_add(v.y, cosine, scaled(v.x, sine)), scaled(v.z, size));
 }
 
-fn add_ground_source(task: Task, point: Point, source: Source, header: u32, earlier: Sums) -> Sums {
+fn add_ground_source(task: Task, point: Point, source: Source, at: u32, earlier: Sums) -> Sums {
+    let header = read_header(at);
     let ray = trace(task, point, source, false);
     let x = separation(point.x, source.cells.x, source.scale, source.rest.x);
     let y = separation(point.y, source.cells.y, source.scale, source.rest.y);
     let azimuth = polar(x, y);
     // From afar, only the step from the anchor's distance is taken in f32, in a form that does not cancel.
     let numerator = source.scale * (point.offset.x * (x + source.rest.x) + point.offset.y * (y + source.rest.y));
-    let excess = numerator / max(azimuth.radius + float(header + 2u), Lanes(1e-30));
+    let excess = numerator / max(azimuth.radius + header.anchor_across, Lanes(1e-30));
     let across = source.kappa * select(azimuth.radius, excess, all(source.cells == vec3(0)));
-    let g = look_up(word(header), across, abs(point.z.position) * float(header + 3u));
+    let g = look_up(header.root, across, abs(point.z.position) * header.wavenumber);
 
     let wave = lagging(ray.turns);
     let m = moment(source);
@@ -132,7 +148,7 @@ fn add_ground_source(task: Task, point: Point, source: Source, header: u32, earl
     let of_other = turned(other, azimuth, two_terms);
 
     var sums = earlier;
-    if HAS_LOOPS && word(header + 1u) != 0u {
+    if HAS_LOOPS && header.is_loop {
         if NEEDS_E { sums.e = field_scaled_add(of_other, Lanes(-1.0), sums.e); }
         if NEEDS_H { sums.h = field_scaled_add(of_own, Lanes(1.0), sums.h); }
     } else {
@@ -140,9 +156,9 @@ fn add_ground_source(task: Task, point: Point, source: Source, header: u32, earl
         if NEEDS_H { sums.h = field_scaled_add(of_other, Lanes(1.0), sums.h); }
     }
     if HAS_WIRES && NEEDS_E {
-        let doublings = max(float(header + 6u) / w, Lanes(-120.0));
+        let doublings = max(header.doublings / w, Lanes(-120.0));
         let size = select(Lanes(), power_of_two(doublings) * (1.0 - 0.6931472 * doublings) * w * w, doublings > Lanes(-120.0));
-        sums.e = add_along(scaled(splat(vec2(float(header + 4u), float(header + 5u))), size), ray.direction, sums.e);
+        sums.e = add_along(scaled(splat(header.charge), size), ray.direction, sums.e);
     }
     return sums;
 }
@@ -151,7 +167,7 @@ fn sum_ground(task: Task, point: Point) -> Sums {
     var sums = Sums();
     var number = task.first_source;
     loop {
-        sums = add_ground_source(task, point, sources[number], task.headers + HEADER * (number - task.first_source), sums);
+        sums = add_ground_source(task, point, sources[number], task.headers / 4u + HEADER * (number - task.first_source), sums);
         number += 1u;
         if number >= task.source_end { break; }
     }

@@ -12,9 +12,9 @@ fn table_unit(unit: u32) -> Words {
     return word(unit);
 }
 
-// Any words of `tables`, one for each lane.
-fn words(indices: Words) -> Words {
-    return word(indices);
+// Any vectors of `tables`, one for each lane.
+fn vectors(indices: Words) -> vec4<u32> {
+    return tables[indices];
 }
 
 fn largest_word(a: Words) -> u32 {

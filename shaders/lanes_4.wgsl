@@ -11,9 +11,19 @@ fn table_unit(unit: u32) -> Words {
     return tables[unit];
 }
 
-// Any words of `tables`, one for each lane.
-fn words(indices: Words) -> Words {
-    return Words(word(indices.x), word(indices.y), word(indices.z), word(indices.w));
+struct Vectors {
+    x: Words,
+    y: Words,
+    z: Words,
+}
+
+// The first three words of any vectors of `tables`, one for each lane.
+fn vectors(indices: Words) -> Vectors {
+    let a = tables[indices.x];
+    let b = tables[indices.y];
+    let c = tables[indices.z];
+    let d = tables[indices.w];
+    return Vectors(Words(a.x, b.x, c.x, d.x), Words(a.y, b.y, c.y, d.y), Words(a.z, b.z, c.z, d.z));
 }
 
 fn largest_word(a: Words) -> u32 {

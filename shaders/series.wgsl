@@ -2,14 +2,15 @@
 //
 // The orders are the outer loop here. That repeats the steps in q, but needs no array, which registers cannot hold.
 
-const STEP_FLOATS = 4u;
-const ORDER_FLOATS = 2u * PLANES;
+// In vectors of `tables`: each degree has its recurrence's factors, and then the coefficients of each order.
+const STEP = 1u;
+const ORDER = PLANES / 2u;
 
-// Adds `factor` times a Re (x + iy)^m + b Im (x + iy)^m, with the coefficients of one vector from word `at`.
+// Adds `factor` times a Re (x + iy)^m + b Im (x + iy)^m, with the coefficients of one field from vector `at`.
 fn add_harmonic(at: u32, power: Phasor, factor: Phasor, sum: Field) -> Field {
     let first = four_floats(at);
-    let second = four_floats(at + 4u);
-    let third = four_floats(at + 8u);
+    let second = four_floats(at + 1u);
+    let third = four_floats(at + 2u);
     return Field(
         times_add(factor, scaled_add(splat(second.zw), power.im, scaled(splat(first.xy), power.re)), sum.x),
         times_add(factor, scaled_add(splat(third.xy), power.im, scaled(splat(first.zw), power.re)), sum.y),
@@ -23,7 +24,7 @@ struct Radial {
     before: Phasor,
 }
 
-// With the factors from word `at`. `ratio` is the cluster's radius over the distance.
+// With the factors in vector `at`. `ratio` is the cluster's radius over the distance.
 fn next_radial(radial: Radial, at: u32, ratio: Lanes) -> Radial {
     let step = four_floats(at);
     let next = times_add(radial.now, scaled(splat(step.xy), ratio), scaled(radial.before, Lanes(-step.z)));
@@ -53,13 +54,13 @@ fn sum_one_series(task: Task, point: Point, centre: Source, degree: u32, coeffic
         var l = m;
         loop {
             let factor = scaled(radial.now, legendre);
-            let first = at + STEP_FLOATS + m * ORDER_FLOATS;
-            if NEEDS_E { sums.e = add_harmonic(first + 2u * E_PLANE, power, factor, sums.e); }
-            if NEEDS_H { sums.h = add_harmonic(first + 2u * H_PLANE, power, factor, sums.h); }
-            if NEEDS_A { sums.a = add_harmonic(first + 2u * A_PLANE, power, factor, sums.a); }
+            let first = at + STEP + m * ORDER;
+            if NEEDS_E { sums.e = add_harmonic(first + E_PLANE / 2u, power, factor, sums.e); }
+            if NEEDS_H { sums.h = add_harmonic(first + H_PLANE / 2u, power, factor, sums.h); }
+            if NEEDS_A { sums.a = add_harmonic(first + A_PLANE / 2u, power, factor, sums.a); }
             radial = next_radial(radial, at, ratio);
             l += 1u;
-            at += STEP_FLOATS + l * ORDER_FLOATS;
+            at += STEP + l * ORDER;
             change = (f32(l - m - 1u) * change - f32(2u * l - 1u) * (from_pole * legendre)) / f32(l + m);
             legendre += change;
             if l > degree { break; }
@@ -68,7 +69,7 @@ fn sum_one_series(task: Task, point: Point, centre: Source, degree: u32, coeffic
         lowest = next_radial(lowest, lowest_at, ratio);
         power = times(power, Phasor(n.x, n.y));
         m += 1u;
-        lowest_at += STEP_FLOATS + m * ORDER_FLOATS;
+        lowest_at += STEP + m * ORDER;
         if m > degree { break; }
     }
     let size = Phasor(ray.nearness * centre.moment_re.y, Lanes());
@@ -80,7 +81,7 @@ fn sum_series(task: Task, point: Point, earlier: Sums) -> Sums {
     var sums = earlier;
     for (var index = 0u; index < task.series; index += 1u) {
         let header = task.headers + 2u * index;
-        let one = sum_one_series(task, point, sources[task.source_end + index], word(header), word(header + 1u));
+        let one = sum_one_series(task, point, sources[task.source_end + index], word(header), word(header + 1u) / 4u);
         sums = sums_scaled_add(one, 1.0, sums);
     }
     return sums;

@@ -47,7 +47,7 @@ const WRONG_SHADERS: [(&str, &str, &str); 17] = [
     ("wires-near", "z * p0 + difference", "z * p0 - difference"),
     ("wires-far", "add_along(negated(terms.radiation), m,", "add_along(terms.radiation, m,"),
     ("above-ground", "times(g.up_around, around)", "times(negated(g.up_around), around)"),
-    ("below-ground", "abs(point.z.position) * float(header + 3u)", "point.z.position * float(header + 3u)"),
+    ("below-ground", "abs(point.z.position) * header.wavenumber", "point.z.position * header.wavenumber"),
     ("wires-over-ground", "ray.direction, sums.e)", "vector_scaled(ray.direction, Lanes(-1.0)), sums.e)"),
     ("quantities", "n.square + sqrt(squared(with_itself))", "n.square + 0.999 * sqrt(squared(with_itself))"),
     ("partial-sums", "partial < task.partial_sums", "partial + 1u < task.partial_sums"),

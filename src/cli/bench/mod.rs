@@ -147,7 +147,9 @@ impl Bench {
             lines.push(line);
         }
         if self.save {
-            terminal::note(format_args!("saved the rates for `auto` in {}", solver.save_rates()?.display()));
+            let is_software = solver.adapter().is_some_and(|adapter| adapter.software);
+            let but = if is_software { ", but none of a software adapter, which `auto` never takes" } else { "" };
+            terminal::note(format_args!("saved the rates for `auto` in {}{but}", solver.save_rates()?.display()));
         }
         if json { Ok(()) } else { terminal::print("") }
     }

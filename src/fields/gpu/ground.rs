@@ -1,4 +1,6 @@
 //! What `shaders/ground.wgsl` reads: each source, and as much of its table as its block can reach.
+//!
+//! Each record is whole vectors of four words, and places are counted in vectors.
 
 use super::upload::{Shared, Writer};
 use crate::control::Watch;
@@ -25,7 +27,7 @@ struct Pruning<'a, 'w> {
     height: f64,
     /// What the shader measures the first two from.
     origin: [f64; 2],
-    tree: Vec<u32>,
+    tree: Vec<[u32; 4]>,
     writer: &'a mut Writer<'w>,
     watch: Watch<'a>,
 }
@@ -65,7 +67,7 @@ pub fn anchor(
         watch: cancel.watch(),
     };
     pruning.add(&table.root)?;
-    let start = pruning.writer.table(|tables| tables.extend(pruning.tree));
+    let root = pruning.writer.table(|tables| tables.extend(pruning.tree.as_flattened())) / 4;
 
     let kappa = f64::from(anchored.kappa);
     let charge = Complex64::I * response.ground.entering_share() * source.step * wave.strength * (k / kappa).powi(2);
@@ -73,7 +75,7 @@ pub fn anchor(
         if table.green.has_charges() { (charge, table.green.screening()) } else { Default::default() };
     let [re, im, doublings] = [charge.re, charge.im, -LOG2_E * screening * kappa].map(word);
     let is_loop = u32::from(source.origin == Origin::Loop);
-    Ok((anchored, [start, is_loop, word(anchor_across / kappa), word(k), re, im, doublings, 0]))
+    Ok((anchored, [root, is_loop, word(anchor_across / kappa), word(k), re, im, doublings, 0]))
 }
 
 impl Pruning<'_, '_> {
@@ -91,9 +93,9 @@ impl Pruning<'_, '_> {
                 (node.cell.middle(axis), self.ranges.get(axis).copied().unwrap_or([self.height; 2]));
             if low < middle && high >= middle {
                 let fork = self.tree.len();
-                self.tree.extend([axis as u32, word(middle - self.origin[axis]), 0]);
+                self.tree.push([axis as u32, word(middle - self.origin[axis]), 0, 0]);
                 self.add(&halves[0])?;
-                self.tree[fork + 2] = (self.tree.len() - fork) as u32;
+                self.tree[fork][2] = (self.tree.len() - fork) as u32;
             }
             node = &halves[usize::from(high >= middle)];
         }
@@ -110,10 +112,9 @@ impl Pruning<'_, '_> {
             series.level(cell.local(1, level), &mut line);
             add_series(&line, tables);
         };
-        self.tree.extend([LEAF, self.writer.shared_table(name, 0, add)]);
-        for axis in 0..2 {
-            self.tree.extend([cell.middle(axis) - self.origin[axis], 2.0 / cell.sides()[axis]].map(word));
-        }
+        let (middle, scale) = (|axis| cell.middle(axis) - self.origin[axis], |axis: usize| 2.0 / cell.sides()[axis]);
+        let axes = [middle(0), scale(0), middle(1), scale(1)].map(word);
+        self.tree.extend([[LEAF, self.writer.shared_table(name, 0, add) / 4, 0, 0], axes]);
     }
 }
 

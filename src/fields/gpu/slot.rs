@@ -86,34 +86,35 @@ impl Slot {
             let number = device.next_submission();
             dispatch.marker_term = (number as u32 + 1).wrapping_mul(0x9E37_79B1);
             marker = dispatch.mark(marker);
-            let Some(mut encoder) = self.encode((device, pool), dispatch, &submission, &pipelines) else {
+            let mut queueing = 0.0;
+            let Some(mut encoder) = self.encode((device, pool), dispatch, &submission, &pipelines, &mut queueing)
+            else {
                 return Ok(None);
             };
             if let (Some(memory), Some(staging), true) = (&self.memory, &self.staging, feeder.is_done()) {
                 encoder.copy_buffer_to_buffer(memory, 0, staging, 0, copied_bytes);
             }
             let commands = encoder.finish();
-            report.gpu_seconds.prepare += began.elapsed().as_secs_f64();
+            report.gpu_seconds.prepare += began.elapsed().as_secs_f64() - queueing;
 
             let waiting = Instant::now();
             self.wait(device, pace, pending.take(), &mut report.gpu_seconds)?;
             let began = Instant::now();
             pending = Some(Pending { began, index: device.submit(number, commands)?, pairs: submission.pairs });
-            report.gpu_seconds.wait += waiting.elapsed().as_secs_f64();
+            report.gpu_seconds.wait += queueing + waiting.elapsed().as_secs_f64();
             // The first submission starts the marker afresh, and later ones build on it.
             dispatch.marker_factor = 0x0001_0DCD;
         }
         let waiting = Instant::now();
         self.wait(device, pace, pending, &mut report.gpu_seconds)?;
-        report.gpu_seconds.wait += waiting.elapsed().as_secs_f64();
-
-        let began = Instant::now();
+        let mut reading = 0.0;
         let buffer = self.staging.as_ref().or(self.memory.as_ref()).expect("it was reserved above");
         let value = device.read(buffer, result_bytes, |bytes| {
             let floats: &[f32] = cast_slice(bytes);
-            (floats[0].to_bits() == marker).then(|| reader(floats))
+            timed(&mut reading, || (floats[0].to_bits() == marker).then(|| reader(floats)))
         })?;
-        report.gpu_seconds.read_back += began.elapsed().as_secs_f64();
+        report.gpu_seconds.read_back += reading;
+        report.gpu_seconds.wait += waiting.elapsed().as_secs_f64() - reading;
         value.map(Some).ok_or_else(|| device.fail("it reported success for a submission that it did not carry out"))
     }
 
@@ -136,12 +137,15 @@ impl Slot {
     }
 
     /// Uploads, and records a dispatch for each of `pipelines`, of which the last is the marker.
+    ///
+    /// `queueing` gains the seconds of waiting for the queue, which a driver may hold for another tile's submission.
     fn encode(
         &mut self,
         (device, pool): (&Device, &ThreadPool),
         dispatch: Dispatch,
         Submission { tasks, launches, .. }: &Submission,
         pipelines: &[&wgpu::ComputePipeline],
+        queueing: &mut f64,
     ) -> Option<wgpu::CommandEncoder> {
         let launches =
             || launches.iter().map(|launch| (launch.group_tasks as u32, launch.groups as u32)).chain([(0, 1)]);
@@ -157,7 +161,8 @@ impl Slot {
             let usage = if binding == 0 { Usage::UNIFORM } else { Usage::STORAGE };
             let bytes = pieces.iter().map(|piece| piece.len()).sum();
             let buffer = reserve(input, device, bytes, usage | Usage::COPY_DST)?;
-            write(&device.queue, buffer, (&pieces, bytes), pool);
+            let staged = stage(&device.queue, buffer, (&pieces, bytes), pool);
+            timed(queueing, || drop(staged));
             let size = wgpu::BufferSize::new(size_of::<Dispatch>() as u64).filter(|_| binding == 0);
             let resource = wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size });
             entries.push(wgpu::BindGroupEntry { binding, resource });
@@ -202,11 +207,22 @@ impl Slot {
     }
 }
 
-/// Queues a write of `pieces`, which have so many `bytes` in all, to the start of `buffer`.
-fn write(queue: &wgpu::Queue, buffer: &Buffer, (pieces, bytes): (&[&[u8]], usize), pool: &ThreadPool) {
+/// Adds the time that `work` takes to `seconds`.
+fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let (began, value) = (Instant::now(), work());
+    *seconds += began.elapsed().as_secs_f64();
+    value
+}
+
+/// A write of `pieces`, which have so many `bytes` in all, to the start of `buffer`. Dropping the write queues it.
+fn stage(
+    queue: &wgpu::Queue,
+    buffer: &Buffer,
+    (pieces, bytes): (&[&[u8]], usize),
+    pool: &ThreadPool,
+) -> Option<wgpu::QueueWriteBufferView> {
     // If wgpu refuses, the device's handler of errors hears why.
-    let size = wgpu::BufferSize::new(bytes as u64);
-    let Some(mut staged) = size.and_then(|size| queue.write_buffer_with(buffer, 0, size)) else { return };
+    let mut staged = queue.write_buffer_with(buffer, 0, wgpu::BufferSize::new(bytes as u64)?)?;
     let mut rest = staged.slice(..);
     let with_target = |piece: &&[u8]| rest.split_off(..piece.len()).expect("the pieces add up to `bytes`");
     let chunks = Vec::from_iter(pieces.iter().flat_map(|piece| piece.chunks(COPY_BYTES)));
@@ -216,6 +232,7 @@ fn write(queue: &wgpu::Queue, buffer: &Buffer, (pieces, bytes): (&[&[u8]], usize
         true => pool.install(|| targets.into_par_iter().zip(chunks).for_each(copy)),
         false => targets.into_iter().zip(chunks).for_each(copy),
     }
+    Some(staged)
 }
 
 /// Makes `buffer` hold at least `bytes`, with room to grow. None if the device lacks the memory.
