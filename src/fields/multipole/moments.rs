@@ -71,23 +71,26 @@ impl Moments {
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, terms: &[Term], factors: &[[[f64; LONGEST_ROW]; 2]]) {
         let (lanes, zero) = (S::f64s::LEN, S::f64s::splat(simd, 0.0));
+        let mut turned_moments = [[zero; 12]; BATCH];
         for m in (0..=self.degree).step_by(lanes) {
-            // Each dipole's solid harmonics of this degree and the one before.
-            let mut harmonics = [[[zero; 2]; 2]; BATCH];
-            for (term, [now, _]) in terms.iter().zip(&mut harmonics) {
-                *now = [load(simd, &term.powers[0], m), load(simd, &term.powers[1], m)];
+            // A solid harmonic is (x + iy)^m times a real polynomial. With the power taken into the moment, the
+            // loop below fits AVX2's sixteen registers.
+            for (term, turned) in terms.iter().zip(&mut turned_moments) {
+                for (part, powers) in term.powers.iter().enumerate() {
+                    for float in 0..6 {
+                        turned[6 * part + float] = load(simd, powers, m) * term.moment[float];
+                    }
+                }
             }
+            // Each dipole's polynomial of this degree and the one before.
+            let mut polynomials = [[zero + 1.0, zero]; BATCH];
             for (n, [of_last, of_earlier]) in factors[..=self.degree - m].iter().enumerate() {
                 let (of_last, of_earlier, mut sums) = (load(simd, of_last, m), load(simd, of_earlier, m), [zero; 12]);
-                for (term, [now, before]) in terms.iter().zip(&mut harmonics) {
-                    let bessel = load(simd, &term.bessels, m + n);
-                    let (of_last, of_earlier) = (of_last * term.z, of_earlier * term.square);
-                    for part in 0..2 {
-                        let (harmonic, wave) = (now[part], now[part] * bessel);
-                        for float in 0..6 {
-                            sums[6 * part + float] = wave.mul_add(term.moment[float], sums[6 * part + float]);
-                        }
-                        (now[part], before[part]) = (harmonic.mul_add(of_last, before[part] * of_earlier), harmonic);
+                for ((term, turned), [now, before]) in terms.iter().zip(&turned_moments).zip(&mut polynomials) {
+                    let wave = *now * load(simd, &term.bessels, m + n);
+                    (*now, *before) = (now.mul_add(of_last * term.z, *before * (of_earlier * term.square)), *now);
+                    for float in 0..12 {
+                        sums[float] = wave.mul_add(turned[float], sums[float]);
                     }
                 }
                 for (float, sum) in sums.into_iter().enumerate() {
