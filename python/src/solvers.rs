@@ -116,7 +116,8 @@ type CheckFields = (&'static str, &'static str, Option<f64>, f64, bool, Option<S
 
 /// The checks, and the warnings.
 #[pyfunction]
-pub fn selftest(py: Python<'_>, options: Options, checks: Vec<String>) -> PyResult<(Vec<CheckFields>, Vec<String>)> {
+pub fn selftest(py: Python<'_>, options: &Options, checks: Vec<String>) -> PyResult<(Vec<CheckFields>, Vec<String>)> {
+    let options = options.clone();
     let fields = |Check { check, kernel, error, limit, passed, cause, .. }| {
         (check, kernel, error, limit, passed, cause.map(reworded))
     };
@@ -130,7 +131,8 @@ pub fn selftest(py: Python<'_>, options: Options, checks: Vec<String>) -> PyResu
 
 /// The path of the rates' file.
 #[pyfunction]
-pub fn save_rates(py: Python<'_>, options: Options) -> PyResult<std::path::PathBuf> {
+pub fn save_rates(py: Python<'_>, options: &Options) -> PyResult<std::path::PathBuf> {
+    let options = options.clone();
     let path = job::run(py, None, move |job| options.using(job, Solver::save_rates))?;
     // The solvers of `auto` have read the earlier rates.
     let is_outdated =
