@@ -4,7 +4,7 @@ use super::drivers::quietly;
 use super::flags::SolverFlags;
 use super::numbers::count;
 use super::terminal;
-use hertzian::{Adapter, Backend, Error, Result, Solver};
+use hertzian::{Adapter, Backend, Error, Options, Result, Solver};
 use serde_json::json;
 
 /// List the GPU adapters, and say what `--backend auto` picks
@@ -55,6 +55,13 @@ impl Devices {
         };
         terminal::print(format_args!("{} picks {}{unless}", options.backend, describe(solver, solver.backend())))
     }
+}
+
+/// A solver for checking or timing one device. Prints the solver's warnings.
+pub fn start(options: &Options) -> Result<Solver> {
+    let solver = Solver::for_evaluations(options, 1, |start| quietly(start))?;
+    solver.warnings().iter().for_each(terminal::warn);
+    Ok(solver)
 }
 
 /// One of the solver's backends, and what it runs on.

@@ -1,7 +1,6 @@
 //! `hertzian selftest`.
 
-use super::devices::describe_with_driver;
-use super::drivers::quietly;
+use super::devices::{describe_with_driver, start};
 use super::terminal;
 use hertzian::{Backend, Check, Error, ErrorKind, Options, Result, Solver};
 use serde_json::json;
@@ -35,8 +34,7 @@ impl Selftest {
     pub fn execute(self, json: bool) -> Result<()> {
         let mut options = Options::default();
         (options.backend, options.adapter) = (Backend::Gpu, self.adapter);
-        let solver = Solver::for_evaluations(&options, 1, |start| quietly(start))?;
-        solver.warnings().iter().for_each(terminal::warn);
+        let solver = start(&options)?;
         let checks = Vec::from_iter(self.checks.iter().map(String::as_str));
         let checks = match json {
             true => run(&solver, &checks, |check| terminal::print_json(&line(&solver, check))),

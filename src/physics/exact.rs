@@ -21,9 +21,9 @@ pub struct Exact {
 /// The accuracy contract for point sources, as a part of their local scale.
 pub const DIPOLE_TOLERANCE: f64 = 1e-5;
 /// In a real ground, that of all sources is so many times as wide.
-const BURIED: f64 = 5.0;
+pub const BURIED: f64 = 5.0;
 /// The contract for wires, as a part of |E| + |ηH|; and what is allowed in a null, as a part of their local scale.
-const WIRE_TOLERANCE: (f64, f64) = (1e-3, 1e-9);
+pub const WIRE_TOLERANCE: (f64, f64) = (1e-3, 1e-9);
 
 impl Exact {
     pub(super) fn new(

@@ -16,7 +16,7 @@ pub mod vector;
 
 pub use dipole::{Dipole, Fields, Kind, Terms};
 pub(crate) use dipole_group::GROUP;
-pub use exact::{DIPOLE_TOLERANCE, Exact};
+pub use exact::{BURIED, DIPOLE_TOLERANCE, Exact, WIRE_TOLERANCE};
 pub use filament::{Current, Filament};
 pub use ground::Ground;
 pub use medium::{Medium, SPEED_OF_LIGHT};

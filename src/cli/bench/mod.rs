@@ -6,7 +6,7 @@ mod page;
 mod table;
 mod workload;
 
-use super::devices::describe_with_driver;
+use super::devices::{describe_with_driver, start};
 use super::drivers::quietly;
 use super::flags::SolverFlags;
 use super::{selftest, terminal};
@@ -57,7 +57,7 @@ impl Bench {
             None => {
                 for options in self.devices().iter().take_while(|_| self.save || terminal::has_reader()) {
                     let time = |solver: Solver| self.time(&solver, &self.workloads_for(&solver), json, &mut Vec::new());
-                    self.start(options).and_then(time).unwrap_or_else(|error| terminal::fail(&error));
+                    start(options).and_then(time).unwrap_or_else(|error| terminal::fail(&error));
                 }
             }
         }
@@ -68,12 +68,6 @@ impl Bench {
         let mut options = self.solver.options();
         (options.backend, options.adapter, options.timestamps) = (backend, adapter, true);
         options
-    }
-
-    fn start(&self, options: &Options) -> Result<Solver> {
-        let solver = Solver::for_evaluations(options, 1, |start| quietly(start))?;
-        solver.warnings().iter().for_each(terminal::warn);
-        Ok(solver)
     }
 
     fn devices(&self) -> Vec<Options> {
@@ -107,7 +101,7 @@ impl Bench {
 
     /// The page is written whatever fails, since a failure is most worth posting.
     fn write_page(&self, file: PageFile, json: bool) -> Result<()> {
-        let cpu = self.start(&self.on(Backend::Cpu, None))?;
+        let cpu = start(&self.on(Backend::Cpu, None))?;
         let mut page = Page::new(&self.on(Backend::Cpu, None), cpu.threads());
         let mut failures = Vec::new();
         let mut note = |error: Error| {
@@ -115,7 +109,7 @@ impl Bench {
             failures.push(terminal::in_own_words(error.message()));
         };
         let wants_gpu = matches!(self.solver.backend, None | Some(Backend::Auto | Backend::Gpu));
-        let gpu = wants_gpu.then(|| self.start(&self.on(Backend::Gpu, self.solver.adapter.clone())));
+        let gpu = wants_gpu.then(|| start(&self.on(Backend::Gpu, self.solver.adapter.clone())));
         let gpu = gpu.and_then(|gpu| gpu.map_err(&mut note).ok());
         if let Some(gpu) = &gpu {
             (page.adapter, page.warnings) = (gpu.adapter().cloned(), gpu.warnings());

@@ -1,6 +1,6 @@
 //! Cuts a schedule into submissions of about a given size, which the host's threads write side by side.
 
-use super::division::{SERIES_SOURCES, SUBMISSION_SOURCES};
+use super::division::SUBMISSION_SOURCES;
 use super::job::{Adds, Job};
 use super::layout::Task;
 use super::profile::Profile;
@@ -157,7 +157,7 @@ impl<'a> Feeder<'a> {
             Adds::Sources(load) => {
                 let series = &load.summands.series[load.series(&wanted)];
                 let of_series: usize = series.iter().map(|&(_, degree)| costs.series(degree).pairs).sum();
-                let others = wanted.end.saturating_sub(wanted.start.max(SERIES_SOURCES * load.summands.series.len()));
+                let others = wanted.end.saturating_sub(wanted.start.max(load.first_dipole()));
                 others + of_series + SEGMENT_LOAD * load.segments
             }
         };

@@ -7,7 +7,8 @@ use crate::fields::Method;
 use crate::grid::{Axis, Grid};
 use crate::physics::vector::{Real3, add, direction, scale};
 use crate::physics::{
-    Channel, Current, DIPOLE_TOLERANCE, Dipole, Filament, Form, Ground, Medium, Model, Quantity, SPEED_OF_LIGHT, Terms,
+    BURIED, Channel, Current, DIPOLE_TOLERANCE, Dipole, Filament, Form, Ground, Medium, Model, Quantity,
+    SPEED_OF_LIGHT, Terms, WIRE_TOLERANCE,
 };
 use fastrand::Rng;
 use num_complex::Complex64;
@@ -33,8 +34,8 @@ pub struct Case {
 }
 
 const DIPOLES: f64 = DIPOLE_TOLERANCE;
-const BURIED: f64 = 5e-5;
-const WIRES: f64 = 1e-3;
+const BELOW_GROUND: f64 = BURIED * DIPOLE_TOLERANCE;
+const WIRES: f64 = WIRE_TOLERANCE.0;
 
 const fn family(check: &'static str, kernel: &'static str, limit: f64, cases: fn() -> Result<Vec<Case>>) -> Family {
     Family { check, kernel, limit, cases }
@@ -53,7 +54,7 @@ pub const FAMILIES: [Family; 17] = [
     family("wires-near", "segments.wgsl", WIRES, wires_near),
     family("wires-far", "segments.wgsl", WIRES, wires_far),
     family("above-ground", "ground.wgsl", DIPOLES, above_ground),
-    family("below-ground", "ground.wgsl", BURIED, below_ground),
+    family("below-ground", "ground.wgsl", BELOW_GROUND, below_ground),
     family("wires-over-ground", "ground.wgsl", WIRES, wires_over_ground),
     family("quantities", "quantities.wgsl", DIPOLES, quantities),
     family("partial-sums", "reduce.wgsl", DIPOLES, partial_sums),

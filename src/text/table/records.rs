@@ -30,10 +30,9 @@ impl<'a> Iterator for Records<'a> {
     fn next(&mut self) -> Option<Record<'a>> {
         while !self.rest.is_empty() {
             let line = self.lines_read + 1;
-            let end = line_end(self.rest, 0);
-            let comment = comment(&self.rest[..end]);
-            let first_end = end;
-            let (text, end) = comment.map_or_else(|| row(self.rest, end), |text| (text, end));
+            let first_end = line_end(self.rest, 0);
+            let comment = comment(&self.rest[..first_end]);
+            let (text, end) = comment.map_or_else(|| row(self.rest, first_end), |text| (text, first_end));
             self.lines_read += 1 + if end > first_end { text.matches('\n').count() } else { 0 };
             self.rest = self.rest.get(end + 1..).unwrap_or("");
             if !is_blank(text) {
