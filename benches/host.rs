@@ -1,4 +1,4 @@
-//! What a GPU run costs its host, beside the whole run on the CPU: `benches/compare host`.
+//! The host's time in a GPU run, beside the time of the whole run on the CPU: `benches/compare host`.
 //!
 //! An idle stand-in card takes the GPU's place. It computes and copies nothing, so a run takes only what the host must
 //! do: sorting, planning, expansions, anchoring, uploading, and storing what is read back. Runs are warm, which leaves

@@ -19,7 +19,7 @@ struct Tensor {
     up_around: Phasor,
 }
 
-// What follows a source into the tables.
+// A source's constants for the ground: the root of its tree of patches, and the factors of its coordinates and charge.
 struct Header {
     root: u32,
     is_loop: bool,

@@ -24,7 +24,7 @@ struct Radial {
     before: Phasor,
 }
 
-// With the factors in vector `at`. `ratio` is the cluster's radius over the distance.
+// The radial function's next degree, by the factors in vector `at`. `ratio` is the cluster's radius over the distance.
 fn next_radial(radial: Radial, at: u32, ratio: Lanes) -> Radial {
     let step = four_floats(at);
     let next = times_add(radial.now, scaled(splat(step.xy), ratio), scaled(radial.before, Lanes(-step.z)));

@@ -19,7 +19,7 @@ pub enum Fault {
     SilentSubmission(u64),
     /// A software adapter is chosen and driven as a card (0), an integrated GPU (1) or a large card (2) would be.
     AsHardware(u8),
-    /// The same for one that computes nothing and answers at once, so that a run takes only the host's time.
+    /// A GPU of a kind as in `AsHardware` computes nothing and answers at once, so a run takes only the host's time.
     IdleCard(u8),
     /// The machine has the device file of an NVIDIA card that no driver shows.
     DriverlessCard,

@@ -208,7 +208,7 @@ class Comparison:
             print(f"| {' | '.join(cells + ([one.fmm3d()] if with_fmm3d else []))} |", flush=True)
 
     def host(self) -> None:
-        """What a run costs the host of a card that answers at once: with a large card's plans, and an ordinary one's."""
+        """The host's time beside an idle stand-in card: with a large card's plans, and an ordinary one's."""
         command = ["cargo", "bench", "--locked", "--features", "faults", "--target-dir", "target/faults"]
         for card, kind in [("A large card", 2), ("An ordinary card", 0)]:
             print(f"\n{card}:\n", flush=True)

@@ -81,7 +81,7 @@ impl Devices {
         }
     }
 
-    /// What every report says of the devices.
+    /// The warnings about the GPU and the saved rates, which every report repeats.
     pub fn warnings(&self) -> Vec<String> {
         let hand_over = self.hand_over().map(|error| {
             format!("the cpu backend takes over from the GPU: {}. To skip the GPU, use `Backend::Cpu`", error.message())

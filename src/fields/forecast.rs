@@ -1,6 +1,6 @@
 //! How long an evaluation will take on the CPU and on a GPU, which is what `auto` chooses by.
 //!
-//! It comes from the plans of one tile and the devices' rates, so every shard on one machine chooses alike.
+//! A forecast rests on one tile's plans and the devices' rates, so every shard on one machine chooses alike.
 
 use super::Method;
 use super::cpu::COSTS;
@@ -29,19 +29,19 @@ impl<'a> Forecast<'a> {
         Self { problem, method, host_seconds_per_cost: on_one_thread / threads as f64 }
     }
 
-    /// In seconds, as are the next.
+    /// The expected seconds on the CPU.
     pub fn on_cpu(&self) -> f64 {
         let (work, _, points) = self.of_all_tiles(&COSTS);
         self.host_seconds_per_cost * (work.cost + points * self.problem.width() as f64 * COSTS.float)
     }
 
-    /// No GPU of this `speed` takes less.
+    /// The seconds of the round trips and the read-back alone, which no GPU of this `speed` can beat.
     pub fn least_on_gpu(&self, speed: Speed) -> f64 {
         let bytes = self.problem.grid.point_count() as f64 * (size_of::<f32>() * self.problem.width()) as f64;
         GPU_LATENCY + bytes / speed.bytes_per_second
     }
 
-    /// For a GPU whose plans go by `costs`. It works at the same time as the host, unless there is only one tile.
+    /// The expected seconds on a GPU whose plans go by `costs`. The GPU and the host overlap, unless there is one tile.
     pub fn on_gpu(&self, costs: &Costs, speed: Speed) -> f64 {
         let (work, is_listed, points) = self.of_all_tiles(costs);
         let tiles = Tiling::new(self.problem.grid.shape()).count();

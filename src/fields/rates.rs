@@ -20,10 +20,10 @@ struct Record {
     machines: BTreeMap<String, Rates>,
 }
 
-/// Of one machine. Whatever was not measured is left to the estimates.
+/// The measured rates of one machine. Whatever was not measured is left to the estimates.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Rates {
-    /// Of the direct sum.
+    /// The CPU's rate in the direct sum.
     pub cpu_pairs_per_second_per_thread: Option<f64>,
     /// By the adapter's name and API.
     gpus: BTreeMap<String, GpuRates>,
@@ -37,7 +37,7 @@ pub struct GpuRates {
     pub load_seconds: f64,
 }
 
-/// What `auto` found in the cache.
+/// This machine's rates as `auto` read them from the cache.
 #[derive(Default)]
 pub struct Saved {
     pub rates: Rates,

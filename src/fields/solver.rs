@@ -119,8 +119,8 @@ impl Solver {
         self.gpu().map(Gpu::adapter)
     }
 
-    /// What each report will say too: that `auto` has left its GPU or passed over its saved rates, that a GPU has no
-    /// driver, or that it may not be this job's.
+    /// The warnings that each report will repeat: that `auto` has left its GPU or passed over its saved rates, that a
+    /// GPU has no driver, or that the GPU may not be this job's.
     pub fn warnings(&self) -> Vec<String> {
         self.empty_report().warnings
     }

@@ -14,7 +14,7 @@ const FLOOR: f64 = 1e-30;
 
 /// One value that was compared.
 pub struct Mismatch {
-    /// As [`relative_error`] gives it.
+    /// The error as a part of the local scale; see [`relative_error`].
     pub error: f64,
     point: Real3,
     channel: Channel,

@@ -51,7 +51,7 @@ pub fn working_share(line: &Value) -> f64 {
     working / (working + seconds("wait_seconds"))
 }
 
-/// What a GPU run spends most of its time on: the host's longest stage, unless the host mostly waits.
+/// A GPU run's bottleneck: the host's longest stage, or the device if the host mostly waits.
 fn bound(measurement: &Measurement) -> &'static str {
     let stages = measurement.report.gpu_seconds;
     let of_host = [

@@ -21,7 +21,7 @@ pub struct Measurement {
     pub seconds: Vec<f64>,
     /// Of the run that took the median time.
     pub report: Report,
-    /// What that run's frames took besides their fields, in all: setting up, drawing and writing.
+    /// The median run's time for setting up, drawing and writing, summed over its frames.
     pub draw_seconds: f64,
     /// The worst at a sample of points, as [`Report::worst_error`] is measured.
     pub error: f64,

@@ -33,7 +33,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Bench {
-    /// What to time [default: all, but the large ones only where they take seconds]
+    /// The workloads to time [default: all, but the large ones only where they take seconds]
     #[arg(value_name = "WORKLOAD")]
     workloads: Vec<Workload>,
     /// How long to repeat each workload on each device, after one run to warm up

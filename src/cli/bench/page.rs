@@ -35,7 +35,7 @@ pub struct Page {
     /// The figures of each workload. The GPU's are in the same order, but may end early.
     pub on_cpu: Vec<Value>,
     pub on_gpu: Vec<Value>,
-    /// What kept a device from being timed.
+    /// The message of each error that kept a device from being timed.
     pub failures: Vec<String>,
 }
 

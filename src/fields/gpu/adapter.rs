@@ -4,7 +4,7 @@ use super::compiler::Compiler;
 use crate::fault::Fault;
 use wgpu::{Backends, DeviceType, Dx12Compiler};
 
-/// The makers' PCI numbers.
+/// PCI vendor IDs.
 pub const AMD: u32 = 0x1002;
 pub const NVIDIA: u32 = 0x10de;
 pub const INTEL: u32 = 0x8086;

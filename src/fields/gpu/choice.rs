@@ -50,12 +50,12 @@ pub fn is_left_to_us(options: &Options) -> bool {
     options.backend == Backend::Auto && name(options).is_none()
 }
 
-/// Whether they do, and there may be a GPU for this job.
+/// Whether `options` leave the choice to us, and there may be a GPU for this job.
 pub fn is_a_choice(options: &Options) -> bool {
     is_left_to_us(options) && hardware_is_possible() && slurm_denial(variable).is_none()
 }
 
-/// The reason, if there would be a choice but for the scheduler.
+/// The scheduler's reason for keeping `auto` off the machine's GPUs, if it has one.
 pub fn denial(options: &Options) -> Option<String> {
     slurm_denial(variable).filter(|_| is_left_to_us(options) && hardware_is_possible())
 }

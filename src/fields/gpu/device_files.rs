@@ -1,4 +1,4 @@
-//! What Linux's device files tell of its GPUs, before any driver is loaded.
+//! Finds GPUs by Linux's device files, without loading a driver.
 
 use super::adapter::{AMD, Adapter, NVIDIA};
 use crate::fault::Fault;
@@ -8,7 +8,7 @@ use std::path::Path;
 #[derive(Debug, PartialEq)]
 pub struct DeviceFile {
     path: String,
-    /// Its maker's PCI number.
+    /// The PCI vendor ID.
     vendor: u32,
 }
 
@@ -45,7 +45,7 @@ fn warning(files: &[DeviceFile], adapters: &[&Adapter]) -> Option<String> {
     ))
 }
 
-/// Those of NVIDIA and AMD, in the file system that starts at `root`.
+/// The device files of NVIDIA and AMD GPUs, in the file system that starts at `root`.
 fn device_files(root: &Path) -> Vec<DeviceFile> {
     let of_compute_driver = |name: String| {
         let is_numbered = name.strip_prefix("nvidia").is_some_and(|number| number.parse::<u32>().is_ok());

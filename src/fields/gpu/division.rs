@@ -22,7 +22,7 @@ const MOST_PARTIAL_SUMS: usize = 1024;
 #[derive(Clone, Copy)]
 pub struct BlockLoad {
     pub points: usize,
-    /// With expansions and a real ground counted as above.
+    /// The sources, with an expansion counted as [`SERIES_SOURCES`] and a ground's source as [`GROUND_SOURCES`].
     pub sources: usize,
     /// Pieces of wire. Each task divides all of them anew, so no task should be far smaller.
     pub pieces: usize,
@@ -60,7 +60,7 @@ mod tests {
 
     const BUSY: usize = 1 << 18;
 
-    /// Of one of so many like `blocks`.
+    /// The division of one block, in a tile of so many equal `blocks`.
     fn division(blocks: usize, points: usize, sources: usize) -> Division {
         Division::new(BlockLoad { points, sources, pieces: 0 }, (blocks * points) as u64 * sources as u64, BUSY)
     }

@@ -20,7 +20,7 @@ use std::sync::Mutex;
 /// A submission takes no further task once it holds this many bytes, or this many dispatches.
 const MOST_BYTES: usize = SUBMISSION_SOURCES * size_of::<Anchored>();
 const MOST_DISPATCHES: usize = 256;
-/// The tasks that threads have begun by then may make it far larger. Beyond this, it might outgrow a binding.
+/// Tasks under way may take a submission far past `MOST_BYTES`. Beyond this size it might outgrow a binding.
 const OVERSIZE_BYTES: usize = 32 << 20;
 const MOST_GROUPS: usize = 65_535;
 /// More threads would each write too little of one submission to repay their waking.
@@ -57,7 +57,7 @@ pub struct Feeder<'a> {
     next: Position,
 }
 
-/// In the schedule's tasks.
+/// A place among the schedule's tasks.
 #[derive(Clone, Copy, Default)]
 struct Position {
     task: usize,
@@ -92,7 +92,7 @@ impl<'a> Feeder<'a> {
         Ok(filled.submission)
     }
 
-    /// Gives the upload's bytes too.
+    /// Fills one submission with these `writers`. Gives the submission, and the bytes of its upload.
     fn fill(&self, pairs: u64, mut writers: Vec<Writer<'_>>) -> Result<(Filling, usize)> {
         let filling = Mutex::new(Filling { submission: Submission::default(), next: self.next });
         let write = |writer: &mut Writer<'_>| loop {

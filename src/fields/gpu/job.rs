@@ -36,7 +36,7 @@ pub struct Tasks {
     /// How many of the block's tasks come before these.
     pub earlier: usize,
     pub partial_sums: usize,
-    /// From one partial sum to the next.
+    /// The floats from one partial sum's start to the next.
     pub partial_floats: usize,
 }
 

@@ -32,13 +32,13 @@ pub struct Load<'a> {
 /// A block as the plan describes it.
 struct Planned<'a, 'b> {
     region: Region,
-    /// None at the grid's own points.
+    /// The interpolation nodes along each axis. None for a block of the grid's own points.
     nodes: Option<[usize; 3]>,
     wide: Option<WideCells>,
     sources: &'b Sources<'a>,
 }
 
-/// In the order of the plan's tree, where a box's beams and nodes come before its halves. Runs on the current pool.
+/// The plan's blocks in tree order: a box's beams and nodes come before its halves. Runs on the current rayon pool.
 pub fn loaded_blocks<'a>(problem: &Problem<'_>, plan: &Plan<'a>) -> Vec<LoadedBlock<'a>> {
     let mut planned = Vec::new();
     gather(&plan.tree, &mut planned);

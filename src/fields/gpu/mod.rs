@@ -72,7 +72,7 @@ pub struct Gpu {
     pace: Pace,
     /// Lowered when the device runs out of memory.
     most_points: AtomicUsize,
-    /// That this may not be the GPU that a scheduler gave the job, or that another GPU has no driver.
+    /// Warnings that this may not be the GPU that a scheduler gave the job, or that another GPU has no driver.
     pub warnings: Vec<String>,
     /// How long it took to load the drivers and to open the device.
     pub load_seconds: f64,

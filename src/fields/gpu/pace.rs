@@ -16,7 +16,7 @@ impl Pace {
         Self { pairs: AtomicU64::new(first), least: first / 16, most: u64::MAX }
     }
 
-    /// One that learns nothing.
+    /// A pace that stays at so many `pairs` a submission.
     pub fn fixed(pairs: u64) -> Self {
         Self { pairs: AtomicU64::new(pairs), least: pairs, most: pairs }
     }

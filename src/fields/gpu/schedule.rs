@@ -119,7 +119,7 @@ impl<'a> Scheduler<'a, '_> {
         }
     }
 
-    /// With the floors that it inherits.
+    /// The next block of the tree, with the floors that it inherits from `above`.
     fn next_block(&mut self, above: Above<'_>) -> LoadedBlock<'a> {
         let mut loaded = self.blocks.next().expect("the blocks were gathered from the same tree");
         let inherited = loaded.load.summands.beams.iter().map(|&number| above.beams[number].1).chain(above.parent);

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Speed {
-    /// Of the direct sum of E and H.
+    /// Source-point pairs in the direct sum of E and H.
     pub pairs_per_second: f64,
-    /// Of results, on their way to the host.
+    /// The bandwidth of the read-back.
     pub bytes_per_second: f64,
 }
 

@@ -31,7 +31,7 @@ struct Places {
     shared: HashMap<Shared, Range<usize>>,
 }
 
-/// What one of the device's buffers is made of.
+/// The ranges of the threads' buffers that make up one of the device's buffers.
 #[derive(Default)]
 struct Pieces {
     /// Each is a thread's number, and a range in that thread's buffer.

@@ -22,17 +22,17 @@ const MOST_ON_HOST: f64 = 0.05;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Check {
-    /// Its name.
+    /// The check's name.
     pub check: &'static str,
-    /// The shader that it is aimed at.
+    /// The shader that the check is aimed at.
     pub kernel: &'static str,
     /// The worst error: as a part of the local scale, or of the field for wires. None if there was no result.
     pub error: Option<f64>,
-    /// What the accuracy contract allows of that.
+    /// The largest `error` that the accuracy contract allows.
     pub limit: f64,
     /// Whether the kernel ran, and kept within the limit.
     pub passed: bool,
-    /// If not: what went wrong, with the names of the kernel, the adapter and its driver.
+    /// The cause of a failure, with the names of the kernel, the adapter and its driver.
     pub cause: Option<String>,
 }
 
