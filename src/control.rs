@@ -1,13 +1,11 @@
 //! Watching work, and stopping it.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::message::{Error, ErrorKind, Result};
 use crate::parallel::locked;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-/// Stops the work of the solvers that were made [`with_cancel`](crate::Solver::with_cancel), and of the
-/// methods that take one, such as [`excite_with`](crate::Antenna::excite_with).
-/// Its clones are one token.
+/// Stops the work of the solvers that were made [`with_cancel`](crate::Solver::with_cancel). Its clones are one token.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 

@@ -26,10 +26,10 @@
 //! The default `cli` feature builds the command; `default-features = false` leaves it out.
 
 mod control;
-mod error;
 mod fault;
 mod limits;
 mod memory;
+mod message;
 mod parallel;
 mod system;
 
@@ -40,15 +40,17 @@ mod physics;
 
 mod grid;
 
+mod fields;
+
 mod antenna;
 
 mod currents;
 
-mod fields;
-
 mod render;
 
 mod export;
+
+mod solution;
 
 mod scene;
 
@@ -58,18 +60,19 @@ pub use antenna::{
     Antenna, Array, Conductor, Distribution, Element, Feed, Load, Nec, Port, Source, Table, Taper, Wire,
 };
 pub use control::{Cancel, Progress};
-pub use currents::{Band, Outline, Solution};
-pub use error::{Error, ErrorKind, Result};
+pub use currents::{Band, Outline};
 pub use fields::{Adapter, Backend, Check, Field, GpuSeconds, Method, Options, Report, Solver, Tile, Values, Verify};
 pub use grid::{Axis, Grid};
 pub use image;
 pub use job::{Scene, Written};
+pub use message::{Error, ErrorKind, Feature, Naming, Place, Remedy, Result, Warning, WarningKind};
 pub use num_complex::{Complex32, Complex64};
 pub use physics::circuit::PortState;
 pub use physics::radiation::{BeamWidth, Radiation};
 pub use physics::{Dipole, Exact, Ground, Medium, Model, Quantity, Terms, Vector};
 pub use render::{Cut, Heatmap, Level, Lines, Map, Part, Pattern, Picture, Scale};
 pub use scene::{Example, Frame, Keys, SceneFile};
+pub use solution::Solution;
 pub use text::units::{parse_length, parse_number};
 
 /// Scenes to files: sweeps, shards and resuming.

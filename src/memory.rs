@@ -1,6 +1,6 @@
 //! Large arrays of floats straight from the operating system, how much room there is for them, and their sizes.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Feature, Remedy, Result};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 use std::fmt;
@@ -21,7 +21,7 @@ impl Floats {
     pub fn new(len: usize) -> Result<Self> {
         let refusal = || {
             Error::input(format!("there is not enough memory for {:.1} GB of results", len as f64 * 4e-9))
-                .help("ask for fewer points or quantities, or stream the tiles")
+                .help(Remedy::from("ask for fewer points or quantities, or ") + Feature::Streaming)
         };
         let bytes = len.checked_mul(4).filter(|&bytes| bytes < isize::MAX as usize / 2).ok_or_else(refusal)?;
         let alignment = if bytes >= HUGE_PAGE / 4 { HUGE_PAGE } else { 64 };

@@ -1,7 +1,7 @@
 //! The one ordered parallel map, for tiles, frames and films; values that threads make once; and the
 //! threads for work that has no solver.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Feature, Remedy, Result};
 use rayon::prelude::*;
 use std::collections::{HashMap, VecDeque};
 use std::hash::Hash;
@@ -113,7 +113,8 @@ pub fn cores() -> usize {
 }
 
 pub fn no_thread(error: impl std::fmt::Display) -> Error {
-    Error::device(format!("cannot start a thread: {error}")).help("ask for fewer with `Options::threads`")
+    Error::device(format!("cannot start a thread: {error}"))
+        .help(Remedy::from("ask for fewer with ") + Feature::Threads)
 }
 
 /// No lock in this crate guards anything that a panic leaves half changed.

@@ -11,7 +11,7 @@ pub use nec::Nec;
 pub use source::{Array, Beam, Distribution, Element, Feed, Taper, Wire};
 pub use table::Table;
 
-use crate::error::{Place, Result};
+use crate::message::{Place, Result};
 use crate::physics::{Dipole, Ground, Medium, Terms};
 use derive_setters::Setters;
 use std::sync::Arc;

@@ -1,8 +1,8 @@
 //! Wires in segments, with what drives, loads and links them: all that a solve needs but the frequency.
 
-use crate::error::{Error, Place, Result};
 use crate::limits;
 use crate::memory::{self, Bytes};
+use crate::message::{Error, Place, Result};
 use crate::physics::Dipole;
 use crate::physics::circuit::{Impedance, TwoPort};
 use crate::physics::vector::{Complex3, Real3, add, distance, scale};

@@ -1,7 +1,7 @@
 //! Sources that are the rows of a table.
 
 use super::Element;
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::Kind;
 use crate::text::table::{self, Column, Row};
 use crate::text::units::Dimension;

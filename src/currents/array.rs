@@ -3,7 +3,7 @@
 use super::assembly::{Assembly, Depth};
 use super::element;
 use crate::antenna::{Array, Beam, Taper};
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::Dipole;
 use crate::physics::vector::{self, Real3, direction, distance, dot, length, subtract};
 use num_complex::Complex64;

@@ -2,9 +2,9 @@
 
 use super::budget::Budget;
 use super::loops::Loops;
-use crate::error::{Error, Result};
 use crate::grid::Axis;
 use crate::limits;
+use crate::message::{Error, Result};
 use crate::physics::circuit::PortState;
 use crate::physics::vector::{Real3, distance};
 use crate::physics::{Current, Dipole, Filament, Ground, Medium, Model};
@@ -189,10 +189,10 @@ impl Assembly {
         self.warnings.push(Warning { kind: "", text, count: 1 });
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<crate::message::Warning> {
         let spelt = |Warning { text, count, .. }: &Warning| {
             if *count > 1 { format!("{text} (and {} more like it)", count - 1) } else { text.clone() }
         };
-        self.warnings.iter().map(spelt).collect()
+        self.warnings.iter().map(spelt).map(Into::into).collect()
     }
 }

@@ -2,9 +2,9 @@
 
 use super::assembly::{Assembly, Depth};
 use crate::antenna::Antenna;
-use crate::control::{Cancel, Progress, Watch, counting};
-use crate::error::{Error, Result};
-use crate::parallel::{cores, in_order};
+use crate::control::Watch;
+use crate::message::{Error, Result, Warning, Warnings};
+use crate::parallel::in_order;
 use crate::physics::circuit::PortState;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
@@ -26,7 +26,7 @@ pub struct Sample {
 pub struct Band {
     pub(crate) samples: Vec<Sample>,
     has_responses: bool,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Warnings,
 }
 
 impl Band {
@@ -36,14 +36,20 @@ impl Band {
     }
 
     /// For each frequency, the scattering matrix on a `reference` in Ω, row after row. None unless the band came from
-    /// [`Antenna::network`].
+    /// [`Antenna::network_on`].
     pub fn scattering(&self, reference: f64) -> Option<Vec<Vec<Complex64>>> {
         self.has_responses.then(|| self.samples.iter().map(|sample| sample.scattering(reference)).collect())
     }
 
-    /// Those of the first frequency that has any, and of the last.
-    pub fn warnings(&self) -> &[String] {
+    /// Warnings from the first and the last frequency that has any.
+    pub fn typed_warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The texts of [`typed_warnings`](Self::typed_warnings).
+    #[deprecated(since = "0.3.0", note = "use `typed_warnings`")]
+    pub fn warnings(&self) -> &[String] {
+        self.warnings.texts()
     }
 }
 
@@ -64,30 +70,6 @@ impl Sample {
 }
 
 impl Antenna {
-    /// What the ports see at `frequencies` in Hz, with the control of [`excite_with`](Self::excite_with). It makes no
-    /// fields, and so is quicker than a [`sweep`](Self::sweep).
-    pub fn impedance(&self, frequencies: &[f64], cancel: &Cancel, progress: impl Fn(Progress) + Sync) -> Result<Band> {
-        self.watched_band(frequencies, false, cancel, progress)
-    }
-
-    /// As [`impedance`](Self::impedance), and each port also acts alone, for [`Band::scattering`].
-    pub fn network(&self, frequencies: &[f64], cancel: &Cancel, progress: impl Fn(Progress) + Sync) -> Result<Band> {
-        self.watched_band(frequencies, true, cancel, progress)
-    }
-
-    fn watched_band(
-        &self,
-        frequencies: &[f64],
-        with_responses: bool,
-        cancel: &Cancel,
-        progress: impl Fn(Progress) + Sync,
-    ) -> Result<Band> {
-        let total = if frequencies.is_empty() { 0 } else { self.check_band(frequencies, with_responses)?.1 };
-        let advance = counting(total, progress);
-        self.band(frequencies, with_responses, cores(), Watch { cancel: Some(cancel), advance: &advance })
-            .inspect(|_| advance(total))
-    }
-
     /// How many ports it has, and about the points of a map that take as long as `frequencies` do. Solves nothing.
     pub(crate) fn check_band(&self, frequencies: &[f64], with_responses: bool) -> Result<(usize, u64)> {
         let ends = frequencies.first().into_iter().chain(frequencies.last());
@@ -137,12 +119,16 @@ impl Antenna {
                     return Err(Error::input("the deck has other sources at one frequency than at another")
                         .help("give `frequencies` within one of its FR cards"));
                 }
-                *(if band.warnings.is_empty() { &mut band.warnings } else { &mut last }) = warnings;
+                if band.warnings.is_empty() {
+                    band.warnings.extend(warnings);
+                } else {
+                    last = warnings;
+                }
                 band.samples.push(sample);
                 Ok(())
             },
         )?;
-        band.warnings.append(&mut last);
+        band.warnings.extend(last);
         Ok(band)
     }
 }

@@ -1,7 +1,7 @@
 //! Where an antenna's power comes from, and where it goes.
 
 use crate::control::Watch;
-use crate::error::Place;
+use crate::message::Place;
 use crate::physics::radiation::{Radiation, delivered_power};
 use crate::physics::{Ground, Model};
 

@@ -2,7 +2,7 @@
 
 use super::assembly::Assembly;
 use crate::antenna::{Element, Table};
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::vector::{Complex3, length, sin_cos_degrees};
 use crate::physics::{Dipole, Kind};
 use num_complex::Complex64;

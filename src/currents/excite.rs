@@ -1,50 +1,28 @@
 //! Exciting an antenna, and checking one without doing so.
 
 use super::assembly::{Assembly, Depth, accurate_from, within_limit};
+use super::excited::Currents;
 use super::nec::{self, Choice};
-use super::solution::Solution;
 use super::solved::{self, Company, conductors};
 use super::{array, element, wire};
 use crate::antenna::nec::Contents;
 use crate::antenna::{Antenna, Source};
-use crate::control::{Cancel, Progress, Watch, counting};
-use crate::error::{Error, Locate, Place, Result};
-use crate::parallel::{cores, in_order};
+use crate::control::Watch;
+use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
 use crate::physics::Terms;
 
 impl Antenna {
-    /// The currents at `frequency` in Hz.
-    pub fn excite(&self, frequency: f64) -> Result<Solution> {
-        self.excite_watched(frequency, Watch::NONE)
-    }
-
-    /// As [`excite`](Self::excite), for a long solve: it can be stopped, and any thread may call `progress`.
-    pub fn excite_with(&self, frequency: f64, cancel: &Cancel, progress: impl Fn(Progress) + Sync) -> Result<Solution> {
-        let total = self.effort(frequency);
-        let advance = counting(total, progress);
-        self.excite_watched(frequency, Watch { cancel: Some(cancel), advance: &advance }).inspect(|_| advance(total))
-    }
-
     /// About the points of a map that take as long as solving its currents.
     pub(crate) fn effort(&self, frequency: f64) -> u64 {
         let checked = self.has_solved_wires().then(|| self.assemble(frequency, Depth::Check, Watch::NONE));
         checked.and_then(Result::ok).map_or(0, |assembly| assembly.effort)
     }
 
-    pub(crate) fn excite_watched(&self, frequency: f64, watch: Watch<'_>) -> Result<Solution> {
-        let mut solution = Solution::new(self.assemble(frequency, Depth::Dipoles, watch)?, self.terms, watch)?;
-        self.power.map_or(Ok(()), |power| solution.scale_to(power, watch)).at(&self.power_place)?;
-        self.input_power.map_or(Ok(()), |power| solution.feed(power, watch)).at(&self.power_place)?;
-        Ok(solution)
-    }
-
-    /// Hands `each` the solution at each of `frequencies` in turn, while other cores work on the next ones.
-    ///
-    /// The first error, of an excitation or of `each`, ends the sweep and is returned.
-    pub fn sweep(&self, frequencies: &[f64], mut each: impl FnMut(Solution) -> Result<()>) -> Result<()> {
-        // An error waits for its turn, so that the frequencies before it are all handed over.
-        let excite = |&frequency: &f64| Ok(self.excite(frequency));
-        in_order(frequencies.iter(), (cores(), 0), || (), excite, |solution| each(solution?))
+    pub(crate) fn currents(&self, frequency: f64, watch: Watch<'_>) -> Result<Currents> {
+        let mut currents = Currents::new(self.assemble(frequency, Depth::Dipoles, watch)?, self.terms, watch)?;
+        self.power.map_or(Ok(()), |power| currents.scale_to(power, watch)).at(&self.power_place)?;
+        self.input_power.map_or(Ok(()), |power| currents.feed(power, watch)).at(&self.power_place)?;
+        Ok(currents)
     }
 
     /// Whether all its ports are solved together.
@@ -132,7 +110,9 @@ impl Antenna {
             assembly.reference_current = Some(only.current.norm());
         }
         if assembly.count == 0.0 && assembly.effort == 0 {
-            return Err(Error::input("the antenna has no sources").help("add one with `Antenna::with`"));
+            return Err(
+                Error::input("the antenna has no sources").help(Remedy::from("add one with ") + Feature::AddSource)
+            );
         }
         Ok(assembly)
     }

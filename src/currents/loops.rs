@@ -1,7 +1,7 @@
 //! Whether any point of a grid is too near a loop for a point source to stand for it.
 
-use crate::error::Place;
 use crate::grid::{Grid, Region};
+use crate::message::Place;
 use crate::physics::Ground;
 use crate::physics::vector::{Real3, distance};
 use std::ops::ControlFlow;

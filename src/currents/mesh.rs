@@ -2,7 +2,7 @@
 
 use super::assembly::Assembly;
 use crate::antenna::structure::Rod;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::Current;
 use crate::physics::radiation::diameter;
 use crate::physics::vector::{Real3, SKEW, add, distance, dot, scale, subtract};

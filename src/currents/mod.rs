@@ -14,11 +14,11 @@ mod wire;
 
 mod band;
 mod excite;
+mod excited;
 mod outline;
-mod solution;
 
 pub use assembly::{Assembly, Depth};
 pub use band::Band;
+pub use excited::Currents;
 pub use nec::{Choice, Layout};
 pub use outline::Outline;
-pub use solution::Solution;

@@ -3,7 +3,7 @@
 use super::assembly::{Assembly, accurate_from};
 use super::element::turn;
 use crate::antenna::{Distribution, Feed, Wire};
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::vector::{add as sum, distance, scale};
 use crate::physics::{Current, Ground};
 

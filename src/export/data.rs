@@ -2,9 +2,9 @@
 
 use super::dataset::{Dataset, Size, Writer};
 use super::{csv, npy, sidecar, vti, zarr};
-use crate::error::{Error, Place, Result};
 use crate::fields::Solver;
 use crate::grid::Layout;
+use crate::message::{Error, Place, Result};
 use crate::physics::Quantity;
 use std::path::Path;
 

@@ -1,9 +1,9 @@
 //! What a data file holds, and the description that all formats share.
 
 use super::staged::Staged;
-use crate::error::Result;
 use crate::fields::Tile;
 use crate::grid::Grid;
+use crate::message::Result;
 use crate::physics::{Channel, Medium, Quantity};
 use serde_json::{Map, Value, json};
 

@@ -5,7 +5,7 @@ use super::pictures::extension;
 use super::staged::Staged;
 use crate::antenna::Antenna;
 use crate::currents::Band;
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::circuit::standing_wave_ratio;
 use crate::render::{Sampler, render_band};
 use std::fmt::Write;

@@ -3,7 +3,7 @@
 use super::gif::{GifFrame, GifWriter};
 use super::png::{Deflated, Playback, PngWriter, deflate};
 use super::staged::Staged;
-use crate::error::Result;
+use crate::message::Result;
 use crate::render::figure::Page;
 use crate::render::{Encoder, Notes, Target};
 use std::fs::File;

@@ -3,8 +3,8 @@
 use super::picture_files::PictureFiles;
 use super::png::Playback;
 use super::staged::Staged;
-use crate::error::{Error, ErrorKind, Place, Result};
 use crate::grid::Grid;
+use crate::message::{Error, ErrorKind, Place, Result};
 use crate::physics::Medium;
 use crate::render::figure::ValueRange;
 use crate::render::{Directivities, Heatmap, HeatmapPlan, Part, Pattern, Sampler};

@@ -1,8 +1,8 @@
 //! The JSON description that lies beside a file whose format has no room for one.
 
 use super::{Dataset, Staged};
-use crate::error::Result;
 use crate::grid::{Grid, Layout};
+use crate::message::Result;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 use std::io::{self, BufWriter, Write};

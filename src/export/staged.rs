@@ -1,6 +1,6 @@
 //! Files and folders that appear whole or not at all.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::system::folder_of;
 use std::fs::{self, File};
 use std::io::{self, Write};

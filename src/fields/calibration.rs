@@ -3,8 +3,8 @@
 use super::gpu::Speed;
 use super::rates::{self, GpuRates};
 use super::{Backend, Field, Method, Solver, Verify};
-use crate::error::Result;
 use crate::grid::{Axis, Grid};
+use crate::message::Result;
 use crate::physics::{Dipole, Medium, Model, Quantity, SPEED_OF_LIGHT};
 use num_complex::Complex64;
 use std::path::PathBuf;
@@ -23,7 +23,7 @@ impl Solver {
     pub fn save_rates(&self) -> Result<PathBuf> {
         let path = rates::destination()?;
         let direct =
-            |backend| Ok::<_, crate::error::Error>(self.on(backend)?.adjusted(Method::Direct, Verify::Off, None));
+            |backend| Ok::<_, crate::message::Error>(self.on(backend)?.adjusted(Method::Direct, Verify::Off, None));
         let per_thread = direct(Backend::Cpu)?.pairs_per_second()? / self.threads() as f64;
         let mut of_gpu = None;
         self.devices.start();

@@ -5,7 +5,7 @@ use super::gpu::{Compiler, Gpu, LARGE_CARD, Profile, Speed, denial, is_a_choice,
 use super::problem::Problem;
 use super::rates::Saved;
 use super::{Backend, Method, Options};
-use crate::error::{Error, Result};
+use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use std::sync::{Arc, OnceLock};
 
 /// An estimate of the seconds that loading the drivers and opening a device take.
@@ -82,9 +82,12 @@ impl Devices {
     }
 
     /// The warnings about the GPU and the saved rates, which every report repeats.
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<Warning> {
         let hand_over = self.hand_over().map(|error| {
-            format!("the cpu backend takes over from the GPU: {}. To skip the GPU, use `Backend::Cpu`", error.message())
+            // A GPU that never started may be mended. One that failed at work is best skipped.
+            let to_start = error.remedy().filter(|_| self.opened().is_none()).cloned();
+            Warning::new(WarningKind::Device, format!("the cpu backend takes over from the GPU: {}", error.message()))
+                .help(to_start.unwrap_or_else(|| Remedy::from("to skip the GPU, use ") + Feature::CpuBackend))
         });
         let of_gpu = self.gpu().map(|gpu| gpu.warnings.iter().cloned().chain(self.saved.rates.note_on(gpu.adapter())));
         hand_over.into_iter().chain(of_gpu.into_iter().flatten()).chain(self.saved.note.clone()).collect()

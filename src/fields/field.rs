@@ -3,10 +3,10 @@
 use super::problem::Request;
 use super::stream::channels;
 use super::view::View;
-use super::{Report, Solver, Tile, Values};
-use crate::error::Result;
+use super::{PreparedModel, Report, Solver, Tile, Values};
 use crate::grid::{Grid, Region, Tiling};
 use crate::memory::Floats;
+use crate::message::Result;
 use crate::parallel::{in_order, locked};
 use crate::physics::{Channel, Model, Quantity};
 use rayon::prelude::*;
@@ -20,7 +20,7 @@ pub struct Field {
     channels: Vec<Channel>,
     /// May be longer than needed.
     memory: Option<Floats>,
-    pub(super) report: Report,
+    pub(crate) report: Report,
 }
 
 impl Field {
@@ -61,6 +61,16 @@ impl Solver {
 
     /// As [`Self::evaluate`], but in the memory of an earlier `field`, which is quicker. A failure leaves it empty.
     pub fn evaluate_into(&self, model: &Model, grid: &Grid, quantities: &[Quantity], field: &mut Field) -> Result<()> {
+        self.evaluate_prepared(&PreparedModel::borrowing(model), grid, quantities, field)
+    }
+
+    pub(crate) fn evaluate_prepared(
+        &self,
+        model: &PreparedModel<'_>,
+        grid: &Grid,
+        quantities: &[Quantity],
+        field: &mut Field,
+    ) -> Result<()> {
         let (began, earlier) = (Instant::now(), std::mem::take(field).memory);
         let channels = channels(quantities)?;
         let width = channels.iter().map(|channel| channel.width()).sum();

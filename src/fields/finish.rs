@@ -4,8 +4,8 @@ use super::cpu::Cpu;
 use super::problem::Problem;
 use super::singular::Singular;
 use super::view::View;
-use crate::error::{Error, Result};
 use crate::grid::Layout;
+use crate::message::{Error, Result};
 use crate::physics::{Ground, Measure, Quantity, Vector};
 
 /// Sets the field to 0 below a perfect ground on a spherical grid, whose boxes do not end at the surface.

@@ -42,8 +42,9 @@ mod rates;
 
 mod calibration;
 mod field;
+mod prepared;
+mod probe;
 mod selftest;
-mod solution;
 mod solver;
 mod stream;
 
@@ -53,6 +54,7 @@ mod tests;
 pub use field::Field;
 pub use gpu::Adapter;
 pub use options::{Backend, Method, Options, Verify};
+pub use prepared::PreparedModel;
 pub use problem::Request;
 pub use report::{GpuSeconds, Report};
 pub use selftest::Check;

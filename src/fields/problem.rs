@@ -7,10 +7,11 @@ use super::conversion::{A, Conversion, E, H};
 use super::emitter::Wave;
 use super::node_counts::{Detail, NodeCounts};
 use super::parts::Wires;
+use super::prepared::PreparedModel;
 use super::source_index::SourceIndex;
 use crate::control::Cancel;
-use crate::error::Result;
 use crate::grid::Grid;
+use crate::message::Result;
 use crate::physics::{Channel, Component, Measure, Model, Vector};
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -18,7 +19,7 @@ use std::time::Instant;
 /// What to compute.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
-    pub model: &'a Model,
+    pub model: &'a PreparedModel<'a>,
     pub grid: &'a Grid,
     pub channels: &'a [Channel],
     /// Tile numbers in the order wanted, or None for all in rising order.

@@ -3,7 +3,7 @@
 //! One file in the user's cache holds them by processor and by GPU, since the nodes of a cluster may share that folder.
 
 use super::gpu::{Adapter, Speed, cache_folder};
-use crate::error::{Error, Result};
+use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -42,7 +42,7 @@ pub struct GpuRates {
 pub struct Saved {
     pub rates: Rates,
     /// Why the record was passed over, if it was.
-    pub note: Option<String>,
+    pub note: Option<Warning>,
 }
 
 impl Rates {
@@ -59,7 +59,7 @@ impl Rates {
     }
 
     /// A note if there are rates, but none for `adapter`.
-    pub fn note_on(&self, adapter: &Adapter) -> Option<String> {
+    pub fn note_on(&self, adapter: &Adapter) -> Option<Warning> {
         let cause = format!("has no rates for {}", key(adapter));
         (!self.gpus.is_empty() && self.of(adapter).is_none()).then(|| passed_over(&path().unwrap_or_default(), &cause))
     }
@@ -132,9 +132,9 @@ fn read(path: &Path) -> std::result::Result<Option<Record>, String> {
     }
 }
 
-fn passed_over(path: &Path, cause: &str) -> String {
-    let path = path.display();
-    format!("{path} {cause}, so `auto` goes by estimates; measure again with `Solver::save_rates`, or delete the file")
+fn passed_over(path: &Path, cause: &str) -> Warning {
+    Warning::new(WarningKind::Device, format!("{} {cause}, so `auto` goes by estimates", path.display()))
+        .help(Remedy::from("measure again with ") + Feature::SaveRates + ", or delete the file")
 }
 
 fn key(adapter: &Adapter) -> String {

@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use super::view::View;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::ground::Integrals;
 use rayon::prelude::*;
 

@@ -1,6 +1,7 @@
 //! What an evaluation did.
 
 use super::Backend;
+use crate::message::Warning;
 use std::collections::BTreeSet;
 
 /// What an evaluation did, and how well it agreed with the reference.
@@ -24,8 +25,10 @@ pub struct Report {
     /// The largest error among those, as a fraction of the local scale, which may be 1e-5 at most.
     /// Where there are wires, it is 1e-5 times the error over its [tolerance](crate::Exact::tolerance).
     pub worst_error: f64,
-    /// Anything that the user should be told, such as a GPU handing over to the CPU.
+    /// The texts of [`typed_warnings`](Self::typed_warnings).
+    #[deprecated(since = "0.3.0", note = "use `typed_warnings`")]
     pub warnings: Vec<String>,
+    pub(super) typed_warnings: Vec<Warning>,
     /// Source and point pairs that were really summed: fewer than their product if interpolated.
     pub pairs_summed: u64,
     /// The time taken, without that spent in the caller's sink.
@@ -57,7 +60,27 @@ pub struct GpuSeconds {
 }
 
 impl Report {
-    pub(crate) fn warn(&mut self, warning: String) {
+    /// Anything that the user should be told, such as a GPU handing over to the CPU.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.typed_warnings
+    }
+
+    pub(crate) fn warn(&mut self, warning: impl Into<Warning>) {
+        self.extend([warning.into()]);
+    }
+
+    /// Adds those of `warnings` that are new.
+    pub(crate) fn extend(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        for warning in warnings {
+            if !self.typed_warnings.contains(&warning) {
+                self.add_text(warning.to_string());
+                self.typed_warnings.push(warning);
+            }
+        }
+    }
+
+    #[expect(deprecated, reason = "the deprecated field is kept filled")]
+    fn add_text(&mut self, warning: String) {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
@@ -78,7 +101,9 @@ impl Report {
         self.points_on_host += later.points_on_host;
         self.verified_points += later.verified_points;
         self.worst_error = self.worst_error.max(later.worst_error);
-        later.warnings.into_iter().for_each(|warning| self.warn(warning));
+        #[expect(deprecated, reason = "a caller may have added texts of its own")]
+        later.warnings.into_iter().for_each(|text| self.add_text(text));
+        self.extend(later.typed_warnings);
         self.pairs_summed += later.pairs_summed;
         self.evaluate_seconds += later.evaluate_seconds;
         self.gpu_seconds.prepare += later.gpu_seconds.prepare;

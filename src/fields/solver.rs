@@ -11,10 +11,10 @@ use super::singular::Singular;
 use super::view::View;
 use super::{Backend, Method, Options, Report, Verify, finish, reference, sample, verify};
 use crate::control::{Cancel, Progress, counting};
-use crate::error::{Error, ErrorKind, Result};
 use crate::fault::Fault;
 use crate::limits;
 use crate::memory::Floats;
+use crate::message::{Error, ErrorKind, Result, Warning};
 use crate::parallel::no_thread;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
@@ -99,14 +99,19 @@ impl Solver {
         Self { cancel: cancel.clone(), ..self.clone() }
     }
 
-    /// A clone that tells `watch` how far each field, heatmap or batch has come. Any thread may do so, one at a time.
+    /// A clone that tells `watch` how far each solve, field, picture or batch has come. Any thread may call `watch`,
+    /// one at a time.
     pub fn with_progress(&self, watch: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { watcher: Some(Arc::new(watch)), ..self.clone() }
     }
 
     /// Counts the points of one call for the watcher. Work that is done twice does not pass the `total`.
     pub(crate) fn progress(&self, total: u64) -> impl Fn(u64) + Sync {
-        counting(total, |now| self.watcher.iter().for_each(|watch| watch(now)))
+        counting(total, self.watcher())
+    }
+
+    pub(crate) fn watcher(&self) -> impl Fn(Progress) + Sync {
+        |now| self.watcher.iter().for_each(|watch| watch(now))
     }
 
     /// The backend in use; never `Auto`. With a GPU, `Auto` still gives the CPU what that would finish first.
@@ -121,8 +126,14 @@ impl Solver {
 
     /// The warnings that each report will repeat: that `auto` has left its GPU or passed over its saved rates, that a
     /// GPU has no driver, or that the GPU may not be this job's.
+    pub fn typed_warnings(&self) -> Vec<Warning> {
+        self.devices.warnings()
+    }
+
+    /// The texts of [`typed_warnings`](Self::typed_warnings).
+    #[deprecated(since = "0.3.0", note = "use `typed_warnings`")]
     pub fn warnings(&self) -> Vec<String> {
-        self.empty_report().warnings
+        self.typed_warnings().iter().map(Warning::to_string).collect()
     }
 
     /// How many CPU threads it uses.
@@ -153,7 +164,8 @@ impl Solver {
     /// The GPU that `problem` is to run on, if any, and the report before its first tile.
     pub(super) fn choose(&self, problem: &Problem<'_>) -> (Option<&Gpu>, Report) {
         let Choice { gpu, reason } = self.devices.choose(problem, self.options.method, &self.pool);
-        let mut report = Report { choice: reason, ..self.report(gpu) };
+        let mut report = self.report(gpu);
+        report.choice = reason;
         report.gpu_seconds.prepare = gpu.map_or(0.0, |_| problem.began.elapsed().as_secs_f64());
         (gpu, report)
     }
@@ -175,16 +187,15 @@ impl Solver {
 
     /// The report of an evaluation on `gpu`, or on the host, before its first tile.
     fn report(&self, gpu: Option<&Gpu>) -> Report {
-        Report {
-            backend: match self.options.backend {
-                _ if gpu.is_some() => Backend::Gpu,
-                Backend::Reference => Backend::Reference,
-                _ => Backend::Cpu,
-            },
-            adapter: gpu.map(|gpu| gpu.adapter().name.clone()),
-            warnings: self.devices.warnings(),
-            ..Report::default()
-        }
+        let mut report = Report::default();
+        report.backend = match self.options.backend {
+            _ if gpu.is_some() => Backend::Gpu,
+            Backend::Reference => Backend::Reference,
+            _ => Backend::Cpu,
+        };
+        report.adapter = gpu.map(|gpu| gpu.adapter().name.clone());
+        report.extend(self.devices.warnings());
+        report
     }
 
     /// Fills `view` with verified values. With a `gpu`, this must not run on the pool, which it would block.

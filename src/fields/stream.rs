@@ -3,10 +3,10 @@
 use super::gpu::Gpu;
 use super::problem::Request;
 use super::view::View;
-use super::{Report, Solver, Tile};
-use crate::error::{Error, Result};
+use super::{PreparedModel, Report, Solver, Tile};
 use crate::grid::{Grid, Tiling};
 use crate::memory::Floats;
+use crate::message::{Error, Result};
 use crate::parallel::{in_order, locked};
 use crate::physics::{Channel, Model, Quantity};
 use std::time::Instant;
@@ -22,6 +22,16 @@ impl Solver {
     pub fn stream(
         &self,
         model: &Model,
+        grid: &Grid,
+        quantities: &[Quantity],
+        sink: impl FnMut(Tile<'_>) -> Result<()>,
+    ) -> Result<Report> {
+        self.stream_prepared(&PreparedModel::borrowing(model), grid, quantities, sink)
+    }
+
+    pub(crate) fn stream_prepared(
+        &self,
+        model: &PreparedModel<'_>,
         grid: &Grid,
         quantities: &[Quantity],
         mut sink: impl FnMut(Tile<'_>) -> Result<()>,

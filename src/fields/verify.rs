@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use super::view::View;
-use crate::error::{Error, ErrorKind, Result};
+use crate::message::{Error, ErrorKind, Feature, Remedy, Result};
 use crate::physics::vector::{Real3, norm};
 use crate::physics::{Channel, DIPOLE_TOLERANCE, Exact, GROUP, Measure, Quantity, Vector};
 use num_complex::{Complex32, Complex64};
@@ -104,6 +104,7 @@ pub fn blame(error: Error, device: &str) -> Error {
     if error.kind() != ErrorKind::Verification {
         return error;
     }
+    let others = Remedy::from("try another ") + Feature::Backend + " or " + Feature::Adapter;
     failure(format!("verification failed on {device}: {}", error.message()))
-        .help("try another `Options::backend` or `Options::adapter`, or `Method::Direct`, and please report this")
+        .help(others + ", or " + Feature::DirectMethod + ", and please report this")
 }

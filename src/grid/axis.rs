@@ -1,7 +1,7 @@
 //! Evenly spaced coordinates.
 
-use crate::error::{Error, Result};
 use crate::limits;
+use crate::message::{Error, Result};
 
 /// Evenly spaced coordinates with both ends included: the numbers that `numpy.linspace` gives.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -9,8 +9,8 @@ pub use axis::Axis;
 pub use ticks::Ticks;
 pub use tiling::{Region, Tiling};
 
-use crate::error::{Error, Result};
 use crate::memory::Scratch;
+use crate::message::{Error, Result};
 use crate::parallel::with_threads;
 use crate::physics::Filament;
 use crate::physics::vector::{Real3, direction, distance, length, scale};

@@ -1,7 +1,7 @@
 //! The coordinates along one axis of a grid, whether or not they are evenly spaced.
 
 use super::Axis;
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use std::sync::Arc;
 
 /// Rising coordinates that no [`Axis`] has.

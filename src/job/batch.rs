@@ -6,9 +6,9 @@ use super::produce::{self, Written};
 use super::series::Series;
 use super::shard::Shard;
 use super::space::Space;
-use crate::error::{Error, ErrorKind, Result};
 use crate::export::{Format, Leftovers, Staged};
 use crate::fields::Solver;
+use crate::message::{Error, ErrorKind, Result};
 use crate::parallel::in_order;
 use crate::scene::SceneFile;
 use std::path::PathBuf;
@@ -109,7 +109,7 @@ impl Batch {
                 true => frame.check()?,
                 false => Vec::new(),
             };
-            for warning in warnings {
+            for warning in warnings.iter().map(ToString::to_string) {
                 if (index == 0 || planned.warnings.len() < MOST_WARNINGS) && !planned.warnings.contains(&warning) {
                     planned.warnings.push(warning);
                 }

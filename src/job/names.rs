@@ -1,8 +1,8 @@
 //! Keeps outputs off each other and off the inputs, however their paths are spelled.
 
 use super::output::Output;
-use crate::error::{Error, ErrorKind, Locate, Result};
 use crate::export::zarr;
+use crate::message::{Error, ErrorKind, Locate, Result};
 use crate::system::{System, folder_of};
 use std::collections::{HashMap, HashSet};
 use std::fs::Metadata;

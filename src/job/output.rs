@@ -2,10 +2,10 @@
 
 use super::Shard;
 use super::stamp::Stamp;
-use crate::error::{Error, Locate, Place, Result};
 use crate::export::zarr::Store;
 use crate::export::{Dataset, Format, ImpedanceSpec, PicturePlan, Size};
 use crate::grid::Tiling;
+use crate::message::{Error, Locate, Place, Result};
 use crate::scene::Frame;
 use std::path::{Path, PathBuf};
 

@@ -4,15 +4,16 @@ use super::output::{Content, Output, Share};
 use super::ranges;
 use super::series::{Ranges, Series};
 use crate::control::Watch;
-use crate::currents::{Band, Solution};
-use crate::error::{ErrorKind, Result};
+use crate::currents::Band;
 use crate::export::zarr::{Shared, Store};
 use crate::export::{ImpedanceSpec, Staged, Writer};
 use crate::fields::{Report, Request, Solver};
+use crate::message::{ErrorKind, Result};
 use crate::parallel::locked;
 use crate::physics::Channel;
 use crate::render::Sampler;
 use crate::scene::Frame;
+use crate::solution::Solution;
 use crate::system::folder_of;
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::PathBuf;
@@ -87,12 +88,12 @@ pub fn frame(series: &Series, index: usize, solver: &Solver, progress: &(dyn Fn(
         let needs_ranges = series.is_sweep() && tasks.iter().any(|task| task.output.content.shares_range());
         let ranges = if needs_ranges { ranges::shared(series, solver)? } else { Ranges::new() };
         let solution = &*series.excite(frame, watch)?;
-        written.sources = Some(solution.model.source_count());
+        written.sources = Some(solution.currents.model.source_count());
         written.setup_seconds = start.elapsed().as_secs_f64();
         let work = Work { frame, solution, solver, tasks, ranges };
         let (results, report) = solver.retrying(|| work.stage(watch))?;
         written.report = report;
-        written.report.warnings.extend(solution.warnings.iter().filter(|_| frame.antenna.has_solved_wires()).cloned());
+        written.report.extend(solution.typed_warnings().iter().filter(|_| frame.antenna.has_solved_wires()).cloned());
         publish(tasks, results)
     };
     let made = if tasks.is_empty() { Ok(()) } else { make() };
@@ -164,7 +165,7 @@ impl Work<'_> {
             let mut idle = |_| ();
             let mut sampler = Sampler::new(self.frame.context(self.solution, &spec.file), self.solver, &mut idle);
             results.push(spec.write(band, &mut sampler, &output.paths)?);
-            band.warnings.iter().chain(&sampler.report.warnings).for_each(|warning| report.warn(warning.clone()));
+            report.extend(band.warnings.iter().chain(sampler.report.typed_warnings()).cloned());
         }
         Ok(())
     }
@@ -194,8 +195,12 @@ impl Work<'_> {
             tiles.dedup();
             tiles
         });
-        let request =
-            Request { model: &self.solution.model, grid, channels: &channels(self.frame), tiles: tiles.as_deref() };
+        let request = Request {
+            model: &self.solution.currents.model,
+            grid,
+            channels: &channels(self.frame),
+            tiles: tiles.as_deref(),
+        };
         let report = self.solver.run(request, &mut |tile| {
             self.solver.cancel.check()?;
             for sink in &mut sinks {

@@ -5,14 +5,14 @@ use super::output::Settings;
 use super::produce::Written;
 use super::series::Series;
 use crate::control::{Cancel, Progress};
-use crate::currents::Solution;
-use crate::error::{Error, Locate, Result};
 use crate::export::Subject;
 use crate::fields::Solver;
 use crate::grid::Grid;
+use crate::message::{Error, Locate, Result};
 use crate::physics::Model;
 use crate::render::{HeatmapPlan, Map};
 use crate::scene::{Frame, Keys, OUTPUTS, SceneFile};
+use crate::solution::Solution;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -52,7 +52,14 @@ impl Scene {
         Self::excited(file, Frame::excite)
     }
 
-    /// Excites a `file` of one frame, with the control of [`Antenna::excite_with`](crate::Antenna::excite_with).
+    /// Excites a `file` of one frame. `solver` can cancel and watch the solve.
+    pub fn excite_on(solver: &Solver, file: SceneFile) -> Result<Self> {
+        Self::excited(file, |frame| frame.excite_on(solver))
+    }
+
+    /// As [`excite_on`](Self::excite_on), with the token and the watcher given apart.
+    #[deprecated(since = "0.3.0", note = "use `excite_on`")]
+    #[expect(deprecated, reason = "one deprecated wrapper calls another")]
     pub fn excite_with(file: SceneFile, cancel: &Cancel, progress: impl Fn(Progress) + Sync) -> Result<Self> {
         Self::excited(file, |frame| frame.excite_with(cancel, progress))
     }
@@ -94,8 +101,9 @@ impl Scene {
     }
 
     /// What is doubtful in the scene, such as a dipole too long for its current to be uniform.
+    #[deprecated(since = "0.3.0", note = "use `solution().typed_warnings()`")]
     pub fn warnings(&self) -> &[String] {
-        self.solution.warnings()
+        self.solution.currents.warnings.texts()
     }
 
     /// Computes the numbers behind its `[[image]]` at `index`, for a program that draws them itself.
@@ -106,7 +114,7 @@ impl Scene {
         });
         let missing = || Error::input(format!("the scene has no `image.{index}`")).help("images count from 0");
         let (heatmap, place) = images.nth(index).ok_or_else(missing)?;
-        Map::new(&self.solution, solver, &HeatmapPlan::new(heatmap, self.grid(), false).at(place)?)
+        Map::new(&self.solution.currents, solver, &HeatmapPlan::new(heatmap, self.grid(), false).at(place)?)
     }
 
     /// Computes the scene's pictures, patterns and data and writes them under `folder`, as a [`Batch`] does.

@@ -3,11 +3,11 @@
 use super::output::{Output, Settings, Share, outputs};
 use super::shard::Shard;
 use crate::control::Watch;
-use crate::currents::Solution;
-use crate::error::Result;
 use crate::export::zarr::Store;
+use crate::message::Result;
 use crate::render::figure::ValueRange;
 use crate::scene::{Frame, SceneFile};
+use crate::solution::Solution;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 

@@ -1,6 +1,6 @@
 //! Dividing numbered pieces of work among processes.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use std::fmt;
 
 /// One of `count` processes, which take the pieces in turn.

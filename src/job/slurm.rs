@@ -5,8 +5,8 @@
 
 use super::Shard;
 use super::stamp::RECORDS;
-use crate::error::{Error, Result};
 use crate::export::Staged;
+use crate::message::{Error, Result};
 use crate::scene::SceneFile;
 use serde::{Deserialize, Serialize};
 use std::fmt;

@@ -2,8 +2,8 @@
 
 use super::output::{Share, State};
 use super::series::Series;
-use crate::error::{Error, ErrorKind, Result};
 use crate::memory::Bytes;
+use crate::message::{Error, ErrorKind, Result};
 use crate::system::folder_of;
 use std::path::PathBuf;
 

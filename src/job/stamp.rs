@@ -1,7 +1,7 @@
 //! Records of where finished files came from, for resuming.
 
-use crate::error::{Error, Result};
 use crate::export::Staged;
+use crate::message::{Error, Result};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 use std::fs::{self, File};

@@ -1,6 +1,6 @@
 //! A uniform medium at one frequency.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 

@@ -5,7 +5,7 @@ use super::filament::{self, Goal};
 use super::ground::{Integrals, Response};
 use super::vector::Real3;
 use super::{Dipole, Exact, Fields, Filament, Ground, Measure, Medium, Quantity, Terms, Vector};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::array::from_fn;

@@ -1,6 +1,6 @@
 //! The quantities that can be asked for: their names and units.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use std::fmt;
 
 /// A vector field.

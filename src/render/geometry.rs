@@ -2,7 +2,7 @@
 
 use super::figure::{Area, Drawing, Ink, Key, Mark, Marks, Shape, Text, draw_ground, draw_marks};
 use super::plane::Plane;
-use crate::currents::{Outline, Solution};
+use crate::currents::{Currents, Outline};
 use crate::physics::Ground;
 use crate::physics::vector::{Real3, add, length, scale, subtract};
 
@@ -20,12 +20,12 @@ pub struct Geometry {
 
 impl Geometry {
     /// For the slice at `position`.
-    pub fn new(solution: &Solution, plane: &Plane, position: f64, map: &Area, unit: f32) -> Self {
+    pub fn new(currents: &Currents, plane: &Plane, position: f64, map: &Area, unit: f32) -> Self {
         let mut geometry = Self::default();
-        let ground = solution.model.ground;
+        let ground = currents.model.ground;
         let surfaces =
             if ground == Ground::None { Vec::new() } else { geometry.add_ground(ground, plane, position, map, unit) };
-        let [on_plane, projected] = marks(solution, plane, position, [(); 2].map(|()| Marks::new(map, unit)));
+        let [on_plane, projected] = marks(currents, plane, position, [(); 2].map(|()| Marks::new(map, unit)));
         for (marks, is_projected) in [(&on_plane, false), (&projected, true)] {
             let shapes = [(Shape::Dipole, "dipole"), (Shape::Loop, "loop"), (Shape::Wire, "wire")];
             for (shape, name) in shapes.into_iter().filter(|entry| marks.iter().any(|mark| mark.shape == entry.0)) {
@@ -108,7 +108,7 @@ impl Geometry {
 
 /// The marks of sources in the plane, and of those near enough to be projected on it.
 fn marks(
-    solution: &Solution,
+    currents: &Currents,
     plane: &Plane,
     position: f64,
     [mut on_plane, mut projected]: [Marks; 2],
@@ -118,7 +118,7 @@ fn marks(
     let coordinates = |point: Real3| if plane.is_spherical() { spherical(point, plane) } else { point };
     let at = |point: Real3| plane.fractions(coordinates(point));
     let height = |point: Real3| coordinates(point)[plane.across] - position;
-    for outline in solution.outlines() {
+    for outline in &currents.outlines {
         let (shape, ends, direction) = match *outline {
             Outline::Dipole { position, direction } => (Shape::Dipole, [position; 2], direction),
             Outline::Loop { position } => (Shape::Loop, [position; 2], None),

@@ -11,7 +11,7 @@ use super::lines::FieldLines;
 use super::sample::{Purpose, Sampler};
 use super::spec::Part;
 use super::target::{Context, Notes, Target};
-use crate::error::Result;
+use crate::message::Result;
 use crate::parallel::in_order;
 use crate::physics::{Model, Vector};
 use std::borrow::Cow;
@@ -27,12 +27,12 @@ impl HeatmapPlan {
         shared: Option<ValueRange>,
         target: &mut impl Target,
     ) -> Result<()> {
-        let (Self { plane, signal, .. }, context @ Context { solution, .. }) = (self, sampler.context);
-        sampler.report.warnings.extend(self.aliasing(&solution.model, context.name));
+        let (Self { plane, signal, .. }, context @ Context { currents, .. }) = (self, sampler.context);
+        sampler.report.extend(self.aliasing(&currents.model, context.name).map(Into::into));
         // A slice may pass nearer to a loop than any point of the grid, which has a warning of its own.
-        let on_slices = solution.warnings_on(&plane.grid_of(self.sampled(), plane.positions)?);
-        if !on_slices.is_empty() && solution.warnings_on(&plane.grid).is_empty() {
-            on_slices.into_iter().for_each(|warning| sampler.report.warn(warning));
+        let on_slices = currents.warnings_on(&plane.grid_of(self.sampled(), plane.positions)?);
+        if !on_slices.is_empty() && currents.warnings_on(&plane.grid).is_empty() {
+            sampler.report.extend(on_slices);
         }
         let mut style = None;
         for position in plane.positions.coordinates() {
@@ -57,10 +57,10 @@ impl HeatmapPlan {
             };
             let geometry = match self.spec.bare {
                 true => Geometry::default(),
-                false => Geometry::new(solution, plane, position, &style.page.map, style.overlay.unit),
+                false => Geometry::new(currents, plane, position, &style.page.map, style.overlay.unit),
             };
             if !self.spec.bare {
-                rasters.iter_mut().for_each(|raster| plane.continue_underground(solution.model.ground, raster));
+                rasters.iter_mut().for_each(|raster| plane.continue_underground(currents.model.ground, raster));
             }
             let meets_source = sampler.report.on_source > on_source_before;
             let slice = Slice { plan: self, context, style, position, rasters, lines, geometry, meets_source };
@@ -259,7 +259,7 @@ impl Slice<'_> {
         let mut legend: Vec<_> =
             notes.iter().filter(|note| note.0).map(|note| (Key::Note, Text::new(note.1))).collect();
         legend.extend(self.geometry.legend.iter().cloned());
-        let model = &self.context.solution.model;
+        let model = &self.context.currents.model;
         let on_source = match (has_conductors(model), model.points().is_empty()) {
             (true, true) => Some("conductor"),
             (true, false) => Some("conductor or source"),
@@ -290,7 +290,7 @@ impl Slice<'_> {
         let size = self.rasters[0].size;
         let row = |row| signal.values(self.rasters.iter().map(|raster| raster.row(row).to_vec()).collect(), degrees);
         let mut raster = Raster { size, values: (0..size[1]).flat_map(row).collect() };
-        plane.continue_underground(self.context.solution.model.ground, &mut raster);
+        plane.continue_underground(self.context.currents.model.ground, &mut raster);
         let curves = |level: f32| match signal.part {
             _ if self.style.vanishes => Vec::new(),
             Part::Phase => {

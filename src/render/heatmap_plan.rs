@@ -4,9 +4,9 @@ use super::figure::{Colormap, number};
 use super::plane::Plane;
 use super::signal::Signal;
 use super::spec::{Heatmap, check_range};
-use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::limits;
+use crate::message::{Error, Result};
 use crate::physics::Model;
 use crate::physics::vector::distance;
 

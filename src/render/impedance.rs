@@ -5,7 +5,7 @@ use super::labels;
 use super::sample::Sampler;
 use super::target::Target;
 use crate::currents::Band;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::circuit::standing_wave_ratio;
 use num_complex::Complex64;
 

@@ -73,7 +73,7 @@ pub fn title(given: Option<&str>, default: Text, sampler: &mut Sampler<'_>) -> V
         format!("{file}: the font has no `{missing}`, so the title shows a box there; it has Latin, Greek and Cyrillic")
     });
     let reversed = || format!("{file}: the title is set from left to right, so Hebrew and Arabic come out reversed");
-    sampler.report.warnings.extend(warning.or_else(|| lines.iter().any(Text::has_right_to_left).then(reversed)));
+    sampler.report.extend(warning.or_else(|| lines.iter().any(Text::has_right_to_left).then(reversed)).map(Into::into));
     lines
 }
 
@@ -133,12 +133,12 @@ pub fn degrees(angle: f64) -> String {
 }
 
 pub fn frequency(context: Context<'_>) -> Text {
-    Text::of_symbol("f").words(" = ").words(&measure(context.solution.model.medium().frequency(), "Hz", 5))
+    Text::of_symbol("f").words(" = ").words(&measure(context.currents.model.medium().frequency(), "Hz", 5))
 }
 
 /// The frequency, the wavelength, the terms that are shown, and what a sweep has set.
 pub fn conditions(context: Context<'_>) -> Vec<Text> {
-    let wavelength = measure(context.solution.model.medium().wavelength(), "m", 4);
+    let wavelength = measure(context.currents.model.medium().wavelength(), "m", 4);
     let mut details = vec![frequency(context), Text::of_symbol("λ").words(" = ").words(&wavelength)];
     details.extend(variations(context));
     details
@@ -146,7 +146,7 @@ pub fn conditions(context: Context<'_>) -> Vec<Text> {
 
 /// The terms, if some are left out, and what else a sweep has set but the frequency.
 pub fn variations(context: Context<'_>) -> impl Iterator<Item = Text> {
-    let named = ["radiation", "induction", "static"].into_iter().zip(context.solution.model.terms.weights());
+    let named = ["radiation", "induction", "static"].into_iter().zip(context.currents.model.terms.weights());
     let terms: Vec<&str> = named.filter(|&(_, weight)| weight > 0.0).map(|(name, _)| name).collect();
     let terms = (terms.len() < 3).then(|| Text::new(&format!("{} only", terms.join(" + "))));
     let swept =

@@ -4,9 +4,9 @@ use super::figure::Palette;
 use super::heatmap_plan::HeatmapPlan;
 use super::sample::{Purpose, Sampler};
 use super::target::Context;
-use crate::currents::Solution;
-use crate::error::{Error, Result};
+use crate::currents::Currents;
 use crate::fields::{Report, Solver};
+use crate::message::{Error, Result};
 use image::Rgb;
 
 /// The numbers behind a heatmap, and the colours that its figure gives them. [`Scene::map`](crate::Scene::map) makes it.
@@ -35,20 +35,20 @@ pub struct Map {
 }
 
 impl Map {
-    pub(crate) fn new(solution: &Solution, solver: &Solver, plan: &HeatmapPlan) -> Result<Self> {
+    pub(crate) fn new(currents: &Currents, solver: &Solver, plan: &HeatmapPlan) -> Result<Self> {
         let HeatmapPlan { plane, signal, .. } = plan;
         if plane.positions.points() > 1 {
             return Err(Error::input("a map is of one slice, but this image is a stack").help("give its position"));
         }
-        let (size, context) = (plane.points(), Context { solution, name: "the map", swept: &[], scene: None });
+        let (size, context) = (plane.points(), Context { currents, name: "the map", swept: &[], scene: None });
         let mut advance = solver.progress((size[0] * size[1]) as u64);
         solver.retrying(|| {
             let mut sampler = Sampler::new(context, solver, &mut advance);
             let rasters = sampler.rasters(plane, plane.positions.first(), size, &signal.channels(), Purpose::Map)?;
             let range = plan.value_range(&mut sampler, &rasters)?;
             let (floats, mut report) = (rasters.into_iter().map(|raster| raster.values).collect(), sampler.report);
-            report.warnings.extend(plan.aliasing(&solution.model, context.name));
-            report.warnings.extend(solution.warnings_on(&plane.grid_of(size, plane.positions)?));
+            report.extend(plan.aliasing(&currents.model, context.name).map(Into::into));
+            report.extend(currents.warnings_on(&plane.grid_of(size, plane.positions)?));
             let palette = Palette::new(plan.colormap, true);
             Ok(Self {
                 size,

@@ -9,7 +9,7 @@ use super::sample::Sampler;
 use super::spec::{Cut, Pattern, check_range};
 use super::target::Target;
 use crate::control::Cancel;
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::radiation::FarField;
 use crate::physics::vector::direction;
 use crate::physics::{Ground, Medium, Model};

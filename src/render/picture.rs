@@ -3,12 +3,11 @@
 use super::figure::{Layers, Page};
 use super::heatmap_plan::HeatmapPlan;
 use super::sample::Sampler;
-use super::spec::{Heatmap, Pattern};
+use super::spec::Pattern;
 use super::target::{Context, Encoder, Notes, Target};
-use crate::currents::Solution;
-use crate::error::Result;
+use crate::currents::Currents;
 use crate::fields::{Report, Solver};
-use crate::grid::Grid;
+use crate::message::Result;
 use image::RgbImage;
 use rayon::prelude::*;
 
@@ -22,29 +21,24 @@ pub struct Picture {
     pub report: Report,
 }
 
-impl Solution {
-    /// Draws one plane of `grid`.
-    pub fn heatmap(&self, solver: &Solver, grid: &Grid, heatmap: &Heatmap) -> Result<Picture> {
-        let plan = HeatmapPlan::new(heatmap, Some(grid), false)?;
-        let mut picture = self.picture(solver, plan.points(), |sampler, pixels| plan.render(sampler, None, pixels))?;
-        picture.report.warnings.extend(self.warnings_on(grid));
-        Ok(picture)
+impl Picture {
+    pub(crate) fn of_heatmap(currents: &Currents, solver: &Solver, plan: &HeatmapPlan) -> Result<Self> {
+        Self::new(currents, solver, plan.points(), |sampler, pixels| plan.render(sampler, None, pixels))
     }
 
-    /// Draws the far field.
-    pub fn pattern(&self, solver: &Solver, pattern: &Pattern) -> Result<Picture> {
-        pattern.check(self.model.medium())?;
-        self.picture(solver, 0, |sampler, pixels| pattern.render(sampler, None, pixels))
+    pub(crate) fn of_pattern(currents: &Currents, solver: &Solver, pattern: &Pattern) -> Result<Self> {
+        pattern.check(currents.model.medium())?;
+        Self::new(currents, solver, 0, |sampler, pixels| pattern.render(sampler, None, pixels))
     }
 
-    fn picture(
-        &self,
+    fn new(
+        currents: &Currents,
         solver: &Solver,
         points: u64,
         draw: impl Fn(&mut Sampler<'_>, &mut Pixels) -> Result<()>,
     ) -> Result<Picture> {
         let (context, mut advance) =
-            (Context { solution: self, name: "the picture", swept: &[], scene: None }, solver.progress(points));
+            (Context { currents, name: "the picture", swept: &[], scene: None }, solver.progress(points));
         solver.retrying(|| {
             let (mut sampler, mut pixels) = (Sampler::new(context, solver, &mut advance), Pixels::default());
             draw(&mut sampler, &mut pixels)?;

@@ -2,9 +2,9 @@
 
 use super::figure::{Fractions, Raster, smallest_side};
 use super::spec::Heatmap;
-use crate::error::{Error, Result};
 use crate::grid::{Axis, Grid, Layout};
 use crate::limits;
+use crate::message::{Error, Result};
 use crate::physics::Ground;
 use crate::physics::vector::sin_cos_degrees;
 

@@ -5,12 +5,12 @@ use super::plane::{Plane, span};
 use super::signal::Signal;
 use super::spec::Part;
 use super::target::Context;
-use crate::error::Result;
-use crate::fields::{Report, Request, Solver, Tile};
+use crate::fields::{PreparedModel, Report, Request, Solver, Tile};
 use crate::grid::{Axis, Grid, Region, Tiling};
+use crate::message::Result;
 use crate::physics::ground::Integrals;
 use crate::physics::vector::{Real3, direction, length, scale};
-use crate::physics::{Channel, Filament, Measure, Model};
+use crate::physics::{Channel, Filament, Measure};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -26,7 +26,7 @@ pub enum Purpose {
 
 pub struct Sampler<'a> {
     pub context: Context<'a>,
-    pub model: &'a Model,
+    pub model: &'a PreparedModel<'a>,
     pub solver: &'a Solver,
     pub report: Report,
     progress: &'a mut dyn FnMut(u64),
@@ -34,7 +34,7 @@ pub struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub fn new(context: Context<'a>, solver: &'a Solver, progress: &'a mut dyn FnMut(u64)) -> Self {
-        Self { context, model: &context.solution.model, solver, report: solver.empty_report(), progress }
+        Self { context, model: &context.currents.model, solver, report: solver.empty_report(), progress }
     }
 
     fn run(

@@ -2,7 +2,7 @@
 
 use super::figure::Colormap;
 use super::spec::{Heatmap, Level, Part, Scale};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::vector::sin_cos_degrees;
 use crate::physics::{Channel, Component, Form, Measure, Quantity, Vector};
 

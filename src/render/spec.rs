@@ -1,6 +1,6 @@
 //! What is asked of a picture. None is a key that was left out.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::{Quantity, Vector};
 use derive_setters::Setters;
 

@@ -1,14 +1,14 @@
 //! What a picture is of, and where its pixels go.
 
 use super::figure::{Layers, Page};
-use crate::currents::Solution;
-use crate::error::Result;
+use crate::currents::Currents;
+use crate::message::Result;
 use std::ops::Range;
 
-/// A solution, and what its picture says about it.
+/// An antenna's currents, and what a picture says about them.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
-    pub solution: &'a Solution,
+    pub currents: &'a Currents,
     /// What warnings call the picture.
     pub name: &'a str,
     /// What a sweep has set.

@@ -1,6 +1,6 @@
 //! The built-in scenes. None reads a file, so that each runs anywhere.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 
 /// A built-in scene to start from.
 #[derive(Clone, Copy, Debug)]

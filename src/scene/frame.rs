@@ -2,12 +2,14 @@
 
 use crate::antenna::{Antenna, Nec};
 use crate::control::{Cancel, Progress, Watch};
-use crate::currents::{Assembly, Depth, Solution};
-use crate::error::{Error, Locate, Result};
+use crate::currents::{Assembly, Depth};
 use crate::export::{DataSpec, ImpedanceSpec, PictureSpec, Subject};
+use crate::fields::Solver;
 use crate::grid::Grid;
+use crate::message::{Error, Locate, Result, Warning};
 use crate::physics::{Ground, Medium, Model};
 use crate::render::Context;
+use crate::solution::Solution;
 use std::path::PathBuf;
 
 /// What a scene asks for at one combination of its swept values. Nothing in it has been computed.
@@ -75,9 +77,15 @@ impl Frame {
         self.excite_watched(Watch::NONE)
     }
 
-    /// As [`excite`](Self::excite), with the control of [`Antenna::excite_with`].
+    /// As [`excite`](Self::excite), and `solver` can cancel and watch the solve.
+    pub fn excite_on(&self, solver: &Solver) -> Result<Solution> {
+        self.completed(self.antenna.excite_on(solver, self.frequency()))
+    }
+
+    /// As [`excite_on`](Self::excite_on), with the token and the watcher given apart.
+    #[deprecated(since = "0.3.0", note = "use `excite_on`")]
     pub fn excite_with(&self, cancel: &Cancel, progress: impl Fn(Progress) + Sync) -> Result<Solution> {
-        self.completed(self.antenna.excite_with(self.frequency(), cancel, progress))
+        self.completed(self.antenna.excite_counted(self.frequency(), cancel, progress))
     }
 
     pub(crate) fn excite_watched(&self, watch: Watch<'_>) -> Result<Solution> {
@@ -86,8 +94,8 @@ impl Frame {
 
     fn completed(&self, solution: Result<Solution>) -> Result<Solution> {
         let mut solution = solution.map_err(|error| footnoted(error, &self.footnote))?;
-        let on_grid = self.grid().map_or(Vec::new(), |grid| solution.warnings_on(grid));
-        solution.warnings.extend(self.warnings.iter().cloned().chain(on_grid));
+        let on_grid = self.grid().map_or(Vec::new(), |grid| solution.typed_warnings_on(grid));
+        solution.currents.warnings.extend(self.warnings.iter().cloned().map(Warning::from).chain(on_grid));
         Ok(solution)
     }
 
@@ -103,15 +111,19 @@ impl Frame {
 
     /// What the output `name` says about itself.
     pub(crate) fn context<'a>(&'a self, solution: &'a Solution, name: &'a str) -> Context<'a> {
-        Context { solution, name, swept: &self.swept, scene: Some(&self.text) }
+        Context { currents: &solution.currents, name, swept: &self.swept, scene: Some(&self.text) }
     }
 
     /// Refuses what [`Self::excite`] would and gives its warnings, as far as can be told without solving.
-    pub(crate) fn check(&self) -> Result<Vec<String>> {
+    pub(crate) fn check(&self) -> Result<Vec<Warning>> {
         let assembly = self.checked()?;
         self.check_quantities(assembly.ground).map_err(|error| footnoted(error, &self.footnote))?;
         let near_loops = Vec::from_iter(self.grid().and_then(|grid| assembly.loops.warning(grid, assembly.ground)));
-        Ok([assembly.warnings(), self.warnings.clone(), near_loops].concat())
+        Ok(assembly
+            .warnings()
+            .into_iter()
+            .chain(self.warnings.iter().cloned().chain(near_loops).map(Warning::from))
+            .collect())
     }
 
     /// Looks only at a grid's first and last point, and not at a picture's slice. A run looks at every point.
@@ -130,5 +142,5 @@ impl Frame {
 }
 
 pub(super) fn footnoted(error: Error, footnote: &Option<String>) -> Error {
-    footnote.as_ref().map_or(error.clone(), |footnote| Error::new(error.kind(), format!("{error}\n  {footnote}")))
+    footnote.iter().fold(error, Error::note)
 }

@@ -2,7 +2,7 @@
 
 use super::{Frame, SceneFile};
 use crate::antenna::Nec;
-use crate::error::{Error, ErrorKind, Result};
+use crate::message::{Error, ErrorKind, Result};
 use crate::text::units::{self, Dimension};
 
 /// What overrides are tried on.
@@ -68,7 +68,7 @@ pub fn nec(bytes: &[u8]) -> bool {
         }
         let solution = frame.excite()?;
         assert!(solution.ports().iter().all(|port| port.voltage.is_finite() && port.current.is_finite()));
-        Ok(solution.model.wires().iter().all(|wire| wire.is_finite()))
+        Ok(solution.model().wires().iter().all(|wire| wire.is_finite()))
     };
     let _ = solve(&["ground=none".into(), "frequency=145e6".into()]).inspect_err(check_refusal);
     solve(&[]).inspect_err(check_refusal).unwrap_or(false)
@@ -88,7 +88,7 @@ fn check_file(bytes: &[u8], scenes: &[&str]) {
     std::fs::write(&file, bytes).unwrap();
     for scene in scenes {
         match first_frame(&format!("{scene}\nfile = '{}'", file.path().display())).and_then(|frame| frame.excite()) {
-            Ok(solution) => assert!(solution.model.source_count() > 0),
+            Ok(solution) => assert!(solution.model().source_count() > 0),
             Err(error) => check_message(&error),
         }
     }
@@ -105,12 +105,12 @@ fn check(bytes: &[u8], overrides: &[String]) -> bool {
         let Ok(solution) = frame.excite().inspect_err(check_refusal) else { return false };
         // A check that makes no dipole must tell the truth about them.
         let checked = checked.unwrap();
-        assert!(checked.iter().all(|warning| solution.warnings().contains(warning)));
-        assert!(frame.antenna.has_solved_wires() || checked == solution.warnings());
-        assert_eq!(frame.source_count().unwrap(), solution.model.source_count());
+        assert!(checked.iter().all(|warning| solution.typed_warnings().contains(warning)));
+        assert!(frame.antenna.has_solved_wires() || checked == solution.typed_warnings());
+        assert_eq!(frame.source_count().unwrap(), solution.model().source_count());
         let again = first_frame(&frame.text).unwrap_or_else(|error| panic!("{error}\nin\n{}", frame.text));
         assert_eq!((&again.text, again.fingerprint, &again.grid), (&frame.text, frame.fingerprint, &frame.grid));
-        assert_eq!((again.excite().unwrap().model.points(), again.medium), (solution.model.points(), frame.medium));
+        assert_eq!((again.excite().unwrap().model().points(), again.medium), (solution.model().points(), frame.medium));
         true
     })
 }

@@ -9,7 +9,7 @@ use super::shape::Shape;
 use super::sweep::Sweep;
 use super::syntax::parse_json;
 use super::tree::{Document, Node, Origin, Value};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::{Dipole, Kind};
 use serde_json::Map;
 use std::path::{Path, PathBuf};

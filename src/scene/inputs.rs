@@ -1,8 +1,8 @@
 //! The input files of one scene, each read and parsed once however many frames and threads ask.
 
 use crate::antenna::{Nec, table};
-use crate::error::{Error, Place, Result};
 use crate::limits;
+use crate::message::{Error, Place, Result};
 use crate::parallel::locked;
 use crate::physics::{Dipole, Kind};
 use crate::system::System;

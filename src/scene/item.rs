@@ -4,7 +4,7 @@ use super::keys::SCENE;
 use super::shape::{Key, Shape, Sign};
 use super::syntax::print_value;
 use super::tree::{Document, Node, Origin, Value};
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::Quantity;
 use crate::text::units::{Amount, Dimension, clipped};
 use num_complex::Complex64;

@@ -6,7 +6,7 @@ use super::shape::Shape;
 use super::sweep::{self, Swept};
 use super::syntax::parse_value;
 use super::tree::{Node, Origin, Value};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::text::units::clipped;
 
 /// Changes `root`, or the `swept` keys that were taken out of it, as `setting` says.

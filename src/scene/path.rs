@@ -5,7 +5,7 @@ use super::keys::SCENE;
 use super::shape::{Key, Shape};
 use super::syntax::parse_value;
 use super::tree::{Node, Origin, Value};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::text::units::clipped;
 use std::sync::Arc;
 

@@ -6,8 +6,8 @@ use super::path::KeyPath;
 use super::shape::Shape;
 use super::syntax::print_value;
 use super::tree::{Document, Node, Origin, Value};
-use crate::error::{Error, Result};
 use crate::limits;
+use crate::message::{Error, Result};
 use crate::text::units::{Amount, Dimension, clipped};
 
 /// The most keys in one sweep. Within the limit on frames, only 19 can have more than one value.

@@ -1,6 +1,6 @@
 //! A scene as plain values, each of which knows where it was written.
 
-use crate::error::Place;
+use crate::message::Place;
 use crate::text::units::clipped;
 use std::path::Path;
 use std::sync::Arc;
@@ -135,7 +135,7 @@ impl Document {
     pub fn place_of_table(&self, table: &Node) -> Place {
         let mut place = self.bare_place(table.origin);
         if place.line.is_some() {
-            place.excerpt = table.first_override().map(|number| format!("with {}", self.label(number)));
+            place.override_text = table.first_override().map(|number| clipped(&self.overrides[number]));
         }
         place
     }
@@ -144,14 +144,12 @@ impl Document {
         let (file, line) = match origin {
             Origin::File => (self.name.clone(), None),
             Origin::Line(line) => (self.name.clone(), Some(line)),
-            Origin::Override(number) => (self.label(number), None),
+            Origin::Override(number) => {
+                return Place { override_text: Some(clipped(&self.overrides[number])), ..Place::default() };
+            }
             Origin::Given(key, Origin::WHOLE) => (key.to_string(), None),
             Origin::Given(key, number) => (format!("{key}.{number}"), None),
         };
-        Place { file, line, excerpt: None }
-    }
-
-    fn label(&self, number: usize) -> String {
-        format!("the override {}", clipped(&self.overrides[number]))
+        Place { file, line, ..Place::default() }
     }
 }

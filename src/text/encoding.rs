@@ -1,6 +1,6 @@
 //! Bytes to text, whatever the encoding and the line ends.
 
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::parallel::{in_order, locked, thread_count};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;

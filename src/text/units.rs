@@ -1,6 +1,6 @@
 //! Numbers with units, such as `2.4 GHz`, `1 cm^2` and `lambda/4`.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use std::f64::consts::PI;
 
 /// What a number measures. Each is held in its SI unit, and an angle in degrees.

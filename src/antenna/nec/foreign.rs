@@ -1,6 +1,6 @@
 //! Other programs' model files, which are recognised only to be refused by name.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use std::path::Path;
 
 const FROM_EZNEC: &str = "in EZNEC, choose a NEC-2 engine and save the model as a NEC deck; 4nec2 converts it too";

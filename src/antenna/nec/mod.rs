@@ -7,7 +7,7 @@ mod output;
 pub use deck::Deck;
 pub use output::{Case, Output, Segment, Structure, damaged};
 
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::{limits, text};
 use derive_setters::Setters;
 use std::path::{Path, PathBuf};

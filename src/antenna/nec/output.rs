@@ -1,6 +1,6 @@
 //! Reading NEC-2's output, in nec2c's layout or the Fortran one.
 
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::Ground;
 use crate::physics::circuit::PortState;
 use crate::physics::vector::{Real3, direction};

@@ -10,7 +10,7 @@ use super::mesh::{Mesh, bounds};
 use super::solved::{LONGEST, are_idle};
 use crate::antenna::nec::{Case, Contents, Nec, Structure, deck, is_same, listed};
 use crate::antenna::structure::{Incident, Rod, check_memory};
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::vector::{Real3, dot, project, subtract};
 use crate::physics::{Ground, Medium, SPEED_OF_LIGHT};
 use std::f64::consts::TAU;

@@ -6,7 +6,7 @@
 use crate::antenna::nec::{Segment, Structure, damaged};
 use crate::antenna::structure::Rod;
 use crate::currents::mesh::{Groups, Mesh, cap, charge_share};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::Current;
 use crate::physics::vector::{add, distance, scale};
 use num_complex::Complex64;

@@ -5,8 +5,8 @@ use crate::antenna::structure::{Drive, DriveKind, Loading, Name, Rod, Structure,
 use crate::antenna::{Conductor, Load, Port, Source};
 use crate::currents::assembly::Assembly;
 use crate::currents::mesh::MEETING;
-use crate::error::{Error, Locate, Place, Result};
 use crate::grid::Axis;
+use crate::message::{Error, Locate, Place, Result};
 use crate::physics::Ground;
 use crate::physics::circuit::{Impedance, Rlc};
 use crate::physics::vector::{Real3, add, distance, scale, subtract};

@@ -3,8 +3,8 @@
 use super::lu::{self, Lu};
 use crate::antenna::structure::{fits, matrix_bytes, too_large};
 use crate::control::Watch;
-use crate::error::Result;
 use crate::memory::Scratch;
+use crate::message::Result;
 use crate::parallel::{locked, with_threads};
 use bytemuck::Pod;
 use faer::linalg::matmul::matmul;

@@ -9,7 +9,7 @@ use super::fill::Fill;
 use crate::antenna::structure::{Drive, DriveKind, Structure};
 use crate::control::Watch;
 use crate::currents::mesh::Mesh;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::circuit::PortState;
 use crate::physics::{Current, Ground, Medium};
 use num_complex::Complex64;

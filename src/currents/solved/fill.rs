@@ -4,7 +4,7 @@ use super::basis::Basis;
 use super::kernel::{Kernel, Source, Targets};
 use super::reflections::Reflections;
 use crate::currents::mesh::Mesh;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::doubles::{Phasor, Wide};
 use crate::physics::vector::{distance, dot};
 use crate::physics::{Ground, Medium};

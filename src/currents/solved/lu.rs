@@ -3,7 +3,7 @@
 //! The matrix lies row after row, so faer sees its transpose, and pivots among the unknowns.
 
 use crate::control::Watch;
-use crate::error::Result;
+use crate::message::Result;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use faer::linalg::matmul::matmul;

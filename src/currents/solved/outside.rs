@@ -4,7 +4,7 @@ use crate::antenna::structure::{Incident, Structure};
 use crate::control::Watch;
 use crate::currents::assembly::Assembly;
 use crate::currents::mesh::Mesh;
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::parallel::with_threads;
 use crate::physics::ground::Integrals;
 use crate::physics::radiation::delivered_power;

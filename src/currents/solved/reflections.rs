@@ -5,7 +5,7 @@
 
 use super::basis::Basis;
 use crate::control::Watch;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::ground::{HalfSpace, Origin, PointSource, Response};
 use crate::physics::vector::{Real3, add, distance, project, scale};
 use crate::physics::{Medium, gauss};

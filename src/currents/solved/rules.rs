@@ -3,7 +3,7 @@
 use crate::antenna::structure::{Name, Rod, Structure};
 use crate::currents::assembly::Assembly;
 use crate::currents::mesh::{Mesh, near_pairs};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::Ground;
 use crate::physics::vector::{Real3, add, distance, dot, scale, subtract};
 use std::collections::HashSet;

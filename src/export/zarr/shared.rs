@@ -4,11 +4,11 @@
 //! replace a folder that holds something, and it fails once a folder on either of its paths has gone.
 
 use super::Store;
-use crate::error::{Error, ErrorKind, Result};
 use crate::export::Staged;
 use crate::export::leftovers::discard;
 use crate::export::staged::{PARTIAL, PREFIX, name_hash, rename};
 use crate::fields::Tile;
+use crate::message::{Error, ErrorKind, Result};
 use std::fs;
 use std::path::Path;
 

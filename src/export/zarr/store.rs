@@ -1,12 +1,12 @@
 //! A store on disk: its chunks, and whether it is ours.
 
 use super::metadata::{self, Group};
-use crate::error::{Error, ErrorKind, Result};
 use crate::export::dataset::{floats, width};
 use crate::export::staged::PREFIX;
 use crate::export::{Dataset, Leftovers, Size, Staged, Writer};
 use crate::fields::Tile;
 use crate::grid::Tiling;
+use crate::message::{Error, ErrorKind, Result};
 use crate::physics::Quantity;
 use crate::system::{folder_of, is_litter};
 use std::borrow::Cow;

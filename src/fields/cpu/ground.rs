@@ -2,10 +2,10 @@
 
 use super::strip::Strip;
 use crate::control::Watch;
-use crate::error::Result;
 use crate::fields::conversion::{E, H};
 use crate::fields::ground::{GroundSources, Images};
 use crate::fields::problem::Problem;
+use crate::message::Result;
 use crate::physics::vector::Real3;
 use fearless_simd::Level;
 

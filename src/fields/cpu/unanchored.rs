@@ -2,9 +2,9 @@
 
 use super::strip::{STRIP, Strip};
 use super::unanchored_wires::Division;
-use crate::error::Result;
 use crate::fields::conversion::{A, E, H};
 use crate::fields::problem::Problem;
+use crate::message::Result;
 use crate::physics::Kind;
 use crate::physics::doubles::{Phasor, exp2, lagging};
 use crate::physics::vector::Real3;

@@ -4,13 +4,13 @@ use super::adapter::{Found, enumerate, with_gl};
 use super::allocation::{Allocation, allocation, slurm_denial};
 use super::device_files::{hardware_is_possible, missing_driver};
 use super::speed::Speed;
-use crate::error::{Error, Result};
 use crate::fields::{Backend, Options};
+use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use wgpu::Backends;
 
 /// The adapter for `options`, and what the user should know of that choice. None if `auto` should use the CPU.
 /// `auto` takes the CPU on an error too, and shows its message as a warning.
-pub fn choose(options: &Options) -> Result<Option<(Found, Vec<String>)>> {
+pub fn choose(options: &Options) -> Result<Option<(Found, Vec<Warning>)>> {
     if let Some(text) = name(options) {
         return Ok(Some((named(&text)?, Vec::new())));
     }
@@ -30,19 +30,28 @@ pub fn choose(options: &Options) -> Result<Option<(Found, Vec<String>)>> {
         Allocation::Adapter(number) => (number, None, missing),
         Allocation::NoGpu(_) if is_auto => return Ok(None),
         Allocation::NoGpu(why) => (0, Some(why).filter(|_| adapters.iter().any(|adapter| !adapter.software)), None),
-        Allocation::Unclear(why) if is_auto => return Err(Error::device(missing.unwrap_or(why))),
+        Allocation::Unclear(why) if is_auto => return Err(missing.map_or(Error::device(why), as_error)),
         Allocation::Unclear(why) => (0, Some(why), missing),
     };
     let Some(chosen) = found.into_iter().nth(number) else {
         return match missing {
-            Some(missing) if is_auto => Err(Error::device(missing)),
-            Some(missing) => Err(no_adapter().help(missing)),
+            Some(missing) if is_auto => Err(as_error(missing)),
+            Some(missing) => Err(no_adapter().help(missing.to_string())),
             None if is_auto => Ok(None),
             None => Err(no_adapter()),
         };
     };
-    let doubt = doubt.map(|why| format!("{why}; {} is used, and `Options::adapter` picks another", chosen.0.name));
+    let doubt = doubt.map(|why| {
+        Warning::new(WarningKind::Device, format!("{why}; {} is used", chosen.0.name))
+            .help(Remedy::from(Feature::Adapter) + " picks another")
+    });
     Ok(Some((chosen, doubt.into_iter().chain(missing).collect())))
+}
+
+fn as_error(missing_driver: Warning) -> Error {
+    let to_skip = Remedy::from("to skip the GPU, use ") + Feature::CpuBackend;
+    let remedy = missing_driver.remedy().map_or(to_skip.clone(), |remedy| remedy.clone() + "; or " + to_skip);
+    Error::device(missing_driver.message()).help(remedy)
 }
 
 /// Whether `options` leave it to us to use a GPU or not.
@@ -84,15 +93,18 @@ fn named(text: &str) -> Result<Found> {
             |(number, (adapter, _)): (usize, &Found)| format!("{number}: {} on {}", adapter.name, adapter.api);
         match all.iter().enumerate().map(describe).collect::<Vec<_>>().join("; ") {
             choices if choices.is_empty() => no_adapter(),
-            choices => Error::device(format!("no adapter matches `{text}`")).help(format!(
-                "give `Options::adapter` or WGPU_ADAPTER_NAME the number or part of the name of one of these: {choices}"
-            )),
+            choices => Error::device(format!("no adapter matches `{text}`")).help(
+                Remedy::from("give ")
+                    + Feature::Adapter
+                    + " or WGPU_ADAPTER_NAME the number or part of the name of one of these: "
+                    + choices,
+            ),
         }
     })
 }
 
 fn no_adapter() -> Error {
     let restriction = std::env::var("WGPU_BACKEND").map(|api| format!(" with WGPU_BACKEND={api}")).unwrap_or_default();
-    Error::device(format!("no GPU adapter was found{restriction}"))
-        .help("install your GPU's driver or a software one (on Debian, mesa-vulkan-drivers), or use `Backend::Cpu`")
+    let install = "install your GPU's driver or a software one (on Debian, mesa-vulkan-drivers), or use ";
+    Error::device(format!("no GPU adapter was found{restriction}")).help(Remedy::from(install) + Feature::CpuBackend)
 }

@@ -7,9 +7,9 @@ use super::pipelines::Pipelines;
 use super::profile::{Profile, SOFTWARE};
 use super::shader::Kernel;
 use super::speed::{SMALL_CARD, Speed};
-use crate::error::{Error, Result};
 use crate::fault::Fault;
 use crate::fields::Options;
+use crate::message::{Error, Feature, Remedy, Result};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::channel;
 use std::sync::{Arc, RwLock};
@@ -177,7 +177,8 @@ impl Drop for Device {
 
 fn failed(adapter: &Adapter, why: &str) -> Error {
     let why: Vec<&str> = why.split_whitespace().collect();
+    let another = Remedy::from("try again, choose another ") + Feature::Adapter + " (" + Feature::AdapterList;
     let error = Error::device(format!("{} failed: {}", adapter.name, why.join(" ")))
-        .help("try again, choose another `Options::adapter` (`Adapter::all` lists them), or use `Backend::Cpu`");
+        .help(another + " lists them), or use " + Feature::CpuBackend);
     adapter.compiler.alternative().into_iter().fold(error, Error::or_help)
 }

@@ -2,6 +2,7 @@
 
 use super::adapter::{AMD, Adapter, NVIDIA};
 use crate::fault::Fault;
+use crate::message::{Warning, WarningKind};
 use std::path::Path;
 
 /// A GPU that the kernel has a driver for.
@@ -23,7 +24,7 @@ pub fn hardware_is_possible() -> bool {
 }
 
 /// A warning, with its remedies, if the machine has an NVIDIA or AMD GPU that is not among the `adapters` on Vulkan.
-pub fn missing_driver(adapters: &[&Adapter]) -> Option<String> {
+pub fn missing_driver(adapters: &[&Adapter]) -> Option<Warning> {
     let files = match Fault::injected() {
         Some(Fault::DriverlessCard) => vec![DeviceFile { path: "/dev/nvidia0".into(), vendor: NVIDIA }],
         _ if cfg!(target_os = "linux") => device_files(Path::new("/")),
@@ -32,17 +33,18 @@ pub fn missing_driver(adapters: &[&Adapter]) -> Option<String> {
     warning(&files, adapters)
 }
 
-fn warning(files: &[DeviceFile], adapters: &[&Adapter]) -> Option<String> {
+fn warning(files: &[DeviceFile], adapters: &[&Adapter]) -> Option<Warning> {
     let is_shown = |vendor| adapters.iter().any(|adapter| adapter.vendor == vendor && adapter.api == "Vulkan");
     let DeviceFile { path, vendor } = files.iter().find(|file| !is_shown(file.vendor))?;
     let (maker, remedy) = match *vendor {
         NVIDIA => ("NVIDIA", "start a container with NVIDIA_DRIVER_CAPABILITIES=compute,utility,graphics"),
         _ => ("AMD", "install Mesa's driver (mesa-vulkan-drivers), and check that you may open /dev/dri/renderD*"),
     };
-    Some(format!(
-        "{path} is an {maker} GPU, but no Vulkan driver shows it. Install the Vulkan loader (on Debian, libvulkan1); \
-         {remedy}; or set VK_DRIVER_FILES to the driver's JSON manifest, if that lies in an unusual place"
-    ))
+    let cause = format!("{path} is an {maker} GPU, but no Vulkan driver shows it");
+    Some(Warning::new(WarningKind::Device, cause).help(format!(
+        "install the Vulkan loader (on Debian, libvulkan1); {remedy}; or set VK_DRIVER_FILES to the driver's JSON \
+         manifest, if that lies in an unusual place"
+    )))
 }
 
 /// The device files of NVIDIA and AMD GPUs, in the file system that starts at `root`.
@@ -83,7 +85,7 @@ mod tests {
         }
         let adapter = |&(vendor, api): &(u32, &str)| Adapter { vendor, api: api.into(), ..Adapter::default() };
         let adapters = Vec::from_iter(adapters.iter().map(adapter));
-        warning(&device_files(root.path()), &Vec::from_iter(&adapters)).unwrap_or_default()
+        warning(&device_files(root.path()), &Vec::from_iter(&adapters)).map_or(String::new(), |found| found.to_string())
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Whether a device still works, and if not, why.
 
-use crate::error::Error;
+use crate::message::Error;
 use crate::parallel::locked;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Condvar, Mutex};

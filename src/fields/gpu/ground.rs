@@ -4,10 +4,10 @@
 
 use super::upload::{Shared, Writer};
 use crate::control::Watch;
-use crate::error::Result;
 use crate::fields::block::Block;
 use crate::fields::emitter::{Anchored, Emitter};
 use crate::fields::problem::Problem;
+use crate::message::Result;
 use crate::physics::ground::{Content, Node, Origin, Patch, PointSource, Response, Series, Table};
 use crate::physics::vector::{norm, subtract};
 use num_complex::Complex64;

@@ -45,7 +45,7 @@ use super::problem::Problem;
 use super::sample::with_doubts;
 use super::view::View;
 use super::{Method, Options, Report, Verify};
-use crate::error::{Error, Result};
+use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use crate::parallel::locked;
 use device::Device;
 use failure::{Failure, catching};
@@ -73,7 +73,7 @@ pub struct Gpu {
     /// Lowered when the device runs out of memory.
     most_points: AtomicUsize,
     /// Warnings that this may not be the GPU that a scheduler gave the job, or that another GPU has no driver.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// How long it took to load the drivers and to open the device.
     pub load_seconds: f64,
 }
@@ -114,7 +114,10 @@ impl Gpu {
                 load_seconds: began.elapsed().as_secs_f64(),
             })))
         };
-        let crashed = |why| Error::device(format!("the GPU driver failed to start: {why}")).help("use `Backend::Cpu`");
+        let crashed = |why| {
+            Error::device(format!("the GPU driver failed to start: {why}"))
+                .help(Remedy::from("use ") + Feature::CpuBackend)
+        };
         catching(open).map_err(crashed)?
     }
 
@@ -202,10 +205,8 @@ impl Gpu {
         };
         let Some(computed) = stored else {
             self.most_points.fetch_min(region.points() - 1, Relaxed);
-            let name = &self.adapter().name;
-            report.warnings = vec![format!(
-                "{name} ran out of memory, so it works on smaller tiles; close other programs that use it"
-            )];
+            let cause = format!("{} ran out of memory, so it works on smaller tiles", self.adapter().name);
+            report.extend([Warning::new(WarningKind::Device, cause).help("close other programs that use it")]);
             return Ok(None);
         };
 

@@ -18,7 +18,7 @@ pub use degrees::{KnownDegrees, MOST_DEGREE};
 
 use super::block::Block;
 use super::emitter::{Anchored, Emitter, Wave};
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::vector::{Real3, dot, subtract};
 use degrees::Degrees;
 use moments::Moments;

@@ -2,9 +2,9 @@
 //!
 //! A new kernel gets a row in [`FAMILIES`], and a wrong twin in `src/fault.rs` which shows that the row can fail.
 
-use crate::error::Result;
 use crate::fields::Method;
 use crate::grid::{Axis, Grid};
+use crate::message::Result;
 use crate::physics::vector::{Real3, add, direction, scale};
 use crate::physics::{
     BURIED, Channel, Current, DIPOLE_TOLERANCE, Dipole, Filament, Form, Ground, Medium, Model, Quantity,

@@ -6,9 +6,9 @@ use super::gpu::{Adapter, Trial};
 use super::problem::Request;
 use super::singular::Singular;
 use super::view::View;
-use super::{Backend, Solver, Verify, verify};
-use crate::error::{Error, ErrorKind, Result};
+use super::{Backend, PreparedModel, Solver, Verify, verify};
 use crate::grid::Region;
+use crate::message::{Error, ErrorKind, Result};
 use crate::physics::DIPOLE_TOLERANCE;
 use cases::{Case, FAMILIES, Family};
 
@@ -76,15 +76,18 @@ impl Solver {
     fn worst_in(&self, case: &Case) -> Result<(f64, String)> {
         let Case { model, grid, channels, method, submission_pairs, .. } = case;
         let solver = self.adjusted(*method, Verify::Off, Some(Trial { submission_pairs: *submission_pairs }));
-        let (request, whole) =
-            (Request { model, grid, channels, tiles: None }, Region { start: [0; 3], shape: grid.shape() });
+        let (request, whole) = (
+            Request { model: &PreparedModel::borrowing(model), grid, channels, tiles: None },
+            Region { start: [0; 3], shape: grid.shape() },
+        );
         let problem = solver.problem(request)?;
         let mut floats = vec![0.0; whole.points() * problem.width()];
         let report = solver.fill(request, &mut floats, &|_| ())?;
 
         let untested = |cause: String| Err(Error::new(ErrorKind::Verification, cause));
-        if let Some(warning) = report.warnings.iter().find(|warning| !solver.warnings().contains(warning)) {
-            return untested(warning.clone());
+        if let Some(warning) = report.typed_warnings().iter().find(|warning| !solver.typed_warnings().contains(warning))
+        {
+            return untested(warning.to_string());
         } else if report.points_on_host as f64 > MOST_ON_HOST * report.points as f64 {
             return untested(format!("{} of {} points were left to the host", report.points_on_host, report.points));
         } else if let Some(switch) = case.switches.iter().find(|&switch| !report.switches.contains(switch)) {

@@ -1,8 +1,8 @@
 //! Every quantity and form, from each backend's own arithmetic.
 
 use super::*;
-use crate::error::ErrorKind;
-use crate::fields::Request;
+use crate::fields::{PreparedModel, Request};
+use crate::message::ErrorKind;
 use crate::physics::{Channel, Form, Measure};
 
 /// Compares `channels` with the reference backend, relative to the largest value at each point among
@@ -10,7 +10,7 @@ use crate::physics::{Channel, Form, Measure};
 fn assert_agree(model: &Model, grid: &Grid, channels: &[Channel]) {
     let run = |solver: &Solver| {
         let mut floats = vec![Vec::new(); channels.len()];
-        let request = Request { model, grid, channels, tiles: None };
+        let request = Request { model: &PreparedModel::borrowing(model), grid, channels, tiles: None };
         let sink = &mut |tile: crate::Tile<'_>| {
             floats.iter_mut().enumerate().for_each(|(channel, floats)| floats.extend_from_slice(tile.floats(channel)));
             Ok(())

@@ -1,8 +1,8 @@
 //! Tile edges, odd sizes, and results that do not depend on how the work was shared.
 
 use super::*;
-use crate::error::{Error, ErrorKind};
 use crate::grid::Tiling;
+use crate::message::{Error, ErrorKind};
 
 fn one_dipole() -> Model {
     Model::new(vacuum(), vec![any_dipole(&mut Rng::with_seed(2), [0.013, 0.021, -0.034])]).unwrap()

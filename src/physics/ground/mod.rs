@@ -21,7 +21,7 @@ pub use table::{Content, Node, Table};
 
 use super::medium::EPSILON_0;
 use super::{Dipole, Filament, Kind, Medium};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use num_complex::Complex64;
 
 /// What fills z < 0.

@@ -4,7 +4,7 @@ use super::HalfSpace;
 use super::green::{Green, OWN, Origin, Tensor};
 use super::patch::carriers;
 use super::table::Table;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::filament::{Goal, Lump, Piece};
 use crate::physics::vector::{Complex3, Real3, dot, norm, subtract};
 use crate::physics::{Dipole, Fields, Filament, Kind, Medium};

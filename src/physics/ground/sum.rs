@@ -8,7 +8,7 @@ use super::patch::{Cell, Patch, Series};
 use super::table::Table;
 use super::{PointSource, Response};
 use crate::control::Watch;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::doubles::{Phasor, Wide, exp2, lagging};
 use crate::physics::vector::{Complex3, Real3};
 use fearless_simd::prelude::*;

@@ -5,8 +5,8 @@
 use super::green::{Green, OWN, Tensor};
 use super::patch::{Cell, Patch, carriers};
 use crate::control::Watch;
-use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
+use crate::message::{Error, ErrorKind, Result};
 use crate::parallel::locked;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};

@@ -2,7 +2,7 @@
 
 use super::{Integrals, Origin};
 use crate::control::{Cancel, Watch};
-use crate::error::ErrorKind;
+use crate::message::ErrorKind;
 use crate::physics::vector::{Complex3, Real3, norm};
 use crate::physics::{Current, Dipole, Filament, Ground, Kind, Medium, Model, SPEED_OF_LIGHT};
 use fastrand::Rng;

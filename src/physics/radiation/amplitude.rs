@@ -4,7 +4,7 @@ use super::direct::DirectSum;
 use super::extent::Extent;
 use super::nufft::{Nufft, Plan};
 use crate::control::Watch;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::ground::HalfSpace;
 use crate::physics::vector::{Complex3, Real3, cross, dot, project};
 use crate::physics::{Dipole, Ground, Kind};

@@ -4,7 +4,7 @@
 
 use super::radiated_power;
 use crate::control::Watch;
-use crate::error::Result;
+use crate::message::Result;
 use crate::parallel::with_threads;
 use crate::physics::filament::{Goal, Lump};
 use crate::physics::ground::{Origin, PointSource, Response};

@@ -5,7 +5,7 @@ use super::extent::Extent;
 use super::power;
 use super::search::{self, Search};
 use crate::control::Watch;
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::parallel::with_threads;
 use crate::physics::vector::{Real3, direction, project, sin_cos_degrees};
 use crate::physics::{Medium, Model};

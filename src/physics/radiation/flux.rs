@@ -4,7 +4,7 @@ use super::power::MOST_COST;
 use super::radiated_power;
 use super::sphere::Sphere;
 use crate::control::Watch;
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::parallel::with_threads;
 use crate::physics::vector::{Complex3, Real3, cross, length, project, scale};
 use crate::physics::{Model, Terms};

@@ -7,7 +7,7 @@
 
 use super::extent::Extent;
 use crate::control::Watch;
-use crate::error::Result;
+use crate::message::Result;
 use crate::parallel::with_threads;
 use crate::physics::vector::Real3;
 use num_complex::Complex64;

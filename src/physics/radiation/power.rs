@@ -6,7 +6,7 @@ use super::amplitude::{Amplitude, Method, Radiators};
 use super::extent::Extent;
 use super::sphere::Sphere;
 use crate::control::Watch;
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::parallel::with_threads;
 use crate::physics::vector::{Complex3, cross, length, project, scale, subtract};
 use crate::physics::{Dipole, Ground, Kind};

@@ -3,7 +3,7 @@
 use super::amplitude::{Amplitude, Method, Radiators};
 use super::extent::{Extent, direction_about};
 use crate::control::Watch;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::Dipole;
 use crate::physics::vector::{Real3, direction, distance, dot, spherical_basis};
 use rayon::prelude::*;

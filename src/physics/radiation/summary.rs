@@ -3,7 +3,7 @@
 use super::delivered::{delivered_power, power_without_ground};
 use super::far_field::{FarField, basis, watts};
 use crate::control::Watch;
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::circuit::PortState;
 use crate::physics::vector::{add, scale};
 use crate::physics::{Ground, Model, Terms};

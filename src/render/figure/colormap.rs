@@ -1,6 +1,6 @@
 //! Colour maps by name.
 
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use colorous::Gradient;
 use image::Rgb;
 use std::f64::consts::TAU;

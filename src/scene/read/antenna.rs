@@ -3,7 +3,7 @@
 use super::files::{file_name, table_file};
 use super::{conductors, outputs};
 use crate::antenna::{Antenna, Array, Beam, Distribution, Element, Feed, Nec, Source, Table, Taper, Wire};
-use crate::error::{Error, Locate, Place, Result};
+use crate::message::{Error, Locate, Place, Result};
 use crate::physics::{Ground, Kind, Medium, SPEED_OF_LIGHT, Terms};
 use crate::scene::inputs::Reading;
 use crate::scene::item::Item;

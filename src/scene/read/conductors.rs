@@ -1,7 +1,7 @@
 //! `[[conductor]]`, `[[port]]` and `[[load]]`.
 
 use crate::antenna::{Conductor, Load, Port};
-use crate::error::Result;
+use crate::message::Result;
 use crate::scene::item::Item;
 use crate::text::units::Dimension;
 

@@ -1,6 +1,6 @@
 //! The keys that name files.
 
-use crate::error::Result;
+use crate::message::Result;
 use crate::physics::Kind;
 use crate::scene::inputs::{Reading, TableFile};
 use crate::scene::item::Item;

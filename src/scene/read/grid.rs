@@ -1,8 +1,8 @@
 //! `[grid]` and `[points]`.
 
 use super::files::table_file;
-use crate::error::{Locate, Place, Result};
 use crate::grid::{Axis, Grid};
+use crate::message::{Locate, Place, Result};
 use crate::scene::inputs::Reading;
 use crate::scene::item::Item;
 use crate::text::table::Row;

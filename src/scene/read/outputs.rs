@@ -1,9 +1,9 @@
 //! `[[image]]`, `[[data]]`, `[[pattern]]` and `[[impedance]]`.
 
 use super::files::file_name;
-use crate::error::{Error, Result};
 use crate::export::{DataSpec, Format, ImpedanceSpec, PictureSpec, Subject, extension};
 use crate::grid::Grid;
+use crate::message::{Error, Result};
 use crate::physics::circuit::USUAL_REFERENCE;
 use crate::physics::{Quantity, Vector};
 use crate::render::{Cut, Heatmap, Level, Lines, Part, Pattern, Scale, Slice};

@@ -7,8 +7,8 @@ mod toml;
 pub use print::{print, print_value};
 
 use super::tree::{Document, Node, Origin};
-use crate::error::{Error, Result};
 use crate::limits;
+use crate::message::{Error, Result};
 use std::path::Path;
 
 /// A syntax error, on a line that counts from 1.

@@ -2,7 +2,7 @@
 
 use super::Request;
 use super::records::{Record, Separator};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::text::line_place;
 use crate::text::number::{Marking, other_mark};
 

@@ -2,7 +2,7 @@
 
 use super::records::{Record, Separator};
 use super::{Column, Request};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::text::number::is_number;
 use crate::text::units::Unit;
 use crate::text::{line_place, shortened};

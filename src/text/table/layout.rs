@@ -3,7 +3,7 @@
 use super::Request;
 use super::header::{Header, Pick};
 use super::records::{Record, Records, Separator};
-use crate::error::{Error, Place, Result};
+use crate::message::{Error, Place, Result};
 use crate::text::line_place;
 use crate::text::number::is_number;
 use crate::text::units::Unit;

@@ -12,7 +12,7 @@ pub use census::has_too_many_rows;
 
 use super::units::{Dimension, Unit};
 use super::{line_place, number, shortened};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::parallel::{in_order, thread_count};
 use decimals::Decimals;
 use layout::Layout;

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const LAYERS: [&str; 10] =
-    ["text", "physics", "grid", "antenna", "currents", "fields", "render", "export", "scene", "job"];
+const LAYERS: [&str; 12] = [
+    "text", "physics", "grid", "fields", "solve", "antenna", "currents", "render", "export", "solution", "scene", "job",
+];
 
 /// The library's code by its path in `src`, without comments and tests.
 fn sources(folder: &str) -> BTreeMap<String, String> {
@@ -41,7 +42,7 @@ fn each_folder_uses_only_those_before_it() {
         for name in names_after(&code, "crate::") {
             assert!(
                 LAYERS[..=own].contains(&name)
-                    || ["control", "error", "fault", "limits", "memory", "parallel", "system"].contains(&name),
+                    || ["control", "fault", "limits", "memory", "message", "parallel", "system"].contains(&name),
                 "{path} uses {name}"
             );
         }

@@ -1,7 +1,7 @@
 //! One line of a deck to its fields, however it was typed.
 
 use super::formula::{Symbols, split};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::text::{number, shortened};
 
 /// No card has more fields. NEC-4's `GM` has this many.

@@ -2,7 +2,7 @@
 
 use super::card::Card;
 use super::shapes::{Shape, between, chain, line, segment_count};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::vector::subtract;
 
 /// The curve z = (cosh(t - lowest) - cosh(lowest)) / steepness, where t is the steepness times the way across.

@@ -4,7 +4,7 @@ use super::card::Card;
 use super::geometry::Tagged;
 use crate::antenna::nec::foreign;
 use crate::antenna::structure::{Drive, DriveKind, Incident, Link, Loading};
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::Dipole;
 use crate::physics::circuit::{Impedance, Rlc, TwoPort};
 use crate::physics::vector::{add, cross, direction, distance, scale, sin_cos_degrees};

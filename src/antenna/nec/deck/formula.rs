@@ -1,7 +1,7 @@
 //! 4nec2's formulas: arithmetic on numbers, symbols, units and wire gauges.
 
-use crate::error::{Error, Result};
 use crate::limits;
+use crate::message::{Error, Result};
 use crate::physics::vector::sin_cos_degrees;
 use crate::text::{number, shortened};
 use std::collections::HashMap;

@@ -1,7 +1,7 @@
 //! The `GN` card.
 
 use super::card::Card;
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::Ground;
 use num_complex::Complex64;
 

@@ -12,8 +12,8 @@ mod shapes;
 pub use program::Case;
 
 use super::foreign;
-use crate::error::{Error, Place, Result};
 use crate::limits;
+use crate::message::{Error, Place, Result};
 use crate::text::{line_place, shortened};
 use card::{Card, after_name};
 use formula::Symbols;

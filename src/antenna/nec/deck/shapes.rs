@@ -4,7 +4,7 @@
 
 use super::card::Card;
 use crate::antenna::structure::check_limit;
-use crate::error::{Error, Result};
+use crate::message::{Error, Result};
 use crate::physics::vector::{Real3, add, distance, scale, sin_cos_degrees, subtract};
 
 /// The ends and the radius of each segment.

@@ -1,5 +1,7 @@
-//! The one error type: a cause, where it lies, and what to do about it.
+//! The one error type.
 
+use super::place::Place;
+use super::remedy::{Naming, Remedy};
 use crate::system::System;
 use std::fmt;
 use std::path::Path;
@@ -31,47 +33,24 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     cause: String,
-    remedy: Option<String>,
+    remedy: Option<Remedy>,
     place: Option<Place>,
-}
-
-/// A spot in an input file.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Place {
-    pub file: String,
-    /// Counts from 1.
-    pub line: Option<usize>,
-    /// The text of that line, to show under the cause.
-    pub excerpt: Option<String>,
-}
-
-impl Place {
-    pub fn named(name: impl Into<String>) -> Self {
-        Self { file: name.into(), ..Self::default() }
-    }
-
-    pub fn file(path: &Path) -> Self {
-        Self::named(path.display().to_string())
-    }
-
-    pub fn line(path: &Path, line: usize) -> Self {
-        Self { line: Some(line), ..Self::file(path) }
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            Some(line) => write!(f, "{}:{line}", self.file),
-            None => f.write_str(&self.file),
-        }
-    }
+    /// Circumstances, such as the frame of a sweep, each of which prints on a line of its own.
+    notes: Vec<String>,
+    os_error: Option<i32>,
 }
 
 impl Error {
     /// An error of your own, such as one that stops [`Solver::stream`](crate::Solver::stream).
     pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, cause: cause.into(), remedy: None, place: None }))
+        Self(Box::new(Details {
+            kind,
+            cause: cause.into(),
+            remedy: None,
+            place: None,
+            notes: Vec::new(),
+            os_error: None,
+        }))
     }
 
     /// What went wrong, broadly.
@@ -84,8 +63,33 @@ impl Error {
         &self.0.cause
     }
 
-    /// Adds what to do about it.
-    pub fn help(mut self, remedy: impl Into<String>) -> Self {
+    /// Where in the input the cause lies.
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
+    /// What to do about the cause.
+    pub fn remedy(&self) -> Option<&Remedy> {
+        self.0.remedy.as_ref()
+    }
+
+    /// The system's number for the failure of a file: an errno on Unix, and a Win32 error code on Windows.
+    pub fn raw_os_error(&self) -> Option<i32> {
+        self.0.os_error
+    }
+
+    /// The whole text, with a client's names for the features that it mentions.
+    pub fn worded(&self, naming: Naming) -> String {
+        let Details { cause, remedy, place, notes, .. } = &*self.0;
+        let heading = place.as_ref().map_or(String::new(), |place| place.worded(naming) + ": ") + cause;
+        let excerpt = place.iter().flat_map(|place| place.detail(naming)).map(|excerpt| format!("\n    | {excerpt}"));
+        let remedy = remedy.iter().map(|remedy| format!("\n  help: {}", remedy.worded(naming)));
+        let notes = notes.iter().map(|note| format!("\n  {note}"));
+        [heading].into_iter().chain(excerpt).chain(remedy).chain(notes).collect()
+    }
+
+    /// Sets what to do about the cause.
+    pub fn help(mut self, remedy: impl Into<Remedy>) -> Self {
         self.0.remedy = Some(remedy.into());
         self
     }
@@ -106,10 +110,16 @@ impl Error {
     /// A failed `action` ("read", "write") on a file.
     pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
         let cause = format!("cannot {action} {}: {error}", dunce::simplified(path).display());
-        Self::new(ErrorKind::File, cause).help(System::THIS.remedy(error, path))
+        Self::of_io(cause, error).help(System::THIS.remedy(error, path))
     }
 
-    /// A `what` ("key", "quantity") that is none of `valid`, with the nearest of those.
+    fn of_io(cause: String, error: &std::io::Error) -> Self {
+        let mut failure = Self::new(ErrorKind::File, cause);
+        failure.0.os_error = error.raw_os_error();
+        failure
+    }
+
+    /// A `what` ("key", "quantity") that is not among the `valid` ones. The remedy suggests the nearest.
     pub(crate) fn unknown<'a>(what: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
         let valid: Vec<&str> = valid.into_iter().collect();
         let name: String = name.chars().take(80).collect();
@@ -124,9 +134,15 @@ impl Error {
         })
     }
 
-    /// Adds an alternative to its remedy.
+    /// Adds an alternative to the remedy.
     pub(crate) fn or_help(mut self, other: &str) -> Self {
-        self.0.remedy = self.0.remedy.map(|remedy| format!("{remedy}; or {other}"));
+        self.0.remedy = self.0.remedy.map(|remedy| remedy + "; or " + other);
+        self
+    }
+
+    /// Adds a line about the circumstances.
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
         self
     }
 
@@ -137,7 +153,7 @@ impl Error {
 }
 
 /// [`Error::within`] for a result.
-pub(crate) trait Locate {
+pub trait Locate {
     fn at(self, place: &Place) -> Self;
 }
 
@@ -149,18 +165,7 @@ impl<T> Locate for Result<T> {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { cause, remedy, place, .. } = &*self.0;
-        if let Some(place) = place {
-            write!(f, "{place}: ")?;
-        }
-        f.write_str(cause)?;
-        if let Some(excerpt) = place.as_ref().and_then(|place| place.excerpt.as_ref()) {
-            write!(f, "\n    | {excerpt}")?;
-        }
-        match remedy {
-            Some(remedy) => write!(f, "\n  help: {remedy}"),
-            None => Ok(()),
-        }
+        f.write_str(&self.worded(|_| None))
     }
 }
 
@@ -168,6 +173,6 @@ impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        Self::new(ErrorKind::File, error.to_string())
+        Self::of_io(error.to_string(), &error)
     }
 }

@@ -1,0 +1,11 @@
+//! Errors and warnings. Each has a kind, a place, a cause and a remedy.
+
+mod error;
+mod place;
+mod remedy;
+mod warning;
+
+pub use error::{Error, ErrorKind, Locate, Result};
+pub use place::Place;
+pub use remedy::{Feature, Naming, Remedy};
+pub use warning::{Warning, WarningKind, Warnings};

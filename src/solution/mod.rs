@@ -1,0 +1,59 @@
+//! [`Solution`] and all of its methods, and the methods of [`Antenna`](crate::Antenna) that solve its currents.
+
+mod excite;
+mod fields;
+mod pictures;
+mod radiation;
+
+use crate::currents::{Currents, Outline};
+use crate::grid::Grid;
+use crate::message::Warning;
+use crate::physics::Model;
+use crate::physics::circuit::PortState;
+
+/// An [`Antenna`](crate::Antenna)'s currents at one frequency, from which its fields, radiation and pictures follow.
+///
+/// The first evaluation of its field prepares the sources, and every later one reuses that work.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) currents: Currents,
+}
+
+impl Solution {
+    /// The medium, the ground and the sources.
+    pub fn model(&self) -> &Model {
+        &self.currents.model
+    }
+
+    /// The wires, and then the point sources, or an even sample of at most 262,144 of those.
+    pub fn outlines(&self) -> &[Outline] {
+        &self.currents.outlines
+    }
+
+    /// What each port sees, in the order of the antenna's ports and then of its NEC files' sources.
+    pub fn ports(&self) -> &[PortState] {
+        &self.currents.ports
+    }
+
+    /// What is doubtful, such as a dipole too long for its current to be uniform.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.currents.warnings
+    }
+
+    /// What is doubtful about its field on `grid`, such as points within a loop's own size.
+    pub fn typed_warnings_on(&self, grid: &Grid) -> Vec<Warning> {
+        self.currents.warnings_on(grid)
+    }
+
+    /// The texts of [`typed_warnings`](Self::typed_warnings).
+    #[deprecated(since = "0.3.0", note = "use `typed_warnings`")]
+    pub fn warnings(&self) -> &[String] {
+        self.currents.warnings.texts()
+    }
+
+    /// The texts of [`typed_warnings_on`](Self::typed_warnings_on).
+    #[deprecated(since = "0.3.0", note = "use `typed_warnings_on`")]
+    pub fn warnings_on(&self, grid: &Grid) -> Vec<String> {
+        self.typed_warnings_on(grid).iter().map(Warning::to_string).collect()
+    }
+}

@@ -1,0 +1,74 @@
+//! A solution's far field and power.
+
+use super::Solution;
+use crate::control::Cancel;
+use crate::fields::{Backend, Options, Solver};
+use crate::grid::Grid;
+use crate::message::{Error, Result};
+use crate::physics::radiation::{FarField, Radiation, complex_power};
+use num_complex::Complex64;
+
+impl Solution {
+    /// Radiated and input power, efficiency, radiation resistance, directivity, gain and beam width.
+    pub fn radiation(&self) -> Result<Radiation> {
+        self.currents.radiation(Cancel::default().watch())
+    }
+
+    /// As [`radiation`](Self::radiation), and `solver` can [cancel](Solver::with_cancel) the work.
+    pub fn radiation_on(&self, solver: &Solver) -> Result<Radiation> {
+        self.currents.radiation(solver.cancel.watch())
+    }
+
+    /// For each `[theta, phi]` in degrees, the directivity in the θ and in the φ polarisation, as ratios. Their sum is
+    /// the directivity, which is 0 below a ground.
+    pub fn directivity_on(&self, solver: &Solver, directions: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
+        self.partial_directivities(directions, &solver.cancel)
+    }
+
+    /// The complex power in W out through the sphere of `radius` in m about the origin.
+    pub fn complex_power(&self, radius: f64) -> Result<Complex64> {
+        self.flux(radius, &Cancel::default())
+    }
+
+    /// As [`complex_power`](Self::complex_power), and `solver` can [cancel](Solver::with_cancel) the work.
+    pub fn complex_power_on(&self, solver: &Solver, radius: f64) -> Result<Complex64> {
+        self.flux(radius, &solver.cancel)
+    }
+
+    /// As [`radiation_on`](Self::radiation_on), with the token given apart.
+    #[deprecated(since = "0.3.0", note = "use `radiation_on`")]
+    pub fn radiation_with(&self, cancel: &Cancel) -> Result<Radiation> {
+        self.currents.radiation(cancel.watch())
+    }
+
+    /// As [`directivity_on`](Self::directivity_on), with the token given apart.
+    #[deprecated(since = "0.3.0", note = "use `directivity_on`")]
+    pub fn directivity(&self, directions: &[[f64; 2]], cancel: &Cancel) -> Result<Vec<[f64; 2]>> {
+        self.partial_directivities(directions, cancel)
+    }
+
+    /// As [`complex_power_on`](Self::complex_power_on), with the token given apart.
+    #[deprecated(since = "0.3.0", note = "use `complex_power_on`")]
+    pub fn complex_power_with(&self, radius: f64, cancel: &Cancel) -> Result<Complex64> {
+        self.flux(radius, cancel)
+    }
+
+    fn partial_directivities(&self, directions: &[[f64; 2]], cancel: &Cancel) -> Result<Vec<[f64; 2]>> {
+        if let Some(angles) = directions.iter().find(|angles| !angles.iter().all(|angle| angle.is_finite())) {
+            return Err(Error::input(format!("the direction {angles:?} is not finite")).help("give θ and φ in degrees"));
+        }
+        FarField::new(self.model(), directions.len() as f64, cancel.watch())?.directivity(directions)
+    }
+
+    /// Integrates the Poynting vector over a sphere. A large sum of sources goes through the `cpu` backend.
+    fn flux(&self, radius: f64, cancel: &Cancel) -> Result<Complex64> {
+        complex_power(self.model(), radius, cancel.watch(), |points| {
+            let solver = Solver::new(&Options { backend: Backend::Cpu, ..Options::default() })?.with_cancel(cancel);
+            let components = ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"].into_iter().map(str::parse);
+            let count = points.len();
+            let field = self.fields(&solver, &Grid::points(points)?, &components.collect::<Result<Vec<_>>>()?)?;
+            let vector = |first: usize, point| std::array::from_fn(|axis| field.values(first + axis).at(point));
+            Ok((0..count).map(|point| (vector(0, point), vector(3, point))).collect())
+        })
+    }
+}
