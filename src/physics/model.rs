@@ -149,6 +149,26 @@ impl Model {
         &self.filaments[..self.filaments.len() / self.ground.copies()]
     }
 
+    /// The mirror image of each of [`Self::points`], in the same order. Empty with no ground.
+    pub(crate) fn dipole_images(&self) -> impl Iterator<Item = Dipole> + Clone {
+        self.ground.images(self.points())
+    }
+
+    /// The mirror image of each of [`Self::wires`], in the same order. Empty with no ground.
+    pub(crate) fn wire_images(&self) -> &[Filament] {
+        &self.filaments[self.wires().len()..]
+    }
+
+    /// Sets from what gap, in m, [`Self::dipoles`] has the field of each wire. Call it before that method.
+    pub(crate) fn set_accurate_from(&mut self, gap: impl Fn(&Filament) -> f64) {
+        self.filaments.iter_mut().for_each(|wire| wire.accurate_from = gap(wire));
+    }
+
+    /// Point dipoles that have the far field of the sources, and then their images in the ground.
+    pub(crate) fn far_dipoles_and_images(&self) -> impl Iterator<Item = Dipole> + Clone {
+        self.far_dipoles().iter().copied()
+    }
+
     /// Dipoles with the far field of all sources. With ground, the second half holds the images of the first.
     pub(crate) fn far_dipoles(&self) -> &[Dipole] {
         if self.filaments.is_empty() {

@@ -122,6 +122,11 @@ impl Ground {
         (self != Self::None).then_some(Dipole { position: [x, y, -z], moment, kind: dipole.kind })
     }
 
+    /// The [`Self::image`] of each dipole, in the same order. Empty with no ground.
+    pub(crate) fn images(self, dipoles: &[Dipole]) -> impl Iterator<Item = Dipole> + Clone {
+        dipoles.iter().map_while(move |dipole| self.image(dipole))
+    }
+
     /// Adds the image of each dipole, in the same order.
     pub(crate) fn add_images(self, dipoles: &mut Vec<Dipole>) {
         let count = dipoles.len();
