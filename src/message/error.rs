@@ -33,11 +33,40 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     cause: String,
+    /// The parts of a `cause` that names a scene's key.
+    mention: Option<KeyMention>,
     remedy: Option<Remedy>,
     place: Option<Place>,
     /// Circumstances, such as the frame of a sweep, each of which prints on a line of its own.
     notes: Vec<String>,
     os_error: Option<i32>,
+}
+
+/// A cause that names a scene's key, in parts, so that [`Error::relative_to`] can shorten the key.
+#[derive(Clone, Debug)]
+pub enum KeyMention {
+    /// "`wire.0` needs `from`". An empty key is the whole scene.
+    Subject { key: String, predicate: String },
+    /// "unknown `wire.0` key `form`". An empty table is the whole scene.
+    UnknownKey { table: String, name: String },
+}
+
+impl KeyMention {
+    /// The cause, with keys given from inside `parent`. None if the key does not lie there.
+    fn cause(&self, parent: &str) -> Option<String> {
+        let (Self::Subject { key, .. } | Self::UnknownKey { table: key, .. }) = self;
+        let key = match key.strip_prefix(parent)? {
+            rest if rest.is_empty() || parent.is_empty() => rest,
+            rest => rest.strip_prefix('.')?,
+        };
+        Some(match (self, key) {
+            (Self::Subject { predicate, .. }, "") if parent.is_empty() => format!("the scene {predicate}"),
+            (Self::Subject { predicate, .. }, "") => format!("it {predicate}"),
+            (Self::Subject { predicate, .. }, _) => format!("`{key}` {predicate}"),
+            (Self::UnknownKey { name, .. }, "") => format!("unknown key `{name}`"),
+            (Self::UnknownKey { name, .. }, _) => format!("unknown `{key}` key `{name}`"),
+        })
+    }
 }
 
 impl Error {
@@ -46,6 +75,7 @@ impl Error {
         Self(Box::new(Details {
             kind,
             cause: cause.into(),
+            mention: None,
             remedy: None,
             place: None,
             notes: Vec::new(),
@@ -81,7 +111,7 @@ impl Error {
     /// The whole text, with a client's names for the features that it mentions.
     pub fn worded(&self, naming: Naming) -> String {
         let Details { cause, remedy, place, notes, .. } = &*self.0;
-        let heading = place.as_ref().map_or(String::new(), |place| place.worded(naming) + ": ") + cause;
+        let heading = place.as_ref().map_or(String::new(), |place| place.prefix(naming)) + cause;
         let excerpt = place.iter().flat_map(|place| place.detail(naming)).map(|excerpt| format!("\n    | {excerpt}"));
         let remedy = remedy.iter().map(|remedy| format!("\n  help: {}", remedy.worded(naming)));
         let notes = notes.iter().map(|note| format!("\n  {note}"));
@@ -97,6 +127,25 @@ impl Error {
     /// Says where the fault lies, unless a nearer caller already has.
     pub fn within(self, place: impl Into<String>) -> Self {
         self.at(Place::named(place))
+    }
+
+    /// The same error, for a user who gave the keys of one `table` of a scene, such as `dipole.0`, as the keywords of
+    /// a call. Its text names keys from inside that table: `length`, and not `dipole.0.length`.
+    pub fn relative_to(mut self, table: &str) -> Self {
+        if let Some(cause) = self.0.mention.as_ref().and_then(|mention| mention.cause(table)) {
+            self.0.cause = cause;
+        }
+        if let Some(place) = self.0.place.as_mut().filter(|place| place.file == table && place.line.is_none()) {
+            place.file.clear();
+        }
+        self
+    }
+
+    /// A fault in the input whose cause names a scene's key.
+    pub(crate) fn about_key(mention: KeyMention) -> Self {
+        let mut error = Self::input(mention.cause("").unwrap_or_default());
+        error.0.mention = Some(mention);
+        error
     }
 
     pub(crate) fn input(cause: impl Into<String>) -> Self {
@@ -121,17 +170,15 @@ impl Error {
 
     /// A `what` ("key", "quantity") that is not among the `valid` ones. The remedy suggests the nearest.
     pub(crate) fn unknown<'a>(what: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
-        let valid: Vec<&str> = valid.into_iter().collect();
-        let name: String = name.chars().take(80).collect();
-        let likeness = |other: &str| strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase());
-        let nearest = valid.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        let choices = valid.join(", ");
-        Self::input(format!("unknown {what} `{name}`")).help(match nearest {
-            Some(nearest) if likeness(nearest) > 0.7 => {
-                format!("did you mean `{nearest}`? The choices are {choices}")
-            }
-            _ => format!("the choices are {choices}"),
-        })
+        let name = shortened(name);
+        Self::input(format!("unknown {what} `{name}`")).help(suggestion(&name, valid))
+    }
+
+    /// As [`unknown`](Self::unknown), for a key of the scene's `table`.
+    pub(crate) fn unknown_key<'a>(table: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
+        let name = shortened(name);
+        let remedy = suggestion(&name, valid);
+        Self::about_key(KeyMention::UnknownKey { table: table.into(), name }).help(remedy)
     }
 
     /// Adds an alternative to the remedy.
@@ -147,8 +194,24 @@ impl Error {
     }
 
     pub(crate) fn at(mut self, place: Place) -> Self {
-        self.0.place.get_or_insert(place);
+        self.0.place = Some(self.0.place.take().unwrap_or_default().or(place));
         self
+    }
+}
+
+fn shortened(name: &str) -> String {
+    name.chars().take(80).collect()
+}
+
+/// Lists the `valid` names, after the one that is most like `name` by Jaro-Winkler similarity, if any is like it.
+fn suggestion<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
+    let valid: Vec<&str> = valid.into_iter().collect();
+    let similarity = |other: &str| strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase());
+    let nearest = valid.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b)));
+    let choices = valid.join(", ");
+    match nearest {
+        Some(nearest) if similarity(nearest) > 0.7 => format!("did you mean `{nearest}`? The choices are {choices}"),
+        _ => format!("the choices are {choices}"),
     }
 }
 

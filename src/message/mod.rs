@@ -5,7 +5,7 @@ mod place;
 mod remedy;
 mod warning;
 
-pub use error::{Error, ErrorKind, Locate, Result};
+pub use error::{Error, ErrorKind, KeyMention, Locate, Result};
 pub use place::Place;
 pub use remedy::{Feature, Naming, Remedy};
 pub use warning::{Warning, WarningKind, Warnings};

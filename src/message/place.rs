@@ -13,10 +13,13 @@ pub struct Place {
     pub(crate) excerpt: Option<String>,
     /// The text of the override that is at fault, or that changed the table at this line.
     pub(crate) override_text: Option<String>,
+    /// The dotted scene key. A place may have nothing else, and then it is not printed.
+    pub(crate) key: Option<String>,
 }
 
 impl Place {
-    /// The file's path, or the name of whatever else the input came from. Empty for an override.
+    /// The file's path, or the name of whatever else the input came from. Empty for an override, and where the cause
+    /// itself names the key that a program gave.
     pub fn name(&self) -> &str {
         &self.file
     }
@@ -24,6 +27,28 @@ impl Place {
     /// The line in the file, counted from 1.
     pub fn line_number(&self) -> Option<usize> {
         self.line
+    }
+
+    /// The dotted key of the scene that is at fault: `image.0.quantity` for one value, or `wire.3` for a whole table.
+    pub fn key(&self) -> Option<&str> {
+        self.key.as_deref()
+    }
+
+    pub(crate) fn with_key(self, key: String) -> Self {
+        Self { key: Some(key).filter(|key| !key.is_empty()), ..self }
+    }
+
+    /// Fills in what this place lacks from the `outer` one, which a caller further from the fault has given.
+    pub(super) fn or(self, outer: Self) -> Self {
+        let key = self.key.clone().or_else(|| outer.key.clone());
+        let is_printed = !self.file.is_empty() || self.line.is_some() || self.override_text.is_some();
+        Self { key, ..if is_printed { self } else { outer } }
+    }
+
+    /// The text before the cause: the place and a colon, or nothing.
+    pub(super) fn prefix(&self, naming: Naming) -> String {
+        let text = self.worded(naming);
+        if text.is_empty() { text } else { text + ": " }
     }
 
     pub(crate) fn named(name: impl Into<String>) -> Self {
@@ -38,7 +63,7 @@ impl Place {
         Self { line: Some(line), ..Self::file(path) }
     }
 
-    pub(super) fn worded(&self, naming: Naming) -> String {
+    fn worded(&self, naming: Naming) -> String {
         match self.line {
             Some(line) => format!("{}:{line}", self.file),
             None => self.named_override(naming).unwrap_or_else(|| self.file.clone()),

@@ -55,7 +55,7 @@ impl Warning {
 
     /// The whole text, with a client's names for the features that it mentions.
     pub fn worded(&self, naming: Naming) -> String {
-        let place = self.place.as_ref().map_or(String::new(), |place| place.worded(naming) + ": ");
+        let place = self.place.as_ref().map_or(String::new(), |place| place.prefix(naming));
         let remedy = self.remedy.as_ref().map_or(String::new(), |remedy| format!("; {}", remedy.worded(naming)));
         let repeats = if self.repeats > 0 { format!(" (and {} more like it)", self.repeats) } else { String::new() };
         format!("{place}{}{remedy}{repeats}", self.cause)
@@ -71,7 +71,7 @@ impl Warning {
 
     /// Says where the cause lies, unless a nearer caller already has.
     pub(crate) fn at(self, place: Place) -> Self {
-        Self { place: self.place.or(Some(place)), ..self }
+        Self { place: Some(self.place.unwrap_or_default().or(place)), ..self }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A scene's text, parsed once, from which each frame is read when it is asked for.
 
-use super::frame::{Frame, footnoted};
+use super::frame::Frame;
 use super::inputs::{GivenDipoles, Inputs, Reading};
 use super::item::Context;
 use super::keys::{SCENE, VERSION};
@@ -86,7 +86,7 @@ impl SceneFile {
         for (number, setting) in overrides.iter().enumerate() {
             let origin = Origin::Override(number);
             overrides::apply(setting, origin, &mut root, &mut swept)
-                .map_err(|error| error.at(document.place(origin)))?;
+                .map_err(|error| error.at(document.place(origin).with_key(overrides::key_of(setting))))?;
         }
         if let (None, Value::Table(entries)) = (root.get("version").cloned(), &mut root.value) {
             entries.insert(0, ("version".into(), Node { value: Value::Number(1.0), origin: Origin::File }));
@@ -162,7 +162,7 @@ impl SceneFile {
         Ok(tables.filter_map(named).collect())
     }
 
-    fn reading(&self) -> Reading<'_> {
+    pub(super) fn reading(&self) -> Reading<'_> {
         let folder = self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
         Reading { inputs: &self.inputs, folder, used: Vec::new() }
     }
@@ -170,10 +170,16 @@ impl SceneFile {
     /// Reads the frame at `index`, and any input file that no earlier frame has read.
     pub fn frame(&self, index: usize) -> Result<Frame> {
         self.check_index(index)?;
-        let footnote =
-            (self.frame_count() > 1).then(|| format!("in frame {index}, where {}", self.sweep.describe(index)));
-        let frame = self.read_frame(index).map_err(|error| footnoted(error, &footnote))?;
-        Ok(Frame { footnote, ..frame })
+        self.read_frame(index).map_err(|error| self.in_frame(index, error))
+    }
+
+    /// The line that ends an error in a sweep, to say which frame it is in.
+    fn footnote(&self, index: usize) -> Option<String> {
+        (self.frame_count() > 1).then(|| format!("in frame {index}, where {}", self.sweep.describe(index)))
+    }
+
+    pub(super) fn in_frame(&self, index: usize, error: Error) -> Error {
+        self.footnote(index).into_iter().fold(error, Error::note)
     }
 
     fn check_index(&self, index: usize) -> Result<()> {
@@ -247,7 +253,7 @@ impl SceneFile {
             inputs: self.path.iter().chain(reading.used.iter().map(|(path, _)| path)).cloned().collect(),
             fingerprint: hasher.finalize(),
             warnings,
-            footnote: None,
+            footnote: self.footnote(index),
         })
     }
 
@@ -264,7 +270,7 @@ impl SceneFile {
 
 pub(super) fn take_sweep(root: &mut Node, document: &Document) -> Result<Vec<Swept>> {
     let Some(table) = root.remove("sweep") else { return Ok(Vec::new()) };
-    let place = document.place(table.origin);
+    let place = document.place(table.origin).with_key("sweep".into());
     sweep::keys_of(table).at(&place)
 }
 
@@ -275,7 +281,7 @@ fn check_version(root: &Node, document: &Document) -> Result<()> {
             format!("the scene is in format version {version}, but this release reads up to {VERSION}"),
         )
         .help("install a later release of hertzian")
-        .at(document.place(origin))),
+        .at(document.place(origin).with_key("version".into()))),
         _ => Ok(()),
     }
 }

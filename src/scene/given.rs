@@ -2,14 +2,15 @@
 
 use super::file::{SceneFile, take_sweep};
 use super::inputs::GivenDipoles;
-use super::item::unknown_key;
+use super::item::{Context, Item, unknown_key};
 use super::keys::SCENE;
 use super::path::blank;
+use super::read;
 use super::shape::Shape;
 use super::sweep::Sweep;
 use super::syntax::parse_json;
 use super::tree::{Document, Node, Origin, Value};
-use crate::message::{Error, Result};
+use crate::message::{Error, Place, Result};
 use crate::physics::{Dipole, Kind};
 use serde_json::Map;
 use std::path::{Path, PathBuf};
@@ -29,12 +30,47 @@ impl SceneFile {
     /// The frame at `index` as a scene of its own, in which `keys` take the place of those of the same names. A null
     /// takes a key out. Input files that either has read are not read again.
     pub fn changed(&self, index: usize, keys: &Keys) -> Result<Self> {
-        let mut root = self.tree_of(index)?;
+        self.with_root(self.tree_of(index)?, keys)
+    }
+
+    fn with_root(&self, mut root: Node, keys: &Keys) -> Result<Self> {
         set(&mut root, keys)?;
         let (document, sweep) =
             (self.document.clone(), Sweep::new(&take_sweep(&mut root, &self.document)?, &self.document)?);
         let (path, inputs, dipoles) = (self.path.clone(), self.inputs.clone(), self.dipoles.clone());
         Ok(Self { document, path, root, sweep, inputs, dipoles, band: None, warning: self.warning.clone() })
+    }
+
+    /// The keys of the frame at `index`, with overrides and swept values in place, and numbers in SI units or degrees.
+    /// A number whose unit depends on another key, such as an image's `range` and `contours`, stays as it is written.
+    pub fn keys(&self, index: usize) -> Result<Keys> {
+        let root = self.tree_of(index)?;
+        let entries =
+            self.with_scene(&root, |scene, _| scene.entries(|name, item| Ok((name.to_owned(), item.resolved()?))));
+        Ok(entries.map_err(|error| self.in_frame(index, error))?.into_iter().collect())
+    }
+
+    /// The frame at `index` as a scene of its own at another `frequency`, in Hz. The antenna and the grid keep their
+    /// size: what is given in wavelengths is held at the value that it has at the frame's own frequency.
+    pub fn at_frequency(&self, index: usize, frequency: f64) -> Result<Self> {
+        let root = self.tree_of(index)?;
+        let held =
+            self.with_scene(
+                &root,
+                |scene, own| if own == frequency { Ok(root.clone()) } else { scene.without_wavelengths() },
+            );
+        let held = held.map_err(|error| self.in_frame(index, error))?;
+        // JSON has no NaN. As text, it reaches the reader, which refuses it.
+        let frequency = if frequency.is_finite() { frequency.into() } else { frequency.to_string().into() };
+        self.with_root(held, &Keys::from_iter([("frequency".into(), frequency)]))
+    }
+
+    /// Calls `read` with the scene at `root`, ready to resolve lengths in wavelengths, and with its frequency.
+    fn with_scene<T>(&self, root: &Node, read: impl FnOnce(Item<'_>, f64) -> Result<T>) -> Result<T> {
+        let context = Context { document: &self.document, root, key: "", wavelength: None };
+        let scene = context.item(&SCENE)?;
+        let (_, medium) = read::antenna(scene, read::frequency(scene, &mut self.reading())?)?;
+        read(Context { wavelength: Some(medium.wavelength()), ..context }.item(&SCENE)?, medium.frequency())
     }
 
     /// Reads `bytes` wherever it names the input file `path`, and not the disk.
@@ -60,7 +96,9 @@ impl SceneFile {
 fn set(root: &mut Node, keys: &Keys) -> Result<()> {
     let mut given = Vec::new();
     for (name, value) in keys.iter().filter(|(name, _)| *name != "$schema") {
-        let key = SCENE.key(name).ok_or_else(|| unknown_key(name, SCENE.keys(), ""))?;
+        let key = SCENE
+            .key(name)
+            .ok_or_else(|| unknown_key(name, SCENE.keys(), "").at(Place::default().with_key(name.clone())))?;
         root.remove(name);
         if value.is_null() {
             continue;
@@ -68,7 +106,8 @@ fn set(root: &mut Node, keys: &Keys) -> Result<()> {
         key.replaces.iter().for_each(|other| drop(root.remove(other)));
         let node = |value: &serde_json::Value, item| {
             let origin = Origin::Given(&key.name, item);
-            parse_json(&value.to_string(), origin).map_err(|cause| Error::input(cause).within(name))
+            parse_json(&value.to_string(), origin)
+                .map_err(|cause| Error::input(cause).at(Place::named(name).with_key(name.clone())))
         };
         let tables = value.as_array().filter(|_| matches!(key.shape, Shape::List(Shape::Table(_))));
         let value = match tables {

@@ -4,7 +4,7 @@ use super::keys::SCENE;
 use super::shape::{Key, Shape, Sign};
 use super::syntax::print_value;
 use super::tree::{Document, Node, Origin, Value};
-use crate::message::{Error, Place, Result};
+use crate::message::{Error, KeyMention, Place, Remedy, Result};
 use crate::physics::Quantity;
 use crate::text::units::{Amount, Dimension, clipped};
 use num_complex::Complex64;
@@ -87,18 +87,17 @@ impl<'a> Item<'a> {
     }
 
     pub fn locate(self, error: Error) -> Error {
-        error.at(self.context.document.place(self.node.origin))
+        error.at(self.context.document.place(self.node.origin).with_key(self.key()))
     }
 
     /// An error that says of this item that it `fails`.
-    pub fn refuse(self, fails: &str, remedy: impl Into<String>) -> Error {
-        let subject = match self.key().as_str() {
-            "" => "the scene".into(),
-            key => format!("`{key}`"),
-        };
-        let error = Error::input(format!("{subject} {fails}")).help(remedy);
-        // The place of a given value is its key, which the subject has already.
-        if matches!(self.node.origin, Origin::Given(..)) { error } else { self.locate(error) }
+    pub fn refuse(self, fails: &str, remedy: impl Into<Remedy>) -> Error {
+        let error = Error::about_key(KeyMention::Subject { key: self.key(), predicate: fails.into() }).help(remedy);
+        match self.node.origin {
+            // A value that a program gave has no line, and the cause names its key already.
+            Origin::Given(..) => error.at(Place::default().with_key(self.key())),
+            _ => self.locate(error),
+        }
     }
 
     /// An error for a table that needs the key `name`.
@@ -133,7 +132,7 @@ impl<'a> Item<'a> {
 
     /// Where later checks of this table should point.
     pub fn place(self) -> Place {
-        self.context.document.place_of_table(self.node)
+        self.context.document.place_of_table(self.node).with_key(self.key())
     }
 
     /// The entry `name` of a table, if it is there.
@@ -245,6 +244,28 @@ impl<'a> Item<'a> {
         }
     }
 
+    /// A copy in which each amount that is given in wavelengths is a number in SI units.
+    pub fn without_wavelengths(self) -> Result<Node> {
+        let in_si = |dimensions: &[Dimension]| {
+            let amount = dimensions.iter().find_map(|&dimension| Amount::parse(self.word()?, dimension).ok());
+            match amount.filter(|amount| amount.wavelengths != 0) {
+                Some(amount) => amount.resolve(self.context.wavelength).map(Value::Number).map_err(|e| self.locate(e)),
+                None => Ok(self.node.value.clone()),
+            }
+        };
+        let value = match (self.shape, &self.node.value) {
+            (Shape::Number(dimension, _), Value::Text(_)) => in_si(&[*dimension])?,
+            // Of the numbers whose dimension depends on another key, only a moment has a length in it.
+            (Shape::Dependent, Value::Text(_)) => in_si(&[Dimension::Moment, Dimension::LoopMoment])?,
+            (_, Value::List(_)) => Value::List(self.items(Self::without_wavelengths)?),
+            (_, Value::Table(_)) => {
+                Value::Table(self.entries(|name, item| Ok((name.into(), item.without_wavelengths()?)))?)
+            }
+            (_, value) => value.clone(),
+        };
+        Ok(Node { value, origin: self.node.origin })
+    }
+
     /// All of it checked, as JSON with its numbers in SI units.
     pub fn resolved(self) -> Result<serde_json::Value> {
         Ok(match (self.shape, &self.node.value) {
@@ -261,8 +282,7 @@ impl<'a> Item<'a> {
 
 /// An error for a key that the table at `table` does not have.
 pub fn unknown_key(name: &str, keys: &[Key], table: &str) -> Error {
-    let what = if table.is_empty() { "key".into() } else { format!("`{table}` key") };
-    let error = Error::unknown(&what, name, keys.iter().map(|key| key.name));
+    let error = Error::unknown_key(table, name, keys.iter().map(|key| key.name));
     match SCENE.key(name) {
         // TOML gives a key to the heading above it.
         Some(key) if !table.contains(['.']) || table.ends_with(char::is_numeric) => match key.shape {

@@ -38,6 +38,11 @@ pub fn apply(setting: &str, origin: Origin, root: &mut Node, swept: &mut Vec<Swe
     Ok(())
 }
 
+/// The dotted key that `setting` changes.
+pub fn key_of(setting: &str) -> String {
+    Vec::from_iter(split(setting.split_once('=').map_or(setting, |(key, _)| key))).join(".")
+}
+
 /// Changes one end or the count of a swept range, or else sweeps the key that `steps` name.
 fn change_sweep(steps: &[&str], text: &str, origin: Origin, swept: &mut Vec<Swept>) -> Result<()> {
     let is = |swept: &Swept, steps: &[&str]| split(&swept.key).eq(steps.iter().copied());

@@ -83,7 +83,7 @@ impl Sweep {
     pub fn new(swept: &[Swept], document: &Document) -> Result<Self> {
         let mut sweep = Self { variables: Vec::new(), frames: 1 };
         for Swept { key, values } in swept {
-            let locate = |error: Error| error.at(document.place(values.origin));
+            let locate = |error: Error| error.at(document.place(values.origin).with_key(format!("sweep.{key}")));
             let variable = Variable::new(key, values, document).map_err(locate)?;
             let clashes = |other: &&Variable| other.path.undoes(&variable.path) || variable.path.undoes(&other.path);
             if let Some(other) = sweep.variables.iter().find(clashes) {
@@ -122,7 +122,8 @@ impl Sweep {
     pub fn apply(&self, frame: usize, root: &mut Node, document: &Document) -> Result<()> {
         self.values(frame).try_for_each(|(variable, value)| {
             let origin = value.origin;
-            variable.path.assign(root, value, false).map_err(|error| error.at(document.place(origin)))
+            let place = || document.place(origin).with_key(format!("sweep.{}", variable.key));
+            variable.path.assign(root, value, false).map_err(|error| error.at(place()))
         })
     }
 

@@ -82,8 +82,21 @@ impl Node {
         !matches!(self.value, Value::List(_) | Value::Table(_))
     }
 
-    /// The dotted key of `target`, which must be this very node or one within it. It is slow, and for messages.
+    /// The dotted key of `target`, which must be this very node or one within it.
+    ///
+    /// Every source's table needs its key, so an item of one of this node's lists is found at once, by its address.
+    /// Anything deeper takes a search of the whole tree, which is only quick enough for messages.
     pub fn key_of(&self, target: &Node) -> Option<String> {
+        let listed = self.entries().iter().find_map(|(name, list)| Some((name, list.index_of(target)?)));
+        listed.map(|(name, index)| format!("{name}.{index}")).or_else(|| self.search_key(target))
+    }
+
+    fn index_of(&self, item: &Node) -> Option<usize> {
+        let (items, item) = (self.items().as_ptr_range(), std::ptr::from_ref(item));
+        items.contains(&item).then(|| (item.addr() - items.start.addr()) / size_of::<Node>())
+    }
+
+    fn search_key(&self, target: &Node) -> Option<String> {
         if std::ptr::eq(self, target) {
             return Some(String::new());
         }
@@ -91,8 +104,9 @@ impl Node {
             true => step.to_string(),
             false => format!("{step}.{rest}"),
         };
-        let listed = self.items().iter().enumerate().find_map(|(index, item)| Some(join(&index, item.key_of(target)?)));
-        listed.or_else(|| self.entries().iter().find_map(|(name, node)| Some(join(name, node.key_of(target)?))))
+        let listed =
+            self.items().iter().enumerate().find_map(|(index, item)| Some(join(&index, item.search_key(target)?)));
+        listed.or_else(|| self.entries().iter().find_map(|(name, node)| Some(join(name, node.search_key(target)?))))
     }
 
     /// The number of the first override that reaches into it.

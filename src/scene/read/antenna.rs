@@ -3,7 +3,7 @@
 use super::files::{file_name, table_file};
 use super::{conductors, outputs};
 use crate::antenna::{Antenna, Array, Beam, Distribution, Element, Feed, Nec, Source, Table, Taper, Wire};
-use crate::message::{Error, Locate, Place, Result};
+use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
 use crate::physics::{Ground, Kind, Medium, SPEED_OF_LIGHT, Terms};
 use crate::scene::inputs::Reading;
 use crate::scene::item::Item;
@@ -89,9 +89,8 @@ pub fn has_sources(scene: Item<'_>) -> Result<()> {
             return Ok(());
         }
     }
-    let remedy = "add a [[dipole]], [[loop]], [[wire]], [[array]], [[table]], [[nec]] or [[conductor]]; \
-                  `Example::ALL` lists scenes to start from";
-    Err(scene.refuse("has no sources", remedy))
+    let remedy = Remedy::from("add a [[dipole]], [[loop]], [[wire]], [[array]], [[table]], [[nec]] or [[conductor]]; ");
+    Err(scene.refuse("has no sources", remedy + Feature::ExampleList + " lists scenes to start from"))
 }
 
 pub fn sources(scene: Item<'_>, reading: &mut Reading<'_>) -> Result<Vec<(Source, Place)>> {

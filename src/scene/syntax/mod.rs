@@ -8,7 +8,7 @@ pub use print::{print, print_value};
 
 use super::tree::{Document, Node, Origin};
 use crate::limits;
-use crate::message::{Error, Result};
+use crate::message::{Error, Feature, Remedy, Result};
 use std::path::Path;
 
 /// A syntax error, on a line that counts from 1.
@@ -19,24 +19,31 @@ struct Fault {
 
 /// A whole scene. It is JSON if it starts with a brace or has that ending.
 pub fn parse(document: &Document) -> Result<Node> {
-    let refuse = |cause: &str, remedy| Err(Error::input(cause).help(remedy).at(document.place(Origin::File)));
+    let refuse = |cause: &str, remedy: Remedy| Err(Error::input(cause).help(remedy).at(document.place(Origin::File)));
     if document.text.trim().is_empty() {
         return refuse(
             "the scene is empty",
-            "check whatever was to write it; `Example::ALL` lists scenes to start from",
+            Remedy::from("check whatever was to write it; ") + Feature::ExampleList + " lists scenes to start from",
         );
     }
     if document.text.bytes().filter(|byte| b"[{,.=:".contains(byte)).count() > limits::SCENE_MARKS {
         let cause = format!("the scene has more than the limit of {} separators", limits::SCENE_MARKS);
-        return refuse(&cause, "put long lists of sources in a file, and name that in a [[table]]");
+        return refuse(&cause, "put long lists of sources in a file, and name that in a [[table]]".into());
     }
     let ending = Path::new(&document.name).extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_json = ending == "json" || document.text.trim_start().starts_with('{');
     let parsed = if is_json { json::parse(&document.text, None) } else { toml::parse(&document.text) };
     let root = parsed.map_err(|Fault { cause, line }| {
         let remedy = match ending.as_str() {
-            "csv" | "tsv" => "this is no scene; name a table in one, as [[table]] with file = \"…\"",
-            _ => remedy(&cause, line.map_or("", |line| document.line(line)), is_json),
+            "csv" | "tsv" => "this is no scene; name a table in one, as [[table]] with file = \"…\"".into(),
+            _ => match likely_remedy(&cause, line.map_or("", |line| document.line(line)), is_json) {
+                Some(remedy) => remedy.into(),
+                None => {
+                    Remedy::from("a scene has lines of key = value under headings such as [grid]; ")
+                        + Feature::ExampleList
+                        + " lists some"
+                }
+            },
         };
         Error::input(format!("this is not valid {}: {cause}", if is_json { "JSON" } else { "TOML" }))
             .help(remedy)
@@ -59,14 +66,14 @@ fn too_deep() -> String {
     format!("lists and tables are nested more than {} deep", limits::SCENE_NESTING)
 }
 
-/// What most likely mends a `line` that does not parse.
-fn remedy(cause: &str, line: &str, is_json: bool) -> &'static str {
+/// What most likely mends a `line` that does not parse, judged from the line and from the parser's `cause`.
+fn likely_remedy(cause: &str, line: &str, is_json: bool) -> Option<&'static str> {
     let value = line.split_once(if is_json { ':' } else { '=' }).map_or("", |(_, value)| value);
     let value = value.split('#').next().unwrap_or_default();
     // What lies outside quotes.
     let bare: Vec<char> = value.split(['"', '\'']).step_by(2).flat_map(str::chars).collect();
     let has = |test: fn(&[char]) -> bool| bare.windows(3).any(test);
-    if cause.contains("nested") || cause.contains("recurs") {
+    Some(if cause.contains("nested") || cause.contains("recurs") {
         "no scene needs more than a few levels; check that it is the right file"
     } else if cause.contains("duplicate") {
         "give each key once, and start each further source or output with double brackets, as in [[dipole]]"
@@ -95,6 +102,6 @@ fn remedy(cause: &str, line: &str, is_json: bool) -> &'static str {
     } else if cause.contains("quoted") || has(|c| c[0].is_ascii_digit() && c[1..].iter().any(|c| c.is_alphabetic())) {
         "put quotes around text and around a number with a unit, as in frequency = \"300 MHz\""
     } else {
-        "a scene has lines of key = value under headings such as [grid]; `Example::ALL` lists some"
-    }
+        return None;
+    })
 }
