@@ -1,6 +1,6 @@
 //! Deciding a file's decimal mark from all of its numbers.
 
-use super::Request;
+use super::TableRequest;
 use super::records::{Record, Separator};
 use crate::message::{Error, Result};
 use crate::text::line_place;
@@ -49,7 +49,7 @@ impl<'a> Decimals<'a> {
     }
 
     /// Corrects the `values` whose mark turns out to group thousands. Fails if that is still in doubt.
-    pub fn decide(self, values: &mut [f64], separator: Separator, request: &Request) -> Result<()> {
+    pub fn decide(self, values: &mut [f64], separator: Separator, request: &TableRequest) -> Result<()> {
         let fail = |(text, record): Witness, cause: String, remedy: &str| {
             Err(Error::input(format!("`{text}` {cause}")).help(remedy).at(line_place(
                 request.path,

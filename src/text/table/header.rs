@@ -1,8 +1,8 @@
 //! Reading a line as the names and units of columns.
 
 use super::records::{Record, Separator};
-use super::{Column, Request};
-use crate::message::{Error, Result};
+use super::{Column, TableRequest};
+use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::text::number::is_number;
 use crate::text::units::Unit;
 use crate::text::{line_place, shortened};
@@ -28,7 +28,7 @@ pub struct Header<'a> {
 
 impl<'a> Header<'a> {
     /// The readings of `record` that find the most wanted columns. There are none unless it looks like a header.
-    pub fn readings(record: Record<'a>, request: &Request) -> Vec<Self> {
+    pub fn readings(record: Record<'a>, request: &TableRequest) -> Vec<Self> {
         let mut readings: Vec<Self> = Separator::ALL.map(|separator| Self::read(record, separator, request)).into();
         let most = readings.iter().map(|header| header.picks.len()).max().unwrap_or(0);
         readings.retain(|header| {
@@ -40,7 +40,7 @@ impl<'a> Header<'a> {
         readings
     }
 
-    fn read(record: Record<'a>, separator: Separator, request: &Request) -> Self {
+    fn read(record: Record<'a>, separator: Separator, request: &TableRequest) -> Self {
         let fields = separator.fields(record.text);
         let names = match separator {
             Separator::Spaces => with_units_joined(&fields),
@@ -49,7 +49,7 @@ impl<'a> Header<'a> {
         Self::of_names(record, separator, names, request)
     }
 
-    pub fn of_names(record: Record<'a>, separator: Separator, names: Vec<String>, request: &Request) -> Self {
+    pub fn of_names(record: Record<'a>, separator: Separator, names: Vec<String>, request: &TableRequest) -> Self {
         let lowered: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
         let mut picks = Vec::new();
         for (column, wanted) in request.columns.iter().enumerate() {
@@ -97,7 +97,7 @@ impl<'a> Header<'a> {
     }
 
     /// Takes the units from `record`, if it is a row of units under the names.
-    pub fn take_units(&mut self, record: Record, request: &Request) -> bool {
+    pub fn take_units(&mut self, record: Record, request: &TableRequest) -> bool {
         let fields = self.separator.fields(record.text);
         let unit = |pick: &Pick| {
             let field = fields.get(pick.field)?.trim_matches(['(', ')', '[', ']']).trim();
@@ -118,7 +118,7 @@ impl<'a> Header<'a> {
     }
 
     /// Each pick's unit. Fails if a column is missing, is there twice, or has a unit that is unknown or in doubt.
-    pub fn units(&self, request: &Request) -> Result<Vec<Unit>> {
+    pub fn units(&self, request: &TableRequest) -> Result<Vec<Unit>> {
         let place = || line_place(request.path, self.record.line, self.record.text);
         for (column, wanted) in request.columns.iter().enumerate() {
             let picks: Vec<&Pick> = self.picks.iter().filter(|pick| pick.column == column).collect();
@@ -154,23 +154,24 @@ impl<'a> Header<'a> {
     }
 
     /// Warnings about the columns that are not read but may have been meant to be. `row` is the first.
-    pub fn doubts(&self, row: &[&str], request: &Request) -> Vec<String> {
+    pub fn warnings(&self, row: &[&str], request: &TableRequest) -> Vec<Warning> {
         let is_read = |column: usize| self.picks.iter().any(|pick| pick.column == column);
         let is_ignored =
             |&(field, name): &(usize, &String)| !name.is_empty() && self.picks.iter().all(|pick| pick.field != field);
         let unread = || self.names.iter().enumerate().filter(is_ignored);
-        let (ignored, path, line) =
-            (Vec::from_iter(unread().map(|(_, name)| name)), request.path.display(), self.record.line);
-        let mut doubts = Vec::new();
+        let ignored = Vec::from_iter(unread().map(|(_, name)| name));
+        let warning =
+            |cause: String| Warning::new(WarningKind::Input, cause).at(Place::line(request.path, self.record.line));
+        let mut warnings = Vec::new();
         for (_, wanted) in request.columns.iter().enumerate().filter(|&(column, _)| !is_read(column)) {
             let is_coordinate = request.columns[..3].iter().any(|axis| axis.name == wanted.name);
             let alike = ignored.iter().find(|name| resembles(&name.to_lowercase(), wanted));
             if let Some(name) = alike.or(ignored.first().filter(|_| is_coordinate)).map(|name| shortened(name, 40)) {
-                doubts.push(format!(
-                    "{path}:{line}: there is no column `{ours}`, and `{name}` is not read; \
-                     if it should be, add {ours} = \"{name}\" to `columns`",
-                    ours = wanted.name,
-                ));
+                let ours = wanted.name;
+                warnings.push(
+                    warning(format!("there is no column `{ours}`, and `{name}` is not read"))
+                        .help(format!("if it should be, add {ours} = \"{name}\" to `columns`")),
+                );
             }
         }
         // Beside a list of points, other numbers can mean nothing to us.
@@ -178,14 +179,13 @@ impl<'a> Header<'a> {
         let names = Vec::from_iter(numeric.map(|(_, name)| format!("`{}`", shortened(name, 40))));
         // One such column is taken for a row's number, once the scene has named columns or any but a position is read.
         let is_heeded = !request.renamed.is_empty() || self.picks.len() > self.coordinates();
-        if request.columns.len() > 3 && names.len() > doubts.len().max(is_heeded.into()) {
-            doubts.push(format!(
-                "{path}:{line}: these columns of numbers are not read: {}; name those that matter in `columns`, \
-                 or give `header` with \"\" for each that does not",
-                shortened(&names.join(", "), 400)
-            ));
+        if request.columns.len() > 3 && names.len() > warnings.len().max(is_heeded.into()) {
+            warnings.push(
+                warning(format!("these columns of numbers are not read: {}", shortened(&names.join(", "), 400)))
+                    .help("name those that matter in `columns`, or give `header` with \"\" for each that does not"),
+            );
         }
-        doubts
+        warnings
     }
 }
 

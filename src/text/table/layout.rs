@@ -1,9 +1,9 @@
 //! Finding a table's header, its separator and its first row.
 
-use super::Request;
+use super::TableRequest;
 use super::header::{Header, Pick};
 use super::records::{Record, Records, Separator};
-use crate::message::{Error, Place, Result};
+use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::text::line_place;
 use crate::text::number::is_number;
 use crate::text::units::Unit;
@@ -23,11 +23,11 @@ pub struct Layout {
     /// In the order of their fields.
     pub picks: Vec<Pick>,
     pub units: Vec<Unit>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// The layout of `text`, and its records from the first row on.
-pub fn find<'a>(text: &'a str, request: &Request) -> Result<(Layout, Records<'a>)> {
+pub fn find<'a>(text: &'a str, request: &TableRequest) -> Result<(Layout, Records<'a>)> {
     let mut records = Records::new(text);
     let mut headers: Vec<Header> = Vec::new();
     let mut above: Vec<Record> = Vec::new();
@@ -66,7 +66,7 @@ pub fn find<'a>(text: &'a str, request: &Request) -> Result<(Layout, Records<'a>
     Ok((layout, rows))
 }
 
-fn is_row(record: Record, header: Option<&Header>, request: &Request) -> bool {
+fn is_row(record: Record, header: Option<&Header>, request: &TableRequest) -> bool {
     match header {
         // No title is guessed at: to pass over a line with a number or a NaN in it might lose a row.
         None if !request.header.is_empty() => {
@@ -117,7 +117,7 @@ fn under_header(
     separator: Separator,
     above: &[Record],
     row: Record,
-    request: &Request,
+    request: &TableRequest,
 ) -> Result<Layout> {
     let line = header.record.line;
     for &record in above.iter().filter(|record| record.line > line) {
@@ -129,12 +129,12 @@ fn under_header(
             .at(line_place(request.path, record.line, record.text)));
         }
     }
-    let (units, warnings) = (header.units(request)?, header.doubts(&separator.fields(row.text), request));
+    let (units, warnings) = (header.units(request)?, header.warnings(&separator.fields(row.text), request));
     Ok(Layout { separator, width: header.names.len(), picks: header.picks, units, warnings })
 }
 
 /// The layout that the request's own `header` gives.
-fn as_named(row: Record, request: &Request) -> Result<Layout> {
+fn as_named(row: Record, request: &TableRequest) -> Result<Layout> {
     let header = Header::of_names(row, Separator::Spaces, request.header.into(), request);
     // If only a value is wrong, reading the row will say which.
     let has_width = |separator: &Separator| separator.fields(row.text).len() == header.names.len();
@@ -149,7 +149,7 @@ fn as_named(row: Record, request: &Request) -> Result<Layout> {
     Err(Error::input(cause).help(remedy).at(line_place(request.path, row.line, row.text)))
 }
 
-fn bare(row: Record, above: &[Record], request: &Request) -> Result<Layout> {
+fn bare(row: Record, above: &[Record], request: &TableRequest) -> Result<Layout> {
     let unnamed = || no_header(&[above, &[row]].concat(), request).unwrap_or_else(|| no_rows(request));
     let separator = bare_separator(row).filter(|_| request.renamed.is_empty()).ok_or_else(unnamed)?;
     let width = separator.count_numbers(row.text);
@@ -181,12 +181,12 @@ fn bare(row: Record, above: &[Record], request: &Request) -> Result<Layout> {
 }
 
 /// The error for `records` in which no header was found. It points at the line above the first numbers, if any.
-fn no_header(records: &[Record], request: &Request) -> Option<Error> {
+fn no_header(records: &[Record], request: &TableRequest) -> Option<Error> {
     let first = records.iter().position(|record| !record.is_comment && Separator::richest(record.text).1 >= 2)?;
     Some(unknown_names(records[first.saturating_sub(1)], request))
 }
 
-fn unknown_names(record: Record, request: &Request) -> Error {
+fn unknown_names(record: Record, request: &TableRequest) -> Error {
     let error = match request.renamed.first() {
         Some((_, theirs)) => Error::input(format!("no header names the column `{theirs}`"))
             .help("spell each name in `columns` as the file's header does"),
@@ -198,20 +198,20 @@ fn unknown_names(record: Record, request: &Request) -> Error {
     error.at(line_place(request.path, record.line, record.text))
 }
 
-fn no_rows(request: &Request) -> Error {
+fn no_rows(request: &TableRequest) -> Error {
     Error::input("the file has no rows of numbers")
         .help("give a header such as x,y,z and then a row for each position")
         .at(Place::file(request.path))
 }
 
-fn no_early_row(record: Record, request: &Request) -> Error {
+fn no_early_row(record: Record, request: &TableRequest) -> Error {
     Error::input(format!("no row of numbers ends within the first {MOST_ABOVE} lines and the first MiB"))
         .help("check that it is the right file, and shorten what stands above the rows")
         .at(Place::line(request.path, record.line))
 }
 
 /// A warning if the `preamble` speaks of a unit of length that no column has.
-fn stray_unit(preamble: &str, layout: &Layout, request: &Request) -> Option<String> {
+fn stray_unit(preamble: &str, layout: &Layout, request: &TableRequest) -> Option<Warning> {
     const UNITS: [&str; 11] = ["nm", "um", "µm", "μm", "mm", "cm", "km", "ft", "feet", "inches", "wavelengths"];
     let is_unit = |word: &&str| {
         UNITS.contains(word) || ["millimet", "centimet", "kilomet"].iter().any(|start| word.starts_with(start))
@@ -226,11 +226,8 @@ fn stray_unit(preamble: &str, layout: &Layout, request: &Request) -> Option<Stri
         let is_stray =
             |&at: &usize| is_unit(&words[at]) && !is_used(words[at]) && (at == 0 || !is_number(words[at - 1]));
         let unit = words[(0..words.len()).find(is_stray)?];
-        Some(format!(
-            "{}:{}: this line mentions `{unit}`, but the coordinates are read in metres; \
-             give their unit in a header, as in `x (mm)` or `x (m)`",
-            request.path.display(),
-            index + 1
-        ))
+        let cause = format!("this line mentions `{unit}`, but the coordinates are read in metres");
+        let warning = Warning::new(WarningKind::Input, cause).at(Place::line(request.path, index + 1));
+        Some(warning.help("give their unit in a header, as in `x (mm)` or `x (m)`"))
     })
 }

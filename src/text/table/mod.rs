@@ -9,10 +9,12 @@ mod records;
 mod tests;
 
 pub use census::has_too_many_rows;
+// TRANSITIONAL: the old names.
+pub use {NumberTable as Table, TableRequest as Request};
 
 use super::units::{Dimension, Unit};
 use super::{line_place, number, shortened};
-use crate::message::{Error, Result};
+use crate::message::{Error, Result, Warning};
 use crate::parallel::{in_order, thread_count};
 use decimals::Decimals;
 use layout::Layout;
@@ -43,7 +45,7 @@ impl Column {
 }
 
 /// What to read from a file.
-pub struct Request<'a> {
+pub struct TableRequest<'a> {
     /// For messages.
     pub path: &'a Path,
     /// x, y and z come first.
@@ -58,13 +60,15 @@ pub struct Request<'a> {
 
 /// The wanted columns of a file.
 #[derive(Debug, PartialEq)]
-pub struct Table {
+pub struct NumberTable {
     /// For each column of the request that the file has, its place in a row of `values` and its unit.
     slots: Vec<Option<(usize, Unit)>>,
     values: Vec<f64>,
     /// Each row's line in the file.
     lines: Vec<u32>,
+    // TRANSITIONAL: the texts of `typed_warnings`.
     pub warnings: Vec<String>,
+    typed_warnings: Vec<Warning>,
 }
 
 /// One row, in SI units and degrees.
@@ -82,16 +86,22 @@ impl Row<'_> {
     }
 }
 
-impl Table {
+impl NumberTable {
     /// Reads decoded `text`. A table has at least one row.
-    pub fn parse(text: &str, request: &Request) -> Result<Self> {
+    pub fn parse(text: &str, request: &TableRequest) -> Result<Self> {
         let (layout, records) = layout::find(text, request)?;
         let mut slots = vec![None; request.columns.len()];
         for (slot, (pick, &unit)) in layout.picks.iter().zip(&layout.units).enumerate() {
             slots[pick.column] = Some((slot, unit));
         }
         let (values, lines) = Reader::read_all(&layout, request, records)?.finish()?;
-        Ok(Self { slots, values, lines, warnings: layout.warnings })
+        let warnings = layout.warnings.iter().map(Warning::to_string).collect();
+        Ok(Self { slots, values, lines, warnings, typed_warnings: layout.warnings })
+    }
+
+    /// Warnings about columns and units that may have been meant otherwise than they were read.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.typed_warnings
     }
 
     pub fn len(&self) -> usize {
@@ -112,7 +122,7 @@ impl Table {
 /// Gathers the rows under a known layout.
 struct Reader<'a> {
     layout: &'a Layout,
-    request: &'a Request<'a>,
+    request: &'a TableRequest<'a>,
     fields: Vec<&'a str>,
     values: Vec<f64>,
     lines: Vec<u32>,
@@ -124,14 +134,14 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(layout: &'a Layout, request: &'a Request<'a>) -> Self {
+    fn new(layout: &'a Layout, request: &'a TableRequest<'a>) -> Self {
         let numeric_width = layout.picks.last().map_or(0, |pick| pick.field + 1);
         let (fields, values, lines, decimals) = Default::default();
         Self { layout, request, fields, values, lines, decimals, shortest: None, numeric_width }
     }
 
     /// Reads chunks of rows side by side. The result, and the first error, are as if the rows were read in turn.
-    fn read_all(layout: &'a Layout, request: &'a Request<'a>, records: Records<'a>) -> Result<Self> {
+    fn read_all(layout: &'a Layout, request: &'a TableRequest<'a>, records: Records<'a>) -> Result<Self> {
         let at = |record: Record<'_>, error: Error| error.at(line_place(request.path, record.line, record.text));
         // A quoted field may hold a line break, so only a pass from the start can tell where rows begin.
         let (mut rows, mut chunks, mut count) = (records.filter(|record| !record.is_comment), Vec::new(), 0);

@@ -7,19 +7,26 @@ const COLUMNS: [Column; 4] = {
 };
 const CLEAN: [[f64; 3]; 2] = [[0.5, -2.0, 1250.0], [0.0, 0.25, 3.0]];
 
-fn parse_with(text: &str, renamed: &[(&str, &str)], decimal: Option<char>) -> Result<Table> {
+fn parse_with(text: &str, renamed: &[(&str, &str)], decimal: Option<char>) -> Result<NumberTable> {
     let renamed: Vec<_> = renamed.iter().map(|&(ours, theirs)| (ours.into(), theirs.into())).collect();
-    Table::parse(
+    NumberTable::parse(
         text,
-        &Request { path: Path::new("f"), columns: &COLUMNS, renamed: &renamed, header: &[], decimal, most_rows: 100 },
+        &TableRequest {
+            path: Path::new("f"),
+            columns: &COLUMNS,
+            renamed: &renamed,
+            header: &[],
+            decimal,
+            most_rows: 100,
+        },
     )
 }
 
-fn parse(text: &str) -> Result<Table> {
+fn parse(text: &str) -> Result<NumberTable> {
     parse_with(text, &[], None)
 }
 
-fn points(table: &Table) -> Vec<[f64; 3]> {
+fn points(table: &NumberTable) -> Vec<[f64; 3]> {
     table.rows(2.0).map(|row| [0, 1, 2].map(|axis| row.get(axis).unwrap_or(0.0))).collect()
 }
 
@@ -55,7 +62,7 @@ fn every_way_of_saving_gives_the_clean_result() {
     ];
     for text in texts {
         let table = parse(text).unwrap_or_else(|error| panic!("{text}\n{error}"));
-        assert_eq!((points(&table), &table.warnings[..]), (CLEAN.to_vec(), &[][..]), "{text}");
+        assert_eq!((points(&table), table.warnings()), (CLEAN.to_vec(), &[][..]), "{text}");
     }
     assert_eq!(points(&parse("1 2\n3 4").unwrap()), [[1.0, 2.0, 0.0], [3.0, 4.0, 0.0]]);
 }
@@ -123,7 +130,7 @@ fn what_is_not_read_but_may_matter_earns_a_warning() {
         ("# all in mm\n1,2,3", "f:1: this line mentions `mm`"),
     ];
     for (text, phrase) in cases {
-        let warnings = parse(text).unwrap().warnings;
+        let warnings = Vec::from_iter(parse(text).unwrap().warnings().iter().map(Warning::to_string));
         assert!(warnings.len() == 1 && warnings[0].contains(phrase), "{text}: {warnings:?}");
     }
 }
@@ -168,9 +175,15 @@ fn a_table_of_several_chunks_is_read_as_if_in_one() {
     let parse = |changed: &[(usize, &str)], most_rows| {
         let mut lines = Vec::from_iter((0..rows).map(|row| format!("{row};2;3;\"a\n9;9;9\"")));
         changed.iter().for_each(|&(row, text)| lines[row] = format!("{text}\n"));
-        let request =
-            Request { path: Path::new("f"), columns: &COLUMNS, renamed: &[], header: &[], decimal: None, most_rows };
-        Table::parse(&format!("x;y;z;note\n{}", lines.join("\n")), &request).map_err(|error| error.to_string())
+        let request = TableRequest {
+            path: Path::new("f"),
+            columns: &COLUMNS,
+            renamed: &[],
+            header: &[],
+            decimal: None,
+            most_rows,
+        };
+        NumberTable::parse(&format!("x;y;z;note\n{}", lines.join("\n")), &request).map_err(|error| error.to_string())
     };
     let table = parse(&[], rows).unwrap();
     assert!(table.rows(1.0).map(|row| (row.get(0), row.line)).eq((0..rows).map(|row| (Some(row as f64), 2 * row + 2))));
