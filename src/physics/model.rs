@@ -2,7 +2,7 @@
 
 use super::dipole_group::{self, GROUP};
 use super::filament::{self, Goal};
-use super::ground::{Integrals, Response};
+use super::ground::{Integrals, SommerfeldTerms};
 use super::vector::Real3;
 use super::{Dipole, Exact, Fields, Filament, Ground, Measure, Medium, Quantity, Terms, Vector};
 use crate::message::{Error, Result};
@@ -31,7 +31,7 @@ pub struct Model {
     pub(crate) filaments: Vec<Filament>,
     pub(crate) ground: Ground,
     /// For a real ground. It takes the place of the dipoles' images, and adds to those of the wires.
-    pub(crate) response: Option<Response>,
+    pub(crate) response: Option<SommerfeldTerms>,
     pub(crate) terms: Terms,
     /// If there are wires: all sources as dipoles for the far field, and for [`Self::dipoles`].
     far_dipoles: OnceLock<Vec<Dipole>>,
@@ -87,7 +87,7 @@ impl Model {
         }
         let half_space = ground.half_space(&self.medium)?;
         let response =
-            half_space.map(|half_space| Response::new(half_space, &self.medium, positions.map(|[_, _, z]| z)));
+            half_space.map(|half_space| SommerfeldTerms::new(half_space, &self.medium, positions.map(|[_, _, z]| z)));
         ground.add_images(&mut self.radiators);
         ground.add_wire_images(&mut self.filaments, half_space.map_or(Complex64::ONE, |real| real.image_share()));
         (self.far_dipoles, self.near_dipoles, self.total_intensity, self.delivered) = Default::default();
@@ -157,6 +157,12 @@ impl Model {
     /// The mirror image of each of [`Self::wires`], in the same order. Empty with no ground.
     pub(crate) fn wire_images(&self) -> &[Filament] {
         &self.filaments[self.wires().len()..]
+    }
+
+    /// The Sommerfeld terms of a real ground, for one evaluation. Each evaluation must ask for its own, since the limit
+    /// on the tables' memory counts all that is added through one value.
+    pub(crate) fn sommerfeld_terms(&self) -> Option<SommerfeldTerms> {
+        self.response.clone()
     }
 
     /// Sets from what gap, in m, [`Self::dipoles`] has the field of each wire. Call it before that method.
@@ -257,7 +263,7 @@ impl Model {
                     if wire.contains(point, 0.0) { Fields::NAN } else { wire.fields(point, k, eta, self.terms) };
             }
         }
-        if let Some(response) = &self.response {
+        if let Some(response) = &self.sommerfeld_terms() {
             let (goal, mut lumps) = (Goal::new(response.wavenumber, GROUND_TOLERANCE), Vec::new());
             self.wires().iter().for_each(|wire| response.add_lumps(wire, wire.whole(0), &[point], &goal, &mut lumps));
             for source in self.points().iter().map(|dipole| response.source(dipole)).chain(lumps) {

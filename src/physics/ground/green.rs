@@ -28,7 +28,7 @@ pub const OWN: usize = 5;
 
 /// What a point source stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum SourceKind {
     Current,
     /// Its moment is jk times the loop's.
     Loop,
@@ -41,7 +41,7 @@ pub enum Origin {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Green {
     pub ground: HalfSpace,
-    pub origin: Origin,
+    pub origin: SourceKind,
     pub is_below: bool,
 }
 
@@ -98,7 +98,7 @@ impl Green {
         let [te, tm] = match (self.is_below, self.origin) {
             (true, _) => [2.0 * k1 / (k1 + k2), 2.0 * epsilon * k1 / (epsilon * k1 + k2)],
             // Fresnel's coefficients less -Γ and Γ.
-            (false, Origin::Wire) => {
+            (false, SourceKind::Wire) => {
                 let common = 2.0 * self.ground.image_share() / (k1 + k2);
                 [common * (k1 * k2 - q * q) / (k1 + k2), -common * epsilon / (epsilon * k1 + k2)]
             }
@@ -108,7 +108,7 @@ impl Green {
         let (rising, tm_e) = if self.is_below { (-k2, tm / epsilon) } else { (k1, tm) };
         // The moment across the plane of incidence drives one polarisation, and the rest of it the other.
         let [own_across, crossed_across, own_within, crossed_within] =
-            if self.origin == Origin::Loop { [tm, tm_e, te, te] } else { [te, te, tm_e, tm] };
+            if self.origin == SourceKind::Loop { [tm, tm_e, te, te] } else { [te, te, tm_e, tm] };
         let (level, turned, tilted) = (own_within * k1 * rising, crossed_within * k1, crossed_across * rising);
         let odd = [own_within * k1, -own_within * rising, -crossed_within, crossed_across].map(|part| J * q * part);
         let (upright, inverse) = (-own_within * q * q, q.inv());
@@ -141,7 +141,7 @@ impl Green {
 
     /// Whether a source's step in the current adds the field of a screened charge.
     pub fn has_charges(self) -> bool {
-        self.is_below && self.origin == Origin::Wire
+        self.is_below && self.origin == SourceKind::Wire
     }
 
     /// κ, where the potential of such a charge is [`HalfSpace::entering_share`] times j exp(-κR) / R.

@@ -13,11 +13,16 @@ mod sum;
 #[cfg(test)]
 mod tests;
 
-pub use green::Origin;
+pub use green::SourceKind;
 pub use half_space::HalfSpace;
-pub use patch::{Patch, Series};
-pub use response::{Integrals, PointSource, Response};
-pub use table::{Content, Node, Table};
+pub use patch::{CellInterpolant, ChebyshevSeries};
+pub use response::{Integrals, PointSource, SommerfeldTerms};
+pub use table::{GroundTable, NodeContent, TableNode};
+// TRANSITIONAL: the old names.
+pub use {
+    CellInterpolant as Patch, ChebyshevSeries as Series, GroundTable as Table, NodeContent as Content,
+    SommerfeldTerms as Response, SourceKind as Origin, TableNode as Node,
+};
 
 use super::medium::EPSILON_0;
 use super::{Dipole, Filament, Kind, Medium};

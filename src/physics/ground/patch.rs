@@ -29,7 +29,7 @@ pub struct Cell(pub [[f64; 2]; 3]);
 
 /// A series in the first two axes, without the terms that are too small to matter.
 #[derive(Clone, Debug, Default)]
-pub struct Series {
+pub struct ChebyshevSeries {
     /// For each vertical degree, how many terms there are across.
     pub lengths: [u8; ORDER],
     pub terms: Vec<Term>,
@@ -37,7 +37,7 @@ pub struct Series {
 
 /// A series for each degree in the source's height. With none, the field is 0.
 #[derive(Debug, Default)]
-pub struct Patch(pub Vec<Series>);
+pub struct CellInterpolant(pub Vec<ChebyshevSeries>);
 
 /// For each axis, how many tolerances its last terms amount to.
 pub type Misfit = [f64; 3];
@@ -94,7 +94,7 @@ impl Cell {
     }
 }
 
-impl Series {
+impl ChebyshevSeries {
     #[inline(always)]
     pub fn rows(&self) -> impl Iterator<Item = &[Term]> {
         let mut rest = &self.terms[..];
@@ -151,7 +151,7 @@ fn add_multiple(sums: &mut [Term], terms: &[Term], weight: f64) {
     }
 }
 
-impl Patch {
+impl CellInterpolant {
     /// Fails if the series do not converge, or if they miss an integral that is taken apart from theirs.
     pub fn fit(green: Green, cell: &Cell) -> Result<Self, Misfit> {
         // These include the ends, so that no wave which clings to the surface goes unseen.
@@ -183,7 +183,7 @@ impl Patch {
             let narrow = |tensor: &Tensor| {
                 bytemuck::cast::<Tensor, [f64; 18]>(*tensor).map(|x| if x.abs() < 1e-37 { 0.0 } else { x as f32 })
             };
-            Series { lengths, terms: terms.map(narrow).collect() }
+            ChebyshevSeries { lengths, terms: terms.map(narrow).collect() }
         };
         let patch = Self(values.chunks(ORDER * ORDER).zip(weights.chunks(ORDER * ORDER)).map(series).collect());
         let spot = [0.31, -0.87, 0.53];
@@ -207,11 +207,12 @@ impl Patch {
 
     /// The series for a source at this local height.
     #[inline(always)]
-    pub fn for_height(&self, height: f64) -> std::borrow::Cow<'_, Series> {
+    pub fn for_height(&self, height: f64) -> std::borrow::Cow<'_, ChebyshevSeries> {
         if let [only] = &self.0[..] {
             return std::borrow::Cow::Borrowed(only);
         }
-        let mut sum = Series::zero(from_fn(|row| self.0.iter().map(|series| series.lengths[row]).max().unwrap_or(0)));
+        let mut sum =
+            ChebyshevSeries::zero(from_fn(|row| self.0.iter().map(|series| series.lengths[row]).max().unwrap_or(0)));
         for (series, weight) in self.0.iter().zip(chebyshev(height)) {
             let mut start = 0;
             for (row, length) in series.rows().zip(sum.lengths) {
@@ -223,7 +224,7 @@ impl Patch {
     }
 
     pub fn bytes(&self) -> usize {
-        self.0.iter().map(|series| size_of::<Series>() + size_of_val(&series.terms[..])).sum()
+        self.0.iter().map(|series| size_of::<ChebyshevSeries>() + size_of_val(&series.terms[..])).sum()
     }
 }
 

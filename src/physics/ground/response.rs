@@ -1,22 +1,24 @@
 //! What a real ground adds to the field of the sources above it, and the whole field in it.
 
 use super::HalfSpace;
-use super::green::{Green, OWN, Origin, Tensor};
+use super::green::{Green, OWN, SourceKind, Tensor};
 use super::patch::carriers;
-use super::table::Table;
+use super::table::{CellTree, GroundTable};
+use crate::limits;
 use crate::message::Result;
+use crate::parallel::locked;
 use crate::physics::filament::{Goal, Lump, Piece};
 use crate::physics::vector::{Complex3, Real3, dot, norm, subtract};
 use crate::physics::{Dipole, Fields, Filament, Kind, Medium};
 use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::PI;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// A point whose field the ground answers: a dipole, or a lump of a wire.
 #[derive(Clone, Copy, Debug)]
 pub struct PointSource {
-    pub origin: Origin,
+    pub origin: SourceKind,
     pub position: Real3,
     /// In A·m.
     pub moment: Complex3,
@@ -33,30 +35,60 @@ pub enum Integrals {
 }
 
 /// A real ground under a lossless medium, for sources within some range of heights.
-#[derive(Clone, Debug)]
-pub struct Response {
+#[derive(Debug)]
+pub struct SommerfeldTerms {
     pub ground: HalfSpace,
     /// Of the medium, in rad/m and in Ω.
     pub wavenumber: f64,
     pub impedance: f64,
     /// In m.
     pub heights: [f64; 2],
-    tables: [[OnceLock<Arc<Table>>; 3]; 2],
+    /// The most bytes that one evaluation may add to a table, and the most that a table may have to be used again.
+    pub(super) table_limit: usize,
+    /// The trees that the next evaluation starts from. All clones share them.
+    kept_trees: Arc<PerTable<Mutex<Option<Arc<CellTree>>>>>,
+    /// This evaluation's handles on those trees.
+    tables: PerTable<OnceLock<GroundTable>>,
 }
 
-impl Response {
+/// One item for points above and below the surface, and for each [`SourceKind`].
+type PerTable<T> = [[T; 3]; 2];
+
+/// A clone is for a new evaluation. It shares the cells that are already fitted, and may add the full limit to them.
+impl Clone for SommerfeldTerms {
+    fn clone(&self) -> Self {
+        Self { kept_trees: self.kept_trees.clone(), tables: Default::default(), ..*self }
+    }
+}
+
+impl SommerfeldTerms {
     pub fn new(ground: HalfSpace, medium: &Medium, heights: impl Iterator<Item = f64>) -> Self {
         let [low, high] = heights.fold([f64::MAX, 0.0], |[low, high], z| [low.min(z), high.max(z)]);
         let (wavenumber, impedance) = (medium.wavenumber().re, medium.impedance().re);
-        Self { ground, wavenumber, impedance, heights: [low.min(high), high], tables: Default::default() }
+        Self {
+            ground,
+            wavenumber,
+            impedance,
+            heights: [low.min(high), high],
+            table_limit: limits::GROUND_TABLE_BYTES,
+            kept_trees: Default::default(),
+            tables: Default::default(),
+        }
     }
 
-    pub fn table(&self, origin: Origin, is_below: bool) -> &Table {
-        self.tables[usize::from(is_below)][origin as usize].get_or_init(|| {
-            let heights = self.heights.map(|z| z * self.wavenumber);
-            // Above ground, sources at about the same height share a table.
-            let heights = if is_below { heights } else { [heights[0].log2().floor().exp2(); 2] };
-            Table::shared(Green { ground: self.ground, origin, is_below }, heights)
+    /// The table for sources of one `kind`, and points on one side of the surface.
+    pub fn table(&self, kind: SourceKind, is_below: bool) -> &GroundTable {
+        self.tables[usize::from(is_below)][kind as usize].get_or_init(|| {
+            let mut kept = locked(&self.kept_trees[usize::from(is_below)][kind as usize]);
+            // A tree that has passed the limit is freed once the evaluations that still read it have ended.
+            kept.take_if(|tree| tree.bytes() > self.table_limit);
+            let tree = kept.get_or_insert_with(|| {
+                let heights = self.heights.map(|z| z * self.wavenumber);
+                // Above ground, sources at about the same height share a table.
+                let heights = if is_below { heights } else { [heights[0].log2().floor().exp2(); 2] };
+                CellTree::shared(Green { ground: self.ground, origin: kind, is_below }, heights, self.table_limit)
+            });
+            GroundTable::new(tree.clone(), self.table_limit)
         })
     }
 
@@ -73,8 +105,8 @@ impl Response {
 
     pub fn source(&self, dipole: &Dipole) -> PointSource {
         let (origin, factor) = match dipole.kind {
-            Kind::Electric => (Origin::Current, Complex64::ONE),
-            Kind::Magnetic => (Origin::Loop, Complex64::I * self.wavenumber),
+            Kind::Electric => (SourceKind::Current, Complex64::ONE),
+            Kind::Magnetic => (SourceKind::Loop, Complex64::I * self.wavenumber),
         };
         PointSource {
             origin,
@@ -112,7 +144,7 @@ impl Response {
             let add = |Lump { place, moment, step }| {
                 let [x, y, z] = wire.point(place);
                 sources.push(PointSource {
-                    origin: Origin::Wire,
+                    origin: SourceKind::Wire,
                     position: [x, y, z.max(0.0)],
                     moment: wire.direction.map(|x| x * moment),
                     step,
@@ -130,7 +162,7 @@ impl Response {
         let (across, is_below, height) = (k * x.hypot(y), point[2] < 0.0, k * source.position[2]);
         let (green, level) = (Green { ground: self.ground, origin: source.origin, is_below }, k * point[2].abs());
         let distance = across.hypot(level + height);
-        Table::check_reach([across, level, height])?;
+        GroundTable::check_reach([across, level, height])?;
         let g: Tensor = match integrals {
             _ if distance == 0.0 => return Ok(Fields::NAN),
             Integrals::Direct if is_below => green.at(across, height, level),
@@ -160,7 +192,7 @@ impl Response {
         let least = if is_below {
             1e-20 + 1e6 * green.noise(distance, level)
         } else {
-            f64::from(source.origin != Origin::Wire)
+            f64::from(source.origin != SourceKind::Wire)
         };
         let [own_size, crossed_size] = [(0, &g[..OWN]), (1, &g[OWN..])].map(|(field, entries)| {
             let largest = entries.iter().map(Complex64::norm_sqr).fold(0.0, f64::max).sqrt();
@@ -168,7 +200,7 @@ impl Response {
         });
         let own_size = own_size + charge.norm() * distance / k;
         let ((e, e_scale), (h, h_scale)) = match source.origin {
-            Origin::Loop => ((crossed.map(|x| -x), crossed_size), (own, own_size)),
+            SourceKind::Loop => ((crossed.map(|x| -x), crossed_size), (own, own_size)),
             _ => ((own, own_size), (crossed, crossed_size)),
         };
         let (e_unit, h_unit) = (self.unit(), self.unit() / self.impedance);

@@ -3,10 +3,10 @@
 //! Places and phases are in f64 and the series in f32. Eight points take each patch that any of them lies in, and most
 //! often that is one, so nothing is gathered. On a level plane, or along an upright row, a patch shrinks to one row of terms.
 
-use super::green::{OWN, Origin};
-use super::patch::{Cell, Patch, Series};
-use super::table::Table;
-use super::{PointSource, Response};
+use super::green::{OWN, SourceKind};
+use super::patch::{Cell, CellInterpolant, ChebyshevSeries};
+use super::table::GroundTable;
+use super::{PointSource, SommerfeldTerms};
 use crate::control::Watch;
 use crate::message::Result;
 use crate::physics::doubles::{Phasor, Wide, exp2, lagging};
@@ -28,16 +28,16 @@ type Field<S> = [Phasor<Wide<S>>; 3];
 
 /// A patch at hand, with its series for one source's height, and that along one line. Each has what it was made for.
 struct Held<'a> {
-    origin: Origin,
+    origin: SourceKind,
     cell: &'a Cell,
-    patch: &'a Patch,
-    series: (f64, Cow<'a, Series>),
-    line: (f64, Series),
+    patch: &'a CellInterpolant,
+    series: (f64, Cow<'a, ChebyshevSeries>),
+    line: (f64, ChebyshevSeries),
 }
 
 /// One source's look into its table.
 struct Lookup<'a> {
-    table: &'a Table,
+    table: &'a GroundTable,
     height: f64,
     /// An axis whose coordinate many points in a row share.
     fixed: Option<usize>,
@@ -46,7 +46,7 @@ struct Lookup<'a> {
     watch: Watch<'a>,
 }
 
-impl Response {
+impl SommerfeldTerms {
     /// E and ηH in V/m at `points`, which are all on one side of the surface. One that is not `wanted` may be wrong.
     pub fn sum(
         &self,
@@ -80,7 +80,7 @@ impl Response {
         for source in sources {
             watch.step(0)?;
             let (table, [x, y, z]) = (self.table(source.origin, is_below), source.position);
-            let (own, [lift, height]) = (usize::from(source.origin == Origin::Loop), table.coordinates(0.0, k * z));
+            let (own, [lift, height]) = (usize::from(source.origin == SourceKind::Loop), table.coordinates(0.0, k * z));
             let [along_x, along_y, is_upright] = source.moment.map(|part| part != Complex64::ZERO);
             let thirds = [(along_x || along_y) && wanted[own], is_upright, (along_x || along_y) && wanted[1 - own]];
             let lookup = Lookup { table, height, fixed, thirds, watch };
@@ -227,7 +227,7 @@ impl<'a> Lookup<'a> {
 /// For three entries of the tensor. Chebyshev's recurrence runs on each term's whole weight, which starts from `share`.
 #[inline(always)]
 fn add_series<S: Simd>(
-    series: &Series,
+    series: &ChebyshevSeries,
     third: usize,
     [x, y]: [f32x8<S>; 2],
     share: f32x8<S>,

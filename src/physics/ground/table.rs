@@ -3,11 +3,11 @@
 //! A cell is worked out when a pair first falls in it. What it holds depends on nothing else, so neither do results.
 
 use super::green::{Green, OWN, Tensor};
-use super::patch::{Cell, Patch, carriers};
+use super::patch::{Cell, CellInterpolant, carriers};
 use crate::control::Watch;
-use crate::limits;
 use crate::message::{Error, ErrorKind, Result};
 use crate::parallel::locked;
+use std::ops::Deref;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -21,34 +21,86 @@ const MOST_DECAY: f64 = 3.0;
 const MOST_PHASE: f64 = 12.0;
 /// In radians.
 const LONG_PATH: f64 = 300.0;
-/// So many tables, each of up to so many bytes, are kept for later frames.
-const KEPT: (usize, usize) = (6, 8 << 20);
+/// The process keeps this many recent trees, so that the frames of a scene share them.
+const RECENT_TREES: usize = 6;
+/// A tree that is larger than this is not kept among the recent ones.
+const RECENT_TREE_BYTES: usize = 8 << 20;
 
-pub struct Table {
+/// One evaluation's handle on a tree of cells. Other evaluations may read and extend the same tree meanwhile.
+///
+/// The limit on memory counts only the cells that were fitted through this handle, so that no evaluation fails for what
+/// another has asked.
+#[derive(Debug)]
+pub struct GroundTable {
+    tree: Arc<CellTree>,
+    added_bytes: AtomicUsize,
+    byte_limit: usize,
+}
+
+/// The cells that have been worked out so far, for one Green's function and one range of source heights.
+pub struct CellTree {
     pub green: Green,
-    pub root: Node,
+    pub root: TableNode,
     bytes: AtomicUsize,
 }
 
-pub struct Node {
+pub struct TableNode {
     pub cell: Cell,
     /// An axis that its parent found too long as well.
     doomed: Option<usize>,
-    content: OnceLock<Result<Content>>,
+    content: OnceLock<Result<NodeContent>>,
 }
 
-pub enum Content {
-    Halves { axis: usize, halves: Box<[Node; 2]> },
-    Patch(Patch),
+pub enum NodeContent {
+    Halves { axis: usize, halves: Box<[TableNode; 2]> },
+    Patch(CellInterpolant),
 }
 
-impl std::fmt::Debug for Table {
+impl std::fmt::Debug for CellTree {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Table").field("green", &self.green).finish_non_exhaustive()
+        f.debug_struct("CellTree").field("green", &self.green).finish_non_exhaustive()
     }
 }
 
-impl Table {
+impl CellTree {
+    /// A recent tree of at most `most_bytes` for sources between these `heights`, in radians, or else a new one.
+    pub fn shared(green: Green, heights: [f64; 2], most_bytes: usize) -> Arc<Self> {
+        static RECENT: Mutex<Vec<Arc<CellTree>>> = Mutex::new(Vec::new());
+        let mut recent = locked(&RECENT);
+        recent.retain(|tree| tree.bytes() <= RECENT_TREE_BYTES);
+        let found = recent.iter().position(|tree| (tree.green, tree.root.cell.0[2]) == (green, heights));
+        let tree =
+            found.map(|index| recent.remove(index)).filter(|tree| tree.bytes() <= most_bytes).unwrap_or_else(|| {
+                let cell = Cell([[0.0, FARTHEST], [0.0, FARTHEST], heights]);
+                let root = TableNode { cell, doomed: None, content: OnceLock::new() };
+                Arc::new(Self { green, root, bytes: AtomicUsize::new(0) })
+            });
+        recent.insert(0, tree.clone());
+        recent.truncate(RECENT_TREES);
+        tree
+    }
+
+    /// The memory that its fitted cells take.
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Relaxed)
+    }
+}
+
+impl Deref for GroundTable {
+    type Target = CellTree;
+
+    #[inline(always)]
+    fn deref(&self) -> &CellTree {
+        &self.tree
+    }
+}
+
+impl GroundTable {
+    /// A handle through which about `byte_limit` bytes may be added to `tree`.
+    pub fn new(tree: Arc<CellTree>, byte_limit: usize) -> Self {
+        Self { tree, added_bytes: AtomicUsize::new(0), byte_limit }
+    }
+
     /// Fails if one of these `lengths` is beyond any table.
     pub fn check_reach(lengths: [f64; 3]) -> Result<()> {
         if lengths.iter().all(|&length| length < FARTHEST) {
@@ -59,24 +111,6 @@ impl Table {
             "over a real ground, no point can be more than {wavelengths:.1e} wavelengths from a source"
         ))
         .help("check the units, or ask for a pattern"))
-    }
-
-    /// For sources between these `heights`, as a [`Cell`] takes them.
-    pub fn shared(green: Green, heights: [f64; 2]) -> Arc<Self> {
-        static RECENT: Mutex<Vec<Arc<Table>>> = Mutex::new(Vec::new());
-        let mut recent = locked(&RECENT);
-        recent.retain(|table| table.bytes.load(Relaxed) <= KEPT.1);
-        let table = match recent.iter().position(|table| (table.green, table.root.cell.0[2]) == (green, heights)) {
-            Some(index) => recent.remove(index),
-            None => {
-                let cell = Cell([[0.0, FARTHEST], [0.0, FARTHEST], heights]);
-                let root = Node { cell, doomed: None, content: OnceLock::new() };
-                Arc::new(Self { green, root, bytes: AtomicUsize::new(0) })
-            }
-        };
-        recent.insert(0, table.clone());
-        recent.truncate(KEPT.0);
-        table
     }
 
     /// The vertical coordinate and the height, for a point and a source this far from the surface.
@@ -91,23 +125,27 @@ impl Table {
     }
 
     /// One source and a few sparse points can need hundreds of new patches, so the `watch` is heeded before each.
-    pub fn content<'a>(&self, node: &'a Node, watch: Watch<'_>) -> Result<&'a Content> {
+    pub fn content<'a>(&self, node: &'a TableNode, watch: Watch<'_>) -> Result<&'a NodeContent> {
         if node.content.get().is_none() {
             watch.check()?;
+            // This error is not stored in the node, since the next evaluation may well have room for the cell.
+            if self.added_bytes.load(Relaxed) > self.byte_limit {
+                return Err(too_many_waves());
+            }
         }
         node.content.get_or_init(|| self.work_out(node)).as_ref().map_err(Error::clone)
     }
 
     /// The cell that holds `place`, and its patch.
-    pub fn find(&self, place: [f64; 3], watch: Watch<'_>) -> Result<(&Cell, &Patch)> {
+    pub fn find(&self, place: [f64; 3], watch: Watch<'_>) -> Result<(&Cell, &CellInterpolant)> {
         Self::check_reach(place)?;
         let mut node = &self.root;
         loop {
             match self.content(node, watch)? {
-                Content::Halves { axis, halves } => {
+                NodeContent::Halves { axis, halves } => {
                     node = &halves[usize::from(place[*axis] >= node.cell.middle(*axis))]
                 }
-                Content::Patch(patch) => return Ok((&node.cell, patch)),
+                NodeContent::Patch(patch) => return Ok((&node.cell, patch)),
             }
         }
     }
@@ -121,15 +159,15 @@ impl Table {
         Ok(std::array::from_fn(|entry| values[entry] * carriers[usize::from(entry >= OWN)]))
     }
 
-    fn work_out(&self, Node { cell, doomed, .. }: &Node) -> Result<Content> {
+    fn work_out(&self, TableNode { cell, doomed, .. }: &TableNode) -> Result<NodeContent> {
         let halve = |axis: usize, doomed| {
             let ([low, high], middle) = (cell.0[axis], cell.middle(axis));
             let halves = [[low, middle], [middle, high]].map(|range| {
                 let mut cell = *cell;
                 cell.0[axis] = range;
-                Node { cell, doomed, content: OnceLock::new() }
+                TableNode { cell, doomed, content: OnceLock::new() }
             });
-            Ok(Content::Halves { axis, halves: Box::new(halves) })
+            Ok(NodeContent::Halves { axis, halves: Box::new(halves) })
         };
         let largest =
             |sizes: [f64; 3]| (0..3).fold(0, |best, axis| if sizes[axis] > sizes[best] { axis } else { best });
@@ -139,7 +177,7 @@ impl Table {
         let (air_axis, air, depth) = if self.green.is_below { (2, lowest, most) } else { (1, lowest + least, 0.0) };
         let detail = self.green.ground.detail(cell.gap(), air, depth);
         if sides[longest] < NEAREST || -inward.im * cell.0[1][0] > DEEPEST {
-            return Ok(Content::Patch(Patch::default()));
+            return Ok(NodeContent::Patch(CellInterpolant::default()));
         } else if sides[longest] > cell.gap() {
             return halve(longest, None);
         } else if -inward.im * sides[1] > MOST_DECAY || (inward.re - 1.0) * sides[1] > MOST_PHASE {
@@ -152,16 +190,13 @@ impl Table {
             return halve(air_axis, *doomed);
         } else if let Some(axis) = *doomed {
             return halve(axis, None);
-        } else if self.bytes.load(Relaxed) > limits::GROUND_TABLE_BYTES {
-            return Err(Error::input("the points span too many of the waves that run in this ground for its table")
-                .help(
-                    "map a smaller region, keep it a few wavelengths above the surface, or give the ground its losses",
-                ));
         }
-        match Patch::fit(self.green, cell) {
+        match CellInterpolant::fit(self.green, cell) {
             Ok(patch) => {
-                self.bytes.fetch_add(patch.bytes() + 2 * size_of::<Node>(), Relaxed);
-                Ok(Content::Patch(patch))
+                let bytes = patch.bytes() + 2 * size_of::<TableNode>();
+                self.added_bytes.fetch_add(bytes, Relaxed);
+                self.tree.bytes.fetch_add(bytes, Relaxed);
+                Ok(NodeContent::Patch(patch))
             }
             Err(mut misfit) => {
                 let (axis, finest) = (largest(misfit), own.norm().max(self.green.ground.pole().norm()).max(1.0));
@@ -175,4 +210,9 @@ impl Table {
             }
         }
     }
+}
+
+fn too_many_waves() -> Error {
+    Error::input("the points span too many of the waves that run in this ground for its table")
+        .help("map a smaller region, keep it a few wavelengths above the surface, or give the ground its losses")
 }

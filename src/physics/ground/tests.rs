@@ -1,6 +1,6 @@
 //! Sommerfeld's integrals against the laws that they must keep. None of those enters their derivation as it is tested.
 
-use super::{Integrals, Origin};
+use super::{Integrals, SourceKind};
 use crate::control::{Cancel, Watch};
 use crate::message::ErrorKind;
 use crate::physics::vector::{Complex3, Real3, norm};
@@ -150,7 +150,7 @@ fn the_table_holds_the_integrals() {
 fn no_patch_is_worked_out_once_that_is_cancelled_and_the_table_stays_sound() {
     // No other test has this ground, and so its table.
     let model = over(Ground::real(2.375, 0.0), vec![Dipole::electric([0.0, 0.0, 1.0], [1.0.into(); 3])], Vec::new());
-    let (table, cancel) = (model.response.as_ref().unwrap().table(Origin::Current, false), Cancel::default());
+    let (table, cancel) = (model.response.as_ref().unwrap().table(SourceKind::Current, false), Cancel::default());
     let find = |across: f64, watch| table.find([across, 1.0, table.root.cell.0[2][0]], watch).map(drop);
     find(1.0, cancel.watch()).unwrap();
     cancel.cancel();

@@ -7,7 +7,7 @@ use crate::control::Watch;
 use crate::message::Result;
 use crate::parallel::with_threads;
 use crate::physics::filament::{Goal, Lump};
-use crate::physics::ground::{Origin, PointSource, Response};
+use crate::physics::ground::{PointSource, SommerfeldTerms, SourceKind};
 use crate::physics::vector::{Complex3, Real3, cross, length, project, subtract};
 use crate::physics::{Filament, Ground, Kind, Model};
 use fearless_simd::Level;
@@ -27,7 +27,7 @@ pub type Delivered = std::result::Result<f64, &'static str>;
 
 /// What leaves the sources, in W: to infinity, and into a real ground. The medium must be lossless.
 pub fn delivered_power(model: &Model, watch: Watch<'_>) -> Result<Delivered> {
-    let Some(response) = &model.response else { return radiated_power(model, watch).map(Ok) };
+    let Some(response) = &model.sommerfeld_terms() else { return radiated_power(model, watch).map(Ok) };
     let power = model.delivered.get().copied().map_or_else(|| over_real_ground(model, response, watch), Ok)?;
     Ok(*model.delivered.get_or_init(|| power))
 }
@@ -37,14 +37,14 @@ pub fn power_without_ground(model: &Model, watch: Watch<'_>) -> Result<f64> {
     radiated_power(&model.clone().above(Ground::None)?, watch)
 }
 
-fn over_real_ground(model: &Model, response: &Response, watch: Watch<'_>) -> Result<Delivered> {
+fn over_real_ground(model: &Model, response: &SommerfeldTerms, watch: Watch<'_>) -> Result<Delivered> {
     let lowest = response.heights[0];
     let mut wire_ends = model.wires().iter().flat_map(|wire| wire.ends.map(|end| end[2] / wire.length));
     if response.wavenumber * lowest < 1e-15 || wire_ends.any(|height| height < 1e-9) {
         return Ok(Err("a source touches the real ground, so the field does not tell what power enters that"));
     }
     let as_lump = |source: PointSource| {
-        if source.origin == Origin::Loop { source } else { PointSource { origin: Origin::Wire, ..source } }
+        if source.origin == SourceKind::Loop { source } else { PointSource { origin: SourceKind::Wire, ..source } }
     };
     let points = Vec::from_iter(model.points().iter().map(|dipole| as_lump(response.source(dipole))));
     let (mut takers, goal) = (points.clone(), Goal::new(response.wavenumber, TOLERANCE));
@@ -53,16 +53,18 @@ fn over_real_ground(model: &Model, response: &Response, watch: Watch<'_>) -> Res
         return Ok(Err("there are too many sources to find what power enters the real ground"));
     }
 
-    let (share, has_loops) = (response.ground.image_share(), points.iter().any(|source| source.origin == Origin::Loop));
+    let (share, has_loops) =
+        (response.ground.image_share(), points.iter().any(|source| source.origin == SourceKind::Loop));
     let work = |takers: &[PointSource]| {
         let (places, mut lumps) = (Vec::from_iter(takers.iter().map(|taker| taker.position)), Vec::new());
         model.wires().iter().for_each(|wire| response.add_lumps(wire, wire.whole(0), &places, &goal, &mut lumps));
         let sources = &mut points.iter().chain(&lumps).copied();
         let rest = response.sum(Level::new(), sources, &places, [true, has_loops], watch)?;
         let of_one = |(taker, rest): (&PointSource, [Complex3; 2])| {
-            let field = usize::from(taker.origin == Origin::Loop);
+            let field = usize::from(taker.origin == SourceKind::Loop);
             let against = |field: Complex3| (0..3).map(|a| taker.moment[a].conj() * field[a]).sum::<Complex64>();
-            let currents = points.iter().filter(|source| source.origin != Origin::Loop).map(|source| (source, true));
+            let currents =
+                points.iter().filter(|source| source.origin != SourceKind::Loop).map(|source| (source, true));
             let images = currents.chain(lumps.iter().map(|lump| (lump, false)));
             let image: Complex64 = images
                 .map(|(source, is_dipole)| against(of_image(response, source, is_dipole, taker.position)[field]))
@@ -83,14 +85,14 @@ fn over_real_ground(model: &Model, response: &Response, watch: Watch<'_>) -> Res
 }
 
 /// Adds the points at which a wire feels the ground's field. That is steep only near the ends of a low one.
-fn add_takers(wire: &Filament, response: &Response, goal: &Goal, takers: &mut Vec<PointSource>) {
+fn add_takers(wire: &Filament, response: &SommerfeldTerms, goal: &Goal, takers: &mut Vec<PointSource>) {
     wire.divide(wire.whole(0), &mut |piece| {
         let half = piece.half_length();
         let air = wire.point(piece.middle())[2] - (half * wire.direction[2]).abs() + response.heights[0];
         let gap = air.hypot(piece.span[0].min(wire.length - piece.span[1]));
         let add = |Lump { place, moment, step }| {
             let (position, moment) = (wire.point(place), wire.direction.map(|x| x * moment));
-            takers.push(PointSource { origin: Origin::Wire, position, moment, step });
+            takers.push(PointSource { origin: SourceKind::Wire, position, moment, step });
         };
         let goal = goal.at_wavenumber(response.detail(gap, air, 0.0));
         wire.lumps_needed(&piece, (gap / half).hypot(1.0), &goal).map(|count| wire.lumps(&piece, count, add)).is_some()
@@ -98,7 +100,7 @@ fn add_takers(wire: &Filament, response: &Response, goal: &Goal, takers: &mut Ve
 }
 
 /// E and ηH of the perfect image of a dipole, or else of a lump with its charge.
-fn of_image(response: &Response, source: &PointSource, is_dipole: bool, point: Real3) -> [Complex3; 2] {
+fn of_image(response: &SommerfeldTerms, source: &PointSource, is_dipole: bool, point: Real3) -> [Complex3; 2] {
     let ([x, y, z], [mx, my, mz], k) = (source.position, source.moment, response.wavenumber);
     let (way, moment) = (subtract(point, [x, y, -z]), [-mx, -my, mz]);
     let r = length(way);
