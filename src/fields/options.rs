@@ -40,14 +40,14 @@ pub enum Verify {
     Off,
 }
 
-/// Settings for a [`Solver`](super::Solver). Start from `Options::default()`.
+/// Settings for a [`Solver`](crate::fields::Solver). Start from `Options::default()`.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
     /// What computes the field.
     pub backend: Backend,
     /// The adapter to use: part of its name in any letter case, its API ("gl"), or its number in
-    /// [`Adapter::all`](super::Adapter::all). By default it is the best of those that a scheduler has given this job.
+    /// [`Adapter::all`](crate::fields::Adapter::all). By default it is the best of those that a scheduler has given this job.
     pub adapter: Option<String>,
     /// CPU threads; by default, one for each core.
     pub threads: Option<usize>,
@@ -55,7 +55,7 @@ pub struct Options {
     pub method: Method,
     /// How much is checked.
     pub verify: Verify,
-    /// Whether a GPU times its kernels, for [`GpuSeconds::kernel`](super::GpuSeconds::kernel).
+    /// Whether a GPU times its kernels, for [`GpuSeconds::kernel`](crate::fields::GpuSeconds::kernel).
     pub timestamps: bool,
     /// Drives a software adapter as it would a hardware one, which is how that path is tested.
     pub(crate) as_hardware: bool,

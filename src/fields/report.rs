@@ -1,6 +1,6 @@
 //! What an evaluation did.
 
-use super::Backend;
+use crate::fields::Backend;
 use crate::message::Warning;
 use std::collections::BTreeSet;
 

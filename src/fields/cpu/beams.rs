@@ -4,9 +4,9 @@ use super::lanes::{Lanes, stage};
 use super::rays::aim;
 use super::resample::Approach;
 use super::strip::{Strip, field, phasor, set_field};
-use crate::fields::block::Block;
-use crate::fields::emitter::Anchored;
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::Anchored;
+use crate::fields::geometry::Block;
+use crate::fields::targets::Problem;
 use fearless_simd::Simd;
 use std::ops::Range;
 

@@ -3,10 +3,10 @@
 use super::lanes::{Field, Lanes, Phasor, stage};
 use super::rays::{aim, fade};
 use super::strip::{Rays, Strip, VectorPlanes, field, phasor, set_field};
-use crate::fields::block::Block;
-use crate::fields::conversion::{A, E, H};
-use crate::fields::emitter::Anchored;
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::{A, Anchored, E, H};
+use crate::fields::geometry::Block;
+use crate::fields::targets::Problem;
+
 use crate::physics::Kind;
 use fearless_simd::Simd;
 

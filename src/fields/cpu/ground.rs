@@ -2,9 +2,10 @@
 
 use super::strip::Strip;
 use crate::control::Watch;
-use crate::fields::conversion::{E, H};
-use crate::fields::ground::{GroundSources, Images};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::{E, H};
+use crate::fields::plan::{GroundSources, Images};
+use crate::fields::targets::Problem;
+
 use crate::message::Result;
 use crate::physics::vector::Real3;
 use fearless_simd::Level;

@@ -18,13 +18,11 @@ mod unanchored_wires;
 
 pub use store::RowWriter;
 
-use super::block::{Block, WIDEST_NARROW};
-use super::computed::Computed;
-use super::ground::Images;
-use super::order::{in_plan_order, scatter};
-use super::plan::{Beam, Costs, Plan, Sources, Step, Summands, Tree};
-use super::problem::{PLANES, Problem};
-use super::view::View;
+use crate::fields::geometry::{Block, WIDEST_NARROW};
+use crate::fields::plan::{Beam, Costs, Images, Plan, Sources, Step, Summands, Tree};
+use crate::fields::results::{Computed, View, in_plan_order, scatter};
+use crate::fields::targets::{PLANES, Problem};
+
 use crate::grid::Region;
 use crate::message::Result;
 use crate::physics::vector::Real3;
@@ -79,8 +77,7 @@ impl Cpu {
 
     /// Sums in f64 at `points`, each an offset in the view and a position. Says whether the values are finite.
     pub fn sum_in_f64(self, problem: &Problem<'_>, points: &[(u32, Real3)], view: &mut View<'_>) -> Result<bool> {
-        let group =
-            (1_000_000 / (problem.clusters.emitters.len() + 16 * problem.wires.filaments.len()).max(1)).clamp(8, STRIP);
+        let group = (1_000_000 / (problem.clusters.emitters.len() + 16 * problem.wires.len()).max(1)).clamp(8, STRIP);
         let (is_real, mut points) = (problem.model.ground.is_real(), Cow::Borrowed(points));
         let is_below = |&(_, position): &(u32, Real3)| is_real && position[2] < 0.0;
         if is_real {

@@ -3,8 +3,9 @@
 use super::lanes::{Field, Lanes, Phasor, stage};
 use super::store::RowWriter;
 use super::strip::{Plane, Strip, VectorPlanes, field, phasor, set_phasor};
-use crate::fields::conversion::{Conversion, E, H};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::{E, H};
+use crate::fields::targets::{Conversion, Problem};
+
 use crate::physics::{Component, Form, Measure, Quantity, Vector};
 use fearless_simd::Simd;
 

@@ -2,8 +2,8 @@
 
 use super::lanes::Lanes;
 use super::strip::{Points, Rays, phasor, set_phasor};
-use crate::fields::block::Block;
-use crate::fields::emitter::{Anchored, Wave};
+use crate::fields::amplitudes::{Anchored, Wave};
+use crate::fields::geometry::Block;
 use fearless_simd::Simd;
 
 /// Whether [`aim`] needs the points' `cells` and `fraction`, besides their `offset` and `half_square`.

@@ -2,9 +2,9 @@
 
 use super::lanes::{Lanes, WIDEST, stage};
 use super::strip::VectorPlanes;
-use crate::fields::block::Block;
+use crate::fields::geometry::Block;
 use crate::fields::plan::{Pass, passes, weights};
-use crate::fields::problem::PLANES;
+use crate::fields::targets::PLANES;
 use fearless_simd::prelude::*;
 use std::borrow::Cow;
 use std::ops::Range;

@@ -8,11 +8,11 @@ use super::dipoles::{add_crossed, add_multiple, moment, terms};
 use super::lanes::{Field, Lanes, Phasor, stage};
 use super::rays::{aim, fade};
 use super::strip::{Strip, field, phasor, set_field};
-use crate::fields::block::Block;
-use crate::fields::conversion::{A, E, H};
-use crate::fields::emitter::Anchored;
-use crate::fields::problem::Problem;
-use crate::fields::segment::AnchoredSegment;
+use crate::fields::amplitudes::extended::AnchoredSegment;
+use crate::fields::amplitudes::{A, Anchored, E, H};
+use crate::fields::geometry::Block;
+use crate::fields::targets::Problem;
+
 use fearless_simd::Simd;
 use std::f32::consts::{LOG2_E, TAU};
 

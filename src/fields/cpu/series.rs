@@ -3,10 +3,10 @@
 use super::lanes::{Field, Lanes, Phasor, stage};
 use super::rays::{aim, fade};
 use super::strip::{Rays, Strip, VectorPlanes, field, phasor, set_field};
-use crate::fields::block::Block;
-use crate::fields::emitter::Anchored;
-use crate::fields::multipole::{HARMONIC_FLOATS, MOST_DEGREE, STEP_FLOATS, harmonics};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::Anchored;
+use crate::fields::amplitudes::multipole::{Coefficients, HARMONIC_FLOATS, MOST_DEGREE, STEP_FLOATS, harmonics};
+use crate::fields::geometry::Block;
+use crate::fields::targets::Problem;
 use fearless_simd::Simd;
 
 /// For each l and each m under it, the two factors of the step in Q from l - 1 to l.
@@ -24,7 +24,7 @@ static STEPS: [[f32; 2]; harmonics(MOST_DEGREE - 1)] = {
 pub struct AnchoredSeries<'a> {
     pub centre: Anchored,
     pub degree: usize,
-    pub coefficients: &'a [f32],
+    pub coefficients: Coefficients<'a>,
 }
 
 /// What one order carries from degree to degree.
@@ -80,8 +80,8 @@ fn add_lanes<S: Simd>(
     let ratio = nearness * sign * one.of(radius);
     let (mut radial, mut before) = (wave, wave.times_j().scaled(-sign));
 
-    let stride = HARMONIC_FLOATS * needs.into_iter().map(usize::from).sum::<usize>();
-    let (mut totals, mut rest) = ([[one.phasor([0.0; 2]); 3]; 3], series.coefficients);
+    let stride = HARMONIC_FLOATS * series.coefficients.vectors;
+    let (mut totals, mut rest) = ([[one.phasor([0.0; 2]); 3]; 3], series.coefficients.floats);
     for l in 0..=series.degree {
         let power = if l == 0 { one.phasor([1.0, 0.0]) } else { orders[l - 1].power.times(across) };
         orders[l] = Order { power, legendre: one, change: one.of(0.0), harmonic: power };
@@ -93,8 +93,11 @@ fn add_lanes<S: Simd>(
         let (step, coefficients);
         (step, rest) = rest.split_at(STEP_FLOATS);
         (coefficients, rest) = rest.split_at((l + 1) * stride);
-        for (slot, total) in totals[..stride / HARMONIC_FLOATS].iter_mut().enumerate() {
-            let of_degree = weigh(&orders[..=l], &coefficients[slot * HARMONIC_FLOATS..], stride);
+        for (vector, total) in totals.iter_mut().enumerate() {
+            if !needs[vector] {
+                continue;
+            }
+            let of_degree = weigh(&orders[..=l], &coefficients[vector * HARMONIC_FLOATS..], stride);
             for a in 0..3 {
                 total[a] = of_degree[a].times_add(radial, total[a]);
             }
@@ -103,15 +106,14 @@ fn add_lanes<S: Simd>(
         (radial, before) = (radial.times_add(growth, before.scaled(one.of(-step[2]))), radial);
     }
 
-    let (size, mut slot) = (nearness * one.of(second_factor), 0);
+    let size = nearness * one.of(second_factor);
     for vector in 0..3 {
         if needs[vector] {
             let mut sum = field(simd, &sums[vector], at);
             for a in 0..3 {
-                sum[a] = totals[slot][a].scaled(one.of(first_factor)).scaled_add(size, sum[a]);
+                sum[a] = totals[vector][a].scaled(one.of(first_factor)).scaled_add(size, sum[a]);
             }
             set_field(&mut sums[vector], at, sum);
-            slot += 1;
         }
     }
 }

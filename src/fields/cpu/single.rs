@@ -8,12 +8,12 @@ use super::lanes::{Field, Lanes, Phasor, WIDEST, stage};
 use super::quantities::{in_form, polar};
 use super::store::{ChannelRow, RowWriter};
 use super::strip::{Form as Table, Plane, Strip, Tables, set_phasor};
-use crate::fields::block::Block;
-use crate::fields::conversion::{E, H};
-use crate::fields::emitter::Anchored;
+use crate::fields::amplitudes::{Anchored, E, H};
+use crate::fields::geometry::Block;
 use crate::fields::plan::Summands;
-use crate::fields::problem::Problem;
-use crate::fields::view::Distinct;
+use crate::fields::results::Distinct;
+use crate::fields::targets::Problem;
+
 use crate::physics::{Form, Kind, Measure, Vector};
 use fearless_simd::Simd;
 use std::array::from_fn;

@@ -1,7 +1,7 @@
 //! Moves finished values into a view. The GPU's read-back comes through here too.
 
 use super::lanes::{Lanes, Phasor};
-use crate::fields::view::{Rows, View};
+use crate::fields::results::{Rows, View};
 use fearless_simd::prelude::*;
 use std::ops::Range;
 

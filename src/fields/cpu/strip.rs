@@ -1,8 +1,8 @@
 //! The working set for a few hundred points of a block, small enough to stay in the first-level cache.
 
 use super::lanes::{Field, Lanes, Phasor, WIDEST, stage};
-use crate::fields::block::{Block, LONGEST_SIDE};
-use crate::fields::problem::PLANES;
+use crate::fields::geometry::{Block, LONGEST_SIDE};
+use crate::fields::targets::PLANES;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::Simd;
 use std::ops::Range;
@@ -35,7 +35,7 @@ pub struct Strip {
     pub values: [Plane; 2],
 }
 
-/// Where the points are: for each axis, the parts of a [`Coordinate`](crate::fields::block::Coordinate).
+/// Where the points are: for each axis, the parts of a [`Coordinate`](crate::fields::geometry::Coordinate).
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Points {

@@ -2,8 +2,9 @@
 
 use super::strip::{STRIP, Strip};
 use super::unanchored_wires::Division;
-use crate::fields::conversion::{A, E, H};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::{A, E, H};
+use crate::fields::targets::Problem;
+
 use crate::message::Result;
 use crate::physics::Kind;
 use crate::physics::doubles::{Phasor, exp2, lagging};

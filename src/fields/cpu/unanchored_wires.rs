@@ -1,8 +1,9 @@
 //! Wires in f64 SIMD, for points that share no anchor or are weak. Pieces are halved until lumps serve, however near.
 
 use super::strip::STRIP;
-use crate::fields::conversion::{A, E, H};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::{A, E, H};
+use crate::fields::targets::Problem;
+
 use crate::physics::doubles::{Phasor, exp2, lagging};
 use crate::physics::filament::{Lump, Piece};
 use crate::physics::vector::{Real3, dot};
@@ -80,8 +81,7 @@ impl Division {
         sums: &mut [[Phasor<S::f64s>; 3]; 3],
     ) {
         for batch in self.batches.iter().filter(|batch| batch.groups >> (first / GROUP) & 1 == 1) {
-            let (filament, lumps) =
-                (&problem.wires.filaments[batch.filament as usize], &self.lumps[batch.lumps.clone()]);
+            let (filament, lumps) = (problem.wires.numbered(batch.filament), &self.lumps[batch.lumps.clone()]);
             match problem.model.terms == Terms::ALL {
                 true => add_lumps::<S, false>(problem, filament, lumps, position, sums),
                 false => add_lumps::<S, true>(problem, filament, lumps, position, sums),

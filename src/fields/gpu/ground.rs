@@ -4,9 +4,9 @@
 
 use super::upload::{Shared, Writer};
 use crate::control::Watch;
-use crate::fields::block::Block;
-use crate::fields::emitter::{Anchored, Emitter};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::{Anchored, Emitter};
+use crate::fields::geometry::Block;
+use crate::fields::targets::Problem;
 use crate::message::Result;
 use crate::physics::ground::{Content, Node, Origin, Patch, PointSource, Response, Series, Table};
 use crate::physics::vector::{norm, subtract};

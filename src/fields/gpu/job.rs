@@ -3,9 +3,8 @@
 use super::layout::Array;
 use super::load::Load;
 use super::shader::Steps;
-use crate::fields::block::Block;
-use crate::fields::ground::GroundSources;
-use crate::fields::plan::Pass;
+use crate::fields::geometry::Block;
+use crate::fields::plan::{GroundSources, Pass};
 use crate::physics::vector::Real3;
 use std::ops::Range;
 use std::sync::Arc;

@@ -2,8 +2,9 @@
 //!
 //! A *unit* is as many neighbouring floats as an invocation has lanes. Rows are padded to whole units.
 
-use crate::fields::conversion::{A, E, H};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::{A, E, H};
+use crate::fields::targets::Problem;
+
 use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
 

@@ -2,11 +2,10 @@
 
 use super::division::{BlockLoad, GROUND_SOURCES, SERIES_SOURCES};
 use super::shader::Steps;
-use crate::fields::block::{Block, WideCells};
-use crate::fields::ground::{self, GroundSources};
-use crate::fields::parts::{Floors, Stage};
-use crate::fields::plan::{Plan, Sources, Step, Summands, Tree};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::extended::{Floors, Stage};
+use crate::fields::geometry::{Block, WideCells};
+use crate::fields::plan::{self, GroundSources, Plan, Sources, Step, Summands, Tree};
+use crate::fields::targets::Problem;
 use crate::grid::Region;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -45,8 +44,8 @@ pub fn loaded_blocks<'a>(problem: &Problem<'_>, plan: &Plan<'a>) -> Vec<LoadedBl
     let load = |Planned { region, nodes, wide, sources }| {
         let block = plan.points.block(region, nodes.unwrap_or(region.shape), wide);
         let stage = Stage::of(&block, nodes.is_some());
-        let (summands, images) = ground::divide(problem, Summands::new(sources, &block.bounds, &plan.costs), &block);
-        let of_ground = |(response, images)| GroundSources::new(problem, response, &images, &ground::positions(&block));
+        let (summands, images) = plan::divide(problem, Summands::new(sources, &block.bounds, &plan.costs), &block);
+        let of_ground = |(response, images)| GroundSources::new(problem, response, &images, &plan::positions(&block));
         let ground = problem.model.response.as_ref().zip(images).map(of_ground).filter(|ground| ground.len() > 0);
         let parts = problem.wires.parts(&summands.pieces, &block.bounds, stage, &problem.wave);
         let sources = SERIES_SOURCES * summands.series.len() + summands.dipoles.len() + parts.lumps;

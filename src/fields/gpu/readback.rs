@@ -1,12 +1,10 @@
 //! From the device's planes of results into a view.
 
 use super::layout::{Array, WEAK_POINT};
-use crate::fields::computed::Computed;
 use crate::fields::cpu::{Cpu, RowWriter};
-use crate::fields::order::in_plan_order;
 use crate::fields::plan::{Plan, Step, Tree};
-use crate::fields::problem::Problem;
-use crate::fields::view::View;
+use crate::fields::results::{Computed, View, in_plan_order};
+use crate::fields::targets::Problem;
 use fearless_simd::{dispatch, prelude::*};
 use rayon::prelude::*;
 

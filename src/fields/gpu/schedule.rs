@@ -9,11 +9,12 @@ use super::layout::{Array, MARKER_FLOATS};
 use super::load::{Load, LoadedBlock, loaded_blocks};
 use super::profile::Profile;
 use super::shader::Steps;
-use crate::fields::block::Block;
-use crate::fields::clusters::Cluster;
-use crate::fields::parts::Floors;
+use crate::fields::amplitudes::Cluster;
+use crate::fields::amplitudes::extended::Floors;
+use crate::fields::geometry::Block;
 use crate::fields::plan::{Plan, Step, Tree, passes};
-use crate::fields::problem::{PLANES, Problem};
+use crate::fields::targets::{PLANES, Problem};
+
 use crate::physics::vector::Real3;
 use std::collections::BTreeSet;
 use std::sync::Arc;

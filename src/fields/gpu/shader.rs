@@ -2,8 +2,9 @@
 
 use super::preprocessor::preprocess;
 use super::profile::Profile;
-use crate::fields::conversion::{A, E, H};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::{A, E, H};
+use crate::fields::targets::Problem;
+
 use crate::physics::{Channel, Component, Form, Kind, Measure, Vector};
 use std::fmt::Write;
 

@@ -5,12 +5,10 @@ use super::job::{Adds, Job, Resampling};
 use super::layout::{Array, Task};
 use super::load::Load;
 use super::upload::{Shared, Writer};
-use crate::fields::block::{Block, Samples};
-use crate::fields::clusters::partition;
-use crate::fields::ground::GroundSources;
-use crate::fields::multipole::floats;
-use crate::fields::plan::{Pass, weights};
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::multipole::floats;
+use crate::fields::geometry::{Block, Samples, partition};
+use crate::fields::plan::{GroundSources, Pass, weights};
+use crate::fields::targets::Problem;
 use crate::message::Result;
 use crate::physics::Kind;
 use bytemuck::{Zeroable, cast_slice};
@@ -142,10 +140,13 @@ impl Describer<'_> {
     ) -> Result<()> {
         let (series, mut headers) = (&load.summands.series[load.series(&wanted)], Vec::new());
         for &(cluster, degree) in series {
-            let coefficients = &self.problem.coefficients(cluster)?[..floats(degree, self.problem.vectors().count())];
-            let write = |tables: &mut Vec<u32>| tables.extend_from_slice(cast_slice(coefficients));
+            let (coefficients, needs) = (self.problem.coefficients(cluster)?, self.problem.needs);
+            let write = |tables: &mut Vec<u32>| {
+                coefficients.select(degree, needs, |run| tables.extend_from_slice(cast_slice(run)))
+            };
+            let length = floats(degree, self.problem.vectors().count());
             let name = Shared::Series(cluster.emitters.clone());
-            headers.extend([degree as u32, writer.shared_table(name, coefficients.len(), write)]);
+            headers.extend([degree as u32, writer.shared_table(name, length, write)]);
             writer.sources().push(cluster.series().anchor(&self.problem.wave, block));
         }
         (task.series, task.headers) = (series.len() as u32, writer.table(|tables| tables.extend(headers)));

@@ -4,7 +4,7 @@ use super::layout::{Dispatch, Task};
 use super::profile::{Profile, SOFTWARE};
 use super::shader::{BLOCK_SUM, Kernel, Makeup, Steps, marker_wgsl};
 use super::speed::LARGE_CARD;
-use crate::fields::emitter::Anchored;
+use crate::fields::amplitudes::Anchored;
 use crate::physics::{Channel, Quantity};
 use naga::back::{glsl, hlsl, msl, spv};
 use naga::valid::{Capabilities, FunctionInfo, ModuleInfo, ValidationFlags, Validator};

@@ -3,7 +3,7 @@
 //! Several threads write them at once. Each appends to buffers of its own, and takes a lock only to claim a place in the
 //! device's buffers. The places vary from run to run, but results do not depend on them.
 
-use crate::fields::emitter::Anchored;
+use crate::fields::amplitudes::Anchored;
 use crate::parallel::locked;
 use bytemuck::cast_slice;
 use std::collections::HashMap;

@@ -7,10 +7,9 @@ use super::costs::Load;
 use super::planner::{Place, Planner};
 use super::sources::BeamSource;
 use super::{Beam, Sources, Work, summands};
-use crate::fields::block::WideCells;
-use crate::fields::bounds::Bounds;
-use crate::fields::clusters::Cluster;
-use crate::fields::node_counts::beam_counts;
+use crate::fields::amplitudes::Cluster;
+use crate::fields::geometry::{Bounds, WideCells};
+use crate::fields::targets::beam_counts;
 
 /// The range of the nodes' cost over that at the points, in which a beam is taken.
 const BALANCE: (f64, f64) = (0.7, 5.0);
@@ -83,7 +82,7 @@ impl<'a> Chooser<'a, '_> {
         }
         let load = || summands::cluster_load(cluster, &self.place.bounds, costs);
         // The parts of a cluster that is one series would each cost nearly as much as it does.
-        let is_divisible = !cluster.parts.is_empty();
+        let is_divisible = !cluster.children.is_empty();
         let is_series = summands::degree(cluster, &self.place.bounds, self.planner.costs).is_some();
         match self.judge(&cluster.bounds, load, is_divisible && !is_series, is_alone) {
             Verdict::Take(counts, load, work) => {
@@ -93,7 +92,7 @@ impl<'a> Chooser<'a, '_> {
             // A cluster that is small beside the box lies too near for the box, and so do its parts.
             Verdict::Open if self.may_part(cluster) => {
                 let before = (self.made.beams.len(), self.left.len());
-                cluster.parts.iter().for_each(|part| self.add_cluster(part, false));
+                cluster.children.iter().for_each(|part| self.add_cluster(part, false));
                 if self.made.beams.len() == before.0 {
                     self.left.truncate(before.1);
                     self.left.push(cluster);

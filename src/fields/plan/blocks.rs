@@ -3,9 +3,8 @@
 use super::costs::Load;
 use super::planner::{Inherited, Place, Planner};
 use super::{Sources, Step, Tree, Work, summands};
-use crate::fields::block::LONGEST_SIDE;
-use crate::fields::bounds::Bounds;
-use crate::fields::parts::Stage;
+use crate::fields::amplitudes::extended::Stage;
+use crate::fields::geometry::{Bounds, LONGEST_SIDE};
 use crate::physics::vector::scale;
 
 pub const LARGEST_BLOCK: usize = 16_384;
@@ -58,7 +57,7 @@ impl<'a> Planner<'a, '_> {
     pub fn on_host(&self, place: &Place) -> Tree<'a> {
         let wires = &self.problem.wires;
         let lumps: usize = wires.whole().take(64).map(|piece| wires.rough_lumps(&piece)).sum();
-        let sources = self.problem.clusters.emitters.len() + lumps * wires.filaments.len().div_ceil(64);
+        let sources = self.problem.clusters.emitters.len() + lumps * wires.len().div_ceil(64);
         let (pairs, region) = ((place.region.points() * sources) as u64, place.region);
         let cost = pairs as f64 * HOST_PAIR;
         Tree { region, step: Step::OnHost, work: Work { pairs, cost, host: cost, widest_cell: 0.0 } }

@@ -1,6 +1,6 @@
 //! The cost model that plans are chosen by.
 
-use crate::fields::multipole::harmonics;
+use crate::fields::amplitudes::multipole::harmonics;
 
 /// On the host, in nanoseconds.
 const FINDING_A_WEIGHT: f64 = 1.0;

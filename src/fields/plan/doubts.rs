@@ -5,9 +5,8 @@
 
 use super::summands::Summands;
 use super::{Plan, Sources, Step, Tree};
-use crate::fields::clusters::Cluster;
-use crate::fields::points::Points;
-use crate::fields::problem::Problem;
+use crate::fields::amplitudes::Cluster;
+use crate::fields::targets::{Points, Problem};
 use crate::grid::Region;
 use crate::physics::vector::{Real3, distance};
 use fastrand::Rng;

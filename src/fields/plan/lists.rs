@@ -2,7 +2,7 @@
 
 use super::blocks::SMALLEST_COMPACT;
 use super::planner::middle_of_row;
-use crate::fields::bounds::Bounds;
+use crate::fields::geometry::Bounds;
 use crate::physics::vector::Real3;
 
 /// Halves `points` as the planner will, each time across their widest side.

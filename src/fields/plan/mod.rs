@@ -7,6 +7,7 @@ mod beams;
 mod blocks;
 mod costs;
 mod doubts;
+mod ground;
 mod lists;
 mod planner;
 mod resampling;
@@ -17,6 +18,7 @@ mod tree;
 mod whole;
 
 pub use costs::{Costs, Work};
+pub use ground::{GroundSources, Images, divide, positions};
 pub use resampling::{Pass, passes, weights};
 pub use sources::{Dipoles, Sources};
 pub use summands::Summands;

@@ -3,10 +3,8 @@
 use super::costs::Load;
 use super::{Costs, Sources, Tree, Work, summands};
 use crate::fields::Method;
-use crate::fields::block::WideCells;
-use crate::fields::bounds::{Bounds, widest};
-use crate::fields::points::{Points, Side};
-use crate::fields::problem::Problem;
+use crate::fields::geometry::{Bounds, WideCells, widest};
+use crate::fields::targets::{Points, Problem, Side};
 use crate::grid::Region;
 
 pub struct Planner<'a, 'b> {

@@ -1,6 +1,6 @@
 //! Interpolation from one block's samples to another's, an axis at a time.
 
-use crate::fields::block::{Block, chebyshev_nodes};
+use crate::fields::geometry::{Block, chebyshev_nodes};
 
 /// One axis of an interpolation: `output[row][k] = Σ input[n][row] · weights[n][k]`.
 ///

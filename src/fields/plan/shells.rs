@@ -4,10 +4,10 @@ use super::costs::Load;
 use super::planner::{Inherited, Place, Planner};
 use super::sources::BeamSource;
 use super::{Dipoles, Sources, summands};
-use crate::fields::bounds::Bounds;
-use crate::fields::clusters::Cluster;
-use crate::fields::node_counts::{SHELLS, Shells};
-use crate::physics::filament::Piece;
+use crate::fields::amplitudes::Cluster;
+use crate::fields::amplitudes::extended::Piece;
+use crate::fields::geometry::Bounds;
+use crate::fields::targets::{SHELLS, Shells};
 use crate::physics::vector::length;
 use std::array::from_fn;
 use std::ops::Range;
@@ -117,9 +117,9 @@ impl<'a> Planner<'a, '_> {
         let lengths =
             |chosen: &[Chosen<'_>; 2]| chosen.each_ref().map(|side| (side.clusters.len(), side.dipoles.len()));
         let before = lengths(chosen);
-        match cluster.parts.is_empty() {
+        match cluster.children.is_empty() {
             true => self.sort_dipoles(cluster.emitters.clone(), bounds, is_far, chosen),
-            false => cluster.parts.iter().for_each(|part| self.sort_cluster(part, bounds, is_far, chosen)),
+            false => cluster.children.iter().for_each(|part| self.sort_cluster(part, bounds, is_far, chosen)),
         }
         let after = lengths(chosen);
         if let Some(side) = (0..2).find(|&side| before[1 - side] == after[1 - side]) {

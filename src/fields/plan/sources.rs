@@ -1,10 +1,10 @@
 //! The sources that are left to a box.
 
 use super::costs::Load;
-use crate::fields::bounds::Bounds;
-use crate::fields::clusters::Cluster;
-use crate::fields::problem::Problem;
-use crate::physics::filament::Piece;
+use crate::fields::amplitudes::Cluster;
+use crate::fields::amplitudes::extended::Piece;
+use crate::fields::geometry::Bounds;
+use crate::fields::targets::Problem;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -45,7 +45,8 @@ impl<'a> Sources<'a> {
 
     /// The images in a real ground, which stand for all the field in it.
     pub fn images(problem: &'a Problem<'_>) -> Self {
-        let (clusters, wires) = (&problem.clusters, problem.wires.whole().skip(problem.model.wires().len()));
+        let (clusters, wires) =
+            (&problem.clusters, problem.wires.whole().filter(|piece| problem.wires.is_image(piece)));
         let images = clusters.roots.iter().filter(|root| root.emitters.start as usize >= clusters.summed().len());
         Self::of(images.collect(), wires.collect(), problem)
     }

@@ -3,9 +3,9 @@
 use super::costs::Load;
 use super::{Costs, Dipoles, Sources};
 use crate::fault::Fault;
-use crate::fields::bounds::Bounds;
-use crate::fields::clusters::Cluster;
-use crate::physics::filament::Piece;
+use crate::fields::amplitudes::Cluster;
+use crate::fields::amplitudes::extended::Piece;
+use crate::fields::geometry::Bounds;
 use std::sync::Arc;
 
 /// What a block sums.
@@ -65,7 +65,7 @@ pub fn degree(cluster: &Cluster, bounds: &Bounds, costs: &Costs) -> Option<usize
 fn open<'a>(cluster: &'a Cluster, bounds: &Bounds, costs: &Costs, take: &mut impl FnMut(&'a Cluster, Option<usize>)) {
     match degree(cluster, bounds, costs) {
         None if cluster.has_series_below && costs.harmonic.is_finite() => {
-            cluster.parts.iter().for_each(|part| open(part, bounds, costs, take));
+            cluster.children.iter().for_each(|part| open(part, bounds, costs, take));
         }
         degree => take(cluster, degree),
     }

@@ -1,7 +1,7 @@
 //! The steps of a plan: a tree of boxes, each source summed in the largest that it is far from.
 
 use super::{Sources, Work};
-use crate::fields::block::WideCells;
+use crate::fields::geometry::WideCells;
 use crate::grid::Region;
 use crate::physics::vector::Real3;
 

@@ -2,11 +2,11 @@
 
 mod cases;
 
-use super::gpu::{Adapter, Trial};
-use super::problem::Request;
-use super::singular::Singular;
-use super::view::View;
-use super::{Backend, PreparedModel, Solver, Verify, verify};
+use crate::fields::checks::{Singular, verify};
+use crate::fields::gpu::{Adapter, Trial};
+use crate::fields::results::View;
+use crate::fields::targets::Request;
+use crate::fields::{Backend, PreparedModel, Solver, Verify};
 use crate::grid::Region;
 use crate::message::{Error, ErrorKind, Result};
 use crate::physics::DIPOLE_TOLERANCE;

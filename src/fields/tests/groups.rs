@@ -222,7 +222,8 @@ fn series_give_the_potential_and_work_over_any_ground() {
         for backend in fast_backends().take(if ground.is_real() { 1 } else { 2 }) {
             let verify = if ground.is_real() { Verify::Sample } else { Verify::All };
             let field = solver(backend, |options| options.verify = verify).evaluate(&model, &grid, &quantities(names));
-            let (report, all) = (field.as_ref().unwrap().report(), 3000 * model.radiators.len() as u64);
+            let (report, all) =
+                (field.as_ref().unwrap().report(), 3000 * (model.points().len() * model.ground.copies()) as u64);
             assert!(report.verified_points > 0 && report.pairs_summed < all * 4 / 5, "{ground:?}: {report:?}");
         }
     }

@@ -44,7 +44,7 @@ fn random_grids_sources_and_media_keep_the_contract() {
             Axis::new(-half, half, points).unwrap()
         });
         let (model, grid) = (Model::new(medium, any_sources(random, size)).unwrap(), Grid::cartesian(x, y, z));
-        let pairs = grid.point_count() * model.radiators.len() as u64;
+        let pairs = grid.point_count() * (model.points().len() * model.ground.copies()) as u64;
         for (field, count) in margins.check(seed, &model, &grid).iter().zip(&mut interpolated) {
             *count += u64::from(field.report().pairs_summed < pairs / 2);
         }

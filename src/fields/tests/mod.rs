@@ -8,7 +8,7 @@ mod quantities;
 mod tiles;
 mod wires;
 
-use super::{Backend, Field, Method, Options, Report, Solver, Values, Verify};
+use crate::fields::{Backend, Field, Method, Options, Report, Solver, Values, Verify};
 use crate::grid::{Axis, Grid, Layout, Region};
 use crate::physics::vector::{Real3, direction, norm};
 use crate::physics::{Dipole, Fields, Medium, Model, Quantity, SPEED_OF_LIGHT};

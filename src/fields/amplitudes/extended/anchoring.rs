@@ -1,0 +1,130 @@
+//! Lumps and segments in the form that the f32 kernels take.
+//!
+//! In the terms of `emitter.rs`, a lump with the moment m along the wire and the charge c = j dI / k adds
+//!
+//! ```text
+//! E  = (radiation + induction) c n exp(-jkr) - jωA
+//! ηH = (radiation + induction) m × n exp(-jkr)
+//! jωA = radiation m exp(-jkr)
+//! ```
+//!
+//! A segment adds the integrals of those along it. This is `Filament::fields` rearranged.
+
+use super::sources::Wires;
+use super::subdivision::{Parts, WEAK};
+use crate::fault::Fault;
+use crate::fields::amplitudes::scaled_dipole::{Anchored, Emitter, locate};
+use crate::fields::amplitudes::wave::Wave;
+use crate::fields::geometry::Block;
+use crate::physics::filament::{Lump, Piece};
+use crate::physics::vector::{Real3, scale, subtract};
+use crate::physics::{Filament, gauss};
+use bytemuck::{Pod, Zeroable};
+use num_complex::Complex64;
+use std::array::from_fn;
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+/// A piece of one segment as a block sees it, with lengths in units of half of it. It takes the room of two dipoles,
+/// and `shaders/segments.wgsl` reads it as two.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub struct AnchoredSegment {
+    /// Its middle, as a dipole's.
+    pub cells: [i32; 3],
+    pub scale: f32,
+    pub rest: [f32; 3],
+    /// |k|.
+    pub kappa: f32,
+    pub direction: [f32; 3],
+    /// [`WEAK`] times the largest of its current, and of its charge.
+    pub current_floor: f32,
+    pub charge_floor: f32,
+    pub padding: [f32; 3],
+    /// The real and the imaginary parts, at the four nodes of Gauss's rule.
+    pub current: [[f32; 4]; 2],
+    pub charge: [[f32; 4]; 2],
+}
+
+impl Parts {
+    /// Adds the lumps with the `wanted` numbers. Each has its charge where a dipole has its moment's imaginary part.
+    pub fn anchor_lumps(
+        &self,
+        wires: &Wires<'_>,
+        wave: &Wave,
+        block: &Block,
+        wanted: Range<usize>,
+        out: &mut Vec<Anchored>,
+    ) {
+        let mut number = 0;
+        for (piece, count) in &self.lumped {
+            let filament = wires.of(piece);
+            let given = filament.lumps_given(piece, *count);
+            if number + given <= wanted.start || number >= wanted.end {
+                number += given;
+                continue;
+            }
+            filament.lumps(piece, *count, |lump| {
+                if wanted.contains(&number) {
+                    out.push(wave.anchor_at(
+                        &emitter(filament, lump, wave),
+                        to_anchor(filament, lump.place, block),
+                        block,
+                    ));
+                }
+                number += 1;
+            });
+        }
+    }
+
+    pub fn anchor_segments(&self, wires: &Wires<'_>, wave: &Wave, block: &Block) -> Vec<AnchoredSegment> {
+        let mut segments =
+            Vec::from_iter(self.segments.iter().map(|piece| segment(wires.of(piece), piece, wave, block)));
+        if !segments.is_empty() && Fault::injected() == Some(Fault::WrongSegments) {
+            segments.iter_mut().for_each(|segment| segment.rest[0] += 0.01);
+        }
+        segments
+    }
+}
+
+/// Starting from the filament's end keeps its places exact, however far it is from the origin.
+fn to_anchor(filament: &Filament, place: f64, block: &Block) -> Real3 {
+    subtract(subtract(block.anchor, filament.ends[0]), scale(filament.direction, place))
+}
+
+fn emitter(filament: &Filament, lump: Lump, wave: &Wave) -> Emitter {
+    let (moment, charge) = (lump.moment * wave.strength, lump.step * wave.charge_strength);
+    let (magnitude, size) = (moment.norm_sqr().sqrt(), (moment.norm_sqr() + charge.norm_sqr()).sqrt());
+    // The moment's phase goes into the lag, which leaves it real.
+    let (turn_back, lag) = if magnitude > 0.0 { (moment.conj() / magnitude, -moment.arg()) } else { (1.0.into(), 0.0) };
+    let per_size = if size > 0.0 { size.recip() } else { 0.0 };
+    let ([x, y, z], charge) = (scale(filament.direction, magnitude * per_size), charge * turn_back * per_size);
+    let shape = [x, y, z, charge.re, charge.im, 0.0].map(|part| part as f32);
+    Emitter { size, shape, lag: (lag / TAU) as f32, ..Emitter::silent(filament.point(lump.place)) }
+}
+
+fn segment(filament: &Filament, piece: &Piece, wave: &Wave, block: &Block) -> AnchoredSegment {
+    let (own, half) =
+        (filament.segment_of(piece).expect("the kernel is given one segment at a time"), piece.half_length());
+    let (cells, rest) = locate(to_anchor(filament, piece.middle(), block), block);
+    let unit = wave.wavenumber / half;
+    let values: [[Complex64; 2]; 4] = from_fn(|node| {
+        let [current, slope] = own.at(piece.middle() + half * gauss::rule(4)[node].0);
+        [current * wave.strength * unit, slope * wave.charge_strength * unit]
+    });
+    let parts = |part: usize| [values.map(|value| value[part].re as f32), values.map(|value| value[part].im as f32)];
+    let largest = |part: usize| values.iter().map(|value| value[part].norm_sqr()).fold(0.0, f64::max).sqrt();
+    let at_ends: f64 = filament.end_charges(piece).map(|end| (end.step * wave.charge_strength).norm()).sum();
+    AnchoredSegment {
+        cells,
+        scale: (block.cell / half) as f32,
+        rest: rest.map(|x| (x / half) as f32),
+        kappa: (wave.wavenumber * half) as f32,
+        direction: filament.direction.map(|x| x as f32),
+        current_floor: (WEAK * largest(0)) as f32,
+        charge_floor: (WEAK * (largest(1) + at_ends * unit / (2.0 * half))) as f32,
+        padding: [0.0; 3],
+        current: parts(0),
+        charge: parts(1),
+    }
+}

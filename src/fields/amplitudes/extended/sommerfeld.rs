@@ -1,0 +1,24 @@
+//! Extended sources over a real ground: the quadrature nodes at which their Sommerfeld terms are summed.
+
+use super::sources::{TOLERANCE, Wires};
+use crate::physics::filament::{Goal, Piece};
+use crate::physics::ground::{PointSource, Response};
+use crate::physics::vector::Real3;
+
+impl Wires<'_> {
+    /// The nodes of the sources whose images are among `pieces`, for `points` on one side of the surface.
+    pub fn sommerfeld_nodes(&self, response: &Response, pieces: &[Piece], points: &[Real3]) -> Vec<PointSource> {
+        let (mut nodes, mut goal) = (Vec::new(), None);
+        for image in pieces.iter().filter(|piece| self.is_image(piece)) {
+            let goal = goal.get_or_insert_with(|| Goal::new(response.wavenumber, TOLERANCE));
+            response.add_lumps(
+                &self.wires[image.filament as usize - self.wires.len()],
+                *image,
+                points,
+                goal,
+                &mut nodes,
+            );
+        }
+        nodes
+    }
+}

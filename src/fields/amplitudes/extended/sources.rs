@@ -1,0 +1,82 @@
+//! A model's extended sources and their images in the ground, as one numbered list of whole pieces.
+
+use crate::fields::geometry::Bounds;
+use crate::physics::filament::{Goal, Piece};
+use crate::physics::vector::Real3;
+use crate::physics::{Filament, Model, Terms};
+
+/// The bound on the error of quadrature, as a fraction of a piece's local scale. The true error is like that of
+/// rounding.
+pub(super) const TOLERANCE: f64 = 3e-6;
+/// The bound for the sum in f64.
+const F64_TOLERANCE: f64 = 1e-10;
+/// The bound for the sum in f64 of only some terms. That sums a wire as dipoles, whose fields cancel beside it.
+const F64_DIPOLE_TOLERANCE: f64 = 1e-14;
+
+/// A [`Piece`] names its source by a number, which counts through the wires and then through their images.
+pub struct Wires<'a> {
+    pub(super) wires: &'a [Filament],
+    images: &'a [Filament],
+    pub(super) goal: Goal,
+    /// For the sum in f64.
+    pub fine_goal: Goal,
+    pub(super) wavenumber: f64,
+}
+
+impl<'a> Wires<'a> {
+    pub fn new(model: &'a Model, wavenumber: f64) -> Self {
+        let fine = if model.terms == Terms::ALL { F64_TOLERANCE } else { F64_DIPOLE_TOLERANCE };
+        let [goal, fine_goal] = [TOLERANCE, fine].map(|tolerance| Goal::new(wavenumber, tolerance));
+        Self { wires: model.wires(), images: model.wire_images(), goal, fine_goal, wavenumber }
+    }
+
+    /// The number of sources, images included.
+    pub fn len(&self) -> usize {
+        self.wires.len() + self.images.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.wires.is_empty()
+    }
+
+    /// Each source and each image, as one piece.
+    pub fn whole(&self) -> impl Iterator<Item = Piece> {
+        self.wires.iter().chain(self.images).enumerate().map(|(number, filament)| filament.whole(number))
+    }
+
+    pub fn is_image(&self, piece: &Piece) -> bool {
+        piece.filament as usize >= self.wires.len()
+    }
+
+    /// The wire or the image that `piece` is a part of.
+    pub fn of(&self, piece: &Piece) -> &'a Filament {
+        self.numbered(piece.filament)
+    }
+
+    #[inline]
+    pub fn numbered(&self, number: u32) -> &'a Filament {
+        self.wires.get(number as usize).unwrap_or_else(|| &self.images[number as usize - self.wires.len()])
+    }
+
+    /// Points whose bounding box holds all sources and images.
+    pub fn vertices(&self) -> impl Iterator<Item = Real3> {
+        self.wires.iter().chain(self.images).flat_map(|wire| wire.ends)
+    }
+
+    /// Points whose bounding box holds all images.
+    pub fn image_vertices(&self) -> impl Iterator<Item = Real3> {
+        self.images.iter().flat_map(|wire| wire.ends)
+    }
+
+    /// About how many quadrature nodes `piece` needs when seen from afar.
+    pub fn rough_lumps(&self, piece: &Piece) -> usize {
+        4 + (4.0 * self.wavenumber * piece.half_length()) as usize
+    }
+
+    /// The bounding box of `pieces`.
+    pub fn bounds(&self, pieces: &[Piece]) -> Bounds {
+        let ends =
+            |piece: &Piece| [-1.0, 1.0].map(|side| self.of(piece).point(piece.middle() + side * piece.half_length()));
+        Bounds::of_points(pieces.iter().flat_map(ends))
+    }
+}

@@ -1,0 +1,98 @@
+//! A source tree loaded with amplitudes: scaled dipoles in the tree's order, and a multipole expansion for each node
+//! that one can serve.
+
+use super::multipole::{KnownDegrees, Multipole};
+use super::scaled_dipole::Emitter;
+use super::wave::Wave;
+use crate::fields::geometry::{Bounds, MANY_DIPOLES, Member, Node, Role, SourceTree, Subdivision};
+use crate::physics::{Model, Terms};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// An expansion of fewer dipoles than this would save too little to be worth its memory.
+const LEAST_IN_SERIES: usize = 48;
+
+pub struct LoadedTree {
+    /// One for each of the tree's members: electric dipoles, then magnetic ones, then the images in a real ground.
+    pub emitters: Vec<Emitter>,
+    pub roots: Vec<Cluster>,
+    first_sommerfeld_image: usize,
+}
+
+/// A node of the source tree, with its amplitudes.
+pub struct Cluster {
+    pub bounds: Bounds,
+    /// A range of [`LoadedTree::emitters`].
+    pub emitters: Range<u32>,
+    pub children: Vec<Cluster>,
+    pub multipole: Option<Box<Multipole>>,
+    /// Whether any descendant has a multipole expansion.
+    pub has_series_below: bool,
+}
+
+impl LoadedTree {
+    /// Loads `tree` with the moments of `model`, whose geometry the tree was made from. An expansion's coefficients are
+    /// computed when first needed. Runs on the calling thread's rayon pool, if there are many dipoles.
+    pub fn new(tree: &SourceTree, model: &Model) -> Self {
+        let wave = Wave::new(model);
+        let load = |&Member { dipole: number, role }: &Member| {
+            let dipole = &model.points()[number as usize];
+            match model.ground.image(dipole).filter(|_| role != Role::Direct) {
+                None => wave.emitter(dipole),
+                Some(image) if role == Role::Image => wave.emitter(&image),
+                Some(image) => Emitter { number, ..Emitter::silent(image.position) },
+            }
+        };
+        let emitters: Vec<_> = match tree.members.len() {
+            ..MANY_DIPOLES => tree.members.iter().map(load).collect(),
+            _ => tree.members.par_iter().map(load).collect(),
+        };
+        // With only some of its terms, a dipole's field is no sum of spherical waves.
+        let has_expansions = tree.subdivision == Subdivision::Octree && model.terms == Terms::ALL;
+        let degrees = has_expansions.then(KnownDegrees::default);
+        let roots = tree.roots.iter().map(|root| Cluster::new(root, &emitters, &wave, degrees.as_ref())).collect();
+        let first_sommerfeld_image = tree.members.partition_point(|member| member.role != Role::SommerfeldImage);
+        Self { emitters, roots, first_sommerfeld_image }
+    }
+
+    /// The dipoles that radiate as in a uniform medium: all but the images in a real ground.
+    pub fn summed(&self) -> &[Emitter] {
+        &self.emitters[..self.first_sommerfeld_image]
+    }
+
+    pub fn of(&self, cluster: &Cluster) -> &[Emitter] {
+        &self.emitters[cluster.emitters.start as usize..cluster.emitters.end as usize]
+    }
+}
+
+impl Cluster {
+    /// Without `degrees`, no cluster gets an expansion.
+    fn new(node: &Node, all: &[Emitter], wave: &Wave, degrees: Option<&KnownDegrees>) -> Self {
+        let own = &all[node.members.start as usize..node.members.end as usize];
+        let multipole = degrees
+            .filter(|_| own.len() >= LEAST_IN_SERIES)
+            .and_then(|degrees| Multipole::new(node.bounds.centre, own, wave, degrees));
+        let child = |child| Self::new(child, all, wave, degrees);
+        let children: Vec<_> = match own.len() {
+            ..MANY_DIPOLES => node.children.iter().map(child).collect(),
+            _ => node.children.par_iter().map(child).collect(),
+        };
+        Self {
+            bounds: node.bounds,
+            emitters: node.members.clone(),
+            multipole: multipole.map(Box::new),
+            has_series_below: children.iter().any(Self::has_series),
+            children,
+        }
+    }
+
+    /// The multipole expansion of a cluster that a plan sums as one.
+    pub fn series(&self) -> &Multipole {
+        self.multipole.as_ref().expect("a plan takes only the expansions that there are")
+    }
+
+    /// Whether this cluster or any descendant has a multipole expansion.
+    pub fn has_series(&self) -> bool {
+        self.multipole.is_some() || self.has_series_below
+    }
+}

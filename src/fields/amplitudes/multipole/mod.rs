@@ -1,0 +1,174 @@
+//! The field of a cluster of dipoles, from outside it, as a sum of spherical waves.
+//!
+//! With the direction (x, y, z) from the cluster's centre, each Cartesian component of E, ηH and jωA is
+//!
+//! ```text
+//! exp(-jkr) / r  Σ q_l(kr)  Σ Q_lm(z) (a_lm Re (x + iy)^m + b_lm Im (x + iy)^m),   0 ≤ m ≤ l ≤ degree
+//! ```
+//!
+//! q_l is the spherical Hankel function over that of degree 0, scaled by [`Multipole::shrink`] to fit f32. Q_lm is the
+//! mth derivative of Legendre's polynomial, scaled to 1 at z = 1. The addition theorem behind this is 10.60.1 and
+//! 10.60.2 in NIST's *Digital Library of Mathematical Functions*.
+
+mod coefficients;
+mod degrees;
+mod moments;
+
+pub use degrees::{KnownDegrees, MOST_DEGREE};
+
+use crate::fields::amplitudes::scaled_dipole::{Anchored, Emitter};
+use crate::fields::amplitudes::wave::{A, Wave};
+use crate::fields::geometry::Block;
+use crate::message::Result;
+use crate::physics::vector::{Real3, dot, subtract};
+use degrees::Degrees;
+use moments::Moments;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+/// The floats that come before the coefficients of a degree: the complex and the real factor of the step in q.
+pub const STEP_FLOATS: usize = 4;
+/// For one vector and one l and m: the six floats of a, then those of b.
+pub const HARMONIC_FLOATS: usize = 12;
+/// A series has no more than this many harmonics for each of its dipoles, which bounds its memory.
+const HARMONICS_A_DIPOLE: usize = 2;
+/// Rounding a direction to f32 shifts the phase of a dipole that lies this many radians out by 2e-6.
+const WIDEST_PHASE: f64 = 20.0;
+/// Beyond this many halvings of the wave across a cluster's radius, its terms cancel too far for f32.
+const MOST_HALVINGS: f64 = 1.5;
+/// The least radius in radians, which keeps the static terms within the range of f32.
+const LEAST_PHASE: f64 = 1e-9;
+/// Points must be this many times as far from the centre as the farthest dipole.
+const CLEARANCE: f64 = 1.6;
+/// Dipoles whose moments one thread sums at a time.
+const CHUNK: usize = 16_384;
+
+pub struct Multipole {
+    pub centre: Real3,
+    /// A mean of the dipoles' distances from the centre in m, in which the farthest and the strongest count most.
+    radius: f64,
+    /// The square of the least distance that it serves, in m².
+    nearest: f64,
+    /// The sum of the dipoles' sizes.
+    size: f64,
+    degrees: Arc<Degrees>,
+    most_degree: usize,
+    chunks: Box<[OnceLock<Moments>]>,
+    next_chunk: AtomicUsize,
+    /// Of E and H, and of those with A. Keeping both E and H spares a map of one from summing the moments again after a
+    /// map of the other.
+    coefficients: [OnceLock<Vec<f32>>; 2],
+}
+
+/// For each degree in turn: its [`STEP_FLOATS`], and for each order and each vector, its [`HARMONIC_FLOATS`].
+#[derive(Clone, Copy)]
+pub struct Coefficients<'a> {
+    pub floats: &'a [f32],
+    /// How many of E, H and A are held, counting from E.
+    pub vectors: usize,
+}
+
+impl<'a> Coefficients<'a> {
+    /// Runs of floats that together have the same layout, but only up to `degree` and with only the vectors of `needs`.
+    pub fn select(self, degree: usize, needs: [bool; 3], mut take: impl FnMut(&'a [f32])) {
+        let mut rest = &self.floats[..floats(degree, self.vectors)];
+        if needs[..self.vectors].iter().all(|&is_needed| is_needed) {
+            return take(rest);
+        }
+        for l in 0..=degree {
+            let of_degree;
+            (of_degree, rest) = rest.split_at(STEP_FLOATS + (l + 1) * self.vectors * HARMONIC_FLOATS);
+            take(&of_degree[..STEP_FLOATS]);
+            let harmonics = of_degree[STEP_FLOATS..].chunks(HARMONIC_FLOATS).zip(needs[..self.vectors].iter().cycle());
+            harmonics.filter(|&(_, &is_needed)| is_needed).for_each(|(floats, _)| take(floats));
+        }
+    }
+}
+
+/// The pairs of l and m up to `degree`.
+pub const fn harmonics(degree: usize) -> usize {
+    (degree + 1) * (degree + 2) / 2
+}
+
+/// The floats that a series up to `degree` takes, for so many `vectors`.
+pub const fn floats(degree: usize, vectors: usize) -> usize {
+    (degree + 1) * STEP_FLOATS + harmonics(degree) * vectors * HARMONIC_FLOATS
+}
+
+impl Multipole {
+    /// None if no series would serve for `emitters`, which are all of one kind. Its coefficients are not found yet.
+    pub fn new(centre: Real3, emitters: &[Emitter], wave: &Wave, known: &KnownDegrees) -> Option<Self> {
+        let square = |emitter: &Emitter| {
+            let offset = subtract(emitter.position, centre);
+            dot(offset, offset)
+        };
+        let outermost = emitters.iter().map(square).fold((LEAST_PHASE / wave.wavenumber).powi(2), f64::max);
+        let (size, weighted) = emitters.iter().fold((0.0, 0.0), |(size, weighted), emitter| {
+            (size + emitter.size, weighted + emitter.size * (square(emitter) / outermost).powi(MOST_DEGREE as i32 / 2))
+        });
+        // The error of a degree l sums the dipoles' sizes times their distances to the power l. By the inequality of
+        // power means, that is no more than if all lay at this radius.
+        let radius = outermost.sqrt() * (weighted / size).powf(1.0 / MOST_DEGREE as f64).max(0.8);
+        let fits = wave.wavenumber * radius <= WIDEST_PHASE && wave.halvings_per_metre * radius <= MOST_HALVINGS;
+        if !(fits && size.is_normal()) {
+            return None;
+        }
+        let degrees = known.of(radius, wave);
+        let affordable = (0..=MOST_DEGREE).rfind(|&degree| harmonics(degree) <= HARMONICS_A_DIPOLE * emitters.len())?;
+        let most_degree = degrees.highest_within(affordable)?;
+        Some(Self {
+            centre,
+            radius,
+            nearest: CLEARANCE * CLEARANCE * outermost,
+            size,
+            degrees,
+            most_degree,
+            chunks: emitters.chunks(CHUNK).skip(1).map(|_| OnceLock::new()).collect(),
+            next_chunk: AtomicUsize::new(0),
+            coefficients: Default::default(),
+        })
+    }
+
+    /// The degree that keeps the contract from this squared distance to the centre outwards, if any does.
+    #[inline]
+    pub fn degree(&self, squared_distance: f64) -> Option<usize> {
+        let degree = self.degrees.at(squared_distance);
+        (squared_distance >= self.nearest && degree <= self.most_degree).then_some(degree)
+    }
+
+    /// The coefficients of at least the vectors of `needs`, which are computed once. Threads that ask at the same time
+    /// share the work, which `check` may end.
+    pub fn coefficients(
+        &self,
+        emitters: &[Emitter],
+        (wave, needs): (&Wave, [bool; 3]),
+        check: impl Fn() -> Result<()>,
+    ) -> Result<Coefficients<'_>> {
+        let of_chunk = |number: usize| Moments::new(self, emitters.chunks(CHUNK).nth(number).unwrap_or(&[]), wave);
+        let shared = |index: usize| self.chunks[index].get_or_init(|| of_chunk(index + 1));
+        while self.next_chunk.load(Relaxed) < self.chunks.len() {
+            check()?;
+            Some(self.next_chunk.fetch_add(1, Relaxed)).filter(|&index| index < self.chunks.len()).map(shared);
+        }
+        let vectors = if needs[A] { 3 } else { 2 };
+        let floats = self.coefficients[usize::from(needs[A])].get_or_init(|| {
+            let moments = (0..self.chunks.len()).map(shared).fold(of_chunk(0), Moments::plus);
+            coefficients::of_fields(self, &moments, emitters[0].kind, wave, vectors)
+        });
+        Ok(Coefficients { floats, vectors })
+    }
+
+    /// Its centre as a dipole's. The real moment holds two factors of its amplitude, since their product may not fit
+    /// f32, and then its radius in the unit L.
+    pub fn anchor(&self, wave: &Wave, block: &Block) -> Anchored {
+        let (anchored, length, decay) = wave.place(subtract(block.anchor, self.centre), 0.0, block);
+        let root = (self.size * wave.wavenumber / self.radius * decay / length).sqrt();
+        let root = if root < 1e-30 { 0.0 } else { root as f32 };
+        Anchored { moment_re: [root, root, (self.radius / length) as f32], ..anchored }
+    }
+
+    /// How much smaller q of this degree is made than that of the one before.
+    fn shrink(&self, degree: usize, wave: &Wave) -> f64 {
+        if degree == 0 { 1.0 } else { (wave.wavenumber * self.radius / (2 * degree - 1) as f64).min(1.0) }
+    }
+}

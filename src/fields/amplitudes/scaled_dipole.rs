@@ -1,0 +1,162 @@
+//! Dipoles in the form that the fast kernels take.
+//!
+//! With lengths in a unit L, w = L/r, κ = |k|L and the direction n, a current's fields are
+//!
+//! ```text
+//! E  = ((radiation + 3 induction + 3 static)(n·m) n - (radiation + induction + static) m) exp(-jkr)
+//! ηH = (radiation + induction) m × n exp(-jkr)
+//! ```
+//!
+//! where the terms are κ²w, κw² and w³, each times its [`Wave::factors`], and m is the moment times
+//! η / (4π|k|L³). A loop has the same form with ηH for E, -E for ηH, and jk times its moment.
+//! This is `Dipole::fields` rearranged, which gives the source.
+
+use super::wave::Wave;
+use crate::fields::geometry::{Block, nearest_integer, power_of_two_below};
+use crate::physics::vector::{Real3, dot, norm, subtract};
+use crate::physics::{Dipole, Kind};
+use bytemuck::{Pod, Zeroable};
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+
+/// A dipole, ready to be anchored to any block.
+#[derive(Clone, Copy)]
+pub struct Emitter {
+    pub position: Real3,
+    /// The norm of m for L = 1 m.
+    pub size: f64,
+    /// The real parts of a vector of norm 1, then its imaginary parts: all 0 if the dipole is linear.
+    pub shape: [f32; 6],
+    /// How far the dipole lags `shape`, in turns.
+    pub lag: f32,
+    pub kind: Kind,
+    /// Of an image in a real ground: that of its dipole in the model.
+    pub number: u32,
+}
+
+/// A dipole as one block sees it. Only this step needs f64; see `Source` in `shaders/bindings.wgsl`.
+///
+/// For a wide block `cells` is always set, `rest` and `reach` are in cells, `reach` is whole, `scale` is L in cells,
+/// and `lag` is that at the dipole.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub struct Anchored {
+    /// Its offset from the anchor in whole cells if it is near, so that subtracting is exact; else 0.
+    pub cells: [i32; 3],
+    /// A cell in units of L: a power of two.
+    pub scale: f32,
+    /// From the dipole to the point at `cells`, in units of L.
+    pub rest: [f32; 3],
+    /// From the dipole to the anchor, in units of L.
+    pub reach: f32,
+    pub moment_re: [f32; 3],
+    /// The phase lag at the anchor, in turns.
+    pub lag: f32,
+    pub moment_im: [f32; 3],
+    pub kappa: f32,
+}
+
+impl Emitter {
+    /// One that only marks a place.
+    pub fn silent(position: Real3) -> Self {
+        Self { position, size: 0.0, shape: [0.0; 6], lag: 0.0, kind: Kind::Electric, number: 0 }
+    }
+}
+
+impl Wave {
+    pub fn emitter(&self, dipole: &Dipole) -> Emitter {
+        let strength = match dipole.kind {
+            Kind::Electric => self.strength,
+            Kind::Magnetic => self.strength * Complex64::I * self.k,
+        };
+        let moment = dipole.moment.map(|m| m * strength);
+        let largest = moment.into_iter().fold(Complex64::ZERO, |a, b| if b.norm_sqr() > a.norm_sqr() { b } else { a });
+        let size = norm(moment);
+        if size == 0.0 {
+            return Emitter { kind: dipole.kind, ..Emitter::silent(dipole.position) };
+        }
+        let turn_back = largest.conj() / largest.norm() / size;
+        let shape = moment.map(|m| m * turn_back);
+        let linear = shape.iter().all(|m| m.im.abs() < 1e-12);
+        Emitter {
+            position: dipole.position,
+            size,
+            shape: std::array::from_fn(|i| match i {
+                0..3 => shape[i].re as f32,
+                _ if linear => 0.0,
+                _ => shape[i - 3].im as f32,
+            }),
+            lag: (-largest.arg() / TAU) as f32,
+            kind: dipole.kind,
+            number: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn anchor(&self, emitter: &Emitter, block: &Block) -> Anchored {
+        self.anchor_at(emitter, subtract(block.anchor, emitter.position), block)
+    }
+
+    /// For a caller that knows the way `to_anchor` better than the two positions tell it.
+    #[inline(always)]
+    pub fn anchor_at(&self, emitter: &Emitter, to_anchor: Real3, block: &Block) -> Anchored {
+        let (anchored, length, decay) = self.place(to_anchor, emitter.lag.into(), block);
+        let size = emitter.size * decay / (length * length * length);
+        let size = if size < 1e-36 { 0.0 } else { size as f32 };
+        let [a, b, c, d, e, f] = emitter.shape;
+        Anchored { moment_re: [a * size, b * size, c * size], moment_im: [d * size, e * size, f * size], ..anchored }
+    }
+
+    /// The centre of a beam, from which its carrier comes.
+    pub fn anchor_carrier(&self, centre: Real3, block: &Block) -> Anchored {
+        self.place(subtract(block.anchor, centre), 0.0, block).0
+    }
+
+    /// A source with no moment yet; its L in m; and how much its wave has decayed by the anchor.
+    #[inline(always)]
+    pub fn place(&self, to_anchor: Real3, lag: f64, block: &Block) -> (Anchored, f64, f64) {
+        let reach = dot(to_anchor, to_anchor).sqrt();
+        let gap = reach - block.radius;
+        // With this L neither w nor κ is far above 1, so no factor overflows unless the field does.
+        let length = gap.max(block.radius / 64.0).max(block.cell).min(1.0 / self.wavenumber);
+        let length = power_of_two_below(length);
+
+        let (cells, rest) = locate(to_anchor, block);
+        let (per_unit, scale, reach, lag) = match block.wide {
+            None => (1.0 / length, block.cell / length, reach, lag + reach * self.turns_per_metre),
+            Some(_) => (1.0 / block.cell, length / block.cell, nearest_integer(reach / block.cell) * block.cell, lag),
+        };
+        let anchored = Anchored {
+            cells,
+            scale: scale as f32,
+            rest: [(rest[0] * per_unit) as f32, (rest[1] * per_unit) as f32, (rest[2] * per_unit) as f32],
+            reach: (reach * per_unit) as f32,
+            moment_re: [0.0; 3],
+            lag: (lag - nearest_integer(lag)) as f32,
+            moment_im: [0.0; 3],
+            kappa: (self.wavenumber * length) as f32,
+        };
+        (anchored, length, if self.halvings_per_metre > 0.0 { (-self.halvings_per_metre * reach).exp2() } else { 1.0 })
+    }
+}
+
+impl Anchored {
+    /// Whether its ray needs the points' whole cells, in a block that is not wide.
+    #[inline(always)]
+    pub fn is_near(&self) -> bool {
+        self.cells != [0; 3]
+    }
+}
+
+/// The `cells` of an [`Anchored`], and its `rest` in m.
+#[inline(always)]
+pub fn locate(to_anchor: Real3, block: &Block) -> ([i32; 3], Real3) {
+    let (mut cells, mut rest) = ([0; 3], to_anchor);
+    if block.wide.is_some() || dot(to_anchor, to_anchor).sqrt() - block.radius < 0.5 * block.radius {
+        for a in 0..3 {
+            cells[a] = nearest_integer(-to_anchor[a] / block.cell) as i32;
+            rest[a] += f64::from(cells[a]) * block.cell;
+        }
+    }
+    (cells, rest)
+}

@@ -1,0 +1,92 @@
+//! Completes a computed tile: the ground, points on a source or beyond f32, and the check for overflow.
+
+use super::singular::Singular;
+use crate::fields::cpu::Cpu;
+use crate::fields::results::View;
+use crate::fields::targets::Problem;
+use crate::grid::Layout;
+use crate::message::{Error, Result};
+use crate::physics::{Ground, Measure, Quantity, Vector};
+
+/// Sets the field to 0 below a perfect ground on a spherical grid, whose boxes do not end at the surface.
+pub fn zero_underground(problem: &Problem<'_>, view: &mut View<'_>) {
+    let region = view.region();
+    let applies = problem.model.ground == Ground::Perfect && matches!(problem.grid.layout(), Layout::Spherical(_));
+    for offset in 0..if applies { region.points() } else { 0 } {
+        if problem.model.ground.contains(problem.grid.position(region.index(offset))[2]) {
+            view.set(offset, 0.0);
+        }
+    }
+}
+
+/// The kernels know one medium, so in a real ground they find the energy in E with the wrong permittivity.
+pub fn scale_energy_underground(problem: &Problem<'_>, view: &mut View<'_>) -> Result<()> {
+    let (Some(response), region) = (&problem.model.response, view.region()) else { return Ok(()) };
+    let energy = Quantity(Measure::Energy(Vector::E));
+    for (number, _) in problem.channels.iter().enumerate().filter(|(_, channel)| channel.quantity == energy) {
+        for offset in 0..region.points() {
+            let z = problem.grid.position(region.index(offset))[2];
+            if z < 0.0 {
+                problem.model.check_quantity(energy, z)?;
+                view.at(number, offset)[0] *= response.ground.permittivity.re as f32;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Recomputes in f64 the points that f32 cannot serve. Says whether they are finite.
+pub fn recompute(problem: &Problem<'_>, cpu: Cpu, singular: &Singular, view: &mut View<'_>) -> Result<bool> {
+    let region = view.region();
+    let located = |&offset: &usize| (offset as u32, problem.grid.position(region.index(offset)));
+    cpu.sum_in_f64(problem, &singular.beyond_f32.iter().map(located).collect::<Vec<_>>(), view)
+}
+
+/// Makes the points on a source NaN, and fails if any other is not finite.
+/// A backend that `saw_only_finite` values saves the search.
+pub fn mark(problem: &Problem<'_>, singular: &Singular, saw_only_finite: bool, view: &mut View<'_>) -> Result<()> {
+    if !saw_only_finite {
+        singular.on_source.iter().for_each(|&offset| view.set(offset, 0.0));
+        for channel in 0..problem.channels.len() {
+            if let Some(offset) = first_overflow(problem, view, channel) {
+                return Err(overflow(problem, view, channel, offset));
+            }
+        }
+    }
+    singular.on_source.iter().for_each(|&offset| view.set(offset, f32::NAN));
+    Ok(())
+}
+
+fn first_overflow(problem: &Problem<'_>, view: &mut View<'_>, channel: usize) -> Option<usize> {
+    let width = problem.channels[channel].width();
+    let mut rows = view.rows(problem.row_axis);
+    (0..rows.count()).find_map(|number| {
+        rows.select(number);
+        let row = rows.floats(channel, 0..rows.length());
+        // A search that can stop early is not vectorised, so it runs only where it will find something.
+        let finite = row.iter().fold(true, |finite, value| finite & value.is_finite());
+        let column = if finite { None } else { row.iter().position(|value| !value.is_finite()) };
+        Some((number * row.len() + column?) / width)
+    })
+}
+
+/// Blames the scene if the field there really is huge, and otherwise the backend.
+fn overflow(problem: &Problem<'_>, view: &View<'_>, channel: usize, offset: usize) -> Error {
+    /// Sums run above SI units, and their terms above the sums, so f32 ends early.
+    const HUGE: f64 = 1e24;
+    let point @ [x, y, z] = problem.grid.position(view.region().index(offset));
+    let (channel, exact) = (problem.channels[channel], problem.model.exact(point));
+    let value = exact.channel(channel).norm();
+    let sizes = [value, exact.fields.e_scale, exact.fields.h_scale * exact.medium.impedance().norm()];
+    let quantity = channel.quantity;
+    if sizes.iter().all(|&size| size < HUGE) {
+        return super::verify::failure(format!(
+            "{quantity} at ({x}, {y}, {z}) m is not finite, but should be {value:e}"
+        ));
+    }
+    Error::input(format!(
+        "the field at ({x}, {y}, {z}) m is too large for 32-bit floats: {quantity} is {value:.1e} {} there",
+        quantity.unit()
+    ))
+    .help("check the units of the currents and lengths, scale the currents down, or keep the points off the source")
+}

@@ -1,0 +1,39 @@
+//! Between the order of a tile's points and that of its plan, which differ if the plan has sorted them.
+
+use super::view::View;
+use crate::fields::plan::Plan;
+use crate::fields::targets::{Points, Problem};
+use crate::physics::vector::Real3;
+
+/// Has `fill` write a view that is shaped like the plan's tree, and brings the values to their places in `view`.
+pub fn in_plan_order<T>(
+    problem: &Problem<'_>,
+    plan: &Plan<'_>,
+    mut view: View<'_>,
+    fill: impl FnOnce(View<'_>) -> T,
+) -> T {
+    match &plan.points {
+        Points::Listed(points) if problem.row_axis > 0 || !points.is_sorted_by_key(|point| point.0) => {
+            let mut floats = vec![0.0; points.len() * problem.width()];
+            let outcome = fill(View::new(&mut floats, problem.channels, plan.tree.region));
+            scatter(problem, points, &floats, &mut view);
+            outcome
+        }
+        _ => fill(view),
+    }
+}
+
+/// Moves `floats`, which hold channel after channel at `points`, to the offsets in `view` that those have.
+pub fn scatter(problem: &Problem<'_>, points: &[(u32, Real3)], mut floats: &[f32], view: &mut View<'_>) {
+    let mut rows = view.rows(problem.row_axis);
+    for (number, channel) in problem.channels.iter().enumerate() {
+        for (&(offset, _), values) in points.iter().zip(floats.chunks_exact(channel.width())) {
+            let column = rows.select_point(offset);
+            match (rows.floats(number, column..column + 1), values) {
+                ([re, im], &[a, b]) => (*re, *im) = (a, b),
+                (real, _) => real[0] = values[0],
+            }
+        }
+        floats = &floats[points.len() * channel.width()..];
+    }
+}

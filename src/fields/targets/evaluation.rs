@@ -1,0 +1,158 @@
+//! What to compute, with everything worked out that all of its tiles share.
+
+use super::conversion::Conversion;
+use super::node_counts::{Detail, NodeCounts};
+use crate::control::Cancel;
+use crate::fields::amplitudes::extended::Wires;
+use crate::fields::amplitudes::multipole::Coefficients;
+use crate::fields::amplitudes::{A, Cluster, E, H, LoadedTree, PreparedModel, Wave};
+use crate::fields::geometry::{Bounds, WideCells};
+use crate::grid::Grid;
+use crate::message::Result;
+use crate::physics::{Channel, Component, Measure, Vector};
+use std::sync::OnceLock;
+use std::time::Instant;
+
+/// What to compute.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub model: &'a PreparedModel<'a>,
+    pub grid: &'a Grid,
+    pub channels: &'a [Channel],
+    /// Tile numbers in the order wanted, or None for all in rising order.
+    pub tiles: Option<&'a [usize]>,
+}
+
+/// The floats of a vector phasor: the real and imaginary parts of x, then of y, then of z.
+pub const PLANES: usize = 6;
+
+pub struct Problem<'a> {
+    pub model: &'a PreparedModel<'a>,
+    pub grid: &'a Grid,
+    pub channels: &'a [Channel],
+    /// Which of E, H and A the channels need.
+    pub needs: [bool; 3],
+    /// Whether any channel is a spherical component.
+    pub spherical: bool,
+    /// The last axis with more than one point. Rows run along it, and are contiguous in memory.
+    pub row_axis: usize,
+    pub wave: Wave,
+    pub clusters: &'a LoadedTree,
+    /// Around all sources and images.
+    pub extent: Bounds,
+    /// Around the images in a real ground.
+    images: OnceLock<Bounds>,
+    pub wires: Wires<'a>,
+    /// For each channel.
+    pub conversions: Vec<Conversion>,
+    pub node_counts: NodeCounts,
+    /// When it began to be worked out.
+    pub began: Instant,
+    pub cancel: &'a Cancel,
+    /// Ends the tiles that are under way, once another has failed.
+    pub abandon: Cancel,
+}
+
+impl<'a> Problem<'a> {
+    /// Runs on the calling thread's rayon pool, if there are many dipoles.
+    pub fn new(Request { model, grid, channels, .. }: Request<'a>, cancel: &'a Cancel) -> Result<Self> {
+        let (began, wave) = (Instant::now(), Wave::new(model));
+        let mut needs = [false; 3];
+        for channel in channels {
+            model.check_quantity(channel.quantity, 0.0)?;
+            let vector = channel.quantity.vector();
+            needs[E] |= matches!(vector, Vector::E | Vector::S);
+            needs[H] |= matches!(vector, Vector::H | Vector::S);
+            needs[A] |= vector == Vector::A;
+        }
+        let clusters = model.loaded(grid.point_count());
+        let wires = Wires::new(model, wave.wavenumber);
+        let corners = clusters.roots.iter().flat_map(|root| root.bounds.corners());
+        let extent = Bounds::of_points(corners.chain(wires.vertices()));
+        Ok(Self {
+            model,
+            grid,
+            channels,
+            needs,
+            spherical: channels.iter().any(|channel| {
+                matches!(channel.quantity.0, Measure::Component(_, Component::R | Component::Theta | Component::Phi))
+            }),
+            row_axis: grid.shape().iter().rposition(|&points| points > 1).unwrap_or(0),
+            conversions: Conversion::all(channels, &wave, model.medium()),
+            wires,
+            wave,
+            clusters,
+            extent,
+            images: OnceLock::new(),
+            node_counts: NodeCounts::new(!model.points().is_empty()),
+            began,
+            cancel,
+            abandon: Cancel::default(),
+        })
+    }
+
+    /// The coefficients of a cluster's series, which the first to ask for them computes.
+    pub fn coefficients<'b>(&self, cluster: &'b Cluster) -> Result<Coefficients<'b>> {
+        let (emitters, check) = (self.clusters.of(cluster), || self.check_cancelled());
+        cluster.series().coefficients(emitters, (&self.wave, self.needs), check)
+    }
+
+    /// For a box that lies on one side of the surface.
+    pub fn detail(&self, bounds: &Bounds) -> Detail {
+        let Some(response) = &self.model.response else { return Detail::default() };
+        let images = self.images.get_or_init(|| {
+            Bounds::of_points(self.model.dipole_images().map(|image| image.position).chain(self.wires.image_vertices()))
+        });
+        let ([x, y, z], half) = (bounds.centre, bounds.half_widths);
+        let gap = images.squared_gap_to(&Bounds { centre: [x, y, z.abs()], ..*bounds }).sqrt();
+        let (ground, k) = (response.ground, response.wavenumber);
+        let air = response.heights[0] + (z - half[2]).max(0.0);
+        let along = response.detail(gap, air, if z < 0.0 { half[2] - z } else { 0.0 }) / k;
+        // A surface wave falls away from the surface on both sides, for as long as it is felt.
+        let guided = ground
+            .plasmon()
+            .filter(|_| along > 1.0)
+            .map_or([0.0; 2], |pole| ground.vertical(pole.conj()).map(|k| k.norm()));
+        match z < 0.0 {
+            true => {
+                let own = ground.wavenumber();
+                Detail::new([along, along, along.max(own.norm()).max(guided[1])], guided[1].max(-own.im), true)
+            }
+            false => Detail::new([along; 3], guided[0], false),
+        }
+    }
+
+    /// The largest radius of a block in m, for a backend whose limit is so many `wavelengths`.
+    pub fn block_radius(&self, wavelengths: f64) -> f64 {
+        self.wave.metres(wavelengths).min(self.unfaded_radius())
+    }
+
+    /// None if no wide block can serve the box. A real ground's table is read with the rays of narrow ones.
+    pub fn wide_cells(&self, bounds: &Bounds) -> Option<WideCells> {
+        let fits = !self.model.ground.is_real() && bounds.radius() <= self.unfaded_radius();
+        WideCells::new(bounds.span_with(&self.extent), self.wave.turns_per_metre).filter(|_| fits)
+    }
+
+    /// The largest radius of a block in m that the medium's loss allows.
+    fn unfaded_radius(&self) -> f64 {
+        // Over more halvings than these, the amplitude leaves f32, or one floor for weak points no longer serves.
+        let halvings = if self.wires.is_empty() { 16.1 } else { 2.0 };
+        halvings / self.wave.halvings_per_metre.abs()
+    }
+
+    /// The vectors that are summed, among [`E`], [`H`] and [`A`].
+    pub fn vectors(&self) -> impl Iterator<Item = usize> + use<> {
+        let needs = self.needs;
+        (0..3).filter(move |&vector| needs[vector])
+    }
+
+    /// Floats of output a point.
+    pub fn width(&self) -> usize {
+        self.channels.iter().map(|channel| channel.width()).sum()
+    }
+
+    /// Long loops call this, so that cancelling or a failure elsewhere ends them.
+    pub fn check_cancelled(&self) -> Result<()> {
+        self.cancel.check().and_then(|()| self.abandon.check())
+    }
+}

@@ -1,0 +1,12 @@
+//! Step 3, targets: the points and the quantities of one evaluation, and the interpolation nodes that a box of those
+//! points needs.
+
+mod conversion;
+mod evaluation;
+mod node_counts;
+mod points;
+
+pub use conversion::Conversion;
+pub use evaluation::{PLANES, Problem, Request};
+pub use node_counts::{SHELLS, Shells, beam_counts};
+pub use points::{Points, Side};
