@@ -61,18 +61,19 @@ pub use antenna::{
 };
 pub use control::{Cancel, Progress};
 pub use currents::{Band, Outline};
+pub use export::{ImpedanceSweep, Outputs};
 pub use fields::{Adapter, Backend, Check, Field, GpuSeconds, Method, Options, Report, Solver, Tile, Values, Verify};
 pub use grid::{Axis, Grid};
 pub use image;
-pub use job::{Scene, Written};
+pub use job::Scene;
 pub use message::{Error, ErrorKind, Feature, Naming, Place, Remedy, Result, Warning, WarningKind};
 pub use num_complex::{Complex32, Complex64};
 pub use physics::circuit::PortState;
 pub use physics::radiation::{BeamWidth, Radiation};
 pub use physics::{Dipole, Exact, Ground, Medium, Model, Quantity, Terms, Vector};
-pub use render::{Cut, Heatmap, Level, Lines, Map, Part, Pattern, Picture, Scale};
+pub use render::{Cut, Heatmap, Level, Lines, Map, Part, Pattern, Picture, Scale, Slice};
 pub use scene::{Example, Frame, Keys, SceneFile};
-pub use solution::Solution;
+pub use solution::{Encoded, Solution, Written};
 pub use text::units::{parse_length, parse_number};
 
 /// Scenes to files: sweeps, shards and resuming.

@@ -1,11 +1,13 @@
-//! A scene's `[[data]]` tables to files: the choice of a format.
+//! Data files: the request for one, and the choice of its format.
 
 use super::dataset::{Dataset, Size, Writer};
+use super::file_name::extension;
 use super::{csv, npy, sidecar, vti, zarr};
 use crate::fields::Solver;
 use crate::grid::Layout;
 use crate::message::{Error, Place, Result};
 use crate::physics::Quantity;
+use crate::text::units::clipped;
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,26 +18,56 @@ pub enum Format {
     Csv,
 }
 
-/// A `[[data]]`.
+/// A request for one data file.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DataSpec {
     pub file: String,
-    pub format: Format,
     pub quantities: Vec<Quantity>,
     pub place: Place,
 }
 
 impl DataSpec {
-    /// The names of its files, the main one first.
-    pub fn files(&self) -> Vec<String> {
-        let has_sidecar = matches!(self.format, Format::Npy | Format::Csv);
-        let description = has_sidecar.then(|| format!("{}{}", self.file, sidecar::SUFFIX));
-        [self.file.clone()].into_iter().chain(description).collect()
+    pub fn new(file: &str, quantities: Vec<Quantity>, place: Place) -> Self {
+        // A Zarr store is a folder, and a shell completes the name of one with a slash.
+        Self { file: file.trim_end_matches('/').to_owned(), quantities, place }
+    }
+
+    /// The file's format. Fails unless there are quantities, each named once.
+    pub fn check(&self) -> Result<Format> {
+        let Self { file, quantities, .. } = self;
+        let format = Format::of(file)?;
+        if quantities.is_empty() {
+            return Err(Error::input("a data file needs a quantity").help("name what to write, such as E_z"));
+        }
+        match quantities.iter().enumerate().find(|&(index, quantity)| quantities[..index].contains(quantity)) {
+            Some((_, repeated)) => {
+                Err(Error::input(format!("the quantities have {repeated} twice")).help("name it once"))
+            }
+            None => Ok(format),
+        }
     }
 }
 
 impl Format {
-    /// Fails if this format cannot hold the dataset.
+    /// The format that the ending of a file's name stands for.
+    pub fn of(file: &str) -> Result<Self> {
+        match extension(file).as_str() {
+            "npy" => Ok(Self::Npy),
+            "zarr" => Ok(Self::Zarr),
+            "vti" => Ok(Self::Vti),
+            "csv" => Ok(Self::Csv),
+            _ => Err(Error::input(format!("cannot tell what kind of data file `{}` is", clipped(file)))
+                .help("end its name with .npy, .zarr, .vti or .csv")),
+        }
+    }
+
+    /// The names of the files that make up the output `file`: itself, and then any description beside it.
+    pub fn files(self, file: &str) -> Vec<String> {
+        let description = matches!(self, Self::Npy | Self::Csv).then(|| format!("{file}{}", sidecar::SUFFIX));
+        [file.to_owned()].into_iter().chain(description).collect()
+    }
+
+    /// The disk space that `dataset` takes. Fails if this format cannot hold it.
     pub fn size(self, dataset: &Dataset<'_>) -> Result<Size> {
         match self {
             Self::Npy => Ok(npy::size(dataset)),
@@ -51,7 +83,7 @@ impl Format {
     pub fn writer<'a>(self, path: &Path, dataset: Dataset<'a>, solver: &'a Solver) -> Result<Box<dyn Writer + 'a>> {
         Ok(match self {
             Self::Npy => Box::new(npy::Npy::create(path, dataset)?),
-            Self::Zarr => Box::new(zarr::Whole::create(path, dataset)?),
+            Self::Zarr => Box::new(zarr::StagedStore::create(path, dataset)?),
             Self::Vti => Box::new(vti::Vti::create(path, dataset, &solver.cancel)?),
             Self::Csv => Box::new(csv::Csv::create(path, dataset, solver)?),
         })

@@ -1,69 +1,120 @@
-//! A scene's `[[impedance]]` to a Touchstone file, a table or a figure.
+//! The impedance of an antenna's ports across a band, as a Touchstone file, a table or a figure.
 
+use super::destination::Destination;
+use super::file_name::extension;
 use super::picture_files::PictureFiles;
-use super::pictures::extension;
-use super::staged::Staged;
 use crate::antenna::Antenna;
 use crate::currents::Band;
+use crate::limits;
 use crate::message::{Error, Place, Result};
-use crate::physics::circuit::standing_wave_ratio;
+use crate::physics::circuit::{USUAL_REFERENCE, standing_wave_ratio};
 use crate::render::{Sampler, render_band};
+use derive_setters::Setters;
 use std::fmt::Write;
-use std::path::PathBuf;
 
+/// Estimates of the size of a figure, and of one number in a table, in bytes.
+const FIGURE_BYTES: u64 = 60_000;
+const NUMBER_BYTES: u64 = 21;
+
+/// The band and the line that an impedance file is made for, as a scene's `[[impedance]]` describes them.
+#[derive(Clone, Debug, PartialEq, Setters)]
+#[setters(into, strip_option)]
+#[non_exhaustive]
+pub struct ImpedanceSweep {
+    /// The frequencies in Hz. A file lists each once, in rising order.
+    #[setters(skip)]
+    pub frequencies: Vec<f64>,
+    /// The impedance of the line in Ω, for the standing-wave ratio and the scattering matrix. By default, 50.
+    pub reference: f64,
+    /// The title of a figure.
+    pub title: Option<String>,
+}
+
+impl ImpedanceSweep {
+    /// A sweep through `frequencies` in Hz, on a line of 50 Ω.
+    pub fn new(frequencies: impl Into<Vec<f64>>) -> Self {
+        Self { frequencies: frequencies.into(), reference: USUAL_REFERENCE, title: None }
+    }
+
+    fn check(&self) -> Result<()> {
+        let (count, most) = (self.frequencies.len(), limits::BAND_POINTS);
+        let is_positive = |value: f64| value.is_finite() && value > 0.0;
+        let (cause, remedy) = if count == 0 {
+            ("an impedance file needs a frequency".to_owned(), format!("list from 1 to {most}"))
+        } else if let Some(bad) = self.frequencies.iter().find(|&&frequency| !is_positive(frequency)) {
+            (format!("a frequency must be finite and above 0, not {bad}"), "give it in Hz".into())
+        } else if !is_positive(self.reference) {
+            (format!("`reference` must be finite and above 0, not {}", self.reference), "give it in ohms".into())
+        } else {
+            return Ok(());
+        };
+        Err(Error::input(cause).help(remedy))
+    }
+}
+
+/// A request for one impedance file.
 #[derive(Clone, Debug)]
 pub struct ImpedanceSpec {
     pub file: String,
-    /// In Hz, and rising.
-    pub frequencies: Vec<f64>,
-    /// In Ω.
-    pub reference: f64,
-    pub title: Option<String>,
+    /// Its frequencies are distinct, and rise.
+    pub sweep: ImpedanceSweep,
     pub place: Place,
 }
 
 impl ImpedanceSpec {
+    pub fn new(file: &str, mut sweep: ImpedanceSweep, place: Place) -> Self {
+        sweep.frequencies.sort_by(f64::total_cmp);
+        sweep.frequencies.dedup();
+        Self { file: file.to_owned(), sweep, place }
+    }
+
     /// The number of ports that a name such as `.s2p` promises.
     fn touchstone_ports(&self) -> Option<usize> {
         extension(&self.file).strip_prefix('s')?.strip_suffix('p')?.parse().ok()
     }
 
-    /// Whether it needs each port's acting alone.
-    pub fn needs_responses(&self) -> bool {
+    /// A Touchstone file holds the scattering matrix, for which each port must also be driven alone.
+    pub fn is_touchstone(&self) -> bool {
         self.touchstone_ports().is_some()
     }
 
-    /// About the file's bytes, and the points of a map that take as long as it does. Solves nothing.
+    pub fn shares_band(&self, other: &Self) -> bool {
+        self.sweep.frequencies == other.sweep.frequencies
+    }
+
+    /// Estimates of the file's size in bytes, and of its cost in field evaluations. Solves nothing.
     pub fn check(&self, antenna: &Antenna) -> Result<(u64, u64)> {
-        let (file, ending) = (&self.file, extension(&self.file));
-        if !self.needs_responses() && !["csv", "png"].contains(&&*ending) {
+        let (file, ending, frequencies) = (&self.file, extension(&self.file), &self.sweep.frequencies);
+        if !self.is_touchstone() && !["csv", "png"].contains(&&*ending) {
             return Err(Error::input(format!("cannot tell what kind of impedance file `{file}` is"))
                 .help("end its name with .s1p (or .s2p for two ports, and so on), .csv or .png"));
         }
-        let (ports, effort) = antenna.check_band(&self.frequencies, self.needs_responses())?;
+        self.sweep.check()?;
+        let (ports, cost) = antenna.check_band(frequencies, self.is_touchstone())?;
         let numbers = match self.touchstone_ports() {
             Some(named) if named != ports => {
                 return Err(Error::input(format!("`{file}` is named for {named} ports, but the antenna has {ports}"))
                     .help(format!("end its name with .s{ports}p")));
             }
             Some(_) => 2 * ports * ports,
-            None if ending == "png" => return Ok((60_000, effort)),
+            None if ending == "png" => return Ok((FIGURE_BYTES, cost)),
             None => 3 * ports,
         };
-        Ok((21 * (numbers as u64 + 1) * self.frequencies.len() as u64, effort))
+        Ok((NUMBER_BYTES * (numbers as u64 + 1) * frequencies.len() as u64, cost))
     }
 
-    pub fn write(&self, band: &Band, sampler: &mut Sampler<'_>, paths: &[PathBuf]) -> Result<Vec<Staged>> {
+    pub fn write(&self, band: &Band, sampler: &mut Sampler<'_>, destination: &mut Destination<'_>) -> Result<()> {
+        let ImpedanceSweep { reference, title, .. } = &self.sweep;
         let text = match &*extension(&self.file) {
             "png" => {
-                let mut files = PictureFiles::new(paths, false, None);
-                return render_band(band, self.reference, self.title.as_deref(), sampler, &mut files)
-                    .and_then(|()| files.finish());
+                let mut files = PictureFiles::new(destination, false, None);
+                return render_band(band, *reference, title.as_deref(), sampler, &mut files)
+                    .and_then(|()| files.close());
             }
-            "csv" => table(band, self.reference),
-            _ => touchstone(band, self.reference),
+            "csv" => table(band, *reference),
+            _ => touchstone(band, *reference),
         };
-        Ok(vec![Staged::with_bytes(&paths[0], text.as_bytes())?])
+        destination.whole_file(|file| file.write_all(text.as_bytes()))
     }
 }
 
@@ -89,7 +140,7 @@ fn touchstone(band: &Band, reference: f64) -> String {
     let mut text = format!("! hertzian {}\n# Hz S RI R {reference}\n", env!("CARGO_PKG_VERSION"));
     for sample in &band.samples {
         let (mut matrix, mut row) = (sample.scattering(reference), sample.ports.len());
-        // Two ports alone go column by column, on one line.
+        // The format lists a matrix row by row, except that of two ports: column by column, on one line.
         if row == 2 {
             matrix.swap(1, 2);
             row = 4;

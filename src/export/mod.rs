@@ -1,8 +1,17 @@
-//! Tiles and pictures to files, one format a file. Each consumes its input as it comes, and is published by renaming.
+//! Fields, pictures and impedances to files.
+//!
+//! [`Outputs`] lists the files, [`Outputs::plan`] checks them, and a [`Production`] makes them. Each format has a module
+//! that takes its input piece by piece, so that no output need fit in memory. A file is written under a hidden name and
+//! published by renaming, so that it appears whole or not at all.
 
+// Files on disk.
+mod destination;
+mod disk;
+mod file_name;
 mod leftovers;
 mod staged;
 
+// Data files.
 mod array;
 mod csv;
 mod data;
@@ -12,15 +21,28 @@ mod sidecar;
 mod vti;
 pub mod zarr;
 
+// Pictures and tables.
 mod gif;
 mod impedance;
 mod picture_files;
 mod pictures;
 mod png;
 
+// All of a solution's outputs together.
+mod names;
+mod outputs;
+mod plan;
+mod production;
+
 pub use data::{DataSpec, Format};
 pub use dataset::{Dataset, Size, Writer};
-pub use impedance::ImpedanceSpec;
+pub use disk::{free_space, lack_of_space};
+pub use file_name::{check_placeholders, numbered};
+pub use impedance::{ImpedanceSpec, ImpedanceSweep};
 pub use leftovers::Leftovers;
-pub use pictures::{PicturePlan, PictureSpec, Subject, extension, numbered};
+pub use names::{Names, Owner};
+pub use outputs::Outputs;
+pub use pictures::{PictureSpec, Subject};
+pub use plan::{Content, OutputPlan, Workload};
+pub use production::{Product, Production, SharedRanges, Storage, Task};
 pub use staged::Staged;

@@ -1,15 +1,15 @@
 //! A scene's `[[image]]` and `[[pattern]]` tables to files: their names, their formats and their sizes.
 
+use super::destination::Destination;
+use super::file_name::{extension, numbered};
 use super::picture_files::PictureFiles;
 use super::png::Playback;
-use super::staged::Staged;
 use crate::grid::Grid;
 use crate::message::{Error, ErrorKind, Place, Result};
 use crate::physics::Medium;
 use crate::render::figure::ValueRange;
 use crate::render::{Directivities, Heatmap, HeatmapPlan, Part, Pattern, Sampler};
-use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
 
 #[derive(Clone, Debug)]
 pub struct PictureSpec {
@@ -25,6 +25,16 @@ pub struct PictureSpec {
 pub enum Subject {
     Heatmap(Heatmap),
     Pattern(Pattern),
+}
+
+impl Subject {
+    /// The placeholders that may number the files of such a picture.
+    pub fn placeholders(&self) -> &'static [&'static str] {
+        match self {
+            Self::Heatmap(_) => &["{slice}", "{frame}"],
+            Self::Pattern(_) => &[],
+        }
+    }
 }
 
 /// A checked [`PictureSpec`].
@@ -50,7 +60,7 @@ impl<'a> PicturePlan<'a> {
         let kind = match (&spec.subject, extension(file).as_str()) {
             (Subject::Heatmap(map), ending @ ("png" | "apng" | "gif")) => Kind::Heatmap(
                 HeatmapPlan::new(map, grid, ending == "gif")
-                    .and_then(|plan| check_name(file, map).map(|()| plan.into()))?,
+                    .and_then(|plan| check_numbering(file, map).map(|()| plan.into()))?,
             ),
             (Subject::Heatmap(_), _) => return Err(unknown("picture", ".png, .apng or .gif")),
             (Subject::Pattern(pattern), "png") => pattern.check(medium).map(|()| Kind::Pattern(pattern))?,
@@ -71,7 +81,7 @@ impl<'a> PicturePlan<'a> {
 
     /// None if each instant has a file of its own. A period takes about a second and a half.
     fn playback(&self, plan: &HeatmapPlan) -> Option<Playback> {
-        let frames = plan.spec.instants.filter(|_| !self.spec.file.contains("{frame}"))?;
+        let frames = plan.spec.frames.filter(|_| !self.spec.file.contains("{frame}"))?;
         Some(Playback { frames, delay: (150 / frames).clamp(2, 50) as u16 })
     }
 
@@ -113,45 +123,39 @@ impl<'a> PicturePlan<'a> {
         }
     }
 
-    /// `paths` are those of [`Self::files`].
+    /// Draws the picture into `destination`, which must have room for all of [`Self::files`].
     pub fn write(
         &self,
         sampler: &mut Sampler<'_>,
         shared: Option<ValueRange>,
-        paths: &[PathBuf],
-    ) -> Result<Vec<Staged>> {
+        destination: &mut Destination<'_>,
+    ) -> Result<()> {
         let locate =
             |error: Error| if error.kind() == ErrorKind::Input { error.at(self.spec.place.clone()) } else { error };
         match &self.kind {
             Kind::Heatmap(plan) => {
-                let mut files = PictureFiles::new(paths, plan.is_gif, self.playback(plan));
-                plan.render(sampler, shared, &mut files).and_then(|()| files.finish())
+                let mut files = PictureFiles::new(destination, plan.is_gif, self.playback(plan));
+                plan.render(sampler, shared, &mut files).and_then(|()| files.close())
             }
             Kind::Pattern(pattern) => {
-                let mut files = PictureFiles::new(paths, false, None);
-                pattern.render(sampler, shared, &mut files).map_err(locate).and_then(|()| files.finish())
+                let mut files = PictureFiles::new(destination, false, None);
+                pattern.render(sampler, shared, &mut files).map_err(locate).and_then(|()| files.close())
             }
-            Kind::PatternTable(pattern) => write_table(&pattern.sample(true, sampler).map_err(locate)?.1, &paths[0]),
+            Kind::PatternTable(pattern) => {
+                let (_, samples) = pattern.sample(true, sampler).map_err(locate)?;
+                destination.whole_file(|file| write_table(&samples, file))
+            }
         }
     }
 }
 
-/// The ending of a file's name, in lower case.
-pub fn extension(file: &str) -> String {
-    Path::new(file).extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-/// `name` with `number` in place of `token`, padded so that the names of all up to `count` sort.
-pub fn numbered(name: &str, token: &str, number: usize, count: usize) -> String {
-    name.replace(token, &format!("{number:0width$}", width = (count - 1).to_string().len().max(4)))
-}
-
-fn check_name(file: &str, heatmap: &Heatmap) -> Result<()> {
+/// Refuses a name whose placeholders do not match the heatmap's slices and frames.
+fn check_numbering(file: &str, heatmap: &Heatmap) -> Result<()> {
     let is_stack = heatmap.slice.is_some_and(|slice| slice.position.is_none());
     let (cause, remedy) = match (is_stack, file.contains("{slice}")) {
         (true, false) => ("would be the name of every slice", "put {slice} in it"),
         (false, true) => ("has {slice}, but there is one slice", "ask for a stack, as in slice = { z = \"all\" }"),
-        _ if file.contains("{frame}") && heatmap.instants.is_none() => {
+        _ if file.contains("{frame}") && heatmap.frames.is_none() => {
             ("has {frame}, but there is one frame", "add frames = 36, or take {frame} out")
         }
         _ => return Ok(()),
@@ -159,16 +163,10 @@ fn check_name(file: &str, heatmap: &Heatmap) -> Result<()> {
     Err(Error::input(format!("`{file}` {cause}")).help(remedy))
 }
 
-fn write_table(samples: &Directivities, path: &Path) -> Result<Vec<Staged>> {
-    let (staged, file) = Staged::create(path)?;
-    let mut file = BufWriter::new(file);
-    let mut write = || {
-        writeln!(file, "theta,phi,directivity_dBi,theta_polarisation_dBi,phi_polarisation_dBi")?;
-        for ([theta, phi], [total, first, second]) in samples.rows() {
-            writeln!(file, "{theta},{phi},{total:.4},{first:.4},{second:.4}")?;
-        }
-        file.flush()
-    };
-    write().map_err(|error| staged.failure(&error))?;
-    Ok(vec![staged])
+fn write_table(samples: &Directivities, file: &mut dyn Write) -> io::Result<()> {
+    writeln!(file, "theta,phi,directivity_dBi,theta_polarisation_dBi,phi_polarisation_dBi")?;
+    for ([theta, phi], [total, in_theta, in_phi]) in samples.rows() {
+        writeln!(file, "{theta},{phi},{total:.4},{in_theta:.4},{in_phi:.4}")?;
+    }
+    Ok(())
 }

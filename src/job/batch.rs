@@ -1,16 +1,16 @@
 //! Many scenes at once: checked as a whole before any work, then run frame by frame.
 
-use super::names::{Names, Owner};
+use super::frames::SceneFrames;
 use super::output::{Settings, State};
-use super::produce::{self, Written};
-use super::series::Series;
+use super::produce;
 use super::shard::Shard;
 use super::space::Space;
-use crate::export::{Format, Leftovers, Staged};
+use crate::export::{Format, Leftovers, Names, Owner, Staged};
 use crate::fields::Solver;
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, ErrorKind, Feature, Remedy, Result, Warning};
 use crate::parallel::in_order;
 use crate::scene::SceneFile;
+use crate::solution::Written;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -37,9 +37,11 @@ pub struct Planned {
     pub files: u64,
     /// About their size in all.
     pub bytes: u64,
-    /// What is doubtful in it. What only solving its currents can show comes with that frame's report.
+    /// The texts of [`typed_warnings`](Self::typed_warnings).
+    #[deprecated(since = "0.3.0", note = "use `typed_warnings`")]
     pub warnings: Vec<String>,
-    series: Series,
+    typed_warnings: Vec<Warning>,
+    scene: SceneFrames,
     space: Space,
     /// The points that this shard computes in all, and in its largest frame.
     points: u64,
@@ -67,24 +69,29 @@ impl Batch {
     /// that all shards divide the others alike. Fails if two scenes would write one file.
     pub fn plan(scenes: Vec<Result<SceneFile>>, settings: &Settings, mut refuse: impl FnMut(Error)) -> Result<Self> {
         let settings = Arc::new(settings.clone());
-        let open =
-            |(position, file): (usize, Result<SceneFile>)| Ok(Series::new(file?.into(), position, settings.clone()));
+        let open = |(position, file): (usize, Result<SceneFile>)| {
+            Ok(SceneFrames::new(file?.into(), position, settings.clone()))
+        };
         let all = scenes.into_iter().enumerate().filter_map(|scene| open(scene).map_err(&mut refuse).ok()).collect();
-        Self::of_series(all, &settings, refuse)
+        Self::of_scenes(all, &settings, refuse)
     }
 
-    pub(super) fn of_series(mut all: Vec<Series>, settings: &Settings, mut refuse: impl FnMut(Error)) -> Result<Self> {
+    pub(super) fn of_scenes(
+        mut all: Vec<SceneFrames>,
+        settings: &Settings,
+        mut refuse: impl FnMut(Error),
+    ) -> Result<Self> {
         let (mut batch, mut names) = (Self::default(), Names::default());
         settings.protected.iter().try_for_each(|input| names.add_input(input))?;
         // No scene may replace the inputs of a later one. What cannot be read is refused below.
-        for series in &mut all {
-            let Ok(first) = series.frame(0) else { continue };
-            first.inputs.iter().try_for_each(|input| names.add_input(input))?;
-            series.first = (series.position == 0).then_some(first);
+        for scene in &mut all {
+            let Ok(first) = scene.frame(0) else { continue };
+            first.outputs.inputs.iter().try_for_each(|input| names.add_input(input))?;
+            scene.first = (scene.position == 0).then_some(first);
         }
-        for series in all {
-            let position = series.position as u32;
-            match batch.plan_scene(series, &mut names) {
+        for scene in all {
+            let position = scene.position as u32;
+            match batch.plan_scene(scene, &mut names) {
                 Ok(planned) => batch.scenes.push(planned),
                 Err(error) if names.between_scenes => return Err(error),
                 Err(error) => {
@@ -96,48 +103,49 @@ impl Batch {
         Ok(batch)
     }
 
-    fn plan_scene(&mut self, series: Series, names: &mut Names) -> Result<Planned> {
-        let (files, bytes, warnings, space, points, largest_frame, trial_files) = Default::default();
-        let mut planned = Planned { files, bytes, warnings, series, space, points, largest_frame, trial_files };
-        let (mut hasher, series) = (blake3::Hasher::new(), &mut planned.series);
-        for index in 0..series.file.frame_count() {
-            let frame = series.frame(index)?;
-            hasher.update(frame.fingerprint.as_bytes());
-            frame.inputs.iter().try_for_each(|input| names.add_input(input))?;
-            let has_chunks = !series.is_sweep() && frame.data.iter().any(|data| data.format == Format::Zarr);
-            let warnings = match series.settings.shard.owns(series.position, index) || has_chunks {
+    fn plan_scene(&mut self, scene: SceneFrames, names: &mut Names) -> Result<Planned> {
+        let (mut planned, mut hasher) = (Planned::new(scene), blake3::Hasher::new());
+        for index in 0..planned.scene.file.frame_count() {
+            let scene = &planned.scene;
+            let frame = scene.frame(index)?;
+            hasher.update(frame.outputs.fingerprint().as_bytes());
+            frame.outputs.inputs.iter().try_for_each(|input| names.add_input(input))?;
+            let has_chunks = !scene.is_sweep()
+                && frame.outputs.data.iter().any(|data| matches!(Format::of(&data.file), Ok(Format::Zarr)));
+            let warnings = match scene.settings.shard.owns(scene.position, index) || has_chunks {
                 true => frame.check()?,
                 false => Vec::new(),
             };
-            for warning in warnings.iter().map(ToString::to_string) {
-                if (index == 0 || planned.warnings.len() < MOST_WARNINGS) && !planned.warnings.contains(&warning) {
-                    planned.warnings.push(warning);
+            for warning in warnings {
+                if index == 0 || planned.typed_warnings.len() < MOST_WARNINGS {
+                    planned.warn(warning);
                 }
             }
 
-            let outputs = series.outputs(&frame)?;
+            let scene = &planned.scene;
+            let outputs = scene.outputs(&frame)?;
             for output in &outputs {
-                names.add_output(output, Owner { scene: series.position as u32, frame: index as u32 })?;
+                names.add_output(output, Owner { scene: scene.position as u32, frame: index as u32 })?;
                 planned.files += output.paths.len() as u64;
                 planned.bytes = planned.bytes.saturating_add(output.size.kept);
             }
 
-            let share = series.share(outputs, index);
+            let share = scene.share(outputs, index);
             if planned.trial_files.is_empty() {
                 planned.trial_files.extend(share.outputs.iter().map(|output| output.paths[0].clone()));
                 planned.trial_files.dedup_by(|a, b| a.parent() == b.parent());
             }
             // Another shard may be setting up a store that it shares with this one.
             for output in share.outputs.iter().filter(|output| output.store().is_none() || !share.divides_chunks()) {
-                let stamp = output.stamp();
-                let range = output.content.shares_range().then(|| stamp.range_path());
-                output.paths.iter().chain(&range).chain([&stamp.path]).for_each(|path| self.leftovers.add(path));
+                let record = output.resume_record();
+                let range = output.content.shares_range().then(|| record.range_path());
+                output.paths.iter().chain(&range).chain([&record.path]).for_each(|path| self.leftovers.add(path));
             }
             planned.space.add(&share);
             planned.points = planned.points.saturating_add(share.work(&frame));
             planned.largest_frame = planned.largest_frame.max(share.points());
         }
-        series.hash = hasher.finalize();
+        planned.scene.hash = hasher.finalize();
         Ok(planned)
     }
 
@@ -151,9 +159,11 @@ impl Batch {
         std::mem::take(&mut self.leftovers).clear();
         let mut promised = 0_u64;
         self.scenes.retain_mut(|planned| {
-            planned.warnings.extend(planned.space.warning_for_shards(planned.series.file.name(), planned.bytes));
+            if let Some(warning) = planned.space.warning_for_shards(planned.scene.file.name(), planned.bytes) {
+                planned.warn(warning);
+            }
             let mut check = || {
-                promised += planned.space.required(&planned.series, planned.own_frames(), promised)?;
+                promised += planned.space.required(&planned.scene, planned.own_frames(), promised)?;
                 planned.trial_files.iter().try_for_each(|file| Staged::create(file).map(drop))
             };
             check().map_err(&mut refuse).is_ok()
@@ -173,7 +183,7 @@ impl Batch {
         let progress = solver.progress(self.scenes.iter().fold(0, |sum, planned| planned.points.saturating_add(sum)));
 
         let make = |(planned, index, given_up): (&'a Planned, usize, &AtomicBool)| {
-            let written = (!given_up.load(Relaxed)).then(|| produce::frame(&planned.series, index, solver, &progress));
+            let written = (!given_up.load(Relaxed)).then(|| produce::frame(&planned.scene, index, solver, &progress));
             // The scene's other frames would fail in the same way, and only one of them says so.
             let kind = written.as_ref().and_then(|written| written.as_ref().err()).map(Error::kind);
             let is_repeat = matches!(kind, Some(ErrorKind::File | ErrorKind::Device)) && given_up.swap(true, Relaxed);
@@ -195,7 +205,8 @@ impl Batch {
         )?;
         match solver.cancel.check() {
             Err(error) if finished < frames.count() => {
-                Err(error.help("what was finished is kept, and `Settings::resume` goes on from there"))
+                let kept = Remedy::from("what was finished is kept, and ");
+                Err(error.help(kept + Feature::Resume + " goes on from there"))
             }
             _ => Ok(()),
         }
@@ -203,26 +214,49 @@ impl Batch {
 }
 
 impl Planned {
+    #[expect(deprecated, reason = "the deprecated field is kept filled")]
+    fn new(scene: SceneFrames) -> Self {
+        let (files, bytes, warnings, typed_warnings, space, points, largest_frame, trial_files) = Default::default();
+        Self { files, bytes, warnings, typed_warnings, scene, space, points, largest_frame, trial_files }
+    }
+
+    #[expect(deprecated, reason = "the deprecated field is kept filled")]
+    fn warn(&mut self, warning: Warning) {
+        if !self.typed_warnings.contains(&warning) {
+            self.warnings.push(warning.to_string());
+            self.typed_warnings.push(warning);
+        }
+    }
+
+    /// What is doubtful in the scene. A warning that only solving its currents can show comes with that frame's report.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.typed_warnings
+    }
+
     /// Its place among the scenes that the batch was given.
     pub fn position(&self) -> usize {
-        self.series.position
+        self.scene.position
     }
 
     /// The scene itself.
     pub fn file(&self) -> &SceneFile {
-        &self.series.file
+        &self.scene.file
     }
 
     /// Fails if this shard's outputs would not fit on the disk.
     pub fn check_space(&self) -> Result<()> {
-        self.space.required(&self.series, self.own_frames(), 0).map(drop)
+        self.space.required(&self.scene, self.own_frames(), 0).map(drop)
     }
 
     /// Goes through the outputs of all frames, and looks for each on disk if `look` is set.
     pub fn inspect(&self, look: bool, mut found: impl FnMut(Finding)) -> Result<()> {
         for index in 0..self.file().frame_count() {
-            for output in self.series.outputs(&*self.series.frame(index)?)? {
-                found(Finding { state: look.then(|| output.state()), bytes: output.size.kept, paths: output.paths });
+            for output in self.scene.outputs(&*self.scene.frame(index)?)? {
+                found(Finding {
+                    state: look.then(|| output.state()),
+                    bytes: output.size.kept,
+                    paths: output.paths.clone(),
+                });
             }
         }
         Ok(())
@@ -230,8 +264,8 @@ impl Planned {
 
     /// The frames that this shard has a part in.
     fn own_frames(&self) -> impl Iterator<Item = usize> + Clone + use<> {
-        let has_chunks = !self.series.is_sweep() && !self.trial_files.is_empty();
-        (if has_chunks { Shard::ALL } else { self.series.settings.shard })
+        let has_chunks = !self.scene.is_sweep() && !self.trial_files.is_empty();
+        (if has_chunks { Shard::ALL } else { self.scene.settings.shard })
             .pieces(self.position(), self.file().frame_count())
     }
 }

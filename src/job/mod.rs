@@ -1,13 +1,12 @@
 //! Scenes to files and reports: frames, shards and resuming.
 
+mod resume_record;
 mod shard;
 mod slurm;
-mod stamp;
 
+mod frames;
 mod output;
-mod series;
 
-mod names;
 mod ranges;
 mod space;
 
@@ -17,6 +16,5 @@ mod scene;
 
 pub use batch::{Batch, Finding, Planned};
 pub use output::{Settings, State};
-pub use produce::Written;
 pub use scene::Scene;
 pub use shard::Shard;

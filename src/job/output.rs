@@ -1,12 +1,12 @@
 //! One frame's outputs: their names and sizes, who writes them, and whether they are on disk.
 
 use super::Shard;
-use super::stamp::Stamp;
-use crate::export::zarr::Store;
-use crate::export::{Dataset, Format, ImpedanceSpec, PicturePlan, Size};
+use super::resume_record::ResumeRecord;
+use crate::export::{OutputPlan, Workload};
 use crate::grid::Tiling;
-use crate::message::{Error, Locate, Place, Result};
+use crate::message::Result;
 use crate::scene::Frame;
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 /// Where the outputs go, and which of them this process makes. Start from `Settings::default()`.
@@ -23,25 +23,20 @@ pub struct Settings {
     pub protected: Vec<PathBuf>,
 }
 
-/// One `[[data]]`, `[[image]]`, `[[pattern]]` or `[[impedance]]` of one frame.
+/// One output of one frame, with what a batch needs to tell whether it is on disk already.
 pub struct Output<'a> {
-    pub content: Content<'a>,
-    /// Relative to the output folder.
-    pub names: Vec<String>,
-    pub paths: Vec<PathBuf>,
-    pub size: Size,
-    pub place: &'a Place,
+    plan: OutputPlan<'a>,
     folder: &'a Path,
-    /// A hash of everything that decides its files.
+    /// A hash of everything that decides the output's files.
     origin: blake3::Hash,
 }
 
-pub enum Content<'a> {
-    Data(Format, Dataset<'a>),
-    /// With its number among the frame's pictures.
-    Picture(usize, PicturePlan<'a>),
-    /// With about the points that take as long as its band, unless an earlier one has that band too.
-    Impedance(&'a ImpedanceSpec, u64),
+impl<'a> Deref for Output<'a> {
+    type Target = OutputPlan<'a>;
+
+    fn deref(&self) -> &OutputPlan<'a> {
+        &self.plan
+    }
 }
 
 /// How much of an output is on disk.
@@ -75,64 +70,25 @@ pub struct Share<'a> {
 /// Checks a frame's outputs, data first, and computes nothing.
 /// `sweep` is the hash of all frames, which a picture with a shared colour range depends on.
 pub fn outputs<'a>(frame: &'a Frame, sweep: blake3::Hash, folder: &'a Path) -> Result<Vec<Output<'a>>> {
-    let output = |content: Content<'a>, names: Vec<String>, size, place| {
+    let output = |plan: OutputPlan<'a>| {
         let mut origin = blake3::Hasher::new();
-        origin.update(frame.fingerprint.as_bytes());
-        if content.shares_range() {
+        origin.update(frame.outputs.fingerprint().as_bytes());
+        if plan.content.shares_range() {
             origin.update(sweep.as_bytes());
         }
-        let paths = names.iter().map(|name| folder.join(name)).collect();
-        Output { content, names, paths, size, place, folder, origin: origin.finalize() }
+        Output { plan, folder, origin: origin.finalize() }
     };
-    let mut outputs = Vec::new();
-    for spec in &frame.data {
-        let no_grid = || Error::input("[[data]] needs points").help("add [grid] or [points]").at(spec.place.clone());
-        let dataset = Dataset {
-            grid: frame.grid().ok_or_else(no_grid)?,
-            medium: &frame.medium,
-            quantities: &spec.quantities,
-            scene: &frame.text,
-            fingerprint: frame.fingerprint,
-        };
-        let size = spec.format.size(&dataset).at(&spec.place)?;
-        outputs.push(output(Content::Data(spec.format, dataset), spec.files(), size, &spec.place));
-    }
-    for (number, spec) in frame.pictures.iter().enumerate() {
-        let plan = PicturePlan::new(spec, frame.grid(), &frame.medium).at(&spec.place)?;
-        let (names, size) = (plan.files(), Size { kept: plan.bytes(), scratch: 0 });
-        outputs.push(output(Content::Picture(number, plan), names, size, &spec.place));
-    }
-    for (number, spec) in frame.impedances.iter().enumerate() {
-        let (kept, effort) = spec.check(&frame.antenna).at(&spec.place)?;
-        let is_new = frame.impedances[..number].iter().all(|earlier| earlier.frequencies != spec.frequencies);
-        let content = Content::Impedance(spec, if is_new { effort } else { 0 });
-        outputs.push(output(content, vec![spec.file.clone()], Size { kept, scratch: 0 }, &spec.place));
-    }
-    Ok(outputs)
+    Ok(frame.outputs.plan(&frame.antenna, &frame.medium, folder)?.into_iter().map(output).collect())
 }
 
-impl Content<'_> {
-    pub fn shares_range(&self) -> bool {
-        matches!(self, Self::Picture(_, plan) if plan.shares_range())
-    }
-}
-
-impl<'a> Output<'a> {
-    /// None unless it is a Zarr store.
-    pub fn store(&self) -> Option<Store<'a>> {
-        match self.content {
-            Content::Data(Format::Zarr, dataset) => Some(Store::new(&self.paths[0], dataset)),
-            _ => None,
-        }
-    }
-
-    pub fn stamp(&self) -> Stamp<'_> {
-        Stamp::new(self.folder, &self.names, &self.paths, self.origin)
+impl Output<'_> {
+    pub fn resume_record(&self) -> ResumeRecord<'_> {
+        ResumeRecord::new(self.folder, &self.names, &self.paths, self.origin)
     }
 
     /// The release that wrote what is on disk.
     pub fn release(&self) -> Option<String> {
-        self.store().map_or_else(|| self.stamp().release(), |store| store.release())
+        self.store().map_or_else(|| self.resume_record().release(), |store| store.release())
     }
 
     pub fn state(&self) -> State {
@@ -147,7 +103,7 @@ impl<'a> Output<'a> {
                     missing => State::Partial { missing, chunks },
                 }
             }
-            None if self.stamp().holds() => State::Complete,
+            None if self.resume_record().holds() => State::Complete,
             _ => State::Stale,
         }
     }
@@ -163,24 +119,21 @@ impl Share<'_> {
         self.chunks.pieces(self.lead, tiling.count())
     }
 
-    /// Its points, and those that solving the currents of `frame` counts as, for the progress bar.
+    /// What the share's progress adds up to, in field evaluations. The solve of `frame` counts at its estimated cost.
     pub fn work(&self, frame: &Frame) -> u64 {
         let solving = if self.outputs.is_empty() { 0 } else { frame.antenna.effort(frame.frequency()) };
-        let band = |output: &Output<'_>| if let Content::Impedance(_, effort) = output.content { effort } else { 0 };
-        self.outputs.iter().map(band).chain([solving]).fold(self.points(), u64::saturating_add)
+        self.workload().total().saturating_add(solving)
     }
 
-    /// The points that it computes.
+    /// The number of points at which the share evaluates the field.
     pub fn points(&self) -> u64 {
-        let (mut data, mut pictures) = (0, 0);
-        for output in &self.outputs {
-            match &output.content {
-                Content::Data(_, dataset) => data = data.max(self.part(output, dataset.grid.point_count())),
-                Content::Picture(_, plan) => pictures = plan.points().saturating_add(pictures),
-                Content::Impedance(..) => {}
-            }
-        }
-        data.saturating_add(pictures)
+        self.workload().points()
+    }
+
+    fn workload(&self) -> Workload {
+        let mut workload = Workload::default();
+        self.outputs.iter().for_each(|output| workload.add(output, |points| self.part(output, points)));
+        workload
     }
 
     /// About this process's part of an `amount` that belongs to the whole of `output`.

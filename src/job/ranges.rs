@@ -3,11 +3,11 @@
 //! They come from up to 64 frames, the same in every shard. Each frame's part is recorded in the output
 //! folder, so that the shards of a batch work it out once between them.
 
-use super::output::{Content, Output};
-use super::series::{Ranges, Series};
+use super::frames::SceneFrames;
+use super::output::Output;
 use super::shard::Shard;
 use crate::control::Watch;
-use crate::export::Staged;
+use crate::export::{Content, SharedRanges, Staged};
 use crate::fields::Solver;
 use crate::message::{ErrorKind, Result};
 use crate::parallel::{in_order, locked};
@@ -20,37 +20,37 @@ use std::collections::BTreeSet;
 const SAMPLED_FRAMES: usize = 64;
 
 /// The first frame that asks works them out, while the others wait.
-pub fn shared(series: &Series, solver: &Solver) -> Result<Ranges> {
-    let mut known = locked(&series.ranges);
+pub fn shared(scene: &SceneFrames, solver: &Solver) -> Result<SharedRanges> {
+    let mut known = locked(&scene.ranges);
     if let Some(ranges) = &*known {
         return Ok(ranges.clone());
     }
     // Each shard starts at a frame of its own. By the time that it comes to the others, they may be recorded.
-    let (mut frames, own) = (Vec::from_iter(sampled(series.file.frame_count())), series.own_frames().next());
+    let (mut frames, own) = (Vec::from_iter(sampled(scene.file.frame_count())), scene.own_frames().next());
     frames.sort_by_key(|&index| (Some(index) < own, index));
-    let mut shared = Ranges::new();
-    let merge = |ranges: Ranges| {
+    let mut shared = SharedRanges::new();
+    let merge = |ranges: SharedRanges| {
         for (number, range) in ranges {
             shared.entry(number).and_modify(|earlier| *earlier = earlier.merge(range)).or_insert(range);
         }
         Ok(())
     };
-    in_order(frames.into_iter(), (solver.threads(), 1), || (), |index| of_frame(series, index, solver), merge)?;
+    in_order(frames.into_iter(), (solver.threads(), 1), || (), |index| of_frame(scene, index, solver), merge)?;
     Ok(known.insert(shared).clone())
 }
 
-fn of_frame(series: &Series, index: usize, solver: &Solver) -> Result<Ranges> {
+fn of_frame(scene: &SceneFrames, index: usize, solver: &Solver) -> Result<SharedRanges> {
     solver.cancel.check()?;
-    let (frame, mut ranges) = (series.frame(index)?, Ranges::new());
-    let solution = LazyCell::new(|| series.excite(&frame, Watch { cancel: Some(&solver.cancel), ..Watch::NONE }));
-    for output in series.outputs(&frame)?.iter().filter(|output| output.content.shares_range()) {
+    let (frame, mut ranges) = (scene.frame(index)?, SharedRanges::new());
+    let solution = LazyCell::new(|| scene.excite(&frame, Watch { cancel: Some(&solver.cancel), ..Watch::NONE }));
+    for output in scene.outputs(&frame)?.iter().filter(|output| output.content.shares_range()) {
         let Content::Picture(number, plan) = &output.content else { continue };
         let compute = || {
             let solution = solution.clone()?;
-            let context = frame.context(&solution, &plan.spec.file);
+            let context = frame.outputs.context(&solution.currents, &plan.spec.file);
             solver.retrying(|| plan.value_range(&mut Sampler::new(context, solver, &mut |_| ())))
         };
-        match recorded(series, &frame, output, compute) {
+        match recorded(scene, &frame, output, compute) {
             // This frame will say so in its turn, and must not take the others with it.
             Err(error) if error.kind() == ErrorKind::Input => {}
             range => drop(ranges.insert(*number, range?)),
@@ -61,13 +61,14 @@ fn of_frame(series: &Series, index: usize, solver: &Solver) -> Result<Ranges> {
 
 /// A record serves only the release that wrote it and the very frame that it is of, and no run that starts afresh.
 fn recorded(
-    series: &Series,
+    scene: &SceneFrames,
     frame: &Frame,
     output: &Output<'_>,
     compute: impl Fn() -> Result<ValueRange>,
 ) -> Result<ValueRange> {
-    let (path, origin) = (output.stamp().range_path(), format!("{} {}", env!("CARGO_PKG_VERSION"), frame.fingerprint));
-    if (series.settings.resume || series.settings.shard != Shard::ALL)
+    let (path, origin) =
+        (output.resume_record().range_path(), format!("{} {}", env!("CARGO_PKG_VERSION"), frame.outputs.fingerprint()));
+    if (scene.settings.resume || scene.settings.shard != Shard::ALL)
         && let Ok((theirs, range)) = serde_json::from_slice::<(String, _)>(&std::fs::read(&path).unwrap_or_default())
         && theirs == origin
     {

@@ -1,18 +1,16 @@
 //! The short way from a scene of one frame to its files.
 
 use super::batch::Batch;
+use super::frames::SceneFrames;
 use super::output::Settings;
-use super::produce::Written;
-use super::series::Series;
 use crate::control::{Cancel, Progress};
-use crate::export::Subject;
 use crate::fields::Solver;
 use crate::grid::Grid;
 use crate::message::{Error, Locate, Result};
 use crate::physics::Model;
 use crate::render::{HeatmapPlan, Map};
 use crate::scene::{Frame, Keys, OUTPUTS, SceneFile};
-use crate::solution::Solution;
+use crate::solution::{Solution, Written};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -74,6 +72,10 @@ impl Scene {
     }
 
     /// The same solution with other points or outputs, as [`SceneFile::changed`] sets them. Nothing is solved again.
+    #[deprecated(
+        since = "0.3.0",
+        note = "pass `Outputs` to `Solution::write`; `Frame::read_outputs` reads them from keys"
+    )]
     pub fn with_outputs(&self, keys: &Keys) -> Result<Self> {
         let allowed = ["grid", "points"].into_iter().chain(OUTPUTS);
         if let Some(other) = keys.keys().find(|key| allowed.clone().all(|name| name != *key)) {
@@ -107,13 +109,10 @@ impl Scene {
     }
 
     /// Computes the numbers behind its `[[image]]` at `index`, for a program that draws them itself.
+    #[deprecated(since = "0.3.0", note = "use `Solution::map`")]
     pub fn map(&self, solver: &Solver, index: usize) -> Result<Map> {
-        let mut images = self.frame.pictures.iter().filter_map(|picture| match &picture.subject {
-            Subject::Heatmap(heatmap) => Some((heatmap, &picture.place)),
-            Subject::Pattern(_) => None,
-        });
         let missing = || Error::input(format!("the scene has no `image.{index}`")).help("images count from 0");
-        let (heatmap, place) = images.nth(index).ok_or_else(missing)?;
+        let (heatmap, place) = self.frame.outputs.located_heatmaps().nth(index).ok_or_else(missing)?;
         Map::new(&self.solution.currents, solver, &HeatmapPlan::new(heatmap, self.grid(), false).at(place)?)
     }
 
@@ -121,9 +120,9 @@ impl Scene {
     pub fn write(&self, solver: &Solver, folder: impl AsRef<Path>) -> Result<Written> {
         let settings = Arc::new(Settings { folder: folder.as_ref().to_owned(), ..Settings::default() });
         let (first, solution) = (Some(self.frame.clone()), Ok(self.solution.clone()).into());
-        let series = Series { first, solution, ..Series::new(self.file.clone(), 0, settings.clone()) };
+        let scene = SceneFrames { first, solution, ..SceneFrames::new(self.file.clone(), 0, settings.clone()) };
         let mut written = Ok(Written::default());
-        let mut batch = Batch::of_series(vec![series], &settings, |error| written = Err(error))?;
+        let mut batch = Batch::of_scenes(vec![scene], &settings, |error| written = Err(error))?;
         batch.prepare_disk(|error| written = Err(error));
         batch.run(solver, |_, _, outcome| written = outcome)?;
         written

@@ -4,9 +4,9 @@
 //! the output folder, and later tasks that it includes keep their old shares.
 
 use super::Shard;
-use super::stamp::RECORDS;
+use super::resume_record::RECORDS;
 use crate::export::Staged;
-use crate::message::{Error, Result};
+use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use crate::scene::SceneFile;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -59,7 +59,7 @@ impl Task {
             let value = std::env::var(&name).ok().and_then(|value| value.trim().parse::<u32>().ok());
             value.map(|value| value as usize).ok_or_else(|| {
                 Error::input(format!("a shard of a Slurm job array needs a whole number in {name}"))
-                    .help("submit a job array with `sbatch --array`, or give `Shard::new`")
+                    .help(Remedy::from("submit a job array with `sbatch --array`, or give ") + Feature::Shard)
             })
         };
         let (id, min, max) = (number("ID")?, number("MIN")?, number("MAX")?);
@@ -80,11 +80,11 @@ impl Shard {
     /// The share of `scenes` that falls to this task of a Slurm job array, and what the user should be told about it.
     ///
     /// The array's shape is recorded in the output `folder`, so that a task that is submitted again keeps its share.
-    pub fn of_slurm_task(scenes: &[Result<SceneFile>], folder: &Path) -> Result<(Self, Option<String>)> {
+    pub fn of_slurm(scenes: &[Result<SceneFile>], folder: &Path) -> Result<(Self, Option<Warning>)> {
         let (task, mut work) = (Task::from_environment()?, blake3::Hasher::new());
         for (frame, count) in scenes.iter().flatten().filter_map(|file| Some((file.frame(0).ok()?, file.frame_count())))
         {
-            work.update(frame.fingerprint.as_bytes()).update(&(count as u64).to_le_bytes());
+            work.update(frame.outputs.fingerprint().as_bytes()).update(&(count as u64).to_le_bytes());
         }
         let record = folder.join(RECORDS).join(format!("slurm-{}.json", &work.finalize().to_hex()[..16]));
         let earlier = std::fs::read(&record).ok().and_then(|text| serde_json::from_slice::<Array>(&text).ok());
@@ -96,26 +96,31 @@ impl Shard {
             return Err(Error::input(format!(
                 "task {id} has no clear share among {count} tasks numbered {min} to {max}"
             ))
-            .help("submit an evenly spaced range such as --array=0-7 first, or give `Shard::new`"));
+            .help(Remedy::from("submit an evenly spaced range such as --array=0-7 first, or give ") + Feature::Shard));
         };
         if earlier != Some(array) {
             Staged::with_bytes(&record, format!("{}\n", serde_json::json!(array)).as_bytes())?.publish()?;
         }
+        let (id, notice) = (task.id, |cause: String| Warning::new(WarningKind::File, cause));
         let notice = match earlier {
             Some(earlier) if earlier != array => {
-                Some(format!("the array {array} divides the work differently from the earlier array {earlier}"))
+                Some(notice(format!("the array {array} divides the work differently from the earlier array {earlier}")))
             }
-            _ if task.array() != Some(array) => Some(format!(
-                "task {} keeps its share of the earlier array {array}, and is shard {shard}; to divide the work anew, remove {}",
-                task.id,
-                record.display()
-            )),
-            None if array.tasks == 1 => Some(format!(
-                "task {} is alone and no earlier array ran in this folder, so it does all the work",
-                task.id
-            )),
+            _ if task.array() != Some(array) => Some(
+                notice(format!("task {id} keeps its share of the earlier array {array}, and is shard {shard}"))
+                    .help(format!("to divide the work anew, remove {}", record.display())),
+            ),
+            None if array.tasks == 1 => Some(notice(format!(
+                "task {id} is alone and no earlier array ran in this folder, so it does all the work"
+            ))),
             _ => None,
         };
         Ok((shard, notice))
+    }
+
+    /// As [`of_slurm`](Self::of_slurm), with the warning as text.
+    #[deprecated(since = "0.3.0", note = "use `of_slurm`")]
+    pub fn of_slurm_task(scenes: &[Result<SceneFile>], folder: &Path) -> Result<(Self, Option<String>)> {
+        Self::of_slurm(scenes, folder).map(|(shard, notice)| (shard, notice.as_ref().map(Warning::to_string)))
     }
 }

@@ -1,10 +1,10 @@
 //! Whether the outputs fit on the disk.
 
+use super::frames::SceneFrames;
 use super::output::{Share, State};
-use super::series::Series;
+use crate::export::{free_space, lack_of_space};
 use crate::memory::Bytes;
-use crate::message::{Error, ErrorKind, Result};
-use crate::system::folder_of;
+use crate::message::{Result, Warning, WarningKind};
 use std::path::PathBuf;
 
 /// The disk space that one shard takes for one scene.
@@ -34,11 +34,11 @@ impl Space {
     /// The largest file, and the bytes that are free where it will be, if the system can say.
     fn available(&self) -> Option<(&PathBuf, u64)> {
         let (_, file) = self.largest_file.as_ref()?;
-        Some((file, file.ancestors().find_map(|path| fs4::available_space(folder_of(path)).ok())?))
+        Some((file, free_space(file)?))
     }
 
     /// The space that `frames` take up for good. Fails if on the way they need more than is not yet `promised`.
-    pub fn required(&self, series: &Series, frames: impl Iterator<Item = usize>, promised: u64) -> Result<u64> {
+    pub fn required(&self, scene: &SceneFrames, frames: impl Iterator<Item = usize>, promised: u64) -> Result<u64> {
         let Some((file, free)) = self.available().map(|(file, free)| (file, free.saturating_sub(promised))) else {
             return Ok(0);
         };
@@ -48,12 +48,12 @@ impl Space {
         // Look closer: finished files may be skipped, and old ones give their space back frame by frame.
         let (mut growth, mut passing) = (0_u64, 0_u64);
         for index in frames {
-            let frame = series.frame(index)?;
-            let share = series.share(series.outputs(&frame)?, index);
+            let frame = scene.frame(index)?;
+            let share = scene.share(scene.outputs(&frame)?, index);
             let mut in_frame = 0_u64;
             for output in &share.outputs {
                 let bytes = share.part(output, output.size.kept);
-                let in_place = series.settings.resume || (output.store().is_some() && share.divides_chunks());
+                let in_place = scene.settings.resume || (output.store().is_some() && share.divides_chunks());
                 let old: u64 = output.paths.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum();
                 let (new, replaced) = match in_place.then(|| output.state()) {
                     Some(State::Complete) => continue,
@@ -71,16 +71,15 @@ impl Space {
         if needed <= free {
             return Ok(growth);
         }
-        let (name, folder) = (series.file.name(), folder_of(file).display());
-        let (needed, free) = (Bytes(needed), Bytes(free));
-        let cause = format!("the outputs of {name} need {needed} of disk space, but `{folder}` has only {free} free");
-        Err(Error::new(ErrorKind::File, cause).help("use fewer points or quantities, or write to a larger disk"))
+        Err(lack_of_space(&format!("the outputs of {}", scene.file.name()), needed, file, free))
     }
 
     /// A shard answers only for its own share of `all` bytes: the others may write elsewhere or be done already.
-    pub fn warning_for_shards(&self, name: &str, all: u64) -> Option<String> {
+    pub fn warning_for_shards(&self, name: &str, all: u64) -> Option<Warning> {
         let (_, free) =
             self.available().filter(|&(file, free)| (1..all).contains(&self.kept) && free < all && !file.exists())?;
-        Some(format!("all shards of {name} together write {}, and this disk has only {} free", Bytes(all), Bytes(free)))
+        let (all, free) = (Bytes(all), Bytes(free));
+        let cause = format!("all shards of {name} together write {all}, and this disk has only {free} free");
+        Some(Warning::new(WarningKind::File, cause))
     }
 }

@@ -28,7 +28,7 @@ impl HeatmapPlan {
         target: &mut impl Target,
     ) -> Result<()> {
         let (Self { plane, signal, .. }, context @ Context { currents, .. }) = (self, sampler.context);
-        sampler.report.extend(self.aliasing(&currents.model, context.name).map(Into::into));
+        sampler.report.extend(self.aliasing(&currents.model, context.name));
         // A slice may pass nearer to a loop than any point of the grid, which has a warning of its own.
         let on_slices = currents.warnings_on(&plane.grid_of(self.sampled(), plane.positions)?);
         if !on_slices.is_empty() && currents.warnings_on(&plane.grid).is_empty() {

@@ -6,7 +6,7 @@ use super::signal::Signal;
 use super::spec::{Heatmap, check_range};
 use crate::grid::Grid;
 use crate::limits;
-use crate::message::{Error, Result};
+use crate::message::{Error, Feature, Place, Result, Warning, WarningKind};
 use crate::physics::Model;
 use crate::physics::vector::distance;
 
@@ -28,8 +28,19 @@ pub struct HeatmapPlan {
     pub levels: Vec<f64>,
 }
 
+impl Heatmap {
+    /// Refuses any setting that is wrong in itself or does not suit `grid`. It computes nothing.
+    pub fn check(&self, grid: &Grid) -> Result<()> {
+        HeatmapPlan::new(self, Some(grid), false).map(drop)
+    }
+}
+
 impl HeatmapPlan {
     pub fn new(spec: &Heatmap, grid: Option<&Grid>, is_gif: bool) -> Result<Self> {
+        if let Some(frames) = spec.frames.filter(|frames| !(1..=limits::INSTANTS).contains(frames)) {
+            return Err(Error::input(format!("`frames` takes 1 to {}, not {frames}", limits::INSTANTS))
+                .help("give the number of frames in one period, such as 36"));
+        }
         let (plane, signal) = (Plane::new(spec, grid)?, Signal::new(spec)?);
         let colormap = spec.colormap.as_deref().map_or(Ok(signal.default_colormap()), Colormap::named)?;
         check_range(spec.range, signal.decibels.is_some())?;
@@ -63,7 +74,7 @@ impl HeatmapPlan {
     }
 
     /// A warning if the picture shows waves whose phase turns by more than half a period from point to point.
-    pub fn aliasing(&self, model: &Model, name: &str) -> Option<String> {
+    pub fn aliasing(&self, model: &Model, name: &str) -> Option<Warning> {
         let Self { plane, signal, .. } = self;
         let is_power = signal.quantity.is_power();
         let grid = plane
@@ -85,10 +96,10 @@ impl HeatmapPlan {
         });
         let worst = turns.fold(0.0, f64::max) / model.medium.wavelength();
         (worst > 0.5).then(|| {
-            format!(
-                "{name}: points are up to {} wavelengths apart along the waves, so the fringes drawn are false; raise `resolution`",
-                number(worst, 2)
-            )
+            let apart = number(worst, 2);
+            let cause =
+                format!("points are up to {apart} wavelengths apart along the waves, so the fringes drawn are false");
+            Warning::new(WarningKind::Picture, cause).at(Place::named(name)).help(Feature::FinerMap)
         })
     }
 
@@ -98,7 +109,7 @@ impl HeatmapPlan {
     }
 
     pub fn instants(&self) -> usize {
-        self.spec.instants.unwrap_or(1)
+        self.spec.frames.unwrap_or(1)
     }
 
     pub fn is_streamed(&self) -> bool {

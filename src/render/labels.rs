@@ -6,6 +6,7 @@ use super::sample::Sampler;
 use super::signal::Signal;
 use super::spec::{Level, Part};
 use super::target::{Context, Notes};
+use crate::message::{Place, Warning, WarningKind};
 use crate::physics::{Measure, Quantity, Vector};
 
 /// A scene longer than this is left out of a file's notes, because readers refuse files with too much text.
@@ -69,11 +70,14 @@ pub fn title(given: Option<&str>, default: Text, sampler: &mut Sampler<'_>) -> V
     // Far more than four lines hold.
     let start: String = given.chars().take(2000).collect();
     let lines: Vec<Text> = start.trim().lines().map(Text::new).collect();
-    let warning = lines.iter().find_map(Text::missing_character).map(|missing| {
-        format!("{file}: the font has no `{missing}`, so the title shows a box there; it has Latin, Greek and Cyrillic")
-    });
-    let reversed = || format!("{file}: the title is set from left to right, so Hebrew and Arabic come out reversed");
-    sampler.report.extend(warning.or_else(|| lines.iter().any(Text::has_right_to_left).then(reversed)).map(Into::into));
+    let warning = |cause: String| Warning::new(WarningKind::Picture, cause).at(Place::named(file));
+    if let Some(missing) = lines.iter().find_map(Text::missing_character) {
+        let cause = format!("the font has no `{missing}`, so the title shows a box there");
+        sampler.report.warn(warning(cause).help("it has Latin, Greek and Cyrillic"));
+    } else if lines.iter().any(Text::has_right_to_left) {
+        let cause = "the title is set from left to right, so Hebrew and Arabic come out reversed";
+        sampler.report.warn(warning(cause.into()));
+    }
     lines
 }
 

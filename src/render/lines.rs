@@ -194,10 +194,10 @@ fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64)
         Vector::H => Kind::Magnetic,
         Vector::A | Vector::S => return None,
     };
-    let first = model.far_dipoles().iter().find(|dipole| norm(dipole.moment) > 0.0)?;
+    let first = model.far_dipoles_and_images().find(|dipole| norm(dipole.moment) > 0.0)?;
     let direction = first.straight_direction()?;
     let slack = 1e-6 * plane.extent();
-    let on_axis = model.far_dipoles().iter().all(|dipole| {
+    let on_axis = model.far_dipoles_and_images().all(|dipole| {
         dipole.kind == kind
             && norm(cross(dipole.moment, direction)) <= 1e-6 * norm(dipole.moment)
             && length(cross(subtract(dipole.position, first.position), direction)) <= slack

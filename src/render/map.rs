@@ -9,7 +9,7 @@ use crate::fields::{Report, Solver};
 use crate::message::{Error, Result};
 use image::Rgb;
 
-/// The numbers behind a heatmap, and the colours that its figure gives them. [`Scene::map`](crate::Scene::map) makes it.
+/// The numbers behind a heatmap, and the colours that its figure gives them. [`Solution::map`](crate::Solution::map) makes it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Map {
@@ -47,7 +47,7 @@ impl Map {
             let rasters = sampler.rasters(plane, plane.positions.first(), size, &signal.channels(), Purpose::Map)?;
             let range = plan.value_range(&mut sampler, &rasters)?;
             let (floats, mut report) = (rasters.into_iter().map(|raster| raster.values).collect(), sampler.report);
-            report.extend(plan.aliasing(&currents.model, context.name).map(Into::into));
+            report.extend(plan.aliasing(&currents.model, context.name));
             report.extend(currents.warnings_on(&plane.grid_of(size, plane.positions)?));
             let palette = Palette::new(plan.colormap, true);
             Ok(Self {

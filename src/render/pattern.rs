@@ -9,7 +9,7 @@ use super::sample::Sampler;
 use super::spec::{Cut, Pattern, check_range};
 use super::target::Target;
 use crate::control::Cancel;
-use crate::message::{Error, Result};
+use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::physics::radiation::FarField;
 use crate::physics::vector::direction;
 use crate::physics::{Ground, Medium, Model};
@@ -153,15 +153,15 @@ impl Pattern {
         };
         let per_degree = round_step((per_lobe / far.lobe_width()).clamp(least, most));
         if per_degree * far.lobe_width() < 2.0 {
-            sampler.report.warn(format!(
-                "{}: lobes may be as narrow as {}°, and steps of {}° can miss their peaks; {}",
-                sampler.context.name,
-                number(far.lobe_width(), 2),
-                per_degree.recip(),
-                if self.cut.is_some() { "map a narrow spherical grid" } else { "a `cut` is sampled more finely" }
-            ));
+            let (width, step) = (number(far.lobe_width(), 2), per_degree.recip());
+            let cause = format!("lobes may be as narrow as {width}°, and steps of {step}° can miss their peaks");
+            let remedy =
+                if self.cut.is_some() { "map a narrow spherical grid" } else { "a `cut` is sampled more finely" };
+            let place = Place::named(sampler.context.name);
+            sampler.report.warn(Warning::new(WarningKind::Picture, cause).at(place).help(remedy));
         }
-        let peak = self.cuts_peak.then(|| solver.pool().install(|| far.peak())).transpose()?;
+        let peak =
+            (self.through_peak && self.cut.is_some()).then(|| solver.pool().install(|| far.peak())).transpose()?;
         let rounded = |angle: f64| (angle * 10.0).round() / 10.0;
         let cut = match (self.cut, peak) {
             (Some(Cut::Phi(_)), Some(peak)) => Some(Cut::Phi(rounded(peak.phi))),

@@ -18,7 +18,7 @@ pub struct Signal {
 
 impl Signal {
     pub fn new(spec: &Heatmap) -> Result<Self> {
-        let (quantity, animated) = (spec.quantity, spec.instants.is_some());
+        let (quantity, animated) = (spec.quantity, spec.frames.is_some());
         let oscillates = matches!(quantity.0, Measure::Component(v, _) | Measure::Norm(v) if v != Vector::S);
         if animated && !oscillates {
             return Err(Error::input(format!("{quantity} does not change within a period, so it has no `frames`"))

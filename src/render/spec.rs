@@ -1,60 +1,72 @@
-//! What is asked of a picture. None is a key that was left out.
+//! The settings of a heatmap and of a pattern. None stands for a key that was left out.
 
 use crate::message::{Error, Result};
 use crate::physics::{Quantity, Vector};
 use derive_setters::Setters;
 
 /// A colour map of one plane of a grid, as a scene's `[[image]]` describes it.
+///
+/// Each field has a method of the same name that sets it. None leaves a setting at its default.
 #[derive(Clone, Debug, PartialEq, Setters)]
 #[setters(into, strip_option)]
+#[non_exhaustive]
 pub struct Heatmap {
+    /// What is shown.
     #[setters(skip)]
-    pub(crate) quantity: Quantity,
+    pub quantity: Quantity,
+    /// Where a volume is cut. By default, across the axis that has one point.
     #[setters(skip)]
-    pub(crate) slice: Option<Slice>,
-    /// Which part of a complex quantity; by default, its magnitude.
-    pub(crate) part: Option<Part>,
-    /// By default, dB for a magnitude and linear for the other parts.
-    pub(crate) scale: Option<Scale>,
+    pub slice: Option<Slice>,
+    /// Which part of a complex quantity is shown. By default its magnitude, or in a film its real part.
+    pub part: Option<Part>,
+    /// How values map to colours. By default, dB for a magnitude and linear for the other parts.
+    pub scale: Option<Scale>,
     /// The ends of the colour bar, in dB re 1 SI unit or in SI units, as the scale is.
-    pub(crate) range: Option<[f64; 2]>,
+    pub range: Option<[f64; 2]>,
     /// Evaluates the plane afresh, with so many points on its longer side.
     #[setters(into = false)]
-    pub(crate) resolution: Option<usize>,
-    /// The map alone, one pixel a point.
-    pub(crate) bare: bool,
-    /// How many moments of one period a film shows: a scene's `frames`.
-    #[setters(skip)]
-    pub(crate) instants: Option<usize>,
-    /// A name such as "inferno" or "viridis"; with `_r` after it, reversed.
-    pub(crate) colormap: Option<String>,
-    /// In place of the quantity's name.
-    pub(crate) title: Option<String>,
-    /// Where contours are drawn.
-    pub(crate) contours: Vec<Level>,
-    /// Whose lines are drawn.
-    pub(crate) lines: Option<Lines>,
+    pub resolution: Option<usize>,
+    /// Draws the map alone, one pixel a point.
+    pub bare: bool,
+    /// Makes a film of one period, with so many frames.
+    #[setters(into = false)]
+    pub frames: Option<usize>,
+    /// The colour map: a name such as "inferno" or "viridis", with `_r` after it to reverse the colours.
+    pub colormap: Option<String>,
+    /// The title, in place of the quantity's name.
+    pub title: Option<String>,
+    /// The levels at which contours are drawn.
+    pub contours: Vec<Level>,
+    /// The vector whose field lines are drawn.
+    pub lines: Option<Lines>,
 }
 
 impl Heatmap {
     /// A figure of `quantity`, with axes and a colour bar.
     pub fn new(quantity: Quantity) -> Self {
-        let (slice, part, scale, range, resolution, bare, instants, colormap, title, contours, lines) =
+        let (slice, part, scale, range, resolution, bare, frames, colormap, title, contours, lines) =
             Default::default();
-        Self { quantity, slice, part, scale, range, resolution, bare, instants, colormap, title, contours, lines }
+        Self { quantity, slice, part, scale, range, resolution, bare, frames, colormap, title, contours, lines }
     }
 
-    /// Cuts the grid across its axis number `axis`, from 0 to 2, at `position`. A volume needs this.
+    /// Cuts the grid across its axis number `axis`, from 0 to 2, at `position`. A volume needs this or a stack.
     pub fn slice(self, axis: usize, position: f64) -> Self {
         Self { slice: Some(Slice { axis, position: Some(position) }), ..self }
     }
+
+    /// Makes a picture at each point of the grid's axis number `axis`, from 0 to 2. All share one colour range.
+    pub fn stack(self, axis: usize) -> Self {
+        Self { slice: Some(Slice { axis, position: None }), ..self }
+    }
 }
 
-/// The plane that a picture shows, across the grid's axis number `axis`.
+/// Where a [`Heatmap`] cuts its grid.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Slice {
+    /// The number of the axis that the plane lies across, from 0 to 2.
     pub axis: usize,
-    /// None for a picture at each of the axis's points.
+    /// The coordinate on that axis, in m or degrees. None for a stack, which has a picture at each of the axis's points.
     pub position: Option<f64>,
 }
 
@@ -108,9 +120,8 @@ pub enum Lines {
 pub struct Pattern {
     /// Draws a polar plot of this circle.
     pub(crate) cut: Option<Cut>,
-    /// Whether the cut's angle is replaced by that of the strongest direction.
-    #[setters(skip)]
-    pub(crate) cuts_peak: bool,
+    /// Replaces the cut's angle by that of the strongest direction, as "peak" does in a scene.
+    pub(crate) through_peak: bool,
     /// The ends of the scale, in dBi.
     pub(crate) range: Option<[f64; 2]>,
     /// In place of "Directivity".

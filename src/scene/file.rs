@@ -1,6 +1,6 @@
 //! A scene's text, parsed once, from which each frame is read when it is asked for.
 
-use super::frame::Frame;
+use super::frame::{Frame, fingerprint};
 use super::inputs::{GivenDipoles, Inputs, Reading};
 use super::item::Context;
 use super::keys::{SCENE, VERSION};
@@ -8,7 +8,7 @@ use super::sweep::{self, Sweep, Swept};
 use super::tree::{Document, Node, Origin, Value};
 use super::{model, overrides, read, syntax};
 use crate::antenna::{Nec, Source};
-use crate::export::numbered;
+use crate::export::{Outputs, numbered};
 use crate::message::{Error, Locate, Place, Result};
 use crate::system::System;
 use crate::{limits, text};
@@ -236,25 +236,18 @@ impl SceneFile {
         let misread = files.filter_map(|file| System::THIS.misreading(file));
         let warnings = warnings.into_iter().flatten().chain(self.warning.clone()).chain(misread).collect();
 
-        let mut hasher = blake3::Hasher::new();
-        hasher.update(text.as_bytes());
-        for (_, hash) in &reading.used {
-            hasher.update(hash.as_bytes());
-        }
-        Ok(Frame {
-            antenna,
-            medium,
+        let input_hashes = Vec::from_iter(reading.used.iter().map(|&(_, hash)| hash));
+        let outputs = Outputs {
             grid: grid.or(listed),
             data,
             pictures,
             impedances,
+            scene_fingerprint: Some(fingerprint(&text, &input_hashes)),
             text,
             swept: self.sweep.report(index, medium.wavelength(), &self.document)?,
             inputs: self.path.iter().chain(reading.used.iter().map(|(path, _)| path)).cloned().collect(),
-            fingerprint: hasher.finalize(),
-            warnings,
-            footnote: self.footnote(index),
-        })
+        };
+        Ok(Frame { antenna, medium, outputs, root, input_hashes, warnings, footnote: None })
     }
 
     /// Fills in `{index}`.

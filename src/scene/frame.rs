@@ -1,34 +1,27 @@
 //! One frame of a scene, as typed values.
 
+use super::tree::Node;
 use crate::antenna::{Antenna, Nec};
 use crate::control::{Cancel, Progress, Watch};
 use crate::currents::{Assembly, Depth};
-use crate::export::{DataSpec, ImpedanceSpec, PictureSpec, Subject};
+use crate::export::Outputs;
 use crate::fields::Solver;
 use crate::grid::Grid;
 use crate::message::{Error, Locate, Result, Warning};
 use crate::physics::{Ground, Medium, Model};
-use crate::render::Context;
 use crate::solution::Solution;
-use std::path::PathBuf;
 
 /// What a scene asks for at one combination of its swept values. Nothing in it has been computed.
 #[derive(Clone, Debug)]
 pub struct Frame {
     pub(crate) antenna: Antenna,
     pub(crate) medium: Medium,
-    pub(crate) grid: Option<Grid>,
-    /// Their file names have `{index}` filled in.
-    pub(crate) data: Vec<DataSpec>,
-    pub(crate) pictures: Vec<PictureSpec>,
-    pub(crate) impedances: Vec<ImpedanceSpec>,
-    /// The frame as TOML that runs by itself, with overrides and swept values in place.
-    pub(crate) text: String,
-    pub(crate) swept: Vec<(String, serde_json::Value)>,
-    /// Every file that was read, the scene's own included.
-    pub(crate) inputs: Vec<PathBuf>,
-    /// A hash of `text` and of the contents of the other input files.
-    pub(crate) fingerprint: blake3::Hash,
+    /// Their file names have `{index}` filled in, and their text is the frame as TOML that runs by itself.
+    pub(crate) outputs: Outputs,
+    /// The frame's keys, with overrides and swept values in place.
+    pub(super) root: Node,
+    /// A hash of the contents of each input file, the scene's own left out.
+    pub(super) input_hashes: Vec<blake3::Hash>,
     /// About its file and its list of points.
     pub(super) warnings: Vec<String>,
     /// Ends each error, to say which frame of a sweep it is.
@@ -53,23 +46,28 @@ impl Frame {
 
     /// The points of its `[grid]` or `[points]`, if it has either.
     pub fn grid(&self) -> Option<&Grid> {
-        self.grid.as_ref()
+        self.outputs.grid.as_ref()
+    }
+
+    /// The frame's points and files, for [`Solution::write`] and [`Solution::encode`].
+    pub fn outputs(&self) -> &Outputs {
+        &self.outputs
     }
 
     /// Those of its first `[[impedance]]`, or else of its first NEC file, in Hz and rising. Empty if it has neither.
     pub fn frequencies(&self) -> &[f64] {
         let of_nec = || self.antenna.first_nec().map(Nec::frequencies);
-        self.impedances.first().map(|band| &band.frequencies[..]).or_else(of_nec).unwrap_or_default()
+        self.outputs.impedance_sweeps().next().map(|sweep| &sweep.frequencies[..]).or_else(of_nec).unwrap_or_default()
     }
 
     /// The frame as TOML, with overrides and swept values in place.
     pub fn text(&self) -> &str {
-        &self.text
+        &self.outputs.text
     }
 
     /// The swept keys, and their values in SI units.
     pub fn swept(&self) -> &[(String, serde_json::Value)] {
-        &self.swept
+        &self.outputs.swept
     }
 
     /// Excites its antenna at its frequency. The warnings include those about its points.
@@ -109,11 +107,6 @@ impl Frame {
         checked.map_err(|error| footnoted(error, &self.footnote))
     }
 
-    /// What the output `name` says about itself.
-    pub(crate) fn context<'a>(&'a self, solution: &'a Solution, name: &'a str) -> Context<'a> {
-        Context { currents: &solution.currents, name, swept: &self.swept, scene: Some(&self.text) }
-    }
-
     /// Refuses what [`Self::excite`] would and gives its warnings, as far as can be told without solving.
     pub(crate) fn check(&self) -> Result<Vec<Warning>> {
         let assembly = self.checked()?;
@@ -130,15 +123,23 @@ impl Frame {
     fn check_quantities(&self, ground: Ground) -> Result<()> {
         let model = Model::new(self.medium, Vec::new())?.above(ground)?;
         let height = |grid: &Grid| grid.position([0; 3])[2].min(grid.position(grid.shape().map(|count| count - 1))[2]);
-        for data in &self.data {
+        for data in &self.outputs.data {
             let z = self.grid().map_or(0.0, height);
             data.quantities.iter().try_for_each(|&quantity| model.check_quantity(quantity, z)).at(&data.place)?;
         }
-        self.pictures.iter().try_for_each(|picture| match &picture.subject {
-            Subject::Heatmap(heatmap) => model.check_quantity(heatmap.quantity, 0.0).at(&picture.place),
-            Subject::Pattern(_) => Ok(()),
-        })
+        let mut heatmaps = self.outputs.located_heatmaps();
+        heatmaps.try_for_each(|(heatmap, place)| model.check_quantity(heatmap.quantity, 0.0).at(place))
     }
+}
+
+/// The hash of a frame's `text` and of its input files, which resume records and data files hold.
+pub(super) fn fingerprint(text: &str, input_hashes: &[blake3::Hash]) -> blake3::Hash {
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(text.as_bytes());
+    for hash in input_hashes {
+        hasher.update(hash.as_bytes());
+    }
+    hasher.finalize()
 }
 
 pub(super) fn footnoted(error: Error, footnote: &Option<String>) -> Error {

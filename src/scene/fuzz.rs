@@ -108,8 +108,11 @@ fn check(bytes: &[u8], overrides: &[String]) -> bool {
         assert!(checked.iter().all(|warning| solution.typed_warnings().contains(warning)));
         assert!(frame.antenna.has_solved_wires() || checked == solution.typed_warnings());
         assert_eq!(frame.source_count().unwrap(), solution.model().source_count());
-        let again = first_frame(&frame.text).unwrap_or_else(|error| panic!("{error}\nin\n{}", frame.text));
-        assert_eq!((&again.text, again.fingerprint, &again.grid), (&frame.text, frame.fingerprint, &frame.grid));
+        let again = first_frame(frame.text()).unwrap_or_else(|error| panic!("{error}\nin\n{}", frame.text()));
+        assert_eq!(
+            (again.text(), again.outputs.fingerprint(), again.grid()),
+            (frame.text(), frame.outputs.fingerprint(), frame.grid())
+        );
         assert_eq!((again.excite().unwrap().model().points(), again.medium), (solution.model().points(), frame.medium));
         true
     })

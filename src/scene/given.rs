@@ -93,7 +93,7 @@ impl SceneFile {
     }
 }
 
-fn set(root: &mut Node, keys: &Keys) -> Result<()> {
+pub(super) fn set(root: &mut Node, keys: &Keys) -> Result<()> {
     let mut given = Vec::new();
     for (name, value) in keys.iter().filter(|(name, _)| *name != "$schema") {
         let key = SCENE

@@ -22,6 +22,7 @@ mod frame;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
 mod given;
+mod output_keys;
 mod schema;
 
 pub use examples::Example;

@@ -59,7 +59,7 @@ impl Antenna {
     }
 
     pub(crate) fn excite_watched(&self, frequency: f64, watch: Watch<'_>) -> Result<Solution> {
-        self.currents(frequency, watch).map(|currents| Solution { currents })
+        self.currents(frequency, watch).map(|currents| Solution { currents, antenna: self.clone().into() })
     }
 
     pub(crate) fn excite_counted(

@@ -1,22 +1,29 @@
-//! [`Solution`] and all of its methods, and the methods of [`Antenna`](crate::Antenna) that solve its currents.
+//! [`Solution`] and all of its methods, and the methods of [`Antenna`] that solve its currents.
 
 mod excite;
 mod fields;
+mod files;
 mod pictures;
 mod radiation;
 
+pub use files::{Encoded, Written};
+
+use crate::antenna::Antenna;
 use crate::currents::{Currents, Outline};
 use crate::grid::Grid;
 use crate::message::Warning;
 use crate::physics::Model;
 use crate::physics::circuit::PortState;
+use std::sync::Arc;
 
-/// An [`Antenna`](crate::Antenna)'s currents at one frequency, from which its fields, radiation and pictures follow.
+/// An [`Antenna`]'s currents at one frequency, from which its fields, radiation and pictures follow.
 ///
 /// The first evaluation of its field prepares the sources, and every later one reuses that work.
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub(crate) currents: Currents,
+    /// What was excited. An impedance file solves it again at other frequencies.
+    antenna: Arc<Antenna>,
 }
 
 impl Solution {

@@ -1,18 +1,29 @@
-//! A solution's pictures, in memory.
+//! A solution's pictures in memory, as pixels or as the numbers behind them.
 
 use super::Solution;
 use crate::fields::Solver;
 use crate::grid::Grid;
-use crate::message::Result;
-use crate::render::{Heatmap, HeatmapPlan, Pattern, Picture};
+use crate::message::{Error, Result};
+use crate::render::{Heatmap, HeatmapPlan, Map, Pattern, Picture};
 
 impl Solution {
-    /// Draws one plane of `grid`.
+    /// Draws one plane of `grid`. For a film or a stack, or for the bytes of a file, there is [`encode`](Self::encode).
     pub fn heatmap(&self, solver: &Solver, grid: &Grid, heatmap: &Heatmap) -> Result<Picture> {
         let plan = HeatmapPlan::new(heatmap, Some(grid), false)?;
+        if plan.instants() > 1 || plan.plane.positions.points() > 1 {
+            return Err(Error::input("a film or a stack is more than one picture")
+                .help("ask for one frame of one slice, or encode or write the heatmap as files"));
+        }
         let mut picture = Picture::of_heatmap(&self.currents, solver, &plan)?;
         picture.report.extend(self.currents.warnings_on(grid));
         Ok(picture)
+    }
+
+    /// Computes the numbers behind a heatmap of one plane of `grid`, for a program that draws them itself.
+    ///
+    /// For a film, the map holds the phasors from which every frame follows.
+    pub fn map(&self, solver: &Solver, grid: &Grid, heatmap: &Heatmap) -> Result<Map> {
+        Map::new(&self.currents, solver, &HeatmapPlan::new(heatmap, Some(grid), false)?)
     }
 
     /// Draws the far field.

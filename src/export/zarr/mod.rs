@@ -4,5 +4,5 @@ mod metadata;
 mod shared;
 mod store;
 
-pub use shared::Shared;
-pub use store::{Store, Whole, check_replaceable, size};
+pub use shared::SharedStore;
+pub use store::{StagedStore, Store, check_replaceable, size};

@@ -16,13 +16,13 @@ use std::path::Path;
 const TRIES: usize = 4;
 
 /// Publishes each tile's chunks as they come. They may come in any order, and some may never come.
-pub struct Shared<'a> {
+pub struct SharedStore<'a> {
     store: Store<'a>,
     /// The tiles that this run has published.
     written: Vec<usize>,
 }
 
-impl<'a> Shared<'a> {
+impl<'a> SharedStore<'a> {
     /// Touches nothing yet.
     pub fn new(store: Store<'a>) -> Self {
         Self { store, written: Vec::new() }

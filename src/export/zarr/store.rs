@@ -22,7 +22,7 @@ pub struct Store<'a> {
 }
 
 /// A store that one process writes whole, in a hidden folder.
-pub struct Whole<'a> {
+pub struct StagedStore<'a> {
     store: Store<'a>,
     staged: Staged,
 }
@@ -162,14 +162,14 @@ impl<'a> Store<'a> {
     }
 }
 
-impl<'a> Whole<'a> {
+impl<'a> StagedStore<'a> {
     pub fn create(path: &Path, dataset: Dataset<'a>) -> Result<Self> {
         let store = Store::new(path, dataset);
         Ok(Self { staged: store.stage_empty()?, store })
     }
 }
 
-impl Writer for Whole<'_> {
+impl Writer for StagedStore<'_> {
     fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
         self.store.put(&self.staged, tile)
     }

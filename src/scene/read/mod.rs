@@ -8,4 +8,4 @@ mod outputs;
 
 pub use antenna::{antenna, frequency, has_sources, sources};
 pub use grid::{grid, points};
-pub use outputs::{data, heatmap, impedance, pattern};
+pub use outputs::{data, heatmap, heatmap_settings, impedance, pattern, pattern_settings};

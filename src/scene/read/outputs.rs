@@ -1,21 +1,28 @@
 //! `[[image]]`, `[[data]]`, `[[pattern]]` and `[[impedance]]`.
 
 use super::files::file_name;
-use crate::export::{DataSpec, Format, ImpedanceSpec, PictureSpec, Subject, extension};
+use crate::export::{DataSpec, Format, ImpedanceSpec, ImpedanceSweep, PictureSpec, Subject, check_placeholders};
 use crate::grid::Grid;
-use crate::message::{Error, Result};
+use crate::message::Result;
 use crate::physics::circuit::USUAL_REFERENCE;
 use crate::physics::{Quantity, Vector};
 use crate::render::{Cut, Heatmap, Level, Lines, Part, Pattern, Scale, Slice};
 use crate::scene::item::Item;
 use crate::scene::{keys, sweep};
 use crate::system::System;
-use crate::text::units::{Dimension, clipped};
+use crate::text::units::Dimension;
 
 pub fn heatmap(item: Item<'_>, grid: Option<&Grid>) -> Result<PictureSpec> {
+    let file = output_name(item, &["{index}", "{slice}", "{frame}"])?;
+    let subject = Subject::Heatmap(heatmap_settings(item, grid)?);
+    let shared_range = item.maybe("shared_range", Item::flag)?.unwrap_or(true);
+    Ok(PictureSpec { file, subject, shared_range, place: item.place() })
+}
+
+/// The keys of an `[[image]]` that describe the picture itself.
+pub fn heatmap_settings(item: Item<'_>, grid: Option<&Grid>) -> Result<Heatmap> {
     let parts = [("abs", Part::Abs), ("real", Part::Real), ("imag", Part::Imag), ("phase", Part::Phase)];
     let scales = [("db", Scale::Db), ("dB", Scale::Db), ("linear", Scale::Linear)];
-    let file = output_name(item, &["{index}", "{slice}", "{frame}"])?;
     let mut spec = Heatmap {
         quantity: item.need("quantity")?.quantity()?,
         slice: item.maybe("slice", |table| slice(table, grid))?,
@@ -24,7 +31,7 @@ pub fn heatmap(item: Item<'_>, grid: Option<&Grid>) -> Result<PictureSpec> {
         range: None,
         resolution: item.maybe("resolution", Item::count)?,
         bare: item.maybe("bare", Item::flag)?.unwrap_or(false),
-        instants: item.maybe("frames", Item::count)?,
+        frames: item.maybe("frames", Item::count)?,
         colormap: item.maybe("colormap", Item::text)?.map(str::to_owned),
         title: item.maybe("title", Item::text)?.map(str::to_owned),
         contours: Vec::new(),
@@ -32,8 +39,7 @@ pub fn heatmap(item: Item<'_>, grid: Option<&Grid>) -> Result<PictureSpec> {
     };
     spec.range = item.maybe("range", |range| range.parts(|end| range_end(end, &spec)))?;
     spec.contours = item.each("contours", |contour| level(contour, &spec))?;
-    let shared_range = item.maybe("shared_range", Item::flag)?.unwrap_or(true);
-    Ok(PictureSpec { file, subject: Subject::Heatmap(spec), shared_range, place: item.place() })
+    Ok(spec)
 }
 
 fn lines(item: Item<'_>) -> Result<Option<Lines>> {
@@ -72,7 +78,7 @@ fn range_end(item: Item<'_>, spec: &Heatmap) -> Result<f64> {
     if item.word().is_none_or(|text| text.trim().parse::<f64>().is_ok()) {
         return item.number();
     }
-    let is_film_of_phasor = spec.instants.is_some() && spec.quantity.is_complex();
+    let is_film_of_phasor = spec.frames.is_some() && spec.quantity.is_complex();
     let is_magnitude = spec.part.map_or(!is_film_of_phasor, |part| part == Part::Abs);
     match (level(item, spec)?, spec.scale.map_or(is_magnitude, |scale| scale == Scale::Db)) {
         (Level::Db(end), true) | (Level::Si(end), false) => Ok(end),
@@ -86,16 +92,8 @@ fn range_end(item: Item<'_>, spec: &Heatmap) -> Result<f64> {
 
 pub fn data(item: Item<'_>) -> Result<DataSpec> {
     let file = output_name(item, &["{index}"])?;
-    let format = match extension(&file).as_str() {
-        "npy" => Format::Npy,
-        "zarr" => Format::Zarr,
-        "vti" => Format::Vti,
-        "csv" => Format::Csv,
-        _ => {
-            let error = Error::input(format!("cannot tell what kind of data file `{}` is", clipped(&file)));
-            return Err(item.need("file")?.locate(error.help("end its name with .npy, .zarr, .vti or .csv")));
-        }
-    };
+    let name = item.need("file")?;
+    Format::of(&file).map_err(|error| name.locate(error))?;
     let list = item.need("quantities")?;
     let mut quantities: Vec<Quantity> = Vec::new();
     list.items(|name| match name.quantity()? {
@@ -110,11 +108,21 @@ pub fn data(item: Item<'_>) -> Result<DataSpec> {
     if quantities.is_empty() {
         return Err(list.refuse("is empty", "name what to write, as in [\"E_x\", \"E_y\", \"E_z\"]"));
     }
-    // A store is a folder, and a shell completes the name of one with a slash.
-    Ok(DataSpec { file: file.trim_end_matches('/').to_owned(), format, quantities, place: item.place() })
+    Ok(DataSpec::new(&file, quantities, item.place()))
 }
 
 pub fn pattern(item: Item<'_>) -> Result<PictureSpec> {
+    let file = output_name(item, &["{index}"])?;
+    Ok(PictureSpec {
+        file,
+        subject: Subject::Pattern(pattern_settings(item)?),
+        shared_range: true,
+        place: item.place(),
+    })
+}
+
+/// The keys of a `[[pattern]]` that describe the picture itself.
+pub fn pattern_settings(item: Item<'_>) -> Result<Pattern> {
     let is_peak = |angle: Item<'_>| angle.word() == Some("peak");
     let cut = |cut: Item<'_>| {
         let angle = |angle: Item<'_>| if is_peak(angle) { Ok(0.0) } else { angle.number() };
@@ -122,27 +130,25 @@ pub fn pattern(item: Item<'_>) -> Result<PictureSpec> {
         let no_angle = || cut.refuse("names no angle", "give { phi = 0 } or { theta = 90 }, or leave it out");
         cut.maybe("phi", angle)?.map(Cut::Phi).or(theta).ok_or_else(no_angle)
     };
-    let file = output_name(item, &["{index}"])?;
-    let pattern = Pattern {
+    Ok(Pattern {
         cut: item.maybe("cut", cut)?,
-        cuts_peak: item
+        through_peak: item
             .maybe("cut", |cut| cut.entries(|_, angle| Ok(is_peak(angle))))?
             .is_some_and(|all| all == [true]),
         range: item.maybe("range", |range| range.parts(Item::number))?,
         title: item.maybe("title", Item::text)?.map(str::to_owned),
-    };
-    Ok(PictureSpec { file, subject: Subject::Pattern(pattern), shared_range: true, place: item.place() })
+    })
 }
 
-/// `usual` are its frequencies if it gives none.
+/// An `[[impedance]]`. It takes the `usual` frequencies if it gives none of its own.
 pub fn impedance(item: Item<'_>, usual: &[f64]) -> Result<ImpedanceSpec> {
-    Ok(ImpedanceSpec {
-        file: output_name(item, &["{index}"])?,
+    let file = output_name(item, &["{index}"])?;
+    let sweep = ImpedanceSweep {
         frequencies: item.maybe("frequencies", band)?.unwrap_or_else(|| usual.into()),
         reference: item.maybe("reference", Item::number)?.unwrap_or(USUAL_REFERENCE),
         title: item.maybe("title", Item::text)?.map(str::to_owned),
-        place: item.place(),
-    })
+    };
+    Ok(ImpedanceSpec::new(&file, sweep, item.place()))
 }
 
 /// A range or a list of frequencies, in rising order.
@@ -164,9 +170,6 @@ fn output_name(table: Item<'_>, allowed: &[&str]) -> Result<String> {
     if let Some(why) = System::THIS.objection(name) {
         return Err(table.need("file")?.refuse(&format!("cannot be written: {why}"), "give it another name"));
     }
-    let braced = name.split_inclusive('}').filter(|piece| piece.ends_with('}'));
-    match braced.filter_map(|piece| Some(&piece[piece.rfind('{')?..])).find(|token| !allowed.contains(token)) {
-        Some(token) => Err(table.need("file")?.locate(Error::unknown("placeholder", token, allowed.iter().copied()))),
-        None => Ok(name.to_owned()),
-    }
+    let file = table.need("file")?;
+    check_placeholders(name, allowed).map(|()| name.to_owned()).map_err(|error| file.locate(error))
 }

@@ -1,7 +1,7 @@
 //! Keeps outputs off each other and off the inputs, however their paths are spelled.
 
-use super::output::Output;
-use crate::export::zarr;
+use super::plan::OutputPlan;
+use super::zarr;
 use crate::message::{Error, ErrorKind, Locate, Result};
 use crate::system::{System, folder_of};
 use std::collections::{HashMap, HashSet};
@@ -51,7 +51,7 @@ impl Names {
         Ok(())
     }
 
-    pub fn add_output(&mut self, output: &Output<'_>, owner: Owner) -> Result<()> {
+    pub fn add_output(&mut self, output: &OutputPlan<'_>, owner: Owner) -> Result<()> {
         let is_store = output.store().is_some();
         let add = |path: &PathBuf| self.claim(path, owner).and_then(|real| self.check_existing(path, &real, is_store));
         output.paths.iter().try_for_each(add).at(output.place)

@@ -3,19 +3,15 @@
 use super::output::{Output, Settings, Share, outputs};
 use super::shard::Shard;
 use crate::control::Watch;
+use crate::export::SharedRanges;
 use crate::export::zarr::Store;
 use crate::message::Result;
-use crate::render::figure::ValueRange;
 use crate::scene::{Frame, SceneFile};
 use crate::solution::Solution;
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
-/// The colour ranges that frames share, by the picture's number.
-pub type Ranges = BTreeMap<usize, ValueRange>;
-
 /// Frames are read when they are needed, so that memory follows neither them nor the scenes.
-pub struct Series {
+pub struct SceneFrames {
     pub file: Arc<SceneFile>,
     /// Its place among the batch's scenes, bad ones included, so that every shard counts alike.
     pub position: usize,
@@ -26,10 +22,10 @@ pub struct Series {
     pub first: Option<Arc<Frame>>,
     /// The solution of every frame, if they have but one.
     pub solution: OnceLock<Result<Arc<Solution>>>,
-    pub ranges: Mutex<Option<Ranges>>,
+    pub ranges: Mutex<Option<SharedRanges>>,
 }
 
-impl Series {
+impl SceneFrames {
     pub fn new(file: Arc<SceneFile>, position: usize, settings: Arc<Settings>) -> Self {
         let (hash, (first, solution, ranges)) = ([0; 32].into(), Default::default());
         Self { file, position, settings, hash, first, solution, ranges }

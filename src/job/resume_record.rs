@@ -17,14 +17,14 @@ const SAMPLES: u64 = 32;
 const SAMPLE_BYTES: u64 = 4096;
 
 /// The record of one output's files. It holds no time and no absolute path, so folders may be moved and compared.
-pub struct Stamp<'a> {
+pub struct ResumeRecord<'a> {
     pub path: PathBuf,
     names: &'a [String],
     files: &'a [PathBuf],
     origin: blake3::Hash,
 }
 
-impl<'a> Stamp<'a> {
+impl<'a> ResumeRecord<'a> {
     /// `origin` is a hash of everything that decides the files.
     pub fn new(folder: &Path, names: &'a [String], files: &'a [PathBuf], origin: blake3::Hash) -> Self {
         let name = format!("{}.json", &blake3::hash(names[0].as_bytes()).to_hex()[..32]);
