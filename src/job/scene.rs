@@ -38,19 +38,20 @@ pub struct Scene {
 impl Scene {
     /// Reads a scene from TOML or JSON. Its input files are relative to the current folder.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::new(SceneFile::read("<scene>", text.as_bytes(), &[])?)
+        Self::excite(SceneFile::read("<scene>", text.as_bytes(), &[])?)
     }
 
     /// Reads a scene from a file. Its input files are relative to that file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::new(SceneFile::load(path, &[])?)
+        Self::excite(SceneFile::load(path, &[])?)
     }
 
-    fn new(file: SceneFile) -> Result<Self> {
+    /// Excites a `file` of one frame.
+    pub fn excite(file: SceneFile) -> Result<Self> {
         Self::excited(file, Frame::excite)
     }
 
-    /// Excites a `file` of one frame. `solver` can cancel and watch the solve.
+    /// As [`excite`](Self::excite), and `solver` can cancel and watch the solve.
     pub fn excite_on(solver: &Solver, file: SceneFile) -> Result<Self> {
         Self::excited(file, |frame| frame.excite_on(solver))
     }
@@ -87,7 +88,12 @@ impl Scene {
         Ok(Self { frame: file.frame(0)?.into(), file: file.into(), solution: self.solution.clone() })
     }
 
-    /// Its currents, for radiation figures and pictures in memory.
+    /// What the scene asks for, as typed values.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    /// The antenna's currents, from which fields, radiation figures, pictures and files follow.
     pub fn solution(&self) -> &Solution {
         &self.solution
     }
