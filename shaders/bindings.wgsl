@@ -32,10 +32,10 @@ struct Task {
     first_source: u32,
     first_near: u32,
     first_loop: u32,
-    first_lump: u32,
+    first_quadrature_node: u32,
     first_segment: u32,
     source_end: u32,
-    series: u32,
+    expansions: u32,
     headers: u32,
     turn_mask: i32,
     turns: f32,
@@ -51,12 +51,12 @@ struct Task {
     inner_stride: u32,
     node_stride: u32,
     plane_stride: u32,
-    e_floor: f32,
-    h_floor: f32,
-    a_floor: f32,
+    e_threshold: f32,
+    h_threshold: f32,
+    a_threshold: f32,
 }
 
-// `Anchored` in `src/fields/emitter.rs`.
+// `Anchored` in `src/fields/scaled_dipole.rs`.
 struct Source {
     cells: vec3<i32>,
     scale: f32,

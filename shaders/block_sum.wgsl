@@ -2,7 +2,7 @@
 // Twin of `src/fields/cpu/block_sum.rs`. `src/fields/gpu/shader.rs` sets the switches that choose the steps.
 
 // Marks a weak point, which the host will sum again.
-const WEAK = -3e38;
+const CANCELLATION_MARK = -3e38;
 
 // A result has its real and imaginary parts in two planes.
 fn store_result(at: u32, stride: u32, value: Phasor) {
@@ -88,8 +88,8 @@ fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, un
 #if SUM
     sums = sum_dipoles(task, first, point);
 #endif
-#if SERIES
-    sums = sum_series(task, point, sums);
+#if MULTIPOLES
+    sums = sum_expansions(task, point, sums);
 #endif
 #if GROUND
     sums = sum_ground(task, point);
@@ -114,8 +114,8 @@ fn block_sum(task: Task, first: Source, point: Point, outer: u32, inner: u32, un
     let at = task.results + offset;
     finish(total.sums, find_angles(point), at, stride);
 #if HAS_WIRES
-    let is_weak = margin(total) < Lanes();
-    if any(is_weak) { store(at, select(load(at), Lanes(WEAK), is_weak)); }
+    let has_cancellation = margin(total) < Lanes();
+    if any(has_cancellation) { store(at, select(load(at), Lanes(CANCELLATION_MARK), has_cancellation)); }
 #endif
 #else
     store_sums(task.sums + 2u * offset, stride, sums);

@@ -1,5 +1,5 @@
 // Sums anchored dipoles and lumps at a point. Twin of `src/fields/cpu/dipoles.rs`;
-// `src/fields/emitter.rs` has the formulas.
+// `src/fields/scaled_dipole.rs` has the formulas.
 
 // Sources summed by themselves before they join the total, so that rounding does not build up.
 const RUN = 64u;
@@ -7,7 +7,7 @@ const RUN = 64u;
 const CURRENT = 0u;
 const FAR_CURRENT = 1u;
 const LOOP = 2u;
-const LUMP = 3u;
+const QUADRATURE_NODE = 3u;
 
 // The wave times one, two and three of the terms.
 struct Terms {
@@ -74,8 +74,8 @@ fn add_source(task: Task, point: Point, source: Source, kind: u32, earlier: Sums
     let m = moment(source);
     let n = ray.direction;
     var sums = earlier;
-    if kind == LUMP {
-        sums = add_lump(terms, source, n, sums);
+    if kind == QUADRATURE_NODE {
+        sums = add_quadrature_node(terms, source, n, sums);
     } else if kind == LOOP {
         if NEEDS_E { sums.e = add_crossed(negated(terms.two), m, n, sums.e); }
         if NEEDS_H { sums.h = add_own(terms, m, n, sums.h); }
@@ -122,10 +122,10 @@ fn sum_dipoles(task: Task, first: Source, point: Point) -> Sums {
     sums = add_sources(task, point, task.first_near, task.first_loop, CURRENT, sums);
 #endif
 #if HAS_LOOPS
-    sums = add_sources(task, point, task.first_loop, task.first_lump, LOOP, sums);
+    sums = add_sources(task, point, task.first_loop, task.first_quadrature_node, LOOP, sums);
 #endif
 #if HAS_WIRES
-    sums = add_sources(task, point, task.first_lump, task.first_segment, LUMP, sums);
+    sums = add_sources(task, point, task.first_quadrature_node, task.first_segment, QUADRATURE_NODE, sums);
 #endif
 #endif
     return sums;

@@ -16,8 +16,8 @@ struct Segment {
     rest: vec3<f32>,
     kappa: f32,
     direction: vec3<f32>,
-    current_floor: f32,
-    charge_floor: f32,
+    current_threshold: f32,
+    charge_threshold: f32,
     current_re: vec4<f32>,
     current_im: vec4<f32>,
     charge_re: vec4<f32>,
@@ -62,9 +62,9 @@ struct Place {
 }
 
 // Sums, and the sizes of E, ηH and jωA under which they are weak.
-struct Floored {
+struct WithThresholds {
     sums: Sums,
-    floors: Vector,
+    thresholds: Vector,
 }
 
 fn add_along(size: Phasor, way: Vector, sum: Field) -> Field {
@@ -79,11 +79,11 @@ fn crossed_with(a: Vector, b: Vector) -> Vector {
     return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
 }
 
-fn add_lump(terms: Terms, lump: Source, n: Vector, earlier: Sums) -> Sums {
-    let m = spread(lump.moment_re);
+fn add_quadrature_node(terms: Terms, quadrature_node: Source, n: Vector, earlier: Sums) -> Sums {
+    let m = spread(quadrature_node.moment_re);
     var sums = earlier;
     if NEEDS_E {
-        let of_charge = add_along(times(terms.two, splat(lump.moment_im.xy)), n, sums.e);
+        let of_charge = add_along(times(terms.two, splat(quadrature_node.moment_im.xy)), n, sums.e);
         sums.e = add_along(negated(terms.radiation), m, of_charge);
     }
     if NEEDS_H { sums.h = add_along(terms.two, crossed_with(m, n), sums.h); }
@@ -199,8 +199,8 @@ fn integrals(segment: Segment, gamma: vec2<f32>, place: Place) -> Integrals {
     return add_node(d, place, gamma, add_node(c, place, gamma, half));
 }
 
-// Raises `floors` to the segment's share. Beside it, rounding the point's place is the larger error.
-fn segment_floors(segment: Segment, gamma: vec2<f32>, place: Place, floors: Vector) -> Vector {
+// Raises `thresholds` to the segment's share. Beside it, rounding the point's place is the larger error.
+fn segment_thresholds(segment: Segment, gamma: vec2<f32>, place: Place, thresholds: Vector) -> Vector {
     let beyond = max(abs(place.z) - 1.0, Lanes());
     let gap_squared = beyond * beyond + place.square;
     let w = inverseSqrt(gap_squared);
@@ -209,12 +209,12 @@ fn segment_floors(segment: Segment, gamma: vec2<f32>, place: Place, floors: Vect
     size *= decay(gap_squared * w, gamma.x);
 #endif
     let two_terms = size * (w + segment.kappa) * (0.2 * w + 1.0);
-    let potential = size * (segment.kappa * segment.current_floor);
-    let of_e = two_terms * segment.charge_floor + potential;
-    return Vector(max(floors.x, of_e), max(floors.y, two_terms * segment.current_floor), max(floors.z, potential));
+    let potential = size * (segment.kappa * segment.current_threshold);
+    let of_e = two_terms * segment.charge_threshold + potential;
+    return Vector(max(thresholds.x, of_e), max(thresholds.y, two_terms * segment.current_threshold), max(thresholds.z, potential));
 }
 
-fn add_segment(point: Point, segment: Segment, earlier: Floored) -> Floored {
+fn add_segment(point: Point, segment: Segment, earlier: WithThresholds) -> WithThresholds {
     let along = spread(segment.direction);
     let offset = Vector(
         separation(point.x, segment.cells.x, segment.scale, segment.rest.x),
@@ -236,12 +236,12 @@ fn add_segment(point: Point, segment: Segment, earlier: Floored) -> Floored {
     }
     if NEEDS_H { sums.h = add_along(found.around, crossed_with(along, out), sums.h); }
     if NEEDS_A { sums.a = add_along(potential, along, sums.a); }
-    return Floored(sums, segment_floors(segment, gamma, place, earlier.floors));
+    return WithThresholds(sums, segment_thresholds(segment, gamma, place, earlier.thresholds));
 }
 
 // Adds a task's segments to `sums`.
-fn sum_segments(task: Task, point: Point, sums: Sums) -> Floored {
-    var total = Floored(sums, Vector(Lanes(task.e_floor), Lanes(task.h_floor), Lanes(task.a_floor)));
+fn sum_segments(task: Task, point: Point, sums: Sums) -> WithThresholds {
+    var total = WithThresholds(sums, Vector(Lanes(task.e_threshold), Lanes(task.h_threshold), Lanes(task.a_threshold)));
 #if SEGMENTS
     var number = task.first_segment;
     loop {
@@ -258,10 +258,10 @@ fn largest_of(v: Field) -> Lanes {
 }
 
 // Below 0 at weak points.
-fn margin(total: Floored) -> Lanes {
+fn margin(total: WithThresholds) -> Lanes {
     var least = Lanes();
-    if NEEDS_E { least = min(least, largest_of(total.sums.e) - total.floors.x); }
-    if NEEDS_H { least = min(least, largest_of(total.sums.h) - total.floors.y); }
-    if NEEDS_A { least = min(least, largest_of(total.sums.a) - total.floors.z); }
+    if NEEDS_E { least = min(least, largest_of(total.sums.e) - total.thresholds.x); }
+    if NEEDS_H { least = min(least, largest_of(total.sums.h) - total.thresholds.y); }
+    if NEEDS_A { least = min(least, largest_of(total.sums.a) - total.thresholds.z); }
     return least;
 }

@@ -2,7 +2,7 @@
 //! that one can serve.
 
 use super::multipole::{KnownDegrees, Multipole};
-use super::scaled_dipole::Emitter;
+use super::scaled_dipole::ScaledDipole;
 use super::wave::Wave;
 use crate::fields::geometry::{Bounds, MANY_DIPOLES, Member, Node, Role, SourceTree, Subdivision};
 use crate::physics::{Model, Terms};
@@ -10,11 +10,11 @@ use rayon::prelude::*;
 use std::ops::Range;
 
 /// An expansion of fewer dipoles than this would save too little to be worth its memory.
-const LEAST_IN_SERIES: usize = 48;
+const FEWEST_IN_EXPANSION: usize = 48;
 
 pub struct LoadedTree {
     /// One for each of the tree's members: electric dipoles, then magnetic ones, then the images in a real ground.
-    pub emitters: Vec<Emitter>,
+    pub dipoles: Vec<ScaledDipole>,
     pub roots: Vec<Cluster>,
     first_sommerfeld_image: usize,
 }
@@ -22,12 +22,12 @@ pub struct LoadedTree {
 /// A node of the source tree, with its amplitudes.
 pub struct Cluster {
     pub bounds: Bounds,
-    /// A range of [`LoadedTree::emitters`].
-    pub emitters: Range<u32>,
+    /// A range of [`LoadedTree::dipoles`].
+    pub dipoles: Range<u32>,
     pub children: Vec<Cluster>,
     pub multipole: Option<Box<Multipole>>,
     /// Whether any descendant has a multipole expansion.
-    pub has_series_below: bool,
+    pub has_expansion_below: bool,
 }
 
 impl LoadedTree {
@@ -38,39 +38,39 @@ impl LoadedTree {
         let load = |&Member { dipole: number, role }: &Member| {
             let dipole = &model.points()[number as usize];
             match model.ground.image(dipole).filter(|_| role != Role::Direct) {
-                None => wave.emitter(dipole),
-                Some(image) if role == Role::Image => wave.emitter(&image),
-                Some(image) => Emitter { number, ..Emitter::silent(image.position) },
+                None => wave.scaled(dipole),
+                Some(image) if role == Role::Image => wave.scaled(&image),
+                Some(image) => ScaledDipole { number, ..ScaledDipole::silent(image.position) },
             }
         };
-        let emitters: Vec<_> = match tree.members.len() {
+        let dipoles: Vec<_> = match tree.members.len() {
             ..MANY_DIPOLES => tree.members.iter().map(load).collect(),
             _ => tree.members.par_iter().map(load).collect(),
         };
         // With only some of its terms, a dipole's field is no sum of spherical waves.
         let has_expansions = tree.subdivision == Subdivision::Octree && model.terms == Terms::ALL;
         let degrees = has_expansions.then(KnownDegrees::default);
-        let roots = tree.roots.iter().map(|root| Cluster::new(root, &emitters, &wave, degrees.as_ref())).collect();
+        let roots = tree.roots.iter().map(|root| Cluster::new(root, &dipoles, &wave, degrees.as_ref())).collect();
         let first_sommerfeld_image = tree.members.partition_point(|member| member.role != Role::SommerfeldImage);
-        Self { emitters, roots, first_sommerfeld_image }
+        Self { dipoles, roots, first_sommerfeld_image }
     }
 
     /// The dipoles that radiate as in a uniform medium: all but the images in a real ground.
-    pub fn summed(&self) -> &[Emitter] {
-        &self.emitters[..self.first_sommerfeld_image]
+    pub fn summed(&self) -> &[ScaledDipole] {
+        &self.dipoles[..self.first_sommerfeld_image]
     }
 
-    pub fn of(&self, cluster: &Cluster) -> &[Emitter] {
-        &self.emitters[cluster.emitters.start as usize..cluster.emitters.end as usize]
+    pub fn of(&self, cluster: &Cluster) -> &[ScaledDipole] {
+        &self.dipoles[cluster.dipoles.start as usize..cluster.dipoles.end as usize]
     }
 }
 
 impl Cluster {
     /// Without `degrees`, no cluster gets an expansion.
-    fn new(node: &Node, all: &[Emitter], wave: &Wave, degrees: Option<&KnownDegrees>) -> Self {
+    fn new(node: &Node, all: &[ScaledDipole], wave: &Wave, degrees: Option<&KnownDegrees>) -> Self {
         let own = &all[node.members.start as usize..node.members.end as usize];
         let multipole = degrees
-            .filter(|_| own.len() >= LEAST_IN_SERIES)
+            .filter(|_| own.len() >= FEWEST_IN_EXPANSION)
             .and_then(|degrees| Multipole::new(node.bounds.centre, own, wave, degrees));
         let child = |child| Self::new(child, all, wave, degrees);
         let children: Vec<_> = match own.len() {
@@ -79,20 +79,20 @@ impl Cluster {
         };
         Self {
             bounds: node.bounds,
-            emitters: node.members.clone(),
+            dipoles: node.members.clone(),
             multipole: multipole.map(Box::new),
-            has_series_below: children.iter().any(Self::has_series),
+            has_expansion_below: children.iter().any(Self::has_expansion),
             children,
         }
     }
 
     /// The multipole expansion of a cluster that a plan sums as one.
-    pub fn series(&self) -> &Multipole {
+    pub fn expansion(&self) -> &Multipole {
         self.multipole.as_ref().expect("a plan takes only the expansions that there are")
     }
 
     /// Whether this cluster or any descendant has a multipole expansion.
-    pub fn has_series(&self) -> bool {
-        self.multipole.is_some() || self.has_series_below
+    pub fn has_expansion(&self) -> bool {
+        self.multipole.is_some() || self.has_expansion_below
     }
 }

@@ -9,5 +9,5 @@ mod wave;
 
 pub use loaded::{Cluster, LoadedTree};
 pub use prepared::PreparedModel;
-pub use scaled_dipole::{Anchored, Emitter};
+pub use scaled_dipole::{Anchored, ScaledDipole};
 pub use wave::{A, E, H, Wave};

@@ -21,7 +21,7 @@ use std::f64::consts::TAU;
 
 /// A dipole, ready to be anchored to any block.
 #[derive(Clone, Copy)]
-pub struct Emitter {
+pub struct ScaledDipole {
     pub position: Real3,
     /// The norm of m for L = 1 m.
     pub size: f64,
@@ -56,7 +56,7 @@ pub struct Anchored {
     pub kappa: f32,
 }
 
-impl Emitter {
+impl ScaledDipole {
     /// One that only marks a place.
     pub fn silent(position: Real3) -> Self {
         Self { position, size: 0.0, shape: [0.0; 6], lag: 0.0, kind: Kind::Electric, number: 0 }
@@ -64,7 +64,7 @@ impl Emitter {
 }
 
 impl Wave {
-    pub fn emitter(&self, dipole: &Dipole) -> Emitter {
+    pub fn scaled(&self, dipole: &Dipole) -> ScaledDipole {
         let strength = match dipole.kind {
             Kind::Electric => self.strength,
             Kind::Magnetic => self.strength * Complex64::I * self.k,
@@ -73,12 +73,12 @@ impl Wave {
         let largest = moment.into_iter().fold(Complex64::ZERO, |a, b| if b.norm_sqr() > a.norm_sqr() { b } else { a });
         let size = norm(moment);
         if size == 0.0 {
-            return Emitter { kind: dipole.kind, ..Emitter::silent(dipole.position) };
+            return ScaledDipole { kind: dipole.kind, ..ScaledDipole::silent(dipole.position) };
         }
         let turn_back = largest.conj() / largest.norm() / size;
         let shape = moment.map(|m| m * turn_back);
         let linear = shape.iter().all(|m| m.im.abs() < 1e-12);
-        Emitter {
+        ScaledDipole {
             position: dipole.position,
             size,
             shape: std::array::from_fn(|i| match i {
@@ -93,17 +93,17 @@ impl Wave {
     }
 
     #[inline(always)]
-    pub fn anchor(&self, emitter: &Emitter, block: &Block) -> Anchored {
-        self.anchor_at(emitter, subtract(block.anchor, emitter.position), block)
+    pub fn anchor(&self, dipole: &ScaledDipole, block: &Block) -> Anchored {
+        self.anchor_at(dipole, subtract(block.anchor, dipole.position), block)
     }
 
     /// For a caller that knows the way `to_anchor` better than the two positions tell it.
     #[inline(always)]
-    pub fn anchor_at(&self, emitter: &Emitter, to_anchor: Real3, block: &Block) -> Anchored {
-        let (anchored, length, decay) = self.place(to_anchor, emitter.lag.into(), block);
-        let size = emitter.size * decay / (length * length * length);
+    pub fn anchor_at(&self, dipole: &ScaledDipole, to_anchor: Real3, block: &Block) -> Anchored {
+        let (anchored, length, decay) = self.place(to_anchor, dipole.lag.into(), block);
+        let size = dipole.size * decay / (length * length * length);
         let size = if size < 1e-36 { 0.0 } else { size as f32 };
-        let [a, b, c, d, e, f] = emitter.shape;
+        let [a, b, c, d, e, f] = dipole.shape;
         Anchored { moment_re: [a * size, b * size, c * size], moment_im: [d * size, e * size, f * size], ..anchored }
     }
 

@@ -71,7 +71,7 @@ impl Wave {
     }
 
     #[inline(always)]
-    pub fn narrow_factors(&self) -> [[f32; 2]; 3] {
+    pub fn factors_f32(&self) -> [[f32; 2]; 3] {
         let [a, b, c] = self.factors;
         [[a.re as f32, a.im as f32], [b.re as f32, b.im as f32], [c.re as f32, c.im as f32]]
     }

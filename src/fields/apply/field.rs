@@ -1,7 +1,7 @@
 //! The results on a whole grid, in memory.
 
 use super::stream::channels;
-use crate::fields::results::View;
+use crate::fields::results::TileView;
 use crate::fields::targets::Request;
 use crate::fields::{PreparedModel, Report, Solver, Tile, Values};
 use crate::grid::{Grid, Region, Tiling};
@@ -92,16 +92,16 @@ impl Solver {
         data: &mut [f32],
         advance: &(dyn Fn(u64) + Sync),
     ) -> Result<Report> {
-        let (problem, shape) = (self.problem(request)?, request.grid.shape());
-        let mut tiles = vec![View::new(data, request.channels, Region { start: [0; 3], shape })];
+        let (evaluation, shape) = (self.evaluation(request)?, request.grid.shape());
+        let mut tiles = vec![TileView::new(data, request.channels, Region { start: [0; 3], shape })];
         for (axis, step) in Tiling::new(shape).tile_shape().into_iter().enumerate() {
             tiles = tiles.into_iter().flat_map(|view| view.pieces(axis, step)).collect();
         }
 
-        let (gpu, mut report) = self.choose(&problem);
-        let compute = |view: View<'_>| {
-            problem.check_cancelled()?;
-            self.tile(&problem, gpu, view).inspect(|of_tile| advance(of_tile.points))
+        let (gpu, mut report) = self.choose(&evaluation);
+        let compute = |view: TileView<'_>| {
+            evaluation.check_cancelled()?;
+            self.tile(&evaluation, gpu, view).inspect(|of_tile| advance(of_tile.points))
         };
         let mut merge = |of_tile| {
             report.merge(of_tile);
@@ -113,8 +113,8 @@ impl Solver {
             reports?.into_iter().try_for_each(&mut merge)?;
         } else {
             let tiles: Vec<_> = tiles.into_iter().map(Mutex::new).collect();
-            let next = |tile: &Mutex<View<'_>>| compute(locked(tile).reborrow());
-            in_order(tiles.iter(), (self.drivers(gpu, 0), 0), || problem.abandon.cancel(), next, merge)?;
+            let next = |tile: &Mutex<TileView<'_>>| compute(locked(tile).reborrow());
+            in_order(tiles.iter(), (self.drivers(gpu, 0), 0), || evaluation.abandon.cancel(), next, merge)?;
         }
         Ok(report)
     }

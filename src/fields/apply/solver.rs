@@ -8,8 +8,8 @@ use crate::fields::cpu::{self, Cpu};
 use crate::fields::geometry::MANY_DIPOLES;
 use crate::fields::gpu::{Adapter, Gpu, Trial};
 use crate::fields::plan::{Plan, Work};
-use crate::fields::results::{Computed, View};
-use crate::fields::targets::{Problem, Request};
+use crate::fields::results::{Computed, TileView};
+use crate::fields::targets::{Evaluation, Request};
 use crate::fields::{Backend, Method, Options, Report, Verify, reference};
 use crate::limits;
 use crate::memory::Floats;
@@ -160,27 +160,27 @@ impl Solver {
         self.devices.gpu()
     }
 
-    /// The GPU that `problem` is to run on, if any, and the report before its first tile.
-    pub(in crate::fields) fn choose(&self, problem: &Problem<'_>) -> (Option<&Gpu>, Report) {
-        let Choice { gpu, reason } = self.devices.choose(problem, self.options.method, &self.pool);
+    /// The GPU that `evaluation` is to run on, if any, and the report before its first tile.
+    pub(in crate::fields) fn choose(&self, evaluation: &Evaluation<'_>) -> (Option<&Gpu>, Report) {
+        let Choice { gpu, reason } = self.devices.choose(evaluation, self.options.method, &self.pool);
         let mut report = self.report(gpu);
         report.choice = reason;
-        report.gpu_seconds.prepare = gpu.map_or(0.0, |_| problem.began.elapsed().as_secs_f64());
+        report.gpu_seconds.prepare = gpu.map_or(0.0, |_| evaluation.began.elapsed().as_secs_f64());
         (gpu, report)
     }
 
-    pub(in crate::fields) fn problem<'a>(&'a self, request: Request<'a>) -> Result<Problem<'a>> {
-        let new = || Problem::new(request, &self.cancel);
-        let mut problem = if request.model.points().len() * request.model.ground.copies() < MANY_DIPOLES {
+    pub(in crate::fields) fn evaluation<'a>(&'a self, request: Request<'a>) -> Result<Evaluation<'a>> {
+        let new = || Evaluation::new(request, &self.cancel);
+        let mut evaluation = if request.model.points().len() * request.model.ground.copies() < MANY_DIPOLES {
             new()
         } else {
             self.pool.install(new)
         }?;
         if Fault::injected() == Some(Fault::WrongKernel) && self.devices.opened().is_none() {
-            problem.wave.factors[1] *= -1.0;
-            problem.wave.plain = false;
+            evaluation.wave.factors[1] *= -1.0;
+            evaluation.wave.plain = false;
         }
-        Ok(problem)
+        Ok(evaluation)
     }
 
     /// The report of work that has computed nothing yet.
@@ -202,34 +202,39 @@ impl Solver {
     }
 
     /// Fills `view` with verified values. With a `gpu`, this must not run on the pool, which it would block.
-    pub(in crate::fields) fn tile(&self, problem: &Problem<'_>, gpu: Option<&Gpu>, view: View<'_>) -> Result<Report> {
-        let Some(gpu) = gpu else { return self.pool.install(|| self.tile_on_host(problem, view)) };
-        self.tile_on_gpu(problem, gpu, view).inspect_err(|error| {
+    pub(in crate::fields) fn tile(
+        &self,
+        evaluation: &Evaluation<'_>,
+        gpu: Option<&Gpu>,
+        view: TileView<'_>,
+    ) -> Result<Report> {
+        let Some(gpu) = gpu else { return self.pool.install(|| self.tile_on_host(evaluation, view)) };
+        self.tile_on_gpu(evaluation, gpu, view).inspect_err(|error| {
             if self.options.backend == Backend::Auto && is_backend_fault(error) {
                 gpu.failure().confirm(error.clone());
             }
         })
     }
 
-    fn tile_on_host(&self, problem: &Problem<'_>, mut view: View<'_>) -> Result<Report> {
+    fn tile_on_host(&self, evaluation: &Evaluation<'_>, mut view: TileView<'_>) -> Result<Report> {
         let (region, mut report) = (view.region(), self.report(None));
         if self.options.backend == Backend::Reference {
-            reference::compute(problem, &mut view)?;
-            let singular = Singular::find(problem, region, &[], 0.0);
-            finish::mark(problem, &singular, false, &mut view)?;
+            reference::compute(evaluation, &mut view)?;
+            let singular = Singular::find(evaluation, region, &[], 0.0);
+            finish::mark(evaluation, &singular, false, &mut view)?;
             report.pairs_summed =
-                region.points() as u64 * (problem.model.source_count() * problem.model.ground.copies()) as u64;
+                region.points() as u64 * (evaluation.model.source_count() * evaluation.model.ground.copies()) as u64;
             (report.points, report.on_source) = (region.points() as u64, singular.on_source.len() as u64);
             return Ok(report);
         }
-        let plan = Plan::new(problem, region, self.options.method, &cpu::COSTS);
-        let computed = self.cpu.compute(problem, &plan, view.reborrow())?;
-        let (work, computed) = sample::with_doubts(problem, &plan, self.options.verify, computed);
-        self.conclude(problem, work, computed, &mut view, &mut report)?;
+        let plan = Plan::new(evaluation, region, self.options.method, &cpu::COSTS);
+        let computed = self.cpu.compute(evaluation, &plan, view.reborrow())?;
+        let (work, computed) = sample::with_worst_cases(evaluation, &plan, self.options.verify, computed);
+        self.conclude(evaluation, work, computed, &mut view, &mut report)?;
         Ok(report)
     }
 
-    fn tile_on_gpu(&self, problem: &Problem<'_>, gpu: &Gpu, mut view: View<'_>) -> Result<Report> {
+    fn tile_on_gpu(&self, evaluation: &Evaluation<'_>, gpu: &Gpu, mut view: TileView<'_>) -> Result<Report> {
         let mut report = self.report(Some(gpu));
         let host = crate::fields::gpu::Host {
             pool: &self.pool,
@@ -238,9 +243,9 @@ impl Solver {
             verify: self.options.verify,
             trial: self.trial,
         };
-        let (work, computed) = gpu.compute(problem, host, view.reborrow(), &mut report)?;
+        let (work, computed) = gpu.compute(evaluation, host, view.reborrow(), &mut report)?;
         let began = Instant::now();
-        self.pool.install(|| self.conclude(problem, work, computed, &mut view, &mut report))?;
+        self.pool.install(|| self.conclude(evaluation, work, computed, &mut view, &mut report))?;
         report.gpu_seconds.verify += began.elapsed().as_secs_f64();
         Ok(report)
     }
@@ -248,22 +253,23 @@ impl Solver {
     /// Finishes and verifies a tile that a fast backend has computed.
     fn conclude(
         &self,
-        problem: &Problem<'_>,
+        evaluation: &Evaluation<'_>,
         work: Work,
         computed: Computed,
-        view: &mut View<'_>,
+        view: &mut TileView<'_>,
         report: &mut Report,
     ) -> Result<()> {
         let region = view.region();
         let device = report.adapter.as_deref().unwrap_or("the cpu backend");
         let blame = |error| verify::blame(error, device);
-        finish::zero_underground(problem, view);
-        let singular = Singular::find(problem, region, &computed.weak, work.widest_cell);
-        let finite = finish::recompute(problem, self.cpu, &singular, view)? && !computed.overflowed;
-        finish::scale_energy_underground(problem, view)?;
-        finish::mark(problem, &singular, finite, view).map_err(blame)?;
-        let offsets = sample::choose(problem, self.options.verify, (region, work.cost), &computed.doubtful, &singular);
-        report.worst_error = verify::compare(problem, view, &offsets).map_err(blame)?;
+        finish::zero_underground(evaluation, view);
+        let singular = Singular::find(evaluation, region, &computed.cancelling, work.widest_cell);
+        let finite = finish::recompute(evaluation, self.cpu, &singular, view)? && !computed.overflowed;
+        finish::scale_energy_underground(evaluation, view)?;
+        finish::mark(evaluation, &singular, finite, view).map_err(blame)?;
+        let offsets =
+            sample::choose(evaluation, self.options.verify, (region, work.cost), &computed.worst_cases, &singular);
+        report.worst_error = verify::compare(evaluation, view, &offsets).map_err(blame)?;
 
         report.points = region.points() as u64;
         report.on_source = singular.on_source.len() as u64;

@@ -1,7 +1,7 @@
 //! Tiles in order, with later ones computed while the caller takes each.
 
 use crate::fields::gpu::Gpu;
-use crate::fields::results::View;
+use crate::fields::results::TileView;
 use crate::fields::targets::Request;
 use crate::fields::{PreparedModel, Report, Solver, Tile};
 use crate::grid::{Grid, Tiling};
@@ -65,24 +65,24 @@ impl Solver {
         sink: &mut dyn FnMut(Tile<'_>) -> Result<()>,
     ) -> Result<()> {
         let began = Instant::now();
-        let (problem, tiling) = (self.problem(request)?, Tiling::new(request.grid.shape()));
-        let (gpu, opening) = self.choose(&problem);
+        let (evaluation, tiling) = (self.evaluation(request)?, Tiling::new(request.grid.shape()));
+        let (gpu, opening) = self.choose(&evaluation);
         let count = request.tiles.map_or(tiling.count(), <[usize]>::len) - skipped;
-        let tile_floats = tiling.tile_shape().iter().product::<usize>() * problem.width();
+        let tile_floats = tiling.tile_shape().iter().product::<usize>() * evaluation.width();
         let compute = |index: usize| {
-            problem.check_cancelled()?;
+            evaluation.check_cancelled()?;
             let number = request.tiles.map_or(skipped + index, |tiles| tiles[skipped + index]);
             let (region, mut buffer) = (tiling.region(number), self.buffer(tile_floats)?);
-            let view = View::new(&mut buffer[..region.points() * problem.width()], request.channels, region);
-            Ok((self.tile(&problem, gpu, view)?, number, buffer))
+            let view = TileView::new(&mut buffer[..region.points() * evaluation.width()], request.channels, region);
+            Ok((self.tile(&evaluation, gpu, view)?, number, buffer))
         };
 
         report.merge(opening);
-        let (mut sink_seconds, abandon) = (0.0, || problem.abandon.cancel());
+        let (mut sink_seconds, abandon) = (0.0, || evaluation.abandon.cancel());
         let outcome =
             in_order(0..count, (self.drivers(gpu, tile_floats), 0), abandon, compute, |(of_tile, number, buffer)| {
                 let (region, began) = (tiling.region(number), Instant::now());
-                let data = &buffer[..region.points() * problem.width()];
+                let data = &buffer[..region.points() * evaluation.width()];
                 sink(Tile { number, region, channels: request.channels, data })?;
                 sink_seconds += began.elapsed().as_secs_f64();
                 report.merge(of_tile);

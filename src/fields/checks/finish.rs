@@ -2,32 +2,33 @@
 
 use super::singular::Singular;
 use crate::fields::cpu::Cpu;
-use crate::fields::results::View;
-use crate::fields::targets::Problem;
+use crate::fields::results::TileView;
+use crate::fields::targets::Evaluation;
 use crate::grid::Layout;
 use crate::message::{Error, Result};
 use crate::physics::{Ground, Measure, Quantity, Vector};
 
 /// Sets the field to 0 below a perfect ground on a spherical grid, whose boxes do not end at the surface.
-pub fn zero_underground(problem: &Problem<'_>, view: &mut View<'_>) {
+pub fn zero_underground(evaluation: &Evaluation<'_>, view: &mut TileView<'_>) {
     let region = view.region();
-    let applies = problem.model.ground == Ground::Perfect && matches!(problem.grid.layout(), Layout::Spherical(_));
+    let applies =
+        evaluation.model.ground == Ground::Perfect && matches!(evaluation.grid.layout(), Layout::Spherical(_));
     for offset in 0..if applies { region.points() } else { 0 } {
-        if problem.model.ground.contains(problem.grid.position(region.index(offset))[2]) {
+        if evaluation.model.ground.contains(evaluation.grid.position(region.index(offset))[2]) {
             view.set(offset, 0.0);
         }
     }
 }
 
 /// The kernels know one medium, so in a real ground they find the energy in E with the wrong permittivity.
-pub fn scale_energy_underground(problem: &Problem<'_>, view: &mut View<'_>) -> Result<()> {
-    let (Some(response), region) = (&problem.model.response, view.region()) else { return Ok(()) };
+pub fn scale_energy_underground(evaluation: &Evaluation<'_>, view: &mut TileView<'_>) -> Result<()> {
+    let (Some(response), region) = (&evaluation.model.response, view.region()) else { return Ok(()) };
     let energy = Quantity(Measure::Energy(Vector::E));
-    for (number, _) in problem.channels.iter().enumerate().filter(|(_, channel)| channel.quantity == energy) {
+    for (number, _) in evaluation.channels.iter().enumerate().filter(|(_, channel)| channel.quantity == energy) {
         for offset in 0..region.points() {
-            let z = problem.grid.position(region.index(offset))[2];
+            let z = evaluation.grid.position(region.index(offset))[2];
             if z < 0.0 {
-                problem.model.check_quantity(energy, z)?;
+                evaluation.model.check_quantity(energy, z)?;
                 view.at(number, offset)[0] *= response.ground.permittivity.re as f32;
             }
         }
@@ -36,20 +37,25 @@ pub fn scale_energy_underground(problem: &Problem<'_>, view: &mut View<'_>) -> R
 }
 
 /// Recomputes in f64 the points that f32 cannot serve. Says whether they are finite.
-pub fn recompute(problem: &Problem<'_>, cpu: Cpu, singular: &Singular, view: &mut View<'_>) -> Result<bool> {
+pub fn recompute(evaluation: &Evaluation<'_>, cpu: Cpu, singular: &Singular, view: &mut TileView<'_>) -> Result<bool> {
     let region = view.region();
-    let located = |&offset: &usize| (offset as u32, problem.grid.position(region.index(offset)));
-    cpu.sum_in_f64(problem, &singular.beyond_f32.iter().map(located).collect::<Vec<_>>(), view)
+    let located = |&offset: &usize| (offset as u32, evaluation.grid.position(region.index(offset)));
+    cpu.sum_in_f64(evaluation, &singular.beyond_f32.iter().map(located).collect::<Vec<_>>(), view)
 }
 
 /// Makes the points on a source NaN, and fails if any other is not finite.
 /// A backend that `saw_only_finite` values saves the search.
-pub fn mark(problem: &Problem<'_>, singular: &Singular, saw_only_finite: bool, view: &mut View<'_>) -> Result<()> {
+pub fn mark(
+    evaluation: &Evaluation<'_>,
+    singular: &Singular,
+    saw_only_finite: bool,
+    view: &mut TileView<'_>,
+) -> Result<()> {
     if !saw_only_finite {
         singular.on_source.iter().for_each(|&offset| view.set(offset, 0.0));
-        for channel in 0..problem.channels.len() {
-            if let Some(offset) = first_overflow(problem, view, channel) {
-                return Err(overflow(problem, view, channel, offset));
+        for channel in 0..evaluation.channels.len() {
+            if let Some(offset) = first_overflow(evaluation, view, channel) {
+                return Err(overflow(evaluation, view, channel, offset));
             }
         }
     }
@@ -57,9 +63,9 @@ pub fn mark(problem: &Problem<'_>, singular: &Singular, saw_only_finite: bool, v
     Ok(())
 }
 
-fn first_overflow(problem: &Problem<'_>, view: &mut View<'_>, channel: usize) -> Option<usize> {
-    let width = problem.channels[channel].width();
-    let mut rows = view.rows(problem.row_axis);
+fn first_overflow(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, channel: usize) -> Option<usize> {
+    let width = evaluation.channels[channel].width();
+    let mut rows = view.rows(evaluation.row_axis);
     (0..rows.count()).find_map(|number| {
         rows.select(number);
         let row = rows.floats(channel, 0..rows.length());
@@ -71,11 +77,11 @@ fn first_overflow(problem: &Problem<'_>, view: &mut View<'_>, channel: usize) ->
 }
 
 /// Blames the scene if the field there really is huge, and otherwise the backend.
-fn overflow(problem: &Problem<'_>, view: &View<'_>, channel: usize, offset: usize) -> Error {
+fn overflow(evaluation: &Evaluation<'_>, view: &TileView<'_>, channel: usize, offset: usize) -> Error {
     /// Sums run above SI units, and their terms above the sums, so f32 ends early.
     const HUGE: f64 = 1e24;
-    let point @ [x, y, z] = problem.grid.position(view.region().index(offset));
-    let (channel, exact) = (problem.channels[channel], problem.model.exact(point));
+    let point @ [x, y, z] = evaluation.grid.position(view.region().index(offset));
+    let (channel, exact) = (evaluation.channels[channel], evaluation.model.exact(point));
     let value = exact.channel(channel).norm();
     let sizes = [value, exact.fields.e_scale, exact.fields.h_scale * exact.medium.impedance().norm()];
     let quantity = channel.quantity;

@@ -1,7 +1,7 @@
 //! Points that lie on a source, and those that f32 cannot serve.
 
 use crate::fields::geometry::{Bounds, FINEST_APPROACH, FINEST_WIDE_APPROACH, LONGEST_SIDE, WIDEST_NARROW};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use crate::grid::{Layout, Region, Ticks};
 use crate::physics::vector::{Real3, distance, length};
 use rayon::prelude::*;
@@ -16,17 +16,17 @@ pub struct Singular {
 }
 
 impl Singular {
-    /// `weak` has grid indices. `widest_cell` is that of any wide block, in m.
-    pub fn find(problem: &Problem<'_>, region: Region, weak: &[[usize; 3]], widest_cell: f64) -> Self {
-        let (grid, dipoles) = (problem.grid, problem.model.points());
-        let mut near_distance = FINEST_APPROACH * problem.wave.metres(WIDEST_NARROW);
+    /// `cancelling` has grid indices. `widest_cell` is that of any wide block, in m.
+    pub fn find(evaluation: &Evaluation<'_>, region: Region, cancelling: &[[usize; 3]], widest_cell: f64) -> Self {
+        let (grid, dipoles) = (evaluation.grid, evaluation.model.points());
+        let mut near_distance = FINEST_APPROACH * evaluation.wave.metres(WIDEST_NARROW);
         let in_wide_blocks = FINEST_WIDE_APPROACH * widest_cell;
         let candidates = match (grid.layout(), grid.ticks()) {
             _ if dipoles.is_empty() => Vec::new(),
             (Layout::Cartesian(_), Some(axes)) => {
                 let largest_block = 0.5 * LONGEST_SIDE as f64 * length(axes.map(|axis| axis.steps()[1]));
                 near_distance = near_distance.min(FINEST_APPROACH * largest_block).max(in_wide_blocks);
-                near_grid(problem, &axes, region, near_distance)
+                near_grid(evaluation, &axes, region, near_distance)
             }
             (layout, _) => {
                 let extent = match layout {
@@ -36,21 +36,21 @@ impl Singular {
                     _ => 2.0 * length(grid.position(region.index(region.points() - 1))),
                 };
                 near_distance = near_distance.min(FINEST_APPROACH * extent).max(in_wide_blocks);
-                near_points(problem, region, near_distance)
+                near_points(evaluation, region, near_distance)
             }
         };
 
         let mut singular = Self::default();
-        problem.wires.find_inside(grid, region, |index, [_, _, z]| {
-            singular.on_source.extend((!problem.model.ground.shields(z)).then(|| region.offset(index)));
+        evaluation.wires.find_inside(grid, region, |index, [_, _, z]| {
+            singular.on_source.extend((!evaluation.model.ground.shields(z)).then(|| region.offset(index)));
         });
-        let has_field = |index: &&[usize; 3]| !problem.model.ground.shields(grid.position(**index)[2]);
-        singular.beyond_f32.extend(weak.iter().filter(has_field).map(|&index| region.offset(index)));
+        let has_field = |index: &&[usize; 3]| !evaluation.model.ground.shields(grid.position(**index)[2]);
+        singular.beyond_f32.extend(cancelling.iter().filter(has_field).map(|&index| region.offset(index)));
         for (offset, source) in candidates {
             let point = grid.position(region.index(offset));
             if grid.is_on_source(point, source) {
                 singular.on_source.push(offset);
-            } else if distance(point, source) < near_distance && !problem.model.ground.shields(point[2]) {
+            } else if distance(point, source) < near_distance && !evaluation.model.ground.shields(point[2]) {
                 singular.beyond_f32.push(offset);
             }
         }
@@ -64,11 +64,11 @@ impl Singular {
 }
 
 /// Pairs of a point's offset and a source that may lie on it, or within `radius` of it.
-fn near_grid(problem: &Problem<'_>, axes: &[Ticks<'_>; 3], region: Region, radius: f64) -> Vec<(usize, Real3)> {
+fn near_grid(evaluation: &Evaluation<'_>, axes: &[Ticks<'_>; 3], region: Region, radius: f64) -> Vec<(usize, Real3)> {
     let bounds = Bounds::of_region(axes, region);
-    let radius = 2.0 * radius.max(problem.grid.on_source_distance(length(bounds.centre) + bounds.radius()));
+    let radius = 2.0 * radius.max(evaluation.grid.on_source_distance(length(bounds.centre) + bounds.radius()));
     let mut pairs = Vec::new();
-    for source in problem.model.points().iter().map(|dipole| dipole.position) {
+    for source in evaluation.model.points().iter().map(|dipole| dipole.position) {
         if bounds.squared_gap(source) > radius * radius {
             continue;
         }
@@ -77,22 +77,22 @@ fn near_grid(problem: &Problem<'_>, axes: &[Ticks<'_>; 3], region: Region, radiu
         let start: [usize; 3] = from_fn(|a| nearest(a, source[a] - radius));
         let around = Region { start, shape: from_fn(|a| nearest(a, source[a] + radius) + 1 - start[a]) };
         let indices = (0..around.points()).map(|offset| around.index(offset));
-        let near = indices.filter(|&index| distance(problem.grid.position(index), source) <= radius);
+        let near = indices.filter(|&index| distance(evaluation.grid.position(index), source) <= radius);
         pairs.extend(near.map(|index| (region.offset(index), source)));
     }
     pairs
 }
 
 /// As [`near_grid`], for points in any arrangement.
-fn near_points(problem: &Problem<'_>, region: Region, radius: f64) -> Vec<(usize, Real3)> {
-    let dipoles = problem.model.points();
-    let index = problem.model.source_index();
-    let extent = &problem.extent;
-    let reach = 2.0 * radius.max(problem.grid.on_source_distance(2.0 * (length(extent.centre) + extent.radius())));
+fn near_points(evaluation: &Evaluation<'_>, region: Region, radius: f64) -> Vec<(usize, Real3)> {
+    let dipoles = evaluation.model.points();
+    let index = evaluation.model.source_index();
+    let extent = &evaluation.extent;
+    let reach = 2.0 * radius.max(evaluation.grid.on_source_distance(2.0 * (length(extent.centre) + extent.radius())));
     let nearest_source = |offset| {
-        let point =
-            Some(problem.grid.position(region.index(offset))).filter(|&at| extent.squared_gap(at) <= reach * reach)?;
-        let near = index.around(dipoles, point, radius.max(problem.grid.on_source_distance(length(point))));
+        let point = Some(evaluation.grid.position(region.index(offset)))
+            .filter(|&at| extent.squared_gap(at) <= reach * reach)?;
+        let near = index.around(dipoles, point, radius.max(evaluation.grid.on_source_distance(length(point))));
         Some((offset, near.min_by(|a, b| distance(point, *a).total_cmp(&distance(point, *b)))?))
     };
     (0..region.points()).into_par_iter().with_min_len(4096).filter_map(nearest_source).collect()

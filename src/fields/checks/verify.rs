@@ -1,7 +1,7 @@
 //! Comparing a tile with the f64 reference.
 
-use crate::fields::results::View;
-use crate::fields::targets::Problem;
+use crate::fields::results::TileView;
+use crate::fields::targets::Evaluation;
 use crate::message::{Error, ErrorKind, Feature, Remedy, Result};
 use crate::physics::vector::{Real3, norm};
 use crate::physics::{Channel, DIPOLE_TOLERANCE, Exact, GROUP, Measure, Quantity, Vector};
@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use std::fmt;
 
 /// Added to every tolerance, since values under this may be 0.
-const FLOOR: f64 = 1e-30;
+const SMALLEST_VALUE: f64 = 1e-30;
 
 /// One value that was compared.
 pub struct Mismatch {
@@ -23,8 +23,8 @@ pub struct Mismatch {
 }
 
 /// The worst error at `offsets`. Fails, naming that point, if it breaks the contract.
-pub fn compare(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) -> Result<f64> {
-    match worst(problem, view, offsets)? {
+pub fn compare(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, offsets: &[usize]) -> Result<f64> {
+    match worst(evaluation, view, offsets)? {
         Some(Mismatch { error, .. }) if error <= DIPOLE_TOLERANCE => Ok(error),
         Some(worst) => Err(failure(format!(
             "{worst}; the error is {:.1e} of the local scale, and the limit is {DIPOLE_TOLERANCE:e}",
@@ -35,22 +35,22 @@ pub fn compare(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) ->
 }
 
 /// The value at `offsets` that is furthest from the reference.
-pub fn worst(problem: &Problem<'_>, view: &mut View<'_>, offsets: &[usize]) -> Result<Option<Mismatch>> {
-    let (region, channels) = (view.region(), problem.channels);
-    let (mut worst, pairs): (Option<Mismatch>, _) = (None, problem.model.exact_cost().max(1));
+pub fn worst(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, offsets: &[usize]) -> Result<Option<Mismatch>> {
+    let (region, channels) = (view.region(), evaluation.channels);
+    let (mut worst, pairs): (Option<Mismatch>, _) = (None, evaluation.model.exact_cost().max(1));
     // Wires are summed point by point, so then each thread may as well take one.
-    let group = if problem.wires.is_empty() && !problem.model.ground.is_real() {
+    let group = if evaluation.wires.is_empty() && !evaluation.model.ground.is_real() {
         GROUP
     } else {
-        GROUP.min(problem.model.points().len() * problem.model.ground.copies()).max(1)
+        GROUP.min(evaluation.model.points().len() * evaluation.model.ground.copies()).max(1)
     };
     let batch = (20_000_000 / pairs).clamp(rayon::current_num_threads().min(1024), 1024) * GROUP;
     for offsets in offsets.chunks(batch) {
         let references = |offsets: &[usize]| {
-            problem.check_cancelled()?;
-            problem
-                .model
-                .references(&Vec::from_iter(offsets.iter().map(|&offset| problem.grid.position(region.index(offset)))))
+            evaluation.check_cancelled()?;
+            evaluation.model.references(&Vec::from_iter(
+                offsets.iter().map(|&offset| evaluation.grid.position(region.index(offset))),
+            ))
         };
         let references: Vec<_> =
             offsets.par_chunks(group).with_min_len(1000 / pairs + 1).map(references).collect::<Result<_>>()?;
@@ -75,10 +75,11 @@ fn relative_error(channel: Channel, got: Complex32, want: Complex64, exact: &Exa
         Measure::Impedance if got.re as f32 == want.re as f32 => 0.0,
         // The ratio itself is unbounded near a null of H, so compare E with Z times H.
         Measure::Impedance => {
-            let [e, h] = [Vector::E, Vector::H].map(|vector| exact.tolerance(Quantity(Measure::Norm(vector))) + FLOOR);
+            let [e, h] =
+                [Vector::E, Vector::H].map(|vector| exact.tolerance(Quantity(Measure::Norm(vector))) + SMALLEST_VALUE);
             (got.re * norm(fields.h) - norm(fields.e)).abs() / (e + got.re.abs() * h)
         }
-        _ => (got - want).norm_sqr().sqrt() / (exact.tolerance(channel.quantity) + FLOOR),
+        _ => (got - want).norm_sqr().sqrt() / (exact.tolerance(channel.quantity) + SMALLEST_VALUE),
     };
     share * DIPOLE_TOLERANCE
 }

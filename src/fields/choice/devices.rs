@@ -3,7 +3,7 @@
 use super::forecast::Forecast;
 use super::rates::Saved;
 use crate::fields::gpu::{Compiler, Gpu, LARGE_CARD, Profile, Speed, denial, is_a_choice, is_left_to_us};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use crate::fields::{Backend, Method, Options};
 use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use std::sync::{Arc, OnceLock};
@@ -94,13 +94,13 @@ impl Devices {
     }
 
     /// Must not run on `pool`, which starting a GPU would block.
-    pub fn choose(&self, problem: &Problem<'_>, method: Method, pool: &rayon::ThreadPool) -> Choice<'_> {
+    pub fn choose(&self, evaluation: &Evaluation<'_>, method: Method, pool: &rayon::ThreadPool) -> Choice<'_> {
         if !self.chooses || self.gpu.get().is_some() && self.gpu().is_none() {
             return Choice { gpu: self.gpu(), reason: self.denial.clone() };
         }
         let rates = &self.saved.rates;
         let forecast =
-            Forecast::new(problem, method, pool.current_num_threads(), rates.cpu_pairs_per_second_per_thread);
+            Forecast::new(evaluation, method, pool.current_num_threads(), rates.cpu_pairs_per_second_per_thread);
         let on_cpu = pool.install(|| forecast.on_cpu());
         let reason = |start: f64, work: f64, which: &str, is_measured: bool| {
             let with = if start >= 0.1 * (start + work) { ", with its start" } else { "" };

@@ -1,19 +1,19 @@
 //! One block, a strip at a time: inherit the parent's field, add sources, then keep or finish the sums.
 
 use super::lanes::{Lanes, WIDEST};
+use super::multipole::AnchoredExpansion;
 use super::rays::needs_cells;
 use super::resample::{Approach, NodeValues, gather};
-use super::series::AnchoredSeries;
 use super::single::Single;
 use super::store::RowWriter;
 use super::strip::{Form, STRIP, Strip, Tables};
-use super::{beams, dipoles, ground, quantities, segments, series};
+use super::{dipoles, directional, ground, multipole, quantities, segments};
 use crate::fields::amplitudes::Anchored;
-use crate::fields::amplitudes::extended::{AnchoredSegment, Floors, Stage};
+use crate::fields::amplitudes::extended::{AnchoredSegment, Stage, Thresholds};
 use crate::fields::geometry::Block;
-use crate::fields::plan::{Dipoles, Summands, divide, positions};
-use crate::fields::results::View;
-use crate::fields::targets::{PLANES, Problem};
+use crate::fields::plan::{BlockSources, Dipoles, divide, positions};
+use crate::fields::results::TileView;
+use crate::fields::targets::{Evaluation, PLANES};
 
 use crate::message::Result;
 use crate::physics::Kind;
@@ -28,9 +28,9 @@ const BATCH: usize = 4096;
 
 /// A block, its sources, and the fields that it inherits.
 pub struct BlockSum<'a> {
-    pub problem: &'a Problem<'a>,
+    pub evaluation: &'a Evaluation<'a>,
     pub block: &'a Block,
-    pub summands: Summands<'a>,
+    pub summands: BlockSources<'a>,
     pub above: Above<'a>,
 }
 
@@ -39,24 +39,24 @@ pub struct BlockSum<'a> {
 pub struct Above<'a> {
     pub parent: Option<&'a Nodes>,
     /// By their numbers, each with its centre.
-    pub beams: &'a [(Real3, &'a Nodes)],
+    pub interpolants: &'a [(Real3, &'a Nodes)],
 }
 
 /// A field at nodes, and the floors of the wires in it.
 pub struct Nodes {
     pub block: Block,
     pub values: NodeValues,
-    pub floors: Floors,
+    pub thresholds: Thresholds,
 }
 
 /// The sources that all strips of a block share, but those in the [`Scratch`].
 struct Shared<'a> {
-    problem: &'a Problem<'a>,
+    evaluation: &'a Evaluation<'a>,
     block: &'a Block,
     tables: &'a Tables,
     dipoles: &'a Dipoles,
-    series: Vec<AnchoredSeries<'a>>,
-    beams: Vec<(Anchored, Approach<'a>)>,
+    expansions: Vec<AnchoredExpansion<'a>>,
+    interpolants: Vec<(Anchored, Approach<'a>)>,
     /// That of the beam that the block is the nodes of.
     carrier: Option<Anchored>,
 }
@@ -66,9 +66,9 @@ pub struct Summed {
     /// Whether all that was stored on a view is finite.
     pub is_finite: bool,
     /// With those that it inherited.
-    pub floors: Floors,
+    pub thresholds: Thresholds,
     /// The numbers of its weak points.
-    pub weak: Vec<usize>,
+    pub cancelling: Vec<usize>,
 }
 
 /// Where a block's results go.
@@ -76,7 +76,7 @@ pub enum Target<'a, 'b> {
     /// The sums, unfinished. For a beam, with its centre.
     Nodes(&'a mut NodeValues, Option<Real3>),
     /// The block's own points.
-    View(&'a mut View<'b>),
+    TileView(&'a mut TileView<'b>),
 }
 
 /// One thread's working memory.
@@ -84,7 +84,7 @@ pub struct Scratch {
     pub strip: Box<Strip>,
     totals: Vec<[f64; STRIP]>,
     anchored: Vec<(Anchored, Kind)>,
-    lumps: Vec<Anchored>,
+    quadrature_nodes: Vec<Anchored>,
     segments: Vec<AnchoredSegment>,
 }
 
@@ -94,7 +94,7 @@ impl Scratch {
             strip: Box::new(bytemuck::Zeroable::zeroed()),
             totals: vec![[0.0; STRIP]; 3 * PLANES],
             anchored: Vec::new(),
-            lumps: Vec::new(),
+            quadrature_nodes: Vec::new(),
             segments: Vec::new(),
         }
     }
@@ -103,56 +103,63 @@ impl Scratch {
 impl BlockSum<'_> {
     #[inline(always)]
     pub fn run<S: Simd>(self, simd: S, scratch: &mut Scratch, target: Target<'_, '_>) -> Result<Summed> {
-        let Self { problem, block, summands, above } = self;
-        let (Problem { wires, wave, .. }, tables) = (problem, &Tables::new(block));
+        let Self { evaluation, block, summands, above } = self;
+        let (Evaluation { wires, wave, .. }, tables) = (evaluation, &Tables::new(block));
         let length = tables.row_length();
         let all_rows = block.points() / length;
         let (mut nodes, centre, mut writer) = match target {
             Target::Nodes(values, centre) => (Some(values), centre, None),
-            Target::View(view) => (None, None, Some(RowWriter::new(simd, view, block.row_axis))),
+            Target::TileView(view) => (None, None, Some(RowWriter::new(simd, view, block.row_axis))),
         };
         if above.parent.is_none()
-            && let Some(single) = Single::new(problem, block, &summands, tables)
+            && let Some(single) = Single::new(evaluation, block, &summands, tables)
             && let Some(mut writer) = writer.take()
         {
             single.run(simd, &mut scratch.strip, &mut writer);
-            return Ok(Summed { is_finite: writer.finish(), floors: Floors::default(), weak: Vec::new() });
+            return Ok(Summed {
+                is_finite: writer.finish(),
+                thresholds: Thresholds::default(),
+                cancelling: Vec::new(),
+            });
         }
 
         let inherited = above.parent.map(|parent| Approach::new(simd, &parent.block, &parent.values, block));
-        let (summands, images) = divide(problem, summands, block);
+        let (summands, images) = divide(evaluation, summands, block);
         let images = images.map(|images| (images, positions(block)));
 
         let parts = wires.parts(&summands.pieces, &block.bounds, Stage::of(block, nodes.is_some()), wave);
         scratch.anchored.clear();
-        scratch.lumps.clear();
-        parts.anchor_lumps(wires, wave, block, 0..parts.lumps, &mut scratch.lumps);
+        scratch.quadrature_nodes.clear();
+        parts.anchor_quadrature_nodes(wires, wave, block, 0..parts.quadrature_nodes, &mut scratch.quadrature_nodes);
         scratch.segments = parts.anchor_segments(wires, wave, block);
-        let beams = summands.beams.iter().map(|&number| above.beams[number]);
-        let floors =
-            beams.clone().map(|beam| beam.1).chain(above.parent).fold(parts.floors, |all, one| all.and(one.floors));
+        let interpolants = summands.interpolants.iter().map(|&number| above.interpolants[number]);
+        let thresholds = interpolants
+            .clone()
+            .map(|interpolant| interpolant.1)
+            .chain(above.parent)
+            .fold(parts.thresholds, |all, one| all.and(one.thresholds));
 
-        let series = summands.series.iter().map(|&(cluster, degree)| {
-            let centre = cluster.series().anchor(wave, block);
-            Ok(AnchoredSeries { centre, degree, coefficients: problem.coefficients(cluster)? })
+        let expansions = summands.expansions.iter().map(|&(cluster, degree)| {
+            let centre = cluster.expansion().anchor(wave, block);
+            Ok(AnchoredExpansion { centre, degree, coefficients: evaluation.coefficients(cluster)? })
         });
-        let beams = beams.map(|(centre, beam)| {
-            (wave.anchor_carrier(centre, block), Approach::new(simd, &beam.block, &beam.values, block))
+        let interpolants = interpolants.map(|(centre, interpolant)| {
+            (wave.anchor_carrier(centre, block), Approach::new(simd, &interpolant.block, &interpolant.values, block))
         });
         let shared = Shared {
-            problem,
+            evaluation,
             block,
             tables,
             dipoles: &summands.dipoles,
-            series: series.collect::<Result<_>>()?,
-            beams: beams.collect(),
+            expansions: expansions.collect::<Result<_>>()?,
+            interpolants: interpolants.collect(),
             carrier: centre.map(|centre| wave.anchor_carrier(centre, block)),
         };
-        let (floored, mut weak) = (!problem.wires.is_empty() && writer.is_some(), Vec::new());
+        let (has_thresholds, mut cancelling) = (!evaluation.wires.is_empty() && writer.is_some(), Vec::new());
         for first in (0..all_rows).step_by(STRIP / length) {
             let rows = first..all_rows.min(first + STRIP / length);
             let points = rows.start * length..rows.end * length;
-            for (slot, vector) in problem.vectors().enumerate() {
+            for (slot, vector) in evaluation.vectors().enumerate() {
                 let sums = &mut scratch.strip.sums[vector];
                 if let Some(inherited) = &inherited {
                     inherited.arrive(simd, slot, rows.clone(), sums);
@@ -164,7 +171,9 @@ impl BlockSum<'_> {
                     }
                 }
             }
-            for (plane, floor) in scratch.strip.floors.iter_mut().zip(floors.narrow()).filter(|_| floored) {
+            for (plane, floor) in
+                scratch.strip.thresholds.iter_mut().zip(thresholds.to_f32()).filter(|_| has_thresholds)
+            {
                 for at in (0..points.len()).step_by(Lanes::<S>::LEN) {
                     plane.set(at, Lanes::splat(simd, floor));
                 }
@@ -173,20 +182,20 @@ impl BlockSum<'_> {
                 shared.add_sources(simd, rows.clone(), scratch)?;
             }
             if let Some((images, positions)) = &images {
-                ground::add(simd.level(), problem, images, &positions[points.clone()], &mut scratch.strip)?;
+                ground::add(simd.level(), evaluation, images, &positions[points.clone()], &mut scratch.strip)?;
             }
 
             let strip = &mut *scratch.strip;
             if let Some(writer) = &mut writer {
-                if floored {
-                    segments::find_weak(simd, problem, strip, points.start, points.len(), &mut weak);
+                if has_thresholds {
+                    segments::find_cancellation(simd, evaluation, strip, points.start, points.len(), &mut cancelling);
                 }
-                if problem.spherical {
+                if evaluation.spherical {
                     tables.spread(simd, Form::Position, rows, &mut strip.points.position);
                 }
-                quantities::finish_strip(simd, problem, strip, points.start, points.len(), writer);
+                quantities::finish_strip(simd, evaluation, strip, points.start, points.len(), writer);
             } else if let Some(values) = &mut nodes {
-                for (slot, vector) in problem.vectors().enumerate() {
+                for (slot, vector) in evaluation.vectors().enumerate() {
                     gather(
                         strip.sums[vector].each_ref().map(|plane| &plane.0[..]),
                         &mut values.0[slot][points.clone()],
@@ -194,15 +203,15 @@ impl BlockSum<'_> {
                 }
             }
         }
-        Ok(Summed { is_finite: writer.is_none_or(RowWriter::finish), floors, weak })
+        Ok(Summed { is_finite: writer.is_none_or(RowWriter::finish), thresholds, cancelling })
     }
 }
 
 impl Shared<'_> {
     #[inline(always)]
     fn add_sources<S: Simd>(&self, simd: S, rows: Range<usize>, scratch: &mut Scratch) -> Result<()> {
-        let Self { problem, block, tables, dipoles: sources, .. } = *self;
-        let Scratch { strip, totals, anchored, lumps, segments } = scratch;
+        let Self { evaluation, block, tables, dipoles: sources, .. } = *self;
+        let Scratch { strip, totals, anchored, quadrature_nodes, segments } = scratch;
         let count = rows.len() * tables.row_length();
         let points = &mut strip.points;
         tables.spread(simd, Form::Offset, rows.clone(), &mut points.offset);
@@ -220,19 +229,19 @@ impl Shared<'_> {
                     tables.spread_cells(simd, rows.clone(), &mut strip.points);
                 }
                 if in_run == RUN {
-                    move_to_totals(problem, strip, totals, count, has_totals);
+                    move_to_totals(evaluation, strip, totals, count, has_totals);
                     (has_totals, in_run) = (true, 0);
                 }
                 in_run += 1;
             };
         }
-        let mut emitters = sources.numbers().map(|number| &problem.clusters.emitters[number]);
+        let mut dipoles = sources.numbers().map(|number| &evaluation.clusters.dipoles[number]);
         for _ in (0..sources.len()).step_by(BATCH) {
-            problem.check_cancelled()?;
+            evaluation.check_cancelled()?;
             if anchored.is_empty() || sources.len() > BATCH {
                 anchored.clear();
-                for emitter in emitters.by_ref().take(BATCH) {
-                    anchored.push((problem.wave.anchor(emitter, block), emitter.kind));
+                for dipole in dipoles.by_ref().take(BATCH) {
+                    anchored.push((evaluation.wave.anchor(dipole, block), dipole.kind));
                 }
             }
             for (source, kind) in anchored.iter() {
@@ -240,31 +249,31 @@ impl Shared<'_> {
                     continue;
                 }
                 prepare_for_source!(needs_cells(source, block));
-                dipoles::add(simd, problem, block, source, *kind, strip, count);
+                dipoles::add(simd, evaluation, block, source, *kind, strip, count);
             }
         }
-        for one in &self.series {
-            problem.check_cancelled()?;
+        for one in &self.expansions {
+            evaluation.check_cancelled()?;
             prepare_for_source!(needs_cells(&one.centre, block));
-            series::add(simd, problem, block, one, strip, count);
+            multipole::add(simd, evaluation, block, one, strip, count);
         }
-        for beam in &self.beams {
-            prepare_for_source!(needs_cells(&beam.0, block));
-            beams::add(simd, problem, block, beam, strip, rows.clone());
+        for interpolant in &self.interpolants {
+            prepare_for_source!(needs_cells(&interpolant.0, block));
+            directional::add(simd, evaluation, block, interpolant, strip, rows.clone());
         }
-        for lumps in lumps.chunks(BATCH) {
-            problem.check_cancelled()?;
-            for lump in lumps {
-                prepare_for_source!(needs_cells(lump, block));
-                segments::add_lump(simd, problem, block, lump, strip, count);
+        for quadrature_nodes in quadrature_nodes.chunks(BATCH) {
+            evaluation.check_cancelled()?;
+            for quadrature_node in quadrature_nodes {
+                prepare_for_source!(needs_cells(quadrature_node, block));
+                segments::add_quadrature_node(simd, evaluation, block, quadrature_node, strip, count);
             }
         }
         for segment in segments.iter() {
             prepare_for_source!(true);
-            segments::add_segment(simd, problem, segment, strip, count);
+            segments::add_segment(simd, evaluation, segment, strip, count);
         }
         if has_totals {
-            for vector in problem.vectors() {
+            for vector in evaluation.vectors() {
                 for (plane, totals) in strip.sums[vector].iter_mut().zip(&totals[vector * PLANES..]) {
                     for (sum, total) in plane.0[..count].iter_mut().zip(totals) {
                         *sum = (total + f64::from(*sum)) as f32;
@@ -274,15 +283,21 @@ impl Shared<'_> {
         }
         if let Some(centre) = &self.carrier {
             tables.spread_cells(simd, rows, &mut strip.points);
-            beams::remove_carrier(simd, problem, block, centre, strip, count);
+            directional::remove_carrier(simd, evaluation, block, centre, strip, count);
         }
         Ok(())
     }
 }
 
 #[inline(always)]
-fn move_to_totals(problem: &Problem<'_>, strip: &mut Strip, totals: &mut [[f64; STRIP]], count: usize, add: bool) {
-    for vector in problem.vectors() {
+fn move_to_totals(
+    evaluation: &Evaluation<'_>,
+    strip: &mut Strip,
+    totals: &mut [[f64; STRIP]],
+    count: usize,
+    add: bool,
+) {
+    for vector in evaluation.vectors() {
         for (plane, totals) in strip.sums[vector].iter_mut().zip(&mut totals[vector * PLANES..]) {
             for (sum, total) in plane.0[..count.next_multiple_of(WIDEST)].iter_mut().zip(totals) {
                 *total = f64::from(std::mem::take(sum)) + if add { *total } else { 0.0 };

@@ -1,11 +1,11 @@
-//! The field of one anchored dipole. Twin of `shaders/dipoles.wgsl`; `emitter.rs` has the formulas.
+//! The field of one anchored dipole. Twin of `shaders/dipoles.wgsl`; `scaled_dipole.rs` has the formulas.
 
 use super::lanes::{Field, Lanes, Phasor, stage};
 use super::rays::{aim, fade};
 use super::strip::{Rays, Strip, VectorPlanes, field, phasor, set_field};
 use crate::fields::amplitudes::{A, Anchored, E, H};
 use crate::fields::geometry::Block;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 
 use crate::physics::Kind;
 use fearless_simd::Simd;
@@ -92,7 +92,7 @@ pub fn add_crossed<S: Simd, const LINEAR: bool>(
 /// Adds a source to the sums of a strip, in loops short enough to stay in registers.
 pub fn add<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     block: &Block,
     source: &Anchored,
     kind: Kind,
@@ -101,18 +101,18 @@ pub fn add<S: Simd>(
 ) {
     stage!(simd, {
         let Strip { points, rays, sums, .. } = strip;
-        aim(simd, (&problem.wave, block), source, points, rays, count);
-        fade(simd, (&problem.wave, block), rays, count);
+        aim(simd, (&evaluation.wave, block), source, points, rays, count);
+        fade(simd, (&evaluation.wave, block), rays, count);
 
         let [e, h, a] = sums;
         let (own, crossed, wanted, sign) = match kind {
-            Kind::Electric => (e, h, (problem.needs[E], problem.needs[H]), 1.0),
-            Kind::Magnetic => (h, e, (problem.needs[H], problem.needs[E]), -1.0),
+            Kind::Electric => (e, h, (evaluation.needs[E], evaluation.needs[H]), 1.0),
+            Kind::Magnetic => (h, e, (evaluation.needs[H], evaluation.needs[E]), -1.0),
         };
-        let kernel = Kernel { simd, factors: problem.wave.narrow_factors(), source, rays, count };
+        let kernel = Kernel { simd, factors: evaluation.wave.factors_f32(), source, rays, count };
         macro_rules! specialised {
             ($($plain:literal $linear:literal $own:literal $crossed:literal),+) => {
-                match (problem.wave.plain, source.moment_im == [0.0; 3], wanted) {
+                match (evaluation.wave.plain, source.moment_im == [0.0; 3], wanted) {
                     $(($plain, $linear, ($own, $crossed)) => kernel.fields::<$plain, $linear, $own, $crossed>(own, crossed, sign),)+
                     (_, _, (false, false)) => {}
                     _ => kernel.fields::<false, false, true, true>(own, crossed, sign),
@@ -124,7 +124,7 @@ pub fn add<S: Simd>(
             true false true true, true false true false, true false false true,
             false true true true, false true true false
         );
-        if problem.needs[A] {
+        if evaluation.needs[A] {
             match kind {
                 Kind::Electric => kernel.potential(a),
                 Kind::Magnetic => kernel.fields::<false, false, false, true>(own, a, 1.0),

@@ -4,24 +4,30 @@ use super::strip::Strip;
 use crate::control::Watch;
 use crate::fields::amplitudes::{E, H};
 use crate::fields::plan::{GroundSources, Images};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 
 use crate::message::Result;
 use crate::physics::vector::Real3;
 use fearless_simd::Level;
 
 /// `points` are those of the strip, all on one side of the surface.
-pub fn add(level: Level, problem: &Problem<'_>, images: &Images, points: &[Real3], strip: &mut Strip) -> Result<()> {
-    let Some(response) = &problem.model.response else { return Ok(()) };
-    let sources = GroundSources::new(problem, response, images, points);
+pub fn add(
+    level: Level,
+    evaluation: &Evaluation<'_>,
+    images: &Images,
+    points: &[Real3],
+    strip: &mut Strip,
+) -> Result<()> {
+    let Some(response) = &evaluation.model.response else { return Ok(()) };
+    let sources = GroundSources::new(evaluation, response, images, points);
     if sources.len() == 0 {
         return Ok(());
     }
-    let mut each = (0..sources.len()).map(|index| sources.get(index, problem, response));
-    let watch = Watch { cancel: Some(problem.cancel), ..Watch::NONE };
-    let fields = response.sum(level, &mut each, points, [problem.needs[E], problem.needs[H]], watch)?;
-    let per_unit = problem.wave.units[E].re.recip();
-    for vector in problem.vectors() {
+    let mut each = (0..sources.len()).map(|index| sources.get(index, evaluation, response));
+    let watch = Watch { cancel: Some(evaluation.cancel), ..Watch::NONE };
+    let fields = response.sum(level, &mut each, points, [evaluation.needs[E], evaluation.needs[H]], watch)?;
+    let per_unit = evaluation.wave.units[E].re.recip();
+    for vector in evaluation.vectors() {
         for (point, fields) in fields.iter().enumerate() {
             for (plane, part) in strip.sums[vector].iter_mut().zip(bytemuck::cast::<_, [f64; 6]>(fields[vector])) {
                 plane.0[point] = (f64::from(plane.0[point]) + part * per_unit) as f32;

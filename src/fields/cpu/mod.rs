@@ -1,15 +1,15 @@
 //! The `cpu` backend: carries out a plan with the widest SIMD that this CPU has, on the current rayon pool.
 
-mod beams;
 mod block_sum;
 mod dipoles;
+mod directional;
 mod ground;
 mod lanes;
+mod multipole;
 mod quantities;
 mod rays;
 mod resample;
 mod segments;
-mod series;
 mod single;
 mod store;
 mod strip;
@@ -19,9 +19,9 @@ mod unanchored_wires;
 pub use store::RowWriter;
 
 use crate::fields::geometry::{Block, WIDEST_NARROW};
-use crate::fields::plan::{Beam, Costs, Images, Plan, Sources, Step, Summands, Tree};
-use crate::fields::results::{Computed, View, in_plan_order, scatter};
-use crate::fields::targets::{PLANES, Problem};
+use crate::fields::plan::{BlockSources, Costs, DirectionalInterpolant, Images, Operation, Plan, PlanNode, Sources};
+use crate::fields::results::{Computed, TileView, in_plan_order, scatter};
+use crate::fields::targets::{Evaluation, PLANES};
 
 use crate::grid::Region;
 use crate::message::Result;
@@ -69,43 +69,49 @@ impl Cpu {
         Self { level: Level::new() }
     }
 
-    pub fn compute(self, problem: &Problem<'_>, plan: &Plan<'_>, view: View<'_>) -> Result<Computed> {
-        in_plan_order(problem, plan, view, |view| {
-            Run { cpu: self, problem, plan }.tree(&plan.tree, Above::default(), view)
+    pub fn compute(self, evaluation: &Evaluation<'_>, plan: &Plan<'_>, view: TileView<'_>) -> Result<Computed> {
+        in_plan_order(evaluation, plan, view, |view| {
+            Run { cpu: self, evaluation, plan }.tree(&plan.tree, Above::default(), view)
         })
     }
 
     /// Sums in f64 at `points`, each an offset in the view and a position. Says whether the values are finite.
-    pub fn sum_in_f64(self, problem: &Problem<'_>, points: &[(u32, Real3)], view: &mut View<'_>) -> Result<bool> {
-        let group = (1_000_000 / (problem.clusters.emitters.len() + 16 * problem.wires.len()).max(1)).clamp(8, STRIP);
-        let (is_real, mut points) = (problem.model.ground.is_real(), Cow::Borrowed(points));
+    pub fn sum_in_f64(
+        self,
+        evaluation: &Evaluation<'_>,
+        points: &[(u32, Real3)],
+        view: &mut TileView<'_>,
+    ) -> Result<bool> {
+        let group =
+            (1_000_000 / (evaluation.clusters.dipoles.len() + 16 * evaluation.wires.len()).max(1)).clamp(8, STRIP);
+        let (is_real, mut points) = (evaluation.model.ground.is_real(), Cow::Borrowed(points));
         let is_below = |&(_, position): &(u32, Real3)| is_real && position[2] < 0.0;
         if is_real {
             points.to_mut().sort_by_key(is_below);
         }
         let (above, below) = points.split_at(points.partition_point(|point| !is_below(point)));
-        let images = is_real.then(|| Images::all(problem));
+        let images = is_real.then(|| Images::all(evaluation));
         let groups = Vec::from_iter(above.chunks(group).chain(below.chunks(group)));
         let compute = |points: &&[(u32, Real3)]| {
-            let mut floats = vec![0.0; problem.width() * points.len()];
+            let mut floats = vec![0.0; evaluation.width() * points.len()];
             let mut small =
-                View::new(&mut floats, problem.channels, Region { start: [0; 3], shape: [points.len(), 1, 1] });
+                TileView::new(&mut floats, evaluation.channels, Region { start: [0; 3], shape: [points.len(), 1, 1] });
             let is_finite: Result<bool> = SCRATCH.with_borrow_mut(|Scratch { strip, .. }| {
                 dispatch!(self.level, simd => {
-                    unanchored::sum(simd, problem, points, is_below(&points[0]), strip)?;
+                    unanchored::sum(simd, evaluation, points, is_below(&points[0]), strip)?;
                     if let Some(images) = &images {
                         let positions = Vec::from_iter(points.iter().map(|point| point.1));
-                        ground::add(self.level, problem, images, &positions, strip)?;
+                        ground::add(self.level, evaluation, images, &positions, strip)?;
                     }
                     let mut writer = store::RowWriter::new(simd, &mut small, 0);
-                    quantities::finish_strip(simd, problem, strip, 0, points.len(), &mut writer);
+                    quantities::finish_strip(simd, evaluation, strip, 0, points.len(), &mut writer);
                     Ok(writer.finish())
                 })
             });
             Ok((is_finite?, floats))
         };
         let results: Vec<_> = groups.par_iter().map(compute).collect::<Result<_>>()?;
-        groups.iter().zip(&results).for_each(|(points, (_, floats))| scatter(problem, points, floats, view));
+        groups.iter().zip(&results).for_each(|(points, (_, floats))| scatter(evaluation, points, floats, view));
         Ok(results.iter().all(|result| result.0))
     }
 }
@@ -114,23 +120,23 @@ impl Cpu {
 #[derive(Clone, Copy)]
 struct Run<'a> {
     cpu: Cpu,
-    problem: &'a Problem<'a>,
+    evaluation: &'a Evaluation<'a>,
     plan: &'a Plan<'a>,
 }
 
 impl<'a> Run<'a> {
-    fn tree(self, tree: &Tree<'a>, above: Above<'_>, mut view: View<'_>) -> Result<Computed> {
+    fn tree(self, tree: &PlanNode<'a>, above: Above<'_>, mut view: TileView<'_>) -> Result<Computed> {
         let (Self { plan, .. }, region) = (self, tree.region);
         match &tree.step {
-            Step::Split { axis, at, halves } => {
+            Operation::Split { axis, at, halves } => {
                 let [first, second] = view.split(*axis, *at);
                 let (first, second) = (|| self.tree(&halves[0], above, first), || self.tree(&halves[1], above, second));
                 let (first, second) =
                     if tree.work.cost > PARALLEL_COST { rayon::join(first, second) } else { (first(), second()) };
                 Ok(first?.and(second?))
             }
-            Step::Beams { beams, wide, inner } => {
-                let make = |Beam { centre, counts, sources }: &Beam<'a>| {
+            Operation::Directional { interpolants, wide, inner } => {
+                let make = |DirectionalInterpolant { centre, counts, sources }: &DirectionalInterpolant<'a>| {
                     self.nodes(
                         plan.points.block(region, *counts, Some(*wide)),
                         sources,
@@ -138,22 +144,26 @@ impl<'a> Run<'a> {
                         Some(*centre),
                     )
                 };
-                let made: Vec<_> = beams.par_iter().map(make).collect::<Result<_>>()?;
-                let all = above.beams.iter().copied().chain(beams.iter().map(|beam| beam.centre).zip(&made));
-                self.tree(inner, Above { beams: &Vec::from_iter(all), ..above }, view)
+                let made: Vec<_> = interpolants.par_iter().map(make).collect::<Result<_>>()?;
+                let all = above
+                    .interpolants
+                    .iter()
+                    .copied()
+                    .chain(interpolants.iter().map(|interpolant| interpolant.centre).zip(&made));
+                self.tree(inner, Above { interpolants: &Vec::from_iter(all), ..above }, view)
             }
-            Step::Interpolate { counts, sources, inner } => {
+            Operation::Interpolate { counts, sources, inner } => {
                 let nodes = self.nodes(plan.points.block(region, *counts, None), sources, above, None)?;
                 self.tree(inner, Above { parent: Some(&nodes), ..above }, view)
             }
-            Step::Finish { sources, wide } => {
+            Operation::Finish { sources, wide } => {
                 let block = plan.points.block(region, region.shape, *wide);
-                let summed = self.block_sum(&block, sources, above, Target::View(&mut view))?;
-                let weak = summed.weak.iter().map(|&number| plan.index(region, number)).collect();
-                Ok(Computed { overflowed: !summed.is_finite, weak, ..Computed::default() })
+                let summed = self.block_sum(&block, sources, above, Target::TileView(&mut view))?;
+                let cancelling = summed.cancelling.iter().map(|&number| plan.index(region, number)).collect();
+                Ok(Computed { overflowed: !summed.is_finite, cancelling, ..Computed::default() })
             }
-            Step::OnHost => Ok(Computed::left_to_host(plan, region)),
-            Step::Empty => {
+            Operation::OnHost => Ok(Computed::left_to_host(plan, region)),
+            Operation::Empty => {
                 view.fill(0.0, plan.points.row_axis());
                 Ok(Computed::default())
             }
@@ -162,9 +172,9 @@ impl<'a> Run<'a> {
 
     /// `centre` is that of a beam.
     fn nodes(self, block: Block, sources: &Sources<'a>, above: Above<'_>, centre: Option<Real3>) -> Result<Nodes> {
-        let mut values = NodeValues(self.problem.vectors().map(|_| vec![[0.0; PLANES]; block.points()]).collect());
-        let floors = self.block_sum(&block, sources, above, Target::Nodes(&mut values, centre))?.floors;
-        Ok(Nodes { block, values, floors })
+        let mut values = NodeValues(self.evaluation.vectors().map(|_| vec![[0.0; PLANES]; block.points()]).collect());
+        let thresholds = self.block_sum(&block, sources, above, Target::Nodes(&mut values, centre))?.thresholds;
+        Ok(Nodes { block, values, thresholds })
     }
 
     fn block_sum(
@@ -174,8 +184,8 @@ impl<'a> Run<'a> {
         above: Above<'_>,
         target: Target<'_, '_>,
     ) -> Result<Summed> {
-        let summands = Summands::new(sources, &block.bounds, &self.plan.costs);
-        let block_sum = BlockSum { problem: self.problem, block, summands, above };
+        let summands = BlockSources::new(sources, &block.bounds, &self.plan.costs);
+        let block_sum = BlockSum { evaluation: self.evaluation, block, summands, above };
         SCRATCH.with_borrow_mut(|scratch| dispatch!(self.cpu.level, simd => block_sum.run(simd, scratch, target)))
     }
 }

@@ -4,7 +4,7 @@ use super::lanes::{Field, Lanes, Phasor, stage};
 use super::store::RowWriter;
 use super::strip::{Plane, Strip, VectorPlanes, field, phasor, set_phasor};
 use crate::fields::amplitudes::{E, H};
-use crate::fields::targets::{Conversion, Problem};
+use crate::fields::targets::{Conversion, Evaluation};
 
 use crate::physics::{Component, Form, Measure, Quantity, Vector};
 use fearless_simd::Simd;
@@ -33,7 +33,7 @@ pub fn polar<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> (Lanes<S>, Lanes<S>, Lanes<S>
 /// Spherical components need its points' `position`.
 pub fn finish_strip<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     strip: &mut Strip,
     first: usize,
     count: usize,
@@ -41,7 +41,7 @@ pub fn finish_strip<S: Simd>(
 ) {
     stage!(simd, {
         let Strip { points, sums, angles, values, .. } = strip;
-        for at in (0..if problem.spherical { count } else { 0 }).step_by(Lanes::<S>::LEN) {
+        for at in (0..if evaluation.spherical { count } else { 0 }).step_by(Lanes::<S>::LEN) {
             let [x, y, z] = &points.position;
             let (cos_phi, sin_phi, rho) = polar(x.get(simd, at), y.get(simd, at));
             let (cos_theta, sin_theta, _) = polar(z.get(simd, at), rho);
@@ -49,7 +49,7 @@ pub fn finish_strip<S: Simd>(
                 plane.set(at, value);
             }
         }
-        for (number, conversion) in problem.conversions.iter().enumerate() {
+        for (number, conversion) in evaluation.conversions.iter().enumerate() {
             for at in (0..count).step_by(Lanes::<S>::LEN) {
                 set_phasor(values, 0, at, derive(simd, conversion, sums, angles, at));
             }

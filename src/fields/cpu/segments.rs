@@ -11,7 +11,7 @@ use super::strip::{Strip, field, phasor, set_field};
 use crate::fields::amplitudes::extended::AnchoredSegment;
 use crate::fields::amplitudes::{A, Anchored, E, H};
 use crate::fields::geometry::Block;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 
 use fearless_simd::Simd;
 use std::f32::consts::{LOG2_E, TAU};
@@ -28,39 +28,43 @@ const NODE_CLEARANCE: f32 = 0.0025;
 const AXIS_CLEARANCE: f32 = 1e-10;
 
 /// Adds a lump to the sums of a strip.
-pub fn add_lump<S: Simd>(
+pub fn add_quadrature_node<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     block: &Block,
-    lump: &Anchored,
+    quadrature_node: &Anchored,
     strip: &mut Strip,
     count: usize,
 ) {
     stage!(simd, {
         let Strip { points, rays, .. } = strip;
-        aim(simd, (&problem.wave, block), lump, points, rays, count);
-        fade(simd, (&problem.wave, block), rays, count);
-        match problem.wave.plain {
-            true => lump_fields::<S, true>(simd, problem, lump, strip, count),
-            false => lump_fields::<S, false>(simd, problem, lump, strip, count),
+        aim(simd, (&evaluation.wave, block), quadrature_node, points, rays, count);
+        fade(simd, (&evaluation.wave, block), rays, count);
+        match evaluation.wave.plain {
+            true => quadrature_node_fields::<S, true>(simd, evaluation, quadrature_node, strip, count),
+            false => quadrature_node_fields::<S, false>(simd, evaluation, quadrature_node, strip, count),
         }
     })
 }
 
 #[inline(always)]
-fn lump_fields<S: Simd, const PLAIN: bool>(
+fn quadrature_node_fields<S: Simd, const PLAIN: bool>(
     simd: S,
-    problem: &Problem<'_>,
-    lump: &Anchored,
+    evaluation: &Evaluation<'_>,
+    quadrature_node: &Anchored,
     strip: &mut Strip,
     count: usize,
 ) {
-    let (Strip { rays, sums, .. }, factors, needs) = (strip, problem.wave.narrow_factors(), problem.needs);
-    let m = moment(simd, lump, 1.0);
+    let (Strip { rays, sums, .. }, factors, needs) = (strip, evaluation.wave.factors_f32(), evaluation.needs);
+    let m = moment(simd, quadrature_node, 1.0);
     let charge = Phasor { re: m[0].im, im: m[1].im };
     for at in (0..count).step_by(Lanes::<S>::LEN) {
-        let terms =
-            terms::<S, PLAIN>(phasor(simd, &rays.wave, 0, at), rays.nearness.get(simd, at), lump.kappa, &factors);
+        let terms = terms::<S, PLAIN>(
+            phasor(simd, &rays.wave, 0, at),
+            rays.nearness.get(simd, at),
+            quadrature_node.kappa,
+            &factors,
+        );
         let n = [rays.direction[0].get(simd, at), rays.direction[1].get(simd, at), rays.direction[2].get(simd, at)];
         if needs[E] {
             let e = add_along(terms.two.times(charge), n, field(simd, &sums[E], at));
@@ -85,14 +89,14 @@ fn add_along<S: Simd>(size: Phasor<S>, way: [Lanes<S>; 3], sum: Field<S>) -> Fie
 /// Adds a segment to the sums of a strip, and raises its floors. Needs the points' `cells` and `fraction`.
 pub fn add_segment<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     segment: &AnchoredSegment,
     strip: &mut Strip,
     count: usize,
 ) {
     stage!(simd, {
-        let (Strip { points, sums, floors, .. }, needs) = (strip, problem.needs);
-        let gamma = problem.wave.narrow_factors()[0].map(|part| part * segment.kappa);
+        let (Strip { points, sums, thresholds, .. }, needs) = (strip, evaluation.needs);
+        let gamma = evaluation.wave.factors_f32()[0].map(|part| part * segment.kappa);
         let one = Lanes::<S>::splat(simd, 1.0);
         let along = [one.of(segment.direction[0]), one.of(segment.direction[1]), one.of(segment.direction[2])];
         for at in (0..count).step_by(Lanes::<S>::LEN) {
@@ -129,7 +133,7 @@ pub fn add_segment<S: Simd>(
                 let a = add_along(potential, along, field(simd, &sums[A], at));
                 set_field(&mut sums[A], at, a);
             }
-            for (plane, floor) in floors.iter_mut().zip(segment_floors(segment, gamma, z, square)) {
+            for (plane, floor) in thresholds.iter_mut().zip(segment_thresholds(segment, gamma, z, square)) {
                 plane.set(at, plane.get(simd, at).max(floor));
             }
         }
@@ -234,7 +238,12 @@ fn at_nodes<S: Simd>([m0, m1, m2, m3]: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
 
 /// The segment's share of the floors of E, ηH and jωA. Beside it, rounding the point's place is the larger error.
 #[inline(always)]
-fn segment_floors<S: Simd>(segment: &AnchoredSegment, gamma: [f32; 2], z: Lanes<S>, square: Lanes<S>) -> [Lanes<S>; 3] {
+fn segment_thresholds<S: Simd>(
+    segment: &AnchoredSegment,
+    gamma: [f32; 2],
+    z: Lanes<S>,
+    square: Lanes<S>,
+) -> [Lanes<S>; 3] {
     let beyond = (z.abs() - z.of(1.0)).max(z.of(0.0));
     let gap_squared = beyond.mul_add(beyond, square);
     let w = gap_squared.inverse_sqrt();
@@ -243,33 +252,37 @@ fn segment_floors<S: Simd>(segment: &AnchoredSegment, gamma: [f32; 2], z: Lanes<
         size = size * decay(gap_squared * w, gamma[0]);
     }
     let two_terms = size * (w + z.of(segment.kappa)) * w.mul_add(z.of(0.2), z.of(1.0));
-    let potential = size * z.of(segment.kappa * segment.current_floor);
-    [two_terms.mul_add(z.of(segment.charge_floor), potential), two_terms * z.of(segment.current_floor), potential]
+    let potential = size * z.of(segment.kappa * segment.current_threshold);
+    [
+        two_terms.mul_add(z.of(segment.charge_threshold), potential),
+        two_terms * z.of(segment.current_threshold),
+        potential,
+    ]
 }
 
-/// Adds to `weak` the numbers of a strip's weak points, of which the strip's first is `first`.
-pub fn find_weak<S: Simd>(
+/// Adds to `cancelling` the numbers of a strip's weak points, of which the strip's first is `first`.
+pub fn find_cancellation<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     strip: &Strip,
     first: usize,
     count: usize,
-    weak: &mut Vec<usize>,
+    cancelling: &mut Vec<usize>,
 ) {
     stage!(simd, {
         for at in (0..count).step_by(Lanes::<S>::LEN) {
             let mut margin = Lanes::<S>::splat(simd, 0.0);
-            for vector in problem.vectors() {
+            for vector in evaluation.vectors() {
                 let mut largest = margin.of(0.0);
                 for plane in &strip.sums[vector] {
                     largest = largest.max(plane.get(simd, at).abs());
                 }
-                margin = margin.min(largest - strip.floors[vector].get(simd, at));
+                margin = margin.min(largest - strip.thresholds[vector].get(simd, at));
             }
             if margin.any_below(0.0) {
                 let mut margins = [0.0; super::lanes::WIDEST];
                 margin.store(&mut margins, 0);
-                weak.extend((at..count).zip(margins).filter(|point| point.1 < 0.0).map(|point| first + point.0));
+                cancelling.extend((at..count).zip(margins).filter(|point| point.1 < 0.0).map(|point| first + point.0));
             }
         }
     })

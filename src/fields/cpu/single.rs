@@ -10,9 +10,9 @@ use super::store::{ChannelRow, RowWriter};
 use super::strip::{Form as Table, Plane, Strip, Tables, set_phasor};
 use crate::fields::amplitudes::{Anchored, E, H};
 use crate::fields::geometry::Block;
-use crate::fields::plan::Summands;
+use crate::fields::plan::BlockSources;
 use crate::fields::results::Distinct;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 
 use crate::physics::{Form, Kind, Measure, Vector};
 use fearless_simd::Simd;
@@ -22,7 +22,7 @@ use std::array::from_fn;
 const NEAR_AXIS: f32 = 1e-15;
 
 pub struct Single<'a> {
-    problem: &'a Problem<'a>,
+    evaluation: &'a Evaluation<'a>,
     block: &'a Block,
     tables: &'a Tables,
     source: Anchored,
@@ -50,27 +50,32 @@ struct Row {
 
 impl<'a> Single<'a> {
     /// None if the block or the channels do not suit it.
-    pub fn new(problem: &'a Problem<'a>, block: &'a Block, sources: &Summands<'_>, tables: &'a Tables) -> Option<Self> {
+    pub fn new(
+        evaluation: &'a Evaluation<'a>,
+        block: &'a Block,
+        sources: &BlockSources<'_>,
+        tables: &'a Tables,
+    ) -> Option<Self> {
         if sources.dipoles.len() != 1
-            || !problem.wires.is_empty()
-            || problem.model.ground.is_real()
-            || sources.series.len() + sources.beams.len() > 0
+            || !evaluation.wires.is_empty()
+            || evaluation.model.ground.is_real()
+            || sources.expansions.len() + sources.interpolants.len() > 0
             || block.listed.is_some()
             || block.wide.is_some()
-            || block.counts()[problem.row_axis] < WIDEST
+            || block.counts()[evaluation.row_axis] < WIDEST
         {
             return None;
         }
-        let emitter = &problem.clusters.emitters[sources.dipoles.numbers().next()?];
-        let (own, crossed, sign) = if emitter.kind == Kind::Electric { (E, H, 1.0) } else { (H, E, -1.0) };
+        let dipole = &evaluation.clusters.dipoles[sources.dipoles.numbers().next()?];
+        let (own, crossed, sign) = if dipole.kind == Kind::Electric { (E, H, 1.0) } else { (H, E, -1.0) };
         let (mut channels, mut forms) = ([None; 6], [Form::Whole; 6]);
-        for (number, channel) in problem.channels.iter().enumerate() {
+        for (number, channel) in evaluation.channels.iter().enumerate() {
             let Measure::Component(vector @ (Vector::E | Vector::H), component) = channel.quantity.0 else {
                 return None;
             };
             let place = match component as usize {
-                axis @ 0..3 if !problem.spherical => (axis + 2 - problem.row_axis) % 3,
-                spherical @ 3.. if problem.row_axis == 2 => spherical - 3,
+                axis @ 0..3 if !evaluation.spherical => (axis + 2 - evaluation.row_axis) % 3,
+                spherical @ 3.. if evaluation.row_axis == 2 => spherical - 3,
                 _ => return None,
             };
             let slot = place + if (vector == Vector::E) == (own == E) { 0 } else { 3 };
@@ -79,13 +84,13 @@ impl<'a> Single<'a> {
             }
             forms[slot] = channel.form;
         }
-        let units = problem.wave.units;
+        let units = evaluation.wave.units;
         Some(Self {
-            problem,
+            evaluation,
             block,
             tables,
-            source: problem.wave.anchor(emitter, block),
-            axes: from_fn(|a| (problem.row_axis + 1 + a) % 3),
+            source: evaluation.wave.anchor(dipole, block),
+            axes: from_fn(|a| (evaluation.row_axis + 1 + a) % 3),
             channels: Distinct::new(channels),
             forms,
             units: [units[own], sign * units[crossed] / units[own]].map(|unit| [unit.re as f32, unit.im as f32]),
@@ -93,13 +98,13 @@ impl<'a> Single<'a> {
     }
 
     pub fn run<S: Simd>(&self, simd: S, strip: &mut Strip, writer: &mut RowWriter<'_, S>) {
-        let (problem, rows) = (self.problem, self.rows());
+        let (evaluation, rows) = (self.evaluation, self.rows());
         let [rays, numerators] = &mut strip.values;
         for (column, [ray, numerator]) in self.samples(self.axes[2]).enumerate() {
             (rays.0[column], numerators.0[column]) = (ray, numerator);
         }
-        let simple = problem.wave.plain && self.source.moment_im == [0.0; 3];
-        match (simple, self.forms == [Form::Whole; 6], problem.spherical) {
+        let simple = evaluation.wave.plain && self.source.moment_im == [0.0; 3];
+        match (simple, self.forms == [Form::Whole; 6], evaluation.spherical) {
             (true, true, true) => self.store::<S, true, true, true>(simd, &rows, strip, writer),
             (true, true, false) => self.store::<S, true, true, false>(simd, &rows, strip, writer),
             (true, false, true) => self.store::<S, true, false, true>(simd, &rows, strip, writer),
@@ -129,7 +134,7 @@ impl<'a> Single<'a> {
         let mut rows = Vec::with_capacity(self.block.counts()[first] * inner.len());
         for ([a, a_numerator], &x) in self.samples(first).zip(self.tables.table(first, Table::Position)) {
             rows.extend(inner.iter().map(|&([b, b_numerator], &y)| {
-                let (x, y) = if self.problem.spherical { (f64::from(x), f64::from(y)) } else { (0.0, 0.0) };
+                let (x, y) = if self.evaluation.spherical { (f64::from(x), f64::from(y)) } else { (0.0, 0.0) };
                 let rho = (x * x + y * y).sqrt();
                 let (cos, sin) =
                     if rho > 0.0 { ((x * rho.recip()) as f32, (y * rho.recip()) as f32) } else { (1.0, 0.0) };
@@ -152,8 +157,8 @@ impl<'a> Single<'a> {
     ) {
         stage!(simd, {
             let Self { source, forms, units, .. } = *self;
-            let (wave, length, mut check) = (&self.problem.wave, writer.rows.length(), writer.check);
-            let (factors, steps) = (wave.narrow_factors(), wave.over_two_cells(self.block.cell));
+            let (wave, length, mut check) = (&self.evaluation.wave, writer.rows.length(), writer.check);
+            let (factors, steps) = (wave.factors_f32(), wave.over_two_cells(self.block.cell));
             let heights = &mut strip.points.position[2];
             heights.0[..length].copy_from_slice(&self.tables.table(self.axes[2], Table::Position)[..length]);
             let moment_along = [source.moment_re[self.axes[2]], source.moment_im[self.axes[2]]];

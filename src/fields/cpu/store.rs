@@ -1,7 +1,7 @@
 //! Moves finished values into a view. The GPU's read-back comes through here too.
 
 use super::lanes::{Lanes, Phasor};
-use crate::fields::results::{Rows, View};
+use crate::fields::results::{Rows, TileView};
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
@@ -27,7 +27,7 @@ pub struct ChannelRow<'a> {
 
 impl<'a, S: Simd> RowWriter<'a, S> {
     #[inline(always)]
-    pub fn new(simd: S, view: &'a mut View<'_>, row_axis: usize) -> Self {
+    pub fn new(simd: S, view: &'a mut TileView<'_>, row_axis: usize) -> Self {
         Self { rows: view.rows(row_axis), check: FiniteCheck(S::f32s::splat(simd, 1.0)) }
     }
 

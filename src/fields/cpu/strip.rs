@@ -26,9 +26,9 @@ pub struct Strip {
     /// Of E, ηH and jωA.
     pub sums: [VectorPlanes; 3],
     /// One vector of a beam, before it gets its carrier.
-    pub beam: VectorPlanes,
+    pub interpolant: VectorPlanes,
     /// Under these sizes the sums are weak. Kept only if there are wires.
-    pub floors: [Plane; 3],
+    pub thresholds: [Plane; 3],
     /// The sine and cosine of θ, and then of φ.
     pub angles: [Plane; 4],
     /// One channel's real and imaginary parts.

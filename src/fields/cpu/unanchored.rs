@@ -1,9 +1,9 @@
 //! The sum in f64 SIMD, for points that share no anchor. About three times the work of the f32 kernel.
 
 use super::strip::{STRIP, Strip};
-use super::unanchored_wires::Division;
+use super::unanchored_wires::WireQuadrature;
 use crate::fields::amplitudes::{A, E, H};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 
 use crate::message::Result;
 use crate::physics::Kind;
@@ -15,15 +15,16 @@ use fearless_simd::prelude::*;
 #[inline(always)]
 pub fn sum<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     points: &[(u32, Real3)],
     is_below: bool,
     strip: &mut Strip,
 ) -> Result<()> {
     debug_assert!(points.len() <= STRIP);
-    let (lanes, wires) = (S::f64s::LEN, if is_below { Division::default() } else { Division::new(problem, points) });
+    let (lanes, wires) =
+        (S::f64s::LEN, if is_below { WireQuadrature::default() } else { WireQuadrature::new(evaluation, points) });
     for (number, group) in points.chunks(lanes).enumerate() {
-        problem.check_cancelled()?;
+        evaluation.check_cancelled()?;
         let mut position = [S::f64s::splat(simd, 0.0); 3];
         for (a, position) in position.iter_mut().enumerate() {
             for lane in 0..lanes {
@@ -31,13 +32,13 @@ pub fn sum<S: Simd>(
             }
             narrow::<S>(*position, &mut strip.points.position[a].0[number * lanes..]);
         }
-        let mut sums = match problem.needs[A] {
+        let mut sums = match evaluation.needs[A] {
             _ if is_below => [[Phasor::splat(simd, 0.0, 0.0); 3]; 3],
-            true => at_points::<S, true>(simd, problem, position),
-            false => at_points::<S, false>(simd, problem, position),
+            true => at_points::<S, true>(simd, evaluation, position),
+            false => at_points::<S, false>(simd, evaluation, position),
         };
-        wires.sum::<S>(problem, number * lanes, position, &mut sums);
-        for vector in problem.vectors() {
+        wires.sum::<S>(evaluation, number * lanes, position, &mut sums);
+        for vector in evaluation.vectors() {
             for (a, Phasor(re, im)) in sums[vector].into_iter().enumerate() {
                 narrow::<S>(re, &mut strip.sums[vector][2 * a].0[number * lanes..]);
                 narrow::<S>(im, &mut strip.sums[vector][2 * a + 1].0[number * lanes..]);
@@ -57,10 +58,10 @@ fn narrow<S: Simd>(values: S::f64s, floats: &mut [f32]) {
 #[inline(always)]
 fn at_points<S: Simd, const POTENTIAL: bool>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     position: [S::f64s; 3],
 ) -> [[Phasor<S::f64s>; 3]; 3] {
-    let wave = &problem.wave;
+    let wave = &evaluation.wave;
     let kappa = wave.wavenumber;
     let [radiation, induction, statics] = [wave.factors[0] * kappa * kappa, wave.factors[1] * kappa, wave.factors[2]];
     let (radiation, statics) =
@@ -68,21 +69,21 @@ fn at_points<S: Simd, const POTENTIAL: bool>(
     let zero = Phasor::splat(simd, 0.0, 0.0);
     let mut sums = [[zero; 3]; 3];
 
-    for emitter in problem.clusters.summed() {
+    for dipole in evaluation.clusters.summed() {
         let mut n = position;
         let mut m = [zero; 3];
         for a in 0..3 {
-            n[a] -= emitter.position[a];
-            m[a] = Phasor::splat(simd, emitter.shape[a].into(), emitter.shape[a + 3].into());
+            n[a] -= dipole.position[a];
+            m[a] = Phasor::splat(simd, dipole.shape[a].into(), dipole.shape[a + 3].into());
         }
         let r = n[2].mul_add(n[2], n[1].mul_add(n[1], n[0] * n[0])).sqrt();
         let w = r.recip();
         n = [n[0] * w, n[1] * w, n[2] * w];
-        let mut size = w * emitter.size;
+        let mut size = w * dipole.size;
         if wave.halvings_per_metre > 0.0 {
             size *= exp2::<S, _, 8>((r * -wave.halvings_per_metre).max(-900.0));
         }
-        let spherical_wave = lagging::<S, _, 6>(r.mul_add(wave.turns_per_metre, f64::from(emitter.lag))).scaled(size);
+        let spherical_wave = lagging::<S, _, 6>(r.mul_add(wave.turns_per_metre, f64::from(dipole.lag))).scaled(size);
         let one_term = spherical_wave.times(radiation);
         let two_terms = spherical_wave.scaled_add(w * induction.re, one_term);
         let three_terms = spherical_wave.times_add(statics.scaled(w * w), two_terms);
@@ -93,7 +94,7 @@ fn at_points<S: Simd, const POTENTIAL: bool>(
         for a in 0..3 {
             let (b, c) = ((a + 1) % 3, (a + 2) % 3);
             let cross = m[c].scaled_add(-n[b], m[b].scaled(n[c]));
-            if emitter.kind == Kind::Electric {
+            if dipole.kind == Kind::Electric {
                 sums[E][a] = across.times_add(m[a], along.scaled_add(n[a], sums[E][a]));
                 sums[H][a] = two_terms.times_add(cross, sums[H][a]);
                 if POTENTIAL {

@@ -2,7 +2,7 @@
 
 use super::strip::STRIP;
 use crate::fields::amplitudes::{A, E, H};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 
 use crate::physics::doubles::{Phasor, exp2, lagging};
 use crate::physics::filament::{Lump, Piece};
@@ -18,36 +18,36 @@ const GROUP: usize = 8;
 struct Batch {
     filament: u32,
     groups: u32,
-    lumps: Range<usize>,
+    quadrature_nodes: Range<usize>,
 }
 
 /// What some points sum of the wires. The lumps are in the kernels' units, and each `step` has become a charge.
 #[derive(Default)]
-pub struct Division {
+pub struct WireQuadrature {
     batches: Vec<Batch>,
-    lumps: Vec<Lump>,
+    quadrature_nodes: Vec<Lump>,
 }
 
-impl Division {
+impl WireQuadrature {
     /// For up to [`STRIP`] points.
-    pub fn new(problem: &Problem<'_>, points: &[(u32, Real3)]) -> Self {
+    pub fn new(evaluation: &Evaluation<'_>, points: &[(u32, Real3)]) -> Self {
         const { assert!(STRIP <= GROUP * u32::BITS as usize) };
         let (mut division, mut places) = (Self::default(), Vec::new());
-        for piece in problem.wires.whole() {
-            let cylindrical = points.iter().map(|&(_, point)| problem.wires.of(&piece).cylindrical(point));
+        for piece in evaluation.wires.whole() {
+            let cylindrical = points.iter().map(|&(_, point)| evaluation.wires.of(&piece).cylindrical(point));
             places.clear();
             places.extend(cylindrical.map(|(along, outward)| (along, dot(outward, outward))));
-            division.add(problem, piece, &places, u32::MAX >> (32 - points.len().div_ceil(GROUP)));
+            division.add(evaluation, piece, &places, u32::MAX >> (32 - points.len().div_ceil(GROUP)));
         }
         division
     }
 
     /// Adds `piece` for those of `groups` that its lumps can serve, and its halves for the others.
     /// Each point's place is how far along the filament it lies, and its squared distance from the axis.
-    fn add(&mut self, problem: &Problem<'_>, piece: Piece, places: &[(f64, f64)], groups: u32) {
-        let (filament, middle, half) = (problem.wires.of(&piece), piece.middle(), piece.half_length());
+    fn add(&mut self, evaluation: &Evaluation<'_>, piece: Piece, places: &[(f64, f64)], groups: u32) {
+        let (filament, middle, half) = (evaluation.wires.of(&piece), piece.middle(), piece.half_length());
         let needed = |squared_gap: f64| {
-            filament.lumps_needed(&piece, (1.0 + squared_gap / (half * half)).sqrt(), &problem.wires.fine_goal)
+            filament.lumps_needed(&piece, (1.0 + squared_gap / (half * half)).sqrt(), &evaluation.wires.fine_goal)
         };
         let squared_gap = |&(along, square): &(f64, f64)| square + ((along - middle).abs() - half).max(0.0).powi(2);
         let wanted = places.chunks(GROUP).enumerate().filter(|(group, _)| groups >> group & 1 == 1);
@@ -60,14 +60,22 @@ impl Division {
             }
         };
         if served != 0 {
-            let (first, wave) = (self.lumps.len(), &problem.wave);
+            let (first, wave) = (self.quadrature_nodes.len(), &evaluation.wave);
             filament.lumps(&piece, count, |Lump { place, moment, step }| {
-                self.lumps.push(Lump { place, moment: moment * wave.strength, step: step * wave.charge_strength });
+                self.quadrature_nodes.push(Lump {
+                    place,
+                    moment: moment * wave.strength,
+                    step: step * wave.charge_strength,
+                });
             });
-            self.batches.push(Batch { filament: piece.filament, groups: served, lumps: first..self.lumps.len() });
+            self.batches.push(Batch {
+                filament: piece.filament,
+                groups: served,
+                quadrature_nodes: first..self.quadrature_nodes.len(),
+            });
         }
         for half in filament.halves(&piece).filter(|_| served != groups).into_iter().flatten() {
-            self.add(problem, half, places, groups & !served);
+            self.add(evaluation, half, places, groups & !served);
         }
     }
 
@@ -75,16 +83,17 @@ impl Division {
     #[inline(always)]
     pub fn sum<S: Simd>(
         &self,
-        problem: &Problem<'_>,
+        evaluation: &Evaluation<'_>,
         first: usize,
         position: [S::f64s; 3],
         sums: &mut [[Phasor<S::f64s>; 3]; 3],
     ) {
         for batch in self.batches.iter().filter(|batch| batch.groups >> (first / GROUP) & 1 == 1) {
-            let (filament, lumps) = (problem.wires.numbered(batch.filament), &self.lumps[batch.lumps.clone()]);
-            match problem.model.terms == Terms::ALL {
-                true => add_lumps::<S, false>(problem, filament, lumps, position, sums),
-                false => add_lumps::<S, true>(problem, filament, lumps, position, sums),
+            let (filament, quadrature_nodes) =
+                (evaluation.wires.numbered(batch.filament), &self.quadrature_nodes[batch.quadrature_nodes.clone()]);
+            match evaluation.model.terms == Terms::ALL {
+                true => add_lumps::<S, false>(evaluation, filament, quadrature_nodes, position, sums),
+                false => add_lumps::<S, true>(evaluation, filament, quadrature_nodes, position, sums),
             }
         }
     }
@@ -93,13 +102,13 @@ impl Division {
 /// `AS_DIPOLES` gives each lump a dipole's field in place of its charge's, as a choice of terms needs.
 #[inline(always)]
 fn add_lumps<S: Simd, const AS_DIPOLES: bool>(
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     filament: &Filament,
-    lumps: &[Lump],
+    quadrature_nodes: &[Lump],
     position: [S::f64s; 3],
     sums: &mut [[Phasor<S::f64s>; 3]; 3],
 ) {
-    let (simd, wave, along) = (position[0].token(), &problem.wave, filament.direction);
+    let (simd, wave, along) = (position[0].token(), &evaluation.wave, filament.direction);
     let (radiation, induction) =
         (Phasor::of(simd, wave.factors[0] * wave.wavenumber.powi(2)), wave.factors[1].re * wave.wavenumber);
     let mut out = position;
@@ -113,8 +122,8 @@ fn add_lumps<S: Simd, const AS_DIPOLES: bool>(
     let square = out[2].mul_add(out[2], out[1].mul_add(out[1], out[0] * out[0]));
 
     let [mut potential, mut around, mut across, mut lengthwise] = [Phasor::splat(simd, 0.0, 0.0); 4];
-    for lump in lumps {
-        let u = z - lump.place;
+    for quadrature_node in quadrature_nodes {
+        let u = z - quadrature_node.place;
         let r = u.mul_add(u, square).sqrt();
         let w = r.recip();
         let mut size = w;
@@ -124,16 +133,16 @@ fn add_lumps<S: Simd, const AS_DIPOLES: bool>(
         let spherical_wave = lagging::<S, _, 8>(r * wave.turns_per_metre).scaled(size);
         let one_term = spherical_wave.times(radiation);
         let two_terms = spherical_wave.scaled_add(w * induction, one_term);
-        let moment = Phasor::of(simd, lump.moment);
+        let moment = Phasor::of(simd, quadrature_node.moment);
         potential = one_term.times_add(moment, potential);
         around = two_terms.scaled(w).times_add(moment, around);
         let outward = if AS_DIPOLES {
             let three_terms = spherical_wave.times_add(Phasor::of(simd, wave.factors[2]).scaled(w * w), two_terms);
             let near = Phasor(three_terms.0 - one_term.0, three_terms.1 - one_term.1);
-            lengthwise = near.times_add(Phasor::of(simd, -lump.moment), lengthwise);
+            lengthwise = near.times_add(Phasor::of(simd, -quadrature_node.moment), lengthwise);
             near.scaled_add(S::f64s::splat(simd, 2.0), three_terms).times(moment).scaled(u * w * w)
         } else {
-            two_terms.scaled(w).times(Phasor::of(simd, lump.step))
+            two_terms.scaled(w).times(Phasor::of(simd, quadrature_node.step))
         };
         across = Phasor(across.0 + outward.0, across.1 + outward.1);
         lengthwise = outward.scaled_add(u, lengthwise);

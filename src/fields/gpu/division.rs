@@ -8,7 +8,7 @@ pub const TASK_SOURCES: usize = 4096;
 /// A real ground's answer to a source counts as so many sources, since it may take 700 rounds.
 pub const GROUND_SOURCES: usize = 64;
 /// A multipole expansion counts as so many sources, since it may take 1,300 rounds.
-pub const SERIES_SOURCES: usize = 128;
+pub const SOURCES_PER_EXPANSION: usize = 128;
 /// A submission ends once it holds about as many bytes as so many anchored sources take.
 pub const SUBMISSION_SOURCES: usize = 1 << 16;
 /// Up to so many sources, one task ends sooner than several and their reduction would.
@@ -22,7 +22,7 @@ const MOST_PARTIAL_SUMS: usize = 1024;
 #[derive(Clone, Copy)]
 pub struct BlockLoad {
     pub points: usize,
-    /// The sources, with an expansion counted as [`SERIES_SOURCES`] and a ground's source as [`GROUND_SOURCES`].
+    /// The sources, with an expansion counted as [`SOURCES_PER_EXPANSION`] and a ground's source as [`GROUND_SOURCES`].
     pub sources: usize,
     /// Pieces of wire. Each task divides all of them anew, so no task should be far smaller.
     pub pieces: usize,

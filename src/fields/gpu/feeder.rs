@@ -10,7 +10,7 @@ use super::task::Describer;
 use super::upload::{Upload, Writer};
 use crate::fields::amplitudes::Anchored;
 use crate::fields::amplitudes::extended::SEGMENT_LOAD;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use crate::message::Result;
 use crate::parallel::locked;
 use bytemuck::Zeroable;
@@ -72,8 +72,8 @@ struct Filling {
 }
 
 impl<'a> Feeder<'a> {
-    pub fn new(problem: &'a Problem<'a>, schedule: &'a Schedule<'a>, profile: &'a Profile) -> Self {
-        let describer = Describer { problem, lanes: profile.lanes, first_sum: schedule.result_floats };
+    pub fn new(evaluation: &'a Evaluation<'a>, schedule: &'a Schedule<'a>, profile: &'a Profile) -> Self {
+        let describer = Describer { evaluation, lanes: profile.lanes, first_sum: schedule.result_floats };
         Self { describer, schedule, profile, next: Position::default() }
     }
 
@@ -155,10 +155,10 @@ impl<'a> Feeder<'a> {
             Adds::PartialSums(count) => *count,
             Adds::Ground(_) => (costs.ground_pair / costs.pair) as usize * wanted.len(),
             Adds::Sources(load) => {
-                let series = &load.summands.series[load.series(&wanted)];
-                let of_series: usize = series.iter().map(|&(_, degree)| costs.series(degree).pairs).sum();
+                let expansions = &load.summands.expansions[load.expansions(&wanted)];
+                let of_expansions: usize = expansions.iter().map(|&(_, degree)| costs.expansion(degree).pairs).sum();
                 let others = wanted.end.saturating_sub(wanted.start.max(load.first_dipole()));
-                others + of_series + SEGMENT_LOAD * load.segments
+                others + of_expansions + SEGMENT_LOAD * load.segments
             }
         };
         of_terms + job.parent.as_ref().map_or(0, |parent| parent.pass.nodes)

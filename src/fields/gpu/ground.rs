@@ -4,9 +4,9 @@
 
 use super::upload::{Shared, Writer};
 use crate::control::Watch;
-use crate::fields::amplitudes::{Anchored, Emitter};
+use crate::fields::amplitudes::{Anchored, ScaledDipole};
 use crate::fields::geometry::Block;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use crate::message::Result;
 use crate::physics::ground::{Content, Node, Origin, Patch, PointSource, Response, Series, Table};
 use crate::physics::vector::{norm, subtract};
@@ -38,7 +38,7 @@ fn word(value: f64) -> u32 {
 
 /// Gives the source as the shader's ray starts from it, and its header.
 pub fn anchor(
-    Problem { wave, cancel, .. }: &Problem<'_>,
+    Evaluation { wave, cancel, .. }: &Evaluation<'_>,
     response: &Response,
     source: &PointSource,
     block: &Block,
@@ -48,7 +48,8 @@ pub fn anchor(
     let (position, size) = ([x, y, if is_below { z } else { -z }], norm(source.moment));
     let unit = source.moment.map(|part| part / size.max(f64::MIN_POSITIVE));
     let shape = from_fn(|part| if part < 3 { unit[part].re } else { unit[part - 3].im } as f32);
-    let anchored = wave.anchor(&Emitter { size: size * wave.strength.re, shape, ..Emitter::silent(position) }, block);
+    let anchored =
+        wave.anchor(&ScaledDipole { size: size * wave.strength.re, shape, ..ScaledDipole::silent(position) }, block);
 
     let table = response.table(source.origin, is_below);
     let ([lift, height], half) = (table.coordinates(0.0, k * z), block.bounds.half_widths);

@@ -3,7 +3,7 @@
 //! A *unit* is as many neighbouring floats as an invocation has lanes. Rows are padded to whole units.
 
 use crate::fields::amplitudes::{A, E, H};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 
 use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
@@ -11,8 +11,8 @@ use num_complex::Complex64;
 /// Floats at the start of the memory that are kept for the marker.
 pub const MARKER_FLOATS: usize = 64;
 
-/// What the first float of a weak point's results is. It is `WEAK` in `shaders/block_sum.wgsl`.
-pub const WEAK_POINT: f32 = -3e38;
+/// What the first float of a weak point's results is. It is `CANCELLATION_LIMIT` in `shaders/block_sum.wgsl`.
+pub const CANCELLATION_MARK: f32 = -3e38;
 
 /// What all the tasks of one dispatch share.
 #[repr(C)]
@@ -65,11 +65,11 @@ pub struct Task {
     pub first_source: u32,
     pub first_near: u32,
     pub first_loop: u32,
-    pub first_lump: u32,
+    pub first_quadrature_node: u32,
     pub first_segment: u32,
     pub source_end: u32,
     /// How many centres of series follow those.
-    pub series: u32,
+    pub expansions: u32,
     /// For those or a real ground's sources, the word of the tables at which their headers start.
     pub headers: u32,
     /// For a wide block, its cells to a wavelength, less 1.
@@ -94,9 +94,9 @@ pub struct Task {
     pub node_stride: u32,
     pub plane_stride: u32,
     /// Under these sizes the sums are weak.
-    pub e_floor: f32,
-    pub h_floor: f32,
-    pub a_floor: f32,
+    pub e_threshold: f32,
+    pub h_threshold: f32,
+    pub a_threshold: f32,
 }
 
 /// Planes of rows in the device's memory.
@@ -118,8 +118,8 @@ impl Array {
 }
 
 impl Dispatch {
-    pub fn new(problem: &Problem<'_>) -> Self {
-        let (wave, medium) = (&problem.wave, problem.model.medium());
+    pub fn new(evaluation: &Evaluation<'_>) -> Self {
+        let (wave, medium) = (&evaluation.wave, evaluation.model.medium());
         let pair = |value: Complex64| [value.re as f32, value.im as f32];
         let sizes = wave.units.map(Complex64::norm);
         Self {

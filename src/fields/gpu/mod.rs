@@ -38,11 +38,11 @@ pub use compiler::Compiler;
 pub use profile::Profile;
 pub use speed::{LARGE_CARD, Speed};
 
-use crate::fields::checks::sample::with_doubts;
+use crate::fields::checks::sample::with_worst_cases;
 use crate::fields::cpu::Cpu;
 use crate::fields::plan::{Costs, Plan, Work};
-use crate::fields::results::{Computed, View};
-use crate::fields::targets::Problem;
+use crate::fields::results::{Computed, TileView};
+use crate::fields::targets::Evaluation;
 use crate::fields::{Method, Options, Report, Verify};
 use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use crate::parallel::locked;
@@ -149,14 +149,14 @@ impl Gpu {
     /// Fills `view`. Gives the work that it took.
     pub fn compute(
         &self,
-        problem: &Problem<'_>,
+        evaluation: &Evaluation<'_>,
         host: Host<'_>,
-        mut view: View<'_>,
+        mut view: TileView<'_>,
         report: &mut Report,
     ) -> Result<(Work, Computed)> {
         let region = view.region();
         if region.points() <= self.most_points.load(Relaxed)
-            && let Some(done) = self.compute_whole(problem, host, view.reborrow(), report)?
+            && let Some(done) = self.compute_whole(evaluation, host, view.reborrow(), report)?
         {
             return Ok(done);
         }
@@ -166,23 +166,24 @@ impl Gpu {
         let axis = (0..3).rev().max_by_key(|&a| region.shape[a]).unwrap_or(0);
         let [first, second] = view.split(axis, region.shape[axis] / 2);
         let (first, second) =
-            (self.compute(problem, host, first, report)?, self.compute(problem, host, second, report)?);
+            (self.compute(evaluation, host, first, report)?, self.compute(evaluation, host, second, report)?);
         Ok((first.0 + second.0, first.1.and(second.1)))
     }
 
     /// None if the region needs too much memory.
     fn compute_whole(
         &self,
-        problem: &Problem<'_>,
+        evaluation: &Evaluation<'_>,
         host: Host<'_>,
-        mut view: View<'_>,
+        mut view: TileView<'_>,
         report: &mut Report,
     ) -> Result<Option<(Work, Computed)>> {
         let (began, region, profile) = (Instant::now(), view.region(), &self.device.profile);
         let (plan, schedule) = host.pool.install(|| {
-            let plan = Plan::new(problem, region, host.method, &host.trial.map_or(profile.costs, |_| SOFTWARE.costs));
-            let schedule = Schedule::new(problem, &plan, profile);
-            schedule.series().par_iter().try_for_each(|cluster| problem.coefficients(cluster).map(drop))?;
+            let plan =
+                Plan::new(evaluation, region, host.method, &host.trial.map_or(profile.costs, |_| SOFTWARE.costs));
+            let schedule = Schedule::new(evaluation, &plan, profile);
+            schedule.expansions().par_iter().try_for_each(|cluster| evaluation.coefficients(cluster).map(drop))?;
             Ok::<_, Error>((plan, schedule))
         })?;
         report.gpu_seconds.prepare += began.elapsed().as_secs_f64();
@@ -191,7 +192,7 @@ impl Gpu {
         }
 
         let mut store = |floats: &[f32]| {
-            let read_back = ReadBack { problem, plan: &plan, cpu: host.cpu, floats, results: &schedule.results };
+            let read_back = ReadBack { evaluation, plan: &plan, cpu: host.cpu, floats, results: &schedule.results };
             host.pool.install(|| read_back.store(view.reborrow()))
         };
         let fixed_pace = host.trial.map(|trial| Pace::fixed(trial.submission_pairs));
@@ -199,7 +200,7 @@ impl Gpu {
         let stored = match schedule.jobs.is_empty() {
             true => Some(store(&[])),
             false => {
-                self.with_slot(|slot| slot.run((&self.device, pace, host.pool), problem, &schedule, report, store))?
+                self.with_slot(|slot| slot.run((&self.device, pace, host.pool), evaluation, &schedule, report, store))?
             }
         };
         let Some(computed) = stored else {
@@ -209,7 +210,7 @@ impl Gpu {
             return Ok(None);
         };
 
-        Ok(Some(with_doubts(problem, &plan, host.verify, computed)))
+        Ok(Some(with_worst_cases(evaluation, &plan, host.verify, computed)))
     }
 
     fn with_slot<T>(&self, work: impl FnOnce(&mut Slot) -> Result<Option<T>>) -> Result<Option<T>> {

@@ -1,15 +1,15 @@
 //! From the device's planes of results into a view.
 
-use super::layout::{Array, WEAK_POINT};
+use super::layout::{Array, CANCELLATION_MARK};
 use crate::fields::cpu::{Cpu, RowWriter};
-use crate::fields::plan::{Plan, Step, Tree};
-use crate::fields::results::{Computed, View, in_plan_order};
-use crate::fields::targets::Problem;
+use crate::fields::plan::{Operation, Plan, PlanNode};
+use crate::fields::results::{Computed, TileView, in_plan_order};
+use crate::fields::targets::Evaluation;
 use fearless_simd::{dispatch, prelude::*};
 use rayon::prelude::*;
 
 pub struct ReadBack<'a> {
-    pub problem: &'a Problem<'a>,
+    pub evaluation: &'a Evaluation<'a>,
     pub plan: &'a Plan<'a>,
     pub cpu: Cpu,
     pub floats: &'a [f32],
@@ -18,16 +18,16 @@ pub struct ReadBack<'a> {
 }
 
 /// A leaf of the plan's tree, with its part of the view.
-type Leaf<'a, 'v> = (&'a Tree<'a>, View<'v>);
+type Leaf<'a, 'v> = (&'a PlanNode<'a>, TileView<'v>);
 
 impl ReadBack<'_> {
     /// Stores the blocks side by side, on the current rayon pool.
-    pub fn store(&self, view: View<'_>) -> Computed {
-        in_plan_order(self.problem, self.plan, view, |view| {
+    pub fn store(&self, view: TileView<'_>) -> Computed {
+        in_plan_order(self.evaluation, self.plan, view, |view| {
             let (mut leaves, mut results) = (Vec::new(), self.results.iter());
             gather(&self.plan.tree, view, &mut leaves);
             let arrays =
-                leaves.iter().map(|(tree, _)| matches!(tree.step, Step::Finish { .. }).then(|| results.next()));
+                leaves.iter().map(|(tree, _)| matches!(tree.step, Operation::Finish { .. }).then(|| results.next()));
             let arrays = Vec::from_iter(arrays.map(Option::flatten));
             let store = |(leaf, array)| self.leaf(leaf, array);
             leaves.into_par_iter().zip(arrays).map(store).reduce(Computed::default, Computed::and)
@@ -38,10 +38,11 @@ impl ReadBack<'_> {
         match (results, &tree.step) {
             (Some(&array), _) => {
                 let is_finite = dispatch!(self.cpu.level, simd => self.block(simd, array, &mut view));
-                let weak = self.weak(&array).into_iter().map(|number| self.plan.index(tree.region, number)).collect();
-                Computed { overflowed: !is_finite, weak, ..Computed::default() }
+                let cancelling =
+                    self.cancelling(&array).into_iter().map(|number| self.plan.index(tree.region, number)).collect();
+                Computed { overflowed: !is_finite, cancelling, ..Computed::default() }
             }
-            (None, Step::Empty) => {
+            (None, Operation::Empty) => {
                 view.fill(0.0, self.plan.points.row_axis());
                 Computed::default()
             }
@@ -50,25 +51,28 @@ impl ReadBack<'_> {
     }
 
     /// The numbers of a block's weak points.
-    fn weak(&self, array: &Array) -> Vec<usize> {
-        let mut weak = Vec::new();
-        for row in (0..array.rows).take_while(|_| !self.problem.wires.is_empty()) {
+    fn cancelling(&self, array: &Array) -> Vec<usize> {
+        let mut cancelling = Vec::new();
+        for row in (0..array.rows).take_while(|_| !self.evaluation.wires.is_empty()) {
             let floats = &self.floats[array.start + row * array.pitch..][..array.columns];
             // A search that can stop early is not vectorised.
-            if floats.iter().fold(false, |any, &float| any | (float == WEAK_POINT)) {
-                weak.extend(
-                    (row * array.columns..).zip(floats).filter(|point| *point.1 == WEAK_POINT).map(|point| point.0),
+            if floats.iter().fold(false, |any, &float| any | (float == CANCELLATION_MARK)) {
+                cancelling.extend(
+                    (row * array.columns..)
+                        .zip(floats)
+                        .filter(|point| *point.1 == CANCELLATION_MARK)
+                        .map(|point| point.0),
                 );
             }
         }
-        weak
+        cancelling
     }
 
     #[inline(always)]
-    fn block<S: Simd>(&self, simd: S, array: Array, view: &mut View<'_>) -> bool {
+    fn block<S: Simd>(&self, simd: S, array: Array, view: &mut TileView<'_>) -> bool {
         let (mut planes, mut writer) =
             (&self.floats[array.start..], RowWriter::new(simd, view, self.plan.points.row_axis()));
-        for (number, channel) in self.problem.channels.iter().enumerate() {
+        for (number, channel) in self.evaluation.channels.iter().enumerate() {
             let imaginary = (channel.width() - 1) * array.plane();
             for row in 0..array.rows {
                 writer.rows.select(row);
@@ -81,12 +85,12 @@ impl ReadBack<'_> {
     }
 }
 
-fn gather<'a, 'v>(tree: &'a Tree<'a>, view: View<'v>, leaves: &mut Vec<Leaf<'a, 'v>>) {
+fn gather<'a, 'v>(tree: &'a PlanNode<'a>, view: TileView<'v>, leaves: &mut Vec<Leaf<'a, 'v>>) {
     match &tree.step {
-        Step::Split { axis, at, halves } => {
+        Operation::Split { axis, at, halves } => {
             halves.iter().zip(view.split(*axis, *at)).for_each(|(half, view)| gather(half, view, leaves));
         }
-        Step::Beams { inner, .. } | Step::Interpolate { inner, .. } => gather(inner, view, leaves),
-        Step::Finish { .. } | Step::OnHost | Step::Empty => leaves.push((tree, view)),
+        Operation::Directional { inner, .. } | Operation::Interpolate { inner, .. } => gather(inner, view, leaves),
+        Operation::Finish { .. } | Operation::OnHost | Operation::Empty => leaves.push((tree, view)),
     }
 }

@@ -10,10 +10,10 @@ use super::load::{Load, LoadedBlock, loaded_blocks};
 use super::profile::Profile;
 use super::shader::Steps;
 use crate::fields::amplitudes::Cluster;
-use crate::fields::amplitudes::extended::Floors;
+use crate::fields::amplitudes::extended::Thresholds;
 use crate::fields::geometry::Block;
-use crate::fields::plan::{Plan, Step, Tree, passes};
-use crate::fields::targets::{PLANES, Problem};
+use crate::fields::plan::{Operation, Plan, PlanNode, passes};
+use crate::fields::targets::{Evaluation, PLANES};
 
 use crate::physics::vector::Real3;
 use std::collections::BTreeSet;
@@ -34,7 +34,7 @@ pub struct Schedule<'a> {
 
 struct Scheduler<'a, 'b> {
     schedule: Schedule<'a>,
-    problem: &'b Problem<'b>,
+    evaluation: &'b Evaluation<'b>,
     profile: &'b Profile,
     /// The blocks that are still to be scheduled.
     blocks: std::vec::IntoIter<LoadedBlock<'a>>,
@@ -46,7 +46,7 @@ struct Kept {
     block: Arc<Block>,
     sums: Array,
     stage: usize,
-    floors: Floors,
+    thresholds: Thresholds,
 }
 
 /// The fields that larger boxes have left at their nodes.
@@ -54,7 +54,7 @@ struct Kept {
 struct Above<'a> {
     parent: Option<&'a Kept>,
     /// By their numbers, each with its centre.
-    beams: &'a [(Real3, &'a Kept)],
+    interpolants: &'a [(Real3, &'a Kept)],
 }
 
 /// The start and the floats of the memory that each early pass of a block's interpolations writes, one after another.
@@ -62,13 +62,13 @@ type Spare = [(usize, usize); 2];
 
 impl<'a> Schedule<'a> {
     /// Runs on the calling thread's rayon pool.
-    pub fn new(problem: &Problem<'_>, plan: &Plan<'a>, profile: &Profile) -> Self {
-        let blocks = loaded_blocks(problem, plan);
+    pub fn new(evaluation: &Evaluation<'_>, plan: &Plan<'a>, profile: &Profile) -> Self {
+        let blocks = loaded_blocks(evaluation, plan);
         let tile_pairs =
             blocks.iter().map(LoadedBlock::size).map(|size| size.points as u64 * size.sources as u64).sum();
         let (jobs, tasks, results) = Default::default();
         let schedule = Self { jobs, tasks, results, result_floats: MARKER_FLOATS, sum_floats: 0 };
-        let mut scheduler = Scheduler { schedule, problem, profile, blocks: blocks.into_iter(), tile_pairs };
+        let mut scheduler = Scheduler { schedule, evaluation, profile, blocks: blocks.into_iter(), tile_pairs };
         scheduler.tree(&plan.tree, Above::default());
 
         let Self { jobs, tasks, .. } = &mut scheduler.schedule;
@@ -89,46 +89,51 @@ impl<'a> Schedule<'a> {
     }
 
     /// Each cluster whose series it needs, once.
-    pub fn series(&self) -> Vec<&'a Cluster> {
+    pub fn expansions(&self) -> Vec<&'a Cluster> {
         let of_job = |job: &'_ Job<'a>| match &job.adds {
-            Adds::Sources(load) => Vec::from_iter(load.summands.series.iter().map(|series| series.0)),
+            Adds::Sources(load) => Vec::from_iter(load.summands.expansions.iter().map(|expansions| expansions.0)),
             _ => Vec::new(),
         };
         let mut clusters = Vec::from_iter(self.jobs.iter().flat_map(of_job));
-        clusters.sort_unstable_by_key(|cluster| (cluster.emitters.start, cluster.emitters.end));
-        clusters.dedup_by_key(|cluster| cluster.emitters.clone());
+        clusters.sort_unstable_by_key(|cluster| (cluster.dipoles.start, cluster.dipoles.end));
+        clusters.dedup_by_key(|cluster| cluster.dipoles.clone());
         clusters
     }
 }
 
 impl<'a> Scheduler<'a, '_> {
-    fn tree(&mut self, tree: &Tree<'_>, above: Above<'_>) {
+    fn tree(&mut self, tree: &PlanNode<'_>, above: Above<'_>) {
         match &tree.step {
-            Step::Split { halves, .. } => halves.iter().for_each(|half| self.tree(half, above)),
-            Step::Beams { beams, inner, .. } => {
-                let made = Vec::from_iter(beams.iter().map(|beam| self.beam(beam.centre)));
-                let all = above.beams.iter().copied().chain(beams.iter().map(|beam| beam.centre).zip(&made));
-                self.tree(inner, Above { beams: &Vec::from_iter(all), ..above });
+            Operation::Split { halves, .. } => halves.iter().for_each(|half| self.tree(half, above)),
+            Operation::Directional { interpolants, inner, .. } => {
+                let made = Vec::from_iter(interpolants.iter().map(|interpolant| self.interpolant(interpolant.centre)));
+                let all = above
+                    .interpolants
+                    .iter()
+                    .copied()
+                    .chain(interpolants.iter().map(|interpolant| interpolant.centre).zip(&made));
+                self.tree(inner, Above { interpolants: &Vec::from_iter(all), ..above });
             }
-            Step::Interpolate { inner, .. } => {
+            Operation::Interpolate { inner, .. } => {
                 let loaded = self.next_block(above);
                 let nodes = self.keep(loaded, above);
                 self.tree(inner, Above { parent: Some(&nodes), ..above });
             }
-            Step::Finish { .. } => self.finish(above),
-            Step::OnHost | Step::Empty => {}
+            Operation::Finish { .. } => self.finish(above),
+            Operation::OnHost | Operation::Empty => {}
         }
     }
 
     /// The next block of the tree, with the floors that it inherits from `above`.
     fn next_block(&mut self, above: Above<'_>) -> LoadedBlock<'a> {
         let mut loaded = self.blocks.next().expect("the blocks were gathered from the same tree");
-        let inherited = loaded.load.summands.beams.iter().map(|&number| above.beams[number].1).chain(above.parent);
-        loaded.load.floors = inherited.fold(loaded.load.floors, |all, one| all.and(one.floors));
+        let inherited =
+            loaded.load.summands.interpolants.iter().map(|&number| above.interpolants[number].1).chain(above.parent);
+        loaded.load.thresholds = inherited.fold(loaded.load.thresholds, |all, one| all.and(one.thresholds));
         loaded
     }
 
-    fn beam(&mut self, centre: Real3) -> Kept {
+    fn interpolant(&mut self, centre: Real3) -> Kept {
         let loaded = self.next_block(Above::default());
         let kept = self.keep(loaded, Above::default());
         let job =
@@ -139,23 +144,24 @@ impl<'a> Scheduler<'a, '_> {
 
     /// Leaves a block's sums in memory: of its own sources, of its parent and of its beams.
     fn keep(&mut self, loaded: LoadedBlock<'a>, above: Above<'_>) -> Kept {
-        let (block, floors, beams) = (loaded.block.clone(), loaded.load.floors, loaded.load.summands.beams.clone());
-        let (sums, mut stage) = self.sum_sources(loaded, above.parent.is_none() && beams.is_empty());
+        let (block, thresholds, interpolants) =
+            (loaded.block.clone(), loaded.load.thresholds, loaded.load.summands.interpolants.clone());
+        let (sums, mut stage) = self.sum_sources(loaded, above.parent.is_none() && interpolants.is_empty());
         let mut spare = Spare::default();
         if let Some(parent) = above.parent {
             let (last_pass, ready) = self.approach(parent, &block, 0, &mut spare);
             self.resample(last_pass, sums, ready.max(stage), stage > 0);
             stage = ready.max(stage) + 1;
         }
-        for &(centre, beam) in beams.iter().map(|&number| &above.beams[number]) {
-            let (last_pass, ready) = self.approach(beam, &block, stage, &mut spare);
+        for &(centre, interpolant) in interpolants.iter().map(|&number| &above.interpolants[number]) {
+            let (last_pass, ready) = self.approach(interpolant, &block, stage, &mut spare);
             let job =
                 Job::at(&block, ready, Steps { inherit: true, resume: true, carrier: true, ..Steps::default() }, sums);
             let (adds, parent) = (Adds::Carrier(centre), Some(last_pass));
             self.schedule.jobs.push(Job { adds, parent, resumes: stage > 0, ..job });
             stage = ready + 1;
         }
-        Kept { block, sums, stage, floors }
+        Kept { block, sums, stage, thresholds }
     }
 
     /// Schedules the sum of a block's own sources from the first stage on. Gives the sums, and the stage after theirs.
@@ -199,19 +205,19 @@ impl<'a> Scheduler<'a, '_> {
         let loaded = self.next_block(above);
         let (block, load) = (loaded.block.clone(), loaded.load.clone());
         let results = Array { start: self.schedule.result_floats, ..self.shape(&block) };
-        self.schedule.result_floats += (self.problem.width() * results.plane()).next_multiple_of(MARKER_FLOATS);
+        self.schedule.result_floats += (self.evaluation.width() * results.plane()).next_multiple_of(MARKER_FLOATS);
         self.schedule.results.push(results);
 
         let steps = Steps { finish: true, segments: load.segments > 0, ..Steps::default() };
         // Series and segments together might take more rounds than a task may.
-        let is_long = load.sources > self.division(&loaded).task_sources || load.steps().series && steps.segments;
-        let job = if is_long || loaded.ground.is_some() || !load.summands.beams.is_empty() {
+        let is_long = load.sources > self.division(&loaded).task_sources || load.steps().expansions && steps.segments;
+        let job = if is_long || loaded.ground.is_some() || !load.summands.interpolants.is_empty() {
             let job = Job::at(&block, LAST_STAGE, Steps { resume: true, ..steps }, self.keep(loaded, above).sums);
             Job { resumes: true, adds: Adds::Sources(Load { sources: 0, ..load }), ..job }
         } else {
             let parent = above.parent.map(|from| self.approach(from, &block, 0, &mut Spare::default()).0);
-            let Steps { sum, series, .. } = load.steps();
-            let steps = Steps { inherit: parent.is_some(), sum: sum || steps.segments, series, ..steps };
+            let Steps { sum, expansions, .. } = load.steps();
+            let steps = Steps { inherit: parent.is_some(), sum: sum || steps.segments, expansions, ..steps };
             Job { parent, adds: Adds::Sources(load), ..Job::at(&block, LAST_STAGE, steps, results) }
         };
         self.schedule.jobs.push(Job { results: results.start, ..job });
@@ -248,7 +254,7 @@ impl<'a> Scheduler<'a, '_> {
 
     /// Of sums with this shape.
     fn floats_of(&self, shape: Array) -> usize {
-        self.problem.vectors().count() * PLANES * shape.plane()
+        self.evaluation.vectors().count() * PLANES * shape.plane()
     }
 
     /// Gives their start.

@@ -3,7 +3,7 @@
 use super::preprocessor::preprocess;
 use super::profile::Profile;
 use crate::fields::amplitudes::{A, E, H};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 
 use crate::physics::{Channel, Component, Form, Kind, Measure, Vector};
 use std::fmt::Write;
@@ -14,7 +14,7 @@ const MARKER: &str = include_str!("../../../shaders/marker.wgsl");
 pub(super) const BLOCK_SUM: [&str; 9] = [
     include_str!("../../../shaders/rays.wgsl"),
     include_str!("../../../shaders/dipoles.wgsl"),
-    include_str!("../../../shaders/series.wgsl"),
+    include_str!("../../../shaders/multipole.wgsl"),
     include_str!("../../../shaders/segments.wgsl"),
     include_str!("../../../shaders/resample.wgsl"),
     include_str!("../../../shaders/quantities.wgsl"),
@@ -33,7 +33,7 @@ pub struct Steps {
     /// Adds dipoles and lumps.
     pub sum: bool,
     /// Adds series.
-    pub series: bool,
+    pub expansions: bool,
     /// Gives the beam that it interpolates its carrier; or else takes that out of the sums.
     pub carrier: bool,
     /// Adds a real ground's field, and nothing else.
@@ -55,14 +55,14 @@ pub struct Kernel {
     pub steps: Steps,
     pub needs: [bool; 3],
     pub plain: bool,
-    pub makeup: Makeup,
+    pub source_kinds: SourceKinds,
     pub row_axis: usize,
     pub channels: Vec<Channel>,
 }
 
 /// What a problem's sources are like.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Makeup {
+pub struct SourceKinds {
     pub currents: bool,
     pub loops: bool,
     pub wires: bool,
@@ -71,51 +71,51 @@ pub struct Makeup {
     pub single: bool,
 }
 
-impl Makeup {
-    pub fn of(problem: &Problem<'_>) -> Self {
-        let emitters = problem.clusters.summed();
+impl SourceKinds {
+    pub fn of(evaluation: &Evaluation<'_>) -> Self {
+        let dipoles = evaluation.clusters.summed();
         Self {
-            currents: emitters.first().is_some_and(|first| first.kind == Kind::Electric),
-            loops: emitters.last().is_some_and(|last| last.kind == Kind::Magnetic),
-            linear: emitters.iter().all(|emitter| emitter.shape[3..] == [0.0; 3]),
-            wires: !problem.wires.is_empty(),
-            single: emitters.len() == 1 && problem.wires.is_empty() && !problem.model.ground.is_real(),
+            currents: dipoles.first().is_some_and(|first| first.kind == Kind::Electric),
+            loops: dipoles.last().is_some_and(|last| last.kind == Kind::Magnetic),
+            linear: dipoles.iter().all(|dipole| dipole.shape[3..] == [0.0; 3]),
+            wires: !evaluation.wires.is_empty(),
+            single: dipoles.len() == 1 && evaluation.wires.is_empty() && !evaluation.model.ground.is_real(),
         }
     }
 }
 
 impl Kernel {
     /// Whatever `steps` do not use is left at its default, so that fewer kernels are compiled.
-    pub fn new(problem: &Problem<'_>, makeup: Makeup, steps: Steps) -> Self {
-        let has_points = steps.sum || steps.series || steps.finish;
-        let has_rays = steps.sum || steps.series || steps.carrier || steps.ground || steps.segments;
+    pub fn new(evaluation: &Evaluation<'_>, source_kinds: SourceKinds, steps: Steps) -> Self {
+        let has_points = steps.sum || steps.expansions || steps.finish;
+        let has_rays = steps.sum || steps.expansions || steps.carrier || steps.ground || steps.segments;
         Self {
             steps,
-            needs: problem.needs.map(|is_needed| is_needed && !steps.reduce),
-            plain: problem.wave.plain && has_points,
-            makeup: if steps.sum || steps.ground {
-                makeup
+            needs: evaluation.needs.map(|is_needed| is_needed && !steps.reduce),
+            plain: evaluation.wave.plain && has_points,
+            source_kinds: if steps.sum || steps.ground {
+                source_kinds
             } else {
-                Makeup { wires: makeup.wires && steps.finish, ..Makeup::default() }
+                SourceKinds { wires: source_kinds.wires && steps.finish, ..SourceKinds::default() }
             },
-            row_axis: if (has_rays || problem.spherical && steps.finish) && !steps.listed {
-                problem.row_axis
+            row_axis: if (has_rays || evaluation.spherical && steps.finish) && !steps.listed {
+                evaluation.row_axis
             } else {
                 2
             },
-            channels: if steps.finish { problem.channels.to_vec() } else { Vec::new() },
+            channels: if steps.finish { evaluation.channels.to_vec() } else { Vec::new() },
         }
     }
 
     /// The names that a shader's `#if` may test. Each is a WGSL constant too.
     pub(super) fn switches(&self, profile: &Profile) -> [(&'static str, bool); 21] {
-        let Steps { inherit, resume, sum, series, carrier, ground, segments, reduce, finish, listed, wide } =
+        let Steps { inherit, resume, sum, expansions, carrier, ground, segments, reduce, finish, listed, wide } =
             self.steps;
         [
             ("INHERIT", inherit),
             ("RESUME", resume),
             ("SUM", sum),
-            ("SERIES", series),
+            ("MULTIPOLES", expansions),
             ("CARRIER", carrier),
             ("GROUND", ground),
             ("SEGMENTS", segments),
@@ -127,11 +127,11 @@ impl Kernel {
             ("NEEDS_H", self.needs[H]),
             ("NEEDS_A", self.needs[A]),
             ("PLAIN", self.plain),
-            ("HAS_CURRENTS", self.makeup.currents),
-            ("HAS_LOOPS", self.makeup.loops),
-            ("HAS_WIRES", self.makeup.wires),
-            ("LINEAR", self.makeup.linear),
-            ("SINGLE", self.makeup.single),
+            ("HAS_CURRENTS", self.source_kinds.currents),
+            ("HAS_LOOPS", self.source_kinds.loops),
+            ("HAS_WIRES", self.source_kinds.wires),
+            ("LINEAR", self.source_kinds.linear),
+            ("SINGLE", self.source_kinds.single),
             ("DEEP", profile.depth > 1),
         ]
     }

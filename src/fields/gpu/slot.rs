@@ -5,11 +5,11 @@ use super::feeder::{Feeder, Submission};
 use super::layout::{Dispatch, MARKER_FLOATS};
 use super::pace::Pace;
 use super::schedule::Schedule;
-use super::shader::{Kernel, Makeup};
+use super::shader::{Kernel, SourceKinds};
 use super::upload::Upload;
 use crate::fault::Fault;
 use crate::fields::report::{GpuSeconds, Report};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use crate::message::Result;
 use bytemuck::cast_slice;
 use rayon::ThreadPool;
@@ -52,7 +52,7 @@ impl Slot {
     pub fn run<T>(
         &mut self,
         (device, pace, pool): (&Device, &Pace, &ThreadPool),
-        problem: &Problem<'_>,
+        evaluation: &Evaluation<'_>,
         schedule: &Schedule<'_>,
         report: &mut Report,
         reader: impl FnOnce(&[f32]) -> T,
@@ -60,12 +60,14 @@ impl Slot {
         if self.reserve_results(device, schedule).is_none() {
             return Ok(None);
         }
-        let (mut feeder, mut dispatch) = (Feeder::new(problem, schedule, &device.profile), Dispatch::new(problem));
-        let (makeup, mut pending, mut marker) = (Makeup::of(problem), None, 0);
+        let (mut feeder, mut dispatch) =
+            (Feeder::new(evaluation, schedule, &device.profile), Dispatch::new(evaluation));
+        let (source_kinds, mut pending, mut marker) = (SourceKinds::of(evaluation), None, 0);
         // All at once, since a later submission's would otherwise wait for those of the earlier ones.
         let all_steps = Vec::from_iter(schedule.steps().into_iter().map(Some).chain([None]));
-        let kernels =
-            Vec::from_iter(all_steps.iter().map(|steps| steps.map(|steps| Kernel::new(problem, makeup, steps))));
+        let kernels = Vec::from_iter(
+            all_steps.iter().map(|steps| steps.map(|steps| Kernel::new(evaluation, source_kinds, steps))),
+        );
         let switches = kernels.iter().flatten().flat_map(|kernel| kernel.switches(&device.profile));
         report.switches.extend(switches.filter_map(|(name, is_on)| is_on.then_some(name)));
         let by_steps = BTreeMap::from_iter(all_steps.into_iter().zip(device.pipelines(&kernels, pool)?));
@@ -76,7 +78,7 @@ impl Slot {
 
         // Each submission is made ready while the device works on the one before.
         while !feeder.is_done() {
-            problem.check_cancelled()?;
+            evaluation.check_cancelled()?;
             let began = Instant::now();
             let submission = pool.install(|| feeder.feed(pace.pairs(), &mut self.upload))?;
             report.dispatches += submission.launches.len() as u64;

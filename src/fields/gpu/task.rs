@@ -8,14 +8,14 @@ use super::upload::{Shared, Writer};
 use crate::fields::amplitudes::multipole::floats;
 use crate::fields::geometry::{Block, Samples, partition};
 use crate::fields::plan::{GroundSources, Pass, weights};
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use crate::message::Result;
 use crate::physics::Kind;
 use bytemuck::{Zeroable, cast_slice};
 use std::ops::Range;
 
 pub struct Describer<'a> {
-    pub problem: &'a Problem<'a>,
+    pub evaluation: &'a Evaluation<'a>,
     pub lanes: usize,
     /// The float of the memory at which the sums start.
     pub first_sum: usize,
@@ -39,12 +39,12 @@ impl Describer<'_> {
         }
         if let Some(block) = &job.block {
             self.add_coordinates(block, job.sums, &mut task, writer);
-            (task.turns, task.doublings) = self.problem.wave.over_two_cells(block.cell);
+            (task.turns, task.doublings) = self.evaluation.wave.over_two_cells(block.cell);
             task.turn_mask = block.wide.map_or(0, |wide| wide.per_turn - 1);
             let wanted = job.sources_of(number);
             match &job.adds {
                 Adds::Nothing | Adds::PartialSums(_) => {}
-                Adds::Carrier(centre) => writer.sources().push(self.problem.wave.anchor_carrier(*centre, block)),
+                Adds::Carrier(centre) => writer.sources().push(self.evaluation.wave.anchor_carrier(*centre, block)),
                 Adds::Ground(sources) => self.add_ground_sources((sources, wanted), block, &mut task, writer)?,
                 Adds::Sources(load) => {
                     self.add_sources((load, wanted.clone()), block, &mut task, writer);
@@ -53,8 +53,9 @@ impl Describer<'_> {
             }
             // So far the task's sources were numbered from its own first.
             task.first_source = writer.place_sources();
-            let Task { first_near, first_loop, first_lump, first_segment, source_end, first_source, .. } = &mut task;
-            for number in [first_near, first_loop, first_lump, first_segment, source_end] {
+            let Task { first_near, first_loop, first_quadrature_node, first_segment, source_end, first_source, .. } =
+                &mut task;
+            for number in [first_near, first_loop, first_quadrature_node, first_segment, source_end] {
                 *number += *first_source;
             }
         }
@@ -106,29 +107,35 @@ impl Describer<'_> {
         task: &mut Task,
         writer: &mut Writer<'_>,
     ) {
-        let (Problem { wave, wires, clusters, .. }, Load { summands, stage, segments, floors, .. }) =
-            (self.problem, load);
+        let (Evaluation { wave, wires, clusters, .. }, Load { summands, stage, segments, thresholds, .. }) =
+            (self.evaluation, load);
         let from = |first: usize| wanted.start.saturating_sub(first)..wanted.end.saturating_sub(first);
         let sources = writer.sources();
         let start = sources.len();
         for number in summands.dipoles.some(from(load.first_dipole())) {
-            let emitter = &clusters.emitters[number];
-            task.first_loop += u32::from(emitter.kind == Kind::Electric);
-            sources.push(wave.anchor(emitter, block));
+            let dipole = &clusters.dipoles[number];
+            task.first_loop += u32::from(dipole.kind == Kind::Electric);
+            sources.push(wave.anchor(dipole, block));
         }
         if block.wide.is_none() {
             let currents = &mut sources[start..][..task.first_loop as usize];
             task.first_near = partition(currents, |current| !current.is_near()) as u32;
         }
-        task.first_lump = writer.source_count();
+        task.first_quadrature_node = writer.source_count();
         let parts = wires.parts(&summands.pieces, &block.bounds, *stage, wave);
-        parts.anchor_lumps(wires, wave, block, from(load.first_dipole() + summands.dipoles.len()), writer.sources());
+        parts.anchor_quadrature_nodes(
+            wires,
+            wave,
+            block,
+            from(load.first_dipole() + summands.dipoles.len()),
+            writer.sources(),
+        );
         task.first_segment = writer.source_count();
         if *segments > 0 {
             writer.sources().extend_from_slice(cast_slice(&parts.anchor_segments(wires, wave, block)));
         }
         task.source_end = writer.source_count();
-        [task.e_floor, task.h_floor, task.a_floor] = floors.narrow();
+        [task.e_threshold, task.h_threshold, task.a_threshold] = thresholds.to_f32();
     }
 
     fn add_series(
@@ -138,18 +145,18 @@ impl Describer<'_> {
         task: &mut Task,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let (series, mut headers) = (&load.summands.series[load.series(&wanted)], Vec::new());
-        for &(cluster, degree) in series {
-            let (coefficients, needs) = (self.problem.coefficients(cluster)?, self.problem.needs);
+        let (expansions, mut headers) = (&load.summands.expansions[load.expansions(&wanted)], Vec::new());
+        for &(cluster, degree) in expansions {
+            let (coefficients, needs) = (self.evaluation.coefficients(cluster)?, self.evaluation.needs);
             let write = |tables: &mut Vec<u32>| {
                 coefficients.select(degree, needs, |run| tables.extend_from_slice(cast_slice(run)))
             };
-            let length = floats(degree, self.problem.vectors().count());
-            let name = Shared::Series(cluster.emitters.clone());
+            let length = floats(degree, self.evaluation.vectors().count());
+            let name = Shared::Expansion(cluster.dipoles.clone());
             headers.extend([degree as u32, writer.shared_table(name, length, write)]);
-            writer.sources().push(cluster.series().anchor(&self.problem.wave, block));
+            writer.sources().push(cluster.expansion().anchor(&self.evaluation.wave, block));
         }
-        (task.series, task.headers) = (series.len() as u32, writer.table(|tables| tables.extend(headers)));
+        (task.expansions, task.headers) = (expansions.len() as u32, writer.table(|tables| tables.extend(headers)));
         Ok(())
     }
 
@@ -160,11 +167,11 @@ impl Describer<'_> {
         task: &mut Task,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let (Some(response), mut headers) = (&self.problem.model.response, Vec::new()) else { return Ok(()) };
+        let (Some(response), mut headers) = (&self.evaluation.model.response, Vec::new()) else { return Ok(()) };
         for index in wanted {
-            self.problem.check_cancelled()?;
-            let source = sources.get(index, self.problem, response);
-            let (anchored, header) = ground::anchor(self.problem, response, &source, block, writer)?;
+            self.evaluation.check_cancelled()?;
+            let source = sources.get(index, self.evaluation, response);
+            let (anchored, header) = ground::anchor(self.evaluation, response, &source, block, writer)?;
             writer.sources().push(anchored);
             headers.extend(header);
         }

@@ -2,7 +2,7 @@
 
 use super::layout::{Dispatch, Task};
 use super::profile::{Profile, SOFTWARE};
-use super::shader::{BLOCK_SUM, Kernel, Makeup, Steps, marker_wgsl};
+use super::shader::{BLOCK_SUM, Kernel, SourceKinds, Steps, marker_wgsl};
 use super::speed::LARGE_CARD;
 use crate::fields::amplitudes::Anchored;
 use crate::physics::{Channel, Quantity};
@@ -27,7 +27,7 @@ fn usual_kernel() -> Kernel {
         steps: Steps { sum: true, finish: true, ..Steps::default() },
         needs: [true, true, false],
         plain: true,
-        makeup: Makeup { currents: true, ..Makeup::default() },
+        source_kinds: SourceKinds { currents: true, ..SourceKinds::default() },
         row_axis: 2,
         channels: ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"]
             .map(|name| name.parse::<Quantity>().unwrap().into())
@@ -37,17 +37,18 @@ fn usual_kernel() -> Kernel {
 
 /// The switches exclude one another, so it takes several kernels to hold all the code.
 fn widest_kernels() -> [Kernel; 4] {
-    let [inherit, resume, sum, series, carrier, ground, segments, finish, listed, wide] = [true; 10];
-    let steps = Steps { inherit, resume, sum, series, carrier, ground, segments, reduce: false, finish, listed, wide };
-    let makeup = Makeup { currents: true, loops: true, wires: true, linear: false, single: false };
+    let [inherit, resume, sum, expansions, carrier, ground, segments, finish, listed, wide] = [true; 10];
+    let steps =
+        Steps { inherit, resume, sum, expansions, carrier, ground, segments, reduce: false, finish, listed, wide };
+    let source_kinds = SourceKinds { currents: true, loops: true, wires: true, linear: false, single: false };
     let channels = Quantity::all().map(Channel::from).collect();
-    let lossy = Kernel { steps, makeup, needs: [true; 3], plain: false, channels, ..usual_kernel() };
+    let lossy = Kernel { steps, source_kinds, needs: [true; 3], plain: false, channels, ..usual_kernel() };
     let narrow = Steps { inherit: false, finish: false, listed: false, wide: false, ..steps };
-    let lone = Makeup { linear: true, single: true, ..makeup };
+    let lone = SourceKinds { linear: true, single: true, ..source_kinds };
     let reduce = Steps { reduce: true, ..Steps::default() };
     [
         Kernel { steps: narrow, plain: true, ..lossy.clone() },
-        Kernel { makeup: lone, ..usual_kernel() },
+        Kernel { source_kinds: lone, ..usual_kernel() },
         Kernel { steps: reduce, needs: [false; 3], channels: Vec::new(), ..usual_kernel() },
         lossy,
     ]
@@ -92,8 +93,8 @@ fn the_structs_match_the_shaders() {
     assert_eq!(
         in_shader("Task"),
         in_rust!(Task: first_group rows units depth across outer_table inner_table row_table first_source first_near
-            first_loop first_lump first_segment source_end series headers turn_mask turns doublings sums resume partial_sums results
-            nodes weights parent outer_stride inner_stride node_stride plane_stride e_floor h_floor a_floor)
+            first_loop first_quadrature_node first_segment source_end expansions headers turn_mask turns doublings sums resume partial_sums results
+            nodes weights parent outer_stride inner_stride node_stride plane_stride e_threshold h_threshold a_threshold)
     );
 }
 
@@ -150,7 +151,7 @@ fn a_kernel_holds_no_other_kernels_steps() {
     let at_nodes = |steps| Kernel { steps: Steps { resume: true, ..steps }, channels: Vec::new(), ..usual_kernel() };
     let kernels = [
         ("dipoles", "= sum_dipoles(", usual_kernel()),
-        ("series", "= sum_series(", at_nodes(Steps { series: true, ..Steps::default() })),
+        ("expansions", "= sum_expansions(", at_nodes(Steps { expansions: true, ..Steps::default() })),
         ("ground", "= sum_ground(", at_nodes(Steps { ground: true, ..Steps::default() })),
         ("resample", "(resample(", at_nodes(Steps { inherit: true, ..Steps::default() })),
     ];

@@ -47,7 +47,7 @@ pub enum Shared {
     /// By the axis, and the bits that describe the samples on both sides of the pass.
     Weights(usize, [[u64; 4]; 2]),
     /// By the dipoles of the cluster.
-    Series(Range<u32>),
+    Expansion(Range<u32>),
     /// By the address of a ground's patch, and the bits of the coordinates that its series is made for.
     Patch(usize, u64, Option<u64>),
 }

@@ -51,14 +51,14 @@ pub struct Work {
 
 /// What some sources weigh on a block, as if all were dipoles.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Load {
+pub struct Workload {
     /// At each point.
     pub pairs: usize,
     /// Once.
     pub anchors: usize,
 }
 
-impl Load {
+impl Workload {
     pub fn of_dipoles(count: usize) -> Self {
         Self { pairs: count, anchors: count }
     }
@@ -80,23 +80,26 @@ impl Costs {
     }
 
     /// Of `load` at the `points` of one block.
-    pub fn of(&self, load: Load, points: usize) -> f64 {
+    pub fn of(&self, load: Workload, points: usize) -> f64 {
         load.anchors as f64 * self.anchor + (load.pairs * points) as f64 * self.pair
     }
 
     #[inline]
-    pub fn series(&self, degree: usize) -> Load {
+    pub fn expansion(&self, degree: usize) -> Workload {
         // Each degree's radial factor takes about as long as two harmonics.
-        Load { pairs: 2 + ((harmonics(degree) + 2 * degree) as f64 * self.harmonic / self.pair) as usize, anchors: 2 }
+        Workload {
+            pairs: 2 + ((harmonics(degree) + 2 * degree) as f64 * self.harmonic / self.pair) as usize,
+            anchors: 2,
+        }
     }
 
     /// Of a beam with so many `nodes`, on a block of the usual size.
-    pub fn beam(&self, nodes: [usize; 3]) -> Load {
+    pub fn interpolant(&self, nodes: [usize; 3]) -> Workload {
         let side = [1, 256, 48, 16][nodes.iter().filter(|&&count| count > 1).count()];
         let counts = nodes.map(|count| if count > 1 { side } else { 1 });
         let at_a_point = self.resampling(nodes, counts) / counts.iter().product::<usize>() as f64;
         let weights = (side * nodes.iter().sum::<usize>()) as f64 * FINDING_A_WEIGHT + 0.25 * self.block;
-        Load { pairs: (at_a_point / self.pair + 1.3) as usize, anchors: (weights / self.anchor) as usize }
+        Workload { pairs: (at_a_point / self.pair + 1.3) as usize, anchors: (weights / self.anchor) as usize }
     }
 
     /// Of interpolating from `nodes` to `counts` samples along each axis.

@@ -3,11 +3,11 @@
 //! It rides on the images: a plan sorts those into boxes as over a perfect ground, and a box below the surface is
 //! planned as its mirror image. Each then stands for the ground's answer to its own source.
 
+use super::block_sources::BlockSources;
 use super::sources::Dipoles;
-use super::summands::Summands;
 use crate::fields::amplitudes::extended::Piece;
 use crate::fields::geometry::Block;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use crate::physics::ground::{PointSource, Response};
 use crate::physics::vector::Real3;
 use std::sync::Arc;
@@ -22,43 +22,53 @@ pub struct Images {
 pub struct GroundSources {
     /// Their numbers in the model.
     dipoles: Vec<u32>,
-    lumps: Vec<PointSource>,
+    quadrature_nodes: Vec<PointSource>,
 }
 
 impl Images {
-    pub fn all(problem: &Problem<'_>) -> Self {
-        let images = problem.clusters.summed().len() as u32..problem.clusters.emitters.len() as u32;
-        Self { dipoles: Dipoles::new(Vec::from([images])), pieces: problem.wires.whole().collect() }
+    pub fn all(evaluation: &Evaluation<'_>) -> Self {
+        let images = evaluation.clusters.summed().len() as u32..evaluation.clusters.dipoles.len() as u32;
+        Self { dipoles: Dipoles::new(Vec::from([images])), pieces: evaluation.wires.whole().collect() }
     }
 }
 
 impl GroundSources {
     /// `points` are all on one side of the surface.
-    pub fn new(problem: &Problem<'_>, response: &Response, images: &Images, points: &[Real3]) -> Self {
-        let lumps = problem.wires.sommerfeld_nodes(response, &images.pieces, points);
-        Self { dipoles: images.dipoles.numbers().map(|image| problem.clusters.emitters[image].number).collect(), lumps }
+    pub fn new(evaluation: &Evaluation<'_>, response: &Response, images: &Images, points: &[Real3]) -> Self {
+        let quadrature_nodes = evaluation.wires.sommerfeld_nodes(response, &images.pieces, points);
+        Self {
+            dipoles: images.dipoles.numbers().map(|image| evaluation.clusters.dipoles[image].number).collect(),
+            quadrature_nodes,
+        }
     }
 
     pub fn len(&self) -> usize {
-        self.dipoles.len() + self.lumps.len()
+        self.dipoles.len() + self.quadrature_nodes.len()
     }
 
-    pub fn get(&self, index: usize, problem: &Problem<'_>, response: &Response) -> PointSource {
+    pub fn get(&self, index: usize, evaluation: &Evaluation<'_>, response: &Response) -> PointSource {
         match self.dipoles.get(index) {
-            Some(&number) => response.source(&problem.model.points()[number as usize]),
-            None => self.lumps[index - self.dipoles.len()],
+            Some(&number) => response.source(&evaluation.model.points()[number as usize]),
+            None => self.quadrature_nodes[index - self.dipoles.len()],
         }
     }
 }
 
 /// Divides a block's `summands` into those for the kernels of a uniform medium, and those of a real ground.
-pub fn divide<'a>(problem: &Problem<'_>, summands: Summands<'a>, block: &Block) -> (Summands<'a>, Option<Images>) {
-    if problem.model.response.is_none() || summands.is_empty() {
+pub fn divide<'a>(
+    evaluation: &Evaluation<'_>,
+    summands: BlockSources<'a>,
+    block: &Block,
+) -> (BlockSources<'a>, Option<Images>) {
+    if evaluation.model.response.is_none() || summands.is_empty() {
         return (summands, None);
     }
-    let [summed, dipoles] = summands.dipoles.split(problem.clusters.summed().len());
+    let [summed, dipoles] = summands.dipoles.split(evaluation.clusters.summed().len());
     let images = Images { dipoles, pieces: summands.pieces.clone() };
-    (if block.anchor[2] < 0.0 { Summands::default() } else { Summands { dipoles: summed, ..summands } }, Some(images))
+    (
+        if block.anchor[2] < 0.0 { BlockSources::default() } else { BlockSources { dipoles: summed, ..summands } },
+        Some(images),
+    )
 }
 
 /// A block's points in their order, with none rounded across the surface.

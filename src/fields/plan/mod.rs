@@ -3,24 +3,24 @@
 //! A plan depends on the problem, the tile and the backend's fixed [`Costs`], and on nothing that
 //! is measured. That is why results do not change with threads, shards or the machine's load.
 
-mod beams;
+mod block_sources;
 mod blocks;
 mod costs;
-mod doubts;
+mod directional;
 mod ground;
 mod lists;
+mod near_far;
 mod planner;
 mod resampling;
-mod shells;
 mod sources;
-mod summands;
 mod tree;
 mod whole;
+mod worst_cases;
 
+pub use block_sources::BlockSources;
 pub use costs::{Costs, Work};
 pub use ground::{GroundSources, Images, divide, positions};
 pub use resampling::{Pass, passes, weights};
 pub use sources::{Dipoles, Sources};
-pub use summands::Summands;
-pub use tree::{Beam, Step, Tree};
+pub use tree::{DirectionalInterpolant, Operation, PlanNode};
 pub use whole::Plan;

@@ -1,25 +1,25 @@
 //! What the steps of planning share: the geometry of boxes, and what a block costs.
 
-use super::costs::Load;
-use super::{Costs, Sources, Tree, Work, summands};
+use super::costs::Workload;
+use super::{Costs, PlanNode, Sources, Work, block_sources};
 use crate::fields::Method;
 use crate::fields::geometry::{Bounds, WideCells, widest};
-use crate::fields::targets::{Points, Problem, Side};
+use crate::fields::targets::{BoxSide, Evaluation, Points};
 use crate::grid::Region;
 
 pub struct Planner<'a, 'b> {
-    pub problem: &'a Problem<'a>,
+    pub evaluation: &'a Evaluation<'a>,
     pub points: &'b Points<'a>,
     pub costs: &'b Costs,
     pub method: Method,
 }
 
 /// A region of the points, with what is asked of it again and again.
-pub struct Place {
+pub struct TargetBox {
     pub region: Region,
     /// As the images see them.
     pub bounds: Bounds,
-    pub sides: [Side; 3],
+    pub sides: [BoxSide; 3],
     /// Whether one f32 phase cannot serve all of it.
     pub is_wide: bool,
 }
@@ -40,36 +40,36 @@ pub fn middle_of_row(points: usize) -> usize {
 }
 
 impl<'a> Planner<'a, '_> {
-    pub fn place(&self, region: Region) -> Place {
+    pub fn target_box(&self, region: Region) -> TargetBox {
         let mut bounds = self.points.bounds(region);
         let sides = self.points.sides(region, &bounds);
-        if self.problem.model.ground.is_real() {
-            bounds.centre[2] = self.problem.model.ground.fold(bounds.centre[2]);
+        if self.evaluation.model.ground.is_real() {
+            bounds.centre[2] = self.evaluation.model.ground.fold(bounds.centre[2]);
         }
-        Place { region, bounds, sides, is_wide: region.points() > 1 && bounds.radius() > self.narrow_radius() }
+        TargetBox { region, bounds, sides, is_wide: region.points() > 1 && bounds.radius() > self.narrow_radius() }
     }
 
     /// The largest of a block that is not wide, in m.
     pub fn narrow_radius(&self) -> f64 {
-        self.problem.block_radius(self.costs.block_radius)
+        self.evaluation.block_radius(self.costs.block_radius)
     }
 
     /// None if no wide block there can sum `sources`.
-    pub fn wide_cells(&self, place: &Place, sources: &Sources<'_>) -> Option<WideCells> {
+    pub fn wide_cells(&self, target_box: &TargetBox, sources: &Sources<'_>) -> Option<WideCells> {
         // A wire that comes nearer needs segments, or leaves one floor for fields of very different sizes.
-        let cells = self.problem.wide_cells(&place.bounds)?;
-        (self.problem.wires.gap(&sources.pieces, &place.bounds) >= place.bounds.radius()).then_some(cells)
+        let cells = self.evaluation.wide_cells(&target_box.bounds)?;
+        (self.evaluation.wires.gap(&sources.pieces, &target_box.bounds) >= target_box.bounds.radius()).then_some(cells)
     }
 
-    pub fn load(&self, sources: &Sources<'_>, place: &Place) -> Load {
-        summands::load(sources, &place.bounds, self.costs)
+    pub fn load(&self, sources: &Sources<'_>, target_box: &TargetBox) -> Workload {
+        block_sources::load(sources, &target_box.bounds, self.costs)
     }
 
     /// The axis across which halves are most compact. A wide box keeps its rows longer, since they are quicker.
-    pub fn longest_axis(&self, place: &Place) -> usize {
-        let length = |a: usize| match place.sides[a] {
-            Side { points: 1, .. } => -1.0,
-            side => side.half_length * if place.is_wide && a == self.points.row_axis() { 0.6 } else { 1.0 },
+    pub fn longest_axis(&self, target_box: &TargetBox) -> usize {
+        let length = |a: usize| match target_box.sides[a] {
+            BoxSide { points: 1, .. } => -1.0,
+            side => side.half_length * if target_box.is_wide && a == self.points.row_axis() { 0.6 } else { 1.0 },
         };
         widest([0, 1, 2].map(length))
     }
@@ -80,19 +80,19 @@ impl<'a> Planner<'a, '_> {
         region: Region,
         axis: usize,
         pairs: usize,
-        plan: impl Fn(&Place) -> Tree<'a> + Sync,
-    ) -> Tree<'a> {
+        plan: impl Fn(&TargetBox) -> PlanNode<'a> + Sync,
+    ) -> PlanNode<'a> {
         let points = region.shape[axis];
         let at = if axis == self.points.row_axis() { middle_of_row(points) } else { points / 2 };
-        let ([first, second], plan) = (region.split(axis, at), |half| plan(&self.place(half)));
+        let ([first, second], plan) = (region.split(axis, at), |half| plan(&self.target_box(half)));
         let parallel = self.method == Method::Auto && pairs >= 256 && region.points() >= 4096;
         let halves =
             if parallel { rayon::join(|| plan(first), || plan(second)).into() } else { [plan(first), plan(second)] };
-        Tree::split(region, axis, halves)
+        PlanNode::split(region, axis, halves)
     }
 
     /// One block with `counts` samples along its axes.
-    pub fn work(&self, counts: [usize; 3], least_points: usize, load: Load, inherited: Option<Inherited>) -> Work {
+    pub fn work(&self, counts: [usize; 3], least_points: usize, load: Workload, inherited: Option<Inherited>) -> Work {
         let (costs, points) = (self.costs, counts.iter().product::<usize>());
         let resampling = inherited.map_or(0.0, |nodes| costs.resampling(nodes.counts, counts));
         let cost = costs.block + costs.of(load, points.max(least_points)) + resampling;
@@ -101,7 +101,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// The same for a wide block.
-    pub fn wide_work(&self, counts: [usize; 3], least_points: usize, load: Load, cells: WideCells) -> Work {
+    pub fn wide_work(&self, counts: [usize; 3], least_points: usize, load: Workload, cells: WideCells) -> Work {
         let work = self.work(counts, least_points, load, None);
         Work { cost: work.cost + work.pairs as f64 * self.costs.widening, widest_cell: cells.cell, ..work }
     }

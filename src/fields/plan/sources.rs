@@ -1,10 +1,10 @@
 //! The sources that are left to a box.
 
-use super::costs::Load;
+use super::costs::Workload;
 use crate::fields::amplitudes::Cluster;
 use crate::fields::amplitudes::extended::Piece;
 use crate::fields::geometry::Bounds;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -16,17 +16,17 @@ pub struct Sources<'a> {
     /// Each block divides these further, as it needs.
     pub pieces: Arc<[Piece]>,
     /// About how many lumps they take.
-    pub lumps: usize,
-    pub beams: Arc<[BeamSource]>,
+    pub quadrature_nodes: usize,
+    pub interpolants: Arc<[InterpolantSource]>,
 }
 
-/// A [`Beam`](super::Beam) of a larger box, which stands for its sources.
+/// A [`DirectionalInterpolant`](super::Beam) of a larger box, which stands for its sources.
 #[derive(Clone, Copy)]
-pub struct BeamSource {
+pub struct InterpolantSource {
     pub number: usize,
     /// Around those sources.
     pub bounds: Bounds,
-    pub load: Load,
+    pub load: Workload,
     /// Whether it is known between the grid's points, and so at nodes.
     pub is_smooth: bool,
 }
@@ -39,25 +39,25 @@ pub struct Dipoles {
 }
 
 impl<'a> Sources<'a> {
-    pub fn all(problem: &'a Problem<'_>) -> Self {
-        Self::of(problem.clusters.roots.iter().collect(), problem.wires.whole().collect(), problem)
+    pub fn all(evaluation: &'a Evaluation<'_>) -> Self {
+        Self::of(evaluation.clusters.roots.iter().collect(), evaluation.wires.whole().collect(), evaluation)
     }
 
     /// The images in a real ground, which stand for all the field in it.
-    pub fn images(problem: &'a Problem<'_>) -> Self {
+    pub fn images(evaluation: &'a Evaluation<'_>) -> Self {
         let (clusters, wires) =
-            (&problem.clusters, problem.wires.whole().filter(|piece| problem.wires.is_image(piece)));
-        let images = clusters.roots.iter().filter(|root| root.emitters.start as usize >= clusters.summed().len());
-        Self::of(images.collect(), wires.collect(), problem)
+            (&evaluation.clusters, evaluation.wires.whole().filter(|piece| evaluation.wires.is_image(piece)));
+        let images = clusters.roots.iter().filter(|root| root.dipoles.start as usize >= clusters.summed().len());
+        Self::of(images.collect(), wires.collect(), evaluation)
     }
 
-    pub(super) fn of(clusters: Arc<[&'a Cluster]>, pieces: Arc<[Piece]>, problem: &Problem<'_>) -> Self {
-        let lumps = pieces.iter().map(|piece| problem.wires.rough_lumps(piece)).sum();
-        Self { clusters, pieces, lumps, ..Self::default() }
+    pub(super) fn of(clusters: Arc<[&'a Cluster]>, pieces: Arc<[Piece]>, evaluation: &Evaluation<'_>) -> Self {
+        let quadrature_nodes = pieces.iter().map(|piece| evaluation.wires.rough_node_count(piece)).sum();
+        Self { clusters, pieces, quadrature_nodes, ..Self::default() }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.clusters.is_empty() && self.dipoles.len() + self.lumps == 0 && self.beams.is_empty()
+        self.clusters.is_empty() && self.dipoles.len() + self.quadrature_nodes == 0 && self.interpolants.is_empty()
     }
 }
 
@@ -85,10 +85,12 @@ impl Dipoles {
 
     /// The numbers of the `wanted` ones among them.
     pub fn some(&self, wanted: Range<usize>) -> impl Iterator<Item = usize> {
-        let with_place =
-            self.runs.iter().scan(0, |place, run| Some((run, std::mem::replace(place, *place + run.len()))));
-        with_place.flat_map(move |(run, place)| {
-            let number = |wanted: usize| run.start as usize + wanted.saturating_sub(place).min(run.len());
+        let with_place = self
+            .runs
+            .iter()
+            .scan(0, |target_box, run| Some((run, std::mem::replace(target_box, *target_box + run.len()))));
+        with_place.flat_map(move |(run, target_box)| {
+            let number = |wanted: usize| run.start as usize + wanted.saturating_sub(target_box).min(run.len());
             number(wanted.start)..number(wanted.end)
         })
     }

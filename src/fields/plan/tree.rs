@@ -5,20 +5,20 @@ use crate::fields::geometry::WideCells;
 use crate::grid::Region;
 use crate::physics::vector::Real3;
 
-pub struct Tree<'a> {
+pub struct PlanNode<'a> {
     pub region: Region,
-    pub step: Step<'a>,
+    pub step: Operation<'a>,
     pub work: Work,
 }
 
 /// Each step inherits the field of the nearest `Interpolate` above it.
-pub enum Step<'a> {
+pub enum Operation<'a> {
     /// Two halves, the second starting `at` points along `axis`.
-    Split { axis: usize, at: usize, halves: Box<[Tree<'a>; 2]> },
-    /// Makes `beams` for the sources of `inner` to name. They are numbered on from those of the steps above.
-    Beams { beams: Vec<Beam<'a>>, wide: WideCells, inner: Box<Tree<'a>> },
+    Split { axis: usize, at: usize, halves: Box<[PlanNode<'a>; 2]> },
+    /// Makes `interpolants` for the sources of `inner` to name. They are numbered on from those of the steps above.
+    Directional { interpolants: Vec<DirectionalInterpolant<'a>>, wide: WideCells, inner: Box<PlanNode<'a>> },
     /// Adds `sources` at nodes across the region, for `inner` to inherit.
-    Interpolate { counts: [usize; 3], sources: Sources<'a>, inner: Box<Tree<'a>> },
+    Interpolate { counts: [usize; 3], sources: Sources<'a>, inner: Box<PlanNode<'a>> },
     /// Adds `sources` at the grid's points, which finishes them.
     Finish { sources: Sources<'a>, wide: Option<WideCells> },
     /// No block can hold the points, so they are summed in f64 on the host.
@@ -29,19 +29,19 @@ pub enum Step<'a> {
 
 /// The field of `sources` at nodes across a region, divided by the *carrier*: the phase of a wave from their `centre`.
 /// What is left varies only as the sources' directions differ, so a few nodes serve for many wavelengths.
-pub struct Beam<'a> {
+pub struct DirectionalInterpolant<'a> {
     pub centre: Real3,
     pub counts: [usize; 3],
     pub sources: Sources<'a>,
 }
 
-impl Tree<'_> {
+impl PlanNode<'_> {
     pub(super) fn split(region: Region, axis: usize, halves: [Self; 2]) -> Self {
         let (work, at) = (halves[0].work + halves[1].work, halves[0].region.shape[axis]);
-        let on_host = halves.iter().all(|half| matches!(half.step, Step::OnHost));
+        let on_host = halves.iter().all(|half| matches!(half.step, Operation::OnHost));
         Self {
             region,
-            step: if on_host { Step::OnHost } else { Step::Split { axis, at, halves: halves.into() } },
+            step: if on_host { Operation::OnHost } else { Operation::Split { axis, at, halves: halves.into() } },
             work,
         }
     }

@@ -1,22 +1,22 @@
 //! Between the order of a tile's points and that of its plan, which differ if the plan has sorted them.
 
-use super::view::View;
+use super::view::TileView;
 use crate::fields::plan::Plan;
-use crate::fields::targets::{Points, Problem};
+use crate::fields::targets::{Evaluation, Points};
 use crate::physics::vector::Real3;
 
 /// Has `fill` write a view that is shaped like the plan's tree, and brings the values to their places in `view`.
 pub fn in_plan_order<T>(
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     plan: &Plan<'_>,
-    mut view: View<'_>,
-    fill: impl FnOnce(View<'_>) -> T,
+    mut view: TileView<'_>,
+    fill: impl FnOnce(TileView<'_>) -> T,
 ) -> T {
     match &plan.points {
-        Points::Listed(points) if problem.row_axis > 0 || !points.is_sorted_by_key(|point| point.0) => {
-            let mut floats = vec![0.0; points.len() * problem.width()];
-            let outcome = fill(View::new(&mut floats, problem.channels, plan.tree.region));
-            scatter(problem, points, &floats, &mut view);
+        Points::Listed(points) if evaluation.row_axis > 0 || !points.is_sorted_by_key(|point| point.0) => {
+            let mut floats = vec![0.0; points.len() * evaluation.width()];
+            let outcome = fill(TileView::new(&mut floats, evaluation.channels, plan.tree.region));
+            scatter(evaluation, points, &floats, &mut view);
             outcome
         }
         _ => fill(view),
@@ -24,9 +24,9 @@ pub fn in_plan_order<T>(
 }
 
 /// Moves `floats`, which hold channel after channel at `points`, to the offsets in `view` that those have.
-pub fn scatter(problem: &Problem<'_>, points: &[(u32, Real3)], mut floats: &[f32], view: &mut View<'_>) {
-    let mut rows = view.rows(problem.row_axis);
-    for (number, channel) in problem.channels.iter().enumerate() {
+pub fn scatter(evaluation: &Evaluation<'_>, points: &[(u32, Real3)], mut floats: &[f32], view: &mut TileView<'_>) {
+    let mut rows = view.rows(evaluation.row_axis);
+    for (number, channel) in evaluation.channels.iter().enumerate() {
         for (&(offset, _), values) in points.iter().zip(floats.chunks_exact(channel.width())) {
             let column = rows.select_point(offset);
             match (rows.floats(number, column..column + 1), values) {

@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 /// Sole access to the points of `region` in an array that holds, channel after channel, the points of `whole`.
-pub struct View<'a> {
+pub struct TileView<'a> {
     data: *mut f32,
     channels: &'a [Channel],
     whole: Region,
@@ -19,7 +19,7 @@ pub struct View<'a> {
 }
 
 // SAFETY: a view is a `&mut` to its own points, which no other view can reach.
-unsafe impl Send for View<'_> {}
+unsafe impl Send for TileView<'_> {}
 
 /// A view as rows of points that are neighbours in memory, one row at a time.
 pub struct Rows<'a> {
@@ -45,7 +45,7 @@ impl<const N: usize> Distinct<N> {
     }
 }
 
-impl<'a> View<'a> {
+impl<'a> TileView<'a> {
     pub fn new(data: &'a mut [f32], channels: &'a [Channel], whole: Region) -> Self {
         assert_eq!(data.len(), whole.points() * channels.iter().map(|channel| channel.width()).sum::<usize>());
         Self { data: data.as_mut_ptr(), channels, whole, region: whole, borrow: PhantomData }
@@ -55,8 +55,8 @@ impl<'a> View<'a> {
         self.region
     }
 
-    pub fn reborrow(&mut self) -> View<'_> {
-        View { ..*self }
+    pub fn reborrow(&mut self) -> TileView<'_> {
+        TileView { ..*self }
     }
 
     /// The first `at` points along `axis`, and the rest.
@@ -173,7 +173,7 @@ impl Rows<'_> {
     pub fn floats(&mut self, channel: usize, columns: Range<usize>) -> &mut [f32] {
         assert!(columns.start <= columns.end && columns.end <= self.length);
         let (width, first) = self.channels[channel];
-        // SAFETY: as in `View::at`. The row was checked when it was selected, and the columns just now.
+        // SAFETY: as in `TileView::at`. The row was checked when it was selected, and the columns just now.
         unsafe {
             std::slice::from_raw_parts_mut(first.add(width * (self.current + columns.start)), width * columns.len())
         }

@@ -48,7 +48,7 @@ pub const FAMILIES: [Family; 17] = [
     family("lossy-medium", "dipoles.wgsl", DIPOLES, lossy_medium),
     family("sparse-points", "rays.wgsl", DIPOLES, sparse_points),
     family("lists-and-spheres", "block_sum.wgsl", DIPOLES, lists_and_spheres),
-    family("multipole-expansions", "series.wgsl", DIPOLES, multipole_expansions),
+    family("multipole-expansions", "multipole.wgsl", DIPOLES, multipole_expansions),
     family("interpolation", "resample.wgsl", DIPOLES, interpolation),
     family("directional-interpolation", "block_sum.wgsl", DIPOLES, directional_interpolation),
     family("wires-near", "segments.wgsl", WIRES, wires_near),
@@ -125,8 +125,8 @@ fn lists_and_spheres() -> Result<Vec<Case>> {
 fn multipole_expansions() -> Result<Vec<Case>> {
     let case = |half_width: f64| {
         let random = &mut Rng::with_seed(3);
-        let shell = (0..2000).map(|_| scale(any_direction(random), half_width * (3.6 + 3.0 * random.f64().powi(2))));
-        let grid = Grid::points(shell.collect())?;
+        let range = (0..2000).map(|_| scale(any_direction(random), half_width * (3.6 + 3.0 * random.f64().powi(2))));
+        let grid = Grid::points(range.collect())?;
         Case::new(in_vacuum(outshone(6000, half_width))?, grid, &["SERIES"])
     };
     [1e-6, 0.6].into_iter().map(case).collect()

@@ -4,7 +4,7 @@ mod cases;
 
 use crate::fields::checks::{Singular, verify};
 use crate::fields::gpu::{Adapter, Trial};
-use crate::fields::results::View;
+use crate::fields::results::TileView;
 use crate::fields::targets::Request;
 use crate::fields::{Backend, PreparedModel, Solver, Verify};
 use crate::grid::Region;
@@ -80,8 +80,8 @@ impl Solver {
             Request { model: &PreparedModel::borrowing(model), grid, channels, tiles: None },
             Region { start: [0; 3], shape: grid.shape() },
         );
-        let problem = solver.problem(request)?;
-        let mut floats = vec![0.0; whole.points() * problem.width()];
+        let evaluation = solver.evaluation(request)?;
+        let mut floats = vec![0.0; whole.points() * evaluation.width()];
         let report = solver.fill(request, &mut floats, &|_| ())?;
 
         let untested = |cause: String| Err(Error::new(ErrorKind::Verification, cause));
@@ -94,14 +94,14 @@ impl Solver {
             return untested(format!("no kernel with the switch {switch} was run"));
         }
 
-        let on_source = Singular::find(&problem, whole, &[], 0.0).on_source;
+        let on_source = Singular::find(&evaluation, whole, &[], 0.0).on_source;
         let compared = (REFERENCE_PAIRS / model.exact_cost()).min(MOST_COMPARED);
         let mut offsets = Vec::from_iter(0..whole.points());
         offsets.retain(|offset| on_source.binary_search(offset).is_err());
         fastrand::Rng::with_seed(0).shuffle(&mut offsets);
         offsets.truncate(compared);
-        let mut view = View::new(&mut floats, channels, whole);
-        let worst = solver.pool().install(|| verify::worst(&problem, &mut view, &offsets))?;
+        let mut view = TileView::new(&mut floats, channels, whole);
+        let worst = solver.pool().install(|| verify::worst(&evaluation, &mut view, &offsets))?;
         Ok(worst.map_or_else(Default::default, |worst| (worst.error / DIPOLE_TOLERANCE, worst.to_string())))
     }
 }

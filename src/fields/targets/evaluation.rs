@@ -3,7 +3,7 @@
 use super::conversion::Conversion;
 use super::node_counts::{Detail, NodeCounts};
 use crate::control::Cancel;
-use crate::fields::amplitudes::extended::Wires;
+use crate::fields::amplitudes::extended::ExtendedSources;
 use crate::fields::amplitudes::multipole::Coefficients;
 use crate::fields::amplitudes::{A, Cluster, E, H, LoadedTree, PreparedModel, Wave};
 use crate::fields::geometry::{Bounds, WideCells};
@@ -26,7 +26,7 @@ pub struct Request<'a> {
 /// The floats of a vector phasor: the real and imaginary parts of x, then of y, then of z.
 pub const PLANES: usize = 6;
 
-pub struct Problem<'a> {
+pub struct Evaluation<'a> {
     pub model: &'a PreparedModel<'a>,
     pub grid: &'a Grid,
     pub channels: &'a [Channel],
@@ -42,7 +42,7 @@ pub struct Problem<'a> {
     pub extent: Bounds,
     /// Around the images in a real ground.
     images: OnceLock<Bounds>,
-    pub wires: Wires<'a>,
+    pub wires: ExtendedSources<'a>,
     /// For each channel.
     pub conversions: Vec<Conversion>,
     pub node_counts: NodeCounts,
@@ -53,7 +53,7 @@ pub struct Problem<'a> {
     pub abandon: Cancel,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> Evaluation<'a> {
     /// Runs on the calling thread's rayon pool, if there are many dipoles.
     pub fn new(Request { model, grid, channels, .. }: Request<'a>, cancel: &'a Cancel) -> Result<Self> {
         let (began, wave) = (Instant::now(), Wave::new(model));
@@ -66,7 +66,7 @@ impl<'a> Problem<'a> {
             needs[A] |= vector == Vector::A;
         }
         let clusters = model.loaded(grid.point_count());
-        let wires = Wires::new(model, wave.wavenumber);
+        let wires = ExtendedSources::new(model, wave.wavenumber);
         let corners = clusters.roots.iter().flat_map(|root| root.bounds.corners());
         let extent = Bounds::of_points(corners.chain(wires.vertices()));
         Ok(Self {
@@ -93,8 +93,8 @@ impl<'a> Problem<'a> {
 
     /// The coefficients of a cluster's series, which the first to ask for them computes.
     pub fn coefficients<'b>(&self, cluster: &'b Cluster) -> Result<Coefficients<'b>> {
-        let (emitters, check) = (self.clusters.of(cluster), || self.check_cancelled());
-        cluster.series().coefficients(emitters, (&self.wave, self.needs), check)
+        let (dipoles, check) = (self.clusters.of(cluster), || self.check_cancelled());
+        cluster.expansion().coefficients(dipoles, (&self.wave, self.needs), check)
     }
 
     /// For a box that lies on one side of the surface.

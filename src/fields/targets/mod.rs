@@ -7,6 +7,6 @@ mod node_counts;
 mod points;
 
 pub use conversion::Conversion;
-pub use evaluation::{PLANES, Problem, Request};
-pub use node_counts::{SHELLS, Shells, beam_counts};
-pub use points::{Points, Side};
+pub use evaluation::{Evaluation, PLANES, Request};
+pub use node_counts::{DISTANCE_RANGES, DistanceRanges, directional_counts};
+pub use points::{BoxSide, Points};

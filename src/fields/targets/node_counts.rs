@@ -1,6 +1,6 @@
 //! How many Chebyshev nodes keep an interpolated field within the accuracy contract.
 
-use super::points::Side;
+use super::points::BoxSide;
 use crate::fields::amplitudes::Wave;
 use crate::fields::geometry::{Bounds, MOST_NODES};
 use crate::parallel::locked;
@@ -11,22 +11,22 @@ use std::f64::consts::LN_2;
 use std::sync::Mutex;
 
 /// Distances from a box to its sources are rounded down to the inner edges of this many shells about it.
-pub const SHELLS: usize = 14;
+pub const DISTANCE_RANGES: usize = 14;
 /// The error bound allowed to one axis of one level, as a part of the local scale. The bound is
 /// some 50 times the true error of the worst dipole, so interpolation adds less than rounding does.
 const TOLERANCE: f64 = 5e-5;
 /// Lumps lie along a line, whose field is gentler than any one of theirs.
-const LUMP_TOLERANCE: f64 = 3e-4;
+const QUADRATURE_TOLERANCE: f64 = 3e-4;
 /// Rounding at a strong node must not swamp a weak point, so the field may decay by at most e³ across a box.
 const MOST_DECAY: f64 = 3.0;
 
 /// For one size of box: the nodes along each axis that serve the sources beyond each gap.
 #[derive(Clone, Copy)]
-pub struct Shells {
+pub struct DistanceRanges {
     /// Rising, in m.
-    pub gaps: [f64; SHELLS],
+    pub gaps: [f64; DISTANCE_RANGES],
     /// None where no number of nodes would do.
-    pub counts: [Option<[usize; 3]>; SHELLS],
+    pub counts: [Option<[usize; 3]>; DISTANCE_RANGES],
 }
 
 /// What a real ground does to the field in a box, in steps that many boxes share.
@@ -55,7 +55,7 @@ type SideBits = [[u64; 3]; 3];
 
 /// The shells worked out so far, by the box's sides.
 pub struct NodeCounts {
-    known: Mutex<HashMap<(SideBits, Detail), Shells>>,
+    known: Mutex<HashMap<(SideBits, Detail), DistanceRanges>>,
     has_dipoles: bool,
 }
 
@@ -65,14 +65,14 @@ impl NodeCounts {
         Self { known: Mutex::default(), has_dipoles }
     }
 
-    pub fn shells(&self, mut sides: [Side; 3], wave: &Wave, detail: Detail) -> Shells {
+    pub fn ranges(&self, mut sides: [BoxSide; 3], wave: &Wave, detail: Detail) -> DistanceRanges {
         // Arcs come in every length, so those are rounded up.
         for side in sides.iter_mut().filter(|side| side.half_angle > 0.0) {
             side.half_length = f64::from_bits(side.half_length.to_bits().next_multiple_of(1 << 48));
         }
         let key = sides.map(|side| [side.points as u64, side.half_length.to_bits(), side.half_angle.to_bits()]);
         let is_steep = self.has_dipoles || detail.is_below;
-        *locked(&self.known).entry((key, detail)).or_insert_with(|| Shells::new(sides, wave, is_steep, detail))
+        *locked(&self.known).entry((key, detail)).or_insert_with(|| DistanceRanges::new(sides, wave, is_steep, detail))
     }
 }
 
@@ -81,7 +81,13 @@ impl NodeCounts {
 ///
 /// Along a line, the phase that the carrier leaves changes as the direction n from a source differs from that from
 /// the centre. Moving a source by h along b turns n by h (δ_ab - n_a n_b) / r along a.
-pub fn beam_counts(sides: &[Side; 3], bounds: &Bounds, around: &Bounds, wave: &Wave, limit: f64) -> Option<[usize; 3]> {
+pub fn directional_counts(
+    sides: &[BoxSide; 3],
+    bounds: &Bounds,
+    around: &Bounds,
+    wave: &Wave,
+    limit: f64,
+) -> Option<[usize; 3]> {
     let gap = bounds.squared_gap_to(around).sqrt();
     if gap < 0.5 * bounds.radius() || 2.0 * bounds.radius() * wave.halvings_per_metre * LN_2 > MOST_DECAY {
         return None;
@@ -108,11 +114,11 @@ pub fn beam_counts(sides: &[Side; 3], bounds: &Bounds, around: &Bounds, wave: &W
     Some([along(0)?, along(1)?, along(2)?])
 }
 
-impl Shells {
-    fn new(sides: [Side; 3], wave: &Wave, has_dipoles: bool, detail: Detail) -> Self {
+impl DistanceRanges {
+    fn new(sides: [BoxSide; 3], wave: &Wave, has_dipoles: bool, detail: Detail) -> Self {
         let half_widths = sides.map(|side| side.half_length);
         let widest = half_widths.into_iter().fold(0.0, f64::max);
-        let gaps = from_fn(|shell| 0.75 * widest * 1.25_f64.powf(shell as f64 * (1.0 + 0.04 * shell as f64)));
+        let gaps = from_fn(|range| 0.75 * widest * 1.25_f64.powf(range as f64 * (1.0 + 0.04 * range as f64)));
         let decay = 2.0 * length(half_widths) * wave.halvings_per_metre * LN_2;
         let times = |steps: f64| wave.wavenumber * (0.25 * steps).exp2();
         let fading = 2.0 * half_widths[2] * detail.decay.map_or(0.0, |steps| times(steps.into()));
@@ -126,7 +132,7 @@ impl Shells {
 
     /// The shell that a source at this squared distance from the box lies in.
     #[inline]
-    pub fn shell(&self, squared_gap: f64) -> Option<usize> {
+    pub fn range(&self, squared_gap: f64) -> Option<usize> {
         self.gaps.iter().filter(|&&gap| gap * gap <= squared_gap).count().checked_sub(1)
     }
 }
@@ -138,7 +144,7 @@ impl Shells {
 /// 4Mρ^(1-n) / (ρ - 1). This tries ellipses that stop short of the dipole, and takes the best.
 /// The bound is Theorem 8.2 of Trefethen, *Approximation Theory and Approximation Practice*, there for nodes of the
 /// second kind.
-fn nodes(side: Side, gap: f64, wave: &Wave, wavenumber: impl Fn(f64) -> f64, is_dipole: bool) -> Option<usize> {
+fn nodes(side: BoxSide, gap: f64, wave: &Wave, wavenumber: impl Fn(f64) -> f64, is_dipole: bool) -> Option<usize> {
     let (half_width, curvature) = (side.half_length, side.half_angle / side.half_length);
     if side.points == 1 || half_width == 0.0 {
         return Some(side.points.min(2));
@@ -150,7 +156,7 @@ fn nodes(side: Side, gap: f64, wave: &Wave, wavenumber: impl Fn(f64) -> f64, is_
         let u = 1.0 / (wave.wavenumber * r);
         u * (radiation + u * (induction + u * if is_dipole { statics } else { 0.0 }))
     };
-    let tolerance = if is_dipole { TOLERANCE } else { LUMP_TOLERANCE };
+    let tolerance = if is_dipole { TOLERANCE } else { QUADRATURE_TOLERANCE };
     let for_height = |height: f64| {
         // An imaginary angle moves a point of an arc exponentially far.
         let minor = if curvature > 0.0 { (height * curvature).ln_1p() / curvature } else { height };

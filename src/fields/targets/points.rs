@@ -14,7 +14,7 @@ pub enum Points<'a> {
 
 /// A box of a grid along one of its axes: the longest of its lines.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Side {
+pub struct BoxSide {
     pub points: usize,
     /// In m.
     pub half_length: f64,
@@ -56,10 +56,14 @@ impl Points<'_> {
     }
 
     /// For a list, those of its `bounds`.
-    pub fn sides(&self, region: Region, bounds: &Bounds) -> [Side; 3] {
+    pub fn sides(&self, region: Region, bounds: &Bounds) -> [BoxSide; 3] {
         let is_aligned = !matches!(self, Self::Spherical(_));
-        let side =
-            |a: usize, half_length, half_angle| Side { points: region.shape[a], half_length, half_angle, is_aligned };
+        let side = |a: usize, half_length, half_angle| BoxSide {
+            points: region.shape[a],
+            half_length,
+            half_angle,
+            is_aligned,
+        };
         let half = |axes: &[Ticks<'_>; 3], a: usize| {
             let half = 0.5 * axes[a].span(region.start[a], region.start[a] + region.shape[a] - 1);
             // Rounded up, so that the boxes of an uneven axis share their counts of nodes.

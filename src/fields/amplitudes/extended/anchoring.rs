@@ -1,6 +1,6 @@
 //! Lumps and segments in the form that the f32 kernels take.
 //!
-//! In the terms of `emitter.rs`, a lump with the moment m along the wire and the charge c = j dI / k adds
+//! In the terms of `scaled_dipole.rs`, a lump with the moment m along the wire and the charge c = j dI / k adds
 //!
 //! ```text
 //! E  = (radiation + induction) c n exp(-jkr) - jωA
@@ -10,10 +10,10 @@
 //!
 //! A segment adds the integrals of those along it. This is `Filament::fields` rearranged.
 
-use super::sources::Wires;
-use super::subdivision::{Parts, WEAK};
+use super::sources::ExtendedSources;
+use super::subdivision::{CANCELLATION_LIMIT, Subdivided};
 use crate::fault::Fault;
-use crate::fields::amplitudes::scaled_dipole::{Anchored, Emitter, locate};
+use crate::fields::amplitudes::scaled_dipole::{Anchored, ScaledDipole, locate};
 use crate::fields::amplitudes::wave::Wave;
 use crate::fields::geometry::Block;
 use crate::physics::filament::{Lump, Piece};
@@ -37,38 +37,38 @@ pub struct AnchoredSegment {
     /// |k|.
     pub kappa: f32,
     pub direction: [f32; 3],
-    /// [`WEAK`] times the largest of its current, and of its charge.
-    pub current_floor: f32,
-    pub charge_floor: f32,
+    /// [`CANCELLATION_LIMIT`] times the largest of its current, and of its charge.
+    pub current_threshold: f32,
+    pub charge_threshold: f32,
     pub padding: [f32; 3],
     /// The real and the imaginary parts, at the four nodes of Gauss's rule.
     pub current: [[f32; 4]; 2],
     pub charge: [[f32; 4]; 2],
 }
 
-impl Parts {
+impl Subdivided {
     /// Adds the lumps with the `wanted` numbers. Each has its charge where a dipole has its moment's imaginary part.
-    pub fn anchor_lumps(
+    pub fn anchor_quadrature_nodes(
         &self,
-        wires: &Wires<'_>,
+        wires: &ExtendedSources<'_>,
         wave: &Wave,
         block: &Block,
         wanted: Range<usize>,
         out: &mut Vec<Anchored>,
     ) {
         let mut number = 0;
-        for (piece, count) in &self.lumped {
+        for (piece, count) in &self.far_pieces {
             let filament = wires.of(piece);
             let given = filament.lumps_given(piece, *count);
             if number + given <= wanted.start || number >= wanted.end {
                 number += given;
                 continue;
             }
-            filament.lumps(piece, *count, |lump| {
+            filament.lumps(piece, *count, |quadrature_node| {
                 if wanted.contains(&number) {
                     out.push(wave.anchor_at(
-                        &emitter(filament, lump, wave),
-                        to_anchor(filament, lump.place, block),
+                        &scaled(filament, quadrature_node, wave),
+                        to_anchor(filament, quadrature_node.place, block),
                         block,
                     ));
                 }
@@ -77,7 +77,7 @@ impl Parts {
         }
     }
 
-    pub fn anchor_segments(&self, wires: &Wires<'_>, wave: &Wave, block: &Block) -> Vec<AnchoredSegment> {
+    pub fn anchor_segments(&self, wires: &ExtendedSources<'_>, wave: &Wave, block: &Block) -> Vec<AnchoredSegment> {
         let mut segments =
             Vec::from_iter(self.segments.iter().map(|piece| segment(wires.of(piece), piece, wave, block)));
         if !segments.is_empty() && Fault::injected() == Some(Fault::WrongSegments) {
@@ -92,15 +92,15 @@ fn to_anchor(filament: &Filament, place: f64, block: &Block) -> Real3 {
     subtract(subtract(block.anchor, filament.ends[0]), scale(filament.direction, place))
 }
 
-fn emitter(filament: &Filament, lump: Lump, wave: &Wave) -> Emitter {
-    let (moment, charge) = (lump.moment * wave.strength, lump.step * wave.charge_strength);
+fn scaled(filament: &Filament, quadrature_node: Lump, wave: &Wave) -> ScaledDipole {
+    let (moment, charge) = (quadrature_node.moment * wave.strength, quadrature_node.step * wave.charge_strength);
     let (magnitude, size) = (moment.norm_sqr().sqrt(), (moment.norm_sqr() + charge.norm_sqr()).sqrt());
     // The moment's phase goes into the lag, which leaves it real.
     let (turn_back, lag) = if magnitude > 0.0 { (moment.conj() / magnitude, -moment.arg()) } else { (1.0.into(), 0.0) };
     let per_size = if size > 0.0 { size.recip() } else { 0.0 };
     let ([x, y, z], charge) = (scale(filament.direction, magnitude * per_size), charge * turn_back * per_size);
     let shape = [x, y, z, charge.re, charge.im, 0.0].map(|part| part as f32);
-    Emitter { size, shape, lag: (lag / TAU) as f32, ..Emitter::silent(filament.point(lump.place)) }
+    ScaledDipole { size, shape, lag: (lag / TAU) as f32, ..ScaledDipole::silent(filament.point(quadrature_node.place)) }
 }
 
 fn segment(filament: &Filament, piece: &Piece, wave: &Wave, block: &Block) -> AnchoredSegment {
@@ -121,8 +121,8 @@ fn segment(filament: &Filament, piece: &Piece, wave: &Wave, block: &Block) -> An
         rest: rest.map(|x| (x / half) as f32),
         kappa: (wave.wavenumber * half) as f32,
         direction: filament.direction.map(|x| x as f32),
-        current_floor: (WEAK * largest(0)) as f32,
-        charge_floor: (WEAK * (largest(1) + at_ends * unit / (2.0 * half))) as f32,
+        current_threshold: (CANCELLATION_LIMIT * largest(0)) as f32,
+        charge_threshold: (CANCELLATION_LIMIT * (largest(1) + at_ends * unit / (2.0 * half))) as f32,
         padding: [0.0; 3],
         current: parts(0),
         charge: parts(1),

@@ -1,13 +1,13 @@
 //! Where a grid meets extended sources: the points inside them, and the points next to their surface.
 
-use super::sources::Wires;
+use super::sources::ExtendedSources;
 use crate::grid::{Grid, Region};
 use crate::physics::Filament;
 use crate::physics::vector::{Real3, add, length, scale};
 use fastrand::Rng;
 use std::ops::ControlFlow;
 
-impl Wires<'_> {
+impl ExtendedSources<'_> {
     /// Gives `found` the grid index and the position of each point of `region` that is on a filament or inside a
     /// conductor. A point may come more than once.
     pub fn find_inside(&self, grid: &Grid, region: Region, mut found: impl FnMut([usize; 3], Real3)) {

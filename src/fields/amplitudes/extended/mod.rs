@@ -12,5 +12,5 @@ mod subdivision;
 
 pub use crate::physics::filament::Piece;
 pub use anchoring::AnchoredSegment;
-pub use sources::Wires;
-pub use subdivision::{Floors, SEGMENT_LOAD, Stage};
+pub use sources::ExtendedSources;
+pub use subdivision::{SEGMENT_LOAD, Stage, Thresholds};

@@ -1,11 +1,11 @@
 //! Extended sources over a real ground: the quadrature nodes at which their Sommerfeld terms are summed.
 
-use super::sources::{TOLERANCE, Wires};
+use super::sources::{ExtendedSources, TOLERANCE};
 use crate::physics::filament::{Goal, Piece};
 use crate::physics::ground::{PointSource, Response};
 use crate::physics::vector::Real3;
 
-impl Wires<'_> {
+impl ExtendedSources<'_> {
     /// The nodes of the sources whose images are among `pieces`, for `points` on one side of the surface.
     pub fn sommerfeld_nodes(&self, response: &Response, pieces: &[Piece], points: &[Real3]) -> Vec<PointSource> {
         let (mut nodes, mut goal) = (Vec::new(), None);

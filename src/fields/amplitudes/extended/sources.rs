@@ -14,7 +14,7 @@ const F64_TOLERANCE: f64 = 1e-10;
 const F64_DIPOLE_TOLERANCE: f64 = 1e-14;
 
 /// A [`Piece`] names its source by a number, which counts through the wires and then through their images.
-pub struct Wires<'a> {
+pub struct ExtendedSources<'a> {
     pub(super) wires: &'a [Filament],
     images: &'a [Filament],
     pub(super) goal: Goal,
@@ -23,7 +23,7 @@ pub struct Wires<'a> {
     pub(super) wavenumber: f64,
 }
 
-impl<'a> Wires<'a> {
+impl<'a> ExtendedSources<'a> {
     pub fn new(model: &'a Model, wavenumber: f64) -> Self {
         let fine = if model.terms == Terms::ALL { F64_TOLERANCE } else { F64_DIPOLE_TOLERANCE };
         let [goal, fine_goal] = [TOLERANCE, fine].map(|tolerance| Goal::new(wavenumber, tolerance));
@@ -69,7 +69,7 @@ impl<'a> Wires<'a> {
     }
 
     /// About how many quadrature nodes `piece` needs when seen from afar.
-    pub fn rough_lumps(&self, piece: &Piece) -> usize {
+    pub fn rough_node_count(&self, piece: &Piece) -> usize {
         4 + (4.0 * self.wavenumber * piece.half_length()) as usize
     }
 

@@ -1,6 +1,6 @@
 //! Wires as one box of points sees them: lumps for the pieces that are far, and whole segments for those that are near.
 
-use super::sources::Wires;
+use super::sources::ExtendedSources;
 use crate::fields::amplitudes::wave::{A, E, H, Wave};
 use crate::fields::geometry::{Block, Bounds};
 use crate::physics::Filament;
@@ -21,7 +21,7 @@ const MOST_SEGMENTS: usize = 16_384;
 /// Within this part of a box's radius, a piece's field varies too much across the box for one floor to serve.
 const CLOSE: f64 = 0.4;
 /// Rounding in f32 stays under 1e-3 of a field whose largest part is above this share of the pieces' sizes.
-pub const WEAK: f64 = 2e-3;
+pub const CANCELLATION_LIMIT: f64 = 2e-3;
 
 /// Whether the points of a box are those of the grid, or nodes to interpolate from. Nodes take only lumps.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,28 +40,28 @@ impl Stage {
 /// How a piece is summed.
 #[derive(Clone, Copy)]
 enum Treatment {
-    Lumps(usize),
+    Quadrature(usize),
     Segment,
 }
 
 /// What a block sums of the wires.
 #[derive(Default)]
-pub struct Parts {
+pub struct Subdivided {
     /// Each piece, and how many lumps stand for it besides its end charges. A segment has none.
-    pub lumped: Vec<(Piece, usize)>,
+    pub far_pieces: Vec<(Piece, usize)>,
     /// Those lumps and end charges in all.
-    pub lumps: usize,
+    pub quadrature_nodes: usize,
     pub segments: Vec<Piece>,
-    pub floors: Floors,
+    pub thresholds: Thresholds,
 }
 
 /// For the sums of E, ηH and jωA: the size under which rounding may swamp them, as wires cancel each other.
 /// A point where one falls below its floor is *weak*, and is summed again in f64.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Floors([f64; 3]);
+pub struct Thresholds([f64; 3]);
 
 /// A box as it lies about a filament's axis, in m.
-struct Outlook {
+struct AxialExtent {
     /// Its points lie within `half_depth` of `middle` along the filament.
     middle: f64,
     half_depth: f64,
@@ -71,14 +71,14 @@ struct Outlook {
 
 /// How near the points of a box come to a piece.
 #[derive(Clone, Copy)]
-struct Sight {
+struct Proximity {
     /// In m.
     gap: f64,
     /// As [`Filament::lumps_needed`] takes it.
     spread: f64,
 }
 
-impl Outlook {
+impl AxialExtent {
     #[inline]
     fn new(filament: &Filament, bounds: &Bounds) -> Self {
         let (middle, outward) = filament.cylindrical(bounds.centre);
@@ -89,32 +89,32 @@ impl Outlook {
     }
 
     #[inline]
-    fn of(&self, piece: &Piece) -> Sight {
+    fn of(&self, piece: &Piece) -> Proximity {
         let half = piece.half_length();
         let past_middle = ((self.middle - piece.middle()).abs() - self.half_depth).max(0.0);
         let to = |along: f64| (self.squared_gap + along * along).sqrt();
         let to_nearer_end = to(past_middle - half);
         let gap = if past_middle > half { to_nearer_end } else { to(0.0) };
-        Sight { gap, spread: 0.5 * (to_nearer_end + to(past_middle + half)) / half }
+        Proximity { gap, spread: 0.5 * (to_nearer_end + to(past_middle + half)) / half }
     }
 }
 
-impl Wires<'_> {
+impl ExtendedSources<'_> {
     /// No point of the box is nearer than this to any of `pieces`, in m.
     pub fn gap(&self, pieces: &[Piece], bounds: &Bounds) -> f64 {
-        let gap = |piece| Outlook::new(self.of(piece), bounds).of(piece).gap;
+        let gap = |piece| AxialExtent::new(self.of(piece), bounds).of(piece).gap;
         pieces.iter().map(gap).fold(f64::INFINITY, f64::min)
     }
 
     /// Offers `take` each of `pieces` and how the box sees it, and in turn the halves of each that it refuses.
     #[inline]
-    fn divide(&self, pieces: &[Piece], bounds: &Bounds, mut take: impl FnMut(&Filament, Piece, Sight) -> bool) {
+    fn divide(&self, pieces: &[Piece], bounds: &Bounds, mut take: impl FnMut(&Filament, Piece, Proximity) -> bool) {
         for of_one in pieces.chunk_by(|a, b| a.filament == b.filament) {
             let filament = self.of(&of_one[0]);
-            let outlook = Outlook::new(filament, bounds);
+            let extent = AxialExtent::new(filament, bounds);
             of_one
                 .iter()
-                .for_each(|&piece| filament.divide(piece, &mut |piece| take(filament, piece, outlook.of(&piece))));
+                .for_each(|&piece| filament.divide(piece, &mut |piece| take(filament, piece, extent.of(&piece))));
         }
     }
 
@@ -136,13 +136,13 @@ impl Wires<'_> {
         least_radius: f64,
     ) -> Vec<(Piece, f64, usize)> {
         let (mut divided, longest) = (Vec::with_capacity(pieces.len() + 4), 0.5 * bounds.radius());
-        self.divide(pieces, bounds, |filament, piece, sight| {
-            let is_kept = sight.gap >= reach
+        self.divide(pieces, bounds, |filament, piece, proximity| {
+            let is_kept = proximity.gap >= reach
                 || piece.half_length() <= longest
                 || self.fits_kernel(filament, &piece, least_radius);
             if is_kept {
-                let count = filament.lumps_needed(&piece, sight.spread, &self.goal);
-                divided.push((piece, sight.gap, count.unwrap_or(MOST_LUMPS.max(self.rough_lumps(&piece)))));
+                let count = filament.lumps_needed(&piece, proximity.spread, &self.goal);
+                divided.push((piece, proximity.gap, count.unwrap_or(MOST_LUMPS.max(self.rough_node_count(&piece)))));
             }
             is_kept
         });
@@ -152,11 +152,11 @@ impl Wires<'_> {
     /// Divides `pieces` as the box needs, and gives `each` part with its gap.
     fn treat(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, mut each: impl FnMut(Piece, Treatment, f64)) {
         let radius = bounds.radius();
-        self.divide(pieces, bounds, |filament, piece, Sight { gap, spread }| {
+        self.divide(pieces, bounds, |filament, piece, Proximity { gap, spread }| {
             let fits_kernel = stage == Stage::Points && self.fits_kernel(filament, &piece, radius);
             let is_close = stage == Stage::Points && gap < CLOSE * radius;
             let treatment = match if is_close { None } else { filament.lumps_needed(&piece, spread, &self.goal) } {
-                Some(count) if count <= SEGMENT_LOAD || !fits_kernel => Treatment::Lumps(count),
+                Some(count) if count <= SEGMENT_LOAD || !fits_kernel => Treatment::Quadrature(count),
                 _ if fits_kernel => Treatment::Segment,
                 _ => return false,
             };
@@ -167,21 +167,21 @@ impl Wires<'_> {
 
     /// As how many dipoles `pieces` weigh on the box, and how many segments are among them.
     pub fn load(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage) -> (usize, usize) {
-        let (mut lumps, mut segments) = (0, 0);
+        let (mut quadrature_nodes, mut segments) = (0, 0);
         self.treat(pieces, bounds, stage, |_, treatment, _| match treatment {
-            Treatment::Lumps(count) => lumps += count,
+            Treatment::Quadrature(count) => quadrature_nodes += count,
             Treatment::Segment => segments += 1,
         });
-        (lumps + SEGMENT_LOAD * segments, segments)
+        (quadrature_nodes + SEGMENT_LOAD * segments, segments)
     }
 
-    pub fn parts(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, wave: &Wave) -> Parts {
-        let (mut parts, radius, mut squares) = (Parts::default(), bounds.radius(), [0.0; 3]);
+    pub fn parts(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, wave: &Wave) -> Subdivided {
+        let (mut parts, radius, mut squares) = (Subdivided::default(), bounds.radius(), [0.0; 3]);
         let mut is_beyond_f32 = false;
         self.treat(pieces, bounds, stage, |piece, treatment, gap| {
             let filament = self.of(&piece);
             let count = match treatment {
-                Treatment::Lumps(count) => count,
+                Treatment::Quadrature(count) => count,
                 Treatment::Segment => {
                     is_beyond_f32 |= piece.half_length() < SHORTEST_SEGMENT * radius;
                     parts.segments.push(piece);
@@ -189,8 +189,8 @@ impl Wires<'_> {
                 }
             };
             let given = filament.lumps_given(&piece, count);
-            parts.lumped.extend((given > 0).then_some((piece, count)));
-            parts.lumps += given;
+            parts.far_pieces.extend((given > 0).then_some((piece, count)));
+            parts.quadrature_nodes += given;
 
             // Its size where the box is nearest. Close pieces are segments, which raise each point's floor further.
             let ([moment, step], r) = (filament.sizes(&piece), gap.max(CLOSE * radius) + 0.25 * piece.half_length());
@@ -200,22 +200,22 @@ impl Wires<'_> {
             squares[H] += (size * moment * two_terms).powi(2);
             squares[A] += potential.powi(2);
         });
-        parts.floors = Floors(squares.map(|square| WEAK * square.sqrt()));
+        parts.thresholds = Thresholds(squares.map(|square| CANCELLATION_LIMIT * square.sqrt()));
         if is_beyond_f32 || parts.segments.len() > MOST_SEGMENTS {
-            return Parts { floors: Floors([f64::INFINITY; 3]), ..Parts::default() };
+            return Subdivided { thresholds: Thresholds([f64::INFINITY; 3]), ..Subdivided::default() };
         }
         parts
     }
 }
 
-impl Floors {
+impl Thresholds {
     /// Of both sets of pieces together. Their roundings are independent.
     pub fn and(self, other: Self) -> Self {
         Self(from_fn(|vector| self.0[vector].hypot(other.0[vector])))
     }
 
     /// As the kernels take them. A field under 1e-30 may be 0, so it is never weak.
-    pub fn narrow(self) -> [f32; 3] {
-        self.0.map(|floor| if floor < 1e-30 { 0.0 } else { floor.min(f32::MAX.into()) as f32 })
+    pub fn to_f32(self) -> [f32; 3] {
+        self.0.map(|threshold| if threshold < 1e-30 { 0.0 } else { threshold.min(f32::MAX.into()) as f32 })
     }
 }

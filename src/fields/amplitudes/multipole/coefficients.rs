@@ -14,7 +14,7 @@ use std::array::from_fn;
 const J: Complex64 = Complex64::I;
 
 /// Of q_l √((l - m)! / (l + m)!) P_lm exp(imφ), with Condon and Shortley's sign, at [`index`].
-type Series = Vec<Complex64>;
+type Expansion = Vec<Complex64>;
 
 /// What all series of one cluster share.
 struct Basis {
@@ -78,18 +78,18 @@ impl Basis {
         })
     }
 
-    fn blank(&self) -> [Series; 3] {
+    fn blank(&self) -> [Expansion; 3] {
         from_fn(|_| vec![Complex64::ZERO; (self.degree + 1).pow(2)])
     }
 
-    fn potential(&self, moments: &Moments, phase: Complex64) -> [Series; 3] {
+    fn potential(&self, moments: &Moments, phase: Complex64) -> [Expansion; 3] {
         let (mut potential, mut factor) = (self.blank(), Complex64::ONE);
         for l in 0..=self.degree {
             for (m, weight, sign) in self.orders(l) {
                 let [real, imaginary] = moments.get(l, m as usize);
-                for (a, series) in potential.iter_mut().enumerate() {
-                    series[index(l, m)] = factor * weight * sign * (real[a] - J * imaginary[a]);
-                    series[index(l, -m)] = factor * weight * (real[a] + J * imaginary[a]);
+                for (a, expansion) in potential.iter_mut().enumerate() {
+                    expansion[index(l, m)] = factor * weight * sign * (real[a] - J * imaginary[a]);
+                    expansion[index(l, -m)] = factor * weight * (real[a] + J * imaginary[a]);
                 }
             }
             factor *= phase / ((2 * l + 1) as f64 * self.shrinks[l + 1]);
@@ -97,15 +97,15 @@ impl Basis {
         potential
     }
 
-    /// D of `series`, along x, y and z. Its highest degree is incomplete.
-    fn gradient(&self, series: &Series) -> [Series; 3] {
+    /// D of `expansion`, along x, y and z. Its highest degree is incomplete.
+    fn gradient(&self, expansion: &Expansion) -> [Expansion; 3] {
         // Along x + iy, x - iy and z.
         let mut slopes = self.blank();
         let root = |a: isize, b: isize| self.roots[a as usize] * self.roots[b as usize];
         for l in 0..=self.degree {
             let (n, share) = (l as isize, 1.0 / (2 * l + 1) as f64);
             for m in -n..=n {
-                let value = series[index(l, m)];
+                let value = expansion[index(l, m)];
                 let (lower, higher) = (value * (share * self.shrinks[l]), value * (share / self.shrinks[l + 1]));
                 for (slope, side) in slopes.iter_mut().zip([1, -1]) {
                     let (to, turned) = (m + side, side * m);

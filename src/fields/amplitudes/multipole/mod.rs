@@ -16,7 +16,7 @@ mod moments;
 
 pub use degrees::{KnownDegrees, MOST_DEGREE};
 
-use crate::fields::amplitudes::scaled_dipole::{Anchored, Emitter};
+use crate::fields::amplitudes::scaled_dipole::{Anchored, ScaledDipole};
 use crate::fields::amplitudes::wave::{A, Wave};
 use crate::fields::geometry::Block;
 use crate::message::Result;
@@ -96,15 +96,15 @@ pub const fn floats(degree: usize, vectors: usize) -> usize {
 }
 
 impl Multipole {
-    /// None if no series would serve for `emitters`, which are all of one kind. Its coefficients are not found yet.
-    pub fn new(centre: Real3, emitters: &[Emitter], wave: &Wave, known: &KnownDegrees) -> Option<Self> {
-        let square = |emitter: &Emitter| {
-            let offset = subtract(emitter.position, centre);
+    /// None if no series would serve for `dipoles`, which are all of one kind. Its coefficients are not found yet.
+    pub fn new(centre: Real3, dipoles: &[ScaledDipole], wave: &Wave, known: &KnownDegrees) -> Option<Self> {
+        let square = |dipole: &ScaledDipole| {
+            let offset = subtract(dipole.position, centre);
             dot(offset, offset)
         };
-        let outermost = emitters.iter().map(square).fold((LEAST_PHASE / wave.wavenumber).powi(2), f64::max);
-        let (size, weighted) = emitters.iter().fold((0.0, 0.0), |(size, weighted), emitter| {
-            (size + emitter.size, weighted + emitter.size * (square(emitter) / outermost).powi(MOST_DEGREE as i32 / 2))
+        let outermost = dipoles.iter().map(square).fold((LEAST_PHASE / wave.wavenumber).powi(2), f64::max);
+        let (size, weighted) = dipoles.iter().fold((0.0, 0.0), |(size, weighted), dipole| {
+            (size + dipole.size, weighted + dipole.size * (square(dipole) / outermost).powi(MOST_DEGREE as i32 / 2))
         });
         // The error of a degree l sums the dipoles' sizes times their distances to the power l. By the inequality of
         // power means, that is no more than if all lay at this radius.
@@ -114,7 +114,7 @@ impl Multipole {
             return None;
         }
         let degrees = known.of(radius, wave);
-        let affordable = (0..=MOST_DEGREE).rfind(|&degree| harmonics(degree) <= HARMONICS_A_DIPOLE * emitters.len())?;
+        let affordable = (0..=MOST_DEGREE).rfind(|&degree| harmonics(degree) <= HARMONICS_A_DIPOLE * dipoles.len())?;
         let most_degree = degrees.highest_within(affordable)?;
         Some(Self {
             centre,
@@ -123,7 +123,7 @@ impl Multipole {
             size,
             degrees,
             most_degree,
-            chunks: emitters.chunks(CHUNK).skip(1).map(|_| OnceLock::new()).collect(),
+            chunks: dipoles.chunks(CHUNK).skip(1).map(|_| OnceLock::new()).collect(),
             next_chunk: AtomicUsize::new(0),
             coefficients: Default::default(),
         })
@@ -140,11 +140,11 @@ impl Multipole {
     /// share the work, which `check` may end.
     pub fn coefficients(
         &self,
-        emitters: &[Emitter],
+        dipoles: &[ScaledDipole],
         (wave, needs): (&Wave, [bool; 3]),
         check: impl Fn() -> Result<()>,
     ) -> Result<Coefficients<'_>> {
-        let of_chunk = |number: usize| Moments::new(self, emitters.chunks(CHUNK).nth(number).unwrap_or(&[]), wave);
+        let of_chunk = |number: usize| Moments::new(self, dipoles.chunks(CHUNK).nth(number).unwrap_or(&[]), wave);
         let shared = |index: usize| self.chunks[index].get_or_init(|| of_chunk(index + 1));
         while self.next_chunk.load(Relaxed) < self.chunks.len() {
             check()?;
@@ -153,7 +153,7 @@ impl Multipole {
         let vectors = if needs[A] { 3 } else { 2 };
         let floats = self.coefficients[usize::from(needs[A])].get_or_init(|| {
             let moments = (0..self.chunks.len()).map(shared).fold(of_chunk(0), Moments::plus);
-            coefficients::of_fields(self, &moments, emitters[0].kind, wave, vectors)
+            coefficients::of_fields(self, &moments, dipoles[0].kind, wave, vectors)
         });
         Ok(Coefficients { floats, vectors })
     }

@@ -1,7 +1,7 @@
 //! Sums over a cluster's dipoles of each moment times each regular spherical wave, in f64.
 
 use super::Multipole;
-use crate::fields::amplitudes::scaled_dipole::Emitter;
+use crate::fields::amplitudes::scaled_dipole::ScaledDipole;
 use crate::fields::amplitudes::wave::Wave;
 use crate::physics::vector::{Complex3, Real3, dot, scale, subtract};
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -35,7 +35,7 @@ struct Term {
 }
 
 impl Moments {
-    pub fn new(multipole: &Multipole, emitters: &[Emitter], wave: &Wave) -> Self {
+    pub fn new(multipole: &Multipole, dipoles: &[ScaledDipole], wave: &Wave) -> Self {
         let degree = multipole.most_degree + EXTRA_DEGREES;
         let mut moments = Self { sums: vec![0.0; (degree + 1) * 12 * (degree + SPARE)], degree };
         // The factors of the step from l - 1 and l - 2 to l, by l - m and m.
@@ -44,7 +44,7 @@ impl Moments {
             [from_fn(|m| (2.0 * (n + m) as f64 - 1.0) * over(m)), from_fn(|m| (1.0 - n as f64) * over(m))]
         };
         let (factors, mut terms) = (Vec::from_iter((1..=degree + 1).map(factors)), Vec::new());
-        dispatch!(Level::new(), simd => for batch in emitters.chunks(BATCH) {
+        dispatch!(Level::new(), simd => for batch in dipoles.chunks(BATCH) {
             fill_terms(multipole, batch, wave, degree, &mut terms);
             for terms in terms.chunks(BATCH) {
                 moments.add(simd, terms, &factors);
@@ -109,8 +109,8 @@ fn load<S: Simd>(simd: S, floats: &[f64], at: usize) -> S::f64s {
 }
 
 #[inline(always)]
-fn fill_terms(multipole: &Multipole, batch: &[Emitter], wave: &Wave, degree: usize, terms: &mut Vec<Term>) {
-    let offset = |emitter: &Emitter| scale(subtract(emitter.position, multipole.centre), multipole.radius.recip());
+fn fill_terms(multipole: &Multipole, batch: &[ScaledDipole], wave: &Wave, degree: usize, terms: &mut Vec<Term>) {
+    let offset = |dipole: &ScaledDipole| scale(subtract(dipole.position, multipole.centre), multipole.radius.recip());
     let offsets: [Real3; BATCH] = from_fn(|index| batch.get(index).map_or([0.0; 3], offset));
     let squared_phase = (wave.k * multipole.radius).powi(2);
     let bessels = reduced_bessels(offsets.map(|offset| squared_phase * dot(offset, offset)), degree);
@@ -124,10 +124,10 @@ fn fill_terms(multipole: &Multipole, batch: &[Emitter], wave: &Wave, degree: usi
     let (parts, row) = (if wave.k.im == 0.0 { 1 } else { 2 }, [0.0; LONGEST_ROW]);
     let blank = || Term { z: 0.0, square: 0.0, moment: [0.0; 6], bessels: row, powers: [row; 2] };
     terms.resize_with(parts * batch.len(), blank);
-    for (i, (emitter, terms)) in batch.iter().zip(terms.chunks_exact_mut(parts)).enumerate() {
-        let mut factor = Complex64::from_polar(emitter.size / multipole.size, -TAU * f64::from(emitter.lag));
+    for (i, (dipole, terms)) in batch.iter().zip(terms.chunks_exact_mut(parts)).enumerate() {
+        let mut factor = Complex64::from_polar(dipole.size / multipole.size, -TAU * f64::from(dipole.lag));
         for (part, term) in terms.iter_mut().enumerate() {
-            let moment = |a: usize| factor * Complex64::new(emitter.shape[a].into(), emitter.shape[a + 3].into());
+            let moment = |a: usize| factor * Complex64::new(dipole.shape[a].into(), dipole.shape[a + 3].into());
             term.moment = bytemuck::cast([moment(0), moment(1), moment(2)]);
             (term.z, term.square) = (offsets[i][2], dot(offsets[i], offsets[i]));
             for (l, (bessels, powers)) in bessels.iter().zip(&powers).enumerate() {

@@ -1,4 +1,4 @@
-//! The field of one cluster's series. Twin of `shaders/series.wgsl`; `multipole/mod.rs` has the formula.
+//! The field of one cluster's series. Twin of `shaders/multipole.wgsl`; `multipole/mod.rs` has the formula.
 
 use super::lanes::{Field, Lanes, Phasor, stage};
 use super::rays::{aim, fade};
@@ -6,7 +6,7 @@ use super::strip::{Rays, Strip, VectorPlanes, field, phasor, set_field};
 use crate::fields::amplitudes::Anchored;
 use crate::fields::amplitudes::multipole::{Coefficients, HARMONIC_FLOATS, MOST_DEGREE, STEP_FLOATS, harmonics};
 use crate::fields::geometry::Block;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use fearless_simd::Simd;
 
 /// For each l and each m under it, the two factors of the step in Q from l - 1 to l.
@@ -21,7 +21,7 @@ static STEPS: [[f32; 2]; harmonics(MOST_DEGREE - 1)] = {
 
 /// A series as one block sees it.
 #[derive(Clone, Copy)]
-pub struct AnchoredSeries<'a> {
+pub struct AnchoredExpansion<'a> {
     pub centre: Anchored,
     pub degree: usize,
     pub coefficients: Coefficients<'a>,
@@ -42,21 +42,21 @@ struct Order<S: Simd> {
 /// Adds a series to the sums of a strip.
 pub fn add<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     block: &Block,
-    series: &AnchoredSeries<'_>,
+    expansion: &AnchoredExpansion<'_>,
     strip: &mut Strip,
     count: usize,
 ) {
     stage!(simd, {
         let Strip { points, rays, sums, .. } = strip;
-        aim(simd, (&problem.wave, block), &series.centre, points, rays, count);
-        fade(simd, (&problem.wave, block), rays, count);
+        aim(simd, (&evaluation.wave, block), &expansion.centre, points, rays, count);
+        fade(simd, (&evaluation.wave, block), rays, count);
         let zero = Lanes::splat(simd, 0.0);
         let blank = zero.phasor([0.0; 2]);
         let mut orders = [Order { power: blank, legendre: zero, change: zero, harmonic: blank }; MOST_DEGREE + 1];
         for at in (0..count).step_by(Lanes::<S>::LEN) {
-            add_lanes(simd, problem.needs, series, rays, &mut orders, sums, at);
+            add_lanes(simd, evaluation.needs, expansion, rays, &mut orders, sums, at);
         }
     })
 }
@@ -65,13 +65,13 @@ pub fn add<S: Simd>(
 fn add_lanes<S: Simd>(
     simd: S,
     needs: [bool; 3],
-    series: &AnchoredSeries<'_>,
+    expansion: &AnchoredExpansion<'_>,
     rays: &Rays,
     orders: &mut [Order<S>; MOST_DEGREE + 1],
     sums: &mut [VectorPlanes; 3],
     at: usize,
 ) {
-    let [first_factor, second_factor, radius] = series.centre.moment_re;
+    let [first_factor, second_factor, radius] = expansion.centre.moment_re;
     let [x, y, z] = [rays.direction[0].get(simd, at), rays.direction[1].get(simd, at), rays.direction[2].get(simd, at)];
     let (one, nearness, wave) = (x.of(1.0), rays.nearness.get(simd, at), phasor(simd, &rays.wave, 0, at));
     // A direction below the equator is reversed, and the odd degrees' signs with it.
@@ -80,9 +80,9 @@ fn add_lanes<S: Simd>(
     let ratio = nearness * sign * one.of(radius);
     let (mut radial, mut before) = (wave, wave.times_j().scaled(-sign));
 
-    let stride = HARMONIC_FLOATS * series.coefficients.vectors;
-    let (mut totals, mut rest) = ([[one.phasor([0.0; 2]); 3]; 3], series.coefficients.floats);
-    for l in 0..=series.degree {
+    let stride = HARMONIC_FLOATS * expansion.coefficients.vectors;
+    let (mut totals, mut rest) = ([[one.phasor([0.0; 2]); 3]; 3], expansion.coefficients.floats);
+    for l in 0..=expansion.degree {
         let power = if l == 0 { one.phasor([1.0, 0.0]) } else { orders[l - 1].power.times(across) };
         orders[l] = Order { power, legendre: one, change: one.of(0.0), harmonic: power };
         for (order, [of_value, of_change]) in orders[..l].iter_mut().zip(&STEPS[l * l.saturating_sub(1) / 2..]) {

@@ -3,10 +3,10 @@
 //! An interpolation is worst at the corners of its box, as the phase of a block is. Both it and a series are worst
 //! where their sources come nearest.
 
-use super::summands::Summands;
-use super::{Plan, Sources, Step, Tree};
+use super::block_sources::BlockSources;
+use super::{Operation, Plan, PlanNode, Sources};
 use crate::fields::amplitudes::Cluster;
-use crate::fields::targets::{Points, Problem};
+use crate::fields::targets::{Evaluation, Points};
 use crate::grid::Region;
 use crate::physics::vector::{Real3, distance};
 use fastrand::Rng;
@@ -14,9 +14,9 @@ use std::array::from_fn;
 
 impl Plan<'_> {
     /// The grid index of such a point, in a step that is drawn by its share of the work.
-    pub fn doubtful(&self, problem: &Problem<'_>, random: &mut Rng) -> [usize; 3] {
+    pub fn worst_case(&self, evaluation: &Evaluation<'_>, random: &mut Rng) -> [usize; 3] {
         let (region, sources) = draw(&self.tree, random);
-        let source = sources.filter(|_| random.bool()).and_then(|sources| self.tightest(problem, region, sources));
+        let source = sources.filter(|_| random.bool()).and_then(|sources| self.tightest(evaluation, region, sources));
         let number = match (&self.points, source) {
             (Points::Listed(points), _) => {
                 let corners = self.points.bounds(region).corners();
@@ -24,35 +24,40 @@ impl Plan<'_> {
                 let gaps = points[region.start[0]..][..region.shape[0]].iter().map(|point| distance(point.1, target));
                 gaps.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map(|nearest| nearest.0)
             }
-            (_, Some(source)) => problem.grid.nearest(region, source, |_| true),
+            (_, Some(source)) => evaluation.grid.nearest(region, source, |_| true),
             (_, None) => Some(region.offset(from_fn(|a| region.start[a] + random.usize(..2) * (region.shape[a] - 1)))),
         };
         self.index(region, number.unwrap_or(0))
     }
 
     /// The centre of the series that comes nearest to the region for its size, or else the nearest of some dipoles.
-    fn tightest(&self, problem: &Problem<'_>, region: Region, sources: &Sources<'_>) -> Option<Real3> {
+    fn tightest(&self, evaluation: &Evaluation<'_>, region: Region, sources: &Sources<'_>) -> Option<Real3> {
         let bounds = self.points.bounds(region);
-        let Summands { dipoles, series, .. } = Summands::new(sources, &bounds, &self.costs);
+        let BlockSources { dipoles, expansions, .. } = BlockSources::new(sources, &bounds, &self.costs);
         let clearance =
             |cluster: &&Cluster| bounds.squared_gap(cluster.bounds.centre) / cluster.bounds.radius().powi(2);
-        let cluster = series.iter().map(|series| series.0).min_by(|a, b| clearance(a).total_cmp(&clearance(b)));
+        let cluster =
+            expansions.iter().map(|expansions| expansions.0).min_by(|a, b| clearance(a).total_cmp(&clearance(b)));
         cluster.map(|cluster| cluster.bounds.centre).or_else(|| {
-            let positions = dipoles.runs().iter().map(|run| problem.clusters.emitters[run.start as usize].position);
+            let positions = dipoles.runs().iter().map(|run| evaluation.clusters.dipoles[run.start as usize].position);
             positions.min_by(|a, b| bounds.squared_gap(*a).total_cmp(&bounds.squared_gap(*b)))
         })
     }
 }
 
 /// A step's region, and its sources if it may do more than sum them one by one.
-fn draw<'a, 'b>(tree: &'b Tree<'a>, random: &mut Rng) -> (Region, Option<&'b Sources<'a>>) {
-    let mut goes_to = |below: &Tree<'_>| random.f64() * tree.work.cost < below.work.cost;
+fn draw<'a, 'b>(tree: &'b PlanNode<'a>, random: &mut Rng) -> (Region, Option<&'b Sources<'a>>) {
+    let mut goes_to = |below: &PlanNode<'_>| random.f64() * tree.work.cost < below.work.cost;
     match &tree.step {
-        Step::Split { halves, .. } => draw(&halves[usize::from(goes_to(&halves[1]))], random),
-        Step::Beams { inner, .. } | Step::Interpolate { inner, .. } if goes_to(inner) => draw(inner, random),
-        Step::Beams { beams, .. } => (tree.region, random.choice(beams).map(|beam| &beam.sources)),
-        Step::Interpolate { sources, .. } => (tree.region, Some(sources)),
-        Step::Finish { sources, .. } if sources.clusters.iter().any(|one| one.has_series()) => {
+        Operation::Split { halves, .. } => draw(&halves[usize::from(goes_to(&halves[1]))], random),
+        Operation::Directional { inner, .. } | Operation::Interpolate { inner, .. } if goes_to(inner) => {
+            draw(inner, random)
+        }
+        Operation::Directional { interpolants, .. } => {
+            (tree.region, random.choice(interpolants).map(|interpolant| &interpolant.sources))
+        }
+        Operation::Interpolate { sources, .. } => (tree.region, Some(sources)),
+        Operation::Finish { sources, .. } if sources.clusters.iter().any(|one| one.has_expansion()) => {
             (tree.region, Some(sources))
         }
         _ => (tree.region, None),

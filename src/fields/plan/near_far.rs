@@ -1,24 +1,24 @@
 //! Which sources a narrow box sums at its nodes: those beyond the shell that saves most.
 
-use super::costs::Load;
-use super::planner::{Inherited, Place, Planner};
-use super::sources::BeamSource;
-use super::{Dipoles, Sources, summands};
+use super::costs::Workload;
+use super::planner::{Inherited, Planner, TargetBox};
+use super::sources::InterpolantSource;
+use super::{Dipoles, Sources, block_sources};
 use crate::fields::amplitudes::Cluster;
 use crate::fields::amplitudes::extended::Piece;
 use crate::fields::geometry::Bounds;
-use crate::fields::targets::{SHELLS, Shells};
+use crate::fields::targets::{DISTANCE_RANGES, DistanceRanges};
 use crate::physics::vector::length;
 use std::array::from_fn;
 use std::ops::Range;
 
 /// A wire lies in every shell, and the nodes that the inner ones need would burden all the boxes below.
-const WIRE_SHELL: usize = 2;
+const NEAREST_WIRE_RANGE: usize = 2;
 /// A cluster with no more than this part of a box's radius lies in one shell as a whole.
 const SMALL_CLUSTER: f64 = 0.25;
 
 /// The sources of a box, divided at a shell.
-pub struct Division<'a> {
+pub struct NearFarSplit<'a> {
     pub near: Sources<'a>,
     pub far: Sources<'a>,
     pub nodes: Inherited,
@@ -30,44 +30,51 @@ struct Chosen<'a> {
     clusters: Vec<&'a Cluster>,
     dipoles: Vec<Range<u32>>,
     pieces: Vec<Piece>,
-    lumps: usize,
-    beams: Vec<BeamSource>,
+    quadrature_nodes: usize,
+    interpolants: Vec<InterpolantSource>,
 }
 
 impl<'a> Planner<'a, '_> {
     /// None if taking any of `sources` at this box's nodes would cost more than it saves.
     pub fn divide(
         &self,
-        place: &Place,
-        shells: &Shells,
+        target_box: &TargetBox,
+        ranges: &DistanceRanges,
         sources: &Sources<'a>,
         inherited: Option<Inherited>,
-    ) -> Option<Division<'a>> {
+    ) -> Option<NearFarSplit<'a>> {
         // Of a wire that passes near, the parts that lie further off may still be taken here.
-        let least_radius = 16.0 * length(place.sides.map(|side| side.half_length / (side.points - 1).max(1) as f64));
-        let pieces =
-            self.problem.wires.divided(&sources.pieces, &place.bounds, shells.gaps[WIRE_SHELL + 1], least_radius);
-        let (mut per_shell, mut all) = ([Load::default(); SHELLS], 0);
-        self.sort(sources, &pieces, &place.bounds, |squared_gap, load| {
-            shells.shell(squared_gap).into_iter().for_each(|shell| per_shell[shell] = per_shell[shell].and(load));
+        let least_radius =
+            16.0 * length(target_box.sides.map(|side| side.half_length / (side.points - 1).max(1) as f64));
+        let pieces = self.evaluation.wires.divided(
+            &sources.pieces,
+            &target_box.bounds,
+            ranges.gaps[NEAREST_WIRE_RANGE + 1],
+            least_radius,
+        );
+        let (mut per_range, mut all) = ([Workload::default(); DISTANCE_RANGES], 0);
+        self.sort(sources, &pieces, &target_box.bounds, |squared_gap, load| {
+            ranges.range(squared_gap).into_iter().for_each(|range| per_range[range] = per_range[range].and(load));
             all += load.pairs;
             false
         });
-        let (shell, counts) = self.best_shell(place, shells, (per_shell, all), !pieces.is_empty(), inherited)?;
+        let (range, counts) = self.best_range(target_box, ranges, (per_range, all), !pieces.is_empty(), inherited)?;
 
-        let gap = shells.gaps[shell];
-        let [near, mut far] = self.sort(sources, &pieces, &place.bounds, |squared_gap, _| squared_gap >= gap * gap);
+        let gap = ranges.gaps[range];
+        let [near, mut far] =
+            self.sort(sources, &pieces, &target_box.bounds, |squared_gap, _| squared_gap >= gap * gap);
         // One long piece takes fewer lumps than its parts.
         far.pieces.dedup_by(|next, earlier| earlier.joined(next).map(|both| *earlier = both).is_some());
-        let [near, far] = [near, far].map(|Chosen { clusters, dipoles, pieces, lumps, beams }| Sources {
-            clusters: clusters.into(),
-            dipoles: Dipoles::new(dipoles),
-            pieces: pieces.into(),
-            lumps,
-            beams: beams.into(),
-        });
-        let exact = from_fn(|a| counts[a] == place.region.shape[a]);
-        Some(Division {
+        let [near, far] =
+            [near, far].map(|Chosen { clusters, dipoles, pieces, quadrature_nodes, interpolants }| Sources {
+                clusters: clusters.into(),
+                dipoles: Dipoles::new(dipoles),
+                pieces: pieces.into(),
+                quadrature_nodes,
+                interpolants: interpolants.into(),
+            });
+        let exact = from_fn(|a| counts[a] == target_box.region.shape[a]);
+        Some(NearFarSplit {
             near,
             far,
             nodes: Inherited { counts, exact, gap: inherited.map_or(gap, |above| above.gap.min(gap)) },
@@ -80,7 +87,7 @@ impl<'a> Planner<'a, '_> {
         sources: &Sources<'a>,
         pieces: &[(Piece, f64, usize)],
         bounds: &Bounds,
-        mut is_far: impl FnMut(f64, Load) -> bool,
+        mut is_far: impl FnMut(f64, Workload) -> bool,
     ) -> [Chosen<'a>; 2] {
         let mut chosen: [Chosen<'a>; 2] = Default::default();
         for cluster in sources.clusters.iter() {
@@ -89,14 +96,14 @@ impl<'a> Planner<'a, '_> {
         for run in sources.dipoles.runs() {
             self.sort_dipoles(run.clone(), bounds, &mut is_far, &mut chosen);
         }
-        for &(piece, gap, lumps) in pieces {
-            let side = &mut chosen[usize::from(is_far(gap * gap, Load::of_dipoles(lumps)))];
+        for &(piece, gap, quadrature_nodes) in pieces {
+            let side = &mut chosen[usize::from(is_far(gap * gap, Workload::of_dipoles(quadrature_nodes)))];
             side.pieces.push(piece);
-            side.lumps += lumps;
+            side.quadrature_nodes += quadrature_nodes;
         }
-        for beam in sources.beams.iter() {
-            let squared_gap = if beam.is_smooth { bounds.squared_gap_to(&beam.bounds) } else { 0.0 };
-            chosen[usize::from(is_far(squared_gap, beam.load))].beams.push(*beam);
+        for interpolant in sources.interpolants.iter() {
+            let squared_gap = if interpolant.is_smooth { bounds.squared_gap_to(&interpolant.bounds) } else { 0.0 };
+            chosen[usize::from(is_far(squared_gap, interpolant.load))].interpolants.push(*interpolant);
         }
         chosen
     }
@@ -106,19 +113,19 @@ impl<'a> Planner<'a, '_> {
         &self,
         cluster: &'a Cluster,
         bounds: &Bounds,
-        is_far: &mut impl FnMut(f64, Load) -> bool,
+        is_far: &mut impl FnMut(f64, Workload) -> bool,
         chosen: &mut [Chosen<'a>; 2],
     ) {
         let is_small = cluster.bounds.radius() <= SMALL_CLUSTER * bounds.radius();
-        if is_small || summands::degree(cluster, bounds, self.costs).is_some() {
-            let load = summands::cluster_load(cluster, bounds, self.costs);
+        if is_small || block_sources::degree(cluster, bounds, self.costs).is_some() {
+            let load = block_sources::cluster_load(cluster, bounds, self.costs);
             return chosen[usize::from(is_far(bounds.squared_gap_to(&cluster.bounds), load))].clusters.push(cluster);
         }
         let lengths =
             |chosen: &[Chosen<'_>; 2]| chosen.each_ref().map(|side| (side.clusters.len(), side.dipoles.len()));
         let before = lengths(chosen);
         match cluster.children.is_empty() {
-            true => self.sort_dipoles(cluster.emitters.clone(), bounds, is_far, chosen),
+            true => self.sort_dipoles(cluster.dipoles.clone(), bounds, is_far, chosen),
             false => cluster.children.iter().for_each(|part| self.sort_cluster(part, bounds, is_far, chosen)),
         }
         let after = lengths(chosen);
@@ -133,13 +140,13 @@ impl<'a> Planner<'a, '_> {
         &self,
         run: Range<u32>,
         bounds: &Bounds,
-        is_far: &mut impl FnMut(f64, Load) -> bool,
+        is_far: &mut impl FnMut(f64, Workload) -> bool,
         chosen: &mut [Chosen<'a>; 2],
     ) {
         let mut last_side = None;
         for number in run {
-            let position = self.problem.clusters.emitters[number as usize].position;
-            let side = usize::from(is_far(bounds.squared_gap(position), Load::of_dipoles(1)));
+            let position = self.evaluation.clusters.dipoles[number as usize].position;
+            let side = usize::from(is_far(bounds.squared_gap(position), Workload::of_dipoles(1)));
             match chosen[side].dipoles.last_mut().filter(|_| last_side == Some(side)) {
                 Some(last) => last.end += 1,
                 None => chosen[side].dipoles.push(number..number + 1),
@@ -150,40 +157,41 @@ impl<'a> Planner<'a, '_> {
 
     /// An inner shell takes more sources, but needs more nodes for all of them.
     /// `all` is the pairs of those in the shells and of the rest.
-    fn best_shell(
+    fn best_range(
         &self,
-        place: &Place,
-        shells: &Shells,
-        (per_shell, all): ([Load; SHELLS], usize),
+        target_box: &TargetBox,
+        ranges: &DistanceRanges,
+        (per_range, all): ([Workload; DISTANCE_RANGES], usize),
         follows_wire: bool,
         inherited: Option<Inherited>,
     ) -> Option<(usize, [usize; 3])> {
-        let (region, costs) = (place.region, self.costs);
-        let highest = inherited.map_or(Some(SHELLS - 1), |above| shells.shell(above.gap * above.gap))?;
-        let counts_at = |shell: usize| {
-            let counts = shells.counts[shell.min(highest)]?;
+        let (region, costs) = (target_box.region, self.costs);
+        let highest = inherited.map_or(Some(DISTANCE_RANGES - 1), |above| ranges.range(above.gap * above.gap))?;
+        let counts_at = |range: usize| {
+            let counts = ranges.counts[range.min(highest)]?;
             Some(from_fn(|a| if inherited.is_some_and(|above| above.exact[a]) { region.shape[a] } else { counts[a] }))
         };
         // A source that is left to the halves is summed twice there, at somewhat fewer nodes. Along a wire each
         // half has near pieces again, so it would put the source off as well, and nothing more would ever join.
         let deferred = if follows_wire { 3.0 } else { 1.6 };
-        let at_points = |load: Load| (load.pairs * region.points()) as f64 * costs.pair;
+        let at_points = |load: Workload| (load.pairs * region.points()) as f64 * costs.pair;
 
-        let (mut best, mut best_saving, mut taken, mut avoided) = (None, 0.0, Load::default(), 0.0);
-        for shell in
-            (if follows_wire { WIRE_SHELL } else { 0 }..SHELLS).rev().filter(|&shell| per_shell[shell].pairs > 0)
+        let (mut best, mut best_saving, mut taken, mut avoided) = (None, 0.0, Workload::default(), 0.0);
+        for range in (if follows_wire { NEAREST_WIRE_RANGE } else { 0 }..DISTANCE_RANGES)
+            .rev()
+            .filter(|&range| per_range[range].pairs > 0)
         {
-            let Some(counts) = counts_at(shell) else { break };
-            let (load, nodes) = (per_shell[shell], costs.least_nodes.max(counts.iter().product()));
+            let Some(counts) = counts_at(range) else { break };
+            let (load, nodes) = (per_range[range], costs.least_nodes.max(counts.iter().product()));
             taken = taken.and(load);
             avoided += (deferred * costs.of(load, nodes)).min(at_points(load));
             // Waiting for the halves saves this step's overhead only if many more sources could join there.
             let share = if follows_wire { 1.0 } else { taken.pairs as f64 / all as f64 };
-            let overhead = self.work(counts, 0, Load::default(), inherited).cost * 1.5 * share.powi(4);
+            let overhead = self.work(counts, 0, Workload::default(), inherited).cost * 1.5 * share.powi(4);
             let otherwise = (avoided + overhead).min(at_points(taken));
             let saving = otherwise - self.work(counts, costs.least_nodes, taken, inherited).cost;
             if saving > best_saving {
-                (best, best_saving) = (Some((shell, counts)), saving);
+                (best, best_saving) = (Some((range, counts)), saving);
             }
         }
         best

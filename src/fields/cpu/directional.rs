@@ -6,13 +6,13 @@ use super::resample::Approach;
 use super::strip::{Strip, field, phasor, set_field};
 use crate::fields::amplitudes::Anchored;
 use crate::fields::geometry::Block;
-use crate::fields::targets::Problem;
+use crate::fields::targets::Evaluation;
 use fearless_simd::Simd;
 use std::ops::Range;
 
 pub fn remove_carrier<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     block: &Block,
     centre: &Anchored,
     strip: &mut Strip,
@@ -20,8 +20,8 @@ pub fn remove_carrier<S: Simd>(
 ) {
     stage!(simd, {
         let Strip { points, rays, sums, .. } = strip;
-        aim(simd, (&problem.wave, block), centre, points, rays, count);
-        for vector in problem.vectors() {
+        aim(simd, (&evaluation.wave, block), centre, points, rays, count);
+        for vector in evaluation.vectors() {
             for at in (0..count).step_by(Lanes::<S>::LEN) {
                 let (back, [x, y, z]) = (phasor(simd, &rays.wave, 0, at).conjugate(), field(simd, &sums[vector], at));
                 set_field(&mut sums[vector], at, [x.times(back), y.times(back), z.times(back)]);
@@ -33,19 +33,20 @@ pub fn remove_carrier<S: Simd>(
 /// Adds a beam to the sums of a strip that holds `rows` of the block.
 pub fn add<S: Simd>(
     simd: S,
-    problem: &Problem<'_>,
+    evaluation: &Evaluation<'_>,
     block: &Block,
     (centre, approach): &(Anchored, Approach<'_>),
     strip: &mut Strip,
     rows: Range<usize>,
 ) {
     stage!(simd, {
-        let (Strip { points, rays, sums, beam, .. }, count) = (strip, rows.len() * block.counts()[block.row_axis]);
-        aim(simd, (&problem.wave, block), centre, points, rays, count);
-        for (slot, vector) in problem.vectors().enumerate() {
-            approach.arrive(simd, slot, rows.clone(), beam);
+        let (Strip { points, rays, sums, interpolant, .. }, count) =
+            (strip, rows.len() * block.counts()[block.row_axis]);
+        aim(simd, (&evaluation.wave, block), centre, points, rays, count);
+        for (slot, vector) in evaluation.vectors().enumerate() {
+            approach.arrive(simd, slot, rows.clone(), interpolant);
             for at in (0..count).step_by(Lanes::<S>::LEN) {
-                let (carrier, slow) = (phasor(simd, &rays.wave, 0, at), field(simd, beam, at));
+                let (carrier, slow) = (phasor(simd, &rays.wave, 0, at), field(simd, interpolant, at));
                 let mut sum = field(simd, &sums[vector], at);
                 for a in 0..3 {
                     sum[a] = slow[a].times_add(carrier, sum[a]);

@@ -1,4 +1,4 @@
-// Sums clusters' series at a point. Twin of `src/fields/cpu/series.rs`; `src/fields/multipole/mod.rs` has the formula.
+// Sums clusters' series at a point. Twin of `src/fields/cpu/multipole.rs`; `src/fields/multipole/mod.rs` has the formula.
 //
 // The orders are the outer loop here. That repeats the steps in q, but needs no array, which registers cannot hold.
 
@@ -31,7 +31,7 @@ fn next_radial(radial: Radial, at: u32, ratio: Lanes) -> Radial {
     return Radial(next, radial.now);
 }
 
-fn sum_one_series(task: Task, point: Point, centre: Source, degree: u32, coefficients: u32) -> Sums {
+fn sum_expansion(task: Task, point: Point, centre: Source, degree: u32, coefficients: u32) -> Sums {
     let ray = trace(task, point, centre, false);
     let wave = wave_along(task, ray);
     // A direction below the equator is reversed, and the odd degrees' signs with it.
@@ -77,11 +77,11 @@ fn sum_one_series(task: Task, point: Point, centre: Source, degree: u32, coeffic
 }
 
 // The series follow a task's other sources. The header of each holds its degree, and the word of its coefficients.
-fn sum_series(task: Task, point: Point, earlier: Sums) -> Sums {
+fn sum_expansions(task: Task, point: Point, earlier: Sums) -> Sums {
     var sums = earlier;
-    for (var index = 0u; index < task.series; index += 1u) {
+    for (var index = 0u; index < task.expansions; index += 1u) {
         let header = task.headers + 2u * index;
-        let one = sum_one_series(task, point, sources[task.source_end + index], word(header), word(header + 1u) / 4u);
+        let one = sum_expansion(task, point, sources[task.source_end + index], word(header), word(header + 1u) / 4u);
         sums = sums_scaled_add(one, 1.0, sums);
     }
     return sums;
