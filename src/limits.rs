@@ -1,10 +1,10 @@
 //! Sizes past which input is refused, before anything large is allocated.
 
-/// Dipoles and segments in one scene, not counting their images in the ground. A fuzzer gains nothing from many.
+/// Dipoles and segments in one scene, not counting their images in the ground. Fuzzing uses a low limit, for speed.
 pub const SOURCES: usize = if cfg!(fuzzing) { 5_000 } else { 10_000_000 };
 /// Wavelengths of wire in one scene.
 pub const WIRE_WAVELENGTHS: usize = SOURCES / 10;
-/// Segments whose currents are solved together. Their matrix would take 640 GB.
+/// Segments whose currents are solved together. At the limit, the impedance matrix takes 640 GB.
 pub const SOLVED_SEGMENTS: usize = if cfg!(fuzzing) { 60 } else { 200_000 };
 /// Segments that a deck's cards may go through in all, as they move, copy and load them.
 pub const DECK_WORK: usize = 200 * SOLVED_SEGMENTS;
@@ -12,13 +12,13 @@ pub const DECK_WORK: usize = 200 * SOLVED_SEGMENTS;
 pub const GROUND_TABLE_BYTES: usize = 256 << 20;
 /// Characters in one formula of a deck.
 pub const FORMULA_LENGTH: usize = 1000;
-/// Brackets, functions and signs within each other in a formula.
+/// Depth of nested brackets, functions and signs in a formula.
 pub const FORMULA_NESTING: usize = 32;
 /// Frequencies of one `[[impedance]]`.
 pub const BAND_POINTS: usize = 100_000;
 /// Points along one axis of a grid.
 pub const AXIS_POINTS: usize = 1_000_000;
-/// Points in the file of a list.
+/// Points in the file of a `[points]` list.
 pub const LISTED_POINTS: usize = 20_000_000;
 /// Pixels along one side of a map.
 pub const PIXELS: usize = 32_768;
@@ -30,9 +30,10 @@ pub const FRAMES: usize = 1_000_000;
 pub const INSTANTS: usize = 10_000;
 /// Bytes in a scene file.
 pub const SCENE_BYTES: u64 = 16 << 20;
-/// Keys and values in a scene, counted by their punctuation. Each takes a parser hundreds of bytes.
-pub const SCENE_MARKS: usize = 3_000_000;
-/// Lists and tables within each other in a scene.
+/// Separators (`[ { , . = :`) in a scene. They bound its keys and values, each of which costs the parser hundreds of
+/// bytes.
+pub const SCENE_SEPARATORS: usize = 3_000_000;
+/// Depth of nested lists and tables in a scene.
 pub const SCENE_NESTING: usize = 16;
 /// Bytes in a source table or a point list.
 pub const TABLE_BYTES: u64 = 1 << 30;

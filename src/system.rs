@@ -1,4 +1,5 @@
-//! Where operating systems differ about files. Each decision takes the system, so that any of them can test all.
+//! How operating systems differ about file names and file errors. The system is an argument of each function, so that
+//! the rules of all systems can be tested on any.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ pub enum System {
 const IN_USE: [i32; 3] = [32, 33, 1224];
 
 impl System {
+    /// The system that this program was compiled for.
     pub const THIS: Self = if cfg!(windows) {
         Self::Windows
     } else if cfg!(target_vendor = "apple") {
@@ -22,13 +24,13 @@ impl System {
         Self::Other
     };
 
-    /// Whether its usual file systems take names that differ only in letter case for one.
+    /// Whether the usual file systems of this system are case-insensitive.
     pub fn ignores_case(self) -> bool {
         self != Self::Other
     }
 
-    /// Why no file can be written under this path, if none can. Windows would not always refuse: it takes some names
-    /// for devices or for hidden parts of other files, and shortens others.
+    /// Why no file can be written under `path`, or None if one can. Windows itself would not always fail: it takes some
+    /// names for devices or for alternate data streams, and drops dots and spaces from the end of others.
     pub fn objection(self, path: &str) -> Option<String> {
         if self != Self::Windows {
             return None;
@@ -45,20 +47,21 @@ impl System {
         })
     }
 
-    /// A warning if an output's path was meant for Windows, and means something else here.
-    pub fn misreading(self, path: &str) -> Option<String> {
-        let cause = match after_drive(path) {
+    /// The cause and the remedy of a warning, if an output's path was meant for Windows and means something else here.
+    pub fn windows_path_advice(self, path: &str) -> Option<(String, &'static str)> {
+        let (reason, remedy) = match after_drive(path) {
             _ if self == Self::Windows => return None,
-            Some(_) => "only Windows has drives; write a path that is relative to the output folder",
+            Some(_) => ("only Windows has drives", "write a path that is relative to the output folder"),
             None if path.contains('\\') => {
-                "only Windows parts folders with a backslash; a forward slash does everywhere"
+                ("only Windows parts folders with a backslash", "a forward slash does everywhere")
             }
             None => return None,
         };
-        Some(format!("`{path}` is written under just that name, since {cause}"))
+        Some((format!("`{path}` is written under just that name, since {reason}"), remedy))
     }
 
-    /// The input file that a scene in `folder` calls `name`. Backslashes part folders, unless a file has them itself.
+    /// The path of the input file that a scene in `folder` calls `name`. Backslashes separate folders on every system,
+    /// unless a file exists whose name has those backslashes.
     pub fn input(self, folder: &Path, name: &str, exists: impl Fn(&Path) -> bool) -> PathBuf {
         let literal = folder.join(name);
         let other = (self != Self::Windows && name.contains('\\')).then(|| folder.join(name.replace('\\', "/")));
@@ -91,12 +94,13 @@ impl System {
     }
 }
 
-/// What follows a start such as `C:\`.
+/// The rest of `path` after a drive such as `C:\`, or None if it starts with no drive.
 fn after_drive(path: &str) -> Option<&str> {
     path.strip_prefix(|letter: char| letter.is_ascii_alphabetic())?.strip_prefix(':')?.strip_prefix(['/', '\\'])
 }
 
-/// With any ending, and in any letter case: see Microsoft's "Naming Files, Paths, and Namespaces".
+/// Whether Windows reserves `name` for a device, which it does with any extension and in any letter case. See
+/// Microsoft's "Naming Files, Paths, and Namespaces".
 fn is_device(name: &str) -> bool {
     let stem = name.split('.').next().unwrap_or_default().trim_end_matches(' ').to_ascii_uppercase();
     match stem.strip_suffix(|digit| "123456789¹²³".contains(digit)) {
@@ -105,7 +109,7 @@ fn is_device(name: &str) -> bool {
     }
 }
 
-/// The name of a file beside `path` that Windows would have taken for it.
+/// The name of a file beside `path` that differs from it only in letter case.
 fn in_other_case(path: &Path) -> Option<String> {
     let wanted = path.file_name()?.to_str()?;
     let entries = folder_of(path).read_dir().ok()?.flatten();
@@ -113,7 +117,7 @@ fn in_other_case(path: &Path) -> Option<String> {
     names.find(|name| name != wanted && name.to_lowercase() == wanted.to_lowercase())
 }
 
-/// Whether it is one of the files that Explorer and Finder leave in the folders that they show.
+/// Whether `name` is one of the metadata files that Explorer and Finder leave in the folders that they show.
 pub fn is_litter(name: &str) -> bool {
     ["Thumbs.db", "desktop.ini", ".DS_Store"].contains(&name) || name.starts_with("._")
 }
@@ -128,7 +132,7 @@ mod tests {
     use super::{System::*, *};
 
     #[test]
-    fn windows_alone_objects_to_devices_marks_and_loose_ends() {
+    fn only_windows_refuses_device_names_reserved_characters_and_trailing_dots() {
         let refused = [
             ("nul.png", "`nul.png` for a device"),
             ("maps/Aux/e.png", "`Aux` for a device"),
@@ -156,17 +160,20 @@ mod tests {
     }
 
     #[test]
-    fn an_output_path_from_windows_earns_a_warning_elsewhere() {
+    fn an_output_path_from_windows_gets_a_warning_elsewhere() {
         for (path, phrase) in [(r"maps\e.png", "backslash"), (r"C:\maps\e.png", "drives"), ("c:/e.png", "drives")] {
-            assert!([Apple, Other].iter().all(|system| system.misreading(path).unwrap().contains(phrase)), "{path}");
-            assert_eq!(Windows.misreading(path), None);
+            assert!(
+                [Apple, Other].iter().all(|system| system.windows_path_advice(path).unwrap().0.contains(phrase)),
+                "{path}"
+            );
+            assert_eq!(Windows.windows_path_advice(path), None);
         }
-        assert_eq!([Other.misreading("maps/e.png"), Other.misreading("e:h.png")], [None, None]);
+        assert_eq!([Other.windows_path_advice("maps/e.png"), Other.windows_path_advice("e:h.png")], [None, None]);
     }
 
     #[test]
     #[cfg(unix)]
-    fn backslashes_part_an_input_s_folders_unless_a_file_has_them() {
+    fn backslashes_separate_an_input_s_folders_unless_a_file_has_them() {
         let (literal, parted) = (r"here/a\b.csv", "here/a/b.csv");
         let found = |there: &[&str]| {
             Other.input(Path::new("here"), r"a\b.csv", |path| there.iter().any(|name| path == Path::new(name)))

@@ -1,4 +1,4 @@
-//! The one error type.
+//! The crate's one error type: a kind, a place, a cause and a remedy.
 
 use super::place::Place;
 use super::remedy::{Naming, Remedy};
@@ -9,7 +9,7 @@ use std::path::Path;
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// What went wrong, broadly. The command's exit code follows from it.
+/// What went wrong, broadly. The kind decides the command's exit code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -124,7 +124,7 @@ impl Error {
         self
     }
 
-    /// Says where the fault lies, unless a nearer caller already has.
+    /// Names where the fault lies, unless the error has a place already.
     pub fn within(self, place: impl Into<String>) -> Self {
         self.at(Place::named(place))
     }
@@ -174,7 +174,7 @@ impl Error {
         Self::input(format!("unknown {what} `{name}`")).help(suggestion(&name, valid))
     }
 
-    /// As [`unknown`](Self::unknown), for a key of the scene's `table`.
+    /// A key that the scene's `table` cannot have. The remedy suggests the nearest of the `valid` ones.
     pub(crate) fn unknown_key<'a>(table: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
         let name = shortened(name);
         let remedy = suggestion(&name, valid);
@@ -215,7 +215,7 @@ fn suggestion<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> Strin
     }
 }
 
-/// [`Error::within`] for a result.
+/// Gives a result's error a place, unless it has one already.
 pub trait Locate {
     fn at(self, place: &Place) -> Self;
 }

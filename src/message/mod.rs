@@ -3,6 +3,8 @@
 mod error;
 mod place;
 mod remedy;
+#[cfg(test)]
+mod tests;
 mod warning;
 
 pub use error::{Error, ErrorKind, KeyMention, Locate, Result};

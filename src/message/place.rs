@@ -4,7 +4,7 @@ use super::remedy::{Feature, Naming};
 use std::fmt;
 use std::path::Path;
 
-/// A spot in the input: a file and perhaps a line, an override, or a name that the caller gave.
+/// A position in the input: a file and perhaps a line, an override, or a name that the caller gave.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Place {
     pub(crate) file: String,

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Add;
 
-/// Something that a message tells the user to use, and that each client offers under a name of its own: a flag in the
-/// command, a keyword in Python. It prints as the Rust library's name.
+/// A setting or function that a message mentions, and that each client offers under a name of its own: a flag in the
+/// command, a keyword in Python. A feature prints as the Rust library's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Feature {
@@ -16,7 +16,7 @@ pub enum Feature {
     AddSource,
     /// The setting that picks a backend.
     Backend,
-    /// That setting, with the value for the CPU.
+    /// The backend setting, with the value for the CPU.
     CpuBackend,
     /// The setting for the direct sum.
     DirectMethod,

@@ -21,14 +21,14 @@ pub enum WarningKind {
     File,
 }
 
-/// A doubt about a result, which prints on one line as its place, its cause and a remedy.
+/// A reason to distrust a result, which prints on one line as its place, its cause and a remedy.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
     kind: WarningKind,
     place: Option<Place>,
     cause: String,
     remedy: Option<Remedy>,
-    /// How many more of the same sort were counted and not listed.
+    /// How many similar warnings were counted and not listed.
     pub(crate) repeats: usize,
 }
 
@@ -69,7 +69,7 @@ impl Warning {
         Self { remedy: Some(remedy.into()), ..self }
     }
 
-    /// Says where the cause lies, unless a nearer caller already has.
+    /// Names where the cause lies, unless the warning has a place already.
     pub(crate) fn at(self, place: Place) -> Self {
         Self { place: Some(self.place.unwrap_or_default().or(place)), ..self }
     }
@@ -88,7 +88,7 @@ impl fmt::Display for Warning {
     }
 }
 
-/// A list of warnings beside their texts, which the deprecated `warnings` methods lend out.
+/// A list of warnings beside their texts, which the deprecated `warnings` methods return as a slice.
 #[derive(Clone, Debug, Default)]
 pub struct Warnings {
     typed: Vec<Warning>,

@@ -6,9 +6,9 @@ use crate::message::{Error, Result};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Example {
-    /// One word.
+    /// The name, such as `half-wave`.
     pub name: &'static str,
-    /// What it shows, in a line.
+    /// What the scene shows, in one line.
     pub summary: &'static str,
     /// The scene as TOML.
     pub text: &'static str,
@@ -21,13 +21,13 @@ macro_rules! example {
 }
 
 impl Example {
-    /// The one called `name`.
+    /// The example called `name`.
     pub fn named(name: &str) -> Result<Self> {
         let unknown = || Error::unknown("example", name, Self::ALL.iter().map(|example| example.name));
         Self::ALL.iter().copied().find(|example| example.name == name).ok_or_else(unknown)
     }
 
-    /// The simplest comes first.
+    /// All examples, with the simplest first.
     pub const ALL: &[Self] = &[
         example!("dipole", "E_r, E_theta and H_phi of one dipole: a volume and three heatmaps"),
         example!("terms", "the dipole's radiation, induction and static terms, a picture of each"),

@@ -1,46 +1,48 @@
 //! A scene's text, parsed once, from which each frame is read when it is asked for.
 
 use super::frame::{Frame, fingerprint};
-use super::inputs::{GivenDipoles, Inputs, Reading};
-use super::item::Context;
+use super::inputs::{GivenDipoles, InputReader, Inputs};
+use super::item::ItemContext;
 use super::keys::{SCENE, VERSION};
-use super::sweep::{self, Sweep, Swept};
+use super::sweep::{self, Sweep, SweptKey};
 use super::tree::{Document, Node, Origin, Value};
-use super::{model, overrides, read, syntax};
+use super::{nec_scene, overrides, read, syntax};
 use crate::antenna::{Nec, Source};
 use crate::export::{Outputs, numbered};
-use crate::message::{Error, Locate, Place, Result};
+use crate::message::{Error, Locate, Place, Result, Warning, WarningKind};
 use crate::system::System;
 use crate::{limits, text};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// The top-level keys that ask for output files.
 pub const OUTPUTS: [&str; 4] = ["image", "data", "pattern", "impedance"];
-/// The keys that name input files.
+/// The top-level keys that name input files.
 const INPUTS: [&str; 3] = ["table", "nec", "points"];
 
-/// A scene in TOML or JSON, which a `[sweep]` gives several frames. Reading it computes nothing.
+/// A scene in TOML or JSON. It has one frame, or several if it has a `[sweep]`. Reading it computes no field.
 ///
-/// A NEC deck or output is a scene too: that of its maps and patterns at its middle frequency, and of its impedance.
+/// A NEC deck or output is read as a scene too, which asks for maps and patterns at the middle frequency, and for the
+/// impedance across all frequencies.
 #[derive(Clone, Debug)]
 pub struct SceneFile {
     pub(super) document: Arc<Document>,
-    /// None unless it was read from a file.
+    /// The scene's file, if it was read from one.
     pub(super) path: Option<PathBuf>,
-    /// With the overrides in place, and without the sweep.
+    /// The scene's tree, with the overrides applied and without its `[sweep]`.
     pub(super) root: Node,
     pub(super) sweep: Sweep,
     pub(super) inputs: Arc<Inputs>,
     pub(super) dipoles: Vec<GivenDipoles>,
-    /// If it is a NEC file, the sweep through that file's frequencies.
+    /// For a NEC file with several frequencies, the sweep that [`Self::at_each_frequency`] switches to.
     pub(super) band: Option<Sweep>,
-    /// About the file as a scene.
-    pub(super) warning: Option<String>,
+    /// For a NEC file, a warning that the scene shows only one of several solutions.
+    pub(super) warning: Option<Warning>,
 }
 
 impl SceneFile {
-    /// The scene at `path`, with each `KEY=VALUE` of `overrides`. Its input files are relative to it.
+    /// Reads the scene at `path` and applies `overrides`, each a `KEY=VALUE`. Input files are relative to the scene.
     pub fn load(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
         let path = path.as_ref();
         let limit = if Nec::has_its_ending(path) { limits::NEC_BYTES } else { limits::SCENE_BYTES };
@@ -48,7 +50,8 @@ impl SceneFile {
         Ok(Self { path: Some(path.to_owned()), ..file })
     }
 
-    /// As [`load`](Self::load), with input files relative to the current folder. `name` is for messages.
+    /// Reads a scene from `text` and applies `overrides`. Input files are relative to the current folder, and messages
+    /// call the scene `name`.
     pub fn read(name: &str, text: impl Read, overrides: &[String]) -> Result<Self> {
         let (name, mut bytes) = (Path::new(name), Vec::new());
         text.take(limits::SCENE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| Error::io("read", name, &error))?;
@@ -60,27 +63,28 @@ impl SceneFile {
 
     fn from_bytes(name: &Path, bytes: &[u8], overrides: &[String]) -> Result<Self> {
         if Nec::is_model(name, bytes) {
-            return Self::of_model(Nec::from_bytes(name, bytes)?, overrides);
+            return Self::of_nec(Nec::from_bytes(name, bytes)?, overrides);
         }
         let document = Document::new(name, text::decode(bytes, name)?.into_owned(), overrides);
         Self::new(syntax::parse(&document)?, document, None)
     }
 
-    fn of_model(nec: Nec, overrides: &[String]) -> Result<Self> {
-        let (path, (scene, warning)) = (nec.file.path.clone(), model::scene_of(&nec));
+    fn of_nec(nec: Nec, overrides: &[String]) -> Result<Self> {
+        let (path, (scene, warning)) = (nec.file.path.clone(), nec_scene::scene_of(&nec));
         let root = syntax::parse_value(&scene.to_string(), Origin::File).map_err(Error::input)?;
         let band = Some(nec.frequencies()).filter(|all| all.len() > 1);
         let file = Self::new(root, Document::new(&path, String::new(), overrides), band)?;
-        let is_chosen = file.root.get("nec").and_then(|list| list.items().first()?.get("solution"));
-        let warning = warning.filter(|_| is_chosen.is_some_and(|solution| solution.origin == Origin::File));
+        let solution_key = file.root.get("nec").and_then(|list| list.items().first()?.get("solution"));
+        let warning = warning.filter(|_| solution_key.is_some_and(|solution| solution.origin == Origin::File));
         Ok(Self { inputs: Inputs::with_nec(path, nec).into(), warning, ..file })
     }
 
-    /// `band` has the frequencies of a NEC file that stands for a scene.
+    /// Applies the document's overrides to `root` and checks its sweep. If the scene was made from a NEC file, `band`
+    /// has that file's frequencies.
     pub(super) fn new(mut root: Node, document: Document, band: Option<&[f64]>) -> Result<Self> {
         let overrides = &document.overrides;
         check_version(&root, &document)?;
-        // It tells an editor where the schema is.
+        // `$schema` only tells an editor where the JSON Schema is.
         root.remove("$schema");
         let mut swept = take_sweep(&mut root, &document)?;
         for (number, setting) in overrides.iter().enumerate() {
@@ -92,12 +96,12 @@ impl SceneFile {
             entries.insert(0, ("version".into(), Node { value: Value::Number(1.0), origin: Origin::File }));
         }
         let sweep = Sweep::new(&swept, &document)?;
-        let is_tuned = root.get("frequency").is_none_or(|frequency| frequency.origin != Origin::File)
-            || sweep.tops().any(|top| ["frequency", "wavelength"].contains(&top));
-        let band = band.filter(|_| !is_tuned).map(|band| {
+        let sets_frequency = root.get("frequency").is_none_or(|frequency| frequency.origin != Origin::File)
+            || sweep.top_level_keys().any(|top| ["frequency", "wavelength"].contains(&top));
+        let band = band.filter(|_| !sets_frequency).map(|band| {
             let node = |value| Node { value, origin: Origin::File };
             let values = node(Value::List(band.iter().map(|&frequency| node(Value::Number(frequency))).collect()));
-            swept.push(Swept { key: "frequency".into(), values });
+            swept.push(SweptKey { key: "frequency".into(), values });
             Sweep::new(&swept, &document)
         });
         Ok(Self {
@@ -112,8 +116,8 @@ impl SceneFile {
         })
     }
 
-    /// If it is a NEC file and no override sets the frequency, the scene with a frame for each of the file's
-    /// frequencies, and no outputs. Any other scene stays as it is.
+    /// Gives the scene of a NEC file a frame for each of the file's frequencies, and removes its outputs. Any other
+    /// scene stays as it is, and so does one whose frequency an override sets.
     pub fn at_each_frequency(mut self) -> Self {
         if let Some(band) = self.band.take() {
             self.sweep = band;
@@ -131,40 +135,40 @@ impl SceneFile {
         &self.document.name
     }
 
-    /// 1 unless it has a sweep.
+    /// The number of frames, which is 1 unless the scene has a sweep.
     pub fn frame_count(&self) -> usize {
         self.sweep.frames()
     }
 
     /// Whether all frames have one antenna and one frequency.
     pub(crate) fn has_one_solution(&self) -> bool {
-        self.sweep.tops().all(|top| OUTPUTS.contains(&top) || ["grid", "points"].contains(&top))
+        self.sweep.top_level_keys().all(|top| OUTPUTS.contains(&top) || ["grid", "points"].contains(&top))
     }
 
     /// Whether reading a frame may open a file.
     #[cfg(any(test, fuzzing))]
     pub(super) fn names_files(&self) -> bool {
-        INPUTS.into_iter().any(|key| self.root.get(key).is_some() || self.sweep.tops().any(|top| top == key))
+        INPUTS.into_iter().any(|key| self.root.get(key).is_some() || self.sweep.top_level_keys().any(|top| top == key))
     }
 
-    /// The input files of the frame at `index`, each after the key that names it, such as `nec.0.file`. It reads none,
-    /// so it also serves when one is missing or wrong.
+    /// The input files of the frame at `index`, each with the key that names it, such as `nec.0.file`. No file is
+    /// opened, so this also works when one is missing or faulty.
     pub fn inputs(&self, index: usize) -> Result<Vec<(String, PathBuf)>> {
-        let (root, reading) = (self.tree_of(index)?, self.reading());
+        let (root, reader) = (self.tree_of(index)?, self.reader());
         let tables = INPUTS.into_iter().filter_map(|key| Some((key, root.get(key)?))).flat_map(|(key, node)| {
             let listed = node.items().iter().enumerate().map(move |(number, item)| (format!("{key}.{number}"), item));
             listed.chain([(key.to_owned(), node)])
         });
         let named = |(key, table): (String, &Node)| match &table.get("file")?.value {
-            Value::Text(name) => Some((key + ".file", reading.path(name))),
+            Value::Text(name) => Some((key + ".file", reader.path(name))),
             _ => None,
         };
         Ok(tables.filter_map(named).collect())
     }
 
-    pub(super) fn reading(&self) -> Reading<'_> {
+    pub(super) fn reader(&self) -> InputReader<'_> {
         let folder = self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        Reading { inputs: &self.inputs, folder, used: Vec::new() }
+        InputReader { inputs: &self.inputs, folder, used: Vec::new() }
     }
 
     /// Reads the frame at `index`, and any input file that no earlier frame has read.
@@ -189,7 +193,7 @@ impl SceneFile {
         }
     }
 
-    /// With the swept values and the outputs' numbers in place.
+    /// The tree of the frame at `index`, with its swept values assigned and `{index}` filled in.
     pub(super) fn tree_of(&self, index: usize) -> Result<Node> {
         self.check_index(index)?;
         let mut root = self.root.clone();
@@ -198,27 +202,29 @@ impl SceneFile {
         Ok(root)
     }
 
-    /// Whatever is cheap to check comes before the input files are read.
+    /// Turns the tree of one frame into typed values. Cheap checks come first, so that they fail before large input
+    /// files are read.
     fn read_frame(&self, index: usize) -> Result<Frame> {
         let root = self.tree_of(index)?;
-        let context = Context { document: &self.document, root: &root, key: "", wavelength: None };
+        let context = ItemContext { document: &self.document, root: &root, key: "", wavelength: None };
         let scene = context.item(&SCENE)?;
         scene.get("version")?;
-        // A key in the wrong table explains a missing one, so the tables' keys are checked first.
+        // A key under the wrong heading is also missing from the right one. The misplaced key is the more useful error,
+        // so all tables' keys are checked first.
         scene.entries(|_, item| item.items(|_| Ok(())))?;
         if self.dipoles.is_empty() {
             read::has_sources(scene)?;
         }
-        let reading = &mut self.reading();
-        let (mut antenna, medium) = read::antenna(scene, read::frequency(scene, reading)?)?;
-        reading.used.clear();
+        let reader = &mut self.reader();
+        let (mut antenna, medium) = read::antenna(scene, read::frequency(scene, reader)?)?;
+        reader.used.clear();
 
-        let context = Context { wavelength: Some(medium.wavelength()), ..context };
+        let context = ItemContext { wavelength: Some(medium.wavelength()), ..context };
         let scene = context.item(&SCENE)?;
         let grid = scene.maybe("grid", read::grid)?;
         let heatmaps = scene.each("image", |item| read::heatmap(item, grid.as_ref()))?;
         let (data, patterns) = (scene.each("data", read::data)?, scene.each("pattern", read::pattern)?);
-        antenna.sources = read::sources(scene, reading)?;
+        antenna.sources = read::sources(scene, reader)?;
         let mut text = syntax::print(&root);
         for (number, GivenDipoles { dipoles, hash }) in self.dipoles.iter().enumerate() {
             antenna.sources.push((Source::Dipoles(dipoles.clone()), Place::named(format!("dipoles.{number}"))));
@@ -227,16 +233,16 @@ impl SceneFile {
         let (listed, own) = (antenna.first_nec(), [medium.frequency()]);
         let impedances =
             scene.each("impedance", |item| read::impedance(item, listed.map_or(&own, Nec::frequencies)))?;
-        let (listed, warnings) =
-            scene.maybe("points", |item| read::points(item, medium.wavelength(), reading))?.unzip();
+        let (listed, warnings) = scene.maybe("points", |item| read::points(item, medium.wavelength(), reader))?.unzip();
 
         let pictures = [heatmaps, patterns].concat();
         let files = data.iter().map(|spec| &spec.file).chain(pictures.iter().map(|spec| &spec.file));
         let files = files.chain(impedances.iter().map(|spec| &spec.file));
-        let misread = files.filter_map(|file| System::THIS.misreading(file));
-        let warnings = warnings.into_iter().flatten().chain(self.warning.clone()).chain(misread).collect();
+        let path_warnings = files.filter_map(|file| System::THIS.windows_path_advice(file));
+        let path_warnings = path_warnings.map(|(cause, remedy)| Warning::new(WarningKind::File, cause).help(remedy));
+        let warnings = warnings.into_iter().flatten().chain(self.warning.clone()).chain(path_warnings).collect();
 
-        let input_hashes = Vec::from_iter(reading.used.iter().map(|&(_, hash)| hash));
+        let input_hashes = Vec::from_iter(reader.used.iter().map(|&(_, hash)| hash));
         let outputs = Outputs {
             grid: grid.or(listed),
             data,
@@ -245,12 +251,12 @@ impl SceneFile {
             scene_fingerprint: Some(fingerprint(&text, &input_hashes)),
             text,
             swept: self.sweep.report(index, medium.wavelength(), &self.document)?,
-            inputs: self.path.iter().chain(reading.used.iter().map(|(path, _)| path)).cloned().collect(),
+            inputs: self.path.iter().chain(reader.used.iter().map(|(path, _)| path)).cloned().collect(),
         };
-        Ok(Frame { antenna, medium, outputs, root, input_hashes, warnings, footnote: None })
+        Ok(Frame { antenna, medium, outputs, root, input_hashes, warnings, footnote: self.footnote(index) })
     }
 
-    /// Fills in `{index}`.
+    /// Replaces `{index}` in the outputs' file names with the frame's number.
     fn number_outputs(&self, root: &mut Node, index: usize) {
         let lists = root.entries_mut().iter_mut().filter(|(key, _)| OUTPUTS.contains(&&**key));
         for (key, node) in lists.flat_map(|(_, list)| list.items_mut()).flat_map(Node::entries_mut) {
@@ -261,13 +267,14 @@ impl SceneFile {
     }
 }
 
-pub(super) fn take_sweep(root: &mut Node, document: &Document) -> Result<Vec<Swept>> {
+/// Removes `[sweep]` from `root`, and returns its keys.
+pub(super) fn take_sweep(root: &mut Node, document: &Document) -> Result<Vec<SweptKey>> {
     let Some(table) = root.remove("sweep") else { return Ok(Vec::new()) };
     let place = document.place(table.origin).with_key("sweep".into());
     sweep::keys_of(table).at(&place)
 }
 
-/// Comes first, since a later format may have keys that would only be called unknown.
+/// Refuses a scene in a later format. This check comes first, or the keys of that format would be reported as unknown.
 fn check_version(root: &Node, document: &Document) -> Result<()> {
     match root.get("version") {
         Some(&Node { value: Value::Number(version), origin }) if version > VERSION as f64 => Err(Error::input(

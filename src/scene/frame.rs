@@ -23,7 +23,7 @@ pub struct Frame {
     /// A hash of the contents of each input file, the scene's own left out.
     pub(super) input_hashes: Vec<blake3::Hash>,
     /// About its file and its list of points.
-    pub(super) warnings: Vec<String>,
+    pub(super) warnings: Vec<Warning>,
     /// Ends each error, to say which frame of a sweep it is.
     pub(super) footnote: Option<String>,
 }
@@ -93,7 +93,7 @@ impl Frame {
     fn completed(&self, solution: Result<Solution>) -> Result<Solution> {
         let mut solution = solution.map_err(|error| footnoted(error, &self.footnote))?;
         let on_grid = self.grid().map_or(Vec::new(), |grid| solution.typed_warnings_on(grid));
-        solution.currents.warnings.extend(self.warnings.iter().cloned().map(Warning::from).chain(on_grid));
+        solution.currents.warnings.extend(self.warnings.iter().cloned().chain(on_grid));
         Ok(solution)
     }
 
@@ -115,7 +115,7 @@ impl Frame {
         Ok(assembly
             .warnings()
             .into_iter()
-            .chain(self.warnings.iter().cloned().chain(near_loops).map(Warning::from))
+            .chain(self.warnings.iter().cloned().chain(near_loops.into_iter().map(Warning::from)))
             .collect())
     }
 

@@ -1,11 +1,12 @@
-//! What must hold for any input. `tests/fuzz` searches for input that breaks it, and seeded tests try some.
+//! Fuzz targets: properties that must hold for any input. `tests/fuzz` runs them under libFuzzer, and the tests here
+//! run them on seeded mutations.
 
 use super::{Frame, SceneFile};
 use crate::antenna::Nec;
 use crate::message::{Error, ErrorKind, Result};
 use crate::text::units::{self, Dimension};
 
-/// What overrides are tried on.
+/// The scene that overrides are applied to.
 const BASE: &str = r#"
 frequency = "300 MHz"
 [[dipole]]
@@ -25,7 +26,8 @@ quantity = "E"
 "dipole.0.phase" = { from = 0, to = 90, points = 3 }
 "#;
 
-/// A number with a unit is finite, and reads back the same in the unit that it is held in.
+/// Checks that a number with a unit is refused with a remedy, or is finite and survives a round trip through its SI
+/// text.
 pub fn units(bytes: &[u8]) {
     use Dimension::*;
     let text = String::from_utf8_lossy(bytes);
@@ -41,28 +43,28 @@ pub fn units(bytes: &[u8]) {
     }
 }
 
-/// Each line is one `KEY=VALUE`. The result is whether they made a scene.
+/// Applies each line as an override, and checks the scene. Returns whether the scene was valid.
 pub fn overrides(bytes: &[u8]) -> bool {
     let overrides: Vec<String> = String::from_utf8_lossy(bytes).lines().map(String::from).collect();
     check(BASE.as_bytes(), &overrides)
 }
 
-/// A whole scene in either syntax. The result is whether it was one.
+/// Checks a whole scene in TOML or JSON. Returns whether the scene was valid.
 pub fn scene(bytes: &[u8]) -> bool {
     check(bytes, &[])
 }
 
-/// A table of sources, and a list of points.
+/// Reads `bytes` as a table of sources, and as a list of points.
 #[cfg(fuzzing)]
 pub fn table(bytes: &[u8]) {
     check_file(bytes, &["wavelength = 1\n[[table]]", "wavelength = 1\n[[dipole]]\n[points]\ndecimal = ','"]);
 }
 
-/// A NEC output or a deck is refused with a remedy, or is solved to finite figures. The result is whether it was.
+/// Checks that a NEC output or deck is refused with a remedy, or gives finite currents. Returns whether it gave them.
 pub fn nec(bytes: &[u8]) -> bool {
     let solve = |overrides: &[String]| {
         let frame = SceneFile::read("fuzz.nec", bytes, overrides)?.frame(0)?;
-        // Larger ones only take longer.
+        // A larger model takes longer to solve, and reaches no further code.
         if frame.source_count()? > 100 {
             return Ok(false);
         }
@@ -74,14 +76,15 @@ pub fn nec(bytes: &[u8]) -> bool {
     solve(&[]).inspect_err(check_refusal).unwrap_or(false)
 }
 
-/// A formula, as the value of a symbol and as a field. The result is whether it made a wire.
+/// Reads a formula in a deck, as the value of a symbol and as a card's field. Returns whether the deck was valid.
 pub fn formula(bytes: &[u8]) -> bool {
     let text = String::from_utf8_lossy(bytes);
     let deck = format!("SY a=2, len=3\nSY x={text}\nGW 1 1 0 0 0 0 1 {text} 0.001\nEX 0 1 1 0 x");
     Nec::from_bytes("fuzz.nec".as_ref(), deck.as_bytes()).inspect_err(check_refusal).is_ok()
 }
 
-/// Each of `scenes` is refused with a remedy, or has finite sources, once its last table names a file of `bytes`.
+/// Gives the last table of each of `scenes` a file that holds `bytes`, and checks that the scene is refused with a
+/// remedy or has sources.
 #[cfg(fuzzing)]
 fn check_file(bytes: &[u8], scenes: &[&str]) {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -94,16 +97,16 @@ fn check_file(bytes: &[u8], scenes: &[&str]) {
     }
 }
 
-/// A scene is refused with a remedy, or else its frames' own texts give the same frames.
+/// Checks that a scene is refused with a remedy, or that its frames survive a round trip through their printed text.
 fn check(bytes: &[u8], overrides: &[String]) -> bool {
     let file = SceneFile::read("fuzz", bytes, overrides).inspect_err(check_refusal);
-    // Random names must not be opened. The readers of those files have targets of their own.
+    // A random file name must not be opened. Tables and NEC files have fuzz targets of their own.
     let Some(file) = file.ok().filter(|file| !file.names_files()) else { return false };
     [0, file.frame_count() / 2, file.frame_count() - 1].into_iter().all(|index| {
         let Ok(frame) = file.frame(index).inspect_err(check_refusal) else { return false };
         let checked = frame.check();
         let Ok(solution) = frame.excite().inspect_err(check_refusal) else { return false };
-        // A check that makes no dipole must tell the truth about them.
+        // `check` and `source_count` build no dipoles, but must agree with the solution, which does.
         let checked = checked.unwrap();
         assert!(checked.iter().all(|warning| solution.typed_warnings().contains(warning)));
         assert!(frame.antenna.has_solved_wires() || checked == solution.typed_warnings());

@@ -1,4 +1,4 @@
-//! The input files of one scene, each read and parsed once however many frames and threads ask.
+//! A cache of one scene's input files. Each is read and parsed once, however many frames and threads ask for it.
 
 use crate::antenna::{Nec, table};
 use crate::limits;
@@ -7,25 +7,25 @@ use crate::parallel::locked;
 use crate::physics::{Dipole, Kind};
 use crate::system::System;
 use crate::text;
-use crate::text::table::{Column, Request, Table, has_too_many_rows, too_many_rows};
+use crate::text::table::{Column, NumberTable, TableRequest, has_too_many_rows, too_many_rows};
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-/// A table of this size is worth counting before it is read, and hashing on a thread of its own.
+/// From this size on, a table's rows are counted before it is loaded, and it is hashed on a thread of its own.
 const LARGE_BYTES: u64 = 1 << 20;
 
-/// What has been read so far.
+/// The input files that have been parsed so far.
 #[derive(Debug, Default)]
 pub struct Inputs {
-    tables: Mutex<HashMap<TableFile, (Arc<Table>, blake3::Hash)>>,
+    tables: Mutex<HashMap<TableFile, (Arc<NumberTable>, blake3::Hash)>>,
     nec_files: Mutex<HashMap<PathBuf, Nec>>,
-    /// Files that a program gave, which are not looked for on disk.
-    held: HashMap<PathBuf, Arc<[u8]>>,
+    /// The contents of files that a program gave in memory. The disk is not searched for these.
+    in_memory: HashMap<PathBuf, Arc<[u8]>>,
 }
 
-/// Dipoles that stand in a scene, but not in its text.
+/// Dipoles that a program added to a scene. The scene's text has only their hash.
 #[derive(Clone, Debug)]
 pub struct GivenDipoles {
     pub dipoles: Arc<[Dipole]>,
@@ -35,38 +35,38 @@ pub struct GivenDipoles {
 /// The file of a `[[table]]` or of `[points]`, and the keys that say how to read it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct TableFile {
-    /// Already joined to the scene's folder.
+    /// The file's path, already joined to the scene's folder.
     pub path: PathBuf,
-    /// None for a list of points.
+    /// The kind of dipole in each row, or None for a list of points.
     pub kind: Option<Kind>,
     pub header: Vec<String>,
-    /// Our name for a column, and the file's.
+    /// Pairs of a column's standard name and its name in the file's header.
     pub columns: Vec<(String, String)>,
     pub decimal: Option<char>,
 }
 
-/// One frame's way to the [`Inputs`], which notes the files that it uses.
-pub struct Reading<'a> {
+/// Reads one frame's files through the [`Inputs`], and records which files the frame uses.
+pub struct InputReader<'a> {
     pub inputs: &'a Inputs,
-    /// The scene's own.
+    /// The scene's folder, which file names are relative to.
     pub folder: &'a Path,
-    /// Each with the hash of its contents.
+    /// The files read so far, each with the hash of its contents.
     pub used: Vec<(PathBuf, blake3::Hash)>,
 }
 
 impl Inputs {
-    /// With a NEC file that has been read already, for the scene that names it by `path`.
+    /// A cache that starts with a NEC file that has been parsed already, under the name `path`.
     pub fn with_nec(path: PathBuf, nec: Nec) -> Self {
         Self { nec_files: Mutex::new([(path, nec)].into()), ..Self::default() }
     }
 
-    /// With one more file in memory. What was read from the disk is read again.
+    /// A new cache with one more file in memory. Nothing parsed is carried over, since the new file may replace it.
     pub fn holding(&self, path: PathBuf, bytes: Arc<[u8]>) -> Self {
-        Self { held: self.held.clone().into_iter().chain([(path, bytes)]).collect(), ..Self::default() }
+        Self { in_memory: self.in_memory.clone().into_iter().chain([(path, bytes)]).collect(), ..Self::default() }
     }
 
     fn bytes(&self, path: &Path, limit: u64) -> Result<Cow<'_, [u8]>> {
-        match self.held.get(path) {
+        match self.in_memory.get(path) {
             Some(bytes) if bytes.len() as u64 > limit => Err(text::too_large(path, limit)),
             Some(bytes) => Ok(Cow::Borrowed(bytes)),
             None => text::read_bytes(path, limit).map(Cow::Owned),
@@ -74,13 +74,13 @@ impl Inputs {
     }
 }
 
-impl Reading<'_> {
-    /// Of the file that the scene calls `name`.
+impl InputReader<'_> {
+    /// The path of the file that the scene calls `name`.
     pub fn path(&self, name: &str) -> PathBuf {
-        System::THIS.input(self.folder, name, |path| self.inputs.held.contains_key(path) || path.exists())
+        System::THIS.input(self.folder, name, |path| self.inputs.in_memory.contains_key(path) || path.exists())
     }
 
-    pub fn table(&mut self, file: &TableFile) -> Result<Arc<Table>> {
+    pub fn table(&mut self, file: &TableFile) -> Result<Arc<NumberTable>> {
         let (table, hash) = cached(&self.inputs.tables, file, || file.read(self.inputs))?;
         self.used.push((file.path.clone(), hash));
         Ok(table)
@@ -107,7 +107,7 @@ fn cached<K: Clone + Eq + std::hash::Hash, V: Clone>(
 }
 
 impl TableFile {
-    fn read(&self, inputs: &Inputs) -> Result<(Arc<Table>, blake3::Hash)> {
+    fn read(&self, inputs: &Inputs) -> Result<(Arc<NumberTable>, blake3::Hash)> {
         let Self { path, header, columns: renamed, decimal, .. } = self;
         let (columns, most_rows) = match self.kind {
             Some(kind) => (table::columns(kind), limits::SOURCES),
@@ -116,22 +116,22 @@ impl TableFile {
         if let Some((ours, _)) = renamed.iter().find(|(ours, _)| columns.iter().all(|column| column.name != ours)) {
             return Err(Error::unknown("key in `columns`", ours, columns.iter().map(|column| column.name)));
         }
-        // A large file is counted before it is held. Whatever else is wrong with it shows when it is read.
+        // Counting rows first refuses an oversized table without loading it. Any other fault shows when it is parsed.
         let is_large = path
             .metadata()
             .is_ok_and(|file| file.is_file() && (LARGE_BYTES..=limits::TABLE_BYTES).contains(&file.len()));
         if is_large
-            && !inputs.held.contains_key(path)
+            && !inputs.in_memory.contains_key(path)
             && std::fs::File::open(path).and_then(|file| has_too_many_rows(file, most_rows)).unwrap_or(false)
         {
             return Err(too_many_rows(most_rows).at(Place::file(path)));
         }
         let bytes = inputs.bytes(path, limits::TABLE_BYTES)?;
-        let request = Request { path, columns: &columns, renamed, header, decimal: *decimal, most_rows };
+        let request = TableRequest { path, columns: &columns, renamed, header, decimal: *decimal, most_rows };
         let hash = || blake3::hash(&bytes);
         std::thread::scope(|scope| {
             let hashing = is_large.then(|| std::thread::Builder::new().spawn_scoped(scope, hash).ok()).flatten();
-            let table = Table::parse(&text::decode(&bytes, path)?, &request)?;
+            let table = NumberTable::parse(&text::decode(&bytes, path)?, &request)?;
             Ok((table.into(), hashing.and_then(|thread| thread.join().ok()).unwrap_or_else(hash)))
         })
     }

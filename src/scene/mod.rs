@@ -1,8 +1,12 @@
-//! TOML, JSON, tables and NEC files to antennas, grids and outputs. Reading computes nothing.
+//! Reads scenes, in TOML or JSON or as NEC files, into antennas, grids and outputs. Reading computes no field.
+//!
+//! `syntax` parses the text into a `tree` of values that know their lines. `overrides` and a `sweep` change that tree.
+//! `read` then turns the tree of one frame into typed values, through `item`, which checks each value against the
+//! tables in `keys`.
 
 mod keys;
-mod shape;
 mod tree;
+mod value_type;
 
 mod syntax;
 
@@ -13,7 +17,7 @@ mod path;
 mod overrides;
 mod sweep;
 
-mod model;
+mod nec_scene;
 mod read;
 
 mod examples;
@@ -21,11 +25,11 @@ mod file;
 mod frame;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
-mod given;
+mod in_memory;
 mod output_keys;
 mod schema;
 
 pub use examples::Example;
 pub use file::{OUTPUTS, SceneFile};
 pub use frame::Frame;
-pub use given::Keys;
+pub use in_memory::Keys;

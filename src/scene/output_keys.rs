@@ -2,11 +2,11 @@
 
 use super::file::OUTPUTS;
 use super::frame::{Frame, fingerprint};
-use super::given::{Keys, set};
-use super::item::{Context, Item};
+use super::in_memory::{Keys, set};
+use super::item::{Item, ItemContext};
 use super::keys::SCENE;
-use super::shape::{Key, Shape};
 use super::tree::{Document, Origin};
+use super::value_type::{Key, ValueType};
 use super::{read, syntax};
 use crate::antenna::Nec;
 use crate::export::{Outputs, numbered};
@@ -16,14 +16,14 @@ use crate::render::{Heatmap, Pattern};
 use std::path::Path;
 use std::sync::LazyLock;
 
-static HEATMAP: LazyLock<Shape> = LazyLock::new(|| settings_of("image"));
-static PATTERN: LazyLock<Shape> = LazyLock::new(|| settings_of("pattern"));
+static HEATMAP: LazyLock<ValueType> = LazyLock::new(|| settings_of("image"));
+static PATTERN: LazyLock<ValueType> = LazyLock::new(|| settings_of("pattern"));
 
 /// The keys of a scene's `table` that describe the picture itself, and not its file or its part in a sweep.
-fn settings_of(table: &str) -> Shape {
-    let keys = SCENE.key(table).and_then(|key| key.shape.item()).map_or(&[][..], Shape::keys);
+fn settings_of(table: &str) -> ValueType {
+    let keys = SCENE.key(table).and_then(|key| key.value_type.item()).map_or(&[][..], ValueType::keys);
     let is_setting = |key: &Key| !["file", "shared_range"].contains(&key.name);
-    Shape::Table(Vec::from_iter(keys.iter().copied().filter(is_setting)).leak())
+    ValueType::Table(Vec::from_iter(keys.iter().copied().filter(is_setting)).leak())
 }
 
 impl Heatmap {
@@ -50,7 +50,7 @@ impl Pattern {
 fn read_table<T>(
     name: &'static &'static str,
     keys: &Keys,
-    shape: &'static Shape,
+    value_type: &'static ValueType,
     wavelength: Option<f64>,
     read: impl FnOnce(Item<'_>) -> Result<T>,
 ) -> Result<T> {
@@ -58,7 +58,7 @@ fn read_table<T>(
     let root = &syntax::parse_json(&given.to_string(), Origin::Given(name, Origin::WHOLE));
     let root = root.as_ref().map_err(|cause| Error::input(cause).within(*name))?;
     let document = &Document::new(Path::new(name), String::new(), &[]);
-    read(Context { document, root, key: "", wavelength }.item(shape)?)
+    read(ItemContext { document, root, key: "", wavelength }.item(value_type)?)
 }
 
 impl Frame {
@@ -76,7 +76,7 @@ impl Frame {
         set(&mut root, keys)?;
 
         let document = &Document::new(Path::new("the scene"), String::new(), &[]);
-        let context = Context { document, root: &root, key: "", wavelength: Some(self.wavelength()) };
+        let context = ItemContext { document, root: &root, key: "", wavelength: Some(self.wavelength()) };
         let (scene, own_frequency) = (context.item(&SCENE)?, [self.frequency()]);
         let usual_band = self.antenna.first_nec().map_or(&own_frequency[..], Nec::frequencies);
         let grid = scene.maybe("grid", read::grid)?;

@@ -1,16 +1,16 @@
-//! Overrides: `KEY=VALUE`.
+//! Overrides: text of the form `KEY=VALUE` that sets one key of a scene's tree, or changes its sweep.
 
 use super::keys::{RANGE, SWEEP, SWEPT};
-use super::path::{KeyPath, blank, split};
-use super::shape::Shape;
-use super::sweep::{self, Swept};
+use super::path::{KeyPath, empty_table, split};
+use super::sweep::{self, SweptKey};
 use super::syntax::parse_value;
 use super::tree::{Node, Origin, Value};
+use super::value_type::ValueType;
 use crate::message::{Error, Result};
 use crate::text::units::clipped;
 
-/// Changes `root`, or the `swept` keys that were taken out of it, as `setting` says.
-pub fn apply(setting: &str, origin: Origin, root: &mut Node, swept: &mut Vec<Swept>) -> Result<()> {
+/// Applies the override `setting` to `root`, or to `swept`, the keys of the scene's `[sweep]`.
+pub fn apply(setting: &str, origin: Origin, root: &mut Node, swept: &mut Vec<SweptKey>) -> Result<()> {
     let (key, text) = setting.split_once('=').map_or((setting, ""), |(key, text)| (key.trim(), text.trim()));
     if key.is_empty() || text.is_empty() {
         return Err(
@@ -23,13 +23,16 @@ pub fn apply(setting: &str, origin: Origin, root: &mut Node, swept: &mut Vec<Swe
         ["sweep", ref inner @ ..] => change_sweep(inner, text, origin, swept)?,
         _ => {
             let path = KeyPath::parse(key)?;
-            path.assign(root, value(text, path.shape, origin)?, true)?;
-            // The sweep comes after the overrides, and must not undo one.
-            let related = |swept: &Swept, relation: &dyn Fn(&KeyPath) -> bool| {
+            path.assign(root, value(text, path.value_type, origin)?, true)?;
+            // The sweep is applied after the overrides and must not overwrite one. So an override ends the sweep of its
+            // own key, and is refused inside a swept value.
+            let related = |swept: &SweptKey, relation: &dyn Fn(&KeyPath) -> bool| {
                 KeyPath::parse(&swept.key).is_ok_and(|other| relation(&other))
             };
-            swept.retain(|swept| !related(swept, &|other| path.displaces(other)));
-            if let Some(Swept { key, .. }) = swept.iter().find(|swept| related(swept, &|other| other.undoes(&path))) {
+            swept.retain(|swept| !related(swept, &|other| path.conflicts_with(other)));
+            if let Some(SweptKey { key, .. }) =
+                swept.iter().find(|swept| related(swept, &|other| other.overwrites(&path)))
+            {
                 return Err(Error::input(format!("the sweep of `{key}` would undo this in every frame"))
                     .help(format!("set all of `{key}`, which ends its sweep")));
             }
@@ -44,33 +47,36 @@ pub fn key_of(setting: &str) -> String {
 }
 
 /// Changes one end or the count of a swept range, or else sweeps the key that `steps` name.
-fn change_sweep(steps: &[&str], text: &str, origin: Origin, swept: &mut Vec<Swept>) -> Result<()> {
-    let is = |swept: &Swept, steps: &[&str]| split(&swept.key).eq(steps.iter().copied());
+fn change_sweep(steps: &[&str], text: &str, origin: Origin, swept: &mut Vec<SweptKey>) -> Result<()> {
+    let is = |swept: &SweptKey, steps: &[&str]| split(&swept.key).eq(steps.iter().copied());
     if let [key @ .., part] = steps
         && let Some(part) = RANGE.key(part).filter(|_| !text.starts_with(['[', '{']) && !text.contains(','))
     {
         let position = swept.iter().position(|swept| is(swept, key)).unwrap_or_else(|| {
-            swept.push(Swept { key: key.join("."), values: blank(origin) });
+            swept.push(SweptKey { key: key.join("."), values: empty_table(origin) });
             swept.len() - 1
         });
         let path = KeyPath::within(&SWEPT, [part.name].into_iter())?;
-        return path.assign(&mut swept[position].values, value(text, part.shape, origin)?, true);
+        return path.assign(&mut swept[position].values, value(text, part.value_type, origin)?, true);
     }
     let values = value(text, &SWEPT, origin)?;
     match swept.iter_mut().find(|swept| is(swept, steps)) {
         Some(swept) => swept.values = values,
-        None => swept.push(Swept { key: steps.join("."), values }),
+        None => swept.push(SweptKey { key: steps.join("."), values }),
     }
     Ok(())
 }
 
-/// A TOML or JSON value. A shell eats quotes, so text needs none, and a flat list needs no brackets.
-fn value(text: &str, shape: &'static Shape, origin: Origin) -> Result<Node> {
+/// Parses an override's value as TOML or JSON. A shell removes quotes, so text needs none, and a flat list needs no
+/// brackets.
+fn value(text: &str, value_type: &'static ValueType, origin: Origin) -> Result<Node> {
     let node = |value| Ok(Node { value, origin });
-    let cause = match (parse_value(text, origin), shape) {
-        (Ok(parsed), Shape::Text) if !matches!(parsed.value, Value::Text(_)) => return node(Value::Text(text.into())),
-        (Err(_), Shape::Text) => return node(Value::Text(text.into())),
-        (Ok(parsed), _) if parsed.is_scalar() && matches!(shape.alternatives()[0], Shape::List(_)) => {
+    let cause = match (parse_value(text, origin), value_type) {
+        (Ok(parsed), ValueType::Text) if !matches!(parsed.value, Value::Text(_)) => {
+            return node(Value::Text(text.into()));
+        }
+        (Err(_), ValueType::Text) => return node(Value::Text(text.into())),
+        (Ok(parsed), _) if parsed.is_scalar() && matches!(value_type.alternatives()[0], ValueType::List(_)) => {
             return node(Value::List(vec![parsed]));
         }
         (Ok(parsed), _) => return Ok(parsed),
@@ -80,19 +86,19 @@ fn value(text: &str, shape: &'static Shape, origin: Origin) -> Result<Node> {
     let inside = |open, close| text.strip_prefix(open).and_then(|text| text.strip_suffix(close)).filter(is_flat);
     let unbracketed = Some(text).filter(is_flat);
     // Without brackets, `1,5` for a current is more likely a decimal comma than 1 + 5j.
-    let is_list = matches!(shape.alternatives()[0], Shape::List(_) | Shape::Tuple(..));
-    if let Some((items, shape)) = inside('[', ']').or(unbracketed.filter(|_| is_list)).zip(shape.item()) {
+    let is_list = matches!(value_type.alternatives()[0], ValueType::List(_) | ValueType::Tuple(..));
+    if let Some((items, value_type)) = inside('[', ']').or(unbracketed.filter(|_| is_list)).zip(value_type.item()) {
         return node(Value::List(
-            items.split(',').map(|item| value(item.trim(), shape, origin)).collect::<Result<_>>()?,
+            items.split(',').map(|item| value(item.trim(), value_type, origin)).collect::<Result<_>>()?,
         ));
     }
     let pairs = inside('{', '}')
         .and_then(|pairs| pairs.split(',').map(|pair| pair.split_once('=')).collect::<Option<Vec<_>>>());
     if let Some(pairs) = pairs {
-        let mut table = blank(origin);
+        let mut table = empty_table(origin);
         for (key, text) in pairs {
-            let path = KeyPath::within(shape, [key.trim()].into_iter())?;
-            path.assign(&mut table, value(text.trim(), path.shape, origin)?, true)?;
+            let path = KeyPath::within(value_type, [key.trim()].into_iter())?;
+            path.assign(&mut table, value(text.trim(), path.value_type, origin)?, true)?;
         }
         return Ok(table);
     }

@@ -1,14 +1,14 @@
 //! The JSON Schema of a scene, made from the tables of keys.
 
 use super::keys::SCENE;
-use super::shape::{Key, Shape, Sign};
 use super::syntax::parse_value;
-use super::tree::{Node, Origin, Value};
+use super::tree::Origin;
+use super::value_type::{Key, Sign, ValueType};
 use crate::physics::Quantity;
 use crate::text::units::Dimension;
 use serde_json::{Map, Value as Json, json};
 
-/// The start of a number with a unit, in the regular expressions that every validator knows.
+/// A regular expression for the start of a number with a unit. It keeps to the syntax that every validator supports.
 const WITH_UNIT: &str = r"^\s*[-+−]?([0-9]|\.[0-9]|[lLwWλΛ])";
 
 /// The schema as JSON text.
@@ -28,24 +28,26 @@ pub fn schema() -> String {
     format!("{:#}\n", merged([heading, scene, definitions]))
 }
 
-fn describe(shape: &'static Shape) -> Json {
-    match shape {
-        Shape::Number(_, Sign::Any) | Shape::Dependent => json!({"allOf": [{"$ref": "#/definitions/number"}]}),
-        Shape::Number(_, Sign::NotNegative) => merged([describe(&Shape::Dependent), json!({"minimum": 0})]),
-        Shape::Number(_, Sign::Positive) => merged([describe(&Shape::Dependent), json!({"exclusiveMinimum": 0})]),
-        Shape::Count(least, most) => json!({"type": "integer", "minimum": least, "maximum": most}),
-        Shape::Flag => json!({"type": "boolean"}),
-        Shape::Text => json!({"type": "string"}),
-        Shape::Choice(names) => json!({"enum": names}),
-        Shape::Quantity => json!({"allOf": [{"$ref": "#/definitions/quantity"}]}),
-        Shape::Tuple(item, parts) => {
+fn describe(value_type: &'static ValueType) -> Json {
+    match value_type {
+        ValueType::Number(_, Sign::Any) | ValueType::Dependent => json!({"allOf": [{"$ref": "#/definitions/number"}]}),
+        ValueType::Number(_, Sign::NotNegative) => merged([describe(&ValueType::Dependent), json!({"minimum": 0})]),
+        ValueType::Number(_, Sign::Positive) => {
+            merged([describe(&ValueType::Dependent), json!({"exclusiveMinimum": 0})])
+        }
+        ValueType::Count(least, most) => json!({"type": "integer", "minimum": least, "maximum": most}),
+        ValueType::Flag => json!({"type": "boolean"}),
+        ValueType::Text => json!({"type": "string"}),
+        ValueType::Choice(names) => json!({"enum": names}),
+        ValueType::Quantity => json!({"allOf": [{"$ref": "#/definitions/quantity"}]}),
+        ValueType::Tuple(item, parts) => {
             json!({"type": "array", "items": describe(item), "minItems": parts.len(), "maxItems": parts.len()})
         }
-        Shape::List(item) => json!({"type": "array", "items": describe(item)}),
-        Shape::Table(keys) => table(keys),
-        Shape::Map(value) => json!({"type": "object", "additionalProperties": describe(value)}),
-        Shape::Either(shapes) => json!({"anyOf": shapes.iter().map(describe).collect::<Vec<_>>()}),
-        Shape::Anything => json!({}),
+        ValueType::List(item) => json!({"type": "array", "items": describe(item)}),
+        ValueType::Table(keys) => table(keys),
+        ValueType::Map(value) => json!({"type": "object", "additionalProperties": describe(value)}),
+        ValueType::Either(alternatives) => json!({"anyOf": alternatives.iter().map(describe).collect::<Vec<_>>()}),
+        ValueType::Anything => json!({}),
     }
 }
 
@@ -63,38 +65,27 @@ fn table(keys: &'static [Key]) -> Json {
 }
 
 fn property(key: &'static Key) -> Json {
-    let about = match dimension_of(key.shape).map_or("", Dimension::symbol) {
+    let about = match dimension_of(key.value_type).map_or("", Dimension::symbol) {
         "" => key.about.to_owned(),
         symbol => format!("{} Plain numbers are in {symbol}.", key.about),
     };
-    let mut property = merged([json!({"description": about}), describe(key.shape)]);
+    let mut property = merged([json!({"description": about}), describe(key.value_type)]);
     if let Some(default) = key.default.and_then(|text| parse_value(text, Origin::File).ok()) {
-        property["default"] = plain(&default);
+        property["default"] = default.to_json();
     }
     if key.name == "sweep" {
-        // A dotted key without quotes is a nest of tables.
+        // TOML reads a dotted key without quotes as nested tables.
         let nested = json!({"$ref": "#/properties/sweep"});
         property["additionalProperties"] = json!({"anyOf": [property["additionalProperties"], nested]});
     }
     property
 }
 
-fn dimension_of(shape: &'static Shape) -> Option<Dimension> {
-    match shape.alternatives()[0] {
-        Shape::Number(dimension, _) => Some(dimension),
-        Shape::Tuple(item, _) => dimension_of(item),
+fn dimension_of(value_type: &'static ValueType) -> Option<Dimension> {
+    match value_type.alternatives()[0] {
+        ValueType::Number(dimension, _) => Some(dimension),
+        ValueType::Tuple(item, _) => dimension_of(item),
         _ => None,
-    }
-}
-
-fn plain(node: &Node) -> Json {
-    match &node.value {
-        Value::Flag(flag) => (*flag).into(),
-        Value::Number(number) if number.fract() == 0.0 => (*number as i64).into(),
-        Value::Number(number) => (*number).into(),
-        Value::Text(text) => (**text).into(),
-        Value::List(items) => items.iter().map(plain).collect(),
-        Value::Table(entries) => entries.iter().map(|(key, node)| (&**key, plain(node))).collect(),
     }
 }
 

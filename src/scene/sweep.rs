@@ -1,37 +1,37 @@
-//! `[sweep]`: the values that keys take, frame by frame.
+//! `[sweep]`: a parameter sweep. There is a frame for each element of the Cartesian product of the swept keys' values.
 
-use super::item::{Context, Item};
+use super::item::{Item, ItemContext};
 use super::keys::SWEPT;
 use super::path::KeyPath;
-use super::shape::Shape;
 use super::syntax::print_value;
 use super::tree::{Document, Node, Origin, Value};
+use super::value_type::ValueType;
 use crate::limits;
 use crate::message::{Error, Result};
 use crate::text::units::{Amount, Dimension, clipped};
 
 /// The most keys in one sweep. Within the limit on frames, only 19 can have more than one value.
-const MOST_KEYS: usize = 100;
-/// No key of a scene is as long as this.
-const LONGEST_KEY: usize = 200;
+const MAX_KEYS: usize = 100;
+/// The length at which nested tables stop being joined into a dotted key. Every valid key is shorter.
+const MAX_KEY_LENGTH: usize = 200;
 
 /// A swept key as it was written.
 #[derive(Clone, Debug)]
-pub struct Swept {
+pub struct SweptKey {
     pub key: String,
     pub values: Node,
 }
 
 /// The keys of a `[sweep]` table. TOML makes nested tables of a dotted key without quotes, and this undoes that.
-pub fn keys_of(sweep: Node) -> Result<Vec<Swept>> {
-    fn flatten(key: String, values: Node, all: &mut Vec<Swept>) {
-        // A range has plain values in it.
+pub fn keys_of(sweep: Node) -> Result<Vec<SweptKey>> {
+    fn flatten(key: String, values: Node, all: &mut Vec<SweptKey>) {
+        // A table with a plain value in it is a range. Any other table is a step of a dotted key.
         let is_nested = !values.entries().is_empty() && !values.entries().iter().any(|(_, node)| node.is_scalar());
         match values.value {
-            Value::Table(entries) if is_nested && key.len() < LONGEST_KEY => {
+            Value::Table(entries) if is_nested && key.len() < MAX_KEY_LENGTH => {
                 entries.into_iter().for_each(|(name, node)| flatten(format!("{key}.{name}"), node, all));
             }
-            _ => all.push(Swept { key, values }),
+            _ => all.push(SweptKey { key, values }),
         }
     }
     let Value::Table(entries) = sweep.value else {
@@ -41,51 +41,53 @@ pub fn keys_of(sweep: Node) -> Result<Vec<Swept>> {
     let mut all = Vec::new();
     entries.into_iter().for_each(|(name, node)| flatten(name.to_string(), node, &mut all));
     match all.len() {
-        ..=MOST_KEYS => Ok(all),
-        count => Err(Error::input(format!("a sweep takes at most {MOST_KEYS} keys, not {count}")).help("sweep fewer")),
+        ..=MAX_KEYS => Ok(all),
+        count => Err(Error::input(format!("a sweep takes at most {MAX_KEYS} keys, not {count}")).help("sweep fewer")),
     }
 }
 
-/// Every combination of some keys' values. A scene without a sweep has one, of no keys.
+/// Every combination of the swept keys' values. A scene without a `[sweep]` has no swept keys, and one frame.
 #[derive(Clone, Debug)]
 pub struct Sweep {
-    variables: Vec<Variable>,
+    variables: Vec<SweepVariable>,
     frames: usize,
 }
 
 #[derive(Clone, Debug)]
-struct Variable {
+struct SweepVariable {
     key: String,
     path: KeyPath,
-    values: Values,
+    values: SweptValues,
 }
 
 #[derive(Clone, Debug)]
-enum Values {
+enum SweptValues {
     Listed(Vec<Node>),
-    Range(Range),
+    Spaced(NumberRange),
 }
 
 #[derive(Clone, Debug)]
-struct Range {
+struct NumberRange {
     ends: [f64; 2],
     points: usize,
     logarithmic: bool,
-    /// Whether the key is a count.
-    whole: bool,
-    /// The power of the wavelength that the values are in. That may differ from frame to frame.
+    /// Whether the key is a count, so that values are rounded to whole numbers.
+    is_count: bool,
+    /// The power of the wavelength in the unit: 0 for SI, 1 for `lambda` and 2 for `lambda^2`. The values keep that
+    /// unit, since the wavelength may differ from frame to frame.
     wavelengths: i32,
     origin: Origin,
 }
 
 impl Sweep {
     /// Checks every listed value and the ends of every range, so that a fault shows before any frame is built.
-    pub fn new(swept: &[Swept], document: &Document) -> Result<Self> {
+    pub fn new(swept: &[SweptKey], document: &Document) -> Result<Self> {
         let mut sweep = Self { variables: Vec::new(), frames: 1 };
-        for Swept { key, values } in swept {
+        for SweptKey { key, values } in swept {
             let locate = |error: Error| error.at(document.place(values.origin).with_key(format!("sweep.{key}")));
-            let variable = Variable::new(key, values, document).map_err(locate)?;
-            let clashes = |other: &&Variable| other.path.undoes(&variable.path) || variable.path.undoes(&other.path);
+            let variable = SweepVariable::new(key, values, document).map_err(locate)?;
+            let clashes =
+                |other: &&SweepVariable| other.path.overwrites(&variable.path) || variable.path.overwrites(&other.path);
             if let Some(other) = sweep.variables.iter().find(clashes) {
                 let cause = format!("`{}` and `{}` set the same thing, so they cannot both be swept", other.key, key);
                 return Err(locate(Error::input(cause).help("sweep one of them")));
@@ -105,16 +107,16 @@ impl Sweep {
         self.frames
     }
 
-    /// The scene's own keys that the swept ones lie under.
-    pub fn tops(&self) -> impl Iterator<Item = &str> {
-        self.variables.iter().map(|variable| variable.path.top())
+    /// The first step of each swept key.
+    pub fn top_level_keys(&self) -> impl Iterator<Item = &str> {
+        self.variables.iter().map(|variable| variable.path.top_level_key())
     }
 
     /// Each key with its value in `frame`. The last key runs fastest.
-    fn values(&self, frame: usize) -> impl Iterator<Item = (&Variable, Node)> {
-        self.variables.iter().scan(self.frames, move |period, variable| {
-            *period /= variable.count();
-            Some((variable, variable.value(frame / *period % variable.count())))
+    fn values(&self, frame: usize) -> impl Iterator<Item = (&SweepVariable, Node)> {
+        self.variables.iter().scan(self.frames, move |stride, variable| {
+            *stride /= variable.count();
+            Some((variable, variable.value(frame / *stride % variable.count())))
         })
     }
 
@@ -134,7 +136,7 @@ impl Sweep {
         wavelength: f64,
         document: &Document,
     ) -> Result<Vec<(String, serde_json::Value)>> {
-        let entry = |(variable, value): (&Variable, Node)| {
+        let entry = |(variable, value): (&SweepVariable, Node)| {
             Ok((variable.key.clone(), variable.resolve(&value, wavelength, document)?))
         };
         self.values(frame).map(entry).collect()
@@ -143,90 +145,89 @@ impl Sweep {
     /// The values of `frame` as they were written, for a message.
     pub fn describe(&self, frame: usize) -> String {
         let entry =
-            |(variable, value): (&Variable, Node)| format!("{} = {}", variable.key, clipped(&print_value(&value)));
+            |(variable, value): (&SweepVariable, Node)| format!("{} = {}", variable.key, clipped(&print_value(&value)));
         self.values(frame).map(entry).collect::<Vec<_>>().join(", ")
     }
 }
 
-impl Variable {
+impl SweepVariable {
     fn new(key: &str, values: &Node, document: &Document) -> Result<Self> {
         let path = KeyPath::parse(key)?;
-        if ["sweep", "version"].contains(&path.top()) {
-            return Err(Error::input(format!("`{}` cannot be swept", path.top())).help("sweep another key"));
+        if ["sweep", "version"].contains(&path.top_level_key()) {
+            return Err(Error::input(format!("`{}` cannot be swept", path.top_level_key())).help("sweep another key"));
         }
-        let context = Context { document, root: values, key: &format!("sweep.{key}"), wavelength: None };
+        let context = ItemContext { document, root: values, key: &format!("sweep.{key}"), wavelength: None };
         let item = context.item(&SWEPT)?;
         let values = match &values.value {
             Value::List(items) if items.is_empty() => return Err(item.refuse("has no values", "list at least one")),
-            Value::List(items) => Values::Listed(items.clone()),
-            _ => Values::Range(Range::new(item, path.shape)?),
+            Value::List(items) => SweptValues::Listed(items.clone()),
+            _ => SweptValues::Spaced(NumberRange::new(item, path.value_type)?),
         };
         let variable = Self { key: key.to_owned(), path, values };
         let check = |value: &Node| variable.resolve(value, 1.0, document).map(drop);
         match &variable.values {
-            Values::Listed(items) => items.iter().try_for_each(check)?,
-            Values::Range(range) => [0, range.points - 1].iter().try_for_each(|&end| check(&range.value(end)))?,
+            SweptValues::Listed(items) => items.iter().try_for_each(check)?,
+            SweptValues::Spaced(range) => [0, range.points - 1].iter().try_for_each(|&end| check(&range.value(end)))?,
         }
         Ok(variable)
     }
 
     fn count(&self) -> usize {
         match &self.values {
-            Values::Listed(items) => items.len(),
-            Values::Range(range) => range.points,
+            SweptValues::Listed(items) => items.len(),
+            SweptValues::Spaced(range) => range.points,
         }
     }
 
     fn value(&self, index: usize) -> Node {
         match &self.values {
-            Values::Listed(items) => items[index].clone(),
-            Values::Range(range) => range.value(index),
+            SweptValues::Listed(items) => items[index].clone(),
+            SweptValues::Spaced(range) => range.value(index),
         }
     }
 
     fn resolve(&self, value: &Node, wavelength: f64, document: &Document) -> Result<serde_json::Value> {
-        Context { document, root: value, key: &self.key, wavelength: Some(wavelength) }
-            .item(self.path.shape)?
+        ItemContext { document, root: value, key: &self.key, wavelength: Some(wavelength) }
+            .item(self.path.value_type)?
             .resolved()
     }
 }
 
-/// The numbers of a table with `from`, `to`, `points` and perhaps `scale`, each of this `shape`.
-pub fn range(table: Item<'_>, shape: &'static Shape) -> Result<Vec<f64>> {
-    let range = Range::new(table, shape)?;
+/// The numbers of a range: a table with `from`, `to`, `points` and perhaps `scale`. `value_type` is the numbers' type.
+pub fn range(table: Item<'_>, value_type: &'static ValueType) -> Result<Vec<f64>> {
+    let range = NumberRange::new(table, value_type)?;
     Ok((0..range.points).map(|index| range.number(index)).collect())
 }
 
-impl Range {
-    /// `shape` is that of the swept key.
-    fn new(item: Item<'_>, shape: &'static Shape) -> Result<Self> {
-        let (dimension, whole) = match shape.suiting(&Value::Number(0.0)) {
-            Some(Shape::Number(dimension, _)) => (*dimension, false),
-            Some(number) => (Dimension::Plain, matches!(number, Shape::Count(..))),
+impl NumberRange {
+    /// Reads the range `item`, for a swept key of the type `value_type`.
+    fn new(item: Item<'_>, value_type: &'static ValueType) -> Result<Self> {
+        let (dimension, is_count) = match value_type.alternative_for(&Value::Number(0.0)) {
+            Some(ValueType::Number(dimension, _)) => (*dimension, false),
+            Some(number) => (Dimension::Plain, matches!(number, ValueType::Count(..))),
             None => {
-                let fails = format!("cannot be a range, since that key is {}", shape.describe());
-                return Err(
-                    item.refuse(&fails, "list its values, or sweep one number in it, as in \"dipole.0.position.z\"")
-                );
+                let predicate = format!("cannot be a range, since that key is {}", value_type.describe());
+                return Err(item
+                    .refuse(&predicate, "list its values, or sweep one number in it, as in \"dipole.0.position.z\""));
             }
         };
         let (from, to) = (item.need("from")?.amount_of(dimension)?, item.need("to")?.amount_of(dimension)?);
         let points = item.need("points")?.count()?;
         let logarithmic = item.maybe("scale", Item::text)? == Some("log");
         let ends = [from.value, to.value];
-        let (fails, remedy) = if from.wavelengths != to.wavelengths && !ends.contains(&0.0) {
+        let (predicate, remedy) = if from.wavelengths != to.wavelengths && !ends.contains(&0.0) {
             ("has one end in wavelengths and one in metres", "give both ends in the same way")
         } else if points == 1 && from != to {
             ("cannot reach both its ends with one point", "give more points, or a list of one value")
         } else if logarithmic && (ends.contains(&0.0) || from.value.signum() != to.value.signum()) {
             ("is logarithmic, so it cannot reach or cross 0", "give ends of one sign, or leave `scale` out")
-        } else if whole && ends.iter().any(|end| end.fract() != 0.0) {
+        } else if is_count && ends.iter().any(|end| end.fract() != 0.0) {
             ("counts something, so its ends must be whole numbers", "round them")
         } else {
             let Amount { wavelengths, .. } = if from.value == 0.0 { to } else { from };
-            return Ok(Self { ends, points, logarithmic, whole, wavelengths, origin: item.node.origin });
+            return Ok(Self { ends, points, logarithmic, is_count, wavelengths, origin: item.node.origin });
         };
-        Err(item.refuse(fails, remedy))
+        Err(item.refuse(predicate, remedy))
     }
 
     fn number(&self, index: usize) -> f64 {
@@ -236,16 +237,18 @@ impl Range {
             _ if index + 1 == self.points => to,
             _ if self.logarithmic => {
                 let [low, high] = self.ends.map(|end| end.abs().log10());
-                tidy(10f64.powf(low + (high - low) * done / steps).copysign(from), 0.0)
+                without_rounding_noise(10f64.powf(low + (high - low) * done / steps).copysign(from), 0.0)
             }
-            _ => tidy(from * ((steps - done) / steps) + to * (done / steps), from.abs().max(to.abs())),
+            _ => {
+                without_rounding_noise(from * ((steps - done) / steps) + to * (done / steps), from.abs().max(to.abs()))
+            }
         }
     }
 
     fn value(&self, index: usize) -> Node {
         let number = self.number(index);
         let value = match self.wavelengths {
-            0 => Value::Number(if self.whole { number.round() } else { number }),
+            0 => Value::Number(if self.is_count { number.round() } else { number }),
             1 => Value::Text(format!("{number} lambda").into()),
             _ => Value::Text(format!("{number} lambda^2").into()),
         };
@@ -255,8 +258,8 @@ impl Range {
 
 /// `number` without the rounding noise of a sum of terms up to `largest`: 0.3, not 0.30000000000000004.
 ///
-/// It also hides the last bits of `powf`, which differ between the machines that share a sweep.
-fn tidy(number: f64, largest: f64) -> f64 {
+/// The rounding also hides the last bits of `powf`, which may differ between the machines that share a sweep.
+fn without_rounding_noise(number: f64, largest: f64) -> f64 {
     let (digits, largest) = if largest == 0.0 { (12, number.abs()) } else { (14, largest) };
     match digits - (largest.log10().floor() - number.abs().log10().floor()).min(99.0) as i32 {
         ..0 => 0.0,

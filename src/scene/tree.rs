@@ -1,4 +1,4 @@
-//! A scene as plain values, each of which knows where it was written.
+//! A scene's syntax tree. Each node records where it was written, so that an error can give its line.
 
 use crate::message::Place;
 use crate::text::units::clipped;
@@ -10,15 +10,17 @@ use std::sync::Arc;
 pub enum Origin {
     /// The scene as a whole.
     File,
-    /// Counts from 1.
+    /// A line of the scene's text, counted from 1.
     Line(usize),
-    /// The number of an override, from 0.
+    /// An override, by its position in the list, counted from 0.
     Override(usize),
-    /// A program gave it: under this key of the scene, in the table with this number or [`Self::WHOLE`].
+    /// A program gave the value, under this top-level key. The number is the table's position in that key's list of
+    /// tables, or [`Self::WHOLE`]. The second reference keeps an `Origin` at two words.
     Given(&'static &'static str, u32),
 }
 
 impl Origin {
+    /// In [`Self::Given`]: the value belongs to the key itself, and not to one table of a list.
     pub const WHOLE: u32 = u32::MAX;
 }
 
@@ -38,7 +40,7 @@ pub struct Node {
 }
 
 impl Node {
-    /// Empty unless it is a table.
+    /// The entries of a table. Any other value has none.
     pub fn entries(&self) -> &[(Arc<str>, Node)] {
         match &self.value {
             Value::Table(entries) => entries,
@@ -46,7 +48,7 @@ impl Node {
         }
     }
 
-    /// Empty unless it is a list.
+    /// The items of a list. Any other value has none.
     pub fn items(&self) -> &[Node] {
         match &self.value {
             Value::List(items) => items,
@@ -82,6 +84,18 @@ impl Node {
         !matches!(self.value, Value::List(_) | Value::Table(_))
     }
 
+    /// The value as JSON. A whole number that TOML prints without a point is an integer.
+    pub fn to_json(&self) -> serde_json::Value {
+        match &self.value {
+            Value::Flag(flag) => (*flag).into(),
+            Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => (*number as i64).into(),
+            Value::Number(number) => (*number).into(),
+            Value::Text(text) => (**text).into(),
+            Value::List(items) => items.iter().map(Self::to_json).collect(),
+            Value::Table(entries) => entries.iter().map(|(key, node)| (&**key, node.to_json())).collect(),
+        }
+    }
+
     /// The dotted key of `target`, which must be this very node or one within it.
     ///
     /// Every source's table needs its key, so an item of one of this node's lists is found at once, by its address.
@@ -109,7 +123,7 @@ impl Node {
         listed.or_else(|| self.entries().iter().find_map(|(name, node)| Some(join(name, node.search_key(target)?))))
     }
 
-    /// The number of the first override that reaches into it.
+    /// The number of the first override found in this node or within it.
     fn first_override(&self) -> Option<usize> {
         match self.origin {
             Origin::Override(number) => Some(number),
@@ -118,13 +132,13 @@ impl Node {
     }
 }
 
-/// What a scene was read from.
+/// The text and the overrides that a scene was read from, kept to quote in messages.
 #[derive(Debug)]
 pub struct Document {
-    /// For messages.
+    /// The file's path, or another name for where the text came from.
     pub name: String,
     pub text: String,
-    /// Each `KEY=VALUE`.
+    /// The overrides, each as `KEY=VALUE`.
     pub overrides: Vec<String>,
 }
 
@@ -145,7 +159,8 @@ impl Document {
         place
     }
 
-    /// The place of a table that is checked later. It is quick, since a scene may have very many.
+    /// The place of a table, for errors that are found after reading. Finding a line's text takes a pass over the
+    /// document, and a scene may have very many tables, so this place has no excerpt.
     pub fn place_of_table(&self, table: &Node) -> Place {
         let mut place = self.bare_place(table.origin);
         if place.line.is_some() {

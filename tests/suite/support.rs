@@ -55,7 +55,7 @@ impl Folder {
         self.command(arguments).output().unwrap().into()
     }
 
-    /// Runs a Python program here, with the packages in `tests/requirements.txt`. It must succeed.
+    /// Runs a Python program here, with the packages in `tests/requirements.txt`. The program must succeed.
     pub fn python(&self, program: &str) -> Finished {
         let default = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/venv/bin/python");
         let python = std::env::var_os("HERTZIAN_TEST_PYTHON").map_or(default, PathBuf::from);
@@ -95,7 +95,7 @@ impl Finished {
     }
 }
 
-/// All three, unless `HERTZIAN_TEST_ADAPTERS` says that there is to be no GPU.
+/// The backends to test: all three, but without the GPU if `HERTZIAN_TEST_ADAPTERS` is set and empty.
 pub fn backends() -> impl Iterator<Item = Backend> {
     let has_gpu = std::env::var_os("HERTZIAN_TEST_ADAPTERS").is_none_or(|list| !list.is_empty());
     [Backend::Reference, Backend::Cpu].into_iter().chain(has_gpu.then_some(Backend::Gpu))

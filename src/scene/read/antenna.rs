@@ -1,32 +1,34 @@
-//! The frequency, the surroundings, and `[[dipole]]`, `[[loop]]`, `[[wire]]`, `[[array]]`, `[[table]]` and `[[nec]]`.
+//! Reads the frequency, the medium, the ground, and `[[dipole]]`, `[[loop]]`, `[[wire]]`, `[[array]]`, `[[table]]` and
+//! `[[nec]]`.
 
 use super::files::{file_name, table_file};
 use super::{conductors, outputs};
 use crate::antenna::{Antenna, Array, Beam, Distribution, Element, Feed, Nec, Source, Table, Taper, Wire};
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
 use crate::physics::{Ground, Kind, Medium, SPEED_OF_LIGHT, Terms};
-use crate::scene::inputs::Reading;
+use crate::scene::inputs::InputReader;
 use crate::scene::item::Item;
 use crate::text::units::Dimension;
 use num_complex::Complex64;
 
-type Reader = fn(Item<'_>, &mut Reading<'_>) -> Result<Source>;
+type SourceReader = fn(Item<'_>, &mut InputReader<'_>) -> Result<Source>;
 
-/// Sources are summed in this order, however the scene has them.
-const KINDS: [(&str, Reader); 9] = [
+/// Each kind of source's key and reader. Sources are summed in this order, whatever their order in the scene.
+const SOURCE_READERS: [(&str, SourceReader); 9] = [
     ("dipole", |item, _| dipole(item, Kind::Electric).map(Source::from)),
     ("loop", |item, _| dipole(item, Kind::Magnetic).map(Source::from)),
     ("wire", |item, _| wire(item).map(Source::from)),
     ("array", |item, _| array(item).map(Source::from)),
-    ("table", |item, reading| table(item, reading).map(Source::Table)),
-    ("nec", |item, reading| nec(item, reading).map(Source::from)),
+    ("table", |item, reader| table(item, reader).map(Source::Table)),
+    ("nec", |item, reader| nec(item, reader).map(Source::from)),
     ("conductor", |item, _| conductors::conductor(item).map(Source::from)),
     ("port", |item, _| conductors::port(item).map(Source::from)),
     ("load", |item, _| conductors::load(item).map(Source::from)),
 ];
 
-/// The scene's frequency, which a NEC file or the middle of a band may supply.
-pub fn frequency(scene: Item<'_>, reading: &mut Reading<'_>) -> Result<f64> {
+/// The scene's frequency in Hz. Without `frequency` or `wavelength`, it is the middle of the first `[[impedance]]` that
+/// lists frequencies, or else that of the first NEC file.
+pub fn frequency(scene: Item<'_>, reader: &mut InputReader<'_>) -> Result<f64> {
     let (item, frequency) = if let Some(item) = scene.get("frequency")? {
         (item, item.number()?)
     } else if let Some(item) = scene.get("wavelength")? {
@@ -34,7 +36,7 @@ pub fn frequency(scene: Item<'_>, reading: &mut Reading<'_>) -> Result<f64> {
     } else if let Some(item) = scene.each("impedance", |table| table.get("frequencies"))?.into_iter().flatten().next() {
         (item, outputs::band(item).map(|band| band[(band.len() - 1) / 2])?)
     } else if let Some(&item) = scene.each("nec", Ok)?.first() {
-        (item, nec_file(item, reading)?.only_frequency().at(&item.place())?)
+        (item, nec_file(item, reader)?.only_frequency().at(&item.place())?)
     } else {
         let remedy = "add a line such as frequency = \"300 MHz\" or wavelength = 1, above the first [heading]";
         return Err(scene.refuse("needs a `frequency`", remedy));
@@ -42,7 +44,8 @@ pub fn frequency(scene: Item<'_>, reading: &mut Reading<'_>) -> Result<f64> {
     Medium::vacuum(frequency).map(|_| frequency).map_err(|error| item.locate(error))
 }
 
-/// The antenna without its sources, whose lengths may be in wavelengths, and its medium at `frequency`.
+/// The antenna without its sources, and its medium at `frequency`. The sources are read afterwards, since their lengths
+/// may be given in wavelengths of that medium.
 pub fn antenna(scene: Item<'_>, frequency: f64) -> Result<(Antenna, Medium)> {
     let (mut antenna, medium) = (Antenna::default(), scene.get("medium")?);
     if let Some(medium) = medium {
@@ -84,7 +87,7 @@ fn terms(list: Item<'_>) -> Result<Terms> {
 
 /// Refuses a scene that has nothing to radiate.
 pub fn has_sources(scene: Item<'_>) -> Result<()> {
-    for (name, _) in KINDS {
+    for (name, _) in SOURCE_READERS {
         if scene.get(name)?.is_some_and(|list| !list.node.items().is_empty()) {
             return Ok(());
         }
@@ -93,10 +96,10 @@ pub fn has_sources(scene: Item<'_>) -> Result<()> {
     Err(scene.refuse("has no sources", remedy + Feature::ExampleList + " lists scenes to start from"))
 }
 
-pub fn sources(scene: Item<'_>, reading: &mut Reading<'_>) -> Result<Vec<(Source, Place)>> {
+pub fn sources(scene: Item<'_>, reader: &mut InputReader<'_>) -> Result<Vec<(Source, Place)>> {
     let mut sources = Vec::new();
-    for (name, read) in KINDS {
-        sources.append(&mut scene.each(name, |item| Ok((read(item, reading)?, item.place())))?);
+    for (name, read) in SOURCE_READERS {
+        sources.append(&mut scene.each(name, |item| Ok((read(item, reader)?, item.place())))?);
     }
     Ok(sources)
 }
@@ -126,7 +129,7 @@ fn dipole(item: Item<'_>, kind: Kind) -> Result<Element> {
     })
 }
 
-/// The dipole's keys in a table that has a `kind`.
+/// The element of an `[[array]]` or a `[[table]]`, whose `kind` says whether it is a dipole or a loop.
 fn element(item: Item<'_>) -> Result<Element> {
     dipole(item, if item.maybe("kind", Item::text)? == Some("loop") { Kind::Magnetic } else { Kind::Electric })
 }
@@ -164,17 +167,17 @@ fn array(item: Item<'_>) -> Result<Array> {
     })
 }
 
-fn table(item: Item<'_>, reading: &mut Reading<'_>) -> Result<Table> {
+fn table(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Table> {
     let defaults = element(item)?;
-    let file = table_file(item, Some(defaults.kind), reading)?;
-    Ok(Table { rows: reading.table(&file).at(&item.place())?, path: file.path, defaults })
+    let file = table_file(item, Some(defaults.kind), reader)?;
+    Ok(Table { rows: reader.table(&file).at(&item.place())?, path: file.path, defaults })
 }
 
-fn nec_file(item: Item<'_>, reading: &mut Reading<'_>) -> Result<Nec> {
-    reading.nec(reading.path(file_name(item)?)).at(&item.place())
+fn nec_file(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
+    reader.nec(reader.path(file_name(item)?)).at(&item.place())
 }
 
-fn nec(item: Item<'_>, reading: &mut Reading<'_>) -> Result<Nec> {
+fn nec(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
     let (solution, accurate_from) = (item.maybe("solution", Item::count)?, item.maybe("accurate_from", Item::number)?);
-    Ok(Nec { solution, accurate_from, ..nec_file(item, reading)? })
+    Ok(Nec { solution, accurate_from, ..nec_file(item, reader)? })
 }

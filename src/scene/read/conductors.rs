@@ -1,4 +1,4 @@
-//! `[[conductor]]`, `[[port]]` and `[[load]]`.
+//! Reads `[[conductor]]`, `[[port]]` and `[[load]]`.
 
 use crate::antenna::{Conductor, Load, Port};
 use crate::message::Result;

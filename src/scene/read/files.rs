@@ -1,8 +1,8 @@
-//! The keys that name files.
+//! Reads the keys that name files, and those that say how to parse a table.
 
 use crate::message::Result;
 use crate::physics::Kind;
-use crate::scene::inputs::{Reading, TableFile};
+use crate::scene::inputs::{InputReader, TableFile};
 use crate::scene::item::Item;
 
 /// The `file` key of `table`.
@@ -18,10 +18,10 @@ pub fn file_name(table: Item<'_>) -> Result<&str> {
     }
 }
 
-pub fn table_file(item: Item<'_>, kind: Option<Kind>, reading: &Reading<'_>) -> Result<TableFile> {
+pub fn table_file(item: Item<'_>, kind: Option<Kind>, reader: &InputReader<'_>) -> Result<TableFile> {
     let columns = |columns: Item<'_>| columns.entries(|ours, header| Ok((ours.to_owned(), header.text()?.to_owned())));
     Ok(TableFile {
-        path: reading.path(file_name(item)?),
+        path: reader.path(file_name(item)?),
         kind,
         header: item.each("header", |name| name.text().map(str::to_owned))?,
         columns: item.maybe("columns", columns)?.unwrap_or_default(),

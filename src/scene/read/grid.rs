@@ -1,22 +1,22 @@
-//! `[grid]` and `[points]`.
+//! Reads `[grid]` and `[points]`.
 
 use super::files::table_file;
 use crate::grid::{Axis, Grid};
-use crate::message::{Locate, Place, Result};
-use crate::scene::inputs::Reading;
+use crate::message::{Locate, Place, Result, Warning};
+use crate::scene::inputs::InputReader;
 use crate::scene::item::Item;
 use crate::text::table::Row;
 
 /// The list that `[points]` names, with any warnings about its columns.
-pub fn points(item: Item<'_>, wavelength: f64, reading: &mut Reading<'_>) -> Result<(Grid, Vec<String>)> {
-    let file = table_file(item, None, reading)?;
-    let table = reading.table(&file).at(&item.place())?;
+pub fn points(item: Item<'_>, wavelength: f64, reader: &mut InputReader<'_>) -> Result<(Grid, Vec<Warning>)> {
+    let file = table_file(item, None, reader)?;
+    let table = reader.table(&file).at(&item.place())?;
     let point = |row: &Row| [0, 1, 2].map(|axis| row.get(axis).unwrap_or(0.0));
     let grid = Grid::points(table.rows(wavelength).map(|row| point(&row)).collect()).map_err(|error| {
         let stray = table.rows(wavelength).find(|row| !point(row).iter().all(|x| x.abs() < Axis::REACH));
         error.at(Place { line: stray.map(|row| row.line), ..Place::file(&file.path) })
     })?;
-    Ok((grid, table.warnings.clone()))
+    Ok((grid, table.warnings().to_vec()))
 }
 
 pub fn grid(table: Item<'_>) -> Result<Grid> {

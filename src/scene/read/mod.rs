@@ -1,4 +1,4 @@
-//! The tree of one frame to typed values.
+//! Turns the tree of one frame into typed values, with a reader for each of a scene's tables.
 
 mod antenna;
 mod conductors;

@@ -1,7 +1,7 @@
-//! JSON to a tree. serde_json keeps no positions, but it takes from a reader no more than it needs, so the reader
-//! knows the line of each value.
+//! Parses JSON into a tree. serde_json keeps no positions, but it reads no further ahead than it must, so a reader that
+//! counts lines knows the line of each value.
 
-use super::{Fault, too_deep};
+use super::{DUPLICATE_REMEDY, SyntaxError, TOO_DEEP_REMEDY, too_deep};
 use crate::limits;
 use crate::scene::tree::{Node, Origin, Value};
 use crate::text::units::clipped;
@@ -11,27 +11,32 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::{fmt, io};
 
-/// Values get `origin` if there is one, and else their lines.
-pub(super) fn parse(text: &str, origin: Option<Origin>) -> Result<Node, Fault> {
-    let token_line = Cell::new(1);
-    let reader = Reader { rest: text.as_bytes(), line: 1, token_line: &token_line };
+/// Parses `text`. Every node gets `origin` if that is given, and otherwise its own line.
+pub(super) fn parse(text: &str, origin: Option<Origin>) -> Result<Node, SyntaxError> {
+    let (token_line, remedy) = (Cell::new(1), Cell::new(None));
+    let reader = LineCountingReader { rest: text.as_bytes(), line: 1, token_line: &token_line };
     let mut deserializer = serde_json::Deserializer::from_reader(reader);
-    let root = Builder { token_line: &token_line, origin, depth: 0 }.deserialize(&mut deserializer);
+    let root =
+        TreeBuilder { token_line: &token_line, remedy: &remedy, origin, depth: 0 }.deserialize(&mut deserializer);
     root.and_then(|root| deserializer.end().map(|()| root)).map_err(|error| {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        Fault { cause: format!("{cause} (column {})", error.column()), line: Some(token_line.get()) }
+        SyntaxError {
+            cause: format!("{cause} (column {})", error.column()),
+            line: Some(token_line.get()),
+            remedy: remedy.get(),
+        }
     })
 }
 
-struct Reader<'a> {
+struct LineCountingReader<'a> {
     rest: &'a [u8],
     line: usize,
     /// The line of the last byte read that was not white space.
     token_line: &'a Cell<usize>,
 }
 
-impl io::Read for Reader<'_> {
+impl io::Read for LineCountingReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (Some((&byte, rest)), Some(slot)) = (self.rest.split_first(), buffer.first_mut()) else { return Ok(0) };
         (self.rest, *slot) = (rest, byte);
@@ -44,13 +49,15 @@ impl io::Read for Reader<'_> {
 }
 
 #[derive(Clone, Copy)]
-struct Builder<'a> {
+struct TreeBuilder<'a> {
     token_line: &'a Cell<usize>,
+    /// Receives the remedy of an error that the builder raises, since serde's errors carry only text.
+    remedy: &'a Cell<Option<&'static str>>,
     origin: Option<Origin>,
     depth: usize,
 }
 
-impl Builder<'_> {
+impl TreeBuilder<'_> {
     fn here(self) -> Origin {
         self.origin.unwrap_or(Origin::Line(self.token_line.get()))
     }
@@ -59,23 +66,28 @@ impl Builder<'_> {
         Ok(Node { value, origin: self.here() })
     }
 
+    fn error<E: Error>(self, cause: String, remedy: &'static str) -> E {
+        self.remedy.set(Some(remedy));
+        E::custom(cause)
+    }
+
     fn deeper(self) -> Self {
         Self { depth: self.depth + 1, ..self }
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Builder<'_> {
+impl<'de> DeserializeSeed<'de> for TreeBuilder<'_> {
     type Value = Node;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
         match self.depth > limits::SCENE_NESTING {
-            true => Err(Error::custom(too_deep())),
+            true => Err(self.error(too_deep(), TOO_DEEP_REMEDY)),
             false => deserializer.deserialize_any(self),
         }
     }
 }
 
-impl<'de> Visitor<'de> for Builder<'_> {
+impl<'de> Visitor<'de> for TreeBuilder<'_> {
     type Value = Node;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -115,7 +127,7 @@ impl<'de> Visitor<'de> for Builder<'_> {
         while let Some(key) = access.next_key::<String>()? {
             let (key, origin) = (Arc::<str>::from(key), self.here());
             if !seen.insert(key.clone()) {
-                return Err(Error::custom(format!("duplicate key `{}`", clipped(&key))));
+                return Err(self.error(format!("duplicate key `{}`", clipped(&key)), DUPLICATE_REMEDY));
             }
             entries.push((key, Node { origin, ..access.next_value_seed(self.deeper())? }));
         }

@@ -1,4 +1,4 @@
-//! TOML and JSON to a tree of values, and a tree back to TOML.
+//! Parses TOML and JSON into a tree of values, and prints a tree as TOML.
 
 mod json;
 mod print;
@@ -11,13 +11,19 @@ use crate::limits;
 use crate::message::{Error, Feature, Remedy, Result};
 use std::path::Path;
 
-/// A syntax error, on a line that counts from 1.
-struct Fault {
+const TOO_DEEP_REMEDY: &str = "no scene needs more than a few levels; check that it is the right file";
+const DUPLICATE_REMEDY: &str =
+    "give each key once, and start each further source or output with double brackets, as in [[dipole]]";
+
+struct SyntaxError {
     cause: String,
+    /// The line of the error, counted from 1.
     line: Option<usize>,
+    /// The remedy, where this module found the error. For the errors of the TOML and JSON crates it is guessed.
+    remedy: Option<&'static str>,
 }
 
-/// A whole scene. It is JSON if it starts with a brace or has that ending.
+/// Parses a whole scene: as JSON if it starts with a brace or its name ends in `.json`, and otherwise as TOML.
 pub fn parse(document: &Document) -> Result<Node> {
     let refuse = |cause: &str, remedy: Remedy| Err(Error::input(cause).help(remedy).at(document.place(Origin::File)));
     if document.text.trim().is_empty() {
@@ -26,17 +32,17 @@ pub fn parse(document: &Document) -> Result<Node> {
             Remedy::from("check whatever was to write it; ") + Feature::ExampleList + " lists scenes to start from",
         );
     }
-    if document.text.bytes().filter(|byte| b"[{,.=:".contains(byte)).count() > limits::SCENE_MARKS {
-        let cause = format!("the scene has more than the limit of {} separators", limits::SCENE_MARKS);
+    if document.text.bytes().filter(|byte| b"[{,.=:".contains(byte)).count() > limits::SCENE_SEPARATORS {
+        let cause = format!("the scene has more than the limit of {} separators", limits::SCENE_SEPARATORS);
         return refuse(&cause, "put long lists of sources in a file, and name that in a [[table]]".into());
     }
     let ending = Path::new(&document.name).extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_json = ending == "json" || document.text.trim_start().starts_with('{');
     let parsed = if is_json { json::parse(&document.text, None) } else { toml::parse(&document.text) };
-    let root = parsed.map_err(|Fault { cause, line }| {
+    let root = parsed.map_err(|SyntaxError { cause, line, remedy }| {
         let remedy = match ending.as_str() {
             "csv" | "tsv" => "this is no scene; name a table in one, as [[table]] with file = \"…\"".into(),
-            _ => match likely_remedy(&cause, line.map_or("", |line| document.line(line)), is_json) {
+            _ => match remedy.or_else(|| likely_remedy(&cause, line.map_or("", |line| document.line(line)), is_json)) {
                 Some(remedy) => remedy.into(),
                 None => {
                     Remedy::from("a scene has lines of key = value under headings such as [grid]; ")
@@ -52,12 +58,12 @@ pub fn parse(document: &Document) -> Result<Node> {
     Ok(Node { origin: Origin::File, ..root })
 }
 
-/// One value in either syntax, all of it from `origin`. The error is the cause in TOML's terms.
+/// Parses one value in either syntax, and gives every node `origin`. The error is the TOML parser's message.
 pub fn parse_value(text: &str, origin: Origin) -> std::result::Result<Node, String> {
     toml::parse_value(text, origin).or_else(|fault| json::parse(text, Some(origin)).map_err(|_| fault.cause))
 }
 
-/// The same for JSON alone.
+/// Parses one JSON value, and gives every node `origin`. The error is the JSON parser's message.
 pub fn parse_json(text: &str, origin: Origin) -> std::result::Result<Node, String> {
     json::parse(text, Some(origin)).map_err(|fault| fault.cause)
 }
@@ -70,13 +76,13 @@ fn too_deep() -> String {
 fn likely_remedy(cause: &str, line: &str, is_json: bool) -> Option<&'static str> {
     let value = line.split_once(if is_json { ':' } else { '=' }).map_or("", |(_, value)| value);
     let value = value.split('#').next().unwrap_or_default();
-    // What lies outside quotes.
+    // The value's characters outside quotes.
     let bare: Vec<char> = value.split(['"', '\'']).step_by(2).flat_map(str::chars).collect();
     let has = |test: fn(&[char]) -> bool| bare.windows(3).any(test);
-    Some(if cause.contains("nested") || cause.contains("recurs") {
-        "no scene needs more than a few levels; check that it is the right file"
+    Some(if cause.contains("recurs") {
+        TOO_DEEP_REMEDY
     } else if cause.contains("duplicate") {
-        "give each key once, and start each further source or output with double brackets, as in [[dipole]]"
+        DUPLICATE_REMEDY
     } else if cause.contains("null") {
         "leave the key out to get its default"
     } else if line.trim_start().starts_with("```") {

@@ -1,9 +1,10 @@
-//! A tree to TOML. Fingerprints are made of this text, so it must not change between releases or with a dependency.
+//! Prints a tree as TOML. The fingerprints for resuming are hashes of this text, so it must not change between releases
+//! or with a dependency.
 
 use crate::scene::tree::{Node, Value};
 use std::fmt::Write;
 
-/// A whole scene: its plain keys, and then its tables.
+/// Prints a whole scene: its plain keys, and then its tables.
 pub fn print(root: &Node) -> String {
     let is_table = |node: &Node| matches!(node.value, Value::Table(_));
     let has_heading = |node: &Node| is_table(node) || node.items().first().is_some_and(is_table);
@@ -26,7 +27,7 @@ pub fn print(root: &Node) -> String {
     text
 }
 
-/// One value on one line.
+/// Prints one value on one line.
 pub fn print_value(node: &Node) -> String {
     let mut text = String::new();
     write_value(&mut text, node);
@@ -45,7 +46,7 @@ fn write_entry(text: &mut String, key: &str, node: &Node) {
 fn write_value(text: &mut String, node: &Node) {
     match &node.value {
         Value::Flag(flag) => text.push_str(if *flag { "true" } else { "false" }),
-        // Both forms are the shortest that read back as the same number.
+        // Both `{}` and `{:e}` print the fewest digits that read back as the same number.
         Value::Number(number) if *number == 0.0 || (1e-4..1e15).contains(&number.abs()) => _ = write!(text, "{number}"),
         Value::Number(number) => _ = write!(text, "{number:e}"),
         Value::Text(value) => write_quoted(text, value),

@@ -1,7 +1,7 @@
 // A cluster's file system, for LD_PRELOAD: each process is on a node of its own, and the server is slow.
 //
-// RENAME_FAULT="FIRST COUNT WHAT" takes COUNT renames from number FIRST, which counts from 0. They fail if WHAT is 0,
-// and else that signal is raised before each. Only those whose target holds RENAME_TARGET are counted.
+// RENAME_FAULT="FIRST COUNT WHAT" affects COUNT renames from number FIRST, counted from 0. They fail if WHAT is 0;
+// otherwise signal WHAT is raised before each. If RENAME_TARGET is set, only renames whose target contains it count.
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -39,6 +39,6 @@ int rename(const char *from, const char *to) {
     return REAL("rename", from, to);
 }
 
-// The pauses between the tries of a rename.
+// Sleeps return at once, so that retrying a rename takes no time.
 int nanosleep(const struct timespec *wanted, struct timespec *left) { return 0; }
 int clock_nanosleep(clockid_t clock, int flags, const struct timespec *wanted, struct timespec *left) { return 0; }

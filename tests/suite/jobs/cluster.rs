@@ -1,4 +1,5 @@
-//! A file system whose locks hold within a node and whose renames fail. `cluster.c` steps in at a chosen rename.
+//! Shards on a cluster's file system, whose locks hold only within a node and whose renames can fail. `cluster.c`
+//! simulates one through `LD_PRELOAD`.
 
 use super::{SMALL_PLANE, VOLUME, assert_same, data, image, is_hidden, scene, tree};
 use crate::support::{Finished, Folder};
@@ -19,7 +20,8 @@ pub static LIBRARY: LazyLock<PathBuf> = LazyLock::new(|| {
     library
 });
 
-/// Starts the command on a node of its own, with `fault` for so many renames from the first one named.
+/// Starts the command on a simulated node of its own. `fault` is the number of the first rename that it affects, how
+/// many it affects, and [`FAIL`] or a signal to raise.
 pub fn on_node(folder: &Folder, arguments: &str, fault: Option<(usize, usize, i32)>) -> Child {
     let mut command = folder.command(arguments);
     command.env("LD_PRELOAD", &*LIBRARY).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -30,7 +32,8 @@ fn finish(child: Child) -> Finished {
     child.wait_with_output().unwrap().into()
 }
 
-/// A folder whose `whole` has the volume at each of two phases, with a function for the arguments of a shard.
+/// A folder with the complete volume at phase 0 in `whole0` and at phase 1 in `whole1`, and a function from a shard's
+/// index and phase to its arguments.
 fn volume() -> (Folder, impl Fn(usize, usize) -> String) {
     let folder = scene(&[&VOLUME.replace("points = 19", "points = 2"), &data("f.zarr")]);
     for phase in [0, 1] {
@@ -44,7 +47,7 @@ fn volume() -> (Folder, impl Fn(usize, usize) -> String) {
     (folder, shard)
 }
 
-/// Leaves in `out` a store from phase 1, or nothing.
+/// Empties `out`. If `is_stale`, it then writes the outputs of phase 1 there.
 fn reset(folder: &Folder, is_stale: bool) {
     let _ = std::fs::remove_dir_all(folder.path("out"));
     if is_stale {
@@ -107,7 +110,7 @@ fn a_rename_is_tried_again_and_a_frame_is_replaced_whole_or_not_at_all() {
     let folder = scene(&[SMALL_PLANE, &data("f.npy"), &data("f.zarr"), &image("e.png")]);
     folder.hertzian("run scene.toml -o whole --backend cpu").succeeded();
     let run = |fault| finish(on_node(&folder, "run scene.toml -o out --backend cpu", Some(fault)));
-    // The array, its description, the store twice, the picture and two records.
+    // There are seven renames: the array, its description, the store twice, the picture and two resume records.
     for rename in 0..7 {
         reset(&folder, true);
         let before = tree(&folder.path("out"));
@@ -117,7 +120,7 @@ fn a_rename_is_tried_again_and_a_frame_is_replaced_whole_or_not_at_all() {
         assert_same(&tree(&folder.path("out")), &tree(&folder.path("whole")));
     }
 
-    // If no rename works again, a folder cannot be put back.
+    // If every further rename fails too, the older store cannot be put back, and the error says where it is.
     reset(&folder, true);
     let before = tree(&folder.path("out"));
     let stderr = run((4, 1000, FAIL)).exited(1, &["to have the older output back"]).stderr;

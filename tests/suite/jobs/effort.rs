@@ -1,4 +1,4 @@
-//! What is computed, counted in solves of a deck.
+//! Shards and resumed runs repeat no work, as measured by how often a deck's currents are solved.
 
 use super::{SMALL_PLANE, assert_same, data, image, tree};
 use crate::support::{Finished, Folder};
@@ -35,6 +35,6 @@ fn shards_work_out_a_shared_colour_range_once_between_them() {
     assert_eq!(shards, [8 + 2, 2, 2, 2]);
     assert_same(&tree(&folder.path("out")), &tree(&folder.path("whole")));
 
-    // A record of another scene is not taken for this one's.
+    // The recorded colour range is not reused once an override has changed the scene.
     assert_eq!(solves(&folder, "run scene.toml -o out --backend cpu --shard 1/4 --set power=5"), 8 + 2);
 }

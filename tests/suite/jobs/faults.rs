@@ -25,7 +25,7 @@ fn a_write_that_fails_midway_leaves_the_old_files_whole() {
     }
 }
 
-/// A private disk that has room for the bytes but runs out of inodes, which no estimate foresees.
+/// The test mounts a private disk that has room for the bytes but runs out of inodes, which no estimate foresees.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_disk_that_fills_up_stops_a_sweep_which_then_resumes() {
@@ -47,7 +47,7 @@ fn a_folder_that_cannot_be_written_is_refused_before_the_device_starts() {
     let folder = scene(&[SMALL_PLANE, &data("f.npy"), &image("pictures/e.png")]);
     folder.hertzian("run scene.toml -o out --backend cpu").succeeded();
     let before = tree(&folder.path("out"));
-    // Root may write anywhere, unless it gives that right up.
+    // Root may write anywhere, unless it drops that capability.
     let is_root = folder.root().metadata().unwrap().uid() == 0;
     let launcher: &[&str] = if is_root { &["setpriv", "--bounding-set=-dac_override", "--inh-caps=-all"] } else { &[] };
     for locked in ["out", "out/pictures"] {

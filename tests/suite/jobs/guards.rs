@@ -42,14 +42,14 @@ fn an_output_never_replaces_an_input() {
     }
     folder.hertzian("run scene.toml -o sub --backend cpu").succeeded();
 
-    // The input of another scene in the call, whichever comes first.
+    // An output may not replace the input of another scene in the call, whichever scene comes first.
     folder.write("writer.toml", [SOURCE, SMALL_PLANE, &data("points.csv")].concat());
     folder.write("reader.toml", [SOURCE, "[points]\nfile = 'points.csv'\n"].concat());
     for scenes in ["writer.toml reader.toml", "reader.toml writer.toml"] {
         assert_refused(&folder, scenes, 2, &["would replace the input"]);
     }
 
-    // The description beside a .npy, which here is the scene itself.
+    // The description beside a .npy is an output too, and here it would replace the scene itself.
     let text = [SOURCE, SMALL_PLANE, &data("f.npy")].concat();
     folder.write("f.npy.json", serde_json::to_vec(&toml::from_str::<serde_json::Value>(&text).unwrap()).unwrap());
     assert_refused(&folder, "f.npy.json", 2, &["would replace the input"]);

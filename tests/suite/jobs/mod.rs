@@ -44,7 +44,7 @@ y = 0.5
 z = { from = -1, to = 2, points = 17 }
 ";
 
-/// Twelve tiles: two along x, three along y and two along z.
+/// A grid of twelve tiles: two along x, three along y and two along z.
 const VOLUME: &str = "
 [grid]
 x = { from = -1, to = 0.8, points = 19 }
@@ -52,7 +52,7 @@ y = { from = -0.5, to = 1.5, points = 37 }
 z = { from = -2, to = 3, points = 1030 }
 ";
 
-/// A run of these ends only if it is stopped.
+/// Sources and a grid that take hours, for tests that stop a run.
 const HOURS_OF_WORK: &str = "
 [[array]]
 count = [100, 100, 1]
@@ -75,7 +75,7 @@ fn image(file: &str) -> String {
     format!("[[image]]\nfile = '{file}'\nquantity = 'E'\n")
 }
 
-/// Moves the source, so that no two frames are alike.
+/// A sweep that moves the source, so that no two frames are alike.
 fn sweep(frames: usize) -> String {
     format!("[sweep]\n'dipole.0.position.0' = {{ from = -0.4, to = 0.4, points = {frames} }}\n")
 }

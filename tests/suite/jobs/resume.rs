@@ -1,4 +1,4 @@
-//! What a resumed run skips, and what it clears away.
+//! What a resumed run skips, and which temporary files it removes.
 
 use super::{
     HOURS_OF_WORK, SMALL_PLANE, assert_same, column, data, image, is_hidden, is_leftover, names, scene, start, sweep,

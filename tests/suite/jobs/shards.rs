@@ -1,4 +1,4 @@
-//! Processes that share only a folder.
+//! Shards: processes that divide a batch and share only a folder.
 
 use super::{SMALL_PLANE, SOURCE, VOLUME, assert_same, data, image, scene, start, sweep, tree};
 use crate::support::{Finished, Folder};

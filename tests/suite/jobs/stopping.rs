@@ -1,4 +1,4 @@
-//! Stopping at any moment, and going on.
+//! A run that is stopped at any moment leaves no partial file under a final name, and resumes.
 
 use super::cluster::{KILL, on_node};
 use super::{
@@ -15,7 +15,7 @@ fn unbroken(folder: &Folder) -> Tree {
     tree(&folder.path("whole"))
 }
 
-/// Kills a run at some of its renames, each time in a folder that the last has left.
+/// Kills a run at each of several renames, resuming each time from what the last run left, and then lets it finish.
 fn kill_and_resume(folder: &Folder) {
     let want = unbroken(folder);
     for rename in [0, 1, 2, 5, 6, 9] {

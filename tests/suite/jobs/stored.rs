@@ -1,5 +1,5 @@
-//! `stored/` holds half-finished batches as the first release left them. Every release must go on
-//! with them, so add folders for new formats and never rewrite these.
+//! `stored/` holds half-finished batches as the first release left them. Every release must be able to
+//! resume them, so add folders for new formats and never rewrite these.
 
 use super::{Tree, assert_same, column, is_hidden, tree};
 use crate::support::{Finished, Folder};
@@ -37,7 +37,7 @@ fn each_format_is_written_as_it_always_was() {
 #[test]
 fn a_stored_sweep_resumes_and_its_job_array_is_remembered() {
     let (folder, files) = stored();
-    // As if yet another release had written the records.
+    // The resume records get another release number, which must not matter.
     for (name, bytes) in files.iter().filter(|(name, _)| is_hidden(name) || name.ends_with("zarr.json")) {
         folder.write(name, with_release(bytes, RELEASE, "0.0.9"));
     }
@@ -68,7 +68,7 @@ fn a_stored_sweep_of_wires_resumes_and_says_once_that_they_are_older() {
     assert_eq!(finished.stderr.matches("older wire model").count(), 1, "{}", finished.stderr);
     assert!(folder.read("wires/f0002.npy") == files["wires/f0002.npy"]);
 
-    // Neither dipoles nor frames that were made again are older.
+    // The warning is given neither for dipoles nor for frames that have been computed again.
     assert_eq!(folder.hertzian("run sweep.toml -o sweep --backend cpu --resume --json").succeeded().stderr, "");
     for flags in ["", "--resume"] {
         assert_eq!(folder.hertzian(&format!("run wires.toml -o wires --json {flags}")).succeeded().stderr, "");

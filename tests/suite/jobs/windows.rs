@@ -60,7 +60,7 @@ fn a_store_that_was_looked_into_can_still_be_replaced() {
     folder.hertzian("run scene.toml --set dipole.0.phase=5").succeeded();
 }
 
-/// PowerShell 5 reads a pipe in the console's code page, and spoils all else.
+/// PowerShell 5 decodes a pipe in the console's code page, which corrupts anything but ASCII.
 #[test]
 fn json_and_the_examples_keys_are_plain_ascii() {
     let finished = scene(&[SMALL_PLANE, &data("Eφ 📡.vti")]).hertzian("run scene.toml --json").succeeded();

@@ -22,7 +22,7 @@ fn every_example_runs_with_nothing_installed_and_no_warning() {
     let files = files_in("examples", ".toml");
     assert_eq!(names, files.iter().map(|file| file.file_stem().unwrap().to_str().unwrap()).collect::<Vec<_>>());
 
-    // In one call, which also refuses two examples that write a file of one name.
+    // All examples run in one call, which would refuse two that write a file of the same name.
     let folder = Folder::new();
     names.retain(|name| name != "dipole");
     names.iter().for_each(|name| folder.write(name, printed(name).read("scene.toml")));

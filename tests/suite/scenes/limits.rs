@@ -18,7 +18,7 @@ fn capped(folder: &Folder, arguments: &str) -> Finished {
 fn counts() {
     let array = |count| format!("[[array]]\ncount = {count}\nspacing = [1, 1, 1]\nlength = 0.01\n");
     let range = |key, points| format!("'{key}' = {{ from = 1, to = 2, points = {points} }}\n");
-    // Allowed, but too large to make here: a fault beside it must be found first.
+    // This array is within the limit but does not fit in the capped memory, so any other fault must be found first.
     let large = array("[3000, 3000, 1]");
     for (lines, phrase) in [
         (array("[10000, 10000, 10000]"), "10000000"),

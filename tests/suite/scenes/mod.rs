@@ -1,8 +1,10 @@
 //! Scenes, units, overrides, sweeps, the built-in examples and the manual.
 
 mod examples;
+mod in_memory;
 mod limits;
 mod manual;
+mod messages;
 mod overrides;
 mod refusals;
 mod schema;

@@ -3,7 +3,8 @@
 use super::{DIPOLE, GRID};
 use crate::support::Folder;
 
-/// In each scene the fault is on the line with `#!`, or on none.
+/// Asserts that each case's lines, put after `before`, are refused with its cause and its remedy. The error must give
+/// the line that is marked with `#!`, or no line if none is marked.
 #[track_caller]
 fn refused(name: &str, cases: &[(&str, &str, &str)], before: &str) {
     let folder = Folder::new();

@@ -20,7 +20,7 @@ pub fn keys(schema: &Value, above: &str) -> BTreeSet<String> {
     found
 }
 
-/// Whether Python's jsonschema takes each scene.
+/// Whether Python's jsonschema accepts each scene.
 fn verdicts(scenes: &[Value]) -> Vec<bool> {
     let folder = Folder::new();
     folder.write("all.json", json!([schema(), scenes]).to_string());
@@ -58,7 +58,7 @@ fn every_example_fits_the_schema() {
     assert_eq!(verdicts(&scenes), vec![true; scenes.len()]);
 }
 
-/// Each value of the stored scenes is spoilt in turn. The parser knows more than the schema, such as units, but it
+/// Each value of the stored scenes is corrupted in turn. The parser knows more than the schema, such as units, but it
 /// must refuse whatever the schema does, and a value of the wrong kind must be refused by both.
 #[test]
 fn the_parser_refuses_what_the_schema_does() {

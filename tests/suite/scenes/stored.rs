@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 const EVERY_KEY: &str = include_str!("every_key.toml");
-/// Those that cannot stand beside the first scene's.
+/// The keys that those of [`EVERY_KEY`] exclude.
 const OTHER_KEYS: &str = include_str!("other_keys.json");
 const SOLVED_KEYS: &str = include_str!("solved_keys.toml");
 const LISTED: &str = r#"{

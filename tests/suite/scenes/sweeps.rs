@@ -57,7 +57,7 @@ fn names_sort_in_the_order_of_the_frames() {
 #[test]
 fn a_frame_s_stored_scene_makes_the_same_file() {
     let outputs = "[[data]]\nfile = 'f{index}.npy'\nquantities = ['E_z']\n";
-    // Once with sources that all frames share, and once with their own.
+    // In the first sweep all frames share their sources, and in the second each frame has its own.
     for sweep in ["'grid.y' = [0, '3 cm']", "frequency = { from = 1e8, to = 3e8, points = 4 }"] {
         let folder = Folder::with_scene(&format!("{DIPOLE}{GRID}{outputs}[sweep]\n{sweep}"));
         folder.hertzian("run scene.toml --backend cpu --set dipole.0.phase=1rad").succeeded();

@@ -17,7 +17,7 @@ fn saved_forms(text: &str) -> Vec<Vec<u8>> {
         marked.clone().into(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        // Windows-1252.
+        // The text in Windows-1252.
         text.chars().map(|c| c as u8).collect(),
     ]
 }
@@ -61,9 +61,10 @@ fn inputs_are_relative_to_the_scene() {
 #[test]
 fn the_library_reads_one_scene() {
     let scene = Scene::parse(&format!("{DIPOLE}{GRID}")).unwrap();
-    assert_eq!((scene.grid().unwrap().shape(), scene.warnings()), ([3, 1, 2], &[][..]));
+    assert_eq!((scene.grid().unwrap().shape(), scene.solution().typed_warnings()), ([3, 1, 2], &[][..]));
     let long = Scene::parse(&DIPOLE.replace("0.01", "0.5")).unwrap();
-    assert!(long.grid().is_none() && long.warnings().len() == 1, "{:?}", long.warnings());
+    let warnings = long.solution().typed_warnings();
+    assert!(long.grid().is_none() && warnings.len() == 1, "{warnings:?}");
 
     let swept = Scene::parse(&format!("{DIPOLE}[sweep]\nfrequency = [1e8, 2e8]")).unwrap_err();
     assert!(swept.kind() == ErrorKind::Input && swept.to_string().contains("makes 2 scenes"), "{swept}");

@@ -8,7 +8,7 @@ fn frequency(text: &str) -> hertzian::Result<f64> {
     Scene::parse(&format!("frequency = '{text}'\n[[dipole]]\nlength = 1e-9")).map(|s| s.model().medium().frequency())
 }
 
-/// As the x of a grid, at a wavelength of 2 m.
+/// Reads `text` as the x of a grid, at a wavelength of 2 m in vacuum.
 fn length(text: &str, medium: &str) -> hertzian::Result<f64> {
     let scene = format!("wavelength = 2\n[[dipole]]\nlength = 0.01\n[grid]\nx = '{text}'\ny = 1\nz = 0\n{medium}");
     Scene::parse(&scene).map(|scene| scene.grid().unwrap().position([0; 3])[0])

@@ -1,9 +1,10 @@
-//! The forms that a scene's values can take.
+//! The types of a scene's values, from which the tables of keys are built.
 
 use super::tree::Value;
 use crate::physics::Quantity;
 use crate::text::units::Dimension;
 
+/// The signs that a number may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sign {
     Any,
@@ -11,43 +12,49 @@ pub enum Sign {
     Positive,
 }
 
+/// What a value in a scene must be.
 #[derive(Debug)]
-pub enum Shape {
+pub enum ValueType {
     /// A number, or text with a number and a unit.
     Number(Dimension, Sign),
-    /// The same, where another key decides the dimension.
+    /// A number whose dimension depends on another key, as an image's `range` depends on its `quantity`.
     Dependent,
-    /// A whole number from the first to the second.
+    /// A whole number between a least and a greatest value, both included.
     Count(usize, usize),
     Flag,
     Text,
+    /// One of these words.
     Choice(&'static [&'static str]),
+    /// The name of a field quantity, such as `E_theta`.
     Quantity,
-    /// A list of one length, and what it holds, such as `[x, y, z]`.
-    Tuple(&'static Shape, &'static [&'static str]),
-    List(&'static Shape),
+    /// A list of fixed length, such as `[x, y, z]`: the type of its items, and a name for each.
+    Tuple(&'static ValueType, &'static [&'static str]),
+    List(&'static ValueType),
     Table(&'static [Key]),
-    /// A table with any keys.
-    Map(&'static Shape),
-    /// The first that suits the kind of value.
-    Either(&'static [Shape]),
+    /// A table with any keys, whose values all have this type.
+    Map(&'static ValueType),
+    /// A union of types. A value takes the first alternative that accepts its kind.
+    Either(&'static [ValueType]),
     Anything,
 }
 
+/// One key that a table can have.
 #[derive(Clone, Copy, Debug)]
 pub struct Key {
     pub name: &'static str,
-    pub shape: &'static Shape,
+    pub value_type: &'static ValueType,
+    /// The key's description in the JSON Schema.
     pub about: &'static str,
     pub required: bool,
-    /// As TOML. An override starts from it to change a part of a value that was left out.
+    /// The default value, as TOML. An override of one part of a value that the scene leaves out starts from the
+    /// default.
     pub default: Option<&'static str>,
-    /// The keys that cannot stand beside it. Overrides and sweeps take those out.
+    /// The keys that this one excludes. An override or a sweep that sets this key removes them.
     pub replaces: &'static [&'static str],
 }
 
-pub const fn key(name: &'static str, shape: &'static Shape, about: &'static str) -> Key {
-    Key { name, shape, about, required: false, default: None, replaces: &[] }
+pub const fn key(name: &'static str, value_type: &'static ValueType, about: &'static str) -> Key {
+    Key { name, value_type, about, required: false, default: None, replaces: &[] }
 }
 
 impl Key {
@@ -64,21 +71,21 @@ impl Key {
     }
 }
 
-impl Shape {
-    /// Those of an [`Either`](Self::Either), or else itself.
-    pub fn alternatives(&'static self) -> &'static [Shape] {
+impl ValueType {
+    /// The alternatives of an [`Either`](Self::Either). Any other type is its own only alternative.
+    pub fn alternatives(&'static self) -> &'static [ValueType] {
         match self {
-            Self::Either(shapes) => shapes,
+            Self::Either(alternatives) => alternatives,
             _ => std::slice::from_ref(self),
         }
     }
 
-    /// The alternative that takes this kind of value. What is in a list or a table is not looked at.
-    pub fn suiting(&'static self, value: &Value) -> Option<&'static Shape> {
-        let named = |shape: &&Shape| matches!((shape, value), (Self::Choice(names), Value::Text(text)) if names.contains(&&**text));
-        let suits = |shape: &&Shape| {
+    /// The alternative that accepts this kind of value. The contents of a list or a table are not checked.
+    pub fn alternative_for(&'static self, value: &Value) -> Option<&'static ValueType> {
+        let named = |value_type: &&ValueType| matches!((value_type, value), (Self::Choice(names), Value::Text(text)) if names.contains(&&**text));
+        let suits = |value_type: &&ValueType| {
             matches!(
-                (shape, value),
+                (value_type, value),
                 (Self::Number(..) | Self::Dependent, Value::Number(_) | Value::Text(_))
                     | (Self::Count(..), Value::Number(_))
                     | (Self::Flag, Value::Flag(_))
@@ -91,17 +98,17 @@ impl Shape {
         self.alternatives().iter().find(named).or_else(|| self.alternatives().iter().find(suits))
     }
 
-    /// The shape of a list's items.
-    pub fn item(&'static self) -> Option<&'static Shape> {
-        self.alternatives().iter().find_map(|shape| match shape {
+    /// The type of the items, if this type can be a list.
+    pub fn item(&'static self) -> Option<&'static ValueType> {
+        self.alternatives().iter().find_map(|value_type| match value_type {
             Self::Tuple(item, _) | Self::List(item) => Some(*item),
             _ => None,
         })
     }
 
-    /// Empty unless it can be a table.
+    /// The allowed keys, if this type can be a table.
     pub fn keys(&'static self) -> &'static [Key] {
-        let keys = |shape: &Shape| if let Self::Table(keys) = shape { Some(*keys) } else { None };
+        let keys = |value_type: &ValueType| if let Self::Table(keys) = value_type { Some(*keys) } else { None };
         self.alternatives().iter().find_map(keys).unwrap_or_default()
     }
 
@@ -109,7 +116,7 @@ impl Shape {
         self.keys().iter().find(|key| key.name == name)
     }
 
-    /// What it takes, to follow "must be".
+    /// The type in words, to follow "must be" in a message.
     pub fn describe(&self) -> String {
         match self {
             Self::Number(dimension, _) => dimension.name().into(),
@@ -126,12 +133,12 @@ impl Shape {
                 format!("a table with {}", keys.iter().map(|key| key.name).collect::<Vec<_>>().join(", "))
             }
             Self::Table(_) | Self::Map(_) => "a table".into(),
-            Self::Either(shapes) => shapes.iter().map(Self::describe).collect::<Vec<_>>().join(", or "),
+            Self::Either(alternatives) => alternatives.iter().map(Self::describe).collect::<Vec<_>>().join(", or "),
             Self::Anything => "a value".into(),
         }
     }
 
-    /// A value of this shape as TOML, to show how one is written.
+    /// A value of this type as TOML, to show in a remedy.
     pub fn sample(&self) -> String {
         match self {
             Self::Number(Dimension::Plain, _) | Self::Dependent | Self::Anything => "1".into(),
@@ -147,11 +154,12 @@ impl Shape {
             Self::List(item) => format!("[{}]", item.sample()),
             Self::Table(keys) => {
                 let shown = keys.iter().enumerate().filter(|(index, key)| key.required || *index == 0);
-                let entries: Vec<_> = shown.map(|(_, key)| format!("{} = {}", key.name, key.shape.sample())).collect();
+                let entries: Vec<_> =
+                    shown.map(|(_, key)| format!("{} = {}", key.name, key.value_type.sample())).collect();
                 format!("{{ {} }}", entries.join(", "))
             }
             Self::Map(value) => format!("{{ name = {} }}", value.sample()),
-            Self::Either(shapes) => shapes.iter().map(Self::sample).collect::<Vec<_>>().join(" or "),
+            Self::Either(alternatives) => alternatives.iter().map(Self::sample).collect::<Vec<_>>().join(" or "),
         }
     }
 }

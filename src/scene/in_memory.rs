@@ -1,34 +1,35 @@
-//! Scenes that a program makes or changes, with no text.
+//! Scenes that a program builds, changes or inspects in memory, without going through their text.
 
 use super::file::{SceneFile, take_sweep};
 use super::inputs::GivenDipoles;
-use super::item::{Context, Item, unknown_key};
+use super::item::{Item, ItemContext, unknown_key};
 use super::keys::SCENE;
-use super::path::blank;
+use super::path::empty_table;
 use super::read;
-use super::shape::Shape;
 use super::sweep::Sweep;
 use super::syntax::parse_json;
 use super::tree::{Document, Node, Origin, Value};
+use super::value_type::ValueType;
 use crate::message::{Error, Place, Result};
 use crate::physics::{Dipole, Kind};
 use serde_json::Map;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A scene's own keys, as JSON has them.
+/// A scene's top-level keys and their values, as a JSON object.
 pub type Keys = Map<String, serde_json::Value>;
 
 impl SceneFile {
-    /// As [`read`](Self::read), from `keys`. Messages give the key, such as `wire.0`, in place of a line.
+    /// Makes a scene of `keys` and applies `overrides`. Input files are relative to the current folder. Messages give
+    /// the key, such as `wire.0`, in place of a line.
     pub fn from_keys(keys: &Keys, overrides: &[String]) -> Result<Self> {
-        let mut root = blank(Origin::File);
+        let mut root = empty_table(Origin::File);
         set(&mut root, keys)?;
         Self::new(root, Document::new(Path::new("the scene"), String::new(), overrides), None)
     }
 
-    /// The frame at `index` as a scene of its own, in which `keys` take the place of those of the same names. A null
-    /// takes a key out. Input files that either has read are not read again.
+    /// The frame at `index` as a scene of its own, with `keys` replacing the top-level keys of the same names. A
+    /// null removes a key. The two scenes share their input files, so none is read twice.
     pub fn changed(&self, index: usize, keys: &Keys) -> Result<Self> {
         self.with_root(self.tree_of(index)?, keys)
     }
@@ -50,6 +51,12 @@ impl SceneFile {
         Ok(entries.map_err(|error| self.in_frame(index, error))?.into_iter().collect())
     }
 
+    /// The keys of the frame at `index`, with overrides and swept values in place. Values keep their units, and are not
+    /// checked.
+    pub fn keys_as_written(&self, index: usize) -> Result<Keys> {
+        Ok(self.tree_of(index)?.entries().iter().map(|(name, node)| (name.to_string(), node.to_json())).collect())
+    }
+
     /// The frame at `index` as a scene of its own at another `frequency`, in Hz. The antenna and the grid keep their
     /// size: what is given in wavelengths is held at the value that it has at the frame's own frequency.
     pub fn at_frequency(&self, index: usize, frequency: f64) -> Result<Self> {
@@ -67,13 +74,13 @@ impl SceneFile {
 
     /// Calls `read` with the scene at `root`, ready to resolve lengths in wavelengths, and with its frequency.
     fn with_scene<T>(&self, root: &Node, read: impl FnOnce(Item<'_>, f64) -> Result<T>) -> Result<T> {
-        let context = Context { document: &self.document, root, key: "", wavelength: None };
+        let context = ItemContext { document: &self.document, root, key: "", wavelength: None };
         let scene = context.item(&SCENE)?;
-        let (_, medium) = read::antenna(scene, read::frequency(scene, &mut self.reading())?)?;
-        read(Context { wavelength: Some(medium.wavelength()), ..context }.item(&SCENE)?, medium.frequency())
+        let (_, medium) = read::antenna(scene, read::frequency(scene, &mut self.reader())?)?;
+        read(ItemContext { wavelength: Some(medium.wavelength()), ..context }.item(&SCENE)?, medium.frequency())
     }
 
-    /// Reads `bytes` wherever it names the input file `path`, and not the disk.
+    /// Gives the contents of the input file `path`, so that the scene does not read it from the disk.
     pub fn with_file(mut self, path: impl Into<PathBuf>, bytes: impl Into<Arc<[u8]>>) -> Self {
         self.inputs = self.inputs.holding(path.into(), bytes.into()).into();
         self
@@ -93,6 +100,7 @@ impl SceneFile {
     }
 }
 
+/// Replaces top-level keys of `root`, and removes the keys that the new ones exclude.
 pub(super) fn set(root: &mut Node, keys: &Keys) -> Result<()> {
     let mut given = Vec::new();
     for (name, value) in keys.iter().filter(|(name, _)| *name != "$schema") {
@@ -109,7 +117,7 @@ pub(super) fn set(root: &mut Node, keys: &Keys) -> Result<()> {
             parse_json(&value.to_string(), origin)
                 .map_err(|cause| Error::input(cause).at(Place::named(name).with_key(name.clone())))
         };
-        let tables = value.as_array().filter(|_| matches!(key.shape, Shape::List(Shape::Table(_))));
+        let tables = value.as_array().filter(|_| matches!(key.value_type, ValueType::List(ValueType::Table(_))));
         let value = match tables {
             Some(tables) => {
                 let items = tables.iter().zip(0..).map(|(table, number)| node(table, number));

@@ -1,20 +1,23 @@
-//! The scene that a NEC file stands for: maps through its feed, its pattern, and its impedance if it sweeps.
+//! The default scene of a NEC file: three maps through its feed, its patterns, and its impedance if the file has
+//! several frequencies.
 
 use crate::antenna::Nec;
 use crate::antenna::nec::Contents;
 use crate::currents::{Choice, Layout};
+use crate::message::{Feature, Place, Remedy, Warning, WarningKind};
 use crate::physics::vector::{add, scale};
 use crate::render::figure::round_step;
 use serde_json::{Value, json};
 
-/// The room around the antenna, as a part of its longest side.
+/// The margin around the antenna, as a fraction of its bounding box's longest side.
 const MARGIN: f64 = 0.35;
-/// Points on a map's longer side, and on each axis of the grid.
+/// Points on a map's longer side.
 const RESOLUTION: usize = 961;
+/// Points on each axis of the grid.
 const AXIS_POINTS: usize = 101;
 
-/// Its JSON, and a warning if the file has more solutions than the scene shows.
-pub fn scene_of(nec: &Nec) -> (Value, Option<String>) {
+/// The scene as JSON, and a warning if the file has more solutions than the scene shows.
+pub fn scene_of(nec: &Nec) -> (Value, Option<Warning>) {
     let (path, frequencies) = (&nec.file.path, nec.frequencies());
     let frequency = frequencies[(frequencies.len() - 1) / 2];
     let stem = path.file_stem().unwrap_or_default().to_string_lossy().replace(['{', '}', '<', '>'], "");
@@ -28,15 +31,16 @@ pub fn scene_of(nec: &Nec) -> (Value, Option<String>) {
     let warning = is_ambiguous.then(|| {
         scene["nec"][0]["solution"] = first.into();
         let (path, other) = (path.display(), usize::from(first == 0));
-        format!(
-            "{path} has several solutions at one frequency, and this is number {first}, counted from 0; \
-             the override nec.0.solution={other} takes another"
-        )
+        let cause =
+            format!("{path} has several solutions at one frequency, and this is number {first}, counted from 0");
+        Warning::new(WarningKind::Input, cause)
+            .at(Place::default().with_key("nec.0.solution".into()))
+            .help(Remedy::from(Feature::Override) + format!(" nec.0.solution={other} takes another"))
     });
     if let Some(layout) = choices.get(first).and_then(|choice| choice.layout()) {
         let centre = layout.feed.unwrap_or(scale(add(layout.bounds[0], layout.bounds[1]), 0.5));
         let map = |(plane, across, axis): (&str, &str, usize)| {
-            let (file, slice) = (format!("{stem}_{plane}.png"), json!({across: tidy(centre[axis])}));
+            let (file, slice) = (format!("{stem}_{plane}.png"), json!({across: rounded(centre[axis])}));
             json!({"file": file, "quantity": "E_rms", "slice": slice, "resolution": RESOLUTION})
         };
         scene["grid"] = grid(&layout);
@@ -54,7 +58,7 @@ pub fn scene_of(nec: &Nec) -> (Value, Option<String>) {
     (scene, warning)
 }
 
-/// None unless every case has as many.
+/// The number of ports, or None if the file's cases differ in it.
 fn port_count(nec: &Nec) -> Option<usize> {
     let counts: Vec<usize> = match &nec.file.contents {
         Contents::Deck(deck) => deck.cases.iter().map(|case| case.structure.drives.len()).collect(),
@@ -68,16 +72,17 @@ fn grid(layout: &Layout) -> Value {
     let size = (0..3).map(|axis| high[axis] - low[axis]).fold(1e-9, f64::max);
     let (margin, step) = (MARGIN * size, round_step(size / 50.0));
     let axis = |axis: usize| {
-        // A ground that is near belongs in the picture, and little of what is below it.
+        // If the antenna is near the ground, the maps reach just below the surface.
         let from =
             if axis == 2 && layout.has_ground && low[2] < 2.0 * size { -0.05 * size } else { low[axis] - margin };
-        let [from, to] = [(from / step).floor(), ((high[axis] + margin) / step).ceil()].map(|steps| tidy(steps * step));
+        let [from, to] =
+            [(from / step).floor(), ((high[axis] + margin) / step).ceil()].map(|steps| rounded(steps * step));
         json!({"from": from, "to": to, "points": AXIS_POINTS})
     };
     json!({"x": axis(0), "y": axis(1), "z": axis(2)})
 }
 
-/// Without the last digits, which are rounding.
-fn tidy(value: f64) -> f64 {
+/// `value` rounded to 12 decimals, so that the scene shows no rounding noise, and with −0 turned into 0.
+fn rounded(value: f64) -> f64 {
     format!("{value:.12}").parse::<f64>().map_or(value, |value| value + 0.0)
 }
