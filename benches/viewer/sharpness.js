@@ -1,51 +1,89 @@
-// Times the viewer's real page in Chromium, from a key to the picture. `benches/compare viewer` starts it.
+// Times the viewer's real page in Chromium, from a key press to the picture. `benches/compare viewer` runs it, or:
+//   HERTZIAN=target/release/hertzian node benches/viewer/sharpness.js [examples] [million] [page]
+// With no argument it runs all three parts.
 
 /** @import { Page } from "playwright-core" */
 import fs from "node:fs";
 import { Viewer, example, settled, startBrowser } from "../../tests/viewer/support.js";
+import { millionDipoles } from "./million.js";
 
 const MAP = { width: 1280, height: 800 };
-const TURNS = 21;
-/** Views that the memory is watched through, and the rows that report it. */
+/** How often each change is timed. The median is reported. */
+const REPEATS = 21;
+const REPEATS_OF_MILLION = 7;
+/** The number of views over which the memory is watched, and the number of rows that report it. */
 const [VIEWS, ROWS] = [Number(process.env.VIEWS ?? 600), 6];
 
-/** What is timed, and the keys that take turns to do it. */
-const MOVES = {
+/** Each change that is timed, and the keys that are pressed in turn to make it. */
+const CHANGES = {
   Pan: ["ArrowRight", "ArrowLeft"],
   Zoom: ["+", "-"],
   "Another frequency": ["]", "]", "]", "[", "[", "["],
 };
 
+const YAGI = { "yagi.nec": example("yagi.nec") };
+const parts = process.argv.length > 2 ? process.argv.slice(2) : ["examples", "million", "page"];
 const browser = await startBrowser();
-console.log(`\n| Scene, on ${MAP.width} × ${MAP.height} | Change | Coarse, ms | Sharp, ms | Slowest |`);
+console.log(`\n| Scene, on ${MAP.width} × ${MAP.height} | Change | First picture, ms | Sharp, ms | Slowest |`);
 console.log("|---|---|---|---|---|");
-for (const scene of ["yagi.nec", "inverted-v.toml"]) {
-  await withPage(scene, async (page) => {
-    for (const [name, keys] of Object.entries(MOVES)) {
-      /** @type {number[][]} */
-      const times = [];
-      for (let turn = 0; turn < TURNS; turn++) times.push(await time(page, keys[turn % keys.length]));
-      const [coarse, sharp] = [0, 1].map((stage) => times.map((pair) => Math.round(pair[stage])).sort((a, b) => a - b));
-      console.log(`| \`${scene}\` | ${name} | ${coarse[TURNS >> 1]} | ${sharp[TURNS >> 1]} | ${sharp[TURNS - 1]} |`);
+for (const scene of parts.includes("examples") ? ["yagi.nec", "inverted-v.toml"] : []) {
+  await withPage({ [scene]: example(scene) }, async (page) => {
+    for (const [name, keys] of Object.entries(CHANGES)) {
+      await printRow(`\`${scene}\``, name, REPEATS, (repeat) => time(page, keys[repeat % keys.length]));
       await page.keyboard.press("Home");
       await settled(page);
     }
   });
 }
-await withPage("yagi.nec", async (page) =>
-  console.log(`\nLoading the page until it is sharp: ${await load(page)} ms.`),
-);
-await withPage("yagi.nec", async (page) => console.log(`\nThe wave plays at ${await rate(page)} pictures a second.`));
-await withPage("yagi.nec", explore);
+if (parts.includes("million")) await withPage(millionDipoles(), timeMillion);
+if (parts.includes("page")) {
+  await withPage(YAGI, async (page) => console.log(`\nLoading the page until it is sharp: ${await load(page)} ms.`));
+  await withPage(YAGI, async (page) => console.log(`\nThe wave plays at ${await rate(page)} pictures a second.`));
+  await withPage(YAGI, watchMemory);
+}
 await browser.close();
 
 /**
+ * Prints the median times until the first and the sharp picture, and the longest time until the sharp one.
  * @param {string} scene
+ * @param {string} change
+ * @param {number} repeats
+ * @param {(repeat: number) => Promise<number[]>} measure
+ */
+async function printRow(scene, change, repeats, measure) {
+  /** @type {number[][]} */
+  const times = [];
+  for (let repeat = 0; repeat < repeats; repeat++) times.push(await measure(repeat));
+  const [first, sharp] = [0, 1].map((stage) => times.map((pair) => Math.round(pair[stage])).sort((a, b) => a - b));
+  console.log(`| ${scene} | ${change} | ${first[repeats >> 1]} | ${sharp[repeats >> 1]} | ${sharp[repeats - 1]} |`);
+}
+
+/**
+ * Times a pan from a sharp map, and a pan that has to cancel the passes of the view before it.
+ * @param {Page} page
+ */
+async function timeMillion(page) {
+  // The pattern is computed once, and would share the cores with the first pans.
+  await page.waitForSelector("#radiation:not(.stale)");
+  const [scene, pan] = ["A million dipoles", (/** @type {number} */ repeat) => time(page, CHANGES.Pan[repeat % 2])];
+  await printRow(scene, "Pan", REPEATS_OF_MILLION, pan);
+  await printRow(scene, "Pan while sharpening", REPEATS_OF_MILLION, async (repeat) => {
+    await page.keyboard.press(repeat % 2 ? "ArrowUp" : "ArrowDown");
+    await settled(page, "coarse");
+    await page.waitForTimeout(100 * repeat);
+    return pan(repeat);
+  });
+}
+
+/**
+ * Starts a viewer, and does `work` on its page once the map has the size `MAP` and is sharp.
+ * @param {Record<string, string>} files The scene, and then its input files.
  * @param {(page: Page, viewer: Viewer) => Promise<void>} work
  */
-async function withPage(scene, work) {
-  const viewer = await new Viewer({ [scene]: example(scene) }).listening();
+async function withPage(files, work) {
+  const viewer = await new Viewer(files).listening();
   const page = await browser.newPage({ viewport: MAP });
+  page.setDefaultTimeout(300_000);
   try {
     await page.goto(viewer.url);
     const map = (await page.locator("#map").boundingBox()) ?? MAP;
@@ -59,12 +97,12 @@ async function withPage(scene, work) {
 }
 
 /**
- * From the key's event until the browser has rendered the coarse picture, and the sharp one.
+ * The times in ms from the key's event until the browser has rendered the first picture, and the sharp one.
  * @param {Page} page
  * @param {string} key
  */
 async function time(page, key) {
-  // As a user looks before the next move.
+  // A user looks at the map before the next move.
   await page.waitForTimeout(150);
   const pending = await page.evaluateHandle(() => {
     const map = /** @type {HTMLElement} */ (document.getElementById("map"));
@@ -90,18 +128,24 @@ async function time(page, key) {
   return pending.evaluate(({ times }) => times);
 }
 
-/** @param {Page} page */
+/**
+ * The median time in ms from a reload until the map is sharp.
+ * @param {Page} page
+ */
 async function load(page) {
   const times = [];
-  for (let turn = 0; turn < TURNS; turn++) {
+  for (let repeat = 0; repeat < REPEATS; repeat++) {
     await page.reload({ waitUntil: "commit" });
     const time = await page.waitForFunction(() => document.querySelector("[data-state=sharp]") && performance.now());
     times.push(Math.round(Number(await time.jsonValue())));
   }
-  return times.sort((a, b) => a - b)[TURNS >> 1];
+  return times.sort((a, b) => a - b)[REPEATS >> 1];
 }
 
-/** @param {Page} page */
+/**
+ * The pictures a second at which the wave plays.
+ * @param {Page} page
+ */
 async function rate(page) {
   await page.keyboard.press("Space");
   await settled(page);
@@ -116,11 +160,12 @@ async function rate(page) {
 }
 
 /**
- * Wanders through new views, planes and frequencies, and leaves every other one before it is sharp.
+ * Prints the peak memory while moving through new views, planes and frequencies. Every other view is left before it is
+ * sharp.
  * @param {Page} page
  * @param {Viewer} viewer
  */
-async function explore(page, viewer) {
+async function watchMemory(page, viewer) {
   const keys = ["+", "ArrowRight", "]", "-", "ArrowUp", "PageUp", "[", "ArrowLeft", "Space", "]", "Escape"];
   const session = await browser.newBrowserCDPSession();
   /** @param {number | undefined} process */
