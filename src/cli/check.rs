@@ -1,8 +1,8 @@
-//! `hertzian check`.
+//! `hertzian check`: validates scenes, and lists the files that they would write.
 
 use super::flags::Overrides;
 use super::numbers::count;
-use super::terminal::{self, Warnings};
+use super::terminal::{self, WarningPrinter};
 use super::wildcards;
 use hertzian::Result;
 use hertzian::batch::{Batch, Bytes, Finding, Planned, Settings, State};
@@ -14,13 +14,13 @@ Examples:
   hertzian check scene.toml
   hertzian check sweep.toml -o out     what a batch has yet to write";
 
-/// Outputs that the text lists for one scene. `--json` lists them all.
-const LISTED: u64 = 20;
+/// The most outputs that the plain text lists for one scene. `--json` lists them all.
+const MOST_LISTED: u64 = 20;
 
 /// Validate scenes and say what they would write; compute no field
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
-pub struct Check {
+pub struct CheckCommand {
     /// Scenes or NEC files, or - for standard input
     #[arg(value_name = "SCENE", required = true)]
     scenes: Vec<PathBuf>,
@@ -31,17 +31,19 @@ pub struct Check {
     overrides: Overrides,
 }
 
-impl Check {
+impl CheckCommand {
     pub fn execute(mut self, json: bool) -> Result<()> {
-        self.scenes = wildcards::expand_unless_the_shell_has(&self.scenes);
+        self.scenes = wildcards::expand_on_windows(&self.scenes);
         let mut settings = Settings::default();
         (settings.folder, settings.resume) = (self.output.clone().unwrap_or_default(), true);
         settings.protected = self.scenes.clone();
-        let ((names, scenes), mut warnings) = (self.overrides.open_all(&self.scenes)?, Warnings::default());
+        let ((names, scenes), mut warnings) = (self.overrides.open_all(&self.scenes)?, WarningPrinter::default());
         for planned in Batch::plan(scenes, &settings, |error| terminal::fail(&error))?.scenes() {
-            warnings.extend(&planned.warnings);
-            // Only a warning, since the scene may be meant for another machine.
-            planned.check_space().unwrap_or_else(terminal::warn);
+            warnings.print(planned.typed_warnings());
+            // Too little disk space is only a warning here, since the scene may be meant for another machine.
+            planned
+                .check_space()
+                .unwrap_or_else(|error| terminal::warn_with_text(error.worded(terminal::feature_name)));
             let name = &names[planned.position()];
             if json { self.print_json(name, planned) } else { self.print_text(name, planned) }?;
         }
@@ -95,7 +97,7 @@ impl Check {
         facts.push(format!("about {} ({})", Bytes(planned.bytes), count(planned.bytes, "byte")));
         let mut lines = vec![format!("{name}: {}", facts.join(", "))];
 
-        let (mut outputs, mut wanted) = (0, 0);
+        let (mut outputs, mut to_write) = (0, 0);
         planned.inspect(self.output.is_some(), |Finding { paths, bytes, state, .. }| {
             outputs += 1;
             let status = match state {
@@ -105,8 +107,8 @@ impl Check {
                 Some(State::Partial { missing, chunks }) => format!(": {missing} of {chunks} chunks missing"),
                 _ => String::new(),
             };
-            wanted += 1;
-            if wanted <= LISTED {
+            to_write += 1;
+            if to_write <= MOST_LISTED {
                 let others = match &paths[..] {
                     [_] => String::new(),
                     [_, second] => format!(", {}", second.display()),
@@ -115,13 +117,13 @@ impl Check {
                 lines.push(format!("  {:>8}  {}{others}{status}", Bytes(bytes), paths[0].display()));
             }
         })?;
-        if wanted > LISTED {
-            lines.push(format!("  and {}; --json lists them all", count(wanted - LISTED, "more output")));
+        if to_write > MOST_LISTED {
+            lines.push(format!("  and {}; --json lists them all", count(to_write - MOST_LISTED, "more output")));
         }
         if self.output.is_some() {
-            lines.push(match wanted {
+            lines.push(match to_write {
                 0 => "  everything is complete".into(),
-                _ => format!("  {wanted} of {} still to write, which `run --resume` does", count(outputs, "output")),
+                _ => format!("  {to_write} of {} still to write, which `run --resume` does", count(outputs, "output")),
             });
         }
         terminal::print(lines.join("\n"))

@@ -1,14 +1,15 @@
-//! Keeps drivers' chatter off the terminal, unless `HERTZIAN_DRIVER_MESSAGES` is set.
+//! Keeps what GPU drivers print off the terminal, unless `HERTZIAN_DRIVER_MESSAGES` is set.
 
-fn are_heard() -> bool {
+fn shows_messages() -> bool {
     std::env::var_os("HERTZIAN_DRIVER_MESSAGES").is_some()
 }
 
-/// wgpu panics on a device that is lost. The library catches that, and reports it as an error.
-pub fn hide_their_panics() {
+/// Hides the message of a panic in wgpu, which is how it reports a lost device. The library catches that panic and
+/// returns an error.
+pub fn hide_wgpu_panics() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if are_heard() || !panic.location().is_some_and(|place| place.file().contains("wgpu")) {
+        if shows_messages() || !panic.location().is_some_and(|place| place.file().contains("wgpu")) {
             usual(panic);
         }
     }));
@@ -18,11 +19,11 @@ pub fn hide_their_panics() {
 pub fn quietly<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(unix)]
     if let (false, Ok(real), Ok(null)) =
-        (are_heard(), rustix::io::dup(std::io::stderr()), std::fs::File::options().write(true).open("/dev/null"))
+        (shows_messages(), rustix::io::dup(std::io::stderr()), std::fs::File::options().write(true).open("/dev/null"))
     {
-        // What other threads have to say waits until they can be heard.
-        let _turn = std::io::stderr().lock();
-        // There is nowhere to report a failure of either.
+        // Holding the lock makes other threads wait to print until stderr is restored.
+        let _lock = std::io::stderr().lock();
+        // A failure to redirect or to restore stderr could not be reported anywhere.
         let _ = rustix::stdio::dup2_stderr(null);
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
         let _ = rustix::stdio::dup2_stderr(real);

@@ -1,7 +1,7 @@
-//! `hertzian example`.
+//! `hertzian example`: lists or prints the built-in scenes.
 
 use super::terminal;
-use hertzian::Result;
+use hertzian::{Example, Result};
 use serde_json::json;
 
 const AFTER_HELP: &str = "\
@@ -13,15 +13,15 @@ Examples:
 /// List the built-in scenes, or print one to start from
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
-pub struct Example {
+pub struct ExampleCommand {
     /// The scene to print
     name: Option<String>,
 }
 
-impl Example {
+impl ExampleCommand {
     pub fn execute(self, json: bool) -> Result<()> {
-        let named = self.name.as_deref().map(hertzian::Example::named).transpose()?;
-        let examples = named.as_ref().map_or(hertzian::Example::ALL, std::slice::from_ref);
+        let named = self.name.as_deref().map(Example::named).transpose()?;
+        let examples = named.as_ref().map_or(Example::ALL, std::slice::from_ref);
         let width = examples.iter().map(|example| example.name.len()).max().unwrap_or(0);
         for example in examples {
             if json {

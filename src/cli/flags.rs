@@ -1,28 +1,31 @@
 //! The flags that several commands share.
 
-use super::progress::Bar;
-use super::{drivers, terminal};
+use super::drivers;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, value_parser};
-use hertzian::{
-    Backend, Cancel, Error, ErrorKind, Example, Frame, Method, Options, Progress, Result, SceneFile, Solution, Solver,
-    Verify,
-};
-use rayon::prelude::*;
-use serde_json::{Map, Value};
+use clap::{Arg, Args, value_parser};
+use hertzian::{Backend, Error, ErrorKind, Example, Method, Options, Result, SceneFile, Solver, Verify};
 use std::path::{Path, PathBuf};
 
-/// Frames of up to this many sources cannot keep all cores busy, so they are worked on side by side.
-const SMALL_FRAME: usize = 600;
-
 pub const BACKENDS: &[Choice<Backend>] = &[
-    (Backend::Auto, "auto", "a hardware GPU if there is one, else the CPU"),
-    (Backend::Gpu, "gpu", "the WGSL shader on the best adapter, a software one included; never falls back"),
-    (Backend::Cpu, "cpu", "SIMD on all cores"),
-    (Backend::Reference, "reference", "plain f64"),
+    (
+        Backend::Auto,
+        "auto",
+        "a hardware GPU where it is expected to finish first, else the CPU, which also takes over if the GPU fails",
+    ),
+    (
+        Backend::Gpu,
+        "gpu",
+        "WGSL shaders in f32 on --adapter or the best adapter, a software one included; never falls back",
+    ),
+    (Backend::Cpu, "cpu", "SIMD in f32 on the CPU's threads"),
+    (Backend::Reference, "reference", "the direct sum in f64 on the CPU"),
 ];
 pub const METHODS: &[Choice<Method>] = &[
-    (Method::Auto, "auto", "group far sources, and interpolate them, where that is quicker, within the same accuracy"),
+    (
+        Method::Auto,
+        "auto",
+        "use multipole expansions and interpolation where they are quicker, within the same accuracy",
+    ),
     (Method::Direct, "direct", "sum every source at every point"),
 ];
 pub const CHECKS: &[Choice<Verify>] = &[
@@ -31,13 +34,13 @@ pub const CHECKS: &[Choice<Verify>] = &[
     (Verify::Off, "off", "nothing"),
 ];
 
-/// A value, its name and its help.
+/// One value of a flag, its name on the command line, and its help.
 pub type Choice<T> = (T, &'static str, &'static str);
 
 #[derive(Args)]
 #[command(next_help_heading = "Solver")]
 pub struct SolverFlags {
-    /// What computes the field [default: auto]
+    /// What computes the field; currents are always solved on the CPU [default: auto]
     #[arg(long, value_parser = one_of(BACKENDS))]
     pub backend: Option<Backend>,
     /// The GPU to use: part of its name, or its number in `hertzian devices`
@@ -54,6 +57,7 @@ pub struct SolverFlags {
     pub verify: Option<Verify>,
 }
 
+// The `--set` flags, which apply to every scene that the command reads.
 #[derive(Args)]
 pub struct Overrides {
     /// Override a scene key, as in grid.x.points=512 or dipole.0.phase=90; may be repeated
@@ -61,9 +65,21 @@ pub struct Overrides {
     set: Vec<String>,
 }
 
-fn one_of<T: Copy + Send + Sync>(choices: &'static [Choice<T>]) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help)))
-        .try_map(|name| choices.iter().find(|choice| choice.1 == name).map(|choice| choice.0).ok_or("no such choice"))
+fn one_of<T: Copy + Send + Sync + 'static>(choices: &[Choice<T>]) -> impl TypedValueParser<Value = T> + use<T> {
+    let choices = choices.to_vec();
+    PossibleValuesParser::new(choices.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help))).try_map(
+        move |name| choices.iter().find(|choice| choice.1 == name).map(|choice| choice.0).ok_or("no such choice"),
+    )
+}
+
+/// Rewrites the help of `--backend` for a command in which the flag has a meaning of its own. `of_auto` replaces the
+/// help of the value `auto`, if that differs too.
+pub fn backend_help(help: &'static str, of_auto: Option<&'static str>) -> impl FnOnce(Arg) -> Arg {
+    let reworded = |&(backend, name, usual): &Choice<Backend>| {
+        (backend, name, of_auto.filter(|_| backend == Backend::Auto).unwrap_or(usual))
+    };
+    let parser = one_of(&Vec::from_iter(BACKENDS.iter().map(reworded)));
+    move |flag| flag.help(help).value_parser(parser)
 }
 
 impl SolverFlags {
@@ -75,7 +91,7 @@ impl SolverFlags {
         options
     }
 
-    /// Sizes rayon's global pool, which reading tables and exciting antennas go by. It must come before both.
+    /// Applies `--threads` to rayon's global pool. Call it before reading tables or solving currents, which use that pool.
     pub fn limit_threads(&self) {
         if let Some(threads) = self.threads {
             // If the global pool cannot be sized, neither can the solver's, which then says why.
@@ -83,7 +99,7 @@ impl SolverFlags {
         }
     }
 
-    /// For so many `frames`, if that is known.
+    /// Starts a solver. If the number of `frames` is known, `auto` opens a GPU only once that would repay its start-up time.
     pub fn start(&self, frames: Option<u64>) -> Result<Solver> {
         self.limit_threads();
         match frames {
@@ -94,7 +110,7 @@ impl SolverFlags {
 }
 
 impl Overrides {
-    /// Reads each scene, or the first example if there is none, and gives what to call each.
+    /// Reads each scene, or the first example if there is none. Returns their names for messages, and the scenes.
     pub fn open_all(&self, paths: &[PathBuf]) -> Result<(Vec<String>, Vec<Result<SceneFile>>)> {
         if paths.is_empty() {
             return Ok((vec![format!("example {}", Example::ALL[0].name)], vec![self.open_example()]));
@@ -105,8 +121,8 @@ impl Overrides {
         Ok(paths.iter().map(|path| (path.display().to_string(), self.open(path))).unzip())
     }
 
-    /// These, after a `setting` that they can undo.
-    pub fn after(&self, setting: &str) -> Self {
+    /// The same overrides with a default `setting` before them, so that the user's own win.
+    pub fn with_default(&self, setting: &str) -> Self {
         Self { set: [&[setting.to_owned()], &self.set[..]].concat() }
     }
 
@@ -121,47 +137,4 @@ impl Overrides {
             false => SceneFile::load(path, &self.set),
         }
     }
-
-    /// Does `work` on each frame of one scene, and gives `print` the results in order, while anybody reads.
-    pub fn each_frame<T: Send>(
-        &self,
-        path: &Path,
-        work: impl Fn(Solution) -> Result<T> + Sync,
-        mut print: impl FnMut(usize, &Frame, T) -> Result<()>,
-    ) -> Result<()> {
-        let (file, bar) = (self.open(path)?.at_each_frequency(), Bar::new());
-        let count = file.frame_count();
-        let is_small = |frame: &Frame| frame.source_count().is_ok_and(|sources| sources <= SMALL_FRAME);
-        let together = if count > 1 && is_small(&file.frame(0)?) { 16 * rayon::current_num_threads() } else { 1 };
-        let mut all = || {
-            for first in (0..count).step_by(together).take_while(|_| terminal::has_reader()) {
-                let early = |index| {
-                    let frame = file.frame(index)?;
-                    let result = (together > 1 && is_small(&frame)).then(|| frame.excite().and_then(&work));
-                    Ok((frame, result))
-                };
-                let results: Vec<Result<_>> =
-                    (first..count.min(first + together)).into_par_iter().with_max_len(1).map(early).collect();
-                for (index, result) in (first..).zip(results) {
-                    let (frame, result) = result?;
-                    let show = |Progress { done, total, .. }| {
-                        bar.show_part((index as f64 + done as f64 / total.max(1) as f64) / count as f64)
-                    };
-                    let result =
-                        result.unwrap_or_else(|| frame.excite_with(&Cancel::default(), show).and_then(&work))?;
-                    bar.show_part((index + 1) as f64 / count as f64);
-                    bar.aside(|| print(index, &frame, result))?;
-                }
-            }
-            Ok(())
-        };
-        let done = all();
-        bar.clear();
-        done
-    }
-}
-
-/// The swept keys and their values, as a JSON object.
-pub fn swept_object(swept: &[(String, Value)]) -> Value {
-    Map::from_iter(swept.iter().cloned()).into()
 }

@@ -1,5 +1,5 @@
-//! The `hertzian` command: arguments, progress and printing. It uses only the public API, and the Python package
-//! holds it too.
+//! The `hertzian` command: arguments, progress and printing. It uses only the library's public API, and is also
+//! compiled into the Python package.
 
 mod bench;
 mod check;
@@ -7,6 +7,7 @@ mod devices;
 pub mod drivers;
 mod example;
 pub mod flags;
+mod frames;
 mod numbers;
 pub mod probe;
 mod progress;
@@ -14,7 +15,7 @@ mod radiation;
 mod run;
 mod selftest;
 mod signals;
-mod tally;
+mod summary;
 mod terminal;
 mod view;
 mod wildcards;
@@ -50,15 +51,15 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    Run(run::Run),
-    View(view::View),
-    Probe(probe::Probe),
-    Radiation(radiation::Radiation),
-    Check(check::Check),
-    Example(example::Example),
-    Selftest(selftest::Selftest),
-    Bench(bench::Bench),
-    Devices(devices::Devices),
+    Run(run::RunCommand),
+    View(view::ViewCommand),
+    Probe(probe::ProbeCommand),
+    Radiation(radiation::RadiationCommand),
+    Check(check::CheckCommand),
+    Example(example::ExampleCommand),
+    Selftest(selftest::SelftestCommand),
+    Bench(bench::BenchCommand),
+    Devices(devices::DevicesCommand),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(hertzian completions bash)")]
     Completions {
@@ -70,10 +71,10 @@ enum Command {
     Schema,
 }
 
-/// Does what the `arguments` say, the first of which is the program's name, and gives the exit code.
+/// Runs the command with `arguments`, the first of which is the program's name, and returns the exit code.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    drivers::hide_their_panics();
-    let Arguments { command, json } = Arguments::parse_from(arguments.into_iter().map(probe::shield_negative_point));
+    drivers::hide_wgpu_panics();
+    let Arguments { command, json } = Arguments::parse_from(arguments.into_iter().map(probe::escape_negative_point));
     let done = match command {
         Command::Run(run) => run.execute(json),
         Command::View(view) => view.execute(json),
@@ -90,7 +91,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     if let Err(error) = done {
         terminal::fail(&error);
     }
-    signals::pass_on();
+    signals::raise_again();
     terminal::exit_code()
 }
 
@@ -103,7 +104,7 @@ fn schema(json: bool) -> Result<()> {
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {
-    // Into memory, since the generator panics if a write fails.
+    // The script goes into memory first, since the generator panics if a write fails.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "hertzian", &mut script);
     terminal::print(String::from_utf8_lossy(&script).trim_end())

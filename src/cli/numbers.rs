@@ -1,12 +1,13 @@
-//! Numbers for people to read.
+//! Formatting numbers for people to read.
 
 use hertzian::Complex64;
 
-/// Six significant digits, with an exponent only where that is shorter.
+/// Six significant digits, with an exponent only outside 0.01 to a million.
 pub fn real(value: f64) -> String {
     significant(value, 6)
 }
 
+/// Rounds to so many significant `digits`, and drops trailing zeros.
 pub fn significant(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     match rounded.abs() {
@@ -20,7 +21,7 @@ pub fn complex(value: Complex64) -> String {
     format!("{} {} {}j", real(value.re), if value.im < 0.0 { '-' } else { '+' }, real(value.im.abs()))
 }
 
-/// `1 point`, `2,097,152 points`.
+/// A count with its noun: `1 point`, `2,097,152 points`.
 pub fn count(number: u64, noun: &str) -> String {
     let mut digits = number.to_string();
     for comma in (1..digits.len()).rev().skip(2).step_by(3) {
@@ -29,23 +30,16 @@ pub fn count(number: u64, noun: &str) -> String {
     format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// `412 million`, for rates.
+/// A rate to three digits, such as `412 million`.
 pub fn roughly(value: f64) -> String {
     let scales = [(1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1e3, " thousand")];
     let (scale, word) = scales.into_iter().find(|&(scale, _)| value >= scale).unwrap_or((1.0, ""));
     format!("{}{word}", significant(value / scale, 3))
 }
 
-/// `3.94 ms`, `12.5 s`.
+/// A time to three digits: `3.94 ms`, `12.5 s`.
 pub fn duration(seconds: f64) -> String {
     if seconds < 1.0 { significant(1e3 * seconds, 3) + " ms" } else { significant(seconds, 3) + " s" }
-}
-
-/// `frame 3, frequency = 1e8`, or nothing outside a sweep.
-pub fn frame_heading(index: usize, swept: &[(String, serde_json::Value)]) -> Option<String> {
-    let value = |value: &serde_json::Value| value.as_f64().map_or_else(|| value.to_string(), real);
-    let values: String = swept.iter().map(|(key, swept)| format!(", {key} = {}", value(swept))).collect();
-    (!swept.is_empty()).then(|| format!("frame {index}{values}"))
 }
 
 #[cfg(test)]

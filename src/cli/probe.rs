@@ -1,9 +1,10 @@
-//! `hertzian probe`.
+//! `hertzian probe`: prints the field at given points, by default from the direct sum in f64.
 
-use super::flags::{Overrides, SolverFlags, swept_object};
-use super::numbers::{complex, frame_heading, real};
-use super::terminal::{self, Warnings};
-use hertzian::{Backend, Complex64, Error, ErrorKind, Grid, Model, Quantity, Result, Solver, parse_length};
+use super::flags::{Overrides, SolverFlags, backend_help};
+use super::frames::{self, swept_object};
+use super::numbers::{complex, real};
+use super::terminal::{self, WarningPrinter};
+use hertzian::{Backend, Complex64, Error, ErrorKind, Grid, Model, Quantity, Result, Solution, Solver, parse_length};
 use serde_json::{Value, json};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -15,15 +16,19 @@ Examples:
   hertzian probe scene.toml 1,0,0 -2,0,0.5
   hertzian probe scene.toml 500nm,0,0.25lambda -q E_rms,S_x --json";
 
+const BACKEND_HELP: &str = "What computes the values [default: the direct sum in f64]";
+
 const DEFAULT_QUANTITIES: &str =
     "E_x,E_y,E_z,E_r,E_theta,E_phi,H_x,H_y,H_z,H_r,H_theta,H_phi,S_x,S_y,S_z,E,H,E_rms,E_peak,S";
-/// For the f32 backends, in which a product of fields may overflow where the fields do not.
+/// How many of the default quantities are components of E and H. The f32 backends print only these by default, since
+/// a product of fields may overflow f32 where the fields do not.
 const FIELD_QUANTITIES: usize = 12;
 
 /// Print the field at points
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
-pub struct Probe {
+#[command(mut_arg("backend", backend_help(BACKEND_HELP, Some("the same as `reference`; it never uses a GPU"))))]
+pub struct ProbeCommand {
     /// A scene or a NEC file, or - for standard input
     scene: PathBuf,
     /// Points in m, or with units
@@ -42,7 +47,7 @@ pub struct Probe {
 pub type Reading = Option<Vec<Complex64>>;
 
 /// Puts a space before a point such as `-1,0,0`, which would otherwise be taken for flags.
-pub fn shield_negative_point(argument: OsString) -> OsString {
+pub fn escape_negative_point(argument: OsString) -> OsString {
     let is_point = |text: &&str| {
         text.contains(',')
             && text.strip_prefix('-').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit() || c == '.'))
@@ -50,36 +55,37 @@ pub fn shield_negative_point(argument: OsString) -> OsString {
     argument.to_str().filter(is_point).map(|text| format!(" {text}").into()).unwrap_or(argument)
 }
 
-/// A length from the command line. `source` says where on it.
-pub fn length(text: &str, model: &Model, source: &str) -> Result<f64> {
-    parse_length(text.trim(), model.medium().wavelength()).map_err(|error| error.within(source))
+/// Parses a length from the command line. `argument` names it in an error.
+pub fn parse_length_argument(text: &str, model: &Model, argument: &str) -> Result<f64> {
+    parse_length(text.trim(), model.medium().wavelength()).map_err(|error| error.within(argument))
 }
 
-impl Probe {
+impl ProbeCommand {
     pub fn execute(self, json: bool) -> Result<()> {
         let exact = matches!(self.solver.options().backend, Backend::Auto | Backend::Reference);
         self.quantities(exact, |_| Ok(()))?;
         let solver = (!exact).then(|| self.solver.start(None)).transpose()?;
-        let mut warnings = Warnings::default();
-        self.overrides.each_frame(&self.scene, Ok, |index, frame, solution| {
+        let mut warnings = WarningPrinter::default();
+        frames::for_each(self.overrides.open(&self.scene)?, Ok, |index, frame, solution| {
             let model = solution.model();
-            let points: Vec<_> = self.points.iter().map(|text| point(text.trim(), model)).collect::<Result<_>>()?;
+            let points: Vec<_> =
+                self.points.iter().map(|text| parse_point(text.trim(), model)).collect::<Result<_>>()?;
             let check =
                 |quantity| points.iter().try_for_each(|point: &[f64; 3]| model.check_quantity(quantity, point[2]));
             let quantities = self.quantities(exact, check)?;
             let grid = Grid::points(points.clone())?;
-            warnings.extend(solution.warnings());
-            warnings.extend(&solution.warnings_on(&grid));
+            warnings.print(solution.typed_warnings());
+            warnings.print(&solution.typed_warnings_on(&grid));
             let readings = match &solver {
-                Some(solver) => solve(solver, model, &grid, &quantities, &mut warnings)?,
+                Some(solver) => evaluate(solver, &solution, &grid, &quantities, &mut warnings)?,
                 None => points.iter().map(|&point| sum(model, point, &quantities)).collect::<Result<_>>()?,
             };
             if !json {
-                frame_heading(index, frame.swept()).iter().try_for_each(terminal::print)?;
+                frames::heading(index, frame.swept()).iter().try_for_each(terminal::print)?;
             }
             for (point, reading) in points.into_iter().zip(&readings) {
                 if json {
-                    let mut line = object(point, &quantities, reading);
+                    let mut line = json_object(point, &quantities, reading);
                     (line["index"], line["sweep"]) = (index.into(), swept_object(frame.swept()));
                     terminal::print_json(&line)?;
                 } else {
@@ -90,7 +96,8 @@ impl Probe {
         })
     }
 
-    /// `all` stands for those that pass the `check`.
+    /// The quantities to print, each once. `check` refuses one that is undefined, and `all` stands for every one that it
+    /// accepts. `exact` says whether the sum is in f64.
     fn quantities(&self, exact: bool, check: impl Fn(Quantity) -> Result<()>) -> Result<Vec<Quantity>> {
         let mut names: Vec<&str> = self.quantities.iter().map(|name| name.trim()).collect();
         if names.is_empty() {
@@ -110,16 +117,16 @@ impl Probe {
     }
 }
 
-fn point(text: &str, model: &Model) -> Result<[f64; 3]> {
+fn parse_point(text: &str, model: &Model) -> Result<[f64; 3]> {
     let [x, y, z] = text.split(',').collect::<Vec<_>>()[..] else {
         return Err(Error::new(ErrorKind::Input, format!("`{text}` is not a point"))
             .help("give three coordinates with commas and no spaces between them, as in 1,0,-0.5 or 3mm,0,2lambda"));
     };
-    let coordinate = |part| length(part, model, &format!("the point {text}"));
+    let coordinate = |part| parse_length_argument(part, model, &format!("the point {text}"));
     Ok([coordinate(x)?, coordinate(y)?, coordinate(z)?])
 }
 
-/// In f64.
+/// Sums the quantities at one point directly, in f64.
 pub fn sum(model: &Model, point: [f64; 3], quantities: &[Quantity]) -> Result<Reading> {
     let Some(exact) = model.probe(point)? else { return Ok(None) };
     let values: Vec<_> = quantities.iter().map(|&quantity| exact.value(quantity)).collect();
@@ -130,21 +137,21 @@ pub fn sum(model: &Model, point: [f64; 3], quantities: &[Quantity]) -> Result<Re
     Ok(Some(values))
 }
 
-/// Reads the quantities at a list of points, in f32.
-fn solve(
+/// Evaluates the quantities at a list of points in f32, on the solver's backend.
+fn evaluate(
     solver: &Solver,
-    model: &Model,
+    solution: &Solution,
     grid: &Grid,
     quantities: &[Quantity],
-    warnings: &mut Warnings,
+    warnings: &mut WarningPrinter,
 ) -> Result<Vec<Reading>> {
-    let field = solver.evaluate(model, grid, quantities)?;
-    warnings.extend(&field.report().warnings);
+    let field = solution.fields(solver, grid, quantities)?;
+    warnings.print(field.report().typed_warnings());
     let value = |number, point| Some(field.values(number).at(point)).filter(|value| !value.is_nan());
     Ok((0..grid.shape()[0]).map(|point| (0..quantities.len()).map(|number| value(number, point)).collect()).collect())
 }
 
-fn object(point: [f64; 3], quantities: &[Quantity], reading: &Reading) -> Value {
+fn json_object(point: [f64; 3], quantities: &[Quantity], reading: &Reading) -> Value {
     let mut object = json!({"point": point, "on_source": reading.is_none()});
     for (number, quantity) in quantities.iter().enumerate() {
         object[quantity.to_string()] = match reading.as_ref().map(|values| values[number]) {

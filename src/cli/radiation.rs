@@ -1,10 +1,11 @@
-//! `hertzian radiation`.
+//! `hertzian radiation`: prints what the ports see, the power budget and the far field's figures.
 
-use super::flags::{Overrides, swept_object};
-use super::numbers::{complex, frame_heading, real, significant};
-use super::probe::length;
-use super::terminal::{self, Warnings};
-use hertzian::{Complex64, PortState, Result, Solution};
+use super::flags::Overrides;
+use super::frames::{self, swept_object};
+use super::numbers::{complex, real, significant};
+use super::probe::parse_length_argument;
+use super::terminal::{self, WarningPrinter};
+use hertzian::{Complex64, PortState, Radiation, Result, Solution};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -17,7 +18,7 @@ Examples:
 /// Print impedance, SWR, power, efficiency, gain, directivity and beam width
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
-pub struct Radiation {
+pub struct RadiationCommand {
     /// A scene or a NEC file, or - for standard input
     scene: PathBuf,
     /// Also integrate the complex power through a sphere of this radius about the origin
@@ -27,27 +28,31 @@ pub struct Radiation {
     overrides: Overrides,
 }
 
-/// A radius in m, and the complex power through it in W.
-type Flow = (f64, Complex64);
+/// The radius of a sphere in m, and the complex power through that sphere in W.
+type SphereFlux = (f64, Complex64);
 
-impl Radiation {
+impl RadiationCommand {
     pub fn execute(self, json: bool) -> Result<()> {
-        let mut warnings = Warnings::default();
+        let mut printer = WarningPrinter::default();
         let work = |solution: Solution| {
-            let radius = self.radius.as_ref().map(|text| length(text, solution.model(), "--radius")).transpose()?;
-            let flow = radius.map(|radius| solution.complex_power(radius).map(|power| (radius, power))).transpose()?;
-            Ok((solution.radiation()?, flow, solution.warnings().to_vec()))
+            let radius = self
+                .radius
+                .as_ref()
+                .map(|text| parse_length_argument(text, solution.model(), "--radius"))
+                .transpose()?;
+            let flux = radius.map(|radius| solution.complex_power(radius).map(|power| (radius, power))).transpose()?;
+            Ok((solution.radiation()?, flux, solution.typed_warnings().to_vec()))
         };
-        self.overrides.each_frame(&self.scene, work, |index, frame, (summary, flow, doubts)| {
-            warnings.extend(&doubts);
+        frames::for_each(self.overrides.open(&self.scene)?, work, |index, frame, (summary, flux, warnings)| {
+            printer.print(&warnings);
             if !json {
-                return frame_heading(index, frame.swept())
+                return frames::heading(index, frame.swept())
                     .into_iter()
-                    .chain(lines(&summary, flow))
+                    .chain(lines(&summary, flux))
                     .try_for_each(terminal::print);
             }
             let mut line = json!(summary);
-            if let Some((radius, power)) = flow {
+            if let Some((radius, power)) = flux {
                 (line["radius"], line["complex_power"]) = (radius.into(), json!([power.re, power.im]));
             }
             (line["index"], line["sweep"]) = (index.into(), swept_object(frame.swept()));
@@ -56,7 +61,7 @@ impl Radiation {
     }
 }
 
-fn lines(summary: &hertzian::Radiation, flow: Option<Flow>) -> Vec<String> {
+fn lines(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<String> {
     let degrees = |angle: f64| format!("{}°", (angle * 100.0).round() / 100.0 + 0.0);
     let peak = summary.directivity.zip(summary.theta.zip(summary.phi)).map(|(ratio, (theta, phi))| {
         format!("{} ({:.2} dBi) at θ = {}, φ = {}", real(ratio), 10.0 * ratio.log10(), degrees(theta), degrees(phi))
@@ -69,7 +74,7 @@ fn lines(summary: &hertzian::Radiation, flow: Option<Flow>) -> Vec<String> {
         format!("{label:<22} {} Ω, SWR {swr} on 50 Ω", complex(port.impedance))
     };
     let mut rows = Vec::new();
-    // Where all that goes in is radiated, these would say nothing new.
+    // With no port and no loss, the input power, efficiency and gain would only repeat the rows below.
     if !summary.ports.is_empty() || summary.input_power != summary.power {
         rows.extend([
             ("input power", summary.input_power.map(|power| real(power) + " W")),
@@ -89,7 +94,7 @@ fn lines(summary: &hertzian::Radiation, flow: Option<Flow>) -> Vec<String> {
         ("reactive near field", Some(format!("within {} m", significant(summary.near_field_distance, 3)))),
         ("far field", Some(format!("beyond {} m", significant(summary.far_field_distance, 3)))),
     ]);
-    rows.extend(flow.map(|(radius, power)| {
+    rows.extend(flux.map(|(radius, power)| {
         ("complex power", Some(format!("{} W through r = {} m", complex(power), real(radius))))
     }));
     let row = |(label, text): (&str, Option<String>)| format!("{label:<22} {}", text.as_deref().unwrap_or("undefined"));

@@ -1,10 +1,11 @@
-//! `hertzian run`.
+//! `hertzian run`: computes scenes as a batch, and writes their files.
 
-use super::flags::{Overrides, SolverFlags, swept_object};
+use super::flags::{Overrides, SolverFlags};
+use super::frames::swept_object;
 use super::progress::Bar;
 use super::signals;
-use super::tally::Tally;
-use super::terminal::{self, Warnings};
+use super::summary::Summary;
+use super::terminal::{self, WarningPrinter};
 use super::wildcards;
 use hertzian::batch::{Batch, Settings, Shard};
 use hertzian::{Error, ErrorKind, Result, SceneFile, Solver, Written};
@@ -22,7 +23,7 @@ Examples:
 /// Compute scenes and write their pictures and data
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
-pub struct Run {
+pub struct RunCommand {
     /// Scenes or NEC files, or - for standard input [default: the built-in example]
     #[arg(value_name = "SCENE")]
     scenes: Vec<PathBuf>,
@@ -47,66 +48,64 @@ enum ShardFlag {
     Slurm,
 }
 
-impl Run {
+impl RunCommand {
     pub fn execute(mut self, json: bool) -> Result<()> {
         let start = Instant::now();
-        self.scenes = wildcards::expand_unless_the_shell_has(&self.scenes);
+        self.scenes = wildcards::expand_on_windows(&self.scenes);
         signals::survive_file_size_limit();
         self.solver.limit_threads();
-        let ((names, scenes), mut warnings) = (self.overrides.open_all(&self.scenes)?, Warnings::default());
+        let ((names, scenes), mut warnings) = (self.overrides.open_all(&self.scenes)?, WarningPrinter::default());
         let (batch, shard) = self.plan(&names, scenes, &mut warnings)?;
         if batch.scenes().is_empty() {
             return Ok(());
         }
         let frames = batch.scenes().iter().map(|planned| planned.file().frame_count() as u64).sum();
         let (solver, bar) = (self.solver.start(Some(frames))?, Bar::new());
-        let shown = bar.clone();
-        let solver =
-            solver.with_cancel(&signals::cancel_when_told_to_stop()?).with_progress(move |now| shown.show(now));
+        let solver = solver.with_cancel(&signals::cancel_on_signal()?).with_progress(bar.watcher());
 
-        let (mut tally, mut printed) = (Tally::default(), Ok(()));
+        let (mut summary, mut printed) = (Summary::default(), Ok(()));
         let (working, mut startup) = (Instant::now(), start.elapsed().as_secs_f64());
         let finished = batch.run(&solver, |planned, index, written| {
             let (name, file) = (&names[planned.position()], planned.file());
             let line = match written {
                 Ok(written) => {
-                    if !written.report.warnings.is_empty() {
-                        bar.aside(|| warnings.extend(&written.report.warnings));
+                    if !written.report.typed_warnings().is_empty() {
+                        bar.suspend(|| warnings.print(written.report.typed_warnings()));
                     }
-                    let line = json.then(|| line(name, file, index, &written, std::mem::take(&mut startup)));
-                    tally.add(written);
+                    let line = json.then(|| json_line(name, file, index, &written, std::mem::take(&mut startup)));
+                    summary.add(&written);
                     line
                 }
                 Err(error) => {
-                    tally.add_failure();
+                    summary.add_failure();
                     let error = error.within(if file.frame_count() > 1 {
                         format!("{name}, frame {index}")
                     } else {
                         name.clone()
                     });
-                    bar.aside(|| terminal::fail(&error));
+                    bar.suspend(|| terminal::fail(&error));
                     (json && error.kind() == ErrorKind::Verification)
-                        .then(|| failed_line(name, file, index, &error, &solver))
+                        .then(|| failed_json_line(name, file, index, &error, &solver))
                 }
             };
             if let Some(line) = line.filter(|_| printed.is_ok()) {
-                printed = bar.aside(|| terminal::print_json(&line));
+                printed = bar.suspend(|| terminal::print_json(&line));
             }
         });
         bar.clear();
         if !json {
             printed =
-                tally.summary(&solver, shard, working.elapsed().as_secs_f64()).iter().try_for_each(terminal::print);
+                summary.lines(&solver, shard, working.elapsed().as_secs_f64()).iter().try_for_each(terminal::print);
         }
         finished.and(printed)
     }
 
-    /// Everything that can be refused before a device starts. Bad scenes are reported and left out.
+    /// Plans the batch, and so makes every check that needs no device. A bad scene is reported and left out.
     fn plan(
         &self,
         names: &[String],
         scenes: Vec<Result<SceneFile>>,
-        warnings: &mut Warnings,
+        warnings: &mut WarningPrinter,
     ) -> Result<(Batch, Shard)> {
         let mut settings = Settings::default();
         (settings.folder, settings.resume) = (self.output.clone().unwrap_or_default(), self.resume);
@@ -114,8 +113,8 @@ impl Run {
         match self.shard {
             Some(ShardFlag::Given(shard)) => settings.shard = shard,
             Some(ShardFlag::Slurm) if scenes.iter().any(Result::is_ok) => {
-                let (shard, notice) = Shard::of_slurm_task(&scenes, &settings.folder)?;
-                warnings.extend(&notice);
+                let (shard, notice) = Shard::of_slurm(&scenes, &settings.folder)?;
+                warnings.print(&notice);
                 settings.shard = shard;
             }
             _ => {}
@@ -123,10 +122,10 @@ impl Run {
         let mut batch = Batch::plan(scenes, &settings, |error| terminal::fail(&error))?;
         batch.prepare_disk(|error| terminal::fail(&error));
         for planned in batch.scenes() {
-            warnings.extend(&planned.warnings);
+            warnings.print(planned.typed_warnings());
             if planned.files == 0 {
                 let name = &names[planned.position()];
-                terminal::warn(format_args!(
+                terminal::warn_with_text(format_args!(
                     "{name} asks for no output; add [[image]], [[data]], [[pattern]] or [[impedance]]"
                 ));
             }
@@ -141,22 +140,22 @@ fn parse_shard(text: &str) -> std::result::Result<ShardFlag, String> {
     }
     let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
     let (index, count) = numbers.ok_or("give I/N, such as 0/4, or `slurm`")?;
-    Shard::new(index, count).map(ShardFlag::Given).map_err(|error| error.to_string())
+    Shard::new(index, count).map(ShardFlag::Given).map_err(|error| error.worded(terminal::feature_name))
 }
 
-/// A frame that failed verification. It has the keys of any other, and counts nothing.
-fn failed_line(name: &str, file: &SceneFile, index: usize, error: &Error, solver: &Solver) -> Value {
-    let mut nothing = Written::default();
-    nothing.swept = file.frame(index).map_or(Vec::new(), |frame| frame.swept().into());
-    (nothing.report.backend, nothing.report.adapter) = (solver.backend(), solver.adapter().map(|gpu| gpu.name.clone()));
-    let mut line = line(name, file, index, &nothing, 0.0);
+/// The JSON line of a frame that failed verification. It has the same keys as any other line, with counts of zero.
+fn failed_json_line(name: &str, file: &SceneFile, index: usize, error: &Error, solver: &Solver) -> Value {
+    let mut empty = Written::default();
+    empty.swept = file.frame(index).map_or(Vec::new(), |frame| frame.swept().into());
+    (empty.report.backend, empty.report.adapter) = (solver.backend(), solver.adapter().map(|gpu| gpu.name.clone()));
+    let mut line = json_line(name, file, index, &empty, 0.0);
     line["verify"] = json!({"points": null, "worst_error": null, "passed": false});
     line["error"] = error.message().into();
     line
 }
 
-/// `startup` is the time before the first frame, which that frame answers for.
-fn line(name: &str, file: &SceneFile, index: usize, written: &Written, startup: f64) -> Value {
+/// The JSON line of a frame. `startup` is the time in seconds before the batch began, which is added to the first line.
+fn json_line(name: &str, file: &SceneFile, index: usize, written: &Written, startup: f64) -> Value {
     let Written { report, setup_seconds, total_seconds, .. } = written;
     json!({
         "scene": name,

@@ -1,4 +1,4 @@
-//! `hertzian selftest`.
+//! `hertzian selftest`: runs the library's checks of a GPU's kernels, and prints them.
 
 use super::devices::{describe_with_driver, start};
 use super::terminal;
@@ -21,7 +21,7 @@ HERTZIAN_DRIVER_MESSAGES=1 shows what the driver prints. Until then, update the 
 /// Check every kernel on a GPU against the f64 reference
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
-pub struct Selftest {
+pub struct SelftestCommand {
     /// The checks to run [default: all]
     #[arg(value_name = "CHECK")]
     checks: Vec<String>,
@@ -30,17 +30,17 @@ pub struct Selftest {
     adapter: Option<String>,
 }
 
-impl Selftest {
+impl SelftestCommand {
     pub fn execute(self, json: bool) -> Result<()> {
         let mut options = Options::default();
         (options.backend, options.adapter) = (Backend::Gpu, self.adapter);
         let solver = start(&options)?;
         let checks = Vec::from_iter(self.checks.iter().map(String::as_str));
         let checks = match json {
-            true => run(&solver, &checks, |check| terminal::print_json(&line(&solver, check))),
+            true => run(&solver, &checks, |check| terminal::print_json(&json_line(&solver, check))),
             false => run_in_a_table(&solver, &checks),
         }?;
-        verdict(&checks)
+        ensure_passed(&checks)
     }
 }
 
@@ -63,7 +63,7 @@ fn run(solver: &Solver, checks: &[&str], mut print: impl FnMut(&Check) -> Result
     printed.map(|()| checks)
 }
 
-/// The check, its kernel, its error and limit, and whether it passed.
+/// A check's row of the table: its name, its kernel, its error and limit, and whether it passed.
 pub fn cells(Check { check, kernel, error, limit, passed, .. }: &Check) -> [String; 5] {
     let error = error.map_or("-".into(), |error| format!("{error:.1e}"));
     [(*check).into(), (*kernel).into(), error, format!("{limit:e}"), if *passed { "yes" } else { "NO" }.into()]
@@ -73,8 +73,8 @@ pub fn summary(checks: &[Check]) -> String {
     format!("{} of {} checks passed.", checks.iter().filter(|check| check.passed).count(), checks.len())
 }
 
-/// Fails with the cause of each check that did.
-pub fn verdict(checks: &[Check]) -> Result<()> {
+/// Returns an error that lists the cause of each failed check, if there is any.
+pub fn ensure_passed(checks: &[Check]) -> Result<()> {
     let causes = Vec::from_iter(checks.iter().filter_map(|check| check.cause.as_deref()));
     match causes.is_empty() {
         true => Ok(()),
@@ -82,7 +82,7 @@ pub fn verdict(checks: &[Check]) -> Result<()> {
     }
 }
 
-fn line(solver: &Solver, Check { check, kernel, error, limit, passed, cause, .. }: &Check) -> serde_json::Value {
+fn json_line(solver: &Solver, Check { check, kernel, error, limit, passed, cause, .. }: &Check) -> serde_json::Value {
     let adapter = solver.adapter();
     json!({
         "check": check,

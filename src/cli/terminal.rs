@@ -1,32 +1,18 @@
-//! Results on stdout, and everything else on stderr. Nothing here panics when a stream is closed.
+//! Printing: results go to stdout, and errors, warnings and notes to stderr. Nothing here panics when a stream is
+//! closed.
 
-use hertzian::{Error, ErrorKind, Result};
+use hertzian::{Error, ErrorKind, Feature, Result, Warning};
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
-/// The library's messages name its own items. The command has these words for them.
-const OWN_WORDS: [(&str, &str); 11] = [
-    ("`Adapter::all`", "`hertzian devices`"),
-    ("`Backend::Cpu`", "--backend cpu"),
-    ("`Example::ALL`", "`hertzian example`"),
-    ("`Method::Direct`", "--method direct"),
-    ("`Options::adapter`", "--adapter"),
-    ("`Options::backend`", "--backend"),
-    ("`Options::threads`", "--threads"),
-    ("`Settings::resume`", "--resume"),
-    ("`Shard::new`", "--shard I/N"),
-    ("`Solver::save_rates`", "`hertzian bench --save`"),
-    ("the override ", "--set "),
-];
-
 static EXIT_CODE: AtomicU8 = AtomicU8::new(0);
-static READER_LEFT: AtomicBool = AtomicBool::new(false);
+static STDOUT_IS_CLOSED: AtomicBool = AtomicBool::new(false);
 
-/// Prints a line of results. A reader that has left, as `head` does, is no failure.
+/// Prints a line of results. It is no failure if the reader has closed the pipe, as `head` does.
 pub fn print(line: impl Display) -> Result<()> {
     match io::stdout().write_all(format!("{line}\n").as_bytes()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => READER_LEFT.store(true, Relaxed),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => STDOUT_IS_CLOSED.store(true, Relaxed),
         Err(error) => return Err(Error::new(ErrorKind::File, format!("cannot write to standard output: {error}"))),
         Ok(()) => {}
     }
@@ -34,11 +20,12 @@ pub fn print(line: impl Display) -> Result<()> {
 }
 
 pub fn print_json(line: &serde_json::Value) -> Result<()> {
-    print(in_ascii(&line.to_string()))
+    print(escape_non_ascii(&line.to_string()))
 }
 
-/// The same JSON, for readers on Windows: PowerShell and Python take what comes from a pipe to be in a code page.
-fn in_ascii(json: &str) -> String {
+/// Writes each character beyond ASCII as a JSON escape. On Windows, PowerShell and Python decode a pipe by the system's
+/// code page, and would garble UTF-8.
+fn escape_non_ascii(json: &str) -> String {
     let mut text = String::with_capacity(json.len());
     for unit in json.encode_utf16() {
         match u8::try_from(unit) {
@@ -49,27 +36,53 @@ fn in_ascii(json: &str) -> String {
     text
 }
 
-/// Whether there is any point in printing more.
+/// False once the reader has closed stdout, after which further results need not be computed.
 pub fn has_reader() -> bool {
-    !READER_LEFT.load(Relaxed)
+    !STDOUT_IS_CLOSED.load(Relaxed)
 }
 
-pub fn in_own_words(text: impl Display) -> String {
-    OWN_WORDS.iter().fold(text.to_string(), |text, (theirs, ours)| text.replace(theirs, ours))
+/// The flag or command by which a user of the command reaches a `feature` that a message of the library mentions.
+pub fn feature_name(feature: Feature) -> Option<&'static str> {
+    Some(match feature {
+        Feature::Adapter => "--adapter",
+        Feature::AdapterList => "`hertzian devices`",
+        Feature::Backend => "--backend",
+        Feature::CpuBackend => "--backend cpu",
+        Feature::DirectMethod => "--method direct",
+        Feature::ExampleList => "`hertzian example`",
+        Feature::Override => "--set",
+        Feature::Resume => "--resume",
+        Feature::SaveRates => "`hertzian bench --save`",
+        Feature::Shard => "--shard I/N",
+        Feature::Threads => "--threads",
+        _ => return None,
+    })
 }
 
+/// Prints a line on stderr.
 pub fn note(text: impl Display) {
-    // One write, so that the lines of shards that share a log stay whole.
-    let _ = io::stderr().write_all((in_own_words(text) + "\n").as_bytes());
+    // A single write keeps the line whole when several shards share a log.
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
-pub fn warn(text: impl Display) {
+/// Prints a warning of the library.
+pub fn warn(warning: &Warning) {
+    warn_with_text(warning.worded(feature_name));
+}
+
+/// Prints a warning of the command's own.
+pub fn warn_with_text(text: impl Display) {
     note(format_args!("warning: {text}"));
 }
 
-/// Reports an error. The command may go on, and ends with the highest code of all its errors.
+/// Prints an error, and leaves the exit code as it is.
+pub fn print_error(error: &Error) {
+    note(format_args!("error: {}", error.worded(feature_name)));
+}
+
+/// Prints an error and records its exit code. The command may go on, and ends with the highest code of all its errors.
 pub fn fail(error: &Error) {
-    note(format_args!("error: {error}"));
+    print_error(error);
     let code = match error.kind() {
         ErrorKind::Input => 2,
         ErrorKind::Verification => 3,
@@ -83,18 +96,20 @@ pub fn exit_code() -> u8 {
     EXIT_CODE.load(Relaxed)
 }
 
-/// Prints each warning once, and only so many in all: a sweep may raise one in every frame.
+/// Prints each distinct warning once, and only so many in all: a sweep may raise one in every frame.
 #[derive(Default)]
-pub struct Warnings(Vec<String>);
+pub struct WarningPrinter {
+    printed: Vec<String>,
+}
 
-impl Warnings {
+impl WarningPrinter {
     const MOST: usize = 32;
 
-    pub fn extend<'a>(&mut self, warnings: impl IntoIterator<Item = &'a String>) {
-        for warning in warnings {
-            if self.0.len() <= Self::MOST && !self.0.contains(warning) {
-                warn(if self.0.len() < Self::MOST { warning } else { "further warnings are left out" });
-                self.0.push(warning.clone());
+    pub fn print<'a>(&mut self, warnings: impl IntoIterator<Item = &'a Warning>) {
+        for text in warnings.into_iter().map(|warning| warning.worded(feature_name)) {
+            if self.printed.len() <= Self::MOST && !self.printed.contains(&text) {
+                warn_with_text(if self.printed.len() < Self::MOST { &text } else { "further warnings are left out" });
+                self.printed.push(text);
             }
         }
     }

@@ -1,14 +1,15 @@
-//! `*.toml` on Windows, whose shells leave wildcards to the program.
+//! Expands wildcards such as `*.toml` on Windows, whose shells leave that to the program.
 
 use std::path::{Path, PathBuf};
 
-pub fn expand_unless_the_shell_has(paths: &[PathBuf]) -> Vec<PathBuf> {
+pub fn expand_on_windows(paths: &[PathBuf]) -> Vec<PathBuf> {
     if cfg!(windows) { paths.iter().flat_map(|path| expand(path)).collect() } else { paths.into() }
 }
 
-/// Its matches in alphabetical order, which every shard must agree on; or itself, if it has none.
+/// The files that `path` matches, or `path` itself if there are none. They are in alphabetical order, since every shard
+/// of a batch must see the same order.
 fn expand(path: &Path) -> Vec<PathBuf> {
-    // Brackets are ordinary characters there.
+    // On Windows a bracket is an ordinary character, so it is escaped for `glob`.
     let pattern = path.to_str().filter(|text| text.contains(['*', '?'])).map(|text| text.replace('[', "[[]"));
     let options = glob::MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..Default::default() };
     let matches = pattern.and_then(|pattern| glob::glob_with(&pattern, options).ok()).into_iter().flatten().flatten();

@@ -16,7 +16,7 @@ test("a saved deck updates the page and keeps the view; an error has its line, a
   const { page, viewer, views } = await opened(t, browser, { "yagi.nec": YAGI });
   await press(page, "+", "ArrowLeft");
   await shows(page, "#swr", /SWR 1\.79/);
-  const [{ sides }, picture] = [views.at(-1), () => page.$eval("#map", (map) => map.toDataURL())];
+  const [{ gridAxes }, picture] = [views.at(-1), () => page.$eval("#map", (map) => map.toDataURL())];
   const before = await picture();
 
   viewer.write("yagi.nec", YAGI.replace("-0.485 0", "-0.485 oops"));
@@ -32,7 +32,7 @@ test("a saved deck updates the page and keeps the view; an error has its line, a
   await shows(page, "#swr", new RegExp(`SWR ${swr.toFixed(2)}`));
   await settled(page);
   assert.equal(await page.textContent("#errors"), "");
-  assert.deepEqual(views.at(-1).sides, sides);
+  assert.deepEqual(views.at(-1).gridAxes, gridAxes);
   assert.ok((await picture()) !== before);
 });
 

@@ -22,12 +22,12 @@ after(() => browser.close());
 
 const YAGI = { "yagi.nec": example("yagi.nec") };
 const STEEL = [140, 156, 176];
-const widthOf = (views) => views.at(-1).sides[0].to - views.at(-1).sides[0].from;
+const widthOf = (views) => views.at(-1).gridAxes[0].to - views.at(-1).gridAxes[0].from;
 
 test("with no scene it shows a dipole, coarse and then with a point for each of the screen's pixels", async (t) => {
   const { page, views } = await opened(t, browser, {}, { deviceScaleFactor: 1.5 });
   const { width, height } = await page.locator("#map").boundingBox();
-  const [coarse, sharp] = views.slice(-2).map((view) => view.sides.map((side) => side.points));
+  const [coarse, sharp] = views.slice(-2).map((view) => view.gridAxes.map((side) => side.points));
   assert.deepEqual(sharp, [1.5 * width, 1.5 * height]);
   assert.ok(coarse[0] < sharp[0] / 4);
   await shows(page, "#caption", /^E_rms at y = 0 m, 300 MHz$/);
@@ -97,7 +97,7 @@ test("a view that the user has left is dropped", async (t) => {
   const array = { "a.toml": "wavelength = 1\n[[array]]\ncount = [8, 8, 1]\nspacing = [1, 1, 0]\nlength = 0.01" };
   const { page } = await opened(t, browser, array);
   // The sharp map is held back, as a slow one would be.
-  const isSharp = (request) => request.url().endsWith("/map") && request.postDataJSON().sides[0].points > 500;
+  const isSharp = (request) => request.url().endsWith("/map") && request.postDataJSON().gridAxes[0].points > 500;
   await page.route("**/map", (route) => isSharp(route.request()) || route.continue());
   await Promise.all([page.waitForRequest(isSharp), page.keyboard.press("+")]);
   await settled(page, "coarse");
@@ -109,13 +109,16 @@ test("everything works from the keyboard", async (t) => {
   const { page, views } = await opened(t, browser, YAGI);
   const [first, wide] = [views.at(-1), widthOf(views)];
   await press(page, "+", "ArrowRight", "ArrowUp", "PageUp", "]");
-  const { sides, position, tuning } = views.at(-1);
+  const { gridAxes, position, tuning } = views.at(-1);
   assertClose(widthOf(views), wide / 2, 1e-4);
-  assert.ok(sides[0].from + sides[0].to > first.sides[0].from + first.sides[0].to && sides[1].from + sides[1].to > 0);
+  assert.ok(
+    gridAxes[0].from + gridAxes[0].to > first.gridAxes[0].from + first.gridAxes[0].to &&
+      gridAxes[1].from + gridAxes[1].to > 0,
+  );
   assert.ok(position > 0 && tuning.frequency === 145.2e6);
-  await until(async () => assertClose((await reading(page)).point[1], (sides[1].from + sides[1].to) / 2, 0.01));
+  await until(async () => assertClose((await reading(page)).point[1], (gridAxes[1].from + gridAxes[1].to) / 2, 0.01));
   await press(page, "Home", "[");
-  assert.deepEqual([views.at(-1).sides, views.at(-1).position], [first.sides, 0]);
+  assert.deepEqual([views.at(-1).gridAxes, views.at(-1).position], [first.gridAxes, 0]);
 
   // Each control in the order of Tab: its keys, and what they must do to the view.
   const typed = (text) => ["Control+a", ...text, "Enter"];
@@ -123,7 +126,7 @@ test("everything works from the keyboard", async (t) => {
     ["zoom-in", ["Enter"], () => widthOf(views) < 0.6 * wide],
     ["zoom-out", ["Enter"], () => widthOf(views) > 0.9 * wide],
     ["fit", ["Enter"], () => true],
-    ["plane", ["ArrowRight"], (view) => view.across === 1],
+    ["plane", ["ArrowRight"], (view) => view.normal === 1],
     ["position-slider", ["ArrowRight"], (view) => view.position > 0],
     ["position", typed("5 cm"), (view) => view.position === 0.05],
     ["quantity", [..."E_y"], (view) => view.image.quantity === "E_y"],
@@ -189,7 +192,7 @@ for (const [name, colorScheme, width, height] of [
     ]);
     await page.check("#contours");
     await page.waitForSelector("#band .curve");
-    // For the screenshot's sake, the curve gets time to be refined.
+    // The SWR curve is given time to be refined, for the screenshot.
     await page.waitForTimeout(1000);
     await page.press("#zoom-in", "Enter");
     await settled(page);

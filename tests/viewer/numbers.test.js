@@ -1,4 +1,4 @@
-// What the page shows and saves, against what the other commands give.
+// Compares what the page shows and saves with what the other commands give.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
@@ -25,7 +25,7 @@ import { example, settled, startBrowser } from "./support.js";
 const browser = await startBrowser();
 after(() => browser.close());
 
-/** With no symmetry, and a field that turns. */
+/** A scene with no symmetry, whose field is elliptically polarised. */
 const ASKEW = `wavelength = 1
 [[dipole]]
 moment = [0.01, [0, 0.004], [0.003, -0.007]]
@@ -150,7 +150,7 @@ test("a contour runs where the field has its level, and needs no new sharp map",
   await settled(page);
   const lined = [await brightest(0), await brightest(8)];
   assert.ok(lined[0] > plain[0] + 60 && lined[1] === plain[1], `${plain} became ${lined}`);
-  assert.ok(views.slice(asked).every((view) => view.sides[0].points < 200));
+  assert.ok(views.slice(asked).every((view) => view.gridAxes[0].points < 200));
 });
 
 test("the slider tunes a deck as `radiation` does, and its saved scene runs from another folder", async (t) => {
@@ -189,7 +189,7 @@ test("an antenna in wavelengths keeps its size, so the SWR is that of its [[impe
   const reflection = Math.hypot(resistance - 75, reactance) / Math.hypot(resistance + 75, reactance);
   assertClose((1 + reflection) / (1 - reflection), ratios[1], 1e-5);
 
-  // The chart's floor is an SWR of 1.
+  // The bottom of the chart, at y = 88, is an SWR of 1.
   await until(async () => {
     const heights = (await page.locator("#band .curve").first().getAttribute("d")).split("L");
     const [first, last] = [heights[0], heights.at(-1)].map((spot) => 88 - Number(spot.split(" ")[1]));
@@ -213,7 +213,7 @@ test("a scene's first picture is the first view, with its ground, and a sweep ha
     "e.toml": example("exposure.toml").replace(".png", "{index}.png") + sweep,
   });
   assert.deepEqual(views.at(-1).image.contours, ["10 V/m", "28 V/m", "61 V/m"]);
-  assertClose(views.at(-1).sides[0].to, 8, 0.01);
+  assertClose(views.at(-1).gridAxes[0].to, 8, 0.01);
   const [red, green, blue] = await colourAt(page, pixelOf(views, 3, -0.4));
   assert.ok(red > 100 && red === green && red === blue, "the ground is grey");
   await page.locator("#frame").press("End");

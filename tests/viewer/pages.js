@@ -1,4 +1,4 @@
-// What the tests do with a viewer and its page.
+// Helpers that drive a viewer's page and read its results.
 
 import assert from "node:assert/strict";
 import fs from "node:fs";
@@ -6,14 +6,17 @@ import path from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { Viewer, settled } from "./support.js";
 
-/** A viewer that stops with the test `t`. */
+/** Starts a viewer, which is stopped when the test `t` ends. */
 export function started(t, ...words) {
   const viewer = new Viewer(...words);
   t.after(() => viewer.stop());
   return viewer.listening();
 }
 
-/** A sharp page, which must neither throw nor ask anybody else for anything. `views` are the maps that it asks for. */
+/**
+ * Opens a viewer's page and waits until it is sharp. The test fails if the page throws, or sends a request to another
+ * server. `views` collects the bodies of its requests for maps.
+ */
 export async function opened(t, browser, files, options = {}, flags = []) {
   const viewer = await started(t, files, ["--no-open", ...flags]);
   const page = await browser.newPage({ viewport: { width: 1226, height: 700 }, ...options });
@@ -52,7 +55,7 @@ export function shows(page, selector, words) {
   return until(async () => assert.match(await page.textContent(selector), words));
 }
 
-/** NaN fails. */
+/** Compares relatively, so that NaN fails. */
 export function assertClose(got, want, tolerance) {
   assert.ok(Math.abs(got - want) <= tolerance * Math.abs(want), `got ${got}, want ${want} within ${tolerance}`);
 }
@@ -70,8 +73,8 @@ export async function enter(page, selector, text) {
 /** The first number of `text` after `name`, in SI units. */
 export function numberAfter(name, text) {
   const [, digits, prefix] = /^\s*([−\d.e+]+) ?([pnµmkM](?=[A-Zm]))?/.exec(text.split(name)[1]);
-  const worth = { p: 1e-12, n: 1e-9, µ: 1e-6, m: 1e-3, k: 1e3, M: 1e6 }[prefix] ?? 1;
-  return Number(digits.replaceAll("−", "-")) * worth;
+  const factor = { p: 1e-12, n: 1e-9, µ: 1e-6, m: 1e-3, k: 1e3, M: 1e6 }[prefix] ?? 1;
+  return Number(digits.replaceAll("−", "-")) * factor;
 }
 
 export async function reading(page) {
@@ -81,7 +84,7 @@ export async function reading(page) {
 
 /** The pixel of the map on which a point of the plane lies, in the last view. */
 export function pixelOf(views, ...coordinates) {
-  const [x, y] = views.at(-1).sides.map(({ from, to, points }, side) => {
+  const [x, y] = views.at(-1).gridAxes.map(({ from, to, points }, side) => {
     const part = (coordinates[side] - from) / (to - from);
     return (side === 0 ? part : 1 - part) * (points - 1);
   });
@@ -100,7 +103,7 @@ export async function pointAt(page, [x, y]) {
   await page.mouse.move(box.x + x, box.y + y);
 }
 
-/** Presses a button, and puts what it saves into a folder of its own, as a browser does. */
+/** Presses a save button, and puts the download into a folder of its own, as a browser does. */
 export async function save({ page, viewer }, what) {
   const [download] = await Promise.all([page.waitForEvent("download"), page.press(`#save-${what}`, "Enter")]);
   const file = path.join(viewer.folder, "downloads", download.suggestedFilename());

@@ -13,7 +13,7 @@ const viewer = await new Viewer({ "yagi.nec": example("yagi.nec") }).listening()
 const [host, root] = [`127.0.0.1:${viewer.port}`, new URL(viewer.url).pathname];
 after(() => viewer.stop());
 
-/** The status and the text of the answer to these very bytes. */
+/** Sends a request as raw bytes, and returns the status and the text of the response. */
 async function send(line, headers = [`Host: ${host}`], body = "") {
   const socket = net.connect(viewer.port, "127.0.0.1").on("error", () => {});
   let answer = "";
@@ -24,9 +24,9 @@ async function send(line, headers = [`Host: ${host}`], body = "") {
 }
 
 function view(points, changes = {}) {
-  const sides = points.map((count) => ({ from: -2, to: 2, points: count }));
+  const gridAxes = points.map((count) => ({ from: -2, to: 2, points: count }));
   const tuning = { frame: 0, frequency: null };
-  return { tuning, across: 2, position: 0.1, sides, image: { quantity: "E" }, wave: false, ...changes };
+  return { tuning, normal: 2, position: 0.1, gridAxes, image: { quantity: "E" }, wave: false, ...changes };
 }
 
 function post(to, task, asked, signal) {
@@ -83,7 +83,7 @@ test("only a loopback Host and the page's own Origin pass", async () => {
   ]) {
     assert.equal(await statusWith(`Host: ${host}`, `Origin: ${origin}`), 403, origin);
   }
-  // The last two are the near end of a tunnel.
+  // The last two names are those of an SSH tunnel's local end.
   for (const name of [host, "localhost:9000", "[::1]:9000"]) {
     assert.equal(await statusWith(`Host: ${name}`, `Origin: http://${name}`), 200, name);
   }
@@ -122,10 +122,12 @@ test("a wrong request gets its cause, and the next one is served", async () => {
     ["figure", view([4097, 4096]), /16777216 in all/],
     ["map", view([4096, 2049], { wave: true }), /8388608 in all/],
     ["map", view([0, 8]), /points/],
-    ["map", view([8, 8], { across: 3 }), /axis 0, 1 or 2/],
+    ["map", view([8, 8], { normal: 3 }), /axis 0, 1 or 2/],
     ["map", view([8, 8], { position: 1e300 }), /within/],
     ["map", view([8, 8], { image: { quantity: "E_rsm" } }), /did you mean `E_rms`/],
     ["map", view([8, 8], { image: { quantity: "E", range: [1, 1] } }), /must rise/],
+    ["map", view([8, 8], { image: { quantity: "E", contours: ["3 kg"] } }), /kg/],
+    ["map", view([8, 8], { image: { quantity: "E", part: "imaginary" } }), /imag/],
     ["scene", view([8, 8], { tuning: { frame: 1, frequency: null } }), /no frame 1/],
     ["radiation", { frame: 0, frequency: -1 }, /frequency/],
     ["band", { frame: 0, frequencies: Array(65).fill(1e8), port: 0, reference: 50 }, /takes 64 frequencies/],
@@ -143,7 +145,7 @@ test("a wrong request gets its cause, and the next one is served", async () => {
 });
 
 test("work ends when its request is dropped, and no refusal waits for it", { timeout: 60_000 }, async (t) => {
-  // The large map would take hours, and maps take turns.
+  // The large map would take hours, and maps are computed one at a time. So the last map needs it to be cancelled.
   const array = "wavelength = 1\n[[array]]\ncount = [100, 100, 1]\nspacing = [1, 1, 0]\nlength = 0.01";
   const slow = await started(t, { "array.toml": array }, ["--no-open", "--backend", "reference"]);
   const [leaving, idle] = [new AbortController(), ticksOf(slow)];
@@ -160,8 +162,26 @@ function ticksOf({ process }) {
   return Number(fs.readFileSync(`/proc/${process.pid}/stat`, "utf8").split(" ")[13]);
 }
 
+test("a solution is kept from one view to the next, and for its figure", async (t) => {
+  // In a build with the feature `faults`, this makes each solve print a line.
+  const loud = await started(t, { "yagi.nec": example("yagi.nec") }, ["--no-open"], {
+    HERTZIAN_TEST_FAULT: "loud-solve",
+  });
+  const requests = [
+    ["map", view([8, 8]), 200],
+    ["map", view([9, 9], { position: 1, wave: true }), 200],
+    ["map", view([8, 8], { image: { quantity: "E", range: [1, 1] } }), 400],
+    ["figure", view([8, 8]), 200],
+    ["map", view([8, 8], { tuning: { frame: 0, frequency: 146e6 } }), 200],
+    ["map", view([8, 8]), 200],
+  ];
+  for (const [route, body, status] of requests) assert.equal((await post(loud, route, body)).status, status);
+  await loud.stop();
+  assert.equal(loud.stderr.trim().split("\n").length, 2, loud.stderr);
+});
+
 test("neither views nor solutions pile up", async (t) => {
-  // Keeping either would take over 400 MB.
+  // Keeping every view, or every solution, would take over 400 MB.
   const array = "wavelength = 1\n[[array]]\ncount = [250, 200, 1]\nspacing = [0.001, 0.001, 0]\nlength = 1e-4";
   const many = await started(t, { "array.toml": array });
   const peaks = [];

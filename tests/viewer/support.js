@@ -34,7 +34,7 @@ export class Viewer {
   stderr = "";
 
   /**
-   * @param {Record<string, string>} files The first is the scene.
+   * @param {Record<string, string>} files The files to write, by name. The first is the scene.
    * @param {string[]} [flags]
    * @param {Record<string, string>} [environment]
    */
@@ -62,7 +62,7 @@ export class Viewer {
   }
 
   /**
-   * The first line of JSON from another command in the same folder.
+   * Runs another command of hertzian in the same folder, and returns its first line of JSON.
    * @param {string[]} words
    */
   hertzian(...words) {
@@ -79,7 +79,7 @@ export class Viewer {
 }
 
 /**
- * Waits until the map is sharp for all that has been done to it.
+ * Waits until the page has handled all input so far, and the map has reached `state`.
  * @param {import("playwright-core").Page} page
  * @param {string} [state]
  */

@@ -7,29 +7,33 @@ use rayon::prelude::*;
 use std::time::Instant;
 
 const MOST_RUNS: usize = 101;
-/// The points that are checked: as many as make so many pairs, within these limits.
+/// The result is compared with the f64 reference at as many points as make this many pairs of a source and a point,
+/// within the two limits below.
 const CHECKED_PAIRS: usize = 1 << 26;
-const CHECKED_POINTS: (usize, usize) = (128, 4096);
-/// The accuracy contract: at the worst point, and in the relative L2 norm.
-const LIMITS: (f64, f64) = (1e-5, 2e-5);
+const LEAST_CHECKED_POINTS: usize = 128;
+const MOST_CHECKED_POINTS: usize = 4096;
+/// The accuracy contract's limit on the error at the worst point, as a fraction of the local scale.
+const POINT_TOLERANCE: f64 = 1e-5;
+/// The accuracy contract's limit on the relative error in the L2 norm.
+const L2_TOLERANCE: f64 = 2e-5;
 
 pub struct Measurement {
     pub sources: u64,
-    /// Of the result.
+    /// The size of the result.
     pub bytes: u64,
-    /// Of each timed run, rising.
+    /// The time of each run, in ascending order.
     pub seconds: Vec<f64>,
-    /// Of the run that took the median time.
+    /// The report of the run that took the median time.
     pub report: Report,
     /// The median run's time for setting up, drawing and writing, summed over its frames.
     pub draw_seconds: f64,
-    /// The worst at a sample of points, as [`Report::worst_error`] is measured.
+    /// The worst error at a sample of points, as [`Report::worst_error`] is measured.
     pub error: f64,
     pub l2_error: f64,
 }
 
 #[derive(Clone, Default)]
-struct Run {
+struct TimedRun {
     seconds: f64,
     report: Report,
     draw_seconds: f64,
@@ -46,7 +50,7 @@ impl Measurement {
             }
             let (model, grid, quantities) = workload.build()?;
             solver.evaluate_into(&model, &grid, &quantities, &mut field)?;
-            Ok(Run { seconds: began.elapsed().as_secs_f64(), report: field.report().clone(), draw_seconds: 0.0 })
+            Ok(TimedRun { seconds: began.elapsed().as_secs_f64(), report: field.report().clone(), draw_seconds: 0.0 })
         };
         run()?;
         let began = Instant::now();
@@ -61,7 +65,7 @@ impl Measurement {
             solver.evaluate_into(&model, &grid, &quantities, &mut field)?;
         }
         let (error, l2_error) = errors(&model, &grid, &quantities, &field);
-        let Run { report, draw_seconds, .. } = runs[runs.len() / 2].clone();
+        let TimedRun { report, draw_seconds, .. } = runs[runs.len() / 2].clone();
         let measurement = Self {
             sources: model.source_count() as u64,
             // A picture needs one float a point, and a phasor two.
@@ -72,7 +76,7 @@ impl Measurement {
             error,
             l2_error,
         };
-        if error <= LIMITS.0 && l2_error <= LIMITS.1 {
+        if error <= POINT_TOLERANCE && l2_error <= L2_TOLERANCE {
             return Ok(measurement);
         }
         let device = measurement.report.adapter.as_deref().unwrap_or("the cpu backend");
@@ -90,9 +94,9 @@ impl Measurement {
 }
 
 /// Writes the frames of `scene` into a temporary folder, as `hertzian run` would.
-fn write_files(solver: &Solver, scene: SceneFile, began: Instant) -> Result<Run> {
+fn write_files(solver: &Solver, scene: SceneFile, began: Instant) -> Result<TimedRun> {
     let (folder, mut settings, mut run, mut failure) =
-        (tempfile::tempdir()?, Settings::default(), Run::default(), None);
+        (tempfile::tempdir()?, Settings::default(), TimedRun::default(), None);
     settings.folder = folder.path().into();
     let mut batch = Batch::plan(vec![Ok(scene)], &settings, |error| failure = Some(error))?;
     batch.prepare_disk(|error| failure = Some(error));
@@ -103,13 +107,13 @@ fn write_files(solver: &Solver, scene: SceneFile, began: Instant) -> Result<Run>
         }
         Err(error) => failure = Some(error),
     })?;
-    failure.map_or(Ok(Run { seconds: began.elapsed().as_secs_f64(), ..run }), Err)
+    failure.map_or(Ok(TimedRun { seconds: began.elapsed().as_secs_f64(), ..run }), Err)
 }
 
 /// The worst error and the larger of E's and H's relative L2 errors, at points that verification did not choose.
 fn errors(model: &Model, grid: &Grid, quantities: &[Quantity], field: &Field) -> (f64, f64) {
     let [_, ny, nz] = grid.shape();
-    // For E and for H: the error squared, the field squared, and the scale.
+    // At one random point, for E and for H: the squared error, the squared field, and the local scale.
     let at = |seed| {
         let offset = fastrand::Rng::with_seed(seed).usize(..grid.point_count() as usize);
         let exact = model.probe(grid.position([offset / nz / ny, offset / nz % ny, offset % nz])).ok()??;
@@ -117,12 +121,15 @@ fn errors(model: &Model, grid: &Grid, quantities: &[Quantity], field: &Field) ->
         for (number, &quantity) in quantities.iter().enumerate() {
             let (got, want) = (field.values(number).at(offset), exact.value(quantity));
             let (error, size, scale) = &mut sums[usize::from(quantity.unit() == "A/m")];
-            (*error, *size, *scale) =
-                (*error + (got - want).norm_sqr(), *size + want.norm_sqr(), exact.tolerance(quantity) / LIMITS.0);
+            (*error, *size, *scale) = (
+                *error + (got - want).norm_sqr(),
+                *size + want.norm_sqr(),
+                exact.tolerance(quantity) / POINT_TOLERANCE,
+            );
         }
         Some(sums)
     };
-    let count = (CHECKED_PAIRS / model.source_count()).clamp(CHECKED_POINTS.0, CHECKED_POINTS.1);
+    let count = (CHECKED_PAIRS / model.source_count()).clamp(LEAST_CHECKED_POINTS, MOST_CHECKED_POINTS);
     let samples: Vec<_> = (0..count as u64).into_par_iter().filter_map(at).collect();
     let worst = samples.iter().flatten().map(|(error, _, scale)| error.sqrt() / scale).fold(0.0, f64::max);
     let l2 = |vector: usize| {

@@ -1,11 +1,11 @@
-//! The figures as a table on the terminal.
+//! The results as a table on the terminal.
 
 use crate::cli::numbers::significant;
 use serde_json::Value;
 
 pub const LEGEND: &str = "\
 Times are in ms, warm. `median` runs from the scene to the whole result in memory, and `spread` is the
-range of the runs. `kernel` is by the device's clock. `host` is planning, anchoring, uploading and
+range of the runs. `kernel` is by the device's clock. `host` is planning, preparing, uploading and
 verifying. The stages overlap. `pairs/s` counts sources times points, and `summed/s` only the pairs
 that were really summed. `error` is the worst at 128 to 4,096 points, as a part of the local
 scale; for wires it is scaled so that its limit is 1e-5 too. `bound` is what most of a GPU run goes on.";

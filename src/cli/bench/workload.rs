@@ -15,7 +15,7 @@ pub enum Workload {
     Dense,
     /// a Yagi of seven wires; E and H at 2048² points in its own plane
     Yagi,
-    /// the same, a wavelength above that plane
+    /// that Yagi; E and H at 2048² points, a wavelength above its plane
     YagiOff,
     /// 100 dipoles, far apart; E and H at 1024² points, two wavelengths apart
     Coarse,
@@ -23,17 +23,17 @@ pub enum Workload {
     Figures,
     /// 100,000 dipoles in a cube; E and H at 128³ points
     Volume,
-    /// a million dipoles in that cube; E and H at 1024² points that cut it
+    /// a million dipoles in a cube; E and H at 1024² points that cut it
     Million,
-    /// the 100,000; E and H at 361 × 721 points of a sphere
+    /// 100,000 dipoles in a cube; E and H at 361 × 721 points of a sphere
     Sphere,
-    /// the 100,000; E and H at a million scattered points
+    /// 100,000 dipoles in a cube; E and H at a million scattered points
     List,
     /// an aperture of 100 × 100 dipoles; E and H at 1024² points of its beam
     Beam,
-    /// the aperture; E and H at 1024² points, 2,000 wavelengths away
+    /// an aperture of 100 × 100 dipoles; E and H at 1024² points, 2,000 wavelengths away
     Footprint,
-    /// the million; E and H at only 32² points
+    /// a million dipoles in a cube; E and H at only 32² points
     FewPoints,
 }
 
@@ -62,7 +62,7 @@ range = [-20, 40]
 "array.0.steer.theta" = { from = -60, to = 60, points = 32 }
 "#;
 const YAGI_FREQUENCY: f64 = 145e6;
-/// Those of `examples/yagi.toml`: x and half of the length in m, the current in mA, and its phase in degrees.
+/// The elements of `examples/yagi.toml`: x and half of the length in m, the current in mA, and its phase in degrees.
 const YAGI_ELEMENTS: [[f64; 4]; 7] = [
     [0.0, 0.51, 6.95, 137.0],
     [0.4, 0.485, 25.02, 28.2],
@@ -78,7 +78,7 @@ impl Workload {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 
-    /// Whether a direct sum or a software driver can take very long.
+    /// Whether the workload can take very long with the direct sum or on a software driver.
     pub fn is_large(self) -> bool {
         !matches!(
             self,
@@ -91,11 +91,11 @@ impl Workload {
         matches!(self, Self::Figures).then(|| SceneFile::read("<figures>", FIGURES.as_bytes(), &[])).transpose()
     }
 
-    /// For a workload that writes files, this is the field of its first frame.
+    /// The sources, points and quantities to evaluate. For a workload that writes files, they are those of its first frame.
     pub fn build(self) -> Result<(Model, Grid, Vec<Quantity>)> {
         let of_dipoles = |dipoles| Model::new(Medium::vacuum(299_792_458.0)?, dipoles);
         let span = |half: f64, points| Axis::new(-half, half, points);
-        let upright =
+        let xz_plane =
             |half, points| Ok::<_, Error>(Grid::cartesian(span(half, points)?, Axis::at(0.0)?, span(half, points)?));
         let (model, grid, names) = match self {
             Self::Single => {
@@ -112,9 +112,9 @@ impl Workload {
                 Grid::cartesian(span(6.0, 128)?, span(6.0, 128)?, span(6.0, 128)?),
                 CARTESIAN,
             ),
-            Self::Million => (of_dipoles(cloud(1_000_000, 2.0))?, upright(6.0, 1024)?, CARTESIAN),
-            Self::FewPoints => (of_dipoles(cloud(1_000_000, 2.0))?, upright(6.0, 32)?, CARTESIAN),
-            Self::Coarse => (of_dipoles(cloud(100, 50.0))?, upright(1000.0, 1024)?, CARTESIAN),
+            Self::Million => (of_dipoles(cloud(1_000_000, 2.0))?, xz_plane(6.0, 1024)?, CARTESIAN),
+            Self::FewPoints => (of_dipoles(cloud(1_000_000, 2.0))?, xz_plane(6.0, 32)?, CARTESIAN),
+            Self::Coarse => (of_dipoles(cloud(100, 50.0))?, xz_plane(1000.0, 1024)?, CARTESIAN),
             Self::Figures => {
                 let frame = self.scene()?.expect("it writes files").frame(0)?;
                 (frame.excite()?.model().clone(), frame.grid().expect("its scene has a grid").clone(), CARTESIAN)
@@ -161,17 +161,17 @@ fn panel() -> Vec<Dipole> {
     (0..1024).map(|index| Dipole::electric(in_square(index, 32), normal_moment(&mut random, 0.01))).collect()
 }
 
-/// 100 × 100 of them along x, each with a phase of its own.
+/// 100 × 100 dipoles along x, half a metre apart in z = 0, with random phases.
 fn aperture() -> Vec<Dipole> {
     let mut random = Rng::with_seed(3);
     let mut moment = || [Complex64::from_polar(0.01, TAU * random.f64()), Complex64::ZERO, Complex64::ZERO];
     (0..10_000).map(|index| Dipole::electric(in_square(index, 100), moment())).collect()
 }
 
-/// Spread evenly through a cube that reaches so many metres from the origin.
-fn cloud(count: usize, reach: f64) -> Vec<Dipole> {
+/// Random dipoles, uniformly distributed in a cube about the origin. `half_side` is in m.
+fn cloud(count: usize, half_side: f64) -> Vec<Dipole> {
     let mut random = Rng::with_seed(2);
-    (0..count).map(|_| Dipole::electric(in_cube(&mut random, reach), normal_moment(&mut random, 0.001))).collect()
+    (0..count).map(|_| Dipole::electric(in_cube(&mut random, half_side), normal_moment(&mut random, 0.001))).collect()
 }
 
 fn in_square(index: u32, side: u32) -> [f64; 3] {
@@ -183,6 +183,7 @@ fn in_cube(random: &mut Rng, half: f64) -> [f64; 3] {
     [(); 3].map(|()| half * (2.0 * random.f64() - 1.0))
 }
 
+/// A moment whose real and imaginary parts are normally distributed, by the Box-Muller transform.
 fn normal_moment(random: &mut Rng, deviation: f64) -> [Complex64; 3] {
     [(); 3].map(|()| Complex64::from_polar(deviation * (-2.0 * (1.0 - random.f64()).ln()).sqrt(), TAU * random.f64()))
 }

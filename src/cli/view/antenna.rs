@@ -1,40 +1,50 @@
 //! What the page shows beside the map: the antenna, its ports, its pattern and the field at one point.
 
-use super::requests::{Asked, Reply, Viewer, refuse};
+use super::protocol::{Reply, RequestBody, bad_request};
 use super::revision::Tuning;
-use crate::cli::flags::swept_object;
-use crate::cli::{probe, terminal};
-use hertzian::{Cancel, Ground, Outline, Quantity, Result};
+use super::watch::WatchedScene;
+use super::wording;
+use crate::cli::frames::swept_object;
+use crate::cli::probe;
+use hertzian::{Ground, Outline, Quantity, Result, Solver};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-/// Of more, the page could not draw all while the user moves, so it gets an even sample.
+/// The page cannot redraw more wires or point sources than these while the user pans, so beyond them it gets an even
+/// sample.
 const MOST_WIRES: usize = 50_000;
-const MOST_POINTS: usize = 5_000;
+const MOST_POINT_SOURCES: usize = 5_000;
+/// The limits of one request for a band, and of one for a probe.
 const MOST_FREQUENCIES: usize = 64;
-/// The least and the most directions in a cut of the pattern.
-const DIRECTIONS: (f64, f64) = (720.0, 14_400.0);
+const MOST_QUANTITIES: usize = 3;
+/// The limits on the number of directions in a cut of the pattern.
+const LEAST_DIRECTIONS: f64 = 720.0;
+const MOST_DIRECTIONS: f64 = 14_400.0;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Line {
+pub struct AntennaRequest {
     tuning: Tuning,
-    /// In Ω.
+    /// The reference impedance of the SWR, in Ω.
     reference: f64,
 }
 
-impl Asked for Line {}
+impl RequestBody for AntennaRequest {}
 
-/// What there is to draw of the antenna, and what its ports see.
-pub fn describe(viewer: &Viewer, Line { tuning, reference }: Line, cancel: &Cancel) -> Result<Reply> {
-    let solved = viewer.scene.revision().excite(tuning, cancel)?;
-    let (solution, model) = (solved.scene.solution(), solved.scene.model());
+/// The antenna's outlines and ground, which the page draws over the map, and what its ports see.
+pub fn describe(
+    scene: &WatchedScene,
+    solver: &Solver,
+    AntennaRequest { tuning, reference }: AntennaRequest,
+) -> Result<Reply> {
+    let solved = scene.revision().solve(tuning, solver)?;
+    let (solution, model) = (&solved.solution, solved.solution.model());
     let outlines = solution.outlines();
     let (wires, points) =
         outlines.split_at(outlines.partition_point(|outline| matches!(outline, Outline::Wire { .. })));
-    let sample =
-        |all: &[Outline], most: usize| Vec::from_iter(all.iter().step_by(all.len() / most + 1).filter_map(mark));
-    let warnings = solution.warnings().iter().cloned().chain(viewer.solver.warnings());
+    let sample = |all: &[Outline], most: usize| {
+        Vec::from_iter(all.iter().step_by(all.len() / most + 1).filter_map(outline_json))
+    };
     let about = json!({
         "frequency": model.medium().frequency(),
         "wavelength": model.medium().wavelength(),
@@ -44,16 +54,16 @@ pub fn describe(viewer: &Viewer, Line { tuning, reference }: Line, cancel: &Canc
             _ => "real",
         },
         "wires": sample(wires, MOST_WIRES),
-        "points": sample(points, MOST_POINTS),
-        "sampled": wires.len() >= MOST_WIRES || points.len() >= MOST_POINTS,
+        "points": sample(points, MOST_POINT_SOURCES),
+        "sampled": wires.len() >= MOST_WIRES || points.len() >= MOST_POINT_SOURCES,
         "ports": Vec::from_iter(solution.ports().iter().map(|port| json!({"impedance": port.impedance, "swr": port.swr_on(reference)}))),
         "swept": swept_object(&solved.swept),
-        "warnings": Vec::from_iter(warnings.map(terminal::in_own_words)),
+        "warnings": wording::texts(solution.typed_warnings().iter().chain(&solver.typed_warnings())),
     });
     Ok(about.into())
 }
 
-fn mark(outline: &Outline) -> Option<Value> {
+fn outline_json(outline: &Outline) -> Option<Value> {
     match *outline {
         Outline::Wire { ends, radius, .. } => Some(json!({"ends": ends, "radius": radius})),
         Outline::Dipole { position, direction, .. } => Some(json!({"position": position, "direction": direction})),
@@ -63,21 +73,21 @@ fn mark(outline: &Outline) -> Option<Value> {
 }
 
 /// The figures of `hertzian radiation`, and the directivity on two circles through the peak.
-pub fn radiation(viewer: &Viewer, tuning: Tuning, cancel: &Cancel) -> Result<Reply> {
-    let solved = viewer.scene.revision().excite(tuning, cancel)?;
-    let figures = solved.scene.solution().radiation_with(cancel)?;
+pub fn radiation(scene: &WatchedScene, solver: &Solver, tuning: Tuning) -> Result<Reply> {
+    let solved = scene.revision().solve(tuning, solver)?;
+    let figures = solved.solution.radiation_on(solver)?;
     let Some((theta, phi)) = figures.theta.zip(figures.phi) else {
         return Ok(json!({"figures": figures, "cuts": null}).into());
     };
-    // No lobe is narrower than about a turn over kℓ.
-    let count = (12.0 * figures.kl).clamp(DIRECTIONS.0, DIRECTIONS.1) as u32;
+    // No lobe is narrower than about 360° / kℓ, so this gives each lobe a dozen directions.
+    let count = (12.0 * figures.kl).clamp(LEAST_DIRECTIONS, MOST_DIRECTIONS) as u32;
     let cut = |fixed: f64, start: f64, direction: fn(f64, f64) -> [f64; 2]| {
         let directions =
             Vec::from_iter((0..count).map(|n| direction(fixed, start + 360.0 * f64::from(n) / f64::from(count))));
-        let parts = solved.scene.solution().directivity(&directions, cancel)?;
+        let parts = solved.solution.directivity_on(solver, &directions)?;
         Result::Ok(json!({"fixed": fixed, "start": start, "ratios": Vec::from_iter(parts.iter().map(|[a, b]| a + b))}))
     };
-    // A cone about a beam along the z axis would show nothing.
+    // If the peak is near the z axis, the cone through it is too narrow to show a pattern, so a wider one is taken.
     let cone = if theta.min(180.0 - theta) < 5.0 { theta.clamp(45.0, 135.0) } else { theta };
     let cuts = [cut(cone, phi, |theta, phi| [theta, phi])?, cut(phi, theta, |phi, theta| [theta, phi])?];
     Ok(json!({"figures": figures, "cuts": cuts}).into())
@@ -85,55 +95,55 @@ pub fn radiation(viewer: &Viewer, tuning: Tuning, cancel: &Cancel) -> Result<Rep
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Band {
+pub struct BandRequest {
     frame: usize,
     frequencies: Vec<f64>,
     port: usize,
-    /// In Ω.
+    /// The reference impedance of the SWR, in Ω.
     reference: f64,
 }
 
-impl Asked for Band {
+impl RequestBody for BandRequest {
     fn check(&self) -> Result<()> {
         at_most(MOST_FREQUENCIES, self.frequencies.len(), "frequencies")
     }
 }
 
-/// The SWR at each frequency.
-pub fn band(viewer: &Viewer, asked: Band, cancel: &Cancel) -> Result<Reply> {
-    let frame = viewer.scene.revision().file.frame(asked.frame)?;
-    let band = frame.antenna().impedance(&asked.frequencies, cancel, |_| ())?;
-    Ok(Value::from_iter(band.ports().map(|ports| ports.get(asked.port).map(|port| port.swr_on(asked.reference))))
+/// The SWR of one port at each frequency.
+pub fn band(scene: &WatchedScene, solver: &Solver, request: BandRequest) -> Result<Reply> {
+    let frame = scene.revision().file.frame(request.frame)?;
+    let band = frame.antenna().impedance_on(solver, &request.frequencies)?;
+    Ok(Value::from_iter(band.ports().map(|ports| ports.get(request.port).map(|port| port.swr_on(request.reference))))
         .into())
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Probe {
+pub struct ProbeRequest {
     tuning: Tuning,
     point: [f64; 3],
     quantities: Vec<String>,
 }
 
-impl Asked for Probe {
+impl RequestBody for ProbeRequest {
     fn check(&self) -> Result<()> {
-        at_most(3, self.quantities.len(), "quantities")
+        at_most(MOST_QUANTITIES, self.quantities.len(), "quantities")
     }
 }
 
-/// As `hertzian probe` sums it, in f64. Null on a source.
-pub fn probe(viewer: &Viewer, asked: Probe, cancel: &Cancel) -> Result<Reply> {
-    let quantities: Vec<Quantity> = asked.quantities.iter().map(|name| name.parse()).collect::<Result<_>>()?;
-    let solved = viewer.scene.revision().excite(asked.tuning, cancel)?;
-    let model = solved.scene.model();
-    quantities.iter().try_for_each(|&quantity| model.check_quantity(quantity, asked.point[2]))?;
-    Ok(json!(probe::sum(model, asked.point, &quantities)?).into())
+/// The quantities at one point, summed directly in f64 as by `hertzian probe`. Null if the point is on a source.
+pub fn probe(scene: &WatchedScene, solver: &Solver, request: ProbeRequest) -> Result<Reply> {
+    let quantities: Vec<Quantity> = request.quantities.iter().map(|name| name.parse()).collect::<Result<_>>()?;
+    let solved = scene.revision().solve(request.tuning, solver)?;
+    let model = solved.solution.model();
+    quantities.iter().try_for_each(|&quantity| model.check_quantity(quantity, request.point[2]))?;
+    Ok(json!(probe::sum(model, request.point, &quantities)?).into())
 }
 
 fn at_most(most: usize, count: usize, what: &str) -> Result<()> {
     if count <= most {
         Ok(())
     } else {
-        Err(refuse(format!("a request takes {most} {what}, not {count}"), "ask for fewer"))
+        Err(bad_request(format!("a request takes {most} {what}, not {count}"), "ask for fewer"))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::cli::terminal;
 
-/// In the background, since the page cannot load until the server runs. A failure is only a warning.
+/// Opens `url` from a background thread, since the page cannot load until the server runs. A failure is only a warning.
 pub fn open(url: String) {
     let open = move || {
         let opened = match variable("BROWSER") {
@@ -11,12 +11,12 @@ pub fn open(url: String) {
             None => Err(std::io::Error::other("there is no display")),
         };
         if let Err(cause) = opened {
-            terminal::warn(format_args!(
+            terminal::warn_with_text(format_args!(
                 "cannot start a browser: {cause}. Open the address yourself, from another machine through `ssh -L`"
             ));
         }
     };
-    // Without the thread there is still the address.
+    // If the thread cannot start, the user can still open the printed address.
     let _ = std::thread::Builder::new().spawn(open);
 }
 
@@ -24,7 +24,7 @@ fn variable(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.is_empty())
 }
 
-/// Without one, Linux would start a browser for the terminal, which cannot show the page.
+/// Whether there is a graphical display. Without one, Linux would start a text browser, which cannot show the page.
 fn has_desktop() -> bool {
     cfg!(any(windows, target_os = "macos"))
         || ["DISPLAY", "WAYLAND_DISPLAY", "WSL_DISTRO_NAME"].into_iter().any(|name| variable(name).is_some())

@@ -1,28 +1,32 @@
-//! `hertzian view`: a page in the browser, and the server on this machine that computes what it shows.
+//! `hertzian view`: a page in the browser, and the HTTP server on this machine that computes what the page shows.
 //!
-//! Each view is a scene: the user's antenna with a grid of the screen's pixels and one `[[image]]`.
+//! The scene is solved once for each frequency that the user tunes to. Each view is then one map of that `Solution`, on
+//! a grid of the screen's pixels.
 
 mod access;
 mod antenna;
 mod browser;
 mod files;
-mod maps;
+mod lock;
+mod map;
 mod overview;
-mod requests;
+mod protocol;
 mod revision;
+mod routes;
+mod saving;
 mod server;
+mod view_request;
 mod watch;
+mod wording;
 
 use super::flags::{Overrides, SolverFlags};
 use super::terminal;
 use access::Access;
 use hertzian::Result;
-use requests::Viewer;
 use serde_json::json;
 use server::Server;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use watch::Watched;
+use watch::WatchedScene;
 
 const AFTER_HELP: &str = "\
 It serves this machine alone, until Ctrl-C. Saving the scene in an editor updates the page.
@@ -35,7 +39,7 @@ Examples:
 /// Pan and zoom through a field in the browser
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
-pub struct View {
+pub struct ViewCommand {
     /// A scene or a NEC file, or - for standard input [default: a dipole]
     scene: Option<PathBuf>,
     /// The port on 127.0.0.1 to listen at [default: any free one]
@@ -50,23 +54,18 @@ pub struct View {
     solver: SolverFlags,
 }
 
-impl View {
+impl ViewCommand {
     pub fn execute(self, json: bool) -> Result<()> {
         let server = Server::bind(self.port.unwrap_or(0))?;
         let (solver, access) = (self.solver.start(None)?, Access::new(server.port())?);
-        let viewer = Viewer { scene: Watched::start(self.scene, self.overrides)?, solver };
+        let scene = WatchedScene::start(self.scene, self.overrides, &solver)?;
         match json {
             true => terminal::print_json(&json!({"url": access.url(), "port": server.port()})),
             false => terminal::print(format_args!("{}\nCtrl-C stops the viewer.", access.url())),
         }?;
         if !self.no_open {
-            browser::open(access.invite()?);
+            browser::open(access.one_time_url()?);
         }
-        server.run(access, viewer)
+        server.run(access, scene, solver)
     }
-}
-
-/// A panic in one request must not stop the others.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

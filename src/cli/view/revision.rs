@@ -1,44 +1,45 @@
-//! The scene as it was saved once, and its currents at the frequencies that the page asks for.
+//! One saved version of the scene, and a cache of its solutions at the frequencies that the page asks for.
 
-use super::locked;
-use super::requests::{Asked, refuse};
+use super::lock::locked;
+use super::protocol::RequestBody;
 use hertzian::batch::{Batch, Settings};
-use hertzian::{Cancel, Frame, Keys, Progress, Result, Scene, SceneFile, parse_number};
+use hertzian::{Keys, Result, SceneFile, Solution, Solver};
 use serde::Deserialize;
 use serde_json::Value;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-/// The page's requests are seldom more than one frequency apart.
-const KEPT_SOLUTIONS: usize = 2;
-/// What the view takes the place of.
-const OWN_VIEW: [&str; 6] = ["grid", "points", "image", "data", "pattern", "impedance"];
+/// The requests under way seldom ask for more than the present frequency and the one before it.
+const CACHED_SOLUTIONS: usize = 2;
+/// The scene's keys for points and outputs, which the viewer replaces with its own view.
+const POINTS_AND_OUTPUTS: [&str; 6] = ["grid", "points", "image", "data", "pattern", "impedance"];
 
 pub struct Revision {
     pub file: SceneFile,
-    /// Of the scene's file, without its folder.
+    /// The name of the scene's file, without its folder.
     pub name: String,
-    /// What saved files are called, before their endings.
+    /// The name of a saved figure or scene, without its extension.
     pub saved_name: String,
-    /// The last that was used comes last.
-    solved: Mutex<Vec<Arc<Solved>>>,
+    /// Ordered from the least recently used to the most recently used.
+    cache: Mutex<Vec<Arc<SolvedFrame>>>,
 }
 
-/// Which currents are meant.
+/// The frame and the frequency that the page is tuned to. Together they select one solution.
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Tuning {
-    /// Of a sweep.
+    /// The index of a frame of the scene's sweep.
     pub frame: usize,
-    /// In Hz. None is the frame's own.
+    /// In Hz. None stands for the frame's own frequency.
     pub frequency: Option<f64>,
 }
 
-impl Asked for Tuning {}
+impl RequestBody for Tuning {}
 
-pub struct Solved {
+pub struct SolvedFrame {
     tuning: Tuning,
-    pub scene: Scene,
+    pub solution: Solution,
+    /// The frame's swept keys and their values.
     pub swept: Vec<(String, Value)>,
 }
 
@@ -46,88 +47,48 @@ impl Revision {
     pub fn new(file: SceneFile, path: &Path) -> Self {
         let name = path.file_name().filter(|name| *name != "-").map_or("scene".into(), |name| name.to_string_lossy());
         let stem = name.rsplit_once('.').map_or(&*name, |(stem, _)| stem);
-        let plain: String =
+        let safe_stem: String =
             stem.chars().take(50).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
-        Self { file, saved_name: plain + "_view", name: name.into(), solved: Mutex::default() }
+        Self { file, saved_name: safe_stem + "_view", name: name.into(), cache: Mutex::default() }
     }
 
-    /// The page takes its first look from one of them, and could not tell the line of a fault in that.
+    /// Checks the first frame's `[[image]]` tables. The page takes its first settings from one of them, and an error
+    /// that only showed in the page's request would have lost its line in the file.
     pub fn check_images(&self) -> Result<()> {
-        let others = ["data", "pattern", "impedance"].map(|key| (key.to_owned(), Value::Null));
-        let (file, mut outcome) = (self.file.changed(0, &Keys::from_iter(others)), Ok(()));
+        let (file, mut outcome) = (without(&self.file, &["data", "pattern", "impedance"]), Ok(()));
         Batch::plan(vec![file], &Settings::default(), |error| outcome = Err(error))?;
         outcome
     }
 
-    pub fn excite(&self, tuning: Tuning, cancel: &Cancel) -> Result<Arc<Solved>> {
-        self.excite_with(tuning, cancel, |_| ())
-    }
-
-    /// One solve runs at a time, and whoever waits for the same one shares it.
-    pub fn excite_with(
-        &self,
-        tuning: Tuning,
-        cancel: &Cancel,
-        progress: impl Fn(Progress) + Sync,
-    ) -> Result<Arc<Solved>> {
-        let mut kept = locked(&self.solved);
-        let solved = match kept.iter().position(|solved| solved.tuning == tuning) {
-            Some(place) => kept.remove(place),
+    /// The solution for `tuning`, from the cache if it is there. `solver` can cancel and watch the solve.
+    ///
+    /// The cache stays locked during a solve. So one solve runs at a time, and requests for the same one share it.
+    pub fn solve(&self, tuning: Tuning, solver: &Solver) -> Result<Arc<SolvedFrame>> {
+        let mut cache = locked(&self.cache);
+        let solved = match cache.iter().position(|solved| solved.tuning == tuning) {
+            Some(index) => cache.remove(index),
             None => {
-                cancel.check()?;
-                let frame = self.file.frame(tuning.frame)?;
-                let scene = Scene::excite_with(self.tuned(&frame, tuning)?, cancel, progress)?;
-                Arc::new(Solved { tuning, scene, swept: frame.swept().into() })
+                let swept = self.file.frame(tuning.frame)?.swept().into();
+                let solution = self.antenna_scene(tuning)?.frame(0)?.excite_on(solver)?;
+                Arc::new(SolvedFrame { tuning, solution, swept })
             }
         };
-        if kept.len() == KEPT_SOLUTIONS {
-            kept.remove(0);
+        if cache.len() == CACHED_SOLUTIONS {
+            cache.remove(0);
         }
-        kept.push(solved.clone());
+        cache.push(solved.clone());
         Ok(solved)
     }
 
-    /// Lets go of what has been solved, and of the tables of its ground.
-    pub fn forget(&self) {
-        locked(&self.solved).clear();
-    }
-
-    /// The antenna of `frame` alone, at the frequency of `tuning`. It keeps its size, as it does across a band.
-    pub fn tuned(&self, frame: &Frame, tuning: Tuning) -> Result<SceneFile> {
-        let frequency = tuning.frequency.unwrap_or(frame.frequency());
-        let mut keys = Keys::new();
-        if frequency != frame.frequency() {
-            keys = keys_of(frame)?;
-            keys.retain(|_, value| to_metres(value, frame.wavelength()));
-        }
-        keys.extend(OWN_VIEW.map(|key| (key.to_owned(), Value::Null)));
-        keys.insert("frequency".into(), frequency.into());
-        self.file.changed(tuning.frame, &keys)
+    /// A scene of one frame with only the antenna, at the frequency of `tuning`. An antenna that is given in
+    /// wavelengths keeps its size, as it does across the band of an `[[impedance]]`.
+    pub fn antenna_scene(&self, Tuning { frame, frequency }: Tuning) -> Result<SceneFile> {
+        let frequency = frequency.map_or_else(|| self.file.frame(frame).map(|frame| frame.frequency()), Ok)?;
+        without(&self.file.at_frequency(frame, frequency)?, &POINTS_AND_OUTPUTS)
     }
 }
 
-pub fn keys_of(frame: &Frame) -> Result<Keys> {
-    toml::from_str(frame.text()).map_err(|error| refuse(error, "please report this"))
-}
-
-/// Puts a number in SI units for each that is in wavelengths, and says whether there was any.
-fn to_metres(value: &mut Value, wavelength: f64) -> bool {
-    let all = |values: &mut dyn Iterator<Item = &mut Value>| {
-        values.fold(false, |any, value| to_metres(value, wavelength) | any)
-    };
-    match value {
-        Value::String(text) => {
-            let in_wavelengths = |unit| {
-                parse_number(text, unit, Some(wavelength)).ok().filter(|_| parse_number(text, unit, None).is_err())
-            };
-            let number = ["m", "m^2", "A*m", "A*m^2", "S/m"].into_iter().find_map(in_wavelengths);
-            number.inspect(|&number| *value = number.into()).is_some()
-        }
-        Value::Array(items) => all(&mut items.iter_mut()),
-        Value::Object(table) => {
-            let is_name = |key: &str| ["file", "header", "columns"].contains(&key);
-            all(&mut table.iter_mut().filter(|(key, _)| !is_name(key)).map(|(_, value)| value))
-        }
-        _ => false,
-    }
+/// The first frame of `file` without the given keys.
+fn without(file: &SceneFile, keys: &[&str]) -> Result<SceneFile> {
+    file.changed(0, &Keys::from_iter(keys.iter().map(|&key| (key.to_owned(), Value::Null))))
 }

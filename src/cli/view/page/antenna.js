@@ -1,22 +1,22 @@
-// Fetching the antenna at its frequency, and showing what its port sees.
+// Fetches the antenna at the tuned frequency, and shows its warnings and the impedance and SWR of the chosen port.
 
 /** @import { Antenna } from "./server.js" */
 /** @import { State } from "./state.js" */
 import { find, write } from "./dom.js";
-import { Follower } from "./follower.js";
 import { notify, report } from "./notices.js";
-import { fixed, plain } from "./numbers.js";
+import { fixed, significant } from "./numbers.js";
 import { ask } from "./server.js";
+import { RestartableTask } from "./task.js";
 
 /** @param {State} state */
 export function startAntenna(state) {
   const ports = find("ports", HTMLElement);
-  const follower = new Follower(
+  const task = new RestartableTask(
     async ({ signal }) => {
       state.antenna = await ask("antenna", { tuning: state.tuning, reference: state.overview.reference }, signal);
       describe(state.antenna);
       state.changed();
-      ports.classList.toggle("stale", follower.isBehind);
+      ports.classList.toggle("stale", task.isOutdated);
     },
     (error) => report("antenna", error),
   );
@@ -24,12 +24,12 @@ export function startAntenna(state) {
   /** @param {Antenna} antenna */
   function describe({ ports: { length }, warnings, sampled, swept }) {
     notify("warnings", "antenna", [...warnings, ...(sampled ? ["Only a sample of the sources is drawn."] : [])]);
-    const inWords = (/** @type {unknown} */ value) =>
-      typeof value === "number" ? plain(value, 6) : JSON.stringify(value);
+    const format = (/** @type {unknown} */ value) =>
+      typeof value === "number" ? significant(value, 6) : JSON.stringify(value);
     write(
       "swept",
       Object.entries(swept)
-        .map(([key, value]) => `${key} = ${inWords(value)}`)
+        .map(([key, value]) => `${key} = ${format(value)}`)
         .join(", "),
     );
     [ports.hidden, find("port-row", HTMLElement).hidden] = [length === 0, length < 2];
@@ -40,10 +40,10 @@ export function startAntenna(state) {
   }
 
   state.watch(
-    () => state.currents,
+    () => state.solutionKey,
     () => {
       ports.classList.add("stale");
-      follower.request();
+      task.request();
     },
   );
   state.listen(() => {
@@ -52,9 +52,12 @@ export function startAntenna(state) {
     const [{ swr }, [resistance, reactance]] = [port, port.impedance];
     write(
       "swr",
-      `SWR ${swr === null ? "∞" : swr < 100 ? fixed(swr, 2) : plain(swr, 4)} on ${state.overview.reference} Ω`,
+      `SWR ${swr === null ? "∞" : swr < 100 ? fixed(swr, 2) : significant(swr, 4)} on ${state.overview.reference} Ω`,
     );
     if (resistance === null || reactance === null) return write("impedance", "open");
-    write("impedance", `${plain(resistance, 4)} ${reactance < 0 ? "−" : "+"} ${plain(Math.abs(reactance), 4)}j Ω`);
+    write(
+      "impedance",
+      `${significant(resistance, 4)} ${reactance < 0 ? "−" : "+"} ${significant(Math.abs(reactance), 4)}j Ω`,
+    );
   });
 }

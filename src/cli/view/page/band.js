@@ -1,25 +1,28 @@
-// The frequencies that the slider stops at, and the SWR across them.
+// The frequency band: the stops of the frequency slider, and the chart of the SWR across them.
 
-/** @import { Run } from "./follower.js" */
 /** @import { Maps } from "./maps.js" */
 /** @import { State } from "./state.js" */
-import { find, shape, write } from "./dom.js";
-import { Follower } from "./follower.js";
+/** @import { Attempt } from "./task.js" */
+import { find, svgElement, write } from "./dom.js";
 import { messageOf } from "./notices.js";
-import { clamp, measure, multiples, roundStep } from "./numbers.js";
+import { clamp, multiples, roundStep, withUnit } from "./numbers.js";
 import { ask } from "./server.js";
+import { RestartableTask } from "./task.js";
 
+/** The approximate number of stops on the slider. */
 const STOPS = 200;
-/** In ms: one request, and all of them, after which the curve is refined no further. */
-const [BATCH, BUDGET] = [50, 5000];
+/** The time in ms that one request for a batch of frequencies should take. */
+const BATCH_TIME = 50;
+/** The time in ms, over all requests, after which the curve is refined no further. */
+const TIME_BUDGET = 5000;
 const MOST_IN_BATCH = 64;
 /** The chart's frame, in the units of its view box. */
 const [LEFT, TOP, RIGHT, BOTTOM] = [28, 6, 298, 88];
 
-export class Band {
+export class FrequencyBand {
   /** @type {number[]} */
   stops = [];
-  /** @type {Map<number, number>} The SWR at some stops, by their numbers. */
+  /** @type {Map<number, number>} The SWR at the stops that have been solved, by their indices. */
   #ratios = new Map();
   #spent = 0;
   #state;
@@ -31,8 +34,8 @@ export class Band {
   constructor(state, maps) {
     this.#state = state;
     const isIdle = () => maps.stage === "sharp" && state.antenna?.ports[state.port] !== undefined;
-    const follower = new Follower(
-      async (run) => (isIdle() ? this.#refine(run) : undefined),
+    const task = new RestartableTask(
+      async (attempt) => (isIdle() ? this.#refine(attempt) : undefined),
       (error) => write("band-note", error ? messageOf(error) : ""),
     );
     state.watch(
@@ -43,7 +46,7 @@ export class Band {
     state.watch(curve, () => ([this.#ratios, this.#spent] = [new Map(), 0]));
     state.watch(
       () => [curve(), isIdle()],
-      () => follower.request(),
+      () => task.request(),
     );
     state.watch(
       () => [curve(), this.frequency],
@@ -56,7 +59,7 @@ export class Band {
     return tuning.frequency ?? (tuning.frame > 0 && antenna ? antenna.frequency : overview.frequency);
   }
 
-  /** The number of the nearest stop. */
+  /** The index of the stop that is nearest to the tuned frequency. */
   get stop() {
     const distances = this.stops.map((stop) => Math.abs(stop - this.frequency));
     return distances.reduce((best, distance, n) => (distance < distances[best] ? n : best), 0);
@@ -68,7 +71,8 @@ export class Band {
   }
 
   /**
-   * The scene's own band, or else one about its frequency, or about one that the user has typed beyond that.
+   * The stops of a band that contains `frequency`. That is the scene's own band, or else one around the scene's
+   * frequency. If the user has typed a frequency outside it, the band lies around that frequency.
    * @param {number} frequency
    */
   #stopsAround(frequency) {
@@ -76,10 +80,10 @@ export class Band {
     if (frequencies.only) return frequencies.only;
     const [below, above] = this.#state.antenna?.ports.length ? [0.9, 1.1] : [0.5, 1.5];
     const around = (/** @type {number} */ middle) => [below * middle, above * middle];
-    const holdsIt = (/** @type {number[]} */ band) => band[0] <= frequency && frequency <= band[band.length - 1];
+    const contains = (/** @type {number[]} */ band) => band[0] <= frequency && frequency <= band[band.length - 1];
     const usual = frequencies.ends && frequencies.ends[0] < frequencies.ends[1] ? frequencies.ends : around(own);
-    if (!holdsIt(usual) && holdsIt(this.stops)) return this.stops;
-    const [low, high] = holdsIt(usual) ? usual : around(frequency);
+    if (!contains(usual) && contains(this.stops)) return this.stops;
+    const [low, high] = contains(usual) ? usual : around(frequency);
     const geometric = (/** @type {number} */ n) => Number((low * (high / low) ** (n / STOPS)).toPrecision(3));
     const inner =
       high > 10 * low
@@ -91,27 +95,27 @@ export class Band {
   }
 
   /**
-   * Solves at every 32nd stop, then at every 16th, and so on. The map comes first, so this gives way at once.
-   * @param {Run} run
+   * Solves at every 32nd stop, then at every 16th, and so on. The map has priority, so this can be aborted at any time.
+   * @param {Attempt} attempt
    */
-  async #refine({ signal, giveWay }) {
-    giveWay();
+  async #refine({ signal, allowAbort }) {
+    allowAbort();
     const [{ stops }, ratios, { tuning, port, overview }] = [this, this.#ratios, this.#state];
     for (let stride = 32, count = 1; stride >= 1; stride /= 2) {
       const wanted = [...stops.keys()].filter((n) => (n % stride === 0 || n === stops.length - 1) && !ratios.has(n));
-      if (stride < 16 && this.#spent > BUDGET) return;
+      if (stride < 16 && this.#spent > TIME_BUDGET) return;
       while (wanted.length > 0) {
         const [batch, began] = [wanted.splice(0, count), performance.now()];
-        const asked = {
+        const request = {
           frame: tuning.frame,
           frequencies: batch.map((n) => stops[n]),
           port,
           reference: overview.reference,
         };
-        (await ask("band", asked, signal)).forEach((ratio, n) => ratios.set(batch[n], ratio ?? Infinity));
+        (await ask("band", request, signal)).forEach((ratio, n) => ratios.set(batch[n], ratio ?? Infinity));
         const taken = performance.now() - began;
         this.#spent += taken;
-        count = clamp(Math.floor((batch.length * BATCH) / taken), 1, MOST_IN_BATCH);
+        count = clamp(Math.floor((batch.length * BATCH_TIME) / taken), 1, MOST_IN_BATCH);
         this.#draw();
       }
     }
@@ -132,23 +136,23 @@ export class Band {
       LEFT + (RIGHT - LEFT) * ((scale(frequency) - scale(first)) / (scale(last) - scale(first)));
     const y = (/** @type {number} */ ratio) => BOTTOM - ((BOTTOM - TOP) * (Math.min(ratio, 100 * top) - 1)) / (top - 1);
 
-    const spots = known.map(([n, ratio]) => `${x(stops[n])} ${y(ratio)}`);
+    const vertices = known.map(([n, ratio]) => `${x(stops[n])} ${y(ratio)}`);
     const frame = { x: LEFT, y: TOP, width: RIGHT - LEFT, height: BOTTOM - TOP };
     // An inner SVG clips the curve.
-    const plot = shape("svg", { ...frame, viewBox: Object.values(frame).join(" ") });
-    if (spots.length > 0) plot.append(shape("path", { class: "curve", d: `M${spots.join("L")}` }));
-    // Between few solutions the line is only a guide, so those are marked.
-    if (spots.length > 0 && spots.length < 40) {
-      plot.append(shape("path", { class: "curve dots", d: `M${spots.join("h0M")}h0` }));
+    const plot = svgElement("svg", { ...frame, viewBox: Object.values(frame).join(" ") });
+    if (vertices.length > 0) plot.append(svgElement("path", { class: "curve", d: `M${vertices.join("L")}` }));
+    // While few frequencies are solved, the line between them is only a guide, so each gets a dot.
+    if (vertices.length > 0 && vertices.length < 40) {
+      plot.append(svgElement("path", { class: "curve dots", d: `M${vertices.join("h0M")}h0` }));
     }
     find("band", SVGElement).replaceChildren(
       ...[1, ...multiples(1 + step / 2, top, step)].flatMap((ratio) => [
-        shape("path", { d: `M${LEFT} ${y(ratio)}H${RIGHT}` }),
-        shape("text", { x: LEFT / 2, y: y(ratio) }, measure(ratio, "")),
+        svgElement("path", { d: `M${LEFT} ${y(ratio)}H${RIGHT}` }),
+        svgElement("text", { x: LEFT / 2, y: y(ratio) }, withUnit(ratio, "")),
       ]),
-      shape("text", { x: LEFT + 24, y: BOTTOM + 10 }, measure(first, "Hz", 5)),
-      shape("text", { x: RIGHT - 28, y: BOTTOM + 10 }, measure(last, "Hz", 5)),
-      shape("path", { class: "marker", d: `M${x(this.frequency)} ${TOP}V${BOTTOM}` }),
+      svgElement("text", { x: LEFT + 24, y: BOTTOM + 10 }, withUnit(first, "Hz", 5)),
+      svgElement("text", { x: RIGHT - 28, y: BOTTOM + 10 }, withUnit(last, "Hz", 5)),
+      svgElement("path", { class: "marker", d: `M${x(this.frequency)} ${TOP}V${BOTTOM}` }),
       plot,
     );
   }

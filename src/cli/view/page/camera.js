@@ -1,30 +1,30 @@
-// Which part of which plane the map shows.
+// The camera: which part of which plane the map shows, and the transforms between space and screen.
 
-/** @import { Pair, Side } from "./server.js" */
-import { clamp, measure, tidy } from "./numbers.js";
+/** @import { GridAxis, Pair } from "./server.js" */
+import { clamp, roundTo, withUnit } from "./numbers.js";
 
 export const AXES = ["x", "y", "z"];
-/** How far the user can zoom in from the first view. */
-const DEEPEST = 1e-7;
-/** The smallest pixel beside the coordinates, at which f64 still places one to a thousandth. */
-const FINEST = 1e-12;
+/** The smallest pixel, as a fraction of the first view's pixel. */
+const ZOOM_LIMIT = 1e-7;
+/** The smallest pixel, as a fraction of its coordinates. f64 still places such a pixel to a thousandth of its size. */
+const PRECISION_LIMIT = 1e-12;
 
 /**
  * The axes that run right and up on a plane.
- * @param {number} across
+ * @param {number} normal
  */
-export function axesOf(across) {
-  return [0, 1, 2].filter((axis) => axis !== across);
+export function axesOf(normal) {
+  return [0, 1, 2].filter((axis) => axis !== normal);
 }
 
 export class Camera {
   /** The point in the middle of the map, in m. */
   centre = [0, 0, 0];
-  /** The axis that the plane lies across. */
-  across = 1;
+  /** The axis that is normal to the plane: 0 for x, 1 for y and 2 for z. */
+  normal = 1;
   /** The side of a CSS pixel, in m. */
   pixel = 1;
-  /** Of the map, in CSS pixels. */
+  /** The map's width and height, in CSS pixels. */
   size = [2, 2];
   /** Whether the user has left the first view. */
   isMoved = false;
@@ -33,19 +33,19 @@ export class Camera {
   #home = { centre: [0, 0, 0], pixel: 1 };
 
   get axes() {
-    return axesOf(this.across);
+    return axesOf(this.normal);
   }
 
   get position() {
-    return this.centre[this.across];
+    return this.centre[this.normal];
   }
 
   /**
-   * A coordinate, with the digits that matter at this zoom.
+   * Formats a coordinate with the digits that matter at this zoom.
    * @param {number} coordinate
    */
-  inWords(coordinate) {
-    return measure(tidy(coordinate, this.pixel / 10), "m");
+  format(coordinate) {
+    return withUnit(roundTo(coordinate, this.pixel / 10), "m");
   }
 
   /**
@@ -53,13 +53,13 @@ export class Camera {
    * @param {number} position
    */
   fit(bounds, position) {
-    this.centre = bounds.map(([low, high], axis) => (axis === this.across ? position : (low + high) / 2));
+    this.centre = bounds.map(([low, high], axis) => (axis === this.normal ? position : (low + high) / 2));
     this.pixel = Math.max(...this.axes.map((axis, side) => (bounds[axis][1] - bounds[axis][0]) / this.size[side]));
     [this.#home, this.isMoved] = [{ centre: [...this.centre], pixel: this.pixel }, false];
   }
 
   /**
-   * Where a point lies on the map, seen square on.
+   * The orthographic projection of a point onto the map, in CSS pixels from the top left.
    * @param {number[]} point
    */
   toScreen(point) {
@@ -67,7 +67,10 @@ export class Camera {
     return [this.size[0] / 2 + right, this.size[1] / 2 - up];
   }
 
-  /** @param {number[]} spot */
+  /**
+   * The point of the plane that lies at a position on the map.
+   * @param {number[]} screenPoint
+   */
   toSpace([x, y]) {
     const [point, [right, up]] = [[...this.centre], this.axes];
     point[right] += (x - this.size[0] / 2) * this.pixel;
@@ -84,42 +87,42 @@ export class Camera {
     this.centre = this.toSpace([this.size[0] / 2 - right, this.size[1] / 2 - down]);
     for (const axis of this.axes) {
       const middle = this.#home.centre[axis];
-      this.centre[axis] = clamp(this.centre[axis], middle - this.#widest(), middle + this.#widest());
+      this.centre[axis] = clamp(this.centre[axis], middle - this.#largestExtent(), middle + this.#largestExtent());
     }
-    this.pixel = Math.max(this.pixel, this.#finest());
+    this.pixel = Math.max(this.pixel, this.#smallestPixel());
     this.isMoved = true;
   }
 
   /**
-   * Enlarges by `factor`, while the point at `spot` stays there.
+   * Enlarges by `factor`, while the point at `screenPoint` stays in place.
    * @param {number} factor
-   * @param {number[]} [spot]
+   * @param {number[]} [screenPoint]
    */
-  zoom(factor, spot = this.size.map((side) => side / 2)) {
-    const held = this.toSpace(spot);
-    this.pixel = clamp(this.pixel / factor, this.#finest(), this.#widest() / Math.max(...this.size));
+  zoom(factor, screenPoint = this.size.map((side) => side / 2)) {
+    const held = this.toSpace(screenPoint);
+    this.pixel = clamp(this.pixel / factor, this.#smallestPixel(), this.#largestExtent() / Math.max(...this.size));
     const [x, y] = this.toScreen(held);
-    this.pan(spot[0] - x, spot[1] - y);
+    this.pan(screenPoint[0] - x, screenPoint[1] - y);
   }
 
-  #finest() {
-    return Math.max(DEEPEST * this.#home.pixel, FINEST * Math.max(...this.centre.map(Math.abs)));
+  #smallestPixel() {
+    return Math.max(ZOOM_LIMIT * this.#home.pixel, PRECISION_LIMIT * Math.max(...this.centre.map(Math.abs)));
   }
 
-  #widest() {
+  #largestExtent() {
     return Math.max(this.reach / 2.2, this.#home.pixel * Math.max(...this.size));
   }
 
   /**
    * The axes of a grid that has a point in the middle of each square of `step` CSS pixels.
    * @param {number} step
-   * @returns {Side[]}
+   * @returns {GridAxis[]}
    */
-  sides(step) {
+  gridAxes(step) {
     return this.axes.map((axis, side) => {
       const [span, points] = [this.size[side] * this.pixel, Math.max(2, Math.round(this.size[side] / step))];
       const end = (/** @type {number} */ sign) =>
-        tidy(this.centre[axis] + (sign * (span - span / points)) / 2, this.pixel / 1000);
+        roundTo(this.centre[axis] + (sign * (span - span / points)) / 2, this.pixel / 1000);
       return { from: end(-1), to: end(1), points };
     });
   }

@@ -1,39 +1,42 @@
-// Lines of equal value, by marching squares.
+// Contour lines by marching squares, and the placing of their labels.
 
-/** @import { Style } from "./sheet.js" */
-/** @typedef {{ value: number, label: string, asked: string | number }} Level `asked` is how a scene gives it. */
-/** @typedef {{ x: number, y: number, angle: number, label: string, cost: number }} Place For a label. */
+/**
+ * @typedef {{ value: number, label: string, asWritten: string | number }} ContourLevel
+ *   `asWritten` is the level as a scene's `contours` would give it.
+ * @typedef {{ x: number, y: number, angle: number, label: string, cost: number }} LabelCandidate
+ *   A possible position for a label, in columns and rows. A lower cost is better.
+ */
 
-/** More would only hide the map, and take seconds to draw. */
+/** The most line pieces. More would only hide the map, and take seconds to draw. */
 const MOST_PIECES = 150_000;
-/** In CSS pixels: the least distance between any two labels, between two of one level, and from the edge. */
-const [APART, REPEAT, MARGIN] = [56, 420, 36];
-/** A label would hide a line of fewer pixels. */
+/** The least distances in CSS pixels: between any two labels, between two labels of one level, and from the edge. */
+const [LABEL_GAP, SAME_LEVEL_GAP, MARGIN] = [56, 420, 36];
+/** A level whose lines are shorter than this, in CSS pixels, gets no label, which would hide them. */
 const SHORTEST = 200;
 
 export class Contours {
-  /** In columns and rows. */
+  /** All the lines, with columns and rows as coordinates. */
   #path = new Path2D();
-  /** @type {Place[]} The best first: where the lines lie far apart, and run level. */
-  #places = [];
+  /** @type {LabelCandidate[]} Sorted with the best first: where the lines lie far apart and run horizontally. */
+  #candidates = [];
   /** @type {Map<string, number>} How many cells each level crosses, by its label. */
   #lengths = new Map();
-  #inks;
+  #colours;
   #toScreen = new DOMMatrix();
-  /** If so, there are none. */
+  /** Whether there were too many pieces, in which case no line is drawn. */
   areTooDense = false;
 
   /**
    * @param {Float32Array} values
    * @param {number[]} size
    * @param {number} surface The row under which a ground begins. The field jumps there, which is no contour.
-   * @param {Style} style
+   * @param {{ levels: ContourLevel[], shown: { part: string }, isLight: boolean }} scale The map's colour scale.
    */
-  constructor(values, [columns, rows], surface, { levels, signal, isLight }) {
-    this.#inks = isLight ? ["#000", "#fff"] : ["#fff", "#000"];
+  constructor(values, [columns, rows], surface, { levels, shown, isLight }) {
+    this.#colours = isLight ? ["#000", "#fff"] : ["#fff", "#000"];
     const bands = bandsOf(values, Float64Array.from([-Infinity, ...levels.map((level) => level.value), Infinity]));
-    // A phase jumps at its seam, and NaN fails this too.
-    const largestJump = signal.part === "phase" ? 180 : Infinity;
+    // A cell in which a phase wraps around at ±180° is skipped. The same test skips a cell with a NaN.
+    const largestJump = shown.part === "phase" ? 180 : Infinity;
     let pieces = 0;
     for (let row = 0; row < rows - 1; row++) {
       if (row === surface) continue;
@@ -48,11 +51,11 @@ export class Contours {
         }
       }
       if (pieces > MOST_PIECES) {
-        [this.#path, this.#places, this.areTooDense] = [new Path2D(), [], true];
+        [this.#path, this.#candidates, this.areTooDense] = [new Path2D(), [], true];
         return;
       }
     }
-    this.#places.sort((a, b) => a.cost - b.cost);
+    this.#candidates.sort((a, b) => a.cost - b.cost);
   }
 
   /**
@@ -60,8 +63,8 @@ export class Contours {
    * @param {number} column
    * @param {number} row
    * @param {number[]} corners Clockwise from the top left.
-   * @param {Level} level
-   * @param {number} number
+   * @param {ContourLevel} level
+   * @param {number} number Counts the calls. Every seventh piece becomes a candidate for a label.
    */
   #cross(column, row, corners, { value, label }, number) {
     const ends = [];
@@ -83,7 +86,7 @@ export class Contours {
     const [[x, y], other] = ends;
     const angle = Math.atan((other[1] - y) / (other[0] - x)) || 0;
     const steepness = (Math.max(...corners) - Math.min(...corners)) / Math.abs(value || 1);
-    this.#places.push({ x, y, angle, label, cost: steepness * (1 + 2 * angle * angle) });
+    this.#candidates.push({ x, y, angle, label, cost: steepness * (1 + 2 * angle * angle) });
   }
 
   /**
@@ -91,9 +94,9 @@ export class Contours {
    * @param {DOMMatrix} toScreen
    */
   draw(context, toScreen) {
-    const [ink, edge] = this.#inks;
+    const [ink, edge] = this.#colours;
     [context.lineCap, context.lineJoin, context.lineWidth] = ["butt", "round", 1];
-    // A shadow keeps the lines in sight where the map has their colour. A wide edge takes far longer to draw.
+    // A shadow keeps the lines in sight where the map has their colour. An outline would take far longer to draw.
     for (const shift of [1, 0]) {
       const path = new Path2D();
       path.addPath(this.#path, new DOMMatrix().translate(0.7 * shift, 0.7 * shift).multiply(toScreen));
@@ -108,16 +111,16 @@ export class Contours {
    * @param {CanvasRenderingContext2D} context
    */
   label(context) {
-    const [[ink, edge], toScreen, { clientWidth, clientHeight }] = [this.#inks, this.#toScreen, context.canvas];
-    /** @type {Place[]} */
+    const [[ink, edge], toScreen, { clientWidth, clientHeight }] = [this.#colours, this.#toScreen, context.canvas];
+    /** @type {LabelCandidate[]} */
     const written = [];
     [context.strokeStyle, context.fillStyle, context.lineWidth] = [`${edge}b`, ink, 4];
-    for (const place of this.#places) {
+    for (const place of this.#candidates) {
       const [x, y] = [toScreen.a * place.x + toScreen.e, toScreen.d * place.y + toScreen.f];
       if (Math.min(x, y, clientWidth - x, clientHeight - y) < MARGIN) continue;
       if ((this.#lengths.get(place.label) ?? 0) * toScreen.a < SHORTEST) continue;
-      const isNear = (/** @type {Place} */ other) =>
-        Math.hypot(other.x - x, other.y - y) < (other.label === place.label ? REPEAT : APART);
+      const isNear = (/** @type {LabelCandidate} */ other) =>
+        Math.hypot(other.x - x, other.y - y) < (other.label === place.label ? SAME_LEVEL_GAP : LABEL_GAP);
       if (written.some(isNear)) continue;
       written.push({ ...place, x, y });
       context.save();
@@ -131,7 +134,8 @@ export class Contours {
 }
 
 /**
- * Between which two of the rising `bounds` each value lies. Neighbours mostly lie between the same.
+ * For each value, the index of the interval of the ascending `bounds` that it lies in. The search starts from the last
+ * value's interval, since neighbours mostly share one.
  * @param {Float32Array} values
  * @param {Float64Array} bounds
  */

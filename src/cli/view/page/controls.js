@@ -1,12 +1,12 @@
-// The controls beside the map. Each changes the state, and shows what the state then is.
+// The controls beside the map. Each writes its input to the state, and is redrawn from the state.
 
-/** @import { Band } from "./band.js" */
+/** @import { FrequencyBand } from "./band.js" */
 /** @import { Maps } from "./maps.js" */
 /** @import { State } from "./state.js" */
 import { AXES } from "./camera.js";
 import { find, write } from "./dom.js";
 import { report } from "./notices.js";
-import { measure, plain, prefixed, roundStep } from "./numbers.js";
+import { prefixed, roundStep, significant, withUnit } from "./numbers.js";
 import { ask } from "./server.js";
 
 /** @type {[string, RegExp][]} */
@@ -24,7 +24,7 @@ const select = (/** @type {string} */ id) => find(id, HTMLSelectElement);
 /**
  * @param {State} state
  * @param {Maps} maps
- * @param {Band} band
+ * @param {FrequencyBand} band
  */
 export function startControls(state, maps, band) {
   const { camera } = state;
@@ -56,7 +56,7 @@ export function startControls(state, maps, band) {
   }
 
   /**
-   * What the user has typed stays, until the value is changed in another way.
+   * Shows `text` in a field. Text that the user has typed there stays until the value is changed by other means.
    * @param {string} id
    * @param {string} text
    */
@@ -74,7 +74,7 @@ export function startControls(state, maps, band) {
   on("zoom-out", "click", () => camera.zoom(1 / 2));
   on("fit", "click", () => state.fit());
   startPlane();
-  startLook();
+  startColours();
   startWave();
   startTuning();
 
@@ -86,54 +86,57 @@ export function startControls(state, maps, band) {
     });
     state.listen(() => {
       for (const radio of find("plane", HTMLElement).querySelectorAll("input")) {
-        radio.checked = radio.value === String(camera.across);
+        radio.checked = radio.value === String(camera.normal);
       }
-      const [low, high] = state.overview.home.bounds[camera.across];
-      const [step, text] = [roundStep((high - low) / 200), camera.inWords(camera.position)];
+      const [low, high] = state.overview.home.bounds[camera.normal];
+      const [step, text] = [roundStep((high - low) / 200), camera.format(camera.position)];
       const [min, max] = [Math.floor(low / step), Math.ceil(high / step)].map((n) => (n * step).toPrecision(15));
       Object.assign(input("position-slider"), { min, max, step: step.toPrecision(1), ariaValueText: text });
       input("position-slider").valueAsNumber = camera.position;
-      write("position-label", `at ${AXES[camera.across]}`);
+      write("position-label", `at ${AXES[camera.normal]}`);
       fill("position", text);
     });
   }
 
-  function startLook() {
-    const fixRange = () => (state.look.range = [input("low").value, input("high").value]);
+  function startColours() {
+    const fixRange = () => (state.colourSettings.range = [input("low").value, input("high").value]);
     on("quantity", "change", ({ value }) => (state.quantity = value));
     on("part", "change", ({ value }) => (state.part = value));
-    on("scale", "change", ({ value }) => Object.assign(state.look, { scale: value, range: null }));
-    on("colormap", "change", ({ value }) => (state.look.colormap = value || null));
-    on("fixed", "change", ({ checked }) => (checked ? fixRange() : (state.look.range = null)));
+    on("scale", "change", ({ value }) => Object.assign(state.colourSettings, { scale: value, range: null }));
+    on("colormap", "change", ({ value }) => (state.colourSettings.colormap = value || null));
+    on("fixed", "change", ({ checked }) => (checked ? fixRange() : (state.colourSettings.range = null)));
     on("low", "change", fixRange);
     on("high", "change", fixRange);
-    on("contours", "change", ({ checked }) => (state.look.hasContours = checked));
+    on("contours", "change", ({ checked }) => (state.colourSettings.hasContours = checked));
     on("levels", "change", ({ value }) => {
       // "1,5" stays whole and is refused, since it may be one number with a decimal comma.
       const levels = value.split(/;|,(?!\d)|(?<!\d),/).map((level) => level.trim());
-      Object.assign(state.look, { levels: levels.filter(Boolean), hasContours: true });
+      Object.assign(state.colourSettings, { levels: levels.filter(Boolean), hasContours: true });
     });
     state.watch(
       () => state.overview.quantities,
       () => select("quantity").replaceChildren(...GROUPS.flatMap(([label, start]) => group(label, start))),
     );
     state.listen(() => {
-      const { look, signal } = state;
-      [select("quantity").value, select("part").value] = [state.quantity, signal.part];
+      const { colourSettings, shown } = state;
+      [select("quantity").value, select("part").value] = [state.quantity, shown.part];
       select("part").disabled = !state.isComplex || state.wave !== "off";
-      const scale = look.scale ?? (signal.part === "abs" ? "db" : "linear");
-      Object.assign(select("scale"), { value: scale, disabled: signal.part === "phase" });
-      if (look.colormap && ![...select("colormap").options].some((option) => option.value === look.colormap)) {
-        select("colormap").add(new Option(look.colormap));
+      const scale = colourSettings.scale ?? (shown.part === "abs" ? "db" : "linear");
+      Object.assign(select("scale"), { value: scale, disabled: shown.part === "phase" });
+      if (
+        colourSettings.colormap &&
+        ![...select("colormap").options].some((option) => option.value === colourSettings.colormap)
+      ) {
+        select("colormap").add(new Option(colourSettings.colormap));
       }
-      select("colormap").value = look.colormap ?? "";
-      [input("fixed").checked, input("contours").checked] = [look.range !== null, look.hasContours];
+      select("colormap").value = colourSettings.colormap ?? "";
+      [input("fixed").checked, input("contours").checked] = [colourSettings.range !== null, colourSettings.hasContours];
       ["low", "high"].forEach((id, end) => {
-        fill(id, look.range?.[end] ?? usualEnd(end));
-        input(id).classList.toggle("implied", !look.range);
+        fill(id, colourSettings.range?.[end] ?? automaticEnd(end));
+        input(id).classList.toggle("implied", !colourSettings.range);
       });
-      fill("levels", look.levels.join(", "));
-      const example = signal.part === "phase" ? "0, 90" : `1 ${prefixed(1, signal.unit)[0]}, 20 dB`;
+      fill("levels", colourSettings.levels.join(", "));
+      const example = shown.part === "phase" ? "0, 90" : `1 ${prefixed(1, shown.unit)[0]}, 20 dB`;
       input("levels").placeholder = `round ones, or ${example}`;
     });
   }
@@ -151,13 +154,16 @@ export function startControls(state, maps, band) {
     return members.length > 0 ? [element] : [];
   }
 
-  /** @param {number} end */
-  function usualEnd(end) {
-    if (!maps.style) return "";
-    const { head, signal } = maps.style;
-    const text = head.decibels ? `${plain(head.range[end])} dB` : measure(head.range[end], signal.unit);
-    // Scenes know fewer prefixes than we show.
-    return /^\S+ [qryzafTPEZYRQ]\S/.test(text) ? String(head.range[end]) : text;
+  /**
+   * The text of one end of the range, for when the user has not fixed it.
+   * @param {number} end 0 for the low end, 1 for the high one.
+   */
+  function automaticEnd(end) {
+    if (!maps.colourScale) return "";
+    const { header, shown } = maps.colourScale;
+    const text = header.decibels ? `${significant(header.range[end])} dB` : withUnit(header.range[end], shown.unit);
+    // The scene's parser knows fewer SI prefixes than the page prints, so an extreme value is given as a plain number.
+    return /^\S+ [qryzafTPEZYRQ]\S/.test(text) ? String(header.range[end]) : text;
   }
 
   function startWave() {
@@ -166,7 +172,7 @@ export function startControls(state, maps, band) {
     on("phase", "input", (slider) => ([state.wave, state.phase] = ["paused", slider.valueAsNumber]));
     state.listen(() => {
       write("play", state.wave === "playing" ? "Pause" : "Play");
-      // A disabled button would drop the keyboard's focus.
+      // Setting `disabled` would make the button lose the keyboard's focus.
       find("stop", HTMLElement).ariaDisabled = String(state.wave === "off");
     });
   }
@@ -183,7 +189,7 @@ export function startControls(state, maps, band) {
     on("frame", "input", (slider) => (state.tuning = { frame: slider.valueAsNumber, frequency: null }));
     on("port", "change", ({ value }) => (state.port = Number(value)));
     state.listen(() => {
-      const [text, { frames }] = [measure(band.frequency, "Hz", 7), state.overview];
+      const [text, { frames }] = [withUnit(band.frequency, "Hz", 7), state.overview];
       Object.assign(input("frequency-slider"), { max: band.stops.length - 1, value: band.stop, ariaValueText: text });
       input("frequency-slider").disabled = band.stops.length === 1;
       fill("frequency", text);

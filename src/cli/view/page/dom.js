@@ -1,4 +1,4 @@
-// Finding and making elements. Text only ever goes in as text.
+// Finding and making elements. Text is always inserted as text, and never parsed as markup.
 
 /**
  * @template {Element} T
@@ -18,17 +18,17 @@ export function find(id, kind) {
  */
 export function write(id, text) {
   const element = find(id, HTMLElement);
-  // Screen readers would read it out again.
+  // Unchanged text is not set again, or a screen reader would repeat it.
   if (element.textContent !== text) element.textContent = text;
 }
 
 /**
- * An element of SVG.
+ * Makes an SVG element.
  * @param {string} tag
  * @param {Record<string, string | number>} attributes
  * @param {string} [text]
  */
-export function shape(tag, attributes, text = "") {
+export function svgElement(tag, attributes, text = "") {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
   element.textContent = text;
@@ -36,7 +36,7 @@ export function shape(tag, attributes, text = "") {
 }
 
 /**
- * It is opaque, which a browser without a GPU shows far sooner.
+ * The canvas's 2D context. It has no alpha channel, since a browser without a GPU shows an opaque canvas far sooner.
  * @param {HTMLCanvasElement} canvas
  */
 export function contextOf(canvas) {
@@ -46,10 +46,10 @@ export function contextOf(canvas) {
 }
 
 /**
- * Gives a canvas a pixel for each of the screen's, its background, and a context that counts in CSS pixels.
+ * Sizes a canvas to the device's pixels and fills it with its background. Returns a context that counts in CSS pixels.
  * @param {HTMLCanvasElement} canvas
  */
-export function cleared(canvas) {
+export function clearCanvas(canvas) {
   const { width, height } = canvas.getBoundingClientRect();
   const [columns, rows] = [width, height].map((side) => Math.max(1, Math.round(side * devicePixelRatio)));
   if (canvas.width !== columns || canvas.height !== rows) [canvas.width, canvas.height] = [columns, rows];

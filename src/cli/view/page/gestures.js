@@ -1,23 +1,24 @@
 // Moving the map with a mouse, fingers or keys.
 
-/** @import { Band } from "./band.js" */
+/** @import { FrequencyBand } from "./band.js" */
 /** @import { Readout } from "./readout.js" */
 /** @import { State } from "./state.js" */
 import { find } from "./dom.js";
-import { clamp, roundStep, tidy } from "./numbers.js";
+import { clamp, roundStep, roundTo } from "./numbers.js";
 
-/** CSS pixels that the wheel turns for each doubling, and that it counts for a pixel, a line and a page. */
-const WHEEL = 240;
+/** How far the wheel scrolls to double the zoom, in CSS pixels. */
+const SCROLL_PER_DOUBLING = 240;
+/** CSS pixels for each unit of a wheel event, by its `deltaMode`: a pixel, a line or a page. */
 const WHEEL_UNITS = [1, 32, 400];
 
 /**
  * @param {State} state
  * @param {Readout} readout
- * @param {Band} band
+ * @param {FrequencyBand} band
  */
 export function startGestures(state, readout, band) {
   const [map, { camera }] = [find("map", HTMLCanvasElement), state];
-  /** @type {Map<number, number[]>} */
+  /** @type {Map<number, number[]>} The position of each pointer that is down, by its id. */
   const pressed = new Map();
 
   /**
@@ -34,13 +35,13 @@ export function startGestures(state, readout, band) {
   }
 
   /** @param {MouseEvent} event */
-  function spotOf({ clientX, clientY }) {
+  function positionOf({ clientX, clientY }) {
     const { left, top } = map.getBoundingClientRect();
     return [clientX - left, clientY - top];
   }
 
-  /** The middle of what is pressed, and how far apart two fingers are. */
-  function grip() {
+  /** The midpoint of the first two pointers that are down, and their distance, which is 0 if there is only one. */
+  function pinch() {
     const [first, second = first] = pressed.values();
     const middle = first.map((x, side) => (x + second[side]) / 2);
     return { middle, spread: Math.hypot(first[0] - second[0], first[1] - second[1]) };
@@ -49,14 +50,14 @@ export function startGestures(state, readout, band) {
   on("pointerdown", (event) => {
     if (event.button !== 0) return;
     map.setPointerCapture(event.pointerId);
-    pressed.set(event.pointerId, (readout.spot = spotOf(event)));
+    pressed.set(event.pointerId, (readout.screenPoint = positionOf(event)));
   });
   on("pointermove", (event) => {
-    readout.spot = spotOf(event);
+    readout.screenPoint = positionOf(event);
     if (!pressed.has(event.pointerId)) return;
-    const before = grip();
-    pressed.set(event.pointerId, readout.spot);
-    const { middle, spread } = grip();
+    const before = pinch();
+    pressed.set(event.pointerId, readout.screenPoint);
+    const { middle, spread } = pinch();
     camera.pan(middle[0] - before.middle[0], middle[1] - before.middle[1]);
     if (spread > 0 && before.spread > 0) camera.zoom(spread / before.spread, middle);
     map.classList.add("dragged");
@@ -66,20 +67,20 @@ export function startGestures(state, readout, band) {
     map.classList.remove("dragged");
   });
   on("pointerleave", (event) => {
-    if (event.pointerType === "mouse") readout.spot = null;
+    if (event.pointerType === "mouse") readout.screenPoint = null;
   });
-  on("dblclick", (event) => camera.zoom(event.shiftKey ? 1 / 2 : 2, spotOf(event)));
+  on("dblclick", (event) => camera.zoom(event.shiftKey ? 1 / 2 : 2, positionOf(event)));
   on("wheel", (event) => {
     event.preventDefault();
-    // A pinch on a touchpad comes as small turns with Ctrl.
+    // A browser reports a pinch on a touchpad as small wheel events with Ctrl.
     const turn = event.deltaY * WHEEL_UNITS[event.deltaMode] * (event.ctrlKey ? 4 : 1);
-    camera.zoom(2 ** clamp(-turn / WHEEL, -2, 2), spotOf(event));
+    camera.zoom(2 ** clamp(-turn / SCROLL_PER_DOUBLING, -2, 2), positionOf(event));
   });
 
   /** @param {number} sign */
   function movePlane(sign) {
     const step = roundStep(8 * camera.pixel);
-    state.moveTo(tidy(camera.position + sign * step, step / 1000));
+    state.moveTo(roundTo(camera.position + sign * step, step / 1000));
   }
 
   on("keydown", (event) => {
@@ -101,12 +102,12 @@ export function startGestures(state, readout, band) {
       " ": () => state.playOrPause(),
       Escape: () => (state.wave = "off"),
     };
-    // Many keyboards need Alt, or Ctrl with Alt, for a bracket. Other such chords are the browser's.
-    const isChord = event.metaKey || (event.altKey ? !"[]".includes(event.key) : event.ctrlKey);
+    // Many keyboard layouts need Alt, or Ctrl with Alt, for a bracket. Other combinations are the browser's shortcuts.
+    const isShortcut = event.metaKey || (event.altKey ? !"[]".includes(event.key) : event.ctrlKey);
     const action = actions[event.key];
-    if (!action || isChord) return;
+    if (!action || isShortcut) return;
     event.preventDefault();
-    readout.spot = null;
+    readout.screenPoint = null;
     action();
   });
 }

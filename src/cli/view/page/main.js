@@ -1,11 +1,10 @@
-// Starts the page, and keeps it up with the scene's file.
+// The entry point: starts the page, and polls the server for new revisions of the scene.
 
 /** @import { Overview } from "./server.js" */
 import { startAntenna } from "./antenna.js";
-import { Band } from "./band.js";
+import { FrequencyBand } from "./band.js";
 import { startControls } from "./controls.js";
 import { find, write } from "./dom.js";
-import { pause } from "./follower.js";
 import { startGestures } from "./gestures.js";
 import { Maps } from "./maps.js";
 import { notify, report } from "./notices.js";
@@ -15,15 +14,16 @@ import { startSaving } from "./saving.js";
 import { startScreen } from "./screen.js";
 import { ask } from "./server.js";
 import { State } from "./state.js";
+import { pause } from "./task.js";
 
-/** In ms. A request that waited for news would hold one of the six connections that all tabs share. */
-const INTERVAL = 200;
+/** In ms. A long poll would hold one of the six connections that a browser shares among all its tabs. */
+const POLL_INTERVAL = 200;
 
 /** @param {Overview} overview */
 function start(overview) {
   const state = new State(overview);
   const maps = new Maps(state);
-  const [band, readout] = [new Band(state, maps), new Readout(state, maps)];
+  const [band, readout] = [new FrequencyBand(state, maps), new Readout(state, maps)];
   startAntenna(state);
   startPattern(state);
   startControls(state, maps, band);
@@ -36,9 +36,9 @@ function start(overview) {
 
 /** @type {State | null} */
 let state = null;
-for (let known = 0; ; await pause(INTERVAL)) {
+for (let known = 0; ; await pause(POLL_INTERVAL)) {
   const status = await ask("status", { revision: known }).catch((error) => report("scene", error));
-  // After a tunnel has dropped, all is asked for again.
+  // A failed poll, as through a dropped SSH tunnel, resets the revision, so that everything is fetched again.
   known = status?.revision ?? 0;
   if (!status) continue;
   report("scene", status.error);

@@ -1,83 +1,97 @@
-// Fetching each view, first coarse and then sharp.
+// Progressive refinement: each view is fetched on a coarse grid first, and then with a point for each pixel.
 
-/** @import { Run } from "./follower.js" */
 /** @import { State } from "./state.js" */
-import { Follower, pause } from "./follower.js";
+/** @import { Attempt } from "./task.js" */
+import { ColourScale } from "./colours.js";
 import { notify, report } from "./notices.js";
+import { Raster } from "./raster.js";
 import { askForMap } from "./server.js";
-import { Sheet, Style } from "./sheet.js";
+import { RestartableTask, pause } from "./task.js";
 
-/** CSS pixels from one point to the next. The rough pass comes only while the coarse one is slow. */
-const [ROUGH, COARSE] = [24, 6];
-/** In ms: a coarse pass that is slow, and the longest gap within one movement. */
+/** The spacing of the coarse pass's points, in CSS pixels. */
+const COARSE_STEP = 6;
+/** The spacing of a rough pass, which goes before the coarse one only while that is slow. */
+const ROUGH_STEP = 24;
+/** A coarse pass that takes longer than this, in ms, counts as slow. */
 const SLOW = 80;
-const GAP = 50;
+/** Changes of the view that are closer together than this, in ms, count as one drag. */
+const DRAG_GAP = 50;
 
 export class Maps {
-  /** @type {Sheet | null} */
+  /** @type {Raster | null} */
   coarse = null;
-  /** @type {Sheet | null} */
+  /** @type {Raster | null} */
   sharp = null;
   /**
-   * That of the coarse pass. So colours do not jump as the map sharpens, and a new look needs no new sharp pass.
-   * @type {Style | null}
+   * The colour scale, which comes from the coarse pass. Colours therefore do not jump as the map sharpens, and a change
+   * of colours needs no new sharp pass.
+   * @type {ColourScale | null}
    */
-  style = null;
+  colourScale = null;
   /** @type {"waiting" | "coarse" | "sharp" | "failed"} */
   stage = "waiting";
-  /** From the last change to its sharp values. */
+  /** The time from the last change of the view until its sharp values arrived. */
   milliseconds = 0;
   #state;
-  #follower;
-  /** When the user last changed the view, and the time before. */
+  #task;
+  /** The times of the last two changes of the view, the later one first. */
   #changes = [-Infinity, -Infinity];
   #isSlow = false;
 
   /** @param {State} state */
   constructor(state) {
     this.#state = state;
-    this.#follower = new Follower(
-      (run) => this.#fetch(run),
+    this.#task = new RestartableTask(
+      (attempt) => this.#fetch(attempt),
       (error) => {
         report("map", error);
-        if (!this.#follower.isBehind) this.stage = error ? "failed" : "sharp";
+        if (!this.#task.isOutdated) this.stage = error ? "failed" : "sharp";
         state.changed();
       },
     );
     state.watch(
-      () => [state.currents, state.view(), state.look.hasContours],
+      () => [state.solutionKey, state.view(), state.colourSettings.hasContours],
       () => {
         [this.stage, this.#changes] = ["waiting", [performance.now(), this.#changes[0]]];
-        this.#follower.request();
+        this.#task.request();
       },
     );
   }
 
-  /** @param {Run} run */
-  async #fetch({ signal, giveWay }) {
-    const state = this.#state;
-    const [shown, hasContours] = [state.signal, state.look.hasContours];
-    const [rough, coarse, sharp] = [state.view(ROUGH), state.view(COARSE), state.view()];
-    const field = JSON.stringify([state.currents, sharp.across, sharp.position, shown, sharp.wave]);
-    const isKept = this.sharp?.field === field && JSON.stringify(this.sharp.view.sides) === JSON.stringify(sharp.sides);
+  /** Resolves once the present view has its first picture, or has failed. */
+  async firstPicture() {
+    while (this.stage === "waiting") await new Promise(requestAnimationFrame);
+  }
 
-    for (const view of this.#isSlow && !isKept ? [rough, coarse] : [coarse]) {
+  /** @param {Attempt} attempt */
+  async #fetch({ signal, allowAbort }) {
+    const state = this.#state;
+    const [shown, hasContours] = [state.shown, state.colourSettings.hasContours];
+    const [rough, coarse, sharp] = [state.view(ROUGH_STEP), state.view(COARSE_STEP), state.view()];
+    const field = JSON.stringify([state.solutionKey, sharp.normal, sharp.position, shown, sharp.wave]);
+    const hasSharp =
+      this.sharp?.field === field && JSON.stringify(this.sharp.view.gridAxes) === JSON.stringify(sharp.gridAxes);
+
+    for (const view of this.#isSlow && !hasSharp ? [rough, coarse] : [coarse]) {
       const began = performance.now();
-      const { head, layers } = await askForMap(view, signal).finally(() => {
+      const { header, layers } = await askForMap(view, signal).finally(() => {
         if (view === coarse) this.#isSlow = performance.now() - began > SLOW || (signal.aborted && this.#isSlow);
       });
-      [this.coarse, this.style] = [new Sheet(field, view, layers), new Style(head, view, shown, hasContours)];
+      [this.coarse, this.colourScale] = [
+        new Raster(field, view, layers),
+        new ColourScale(header, view, shown, hasContours),
+      ];
       if (this.sharp?.field !== field) this.sharp = null;
-      if (!this.#follower.isBehind) this.stage = "coarse";
+      if (!this.#task.isOutdated) this.stage = "coarse";
       state.changed();
-      giveWay();
+      allowAbort();
     }
-    if (isKept) return;
-    // In the middle of a drag, the next step would only drop it.
+    if (hasSharp) return;
+    // During a drag the sharp pass is delayed, since the next movement would only abort it.
     const [last, before] = this.#changes;
-    if (last - before < GAP) await pause(last + GAP - performance.now());
-    const { head, layers } = await askForMap(sharp, signal);
-    [this.sharp, this.milliseconds] = [new Sheet(field, sharp, layers), performance.now() - last];
-    notify("remarks", "map", head.warnings);
+    if (last - before < DRAG_GAP) await pause(last + DRAG_GAP - performance.now());
+    const { header, layers } = await askForMap(sharp, signal);
+    [this.sharp, this.milliseconds] = [new Raster(field, sharp, layers), performance.now() - last];
+    notify("remarks", "map", header.warnings);
   }
 }

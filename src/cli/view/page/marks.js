@@ -1,4 +1,4 @@
-// The antenna and the ground, with the marks that figures give them.
+// Draws the antenna and the ground over the map, with the same marks as a saved figure has.
 
 /** @import { Camera } from "./camera.js" */
 /** @import { Antenna } from "./server.js" */
@@ -16,7 +16,7 @@ export function drawGround(context, camera, ground) {
   if (ground === "none") return;
   const [width, height] = camera.size;
   const level = camera.position < 0 ? -Infinity : Infinity;
-  const surface = camera.across === 2 ? level : camera.toScreen([0, 0, 0])[1];
+  const surface = camera.normal === 2 ? level : camera.toScreen([0, 0, 0])[1];
   const top = clamp(surface, 0, height);
   if (ground === "perfect") {
     const hatching = new Path2D();
@@ -37,14 +37,14 @@ export function drawGround(context, camera, ground) {
 }
 
 /**
- * What lies in the plane is white. What lies off it, by up to the map's own length, is black.
+ * Draws sources in the plane in white. Those off the plane, by up to the map's longer side, are projected in black.
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
  * @param {Antenna} antenna
  */
 export function drawSources(context, camera, { wires, points }) {
   const [inPlane, offPlane, extent] = [new Path2D(), new Path2D(), Math.max(...camera.size) * camera.pixel];
-  const heightOf = (/** @type {number[]} */ point) => point[camera.across] - camera.position;
+  const heightOf = (/** @type {number[]} */ point) => point[camera.normal] - camera.position;
   const thickness = 0.005 * extent;
 
   for (const { ends, radius } of wires) {
@@ -64,20 +64,28 @@ export function drawSources(context, camera, { wires, points }) {
   }
 
   const marks = points
-    .map((point) => ({ ...point, spot: camera.toScreen(point.position), height: Math.abs(heightOf(point.position)) }))
-    .filter(({ spot, height }) => height <= extent && spot.every((x, side) => x > -20 && x < camera.size[side] + 20));
-  const size = crowding(marks.map((mark) => mark.spot));
+    .map((point) => ({
+      ...point,
+      screenPoint: camera.toScreen(point.position),
+      height: Math.abs(heightOf(point.position)),
+    }))
+    .filter(
+      ({ screenPoint, height }) =>
+        height <= extent && screenPoint.every((x, side) => x > -20 && x < camera.size[side] + 20),
+    );
+  const size = markScale(marks.map((mark) => mark.screenPoint));
   const [symbols, projected, drawn] = [new Path2D(), new Path2D(), new Set()];
-  for (const { spot, height, direction, loop } of marks) {
-    const [[x, y], radius, isInPlane] = [spot, RADIUS * size, height <= thickness];
+  for (const { screenPoint, height, direction, loop } of marks) {
+    const [[x, y], radius, isInPlane] = [screenPoint, RADIUS * size, height <= thickness];
     const [path, cell] = [isInPlane ? symbols : projected, `${Math.round(x / 2)} ${Math.round(y / 2)} ${isInPlane}`];
+    // Of the marks that fall within the same two pixels, only the first is drawn.
     if (drawn.size === drawn.add(cell).size) continue;
     const corners = loop ? 4 : size < 0.6 ? 6 : 20;
     for (let corner = 0; corner <= corners; corner++) {
       const [angle, reach] = [(2 * Math.PI * corner) / corners, loop ? 1.25 * radius : radius];
       path[corner ? "lineTo" : "moveTo"](x + reach * Math.cos(angle), y + reach * Math.sin(angle));
     }
-    if (!direction || size < 0.6 || Math.abs(direction[camera.across]) >= 0.5) continue;
+    if (!direction || size < 0.6 || Math.abs(direction[camera.normal]) >= 0.5) continue;
     const [right, up] = camera.axes.map((axis) => direction[axis] * radius);
     const along = (/** @type {number} */ radii) => [x + radii * right, y - radii * up];
     for (const side of [1, -1]) line(path, along(side), along(2.8 * side));
@@ -91,16 +99,19 @@ export function drawSources(context, camera, { wires, points }) {
 }
 
 /**
- * From 0.3 to 1: marks shrink as they crowd, so that the field shows between them.
- * @param {number[][]} spots
+ * A factor from 0.3 to 1 for the size of the marks. They shrink as they crowd, so that the field shows between them.
+ * @param {number[][]} screenPoints
  */
-function crowding(spots) {
-  if (spots.length <= 2) return 1;
+function markScale(screenPoints) {
+  if (screenPoints.length <= 2) return 1;
   const [width, height] = [0, 1].map((side) => {
-    const places = spots.map((spot) => spot[side]);
+    const places = screenPoints.map((screenPoint) => screenPoint[side]);
     return Math.max(...places) - Math.min(...places);
   });
-  const spacing = Math.max(Math.sqrt((width * height) / spots.length), Math.max(width, height) / (spots.length - 1));
+  const spacing = Math.max(
+    Math.sqrt((width * height) / screenPoints.length),
+    Math.max(width, height) / (screenPoints.length - 1),
+  );
   return clamp(spacing / 24, 0.3, 1);
 }
 
@@ -115,7 +126,8 @@ function line(path, from, to) {
 }
 
 /**
- * The part of a line that lies on the map, or a dot. Far outside the map, a canvas has too few digits.
+ * Adds the part of a line that lies on the map, by Liang-Barsky clipping; a line of no length becomes a dot. A canvas
+ * has too little precision for ends that lie far outside it.
  * @param {Path2D} path
  * @param {number[]} from
  * @param {number[]} to
@@ -128,15 +140,16 @@ function clippedLine(path, from, to, size) {
     [enters, leaves] = [Math.max(enters, Math.min(first, second)), Math.min(leaves, Math.max(first, second))];
   }
   const at = (/** @type {number} */ part) => from.map((start, side) => start + part * (to[side] - start));
-  // A line of no length would get no round ends.
+  // The end is nudged, since a line of no length would get no round caps and so be invisible.
   if (enters <= leaves) line(path, at(enters), [at(leaves)[0] + 0.01, at(leaves)[1]]);
 }
 
 /**
+ * Strokes a path with an outline, so that it shows on any colour.
  * @param {CanvasRenderingContext2D} context
  * @param {Path2D} path
  * @param {number} width
- * @param {string[]} inks Of its edge, and of its core.
+ * @param {string[]} colours The colour of the outline, and that of the line itself.
  */
 function stroke(context, path, width, [edge, core]) {
   [context.lineCap, context.lineJoin] = ["round", "round"];

@@ -19,7 +19,7 @@ export function notify(board, source, texts) {
 
 /**
  * @param {string} source
- * @param {unknown} error Null withdraws it.
+ * @param {unknown} error Null withdraws the earlier error of this source.
  */
 export function report(source, error) {
   notify("errors", source, error ? [messageOf(error)] : []);

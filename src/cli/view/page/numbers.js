@@ -1,4 +1,4 @@
-// Round numbers, and numbers written for people.
+// Rounding numbers, and formatting them with SI prefixes.
 
 const PREFIXES = [..."qryzafpnµm", "", ..."kMGTPEZYRQ"];
 /** @type {Record<string, string>} */
@@ -23,11 +23,11 @@ export function roundStep(step) {
 }
 
 /**
- * Without the decimals that are finer than `resolution`.
+ * Rounds to the largest power of ten that does not exceed `resolution`.
  * @param {number} value
  * @param {number} resolution
  */
-export function tidy(value, resolution) {
+export function roundTo(value, resolution) {
   const power = Math.floor(Math.log10(resolution) + 1e-9);
   return Number(`${Math.round(value / 10 ** power)}e${power}`);
 }
@@ -40,14 +40,14 @@ export function tidy(value, resolution) {
  */
 export function multiples(low, high, step) {
   const [first, last] = [Math.ceil(low / step - 1e-6), Math.floor(high / step + 1e-6)];
-  return Array.from({ length: last - first + 1 }, (_, n) => tidy((first + n) * step, step / 10));
+  return Array.from({ length: last - first + 1 }, (_, n) => roundTo((first + n) * step, step / 10));
 }
 
 /**
  * @param {number} value
- * @param {number} [digits] Significant ones. Zeros at the end are left out.
+ * @param {number} [digits] The significant digits. Trailing zeros are left out.
  */
-export function plain(value, digits = 12) {
+export function significant(value, digits = 12) {
   return String(Number(value.toPrecision(digits))).replaceAll("-", "−");
 }
 
@@ -60,7 +60,7 @@ export function fixed(value, decimals) {
 }
 
 /**
- * A unit with the prefix that suits values of about `size`, and what one of it is worth.
+ * The unit with the SI prefix that suits values of about `size`, and that prefix's factor.
  * @param {number} size
  * @param {string} unit
  * @returns {[string, number]}
@@ -72,12 +72,12 @@ export function prefixed(size, unit) {
 }
 
 /**
- * Such as "2.4 GHz".
+ * Formats a value with its prefixed unit, such as "2.4 GHz".
  * @param {number} value
  * @param {string} unit
  * @param {number} [digits]
  */
-export function measure(value, unit, digits = 15) {
-  const [name, worth] = prefixed(value, unit);
-  return plain(value / worth, digits) + (unit === "°" ? "" : " ") + name;
+export function withUnit(value, unit, digits = 15) {
+  const [name, factor] = prefixed(value, unit);
+  return significant(value / factor, digits) + (unit === "°" ? "" : " ") + name;
 }

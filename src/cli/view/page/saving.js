@@ -7,7 +7,7 @@ import { find, write } from "./dom.js";
 import { report } from "./notices.js";
 import { post } from "./server.js";
 
-/** In points. A film of a whole large screen would take hundreds of megabytes. */
+/** The most points on a side of a saved film. A film of a whole large screen would take hundreds of megabytes. */
 const LONGEST_FILM_SIDE = 1600;
 
 /**
@@ -16,17 +16,17 @@ const LONGEST_FILM_SIDE = 1600;
  */
 export function startSaving(state, maps) {
   /**
-   * With the range and the contours that are on the screen.
+   * The present view, with its range and its contour levels fixed at those on the screen.
    * @returns {Promise<View>}
    */
   async function shownView() {
-    while (maps.stage === "waiting") await new Promise(requestAnimationFrame);
+    await maps.firstPicture();
     const stepOfFilm = Math.max(1, Math.max(...state.camera.size) / LONGEST_FILM_SIDE);
     const view = state.wave === "off" ? state.view() : state.view(stepOfFilm);
-    if (!maps.style || maps.stage === "failed") return view;
-    const { head, levels } = maps.style;
-    const contours = levels.length > 0 ? levels.map((level) => level.asked) : null;
-    return { ...view, image: { ...view.image, range: head.range, contours } };
+    if (!maps.colourScale || maps.stage === "failed") return view;
+    const { header, levels } = maps.colourScale;
+    const contours = levels.length > 0 ? levels.map((level) => level.asWritten) : null;
+    return { ...view, image: { ...view.image, range: header.range, contours } };
   }
 
   for (const task of ["figure", "scene"]) {
@@ -48,7 +48,7 @@ export function startSaving(state, maps) {
     });
   }
   state.watch(
-    () => [state.currents, state.view()],
+    () => [state.solutionKey, state.view()],
     () => report("saving", null),
   );
   state.listen(() => write("save-figure", state.wave === "off" ? "Save figure" : "Save film"));

@@ -1,12 +1,13 @@
-// Asking the server, and what it answers. Lengths are in m, frequencies in Hz and angles in degrees.
+// Requests to the server, and the types of its replies. Lengths are in m, frequencies in Hz and angles in degrees.
 
 /**
  * @typedef {[number, number]} Pair
- * @typedef {{ frame: number, frequency: number | null }} Tuning Null is the frame's own frequency.
+ * @typedef {{ frame: number, frequency: number | null }} Tuning
+ *   Selects a solution: a frame of the sweep and a frequency, or null for the frame's own frequency.
  * @typedef {{ name: string, unit: string, complex: boolean }} Quantity
- * @typedef {{ from: number, to: number, points: number }} Side
+ * @typedef {{ from: number, to: number, points: number }} GridAxis
  *
- * @typedef {object} Image The keys of a scene's [[image]].
+ * @typedef {object} ImageSettings The keys of a scene's [[image]].
  * @property {string} quantity
  * @property {string | null} [part]
  * @property {string | null} [scale]
@@ -15,7 +16,13 @@
  * @property {string | null} [colormap]
  * @property {number} [frames]
  *
- * @typedef {{ tuning: Tuning, across: number, position: number, sides: Side[], image: Image, wave: boolean }} View
+ * @typedef {object} View
+ * @property {Tuning} tuning
+ * @property {number} normal The axis that is normal to the plane: 0 for x, 1 for y and 2 for z.
+ * @property {number} position The plane's coordinate on that axis.
+ * @property {GridAxis[]} gridAxes The axis that runs to the right, and the one that runs up.
+ * @property {ImageSettings} image
+ * @property {boolean} wave Whether the field is played through its period.
  *
  * @typedef {object} Overview
  * @property {string} name
@@ -25,7 +32,7 @@
  * @property {{ ends: Pair | null, only: number[] | null }} frequencies
  * @property {number} reference
  * @property {Quantity[]} quantities
- * @property {{ bounds: Pair[], positions: number[], across: number, image: Image | null }} home
+ * @property {{ bounds: Pair[], positions: number[], normal: number, image: ImageSettings | null }} home
  *
  * @typedef {object} Antenna
  * @property {number} frequency
@@ -38,7 +45,7 @@
  * @property {Record<string, unknown>} swept
  * @property {string[]} warnings
  *
- * @typedef {object} Head What comes before a map's values.
+ * @typedef {object} MapHeader The JSON that comes before a map's values.
  * @property {number} frequency
  * @property {number | null} decibels
  * @property {Pair} range
@@ -48,10 +55,11 @@
  * @property {string[]} warnings
  * @property {string} device
  *
- * @typedef {{ fixed: number, start: number, ratios: number[] }} Cut Directivities around a circle, from `start` on.
+ * @typedef {{ fixed: number, start: number, ratios: number[] }} Cut
+ *   Directivities at even steps around a circle of directions, from the angle `start` on.
  * @typedef {Record<"directivity_dbi" | "gain_dbi" | "theta" | "phi", number | null> & { notes: string[] }} Figures
  *
- * @typedef {object} Answers
+ * @typedef {object} Replies
  * @property {{ revision: number, error: string | null, reading: boolean, overview: Overview | null }} status
  * @property {number} number
  * @property {Antenna} antenna
@@ -61,13 +69,14 @@
  */
 
 /**
- * Fails with the server's own words. Aborting closes the connection, at which the server drops the work.
- * @param {string} task
- * @param {object} asked
+ * Posts a request, and throws the server's message if it fails. Aborting closes the connection, which makes the server
+ * cancel the work.
+ * @param {string} route
+ * @param {object} body
  * @param {AbortSignal} [signal]
  */
-export async function post(task, asked, signal) {
-  const response = await fetch(task, { method: "POST", body: JSON.stringify(asked), signal }).catch(() => {
+export async function post(route, body, signal) {
+  const response = await fetch(route, { method: "POST", body: JSON.stringify(body), signal }).catch(() => {
     throw new Error("The viewer does not answer. If it has been stopped, run `hertzian view` again.");
   });
   if (!response.ok) throw new Error((await response.text()).trimEnd());
@@ -75,27 +84,27 @@ export async function post(task, asked, signal) {
 }
 
 /**
- * @template {keyof Answers} Task
- * @param {Task} task
- * @param {object} asked
+ * @template {keyof Replies} Route
+ * @param {Route} route
+ * @param {object} body
  * @param {AbortSignal} [signal]
- * @returns {Promise<Answers[Task]>}
+ * @returns {Promise<Replies[Route]>}
  */
-export async function ask(task, asked, signal) {
-  return (await post(task, asked, signal)).json();
+export async function ask(route, body, signal) {
+  return (await post(route, body, signal)).json();
 }
 
 /**
  * @param {View} view
  * @param {AbortSignal} signal
- * @returns {Promise<{ head: Head, layers: Float32Array[] }>}
+ * @returns {Promise<{ header: MapHeader, layers: Float32Array[] }>}
  */
 export async function askForMap(view, signal) {
   const bytes = await (await post("map", view, signal)).arrayBuffer();
   const start = 4 + new Uint32Array(bytes, 0, 1)[0];
-  const [floats, points] = [new Float32Array(bytes, start), view.sides[0].points * view.sides[1].points];
+  const [floats, points] = [new Float32Array(bytes, start), view.gridAxes[0].points * view.gridAxes[1].points];
   return {
-    head: JSON.parse(new TextDecoder().decode(bytes.slice(4, start))),
+    header: JSON.parse(new TextDecoder().decode(bytes.slice(4, start))),
     layers: Array.from({ length: floats.length / points }, (_, n) => floats.subarray(n * points, (n + 1) * points)),
   };
 }

@@ -1,18 +1,18 @@
-// What the user has chosen. Whoever changes it calls `changed`, and every part of the page follows.
+// The user's choices, as an observable store. Code that changes one calls `changed`, which notifies every listener.
 
-/** @import { Antenna, Image, Overview, Tuning, View } from "./server.js" */
+/** @import { Antenna, ImageSettings, Overview, Tuning, View } from "./server.js" */
 import { Camera } from "./camera.js";
 
 /**
- * @typedef {object} Look How one kind of number is coloured. Null is the default.
+ * @typedef {object} ColourSettings The user's settings for colours and contours. Null stands for the default.
  * @property {string | null} scale
  * @property {string | null} colormap
  * @property {string[] | null} range
  * @property {boolean} hasContours
- * @property {string[]} levels If there are none, they follow the range.
+ * @property {string[]} levels The contour levels as typed. If there are none, round values of the range are taken.
  */
 
-/** The server's limits. */
+/** The server's limits on a view; see view_request.rs. */
 const LONGEST_SIDE = 8192;
 const MOST_POINTS = { still: 2 ** 24, wave: 2 ** 23 };
 /** The accuracy contract ends at kr = 10⁶. */
@@ -33,15 +33,15 @@ export class State {
   wave = "off";
   /** ωt in degrees. */
   phase = 0;
-  /** @type {Map<string, Look>} */
-  #looks = new Map();
+  /** @type {Map<string, ColourSettings>} */
+  #colourSettings = new Map();
   /** @type {(() => void)[]} */
   #listeners = [];
 
   /** @param {Overview} overview */
   constructor(overview) {
     this.overview = overview;
-    this.camera.across = overview.home.across;
+    this.camera.normal = overview.home.normal;
     this.#showImage(overview.home.image);
   }
 
@@ -70,7 +70,7 @@ export class State {
   }
 
   /**
-   * Takes up a scene that was saved again. The user's choices stay, unless the edit was to the same thing.
+   * Adopts a new revision of the scene. Each of the user's choices stays, unless the edit changed that same setting.
    * @param {Overview} overview
    */
   revise(overview) {
@@ -80,39 +80,39 @@ export class State {
     const isRetuned = overview.frequency !== before.frequency || overview.frequencies.only;
     const frame = Math.min(this.tuning.frame, overview.frames - 1);
     this.tuning = { frame, frequency: isRetuned ? null : this.tuning.frequency };
-    const look = (/** @type {Overview} */ { home }) => JSON.stringify({ ...home.image, slice: null, file: null });
-    if (look(overview) !== look(before)) this.#showImage(overview.home.image);
-    if (!this.#about(this.quantity)) this.quantity = "E_rms";
+    const imageKey = (/** @type {Overview} */ { home }) => JSON.stringify({ ...home.image, slice: null, file: null });
+    if (imageKey(overview) !== imageKey(before)) this.#showImage(overview.home.image);
+    if (!this.#quantityNamed(this.quantity)) this.quantity = "E_rms";
     if (this.camera.isMoved) return;
-    if (overview.home.across !== before.home.across) this.camera.across = overview.home.across;
+    if (overview.home.normal !== before.home.normal) this.camera.normal = overview.home.normal;
     this.fit();
   }
 
-  /** @param {Image | null} image */
+  /** @param {ImageSettings | null} image */
   #showImage(image) {
-    if (!image || !this.#about(image.quantity)) return;
+    if (!image || !this.#quantityNamed(image.quantity)) return;
     [this.quantity, this.part] = [image.quantity, image.part ?? "abs"];
     this.wave = !image.frames ? "off" : matchMedia("(prefers-reduced-motion)").matches ? "paused" : "playing";
     const levels = [image.contours ?? []].flat().map(String);
     const [scale, colormap] = [image.scale?.toLowerCase() ?? null, image.colormap ?? null];
     const range = image.range?.map(String) ?? null;
-    Object.assign(this.look, { scale, colormap, range, levels, hasContours: levels.length > 0 });
+    Object.assign(this.colourSettings, { scale, colormap, range, levels, hasContours: levels.length > 0 });
   }
 
   fit() {
     const { bounds, positions } = this.overview.home;
-    this.camera.fit(bounds, positions[this.camera.across]);
+    this.camera.fit(bounds, positions[this.camera.normal]);
   }
 
-  /** @param {number} across */
-  turnTo(across) {
-    this.camera.across = across;
+  /** @param {number} normal */
+  turnTo(normal) {
+    this.camera.normal = normal;
     if (!this.camera.isMoved) this.fit();
   }
 
   /** @param {number} position */
   moveTo(position) {
-    this.camera.centre[this.camera.across] = position;
+    this.camera.centre[this.camera.normal] = position;
     this.camera.isMoved = true;
   }
 
@@ -121,53 +121,59 @@ export class State {
   }
 
   /** @param {string} name */
-  #about(name) {
+  #quantityNamed(name) {
     return this.overview.quantities.find((quantity) => quantity.name === name);
   }
 
   get isComplex() {
-    return this.#about(this.quantity)?.complex ?? false;
+    return this.#quantityNamed(this.quantity)?.complex ?? false;
   }
 
-  /** What the map shows. A quantity that does not swing is played as the field that it is made from. */
-  get signal() {
-    const swings = /^[EHA](_(x|y|z|r|theta|phi))?$/.test(this.quantity);
-    const name = this.wave === "off" || swings ? this.quantity : /^(H|w_m)/.test(this.quantity) ? "H" : "E";
-    const { unit, complex } = this.#about(name) ?? { unit: "", complex: false };
+  /** The quantity and part that the map shows. In a wave, a time average such as E_rms or S is replaced by E or H. */
+  get shown() {
+    const oscillates = /^[EHA](_(x|y|z|r|theta|phi))?$/.test(this.quantity);
+    const name = this.wave === "off" || oscillates ? this.quantity : /^(H|w_m)/.test(this.quantity) ? "H" : "E";
+    const { unit, complex } = this.#quantityNamed(name) ?? { unit: "", complex: false };
     const part = !complex ? "abs" : this.wave === "off" ? this.part : "real";
     return { name, part, unit: part === "phase" ? "°" : unit };
   }
 
-  /** Each kind of number keeps a look of its own, since a range in V/m means nothing to another. */
-  get look() {
-    const { unit, part } = this.signal;
+  /** The colour settings of what is shown. Each unit has its own, since a range in V/m means nothing in A/m. */
+  get colourSettings() {
+    const { unit, part } = this.shown;
     const kind = `${unit} ${part === "abs"}`;
-    const look = this.#looks.get(kind) ?? { scale: null, colormap: null, range: null, hasContours: false, levels: [] };
-    this.#looks.set(kind, look);
-    return look;
+    const colourSettings = this.#colourSettings.get(kind) ?? {
+      scale: null,
+      colormap: null,
+      range: null,
+      hasContours: false,
+      levels: [],
+    };
+    this.#colourSettings.set(kind, colourSettings);
+    return colourSettings;
   }
 
-  /** Differs whenever the currents do. */
-  get currents() {
+  /** A key that changes whenever the solution does: with the revision, the frame or the frequency. */
+  get solutionKey() {
     return JSON.stringify([this.revision, this.tuning]);
   }
 
   /**
-   * @param {number} [step] CSS pixels from one point to the next. By default, each of the screen's own has a point.
+   * @param {number} [step] The spacing of the points in CSS pixels. The default is one point for each device pixel.
    * @returns {View}
    */
   view(step = 1 / devicePixelRatio) {
-    const [{ camera, tuning, look, signal }, wave] = [this, this.wave !== "off"];
+    const [{ camera, tuning, colourSettings, shown }, wave] = [this, this.wave !== "off"];
     const [width, height] = camera.size;
     const least = Math.max(
       Math.sqrt((width * height) / MOST_POINTS[wave ? "wave" : "still"]),
       Math.max(width, height) / LONGEST_SIDE,
     );
-    const sides = camera.sides(Math.max(step, 1.001 * least));
-    const { scale, colormap, range } = look;
-    const contours = look.hasContours && look.levels.length > 0 ? look.levels : null;
-    const part = signal.part === "abs" || wave ? null : signal.part;
-    const image = { quantity: signal.name, part, scale, range, contours, colormap };
-    return { tuning, across: camera.across, position: camera.position, sides, image, wave };
+    const gridAxes = camera.gridAxes(Math.max(step, 1.001 * least));
+    const { scale, colormap, range } = colourSettings;
+    const contours = colourSettings.hasContours && colourSettings.levels.length > 0 ? colourSettings.levels : null;
+    const part = shown.part === "abs" || wave ? null : shown.part;
+    const image = { quantity: shown.name, part, scale, range, contours, colormap };
+    return { tuning, normal: camera.normal, position: camera.position, gridAxes, image, wave };
   }
 }

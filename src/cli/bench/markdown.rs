@@ -1,11 +1,11 @@
 //! The page of Markdown that `--report` writes. It is meant for posting, so it names no user, host or folder.
 
-use super::figures::working_share;
+use super::results::working_share;
 use super::table::milliseconds;
 use crate::cli::numbers::significant;
 use crate::cli::{selftest, terminal};
 use hertzian::batch::Bytes;
-use hertzian::{Adapter, Check, Error, ErrorKind, Options, Result};
+use hertzian::{Adapter, Check, Error, ErrorKind, Options, Result, Warning};
 use serde_json::Value;
 use std::fmt;
 use std::io::Write;
@@ -20,54 +20,55 @@ Every result was compared with the f64 reference. `hertzian bench --help` descri
 const GPU_LEGEND: &str = "\
 - **Kernels** is by the GPU's own clock, if it has one that works.
 - **Host's share** is the part of the tiles' time in which the host worked, rather than waited for the GPU.
-- **Bound by** is where most of the time goes. On the host: `preparing` (sorting, planning, expansions, anchoring and
-  uploading), `read-back`, `verifying` or `drawing`. On the GPU: `kernels`, `transfers` (the bus and the driver), or
+- **Bound by** is where most of the time goes. On the host: `preparing` (sorting, planning, multipole expansions,
+  distances and phases in f64, and uploading), `read-back`, `verifying` or `drawing`. On the GPU: `kernels`, `transfers` (the bus and the driver), or
   `device` if there is no clock to tell those two apart.
 - **Workgroups** is the mean for a dispatch. A large card needs thousands to be busy.
 - **Error** is the GPU's worst, as a part of the local scale, where 1e-5 is the limit.";
 
 #[derive(Default)]
-pub struct Page {
+pub struct MarkdownReport {
     settings: String,
     pub adapter: Option<Adapter>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     pub checks: Vec<Check>,
-    /// The figures of each workload. The GPU's are in the same order, but may end early.
+    /// The JSON line of each workload. The GPU's list is in the same order as the CPU's, but may end early.
     pub on_cpu: Vec<Value>,
     pub on_gpu: Vec<Value>,
     /// The message of each error that kept a device from being timed.
     pub failures: Vec<String>,
 }
 
-/// The page's file under a hidden name. It is made first, so that a wrong path costs no minutes of timing.
-pub struct PageFile(NamedTempFile, PathBuf);
+/// The report's temporary file, and the path that it is renamed to. It is created before the timing, so that a wrong
+/// path fails at once.
+pub struct MarkdownFile(NamedTempFile, PathBuf);
 
-impl PageFile {
+impl MarkdownFile {
     pub fn create(path: &Path) -> Result<Self> {
         if path.is_dir() {
-            return Err(failed(path, "it is a folder"));
+            return Err(write_error(path, "it is a folder"));
         }
         let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        // A temporary file is private by default, and the page is not.
+        // `tempfile` would make a file that only its owner can read, so the file is created here.
         let create = |hidden: &Path| std::fs::File::create_new(hidden);
         let hidden = tempfile::Builder::new().make_in(folder, create);
-        Ok(Self(hidden.map_err(|error| failed(path, error.kind()))?, path.into()))
+        Ok(Self(hidden.map_err(|error| write_error(path, error.kind()))?, path.into()))
     }
 
     pub fn publish(self, text: &str) -> Result<PathBuf> {
         let Self(mut hidden, path) = self;
-        hidden.write_all(text.as_bytes()).map_err(|error| failed(&path, error))?;
-        hidden.persist(&path).map_err(|error| failed(&path, error.error))?;
+        hidden.write_all(text.as_bytes()).map_err(|error| write_error(&path, error))?;
+        hidden.persist(&path).map_err(|error| write_error(&path, error.error))?;
         Ok(path)
     }
 }
 
-fn failed(path: &Path, cause: impl fmt::Display) -> Error {
+fn write_error(path: &Path, cause: impl fmt::Display) -> Error {
     Error::new(ErrorKind::File, format!("cannot write {}: {cause}", path.display()))
         .help("give --report the name of a file in a folder that you may write to, such as card.md")
 }
 
-impl Page {
+impl MarkdownReport {
     pub fn new(options: &Options, threads: usize) -> Self {
         let settings = format!("`--threads {threads} --method {:?} --verify {:?}`", options.method, options.verify);
         Self { settings: settings.to_lowercase(), ..Self::default() }
@@ -128,7 +129,7 @@ impl Page {
     }
 }
 
-impl fmt::Display for Page {
+impl fmt::Display for MarkdownReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let device = self.adapter.as_ref().map_or("the CPU alone", |adapter| &adapter.name);
         writeln!(f, "# hertzian {} on {device}", env!("CARGO_PKG_VERSION"))?;
@@ -138,7 +139,7 @@ impl fmt::Display for Page {
         self.machine(f)?;
         self.warnings
             .iter()
-            .try_for_each(|warning| writeln!(f, "\n**Warning:** {}", terminal::in_own_words(warning)))?;
+            .try_for_each(|warning| writeln!(f, "\n**Warning:** {}", warning.worded(terminal::feature_name)))?;
 
         if !self.checks.is_empty() {
             writeln!(f, "\n## Self-test\n\n{}", selftest::summary(&self.checks))?;

@@ -1,4 +1,4 @@
-//! The lines that close a run.
+//! The summary that `hertzian run` prints at its end.
 
 use super::numbers::{count, duration, roughly};
 use hertzian::batch::Shard;
@@ -7,12 +7,19 @@ use hertzian::{Backend, Report, Solver, Written};
 /// The summary names this many files, and counts the rest.
 const NAMED_FILES: usize = 8;
 
-/// The frames so far.
+/// Totals over the frames that have ended so far.
 #[derive(Default)]
-pub struct Tally {
-    report: Report,
+pub struct Summary {
+    points: u64,
+    on_source: u64,
+    points_on_host: u64,
+    verified_points: u64,
+    worst_error: f64,
+    /// The backend that finished the last frame.
+    last_backend: Backend,
     /// Each backend that computed a frame, and why it was chosen for the first.
     backends: Vec<(Backend, Option<String>)>,
+    /// Sources times points, summed over the frames.
     pairs: f64,
     written_frames: u64,
     skipped_frames: u64,
@@ -21,12 +28,12 @@ pub struct Tally {
     first_files: Vec<String>,
 }
 
-impl Tally {
+impl Summary {
     pub fn add_failure(&mut self) {
         self.failed_frames += 1;
     }
 
-    pub fn add(&mut self, mut outcome: Written) {
+    pub fn add(&mut self, outcome: &Written) {
         if outcome.skipped {
             self.skipped_frames += 1;
             return;
@@ -36,16 +43,19 @@ impl Tally {
         self.files += outcome.files.len() as u64;
         let room = NAMED_FILES - self.first_files.len();
         self.first_files.extend(outcome.files.iter().take(room).map(|path| path.display().to_string()));
-        let Report { backend, points, choice, .. } = &outcome.report;
+        let Report { backend, points, choice, on_source, points_on_host, verified_points, worst_error, .. } =
+            &outcome.report;
         if *points > 0 && self.backends.iter().all(|earlier| earlier.0 != *backend) {
             self.backends.push((*backend, choice.clone()));
         }
-        outcome.report.warnings.clear();
-        self.report.merge(outcome.report);
+        self.points += points;
+        self.on_source += on_source;
+        self.points_on_host += points_on_host;
+        self.verified_points += verified_points;
+        (self.worst_error, self.last_backend) = (self.worst_error.max(*worst_error), *backend);
     }
 
-    pub fn summary(&self, solver: &Solver, shard: Shard, seconds: f64) -> Vec<String> {
-        let Self { report, .. } = self;
+    pub fn lines(&self, solver: &Solver, shard: Shard, seconds: f64) -> Vec<String> {
         let mut lines = Vec::new();
         let row = |label: &str, text: String| format!("{label:<9} {text}");
         let mut add = |label: &str, text: String| lines.push(row(label, text));
@@ -53,8 +63,8 @@ impl Tally {
             let idle = self.written_frames + self.skipped_frames + self.failed_frames == 0;
             add("shard", format!("{shard}{}", if idle { ", which did nothing" } else { "" }));
         }
-        if report.points > 0 {
-            // A GPU that has failed is in the warnings.
+        if self.points > 0 {
+            // A GPU that has failed is left out, since a warning has named it.
             for (backend, choice) in
                 self.backends.iter().filter(|used| used.0 != Backend::Gpu || solver.adapter().is_some())
             {
@@ -63,20 +73,20 @@ impl Tally {
             }
             let frames =
                 if self.written_frames > 1 { count(self.written_frames, "frame") + ", " } else { String::new() };
-            let points = count(report.points, "point");
+            let points = count(self.points, "point");
             add("computed", format!("{frames}{points} in {}, writing included", duration(seconds)));
-            let mut rate = format!("{} points/s", roughly(report.points as f64 / seconds));
-            if self.pairs > report.points as f64 {
+            let mut rate = format!("{} points/s", roughly(self.points as f64 / seconds));
+            if self.pairs > self.points as f64 {
                 rate += &format!(", {} source-point pairs/s", roughly(self.pairs / seconds));
             }
             add("rate", rate);
-            add("verified", verification(report));
+            add("verified", self.verification());
         }
-        if report.on_source > 0 {
-            add("on source", format!("{}, written as NaN", count(report.on_source, "point")));
+        if self.on_source > 0 {
+            add("on source", format!("{}, written as NaN", count(self.on_source, "point")));
         }
-        if report.points_on_host > 0 {
-            add("on host", format!("{} computed outside the shader", count(report.points_on_host, "point")));
+        if self.points_on_host > 0 {
+            add("on host", format!("{} computed outside the shader", count(self.points_on_host, "point")));
         }
         if self.files > 0 {
             let rest = self.files - self.first_files.len() as u64;
@@ -91,15 +101,15 @@ impl Tally {
         }
         lines
     }
-}
 
-fn verification(report: &Report) -> String {
-    match report.verified_points {
-        0 if report.backend == Backend::Reference => "this is the f64 reference itself".into(),
-        0 => "no point was compared with the f64 reference".into(),
-        points => {
-            let points = count(points, "point");
-            format!("{points} against the f64 reference: worst error {:.1e} of the local scale", report.worst_error)
+    fn verification(&self) -> String {
+        match self.verified_points {
+            0 if self.last_backend == Backend::Reference => "this is the f64 reference itself".into(),
+            0 => "no point was compared with the f64 reference".into(),
+            points => {
+                let points = count(points, "point");
+                format!("{points} against the f64 reference: worst error {:.1e} of the local scale", self.worst_error)
+            }
         }
     }
 }

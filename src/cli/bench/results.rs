@@ -1,11 +1,12 @@
-//! The figures of one workload on one device, as `--json` prints them. The table and the page are made from these.
+//! The results of one workload on one device, as the line that `--json` prints. The terminal's table and the Markdown
+//! report are made from these lines.
 
 use super::measurement::Measurement;
 use super::workload::Workload;
 use hertzian::{Backend, Method, Solver};
 use serde_json::{Value, json};
 
-pub fn of(solver: &Solver, method: Method, workload: Workload, measurement: &Measurement) -> Value {
+pub fn json_line(solver: &Solver, method: Method, workload: Workload, measurement: &Measurement) -> Value {
     let Measurement { sources, bytes, seconds, report, draw_seconds, error, l2_error } = measurement;
     let (median, adapter, stages) = (measurement.median(), solver.adapter(), report.gpu_seconds);
     let is_gpu = report.backend == Backend::Gpu;
@@ -32,7 +33,7 @@ pub fn of(solver: &Solver, method: Method, workload: Workload, measurement: &Mea
         "host_share": timed((stages.prepare + stages.verify) / median),
         "wait_seconds": timed(stages.wait),
         "draw_seconds": timed(*draw_seconds),
-        "bound": is_gpu.then(|| bound(measurement)),
+        "bound": is_gpu.then(|| bottleneck(measurement)),
         "dispatches": is_gpu.then_some(report.dispatches),
         "workgroups": is_gpu.then_some(report.workgroups),
         "points_per_second": report.points as f64 / median,
@@ -44,7 +45,7 @@ pub fn of(solver: &Solver, method: Method, workload: Workload, measurement: &Mea
     })
 }
 
-/// Of the time that a GPU's tiles were under way, the part in which the host worked rather than waited.
+/// The fraction of a GPU run's time in which the host worked, rather than waited for the device.
 pub fn working_share(line: &Value) -> f64 {
     let seconds = |key: &str| line[key].as_f64().unwrap_or(0.0);
     let working = seconds("host_seconds") + seconds("read_back_seconds") + seconds("draw_seconds");
@@ -52,7 +53,7 @@ pub fn working_share(line: &Value) -> f64 {
 }
 
 /// A GPU run's bottleneck: the host's longest stage, or the device if the host mostly waits.
-fn bound(measurement: &Measurement) -> &'static str {
+fn bottleneck(measurement: &Measurement) -> &'static str {
     let stages = measurement.report.gpu_seconds;
     let of_host = [
         (stages.prepare, "preparing"),
