@@ -127,7 +127,7 @@ fn multipole_expansions() -> Result<Vec<Case>> {
         let random = &mut Rng::with_seed(3);
         let range = (0..2000).map(|_| scale(any_direction(random), half_width * (3.6 + 3.0 * random.f64().powi(2))));
         let grid = Grid::points(range.collect())?;
-        Case::new(in_vacuum(outshone(6000, half_width))?, grid, &["SERIES"])
+        Case::new(in_vacuum(outshone(6000, half_width))?, grid, &["MULTIPOLES"])
     };
     [1e-6, 0.6].into_iter().map(case).collect()
 }
