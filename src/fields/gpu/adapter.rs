@@ -1,4 +1,4 @@
-//! The adapters that the drivers show.
+//! Lists the adapters that the installed drivers offer, and ranks them.
 
 use super::compiler::Compiler;
 use crate::fault::Fault;
@@ -24,42 +24,44 @@ pub struct Adapter {
     pub driver: String,
     /// Whether it runs on the CPU.
     pub software: bool,
-    /// Its maker's PCI number.
+    /// The PCI vendor ID.
     pub(super) vendor: u32,
-    /// Empty if the driver does not say.
+    /// The device's PCI address. Empty if the driver does not report it.
     pub(super) pci_address: String,
-    pub(super) kind: Kind,
-    /// Its place among its API's adapters, in the driver's order.
+    pub(super) kind: DeviceKind,
+    /// The adapter's index among those of its API, in the driver's order.
     pub(super) ordinal: usize,
     pub(super) compiler: Compiler,
 }
 
-/// Best first.
+/// The class of a GPU. The variants are in order of preference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
+pub enum DeviceKind {
     #[default]
     Card,
     Integrated,
     Unknown,
 }
 
-pub type Found = (Adapter, wgpu::Adapter);
+/// An adapter's description, with wgpu's handle for opening it.
+pub type FoundAdapter = (Adapter, wgpu::Adapter);
 
 impl Adapter {
-    /// All that can compute, best first. `WGPU_BACKEND` narrows the APIs. Drivers may print as they load.
+    /// Every adapter that can run compute shaders, best first. `WGPU_BACKEND` narrows the APIs. Drivers may print as
+    /// they load.
     pub fn all() -> Vec<Self> {
         with_gl(enumerate(Backends::PRIMARY)).into_iter().map(|(adapter, _)| adapter).collect()
     }
 
-    /// GL shows again the devices that the other APIs show, so it ranks after them. Direct3D is slower to start than
-    /// Vulkan.
-    fn rank(&self) -> (bool, bool, Kind, bool) {
+    /// A sort key that puts the best adapter first. GL lists again the devices that the other APIs list, so it ranks
+    /// after them. Direct3D ranks after Vulkan because it is slower to start.
+    fn rank(&self) -> (bool, bool, DeviceKind, bool) {
         (self.software, self.api == "Gl", self.kind, self.api == "Dx12")
     }
 }
 
 /// The adapters of `backends`, best first.
-pub fn enumerate(backends: Backends) -> Vec<Found> {
+pub fn enumerate(backends: Backends) -> Vec<FoundAdapter> {
     let compilers = Compiler::for_direct3d(Dx12Compiler::from_env()).into_iter();
     let mut direct3d = compilers.map(|compiler| enumerate_with(backends & Backends::DX12, compiler));
     let direct3d = direct3d.find(|found| !found.is_empty()).unwrap_or_default();
@@ -68,8 +70,8 @@ pub fn enumerate(backends: Backends) -> Vec<Found> {
     ranked([enumerate_with(backends - Backends::DX12, of_others), direct3d].concat())
 }
 
-/// Direct3D shows none if its `compiler` does not load.
-fn enumerate_with(backends: Backends, (compiler, setting): (Compiler, Dx12Compiler)) -> Vec<Found> {
+/// The adapters of `backends`, in the driver's order. Direct3D lists none if its `compiler` does not load.
+fn enumerate_with(backends: Backends, (compiler, setting): (Compiler, Dx12Compiler)) -> Vec<FoundAdapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     descriptor.backend_options.dx12.shader_compiler = setting;
     descriptor.backends &= backends;
@@ -86,9 +88,9 @@ fn enumerate_with(backends: Backends, (compiler, setting): (Compiler, Dx12Compil
             vendor: info.vendor,
             pci_address: info.device_pci_bus_id,
             kind: match info.device_type {
-                DeviceType::DiscreteGpu => Kind::Card,
-                DeviceType::IntegratedGpu => Kind::Integrated,
-                _ => Kind::Unknown,
+                DeviceType::DiscreteGpu => DeviceKind::Card,
+                DeviceType::IntegratedGpu => DeviceKind::Integrated,
+                _ => DeviceKind::Unknown,
             },
             ordinal,
             compiler,
@@ -100,11 +102,12 @@ fn enumerate_with(backends: Backends, (compiler, setting): (Compiler, Dx12Compil
     handles.into_iter().enumerate().filter_map(describe).collect()
 }
 
-pub fn with_gl(found: Vec<Found>) -> Vec<Found> {
+/// Adds GL's adapters to `found`, and ranks them all.
+pub fn with_gl(found: Vec<FoundAdapter>) -> Vec<FoundAdapter> {
     ranked([found, enumerate(Backends::GL)].concat())
 }
 
-fn ranked(mut found: Vec<Found>) -> Vec<Found> {
+fn ranked(mut found: Vec<FoundAdapter>) -> Vec<FoundAdapter> {
     found.sort_by_key(|(adapter, _)| adapter.rank());
     found
 }
@@ -115,8 +118,9 @@ mod tests {
 
     #[test]
     fn on_windows_a_card_comes_first_and_by_vulkan_if_it_can() {
-        let (card, part, warp) = ((Kind::Card, false), (Kind::Integrated, false), (Kind::Unknown, true));
-        let by_gl = (Kind::Unknown, false);
+        let (card, part, warp) =
+            ((DeviceKind::Card, false), (DeviceKind::Integrated, false), (DeviceKind::Unknown, true));
+        let by_gl = (DeviceKind::Unknown, false);
         let best_first =
             [("Vulkan", card), ("Dx12", card), ("Vulkan", part), ("Dx12", part), ("Gl", by_gl), ("Dx12", warp)];
         let adapter =

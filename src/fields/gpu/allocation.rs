@@ -1,11 +1,12 @@
-//! The GPU that a scheduler gave this job. Vulkan heeds none of the variables that say so.
+//! Finds the GPU that a cluster's scheduler gave this job. Vulkan ignores the environment variables that name it.
 //!
-//! Slurm's GRES guide, "GPU Management": they number the GPUs that the job can see, by rising PCI address.
-//! For a job with no GPU, `gres_common_gpu_set_env` in Slurm's source unsets them all, and Slurm's own with them.
+//! According to Slurm's GRES guide, "GPU Management", the variables number the GPUs that the job can see by rising PCI
+//! address. For a job with no GPU, `gres_common_gpu_set_env` in Slurm's source unsets them all, including Slurm's own.
 
 use super::adapter::{AMD, Adapter, INTEL, NVIDIA};
 
-/// Each variable, with the PCI numbers of the makers whose runtimes read it. The first that is set counts.
+/// The variables that limit the visible GPUs, each with the PCI IDs of the vendors whose runtimes read it. The first
+/// that is set takes precedence.
 const VARIABLES: [(&str, &[u32]); 5] = [
     ("ROCR_VISIBLE_DEVICES", &[AMD]),
     ("HIP_VISIBLE_DEVICES", &[AMD]),
@@ -13,25 +14,26 @@ const VARIABLES: [(&str, &[u32]); 5] = [
     ("CUDA_VISIBLE_DEVICES", &[NVIDIA, AMD]),
     ("GPU_DEVICE_ORDINAL", &[NVIDIA, AMD, INTEL]),
 ];
-/// Slurm sets these even where `gres.conf` has it set none of the makers' variables.
+/// Slurm's own variables, which it sets even where `gres.conf` turns off all the vendors' variables.
 const SLURM_VARIABLES: [(&str, &[u32]); 2] =
     [("SLURM_STEP_GPUS", &[NVIDIA, AMD, INTEL]), ("SLURM_JOB_GPUS", &[NVIDIA, AMD, INTEL])];
 
-/// A variable's name, the makers that it applies to, and its value.
-type Setting = (&'static str, &'static [u32], String);
+/// A variable that is set: its name, the vendors that it applies to, and its value.
+type SetVariable = (&'static str, &'static [u32], String);
 
 #[derive(Debug, PartialEq)]
 pub enum Allocation {
-    /// By its place in the list.
+    /// The job's GPU, by its index in the list of adapters.
     Adapter(usize),
-    /// With the reason, as is the next.
+    /// The job has no GPU, for this reason.
     NoGpu(String),
+    /// The job's GPU cannot be identified, for this reason.
     Unclear(String),
 }
 
-fn settings(variable: &impl Fn(&str) -> Option<String>) -> Vec<Setting> {
+fn settings(variable: &impl Fn(&str) -> Option<String>) -> Vec<SetVariable> {
     let among = |variables: &[(&'static str, &'static [u32])]| {
-        Vec::from_iter(variables.iter().filter_map(|&(name, makers)| Some((name, makers, variable(name)?))))
+        Vec::from_iter(variables.iter().filter_map(|&(name, vendors)| Some((name, vendors, variable(name)?))))
     };
     Some(among(&VARIABLES)).filter(|settings| !settings.is_empty()).unwrap_or_else(|| among(&SLURM_VARIABLES))
 }
@@ -40,7 +42,7 @@ fn is_none(value: &str) -> bool {
     ["", "-1", "NoDevFiles"].contains(&value.trim())
 }
 
-/// The reason, if this is a Slurm job that may use no GPU. That needs no driver to tell.
+/// The reason, if this is a Slurm job that may use no GPU. Only the environment is read, so no driver is loaded.
 pub fn slurm_denial(variable: impl Fn(&str) -> Option<String>) -> Option<String> {
     variable("SLURM_JOB_ID")?;
     match &settings(&variable)[..] {
@@ -61,7 +63,7 @@ pub fn allocation(adapters: &[&Adapter], variable: impl Fn(&str) -> Option<Strin
     }
     let settings = settings(&variable);
     let hardware = || adapters.iter().enumerate().filter(|(_, adapter)| !adapter.software);
-    let setting_of = |best: &Adapter| settings.iter().find(|(_, makers, _)| makers.contains(&best.vendor));
+    let setting_of = |best: &Adapter| settings.iter().find(|(_, vendors, _)| vendors.contains(&best.vendor));
     let Some((best, (name, _, value))) = hardware().find_map(|(_, best)| Some((best, setting_of(best)?))) else {
         return match settings.iter().find(|(_, _, value)| !is_none(value)) {
             None if !settings.is_empty() && hardware().next().is_none() => {
@@ -84,7 +86,8 @@ pub fn allocation(adapters: &[&Adapter], variable: impl Fn(&str) -> Option<Strin
     // The tasks of one job on a node take its GPUs in turn.
     let given: Vec<&str> = value.split(',').collect();
     let turn = variable("SLURM_LOCALID").and_then(|task| task.parse().ok()).unwrap_or(0) % given.len();
-    // A job that can see no more GPUs than it was given is confined to its own. Intel writes a tile after a point.
+    // A job that can see no more GPUs than it was given is confined to its own. In Intel's values, the number after a
+    // point is a sub-device, which is ignored.
     let is_confined = cards.len() <= given.len();
     match given[turn].split('.').next().and_then(|number| number.trim().parse::<usize>().ok()) {
         _ if is_confined => Allocation::Adapter(cards[turn % cards.len()].0),

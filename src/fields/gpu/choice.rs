@@ -1,6 +1,6 @@
-//! Choosing an adapter.
+//! Chooses an adapter, from the options, the environment and a scheduler's allocation.
 
-use super::adapter::{Found, enumerate, with_gl};
+use super::adapter::{FoundAdapter, enumerate, with_gl};
 use super::allocation::{Allocation, allocation, slurm_denial};
 use super::device_files::{hardware_is_possible, missing_driver};
 use super::speed::Speed;
@@ -8,13 +8,13 @@ use crate::fields::{Backend, Options};
 use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use wgpu::Backends;
 
-/// The adapter for `options`, and what the user should know of that choice. None if `auto` should use the CPU.
-/// `auto` takes the CPU on an error too, and shows its message as a warning.
-pub fn choose(options: &Options) -> Result<Option<(Found, Vec<Warning>)>> {
+/// The adapter for `options`, with any warnings about that choice. None if `auto` should use the CPU. After an error
+/// `auto` also uses the CPU, and shows the error's message as a warning.
+pub fn choose(options: &Options) -> Result<Option<(FoundAdapter, Vec<Warning>)>> {
     if let Some(text) = name(options) {
         return Ok(Some((named(&text)?, Vec::new())));
     }
-    // Loading a driver takes longer than many a whole run, so only those that might be chosen are loaded.
+    // Loading a driver takes longer than many whole runs, so only drivers that might be chosen are loaded.
     let (is_auto, mut found) = (options.backend == Backend::Auto, Vec::new());
     if !is_auto || is_a_choice(options) {
         found = enumerate(Backends::PRIMARY);
@@ -26,7 +26,7 @@ pub fn choose(options: &Options) -> Result<Option<(Found, Vec<Warning>)>> {
     let adapters = Vec::from_iter(found.iter().map(|(adapter, _)| adapter));
     let may_use_vulkan = Backends::from_env().is_none_or(|backends| backends.contains(Backends::VULKAN));
     let missing = missing_driver(&adapters).filter(|_| may_use_vulkan);
-    let (number, doubt, missing) = match allocation(&adapters, variable) {
+    let (number, uncertainty, missing) = match allocation(&adapters, variable) {
         Allocation::Adapter(number) => (number, None, missing),
         Allocation::NoGpu(_) if is_auto => return Ok(None),
         Allocation::NoGpu(why) => (0, Some(why).filter(|_| adapters.iter().any(|adapter| !adapter.software)), None),
@@ -41,11 +41,11 @@ pub fn choose(options: &Options) -> Result<Option<(Found, Vec<Warning>)>> {
             None => Err(no_adapter()),
         };
     };
-    let doubt = doubt.map(|why| {
+    let uncertainty = uncertainty.map(|why| {
         Warning::new(WarningKind::Device, format!("{why}; {} is used", chosen.0.name))
             .help(Remedy::from(Feature::Adapter) + " picks another")
     });
-    Ok(Some((chosen, doubt.into_iter().chain(missing).collect())))
+    Ok(Some((chosen, uncertainty.into_iter().chain(missing).collect())))
 }
 
 fn as_error(missing_driver: Warning) -> Error {
@@ -54,12 +54,12 @@ fn as_error(missing_driver: Warning) -> Error {
     Error::device(missing_driver.message()).help(remedy)
 }
 
-/// Whether `options` leave it to us to use a GPU or not.
+/// Whether `options` let hertzian decide between a GPU and the CPU.
 pub fn is_left_to_us(options: &Options) -> bool {
     options.backend == Backend::Auto && name(options).is_none()
 }
 
-/// Whether `options` leave the choice to us, and there may be a GPU for this job.
+/// Whether `options` let hertzian decide, and this job may have a GPU.
 pub fn is_a_choice(options: &Options) -> bool {
     is_left_to_us(options) && hardware_is_possible() && slurm_denial(variable).is_none()
 }
@@ -77,10 +77,11 @@ fn name(options: &Options) -> Option<String> {
     options.adapter.clone().or(std::env::var("WGPU_ADAPTER_NAME").ok().filter(|name| !name.is_empty()))
 }
 
-fn named(text: &str) -> Result<Found> {
+/// The adapter that `text` selects: by its index, by part of its name, or by its API.
+fn named(text: &str) -> Result<FoundAdapter> {
     // A longer number is part of a name, as in "RTX 4090".
     let number = text.parse::<usize>().ok().filter(|_| text.len() <= 2);
-    let fits = |(adapter, _): &&Found| {
+    let fits = |(adapter, _): &&FoundAdapter| {
         adapter.name.to_lowercase().contains(&text.to_lowercase()) || adapter.api.eq_ignore_ascii_case(text)
     };
     let primary = enumerate(Backends::PRIMARY);
@@ -90,7 +91,7 @@ fn named(text: &str) -> Result<Found> {
     let all = with_gl(primary);
     number.map_or_else(|| all.iter().find(fits), |number| all.get(number)).cloned().ok_or_else(|| {
         let describe =
-            |(number, (adapter, _)): (usize, &Found)| format!("{number}: {} on {}", adapter.name, adapter.api);
+            |(number, (adapter, _)): (usize, &FoundAdapter)| format!("{number}: {} on {}", adapter.name, adapter.api);
         match all.iter().enumerate().map(describe).collect::<Vec<_>>().join("; ") {
             choices if choices.is_empty() => no_adapter(),
             choices => Error::device(format!("no adapter matches `{text}`")).help(

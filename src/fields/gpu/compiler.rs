@@ -1,20 +1,21 @@
-//! What turns a kernel into a device's code, and what follows from that.
+//! The shader compilers, and how they differ in speed and thread safety.
 
 use wgpu::Dx12Compiler;
 
-/// Direct3D has two. The other APIs leave it to the driver.
+/// The compiler of an adapter's kernels. Direct3D has two, and the other APIs leave compiling to the driver.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Compiler {
     #[default]
     Driver,
     /// `dxcompiler.dll`, if it lies beside the program or on the `PATH`.
     Dxc,
-    /// Part of Windows, and ten times as slow.
+    /// FXC is part of Windows, and is ten times as slow as DXC.
     Fxc,
 }
 
 impl Compiler {
-    /// Those to try in turn, given what `WGPU_DX12_COMPILER` asks for. wgpu could choose, but would not say which.
+    /// The compilers to try in turn, given what `WGPU_DX12_COMPILER` asks for. wgpu could choose one itself, but would
+    /// not report which.
     pub fn for_direct3d(asked: Option<Dx12Compiler>) -> Vec<(Self, Dx12Compiler)> {
         let fxc = (Self::Fxc, Dx12Compiler::Fxc);
         match asked {
@@ -26,12 +27,14 @@ impl Compiler {
         }
     }
 
-    /// GL has one context. DXC's compiler object is not for several threads at once, and wgpu keeps only one.
-    pub fn works_side_by_side(self, api: &str) -> bool {
+    /// Whether several threads may compile at once. GL has one context. DXC's compiler object is not thread-safe, and
+    /// wgpu keeps only one.
+    pub fn compiles_in_parallel(self, api: &str) -> bool {
         self != Self::Dxc && api != "Gl"
     }
 
-    /// An estimate of the seconds that a job's kernels take. FXC takes 0.4 to 3.5 for each, and DXC a tenth.
+    /// An estimate of the seconds needed to compile a job's kernels. FXC takes 0.4 to 3.5 s for each, and DXC a tenth
+    /// of that.
     pub fn seconds(self) -> f64 {
         match self {
             Self::Driver => 0.1,
@@ -40,7 +43,7 @@ impl Compiler {
         }
     }
 
-    /// To follow a driver's name.
+    /// The text that names this compiler after a driver's name.
     pub fn mention(self) -> &'static str {
         match self {
             Self::Driver => "",
@@ -80,6 +83,6 @@ mod tests {
     #[test]
     fn only_gl_and_dxc_take_one_kernel_at_a_time() {
         let all = [(Driver, "Vulkan"), (Driver, "Metal"), (Fxc, "Dx12"), (Dxc, "Dx12"), (Driver, "Gl")];
-        assert_eq!(all.map(|(compiler, api)| compiler.works_side_by_side(api)), [true, true, true, false, false]);
+        assert_eq!(all.map(|(compiler, api)| compiler.compiles_in_parallel(api)), [true, true, true, false, false]);
     }
 }

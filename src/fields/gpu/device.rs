@@ -1,7 +1,7 @@
 //! An open device: its kernels, its buffers, and whether it still works.
 
 use super::adapter::Adapter;
-use super::failure::{Failure, State, catching};
+use super::failure::{Failure, FailureState, catching};
 use super::layout::Dispatch;
 use super::pipelines::Pipelines;
 use super::profile::{Profile, SOFTWARE};
@@ -16,8 +16,8 @@ use std::sync::{Arc, RwLock};
 use std::time::Duration;
 use wgpu::{Buffer, BufferUsages, ComputePipeline, Features, SubmissionIndex};
 
-/// A submission is meant to take a tenth of a second. One that takes this long never will end.
-const PATIENCE: Duration = Duration::from_secs(120);
+/// A submission should take a tenth of a second, so one that takes this long is taken to have hung.
+const SUBMISSION_TIMEOUT: Duration = Duration::from_secs(120);
 
 pub struct Device {
     pub adapter: Adapter,
@@ -28,7 +28,7 @@ pub struct Device {
     pipelines: Pipelines,
     pub failure: Arc<Failure>,
     submissions: AtomicU64,
-    /// Held while a buffer is read, so that an injected loss can wait.
+    /// Locked for reading while a buffer is read, so that an injected device loss can wait for the readers.
     reading: RwLock<()>,
 }
 
@@ -37,7 +37,7 @@ impl Device {
         let speed = Speed::of(&adapter).or(options.as_hardware.then_some(SMALL_CARD));
         let software = speed.is_none();
         let mut wanted = Features::empty();
-        // Software drivers put nothing in it.
+        // Software drivers put nothing in a pipeline cache.
         wanted.set(Features::PIPELINE_CACHE, !software);
         wanted.set(Features::TIMESTAMP_QUERY, options.timestamps);
         // A software driver's memory is the host's, so its results need no copy before they are mapped.
@@ -83,13 +83,13 @@ impl Device {
         self.device.features().contains(feature)
     }
 
-    /// Fails if the device has.
+    /// Returns the cause as an error if the device has failed.
     pub fn check(&self) -> Result<()> {
         match self.failure.state() {
-            State::Working => Ok(()),
-            State::Confirmed(cause) => Err(cause),
-            State::Suspected(symptom) => {
-                // wgpu tells of a lost device only once its queue is empty. Until then, threads see invalid buffers.
+            FailureState::Working => Ok(()),
+            FailureState::Confirmed(cause) => Err(cause),
+            FailureState::Suspected(symptom) => {
+                // wgpu reports a lost device only once its queue is empty. Until then, threads see invalid buffers.
                 let drain = wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(5)) };
                 let _ = catching(|| self.device.poll(drain));
                 self.failure.await_cause();
@@ -98,7 +98,7 @@ impl Device {
         }
     }
 
-    /// Gives the device up. Reports its loss, or else the earliest failure, as the likeliest cause.
+    /// Marks the device as failed. Returns the likeliest cause: the device's loss, or else the earliest failure.
     pub fn fail(&self, why: impl AsRef<str>) -> Error {
         self.failure.suspect(failed(&self.adapter, why.as_ref()));
         self.check().expect_err("it has just failed")
@@ -109,13 +109,13 @@ impl Device {
         catching(work).unwrap_or_else(|message| Err(self.fail(message)))
     }
 
-    /// One for each of `kernels`, where None is the marker. New ones are compiled on `pool`.
+    /// A pipeline for each of `kernels`, where None stands for the marker kernel. New pipelines are compiled on `pool`.
     pub fn pipelines(&self, kernels: &[Option<Kernel>], pool: &rayon::ThreadPool) -> Result<Vec<ComputePipeline>> {
         let pipelines = self.pipelines.get(kernels, pool);
         self.check().map(|()| pipelines)
     }
 
-    /// None if the device has no memory for it.
+    /// Allocates a buffer of `size` bytes. None if the device is out of memory.
     pub fn buffer(&self, size: u64, usage: BufferUsages) -> Option<Buffer> {
         if matches!(Fault::injected(), Some(Fault::OutOfMemory(most)) if size > most) {
             return None;
@@ -126,7 +126,7 @@ impl Device {
         pollster::block_on(scope.pop()).is_none().then_some(buffer)
     }
 
-    /// A number that no other submission has, for its marker.
+    /// A unique number for the next submission, from which its marker is derived.
     pub fn next_submission(&self) -> u64 {
         self.submissions.fetch_add(1, Relaxed)
     }
@@ -145,13 +145,16 @@ impl Device {
     }
 
     pub fn wait(&self, index: SubmissionIndex) -> Result<()> {
-        match self.device.poll(wgpu::PollType::Wait { submission_index: Some(index), timeout: Some(PATIENCE) }) {
+        match self
+            .device
+            .poll(wgpu::PollType::Wait { submission_index: Some(index), timeout: Some(SUBMISSION_TIMEOUT) })
+        {
             Ok(_) => self.check(),
             Err(error) => Err(self.fail(error.to_string())),
         }
     }
 
-    /// Shows `reader` the first `bytes` of `buffer`, which no unfinished submission uses.
+    /// Maps the first `bytes` of `buffer` and passes them to `reader`. No unfinished submission may use the buffer.
     pub fn read<T>(&self, buffer: &Buffer, bytes: u64, reader: impl FnOnce(&[u8]) -> T) -> Result<T> {
         let _reading = self.reading.read();
         let (sender, receiver) = channel();
@@ -159,7 +162,10 @@ impl Device {
         // Another thread's poll may be the one that calls back.
         self.device.poll(wgpu::PollType::Poll).map_err(|error| self.fail(error.to_string()))?;
         let unmapped = |why: &dyn std::fmt::Display| self.fail(format!("its results could not be read: {why}"));
-        receiver.recv_timeout(PATIENCE).map_err(|error| unmapped(&error))?.map_err(|error| unmapped(&error))?;
+        receiver
+            .recv_timeout(SUBMISSION_TIMEOUT)
+            .map_err(|error| unmapped(&error))?
+            .map_err(|error| unmapped(&error))?;
         let value = reader(&buffer.get_mapped_range(..bytes).map_err(|error| unmapped(&error))?);
         buffer.unmap();
         self.check().map(|()| value)
@@ -168,8 +174,9 @@ impl Device {
 
 impl Drop for Device {
     fn drop(&mut self) {
-        // Closing a device waits for its work, which one that has failed may never end.
-        if !matches!(self.failure.state(), State::Working) {
+        // Closing a device waits for its work, which may never end if the device has failed. So a failed device is
+        // leaked.
+        if !matches!(self.failure.state(), FailureState::Working) {
             std::mem::forget((self.device.clone(), self.queue.clone()));
         }
     }

@@ -13,7 +13,8 @@ pub struct DeviceFile {
     vendor: u32,
 }
 
-/// On Linux, every GPU driver works through a device file.
+/// Whether the machine may have a GPU. On Linux every GPU driver works through a device file, so their absence rules
+/// one out.
 pub fn hardware_is_possible() -> bool {
     let prefixes = ["dri", "nvidia", "nvhost", "nvgpu", "dxg", "kfd", "mali", "kgsl", "galcore", "pvr"];
     let is_gpu = |name: &String| prefixes.iter().any(|prefix| name.starts_with(prefix));
@@ -64,7 +65,7 @@ fn device_files(root: &Path) -> Vec<DeviceFile> {
     names("dev").filter_map(of_compute_driver).chain(names("dev/dri").filter_map(of_render_node)).collect()
 }
 
-/// Sorted. None if the folder cannot be read.
+/// The sorted names of the entries in `folder`. None if the folder cannot be read.
 fn names_in(folder: &Path) -> Option<Vec<String>> {
     let entries = folder.read_dir().ok()?.flatten();
     let mut names = Vec::from_iter(entries.map(|entry| entry.file_name().to_string_lossy().into_owned()));
@@ -76,7 +77,7 @@ fn names_in(folder: &Path) -> Option<Vec<String>> {
 mod tests {
     use super::*;
 
-    /// For a machine with these files, each with its contents, and adapters of these makers on these APIs.
+    /// The warning for a machine with these files (path and contents) and these adapters (vendor and API).
     fn warned(files: &[(&str, &str)], adapters: &[(u32, &str)]) -> String {
         let root = tempfile::tempdir().unwrap();
         for (name, contents) in files {

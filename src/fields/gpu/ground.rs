@@ -1,8 +1,9 @@
-//! What `shaders/ground.wgsl` reads: each source, and as much of its table as its block can reach.
+//! Writes the input of `shaders/ground.wgsl`: each source, and the part of the table of Sommerfeld terms that its block
+//! can reach. That part is a k-d tree whose leaves are table cells, each with a Chebyshev series.
 //!
-//! Each record is whole vectors of four words, and places are counted in vectors.
+//! Each record is a whole number of four-word vectors, and offsets are counted in vectors.
 
-use super::upload::{Shared, Writer};
+use super::upload::{SharedTableKey, Writer};
 use crate::control::Watch;
 use crate::fields::amplitudes::{Anchored, ScaledDipole};
 use crate::fields::geometry::Block;
@@ -14,18 +15,19 @@ use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::LOG2_E;
 
-/// The words that follow a source into the tables.
-pub const HEADER: usize = 8;
-/// What a leaf has where a fork has its axis.
+/// The words in a source's header in the tables.
+pub const HEADER_WORDS: usize = 8;
+/// The tag of a leaf. An inner node has its axis, 0 or 1, in that word.
 const LEAF: u32 = 2;
 
 /// Writes the part of a table that one source needs for one block.
-struct Pruning<'a, 'w> {
+struct TablePruner<'a, 'w> {
     table: &'a Table,
-    /// Of the first two coordinates, and the third.
+    /// The block's range in each of the table's first two coordinates.
     ranges: [[f64; 2]; 2],
+    /// The table's third coordinate, which is the same for the whole block.
     height: f64,
-    /// What the shader measures the first two from.
+    /// The origin from which the shader measures the first two coordinates.
     origin: [f64; 2],
     tree: Vec<[u32; 4]>,
     writer: &'a mut Writer<'w>,
@@ -36,14 +38,15 @@ fn word(value: f64) -> u32 {
     (value as f32).to_bits()
 }
 
-/// Gives the source as the shader's ray starts from it, and its header.
+/// Writes the table cells that `source` needs in `block`. Returns the anchored point from which the shader's ray
+/// starts, and the source's header.
 pub fn anchor(
     Evaluation { wave, cancel, .. }: &Evaluation<'_>,
     response: &Response,
     source: &PointSource,
     block: &Block,
     writer: &mut Writer<'_>,
-) -> Result<(Anchored, [u32; HEADER])> {
+) -> Result<(Anchored, [u32; HEADER_WORDS])> {
     let ([x, y, z], is_below, k) = (source.position, block.anchor[2] < 0.0, response.wavenumber);
     let (position, size) = ([x, y, if is_below { z } else { -z }], norm(source.moment));
     let unit = source.moment.map(|part| part / size.max(f64::MIN_POSITIVE));
@@ -58,7 +61,7 @@ pub fn anchor(
     let vertical = [-1.0, 1.0].map(|side| lift + k * (block.anchor[2].abs() + side * half[2]).max(0.0));
     Table::check_reach([across[1], vertical[1], height])?;
     let anchor_across = if anchored.cells == [0; 3] { k * dx.hypot(dy) } else { 0.0 };
-    let mut pruning = Pruning {
+    let mut pruner = TablePruner {
         table,
         ranges: [across, vertical],
         height,
@@ -67,8 +70,8 @@ pub fn anchor(
         writer,
         watch: cancel.watch(),
     };
-    pruning.add(&table.root)?;
-    let root = pruning.writer.table(|tables| tables.extend(pruning.tree.as_flattened())) / 4;
+    pruner.add(&table.root)?;
+    let root = pruner.writer.table(|tables| tables.extend(pruner.tree.as_flattened())) / 4;
 
     let kappa = f64::from(anchored.kappa);
     let charge = Complex64::I * response.ground.entering_share() * source.step * wave.strength * (k / kappa).powi(2);
@@ -79,8 +82,9 @@ pub fn anchor(
     Ok((anchored, [root, is_loop, word(anchor_across / kappa), word(k), re, im, doublings, 0]))
 }
 
-impl Pruning<'_, '_> {
-    /// A fork is its axis, its threshold and how far on its second half is; the first follows it.
+impl TablePruner<'_, '_> {
+    /// Writes the subtree at `node`, without the halves that the block cannot reach. An inner node holds its axis, its
+    /// threshold and the offset to its second child. The first child follows it directly.
     fn add(&mut self, mut node: &Node) -> Result<()> {
         loop {
             let (axis, halves) = match self.table.content(node, self.watch)? {
@@ -102,10 +106,11 @@ impl Pruning<'_, '_> {
         }
     }
 
-    /// A leaf has the place of its series, and then the middle and the scale of each axis.
+    /// Writes a leaf: the offset of its Chebyshev series, and then the middle and the scale of each axis.
     fn add_leaf(&mut self, Node { cell, .. }: &Node, patch: &Patch) {
         let level = Some(self.ranges[1][0]).filter(|&lowest| lowest == self.ranges[1][1]);
-        let name = Shared::Patch(std::ptr::from_ref(patch).addr(), self.height.to_bits(), level.map(f64::to_bits));
+        let name =
+            SharedTableKey::TableCell(std::ptr::from_ref(patch).addr(), self.height.to_bits(), level.map(f64::to_bits));
         let add = |tables: &mut Vec<u32>| {
             let series = patch.for_height(cell.local(2, self.height));
             let Some(level) = level else { return add_series(&series, tables) };
@@ -119,7 +124,7 @@ impl Pruning<'_, '_> {
     }
 }
 
-/// The number of rows and the length of each, in 16 words, and then 20 words for each term.
+/// Writes a Chebyshev series: 16 words for the number of rows and the length of each, and then 20 words for each term.
 fn add_series(series: &Series, tables: &mut Vec<u32>) {
     let start = tables.len();
     tables.push(series.row_count() as u32);

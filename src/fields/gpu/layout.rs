@@ -8,73 +8,76 @@ use crate::fields::targets::Evaluation;
 use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
 
-/// Floats at the start of the memory that are kept for the marker.
+/// The floats at the start of the memory that are reserved for the marker; see `shaders/marker.wgsl`.
 pub const MARKER_FLOATS: usize = 64;
 
-/// What the first float of a weak point's results is. It is `CANCELLATION_LIMIT` in `shaders/block_sum.wgsl`.
+/// Replaces the first result of a point with cancellation. `shaders/block_sum.wgsl` has the same constant.
 pub const CANCELLATION_MARK: f32 = -3e38;
 
 /// What all the tasks of one dispatch share.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct Dispatch {
-    /// With `statics` and `induction`, the wave's factors.
+    /// The factor of the radiation term. `statics` and `induction` are the factors of the other two terms.
     pub radiation: [f32; 2],
     pub statics: [f32; 2],
-    /// These turn the sums into SI units.
+    /// The factors that convert the sums of E, H and A to SI units.
     pub e_unit: [f32; 2],
     pub h_unit: [f32; 2],
     pub a_unit: [f32; 2],
     pub induction: f32,
     /// |η| in Ω.
     pub impedance: f32,
-    /// The magnitudes of the units.
+    /// The magnitudes of `e_unit`, `h_unit` and `a_unit`.
     pub e_size: f32,
     pub h_size: f32,
     pub a_size: f32,
-    /// These turn the norm of a sum into the square root of an energy density.
+    /// The factors that turn the norm of E's or H's sum into the square root of an energy density.
     pub root_permittivity: f32,
     pub root_permeability: f32,
     /// The word of the tables at which the task numbers of this dispatch's workgroups start.
     pub group_tasks: u32,
+    /// Always 0, which the shader compiler cannot know; see `opaque` in `shaders/block_sum.wgsl`.
     pub zero: u32,
-    /// The marker is multiplied by the one, and the other is added.
+    /// Each submission multiplies the marker by `marker_factor` and adds `marker_term`.
     pub marker_factor: u32,
     pub marker_term: u32,
     pub padding: u32,
 }
 
-/// One step for one block. Places in the tables and the memory count units, but the parent's count phasors.
+/// One operation on one block. Offsets into the tables and the memory count units, except that `parent` and its strides
+/// count phasors.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct Task {
-    /// Its first workgroup in the dispatch. It wraps below 0 if an earlier dispatch began the task.
+    /// The task's first workgroup in the dispatch. This wraps below 0 if an earlier dispatch began the task.
     pub first_group: u32,
     pub rows: u32,
-    /// In a row.
+    /// The units in a row.
     pub units: u32,
-    /// Rows to an invocation.
+    /// The rows that one invocation computes.
     pub depth: u32,
     /// A row's number is its outer index times this, plus its inner index.
     pub across: u32,
-    /// Coordinates by outer index, by inner index and along the row; if listed, x, y and z of every point.
+    /// The tables of coordinates by outer index, by inner index and along the row. For a block of listed points they
+    /// hold the x, y and z of every point.
     pub outer_table: u32,
     pub inner_table: u32,
     pub row_table: u32,
-    /// Far currents come first, then the other currents, loops, lumps and segments.
+    /// The ranges of the task's sources: far currents, then near currents, loops, quadrature nodes and segments.
     pub first_source: u32,
     pub first_near: u32,
     pub first_loop: u32,
     pub first_quadrature_node: u32,
     pub first_segment: u32,
     pub source_end: u32,
-    /// How many centres of series follow those.
+    /// How many centres of multipole expansions follow `source_end`.
     pub expansions: u32,
-    /// For those or a real ground's sources, the word of the tables at which their headers start.
+    /// The word of the tables at which the headers of the expansions, or of a real ground's sources, start.
     pub headers: u32,
-    /// For a wide block, its cells to a wavelength, less 1.
+    /// For a wide block, the cells in one wavelength, less 1.
     pub turn_mask: i32,
-    /// How the phase and the amplitude change over two cells.
+    /// The turns of phase and the doublings of amplitude over two cells.
     pub turns: f32,
     pub doublings: f32,
     /// Where unfinished sums are kept.
@@ -83,26 +86,28 @@ pub struct Task {
     pub resume: u32,
     /// How many partial sums a reduction adds up.
     pub partial_sums: u32,
+    /// Where the finished channels are written.
     pub results: u32,
-    /// Along the axis that is interpolated.
+    /// The interpolation nodes along the axis that is interpolated.
     pub nodes: u32,
+    /// Where the interpolation weights start.
     pub weights: u32,
-    /// The sums that are interpolated, and the steps between them.
+    /// Where the sums to interpolate start, and the strides between them.
     pub parent: u32,
     pub outer_stride: u32,
     pub inner_stride: u32,
     pub node_stride: u32,
     pub plane_stride: u32,
-    /// Under these sizes the sums are weak.
+    /// The cancellation thresholds. A point whose sum is smaller is summed again by the host.
     pub e_threshold: f32,
     pub h_threshold: f32,
     pub a_threshold: f32,
 }
 
-/// Planes of rows in the device's memory.
+/// A three-dimensional array in the device's memory: planes of padded rows.
 #[derive(Clone, Copy, Debug)]
-pub struct Array {
-    /// In floats, from the start of the results or of the sums.
+pub struct PlaneArray {
+    /// The array's offset in floats, from the start of the results or of the sums.
     pub start: usize,
     pub rows: usize,
     pub columns: usize,
@@ -110,7 +115,7 @@ pub struct Array {
     pub pitch: usize,
 }
 
-impl Array {
+impl PlaneArray {
     /// Floats in a plane.
     pub fn plane(&self) -> usize {
         self.rows * self.pitch
@@ -139,7 +144,7 @@ impl Dispatch {
         }
     }
 
-    /// What `shaders/marker.wgsl` makes of `marker`.
+    /// The value that `shaders/marker.wgsl` computes from the previous `marker`.
     pub fn mark(&self, marker: u32) -> u32 {
         marker.wrapping_mul(self.marker_factor).wrapping_add(self.marker_term) & 0x007F_FFFF | 0x3F80_0000
     }

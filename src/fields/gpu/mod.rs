@@ -1,23 +1,22 @@
-//! The `gpu` backend: carries out a plan with the shaders in `shaders/`.
+//! The `gpu` backend: carries out a plan with the compute shaders in `shaders/`, through wgpu.
 //!
-//! Several threads each take a tile through a slot, so one tile is read back while the next is computed.
-//! The host's work on each tile is spread over the whole pool.
+//! A tile's plan becomes a [`schedule`] of tasks, which is cut into queue [`submission`]s. Each tile in progress has a
+//! [`slot`] of buffers and a thread, so one tile is read back while the next is computed. The host's work on each tile
+//! is spread over the whole thread pool.
 
 mod adapter;
 mod allocation;
+mod block_work;
+mod budget;
 mod cache;
 mod choice;
 mod compiler;
 mod device;
 mod device_files;
-mod division;
 mod failure;
-mod feeder;
 mod ground;
-mod job;
 mod layout;
-mod load;
-mod pace;
+mod partition;
 mod pipelines;
 mod preprocessor;
 mod profile;
@@ -26,7 +25,9 @@ mod schedule;
 mod shader;
 mod slot;
 mod speed;
+mod submission;
 mod task;
+mod task_set;
 #[cfg(test)]
 mod tests;
 mod upload;
@@ -46,9 +47,9 @@ use crate::fields::targets::Evaluation;
 use crate::fields::{Method, Options, Report, Verify};
 use crate::message::{Error, Feature, Remedy, Result, Warning, WarningKind};
 use crate::parallel::locked;
+use budget::SubmissionBudget;
 use device::Device;
 use failure::{Failure, catching};
-use pace::Pace;
 use profile::SOFTWARE;
 use rayon::prelude::*;
 use readback::ReadBack;
@@ -58,9 +59,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Instant;
 
-/// A region that needs more memory than this is halved. With room to grow, it stays under the 128 MiB of a binding.
+/// A region that needs more floats than this is halved. Even with a buffer's spare capacity, this many stay under the
+/// 128 MiB limit of a binding.
 const MOST_FLOATS: usize = 20 << 20;
-/// A device without the memory for this many points is no use.
+/// A device that lacks the memory for this many points is treated as failed.
 const FEWEST_POINTS: usize = 256;
 
 pub struct Gpu {
@@ -68,8 +70,8 @@ pub struct Gpu {
     slot_freed: Condvar,
     slot_count: usize,
     device: Device,
-    pace: Pace,
-    /// Lowered when the device runs out of memory.
+    budget: SubmissionBudget,
+    /// The most points in one region. This is lowered when the device runs out of memory.
     most_points: AtomicUsize,
     /// Warnings that this may not be the GPU that a scheduler gave the job, or that another GPU has no driver.
     pub warnings: Vec<Warning>,
@@ -77,7 +79,7 @@ pub struct Gpu {
     pub load_seconds: f64,
 }
 
-/// The host's part in a tile.
+/// The threads and the options for the host's share of a tile's work.
 #[derive(Clone, Copy)]
 pub struct Host<'a> {
     pub pool: &'a rayon::ThreadPool,
@@ -87,14 +89,15 @@ pub struct Host<'a> {
     pub trial: Option<Trial>,
 }
 
-/// How the self-test drives a device. Its plans are a software driver's, which take every fast method on small cases.
+/// How the self-test drives a device. A trial plans with a software driver's costs, which choose every fast method even
+/// for small cases.
 #[derive(Clone, Copy)]
 pub struct Trial {
     pub submission_pairs: u64,
 }
 
 impl Gpu {
-    /// None if `options` leave the choice to us and there is no hardware.
+    /// Opens the GPU that `options` select. None if they let hertzian decide and there is no hardware GPU.
     pub fn open(options: &Options) -> Result<Option<Arc<Self>>> {
         let began = Instant::now();
         let open = || {
@@ -106,7 +109,7 @@ impl Gpu {
                 slots: Mutex::new((0..slot_count).map(|_| Slot::default()).collect()),
                 slot_freed: Condvar::new(),
                 slot_count,
-                pace: Pace::new(device.profile.first_submission),
+                budget: SubmissionBudget::new(device.profile.first_submission),
                 device,
                 most_points: AtomicUsize::new(usize::MAX),
                 warnings,
@@ -141,12 +144,12 @@ impl Gpu {
         &self.device.failure
     }
 
-    /// How many tiles it can have under way.
+    /// How many tiles can be in progress at once.
     pub fn slot_count(&self) -> usize {
         self.slot_count
     }
 
-    /// Fills `view`. Gives the work that it took.
+    /// Fills `view`, in halves if it needs too much memory. Returns the work done, and what is left for the checks.
     pub fn compute(
         &self,
         evaluation: &Evaluation<'_>,
@@ -170,7 +173,7 @@ impl Gpu {
         Ok((first.0 + second.0, first.1.and(second.1)))
     }
 
-    /// None if the region needs too much memory.
+    /// Fills `view` without splitting it. None if the region needs too much memory.
     fn compute_whole(
         &self,
         evaluation: &Evaluation<'_>,
@@ -195,13 +198,12 @@ impl Gpu {
             let read_back = ReadBack { evaluation, plan: &plan, cpu: host.cpu, floats, results: &schedule.results };
             host.pool.install(|| read_back.store(view.reborrow()))
         };
-        let fixed_pace = host.trial.map(|trial| Pace::fixed(trial.submission_pairs));
-        let pace = fixed_pace.as_ref().unwrap_or(&self.pace);
-        let stored = match schedule.jobs.is_empty() {
+        let fixed_budget = host.trial.map(|trial| SubmissionBudget::fixed(trial.submission_pairs));
+        let budget = fixed_budget.as_ref().unwrap_or(&self.budget);
+        let stored = match schedule.task_sets.is_empty() {
             true => Some(store(&[])),
-            false => {
-                self.with_slot(|slot| slot.run((&self.device, pace, host.pool), evaluation, &schedule, report, store))?
-            }
+            false => self
+                .with_slot(|slot| slot.run((&self.device, budget, host.pool), evaluation, &schedule, report, store))?,
         };
         let Some(computed) = stored else {
             self.most_points.fetch_min(region.points() - 1, Relaxed);
@@ -219,7 +221,7 @@ impl Gpu {
         let mut slot = free.unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
         let outcome = self.device.guarded(|| self.device.check().and_then(|()| work(&mut slot)));
         if !matches!(outcome, Ok(Some(_))) {
-            // Its buffers may still be in use, or be the memory that is short.
+            // Drop the slot's buffers: they may still be in use, or hold the memory that the device lacks.
             slot = Slot::default();
         }
         locked(&self.slots).push(slot);

@@ -1,7 +1,8 @@
-//! A device's kernels. Each is compiled once, when a tile first needs it, beside the others that the tile needs.
+//! A device's compute pipelines. Each kernel is compiled once, when a tile first needs it, in parallel with the tile's
+//! other kernels.
 
 use super::adapter::Adapter;
-use super::cache::Cache;
+use super::cache::DiskCache;
 use super::profile::Profile;
 use super::shader::{Kernel, marker_wgsl};
 use crate::fault::Fault;
@@ -13,11 +14,11 @@ pub struct Pipelines {
     device: wgpu::Device,
     layout: wgpu::PipelineLayout,
     profile: Profile,
-    cache: Option<Cache>,
-    /// None is the marker.
+    cache: Option<DiskCache>,
+    /// The pipelines compiled so far. The key None stands for the marker kernel.
     compiled: Memo<Option<Kernel>, ComputePipeline>,
-    /// Only for a compiler that takes one kernel at a time.
-    turn: Option<Mutex<()>>,
+    /// Held while compiling, if the compiler takes only one kernel at a time.
+    compile_lock: Option<Mutex<()>>,
 }
 
 impl Pipelines {
@@ -26,17 +27,24 @@ impl Pipelines {
             bind_group_layouts: &[Some(bindings)],
             ..Default::default()
         });
-        let turn = (!adapter.compiler.works_side_by_side(&adapter.api)).then(Mutex::default);
-        Self { device: device.clone(), layout, profile, cache: Cache::of(device), compiled: Memo::default(), turn }
+        let compile_lock = (!adapter.compiler.compiles_in_parallel(&adapter.api)).then(Mutex::default);
+        Self {
+            device: device.clone(),
+            layout,
+            profile,
+            cache: DiskCache::of(device),
+            compiled: Memo::default(),
+            compile_lock,
+        }
     }
 
-    /// One for each of `kernels`, where None is the marker.
+    /// A pipeline for each of `kernels`, where None stands for the marker kernel.
     pub fn get(&self, kernels: &[Option<Kernel>], pool: &rayon::ThreadPool) -> Vec<ComputePipeline> {
         self.compiled.get_all(kernels, pool, |kernel| self.compile(kernel.as_ref()))
     }
 
     fn compile(&self, kernel: Option<&Kernel>) -> ComputePipeline {
-        let _turn = self.turn.as_ref().map(locked);
+        let _guard = self.compile_lock.as_ref().map(locked);
         let mut wgsl = kernel.map_or_else(|| marker_wgsl(&self.profile), |kernel| kernel.wgsl(&self.profile));
         match (Fault::injected(), kernel) {
             (Some(Fault::WrongKernel), _) => wgsl = wgsl.replace("kappa_w * w", "-kappa_w * w"),

@@ -5,19 +5,20 @@ use crate::fields::plan::Costs;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Profile {
-    /// Neighbouring points to an invocation.
+    /// The neighbouring points that one invocation computes, as SIMD lanes.
     pub lanes: usize,
-    /// Whether it stores two floats as one 64-bit integer. Only if the device has those.
+    /// Whether the shaders store two floats as one 64-bit integer. The device must have such integers.
     pub wide_stores: bool,
-    /// Invocations to a workgroup.
+    /// The invocations in a workgroup.
     pub group: usize,
-    /// The most rows to an invocation.
+    /// The most rows that one invocation computes.
     pub depth: usize,
-    /// A dispatch of so many points keeps the whole device busy.
+    /// A dispatch of this many points keeps the whole device busy.
     pub busy_points: usize,
-    /// Tiles under way at once.
+    /// How many tiles are in progress at once.
     pub slots: usize,
-    /// Pairs in the first submission, which the slowest such device does in a tenth of a second.
+    /// The source-point pairs in the first submission: what the slowest device of this class does in a tenth of a
+    /// second.
     pub first_submission: u64,
     pub costs: Costs,
 }
@@ -26,7 +27,8 @@ pub struct Profile {
 const INVOCATION_PAIRS_PER_SECOND: f64 = 1.25e6;
 
 impl Profile {
-    /// The device's costs follow from its kernels' instructions, and the host's are those of one core.
+    /// The profile of a hardware GPU. The device's costs are estimated from its kernels' instruction counts, and the
+    /// host's costs are those of one core.
     pub const fn hardware(speed: Speed) -> Self {
         let pair = 1e9 / speed.pairs_per_second;
         let costs = Costs {
@@ -51,7 +53,7 @@ impl Profile {
     }
 }
 
-/// Its costs are measured on lavapipe.
+/// The profile of a software driver, with costs measured on lavapipe.
 pub const SOFTWARE: Profile = Profile {
     lanes: 4,
     wide_stores: true,

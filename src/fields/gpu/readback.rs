@@ -1,6 +1,6 @@
-//! From the device's planes of results into a view.
+//! Copies the planes of results that were read back from the device into a tile.
 
-use super::layout::{Array, CANCELLATION_MARK};
+use super::layout::{CANCELLATION_MARK, PlaneArray};
 use crate::fields::cpu::{Cpu, RowWriter};
 use crate::fields::plan::{Operation, Plan, PlanNode};
 use crate::fields::results::{Computed, TileView, in_plan_order};
@@ -14,14 +14,14 @@ pub struct ReadBack<'a> {
     pub cpu: Cpu,
     pub floats: &'a [f32],
     /// Where each block's results are, in the plan's order.
-    pub results: &'a [Array],
+    pub results: &'a [PlaneArray],
 }
 
 /// A leaf of the plan's tree, with its part of the view.
 type Leaf<'a, 'v> = (&'a PlanNode<'a>, TileView<'v>);
 
 impl ReadBack<'_> {
-    /// Stores the blocks side by side, on the current rayon pool.
+    /// Stores the blocks in parallel, on the current rayon pool.
     pub fn store(&self, view: TileView<'_>) -> Computed {
         in_plan_order(self.evaluation, self.plan, view, |view| {
             let (mut leaves, mut results) = (Vec::new(), self.results.iter());
@@ -34,7 +34,7 @@ impl ReadBack<'_> {
         })
     }
 
-    fn leaf(&self, (tree, mut view): Leaf<'_, '_>, results: Option<&Array>) -> Computed {
+    fn leaf(&self, (tree, mut view): Leaf<'_, '_>, results: Option<&PlaneArray>) -> Computed {
         match (results, &tree.step) {
             (Some(&array), _) => {
                 let is_finite = dispatch!(self.cpu.level, simd => self.block(simd, array, &mut view));
@@ -50,12 +50,12 @@ impl ReadBack<'_> {
         }
     }
 
-    /// The numbers of a block's weak points.
-    fn cancelling(&self, array: &Array) -> Vec<usize> {
+    /// The indices of a block's points with cancellation.
+    fn cancelling(&self, array: &PlaneArray) -> Vec<usize> {
         let mut cancelling = Vec::new();
         for row in (0..array.rows).take_while(|_| !self.evaluation.wires.is_empty()) {
             let floats = &self.floats[array.start + row * array.pitch..][..array.columns];
-            // A search that can stop early is not vectorised.
+            // `fold` is used because a search that can stop early is not vectorised.
             if floats.iter().fold(false, |any, &float| any | (float == CANCELLATION_MARK)) {
                 cancelling.extend(
                     (row * array.columns..)
@@ -68,8 +68,9 @@ impl ReadBack<'_> {
         cancelling
     }
 
+    /// Copies one block's results into `view`. Returns whether they are all finite.
     #[inline(always)]
-    fn block<S: Simd>(&self, simd: S, array: Array, view: &mut TileView<'_>) -> bool {
+    fn block<S: Simd>(&self, simd: S, array: PlaneArray, view: &mut TileView<'_>) -> bool {
         let (mut planes, mut writer) =
             (&self.floats[array.start..], RowWriter::new(simd, view, self.plan.points.row_axis()));
         for (number, channel) in self.evaluation.channels.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! Puts the files of `shaders/` together into the WGSL for one kernel.
+//! Generates one kernel's WGSL: joins the files of `shaders/`, and specialises them with compile-time switches.
 
 use super::preprocessor::preprocess;
 use super::profile::Profile;
@@ -30,11 +30,12 @@ pub struct Steps {
     pub inherit: bool,
     /// May start from sums that an earlier task left.
     pub resume: bool,
-    /// Adds dipoles and lumps.
+    /// Adds dipoles and wires' quadrature nodes.
     pub sum: bool,
-    /// Adds series.
+    /// Adds multipole expansions.
     pub expansions: bool,
-    /// Gives the beam that it interpolates its carrier; or else takes that out of the sums.
+    /// With `inherit`, multiplies a directional interpolant by its carrier phase. Without `inherit`, removes the
+    /// carrier phase from the sums.
     pub carrier: bool,
     /// Adds a real ground's field, and nothing else.
     pub ground: bool,
@@ -46,6 +47,7 @@ pub struct Steps {
     pub finish: bool,
     /// Each point has coordinates of its own.
     pub listed: bool,
+    /// The block is a wide block.
     pub wide: bool,
 }
 
@@ -54,20 +56,22 @@ pub struct Steps {
 pub struct Kernel {
     pub steps: Steps,
     pub needs: [bool; 3],
+    /// The medium is lossless, and all three terms of the field are wanted.
     pub plain: bool,
     pub source_kinds: SourceKinds,
     pub row_axis: usize,
     pub channels: Vec<Channel>,
 }
 
-/// What a problem's sources are like.
+/// The kinds of source in an evaluation. A kernel has code only for the kinds that occur.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct SourceKinds {
     pub currents: bool,
     pub loops: bool,
     pub wires: bool,
-    /// No moment has parts that differ in phase.
+    /// Every dipole is linearly polarised: no moment has components that differ in phase.
     pub linear: bool,
+    /// The only source is one dipole, with no real ground.
     pub single: bool,
 }
 

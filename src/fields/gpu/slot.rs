@@ -1,11 +1,11 @@
 //! The buffers for one tile at a time, and the submissions that fill them.
 
+use super::budget::SubmissionBudget;
 use super::device::Device;
-use super::feeder::{Feeder, Submission};
 use super::layout::{Dispatch, MARKER_FLOATS};
-use super::pace::Pace;
 use super::schedule::Schedule;
 use super::shader::{Kernel, SourceKinds};
+use super::submission::{Submission, SubmissionBuilder};
 use super::upload::Upload;
 use crate::fault::Fault;
 use crate::fields::report::{GpuSeconds, Report};
@@ -21,7 +21,7 @@ use wgpu::{Buffer, BufferUsages as Usage, Features};
 /// One thread copies so many bytes of an upload at a time.
 const COPY_BYTES: usize = 256 << 10;
 
-/// Each buffer is kept until a larger one is needed.
+/// The buffers of one tile in progress. Each buffer is reused until a larger one is needed.
 #[derive(Default)]
 pub struct Slot {
     /// The dispatches, tasks, sources and tables, in the order of their bindings.
@@ -29,29 +29,29 @@ pub struct Slot {
     memory: Option<Buffer>,
     /// Where the results are copied to, if the memory cannot be mapped.
     staging: Option<Buffer>,
-    clock: Option<Clock>,
+    timestamps: Option<Timestamps>,
     upload: Upload,
 }
 
 /// Timestamps at the start and end of a submission's kernels.
-struct Clock {
+struct Timestamps {
     queries: wgpu::QuerySet,
     resolved: Buffer,
     readable: Buffer,
 }
 
 /// A submission that may not have ended yet.
-struct Pending {
+struct PendingSubmission {
     index: wgpu::SubmissionIndex,
     began: Instant,
     pairs: u64,
 }
 
 impl Slot {
-    /// Carries out `schedule` and shows `reader` its results. None if the device lacks the memory.
+    /// Carries out `schedule` and passes its results to `reader`. None if the device lacks the memory.
     pub fn run<T>(
         &mut self,
-        (device, pace, pool): (&Device, &Pace, &ThreadPool),
+        (device, budget, pool): (&Device, &SubmissionBudget, &ThreadPool),
         evaluation: &Evaluation<'_>,
         schedule: &Schedule<'_>,
         report: &mut Report,
@@ -60,10 +60,11 @@ impl Slot {
         if self.reserve_results(device, schedule).is_none() {
             return Ok(None);
         }
-        let (mut feeder, mut dispatch) =
-            (Feeder::new(evaluation, schedule, &device.profile), Dispatch::new(evaluation));
+        let (mut builder, mut dispatch) =
+            (SubmissionBuilder::new(evaluation, schedule, &device.profile), Dispatch::new(evaluation));
         let (source_kinds, mut pending, mut marker) = (SourceKinds::of(evaluation), None, 0);
-        // All at once, since a later submission's would otherwise wait for those of the earlier ones.
+        // Compile all the tile's kernels at once. Otherwise a later submission's kernels would wait for those of
+        // earlier submissions.
         let all_steps = Vec::from_iter(schedule.steps().into_iter().map(Some).chain([None]));
         let kernels = Vec::from_iter(
             all_steps.iter().map(|steps| steps.map(|steps| Kernel::new(evaluation, source_kinds, steps))),
@@ -72,15 +73,15 @@ impl Slot {
         report.switches.extend(switches.filter_map(|(name, is_on)| is_on.then_some(name)));
         let by_steps = BTreeMap::from_iter(all_steps.into_iter().zip(device.pipelines(&kernels, pool)?));
         let result_bytes = 4 * schedule.result_floats as u64;
-        // The idle card would make this copy with the host's cores.
+        // The simulated idle card is a software driver, which would spend the host's cores on this copy.
         let is_idle = matches!(Fault::injected(), Some(Fault::IdleCard(_)));
         let copied_bytes = if is_idle { 4 * MARKER_FLOATS as u64 } else { result_bytes };
 
         // Each submission is made ready while the device works on the one before.
-        while !feeder.is_done() {
+        while !builder.is_done() {
             evaluation.check_cancelled()?;
             let began = Instant::now();
-            let submission = pool.install(|| feeder.feed(pace.pairs(), &mut self.upload))?;
+            let submission = pool.install(|| builder.next_submission(budget.pairs(), &mut self.upload))?;
             report.dispatches += submission.launches.len() as u64;
             report.workgroups += submission.launches.iter().map(|launch| launch.groups as u64).sum::<u64>();
             let launched = submission.launches.iter().map(|launch| Some(launch.steps)).chain([None]);
@@ -93,22 +94,23 @@ impl Slot {
             else {
                 return Ok(None);
             };
-            if let (Some(memory), Some(staging), true) = (&self.memory, &self.staging, feeder.is_done()) {
+            if let (Some(memory), Some(staging), true) = (&self.memory, &self.staging, builder.is_done()) {
                 encoder.copy_buffer_to_buffer(memory, 0, staging, 0, copied_bytes);
             }
             let commands = encoder.finish();
             report.gpu_seconds.prepare += began.elapsed().as_secs_f64() - queueing;
 
             let waiting = Instant::now();
-            self.wait(device, pace, pending.take(), &mut report.gpu_seconds)?;
+            self.wait(device, budget, pending.take(), &mut report.gpu_seconds)?;
             let began = Instant::now();
-            pending = Some(Pending { began, index: device.submit(number, commands)?, pairs: submission.pairs });
+            pending =
+                Some(PendingSubmission { began, index: device.submit(number, commands)?, pairs: submission.pairs });
             report.gpu_seconds.wait += queueing + waiting.elapsed().as_secs_f64();
             // The first submission starts the marker afresh, and later ones build on it.
             dispatch.marker_factor = 0x0001_0DCD;
         }
         let waiting = Instant::now();
-        self.wait(device, pace, pending, &mut report.gpu_seconds)?;
+        self.wait(device, budget, pending, &mut report.gpu_seconds)?;
         let mut reading = 0.0;
         let buffer = self.staging.as_ref().or(self.memory.as_ref()).expect("it was reserved above");
         let value = device.read(buffer, result_bytes, |bytes| {
@@ -127,9 +129,9 @@ impl Slot {
         if !mappable {
             reserve(&mut self.staging, device, 4 * schedule.result_floats, Usage::MAP_READ | Usage::COPY_DST)?;
         }
-        if device.has(Features::TIMESTAMP_QUERY) && self.clock.is_none() {
+        if device.has(Features::TIMESTAMP_QUERY) && self.timestamps.is_none() {
             let descriptor = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
-            self.clock = Some(Clock {
+            self.timestamps = Some(Timestamps {
                 queries: device.device.create_query_set(&descriptor),
                 resolved: device.buffer(16, Usage::QUERY_RESOLVE | Usage::COPY_SRC)?,
                 readable: device.buffer(16, Usage::MAP_READ | Usage::COPY_DST)?,
@@ -138,9 +140,10 @@ impl Slot {
         Some(())
     }
 
-    /// Uploads, and records a dispatch for each of `pipelines`, of which the last is the marker.
+    /// Uploads the submission's inputs, and records a dispatch for each of `pipelines`. The last is the marker kernel.
     ///
-    /// `queueing` gains the seconds of waiting for the queue, which a driver may hold for another tile's submission.
+    /// Adds to `queueing` the seconds spent waiting for the queue, which a driver may hold for another tile's
+    /// submission.
     fn encode(
         &mut self,
         (device, pool): (&Device, &ThreadPool),
@@ -174,8 +177,8 @@ impl Slot {
         let bind_group = device.device.create_bind_group(&descriptor);
 
         let mut encoder = device.device.create_command_encoder(&Default::default());
-        let timestamp_writes = self.clock.as_ref().map(|clock| wgpu::ComputePassTimestampWrites {
-            query_set: &clock.queries,
+        let timestamp_writes = self.timestamps.as_ref().map(|timestamps| wgpu::ComputePassTimestampWrites {
+            query_set: &timestamps.queries,
             beginning_of_pass_write_index: Some(0),
             end_of_pass_write_index: Some(1),
         });
@@ -187,20 +190,26 @@ impl Slot {
             pass.dispatch_workgroups(if is_idle { 1 } else { groups }, 1, 1);
         }
         drop(pass);
-        if let Some(Clock { queries, resolved, readable }) = &self.clock {
+        if let Some(Timestamps { queries, resolved, readable }) = &self.timestamps {
             encoder.resolve_query_set(queries, 0..2, resolved, 0);
             encoder.copy_buffer_to_buffer(resolved, 0, readable, 0, 16);
         }
         Some(encoder)
     }
 
-    fn wait(&self, device: &Device, pace: &Pace, pending: Option<Pending>, seconds: &mut GpuSeconds) -> Result<()> {
-        let Some(Pending { index, began, pairs }) = pending else { return Ok(()) };
+    fn wait(
+        &self,
+        device: &Device,
+        budget: &SubmissionBudget,
+        pending: Option<PendingSubmission>,
+        seconds: &mut GpuSeconds,
+    ) -> Result<()> {
+        let Some(PendingSubmission { index, began, pairs }) = pending else { return Ok(()) };
         device.wait(index)?;
         let elapsed = began.elapsed().as_secs_f64();
-        pace.observe(pairs, elapsed);
-        if let Some(clock) = &self.clock {
-            let [start, end]: [u64; 2] = device.read(&clock.readable, 16, bytemuck::pod_read_unaligned)?;
+        budget.observe(pairs, elapsed);
+        if let Some(timestamps) = &self.timestamps {
+            let [start, end]: [u64; 2] = device.read(&timestamps.readable, 16, bytemuck::pod_read_unaligned)?;
             let kernel = end.wrapping_sub(start) as f64 * f64::from(device.queue.get_timestamp_period()) * 1e-9;
             // Some drivers give zeros or noise, which must not pass for a time.
             seconds.kernel += if kernel > 0.0 && kernel <= 1.05 * elapsed { kernel } else { f64::NAN };
@@ -216,14 +225,15 @@ fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     value
 }
 
-/// A write of `pieces`, which have so many `bytes` in all, to the start of `buffer`. Dropping the write queues it.
+/// Stages a write of `pieces`, which total `bytes`, to the start of `buffer`. Dropping the returned view queues the
+/// write.
 fn stage(
     queue: &wgpu::Queue,
     buffer: &Buffer,
     (pieces, bytes): (&[&[u8]], usize),
     pool: &ThreadPool,
 ) -> Option<wgpu::QueueWriteBufferView> {
-    // If wgpu refuses, the device's handler of errors hears why.
+    // If wgpu refuses, it reports the reason to the device's error handler.
     let mut staged = queue.write_buffer_with(buffer, 0, wgpu::BufferSize::new(bytes as u64)?)?;
     let mut rest = staged.slice(..);
     let with_target = |piece: &&[u8]| rest.split_off(..piece.len()).expect("the pieces add up to `bytes`");

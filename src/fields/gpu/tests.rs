@@ -1,4 +1,5 @@
-//! The shaders as naga sees them: their layouts, and their translations for other platforms.
+//! Checks the shaders with naga, wgpu's shader compiler: their struct layouts, and their translations for other
+//! platforms.
 
 use super::layout::{Dispatch, Task};
 use super::profile::{Profile, SOFTWARE};
@@ -35,8 +36,8 @@ fn usual_kernel() -> Kernel {
     }
 }
 
-/// The switches exclude one another, so it takes several kernels to hold all the code.
-fn widest_kernels() -> [Kernel; 4] {
+/// Kernels that together hold all the shader code. It takes several, because some switches exclude one another.
+fn covering_kernels() -> [Kernel; 4] {
     let [inherit, resume, sum, expansions, carrier, ground, segments, finish, listed, wide] = [true; 10];
     let steps =
         Steps { inherit, resume, sum, expansions, carrier, ground, segments, reduce: false, finish, listed, wide };
@@ -54,10 +55,10 @@ fn widest_kernels() -> [Kernel; 4] {
     ]
 }
 
-/// The widest kernels and the marker, in both profiles.
+/// The covering kernels and the marker, in both profiles.
 fn all_shaders() -> Vec<String> {
     let of_profile =
-        |profile| widest_kernels().map(|kernel| kernel.wgsl(profile)).into_iter().chain([marker_wgsl(profile)]);
+        |profile| covering_kernels().map(|kernel| kernel.wgsl(profile)).into_iter().chain([marker_wgsl(profile)]);
     PROFILES.iter().flat_map(of_profile).collect()
 }
 
@@ -98,10 +99,10 @@ fn the_structs_match_the_shaders() {
     );
 }
 
-/// The other tests rest on this one.
+/// The other tests check only these kernels, so a line that none of them holds would go unchecked.
 #[test]
-fn the_widest_kernels_hold_every_line_of_the_shaders() {
-    let kernels = widest_kernels().map(|kernel| kernel.wgsl(&HARDWARE));
+fn the_covering_kernels_hold_every_line_of_the_shaders() {
+    let kernels = covering_kernels().map(|kernel| kernel.wgsl(&HARDWARE));
     for line in BLOCK_SUM.iter().flat_map(|file| file.lines()).filter(|line| !line.starts_with('#')) {
         assert!(kernels.iter().any(|kernel| kernel.lines().any(|own| own == line)), "no kernel has `{line}`");
     }

@@ -1,6 +1,6 @@
 //! The blocks of a plan, each with the sources that it sums.
 
-use super::division::{BlockLoad, GROUND_SOURCES, SOURCES_PER_EXPANSION};
+use super::partition::{BlockSize, SOURCES_PER_EXPANSION, SOURCES_PER_GROUND_SOURCE};
 use super::shader::Steps;
 use crate::fields::amplitudes::extended::{Stage, Thresholds};
 use crate::fields::geometry::{Block, WideCells};
@@ -11,25 +11,26 @@ use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub struct LoadedBlock<'a> {
+pub struct BlockWork<'a> {
     pub block: Arc<Block>,
-    pub load: Load<'a>,
+    pub medium_sources: MediumSources<'a>,
     pub ground: Option<GroundSources>,
 }
 
-/// A block's sources in a uniform medium. Wires are divided again when they are uploaded, which keeps this small.
+/// The sources that a block sums in a uniform medium. To keep this small, wires are subdivided again at upload.
 #[derive(Clone)]
-pub struct Load<'a> {
+pub struct MediumSources<'a> {
     pub summands: BlockSources<'a>,
     pub stage: Stage,
-    /// How many of its series, dipoles and lumps it adds, in that order, and of its segments: all or none.
+    /// How many sources to add, counted over multipole expansions, dipoles and quadrature nodes in that order.
     pub sources: usize,
+    /// How many segments to add: all of the block's, or none.
     pub segments: usize,
     pub thresholds: Thresholds,
 }
 
 /// A block as the plan describes it.
-struct Planned<'a, 'b> {
+struct PlannedBlock<'a, 'b> {
     region: Region,
     /// The interpolation nodes along each axis. None for a block of the grid's own points.
     nodes: Option<[usize; 3]>,
@@ -37,11 +38,12 @@ struct Planned<'a, 'b> {
     sources: &'b Sources<'a>,
 }
 
-/// The plan's blocks in tree order: a box's beams and nodes come before its halves. Runs on the current rayon pool.
-pub fn loaded_blocks<'a>(evaluation: &Evaluation<'_>, plan: &Plan<'a>) -> Vec<LoadedBlock<'a>> {
+/// The plan's blocks in pre-order: a box's directional interpolants and interpolation nodes come before its halves.
+/// Runs on the current rayon pool.
+pub fn work_of_blocks<'a>(evaluation: &Evaluation<'_>, plan: &Plan<'a>) -> Vec<BlockWork<'a>> {
     let mut planned = Vec::new();
     gather(&plan.tree, &mut planned);
-    let load = |Planned { region, nodes, wide, sources }| {
+    let with_sources = |PlannedBlock { region, nodes, wide, sources }| {
         let block = plan.points.block(region, nodes.unwrap_or(region.shape), wide);
         let stage = Stage::of(&block, nodes.is_some());
         let (summands, images) =
@@ -52,14 +54,15 @@ pub fn loaded_blocks<'a>(evaluation: &Evaluation<'_>, plan: &Plan<'a>) -> Vec<Lo
         let parts = evaluation.wires.parts(&summands.pieces, &block.bounds, stage, &evaluation.wave);
         let sources =
             SOURCES_PER_EXPANSION * summands.expansions.len() + summands.dipoles.len() + parts.quadrature_nodes;
-        let load = Load { sources, stage, segments: parts.segments.len(), thresholds: parts.thresholds, summands };
-        LoadedBlock { block: block.into(), load, ground }
+        let medium_sources =
+            MediumSources { sources, stage, segments: parts.segments.len(), thresholds: parts.thresholds, summands };
+        BlockWork { block: block.into(), medium_sources, ground }
     };
-    planned.into_par_iter().map(load).collect()
+    planned.into_par_iter().map(with_sources).collect()
 }
 
-fn gather<'a, 'b>(tree: &'b PlanNode<'a>, blocks: &mut Vec<Planned<'a, 'b>>) {
-    let mut add = |nodes, wide, sources| blocks.push(Planned { region: tree.region, nodes, wide, sources });
+fn gather<'a, 'b>(tree: &'b PlanNode<'a>, blocks: &mut Vec<PlannedBlock<'a, 'b>>) {
+    let mut add = |nodes, wide, sources| blocks.push(PlannedBlock { region: tree.region, nodes, wide, sources });
     match &tree.step {
         Operation::Split { halves, .. } => halves.iter().for_each(|half| gather(half, blocks)),
         Operation::Directional { interpolants, wide, inner } => {
@@ -77,26 +80,27 @@ fn gather<'a, 'b>(tree: &'b PlanNode<'a>, blocks: &mut Vec<Planned<'a, 'b>>) {
     }
 }
 
-impl LoadedBlock<'_> {
-    pub fn size(&self) -> BlockLoad {
-        let sources = self.load.sources + GROUND_SOURCES * self.ground.as_ref().map_or(0, GroundSources::len);
-        BlockLoad { points: self.block.points(), sources, pieces: self.load.summands.pieces.len() }
+impl BlockWork<'_> {
+    pub fn size(&self) -> BlockSize {
+        let sources = self.medium_sources.sources
+            + SOURCES_PER_GROUND_SOURCE * self.ground.as_ref().map_or(0, GroundSources::len);
+        BlockSize { points: self.block.points(), sources, pieces: self.medium_sources.summands.pieces.len() }
     }
 }
 
-impl Load<'_> {
-    /// The number of its first dipole.
+impl MediumSources<'_> {
+    /// The source number of the first dipole. The multipole expansions take the numbers before it.
     pub fn first_dipole(&self) -> usize {
         SOURCES_PER_EXPANSION * self.summands.expansions.len()
     }
 
-    /// The numbers of the series among the `wanted` sources.
+    /// The indices of the multipole expansions among the `wanted` source numbers.
     pub fn expansions(&self, wanted: &Range<usize>) -> Range<usize> {
         let number = |source: usize| source.div_ceil(SOURCES_PER_EXPANSION).min(self.summands.expansions.len());
         number(wanted.start)..number(wanted.end)
     }
 
-    /// The steps that add its `sources`. The caller adds what becomes of the sums.
+    /// The kernel steps that add these sources. The caller adds the steps that store or finish the sums.
     pub fn steps(&self) -> Steps {
         let expansions = self.sources > 0 && self.first_dipole() > 0;
         Steps { sum: self.sources > self.first_dipole(), expansions, ..Steps::default() }

@@ -1,22 +1,23 @@
-//! How much work goes in a submission, so that each takes about a tenth of a second and no watchdog fires.
+//! Adapts the work in a submission, so that each takes about a tenth of a second and the driver's watchdog never fires.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const TARGET_SECONDS: f64 = 0.1;
 
-/// It decides only where the work is cut, so it has no effect on results.
-pub struct Pace {
+/// The work allowed in one submission, in source-point pairs. It only decides where the work is cut, so it has no
+/// effect on results.
+pub struct SubmissionBudget {
     pairs: AtomicU64,
     least: u64,
     most: u64,
 }
 
-impl Pace {
+impl SubmissionBudget {
     pub fn new(first: u64) -> Self {
         Self { pairs: AtomicU64::new(first), least: first / 16, most: u64::MAX }
     }
 
-    /// A pace that stays at so many `pairs` a submission.
+    /// A budget that stays at `pairs`.
     pub fn fixed(pairs: u64) -> Self {
         Self { pairs: AtomicU64::new(pairs), least: pairs, most: pairs }
     }
@@ -25,7 +26,7 @@ impl Pace {
         self.pairs.load(Relaxed)
     }
 
-    /// Learns from a submission of `pairs` that was done within `seconds`.
+    /// Updates the budget from a submission of `pairs` that took at most `seconds`.
     pub fn observe(&self, pairs: u64, seconds: f64) {
         let current = self.pairs();
         // A small submission is mostly waiting and overhead, and says little about the rate.
@@ -43,13 +44,13 @@ mod tests {
     #[test]
     fn submissions_settle_at_a_tenth_of_a_second_without_overshooting() {
         for rate in [2e8, 3e9, 1e12] {
-            let pace = Pace::new(100_000_000);
+            let budget = SubmissionBudget::new(100_000_000);
             for round in 0..16 {
-                let seconds = pace.pairs() as f64 / rate;
+                let seconds = budget.pairs() as f64 / rate;
                 assert!(seconds < 0.11 || round == 0, "{seconds} s at {rate} pairs a second");
-                pace.observe(pace.pairs(), seconds);
+                budget.observe(budget.pairs(), seconds);
             }
-            assert!((pace.pairs() as f64 / rate / TARGET_SECONDS - 1.0).abs() < 0.01);
+            assert!((budget.pairs() as f64 / rate / TARGET_SECONDS - 1.0).abs() < 0.01);
         }
     }
 }
