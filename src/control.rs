@@ -1,49 +1,51 @@
-//! Watching work, and stopping it.
+//! Cancellation and progress reporting for long work.
 
 use crate::message::{Error, ErrorKind, Result};
 use crate::parallel::locked;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-/// Stops the work of the solvers that were made [`with_cancel`](crate::Solver::with_cancel). Its clones are one token.
+/// A token that stops the work of the solvers that were made [`with_cancel`](crate::Solver::with_cancel). Cancelling
+/// any clone cancels them all.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
-    /// From now on, that work ends promptly with [`ErrorKind::Interrupted`].
+    /// From now on, all work that holds this token ends promptly with [`ErrorKind::Interrupted`].
     pub fn cancel(&self) {
         self.0.store(true, Relaxed);
     }
 
-    /// For work that has no steps to count.
+    /// A watch that only checks this token, for work that has no steps to count.
     pub(crate) fn watch(&self) -> Watch<'_> {
         Watch { cancel: Some(self), ..Watch::NONE }
     }
 
-    /// Fails with [`ErrorKind::Interrupted`] once it is cancelled, which lets your own loops end too.
+    /// Fails with [`ErrorKind::Interrupted`] once the token is cancelled, which lets your own loops end too.
     pub fn check(&self) -> Result<()> {
         if self.0.load(Relaxed) { Err(Error::new(ErrorKind::Interrupted, "interrupted")) } else { Ok(()) }
     }
 }
 
-/// Cancels once the flag is set, as by a signal handler.
+/// Makes a token that is cancelled once the flag is set, for instance by a signal handler.
 impl From<Arc<AtomicBool>> for Cancel {
     fn from(flag: Arc<AtomicBool>) -> Self {
         Self(flag)
     }
 }
 
-/// How far one call has come, in points. Solving currents counts as about the points that would take as long.
+/// How far one call has come, in points. A solve for currents counts as the number of points that would take about as
+/// long.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// Never falls, and is `total` when the call succeeds.
+    /// The points finished so far. It never falls, and equals `total` when the call succeeds.
     pub done: u64,
-    /// Stays the same through the call.
+    /// The points of the whole call. It stays the same throughout.
     pub total: u64,
 }
 
-/// Turns steps of work into the [`Progress`] towards `total`.
+/// Returns a function that adds up steps of work, and tells `watch` the [`Progress`] towards `total` after each.
 pub fn counting(total: u64, watch: impl Fn(Progress) + Sync) -> impl Fn(u64) + Sync {
     let done = Mutex::new(0_u64);
     move |points| {
@@ -53,7 +55,7 @@ pub fn counting(total: u64, watch: impl Fn(Progress) + Sync) -> impl Fn(u64) + S
     }
 }
 
-/// What long work reports its steps to.
+/// The cancellation token and the progress counter that long work reports its steps to.
 #[derive(Clone, Copy)]
 pub struct Watch<'a> {
     pub cancel: Option<&'a Cancel>,
@@ -63,13 +65,13 @@ pub struct Watch<'a> {
 impl Watch<'_> {
     pub const NONE: Self = Self { cancel: None, advance: &|_| () };
 
-    /// Counts some work as done, and fails if there is to be no more.
+    /// Counts `points` as done, and fails if the work has been cancelled.
     pub fn step(self, points: u64) -> Result<()> {
         (self.advance)(points);
         self.check()
     }
 
-    /// Fails if there is to be no more work.
+    /// Fails if the work has been cancelled.
     pub fn check(self) -> Result<()> {
         self.cancel.map_or(Ok(()), Cancel::check)
     }

@@ -1,4 +1,4 @@
-//! The choices of how a field is computed.
+//! The options that choose how a field is computed: the backend, the method and the amount of verification.
 
 /// What computes the field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub enum Backend {
     Gpu,
     /// SIMD on all cores.
     Cpu,
-    /// Plain f64, as the textbook writes it.
+    /// The direct sum of the textbook formulas, in f64.
     Reference,
 }
 
@@ -20,7 +20,8 @@ pub enum Backend {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Take far sources in groups, and interpolate them, wherever that is quicker and keeps the accuracy contract.
+    /// A treecode: far sources are summed as multipole expansions and by Chebyshev interpolation, wherever that is
+    /// quicker and keeps the accuracy contract.
     #[default]
     Auto,
     /// Sum every source at every point.
@@ -47,17 +48,18 @@ pub struct Options {
     /// What computes the field.
     pub backend: Backend,
     /// The adapter to use: part of its name in any letter case, its API ("gl"), or its number in
-    /// [`Adapter::all`](crate::fields::Adapter::all). By default it is the best of those that a scheduler has given this job.
+    /// [`Adapter::all`](crate::fields::Adapter::all). By default it is the best of those that a scheduler has given
+    /// this job.
     pub adapter: Option<String>,
-    /// CPU threads; by default, one for each core.
+    /// The number of CPU threads; by default, one for each core.
     pub threads: Option<usize>,
     /// How the sources are summed.
     pub method: Method,
-    /// How much is checked.
+    /// How much of the result is compared with the f64 reference.
     pub verify: Verify,
     /// Whether a GPU times its kernels, for [`GpuSeconds::kernel`](crate::fields::GpuSeconds::kernel).
     pub timestamps: bool,
-    /// Drives a software adapter as it would a hardware one, which is how that path is tested.
+    /// Drives a software adapter as if it were a hardware one, so that tests can cover the hardware path.
     pub(crate) as_hardware: bool,
 }
 

@@ -1,4 +1,4 @@
-//! What an evaluation did.
+//! The report of an evaluation: its backend, its counts and times, its warnings and its worst verified error.
 
 use crate::fields::Backend;
 use crate::message::Warning;
@@ -22,14 +22,14 @@ pub struct Report {
     pub points_on_host: u64,
     /// Points compared with the reference.
     pub verified_points: u64,
-    /// The largest error among those, as a fraction of the local scale, which may be 1e-5 at most.
-    /// Where there are wires, it is 1e-5 times the error over its [tolerance](crate::Exact::tolerance).
+    /// The largest error among the verified points, as a fraction of the local scale; the limit is 1e-5. Where there
+    /// are wires, it is 1e-5 times the ratio of the error to its [tolerance](crate::Exact::tolerance).
     pub worst_error: f64,
     /// The texts of [`typed_warnings`](Self::typed_warnings).
     #[deprecated(since = "0.3.0", note = "use `typed_warnings`")]
     pub warnings: Vec<String>,
     pub(super) typed_warnings: Vec<Warning>,
-    /// Source and point pairs that were really summed: fewer than their product if interpolated.
+    /// The pairs of a source and a point that were really summed. The treecode sums fewer than sources times points.
     pub pairs_summed: u64,
     /// The time taken, without that spent in the caller's sink.
     pub evaluate_seconds: f64,
@@ -37,9 +37,9 @@ pub struct Report {
     pub gpu_seconds: GpuSeconds,
     /// Dispatches of a GPU's kernels. The count varies a little from run to run.
     pub dispatches: u64,
-    /// Workgroups in those dispatches. A large card needs thousands in each to be busy.
+    /// Workgroups in all dispatches. A large card needs thousands in each dispatch to be busy.
     pub workgroups: u64,
-    /// The shader's switches that were on in any of those dispatches.
+    /// The shader's preprocessor switches that were on in any dispatch.
     pub(crate) switches: BTreeSet<&'static str>,
 }
 
@@ -47,13 +47,13 @@ pub struct Report {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct GpuSeconds {
-    /// Sorting the sources, planning, finding series, anchoring and uploading.
+    /// Sorting the sources, planning, computing multipole expansions, anchoring and uploading.
     pub prepare: f64,
-    /// By the device's own clock. 0 unless timestamps were asked for and are valid.
+    /// Running the kernels, by the device's own clock. 0 unless timestamps were asked for and are valid.
     pub kernel: f64,
     /// Submitting, and waiting for the device: for its kernels, its copies and the other tiles' work.
     pub wait: f64,
-    /// From the device's buffer into the caller's memory.
+    /// Copying from the device's buffer into the caller's memory.
     pub read_back: f64,
     /// Comparing with the reference.
     pub verify: f64,
@@ -69,7 +69,7 @@ impl Report {
         self.extend([warning.into()]);
     }
 
-    /// Adds those of `warnings` that are new.
+    /// Adds each of `warnings` that the report does not hold yet.
     pub(crate) fn extend(&mut self, warnings: impl IntoIterator<Item = Warning>) {
         for warning in warnings {
             if !self.typed_warnings.contains(&warning) {
@@ -86,7 +86,7 @@ impl Report {
         }
     }
 
-    /// For an evaluation whose points are not the ones that the user counts.
+    /// Clears the counts of points, for an evaluation whose points are not the ones that the user asked for.
     pub(crate) fn uncounted(self) -> Self {
         Self { points: 0, on_source: 0, points_on_host: 0, verified_points: 0, ..self }
     }

@@ -1,7 +1,7 @@
-//! A source tree loaded with amplitudes: scaled dipoles in the tree's order, and a multipole expansion for each node
-//! that one can serve.
+//! A source tree loaded with amplitudes: scaled dipoles in the tree's order, and a multipole expansion for each cluster
+//! that is suited to one.
 
-use super::multipole::{KnownDegrees, Multipole};
+use super::multipole::{DegreeCache, Multipole};
 use super::scaled_dipole::ScaledDipole;
 use super::wave::Wave;
 use crate::fields::geometry::{Bounds, MANY_DIPOLES, Member, Node, Role, SourceTree, Subdivision};
@@ -13,7 +13,8 @@ use std::ops::Range;
 const FEWEST_IN_EXPANSION: usize = 48;
 
 pub struct LoadedTree {
-    /// One for each of the tree's members: electric dipoles, then magnetic ones, then the images in a real ground.
+    /// One dipole for each of the tree's members: electric dipoles, then magnetic ones, then the images in a real
+    /// ground.
     pub dipoles: Vec<ScaledDipole>,
     pub roots: Vec<Cluster>,
     first_sommerfeld_image: usize,
@@ -47,9 +48,9 @@ impl LoadedTree {
             ..MANY_DIPOLES => tree.members.iter().map(load).collect(),
             _ => tree.members.par_iter().map(load).collect(),
         };
-        // With only some of its terms, a dipole's field is no sum of spherical waves.
+        // If the model leaves out some of a dipole's terms, its field has no multipole expansion.
         let has_expansions = tree.subdivision == Subdivision::Octree && model.terms == Terms::ALL;
-        let degrees = has_expansions.then(KnownDegrees::default);
+        let degrees = has_expansions.then(DegreeCache::default);
         let roots = tree.roots.iter().map(|root| Cluster::new(root, &dipoles, &wave, degrees.as_ref())).collect();
         let first_sommerfeld_image = tree.members.partition_point(|member| member.role != Role::SommerfeldImage);
         Self { dipoles, roots, first_sommerfeld_image }
@@ -60,14 +61,15 @@ impl LoadedTree {
         &self.dipoles[..self.first_sommerfeld_image]
     }
 
+    /// The dipoles of `cluster`.
     pub fn of(&self, cluster: &Cluster) -> &[ScaledDipole] {
         &self.dipoles[cluster.dipoles.start as usize..cluster.dipoles.end as usize]
     }
 }
 
 impl Cluster {
-    /// Without `degrees`, no cluster gets an expansion.
-    fn new(node: &Node, all: &[ScaledDipole], wave: &Wave, degrees: Option<&KnownDegrees>) -> Self {
+    /// Builds the cluster of `node` and its descendants. If `degrees` is None, none of them gets a multipole expansion.
+    fn new(node: &Node, all: &[ScaledDipole], wave: &Wave, degrees: Option<&DegreeCache>) -> Self {
         let own = &all[node.members.start as usize..node.members.end as usize];
         let multipole = degrees
             .filter(|_| own.len() >= FEWEST_IN_EXPANSION)

@@ -12,11 +12,11 @@ use std::sync::{Arc, OnceLock};
 /// At fewer points than this, summing a dipole directly is quicker than sorting it and expanding its field.
 const FEWEST_POINTS_FOR_OCTREE: u64 = 512;
 
-/// A model, and whatever evaluations have prepared from it so far. What is kept changes no result.
+/// A model, with whatever evaluations have prepared from it so far. Reusing that changes no result.
 #[derive(Clone)]
 pub struct PreparedModel<'m> {
     model: Cow<'m, Model>,
-    /// By [`Subdivision`].
+    /// The loaded trees, indexed by [`Subdivision`].
     loaded: [OnceLock<Arc<LoadedTree>>; 2],
     index: OnceLock<Arc<SourceIndex>>,
 }
@@ -53,7 +53,7 @@ impl<'m> PreparedModel<'m> {
         })
     }
 
-    /// Leaves out the dipoles that have no moment, which would only cost time.
+    /// Builds the source tree. Dipoles with no moment are left out, since they would only cost time.
     fn source_tree(&self, subdivision: Subdivision) -> SourceTree {
         let has_moment = |(dipole, _): &(&Dipole, u32)| dipole.moment != [Complex64::ZERO; 3];
         let dipoles = self.points().iter().zip(0..).filter(has_moment);

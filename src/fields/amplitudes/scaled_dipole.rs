@@ -1,4 +1,4 @@
-//! Dipoles in the form that the fast kernels take.
+//! Point dipoles, scaled and anchored so that the kernels can sum their fields in f32.
 //!
 //! With lengths in a unit L, w = L/r, κ = |k|L and the direction n, a current's fields are
 //!
@@ -9,7 +9,7 @@
 //!
 //! where the terms are κ²w, κw² and w³, each times its [`Wave::factors`], and m is the moment times
 //! η / (4π|k|L³). A loop has the same form with ηH for E, -E for ηH, and jk times its moment.
-//! This is `Dipole::fields` rearranged, which gives the source.
+//! These are the formulas of `Dipole::fields` rearranged; the reference for them is given there.
 
 use super::wave::Wave;
 use crate::fields::geometry::{Block, nearest_integer, power_of_two_below};
@@ -19,35 +19,38 @@ use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
-/// A dipole, ready to be anchored to any block.
+/// A dipole in the kernels' units, ready to be anchored to any block.
 #[derive(Clone, Copy)]
 pub struct ScaledDipole {
     pub position: Real3,
     /// The norm of m for L = 1 m.
     pub size: f64,
-    /// The real parts of a vector of norm 1, then its imaginary parts: all 0 if the dipole is linear.
+    /// The polarisation, a complex vector of norm 1: its real parts, then its imaginary parts, which are all 0 if the
+    /// dipole is linearly polarised.
     pub shape: [f32; 6],
-    /// How far the dipole lags `shape`, in turns.
+    /// The phase by which the dipole lags `shape`, in turns.
     pub lag: f32,
     pub kind: Kind,
-    /// Of an image in a real ground: that of its dipole in the model.
+    /// For an image in a real ground, the index of its dipole in the model.
     pub number: u32,
 }
 
-/// A dipole as one block sees it. Only this step needs f64; see `Source` in `shaders/bindings.wgsl`.
+/// A dipole relative to the anchor of one block. Only the step that makes this needs f64. `Source` in
+/// `shaders/bindings.wgsl` has the same layout.
 ///
-/// For a wide block `cells` is always set, `rest` and `reach` are in cells, `reach` is whole, `scale` is L in cells,
-/// and `lag` is that at the dipole.
+/// For a wide block `cells` is always set, `rest` and `reach` are in cells, `reach` is a whole number, `scale` is L in
+/// cells, and `lag` is the phase lag at the dipole.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct Anchored {
-    /// Its offset from the anchor in whole cells if it is near, so that subtracting is exact; else 0.
+    /// A near dipole's offset from the anchor in whole cells, which subtracts exactly from a point's. 0 for a far
+    /// dipole.
     pub cells: [i32; 3],
-    /// A cell in units of L: a power of two.
+    /// The length of a cell in units of L: a power of two.
     pub scale: f32,
-    /// From the dipole to the point at `cells`, in units of L.
+    /// The vector from the dipole to the point at `cells`, in units of L.
     pub rest: [f32; 3],
-    /// From the dipole to the anchor, in units of L.
+    /// The distance from the dipole to the anchor, in units of L.
     pub reach: f32,
     pub moment_re: [f32; 3],
     /// The phase lag at the anchor, in turns.
@@ -57,7 +60,7 @@ pub struct Anchored {
 }
 
 impl ScaledDipole {
-    /// One that only marks a place.
+    /// A dipole with no moment, which only marks a position.
     pub fn silent(position: Real3) -> Self {
         Self { position, size: 0.0, shape: [0.0; 6], lag: 0.0, kind: Kind::Electric, number: 0 }
     }
@@ -97,7 +100,8 @@ impl Wave {
         self.anchor_at(dipole, subtract(block.anchor, dipole.position), block)
     }
 
-    /// For a caller that knows the way `to_anchor` better than the two positions tell it.
+    /// As [`Self::anchor`], for a caller that knows the vector `to_anchor` more exactly than the difference of the two
+    /// positions gives it.
     #[inline(always)]
     pub fn anchor_at(&self, dipole: &ScaledDipole, to_anchor: Real3, block: &Block) -> Anchored {
         let (anchored, length, decay) = self.place(to_anchor, dipole.lag.into(), block);
@@ -107,12 +111,13 @@ impl Wave {
         Anchored { moment_re: [a * size, b * size, c * size], moment_im: [d * size, e * size, f * size], ..anchored }
     }
 
-    /// The centre of a beam, from which its carrier comes.
+    /// Anchors the centre of a directional interpolant, from which its carrier phase is measured.
     pub fn anchor_carrier(&self, centre: Real3, block: &Block) -> Anchored {
         self.place(subtract(block.anchor, centre), 0.0, block).0
     }
 
-    /// A source with no moment yet; its L in m; and how much its wave has decayed by the anchor.
+    /// Anchors a position. Returns the source with no moment yet, its unit of length L in m, and the factor by which
+    /// its wave has decayed at the anchor.
     #[inline(always)]
     pub fn place(&self, to_anchor: Real3, lag: f64, block: &Block) -> (Anchored, f64, f64) {
         let reach = dot(to_anchor, to_anchor).sqrt();
@@ -141,14 +146,14 @@ impl Wave {
 }
 
 impl Anchored {
-    /// Whether its ray needs the points' whole cells, in a block that is not wide.
+    /// Whether the source is so near a narrow block that its distance to a point must be found from whole cells.
     #[inline(always)]
     pub fn is_near(&self) -> bool {
         self.cells != [0; 3]
     }
 }
 
-/// The `cells` of an [`Anchored`], and its `rest` in m.
+/// Splits `to_anchor` into the `cells` of an [`Anchored`], and its `rest` in m.
 #[inline(always)]
 pub fn locate(to_anchor: Real3, block: &Block) -> ([i32; 3], Real3) {
     let (mut cells, mut rest) = ([0; 3], to_anchor);

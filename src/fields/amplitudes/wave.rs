@@ -1,10 +1,11 @@
-//! The medium's wave, in the units and factors that the kernels take. `scaled_dipole.rs` has the formula.
+//! The medium's wavenumber and impedance, as the units and factors that the kernels take. `scaled_dipole.rs` has the
+//! formulas that use them.
 
 use crate::physics::{Model, Terms};
 use num_complex::Complex64;
 use std::f64::consts::{LOG2_E, PI, TAU};
 
-/// Where each vector is among the three that the kernels can sum.
+/// The index of E among the three vectors that the kernels can sum. [`H`] and [`A`] follow it.
 pub const E: usize = 0;
 pub const H: usize = 1;
 pub const A: usize = 2;
@@ -15,17 +16,17 @@ pub struct Wave {
     /// |k| in rad/m.
     pub wavenumber: f64,
     pub turns_per_metre: f64,
-    /// How often the amplitude halves in a metre.
+    /// The attenuation: how many times the amplitude halves in a metre.
     pub halvings_per_metre: f64,
-    /// Of the radiation, induction and static terms: j, 1 and -j if the wave is `plain`.
+    /// The factors of the radiation, induction and static terms: j, 1 and -j if the wave is `plain`.
     pub factors: [Complex64; 3],
-    /// Lossless, with all three terms.
+    /// Whether the medium is lossless and all three terms are summed.
     pub plain: bool,
-    /// Turns a moment in A·m into the m above, for L = 1 m.
+    /// The factor that turns a moment in A·m into the m of `scaled_dipole.rs`, for L = 1 m.
     pub strength: Complex64,
-    /// The same for the charge that a step of 1 A in a current leaves.
+    /// The corresponding factor for the charge that is left where a current steps by 1 A.
     pub charge_strength: Complex64,
-    /// Turns the three sums into E, H and A in SI units.
+    /// The factors that turn the three sums into E, H and A in SI units.
     pub units: [Complex64; 3],
 }
 
@@ -36,8 +37,8 @@ impl Wave {
         let wavenumber = k.norm();
         let [radiation, induction, statics] = model.terms.weights();
         let (j, tilt) = (Complex64::I, k / wavenumber);
-        // Sums run this much above SI, so that a field of 1e-30 has no subnormal factors, even where
-        // it has decayed further by the block's anchor.
+        // Sums are scaled up from SI units by this factor, so that a field of 1e-30 has no subnormal factors, even
+        // where it has decayed further at the block's anchor.
         let headroom = if medium.is_lossy() { 4_194_304.0 } else { 256.0 };
         let strength = headroom * eta / (4.0 * PI * wavenumber);
         Self {
@@ -53,7 +54,7 @@ impl Wave {
         }
     }
 
-    /// A length in m, from one in wavelengths. In a lossy medium it is shorter than the true wavelength makes it.
+    /// Converts `wavelengths` to m, taking a wavelength as 2π/|k|. In a lossy medium that is shorter than the true one.
     pub fn metres(&self, wavelengths: f64) -> f64 {
         wavelengths * TAU / self.wavenumber
     }

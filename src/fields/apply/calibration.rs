@@ -1,4 +1,4 @@
-//! Measures the rates that `auto` chooses by.
+//! Calibration: times the direct sum on the CPU and the GPU, and the GPU's read-back, for `auto` to choose by.
 
 use crate::fields::choice::rates::{self, GpuRates};
 use crate::fields::gpu::Speed;
@@ -9,10 +9,10 @@ use crate::physics::{Dipole, Medium, Model, Quantity, SPEED_OF_LIGHT};
 use num_complex::Complex64;
 use std::path::PathBuf;
 
-/// A direct sum is given more and more sources until it takes this many seconds, so that little else counts.
+/// A direct sum is given more and more sources until it takes this many seconds, so that fixed overheads hardly count.
 const LEAST_SECONDS: f64 = 0.2;
-const SOURCES: [u32; 7] = [16, 64, 256, 1024, 4096, 16_384, 65_536];
-const SIDE: usize = 1024;
+const SOURCE_COUNTS: [u32; 7] = [16, 64, 256, 1024, 4096, 16_384, 65_536];
+const GRID_SIDE: usize = 1024;
 const RUNS: usize = 3;
 
 impl Solver {
@@ -40,12 +40,13 @@ impl Solver {
         Ok(path)
     }
 
-    /// Poynting's vector needs both E and H, and its norm is only one float a point.
+    /// The rate of the direct sum. It times the norm of Poynting's vector, which needs both E and H but returns only
+    /// one float a point.
     fn pairs_per_second(&self) -> Result<f64> {
         let (quantities, mut rate) = (["S".parse()?], 0.0);
-        for sources in SOURCES {
+        for sources in SOURCE_COUNTS {
             let seconds = self.median_seconds(sources, &quantities)?;
-            rate = f64::from(sources) * (SIDE * SIDE) as f64 / seconds;
+            rate = f64::from(sources) * (GRID_SIDE * GRID_SIDE) as f64 / seconds;
             if seconds >= LEAST_SECONDS {
                 break;
             }
@@ -53,18 +54,20 @@ impl Solver {
         Ok(rate)
     }
 
+    /// The rate of read-back, timed with one source and many channels.
     fn bytes_per_second(&self) -> Result<f64> {
         let quantities: Vec<_> = "E_x E_y E_z H_x H_y H_z".split(' ').map(str::parse).collect::<Result<_>>()?;
-        Ok((8 * quantities.len() * SIDE * SIDE) as f64 / self.median_seconds(1, &quantities)?)
+        Ok((8 * quantities.len() * GRID_SIDE * GRID_SIDE) as f64 / self.median_seconds(1, &quantities)?)
     }
 
-    /// For a row of so many dipoles under a plane of points. The first run compiles kernels, and is never the median.
+    /// The median time for a row of `sources` dipoles under a plane of points. The first run compiles kernels, so it is
+    /// the slowest and never the median.
     fn median_seconds(&self, sources: u32, quantities: &[Quantity]) -> Result<f64> {
         let moment = [Complex64::ONE, Complex64::I, Complex64::ONE];
         let dipoles =
             (0..sources).map(|number| Dipole::electric([f64::from(number) / f64::from(sources), 0.0, 0.0], moment));
         let model = Model::new(Medium::vacuum(SPEED_OF_LIGHT)?, dipoles.collect())?;
-        let side = Axis::new(-2.0, 2.0, SIDE)?;
+        let side = Axis::new(-2.0, 2.0, GRID_SIDE)?;
         let (grid, mut field, mut seconds) =
             (Grid::cartesian(side, side, Axis::at(3.0)?), Field::default(), [0.0; RUNS]);
         for run in &mut seconds {

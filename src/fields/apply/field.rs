@@ -1,4 +1,4 @@
-//! The results on a whole grid, in memory.
+//! Evaluation of a whole grid into memory.
 
 use super::stream::channels;
 use crate::fields::results::TileView;
@@ -18,7 +18,7 @@ use std::time::Instant;
 pub struct Field {
     shape: [usize; 3],
     channels: Vec<Channel>,
-    /// May be longer than needed.
+    /// The values, in a buffer that may be longer than they need.
     memory: Option<Floats>,
     pub(crate) report: Report,
 }
@@ -114,7 +114,7 @@ impl Solver {
         } else {
             let tiles: Vec<_> = tiles.into_iter().map(Mutex::new).collect();
             let next = |tile: &Mutex<TileView<'_>>| compute(locked(tile).reborrow());
-            in_order(tiles.iter(), (self.drivers(gpu, 0), 0), || evaluation.abandon.cancel(), next, merge)?;
+            in_order(tiles.iter(), (self.tiles_in_flight(gpu, 0), 0), || evaluation.abandon.cancel(), next, merge)?;
         }
         Ok(report)
     }

@@ -1,4 +1,4 @@
-//! The choice of a backend, and the steps that every tile goes through.
+//! The [`Solver`], which owns the threads and the device, and takes each tile through planning, summing and checking.
 
 use crate::control::{Cancel, Progress, counting};
 use crate::fault::Fault;
@@ -18,9 +18,9 @@ use crate::parallel::no_thread;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-/// Computes fields. It keeps its device, shaders and threads, so make one and use it often.
+/// Computes fields. A solver keeps its device, shaders and threads, so make one and use it often.
 ///
-/// It can be shared between threads, and its clones share all three.
+/// It can be shared between threads, and its clones share the device, the shaders and the threads.
 #[derive(Clone)]
 pub struct Solver {
     options: Options,
@@ -50,10 +50,10 @@ impl Solver {
         Self::start(options, None, |start| start())
     }
 
-    /// A solver for about so many `evaluations`. [`Backend::Auto`] then starts a GPU only at the first that would repay
-    /// its share of the start, and until then has the backend `Cpu`.
+    /// A solver for about this many `evaluations`. [`Backend::Auto`] then starts a GPU only at the first evaluation
+    /// that would repay its share of the start-up time, and until then reports the backend `Cpu`.
     ///
-    /// `starter` must call what it is given. That loads the drivers, whose notices it may wish to mute.
+    /// `starter` must call the function that it is given, which loads the drivers. It can mute their notices meanwhile.
     pub fn for_evaluations(options: &Options, evaluations: u64, starter: fn(&mut dyn FnMut())) -> Result<Self> {
         Self::start(options, Some(evaluations), starter)
     }
@@ -79,7 +79,8 @@ impl Solver {
         })
     }
 
-    /// A clone that computes on `backend`. It shares this solver's device only if that is the one, and still works.
+    /// A clone that computes on `backend`. It shares this solver's device only if the backend is the same and the
+    /// device still works.
     pub(in crate::fields) fn on(&self, backend: Backend) -> Result<Self> {
         if self.options.backend == backend && self.gpu().is_none_or(Gpu::works) {
             return Ok(self.clone());
@@ -88,7 +89,7 @@ impl Solver {
         Ok(Self { devices: Devices::new(&options, None, self.devices.starter)?.into(), options, ..self.clone() })
     }
 
-    /// A clone that computes and checks in another way.
+    /// A clone with another method, amount of verification and self-test trial.
     pub(in crate::fields) fn adjusted(&self, method: Method, verify: Verify, trial: Option<Trial>) -> Self {
         Self { options: Options { method, verify, ..self.options.clone() }, trial, ..self.clone() }
     }
@@ -104,7 +105,7 @@ impl Solver {
         Self { watcher: Some(Arc::new(watch)), ..self.clone() }
     }
 
-    /// Counts the points of one call for the watcher. Work that is done twice does not pass the `total`.
+    /// Counts the points of one call for the watcher. The count stops at `total`, even if work is done twice.
     pub(crate) fn progress(&self, total: u64) -> impl Fn(u64) + Sync {
         counting(total, self.watcher())
     }
@@ -113,7 +114,8 @@ impl Solver {
         |now| self.watcher.iter().for_each(|watch| watch(now))
     }
 
-    /// The backend in use; never `Auto`. With a GPU, `Auto` still gives the CPU what that would finish first.
+    /// The backend in use; never `Auto`. With a GPU, `Auto` still runs an evaluation on the CPU if that would finish
+    /// first.
     pub fn backend(&self) -> Backend {
         self.empty_report().backend
     }
@@ -135,20 +137,20 @@ impl Solver {
         self.typed_warnings().iter().map(Warning::to_string).collect()
     }
 
-    /// How many CPU threads it uses.
+    /// The number of CPU threads that the solver uses.
     pub fn threads(&self) -> usize {
         self.pool.current_num_threads()
     }
 
-    /// Those threads, for other parallel work to share.
+    /// The solver's thread pool, for other parallel work to share.
     pub(crate) fn pool(&self) -> &rayon::ThreadPool {
         &self.pool
     }
 
-    /// Does `work`, and does it again from the start if it failed because the GPU of `auto` gave up meanwhile.
-    /// Every use of [`Self::run`] belongs inside this.
+    /// Does `work`, and does it again from the start if it failed because `auto` fell back from its GPU meanwhile.
+    /// Every call of [`Self::run`] belongs inside this.
     pub(crate) fn retrying<T>(&self, mut work: impl FnMut() -> Result<T>) -> Result<T> {
-        let has_given_up = || self.devices.hand_over().is_some();
+        let has_given_up = || self.devices.fallback_cause().is_some();
         let had_given_up = has_given_up();
         match work() {
             Err(error) if !had_given_up && has_given_up() && is_backend_fault(&error) => work(),
@@ -230,7 +232,7 @@ impl Solver {
         let plan = Plan::new(evaluation, region, self.options.method, &cpu::COSTS);
         let computed = self.cpu.compute(evaluation, &plan, view.reborrow())?;
         let (work, computed) = sample::with_worst_cases(evaluation, &plan, self.options.verify, computed);
-        self.conclude(evaluation, work, computed, &mut view, &mut report)?;
+        self.finish_and_verify(evaluation, work, computed, &mut view, &mut report)?;
         Ok(report)
     }
 
@@ -245,13 +247,13 @@ impl Solver {
         };
         let (work, computed) = gpu.compute(evaluation, host, view.reborrow(), &mut report)?;
         let began = Instant::now();
-        self.pool.install(|| self.conclude(evaluation, work, computed, &mut view, &mut report))?;
+        self.pool.install(|| self.finish_and_verify(evaluation, work, computed, &mut view, &mut report))?;
         report.gpu_seconds.verify += began.elapsed().as_secs_f64();
         Ok(report)
     }
 
     /// Finishes and verifies a tile that a fast backend has computed.
-    fn conclude(
+    fn finish_and_verify(
         &self,
         evaluation: &Evaluation<'_>,
         work: Work,

@@ -1,4 +1,4 @@
-//! Tiles in order, with later ones computed while the caller takes each.
+//! Evaluation as a stream of tiles in order, with later tiles computed while the caller consumes each.
 
 use crate::fields::gpu::Gpu;
 use crate::fields::results::TileView;
@@ -11,7 +11,7 @@ use crate::parallel::{in_order, locked};
 use crate::physics::{Channel, Model, Quantity};
 use std::time::Instant;
 
-/// The tiles that are under way at once take no more than this many bytes, unless one does.
+/// The tiles that are under way at once take no more than this many bytes, unless a single tile is larger.
 const BYTES_IN_FLIGHT: usize = 96 << 20;
 
 impl Solver {
@@ -38,7 +38,7 @@ impl Solver {
     ) -> Result<Report> {
         let channels = channels(quantities)?;
         let request = Request { model, grid, channels: &channels, tiles: None };
-        // Tiles cannot be taken back from the caller, so the CPU goes on from where a GPU gave up.
+        // Tiles cannot be taken back from the caller, so after a GPU fails the CPU goes on from the next tile.
         let (mut report, mut delivered, advance) = (Report::default(), 0, self.progress(grid.point_count()));
         self.retrying(|| {
             self.run_from(request, delivered, &mut report, &mut |tile| {
@@ -49,8 +49,8 @@ impl Solver {
         Ok(report)
     }
 
-    /// As [`Self::stream`], but a GPU that gives up is an error: see [`Self::retrying`].
-    /// Several threads may call it at once, but none of [`Self::pool`]'s.
+    /// As [`Self::stream`], but a GPU's failure is an error: see [`Self::retrying`]. Several threads may call this at
+    /// once, but not those of [`Self::pool`].
     pub(crate) fn run(&self, request: Request<'_>, sink: &mut dyn FnMut(Tile<'_>) -> Result<()>) -> Result<Report> {
         let mut report = Report::default();
         self.run_from(request, 0, &mut report, sink)?;
@@ -79,8 +79,12 @@ impl Solver {
 
         report.merge(opening);
         let (mut sink_seconds, abandon) = (0.0, || evaluation.abandon.cancel());
-        let outcome =
-            in_order(0..count, (self.drivers(gpu, tile_floats), 0), abandon, compute, |(of_tile, number, buffer)| {
+        let outcome = in_order(
+            0..count,
+            (self.tiles_in_flight(gpu, tile_floats), 0),
+            abandon,
+            compute,
+            |(of_tile, number, buffer)| {
                 let (region, began) = (tiling.region(number), Instant::now());
                 let data = &buffer[..region.points() * evaluation.width()];
                 sink(Tile { number, region, channels: request.channels, data })?;
@@ -88,13 +92,14 @@ impl Solver {
                 report.merge(of_tile);
                 locked(&self.spare).push(buffer);
                 Ok(())
-            });
+            },
+        );
         report.evaluate_seconds += began.elapsed().as_secs_f64() - sink_seconds;
         outcome
     }
 
-    /// How many tiles to have under way. Each is parallel in itself, so a few suffice.
-    pub(in crate::fields) fn drivers(&self, gpu: Option<&Gpu>, tile_floats: usize) -> usize {
+    /// How many tiles to compute at once. Each tile is parallel in itself, so a few suffice.
+    pub(in crate::fields) fn tiles_in_flight(&self, gpu: Option<&Gpu>, tile_floats: usize) -> usize {
         let wanted = match gpu {
             Some(gpu) => gpu.slot_count(),
             None => (self.threads() / 4).clamp(2, 8),
@@ -107,7 +112,8 @@ impl Solver {
         match spare.iter().rposition(|buffer| buffer.len() >= floats) {
             Some(index) => Ok(spare.remove(index)),
             None => {
-                // One that is too small goes, so that the spares never outnumber those once in use together.
+                // Drop a spare that is too small, so that the spares never outnumber the buffers that were once in use
+                // together.
                 spare.pop();
                 Floats::new(floats)
             }

@@ -1,4 +1,5 @@
-//! Completes a computed tile: the ground, points on a source or beyond f32, and the check for overflow.
+//! Completes a computed tile: corrects the points in the ground, sums in f64 those that f32 cannot serve, marks those
+//! on a source, and checks for overflow.
 
 use super::singular::Singular;
 use crate::fields::cpu::Cpu;
@@ -20,7 +21,8 @@ pub fn zero_underground(evaluation: &Evaluation<'_>, view: &mut TileView<'_>) {
     }
 }
 
-/// The kernels know one medium, so in a real ground they find the energy in E with the wrong permittivity.
+/// Corrects the electric energy density inside a real ground. The kernels know only one medium, so they use the wrong
+/// permittivity there.
 pub fn scale_energy_underground(evaluation: &Evaluation<'_>, view: &mut TileView<'_>) -> Result<()> {
     let (Some(response), region) = (&evaluation.model.response, view.region()) else { return Ok(()) };
     let energy = Quantity(Measure::Energy(Vector::E));
@@ -36,15 +38,15 @@ pub fn scale_energy_underground(evaluation: &Evaluation<'_>, view: &mut TileView
     Ok(())
 }
 
-/// Recomputes in f64 the points that f32 cannot serve. Says whether they are finite.
+/// Recomputes in f64 the points that f32 cannot serve. Returns whether all their values are finite.
 pub fn recompute(evaluation: &Evaluation<'_>, cpu: Cpu, singular: &Singular, view: &mut TileView<'_>) -> Result<bool> {
     let region = view.region();
     let located = |&offset: &usize| (offset as u32, evaluation.grid.position(region.index(offset)));
     cpu.sum_in_f64(evaluation, &singular.beyond_f32.iter().map(located).collect::<Vec<_>>(), view)
 }
 
-/// Makes the points on a source NaN, and fails if any other is not finite.
-/// A backend that `saw_only_finite` values saves the search.
+/// Sets the points on a source to NaN, and fails if any other is not finite. That search is skipped if the backend
+/// `saw_only_finite` values.
 pub fn mark(
     evaluation: &Evaluation<'_>,
     singular: &Singular,
@@ -76,9 +78,11 @@ fn first_overflow(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, channel:
     })
 }
 
-/// Blames the scene if the field there really is huge, and otherwise the backend.
+/// The error for a value that is not finite: an input error if the field there really is huge, and otherwise a failed
+/// verification.
 fn overflow(evaluation: &Evaluation<'_>, view: &TileView<'_>, channel: usize, offset: usize) -> Error {
-    /// Sums run above SI units, and their terms above the sums, so f32 ends early.
+    /// The field from which f32 may overflow. It is far below `f32::MAX`, because sums are scaled up from SI units and
+    /// their terms can be larger than the sums.
     const HUGE: f64 = 1e24;
     let point @ [x, y, z] = evaluation.grid.position(view.region().index(offset));
     let (channel, exact) = (evaluation.channels[channel], evaluation.model.exact(point));

@@ -1,4 +1,4 @@
-//! Points that lie on a source, and those that f32 cannot serve.
+//! Finds the points of a tile that lie on a source, and those that f32 cannot serve.
 
 use crate::fields::geometry::{Bounds, FINEST_APPROACH, FINEST_WIDE_APPROACH, LONGEST_SIDE, WIDEST_NARROW};
 use crate::fields::targets::Evaluation;
@@ -7,16 +7,18 @@ use crate::physics::vector::{Real3, distance, length};
 use rayon::prelude::*;
 use std::array::from_fn;
 
-/// Offsets of points in a tile, rising.
+/// The points of a tile that need special treatment, as rising offsets.
 #[derive(Default)]
 pub struct Singular {
     pub on_source: Vec<usize>,
-    /// Not on a source, but to be summed in f64: they are weak, or so near a dipole that f32 offsets cannot place them.
+    /// Points that are not on a source but must be summed in f64: they have cancellation, or are so near a dipole that
+    /// f32 offsets cannot place them.
     pub beyond_f32: Vec<usize>,
 }
 
 impl Singular {
-    /// `cancelling` has grid indices. `widest_cell` is that of any wide block, in m.
+    /// `cancelling` holds the grid indices of the points with cancellation. `widest_cell` is the largest cell of any
+    /// wide block, in m.
     pub fn find(evaluation: &Evaluation<'_>, region: Region, cancelling: &[[usize; 3]], widest_cell: f64) -> Self {
         let (grid, dipoles) = (evaluation.grid, evaluation.model.points());
         let mut near_distance = FINEST_APPROACH * evaluation.wave.metres(WIDEST_NARROW);
@@ -63,7 +65,7 @@ impl Singular {
     }
 }
 
-/// Pairs of a point's offset and a source that may lie on it, or within `radius` of it.
+/// Pairs of a point's offset and the position of a dipole that may lie on that point, or within `radius` of it.
 fn near_grid(evaluation: &Evaluation<'_>, axes: &[Ticks<'_>; 3], region: Region, radius: f64) -> Vec<(usize, Real3)> {
     let bounds = Bounds::of_region(axes, region);
     let radius = 2.0 * radius.max(evaluation.grid.on_source_distance(length(bounds.centre) + bounds.radius()));

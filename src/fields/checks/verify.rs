@@ -1,4 +1,4 @@
-//! Comparing a tile with the f64 reference.
+//! Verification: compares points of a tile with the direct sum in f64, and fails if one breaks the accuracy contract.
 
 use crate::fields::results::TileView;
 use crate::fields::targets::Evaluation;
@@ -12,9 +12,9 @@ use std::fmt;
 /// Added to every tolerance, since values under this may be 0.
 const SMALLEST_VALUE: f64 = 1e-30;
 
-/// One value that was compared.
+/// One value that was compared, with its reference.
 pub struct Mismatch {
-    /// The error as a part of the local scale; see [`relative_error`].
+    /// The error as a fraction of the local scale; see [`relative_error`].
     pub error: f64,
     point: Real3,
     channel: Channel,
@@ -38,7 +38,8 @@ pub fn compare(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, offsets: &[
 pub fn worst(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, offsets: &[usize]) -> Result<Option<Mismatch>> {
     let (region, channels) = (view.region(), evaluation.channels);
     let (mut worst, pairs): (Option<Mismatch>, _) = (None, evaluation.model.exact_cost().max(1));
-    // Wires are summed point by point, so then each thread may as well take one.
+    // The reference sums dipoles at a group of points at once, but wires point by point. With few dipoles beside those,
+    // smaller groups spread better over the threads.
     let group = if evaluation.wires.is_empty() && !evaluation.model.ground.is_real() {
         GROUP
     } else {
@@ -68,7 +69,8 @@ pub fn worst(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, offsets: &[us
     Ok(worst)
 }
 
-/// The error as a part of the local scale. Where there are wires, it is scaled so that its limit stays the same.
+/// The error as a fraction of the local scale. Where there are wires, it is rescaled so that its limit is still
+/// [`DIPOLE_TOLERANCE`].
 fn relative_error(channel: Channel, got: Complex32, want: Complex64, exact: &Exact) -> f64 {
     let (got, fields) = (Complex64::new(got.re.into(), got.im.into()), &exact.fields);
     let share = match channel.quantity.0 {
@@ -95,7 +97,7 @@ impl fmt::Display for Mismatch {
     }
 }
 
-/// A wrong value, which [`blame`] completes.
+/// The error for a wrong value. [`blame`] adds the device and the remedy.
 pub fn failure(cause: String) -> Error {
     Error::new(ErrorKind::Verification, cause)
 }

@@ -1,7 +1,7 @@
-//! A solver's GPU, if it has one: when it starts, and which evaluations it gets.
+//! A solver's GPU, if it has one: when it is started, and which evaluations run on it.
 
 use super::forecast::Forecast;
-use super::rates::Saved;
+use super::rates::SavedRates;
 use crate::fields::gpu::{Compiler, Gpu, LARGE_CARD, Profile, Speed, denial, is_a_choice, is_left_to_us};
 use crate::fields::targets::Evaluation;
 use crate::fields::{Backend, Method, Options};
@@ -11,20 +11,20 @@ use std::sync::{Arc, OnceLock};
 /// An estimate of the seconds that loading the drivers and opening a device take.
 const LOAD_SECONDS: f64 = 0.2;
 
-/// Runs the work of starting a GPU, which it is given.
+/// A caller's wrapper around the start of a GPU. It must call the function that it is given.
 pub type Starter = fn(&mut dyn FnMut());
 
 pub struct Devices {
     options: Options,
-    /// An error if `auto` could not open the GPU that it found.
+    /// The GPU, once starting it has been tried. An error if one was found but could not be opened.
     gpu: OnceLock<Result<Option<Arc<Gpu>>>>,
-    /// Whether each evaluation goes where it is expected to end sooner.
+    /// Whether each evaluation runs on whichever of the CPU and the GPU is expected to finish sooner.
     chooses: bool,
-    /// The part of the GPU's start that each evaluation pays for.
+    /// The fraction of the GPU's start-up time that is charged to each evaluation.
     start_share: f64,
     /// Why `auto` keeps off the machine's GPUs, if it must.
     denial: Option<String>,
-    saved: Saved,
+    saved: SavedRates,
     pub starter: Starter,
 }
 
@@ -32,21 +32,22 @@ pub struct Devices {
 #[derive(Default)]
 pub struct Choice<'a> {
     pub gpu: Option<&'a Gpu>,
-    /// If there was a choice.
+    /// The expected times that decided, if there was a choice.
     pub reason: Option<String>,
 }
 
 impl Devices {
-    /// If it is known how many `evaluations` there will be, `auto` starts its GPU only when they would repay that.
+    /// If the number of `evaluations` is known, `auto` starts its GPU only when they would repay the start-up time.
     pub fn new(options: &Options, evaluations: Option<u64>, starter: Starter) -> Result<Self> {
         let (chooses, start_share) = (is_a_choice(options), evaluations.map_or(0.0, |count| 1.0 / count.max(1) as f64));
-        let (denial, saved) = (denial(options), if is_left_to_us(options) { Saved::load() } else { Saved::default() });
+        let (denial, saved) =
+            (denial(options), if is_left_to_us(options) { SavedRates::load() } else { SavedRates::default() });
         let devices =
             Self { options: options.clone(), gpu: OnceLock::new(), chooses, start_share, denial, saved, starter };
         if !chooses || evaluations.is_none() {
             devices.start();
         }
-        // An adapter that was asked for by name is the user's choice, not ours to overrule.
+        // A GPU that the user asked for, by backend or by name, must open: the CPU does not replace it.
         match devices.gpu.get() {
             Some(Err(error)) if options.backend != Backend::Auto || options.adapter.is_some() => Err(error.clone()),
             _ => Ok(devices),
@@ -64,17 +65,18 @@ impl Devices {
         });
     }
 
-    /// Even if it has failed since.
+    /// The GPU if it was opened, even if it has failed since.
     pub fn opened(&self) -> Option<&Gpu> {
         self.gpu.get()?.as_ref().ok()?.as_deref()
     }
 
+    /// The GPU if it was opened and `auto` has not given it up.
     pub fn gpu(&self) -> Option<&Gpu> {
-        self.opened().filter(|_| self.hand_over().is_none())
+        self.opened().filter(|_| self.fallback_cause().is_none())
     }
 
-    /// Why `auto` does not use its GPU, once it does not.
-    pub fn hand_over(&self) -> Option<Error> {
+    /// The error that made `auto` fall back from its GPU to the CPU, if it has.
+    pub fn fallback_cause(&self) -> Option<Error> {
         match self.gpu.get()? {
             Ok(gpu) => gpu.as_ref().filter(|_| self.options.backend == Backend::Auto)?.failure().cause(),
             Err(error) => Some(error.clone()),
@@ -83,17 +85,18 @@ impl Devices {
 
     /// The warnings about the GPU and the saved rates, which every report repeats.
     pub fn warnings(&self) -> Vec<Warning> {
-        let hand_over = self.hand_over().map(|error| {
-            // A GPU that never started may be mended. One that failed at work is best skipped.
+        let fallback = self.fallback_cause().map(|error| {
+            // If the GPU never started, its error's remedy may mend it. If it failed during work, it is best skipped.
             let to_start = error.remedy().filter(|_| self.opened().is_none()).cloned();
             Warning::new(WarningKind::Device, format!("the cpu backend takes over from the GPU: {}", error.message()))
                 .help(to_start.unwrap_or_else(|| Remedy::from("to skip the GPU, use ") + Feature::CpuBackend))
         });
-        let of_gpu = self.gpu().map(|gpu| gpu.warnings.iter().cloned().chain(self.saved.rates.note_on(gpu.adapter())));
-        hand_over.into_iter().chain(of_gpu.into_iter().flatten()).chain(self.saved.note.clone()).collect()
+        let of_gpu =
+            self.gpu().map(|gpu| gpu.warnings.iter().cloned().chain(self.saved.rates.warning_for(gpu.adapter())));
+        fallback.into_iter().chain(of_gpu.into_iter().flatten()).chain(self.saved.warning.clone()).collect()
     }
 
-    /// Must not run on `pool`, which starting a GPU would block.
+    /// Chooses where `evaluation` runs. This must not be called on `pool`, which starting a GPU would block.
     pub fn choose(&self, evaluation: &Evaluation<'_>, method: Method, pool: &rayon::ThreadPool) -> Choice<'_> {
         if !self.chooses || self.gpu.get().is_some() && self.gpu().is_none() {
             return Choice { gpu: self.gpu(), reason: self.denial.clone() };
@@ -104,8 +107,11 @@ impl Devices {
         let on_cpu = pool.install(|| forecast.on_cpu());
         let reason = |start: f64, work: f64, which: &str, is_measured: bool| {
             let with = if start >= 0.1 * (start + work) { ", with its start" } else { "" };
-            let (on_cpu, on_gpu, by) =
-                (roughly(on_cpu), roughly(start + work), if is_measured { ", by the saved rates" } else { "" });
+            let (on_cpu, on_gpu, by) = (
+                format_seconds(on_cpu),
+                format_seconds(start + work),
+                if is_measured { ", by the saved rates" } else { "" },
+            );
             Some(format!("expected {on_cpu} on the CPU, and {on_gpu} on {which}{with}{by}"))
         };
 
@@ -133,8 +139,8 @@ impl Devices {
     }
 }
 
-/// To two figures.
-fn roughly(seconds: f64) -> String {
+/// Formats a time to two significant figures.
+fn format_seconds(seconds: f64) -> String {
     let (value, unit) = if seconds < 1.0 { (1e3 * seconds, "ms") } else { (seconds, "s") };
     let step = 10_f64.powf(value.max(1e-3).log10().floor() - 1.0);
     format!("{:.*} {unit}", (-step.log10()).round().max(0.0) as usize, (value / step).round() * step)

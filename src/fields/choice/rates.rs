@@ -1,4 +1,4 @@
-//! The rates that were measured on this machine, which `auto` takes in place of its estimates.
+//! The speeds that were measured on this machine, which `auto` uses in place of its estimates.
 //!
 //! One file in the user's cache holds them by processor and by GPU, since the nodes of a cluster may share that folder.
 
@@ -14,9 +14,9 @@ const FILE: &str = "rates.json";
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
-struct Record {
+struct RatesFile {
     format: u32,
-    /// By the processor's name.
+    /// Each machine's rates, keyed by its processor's name.
     machines: BTreeMap<String, Rates>,
 }
 
@@ -25,7 +25,7 @@ struct Record {
 pub struct Rates {
     /// The CPU's rate in the direct sum.
     pub cpu_pairs_per_second_per_thread: Option<f64>,
-    /// By the adapter's name and API.
+    /// Each GPU's rates, keyed by the adapter's name and API.
     gpus: BTreeMap<String, GpuRates>,
 }
 
@@ -33,16 +33,16 @@ pub struct Rates {
 pub struct GpuRates {
     #[serde(flatten)]
     pub speed: Speed,
-    /// Loading the drivers and opening the device.
+    /// The time to load the drivers and open the device.
     pub load_seconds: f64,
 }
 
 /// This machine's rates as `auto` read them from the cache.
 #[derive(Default)]
-pub struct Saved {
+pub struct SavedRates {
     pub rates: Rates,
-    /// Why the record was passed over, if it was.
-    pub note: Option<Warning>,
+    /// A warning that says why the file was ignored, if it was.
+    pub warning: Option<Warning>,
 }
 
 impl Rates {
@@ -58,10 +58,11 @@ impl Rates {
         self.gpus.values()
     }
 
-    /// A note if there are rates, but none for `adapter`.
-    pub fn note_on(&self, adapter: &Adapter) -> Option<Warning> {
+    /// A warning if some GPUs have rates, but `adapter` has none.
+    pub fn warning_for(&self, adapter: &Adapter) -> Option<Warning> {
         let cause = format!("has no rates for {}", key(adapter));
-        (!self.gpus.is_empty() && self.of(adapter).is_none()).then(|| passed_over(&path().unwrap_or_default(), &cause))
+        (!self.gpus.is_empty() && self.of(adapter).is_none())
+            .then(|| ignored_rates_warning(&path().unwrap_or_default(), &cause))
     }
 
     fn are_plausible(&self) -> bool {
@@ -73,16 +74,16 @@ impl Rates {
     }
 }
 
-impl Saved {
+impl SavedRates {
     pub fn load() -> Self {
         let Some(path) = path() else { return Self::default() };
-        let own = |mut record: Record| {
+        let own = |mut record: RatesFile| {
             let cause = || format!("was measured on another processor than this {}", processor());
             record.machines.remove(&processor()).ok_or_else(cause)
         };
         match read(&path).and_then(|record| record.map(own).transpose()) {
-            Ok(rates) => Self { rates: rates.unwrap_or_default(), note: None },
-            Err(cause) => Self { note: Some(passed_over(&path, &cause)), ..Self::default() },
+            Ok(rates) => Self { rates: rates.unwrap_or_default(), warning: None },
+            Err(cause) => Self { warning: Some(ignored_rates_warning(&path, &cause)), ..Self::default() },
         }
     }
 }
@@ -97,11 +98,12 @@ pub fn destination() -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Has `update` change this machine's rates in the record at `path`. A record that cannot be read is replaced.
+/// Lets `update` change this machine's rates in the record at `path`. A record that cannot be read is replaced.
 pub fn save(path: &Path, update: impl FnOnce(&mut Rates)) -> Result<()> {
-    let mut record = read(path).ok().flatten().unwrap_or(Record { format: FORMAT_VERSION, machines: BTreeMap::new() });
+    let mut record =
+        read(path).ok().flatten().unwrap_or(RatesFile { format: FORMAT_VERSION, machines: BTreeMap::new() });
     update(record.machines.entry(processor()).or_default());
-    // By rename, since other processes may be reading it.
+    // The file is replaced by a rename, since other processes may be reading it.
     let write = || {
         let mut file = tempfile::NamedTempFile::new_in(path.with_file_name(""))?;
         writeln!(file, "{}", serde_json::to_string_pretty(&record)?)?;
@@ -114,8 +116,8 @@ fn path() -> Option<PathBuf> {
     Some(cache_folder()?.join(FILE))
 }
 
-/// None if there is no file. The error says what is wrong with the one that there is.
-fn read(path: &Path) -> std::result::Result<Option<Record>, String> {
+/// Reads the record, or None if there is no file. An error says what is wrong with the file.
+fn read(path: &Path) -> std::result::Result<Option<RatesFile>, String> {
     if !path.exists() {
         return Ok(None);
     }
@@ -125,14 +127,14 @@ fn read(path: &Path) -> std::result::Result<Option<Record>, String> {
     if let Some(format) = value["format"].as_u64().filter(|&format| format != u64::from(FORMAT_VERSION)) {
         return Err(format!("has the format {format}, which this release does not know"));
     }
-    let record: Record = serde_json::from_value(value).map_err(damaged)?;
+    let record: RatesFile = serde_json::from_value(value).map_err(damaged)?;
     match record.machines.values().all(Rates::are_plausible) {
         true => Ok(Some(record)),
         false => Err("is damaged (it holds a rate that no machine has)".into()),
     }
 }
 
-fn passed_over(path: &Path, cause: &str) -> Warning {
+fn ignored_rates_warning(path: &Path, cause: &str) -> Warning {
     Warning::new(WarningKind::Device, format!("{} {cause}, so `auto` goes by estimates", path.display()))
         .help(Remedy::from("measure again with ") + Feature::SaveRates + ", or delete the file")
 }

@@ -1,4 +1,8 @@
-//! Points that share an anchor, given as offsets from it.
+//! Blocks: sets of target points or Chebyshev nodes, given as offsets from a shared reference point, the *anchor*.
+//!
+//! The distance and phase from each source to the anchor are found once, in f64. The kernels then add only the small
+//! offsets, in f32. A *narrow* block is electrically small, so an f32 phase serves all of it. A *wide* block is
+//! electrically large, and its phases are reduced with integers.
 
 use super::bounds::Bounds;
 use crate::physics::vector::Real3;
@@ -9,46 +13,49 @@ use std::sync::OnceLock;
 pub const LONGEST_SIDE: usize = 256;
 /// The most Chebyshev nodes along one axis.
 pub const MOST_NODES: usize = 48;
-/// No backend lets a block that is not wide have a larger radius, in wavelengths.
+/// The largest radius that any backend allows a narrow block, in wavelengths.
 pub const WIDEST_NARROW: f64 = 2.5;
-/// Offsets are good to 2⁻⁵¹ of a block's radius, which serves points down to this part of it from a source.
+/// The least distance from a source at which a narrow block can place a point, as a fraction of the block's radius.
+/// Offsets are accurate to 2⁻⁵¹ of that radius.
 pub const FINEST_APPROACH: f64 = 5e-10;
-/// The same for a wide block, in cells.
+/// The least distance from a source at which a wide block can place a point, in cells.
 pub const FINEST_WIDE_APPROACH: f64 = 0.25;
 
 /// Where a block's points lie along one axis of its grid.
 #[derive(Clone, Debug, Default)]
 pub struct Samples {
-    /// In m or degrees, as the axis has it.
+    /// The coordinate that `offsets` are measured from, in the axis's unit: m or degrees.
     pub middle: f64,
     pub offsets: Vec<f64>,
-    /// The grid index of the first, if they are grid points and not interpolation nodes.
+    /// The grid index of the first sample if the samples are grid points, and None if they are Chebyshev nodes.
     pub first_index: Option<usize>,
 }
 
-/// The cells of a block that is too wide for a phase in f32. A wavelength is a whole number of them, so the kernels
-/// can take whole turns out of a distance with integers.
+/// The unit of length of a wide block, whose phases do not fit f32. A wavelength is a whole number of cells, so the
+/// kernels can take whole turns of phase out of a distance with integer arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WideCells {
-    /// In m.
+    /// The length of a cell, in m.
     pub cell: f64,
-    /// A power of two.
+    /// The number of cells in a wavelength: a power of two.
     pub per_turn: i32,
 }
 
+/// Points that share one f64 distance and phase to each source, taken at `anchor`.
 #[derive(Clone, Debug)]
 pub struct Block {
     pub bounds: Bounds,
     pub anchor: Real3,
     /// No point is further than this from the anchor, in m.
     pub radius: f64,
-    /// The unit of offsets in the kernels, in m. Unless the block is wide, it is a power of two, of which the radius is
-    /// under 2²⁸.
+    /// The unit of offsets in the kernels, in m. In a narrow block it is a power of two, and the radius is under 2²⁸
+    /// cells.
     pub cell: f64,
     pub wide: Option<WideCells>,
-    /// The points are every combination of these in C order. A list has none.
+    /// The block's points are every combination of these samples, in C order. A block of a list has no samples.
     pub samples: [Samples; 3],
-    /// If the samples are not along x, y and z: the offsets of every point from the anchor along those, in m.
+    /// The x, y and z offsets of every point from the anchor, in m. Set only if the samples do not run along x, y and
+    /// z.
     pub listed: Option<[Vec<f64>; 3]>,
     /// The last axis with more than one sample in the whole grid.
     pub row_axis: usize,
@@ -57,16 +64,17 @@ pub struct Block {
 /// One coordinate of a point, as the kernels take it.
 #[derive(Clone, Copy)]
 pub struct Coordinate {
-    /// From the anchor, in whole cells.
+    /// The offset from the anchor, in whole cells.
     pub cells: i32,
-    /// What is left over, in cells.
+    /// The remainder of that offset, in cells.
     pub fraction: f32,
-    /// From the origin, in m.
+    /// The coordinate from the origin, in m.
     pub position: f32,
 }
 
 impl WideCells {
-    /// The finest of which `span` in m holds fewer than f32 can count. None if those are too coarse for the phase.
+    /// The finest cells for which f32 can still count exactly those in `span` metres. None if such cells are too coarse
+    /// for the phase.
     pub fn new(span: f64, turns_per_metre: f64) -> Option<Self> {
         const MOST_CELLS: f64 = 16_000_000.0;
         let per_turn = power_of_two_below(MOST_CELLS / (span * turns_per_metre).max(1.0));
@@ -87,12 +95,12 @@ impl Block {
         Self { bounds, anchor, radius, cell, wide, samples, listed, row_axis }
     }
 
-    /// Samples along each axis.
+    /// The number of samples along each axis.
     pub fn counts(&self) -> [usize; 3] {
         self.samples.each_ref().map(|samples| samples.offsets.len())
     }
 
-    /// None for a list, whose points form no rows.
+    /// The number of points in a row. None for a list, whose points form no rows.
     pub fn row_length(&self) -> Option<usize> {
         Some(self.counts()[self.row_axis]).filter(|&length| length > 0)
     }
@@ -101,7 +109,8 @@ impl Block {
         self.listed.as_ref().map_or(self.counts().iter().product(), |[x, ..]| x.len())
     }
 
-    /// Along x, y or z in m: of each point if they are listed, and else of each sample.
+    /// The offsets from the anchor along x, y or z, in m: one for each point if they are listed, else one for each
+    /// sample.
     #[inline(always)]
     pub fn offsets(&self, axis: usize) -> &[f64] {
         self.listed.as_ref().map_or(&self.samples[axis].offsets, |listed| &listed[axis])

@@ -1,4 +1,4 @@
-//! Boxes with their sides along the axes.
+//! Axis-aligned bounding boxes, and the distances between them.
 
 use crate::grid::{Region, Ticks};
 use crate::physics::vector::{Real3, add, distance, length};
@@ -33,7 +33,7 @@ impl Bounds {
         Self { centre, half_widths: from_fn(|a| (high[a] - centre[a]).max(centre[a] - low[a])) }
     }
 
-    /// The lowest and the highest.
+    /// The lowest and the highest corner.
     pub fn corners(&self) -> [Real3; 2] {
         [-1.0, 1.0].map(|side| from_fn(|a| self.centre[a] + side * self.half_widths[a]))
     }
@@ -42,7 +42,7 @@ impl Bounds {
         length(self.half_widths)
     }
 
-    /// The last of the axes along which the box is widest.
+    /// The axis along which the box is widest; the last one in a tie.
     pub fn widest_axis(&self) -> usize {
         widest(self.half_widths)
     }
@@ -54,19 +54,19 @@ impl Bounds {
         gap(0) * gap(0) + gap(1) * gap(1) + gap(2) * gap(2)
     }
 
-    /// The same from any point of `other`.
+    /// The square of the least distance between this box and `other`; 0 if they overlap.
     #[inline]
     pub fn squared_gap_to(&self, other: &Self) -> f64 {
         Self { half_widths: add(self.half_widths, other.half_widths), ..*self }.squared_gap(other.centre)
     }
 
-    /// No two points of the two boxes are further apart, nor two of `self`.
+    /// An upper bound on the distance from any point of this box to any point of either box.
     pub fn span_with(&self, other: &Self) -> f64 {
         (distance(self.centre, other.centre) + other.radius()).max(self.radius()) + self.radius()
     }
 }
 
-/// The last of the axes with the largest of `widths`.
+/// The axis with the largest of `widths`; the last one in a tie.
 pub fn widest(widths: Real3) -> usize {
     (0..3).fold(0, |widest, a| if widths[a] >= widths[widest] { a } else { widest })
 }

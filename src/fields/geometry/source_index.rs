@@ -1,9 +1,9 @@
-//! Finding the sources near a point without looking at them all.
+//! A search for the dipoles near a point, by bisection among their projections on one line.
 
 use crate::physics::Dipole;
 use crate::physics::vector::{Real3, SKEW, distance, dot, subtract};
 
-/// The dipoles' numbers, in the order of their distance along [`SKEW`] from the first.
+/// Each dipole's projection on [`SKEW`], measured from the first dipole, with its index. Sorted by the projection.
 pub struct SourceIndex(Vec<(f64, u32)>);
 
 impl SourceIndex {
@@ -18,7 +18,7 @@ impl SourceIndex {
         dot(subtract(point, dipoles[0].position), SKEW)
     }
 
-    /// Every source within `radius` of `point`, and a few others.
+    /// The position of every dipole within `radius` of `point`, and of a few others.
     pub fn around<'a>(&'a self, dipoles: &'a [Dipole], point: Real3, radius: f64) -> impl Iterator<Item = Real3> + 'a {
         let along = Self::along(dipoles, point);
         let radius = 1.01 * radius + 8.0 * f64::EPSILON * distance(point, dipoles[0].position);

@@ -18,9 +18,9 @@ const SPLIT_ASPECT: f64 = 0.7;
 
 /// The positions of point dipoles, sorted into nested boxes. Any amplitudes can be loaded into the same tree.
 pub struct SourceTree {
-    /// In the tree's order, in which the members of a node are contiguous.
+    /// The sources in the tree's order, in which the members of a node are contiguous.
     pub members: Vec<Member>,
-    /// Up to three, in this order: electric dipoles, magnetic dipoles, and the images in a real ground.
+    /// Up to three roots, in this order: electric dipoles, magnetic dipoles, and the images in a real ground.
     pub roots: Vec<Node>,
     pub subdivision: Subdivision,
 }
@@ -28,7 +28,7 @@ pub struct SourceTree {
 /// Whether a tree's roots have children.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subdivision {
-    /// For evaluations at so few points that a direct sum is quicker than sorting.
+    /// The roots are leaves. This suits evaluations at so few points that a direct sum is quicker than sorting.
     Flat,
     Octree,
 }
@@ -95,7 +95,8 @@ impl SourceTree {
 }
 
 impl Node {
-    /// Sorts `sources`, which start at the index `first` of the tree, into at most so many further `levels`.
+    /// Sorts `sources` into a subtree with at most `levels` levels below it. `first` is the index of the first source
+    /// among the whole tree's members.
     fn new(first: usize, sources: &mut [Located], levels: usize) -> Self {
         let (bounds, count) = (Bounds::of_points(sources.iter().map(|source| source.0)), sources.len());
         let (mut octants, longest) = (vec![(first, sources)], bounds.half_widths[bounds.widest_axis()]);

@@ -1,4 +1,5 @@
-//! Clusters as one box of points sees them: a series for each that is far enough, and else its parts or its dipoles.
+//! The treecode's traversal of the source tree for one box of targets. A cluster that is far enough is summed as its
+//! multipole expansion; any other is opened into its children or its dipoles.
 
 use super::costs::Workload;
 use super::{Costs, Dipoles, Sources};
@@ -8,14 +9,14 @@ use crate::fields::amplitudes::extended::Piece;
 use crate::fields::geometry::Bounds;
 use std::sync::Arc;
 
-/// What a block sums.
+/// The sources that one block sums, with each cluster resolved into expansions and dipoles.
 #[derive(Clone, Default)]
 pub struct BlockSources<'a> {
     pub dipoles: Dipoles,
-    /// Each cluster, and the degree of its series.
+    /// Each cluster that is summed as a multipole expansion, with the truncation degree.
     pub expansions: Vec<(&'a Cluster, usize)>,
     pub pieces: Arc<[Piece]>,
-    /// Their numbers.
+    /// The numbers of the directional interpolants.
     pub interpolants: Vec<usize>,
 }
 
@@ -40,7 +41,7 @@ impl<'a> BlockSources<'a> {
     }
 }
 
-/// What `sources` weigh on the box, with their wires by a rough count.
+/// The workload of `sources` on the box. Wires count by a rough estimate of their quadrature nodes.
 pub fn load(sources: &Sources<'_>, bounds: &Bounds, costs: &Costs) -> Workload {
     let clusters = sources.clusters.iter().map(|cluster| cluster_load(cluster, bounds, costs));
     let single = Workload::of_dipoles(sources.dipoles.len() + sources.quadrature_nodes);
@@ -55,17 +56,20 @@ pub fn cluster_load(cluster: &Cluster, bounds: &Bounds, costs: &Costs) -> Worklo
     load
 }
 
-/// The degree of the cluster's own series, if that serves the whole box and is quicker than its dipoles.
+/// The truncation degree of the cluster's own multipole expansion, if that is accurate in the whole box and quicker
+/// than its dipoles.
 #[inline]
 pub fn degree(cluster: &Cluster, bounds: &Bounds, costs: &Costs) -> Option<usize> {
     let degree = cluster.multipole.as_ref()?.degree(bounds.squared_gap(cluster.bounds.centre))?;
     (costs.harmonic.is_finite() && costs.expansion(degree).pairs < cluster.dipoles.len()).then_some(degree)
 }
 
+/// Passes `take` the clusters that together make up `cluster`: each with its expansion's degree, or with None if its
+/// dipoles are summed directly.
 fn open<'a>(cluster: &'a Cluster, bounds: &Bounds, costs: &Costs, take: &mut impl FnMut(&'a Cluster, Option<usize>)) {
     match degree(cluster, bounds, costs) {
         None if cluster.has_expansion_below && costs.harmonic.is_finite() => {
-            cluster.children.iter().for_each(|part| open(part, bounds, costs, take));
+            cluster.children.iter().for_each(|child| open(child, bounds, costs, take));
         }
         degree => take(cluster, degree),
     }

@@ -1,27 +1,36 @@
-//! The last step of a plan: blocks of a convenient size, which sum at the grid's points all that is left to them.
+//! The leaves of a plan: blocks of a convenient size, which sum their remaining sources directly at the grid's points.
 
 use super::costs::Workload;
-use super::planner::{Inherited, Planner, TargetBox};
+use super::planner::{InheritedNodes, Planner, TargetBox};
 use super::{Operation, PlanNode, Sources, Work, block_sources};
 use crate::fields::amplitudes::extended::Stage;
 use crate::fields::geometry::{Bounds, LONGEST_SIDE};
 use crate::physics::vector::scale;
 
+/// The most points in a block.
 pub const LARGEST_BLOCK: usize = 16_384;
-/// Halving a smaller block would not pay, however much of a wire it kept from one half.
+/// A block with no more points than this is not halved to keep a wire's segments out of one half, which would not pay.
 pub const SMALLEST_HALVED: usize = 256;
-/// The same for the dipoles that it would take as series.
+/// A block with no more points than this is not halved to sum more of its dipoles as multipole expansions.
 pub const SMALLEST_COMPACT: usize = 64;
-/// A pair in f64 on the host, in the unit of the costs.
-const HOST_PAIR: f64 = 3.5;
-/// A point's fixed work in a wide block, in pairs. It takes no short cut for a lone source, and its rays need more.
-const WIDE_POINT: usize = 6;
+/// The cost of one pair of a source and a point in f64 on the host, in the unit of [`Costs`](super::Costs).
+const HOST_PAIR_COST: f64 = 3.5;
+/// The fixed work of a point in a wide block, in pairs. A wide block has no short cut for a lone source, and its
+/// distances and phases take more work.
+const WIDE_POINT_PAIRS: usize = 6;
 
 impl<'a> Planner<'a, '_> {
-    pub fn direct(&self, target_box: &TargetBox, sources: &Sources<'a>, inherited: Option<Inherited>) -> PlanNode<'a> {
+    /// Plans the sum of `sources` at the box's own points, halving the box until each part makes a good block.
+    pub fn direct(
+        &self,
+        target_box: &TargetBox,
+        sources: &Sources<'a>,
+        inherited: Option<InheritedNodes>,
+    ) -> PlanNode<'a> {
         let (region, load, costs) = (target_box.region, self.load(sources, target_box), self.costs);
         let halved = |axis| self.halve(region, axis, load.pairs / 64, |half| self.direct(half, sources, inherited));
-        // Below nodes, the halves of a box that was narrow count as narrow, whatever their bounds.
+        // A box that inherits an interpolated field is part of a narrow box, so it counts as narrow whatever its
+        // bounds.
         let is_wide = target_box.is_wide && inherited.is_none();
         let wide =
             if is_wide && self.pays_to_be_wide(target_box, load) { self.wide_cells(target_box, sources) } else { None };
@@ -36,8 +45,9 @@ impl<'a> Planner<'a, '_> {
         } else if self.pays_to_be_compact(target_box, sources, load) {
             return halved(self.longest_axis(target_box));
         } else if region.points() > most_points {
-            // A block that is small in space has less of the wires near it, and takes each beam from fewer nodes.
-            // Otherwise, splitting the first axis keeps rows long, and repeats no interpolation.
+            // A block that is compact in space has fewer wires near it, and reads each directional interpolant from
+            // fewer nodes. With neither kind of source, splitting the first axis keeps rows long and repeats no
+            // interpolation.
             let first =
                 (0..3).find(|&a| region.shape[a] > 1 && sources.pieces.is_empty() && sources.interpolants.is_empty());
             return halved(first.unwrap_or(self.longest_axis(target_box)));
@@ -56,16 +66,18 @@ impl<'a> Planner<'a, '_> {
         halves.filter(|halves| halves.work.cost < work.cost).unwrap_or_else(whole)
     }
 
+    /// Plans the direct sum of all sources in f64 on the host.
     pub fn on_host(&self, target_box: &TargetBox) -> PlanNode<'a> {
         let wires = &self.evaluation.wires;
         let quadrature_nodes: usize = wires.whole().take(64).map(|piece| wires.rough_node_count(&piece)).sum();
         let sources = self.evaluation.clusters.dipoles.len() + quadrature_nodes * wires.len().div_ceil(64);
         let (pairs, region) = ((target_box.region.points() * sources) as u64, target_box.region);
-        let cost = pairs as f64 * HOST_PAIR;
+        let cost = pairs as f64 * HOST_PAIR_COST;
         PlanNode { region, step: Operation::OnHost, work: Work { pairs, cost, host: cost, widest_cell: 0.0 } }
     }
 
-    /// Whether the narrow blocks of a wide box would hold too few points for their anchors.
+    /// Whether one wide block beats narrow ones, which would hold too few points to repay anchoring the sources to
+    /// each.
     fn pays_to_be_wide(&self, target_box: &TargetBox, load: Workload) -> bool {
         // A list may not be sorted, and then its halves are no narrower.
         if self.points.is_list() {
@@ -73,18 +85,19 @@ impl<'a> Planner<'a, '_> {
         }
         let shares = target_box.sides.map(|side| (0.55 * self.narrow_radius() / side.half_length).min(1.0));
         let narrow_points = target_box.region.points() as f64 * shares.iter().product::<f64>();
-        narrow_points * (load.pairs + WIDE_POINT) as f64 * self.costs.widening
+        narrow_points * (load.pairs + WIDE_POINT_PAIRS) as f64 * self.costs.widening
             < self.costs.block + self.costs.of(load, 0)
     }
 
-    /// Whether smaller boxes would take so many more of the dipoles as series that it repays their anchors.
+    /// Whether smaller boxes would sum so many more of the dipoles as multipole expansions that it repays their
+    /// anchoring.
     fn pays_to_be_compact(&self, target_box: &TargetBox, sources: &Sources<'_>, load: Workload) -> bool {
         let points = target_box.region.points();
         let has_expansion = sources.clusters.iter().any(|cluster| cluster.has_expansion());
         if !has_expansion || !self.costs.harmonic.is_finite() || points <= SMALLEST_COMPACT {
             return false;
         }
-        // Of two smaller boxes in opposite corners, the one that is further from them gains most.
+        // Try two smaller boxes in opposite corners, since the one that is further from the dipoles gains most.
         let Bounds { centre, half_widths } = target_box.bounds;
         let saved = |share: f64| {
             let pairs_at = |side: f64| {
@@ -94,7 +107,8 @@ impl<'a> Planner<'a, '_> {
             };
             load.pairs.saturating_sub(pairs_at(-1.0).midpoint(pairs_at(1.0)))
         };
-        // A box half as wide takes two or three halvings. Around a small cluster, all such boxes still touch it.
+        // A box half as wide takes two or three halvings. Around a small cluster all such boxes still touch it, so
+        // boxes a quarter as wide are tried next.
         let (saved, blocks) = Some((saved(0.5), 4.0)).filter(|half| half.0 > 0).unwrap_or_else(|| (saved(0.25), 32.0));
         (points * saved) as f64 * self.costs.pair > blocks * (self.costs.block + self.costs.of(load, 0))
     }

@@ -2,21 +2,21 @@
 
 use crate::fields::amplitudes::multipole::harmonics;
 
-/// On the host, in nanoseconds.
-const FINDING_A_WEIGHT: f64 = 1.0;
+/// The time to compute one interpolation weight on the host, in nanoseconds.
+const WEIGHT_SETUP_COST: f64 = 1.0;
 
 /// What a backend's steps take, in nanoseconds of one core or of a whole GPU. Only the ratios matter.
 #[derive(Clone, Copy, Debug)]
 pub struct Costs {
-    /// One source at one point.
+    /// Summing one source at one point.
     pub pair: f64,
-    /// The same for a real ground's answer to one.
+    /// Summing a real ground's Sommerfeld terms for one source at one point.
     pub ground_pair: f64,
-    /// What a wide block adds to a pair.
+    /// The extra time of a pair in a wide block.
     pub widening: f64,
-    /// One harmonic of a series at one point. Infinite if none is to be used.
+    /// Summing one harmonic of a multipole expansion at one point. Infinite if no expansion is to be used.
     pub harmonic: f64,
-    /// One node's share of one interpolated point.
+    /// Adding one node's weighted value to one interpolated point.
     pub weight: f64,
     /// Keeping one value from one pass of an interpolation to the next.
     pub kept: f64,
@@ -24,9 +24,9 @@ pub struct Costs {
     pub anchor: f64,
     /// Setting up a block.
     pub block: f64,
-    /// One float of output, on its way to the caller.
+    /// Delivering one float of output to the caller.
     pub float: f64,
-    /// The largest radius of a block, in wavelengths. Its phase is f32, and loses about 1e-6 rad in each.
+    /// The largest radius of a narrow block, in wavelengths. Its phase is f32, and loses about 1e-6 rad a wavelength.
     pub block_radius: f64,
     /// A block of nodes takes as long as if it had at least this many.
     pub least_nodes: usize,
@@ -37,24 +37,24 @@ pub struct Costs {
     pub small_block: usize,
 }
 
-/// What a plan, or a part of one, will take.
+/// The estimated work of a plan, or of a part of one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Work {
     pub pairs: u64,
-    /// In the unit of [`Costs`].
+    /// The time, in the unit of [`Costs`].
     pub cost: f64,
-    /// The part of that which stays on the host when a GPU does the rest.
+    /// The part of `cost` that stays on the host when a GPU does the rest.
     pub host: f64,
-    /// Of any wide block, in m.
+    /// The largest cell of any wide block, in m.
     pub widest_cell: f64,
 }
 
-/// What some sources weigh on a block, as if all were dipoles.
+/// The work that some sources give a block, as an equivalent number of dipoles.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Workload {
-    /// At each point.
+    /// The dipoles to sum at each point.
     pub pairs: usize,
-    /// Once.
+    /// The dipoles to anchor, once for the block.
     pub anchors: usize,
 }
 
@@ -73,17 +73,18 @@ impl Workload {
 }
 
 impl Costs {
-    /// For the mean of a source and its image, whose field comes from a table.
+    /// The costs over a real ground. A pair costs the mean of a source and its image, whose field comes from a table.
     pub fn over_real_ground(self) -> Self {
         let pair = self.pair.midpoint(self.ground_pair);
         Self { pair, anchor: 8.0 * self.anchor, most_pairs: self.most_pairs / (pair / self.pair) as usize, ..self }
     }
 
-    /// Of `load` at the `points` of one block.
+    /// The cost of anchoring `load` to one block and summing it at the block's `points`.
     pub fn of(&self, load: Workload, points: usize) -> f64 {
         load.anchors as f64 * self.anchor + (load.pairs * points) as f64 * self.pair
     }
 
+    /// The workload of a multipole expansion that is truncated at `degree`.
     #[inline]
     pub fn expansion(&self, degree: usize) -> Workload {
         // Each degree's radial factor takes about as long as two harmonics.
@@ -93,16 +94,16 @@ impl Costs {
         }
     }
 
-    /// Of a beam with so many `nodes`, on a block of the usual size.
+    /// The workload of a directional interpolant with so many `nodes`, on a block of the usual size.
     pub fn interpolant(&self, nodes: [usize; 3]) -> Workload {
         let side = [1, 256, 48, 16][nodes.iter().filter(|&&count| count > 1).count()];
         let counts = nodes.map(|count| if count > 1 { side } else { 1 });
         let at_a_point = self.resampling(nodes, counts) / counts.iter().product::<usize>() as f64;
-        let weights = (side * nodes.iter().sum::<usize>()) as f64 * FINDING_A_WEIGHT + 0.25 * self.block;
+        let weights = (side * nodes.iter().sum::<usize>()) as f64 * WEIGHT_SETUP_COST + 0.25 * self.block;
         Workload { pairs: (at_a_point / self.pair + 1.3) as usize, anchors: (weights / self.anchor) as usize }
     }
 
-    /// Of interpolating from `nodes` to `counts` samples along each axis.
+    /// The cost of interpolating from `nodes` to `counts` samples along each axis.
     pub fn resampling(&self, nodes: [usize; 3], counts: [usize; 3]) -> f64 {
         let (mut cost, mut values) = (0.0, nodes.iter().product::<usize>());
         for (pass, a) in (0..3).filter(|&a| nodes[a] > 1).enumerate() {
@@ -115,7 +116,7 @@ impl Costs {
 }
 
 impl Work {
-    /// With the cost of delivering `floats` of output.
+    /// Adds the cost of delivering `floats` of output.
     pub fn with_output(self, floats: usize, costs: &Costs) -> Self {
         Self { cost: self.cost + floats as f64 * costs.float, ..self }
     }

@@ -1,7 +1,8 @@
-//! A real ground's share of a block's sum.
+//! The sources whose Sommerfeld terms a block sums over a real ground.
 //!
-//! It rides on the images: a plan sorts those into boxes as over a perfect ground, and a box below the surface is
-//! planned as its mirror image. Each then stands for the ground's answer to its own source.
+//! The images stand in for those terms during planning: they are sorted into boxes as over a perfect ground, and a box
+//! below the surface is planned as its mirror image. Each image that reaches a block is then replaced by the Sommerfeld
+//! terms of its source.
 
 use super::block_sources::BlockSources;
 use super::sources::Dipoles;
@@ -12,15 +13,16 @@ use crate::physics::ground::{PointSource, Response};
 use crate::physics::vector::Real3;
 use std::sync::Arc;
 
-/// The images among a block's sources, in no particular form yet. `pieces` may hold those of real wires too.
+/// The images among a block's sources, before they are turned into [`GroundSources`]. `pieces` may also hold pieces of
+/// the wires themselves.
 pub struct Images {
     dipoles: Dipoles,
     pieces: Arc<[Piece]>,
 }
 
-/// The sources whose field the ground answers at some points.
+/// The sources whose Sommerfeld terms are summed at some points.
 pub struct GroundSources {
-    /// Their numbers in the model.
+    /// The dipoles' indices in the model.
     dipoles: Vec<u32>,
     quadrature_nodes: Vec<PointSource>,
 }
@@ -33,7 +35,7 @@ impl Images {
 }
 
 impl GroundSources {
-    /// `points` are all on one side of the surface.
+    /// The sources of `images`, for `points` that all lie on one side of the surface.
     pub fn new(evaluation: &Evaluation<'_>, response: &Response, images: &Images, points: &[Real3]) -> Self {
         let quadrature_nodes = evaluation.wires.sommerfeld_nodes(response, &images.pieces, points);
         Self {
@@ -54,7 +56,8 @@ impl GroundSources {
     }
 }
 
-/// Divides a block's `summands` into those for the kernels of a uniform medium, and those of a real ground.
+/// Separates a block's `summands` into the sources for the kernels of a uniform medium, and the images in a real
+/// ground.
 pub fn divide<'a>(
     evaluation: &Evaluation<'_>,
     summands: BlockSources<'a>,
@@ -71,7 +74,7 @@ pub fn divide<'a>(
     )
 }
 
-/// A block's points in their order, with none rounded across the surface.
+/// The positions of a block's points in their order, clamped so that rounding moves none across the ground's surface.
 pub fn positions(block: &Block) -> Vec<Real3> {
     let [_, ny, nz] = block.counts();
     let position = |number: usize| {

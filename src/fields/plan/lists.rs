@@ -1,12 +1,12 @@
-//! Points that form no grid, sorted so that each half of a run of them lies close together.
+//! Sorts a list of points as a k-d tree, so that each half of a run of them lies close together.
 
 use super::blocks::SMALLEST_COMPACT;
 use super::planner::middle_of_row;
 use crate::fields::geometry::Bounds;
 use crate::physics::vector::Real3;
 
-/// Halves `points` as the planner will, each time across their widest side.
-/// The last small runs are halved only while they are wider than `radius`, and longer than `least`.
+/// Halves `points` recursively where the planner will, each time across their widest side. Runs of up to
+/// [`SMALLEST_COMPACT`] points are halved only while they are wider than `radius` and longer than `least`.
 pub fn sort(points: &mut [(u32, Real3)], radius: f64, least: usize) {
     let bounds = Bounds::of_points(points.iter().map(|point| point.1));
     if points.len() <= if bounds.radius() <= radius { SMALLEST_COMPACT } else { least } {

@@ -1,10 +1,13 @@
-//! How a tile is computed: which points share an anchor, and how each box of them takes each cluster of sources.
+//! Step 4, the plan of the treecode for one tile: which points share an anchor, and whether each box of points sums
+//! each cluster of sources directly, as a multipole expansion, by Chebyshev interpolation or by directional
+//! interpolation.
 //!
-//! A plan depends on the problem, the tile and the backend's fixed [`Costs`], and on nothing that
+//! A plan depends on the evaluation, the tile and the backend's fixed [`Costs`], and on nothing that
 //! is measured. That is why results do not change with threads, shards or the machine's load.
 
 mod block_sources;
 mod blocks;
+mod build;
 mod costs;
 mod directional;
 mod ground;
@@ -14,13 +17,12 @@ mod planner;
 mod resampling;
 mod sources;
 mod tree;
-mod whole;
 mod worst_cases;
 
 pub use block_sources::BlockSources;
+pub use build::Plan;
 pub use costs::{Costs, Work};
 pub use ground::{GroundSources, Images, divide, positions};
 pub use resampling::{Pass, passes, weights};
 pub use sources::{Dipoles, Sources};
 pub use tree::{DirectionalInterpolant, Operation, PlanNode};
-pub use whole::Plan;

@@ -1,7 +1,10 @@
-//! Which sources a narrow box sums at its nodes: those beyond the shell that saves most.
+//! The split of a narrow box's sources into near and far, for Chebyshev interpolation.
+//!
+//! Far sources are summed at the box's Chebyshev nodes, and near ones are left to its halves. The sources are sorted
+//! into distance ranges, and the split falls at the range that saves most time.
 
 use super::costs::Workload;
-use super::planner::{Inherited, Planner, TargetBox};
+use super::planner::{InheritedNodes, Planner, TargetBox};
 use super::sources::InterpolantSource;
 use super::{Dipoles, Sources, block_sources};
 use crate::fields::amplitudes::Cluster;
@@ -12,21 +15,22 @@ use crate::physics::vector::length;
 use std::array::from_fn;
 use std::ops::Range;
 
-/// A wire lies in every shell, and the nodes that the inner ones need would burden all the boxes below.
-const NEAREST_WIRE_RANGE: usize = 2;
-/// A cluster with no more than this part of a box's radius lies in one shell as a whole.
+/// With wires, the split falls no nearer than this distance range. A wire can cross every range, and the many nodes
+/// that the inner ones need would burden all the smaller boxes.
+const NEAREST_WIRE_DISTANCE_RANGE: usize = 2;
+/// A cluster whose radius is at most this fraction of a box's is put into one distance range as a whole.
 const SMALL_CLUSTER: f64 = 0.25;
 
-/// The sources of a box, divided at a shell.
+/// The sources of a box, split at the inner edge of a distance range.
 pub struct NearFarSplit<'a> {
     pub near: Sources<'a>,
     pub far: Sources<'a>,
-    pub nodes: Inherited,
+    pub nodes: InheritedNodes,
 }
 
-/// The near or the far sources, as they are gathered.
+/// The near or the far sources, while they are being gathered.
 #[derive(Default)]
-struct Chosen<'a> {
+struct GatheredSources<'a> {
     clusters: Vec<&'a Cluster>,
     dipoles: Vec<Range<u32>>,
     pieces: Vec<Piece>,
@@ -35,38 +39,48 @@ struct Chosen<'a> {
 }
 
 impl<'a> Planner<'a, '_> {
-    /// None if taking any of `sources` at this box's nodes would cost more than it saves.
-    pub fn divide(
+    /// Splits `sources` into near and far. None if summing any of them at this box's nodes would cost more than it
+    /// saves.
+    pub fn split_near_far(
         &self,
         target_box: &TargetBox,
-        ranges: &DistanceRanges,
+        distance_ranges: &DistanceRanges,
         sources: &Sources<'a>,
-        inherited: Option<Inherited>,
+        inherited: Option<InheritedNodes>,
     ) -> Option<NearFarSplit<'a>> {
-        // Of a wire that passes near, the parts that lie further off may still be taken here.
+        // A wire that passes near is divided, so that its farther parts can still be summed at this box's nodes.
         let least_radius =
             16.0 * length(target_box.sides.map(|side| side.half_length / (side.points - 1).max(1) as f64));
         let pieces = self.evaluation.wires.divided(
             &sources.pieces,
             &target_box.bounds,
-            ranges.gaps[NEAREST_WIRE_RANGE + 1],
+            distance_ranges.gaps[NEAREST_WIRE_DISTANCE_RANGE + 1],
             least_radius,
         );
-        let (mut per_range, mut all) = ([Workload::default(); DISTANCE_RANGES], 0);
+        let (mut load_by_distance, mut all) = ([Workload::default(); DISTANCE_RANGES], 0);
         self.sort(sources, &pieces, &target_box.bounds, |squared_gap, load| {
-            ranges.range(squared_gap).into_iter().for_each(|range| per_range[range] = per_range[range].and(load));
+            distance_ranges
+                .index_of(squared_gap)
+                .into_iter()
+                .for_each(|range_index| load_by_distance[range_index] = load_by_distance[range_index].and(load));
             all += load.pairs;
             false
         });
-        let (range, counts) = self.best_range(target_box, ranges, (per_range, all), !pieces.is_empty(), inherited)?;
+        let (range_index, counts) = self.best_distance_range(
+            target_box,
+            distance_ranges,
+            (load_by_distance, all),
+            !pieces.is_empty(),
+            inherited,
+        )?;
 
-        let gap = ranges.gaps[range];
+        let gap = distance_ranges.gaps[range_index];
         let [near, mut far] =
             self.sort(sources, &pieces, &target_box.bounds, |squared_gap, _| squared_gap >= gap * gap);
-        // One long piece takes fewer lumps than its parts.
+        // Adjacent pieces are joined again, since one long piece takes fewer quadrature nodes than its parts.
         far.pieces.dedup_by(|next, earlier| earlier.joined(next).map(|both| *earlier = both).is_some());
         let [near, far] =
-            [near, far].map(|Chosen { clusters, dipoles, pieces, quadrature_nodes, interpolants }| Sources {
+            [near, far].map(|GatheredSources { clusters, dipoles, pieces, quadrature_nodes, interpolants }| Sources {
                 clusters: clusters.into(),
                 dipoles: Dipoles::new(dipoles),
                 pieces: pieces.into(),
@@ -77,62 +91,64 @@ impl<'a> Planner<'a, '_> {
         Some(NearFarSplit {
             near,
             far,
-            nodes: Inherited { counts, exact, gap: inherited.map_or(gap, |above| above.gap.min(gap)) },
+            nodes: InheritedNodes { counts, exact, gap: inherited.map_or(gap, |above| above.gap.min(gap)) },
         })
     }
 
-    /// The near and the far ones. `is_far` is told the squared gap and the load of each.
+    /// Sorts the sources into near and far, in that order. `is_far` is given the squared gap and the workload of each.
     fn sort(
         &self,
         sources: &Sources<'a>,
         pieces: &[(Piece, f64, usize)],
         bounds: &Bounds,
         mut is_far: impl FnMut(f64, Workload) -> bool,
-    ) -> [Chosen<'a>; 2] {
-        let mut chosen: [Chosen<'a>; 2] = Default::default();
+    ) -> [GatheredSources<'a>; 2] {
+        let mut near_far: [GatheredSources<'a>; 2] = Default::default();
         for cluster in sources.clusters.iter() {
-            self.sort_cluster(cluster, bounds, &mut is_far, &mut chosen);
+            self.sort_cluster(cluster, bounds, &mut is_far, &mut near_far);
         }
         for run in sources.dipoles.runs() {
-            self.sort_dipoles(run.clone(), bounds, &mut is_far, &mut chosen);
+            self.sort_dipoles(run.clone(), bounds, &mut is_far, &mut near_far);
         }
         for &(piece, gap, quadrature_nodes) in pieces {
-            let side = &mut chosen[usize::from(is_far(gap * gap, Workload::of_dipoles(quadrature_nodes)))];
-            side.pieces.push(piece);
-            side.quadrature_nodes += quadrature_nodes;
+            let group = &mut near_far[usize::from(is_far(gap * gap, Workload::of_dipoles(quadrature_nodes)))];
+            group.pieces.push(piece);
+            group.quadrature_nodes += quadrature_nodes;
         }
         for interpolant in sources.interpolants.iter() {
             let squared_gap = if interpolant.is_smooth { bounds.squared_gap_to(&interpolant.bounds) } else { 0.0 };
-            chosen[usize::from(is_far(squared_gap, interpolant.load))].interpolants.push(*interpolant);
+            near_far[usize::from(is_far(squared_gap, interpolant.load))].interpolants.push(*interpolant);
         }
-        chosen
+        near_far
     }
 
-    /// A cluster whose parts all go one way stays whole, since a smaller box may take it as a series.
+    /// Sorts a cluster's descendants. If they are all near or all far the cluster stays whole, since a smaller box may
+    /// sum it as one multipole expansion.
     fn sort_cluster(
         &self,
         cluster: &'a Cluster,
         bounds: &Bounds,
         is_far: &mut impl FnMut(f64, Workload) -> bool,
-        chosen: &mut [Chosen<'a>; 2],
+        near_far: &mut [GatheredSources<'a>; 2],
     ) {
         let is_small = cluster.bounds.radius() <= SMALL_CLUSTER * bounds.radius();
         if is_small || block_sources::degree(cluster, bounds, self.costs).is_some() {
             let load = block_sources::cluster_load(cluster, bounds, self.costs);
-            return chosen[usize::from(is_far(bounds.squared_gap_to(&cluster.bounds), load))].clusters.push(cluster);
+            return near_far[usize::from(is_far(bounds.squared_gap_to(&cluster.bounds), load))].clusters.push(cluster);
         }
-        let lengths =
-            |chosen: &[Chosen<'_>; 2]| chosen.each_ref().map(|side| (side.clusters.len(), side.dipoles.len()));
-        let before = lengths(chosen);
+        let lengths = |near_far: &[GatheredSources<'_>; 2]| {
+            near_far.each_ref().map(|group| (group.clusters.len(), group.dipoles.len()))
+        };
+        let before = lengths(near_far);
         match cluster.children.is_empty() {
-            true => self.sort_dipoles(cluster.dipoles.clone(), bounds, is_far, chosen),
-            false => cluster.children.iter().for_each(|part| self.sort_cluster(part, bounds, is_far, chosen)),
+            true => self.sort_dipoles(cluster.dipoles.clone(), bounds, is_far, near_far),
+            false => cluster.children.iter().for_each(|child| self.sort_cluster(child, bounds, is_far, near_far)),
         }
-        let after = lengths(chosen);
-        if let Some(side) = (0..2).find(|&side| before[1 - side] == after[1 - side]) {
-            chosen[side].clusters.truncate(before[side].0);
-            chosen[side].dipoles.truncate(before[side].1);
-            chosen[side].clusters.push(cluster);
+        let after = lengths(near_far);
+        if let Some(group) = (0..2).find(|&group| before[1 - group] == after[1 - group]) {
+            near_far[group].clusters.truncate(before[group].0);
+            near_far[group].dipoles.truncate(before[group].1);
+            near_far[group].clusters.push(cluster);
         }
     }
 
@@ -141,57 +157,59 @@ impl<'a> Planner<'a, '_> {
         run: Range<u32>,
         bounds: &Bounds,
         is_far: &mut impl FnMut(f64, Workload) -> bool,
-        chosen: &mut [Chosen<'a>; 2],
+        near_far: &mut [GatheredSources<'a>; 2],
     ) {
-        let mut last_side = None;
+        let mut last_group = None;
         for number in run {
             let position = self.evaluation.clusters.dipoles[number as usize].position;
-            let side = usize::from(is_far(bounds.squared_gap(position), Workload::of_dipoles(1)));
-            match chosen[side].dipoles.last_mut().filter(|_| last_side == Some(side)) {
+            let group = usize::from(is_far(bounds.squared_gap(position), Workload::of_dipoles(1)));
+            match near_far[group].dipoles.last_mut().filter(|_| last_group == Some(group)) {
                 Some(last) => last.end += 1,
-                None => chosen[side].dipoles.push(number..number + 1),
+                None => near_far[group].dipoles.push(number..number + 1),
             }
-            last_side = Some(side);
+            last_group = Some(group);
         }
     }
 
-    /// An inner shell takes more sources, but needs more nodes for all of them.
-    /// `all` is the pairs of those in the shells and of the rest.
-    fn best_range(
+    /// The distance range to split at, and its node counts. An inner range makes more sources far, but needs more nodes
+    /// for all of them. `all` is the pairs of all sources, including those nearer than the first range.
+    fn best_distance_range(
         &self,
         target_box: &TargetBox,
-        ranges: &DistanceRanges,
-        (per_range, all): ([Workload; DISTANCE_RANGES], usize),
+        distance_ranges: &DistanceRanges,
+        (load_by_distance, all): ([Workload; DISTANCE_RANGES], usize),
         follows_wire: bool,
-        inherited: Option<Inherited>,
+        inherited: Option<InheritedNodes>,
     ) -> Option<(usize, [usize; 3])> {
         let (region, costs) = (target_box.region, self.costs);
-        let highest = inherited.map_or(Some(DISTANCE_RANGES - 1), |above| ranges.range(above.gap * above.gap))?;
-        let counts_at = |range: usize| {
-            let counts = ranges.counts[range.min(highest)]?;
+        let highest =
+            inherited.map_or(Some(DISTANCE_RANGES - 1), |above| distance_ranges.index_of(above.gap * above.gap))?;
+        let counts_at = |range_index: usize| {
+            let counts = distance_ranges.counts[range_index.min(highest)]?;
             Some(from_fn(|a| if inherited.is_some_and(|above| above.exact[a]) { region.shape[a] } else { counts[a] }))
         };
-        // A source that is left to the halves is summed twice there, at somewhat fewer nodes. Along a wire each
-        // half has near pieces again, so it would put the source off as well, and nothing more would ever join.
+        // A source that is left to the halves is summed twice there, at somewhat fewer nodes. Deferring costs more
+        // along a wire: each half has near pieces again and would defer too, and no further sources would ever become
+        // far.
         let deferred = if follows_wire { 3.0 } else { 1.6 };
         let at_points = |load: Workload| (load.pairs * region.points()) as f64 * costs.pair;
 
         let (mut best, mut best_saving, mut taken, mut avoided) = (None, 0.0, Workload::default(), 0.0);
-        for range in (if follows_wire { NEAREST_WIRE_RANGE } else { 0 }..DISTANCE_RANGES)
+        for range_index in (if follows_wire { NEAREST_WIRE_DISTANCE_RANGE } else { 0 }..DISTANCE_RANGES)
             .rev()
-            .filter(|&range| per_range[range].pairs > 0)
+            .filter(|&range_index| load_by_distance[range_index].pairs > 0)
         {
-            let Some(counts) = counts_at(range) else { break };
-            let (load, nodes) = (per_range[range], costs.least_nodes.max(counts.iter().product()));
+            let Some(counts) = counts_at(range_index) else { break };
+            let (load, nodes) = (load_by_distance[range_index], costs.least_nodes.max(counts.iter().product()));
             taken = taken.and(load);
             avoided += (deferred * costs.of(load, nodes)).min(at_points(load));
-            // Waiting for the halves saves this step's overhead only if many more sources could join there.
+            // Deferring to the halves saves this step's overhead only if many more sources could become far there.
             let share = if follows_wire { 1.0 } else { taken.pairs as f64 / all as f64 };
             let overhead = self.work(counts, 0, Workload::default(), inherited).cost * 1.5 * share.powi(4);
             let otherwise = (avoided + overhead).min(at_points(taken));
             let saving = otherwise - self.work(counts, costs.least_nodes, taken, inherited).cost;
             if saving > best_saving {
-                (best, best_saving) = (Some((range, counts)), saving);
+                (best, best_saving) = (Some((range_index, counts)), saving);
             }
         }
         best

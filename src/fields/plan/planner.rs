@@ -1,4 +1,4 @@
-//! What the steps of planning share: the geometry of boxes, and what a block costs.
+//! The planner's shared parts: boxes of targets, how they are halved, and what a block costs.
 
 use super::costs::Workload;
 use super::{Costs, PlanNode, Sources, Work, block_sources};
@@ -14,27 +14,28 @@ pub struct Planner<'a, 'b> {
     pub method: Method,
 }
 
-/// A region of the points, with what is asked of it again and again.
+/// A region of the target points, with the geometry that planning needs repeatedly.
 pub struct TargetBox {
     pub region: Region,
-    /// As the images see them.
+    /// The bounding box. In a real ground it is mirrored to above the surface, so that its distances from the images
+    /// are right.
     pub bounds: Bounds,
     pub sides: [BoxSide; 3],
-    /// Whether one f32 phase cannot serve all of it.
+    /// Whether the box is too large for one f32 phase to serve all of it.
     pub is_wide: bool,
 }
 
-/// The interpolated field that a box starts from.
+/// The Chebyshev nodes of a larger box, from which a box interpolates the field of its far sources.
 #[derive(Clone, Copy)]
-pub struct Inherited {
+pub struct InheritedNodes {
     pub counts: [usize; 3],
     /// The axes along which the nodes are the grid's own points.
     pub exact: [bool; 3],
-    /// No source in it is nearer to the box than this, in m.
+    /// A lower bound on the distance from the box to any source that is summed at those nodes, in m.
     pub gap: f64,
 }
 
-/// Where a row of so many points is halved. Whole SIMD vectors waste no lanes.
+/// Where a row of so many points is halved: at a whole number of SIMD vectors, so that no lanes are wasted.
 pub fn middle_of_row(points: usize) -> usize {
     (points / 2).next_multiple_of((points.next_power_of_two() / 2).min(32))
 }
@@ -49,14 +50,15 @@ impl<'a> Planner<'a, '_> {
         TargetBox { region, bounds, sides, is_wide: region.points() > 1 && bounds.radius() > self.narrow_radius() }
     }
 
-    /// The largest of a block that is not wide, in m.
+    /// The largest radius of a narrow block, in m.
     pub fn narrow_radius(&self) -> f64 {
         self.evaluation.block_radius(self.costs.block_radius)
     }
 
-    /// None if no wide block there can sum `sources`.
+    /// The cells of a wide block over the box, or None if a wide block there cannot sum `sources`.
     pub fn wide_cells(&self, target_box: &TargetBox, sources: &Sources<'_>) -> Option<WideCells> {
-        // A wire that comes nearer needs segments, or leaves one floor for fields of very different sizes.
+        // A wire nearer than the box's radius needs the segment kernel, or makes the field vary too much for one
+        // cancellation threshold.
         let cells = self.evaluation.wide_cells(&target_box.bounds)?;
         (self.evaluation.wires.gap(&sources.pieces, &target_box.bounds) >= target_box.bounds.radius()).then_some(cells)
     }
@@ -65,7 +67,7 @@ impl<'a> Planner<'a, '_> {
         block_sources::load(sources, &target_box.bounds, self.costs)
     }
 
-    /// The axis across which halves are most compact. A wide box keeps its rows longer, since they are quicker.
+    /// The axis whose halving gives the most compact halves. A wide box favours long rows, since they are quicker.
     pub fn longest_axis(&self, target_box: &TargetBox) -> usize {
         let length = |a: usize| match target_box.sides[a] {
             BoxSide { points: 1, .. } => -1.0,
@@ -74,7 +76,7 @@ impl<'a> Planner<'a, '_> {
         widest([0, 1, 2].map(length))
     }
 
-    /// Plans the two halves along `axis`, side by side if their sources weigh enough `pairs`.
+    /// Plans the two halves along `axis`, in parallel if their sources amount to enough `pairs`.
     pub fn halve(
         &self,
         region: Region,
@@ -91,8 +93,14 @@ impl<'a> Planner<'a, '_> {
         PlanNode::split(region, axis, halves)
     }
 
-    /// One block with `counts` samples along its axes.
-    pub fn work(&self, counts: [usize; 3], least_points: usize, load: Workload, inherited: Option<Inherited>) -> Work {
+    /// The work of one narrow block with `counts` samples along its axes.
+    pub fn work(
+        &self,
+        counts: [usize; 3],
+        least_points: usize,
+        load: Workload,
+        inherited: Option<InheritedNodes>,
+    ) -> Work {
         let (costs, points) = (self.costs, counts.iter().product::<usize>());
         let resampling = inherited.map_or(0.0, |nodes| costs.resampling(nodes.counts, counts));
         let cost = costs.block + costs.of(load, points.max(least_points)) + resampling;
@@ -100,7 +108,7 @@ impl<'a> Planner<'a, '_> {
         Work { pairs: (points * load.pairs) as u64, cost, host, widest_cell: 0.0 }
     }
 
-    /// The same for a wide block.
+    /// The work of one wide block with `counts` samples along its axes.
     pub fn wide_work(&self, counts: [usize; 3], least_points: usize, load: Workload, cells: WideCells) -> Work {
         let work = self.work(counts, least_points, load, None);
         Work { cost: work.cost + work.pairs as f64 * self.costs.widening, widest_cell: cells.cell, ..work }

@@ -1,4 +1,5 @@
-//! Interpolation from one block's samples to another's, an axis at a time.
+//! Tensor-product Chebyshev interpolation from one block's samples to another's, one axis at a time, by the barycentric
+//! formula.
 
 use crate::fields::geometry::{Block, chebyshev_nodes};
 
@@ -9,12 +10,13 @@ pub struct Pass {
     pub nodes: usize,
     pub rows: usize,
     pub columns: usize,
-    /// Weights for each node, of which those past `columns` are 0.
+    /// The number of weights for each node, of which those past `columns` are 0.
     pub stride: usize,
     pub axis: usize,
 }
 
-/// The passes from `parent` to `child`, the last along the rows. Strides are multiples of `lanes`.
+/// The passes that interpolate from `parent` to `child`; the last runs along the rows. Strides are multiples of
+/// `lanes`.
 #[inline(always)]
 pub fn passes(parent: &Block, child: &Block, lanes: usize) -> Vec<Pass> {
     let (mut values, row_axis) = (parent.points(), child.row_axis);
@@ -30,8 +32,8 @@ pub fn passes(parent: &Block, child: &Block, lanes: usize) -> Vec<Pass> {
     passes
 }
 
-/// Trefethen, *Approximation Theory and Approximation Practice*, Theorem 5.1, with the weights of Chebfun's
-/// `chebtech1.barywts`.
+/// The interpolation matrix of one pass. The barycentric formula is Theorem 5.1 of Trefethen, *Approximation Theory and
+/// Approximation Practice*, with the weights of Chebfun's `chebtech1.barywts`.
 #[inline(always)]
 pub fn weights(parent: &Block, child: &Block, &Pass { axis, stride, .. }: &Pass) -> Vec<f32> {
     let (from, to) = (&parent.samples[axis], &child.samples[axis]);

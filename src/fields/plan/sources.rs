@@ -1,4 +1,4 @@
-//! The sources that are left to a box.
+//! The sources that a box of targets has still to sum, after the larger boxes have taken theirs.
 
 use super::costs::Workload;
 use crate::fields::amplitudes::Cluster;
@@ -10,28 +10,29 @@ use std::sync::Arc;
 
 #[derive(Clone, Default)]
 pub struct Sources<'a> {
-    /// Each block takes these as series, or as their parts or dipoles, as it needs.
+    /// Each block sums these clusters as multipole expansions, or opens them into their children or dipoles, as it
+    /// needs.
     pub clusters: Arc<[&'a Cluster]>,
     pub dipoles: Dipoles,
-    /// Each block divides these further, as it needs.
+    /// Pieces of wires, which each block subdivides further as it needs.
     pub pieces: Arc<[Piece]>,
-    /// About how many lumps they take.
+    /// About how many quadrature nodes the pieces need.
     pub quadrature_nodes: usize,
     pub interpolants: Arc<[InterpolantSource]>,
 }
 
-/// A [`DirectionalInterpolant`](super::Beam) of a larger box, which stands for its sources.
+/// A [`DirectionalInterpolant`](super::DirectionalInterpolant) of a larger box, which stands for its sources.
 #[derive(Clone, Copy)]
 pub struct InterpolantSource {
     pub number: usize,
-    /// Around those sources.
+    /// The bounding box of the interpolant's sources.
     pub bounds: Bounds,
     pub load: Workload,
-    /// Whether it is known between the grid's points, and so at nodes.
+    /// Whether the interpolant is known between the grid's points, as it must be to be evaluated at Chebyshev nodes.
     pub is_smooth: bool,
 }
 
-/// Some of a problem's emitters, in their order.
+/// A subset of the loaded tree's scaled dipoles, as rising runs of indices.
 #[derive(Clone, Debug, Default)]
 pub struct Dipoles {
     runs: Arc<[Range<u32>]>,
@@ -43,7 +44,7 @@ impl<'a> Sources<'a> {
         Self::of(evaluation.clusters.roots.iter().collect(), evaluation.wires.whole().collect(), evaluation)
     }
 
-    /// The images in a real ground, which stand for all the field in it.
+    /// The images in a real ground, whose Sommerfeld terms are the whole field below the surface.
     pub fn images(evaluation: &'a Evaluation<'_>) -> Self {
         let (clusters, wires) =
             (&evaluation.clusters, evaluation.wires.whole().filter(|piece| evaluation.wires.is_image(piece)));
@@ -62,7 +63,7 @@ impl<'a> Sources<'a> {
 }
 
 impl Dipoles {
-    /// `runs` may come in any order.
+    /// The dipoles of `runs`, which may come in any order.
     pub fn new(mut runs: Vec<Range<u32>>) -> Self {
         runs.sort_unstable_by_key(|run| run.start);
         runs.dedup_by(|next, earlier| (earlier.end == next.start).then(|| earlier.end = next.end).is_some());
@@ -77,25 +78,23 @@ impl Dipoles {
         &self.runs
     }
 
-    /// Their numbers in the problem.
+    /// The dipoles' indices in the loaded tree.
     #[inline(always)]
     pub fn numbers(&self) -> impl Iterator<Item = usize> {
         self.runs.iter().flat_map(|run| run.start as usize..run.end as usize)
     }
 
-    /// The numbers of the `wanted` ones among them.
+    /// The indices in the loaded tree of the dipoles that are at the places `wanted` in this subset.
     pub fn some(&self, wanted: Range<usize>) -> impl Iterator<Item = usize> {
-        let with_place = self
-            .runs
-            .iter()
-            .scan(0, |target_box, run| Some((run, std::mem::replace(target_box, *target_box + run.len()))));
-        with_place.flat_map(move |(run, target_box)| {
-            let number = |wanted: usize| run.start as usize + wanted.saturating_sub(target_box).min(run.len());
+        let with_place =
+            self.runs.iter().scan(0, |place, run| Some((run, std::mem::replace(place, *place + run.len()))));
+        with_place.flat_map(move |(run, place)| {
+            let number = |wanted: usize| run.start as usize + wanted.saturating_sub(place).min(run.len());
             number(wanted.start)..number(wanted.end)
         })
     }
 
-    /// Those with a number under `limit`, and the rest.
+    /// Splits the subset into the dipoles with an index under `limit`, and the rest.
     pub fn split(&self, limit: usize) -> [Self; 2] {
         [(0, limit as u32), (limit as u32, u32::MAX)].map(|(from, to)| {
             let within = self.runs.iter().map(|run| run.start.max(from)..run.end.min(to));

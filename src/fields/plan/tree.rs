@@ -1,4 +1,5 @@
-//! The steps of a plan: a tree of boxes, each source summed in the largest that it is far from.
+//! The form of a plan: a tree of boxes of targets, in which each source is summed in the largest box that it is far
+//! from.
 
 use super::{Sources, Work};
 use crate::fields::geometry::WideCells;
@@ -11,13 +12,14 @@ pub struct PlanNode<'a> {
     pub work: Work,
 }
 
-/// Each step inherits the field of the nearest `Interpolate` above it.
+/// The step that one node of a plan takes. Each step inherits the field of the nearest `Interpolate` above it.
 pub enum Operation<'a> {
     /// Two halves, the second starting `at` points along `axis`.
     Split { axis: usize, at: usize, halves: Box<[PlanNode<'a>; 2]> },
-    /// Makes `interpolants` for the sources of `inner` to name. They are numbered on from those of the steps above.
+    /// Computes `interpolants`, which the sources of `inner` refer to by number. The numbers continue from those of the
+    /// steps above.
     Directional { interpolants: Vec<DirectionalInterpolant<'a>>, wide: WideCells, inner: Box<PlanNode<'a>> },
-    /// Adds `sources` at nodes across the region, for `inner` to inherit.
+    /// Adds `sources` at Chebyshev nodes across the region, for `inner` to interpolate from.
     Interpolate { counts: [usize; 3], sources: Sources<'a>, inner: Box<PlanNode<'a>> },
     /// Adds `sources` at the grid's points, which finishes them.
     Finish { sources: Sources<'a>, wide: Option<WideCells> },
@@ -27,8 +29,9 @@ pub enum Operation<'a> {
     Empty,
 }
 
-/// The field of `sources` at nodes across a region, divided by the *carrier*: the phase of a wave from their `centre`.
-/// What is left varies only as the sources' directions differ, so a few nodes serve for many wavelengths.
+/// The field of `sources` at Chebyshev nodes across a region, divided by the carrier phase: that of a spherical wave
+/// from their `centre`. The quotient varies only as the directions from the sources differ, so a few nodes serve for
+/// many wavelengths.
 pub struct DirectionalInterpolant<'a> {
     pub centre: Real3,
     pub counts: [usize; 3],

@@ -1,7 +1,7 @@
-//! Where a plan is most likely to be wrong.
+//! Finds the points where a plan is most likely to be wrong, for verification to sample.
 //!
-//! An interpolation is worst at the corners of its box, as the phase of a block is. Both it and a series are worst
-//! where their sources come nearest.
+//! The errors of interpolation and of a block's phase are largest at the corners of a box. Those of interpolation and
+//! of a multipole expansion are also largest where the sources come nearest.
 
 use super::block_sources::BlockSources;
 use super::{Operation, Plan, PlanNode, Sources};
@@ -13,10 +13,11 @@ use fastrand::Rng;
 use std::array::from_fn;
 
 impl Plan<'_> {
-    /// The grid index of such a point, in a step that is drawn by its share of the work.
+    /// The grid index of one such point, in a step that is drawn at random in proportion to its work.
     pub fn worst_case(&self, evaluation: &Evaluation<'_>, random: &mut Rng) -> [usize; 3] {
         let (region, sources) = draw(&self.tree, random);
-        let source = sources.filter(|_| random.bool()).and_then(|sources| self.tightest(evaluation, region, sources));
+        let source =
+            sources.filter(|_| random.bool()).and_then(|sources| self.nearest_source(evaluation, region, sources));
         let number = match (&self.points, source) {
             (Points::Listed(points), _) => {
                 let corners = self.points.bounds(region).corners();
@@ -30,14 +31,15 @@ impl Plan<'_> {
         self.index(region, number.unwrap_or(0))
     }
 
-    /// The centre of the series that comes nearest to the region for its size, or else the nearest of some dipoles.
-    fn tightest(&self, evaluation: &Evaluation<'_>, region: Region, sources: &Sources<'_>) -> Option<Real3> {
+    /// The centre of the multipole expansion that is nearest to the region relative to its radius. With no expansions,
+    /// the nearest of a sample of the dipoles.
+    fn nearest_source(&self, evaluation: &Evaluation<'_>, region: Region, sources: &Sources<'_>) -> Option<Real3> {
         let bounds = self.points.bounds(region);
         let BlockSources { dipoles, expansions, .. } = BlockSources::new(sources, &bounds, &self.costs);
         let clearance =
             |cluster: &&Cluster| bounds.squared_gap(cluster.bounds.centre) / cluster.bounds.radius().powi(2);
         let cluster =
-            expansions.iter().map(|expansions| expansions.0).min_by(|a, b| clearance(a).total_cmp(&clearance(b)));
+            expansions.iter().map(|&(cluster, _)| cluster).min_by(|a, b| clearance(a).total_cmp(&clearance(b)));
         cluster.map(|cluster| cluster.bounds.centre).or_else(|| {
             let positions = dipoles.runs().iter().map(|run| evaluation.clusters.dipoles[run.start as usize].position);
             positions.min_by(|a, b| bounds.squared_gap(*a).total_cmp(&bounds.squared_gap(*b)))
@@ -45,7 +47,7 @@ impl Plan<'_> {
     }
 }
 
-/// A step's region, and its sources if it may do more than sum them one by one.
+/// Draws a step in proportion to its work. Returns its region, and its sources if it may approximate their sum.
 fn draw<'a, 'b>(tree: &'b PlanNode<'a>, random: &mut Rng) -> (Region, Option<&'b Sources<'a>>) {
     let mut goes_to = |below: &PlanNode<'_>| random.f64() * tree.work.cost < below.work.cost;
     match &tree.step {

@@ -6,9 +6,10 @@ use crate::physics::ground::Integrals;
 use crate::physics::{Exact, Model};
 
 impl Model {
-    /// About how many point dipoles take as long as one [`probe`](Self::probe) does, which is some 100 ns for each.
+    /// The time of one [`probe`](Self::probe), as the number of point dipoles that take about as long. Each takes some
+    /// 100 ns.
     pub fn probe_cost(&self) -> usize {
-        // It integrates a real ground's share afresh, where verification reads a table.
+        // A probe evaluates a real ground's Sommerfeld integrals afresh, whereas verification reads them from a table.
         self.exact_cost().saturating_mul(if self.ground.is_real() { 1000 } else { 1 })
     }
 

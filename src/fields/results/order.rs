@@ -1,11 +1,11 @@
-//! Between the order of a tile's points and that of its plan, which differ if the plan has sorted them.
+//! The permutation from a plan's order of points back to the tile's. The two differ if the plan has sorted a list.
 
 use super::view::TileView;
 use crate::fields::plan::Plan;
 use crate::fields::targets::{Evaluation, Points};
 use crate::physics::vector::Real3;
 
-/// Has `fill` write a view that is shaped like the plan's tree, and brings the values to their places in `view`.
+/// Lets `fill` write a view that is shaped like the plan's tree, and then moves the values to their places in `view`.
 pub fn in_plan_order<T>(
     evaluation: &Evaluation<'_>,
     plan: &Plan<'_>,
@@ -23,7 +23,7 @@ pub fn in_plan_order<T>(
     }
 }
 
-/// Moves `floats`, which hold channel after channel at `points`, to the offsets in `view` that those have.
+/// Copies `floats`, which hold channel after channel at `points`, to those points' offsets in `view`.
 pub fn scatter(evaluation: &Evaluation<'_>, points: &[(u32, Real3)], mut floats: &[f32], view: &mut TileView<'_>) {
     let mut rows = view.rows(evaluation.row_axis);
     for (number, channel) in evaluation.channels.iter().enumerate() {

@@ -30,11 +30,11 @@ impl Values<'_> {
 /// The results on one box of a grid.
 #[derive(Clone, Copy, Debug)]
 pub struct Tile<'a> {
-    /// Its number in the grid's [`Tiling`](crate::grid::Tiling).
+    /// The tile's number in the grid's [`Tiling`](crate::grid::Tiling).
     pub(crate) number: usize,
     pub(crate) region: Region,
     pub(crate) channels: &'a [Channel],
-    /// Channel after channel.
+    /// The values, channel after channel.
     pub(crate) data: &'a [f32],
 }
 

@@ -1,7 +1,7 @@
 //! A writable box of results, which splits so that threads can fill its parts in place.
 //!
-//! Safe slices cannot be split along an inner axis. Filling blocks apart and copying them in would
-//! write every result twice, which takes four times as long on the `single` workload.
+//! Safe slices cannot be split along an inner axis. Filling blocks separately and copying them in would write every
+//! result twice, which takes four times as long on the benchmark's `single` workload.
 
 use crate::grid::Region;
 use crate::physics::Channel;
@@ -23,14 +23,15 @@ unsafe impl Send for TileView<'_> {}
 
 /// A view as rows of points that are neighbours in memory, one row at a time.
 pub struct Rows<'a> {
-    /// Each channel's floats a point, and where the region's first point is.
+    /// For each channel, its number of floats a point and the address of the region's first point.
     channels: Vec<(usize, *mut f32)>,
     count: usize,
     length: usize,
-    /// Rows with the same x, and the points from one x to the next and from one y to the next.
+    /// `across` is the number of rows with the same x. `strides` are the points from one x to the next, and from one y
+    /// to the next.
     across: u32,
     strides: [usize; 2],
-    /// Points from the first row to the current one.
+    /// The offset in points from the first row to the current one.
     current: usize,
     borrow: PhantomData<&'a mut [f32]>,
 }
@@ -59,13 +60,13 @@ impl<'a> TileView<'a> {
         TileView { ..*self }
     }
 
-    /// The first `at` points along `axis`, and the rest.
+    /// Splits the view into the first `at` points along `axis`, and the rest.
     pub fn split(self, axis: usize, at: usize) -> [Self; 2] {
         assert!(at <= self.region.shape[axis]);
         self.region.split(axis, at).map(|region| Self { region, ..self })
     }
 
-    /// Cuts it every `step` points along `axis`.
+    /// Cuts the view every `step` points along `axis`.
     pub fn pieces(self, axis: usize, step: usize) -> impl Iterator<Item = Self> {
         let mut rest = Some(self);
         std::iter::from_fn(move || {
@@ -79,7 +80,7 @@ impl<'a> TileView<'a> {
         })
     }
 
-    /// Rows along `row_axis`, after which every axis must have one point.
+    /// The view as rows along `row_axis`. Every later axis must have one point.
     pub fn rows(&mut self, row_axis: usize) -> Rows<'_> {
         let ([_, ny, nz], shape) = (self.whole.shape, self.region.shape);
         assert!(self.region.points() > 0 && self.whole.shape[row_axis + 1..].iter().all(|&points| points == 1));
@@ -155,7 +156,7 @@ impl Rows<'_> {
         (offset % self.length as u32) as usize
     }
 
-    /// The current row of each of `channels`. None gives no floats.
+    /// The current row of each of `channels`. A channel that was given as None has an empty row.
     #[inline(always)]
     pub fn several<const N: usize>(&mut self, channels: &Distinct<N>) -> [&mut [f32]; N] {
         let mut rows: [&mut [f32]; N] = std::array::from_fn(|_| Default::default());

@@ -1,4 +1,4 @@
-//! From the kernels' three sums to the channels, in SI units.
+//! The factors that convert the kernels' three sums into the output channels, in SI units.
 
 use crate::fields::amplitudes::{A, E, H, Wave};
 use crate::physics::{Channel, Measure, Medium, Vector};
@@ -8,9 +8,10 @@ use std::f64::consts::FRAC_1_SQRT_2;
 #[derive(Clone, Copy)]
 pub struct Conversion {
     pub channel: Channel,
-    /// The sum that it comes from, if it comes from one.
+    /// The index of the sum that the channel comes from, if it comes from just one.
     pub slot: usize,
-    /// Turns what is found from the sums into SI units. The second is for H, in S.
+    /// Complex factors that turn what is found from the sums into SI units. Only the Poynting vector uses the second,
+    /// for H.
     pub units: [[f32; 2]; 2],
 }
 

@@ -1,7 +1,7 @@
-//! What to compute, with everything worked out that all of its tiles share.
+//! One evaluation: the request, and everything derived from it that all of its tiles share.
 
 use super::conversion::Conversion;
-use super::node_counts::{Detail, NodeCounts};
+use super::node_counts::{GroundVariation, NodeCounts};
 use crate::control::Cancel;
 use crate::fields::amplitudes::extended::ExtendedSources;
 use crate::fields::amplitudes::multipole::Coefficients;
@@ -13,7 +13,7 @@ use crate::physics::{Channel, Component, Measure, Vector};
 use std::sync::OnceLock;
 use std::time::Instant;
 
-/// What to compute.
+/// What to compute: some channels of a model's field on some tiles of a grid.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub model: &'a PreparedModel<'a>,
@@ -38,15 +38,15 @@ pub struct Evaluation<'a> {
     pub row_axis: usize,
     pub wave: Wave,
     pub clusters: &'a LoadedTree,
-    /// Around all sources and images.
+    /// The bounding box of all sources and images.
     pub extent: Bounds,
-    /// Around the images in a real ground.
+    /// The bounding box of the images in a real ground.
     images: OnceLock<Bounds>,
     pub wires: ExtendedSources<'a>,
-    /// For each channel.
+    /// One conversion for each channel.
     pub conversions: Vec<Conversion>,
     pub node_counts: NodeCounts,
-    /// When it began to be worked out.
+    /// When the setting up of this evaluation began.
     pub began: Instant,
     pub cancel: &'a Cancel,
     /// Ends the tiles that are under way, once another has failed.
@@ -91,15 +91,15 @@ impl<'a> Evaluation<'a> {
         })
     }
 
-    /// The coefficients of a cluster's series, which the first to ask for them computes.
+    /// The coefficients of a cluster's multipole expansion, which the first caller computes.
     pub fn coefficients<'b>(&self, cluster: &'b Cluster) -> Result<Coefficients<'b>> {
         let (dipoles, check) = (self.clusters.of(cluster), || self.check_cancelled());
         cluster.expansion().coefficients(dipoles, (&self.wave, self.needs), check)
     }
 
-    /// For a box that lies on one side of the surface.
-    pub fn detail(&self, bounds: &Bounds) -> Detail {
-        let Some(response) = &self.model.response else { return Detail::default() };
+    /// How fast a real ground makes the field vary in a box, which must lie on one side of the surface.
+    pub fn ground_variation(&self, bounds: &Bounds) -> GroundVariation {
+        let Some(response) = &self.model.response else { return GroundVariation::default() };
         let images = self.images.get_or_init(|| {
             Bounds::of_points(self.model.dipole_images().map(|image| image.position).chain(self.wires.image_vertices()))
         });
@@ -108,7 +108,7 @@ impl<'a> Evaluation<'a> {
         let (ground, k) = (response.ground, response.wavenumber);
         let air = response.heights[0] + (z - half[2]).max(0.0);
         let along = response.detail(gap, air, if z < 0.0 { half[2] - z } else { 0.0 }) / k;
-        // A surface wave falls away from the surface on both sides, for as long as it is felt.
+        // A surface wave, where it is strong enough to matter, decays away from the surface on both sides.
         let guided = ground
             .plasmon()
             .filter(|_| along > 1.0)
@@ -116,9 +116,9 @@ impl<'a> Evaluation<'a> {
         match z < 0.0 {
             true => {
                 let own = ground.wavenumber();
-                Detail::new([along, along, along.max(own.norm()).max(guided[1])], guided[1].max(-own.im), true)
+                GroundVariation::new([along, along, along.max(own.norm()).max(guided[1])], guided[1].max(-own.im), true)
             }
-            false => Detail::new([along; 3], guided[0], false),
+            false => GroundVariation::new([along; 3], guided[0], false),
         }
     }
 
@@ -127,7 +127,8 @@ impl<'a> Evaluation<'a> {
         self.wave.metres(wavelengths).min(self.unfaded_radius())
     }
 
-    /// None if no wide block can serve the box. A real ground's table is read with the rays of narrow ones.
+    /// The cells of a wide block over the box, or None if it cannot have one. The kernels read a real ground's table
+    /// only in narrow blocks.
     pub fn wide_cells(&self, bounds: &Bounds) -> Option<WideCells> {
         let fits = !self.model.ground.is_real() && bounds.radius() <= self.unfaded_radius();
         WideCells::new(bounds.span_with(&self.extent), self.wave.turns_per_metre).filter(|_| fits)
@@ -135,7 +136,8 @@ impl<'a> Evaluation<'a> {
 
     /// The largest radius of a block in m that the medium's loss allows.
     fn unfaded_radius(&self) -> f64 {
-        // Over more halvings than these, the amplitude leaves f32, or one floor for weak points no longer serves.
+        // Over more halvings than these, the amplitude leaves the range of f32 or, with wires, one cancellation
+        // threshold no longer serves the whole block.
         let halvings = if self.wires.is_empty() { 16.1 } else { 2.0 };
         halvings / self.wave.halvings_per_metre.abs()
     }
@@ -146,7 +148,7 @@ impl<'a> Evaluation<'a> {
         (0..3).filter(move |&vector| needs[vector])
     }
 
-    /// Floats of output a point.
+    /// The number of floats of output for each point.
     pub fn width(&self) -> usize {
         self.channels.iter().map(|channel| channel.width()).sum()
     }

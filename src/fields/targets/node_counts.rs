@@ -1,4 +1,5 @@
-//! How many Chebyshev nodes keep an interpolated field within the accuracy contract.
+//! The numbers of nodes that keep Chebyshev interpolation and directional interpolation within the accuracy contract,
+//! from the error bound for functions that are analytic in a Bernstein ellipse.
 
 use super::points::BoxSide;
 use crate::fields::amplitudes::Wave;
@@ -10,37 +11,42 @@ use std::collections::HashMap;
 use std::f64::consts::LN_2;
 use std::sync::Mutex;
 
-/// Distances from a box to its sources are rounded down to the inner edges of this many shells about it.
+/// The sources of a box are sorted into this many distance ranges, and each counts as lying at its range's inner edge.
 pub const DISTANCE_RANGES: usize = 14;
-/// The error bound allowed to one axis of one level, as a part of the local scale. The bound is
-/// some 50 times the true error of the worst dipole, so interpolation adds less than rounding does.
+/// The error bound allowed to one axis of one level, as a fraction of the local scale. The bound is some 50 times the
+/// true error of the worst dipole, so interpolation adds less error than rounding does.
 const TOLERANCE: f64 = 5e-5;
-/// Lumps lie along a line, whose field is gentler than any one of theirs.
+/// The error bound for a wire's quadrature nodes. It is looser because they lie along a line, whose field is smoother
+/// than that of any one node.
 const QUADRATURE_TOLERANCE: f64 = 3e-4;
-/// Rounding at a strong node must not swamp a weak point, so the field may decay by at most e³ across a box.
+/// The most that the field may decay across a box, in nepers, so that rounding at a node where it is strong does not
+/// swamp a point where it is weak.
 const MOST_DECAY: f64 = 3.0;
 
-/// For one size of box: the nodes along each axis that serve the sources beyond each gap.
+/// The distance ranges around a box of one size, and the Chebyshev nodes that the sources in and beyond each range
+/// need.
 #[derive(Clone, Copy)]
 pub struct DistanceRanges {
-    /// Rising, in m.
+    /// The inner edge of each range: its distance from the box in m, rising.
     pub gaps: [f64; DISTANCE_RANGES],
-    /// None where no number of nodes would do.
+    /// The number of nodes along each axis, for each range. None where no number is accurate enough.
     pub counts: [Option<[usize; 3]>; DISTANCE_RANGES],
 }
 
-/// What a real ground does to the field in a box, in steps that many boxes share.
+/// How fast a real ground makes the field vary in a box, rounded up to steps so that many boxes share their node
+/// counts.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Detail {
-    /// The wavenumber along each axis is the medium's, times 2 to the power of a quarter of this.
+pub struct GroundVariation {
+    /// The wavenumber along each axis, in quarter octaves above the medium's.
     steps: [u16; 3],
-    /// The same for the nepers a metre by which the field falls away from the surface, if it does.
+    /// The rate at which the field decays away from the surface, if it does, in nepers a metre on the same scale of
+    /// steps.
     decay: Option<i16>,
     is_below: bool,
 }
 
-impl Detail {
-    /// In units of the medium's wavenumber.
+impl GroundVariation {
+    /// `wavenumbers` and `decay` are in units of the medium's wavenumber.
     pub fn new(wavenumbers: Real3, decay: f64, is_below: bool) -> Self {
         let steps = |ratio: f64| (4.0 * ratio.log2()).ceil();
         Self {
@@ -51,36 +57,37 @@ impl Detail {
     }
 }
 
-type SideBits = [[u64; 3]; 3];
+type SidesKey = [[u64; 3]; 3];
 
-/// The shells worked out so far, by the box's sides.
+/// A cache of [`DistanceRanges`], keyed by the box's sides and the ground's effect.
 pub struct NodeCounts {
-    known: Mutex<HashMap<(SideBits, Detail), DistanceRanges>>,
+    known: Mutex<HashMap<(SidesKey, GroundVariation), DistanceRanges>>,
     has_dipoles: bool,
 }
 
 impl NodeCounts {
-    /// Without dipoles there are only the lumps of wires, whose fields are less steep.
+    /// Without dipoles the only sources are the quadrature nodes of wires, whose fields are less steep.
     pub fn new(has_dipoles: bool) -> Self {
         Self { known: Mutex::default(), has_dipoles }
     }
 
-    pub fn ranges(&self, mut sides: [BoxSide; 3], wave: &Wave, detail: Detail) -> DistanceRanges {
-        // Arcs come in every length, so those are rounded up.
+    pub fn distance_ranges(&self, mut sides: [BoxSide; 3], wave: &Wave, ground: GroundVariation) -> DistanceRanges {
+        // Arcs come in every length, so their lengths are rounded up to let boxes share an entry.
         for side in sides.iter_mut().filter(|side| side.half_angle > 0.0) {
             side.half_length = f64::from_bits(side.half_length.to_bits().next_multiple_of(1 << 48));
         }
         let key = sides.map(|side| [side.points as u64, side.half_length.to_bits(), side.half_angle.to_bits()]);
-        let is_steep = self.has_dipoles || detail.is_below;
-        *locked(&self.known).entry((key, detail)).or_insert_with(|| DistanceRanges::new(sides, wave, is_steep, detail))
+        let is_steep = self.has_dipoles || ground.is_below;
+        *locked(&self.known).entry((key, ground)).or_insert_with(|| DistanceRanges::new(sides, wave, is_steep, ground))
     }
 }
 
-/// The nodes along each side of a box for the beam of the sources within `around`. None if no number would do,
-/// or if they would clearly be more than `limit` in all.
+/// The number of nodes along each side of a box, for a directional interpolant of the sources within `around`. None if
+/// no number is accurate enough, or if the total would clearly exceed `limit`.
 ///
-/// Along a line, the phase that the carrier leaves changes as the direction n from a source differs from that from
-/// the centre. Moving a source by h along b turns n by h (δ_ab - n_a n_b) / r along a.
+/// Once the carrier phase is divided out, the remaining phase changes along a line at a rate set by the difference
+/// between the direction n from a source and the direction from the sources' centre. Moving a source by h along axis b
+/// turns n by h (δ_ab - n_a n_b) / r along axis a.
 pub fn directional_counts(
     sides: &[BoxSide; 3],
     bounds: &Bounds,
@@ -105,46 +112,55 @@ pub fn directional_counts(
     });
     // Off the real axis the points come nearer, and so the directions differ more.
     let wavenumber = |a: usize, distance: f64| wave.wavenumber * (shifts[a] / distance).min(2.0);
-    // It takes a node for each radian of half a side, and some more. The bound itself is slow to find.
+    // A side needs a node for each radian of its half length, and a few more. This estimate comes first because the
+    // full bound is slow to find.
     let fewest: Real3 = from_fn(|a| (wavenumber(a, gap) * sides[a].half_length + 5.0).min(sides[a].points as f64));
     if fewest.iter().product::<f64>() > limit || fewest.iter().any(|&count| count > MOST_NODES as f64) {
         return None;
     }
-    let along = |a: usize| nodes(sides[a], gap, wave, |nearest| wavenumber(a, nearest), true);
+    let along = |a: usize| nodes_on_side(sides[a], gap, wave, |nearest| wavenumber(a, nearest), true);
     Some([along(0)?, along(1)?, along(2)?])
 }
 
 impl DistanceRanges {
-    fn new(sides: [BoxSide; 3], wave: &Wave, has_dipoles: bool, detail: Detail) -> Self {
+    fn new(sides: [BoxSide; 3], wave: &Wave, is_steep: bool, ground: GroundVariation) -> Self {
         let half_widths = sides.map(|side| side.half_length);
         let widest = half_widths.into_iter().fold(0.0, f64::max);
-        let gaps = from_fn(|range| 0.75 * widest * 1.25_f64.powf(range as f64 * (1.0 + 0.04 * range as f64)));
+        let gaps = from_fn(|index| 0.75 * widest * 1.25_f64.powf(index as f64 * (1.0 + 0.04 * index as f64)));
         let decay = 2.0 * length(half_widths) * wave.halvings_per_metre * LN_2;
         let times = |steps: f64| wave.wavenumber * (0.25 * steps).exp2();
-        let fading = 2.0 * half_widths[2] * detail.decay.map_or(0.0, |steps| times(steps.into()));
+        let fading = 2.0 * half_widths[2] * ground.decay.map_or(0.0, |steps| times(steps.into()));
         let decay = decay + fading;
         let counts = gaps.map(|gap| {
-            let along = |a: usize| nodes(sides[a], gap, wave, |_| times(detail.steps[a].into()), has_dipoles);
+            let along = |a: usize| nodes_on_side(sides[a], gap, wave, |_| times(ground.steps[a].into()), is_steep);
             (decay <= MOST_DECAY && gap > 0.0).then_some([along(0)?, along(1)?, along(2)?])
         });
         Self { gaps, counts }
     }
 
-    /// The shell that a source at this squared distance from the box lies in.
+    /// The index of the distance range that holds a source at this squared distance from the box. None if it is nearer
+    /// than all.
     #[inline]
-    pub fn range(&self, squared_gap: f64) -> Option<usize> {
+    pub fn index_of(&self, squared_gap: f64) -> Option<usize> {
         self.gaps.iter().filter(|&&gap| gap * gap <= squared_gap).count().checked_sub(1)
     }
 }
 
-/// The nodes on a side for a dipole, or else a lump, at least `gap` from it; or its points, if those are fewer. None if
-/// they are too many. `wavenumber` gives the most that its waves have along the side, at a distance from the source.
+/// The number of Chebyshev nodes on a side, for a dipole or else a quadrature node at least `gap` from it; or the
+/// side's number of points, if that is smaller. None if the number exceeds [`MOST_NODES`]. `wavenumber` gives the
+/// largest wavenumber along the side, at a given distance from the source.
 ///
 /// A function that stays under M inside the Bernstein ellipse ρ is interpolated at n nodes to within
 /// 4Mρ^(1-n) / (ρ - 1). This tries ellipses that stop short of the dipole, and takes the best.
 /// The bound is Theorem 8.2 of Trefethen, *Approximation Theory and Approximation Practice*, there for nodes of the
 /// second kind.
-fn nodes(side: BoxSide, gap: f64, wave: &Wave, wavenumber: impl Fn(f64) -> f64, is_dipole: bool) -> Option<usize> {
+fn nodes_on_side(
+    side: BoxSide,
+    gap: f64,
+    wave: &Wave,
+    wavenumber: impl Fn(f64) -> f64,
+    is_dipole: bool,
+) -> Option<usize> {
     let (half_width, curvature) = (side.half_length, side.half_angle / side.half_length);
     if side.points == 1 || half_width == 0.0 {
         return Some(side.points.min(2));
@@ -163,8 +179,8 @@ fn nodes(side: BoxSide, gap: f64, wave: &Wave, wavenumber: impl Fn(f64) -> f64, 
         let half_length = (half_width * half_width + minor * minor).sqrt();
         let rho = (half_length + minor) / half_width;
         let nearest = (gap * gap - height * height).sqrt().min(gap + half_width - half_length);
-        // Off the real axis the wave grows, the terms near their pole, and the direction n is longer than 1.
-        // A dipole's field holds n twice, and a lump's once.
+        // Off the real axis the wave grows, the terms come nearer to their pole, and the direction n is longer than 1.
+        // A dipole's field holds n twice, and a quadrature node's field once.
         let directions = (gap * gap + height * height) / (nearest * nearest);
         let growth = size_at(nearest) / size_at(farthest) * if is_dipole { directions } else { directions.sqrt() };
         let log_bound = wavenumber(nearest) * height + decay + (4.0 * growth / (rho - 1.0) / tolerance).ln();

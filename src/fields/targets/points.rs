@@ -1,4 +1,4 @@
-//! Where the points of a tile lie, and the blocks that are made of them.
+//! The target points of a tile, on a Cartesian or spherical grid or in a list, and the boxes and blocks made of them.
 
 use crate::fields::geometry::{Block, Bounds, Samples, WideCells, chebyshev_nodes};
 use crate::grid::{Region, Ticks};
@@ -8,19 +8,19 @@ use std::array::from_fn;
 pub enum Points<'a> {
     Cartesian([Ticks<'a>; 3]),
     Spherical([Ticks<'a>; 3]),
-    /// A region of these has the shape (n, 1, 1). Each has its offset in the tile, and its position.
+    /// Each point's offset in the tile, and its position. A region of a list has the shape (n, 1, 1).
     Listed(Vec<(u32, Real3)>),
 }
 
-/// A box of a grid along one of its axes: the longest of its lines.
+/// One side of a box of grid points: the longest of the box's grid lines along one axis.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BoxSide {
     pub points: usize,
-    /// In m.
+    /// Half the side's length, in m.
     pub half_length: f64,
-    /// In radians; 0 if it is straight.
+    /// Half the angle that the side turns through, in radians; 0 if it is straight.
     pub half_angle: f64,
-    /// Whether it runs along x, y or z, as its number says.
+    /// Whether sides 0, 1 and 2 run along x, y and z.
     pub is_aligned: bool,
 }
 
@@ -37,17 +37,17 @@ impl Points<'_> {
         matches!(self, Self::Listed(_))
     }
 
-    /// Around the points of `region`, and all between them.
+    /// A box that holds the points of `region`, and all positions between them.
     pub fn bounds(&self, region: Region) -> Bounds {
         match self {
             Self::Cartesian(axes) => Bounds::of_region(axes, region),
             Self::Spherical(axes) => {
-                let [r, theta, phi] = ranges(axes, region);
-                let across = product(r, sines(theta, 0.0));
+                let [r, theta, phi] = coordinate_limits(axes, region);
+                let across = product_limits(r, sine_limits(theta, 0.0));
                 let [x, y, z] = [
-                    product(across, sines(phi, 90.0)),
-                    product(across, sines(phi, 0.0)),
-                    product(r, sines(theta, 90.0)),
+                    product_limits(across, sine_limits(phi, 90.0)),
+                    product_limits(across, sine_limits(phi, 0.0)),
+                    product_limits(r, sine_limits(theta, 90.0)),
                 ];
                 Bounds::between([x[0], y[0], z[0]], [x[1], y[1], z[1]])
             }
@@ -55,7 +55,7 @@ impl Points<'_> {
         }
     }
 
-    /// For a list, those of its `bounds`.
+    /// The sides of `region`. A list has no grid lines, so it takes the sides of its `bounds`.
     pub fn sides(&self, region: Region, bounds: &Bounds) -> [BoxSide; 3] {
         let is_aligned = !matches!(self, Self::Spherical(_));
         let side = |a: usize, half_length, half_angle| BoxSide {
@@ -66,14 +66,14 @@ impl Points<'_> {
         };
         let half = |axes: &[Ticks<'_>; 3], a: usize| {
             let half = 0.5 * axes[a].span(region.start[a], region.start[a] + region.shape[a] - 1);
-            // Rounded up, so that the boxes of an uneven axis share their counts of nodes.
+            // The length is rounded up on an uneven axis, so that its boxes share their node counts.
             if axes[a].is_even() { half } else { f64::from_bits(half.to_bits().next_multiple_of(1 << 47)) }
         };
         match self {
             Self::Cartesian(axes) => from_fn(|a| side(a, half(axes, a), 0.0)),
             Self::Spherical(axes) => {
-                let [[_, r], theta, _] = ranges(axes, region);
-                let [low, high] = sines(theta, 0.0);
+                let [[_, r], theta, _] = coordinate_limits(axes, region);
+                let [low, high] = sine_limits(theta, 0.0);
                 let arc = |a, radius: f64| side(a, radius * half(axes, a).to_radians(), half(axes, a).to_radians());
                 [side(0, half(axes, 0), 0.0), arc(1, r), arc(2, r * high.max(-low))]
             }
@@ -81,7 +81,8 @@ impl Points<'_> {
         }
     }
 
-    /// Chebyshev nodes across `region`, but the grid's own points along any axis that has no more than `counts`.
+    /// A block of `counts` Chebyshev nodes across `region`. Along an axis that has no more points than that, it takes
+    /// the grid's own points.
     pub fn block(&self, region: Region, counts: [usize; 3], wide: Option<WideCells>) -> Block {
         let (bounds, row_axis) = (self.bounds(region), self.row_axis());
         match self {
@@ -127,19 +128,19 @@ fn samples(axes: &[Ticks<'_>; 3], region: Region, counts: [usize; 3]) -> [Sample
 }
 
 /// The first and the last coordinate along each axis.
-fn ranges(axes: &[Ticks<'_>; 3], region: Region) -> [[f64; 2]; 3] {
+fn coordinate_limits(axes: &[Ticks<'_>; 3], region: Region) -> [[f64; 2]; 3] {
     from_fn(|a| [0, region.shape[a] - 1].map(|index| axes[a].coordinate(region.start[a] + index)))
 }
 
 /// The least and the greatest sine between two angles in degrees, each with `shift` added.
-fn sines([from, to]: [f64; 2], shift: f64) -> [f64; 2] {
+fn sine_limits([from, to]: [f64; 2], shift: f64) -> [f64; 2] {
     let [first, last] = [from, to].map(|angle| sin_cos_degrees(angle + shift).0);
     let passes = |angle: f64| ((to + shift - angle) / 360.0).floor() >= (from + shift - angle) / 360.0;
     [if passes(270.0) { -1.0 } else { first.min(last) }, if passes(90.0) { 1.0 } else { first.max(last) }]
 }
 
 /// The least and the greatest product of numbers from two ranges.
-fn product([a, b]: [f64; 2], [c, d]: [f64; 2]) -> [f64; 2] {
+fn product_limits([a, b]: [f64; 2], [c, d]: [f64; 2]) -> [f64; 2] {
     let products = [a * c, a * d, b * c, b * d].into_iter();
     [products.clone().fold(f64::MAX, f64::min), products.fold(f64::MIN, f64::max)]
 }

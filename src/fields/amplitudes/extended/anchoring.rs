@@ -1,6 +1,6 @@
-//! Lumps and segments in the form that the f32 kernels take.
+//! The quadrature nodes and segments of wires, scaled and anchored for the f32 kernels.
 //!
-//! In the terms of `scaled_dipole.rs`, a lump with the moment m along the wire and the charge c = j dI / k adds
+//! In the notation of `scaled_dipole.rs`, a node with the moment m along the wire and the charge c = j dI / k adds
 //!
 //! ```text
 //! E  = (radiation + induction) c n exp(-jkr) - jωA
@@ -8,7 +8,7 @@
 //! jωA = radiation m exp(-jkr)
 //! ```
 //!
-//! A segment adds the integrals of those along it. This is `Filament::fields` rearranged.
+//! A segment adds the integrals of those expressions along its length. This is `Filament::fields` rearranged.
 
 use super::sources::ExtendedSources;
 use super::subdivision::{CANCELLATION_LIMIT, Subdivided};
@@ -25,29 +25,31 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-/// A piece of one segment as a block sees it, with lengths in units of half of it. It takes the room of two dipoles,
-/// and `shaders/segments.wgsl` reads it as two.
+/// A piece of one segment relative to a block's anchor, with lengths in units of half the piece's length. It is as
+/// large as two anchored dipoles, and `shaders/segments.wgsl` reads it as two.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct AnchoredSegment {
-    /// Its middle, as a dipole's.
+    /// `cells`, `scale` and `rest` locate the piece's middle, as in [`Anchored`].
     pub cells: [i32; 3],
     pub scale: f32,
     pub rest: [f32; 3],
-    /// |k|.
+    /// |k| times the piece's half length.
     pub kappa: f32,
     pub direction: [f32; 3],
-    /// [`CANCELLATION_LIMIT`] times the largest of its current, and of its charge.
+    /// The cancellation thresholds: [`CANCELLATION_LIMIT`] times the piece's largest current, and times its largest
+    /// charge.
     pub current_threshold: f32,
     pub charge_threshold: f32,
     pub padding: [f32; 3],
-    /// The real and the imaginary parts, at the four nodes of Gauss's rule.
+    /// The real and the imaginary parts of the current, and then of the charge, at the four Gauss-Legendre nodes.
     pub current: [[f32; 4]; 2],
     pub charge: [[f32; 4]; 2],
 }
 
 impl Subdivided {
-    /// Adds the lumps with the `wanted` numbers. Each has its charge where a dipole has its moment's imaginary part.
+    /// Appends to `out` the quadrature nodes whose numbers are in `wanted`. A node keeps its charge where a dipole
+    /// keeps the imaginary part of its moment.
     pub fn anchor_quadrature_nodes(
         &self,
         wires: &ExtendedSources<'_>,
@@ -87,7 +89,8 @@ impl Subdivided {
     }
 }
 
-/// Starting from the filament's end keeps its places exact, however far it is from the origin.
+/// The vector to the block's anchor from `place` along the filament. Starting from the filament's end keeps `place`
+/// exact, however far the filament is from the origin.
 fn to_anchor(filament: &Filament, place: f64, block: &Block) -> Real3 {
     subtract(subtract(block.anchor, filament.ends[0]), scale(filament.direction, place))
 }
@@ -95,7 +98,7 @@ fn to_anchor(filament: &Filament, place: f64, block: &Block) -> Real3 {
 fn scaled(filament: &Filament, quadrature_node: Lump, wave: &Wave) -> ScaledDipole {
     let (moment, charge) = (quadrature_node.moment * wave.strength, quadrature_node.step * wave.charge_strength);
     let (magnitude, size) = (moment.norm_sqr().sqrt(), (moment.norm_sqr() + charge.norm_sqr()).sqrt());
-    // The moment's phase goes into the lag, which leaves it real.
+    // The moment's phase goes into the lag, which leaves the moment real.
     let (turn_back, lag) = if magnitude > 0.0 { (moment.conj() / magnitude, -moment.arg()) } else { (1.0.into(), 0.0) };
     let per_size = if size > 0.0 { size.recip() } else { 0.0 };
     let ([x, y, z], charge) = (scale(filament.direction, magnitude * per_size), charge * turn_back * per_size);

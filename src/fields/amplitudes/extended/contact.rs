@@ -8,8 +8,8 @@ use fastrand::Rng;
 use std::ops::ControlFlow;
 
 impl ExtendedSources<'_> {
-    /// Gives `found` the grid index and the position of each point of `region` that is on a filament or inside a
-    /// conductor. A point may come more than once.
+    /// Passes `found` the grid index and the position of each point of `region` that is on a filament or inside a
+    /// conductor. A point may be passed more than once.
     pub fn find_inside(&self, grid: &Grid, region: Region, mut found: impl FnMut([usize; 3], Real3)) {
         let reach = |wire: &Filament| {
             let tolerance = grid.on_source_distance(2.0 * (length(wire.ends[0]) + wire.length));

@@ -6,7 +6,8 @@ use crate::physics::ground::{PointSource, Response};
 use crate::physics::vector::Real3;
 
 impl ExtendedSources<'_> {
-    /// The nodes of the sources whose images are among `pieces`, for `points` on one side of the surface.
+    /// The quadrature nodes of the sources whose images are among `pieces`. All `points` lie on one side of the
+    /// surface.
     pub fn sommerfeld_nodes(&self, response: &Response, pieces: &[Piece], points: &[Real3]) -> Vec<PointSource> {
         let (mut nodes, mut goal) = (Vec::new(), None);
         for image in pieces.iter().filter(|piece| self.is_image(piece)) {

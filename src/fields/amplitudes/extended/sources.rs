@@ -5,20 +5,21 @@ use crate::physics::filament::{Goal, Piece};
 use crate::physics::vector::Real3;
 use crate::physics::{Filament, Model, Terms};
 
-/// The bound on the error of quadrature, as a fraction of a piece's local scale. The true error is like that of
-/// rounding.
+/// The bound on the quadrature error, as a fraction of a piece's local scale. The true error is about that of rounding.
 pub(super) const TOLERANCE: f64 = 3e-6;
-/// The bound for the sum in f64.
+/// The bound on the quadrature error of the sum in f64.
 const F64_TOLERANCE: f64 = 1e-10;
-/// The bound for the sum in f64 of only some terms. That sums a wire as dipoles, whose fields cancel beside it.
+/// The bound for the sum in f64 when the model leaves out some terms. A wire is then summed as dipoles, whose fields
+/// cancel beside it.
 const F64_DIPOLE_TOLERANCE: f64 = 1e-14;
 
-/// A [`Piece`] names its source by a number, which counts through the wires and then through their images.
+/// A model's wires and their images. A [`Piece`] names its source by a number, which counts through the wires and then
+/// through the images.
 pub struct ExtendedSources<'a> {
     pub(super) wires: &'a [Filament],
     images: &'a [Filament],
     pub(super) goal: Goal,
-    /// For the sum in f64.
+    /// The quadrature's goal for the sum in f64.
     pub fine_goal: Goal,
     pub(super) wavenumber: f64,
 }

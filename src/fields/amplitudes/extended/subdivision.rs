@@ -1,4 +1,5 @@
-//! Wires as one box of points sees them: lumps for the pieces that are far, and whole segments for those that are near.
+//! Adaptive subdivision of wires for one box of targets. Each wire is halved until every piece is either far enough for
+//! Gauss-Legendre quadrature, or short enough for the segment kernel, which integrates near pieces.
 
 use super::sources::ExtendedSources;
 use crate::fields::amplitudes::wave::{A, E, H, Wave};
@@ -8,22 +9,25 @@ use crate::physics::filament::{MOST_LUMPS, Piece};
 use crate::physics::vector::{Real3, dot, length};
 use std::array::from_fn;
 
-/// The segment kernel takes as long as this many lumps.
+/// The segment kernel takes as long as this many quadrature nodes.
 pub const SEGMENT_LOAD: usize = 7;
-/// It serves a piece of up to this many radians on each side of its middle.
-const SEGMENT_PHASE: f64 = 0.1;
-/// Its offsets are rounded to 1e-7 of the piece, so that may be only so many times as long as the box is wide.
-const SEGMENT_RADII: f64 = 8.0;
-/// The powers of a distance that it takes fit f32 if the piece is at least this part of the box's radius.
+/// The largest half length of a piece that the segment kernel takes, in radians.
+const LONGEST_SEGMENT_PHASE: f64 = 0.1;
+/// The largest half length of such a piece in radii of the box, since the kernel rounds offsets to 1e-7 of the piece.
+const LONGEST_SEGMENT_RADII: f64 = 8.0;
+/// The least half length of a segment, as a fraction of the box's radius. For a shorter one, the powers of distance in
+/// the segment kernel do not fit f32.
 const SHORTEST_SEGMENT: f64 = 1e-9;
-/// A shader's loop may count no further.
+/// The most segments in one block, since a shader's loop may count no further.
 const MOST_SEGMENTS: usize = 16_384;
-/// Within this part of a box's radius, a piece's field varies too much across the box for one floor to serve.
-const CLOSE: f64 = 0.4;
-/// Rounding in f32 stays under 1e-3 of a field whose largest part is above this share of the pieces' sizes.
+/// Within this fraction of a box's radius, a piece's field varies too much across the box for one cancellation
+/// threshold.
+const CLOSE_GAP: f64 = 0.4;
+/// Rounding in f32 stays under 1e-3 of a field whose largest component exceeds this fraction of the pieces' separate
+/// fields.
 pub const CANCELLATION_LIMIT: f64 = 2e-3;
 
-/// Whether the points of a box are those of the grid, or nodes to interpolate from. Nodes take only lumps.
+/// Whether a box is summed at the grid's points or at Chebyshev nodes. At nodes, wires are summed by quadrature alone.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
     Nodes,
@@ -31,7 +35,8 @@ pub enum Stage {
 }
 
 impl Stage {
-    /// The segment kernel cannot take the cells of a wide block, which wires keep well away from.
+    /// A wide block counts as `Nodes` too: the segment kernel cannot take its cells, and the planner keeps wires well
+    /// away from it.
     pub fn of(block: &Block, is_nodes: bool) -> Self {
         if is_nodes || block.wide.is_some() { Self::Nodes } else { Self::Points }
     }
@@ -40,41 +45,44 @@ impl Stage {
 /// How a piece is summed.
 #[derive(Clone, Copy)]
 enum Treatment {
+    /// By Gauss-Legendre quadrature, with this many nodes.
     Quadrature(usize),
+    /// By the segment kernel.
     Segment,
 }
 
-/// What a block sums of the wires.
+/// The wires as one block sums them: quadrature nodes and segments.
 #[derive(Default)]
 pub struct Subdivided {
-    /// Each piece, and how many lumps stand for it besides its end charges. A segment has none.
+    /// Each piece, with its number of quadrature nodes besides its end charges. For a segment that number is 0.
     pub far_pieces: Vec<(Piece, usize)>,
-    /// Those lumps and end charges in all.
+    /// The total number of quadrature nodes and end charges.
     pub quadrature_nodes: usize,
     pub segments: Vec<Piece>,
     pub thresholds: Thresholds,
 }
 
-/// For the sums of E, ηH and jωA: the size under which rounding may swamp them, as wires cancel each other.
-/// A point where one falls below its floor is *weak*, and is summed again in f64.
+/// The cancellation thresholds of the sums of E, ηH and jωA: the sizes under which rounding may swamp a sum, because
+/// the wires' fields cancel each other. A point where a sum falls below its threshold is summed again in f64.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Thresholds([f64; 3]);
 
-/// A box as it lies about a filament's axis, in m.
+/// The extent of a box along and around a filament's axis, in m.
 struct AxialExtent {
-    /// Its points lie within `half_depth` of `middle` along the filament.
+    /// The box's points lie within `half_depth` of `middle`, measured along the filament.
     middle: f64,
     half_depth: f64,
-    /// None is nearer to the axis than the root of this.
+    /// A lower bound on the squared distance from the box to the axis.
     squared_gap: f64,
 }
 
 /// How near the points of a box come to a piece.
 #[derive(Clone, Copy)]
 struct Proximity {
-    /// In m.
+    /// A lower bound on the distance from the box to the piece, in m.
     gap: f64,
-    /// As [`Filament::lumps_needed`] takes it.
+    /// The mean distance from the box to the piece's two ends, in half lengths of the piece. This sets the number of
+    /// quadrature nodes.
     spread: f64,
 }
 
@@ -100,13 +108,14 @@ impl AxialExtent {
 }
 
 impl ExtendedSources<'_> {
-    /// No point of the box is nearer than this to any of `pieces`, in m.
+    /// A lower bound on the distance from the box to any of `pieces`, in m.
     pub fn gap(&self, pieces: &[Piece], bounds: &Bounds) -> f64 {
         let gap = |piece| AxialExtent::new(self.of(piece), bounds).of(piece).gap;
         pieces.iter().map(gap).fold(f64::INFINITY, f64::min)
     }
 
-    /// Offers `take` each of `pieces` and how the box sees it, and in turn the halves of each that it refuses.
+    /// Offers `take` each of `pieces` with its proximity to the box. A piece that it refuses is halved, and the halves
+    /// are offered in turn.
     #[inline]
     fn divide(&self, pieces: &[Piece], bounds: &Bounds, mut take: impl FnMut(&Filament, Piece, Proximity) -> bool) {
         for of_one in pieces.chunk_by(|a, b| a.filament == b.filament) {
@@ -120,14 +129,14 @@ impl ExtendedSources<'_> {
 
     /// Whether the segment kernel can take `piece`, for a box of this radius.
     fn fits_kernel(&self, filament: &Filament, piece: &Piece, radius: f64) -> bool {
-        let is_short = |wavenumber: f64| wavenumber.max(self.wavenumber) * piece.half_length() <= SEGMENT_PHASE;
-        piece.half_length() <= SEGMENT_RADII * radius
+        let is_short = |wavenumber: f64| wavenumber.max(self.wavenumber) * piece.half_length() <= LONGEST_SEGMENT_PHASE;
+        piece.half_length() <= LONGEST_SEGMENT_RADII * radius
             && filament.segment_of(piece).is_some_and(|own| is_short(own.current.wavenumber.l1_norm()))
     }
 
-    /// Halves those of `pieces` that are nearer to the box than `reach` and longer than it, so that their farther parts
-    /// can be interpolated. What blocks of `least_radius` will sum as one segment stays whole.
-    /// Gives each piece with its gap, and about how many lumps it takes.
+    /// Halves each of `pieces` that is nearer to the box than `reach` and longer than the box's radius, so that its
+    /// farther parts can be interpolated. A piece stays whole if blocks of `least_radius` will sum it as one segment.
+    /// Returns each piece with its gap, and about how many quadrature nodes it needs.
     pub fn divided(
         &self,
         pieces: &[Piece],
@@ -149,12 +158,12 @@ impl ExtendedSources<'_> {
         divided
     }
 
-    /// Divides `pieces` as the box needs, and gives `each` part with its gap.
+    /// Subdivides `pieces` as the box needs, and passes `each` every part with its treatment and its gap.
     fn treat(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, mut each: impl FnMut(Piece, Treatment, f64)) {
         let radius = bounds.radius();
         self.divide(pieces, bounds, |filament, piece, Proximity { gap, spread }| {
             let fits_kernel = stage == Stage::Points && self.fits_kernel(filament, &piece, radius);
-            let is_close = stage == Stage::Points && gap < CLOSE * radius;
+            let is_close = stage == Stage::Points && gap < CLOSE_GAP * radius;
             let treatment = match if is_close { None } else { filament.lumps_needed(&piece, spread, &self.goal) } {
                 Some(count) if count <= SEGMENT_LOAD || !fits_kernel => Treatment::Quadrature(count),
                 _ if fits_kernel => Treatment::Segment,
@@ -165,7 +174,8 @@ impl ExtendedSources<'_> {
         });
     }
 
-    /// As how many dipoles `pieces` weigh on the box, and how many segments are among them.
+    /// The cost of `pieces` at one point of the box as an equivalent number of dipoles, and the number of segments
+    /// among them.
     pub fn load(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage) -> (usize, usize) {
         let (mut quadrature_nodes, mut segments) = (0, 0);
         self.treat(pieces, bounds, stage, |_, treatment, _| match treatment {
@@ -175,6 +185,8 @@ impl ExtendedSources<'_> {
         (quadrature_nodes + SEGMENT_LOAD * segments, segments)
     }
 
+    /// Subdivides `pieces` for the box. If f32 cannot sum them, the result has no sources and infinite thresholds, so
+    /// that every point is summed in f64.
     pub fn parts(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, wave: &Wave) -> Subdivided {
         let (mut parts, radius, mut squares) = (Subdivided::default(), bounds.radius(), [0.0; 3]);
         let mut is_beyond_f32 = false;
@@ -192,8 +204,10 @@ impl ExtendedSources<'_> {
             parts.far_pieces.extend((given > 0).then_some((piece, count)));
             parts.quadrature_nodes += given;
 
-            // Its size where the box is nearest. Close pieces are segments, which raise each point's floor further.
-            let ([moment, step], r) = (filament.sizes(&piece), gap.max(CLOSE * radius) + 0.25 * piece.half_length());
+            // Estimate the piece's field where the box is nearest. Close pieces are segments, for which the kernel
+            // raises each point's threshold further.
+            let ([moment, step], r) =
+                (filament.sizes(&piece), gap.max(CLOSE_GAP * radius) + 0.25 * piece.half_length());
             let (size, two_terms) = (wave.size_at(r), self.wavenumber + r.recip());
             let potential = size * moment * self.wavenumber;
             squares[E] += (potential + size * step / self.wavenumber * two_terms).powi(2);
@@ -209,12 +223,13 @@ impl ExtendedSources<'_> {
 }
 
 impl Thresholds {
-    /// Of both sets of pieces together. Their roundings are independent.
+    /// The thresholds of both sets of pieces together. Their rounding errors are independent, so their squares add.
     pub fn and(self, other: Self) -> Self {
         Self(from_fn(|vector| self.0[vector].hypot(other.0[vector])))
     }
 
-    /// As the kernels take them. A field under 1e-30 may be 0, so it is never weak.
+    /// The thresholds as the kernels take them. A field under 1e-30 may be given as 0, so it never counts as
+    /// cancellation.
     pub fn to_f32(self) -> [f32; 3] {
         self.0.map(|threshold| if threshold < 1e-30 { 0.0 } else { threshold.min(f32::MAX.into()) as f32 })
     }

@@ -1,4 +1,5 @@
-//! How many degrees keep a series within the accuracy contract.
+//! The truncation degree that keeps a multipole expansion within the accuracy contract, from a bound on the terms that
+//! are left out.
 
 use super::moments::reduced_bessels;
 use crate::fields::amplitudes::wave::Wave;
@@ -8,26 +9,27 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 pub const MOST_DEGREE: usize = 48;
-/// The bound on what a series leaves out, as a part of its own dipoles' local scale.
+/// The bound on an expansion's truncation error, as a fraction of the local scale of its own dipoles.
 const TOLERANCE: f64 = 2e-6;
 /// Terms beyond this degree are too small to change the bound.
 const LAST_TERM: usize = 64;
-/// Distances are rounded down to so many steps, four for each doubling of their square.
+/// Distances are rounded down to one of this many steps, four for each doubling of their square.
 const STEPS: usize = 80;
+/// Dropping this many bits of an f64 leaves its exponent and two bits of its mantissa, which number the step.
 const STEP_BITS: u32 = 50;
 
-/// The degree at each distance, for clusters up to one radius.
+/// The truncation degree at each distance, for clusters up to one given radius.
 pub struct Degrees {
     per_square: f64,
-    /// Falling. More than [`MOST_DEGREE`] where none would do.
+    /// The degree at each step of distance, falling. It exceeds [`MOST_DEGREE`] where no degree is accurate enough.
     by_step: [u8; STEPS],
 }
 
-/// Those worked out so far, for radii in steps of a sixteenth of an octave.
+/// A cache of [`Degrees`], for radii in steps of a sixteenth of an octave.
 #[derive(Default)]
-pub struct KnownDegrees(Mutex<HashMap<i32, Arc<Degrees>>>);
+pub struct DegreeCache(Mutex<HashMap<i32, Arc<Degrees>>>);
 
-impl KnownDegrees {
+impl DegreeCache {
     pub(super) fn of(&self, radius: f64, wave: &Wave) -> Arc<Degrees> {
         let step = (16.0 * radius.log2()).ceil();
         let new = || Degrees::new((step / 16.0).exp2(), wave.k).into();
@@ -54,20 +56,21 @@ impl Degrees {
         self.by_step[(step as usize).min(STEPS - 1)].into()
     }
 
-    /// The highest that any distance needs, among those up to `limit`. Nearer than twice the radius, the parts of a
-    /// cluster are quicker.
+    /// The highest degree up to `limit` that any distance needs. Distances under twice the radius do not count, since a
+    /// cluster's children are quicker there.
     pub fn highest_within(&self, limit: usize) -> Option<usize> {
         self.by_step[8..].iter().map(|&degree| usize::from(degree)).find(|&degree| degree <= limit)
     }
 }
 
-/// For a dipole `phase` radians from the centre, and a point so many `radii` times as far.
+/// The least degree that meets [`TOLERANCE`] for a dipole `phase` radians from the centre, and a point `radii` times as
+/// far from it.
 ///
 /// The term of degree l in exp(-jkR)/R is at most (2l + 1) j_l h_l. The curl that gives H brings in j_(l-1), and the
 /// two derivatives that give E about a third of j_(l-2).
 fn least_degree(phase: Complex64, radii: f64, bessels: &[f64]) -> usize {
     let (far, size) = (phase * radii, phase.norm());
-    // h_l / h_0, times (kr)^l / (2l - 1)!!, over `radii` to the power l.
+    // Each entry is h_l / h_0, times (kr)^l / (2l - 1)!!, divided by `radii` to the power l.
     let mut hankels = [Complex64::ONE; LAST_TERM + 1];
     hankels[1] = (1.0 + Complex64::I * far) / radii;
     for l in 1..LAST_TERM {

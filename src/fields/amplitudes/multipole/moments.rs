@@ -1,4 +1,5 @@
-//! Sums over a cluster's dipoles of each moment times each regular spherical wave, in f64.
+//! A cluster's multipole moments: the sums, in f64, of each dipole's moment times each regular spherical wave at its
+//! position.
 
 use super::Multipole;
 use crate::fields::amplitudes::scaled_dipole::ScaledDipole;
@@ -9,26 +10,27 @@ use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-/// E needs the potential to two degrees more than its own.
+/// E holds two derivatives of the potential, so the potential is expanded to two degrees more than E.
 pub const EXTRA_DEGREES: usize = 2;
-/// Dipoles that share one pass over the sums.
+/// The number of dipoles that share one pass over the sums.
 const BATCH: usize = 16;
-/// The most floats in a vector. Rows have so many to spare.
-const SPARE: usize = 8;
-const LONGEST_ROW: usize = super::MOST_DEGREE + EXTRA_DEGREES + 1 + SPARE;
+/// The most f64 lanes in a SIMD vector. Rows are padded by this many, so that a whole vector can always be loaded.
+const ROW_PADDING: usize = 8;
+const LONGEST_ROW: usize = super::MOST_DEGREE + EXTRA_DEGREES + 1 + ROW_PADDING;
 
-/// Rows by l - m and then by float, each running along m, since that is what the lanes do.
+/// The moments, in rows indexed by l - m and then by float. Each row runs along m, as the SIMD lanes do.
 pub struct Moments {
     sums: Vec<f64>,
     pub degree: usize,
 }
 
-/// A dipole in units of its cluster's radius and size. In a lossy medium it takes two, for a complex Bessel function.
-struct Term {
+/// One dipole's contribution, in units of its cluster's radius and size. In a lossy medium a dipole takes two terms:
+/// one for the real and one for the imaginary part of its Bessel functions.
+struct DipoleTerm {
     z: f64,
     square: f64,
     moment: [f64; 6],
-    /// By l.
+    /// One part of the [`reduced_bessels`], by degree l.
     bessels: [f64; LONGEST_ROW],
     /// The real and imaginary parts of (x + iy)^m, by m.
     powers: [[f64; LONGEST_ROW]; 2],
@@ -37,8 +39,8 @@ struct Term {
 impl Moments {
     pub fn new(multipole: &Multipole, dipoles: &[ScaledDipole], wave: &Wave) -> Self {
         let degree = multipole.most_degree + EXTRA_DEGREES;
-        let mut moments = Self { sums: vec![0.0; (degree + 1) * 12 * (degree + SPARE)], degree };
-        // The factors of the step from l - 1 and l - 2 to l, by l - m and m.
+        let mut moments = Self { sums: vec![0.0; (degree + 1) * 12 * (degree + ROW_PADDING)], degree };
+        // The factors of Legendre's recurrence from the degrees l - 1 and l - 2 to l, indexed by l - m and then by m.
         let factors = |n: usize| {
             let over = |m: usize| 1.0 / (n + 2 * m).max(1) as f64;
             [from_fn(|m| (2.0 * (n + m) as f64 - 1.0) * over(m)), from_fn(|m| (1.0 - n as f64) * over(m))]
@@ -58,7 +60,8 @@ impl Moments {
         self
     }
 
-    /// With the real and with the imaginary part of (x + iy)^m.
+    /// The moments of degree `l` and order `m`: the one with the real part of (x + iy)^m, and the one with its
+    /// imaginary part.
     pub fn get(&self, l: usize, m: usize) -> [Complex3; 2] {
         let sum = |float: usize| self.sums[self.row(l - m, float) + m];
         from_fn(|part| from_fn(|axis| Complex64::new(sum(6 * part + 2 * axis), sum(6 * part + 2 * axis + 1))))
@@ -66,11 +69,11 @@ impl Moments {
 
     #[inline(always)]
     fn row(&self, l_less_m: usize, float: usize) -> usize {
-        (12 * l_less_m + float) * (self.degree + SPARE)
+        (12 * l_less_m + float) * (self.degree + ROW_PADDING)
     }
 
     #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, terms: &[Term], factors: &[[[f64; LONGEST_ROW]; 2]]) {
+    fn add<S: Simd>(&mut self, simd: S, terms: &[DipoleTerm], factors: &[[[f64; LONGEST_ROW]; 2]]) {
         let (lanes, zero) = (S::f64s::LEN, S::f64s::splat(simd, 0.0));
         let mut turned_moments = [[zero; 12]; BATCH];
         for m in (0..=self.degree).step_by(lanes) {
@@ -83,7 +86,7 @@ impl Moments {
                     }
                 }
             }
-            // Each dipole's polynomial of this degree and the one before.
+            // Each dipole's polynomials of the current degree and of the one before.
             let mut polynomials = [[zero + 1.0, zero]; BATCH];
             for (n, [of_last, of_earlier]) in factors[..=self.degree - m].iter().enumerate() {
                 let (of_last, of_earlier, mut sums) = (load(simd, of_last, m), load(simd, of_earlier, m), [zero; 12]);
@@ -109,7 +112,7 @@ fn load<S: Simd>(simd: S, floats: &[f64], at: usize) -> S::f64s {
 }
 
 #[inline(always)]
-fn fill_terms(multipole: &Multipole, batch: &[ScaledDipole], wave: &Wave, degree: usize, terms: &mut Vec<Term>) {
+fn fill_terms(multipole: &Multipole, batch: &[ScaledDipole], wave: &Wave, degree: usize, terms: &mut Vec<DipoleTerm>) {
     let offset = |dipole: &ScaledDipole| scale(subtract(dipole.position, multipole.centre), multipole.radius.recip());
     let offsets: [Real3; BATCH] = from_fn(|index| batch.get(index).map_or([0.0; 3], offset));
     let squared_phase = (wave.k * multipole.radius).powi(2);
@@ -122,7 +125,7 @@ fn fill_terms(multipole: &Multipole, batch: &[ScaledDipole], wave: &Wave, degree
         }
     }
     let (parts, row) = (if wave.k.im == 0.0 { 1 } else { 2 }, [0.0; LONGEST_ROW]);
-    let blank = || Term { z: 0.0, square: 0.0, moment: [0.0; 6], bessels: row, powers: [row; 2] };
+    let blank = || DipoleTerm { z: 0.0, square: 0.0, moment: [0.0; 6], bessels: row, powers: [row; 2] };
     terms.resize_with(parts * batch.len(), blank);
     for (i, (dipole, terms)) in batch.iter().zip(terms.chunks_exact_mut(parts)).enumerate() {
         let mut factor = Complex64::from_polar(dipole.size / multipole.size, -TAU * f64::from(dipole.lag));
@@ -139,12 +142,12 @@ fn fill_terms(multipole: &Multipole, batch: &[ScaledDipole], wave: &Wave, degree
     }
 }
 
-/// The real and imaginary parts of j_l(z) (2l + 1)!! / z^l up to `degree`, for each of the `squares` of z.
-/// The power series gives the last two, and the recurrence, which is stable downwards, the rest.
+/// The real and imaginary parts of j_l(z) (2l + 1)!! / z^l up to `degree`, for each of the `squares` of z. The power
+/// series gives the two highest degrees, and the downward recurrence, which is stable, gives the rest.
 #[inline(always)]
 pub fn reduced_bessels<const N: usize>(squares: [Complex64; N], degree: usize) -> Vec<[[f64; N]; 2]> {
     let (re, im) = (squares.map(|square| square.re), squares.map(|square| square.im));
-    // `sum` less `value` times z² times `factor`.
+    // Computes `sum` - `factor` z² (a + jb), the step of both the power series and the recurrence.
     let step = |sum: &[[f64; N]; 2], [a, b]: &[[f64; N]; 2], factor: f64| {
         let mut next = *sum;
         for i in 0..N {

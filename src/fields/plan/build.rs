@@ -1,10 +1,11 @@
-//! The plan of a whole tile, from its root down.
+//! Builds the plan of a tile, by recursive bisection of its points. Each box takes whichever of directional
+//! interpolation, Chebyshev interpolation and the direct sum the cost model expects to be quickest.
 
 use super::blocks::{LARGEST_BLOCK, SMALLEST_HALVED};
 use super::costs::Workload;
-use super::directional::{Directional, LEAST_WORK, SMALLEST_DIRECTIONAL};
+use super::directional::{BoxInterpolants, LEAST_BLOCKS_OF_WORK, SMALLEST_DIRECTIONAL};
 use super::near_far::NearFarSplit;
-use super::planner::{Inherited, Planner, TargetBox};
+use super::planner::{InheritedNodes, Planner, TargetBox};
 use super::{Costs, Operation, PlanNode, Sources, Work, lists};
 use crate::fields::Method;
 use crate::fields::amplitudes::Cluster;
@@ -16,26 +17,30 @@ use crate::physics::Terms;
 use crate::physics::vector::Real3;
 use rayon::prelude::*;
 
-/// Boxes with fewer points have too few to spare for nodes.
+/// A box with fewer points than this would save too little by Chebyshev interpolation.
 const SMALLEST_INTERPOLATED: usize = 96;
-/// The cost model is rough, so interpolation must promise to take at most this part of the direct sum's time.
-const WORTHWHILE: f64 = 0.8;
-/// On a grid with longer steps than this, in wavelengths, only beams have fewer nodes than it has points.
+/// The cost model is rough, so interpolation is used only if its estimated time is under this fraction of the direct
+/// sum's.
+const MOST_COST_FRACTION: f64 = 0.8;
+/// On a grid with longer steps than this, in wavelengths, only directional interpolation needs fewer nodes than there
+/// are points.
 const COARSE_STEP: f64 = 0.25;
-/// Fewer dipoles are quicker than a beam, or than the search for one.
+/// Summing fewer dipoles than this is quicker than a directional interpolant, or than the search for one.
 const FEWEST_IN_INTERPOLANT: usize = 16;
-/// Sorting one point of a list, in nanoseconds.
-const SORTING: f64 = 100.0;
-/// Finding one dipole's share of the series of all its clusters, in nanoseconds.
-const EXPANDING: f64 = 1000.0;
-/// So few points may as well each have a block, which keeps a GPU's probes in its shader.
+/// The time to sort one point of a list, in nanoseconds.
+const SORT_POINT_COST: f64 = 100.0;
+/// The time to add one dipole to the multipole expansions of all its clusters, in nanoseconds.
+const EXPAND_DIPOLE_COST: f64 = 1000.0;
+/// On a grid with no more points than this, each point may have a block of its own, so that a GPU computes a few
+/// scattered points in its shader.
 const FEW_POINTS: u64 = 4096;
 
+/// How one tile is computed.
 pub struct Plan<'a> {
     pub tile: Region,
     pub points: Points<'a>,
     pub tree: PlanNode<'a>,
-    /// As they are for this problem.
+    /// The backend's costs, adjusted for this evaluation.
     pub costs: Costs,
 }
 
@@ -44,7 +49,7 @@ impl<'a> Plan<'a> {
     pub fn new(evaluation: &'a Evaluation<'a>, tile: Region, method: Method, costs: &Costs) -> Self {
         let (model, count) = (evaluation.model, evaluation.grid.point_count());
         let mut costs = if model.ground.is_real() { costs.over_real_ground() } else { *costs };
-        if method == Method::Direct || count as f64 * costs.pair < EXPANDING {
+        if method == Method::Direct || count as f64 * costs.pair < EXPAND_DIPOLE_COST {
             costs.harmonic = f64::INFINITY;
         }
         if count <= FEW_POINTS && costs.least_points < 16 {
@@ -63,7 +68,7 @@ impl<'a> Plan<'a> {
                 )
             }
         };
-        // Some of the terms are defined only for dipoles, and beside a wire those cancel beyond f32.
+        // A model with only some of the terms sums a wire as dipoles, whose fields cancel beside it too far for f32.
         let on_host = !evaluation.wires.is_empty() && model.terms != Terms::ALL;
         let (axis, buried) = match &mut points {
             Points::Cartesian(axes) => {
@@ -74,7 +79,7 @@ impl<'a> Plan<'a> {
             Points::Listed(points) => {
                 points.sort_by_key(|point| !model.ground.contains(point.1[2]));
                 let buried = points.partition_point(|point| model.ground.contains(point.1[2]));
-                arrange(evaluation, points.split_at_mut(buried).into(), &mut costs);
+                sort_list(evaluation, points.split_at_mut(buried).into(), &mut costs);
                 (0, buried)
             }
         };
@@ -105,14 +110,15 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// Sorts the two `sides` of a list, if blocks need that or series repay it.
-fn arrange(evaluation: &Evaluation<'_>, sides: [&mut [(u32, Real3)]; 2], costs: &mut Costs) {
+/// Sorts a list's points below and above the ground's surface, its two `sides`, if blocks need that or multipole
+/// expansions repay it. Turns expansions off in `costs` if they would not repay the sorting.
+fn sort_list(evaluation: &Evaluation<'_>, sides: [&mut [(u32, Real3)]; 2], costs: &mut Costs) {
     let bounds = Bounds::of_points(sides.iter().flat_map(|side| side.iter().map(|point| point.1)));
     let radius = evaluation.block_radius(costs.block_radius);
     let any_block_serves =
         evaluation.wires.is_empty() && (bounds.radius() <= radius || evaluation.wide_cells(&bounds).is_some());
     let has_expansion = evaluation.clusters.roots.iter().any(Cluster::has_expansion);
-    if !has_expansion || evaluation.clusters.dipoles.len() as f64 * costs.pair < 3.0 * SORTING {
+    if !has_expansion || evaluation.clusters.dipoles.len() as f64 * costs.pair < 3.0 * SORT_POINT_COST {
         costs.harmonic = f64::INFINITY;
     }
     if costs.harmonic.is_finite() || !any_block_serves {
@@ -122,11 +128,12 @@ fn arrange(evaluation: &Evaluation<'_>, sides: [&mut [(u32, Real3)]; 2], costs: 
 }
 
 impl<'a> Planner<'a, '_> {
-    fn tree(&self, target_box: &TargetBox, sources: &Sources<'a>, inherited: Option<Inherited>) -> PlanNode<'a> {
+    /// Plans a box and all the smaller boxes in it.
+    fn tree(&self, target_box: &TargetBox, sources: &Sources<'a>, inherited: Option<InheritedNodes>) -> PlanNode<'a> {
         let (points, load, is_wide) =
             (target_box.region.points(), self.load(sources, target_box), target_box.is_wide && inherited.is_none());
         // The last pass of an interpolation weighs a dozen nodes or more at each point.
-        let few = sources.is_empty()
+        let has_few_sources = sources.is_empty()
             || inherited.is_none() && (load.pairs as f64) * self.costs.pair < 12.0 * self.costs.weight;
         let smallest = if is_wide {
             SMALLEST_DIRECTIONAL
@@ -135,26 +142,34 @@ impl<'a> Planner<'a, '_> {
         } else {
             SMALLEST_HALVED + 1
         };
-        let hurried = self.evaluation.check_cancelled().is_err();
-        if self.method == Method::Direct || self.points.is_list() || few || points < smallest || hurried {
+        let is_cancelled = self.evaluation.check_cancelled().is_err();
+        if self.method == Method::Direct
+            || self.points.is_list()
+            || has_few_sources
+            || points < smallest
+            || is_cancelled
+        {
             return self.direct(target_box, sources, inherited);
         } else if is_wide {
             return self.with_interpolants(target_box, sources, load);
         }
-        let detail = self.evaluation.detail(&self.points.bounds(target_box.region));
-        let ranges = self.evaluation.node_counts.ranges(target_box.sides, &self.evaluation.wave, detail);
-        if points <= LARGEST_BLOCK && self.is_hopeless(target_box.region, &ranges, load, inherited) {
+        let ground_variation = self.evaluation.ground_variation(&self.points.bounds(target_box.region));
+        let distance_ranges =
+            self.evaluation.node_counts.distance_ranges(target_box.sides, &self.evaluation.wave, ground_variation);
+        if points <= LARGEST_BLOCK
+            && self.interpolation_cannot_pay(target_box.region, &distance_ranges, load, inherited)
+        {
             return self.direct(target_box, sources, inherited);
         }
-        match self.divide(target_box, &ranges, sources, inherited) {
-            Some(division) => {
-                self.or_direct(self.interpolated(target_box, division, inherited), target_box, sources, load, inherited)
+        match self.split_near_far(target_box, &distance_ranges, sources, inherited) {
+            Some(split) => {
+                self.or_direct(self.interpolated(target_box, split, inherited), target_box, sources, load, inherited)
             }
             None => self.descend(target_box, sources, load, inherited),
         }
     }
 
-    /// For a wide box.
+    /// Plans a wide box, with directional interpolants for the sources where they pay.
     fn with_interpolants(&self, target_box: &TargetBox, sources: &Sources<'a>, load: Workload) -> PlanNode<'a> {
         let step = |side: &BoxSide| 2.0 * side.half_length / (side.points - 1) as f64;
         let least_step = target_box.sides.iter().filter(|side| side.points > 1).map(step).fold(f64::MAX, f64::min);
@@ -162,16 +177,18 @@ impl<'a> Planner<'a, '_> {
         let may_take_more = |sources: &Sources<'_>, load: Workload| {
             let of_interpolants: usize = sources.interpolants.iter().map(|interpolant| interpolant.load.pairs).sum();
             let (pairs, points) = (load.pairs - of_interpolants, target_box.region.points());
-            let is_worth_it = (pairs * points) as f64 * self.costs.pair > 2.0 * LEAST_WORK * self.costs.block;
+            let is_worth_it = (pairs * points) as f64 * self.costs.pair > 2.0 * LEAST_BLOCKS_OF_WORK * self.costs.block;
             is_worth_it && pairs >= FEWEST_IN_INTERPOLANT && !self.evaluation.model.ground.is_real()
         };
-        let onwards = |sources: &Sources<'a>, load| match is_coarse && !may_take_more(sources, load) {
+        let plan_rest = |sources: &Sources<'a>, load| match is_coarse && !may_take_more(sources, load) {
             true => self.direct(target_box, sources, None),
             false => self.descend(target_box, sources, load, None),
         };
         let interpolants = may_take_more(sources, load).then(|| self.interpolants(target_box, sources)).flatten();
-        let Some(Directional { interpolants, wide, rest, work }) = interpolants else { return onwards(sources, load) };
-        let inner = Box::new(onwards(&rest, self.load(&rest, target_box)));
+        let Some(BoxInterpolants { interpolants, wide, rest, work }) = interpolants else {
+            return plan_rest(sources, load);
+        };
+        let inner = Box::new(plan_rest(&rest, self.load(&rest, target_box)));
         let attempt = PlanNode {
             region: target_box.region,
             work: work + inner.work,
@@ -180,14 +197,14 @@ impl<'a> Planner<'a, '_> {
         self.or_direct(attempt, target_box, sources, load, None)
     }
 
-    /// Takes the far sources at this box's nodes.
+    /// Plans a narrow box that sums its far sources at its Chebyshev nodes.
     fn interpolated(
         &self,
         target_box: &TargetBox,
-        division: NearFarSplit<'a>,
-        inherited: Option<Inherited>,
+        split: NearFarSplit<'a>,
+        inherited: Option<InheritedNodes>,
     ) -> PlanNode<'a> {
-        let NearFarSplit { near, far, nodes } = division;
+        let NearFarSplit { near, far, nodes } = split;
         let inner = if near.is_empty() {
             self.direct(target_box, &near, Some(nodes))
         } else {
@@ -203,19 +220,20 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    /// Whether interpolating would not pay even if all sources were far. Trying each smaller box would take long.
-    fn is_hopeless(
+    /// Whether interpolation would not pay even if all sources were far. This spares the long search through the
+    /// smaller boxes.
+    fn interpolation_cannot_pay(
         &self,
         region: Region,
-        ranges: &DistanceRanges,
+        distance_ranges: &DistanceRanges,
         load: Workload,
-        inherited: Option<Inherited>,
+        inherited: Option<InheritedNodes>,
     ) -> bool {
-        ranges.counts[DISTANCE_RANGES - 1].is_some_and(|counts| {
-            let nodes = Some(Inherited { counts, exact: [false; 3], gap: 0.0 });
+        distance_ranges.counts[DISTANCE_RANGES - 1].is_some_and(|counts| {
+            let nodes = Some(InheritedNodes { counts, exact: [false; 3], gap: 0.0 });
             let least = self.work(counts, self.costs.least_nodes, load, inherited)
                 + self.work(region.shape, 0, Workload::default(), nodes);
-            least.cost > WORTHWHILE * self.work(region.shape, 0, load, inherited).cost
+            least.cost > MOST_COST_FRACTION * self.work(region.shape, 0, load, inherited).cost
         })
     }
 
@@ -225,26 +243,27 @@ impl<'a> Planner<'a, '_> {
         target_box: &TargetBox,
         sources: &Sources<'a>,
         load: Workload,
-        inherited: Option<Inherited>,
+        inherited: Option<InheritedNodes>,
     ) -> PlanNode<'a> {
         let axis = self.longest_axis(target_box);
         let halves = self.halve(target_box.region, axis, load.pairs, |half| self.tree(half, sources, inherited));
         self.or_direct(halves, target_box, sources, load, inherited)
     }
 
+    /// Returns `attempt` if it is clearly cheaper than the direct sum, and else the direct sum.
     fn or_direct(
         &self,
         attempt: PlanNode<'a>,
         target_box: &TargetBox,
         sources: &Sources<'a>,
         load: Workload,
-        inherited: Option<Inherited>,
+        inherited: Option<InheritedNodes>,
     ) -> PlanNode<'a> {
         let pairs = (target_box.region.points() * load.pairs) as f64;
-        if attempt.work.cost < WORTHWHILE * pairs * self.costs.pair {
+        if attempt.work.cost < MOST_COST_FRACTION * pairs * self.costs.pair {
             return attempt;
         }
         let direct = self.direct(target_box, sources, inherited);
-        if attempt.work.cost < WORTHWHILE * direct.work.cost { attempt } else { direct }
+        if attempt.work.cost < MOST_COST_FRACTION * direct.work.cost { attempt } else { direct }
     }
 }
