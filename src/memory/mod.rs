@@ -1,4 +1,8 @@
-//! Large arrays of floats straight from the operating system, how much room there is for them, and their sizes.
+//! Large arrays mapped straight from the operating system, the memory that is left, and sizes for messages.
+
+mod available;
+
+pub use available::available;
 
 use crate::message::{Error, Feature, Remedy, Result};
 use bytemuck::Pod;
@@ -8,11 +12,11 @@ use std::ops::{Deref, DerefMut};
 
 const HUGE_PAGE: usize = 2 << 20;
 
-/// Zeroed at first. Huge pages, where there are any, make the first touch several times quicker.
+/// An array of f32 that starts as zeros. Huge pages, where there are any, make the first touch several times quicker.
 #[derive(Debug)]
 pub struct Floats {
     map: MmapMut,
-    /// In bytes.
+    /// The offset in bytes at which the aligned values start.
     start: usize,
     len: usize,
 }
@@ -28,7 +32,7 @@ impl Floats {
         let map = MmapMut::map_anon(bytes.next_multiple_of(alignment) + alignment).map_err(|_| refusal())?;
         #[cfg(target_os = "linux")]
         if alignment == HUGE_PAGE {
-            // Only a hint: without it the memory works all the same.
+            // Huge pages are only a hint: if it is refused, the memory works all the same.
             let _ = map.advise(memmap2::Advice::HugePage);
         }
         Ok(Self { start: map.as_ptr().align_offset(alignment), map, len })
@@ -49,7 +53,8 @@ impl DerefMut for Floats {
     }
 }
 
-/// Zeros that are needed only briefly. The allocator hands small ones out again, with no new pages to clear.
+/// A working array that starts as zeros. A small one comes from the allocator, which reuses memory and so has no new
+/// pages to clear.
 #[derive(Debug)]
 pub enum Scratch<T> {
     Small(Vec<T>),
@@ -87,14 +92,6 @@ impl<T: Pod + PartialEq> PartialEq for Scratch<T> {
     fn eq(&self, other: &Self) -> bool {
         **self == **other
     }
-}
-
-/// The bytes that this process could still take, within the limit of any container. None if the system does not say.
-pub fn available() -> Option<u64> {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    Some(system.available_memory().min(container)).filter(|&bytes| bytes > 0)
 }
 
 /// A size that prints to three digits, such as `201 MB`.
