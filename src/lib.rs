@@ -42,6 +42,8 @@ mod grid;
 
 mod fields;
 
+mod solve;
+
 mod antenna;
 
 mod currents;

@@ -1,5 +1,5 @@
-//! The one ordered parallel map, for tiles, frames and films; values that threads make once; and the
-//! threads for work that has no solver.
+//! Parallel building blocks: an order-preserving parallel map, a memo of values that are slow to compute, and thread
+//! pools for work that has no [`Solver`](crate::Solver).
 
 use crate::message::{Error, Feature, Remedy, Result};
 use rayon::prelude::*;
@@ -8,10 +8,10 @@ use std::hash::Hash;
 use std::sync::mpsc::sync_channel;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-/// Does `work` on `items` with so many `workers`, and hands the results to `consume` in order on this thread.
+/// Does `work` on `items` on `workers` threads, and hands the results to `consume` in order on the calling thread.
 ///
-/// Each worker may have `lead` results waiting, which bounds the memory. The first failure is returned, and calls
-/// `abandon` so that work under way can end early.
+/// Each worker may have `lead` results waiting, which bounds the memory. The first failure is returned, and `abandon`
+/// is called on a failure so that work under way can end early.
 pub fn in_order<T, R: Send>(
     items: impl Iterator<Item = T> + Clone + Send,
     (workers, lead): (usize, usize),
@@ -49,7 +49,7 @@ pub fn in_order<T, R: Send>(
     failure.into_inner().map_or(Ok(()), Err)
 }
 
-/// Values that are slow to make, and so are made once each.
+/// A cache of values that are slow to compute. Each is computed once, however many threads ask for it.
 pub struct Memo<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);
 
 impl<K, V> Default for Memo<K, V> {
@@ -59,7 +59,8 @@ impl<K, V> Default for Memo<K, V> {
 }
 
 impl<K: Clone + Eq + Hash + Sync, V: Clone + Send + Sync> Memo<K, V> {
-    /// Makes those that nobody has asked for yet side by side on `pool`, and waits for those that others are making.
+    /// The value for each of `keys`. Computes new values in parallel on `pool`, and waits for any that another thread
+    /// is computing.
     pub fn get_all(&self, keys: &[K], pool: &rayon::ThreadPool, make: impl Fn(&K) -> V + Sync) -> Vec<V> {
         let (mut known, mut new, mut cells) = (locked(&self.0), Vec::new(), Vec::new());
         for key in keys {
@@ -93,7 +94,8 @@ pub fn with_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<
         Some((owner, pool)) if *owner == process => pool.clone(),
         _ => {
             let pool = Arc::new(rayon::ThreadPoolBuilder::new().build().map_err(no_thread)?);
-            // Dropping a parent's pool would wait for locks that its threads may have held.
+            // The parent process's pool is leaked, since dropping it would wait for locks that its threads may have
+            // held at the fork.
             std::mem::forget(own.replace((process, pool.clone())));
             pool
         }
@@ -102,22 +104,35 @@ pub fn with_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<
     pool.install(work)
 }
 
-/// How many threads [`with_threads`] has. Work that may hold a lock starts so many of its own with [`in_order`], since a
-/// rayon thread that waits takes up other work, which could want the same lock.
+/// Runs `work` on a new pool of [`thread_count`] threads. It then ends even if every thread of the other pools is
+/// blocked waiting for it.
+pub fn on_own_pool<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(thread_count()?).build().map_err(no_thread)?;
+    // A rayon thread that called `install` would steal its own pool's tasks meanwhile. One that joins a thread does not.
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().spawn_scoped(scope, || pool.install(work)).map_err(no_thread)?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// How many threads [`with_threads`] has. Work that may hold a lock should start this many threads of its own with
+/// [`in_order`], since a rayon thread that waits steals other work, which could want the same lock.
 pub fn thread_count() -> Result<usize> {
     with_threads(|| Ok(rayon::current_num_threads()))
 }
 
+/// How many threads the machine can run at once.
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
+/// The error for a thread that the operating system would not start.
 pub fn no_thread(error: impl std::fmt::Display) -> Error {
     Error::device(format!("cannot start a thread: {error}"))
         .help(Remedy::from("ask for fewer with ") + Feature::Threads)
 }
 
-/// No lock in this crate guards anything that a panic leaves half changed.
+/// Locks a mutex and ignores poisoning: no lock in this crate guards anything that a panic leaves half changed.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -133,7 +148,7 @@ mod tests {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
         let make = |&key: &usize| {
             made.fetch_add(1, SeqCst);
-            // None ends before all three have begun.
+            // No call returns before all three have begun, which they can only do in parallel.
             let pause = |_| std::thread::sleep(std::time::Duration::from_millis(1));
             assert!((0..60_000).map(pause).any(|()| made.load(SeqCst) >= 3), "they are made one after another");
             10 * key
@@ -144,6 +159,16 @@ mod tests {
             }
         });
         assert_eq!((memo.get_all(&[2, 4], &pool, make), made.load(SeqCst)), (vec![20, 40], 4));
+    }
+
+    #[test]
+    fn work_on_its_own_pool_ends_while_the_callers_pool_waits_for_it() {
+        let (pool, lock) = (rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap(), Mutex::new(()));
+        let task = |_| {
+            let _held = locked(&lock);
+            on_own_pool(|| Ok((rayon::current_num_threads(), (0..1000).into_par_iter().sum::<i32>()))).unwrap()
+        };
+        assert_eq!(pool.install(|| (0..8).into_par_iter().map(task).collect::<Vec<_>>()), [(2, 499_500); 8]);
     }
 
     #[test]

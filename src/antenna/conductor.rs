@@ -21,19 +21,19 @@ pub struct Conductor {
     pub(crate) points: Vec<Real3>,
     #[setters(skip)]
     pub(crate) radius: f64,
-    /// About how many segments it has in all. By default that follows from the wavelength.
+    /// About how many segments it has in all. By default the number follows from the wavelength.
     pub(crate) segments: Option<usize>,
-    /// In S/m. By default it is perfect.
+    /// Its conductivity in S/m. By default it is a perfect conductor.
     pub(crate) conductivity: Option<f64>,
 }
 
 impl Conductor {
-    /// A straight one. Lengths are in m.
+    /// A straight conductor. Lengths are in m.
     pub fn new(from: [f64; 3], to: [f64; 3], radius: f64) -> Self {
         Self::through([from, to], radius)
     }
 
-    /// A bent one, through two or more `points`.
+    /// A bent conductor, through two or more `points`.
     pub fn through(points: impl IntoIterator<Item = [f64; 3]>, radius: f64) -> Self {
         Self { points: points.into_iter().collect(), radius, segments: None, conductivity: None }
     }
@@ -48,7 +48,7 @@ pub struct Port {
 }
 
 impl Port {
-    /// One of 1 V at `position` in m.
+    /// A port of 1 V at `position` in m.
     pub fn at(position: [f64; 3]) -> Self {
         Self { position, value: Complex64::ONE, is_current: false }
     }
@@ -70,18 +70,18 @@ impl Port {
 pub struct Load {
     #[setters(skip)]
     pub(crate) position: Real3,
-    /// In Ω.
+    /// Its resistance in Ω.
     pub(crate) resistance: Option<f64>,
-    /// In H.
+    /// Its inductance in H.
     pub(crate) inductance: Option<f64>,
-    /// In F.
+    /// Its capacitance in F.
     pub(crate) capacitance: Option<f64>,
     /// Whether its parts are in parallel, as in a trap. By default they are in series.
     pub(crate) parallel: bool,
 }
 
 impl Load {
-    /// One at `position` in m, with no parts yet.
+    /// A load at `position` in m, with no parts yet.
     pub fn at(position: [f64; 3]) -> Self {
         Self { position, resistance: None, inductance: None, capacitance: None, parallel: false }
     }

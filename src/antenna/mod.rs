@@ -1,4 +1,4 @@
-//! What the user built, as typed values with no frequency in them. SI units and degrees.
+//! The description of an antenna, as typed values that do not depend on the frequency. Units are SI and degrees.
 
 mod conductor;
 pub mod nec;
@@ -18,11 +18,11 @@ use std::sync::Arc;
 
 /// Sources, and what surrounds them. [`excite`](Self::excite) gives their currents at a frequency.
 ///
-/// Its methods, and those of its sources, are named as the keys of a scene are.
+/// The methods of an antenna and of its sources have the same names as the keys of a scene.
 #[derive(Clone, Debug, Setters)]
 #[setters(into, strip_option)]
 pub struct Antenna {
-    /// Each with where it was written, for messages.
+    /// The sources, each with the place where it was given, for messages.
     #[setters(skip)]
     pub(crate) sources: Vec<(Source, Place)>,
     /// What fills z < 0. By default it is the ground of the NEC files, or none.
@@ -33,14 +33,15 @@ pub struct Antenna {
     pub(crate) power: Option<f64>,
     /// Scales all currents alike, so that this many watts are fed in, losses included. It cannot stand beside `power`.
     pub(crate) input_power: Option<f64>,
-    /// Where either power was written.
+    /// Where `power` or `input_power` was given.
     #[setters(skip)]
     pub(crate) power_place: Place,
+    /// The medium's relative permittivity, relative permeability, and conductivity in S/m.
     #[setters(skip)]
     material: [f64; 3],
 }
 
-/// Anything that an [`Antenna`] can hold. Each converts into it.
+/// Anything that an [`Antenna`] can hold. Each kind of source converts into this with `into`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Source {
@@ -77,7 +78,7 @@ into_source!(Element: Element, Dipoles: Vec<Dipole>, Wire: Wire, Array: Array, N
 into_source!(Conductor: Conductor, Port: Port, Load: Load);
 
 impl Default for Antenna {
-    /// Vacuum, with no sources yet.
+    /// An antenna in vacuum, with no sources yet.
     fn default() -> Self {
         let (power_place, material) = (Place::named("the antenna"), [1.0, 1.0, 0.0]);
         Self {
@@ -93,7 +94,7 @@ impl Default for Antenna {
 }
 
 impl Antenna {
-    /// One source in vacuum.
+    /// An antenna of one source in vacuum.
     pub fn new(source: impl Into<Source>) -> Self {
         Self::default().with(source)
     }

@@ -1,4 +1,4 @@
-//! Sources whose currents are given. None is a key that was left out.
+//! Sources with prescribed currents: dipoles, loops, wires and arrays. A field is None if its key was left out.
 
 use crate::physics::Kind;
 use crate::physics::vector::Complex3;
@@ -11,7 +11,7 @@ use num_complex::Complex64;
 pub struct Element {
     /// Where it lies, or the centre of its array, in m; by default, the origin.
     pub(crate) position: Option<[f64; 3]>,
-    /// Along the current, or the loop's axis, of any length but 0; by default, along z.
+    /// The direction of the current, or the loop's axis, as a vector of any length but 0; by default, along z.
     pub(crate) direction: Option<[f64; 3]>,
     /// The peak current in A; by default, 1.
     pub(crate) current: Option<Complex64>,
@@ -38,7 +38,7 @@ impl Element {
         Self { kind: Kind::Magnetic, ..Self::dipole(area) }
     }
 
-    /// The key that gives its size.
+    /// The name of the scene key that gives its size.
     pub(crate) fn size_key(&self) -> &'static str {
         if self.kind == Kind::Electric { "length" } else { "area" }
     }
@@ -58,12 +58,13 @@ pub struct Wire {
     pub(crate) distribution: Distribution,
     /// Where it is fed; by default, at its centre.
     pub(crate) feed: Option<Feed>,
-    /// Changes no field. From this distance in m outwards, [`Model::dipoles`](crate::Model::dipoles) stand for it.
+    /// The distance in m from which [`Model::dipoles`](crate::Model::dipoles) stand for the wire. It changes no
+    /// computed field.
     pub(crate) accurate_from: Option<f64>,
 }
 
 impl Wire {
-    /// Between two points in m. The current flows towards `to`.
+    /// A wire between two points in m. The current flows towards `to`.
     pub fn new(from: [f64; 3], to: [f64; 3]) -> Self {
         let (phase, distribution, feed, accurate_from) = Default::default();
         Self { ends: [from, to], current: Complex64::ONE, phase, distribution, feed, accurate_from }
@@ -77,9 +78,9 @@ pub enum Distribution {
     /// I₀ sin ks, at the distance s from the free end.
     #[default]
     Sinusoidal,
-    /// In a straight line.
+    /// Linearly, to 0 at the free end.
     Triangular,
-    /// Not at all.
+    /// The same current all along the wire.
     Uniform,
 }
 
@@ -105,6 +106,7 @@ pub struct Array {
     pub(crate) taper: Taper,
 }
 
+/// How the phases of an array's elements are set.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Beam {
     InPhase,
@@ -116,12 +118,12 @@ pub enum Beam {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Taper {
-    /// Not at all.
+    /// The same amplitude for every element.
     #[default]
     Uniform,
-    /// As Hamming's window.
+    /// A Hamming window.
     Hamming,
-    /// So that the side lobes lie this many dB below the beam.
+    /// Dolph-Chebyshev weights, with the side lobes this many dB below the main beam.
     Chebyshev(f64),
 }
 

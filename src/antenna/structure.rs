@@ -1,21 +1,20 @@
-//! Wires in segments, with what drives, loads and links them: all that a solve needs but the frequency.
+//! A wire structure: segments with their sources, loads and networks. With a frequency, it is the whole input of a
+//! solve.
 
 use crate::limits;
-use crate::memory::{self, Bytes};
+use crate::memory::Bytes;
 use crate::message::{Error, Place, Result};
 use crate::physics::Dipole;
 use crate::physics::circuit::{Impedance, TwoPort};
 use crate::physics::vector::{Complex3, Real3, add, distance, scale};
+use crate::solve::{available_to_one_solve, fits_alone, matrix_bytes};
 use num_complex::Complex64;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A matrix of fewer bytes is not worth asking the system about.
-const SURELY_FITS: f64 = 64e6;
-
 /// One segment, before it is joined to any other.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Rod {
+pub struct Segment {
     pub ends: [Real3; 2],
     pub radius: f64,
     /// An index into [`Wires::names`].
@@ -24,77 +23,81 @@ pub struct Rod {
 
 /// What messages call a wire.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Name {
+pub struct WireName {
     pub place: Place,
     /// Such as "wire 3".
-    pub words: String,
+    pub label: String,
 }
 
+/// The segments of a structure, and the names of the wires that they belong to.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Wires {
-    pub rods: Vec<Rod>,
-    pub names: Vec<Name>,
+    pub segments: Vec<Segment>,
+    pub names: Vec<WireName>,
 }
 
+/// How a port's source is modelled.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DriveKind {
-    /// A field along the gap.
+    /// A voltage source, as a uniform applied field along the gap.
     Voltage,
-    /// In parallel with the gap and any network there.
+    /// A current source, in parallel with the gap and with any network there.
     Current,
-    /// A voltage at the segment's start, as a jump in the slope of the current: NEC's `EX 5`.
-    Bicone,
+    /// A voltage source at the segment's start, as a jump in the slope of the current: NEC's `EX 5`.
+    SlopeDiscontinuity,
 }
 
-/// A port.
+/// The source at a port.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Drive {
-    /// The segments that its gap spans, each with its share of the voltage, negative if it points the other way.
-    pub taps: Vec<(usize, f64)>,
+    /// The segments that its gap spans, each with its share of the voltage. A share is negative if the segment points
+    /// the other way.
+    pub gap_segments: Vec<(usize, f64)>,
     pub kind: DriveKind,
     /// In V or A.
     pub value: Complex64,
 }
 
+/// An impedance in series with each of some segments.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Loading {
+pub struct SegmentLoad {
     pub segments: Vec<Range<usize>>,
     pub impedance: Impedance,
 }
 
-/// A network between the gaps of two segments.
+/// A two-port network or a transmission line between the gaps of two segments.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Link {
+pub struct Network {
     pub segments: [usize; 2],
-    pub network: TwoPort,
+    pub two_port: TwoPort,
 }
 
-/// A field that falls on the wires, and is no part of the map.
+/// A field that is incident on the wires. It induces currents, but is not itself a part of the computed field.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Incident {
-    /// It comes from the direction `from`, and has this `field` in V/m at the origin.
-    Wave {
-        from: Real3,
-        field: Complex3,
-    },
+pub enum IncidentField {
+    /// A plane wave that comes from the direction `from`, and has this `field` in V/m at the origin.
+    Wave { from: Real3, field: Complex3 },
+    /// The field of a point dipole nearby.
     Dipole(Dipole),
 }
 
-/// The cases of a deck share its large parts.
+/// Wires with what drives, loads and connects them. The large parts are reference-counted, since the cases of a deck
+/// share them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Structure {
     pub wires: Arc<Wires>,
     pub drives: Arc<Vec<Drive>>,
-    pub loads: Arc<Vec<Loading>>,
-    pub links: Arc<Vec<Link>>,
-    pub incident: Option<Incident>,
-    /// Whether the current flows on each wire's surface, and not on its axis: NEC's `EK`.
-    pub is_extended: bool,
-    /// Whether ends that touch a ground are left free all the same.
-    pub shuns_ground: bool,
+    pub loads: Arc<Vec<SegmentLoad>>,
+    pub networks: Arc<Vec<Network>>,
+    pub incident: Option<IncidentField>,
+    /// Whether the extended thin-wire kernel is used, with the current on each wire's surface and not on its axis:
+    /// NEC's `EK`.
+    pub has_extended_kernel: bool,
+    /// Whether ends that touch a ground are left free, and are not joined to it.
+    pub leaves_ground_ends_free: bool,
 }
 
-impl Rod {
+impl Segment {
     pub fn length(&self) -> f64 {
         distance(self.ends[0], self.ends[1])
     }
@@ -108,48 +111,43 @@ impl Structure {
     /// Makes `other` a part of this one.
     pub fn append(&mut self, other: &Self) {
         let wires = Arc::make_mut(&mut self.wires);
-        let (first, first_wire) = (wires.rods.len(), wires.names.len());
-        wires.rods.extend(other.wires.rods.iter().map(|rod| Rod { wire: first_wire + rod.wire, ..*rod }));
+        let (first, first_wire) = (wires.segments.len(), wires.names.len());
+        wires
+            .segments
+            .extend(other.wires.segments.iter().map(|segment| Segment { wire: first_wire + segment.wire, ..*segment }));
         wires.names.extend_from_slice(&other.wires.names);
         Arc::make_mut(&mut self.drives).extend(other.drives.iter().map(|drive| Drive {
-            taps: drive.taps.iter().map(|&(segment, share)| (first + segment, share)).collect(),
+            gap_segments: drive.gap_segments.iter().map(|&(segment, share)| (first + segment, share)).collect(),
             ..*drive
         }));
-        Arc::make_mut(&mut self.loads).extend(other.loads.iter().map(|load| Loading {
+        Arc::make_mut(&mut self.loads).extend(other.loads.iter().map(|load| SegmentLoad {
             segments: load.segments.iter().map(|range| first + range.start..first + range.end).collect(),
             ..*load
         }));
-        let moved = |link: &Link| Link { segments: link.segments.map(|segment| first + segment), ..*link };
-        Arc::make_mut(&mut self.links).extend(other.links.iter().map(moved));
+        let moved =
+            |network: &Network| Network { segments: network.segments.map(|segment| first + segment), ..*network };
+        Arc::make_mut(&mut self.networks).extend(other.networks.iter().map(moved));
         self.incident = self.incident.or(other.incident);
-        self.is_extended |= other.is_extended;
+        self.has_extended_kernel |= other.has_extended_kernel;
     }
 }
 
-/// The bytes of the f64 matrix for so many unknowns.
-pub fn matrix_bytes(unknowns: f64) -> f64 {
-    size_of::<Complex64>() as f64 * unknowns * unknowns
-}
-
-/// Whether this process could take so many more bytes.
-pub fn fits(bytes: f64) -> bool {
-    bytes < SURELY_FITS || memory::available().is_none_or(|free| bytes <= free as f64)
-}
-
-/// Refuses more `segments` than any machine is asked to solve.
+/// Refuses more `segments` than the limit, which is the same on every machine.
 pub fn check_limit(segments: f64) -> Result<()> {
     if segments <= limits::SOLVED_SEGMENTS as f64 { Ok(()) } else { Err(too_large(segments)) }
 }
 
-/// Refuses more `segments` than this machine can solve now.
+/// Refuses more `segments` than fit in this machine's memory. What the process's other solves hold counts as free,
+/// since a solve waits for that.
 pub fn check_memory(segments: f64) -> Result<()> {
     check_limit(segments)?;
-    if fits(matrix_bytes(segments)) { Ok(()) } else { Err(too_large(segments)) }
+    if fits_alone(segments) { Ok(()) } else { Err(too_large(segments)) }
 }
 
+/// The error for a solve of too many `segments`, with the memory that it would need.
 pub fn too_large(segments: f64) -> Error {
     let count = if segments < 1e15 { segments.to_string() } else { format!("{segments:.1e}") };
-    let room = match memory::available() {
+    let room = match available_to_one_solve() {
         _ if segments > limits::SOLVED_SEGMENTS as f64 => {
             format!("; the limit is {} segments", limits::SOLVED_SEGMENTS)
         }

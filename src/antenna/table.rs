@@ -1,9 +1,9 @@
-//! Sources that are the rows of a table.
+//! Point sources that are read from the rows of a table, and the columns that such a table may have.
 
 use super::Element;
-use crate::message::{Error, Place, Result};
+use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::physics::Kind;
-use crate::text::table::{self, Column, Row};
+use crate::text::table::{Column, NumberTable, Row};
 use crate::text::units::Dimension;
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -23,8 +23,8 @@ const MOMENT: Range<usize> = 10..16;
 #[derive(Clone, Debug)]
 pub struct Table {
     pub(crate) path: PathBuf,
-    pub(crate) rows: Arc<table::Table>,
-    /// What the columns leave out.
+    pub(crate) rows: Arc<NumberTable>,
+    /// The values for whatever has no column.
     pub(crate) defaults: Element,
 }
 
@@ -53,6 +53,7 @@ impl Table {
         self.rows.has(SIZE.start)
     }
 
+    /// The source in one row.
     pub(crate) fn element(&self, row: &Row) -> Element {
         let (defaults, origin) = (&self.defaults, self.defaults.position.unwrap_or_default());
         let moment =
@@ -68,8 +69,9 @@ impl Table {
         }
     }
 
-    /// Warnings for the keys that columns override. Fails if a moment is given along with what it stands for.
-    pub(crate) fn unused_keys(&self, place: &Place) -> Result<Vec<String>> {
+    /// Warnings for the scene's keys that columns override. Fails if a moment is given together with a column for the
+    /// direction, the current or the size.
+    pub(crate) fn unused_keys(&self, place: &Place) -> Result<Vec<Warning>> {
         let Self { path, rows: table, defaults } = self;
         let has = |mut columns: Range<usize>| columns.any(|column| table.has(column));
         let parts = [
@@ -90,7 +92,8 @@ impl Table {
             is_key && (is_column || (index < 3 && has_moment))
         };
         let warning = |(_, (key, ..)): (_, &(_, _, _))| {
-            format!("{place}: `{key}` is not used, since the columns of {path} take its place")
+            let cause = format!("`{key}` is not used, since the columns of {path} take its place");
+            Warning::new(WarningKind::Input, cause).at(place.clone())
         };
         Ok(parts.iter().enumerate().filter(is_unused).map(warning).collect())
     }

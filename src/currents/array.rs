@@ -1,4 +1,5 @@
-//! Lattices of dipoles, with steering, focusing and tapers.
+//! Phased arrays: rectangular lattices of dipoles or loops, with beam steering, near-field focusing, and Hamming or
+//! Dolph-Chebyshev tapers.
 
 use super::assembly::{Assembly, Depth};
 use super::element;
@@ -14,13 +15,14 @@ use std::f64::consts::{PI, TAU};
 /// Side lobes lower than this many dB are lost in the rounding of f64.
 const LOWEST_SIDE_LOBES: f64 = 200.0;
 
-/// Adds an array. It has one current only if it has one element.
+/// Adds an array's elements. Returns the reference current in A, which only an array of one element has.
 pub fn add(array: &Array, place: &Place, assembly: &mut Assembly) -> Result<Option<f64>> {
     check(array)?;
     let moment = element::moment(&array.element, &|| place.clone(), assembly)?;
     let centre = array.element.position.unwrap_or_default();
     let wavenumber = assembly.medium.wavenumber().re;
-    // What holds for the corners holds for all, so a check needs no more; but any loop may be near a point.
+    // If the corner elements are valid then all are, so a check makes only those. Loops are all made, since any of them
+    // may be too near a point of the grid.
     let diameter = element::loop_diameter(&array.element);
     let [along_x, along_y, along_z]: [Vec<_>; 3] = array.count.map(|count| match assembly.depth {
         Depth::Dipoles => weights(array.taper, count).into_iter().enumerate().collect(),
@@ -36,7 +38,7 @@ pub fn add(array: &Array, place: &Place, assembly: &mut Assembly) -> Result<Opti
                 let phase = wavenumber * extra_path(array.beam, centre, offset);
                 let weight = Complex64::from_polar(x_weight * y_weight * z_weight, phase);
                 let mut position = vector::add(centre, offset);
-                // A row meant to stand on the ground must not round to below it.
+                // Rounding must not put a row that is meant to stand on the ground below it.
                 if position[2].abs() < 4.0 * f64::EPSILON * centre[2].abs() {
                     position[2] = 0.0;
                 }
@@ -86,7 +88,7 @@ fn extra_path(beam: Beam, centre: Real3, offset: Real3) -> f64 {
     }
 }
 
-/// The taper along one axis. Hamming's is that of NumPy's reference, `numpy.hamming`.
+/// The amplitude weights along one axis. The Hamming window is that of NumPy's reference, `numpy.hamming`.
 fn weights(taper: Taper, count: usize) -> Vec<f64> {
     match taper {
         Taper::Hamming if count > 1 => {
@@ -97,15 +99,16 @@ fn weights(taper: Taper, count: usize) -> Vec<f64> {
     }
 }
 
-/// Dolph's weights, of which the largest is 1: the Fourier transform of the array factor that they are to give.
-/// That factor is the one of `dolph.m` in Orfanidis's EWA toolbox.
+/// Dolph-Chebyshev weights for side lobes `level` dB down, normalised to a largest of 1. They are the discrete Fourier
+/// transform of the wanted array factor, which is that of `dolph.m` in Orfanidis's EWA toolbox.
 fn chebyshev(count: usize, level: f64) -> Vec<f64> {
     let order = (count - 1) as f64;
     let beam = 10_f64.powf(level / 20.0).acosh() / order;
     let sample = |index: usize| {
         let half_phase = PI * index as f64 / count as f64;
         let folded = half_phase.min(PI - half_phase);
-        // The polynomial's argument is cosh(beam) cos(folded) = 1 + 2 excess. Long arrays need the excess itself.
+        // The Chebyshev polynomial's argument is cosh(beam) cos(folded) = 1 + 2 excess. The excess is computed
+        // directly, since in a long array it is too small to survive being added to 1.
         let excess = (beam / 2.0).sinh().powi(2) * folded.cos() - (folded / 2.0).sin().powi(2);
         let value = match excess >= 0.0 {
             true => (2.0 * order * excess.sqrt().asinh()).cosh(),

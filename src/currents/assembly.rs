@@ -1,63 +1,62 @@
-//! The lists that each kind of source adds its dipoles or wires to.
+//! The accumulator that each source adds its dipoles, wires, ports, power and warnings to.
 
-use super::budget::Budget;
+use super::budget::PowerBudget;
 use super::loops::Loops;
-use crate::grid::Axis;
+use crate::grid::{Axis, Grid};
 use crate::limits;
-use crate::message::{Error, Result};
+use crate::message::{Error, Result, Warning};
 use crate::physics::circuit::PortState;
 use crate::physics::vector::{Real3, distance};
 use crate::physics::{Current, Dipole, Filament, Ground, Medium, Model};
+use std::collections::hash_map::{Entry, HashMap};
 
-/// How far the sources are worked out. Each depth refuses and warns of all that it can.
+/// How much of an antenna's solution is computed. Each depth gives every error and warning that it can.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
-    /// Nothing is solved, and no dipole is made.
+    /// Only the input is checked: nothing is solved, and no dipole is made.
     Check,
-    /// As far as what the ports see.
+    /// The ports' voltages and currents, while all sources act.
     Ports,
-    /// The same, and what they see while each acts alone.
+    /// The ports' voltages and currents, both while all sources act and while each port acts alone.
     Network,
+    /// Everything: the ports, and the dipoles and wires from which fields are computed.
     Dipoles,
 }
 
+/// The results for the sources that have been processed so far.
 pub struct Assembly {
     pub medium: Medium,
-    /// The distance over which a wave turns or decays by 2π, in m. Without loss it is the wavelength.
-    pub wave_scale: f64,
+    /// 2π / |k| in m: the distance over which a wave turns or decays by 2π. Without loss it is the wavelength.
+    pub effective_wavelength: f64,
     pub ground: Ground,
     pub depth: Depth,
-    /// How many dipoles and segments there are, made or not.
+    /// How many dipoles and segments the antenna has, whether or not this depth makes them.
     pub count: f64,
     pub dipoles: Vec<Dipole>,
-    /// The largest length or diameter of one of those, in m.
+    /// The largest length of a dipole or diameter of a loop, in m.
     pub largest_element: f64,
     pub loops: Loops,
     pub wires: Vec<Filament>,
-    /// Of all wires together, in m.
+    /// The total length of the wires, in m.
     wire_length: f64,
-    /// In A, if there is exactly one source and that has one current.
+    /// The current in A that the radiation resistance refers to, if there is just one source and it has one current.
     pub reference_current: Option<f64>,
-    /// How many ports there are, solved or not.
+    /// How many ports the antenna has, whether or not this depth solves them.
     pub port_count: usize,
     pub ports: Vec<PortState>,
     /// Whether a port is on a remote wire, so that its current says nothing of the antenna.
     pub is_fed_remotely: bool,
-    /// The ports while each acts alone.
+    /// For each port, the states of all ports while it acts alone.
     pub responses: Vec<Vec<PortState>>,
-    pub budget: Budget,
-    /// About the points of a map that take as long as solving its currents.
+    pub budget: PowerBudget,
+    /// The estimated cost of the solve, in field evaluations.
     pub effort: u64,
     warnings: Vec<Warning>,
+    /// For each topic of [`Self::warn_once`], the index of its warning.
+    first_on_topic: HashMap<&'static str, usize>,
 }
 
-/// The first of some warnings of one kind.
-struct Warning {
-    kind: &'static str,
-    text: String,
-    count: usize,
-}
-
+/// Refuses a `count` of sources that is above the limit.
 pub fn within_limit(count: f64) -> Result<()> {
     if count <= limits::SOURCES as f64 {
         return Ok(());
@@ -67,7 +66,7 @@ pub fn within_limit(count: f64) -> Result<()> {
         .help("use fewer elements or rows"))
 }
 
-/// The `accurate_from` key, or else `default`.
+/// Validates the `accurate_from` key, and gives `default` if it was left out.
 pub fn accurate_from(key: Option<f64>, default: f64) -> Result<f64> {
     match key {
         Some(distance) if distance <= 0.0 || distance.is_nan() => {
@@ -83,14 +82,15 @@ fn too_large() -> Error {
 }
 
 impl Assembly {
+    /// `expected` is the number of point dipoles to reserve room for.
     pub fn new(medium: Medium, ground: Ground, depth: Depth, expected: usize) -> Self {
         Self {
             medium,
-            wave_scale: std::f64::consts::TAU / medium.wavenumber().norm(),
+            effective_wavelength: std::f64::consts::TAU / medium.wavenumber().norm(),
             ground,
             depth,
             count: 0.0,
-            dipoles: Vec::with_capacity(if depth != Depth::Check { expected * ground.copies() } else { 0 }),
+            dipoles: Vec::with_capacity(if depth != Depth::Check { expected } else { 0 }),
             largest_element: 0.0,
             loops: Loops::default(),
             wires: Vec::new(),
@@ -100,19 +100,20 @@ impl Assembly {
             ports: Vec::new(),
             is_fed_remotely: false,
             responses: Vec::new(),
-            budget: Budget::default(),
+            budget: PowerBudget::default(),
             effort: 0,
             warnings: Vec::new(),
+            first_on_topic: HashMap::new(),
         }
     }
 
     /// Counts sources before they are added, and fails if they would pass the limit.
-    pub fn make_room(&mut self, count: f64) -> Result<()> {
+    pub fn count_sources(&mut self, count: f64) -> Result<()> {
         self.count += count;
         within_limit(self.count)
     }
 
-    /// A loop has a `diameter` if its area is known.
+    /// Adds a point source. `diameter` is given for a loop whose area is known.
     pub fn add_point(&mut self, dipole: Dipole, diameter: Option<f64>) -> Result<()> {
         self.check_position(dipole.position)?;
         if !dipole.moment.iter().all(|moment| moment.is_finite()) {
@@ -137,10 +138,10 @@ impl Assembly {
         if length == 0.0 {
             return Ok(());
         }
-        self.make_room(currents.len() as f64)?;
+        self.count_sources(currents.len() as f64)?;
         self.wire_length += length;
         let waves = currents[0].1.wavenumber.norm() / std::f64::consts::TAU;
-        let wavelengths = self.wire_length * waves.max(self.wave_scale.recip());
+        let wavelengths = self.wire_length * waves.max(self.effective_wavelength.recip());
         if wavelengths > limits::WIRE_WAVELENGTHS as f64 {
             return Err(Error::input(format!(
                 "the wires would be {wavelengths:.1e} or more wavelengths long, but the limit is {}",
@@ -156,7 +157,7 @@ impl Assembly {
         Ok(())
     }
 
-    /// The sources so far.
+    /// A model of the sources that have been added so far.
     pub fn model(&self) -> Result<Model> {
         Model::with_wires(self.medium, self.dipoles.clone(), self.wires.clone())?.above(self.ground)
     }
@@ -176,23 +177,28 @@ impl Assembly {
         Ok(())
     }
 
-    /// Of the warnings of one `kind` only the first is spelt out, and the rest are counted.
-    pub fn warn(&mut self, kind: &'static str, text: impl FnOnce() -> String) {
-        match self.warnings.iter_mut().find(|warning| warning.kind == kind) {
-            Some(warning) => warning.count += 1,
-            None => self.warnings.push(Warning { kind, text: text(), count: 1 }),
+    /// Adds a warning that may recur. Only the first on each `topic` is built, and the rest are counted as its repeats.
+    pub fn warn_once(&mut self, topic: &'static str, warning: impl FnOnce() -> Warning) {
+        match self.first_on_topic.entry(topic) {
+            Entry::Occupied(first) => self.warnings[*first.get()].repeats += 1,
+            Entry::Vacant(first) => {
+                first.insert(self.warnings.len());
+                self.warnings.push(warning());
+            }
         }
     }
 
-    /// A warning that is always spelt out.
-    pub fn pass_on(&mut self, text: String) {
-        self.warnings.push(Warning { kind: "", text, count: 1 });
+    /// Adds a warning that is always listed.
+    pub fn warn(&mut self, warning: Warning) {
+        self.warnings.push(warning);
     }
 
-    pub fn warnings(&self) -> Vec<crate::message::Warning> {
-        let spelt = |Warning { text, count, .. }: &Warning| {
-            if *count > 1 { format!("{text} (and {} more like it)", count - 1) } else { text.clone() }
-        };
-        self.warnings.iter().map(spelt).map(Into::into).collect()
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings.clone()
+    }
+
+    /// A warning if a point of `grid` is too near a loop.
+    pub fn warning_on(&self, grid: &Grid) -> Option<Warning> {
+        self.loops.proximity_warning(grid, self.ground)
     }
 }

@@ -1,4 +1,4 @@
-//! What an antenna's ports see across a band.
+//! Frequency sweeps of an antenna's ports: their impedances and their scattering matrix.
 
 use super::assembly::{Assembly, Depth};
 use crate::antenna::Antenna;
@@ -15,9 +15,9 @@ use num_complex::Complex64;
 pub struct Sample {
     /// In Hz.
     pub frequency: f64,
-    /// While all sources act.
+    /// The ports' states while all sources act.
     pub ports: Vec<PortState>,
-    /// While each port acts alone, if that was asked for.
+    /// For each port, the states of all ports while it acts alone. Empty unless that was asked for.
     responses: Vec<Vec<PortState>>,
 }
 
@@ -54,8 +54,10 @@ impl Band {
 }
 
 impl Sample {
-    /// The scattering matrix, row after row, for a `reference` in Ω. Each port's acting alone gives one column of the
-    /// waves V ± ZI that go in and come out.
+    /// The row-major scattering matrix, for a `reference` impedance in Ω.
+    ///
+    /// Driving each port alone gives one column of the incident waves V + ZI and of the reflected waves V - ZI. The
+    /// scattering matrix is the one that maps the first onto the second.
     pub fn scattering(&self, reference: f64) -> Vec<Complex64> {
         let count = self.ports.len();
         let states = if self.responses.is_empty() { std::slice::from_ref(&self.ports) } else { &self.responses };
@@ -70,7 +72,7 @@ impl Sample {
 }
 
 impl Antenna {
-    /// How many ports it has, and about the points of a map that take as long as `frequencies` do. Solves nothing.
+    /// Checks a sweep without solving. Returns the number of ports, and the estimated cost in field evaluations.
     pub(crate) fn check_band(&self, frequencies: &[f64], with_responses: bool) -> Result<(usize, u64)> {
         let ends = frequencies.first().into_iter().chain(frequencies.last());
         let checked: Vec<Assembly> =
@@ -90,6 +92,7 @@ impl Antenna {
         ))
     }
 
+    /// Solves the ports at `frequencies` on `workers` threads. `with_responses` also drives each port alone.
     pub(crate) fn band(
         &self,
         frequencies: &[f64],

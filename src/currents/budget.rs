@@ -1,69 +1,73 @@
-//! Where an antenna's power comes from, and where it goes.
+//! The power budget: input power, ohmic loss, and the efficiency, gain and power balance that follow from them.
 
 use crate::control::Watch;
-use crate::message::Place;
+use crate::message::{Place, Warning, WarningKind};
 use crate::physics::radiation::{Radiation, delivered_power};
 use crate::physics::{Ground, Model};
 
-/// A model whose power does not balance to within this part gets a warning.
+/// A model whose power does not balance to within this fraction gets a warning.
 const IMBALANCE: f64 = 0.05;
 
-/// In W.
+/// The power that goes into an antenna, and the part of it that is dissipated, in W.
 #[derive(Clone, Debug, Default)]
-pub struct Budget {
-    /// By the ports and the given currents. None if it follows only from what is radiated and lost.
+pub struct PowerBudget {
+    /// The power that the ports and the prescribed currents deliver. None if it can only be inferred from what is
+    /// radiated and lost.
     pub delivered: Option<f64>,
-    /// In loads, wires and networks.
+    /// The power dissipated in loads, wires and networks.
     pub lost: f64,
-    /// Of the wires, for messages.
+    /// Where the wires were given, for messages.
     pub place: Place,
 }
 
-impl Budget {
-    /// What `part` delivers is known only if it was solved with all the sources that there are.
-    pub fn add(&mut self, part: Self, is_whole: bool) {
-        *self = Self { delivered: part.delivered.filter(|_| is_whole), lost: self.lost + part.lost, ..part };
+impl PowerBudget {
+    /// Adds the losses of `part`. Its delivered power replaces the earlier figure if `covers_all_sources` says that it
+    /// accounts for every source so far. Otherwise the delivered power becomes unknown.
+    pub fn add(&mut self, part: Self, covers_all_sources: bool) {
+        *self = Self { delivered: part.delivered.filter(|_| covers_all_sources), lost: self.lost + part.lost, ..part };
     }
 
+    /// Accounts for multiplying every current by `factor`.
     pub fn scale(&mut self, factor: f64) {
         (self.delivered, self.lost) =
             (self.delivered.map(|power| power * factor * factor), self.lost * factor * factor);
     }
 
-    /// The fields carry so much `away`, if that is known.
-    pub fn input(&self, away: Option<f64>) -> Option<f64> {
-        self.delivered.or(away.map(|power| power + self.lost))
+    /// The input power: what is delivered if that is known, or else what the fields have `carried_away` plus the
+    /// losses.
+    pub fn input(&self, carried_away: Option<f64>) -> Option<f64> {
+        self.delivered.or(carried_away.map(|power| power + self.lost))
     }
 
     /// Adds the figures that follow from the input power.
     pub fn complete(&self, figures: &mut Radiation, ground: Ground) {
-        let entering = if ground.is_real() { figures.ground_power } else { Some(0.0) };
-        let away = figures.power.zip(entering).map(|(radiated, entering)| radiated + entering);
-        figures.input_power = self.input(away);
+        let into_ground = if ground.is_real() { figures.ground_power } else { Some(0.0) };
+        let carried_away = figures.power.zip(into_ground).map(|(radiated, into_ground)| radiated + into_ground);
+        figures.input_power = self.input(carried_away);
         let Some((radiated, input)) = figures.power.zip(figures.input_power.filter(|&input| input > 0.0)) else {
             return;
         };
         (figures.efficiency, figures.power_balance) =
-            (Some(radiated / input), away.map(|away| (away + self.lost) / input));
-        if entering.is_none() {
+            (Some(radiated / input), carried_away.map(|carried_away| (carried_away + self.lost) / input));
+        if into_ground.is_none() {
             figures.ground_power = Some(input - radiated - self.lost);
         }
         figures.gain_dbi = figures.directivity.map(|directivity| 10.0 * (directivity * radiated / input).log10());
     }
 
-    /// If what the fields of `model` carry away and the losses do not add up to what is delivered.
-    pub fn warning(&self, model: &Model, watch: Watch<'_>) -> Option<String> {
+    /// A warning if the power that the fields of `model` carry away, plus the losses, differs from what is delivered.
+    pub fn warning(&self, model: &Model, watch: Watch<'_>) -> Option<Warning> {
         let delivered = self.delivered.filter(|_| !model.medium().is_lossy())?;
-        let (place, spent) = (&self.place, delivered_power(model, watch).ok()?.ok()? + self.lost);
+        let spent = delivered_power(model, watch).ok()?.ok()? + self.lost;
         let figures = match delivered > 0.0 {
             true => format!("what is radiated and lost is {:.0}% of what goes in", 100.0 * spent / delivered),
             false => "power comes out of the ports".into(),
         };
         ((spent - delivered).abs() > IMBALANCE * delivered.abs()).then(|| {
-            format!(
-                "{place}: the power does not balance: {figures}, so impedance and gain are off too; \
-                 give a port's segment the length and the radius of its neighbours"
-            )
+            let cause = format!("the power does not balance: {figures}, so impedance and gain are off too");
+            Warning::new(WarningKind::Accuracy, cause)
+                .at(self.place.clone())
+                .help("give a port's segment the length and the radius of its neighbours")
         })
     }
 }

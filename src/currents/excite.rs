@@ -1,45 +1,48 @@
-//! Exciting an antenna, and checking one without doing so.
+//! Excites an antenna at one frequency: passes each source to the module that finds its currents.
 
 use super::assembly::{Assembly, Depth, accurate_from, within_limit};
 use super::excited::Currents;
-use super::nec::{self, Choice};
-use super::solved::{self, Company, conductors};
+use super::nec_file::{self, Choice};
+use super::solved::{self, Coupling, conductors};
 use super::{array, element, wire};
 use crate::antenna::nec::Contents;
 use crate::antenna::{Antenna, Source};
 use crate::control::Watch;
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
 use crate::physics::Terms;
+use crate::physics::circuit::PortState;
 
 impl Antenna {
-    /// About the points of a map that take as long as solving its currents.
+    /// The estimated cost of the solve, in field evaluations.
     pub(crate) fn effort(&self, frequency: f64) -> u64 {
         let checked = self.has_solved_wires().then(|| self.assemble(frequency, Depth::Check, Watch::NONE));
         checked.and_then(Result::ok).map_or(0, |assembly| assembly.effort)
     }
 
+    /// The currents at `frequency` in Hz, scaled to any power that the antenna asks for.
     pub(crate) fn currents(&self, frequency: f64, watch: Watch<'_>) -> Result<Currents> {
         let mut currents = Currents::new(self.assemble(frequency, Depth::Dipoles, watch)?, self.terms, watch)?;
-        self.power.map_or(Ok(()), |power| currents.scale_to(power, watch)).at(&self.power_place)?;
-        self.input_power.map_or(Ok(()), |power| currents.feed(power, watch)).at(&self.power_place)?;
+        self.power.map_or(Ok(()), |power| currents.scale_to_radiated_power(power, watch)).at(&self.power_place)?;
+        self.input_power.map_or(Ok(()), |power| currents.scale_to_input_power(power, watch)).at(&self.power_place)?;
         Ok(currents)
     }
 
-    /// Whether all its ports are solved together.
+    /// Whether all the antenna's ports are solved together, so that their mutual coupling is known.
     pub(super) fn is_one_structure(&self) -> bool {
-        let is_printed =
-            |source: &Source| matches!(source, Source::Nec(nec) if matches!(nec.file.contents, Contents::Output(_)));
         let files = self.sources.iter().filter(|(source, _)| matches!(source, Source::Nec(_)));
-        files.clone().all(|(source, _)| !is_printed(source)) && (self.has_conductors() || files.count() == 1)
+        files.clone().all(|(source, _)| !is_prescribed(source)) && (self.has_conductors() || files.count() == 1)
     }
 
-    /// With conductors, all wires are solved together in the field of the other sources. Without, each deck is alone.
+    /// Works through the sources, as far as `depth` says.
+    ///
+    /// If there are conductors, they and the wires of all decks are solved together, in the field of the other sources.
+    /// Otherwise each deck is solved by itself.
     pub(crate) fn assemble(&self, frequency: f64, depth: Depth, watch: Watch<'_>) -> Result<Assembly> {
         let medium = self.medium_at(frequency)?;
         self.check_power(medium.is_lossy()).at(&self.power_place)?;
         let (mut expected, mut ground, mut choices) = (0.0, self.ground, Vec::new());
         for (source, place) in &self.sources {
-            expected += listed_count(source);
+            expected += point_source_count(source);
             within_limit(expected).at(place)?;
             let Source::Nec(nec) = source else { continue };
             let choice = Choice::new(nec, frequency, self.ground).at(place)?;
@@ -60,10 +63,12 @@ impl Antenna {
         let mut assembly = Assembly::new(medium, ground.unwrap_or_default(), depth, expected as usize);
         let mut together =
             self.has_conductors().then(|| conductors::structure(&self.sources, &assembly)).transpose()?;
-        let (mut choices, is_alone) = (choices.into_iter(), self.sources.len() == 1);
+        let (mut next_choice, is_alone) = (choices.iter().copied(), self.sources.len() == 1);
+        let prescribed_sources = self.sources.iter().filter(|(source, _)| is_prescribed(source)).count();
+        let is_only_prescribed = is_alone || (together.is_some() && prescribed_sources == 1);
         for (source, place) in &self.sources {
             let assembly = &mut assembly;
-            let current = assembly.make_room(listed_count(source)).and_then(|()| match source {
+            let current = assembly.count_sources(point_source_count(source)).and_then(|()| match source {
                 Source::Element(one) => element::add(one, &|| place.clone(), assembly),
                 Source::Dipoles(all) => {
                     all.iter().try_for_each(|&dipole| assembly.add_point(dipole, None)).map(|()| None)
@@ -72,15 +77,15 @@ impl Antenna {
                 Source::Array(one) => array::add(one, place, assembly),
                 Source::Table(one) => element::add_table(one, place, assembly),
                 Source::Nec(one) => {
-                    match (choices.next().inspect(|choice| choice.warn(one, place, assembly)), &mut together) {
+                    match (next_choice.next().inspect(|choice| choice.warn(one, place, assembly)), &mut together) {
                         (Some(Choice::Output(case, printed)), _) => {
-                            nec::add_printed(one, case, printed, is_alone, assembly)?
+                            nec_file::add_printed(one, case, printed, is_only_prescribed, assembly)?
                         }
                         (Some(Choice::Deck(case)), Some(together)) => together.append(&case.structure),
                         (Some(Choice::Deck(case)), None) => {
-                            let (company, file) =
-                                (if is_alone { Company::None } else { Company::Ignored }, Place::file(&one.file.path));
-                            solved::add(&case.structure, company, one.accurate_from, &file, assembly, watch)
+                            let coupling = if is_alone { Coupling::Alone } else { Coupling::Ignored };
+                            let file = Place::file(&one.file.path);
+                            solved::add(&case.structure, coupling, one.accurate_from, &file, assembly, watch)
                                 .at(&file)?;
                         }
                         (None, _) => {}
@@ -92,20 +97,22 @@ impl Antenna {
             assembly.reference_current = current.at(place)?.filter(|_| is_alone);
             assembly.loops.end_source(place);
         }
-        let company = if assembly.count > 0.0 { Company::Felt } else { Company::None };
+        let coupling = if assembly.count > 0.0 { Coupling::Mutual } else { Coupling::Alone };
         if let Some(structure) = &together {
             let place = &structure.wires.names[0].place;
-            if company == Company::None && structure.drives.is_empty() && structure.incident.is_none() {
+            if coupling == Coupling::Alone && structure.drives.is_empty() && structure.incident.is_none() {
                 return Err(
                     Error::input("nothing drives the conductors").help("add a port, or a source with a given current")
                 )
                 .at(place);
             }
-            solved::add(structure, company, None, place, &mut assembly, watch).at(place)?;
+            let printed_ports = std::mem::take(&mut assembly.ports);
+            solved::add(structure, coupling, None, place, &mut assembly, watch).at(place)?;
+            assembly.ports = self.ports_in_order(&choices, &assembly.ports, &printed_ports);
         }
         if let [only] = &assembly.ports[..]
             && !assembly.is_fed_remotely
-            && (is_alone || (together.is_some() && company == Company::None))
+            && (is_alone || (together.is_some() && coupling == Coupling::Alone))
         {
             assembly.reference_current = Some(only.current.norm());
         }
@@ -115,6 +122,22 @@ impl Antenna {
             );
         }
         Ok(assembly)
+    }
+
+    /// The antenna's own ports, and then those of each NEC file in turn, whether it is a deck or an output.
+    ///
+    /// `solved` holds the antenna's own ports and then the decks', and `printed` holds the outputs'.
+    fn ports_in_order(&self, files: &[Choice<'_>], solved: &[PortState], printed: &[PortState]) -> Vec<PortState> {
+        let (mut solved, mut printed) = (solved.iter().copied(), printed.iter().copied());
+        let own = self.sources.iter().filter(|(source, _)| matches!(source, Source::Port(_))).count();
+        let mut ports = Vec::from_iter(solved.by_ref().take(own));
+        for file in files {
+            match file {
+                Choice::Deck(case) => ports.extend(solved.by_ref().take(case.structure.drives.len())),
+                Choice::Output(case, _) => ports.extend(printed.by_ref().take(case.ports.len())),
+            }
+        }
+        ports
     }
 
     fn check_power(&self, is_lossy: bool) -> Result<()> {
@@ -135,8 +158,17 @@ impl Antenna {
     }
 }
 
-/// How many dipoles a source has at any frequency. Wires count their own segments.
-fn listed_count(source: &Source) -> f64 {
+/// Whether a source's currents are given, and not solved here. Those of a NEC output are given.
+fn is_prescribed(source: &Source) -> bool {
+    match source {
+        Source::Nec(nec) => matches!(nec.file.contents, Contents::Output(_)),
+        Source::Conductor(_) | Source::Port(_) | Source::Load(_) => false,
+        Source::Element(_) | Source::Dipoles(_) | Source::Wire(_) | Source::Array(_) | Source::Table(_) => true,
+    }
+}
+
+/// How many point sources a source has, at any frequency. Wires count their segments when they are added.
+fn point_source_count(source: &Source) -> f64 {
     match source {
         Source::Element(_) => 1.0,
         Source::Dipoles(dipoles) => dipoles.len() as f64,

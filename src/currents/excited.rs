@@ -1,7 +1,7 @@
-//! An antenna's currents at one frequency.
+//! The result of exciting an antenna at one frequency, and its scaling to a radiated or an input power.
 
 use super::assembly::Assembly;
-use super::budget::Budget;
+use super::budget::PowerBudget;
 use super::loops::Loops;
 use super::outline::{Outline, outlines};
 use crate::control::Watch;
@@ -21,7 +21,7 @@ pub struct Currents {
     pub warnings: Warnings,
     reference_current: Option<f64>,
     pub ports: Vec<PortState>,
-    budget: Budget,
+    budget: PowerBudget,
     /// The largest dimension in m, with the dipoles' own lengths and the images in the ground.
     size: f64,
 }
@@ -37,14 +37,14 @@ impl Currents {
         let size = diameter(corners.chain(images)).max(assembly.largest_element);
         let mut model = Model::with_wires(medium, dipoles, wires)?.above(ground)?;
         model.terms = terms;
-        warnings.extend(budget.warning(&model, watch).map(Warning::from));
+        warnings.extend(budget.warning(&model, watch));
         watch.check()?;
         Ok(Self { model: PreparedModel::new(model), outlines, loops, warnings, reference_current, ports, budget, size })
     }
 
-    /// What is doubtful about the field on `grid`, such as points within a loop's own size.
+    /// Warnings about the field on `grid`, such as points within a loop's own size.
     pub fn warnings_on(&self, grid: &Grid) -> Vec<Warning> {
-        Vec::from_iter(self.loops.warning(grid, self.model.ground).map(Warning::from))
+        Vec::from_iter(self.loops.proximity_warning(grid, self.model.ground))
     }
 
     pub fn radiation(&self, watch: Watch<'_>) -> Result<Radiation> {
@@ -55,15 +55,15 @@ impl Currents {
     }
 
     /// Scales every current alike, so that `power` in W is radiated.
-    pub(super) fn scale_to(&mut self, power: f64, watch: Watch<'_>) -> Result<()> {
+    pub(super) fn scale_to_radiated_power(&mut self, power: f64, watch: Watch<'_>) -> Result<()> {
         self.scale((power / radiated_power(&self.model, watch)?).sqrt()).ok_or_else(|| {
             Error::input("the sources radiate nothing, so they cannot be scaled to a power")
                 .help("check their currents; a horizontal dipole on the ground is cancelled by its image")
         })
     }
 
-    /// The same, so that `power` goes in.
-    pub(super) fn feed(&mut self, power: f64, watch: Watch<'_>) -> Result<()> {
+    /// Scales every current alike, so that the input power is `power` in W.
+    pub(super) fn scale_to_input_power(&mut self, power: f64, watch: Watch<'_>) -> Result<()> {
         let is_needed = self.budget.delivered.is_none() && !self.model.medium().is_lossy();
         let unknown =
             |reason| Error::input(format!("the input power is unknown: {reason}")).help("give `power` in its place");
@@ -78,6 +78,7 @@ impl Currents {
         })
     }
 
+    /// Multiplies every current by `factor`. None if that does not give usable currents.
     fn scale(&mut self, factor: f64) -> Option<()> {
         self.reference_current = self.reference_current.map(|current| current * factor);
         self.ports.iter_mut().for_each(|port| *port = port.scaled(factor));

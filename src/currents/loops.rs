@@ -1,7 +1,7 @@
-//! Whether any point of a grid is too near a loop for a point source to stand for it.
+//! Finds points of a grid that are too near a loop for a magnetic point dipole to stand for it.
 
 use crate::grid::{Grid, Region};
-use crate::message::Place;
+use crate::message::{Place, Warning, WarningKind};
 use crate::physics::Ground;
 use crate::physics::vector::{Real3, distance};
 use std::ops::ControlFlow;
@@ -9,9 +9,9 @@ use std::ops::ControlFlow;
 /// The loops whose area was given.
 #[derive(Clone, Debug, Default)]
 pub struct Loops {
-    /// The centre of each, and its diameter if it is a circle of one turn, in m.
+    /// Each loop's centre, and the diameter of a single-turn circle of its area, in m.
     rings: Vec<(Real3, f64)>,
-    /// For each source that has loops, the number of the ring after its last, and where it is given.
+    /// For each source that has loops: the index one past its last ring, and where the source was given.
     sources: Vec<(usize, Place)>,
 }
 
@@ -28,7 +28,7 @@ impl Loops {
     }
 
     /// A warning if a point of `grid` that has a field is nearer to a loop's centre than the loop is wide.
-    pub fn warning(&self, grid: &Grid, ground: Ground) -> Option<String> {
+    pub fn proximity_warning(&self, grid: &Grid, ground: Ground) -> Option<Warning> {
         let gap = |number: usize, point| distance(point, self.rings[number].0) - self.rings[number].1;
         let found = |_, point: Real3, number: usize| {
             let has_field = !ground.shields(point[2]) && !grid.is_on_source(point, self.rings[number].0);
@@ -37,11 +37,18 @@ impl Loops {
         let whole = Region { start: [0; 3], shape: grid.shape() };
         let number = grid.find_within(whole, &Vec::from_iter(0..self.rings.len()), gap, found)?;
         let ((_, place), diameter) = (self.sources.iter().find(|source| source.0 > number)?, self.rings[number].1);
-        Some(format!(
-            "{place}: some points are within the loop's own size, {} m, of its centre, where a point source does not \
-             give the field of a ring; draw the ring as [[wire]]s with distribution = \"uniform\", or keep points \
-             several times as far away",
+        let cause = format!(
+            "some points are within the loop's own size, {} m, of its centre, where a point source does not give the \
+             field of a ring",
             format!("{diameter:.2e}").parse::<f64>().unwrap_or(diameter)
-        ))
+        );
+        let remedy =
+            "draw the ring as [[wire]]s with distribution = \"uniform\", or keep points several times as far away";
+        Some(Warning::new(WarningKind::Accuracy, cause).at(place.clone()).help(remedy))
+    }
+
+    // TRANSITIONAL: goes once scene/frame.rs calls `Assembly::warning_on`.
+    pub fn warning(&self, grid: &Grid, ground: Ground) -> Option<String> {
+        self.proximity_warning(grid, ground).map(|warning| warning.to_string())
     }
 }

@@ -1,7 +1,9 @@
-//! Segments joined at their ends. The ends of segment n are numbered 2n and 2n + 1.
+//! A mesh of straight wire segments, joined at nodes where their ends meet.
+//!
+//! The two ends of segment n are numbered 2n and 2n + 1.
 
 use super::assembly::Assembly;
-use crate::antenna::structure::Rod;
+use crate::antenna::structure::Segment;
 use crate::message::Result;
 use crate::physics::Current;
 use crate::physics::radiation::diameter;
@@ -9,36 +11,36 @@ use crate::physics::vector::{Real3, SKEW, add, distance, dot, scale, subtract};
 use std::array::from_fn;
 use std::ops::Range;
 
-/// Ends meet within this part of a segment's length, as in NEC-2.
-pub const MEETING: f64 = 1e-3;
-const EULER_GAMMA: f64 = 0.577_215_664_9;
+/// Ends are joined if they are within this fraction of a segment's length, as in NEC-2.
+pub const JOIN_TOLERANCE: f64 = 1e-3;
 
-/// Where ends of segments meet.
+/// A point where ends of segments meet, or a free end.
 #[derive(Clone, Default)]
 pub struct Node {
     pub position: Real3,
+    /// The numbers of the ends that meet here.
     pub ends: Vec<usize>,
-    /// On the ground or on a patch the current flows on, and there is no charge.
-    pub is_sink: bool,
+    /// Whether it is joined to the ground or to a surface patch. The current then flows on, and leaves no charge.
+    pub is_grounded: bool,
 }
 
-pub struct Mesh {
-    /// With their ends on their nodes, since a gap left by rounding would hold charge.
-    pub rods: Vec<Rod>,
+pub struct WireMesh {
+    /// The segments, with their ends moved onto their nodes, since a gap left by rounding would hold charge.
+    pub segments: Vec<Segment>,
     pub nodes: Vec<Node>,
     /// The nodes at each segment's ends.
-    pub joints: Vec<[usize; 2]>,
+    pub end_nodes: Vec<[usize; 2]>,
 }
 
-/// Things in groups that can be merged. Each group goes by its first member.
-pub struct Groups(Vec<usize>);
+/// A disjoint-set forest with path halving. Each set is represented by its smallest member.
+pub struct UnionFind(Vec<usize>);
 
-impl Groups {
+impl UnionFind {
     pub fn new(count: usize) -> Self {
         Self((0..count).collect())
     }
 
-    pub fn first(&mut self, mut member: usize) -> usize {
+    pub fn find(&mut self, mut member: usize) -> usize {
         while self.0[member] != member {
             self.0[member] = self.0[self.0[member]];
             member = self.0[member];
@@ -47,12 +49,14 @@ impl Groups {
     }
 
     pub fn merge(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.first(a), self.first(b));
+        let (a, b) = (self.find(a), self.find(b));
         self.0[a.max(b)] = a.min(b);
     }
 }
 
-/// Gives `visit` each pair of spheres that may overlap, and few others. Each is a centre and a radius.
+/// Calls `visit` with each pair of overlapping spheres, the smaller index first. A sphere is a centre and a radius.
+///
+/// This is sweep and prune along one oblique direction.
 pub fn near_pairs(spheres: &[(Real3, f64)], mut visit: impl FnMut(usize, usize)) {
     let start = |index: usize| dot(spheres[index].0, SKEW) - spheres[index].1;
     let mut order = Vec::from_iter((0..spheres.len()).map(|index| (start(index), index)));
@@ -68,45 +72,36 @@ pub fn near_pairs(spheres: &[(Real3, f64)], mut visit: impl FnMut(usize, usize))
     }
 }
 
-/// At a junction each wire's charge is this times one that they share, for its radius times the wavenumber.
-/// Wu and King's condition: Burke and Poggio, *Numerical Electromagnetics Code*, Part I, "Current expansion".
-pub fn charge_share(radius_phase: f64) -> f64 {
-    ((2.0 / radius_phase.min(1.0)).ln() - EULER_GAMMA).recip()
-}
-
-/// At a free end, this times the slope dI/d(ks) flows onto the wire's cap. It is J1(ka) / J0(ka), from the same place.
-pub fn cap(radius_phase: f64) -> f64 {
-    let x = radius_phase.min(1.0);
-    x / 2.0 * (8.0 - x * x) / (8.0 - 2.0 * x * x)
-}
-
-impl Mesh {
-    /// Joins the ends that meet. `ground` says whether there is one, and whether the ends on it are joined to it.
-    pub fn joined(rods: &[Rod], ground: Option<bool>) -> Self {
-        let reaches = Vec::from_iter(rods.iter().flat_map(|rod| rod.ends.map(|end| (end, MEETING * rod.length()))));
-        let mut groups = Groups::new(reaches.len());
+impl WireMesh {
+    /// Joins the ends that meet. `ground` is None in free space. Otherwise ends that touch the ground are moved onto
+    /// it, and the flag says whether they are joined to it.
+    pub fn joined(segments: &[Segment], ground: Option<bool>) -> Self {
+        let reaches = Vec::from_iter(
+            segments.iter().flat_map(|segment| segment.ends.map(|end| (end, JOIN_TOLERANCE * segment.length()))),
+        );
+        let mut groups = UnionFind::new(reaches.len());
         near_pairs(&reaches, |a, b| {
             let ((here, ours), (there, theirs)) = (reaches[a], reaches[b]);
-            // A long segment must not swallow a very short one.
+            // The tolerance is capped, so that a long segment's end does not join both ends of a very short segment.
             let reach = ours.max(theirs).min(100.0 * ours.min(theirs));
             if subtract(here, there).iter().map(|x| x.abs()).sum::<f64>() <= reach {
                 groups.merge(a, b);
             }
         });
-        Self::new(rods, groups, |node| {
+        Self::new(segments, groups, |node| {
             if let Some(joins) =
                 ground.filter(|_| node.ends.iter().any(|&end| reaches[end].0[2].abs() <= reaches[end].1))
             {
-                (node.position[2], node.is_sink) = (0.0, joins);
+                (node.position[2], node.is_grounded) = (0.0, joins);
             }
         })
     }
 
-    /// Each of the `groups` of ends becomes a node at their mean, which `settle` may then move or make a sink.
-    pub fn new(rods: &[Rod], mut groups: Groups, settle: impl Fn(&mut Node)) -> Self {
+    /// Makes a node of each set of ends in `groups`, at their mean position. `settle` may then move or ground it.
+    pub fn new(segments: &[Segment], mut groups: UnionFind, settle: impl Fn(&mut Node)) -> Self {
         let (mut nodes, mut node_of) = (Vec::<Node>::new(), Vec::new());
-        for (end, position) in rods.iter().flat_map(|rod| rod.ends).enumerate() {
-            let number = node_of.get(groups.first(end)).copied().unwrap_or(nodes.len());
+        for (end, position) in segments.iter().flat_map(|segment| segment.ends).enumerate() {
+            let number = node_of.get(groups.find(end)).copied().unwrap_or(nodes.len());
             nodes.resize(nodes.len().max(number + 1), Node::default());
             let node = &mut nodes[number];
             node.ends.push(end);
@@ -114,33 +109,41 @@ impl Mesh {
             node_of.push(number);
         }
         nodes.iter_mut().for_each(settle);
-        let joints: Vec<[usize; 2]> = node_of.as_chunks().0.into();
-        let moved = |(rod, joints): (&Rod, &[usize; 2])| Rod { ends: joints.map(|node| nodes[node].position), ..*rod };
-        Self { rods: rods.iter().zip(&joints).map(moved).collect(), nodes, joints }
+        let end_nodes: Vec<[usize; 2]> = node_of.as_chunks().0.into();
+        let moved = |(segment, end_nodes): (&Segment, &[usize; 2])| Segment {
+            ends: end_nodes.map(|node| nodes[node].position),
+            ..*segment
+        };
+        Self { segments: segments.iter().zip(&end_nodes).map(moved).collect(), nodes, end_nodes }
     }
 
-    pub fn direction(&self, segment: usize) -> Real3 {
-        let rod = &self.rods[segment];
-        scale(subtract(rod.ends[1], rod.ends[0]), rod.length().recip())
+    /// The unit vector along a segment.
+    pub fn direction(&self, index: usize) -> Real3 {
+        let segment = &self.segments[index];
+        scale(subtract(segment.ends[1], segment.ends[0]), segment.length().recip())
     }
 
-    /// Each segment that joins the same two nodes as an earlier one, with that one.
-    pub fn twins(&self) -> impl Iterator<Item = [usize; 2]> {
-        self.joints.iter().enumerate().filter_map(|(segment, &[start, end])| {
+    /// Each segment that joins the same two nodes as an earlier one, paired with that earlier segment.
+    pub fn duplicates(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.end_nodes.iter().enumerate().filter_map(|(segment, &[start, end])| {
             let others = self.nodes[start].ends.iter().take_while(|&&other| other / 2 < segment);
-            others.copied().find(|other| self.joints[other / 2][1 - other % 2] == end).map(|first| [segment, first / 2])
+            others
+                .copied()
+                .find(|other| self.end_nodes[other / 2][1 - other % 2] == end)
+                .map(|first| [segment, first / 2])
         })
     }
 
-    /// The straight runs of segments between bends, junctions, free ends and steps in the radius.
+    /// The straight runs of segments between bends, junctions, free ends and steps in the radius. `is_straight` is
+    /// given a run's first segment and a candidate for its next.
     pub fn runs(&self, is_straight: impl Fn(usize, usize) -> bool) -> Vec<Range<usize>> {
         let mut runs: Vec<Range<usize>> = Vec::new();
-        for (index, &[node, _]) in self.joints.iter().enumerate() {
-            let goes_on = |run: &&mut Range<usize>| {
-                let is_as_thick = self.rods[run.start].radius == self.rods[index].radius;
+        for (index, &[node, _]) in self.end_nodes.iter().enumerate() {
+            let continues = |run: &&mut Range<usize>| {
+                let is_as_thick = self.segments[run.start].radius == self.segments[index].radius;
                 is_as_thick && self.nodes[node].ends == [2 * index - 1, 2 * index] && is_straight(run.start, index)
             };
-            match runs.last_mut().filter(goes_on) {
+            match runs.last_mut().filter(continues) {
                 Some(run) => run.end += 1,
                 None => runs.push(index..index + 1),
             }
@@ -156,35 +159,46 @@ impl Mesh {
         accurate_from: Option<f64>,
         assembly: &mut Assembly,
     ) -> Result<()> {
-        let ends = |run: &Range<usize>| [self.rods[run.start].ends[0], self.rods[run.end - 1].ends[1]];
+        let ends = |run: &Range<usize>| [self.segments[run.start].ends[0], self.segments[run.end - 1].ends[1]];
         let size = diameter(runs.iter().flat_map(ends));
-        let accurate_from = accurate_from.unwrap_or((assembly.wave_scale / 20.0).min(size / 10.0));
+        let accurate_from = accurate_from.unwrap_or((assembly.effective_wavelength / 20.0).min(size / 10.0));
         let mut add = |run: &Range<usize>| {
-            assembly.add_wire(ends(run), self.rods[run.start].radius, accurate_from, &currents[run.clone()])
+            assembly.add_wire(ends(run), self.segments[run.start].radius, accurate_from, &currents[run.clone()])
         };
         runs.iter().try_for_each(&mut add)
     }
 
-    /// For each segment, the first of those that it is joined to through any others.
-    pub fn pieces(&self) -> Vec<usize> {
-        let mut groups = Groups::new(self.rods.len());
+    /// The connected component of each segment, identified by the component's first segment.
+    pub fn components(&self) -> Vec<usize> {
+        let mut groups = UnionFind::new(self.segments.len());
         self.nodes.iter().for_each(|node| node.ends.iter().for_each(|end| groups.merge(node.ends[0] / 2, end / 2)));
-        (0..self.rods.len()).map(|segment| groups.first(segment)).collect()
+        (0..self.segments.len()).map(|segment| groups.find(segment)).collect()
     }
 
-    /// Whether each segment is of a speck of wire far from the antenna. Decks hold those only for networks to end on.
+    /// Whether each segment belongs to a remote wire: one that is tiny and far from the antenna. Decks have such wires
+    /// only to terminate networks.
     pub fn remote(&self) -> Vec<bool> {
-        let (pieces, mut boxes) = (self.pieces(), Vec::from_iter(self.rods.iter().map(|rod| bounds(rod.ends))));
-        for (rod, &piece) in self.rods.iter().zip(&pieces) {
-            boxes[piece] = bounds(boxes[piece].into_iter().chain(rod.ends));
+        let (components, mut boxes) =
+            (self.components(), Vec::from_iter(self.segments.iter().map(|segment| bounds(segment.ends))));
+        for (segment, &component) in self.segments.iter().zip(&components) {
+            boxes[component] = bounds(boxes[component].into_iter().chain(segment.ends));
         }
         let size = |[low, high]: [Real3; 2]| distance(low, high);
-        let largest = pieces.iter().map(|&piece| boxes[piece]).max_by(|&a, &b| size(a).total_cmp(&size(b)));
+        let largest = components.iter().map(|&component| boxes[component]).max_by(|&a, &b| size(a).total_cmp(&size(b)));
         let largest = largest.unwrap_or_default();
-        let gap = |piece: usize, [low, high]: [Real3; 2]| distance(boxes[piece][0], scale(add(low, high), 0.5));
-        let is_speck = |piece: usize| size(boxes[piece]) < (size(largest) / 4.0).min(gap(piece, largest) / 100.0);
-        let antenna = bounds(pieces.iter().filter(|&&piece| !is_speck(piece)).flat_map(|&piece| boxes[piece]));
-        pieces.iter().map(|&piece| is_speck(piece) && gap(piece, antenna) > 3.0 * size(antenna)).collect()
+        let gap = |component: usize, [low, high]: [Real3; 2]| distance(boxes[component][0], scale(add(low, high), 0.5));
+        let is_small_and_far =
+            |component: usize| size(boxes[component]) < (size(largest) / 4.0).min(gap(component, largest) / 100.0);
+        let antenna = bounds(
+            components
+                .iter()
+                .filter(|&&component| !is_small_and_far(component))
+                .flat_map(|&component| boxes[component]),
+        );
+        components
+            .iter()
+            .map(|&component| is_small_and_far(component) && gap(component, antenna) > 3.0 * size(antenna))
+            .collect()
     }
 }
 

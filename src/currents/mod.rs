@@ -1,4 +1,7 @@
-//! An antenna and a frequency to a solution: its currents, as dipoles and wires.
+//! Finds an antenna's currents at one frequency, as point dipoles and wires.
+//!
+//! Currents are prescribed (`element`, `array`, `wire`), read from a NEC output (`nec_file`), or found by the method of
+//! moments (`solved`). Each kind of source adds to one [`Assembly`], from which the [`Currents`] are made.
 
 mod budget;
 mod loops;
@@ -8,9 +11,10 @@ mod mesh;
 
 mod array;
 mod element;
-mod nec;
 mod solved;
 mod wire;
+
+mod nec_file;
 
 mod band;
 mod excite;
@@ -20,5 +24,5 @@ mod outline;
 pub use assembly::{Assembly, Depth};
 pub use band::Band;
 pub use excited::Currents;
-pub use nec::{Choice, Layout};
+pub use nec_file::{Choice, Layout};
 pub use outline::Outline;

@@ -2,7 +2,7 @@
 
 use crate::physics::{Dipole, Filament, Kind};
 
-/// No picture can tell apart more point sources than this, so of more it marks an even sample.
+/// No picture can tell apart more point sources than this. If there are more, an even sample is marked.
 const MOST_MARKS: usize = 1 << 18;
 /// With more sources than this, marks show no direction.
 const MOST_DIRECTIONS: usize = 256;
@@ -35,6 +35,7 @@ pub enum Outline {
     },
 }
 
+/// The outlines of the wires, and then those of the point sources.
 pub fn outlines(dipoles: &[Dipole], wires: &[Filament]) -> Vec<Outline> {
     let is_alone = |dipole: &Dipole| {
         dipoles.iter().filter(|other| (other.position, other.kind) == (dipole.position, dipole.kind)).count() == 1

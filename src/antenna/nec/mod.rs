@@ -1,11 +1,11 @@
-//! NEC-2 models: decks of cards, and the outputs of solvers.
+//! NEC-2 files: input decks of cards, and the printed outputs of solvers.
 
 pub mod deck;
 mod foreign;
 mod output;
 
 pub use deck::Deck;
-pub use output::{Case, Output, Segment, Structure, damaged};
+pub use output::{Output, PrintedSegment, PrintedSolution, PrintedStructure, damaged};
 
 use crate::message::{Error, Place, Result};
 use crate::{limits, text};
@@ -13,7 +13,7 @@ use derive_setters::Setters;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A file with one of these endings is taken for a model, whatever it holds.
+/// A file with one of these endings is taken for an antenna model, whatever it holds.
 const ENDINGS: [&str; 8] = ["nec", "out", "nout", "4out", "ez", "maa", "nec5", "n5"];
 
 /// A NEC deck, which is solved when the antenna is excited, or the output of NEC-2 with its currents.
@@ -21,15 +21,17 @@ const ENDINGS: [&str; 8] = ["nec", "out", "nout", "4out", "ez", "maa", "nec5", "
 #[setters(strip_option)]
 pub struct Nec {
     #[setters(skip)]
-    pub(crate) file: Arc<File>,
+    pub(crate) file: Arc<NecFile>,
     /// Which solution to take, from 0, where the file has several at one frequency.
     pub(crate) solution: Option<usize>,
-    /// Changes no field. From this distance in m outwards, [`Model::dipoles`](crate::Model::dipoles) stand for it.
+    /// The distance in m from which [`Model::dipoles`](crate::Model::dipoles) stand for its wires. It changes no
+    /// computed field.
     pub(crate) accurate_from: Option<f64>,
 }
 
+/// A parsed deck or output.
 #[derive(Debug)]
-pub struct File {
+pub struct NecFile {
     pub path: PathBuf,
     pub hash: blake3::Hash,
     pub contents: Contents,
@@ -48,13 +50,14 @@ impl Nec {
         Self::from_bytes(path.as_ref(), &text::read_bytes(path.as_ref(), limits::NEC_BYTES)?)
     }
 
+    /// Whether a file's name marks it as an antenna model.
     pub(crate) fn has_its_ending(path: &Path) -> bool {
         path.extension().is_some_and(|ending| ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)))
     }
 
     /// Whether a file is meant as an antenna model, in a format that is read here or in one that is not.
     pub(crate) fn is_model(path: &Path, bytes: &[u8]) -> bool {
-        let is_nec = |text: &str| Deck::is_deck(text) || Output::has_its_heading(text);
+        let is_nec = |text: &str| Deck::is_deck(text) || Output::is_output(text);
         Self::has_its_ending(path)
             || foreign::check_file(path, bytes).is_err()
             || text::decode(bytes, path).is_ok_and(|text| is_nec(&text))
@@ -64,7 +67,7 @@ impl Nec {
         foreign::check_file(path, bytes).map_err(|error| error.at(Place::file(path)))?;
         let text = text::decode(bytes, path)?;
         let has_wire = || text.lines().any(|line| line.trim_start().starts_with("GW"));
-        let contents = match Deck::is_deck(&text) || (!Output::has_its_heading(&text) && has_wire()) {
+        let contents = match Deck::is_deck(&text) || (!Output::is_output(&text) && has_wire()) {
             true => Contents::Deck(Deck::parse(&text, path)?),
             false => Contents::Output(Output::parse(&text, path)?),
         };
@@ -74,7 +77,7 @@ impl Nec {
         };
         frequencies.sort_by(f64::total_cmp);
         frequencies.dedup_by(|a, b| is_same(*a, *b));
-        let file = File { path: path.into(), hash: blake3::hash(bytes), contents, frequencies };
+        let file = NecFile { path: path.into(), hash: blake3::hash(bytes), contents, frequencies };
         Ok(Self { file: file.into(), solution: None, accurate_from: None })
     }
 
@@ -90,7 +93,7 @@ impl Nec {
         }
     }
 
-    /// The frequency for a scene that gives none.
+    /// The frequency for a scene that gives none. Fails if the file lists several.
     pub(crate) fn only_frequency(&self) -> Result<f64> {
         match (self.frequencies(), self.file.path.display()) {
             ([only], _) => Ok(*only),
@@ -105,7 +108,7 @@ pub fn is_same(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-12 * a
 }
 
-/// Frequencies in MHz. Of very many, the middle is left out.
+/// Frequencies as text in MHz, for a message. The middle of a very long list is left out.
 pub fn listed(frequencies: &[f64]) -> String {
     let name = |hertz: &f64| format!("{:.8e}", hertz / 1e6).parse::<f64>().unwrap_or(*hertz).to_string();
     let names = |part: &[f64]| part.iter().map(name).collect::<Vec<_>>().join(", ");

@@ -1,4 +1,4 @@
-//! Reading NEC-2's output, in nec2c's layout or the Fortran one.
+//! Parses NEC-2's printed output, in nec2c's layout or the Fortran one.
 
 use crate::message::{Error, Place, Result};
 use crate::physics::Ground;
@@ -11,52 +11,56 @@ use std::ops::RangeFrom;
 use std::path::Path;
 use std::str::Lines;
 
-/// NEC-2's own value, in m/s.
+/// The speed of light that NEC-2 uses, in m/s.
 const SPEED_OF_LIGHT: f64 = 299.8e6;
 
+/// One row of the segmentation data. Lengths are in m.
 #[derive(Clone, Debug)]
-pub struct Segment {
+pub struct PrintedSegment {
     pub centre: Real3,
     pub length: f64,
     pub direction: Real3,
     pub radius: f64,
-    /// What each end is joined to: 0 for nothing, its own number for the ground, else another segment's number,
-    /// which is negative if the two point against each other. Numbers count from 1; a patch's is larger than all.
-    pub links: [i64; 2],
+    /// What each end is joined to: 0 for nothing, the segment's own number for the ground, or else another segment's
+    /// number, which is negative if the two point against each other. Numbers count from 1, and a surface patch has a
+    /// larger one than any segment.
+    pub connections: [i64; 2],
 }
 
+/// The geometry that an output lists.
 #[derive(Debug, Default)]
-pub struct Structure {
-    pub segments: Vec<Segment>,
+pub struct PrintedStructure {
+    pub segments: Vec<PrintedSegment>,
     /// The line of its heading.
     pub line: usize,
     /// The line that lists its surface patches, if it has any.
     pub patches: Option<usize>,
     /// The last printed digit of its coordinates, in m.
     pub resolution: f64,
-    /// The shortest wavelength in which its coordinates have been printed again, in m.
+    /// The shortest wavelength, in m, of the tables of currents so far. Those repeat the coordinates in wavelengths, so
+    /// a shorter one gives more digits.
     finest_wavelength: f64,
 }
 
 /// The currents for one frequency and one excitation.
 #[derive(Clone, Debug)]
-pub struct Case {
-    /// An index into the structures.
+pub struct PrintedSolution {
+    /// An index into [`Output::structures`].
     pub structure: usize,
     /// In Hz.
     pub frequency: f64,
     pub ground: Ground,
-    /// Whether radial wires lay on that.
+    /// Whether the ground had a screen of radial wires.
     pub has_screen: bool,
-    /// In A, at the centre of each segment.
+    /// The current in A at the centre of each segment.
     pub currents: Vec<Complex64>,
-    /// Empty unless all of them could be read.
+    /// The ports. Empty unless all of them could be read.
     pub ports: Vec<PortState>,
     /// The segment of the first port, from 0.
     pub feed: Option<usize>,
     /// The segments at whose start an `EX 5` source makes the current's slope jump, with the current there.
-    pub kinks: Vec<(usize, Complex64)>,
-    /// In W, in its loads and networks.
+    pub slope_jumps: Vec<(usize, Complex64)>,
+    /// The power dissipated in its loads and networks, in W.
     pub lost: f64,
     /// Whether a plane wave or an outside current excites it.
     pub is_scatterer: bool,
@@ -64,11 +68,12 @@ pub struct Case {
 
 #[derive(Debug, Default)]
 pub struct Output {
-    pub structures: Vec<Structure>,
-    /// There is at least one, and no two in a row are the same.
-    pub cases: Vec<Case>,
+    pub structures: Vec<PrintedStructure>,
+    /// The solutions. There is at least one, and no two in a row are the same.
+    pub cases: Vec<PrintedSolution>,
 }
 
+/// The error for a model that has surface patches and no wires.
 pub fn only_patches() -> Error {
     Error::input("the NEC model has no wires, and the field of surface patches cannot be computed here")
         .help("model the surface as a grid of wires")
@@ -91,15 +96,20 @@ fn is_end(line: &str) -> bool {
 }
 
 impl Output {
-    /// Whether a line is the heading that every output has, and nothing else.
-    pub fn has_its_heading(text: &str) -> bool {
+    /// Whether `text` has a line that is just the heading that every output has.
+    pub fn is_output(text: &str) -> bool {
         text.contains("STRUCTURE SPECIFICATION")
             && text.lines().any(|line| heading(line) == Some("STRUCTURE SPECIFICATION"))
     }
 
     pub fn parse(text: &str, path: &Path) -> Result<Self> {
         let lines = (1..).zip(text.lines());
-        let mut reader = Reader { lines: lines.peekable(), path, output: Self::default(), pending: Pending::default() };
+        let mut reader = OutputReader {
+            lines: lines.peekable(),
+            path,
+            output: Self::default(),
+            pending: PendingSolution::default(),
+        };
         if !text.contains("STRUCTURE SPECIFICATION") && !text.contains("NUMERICAL ELECTROMAGNETICS") {
             return Err(Error::input("this is neither the output of NEC-2 nor a deck of its cards")
                 .help("give a deck, which starts with CM, CE or GW, or the whole output that a NEC-2 program wrote")
@@ -125,33 +135,34 @@ impl Output {
     }
 }
 
-/// What the output has said of the solution that is to come.
+/// What has been read so far about the next solution, whose table of currents comes last.
 #[derive(Default)]
-struct Pending {
+struct PendingSolution {
     frequency: Option<f64>,
     ground: Option<Ground>,
     has_screen: bool,
     ports: Vec<PortState>,
     feed: Option<usize>,
-    kinks: Vec<(usize, Complex64)>,
+    slope_jumps: Vec<(usize, Complex64)>,
     is_scatterer: bool,
-    /// The `EX 5` cards among the last sources, and whether the last card was a source.
-    kink_cards: usize,
+    /// How many `EX 5` cards are in the latest group of sources.
+    slope_jump_cards: usize,
+    /// Whether the previous card was a source.
     follows_source: bool,
 }
 
-struct Reader<'a> {
+struct OutputReader<'a> {
     lines: Peekable<Zip<RangeFrom<usize>, Lines<'a>>>,
     path: &'a Path,
     output: Output,
-    pending: Pending,
+    pending: PendingSolution,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> OutputReader<'a> {
     fn read(&mut self) -> Result<()> {
         while let Some((line, text)) = self.lines.next() {
             match heading(text) {
-                // Comments may say anything.
+                // Comments are skipped whole, since they may contain text that looks like a heading.
                 Some("COMMENTS") => {
                     while self.lines.next().is_some_and(|(_, text)| heading(text) != Some("STRUCTURE SPECIFICATION")) {}
                 }
@@ -163,7 +174,7 @@ impl<'a> Reader<'a> {
                 Some("FREQUENCY") => self.frequency(line)?,
                 Some("ANTENNA ENVIRONMENT") => self.environment(line)?,
                 Some("EXCITATION") => (self.pending.is_scatterer, self.pending.ports) = (true, Vec::new()),
-                Some("ANTENNA INPUT PARAMETERS") => self.feeds(),
+                Some("ANTENNA INPUT PARAMETERS") => self.input_parameters(),
                 Some("POWER BUDGET") => self.losses(),
                 Some("CURRENTS AND LOCATION") => self.currents(line)?,
                 _ => self.echo(text),
@@ -172,14 +183,14 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Only the echo of the cards tells nec2c's two kinds of voltage source apart.
+    /// Counts the `EX 5` cards in the echo of the deck, which alone tells nec2c's two kinds of voltage source apart.
     fn echo(&mut self, text: &str) {
         let Some((_, card)) = text.split_once("DATA CARD") else { return };
         let mut fields = card.split_ascii_whitespace().skip_while(|&word| word != "EX");
         let (kind, pending) = (fields.nth(1), &mut self.pending);
         if kind.is_some() {
-            let earlier = if pending.follows_source { pending.kink_cards } else { 0 };
-            pending.kink_cards = earlier + usize::from(kind == Some("5"));
+            let earlier = if pending.follows_source { pending.slope_jump_cards } else { 0 };
+            pending.slope_jump_cards = earlier + usize::from(kind == Some("5"));
         }
         pending.follows_source = kind.is_some();
     }
@@ -188,6 +199,7 @@ impl<'a> Reader<'a> {
         damaged(cause).at(Place::line(self.path, line))
     }
 
+    /// The next line that is not blank, trimmed.
     fn next_words(&mut self) -> &'a str {
         self.lines.find(|(_, text)| !text.trim_ascii().is_empty()).map_or("", |(_, text)| text.trim_ascii())
     }
@@ -212,7 +224,7 @@ impl<'a> Reader<'a> {
     }
 
     fn segments(&mut self, line: usize) -> Result<()> {
-        let mut structure = Structure { line, finest_wavelength: f64::INFINITY, ..Structure::default() };
+        let mut structure = PrintedStructure { line, finest_wavelength: f64::INFINITY, ..PrintedStructure::default() };
         self.rows(12, |row, text| {
             let &[number, x, y, z, length, elevation, azimuth, radius, before, _, after, _] = row else {
                 return Ok(());
@@ -222,11 +234,11 @@ impl<'a> Reader<'a> {
             }
             let decimals = text.split('.').nth(1).map_or(0, |rest| rest.bytes().take_while(u8::is_ascii_digit).count());
             structure.resolution = 0.1_f64.powi(decimals as i32);
-            let (direction, links) = (direction(90.0 - elevation, azimuth), [before as i64, after as i64]);
-            structure.segments.push(Segment { centre: [x, y, z], length, direction, radius, links });
+            let (direction, connections) = (direction(90.0 - elevation, azimuth), [before as i64, after as i64]);
+            structure.segments.push(PrintedSegment { centre: [x, y, z], length, direction, radius, connections });
             Ok(())
         })?;
-        self.pending = Pending::default();
+        self.pending = PendingSolution::default();
         self.output.structures.push(structure);
         Ok(())
     }
@@ -265,11 +277,13 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn feeds(&mut self) {
+    /// Reads the table of the ports' voltages and currents.
+    fn input_parameters(&mut self) {
         let mut rows = Vec::new();
         while self.lines.next_if(|(_, text)| !is_row(text) && heading(text).is_none()).is_some() {}
         let mut numbers = Vec::new();
-        // Sources of `EX 5` come last, perhaps with a star. What cannot be read here is only left out.
+        // `EX 5` sources come last, perhaps marked with a star. If a row cannot be read, the ports are left out, but
+        // the output is not refused.
         while let Some((_, text)) = self.lines.next_if(|(_, text)| is_row(text) || text.trim_ascii().is_empty()) {
             let is_read = number::printed(&text.replace('*', " "), &mut numbers).is_some() && numbers.len() == 11;
             let complex = |at: usize| Complex64::new(numbers[at], numbers[at + 1]);
@@ -277,11 +291,13 @@ impl<'a> Reader<'a> {
             rows.extend(is_row(text).then(|| is_read.then(row).flatten()));
         }
         let (rows, pending): (Vec<_>, _) = (Option::from_iter(rows).unwrap_or_default(), &mut self.pending);
-        pending.kinks = rows.iter().rev().take(pending.kink_cards).map(|(at, port)| (*at, port.current)).collect();
+        pending.slope_jumps =
+            rows.iter().rev().take(pending.slope_jump_cards).map(|(at, port)| (*at, port.current)).collect();
         (pending.is_scatterer, pending.feed) = (false, rows.first().map(|&(segment, _)| segment));
         pending.ports = rows.into_iter().map(|(_, port)| port).collect();
     }
 
+    /// Reads the structure and network losses from the power budget, which follows its table of currents.
     fn losses(&mut self) {
         let mut lost = 0.0;
         while let Some((_, text)) = self.lines.next_if(|(_, text)| text.contains('=') || text.trim_ascii().is_empty()) {
@@ -292,7 +308,8 @@ impl<'a> Reader<'a> {
     }
 
     fn currents(&mut self, line: usize) -> Result<()> {
-        let Pending { frequency: Some(frequency), ground: Some(ground), is_scatterer, has_screen, .. } = self.pending
+        let PendingSolution { frequency: Some(frequency), ground: Some(ground), is_scatterer, has_screen, .. } =
+            self.pending
         else {
             return Err(self.fault(line, "these currents come before their frequency or their ground"));
         };
@@ -323,9 +340,9 @@ impl<'a> Reader<'a> {
         structure.finest_wavelength = structure.finest_wavelength.min(wavelength);
         let Output { structures, cases } = &mut self.output;
         let (ports, feed) = (self.pending.ports.clone(), self.pending.feed.filter(|_| !is_scatterer));
-        let mut kinks = self.pending.kinks.clone();
-        kinks.retain(|&(segment, _)| !is_scatterer && segment < currents.len());
-        let solution = Case {
+        let mut slope_jumps = self.pending.slope_jumps.clone();
+        slope_jumps.retain(|&(segment, _)| !is_scatterer && segment < currents.len());
+        let solution = PrintedSolution {
             structure: structures.len(),
             frequency,
             ground,
@@ -333,12 +350,12 @@ impl<'a> Reader<'a> {
             currents,
             ports,
             feed,
-            kinks,
+            slope_jumps,
             lost: 0.0,
             is_scatterer,
         };
         structures.push(structure);
-        let is_same = |last: &Case| {
+        let is_same = |last: &PrintedSolution| {
             (last.structure, last.frequency, &last.currents) == (solution.structure, frequency, &solution.currents)
         };
         if !cases.last().is_some_and(is_same) {
@@ -348,26 +365,28 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl Structure {
-    /// Checks a segment against its centre and length in wavelengths, and takes those where they have more digits.
+impl PrintedStructure {
+    /// Checks a segment against its centre and length as `printed` in wavelengths, and takes those values where they
+    /// have more digits.
     fn refine(&mut self, index: usize, printed: [f64; 4], wavelength: f64) -> Result<()> {
-        let Some(Segment { centre: [x, y, z], length, .. }) = self.segments.get_mut(index) else {
+        let Some(PrintedSegment { centre: [x, y, z], length, .. }) = self.segments.get_mut(index) else {
             return Err(damaged("there are more currents than segments"));
         };
         for ((metres, wavelengths), digit) in [x, y, z, length].into_iter().zip(printed).zip([1e-4, 1e-4, 1e-4, 1e-5]) {
             // The frequency has five digits, so the wavelength is uncertain too.
-            let (again, doubt) = (wavelengths * wavelength, (digit + 1e-4 * wavelengths.abs()) * wavelength);
-            if (again - *metres).abs() > 2.0 * (doubt + self.resolution) {
+            let (in_metres, uncertainty) = (wavelengths * wavelength, (digit + 1e-4 * wavelengths.abs()) * wavelength);
+            if (in_metres - *metres).abs() > 2.0 * (uncertainty + self.resolution) {
                 return Err(damaged("this segment is not where the segmentation data puts it"));
             }
             if wavelength < self.finest_wavelength && digit * wavelength < self.resolution {
-                *metres = again;
+                *metres = in_metres;
             }
         }
         Ok(())
     }
 }
 
+/// The error for an output that NEC-2 cannot have written.
 pub fn damaged(cause: &str) -> Error {
     Error::input(format!("the NEC output is damaged: {cause}")).help("run NEC-2 again, and give its output unedited")
 }

@@ -1,40 +1,47 @@
-//! Conductors, ports and loads to a structure: segments for one wavelength, with one centred on each port and load.
+//! Meshing: divides conductors into segments for one wavelength, with a segment centred on each port and load.
 
-use super::rules::nearest;
-use crate::antenna::structure::{Drive, DriveKind, Loading, Name, Rod, Structure, Wires, check_memory};
+use super::box_tree::{BoxTree, nearest};
+use crate::antenna::structure::{Drive, DriveKind, Segment, SegmentLoad, Structure, WireName, Wires, check_memory};
 use crate::antenna::{Conductor, Load, Port, Source};
 use crate::currents::assembly::Assembly;
-use crate::currents::mesh::MEETING;
+use crate::currents::mesh::JOIN_TOLERANCE;
 use crate::grid::Axis;
 use crate::message::{Error, Locate, Place, Result};
 use crate::physics::Ground;
 use crate::physics::circuit::{Impedance, Rlc};
 use crate::physics::vector::{Real3, add, distance, scale, subtract};
+use std::collections::HashSet;
 use std::ops::Range;
 
-/// By default a wavelength has this many segments, and all the conductors together at least the second number.
-const DENSITY: [f64; 2] = [42.0, 21.0];
-/// By default no segment is shorter than this many radii, and under the second number the kernel is the extended one.
-const SLENDERNESS: [f64; 2] = [2.5, 8.0];
+/// The default number of segments in a wavelength.
+const SEGMENTS_PER_WAVELENGTH: f64 = 42.0;
+/// By default all the conductors together have at least this many segments.
+const FEWEST_SEGMENTS: f64 = 21.0;
+/// By default no segment is shorter than this many radii.
+const SHORTEST_IN_RADII: f64 = 2.5;
+/// If any segment is shorter than this many radii, the extended thin-wire kernel is used.
+const EXTENDED_KERNEL_RADII: f64 = 8.0;
 
-/// A straight part of a conductor that nothing joins but at its ends.
-struct Leg {
+/// A straight part of a conductor that is joined to others only at its ends.
+struct Section {
     ends: [Real3; 2],
     wire: usize,
     radius: f64,
-    /// About the length of its segments.
+    /// The target length of its segments, in m.
     step: f64,
-    /// Whether the conductor leaves its segments to us.
-    is_free: bool,
-    /// Where its ports and loads are, from 0 to 1.
-    marks: Vec<f64>,
+    /// Whether the conductor's number of segments was left to the default.
+    has_default_segments: bool,
+    /// Where its ports and loads are, as fractions of its length.
+    gap_positions: Vec<f64>,
+    /// Its segments' indices in the structure, once it is divided.
     segments: Range<usize>,
 }
 
-/// The legs that a port or a load is in: each with how far along it, and whether it runs with the first.
-type Seat = Vec<(usize, f64, bool)>;
+/// The one or two sections that a port or a load is in. Each entry is a section's index, the fraction of the way along
+/// it, and whether it points the same way as the first.
+type GapLocation = Vec<(usize, f64, bool)>;
 
-impl Leg {
+impl Section {
     fn length(&self) -> f64 {
         distance(self.ends[0], self.ends[1])
     }
@@ -43,28 +50,40 @@ impl Leg {
         if share == 1.0 { self.ends[1] } else { add(self.ends[0], scale(subtract(self.ends[1], self.ends[0]), share)) }
     }
 
-    /// Within this, in m, a point is at one of its ends or on its axis.
-    fn reach(&self) -> f64 {
-        0.5 * MEETING * self.step.min(self.length())
+    /// A point within this distance in m counts as being at one of its ends, or on its axis.
+    fn tolerance(&self) -> f64 {
+        0.5 * JOIN_TOLERANCE * self.step.min(self.length())
     }
 
-    /// Where its segments end, from 0 to 1. They are equal, but for being stretched to centre one on each mark.
+    /// A port or a load within this distance in m of the axis is in this section.
+    fn capture_distance(&self) -> f64 {
+        self.radius.max(0.05 * self.step)
+    }
+
+    /// Where its segments end, as fractions of its length. They are equal, except that they are stretched to centre one
+    /// on each port and load.
     fn cuts(&self) -> Vec<f64> {
         let mut count = (self.length() / self.step).round().max(1.0);
-        if self.is_free && !self.marks.is_empty() && self.length() > 5.0 * SLENDERNESS[1] * self.radius {
+        if self.has_default_segments
+            && !self.gap_positions.is_empty()
+            && self.length() > 5.0 * EXTENDED_KERNEL_RADII * self.radius
+        {
             count = count.max(5.0);
         }
-        if count % 2.0 == 0.0 && self.marks.iter().any(|mark| (mark - 0.5).abs() * count < 0.25) {
+        if count % 2.0 == 0.0 && self.gap_positions.iter().any(|position| (position - 0.5).abs() * count < 0.25) {
             count += 1.0;
         }
-        let mut marks = Vec::from_iter(self.marks.iter().map(|&mark| ((mark * count).floor(), mark)));
-        marks.retain(|&(segment, _)| segment > 0.0 && segment < count - 1.0);
-        marks.sort_by(|a, b| a.1.total_cmp(&b.1));
-        // Of marks in one segment or in two that touch, the first decides.
-        marks.dedup_by(|next, kept| next.0 <= kept.0 + 1.0);
-        let around =
-            |&(segment, mark): &(f64, f64)| [(segment, mark - 0.5 / count), (segment + 1.0, mark + 0.5 / count)];
-        let fixed = Vec::from_iter([(0.0, 0.0)].into_iter().chain(marks.iter().flat_map(around)).chain([(count, 1.0)]));
+        let mut gap_positions =
+            Vec::from_iter(self.gap_positions.iter().map(|&position| ((position * count).floor(), position)));
+        gap_positions.retain(|&(segment, _)| segment > 0.0 && segment < count - 1.0);
+        gap_positions.sort_by(|a, b| a.1.total_cmp(&b.1));
+        // If several gaps fall in one segment or in adjacent segments, only the first gets its segment centred on it.
+        gap_positions.dedup_by(|next, kept| next.0 <= kept.0 + 1.0);
+        let around = |&(segment, position): &(f64, f64)| {
+            [(segment, position - 0.5 / count), (segment + 1.0, position + 0.5 / count)]
+        };
+        let fixed =
+            Vec::from_iter([(0.0, 0.0)].into_iter().chain(gap_positions.iter().flat_map(around)).chain([(count, 1.0)]));
         let between = |pair: &[(f64, f64)]| {
             let (from, steps, span) = (pair[0].1, pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
             (0..steps as usize).map(move |step| from + span * step as f64 / steps)
@@ -73,63 +92,71 @@ impl Leg {
     }
 }
 
+/// The structure of all the conductors, ports and loads among `sources`.
 pub fn structure(sources: &[(Source, Place)], assembly: &Assembly) -> Result<Structure> {
     let conductors = Vec::from_iter(sources.iter().filter_map(|(source, place)| match source {
         Source::Conductor(conductor) => Some((conductor, place)),
         _ => None,
     }));
-    let mut legs = legs(&conductors, assembly.wave_scale)?;
-    let mut seats = Vec::new();
+    let mut sections = cut_into_sections(&conductors, assembly.effective_wavelength)?;
+    let tree = BoxTree::new(sections.iter().map(|section| section.ends));
+    let search_radius = sections.iter().map(Section::capture_distance).fold(0.0, f64::max);
+    let mut gaps = Vec::new();
     for (source, place) in sources {
         if let Source::Port(Port { position, .. }) | Source::Load(Load { position, .. }) = source {
-            let seat = seat(*position, &legs, assembly.ground).at(place)?;
-            seat.iter().for_each(|&(leg, share, _)| legs[leg].marks.push(share));
-            seats.push((source, place, seat));
+            let location = locate_gap(*position, &sections, &tree, search_radius, assembly.ground).at(place)?;
+            location.iter().for_each(|&(section, share, _)| sections[section].gap_positions.push(share));
+            gaps.push((source, place, location));
         }
     }
 
-    let name = |(number, (_, place)): (usize, &(_, &Place))| Name {
+    let name = |(number, (_, place)): (usize, &(_, &Place))| WireName {
         place: (*place).clone(),
-        words: format!("conductor {number}"),
+        label: format!("conductor {number}"),
     };
-    let mut wires = Wires { rods: Vec::new(), names: conductors.iter().enumerate().map(name).collect() };
-    let (mut drives, mut loads) = (Vec::<Drive>::new(), Vec::new());
-    for leg in &mut legs {
-        let (first, cuts) = (wires.rods.len(), leg.cuts());
-        let rod =
-            |pair: &[f64]| Rod { ends: [leg.point(pair[0]), leg.point(pair[1])], radius: leg.radius, wire: leg.wire };
-        wires.rods.extend(cuts.windows(2).map(rod));
-        leg.segments = first..wires.rods.len();
-        loads.extend(conductors[leg.wire].0.conductivity.map(|conductivity| Loading {
-            segments: vec![leg.segments.clone()],
+    let mut wires = Wires { segments: Vec::new(), names: conductors.iter().enumerate().map(name).collect() };
+    let (mut drives, mut loads, mut driven) = (Vec::new(), Vec::new(), HashSet::new());
+    for section in &mut sections {
+        let (first, cuts) = (wires.segments.len(), section.cuts());
+        let segment = |pair: &[f64]| Segment {
+            ends: [section.point(pair[0]), section.point(pair[1])],
+            radius: section.radius,
+            wire: section.wire,
+        };
+        wires.segments.extend(cuts.windows(2).map(segment));
+        section.segments = first..wires.segments.len();
+        loads.extend(conductors[section.wire].0.conductivity.map(|conductivity| SegmentLoad {
+            segments: vec![section.segments.clone()],
             impedance: Impedance::Metal { conductivity, permeability: 1.0 },
         }));
     }
-    for (source, place, seat) in seats {
-        let taps = taps(&seat, &legs, &wires.rods);
+    for (source, place, location) in gaps {
+        let gap_segments = segments_of_gap(&location, &sections, &wires.segments);
         if let Source::Port(port) = source {
-            check_port(port, &taps, &drives).at(place)?;
+            check_port(port, &gap_segments, &mut driven).at(place)?;
             let kind = if port.is_current { DriveKind::Current } else { DriveKind::Voltage };
-            drives.push(Drive { taps, kind, value: port.value });
+            drives.push(Drive { gap_segments, kind, value: port.value });
         } else if let Source::Load(load) = source {
             let rlc = rlc(load).at(place)?;
-            let part = |(segment, share): (usize, f64)| Loading {
+            let part = |(segment, share): (usize, f64)| SegmentLoad {
                 segments: Vec::from_iter(std::iter::once(segment..segment + 1)),
                 impedance: Impedance::Lumped(rlc, share.abs()),
             };
-            loads.extend(taps.into_iter().map(part));
+            loads.extend(gap_segments.into_iter().map(part));
         }
     }
-    let is_extended = wires.rods.iter().any(|rod| rod.length() < SLENDERNESS[1] * rod.radius);
+    let has_extended_kernel =
+        wires.segments.iter().any(|segment| segment.length() < EXTENDED_KERNEL_RADII * segment.radius);
     Ok(Structure {
         wires: wires.into(),
         drives: drives.into(),
         loads: loads.into(),
-        is_extended,
+        has_extended_kernel,
         ..Structure::default()
     })
 }
 
+/// Validates a conductor, and returns its length.
 fn check(conductor: &Conductor) -> Result<f64> {
     let Conductor { points, radius, segments, conductivity } = conductor;
     let lengths = points.windows(2).map(|pair| distance(pair[0], pair[1]));
@@ -154,67 +181,94 @@ fn check(conductor: &Conductor) -> Result<f64> {
     Err(Error::input(cause).help(remedy))
 }
 
-/// The conductors, cut at their bends and wherever a point of any of them lies on one.
-fn legs(conductors: &[(&Conductor, &Place)], wavelength: f64) -> Result<Vec<Leg>> {
+/// Cuts the conductors into sections: at their bends, and wherever an end or a bend of any conductor lies on one.
+fn cut_into_sections(conductors: &[(&Conductor, &Place)], wavelength: f64) -> Result<Vec<Section>> {
     let lengths: Vec<f64> =
         conductors.iter().map(|(conductor, place)| check(conductor).at(place)).collect::<Result<_>>()?;
-    let usual = (wavelength / DENSITY[0]).min(lengths.iter().sum::<f64>() / DENSITY[1]);
-    let (mut whole, mut count) = (Vec::new(), 0.0);
+    let default_length = (wavelength / SEGMENTS_PER_WAVELENGTH).min(lengths.iter().sum::<f64>() / FEWEST_SEGMENTS);
+    let (mut uncut, mut count) = (Vec::new(), 0.0);
     for (wire, (&(&Conductor { ref points, radius, segments, .. }, _), length)) in
         conductors.iter().zip(lengths).enumerate()
     {
-        let step = segments.map_or(usual.max(SLENDERNESS[0] * radius), |segments| length / segments as f64);
+        let step = segments.map_or(default_length.max(SHORTEST_IN_RADII * radius), |segments| length / segments as f64);
         for pair in points.windows(2) {
-            let (marks, is_free) = (Vec::new(), segments.is_none());
-            whole.push(Leg { ends: [pair[0], pair[1]], wire, radius, step, is_free, marks, segments: 0..0 });
+            let (gap_positions, has_default_segments) = (Vec::new(), segments.is_none());
+            uncut.push(Section {
+                ends: [pair[0], pair[1]],
+                wire,
+                radius,
+                step,
+                has_default_segments,
+                gap_positions,
+                segments: 0..0,
+            });
             count += (distance(pair[0], pair[1]) / step).round().max(1.0);
         }
     }
     conductors.first().map_or(Ok(()), |(_, place)| check_memory(count).at(place))?;
 
-    let mut legs = Vec::new();
-    for leg in &whole {
-        let (reach, length) = (leg.reach(), leg.length());
-        let touches =
-            conductors.iter().flat_map(|(conductor, _)| &conductor.points).map(|&point| nearest(point, leg.ends));
+    // Many conductors may share a point, which needs to be tested only once.
+    let mut points = Vec::from_iter(conductors.iter().flat_map(|(conductor, _)| &conductor.points).copied());
+    points.sort_unstable_by_key(|point| point.map(f64::to_bits));
+    points.dedup();
+    let (tree, mut sections) = (BoxTree::new(points.iter().map(|&point| [point; 2])), Vec::new());
+    for section in &uncut {
+        let (reach, length) = (section.tolerance(), section.length());
+        let touches = tree.near(section.ends, reach).into_iter().map(|index| nearest(points[index], section.ends));
         let inner = touches.filter(|&(share, gap)| gap <= reach && share.min(1.0 - share) * length > 2.0 * reach);
         let mut cuts = Vec::from_iter([0.0, 1.0].into_iter().chain(inner.map(|(share, _)| share)));
         cuts.sort_by(f64::total_cmp);
         cuts.dedup_by(|next, kept| (*next - *kept) * length <= 2.0 * reach);
-        let part = |pair: &[f64]| Leg {
-            ends: [leg.point(pair[0]), leg.point(pair[1])],
-            marks: Vec::new(),
+        let part = |pair: &[f64]| Section {
+            ends: [section.point(pair[0]), section.point(pair[1])],
+            gap_positions: Vec::new(),
             segments: 0..0,
-            ..*leg
+            ..*section
         };
-        legs.extend(cuts.windows(2).map(part));
+        sections.extend(cuts.windows(2).map(part));
     }
-    Ok(legs)
+    Ok(sections)
 }
 
-/// At a bend the gap spans both legs. It has no one meaning at a free end, or where more than two meet.
-fn seat(position: Real3, legs: &[Leg], ground: Ground) -> Result<Seat> {
-    let gaps = legs.iter().map(|leg| nearest(position, leg.ends)).enumerate();
-    let Some((number, (share, gap))) = gaps.min_by(|a, b| a.1.1.total_cmp(&b.1.1)) else {
+/// Finds the sections that a port or a load at `position` is in. At a bend its gap spans both sections. It is refused
+/// at a free end, and where more than two sections meet.
+///
+/// `tree` holds the `sections`, and `search_radius` is the largest of their capture distances.
+fn locate_gap(
+    position: Real3,
+    sections: &[Section],
+    tree: &BoxTree,
+    search_radius: f64,
+    ground: Ground,
+) -> Result<GapLocation> {
+    let nearest_of = |candidates: Vec<usize>| {
+        let gaps = candidates.into_iter().map(|number| (number, nearest(position, sections[number].ends)));
+        gaps.min_by(|(_, (_, a)), (_, (_, b))| a.total_cmp(b))
+    };
+    let nearby = nearest_of(tree.near([position; 2], search_radius)).filter(|&(_, (_, gap))| gap <= search_radius);
+    // If no section is nearby, the error still names the nearest of all.
+    let Some((number, (share, gap))) = nearby.or_else(|| nearest_of((0..sections.len()).collect())) else {
         return Err(Error::input("a port or a load needs a conductor to be in")
             .help("add one that passes through its position"));
     };
-    let leg = &legs[number];
-    if gap.is_nan() || gap > leg.radius.max(0.05 * leg.step) {
+    let section = &sections[number];
+    if gap.is_nan() || gap > section.capture_distance() {
         return Err(Error::input(format!("no conductor passes through {position:?} m")).help(format!(
             "the nearest point is {:.6?} m, on conductor {}",
-            leg.point(share),
-            leg.wire
+            section.point(share),
+            section.wire
         )));
     }
-    let corner = leg.point(share.round());
-    if distance(leg.point(share), corner) > leg.reach() {
+    let corner = section.point(share.round());
+    if distance(section.point(share), corner) > section.tolerance() {
         return Ok(vec![(number, share, true)]);
     }
-    let ends = (0..legs.len()).flat_map(|leg| [(leg, 0), (leg, 1)]);
-    let meeting =
-        Vec::from_iter(ends.filter(|&(other, side)| distance(legs[other].ends[side], corner) <= 2.0 * leg.reach()));
-    let fault = match (&meeting[..], ground != Ground::None && corner[2].abs() <= leg.reach()) {
+    let ends =
+        tree.near([corner; 2], 2.0 * section.tolerance()).into_iter().flat_map(|section| [(section, 0), (section, 1)]);
+    let meeting = Vec::from_iter(
+        ends.filter(|&(other, side)| distance(sections[other].ends[side], corner) <= 2.0 * section.tolerance()),
+    );
+    let fault = match (&meeting[..], ground != Ground::None && corner[2].abs() <= section.tolerance()) {
         (&[(only, side)], true) => return Ok(vec![(only, side as f64, true)]),
         (&[(a, first), (b, second)], false) => {
             return Ok(vec![(a, first as f64, true), (b, second as f64, first != second)]);
@@ -226,36 +280,45 @@ fn seat(position: Real3, legs: &[Leg], ground: Ground) -> Result<Seat> {
         .help("move it a little way into the conductor that it is meant for"))
 }
 
-/// The segments of a gap, with shares that make its field uniform.
-fn taps(seat: &Seat, legs: &[Leg], rods: &[Rod]) -> Vec<(usize, f64)> {
-    let segments = Vec::from_iter(seat.iter().filter_map(|&(leg, share, runs_with)| {
-        let gap = |segment: &usize| nearest(legs[leg].point(share), rods[*segment].ends).1;
-        let segment = legs[leg].segments.clone().min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
-        Some((segment, if runs_with { 1.0 } else { -1.0 } * rods[segment].length()))
+/// The segments of a gap, each with the share of the voltage that makes the field in the gap uniform.
+fn segments_of_gap(location: &GapLocation, sections: &[Section], segments: &[Segment]) -> Vec<(usize, f64)> {
+    let lengths = Vec::from_iter(location.iter().filter_map(|&(section, share, is_aligned)| {
+        let (section, own) = (&sections[section], sections[section].segments.clone());
+        let gap = |index: &usize| nearest(section.point(share), segments[*index].ends).1;
+        // Bisection finds the segment but for rounding, so its neighbours are tried too.
+        let found = own.start
+            + segments[own.clone()].partition_point(|segment| nearest(segment.ends[1], section.ends).0 < share);
+        let candidates = found.saturating_sub(1).max(own.start)..(found + 2).min(own.end);
+        let segment = candidates.min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+        Some((segment, if is_aligned { 1.0 } else { -1.0 } * segments[segment].length()))
     }));
-    let total: f64 = segments.iter().map(|tap| tap.1.abs()).sum();
-    segments.into_iter().map(|(segment, length)| (segment, length / total)).collect()
+    let total: f64 = lengths.iter().map(|entry| entry.1.abs()).sum();
+    lengths.into_iter().map(|(segment, length)| (segment, length / total)).collect()
 }
 
-fn check_port(port: &Port, taps: &[(usize, f64)], earlier: &[Drive]) -> Result<()> {
+/// `driven` holds the segments of the earlier ports, and gains those of this one.
+fn check_port(port: &Port, gap_segments: &[(usize, f64)], driven: &mut HashSet<usize>) -> Result<()> {
     if !port.value.is_finite() {
         return Err(Error::input("this port's voltage or current is not finite").help("check its number"));
     }
-    match earlier.iter().any(|drive| drive.taps.iter().any(|theirs| taps.iter().any(|ours| ours.0 == theirs.0))) {
+    let is_taken = gap_segments.iter().any(|entry| driven.contains(&entry.0));
+    driven.extend(gap_segments.iter().map(|entry| entry.0));
+    match is_taken {
         true => Err(Error::input("this port is in the same segment as an earlier one")
             .help("move them apart, or give the conductor more `segments`")),
         false => Ok(()),
     }
 }
 
+/// Validates a load, and returns its circuit.
 fn rlc(load: &Load) -> Result<Rlc> {
     let parts = [load.resistance, load.inductance, load.capacitance];
-    let [resistance, inductance, capacitance] = parts.map(|part| part == Some(0.0));
+    let [zero_resistance, zero_inductance, zero_capacitance] = parts.map(|part| part == Some(0.0));
     let (cause, remedy) = if parts == [None; 3] {
         ("this load has no parts", "give it a `resistance`, an `inductance` or a `capacitance`")
     } else if parts.iter().flatten().any(|value| !(*value >= 0.0 && value.is_finite())) {
         ("a part of this load is negative or not finite", "check its numbers")
-    } else if if load.parallel { resistance || inductance } else { capacitance } {
+    } else if if load.parallel { zero_resistance || zero_inductance } else { zero_capacitance } {
         ("a part of 0 makes this load a short or an open circuit", "leave that part out, or give its value")
     } else {
         return Ok(Rlc { values: parts.map(Option::unwrap_or_default), is_parallel: load.parallel });

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 
 const FAR: f64 = 1e8;
 
-/// |E| round the xy plane, over that of one element, for z dipoles of 1 A·m. φ is in degrees.
+/// The array factor in the xy plane: |E| over that of one element, for z dipoles of 1 A·m. φ is in degrees.
 fn array_factor(folder: &Folder, phis: &[f64]) -> Vec<f64> {
     let points: Vec<Point> = phis.iter().map(|&phi| spherical(FAR, 90.0, phi)).collect();
     fields(folder, &points).iter().map(|[e, _]| norm(e) * 4.0 * PI * FAR / (ETA * K)).collect()
@@ -20,7 +20,7 @@ fn along_x(count: usize, keys: &str) -> Folder {
 fn every_side_lobe_of_a_chebyshev_array_is_at_its_level() {
     for (count, level) in [(5_usize, 20.0), (16, 30.0), (101, 55.0)] {
         let (order, ratio) = (count as f64 - 1.0, 10_f64.powf(level / 20.0));
-        // The polynomial is ±1 at cos(mπ / order), and its argument is x0 cos(π/2 cos φ).
+        // The Chebyshev polynomial is ±1 at cos(mπ / order), and its argument is x0 cos(π/2 cos φ).
         let x0 = (ratio.acosh() / order).cosh();
         let top =
             |lobe: usize| (((lobe as f64 * PI / order).cos() / x0).acos() / (PI / 2.0)).min(1.0).acos().to_degrees();
@@ -57,7 +57,7 @@ fn two_dipoles_in_quadrature_make_a_cardioid() {
         let want = 2.0 * (PI / 4.0 * (phi.to_radians().cos() - 1.0)).cos();
         assert!((factor - want).abs() < 2e-6, "at {phi}°: {factor} is not {want}");
     }
-    // In quadrature they exchange no power, so the directivity is twice one dipole's.
+    // Dipoles in quadrature exchange no power, so the directivity is twice one dipole's.
     let figures = figures(&folder, "");
     assert_close(real(&figures["directivity"]), 3.0, 1e-9);
     assert_eq!(

@@ -1,5 +1,6 @@
-//! `[[conductor]]`, `[[port]]` and `[[load]]`.
+//! `[[conductor]]`, `[[port]]` and `[[load]]`, against equivalent NEC decks.
 
+use super::nec::nec2c;
 use super::*;
 use crate::support::assert_close;
 
@@ -120,9 +121,76 @@ fn prescribed_sources_induce_currents_and_deliver_the_power() {
     }
 }
 
+/// A folder with `deck.out`, the output for a dipole that loses 73% of its power in a resistor at its 1 V port.
+fn with_lossy_output(keys: &str) -> Folder {
+    let folder = Folder::with_scene(keys);
+    let cards = "GW 1 21 0 0 -0.24 0 0 0.24 0.001\nGE 0\nLD 0 1 11 11 200\nFR 0 1 0 0 300\nEX 0 1 11 0 1";
+    nec2c(&folder, &format!("CE\n{cards}\nXQ\nEN\n"));
+    folder
+}
+
+#[test]
+fn an_output_keeps_its_losses_beside_a_conductor() {
+    let output = "[[nec]]\nfile = 'deck.out'\n";
+    let far_conductor = "[[conductor]]\nfrom = [50, 0, -0.05]\nto = [50, 0, 0.05]\nradius = '1 mm'\n";
+    // Beside a second prescribed source, the input power is inferred and is no longer the printed one.
+    let faint_dipole = "[[dipole]]\nposition = [3, 0, 0]\nlength = 1e-9\n";
+    for (more, tolerance) in [("", 1e-4), (faint_dipole, 5e-4)] {
+        let folder = with_lossy_output(&format!("{output}{far_conductor}{more}"));
+        let finished = folder.hertzian("radiation scene.toml --json").succeeded();
+        assert_eq!(finished.stderr, "");
+        let figures = finished.json().remove(0);
+        assert_close(real(&figures["efficiency"]), 0.27152, tolerance);
+        assert_close(real(&figures["gain_dbi"]), -3.52, 2e-3);
+        assert_close(real(&figures["power_balance"]), 1.0, 1e-3);
+    }
+}
+
+#[test]
+fn ports_come_in_the_order_of_the_antenna_and_then_of_its_nec_files() {
+    let own = format!("{}[[port]]\nposition = [5, 0, 0]\nvoltage = 7\n", DIPOLE.replace("[0, 0,", "[5, 0,"));
+    let [printed, solved] = ["deck.out", "other.nec"].map(|file| format!("[[nec]]\nfile = '{file}'\n"));
+    let cases = [
+        (format!("{own}{printed}"), &[7.0, 1.0][..]),
+        (format!("{printed}{solved}{own}"), &[7.0, 1.0, 3.0]),
+        (format!("{own}{solved}{printed}"), &[7.0, 3.0, 1.0]),
+        (format!("{solved}{printed}"), &[3.0, 1.0]),
+    ];
+    let folder = with_lossy_output("");
+    folder.write("other.nec", "GW 1 11 0 5 -0.24 0 5 0.24 0.001\nGE 0\nEX 0 1 6 0 3 0");
+    for (keys, want) in cases {
+        folder.write("scene.toml", format!("frequency = '300 MHz'\n{keys}"));
+        let figures = figures(&folder, "");
+        let voltages =
+            Vec::from_iter(figures["ports"].as_array().unwrap().iter().map(|port| real(&port["voltage"][0])));
+        assert_eq!(voltages, want, "{keys}");
+    }
+}
+
+#[test]
+fn many_conductors_are_joined_and_loaded_as_the_wires_of_a_deck_are() {
+    // A comb, turned about z. Its teeth stand on the spine between its ends, and each has a load in its middle segment.
+    let point = |along: f64, z: f64| [0.6 * along, 0.8 * along, z];
+    let (mut keys, mut wires, mut loads) = (String::new(), String::new(), String::new());
+    let mut add_wire = |tag: usize, [from, to]: [Point; 2], segments: usize| {
+        keys += &format!("[[conductor]]\nfrom = {from:?}\nto = {to:?}\nradius = 1e-4\nsegments = {segments}\n");
+        let ends = [from, to].concat().iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
+        wires += &format!("GW {tag} {segments} {ends} 1e-4\n");
+    };
+    add_wire(100, [point(0.0, 0.0), point(1.23, 0.0)], 41);
+    (1..=40).for_each(|tooth| add_wire(tooth, [0.0, 0.09].map(|z| point(0.03 * tooth as f64, z)), 3));
+    for tooth in 1..=40 {
+        keys += &format!("[[load]]\nposition = {:?}\nresistance = {tooth}\n", point(0.03 * tooth as f64, 0.045));
+        loads += &format!("LD 4 {tooth} 2 2 {tooth} 0\n");
+    }
+    keys += &format!("[[port]]\nposition = {:?}\n", point(0.21, 0.045));
+    let ours = impedances(&scene(&keys), "scene.toml").0[0];
+    assert_close(ours, of_deck(&format!("{wires}GE 0\n{loads}EX 0 7 2 0 1 0"))[0], 1e-7);
+}
+
 #[test]
 fn a_solved_current_leaves_no_field_along_its_wire_in_any_medium() {
-    // Just off the surface at the centres of segments, where the method matches the field.
+    // The points are just off the wire's surface at the centres of segments, where the method matches the field.
     let points = [2.0, 5.0, 8.0].map(|segment| [1.0001e-3, 0.0, segment * 0.48 / 21.0]);
     for medium in ["", "[medium]\npermittivity = 1.5\nconductivity = 0.01\n"] {
         let folder = scene(&format!("{medium}{DIPOLE}segments = 21\n{PORT}"));

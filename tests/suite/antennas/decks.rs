@@ -6,7 +6,7 @@ use crate::support::assert_close;
 const WIRE: &str = "GW 1 21 0 -5.1 10 0 5.1 10 0.001";
 const PLAIN: &str = "CE\nGW 1 21 0 -5.1 10 0 5.1 10 0.001\nGE 0\nEX 0 1 11 0 1 0\nFR 0 1 0 0 14.1 0\nXQ\nEN\n";
 
-/// What `radiation` prints for a deck, with no other program to be had. There must be no warning.
+/// What `radiation` prints for a deck, when no other program can be found on the PATH. There must be no warning.
 #[track_caller]
 fn solved(text: &str) -> Vec<Value> {
     let finished =

@@ -1,10 +1,10 @@
-//! `[[impedance]]`, read back by other people's readers.
+//! `[[impedance]]` files, read back by scikit-rf, NumPy and Pillow.
 
 use super::*;
 
 const BAND: &str = "frequencies = { from = '280 MHz', to = '320 MHz', points = 5 }\nreference = 75\n";
 
-/// Unlike dipoles side by side, each with a port. The second has a current source.
+/// Dipoles of different lengths side by side, each with a port. The second has a current source.
 fn dipoles(count: usize) -> String {
     let dipole = |n: usize| {
         let (x, half, drive) =

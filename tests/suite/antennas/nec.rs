@@ -48,17 +48,18 @@ fn points_at(output: &str, distance: impl Fn(f64) -> f64, lowest: f64) -> Vec<Po
     candidates.filter(|&point| short(point).abs() < 1e-3 * least && point[2] > lowest).take(40).collect()
 }
 
-/// `model` is a deck's cards without its request and its end.
+/// Asserts that the fields of an output's currents agree with nec2c's own. `model` is a deck's cards without its
+/// request and its end.
 #[track_caller]
 fn assert_agrees(model: &str, megahertz: f64) {
     let folder = Folder::with_scene("[[nec]]\nfile = \"deck.out\"");
     let model = format!("CE\n{model}\nFR 0 1 0 0 {megahertz} 0\n");
     let geometry = nec2c(&folder, &format!("{model}EN\n"));
     let lowest = if model.contains("GN 1") { 0.0 } else { f64::MIN };
-    // Radii and wavelengths from the wires, and the error allowed at each point.
+    // Each entry is a distance from the wires, in radii and in wavelengths, and the error allowed at each point there.
     for (radii, wavelengths, tolerance) in [(5.0, 0.0, 0.01), (20.0, 0.0, 0.01), (5.0, 0.05, 0.01), (5.0, 0.25, 0.002)]
     {
-        // Where nec2c prints a radius as 0, it does not print the wire's place to within five of them either.
+        // Where nec2c prints a radius as 0, the wire's printed position is not accurate to five radii either.
         if wavelengths == 0.0 && rows(&geometry, "SEGMENTATION DATA").iter().any(|row| row[7] == 0.0) {
             continue;
         }

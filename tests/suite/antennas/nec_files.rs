@@ -7,7 +7,7 @@ const POINTS: [Point; 2] = [[0.3, 0.2, 0.6], [-2.0, 1.0, 0.1]];
 const DECK: &str = "CM A dipole, with PERFECT GROUND and RUN TIME in its comments\nCM ---- CURRENTS AND LOCATION ----\nCE\n\
                     GW 1 9 -0.24 0 0.5 0.24 0 0.5 0.001\nGE 0\nFR 0 1 0 0 300 0\nEX 0 1 5 0 1 0\nXQ\nEN\n";
 
-/// A folder whose scene has `keys`, and reads `contents`.
+/// A folder whose scene has `keys`, and reads a NEC file with these `contents`.
 fn reading(contents: impl AsRef<[u8]>, keys: &str) -> Folder {
     let folder = Folder::with_scene(&format!("{keys}\n[[nec]]\nfile = \"model\""));
     folder.write("model", contents);

@@ -20,7 +20,7 @@ fn the_terms_are_the_powers_of_r() {
 
 #[test]
 fn potential_flow_impedance_and_energy_follow_from_the_fields() {
-    // In a medium of index 3, with twice the permeability.
+    // The medium has a refractive index of 3, and twice the permeability of vacuum.
     let folder = scene("[medium]\npermittivity = 4.5\npermeability = 2\n[[dipole]]\nmoment = [0, 0, 1]");
     let (r, k, eta) = (0.1, 3.0 * K, ETA * 2.0 / 3.0);
     let line = probe(&folder, &[[r, 0.0, 0.0]], "all").succeeded().json().remove(0);

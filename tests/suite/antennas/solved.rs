@@ -8,7 +8,8 @@ const DIPOLE: &str = "GW 1 11 0 -0.24 0.3 0 0.24 0.3 0.001";
 const PAIR: &str = "GW 1 11 0 -0.24 0.3 0 0.24 0.3 0.001\nGW 2 9 0.2 -0.2 0.3 0.2 0.25 0.4 0.002";
 const FED: &str = "GE 0\nEX 0 1 6 0 1 0";
 
-/// `cards` are a deck's from its geometry to its sources. nec2c's speed of light makes its wavelength 1 m too.
+/// Asserts that fields and impedances agree with nec2c's. `cards` are a deck's from its geometry to its sources. At
+/// 299.8 MHz, nec2c's speed of light makes its wavelength 1 m too.
 #[track_caller]
 fn assert_agrees(cards: &str) {
     let folder = Folder::with_scene("[[nec]]\nfile = \"deck.out\"");
@@ -101,7 +102,7 @@ fn a_later_group_of_cards_replaces_an_earlier_one_as_in_nec2c() {
 
 #[test]
 fn a_tiny_loop_keeps_its_inductance_and_its_radiation_resistance() {
-    // Its matrix is beyond f32.
+    // The loop's matrix is too ill-conditioned to be factored in f32.
     let folder = deck("GA 1 64 0.5 0 360 0.001\nGE 0\nEX 0 1 1 0 1 0\nFR 0 1 0 0 0.1 0");
     let ((ports, warnings), k) = (impedances(&folder, "deck.nec"), TAU * 1e5 / LIGHT);
     let area = 32.0 * 0.25 * (TAU / 64.0).sin();
@@ -144,7 +145,7 @@ fn a_model_whose_power_does_not_balance_says_so() {
     assert_close(real(&figures["power_balance"]), 5.19 / 5.89, 1e-3);
     folder.hertzian("run deck.nec --set image=[] --backend cpu").exited(0, &["does not balance"]);
 
-    // What a line's shunts and a plane wave's load take is counted.
+    // The balance counts the power in a line's shunts, and in a load that a plane wave drives.
     for rest in ["EX 0 1 6 0 1 0\nTL 1 6 2 5 75 0.4 0.01 0 0.02 0", "EX 1 1 1 0 40 25 80\nLD 4 1 6 6 70 0"] {
         let line =
             deck(&format!("{PAIR}\nGE 0\n{rest}")).hertzian("radiation deck.nec --json").succeeded().json().remove(0);

@@ -5,7 +5,7 @@ use crate::support::assert_close;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-/// A wire's own unit vectors: away from it, round it and along it.
+/// The wire's cylindrical unit vectors: radial, azimuthal and axial.
 const AXES: [Point; 3] =
     [[2.0 / 3.0, 2.0 / 3.0, -1.0 / 3.0], [-1.0 / 3.0, 2.0 / 3.0, 2.0 / 3.0], [2.0 / 3.0, -1.0 / 3.0, 2.0 / 3.0]];
 const CENTRE: Point = [0.3, -0.2, 1.0];
@@ -37,7 +37,7 @@ fn sinusoidal(half: f64, [rho, z]: [f64; 2], k: Complex64) -> [Phasor; 2] {
     [from_fn(|i| ETA * K / k * (e_rho * AXES[0][i] + e_z * AXES[2][i])), AXES[1].map(|x| h_phi * x)]
 }
 
-/// Holds every backend to the contract, at each of `distances` from the wire.
+/// Asserts that every backend keeps the accuracy contract, at each of `distances` from the wire.
 #[track_caller]
 fn assert_sinusoidal(half: f64, keys: &str, distances: &[f64], k: Complex64) {
     let (folder, eta) = (slanted(half, keys), ETA * K / k.norm());
@@ -114,7 +114,8 @@ fn a_closed_circuit_has_no_charge_at_mains_frequency() {
 
 #[test]
 fn uniform_and_triangular_wires_are_the_static_line_currents_when_short() {
-    // A thousandth of a wavelength long. Uniform current piles charge on the ends, and triangular spreads it evenly.
+    // The wire is a thousandth of a wavelength long. A uniform current leaves its charge at the ends, and a triangular
+    // one spreads it evenly.
     let (half, rho) = (5e-4_f64, 1e-4_f64);
     let slant = half.hypot(rho);
     let cases = [

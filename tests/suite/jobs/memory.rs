@@ -1,8 +1,10 @@
-//! Memory follows neither the size of the output nor the number of frames.
+//! Peak memory grows with neither the size of the output nor the number of frames, and a sweep needs that of one solve.
 #![cfg(target_os = "linux")]
 
 use super::{data, scene, sweep};
-use crate::support::Folder;
+use crate::support::{Finished, Folder};
+use std::path::Path;
+use std::process::Command;
 
 /// The peak resident memory of a run, in MB.
 fn peak(folder: &Folder) -> f64 {
@@ -27,10 +29,34 @@ fn volumes_stream_to_disk() {
 
 #[test]
 fn frames_are_not_kept() {
-    // Each frame has 1 MB of text and 2 MB of dipoles. However threads fall, three are under way and 12 reports wait.
+    // Each frame has 1 MB of text and 2 MB of dipoles. However the threads are scheduled, at most three frames are
+    // under way and 12 reports wait.
     let array = "[[array]]\ncount = [160, 160, 1]\nspacing = [0.01, 0.01, 0]\nlength = 0.001\n";
     let point = "[grid]\nx = 3\ny = 0\nz = 1\n";
     let padded = format!("[[dipole]]\nlength = '0.01{}'\n", "0".repeat(1 << 20));
     let megabytes = peak(&scene(&[array, point, &padded, &data("f{index}.npy"), &sweep(120)]));
     assert!(megabytes < 100.0, "{megabytes} MB");
+}
+
+#[test]
+fn a_sweep_runs_on_a_machine_that_has_memory_for_one_of_its_solves() {
+    let library = Path::new(env!("CARGO_TARGET_TMPDIR")).join("small_memory.so");
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite/jobs/small_memory.c");
+    let built =
+        Command::new("cc").args(["-shared", "-fPIC", "-w", "-o"]).arg(&library).arg(source).arg("-ldl").output();
+    Finished::from(built.expect("a C compiler is needed")).succeeded();
+
+    // A solve of 2,401 segments needs 92 MB free, and fills half of that.
+    let folder = Folder::with_scene(
+        "[[conductor]]\nfrom = [0, 0, -1]\nto = [0, 0, 1]\nradius = 1e-5\nsegments = 2401\n[[port]]\nposition = [0, 0, 0]\n\
+         [[impedance]]\nfile = 'z.csv'\nfrequencies = [2.9e9, 3e9, 3.1e9, 3.2e9]",
+    );
+    let run_with = |megabytes: &str| {
+        let mut command = folder.command("run scene.toml --backend=cpu --threads=2");
+        command.env("LD_PRELOAD", &library).env("RAM_MB", megabytes).env("RAYON_NUM_THREADS", "2");
+        Finished::from(command.output().unwrap())
+    };
+    run_with("90").exited(2, &["solving 2401 segments needs 92.2 MB of memory, and only"]);
+    run_with("140").succeeded();
+    assert_eq!(String::from_utf8(folder.read("z.csv")).unwrap().lines().count(), 5);
 }

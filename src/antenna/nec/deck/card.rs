@@ -1,15 +1,15 @@
-//! One line of a deck to its fields, however it was typed.
+//! Splits one line of a deck into its fields, whether they are in fixed columns or separated by spaces, tabs or commas.
 
 use super::formula::{Symbols, split};
 use crate::message::{Error, Result};
 use crate::text::{number, shortened};
 
-/// No card has more fields. NEC-4's `GM` has this many.
+/// The most fields that a card has, which is the number on NEC-4's `GM`.
 const MOST_FIELDS: usize = 12;
-/// Where the whole numbers end on a punched card. Each number after them has ten columns.
-const WHOLE_COLUMNS: [usize; 4] = [5, 10, 15, 20];
+/// The columns at which the integer fields end on a punched card. Each real field after them has ten columns.
+const INTEGER_COLUMNS: [usize; 4] = [5, 10, 15, 20];
 
-/// Each card that is read: its name, how many whole numbers it starts with, and how many fields it has.
+/// For each card whose fields are read: its name, how many integer fields it starts with, and how many fields it has.
 const LAYOUTS: [(&str, usize, usize); 18] = [
     ("GW", 2, 9),
     ("GC", 2, 9),
@@ -31,14 +31,14 @@ const LAYOUTS: [(&str, usize, usize); 18] = [
     ("TL", 4, 10),
 ];
 
-/// The fields of a card count from 0. One that was left out is 0.
+/// One card. Its fields are numbered from 0, and one that was left out reads as 0.
 pub struct Card<'a> {
     pub name: &'static str,
     fields: Vec<String>,
     symbols: &'a Symbols,
 }
 
-/// A line without its remark: its card's name in capitals, and all of it. None if nothing is left.
+/// Strips a line's remark, and returns its card's name in capitals and the remaining text. None if nothing remains.
 pub fn named(line: &str) -> Option<(String, &str)> {
     let text = line.split(['\'', '!', '’', '‘', ';']).next()?.trim_end();
     let name: String = text.trim_start().chars().take(2).collect();
@@ -53,7 +53,7 @@ pub fn after_name(text: &str) -> &str {
 }
 
 impl<'a> Card<'a> {
-    /// None for a card that has no layout here.
+    /// Splits the line `text` into fields. None for a card that is not in [`LAYOUTS`].
     pub fn read(name: &str, text: &str, symbols: &'a Symbols) -> Option<Result<Self>> {
         let &(name, whole, count) = LAYOUTS.iter().find(|layout| layout.0 == name)?;
         let fields = in_columns(text, whole).map_or_else(|| separated(after_name(text), count, symbols), Ok);
@@ -85,8 +85,9 @@ impl<'a> Card<'a> {
         Ok(values)
     }
 
-    /// A formula's value is rounded, as in 4nec2. A number with a fraction has most likely slipped from its place.
-    pub fn whole(&self, index: usize) -> Result<i64> {
+    /// An integer field. A formula's value is rounded, as in 4nec2. A literal number with a fraction is refused, since
+    /// it most likely belongs in another field.
+    pub fn integer(&self, index: usize) -> Result<i64> {
         let value = self.real(index)?;
         if value.abs() > 2e9 || (value.fract() != 0.0 && number::plain(self.text(index)).is_some()) {
             let (position, name) = (index + 1, self.name);
@@ -96,23 +97,24 @@ impl<'a> Card<'a> {
         Ok(value.round() as i64)
     }
 
-    /// A whole number that cannot be negative.
+    /// An integer field that may not be negative.
     pub fn count(&self, index: usize) -> Result<usize> {
-        usize::try_from(self.whole(index)?).map_err(|_| {
+        usize::try_from(self.integer(index)?).map_err(|_| {
             Error::input(format!("field {} of a {} card cannot be negative", index + 1, self.name))
                 .help("check that no field is left out")
         })
     }
 }
 
-/// The fields of a line that keeps the columns of a punched card, and needs them: a field is blank, or two touch.
+/// The fields of a line in the fixed columns of a punched card. None unless the line keeps those columns and needs
+/// them, because a field is blank or two fields touch.
 fn in_columns(text: &str, whole: usize) -> Option<Vec<String>> {
     if !text.is_ascii() || text.contains([',', '\t']) || text.starts_with(' ') || text.len() > 80 {
         return None;
     }
-    let reals = (WHOLE_COLUMNS[whole - 1] + 10..).step_by(10);
+    let reals = (INTEGER_COLUMNS[whole - 1] + 10..).step_by(10);
     let (mut fields, mut start, mut touch) = (Vec::new(), 2, false);
-    for (index, end) in WHOLE_COLUMNS[..whole].iter().copied().chain(reals).enumerate() {
+    for (index, end) in INTEGER_COLUMNS[..whole].iter().copied().chain(reals).enumerate() {
         let Some(column) = text.get(start..end.min(text.len())).filter(|column| !column.is_empty()) else { break };
         let (field, is_flush) = (column.trim(), column.len() == end - start && !column.ends_with(' '));
         let suits = if index < whole { is_flush && !field.contains('.') } else { is_flush || field.contains('.') };
@@ -124,7 +126,7 @@ fn in_columns(text: &str, whole: usize) -> Option<Vec<String>> {
         fields.push(field.to_owned());
         start = end;
     }
-    // Text that reads as it stands is one number that happens to lie across two columns.
+    // If every word is a valid number, what looks like two touching fields is one number that lies across two columns.
     let reads_freely = after_name(text).split_whitespace().all(|word| number::plain(word).is_some());
     let is_needed = if touch { !reads_freely } else { fields.iter().any(String::is_empty) };
     is_needed.then_some(fields)
@@ -150,13 +152,13 @@ fn separated(text: &str, count: usize, symbols: &Symbols) -> Result<Vec<String>>
         let first = fields.len();
         for word in split(part, char::is_whitespace).filter(|word| !word.is_empty()) {
             let fields_before = fields.len().saturating_sub(1);
-            let goes_on = |last: &&mut String| {
+            let continues_formula = |last: &&mut String| {
                 last.ends_with(['+', '-', '*', '/', '^'])
                     || word.starts_with(['*', '/', '^'])
                     || ["+", "-"].contains(&word)
                     || (symbols.is_unit(word) && number::plain(last).is_some() && fields_before > 1)
             };
-            if let Some(last) = fields[first..].last_mut().filter(goes_on) {
+            if let Some(last) = fields[first..].last_mut().filter(continues_formula) {
                 last.push_str(word);
             } else if fields.len() == 2 * MOST_FIELDS {
                 break;

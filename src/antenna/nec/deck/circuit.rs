@@ -1,9 +1,9 @@
-//! The cards that drive, load and link the wires: `EX`, `LD`, `IS`, `TL` and `NT`.
+//! Reads the cards that drive, load and connect the wires: `EX`, `LD`, `IS`, `TL` and `NT`.
 
 use super::card::Card;
-use super::geometry::Tagged;
+use super::geometry::TaggedWires;
 use crate::antenna::nec::foreign;
-use crate::antenna::structure::{Drive, DriveKind, Incident, Link, Loading};
+use crate::antenna::structure::{Drive, DriveKind, IncidentField, Network, SegmentLoad};
 use crate::message::{Error, Result};
 use crate::physics::Dipole;
 use crate::physics::circuit::{Impedance, Rlc, TwoPort};
@@ -12,44 +12,51 @@ use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-/// The Q of a trap that gives none.
-const USUAL_Q: f64 = 100.0;
+/// The Q of a trap whose card gives none.
+const DEFAULT_Q: f64 = 100.0;
 
+/// What an `EX` card gives.
 pub enum Excitation {
     Drive(Drive),
-    Field(Lighting),
+    Field(Illumination),
 }
 
-/// Fields from outside, each of which is a case of its own.
+/// The incident fields of an `EX` card, each of which is a case of its own.
 #[derive(Clone, Copy)]
-pub enum Lighting {
-    /// θ and φ start from `first`, in `counts` `steps`. `minor` is the field's part across `tilt`, a quarter turn on.
+pub enum Illumination {
+    /// Plane waves from a grid of directions: θ and φ start at `first`, and take `counts` values that are `steps`
+    /// apart. The major axis of the polarisation ellipse is `tilt` degrees from the θ direction, and is `amplitude` in
+    /// V/m. `axial_ratio` is the minor axis over the major, with a sign for the hand.
     Waves {
         counts: [usize; 2],
         first: [f64; 2],
         steps: [f64; 2],
         tilt: f64,
-        minor: f64,
-        size: f64,
+        axial_ratio: f64,
+        amplitude: f64,
     },
     Dipole(Dipole),
 }
 
-impl Lighting {
+impl Illumination {
+    /// How many incident fields there are.
     pub fn count(&self) -> f64 {
         if let Self::Waves { counts, .. } = self { counts[0] as f64 * counts[1] as f64 } else { 1.0 }
     }
 
-    /// θ runs fastest.
-    pub fn field(&self, index: usize) -> Incident {
+    /// The incident field with this `index`. θ varies fastest.
+    pub fn field(&self, index: usize) -> IncidentField {
         match *self {
-            Self::Dipole(dipole) => Incident::Dipole(dipole),
-            Self::Waves { counts, first, steps, tilt, minor, size } => {
+            Self::Dipole(dipole) => IncidentField::Dipole(dipole),
+            Self::Waves { counts, first, steps, tilt, axial_ratio, amplitude } => {
                 let [theta, phi] = from_fn(|i| first[i] + steps[i] * [index % counts[0], index / counts[0]][i] as f64);
                 let ((sin, cos), from) = (sin_cos_degrees(tilt), direction(theta, phi));
                 let major = add(scale(direction(theta + 90.0, phi), cos), scale(direction(90.0, phi + 90.0), sin));
                 let across: [f64; 3] = cross(major, from);
-                Incident::Wave { from, field: from_fn(|i| size * Complex64::new(major[i], minor * across[i])) }
+                IncidentField::Wave {
+                    from,
+                    field: from_fn(|i| amplitude * Complex64::new(major[i], axial_ratio * across[i])),
+                }
             }
         }
     }
@@ -64,19 +71,19 @@ fn unknown_kind(card: &Card, kinds: &str) -> Error {
         .help(format!("its first field is {kinds}"))
 }
 
-/// `EX`.
-pub fn excitation(card: &Card, wires: &Tagged) -> Result<Excitation> {
-    let kind = match card.whole(0)? {
-        0 if card.whole(3)? == 2 => return Err(foreign::nec5("a source at the end of a segment")),
+/// Reads an `EX` card.
+pub fn excitation(card: &Card, wires: &TaggedWires) -> Result<Excitation> {
+    let kind = match card.integer(0)? {
+        0 if card.integer(3)? == 2 => return Err(foreign::nec5("a source at the end of a segment")),
         0 => DriveKind::Voltage,
-        5 => DriveKind::Bicone,
+        5 => DriveKind::SlopeDiscontinuity,
         6 => DriveKind::Current,
         hand @ 1..=3 => {
             let ([theta, phi, tilt], counts) = (card.reals(4)?, [card.count(1)?.max(1), card.count(2)?.max(1)]);
-            let minor = [0.0, -1.0, 1.0][hand as usize - 1] * card.real(9)?;
-            let size = Some(card.real(10)?).filter(|&size| size != 0.0).unwrap_or(1.0);
+            let axial_ratio = [0.0, -1.0, 1.0][hand as usize - 1] * card.real(9)?;
+            let amplitude = Some(card.real(10)?).filter(|&amplitude| amplitude != 0.0).unwrap_or(1.0);
             let (first, steps) = ([theta, phi], card.reals(7)?);
-            return Ok(Excitation::Field(Lighting::Waves { counts, first, steps, tilt, minor, size }));
+            return Ok(Excitation::Field(Illumination::Waves { counts, first, steps, tilt, axial_ratio, amplitude }));
         }
         4 => {
             let [elevation, azimuth, moment] = card.reals(7)?;
@@ -84,18 +91,18 @@ pub fn excitation(card: &Card, wires: &Tagged) -> Result<Excitation> {
                 return Err(foreign::nec5("an EX 4 card with no moment"));
             }
             let moment = direction(90.0 - elevation, azimuth).map(|part| Complex64::from(part * moment));
-            return Ok(Excitation::Field(Lighting::Dipole(Dipole::electric(card.reals(4)?, moment))));
+            return Ok(Excitation::Field(Illumination::Dipole(Dipole::electric(card.reals(4)?, moment))));
         }
         _ => return Err(unknown_kind(card, "from 0 to 6")),
     };
-    // NEC takes a voltage that was left out for 1 V.
+    // NEC reads a voltage that was left out as 1 V.
     let value = Some(complex(card, 4)?).filter(|value| kind != DriveKind::Voltage || value.norm() >= 1e-20);
-    let taps = vec![(wires.only_segment(card).map_or_else(|| wires.segment(card, 1), Ok)?, 1.0)];
-    Ok(Excitation::Drive(Drive { taps, kind, value: value.unwrap_or(Complex64::ONE) }))
+    let gap_segments = vec![(wires.only_segment(card).map_or_else(|| wires.segment(card, 1), Ok)?, 1.0)];
+    Ok(Excitation::Drive(Drive { gap_segments, kind, value: value.unwrap_or(Complex64::ONE) }))
 }
 
-/// `LD` or `IS`, or None for the card that takes all loads away. A trap's Q holds at `first_frequency`.
-pub fn load(card: &Card, wires: &mut Tagged, first_frequency: f64) -> Result<Option<Loading>> {
+/// Reads an `LD` or `IS` card. None for the card that removes all loads. A trap's Q holds at `first_frequency`.
+pub fn load(card: &Card, wires: &mut TaggedWires, first_frequency: f64) -> Result<Option<SegmentLoad>> {
     let rlc = |kind: i64| card.reals(4).map(|values| Rlc { values, is_parallel: kind % 2 == 1 });
     let positive =
         |index: usize, name: &str| match card.real(index)? {
@@ -103,7 +110,7 @@ pub fn load(card: &Card, wires: &mut Tagged, first_frequency: f64) -> Result<Opt
             _ => Err(Error::input(format!("this card's {name} is not above 0"))
                 .help(format!("give it in field {}", index + 1))),
         };
-    let impedance = match (card.name, card.whole(0)?) {
+    let impedance = match (card.name, card.integer(0)?) {
         (_, -1) => return Ok(None),
         ("IS", _) => Impedance::Insulation {
             permittivity: positive(4, "permittivity")?,
@@ -124,7 +131,7 @@ pub fn load(card: &Card, wires: &mut Tagged, first_frequency: f64) -> Result<Opt
         }
         (_, 6) => {
             let [quality, inductance, capacitance] = card.reals(4)?;
-            let resistance = if quality == 0.0 { USUAL_Q } else { quality } * TAU * first_frequency * inductance;
+            let resistance = if quality == 0.0 { DEFAULT_Q } else { quality } * TAU * first_frequency * inductance;
             Impedance::Lumped(Rlc { values: [resistance, inductance, capacitance], is_parallel: true }, 1.0)
         }
         (_, 7) => Impedance::Insulation {
@@ -134,24 +141,25 @@ pub fn load(card: &Card, wires: &mut Tagged, first_frequency: f64) -> Result<Opt
         },
         _ => return Err(unknown_kind(card, "from -1 to 7")),
     };
-    Ok(Some(Loading { segments: wires.segments(card)?, impedance }))
+    Ok(Some(SegmentLoad { segments: wires.segments(card)?, impedance }))
 }
 
-/// `TL` or `NT`, or None for the card that takes all networks away.
-pub fn link(card: &Card, wires: &Tagged) -> Result<Option<Link>> {
-    if card.text(1).starts_with('-') && card.whole(1)? == -1 && card.whole(3)? <= 0 {
+/// Reads a `TL` or `NT` card. None for the card that removes all networks.
+pub fn network(card: &Card, wires: &TaggedWires) -> Result<Option<Network>> {
+    if card.text(1).starts_with('-') && card.integer(1)? == -1 && card.integer(3)? <= 0 {
         return Ok(None);
     }
     let (segments, last) = ([wires.segment(card, 0)?, wires.segment(card, 2)?], [complex(card, 6)?, complex(card, 8)?]);
     if card.name == "NT" {
-        return Ok(Some(Link { segments, network: TwoPort::Admittances([complex(card, 4)?, last[0], last[1]]) }));
+        return Ok(Some(Network { segments, two_port: TwoPort::Admittances([complex(card, 4)?, last[0], last[1]]) }));
     }
-    let ([impedance, length], [from, to]) = (card.reals(4)?, segments.map(|index| wires.wires.rods[index].centre()));
+    let ([impedance, length], [from, to]) =
+        (card.reals(4)?, segments.map(|index| wires.wires.segments[index].centre()));
     let length = if length > 0.0 { length } else { distance(from, to) };
     if impedance == 0.0 || length == 0.0 {
         return Err(
             Error::input("this line has no impedance or no length").help("give them in the fifth and sixth fields")
         );
     }
-    Ok(Some(Link { segments, network: TwoPort::Line { impedance, length, shunts: last } }))
+    Ok(Some(Network { segments, two_port: TwoPort::Line { impedance, length, shunts: last } }))
 }

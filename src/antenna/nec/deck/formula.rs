@@ -1,4 +1,4 @@
-//! 4nec2's formulas: arithmetic on numbers, symbols, units and wire gauges.
+//! Evaluates 4nec2's formulas by recursive descent: arithmetic on numbers, symbols, units and wire gauges.
 
 use crate::limits;
 use crate::message::{Error, Result};
@@ -6,7 +6,7 @@ use crate::physics::vector::sin_cos_degrees;
 use crate::text::{number, shortened};
 use std::collections::HashMap;
 
-/// A deck may give any of these names a value of its own.
+/// The predefined names, in SI. A deck may redefine any of them.
 const UNITS: [(&str, f64); 12] = [
     ("m", 1.0),
     ("cm", 1e-2),
@@ -24,7 +24,7 @@ const UNITS: [(&str, f64); 12] = [
 
 type Function = fn(f64) -> f64;
 
-/// Angles are in degrees.
+/// The functions of one argument. Angles are in degrees.
 const FUNCTIONS: [(&str, Function); 14] = [
     ("sin", |x| sin_cos_degrees(x).0),
     ("cos", |x| sin_cos_degrees(x).1),
@@ -42,7 +42,7 @@ const FUNCTIONS: [(&str, Function); 14] = [
     ("fix", f64::trunc),
 ];
 
-/// What `SY` cards have defined, by names in small letters.
+/// The values that `SY` cards have defined, by their names in lower case.
 #[derive(Default)]
 pub struct Symbols(HashMap<String, f64>);
 
@@ -67,7 +67,7 @@ impl Symbols {
         name != "pi" && UNITS.iter().any(|unit| unit.0 == name) && !self.0.contains_key(&name)
     }
 
-    /// The value is finite.
+    /// The value of `formula`. Fails unless it is finite.
     pub fn evaluate(&self, formula: &str) -> Result<f64> {
         if formula.chars().nth(limits::FORMULA_LENGTH).is_some() {
             return Err(Error::input(format!("a formula has at most {} characters", limits::FORMULA_LENGTH))
@@ -122,6 +122,7 @@ impl<'a> Parser<'a> {
         if value.is_finite() { Ok(value) } else { Err(self.refuse("has no finite value").help(help)) }
     }
 
+    /// Consumes `mark` if it comes next.
     fn take(&mut self, mark: &str) -> bool {
         self.rest.trim_start().strip_prefix(mark).map(|rest| self.rest = rest).is_some()
     }
@@ -132,6 +133,7 @@ impl<'a> Parser<'a> {
         taken
     }
 
+    /// Parses with `read` one level deeper, within the limit on nesting.
     fn nested(&mut self, read: fn(&mut Self) -> Result<f64>) -> Result<f64> {
         if self.depth == limits::FORMULA_NESTING {
             let fault = format!("is nested more than {} deep", limits::FORMULA_NESTING);
@@ -172,7 +174,7 @@ impl<'a> Parser<'a> {
         Ok(sign * read(self)?)
     }
 
-    /// From left to right, as in Basic.
+    /// Powers, which associate from left to right as in Basic.
     fn power(&mut self) -> Result<f64> {
         let mut value = self.atom()?;
         while self.take("^") {
@@ -209,7 +211,7 @@ impl<'a> Parser<'a> {
         self.bracketed().and_then(|argument| self.finite(function.1(argument)))
     }
 
-    /// What follows an opening bracket.
+    /// The value between an opening bracket, which has been consumed, and its closing bracket.
     fn bracketed(&mut self) -> Result<f64> {
         let value = self.nested(Self::sum)?;
         if self.take(")") { Ok(value) } else { Err(self.unexpected()) }

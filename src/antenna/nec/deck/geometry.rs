@@ -1,9 +1,9 @@
-//! The cards that make, move and copy wires, and the tags by which later cards find them.
+//! Interprets the geometry cards, which make, move and copy wires, and finds segments by the tags that later cards use.
 
 use super::card::Card;
 use super::catenary;
-use super::shapes::{self, Shape};
-use crate::antenna::structure::{Name, Rod, Wires, check_limit};
+use super::shapes::{self, WirePath};
+use crate::antenna::structure::{Segment, WireName, Wires, check_limit};
 use crate::grid::Axis;
 use crate::limits;
 use crate::message::{Error, Place, Result};
@@ -13,33 +13,33 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-/// The wires so far.
+/// The wires of the geometry cards that have been read so far.
 #[derive(Default)]
 pub struct Geometry {
-    rods: Vec<Rod>,
+    segments: Vec<Segment>,
     /// The tag and the line of each wire.
     wires: Vec<(i64, usize)>,
     /// A `GW` card that awaits its `GC`: its tag, line, ends and segments.
     untapered: Option<(i64, usize, [Real3; 2], usize)>,
-    /// What all wires have been multiplied by, if any card has.
+    /// The factor by which `GS` cards have scaled all wires, if any has.
     scale: Option<f64>,
-    work: Work,
+    work: WorkCounter,
 }
 
-/// All the wires of a structure.
-pub struct Tagged {
+/// The finished wires of a structure, with an index of their segments by tag.
+pub struct TaggedWires {
     pub wires: Arc<Wires>,
     /// The metres in one of the deck's units.
     pub scale: f64,
     by_tag: HashMap<i64, Vec<usize>>,
-    work: Work,
+    work: WorkCounter,
 }
 
-/// How many segments the cards have gone through.
+/// Counts the segments that a deck's cards have processed, so that a short deck cannot take unbounded time.
 #[derive(Default)]
-struct Work(usize);
+struct WorkCounter(usize);
 
-impl Work {
+impl WorkCounter {
     fn add(&mut self, segments: usize) -> Result<()> {
         self.0 += segments;
         if self.0 <= limits::DECK_WORK {
@@ -59,8 +59,8 @@ fn no_segment(tag: i64, number: usize, count: usize) -> Error {
     Error::input(format!("there is no segment {number} among the {count} of {whole}")).help("segments count from 1")
 }
 
-/// Turns `point` about one axis.
-fn turned(mut point: Real3, axis: usize, (sin, cos): (f64, f64)) -> Real3 {
+/// Rotates `point` about one coordinate axis, by the angle with this sine and cosine.
+fn rotated(mut point: Real3, axis: usize, (sin, cos): (f64, f64)) -> Real3 {
     let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
     (point[a], point[b]) = (point[a] * cos - point[b] * sin, point[a] * sin + point[b] * cos);
     point
@@ -68,12 +68,12 @@ fn turned(mut point: Real3, axis: usize, (sin, cos): (f64, f64)) -> Real3 {
 
 impl Geometry {
     pub fn is_empty(&self) -> bool {
-        self.rods.is_empty()
+        self.segments.is_empty()
     }
 
-    /// The wires of the structure that follows, within what is left of the limit on work.
-    pub fn after(tagged: &Tagged) -> Self {
-        Self { work: Work(tagged.work.0), ..Self::default() }
+    /// An empty geometry for the structure after `tagged`. It carries on the count of work.
+    pub fn after(tagged: &TaggedWires) -> Self {
+        Self { work: WorkCounter(tagged.work.0), ..Self::default() }
     }
 
     pub fn apply(&mut self, card: &Card, line: usize) -> Result<()> {
@@ -86,21 +86,21 @@ impl Geometry {
         match card.name {
             "GW" => {
                 let (tag, count, ends) =
-                    (card.whole(0)?, shapes::segment_count(card)?, [card.reals(2)?, card.reals(5)?]);
+                    (card.integer(0)?, shapes::segment_count(card)?, [card.reals(2)?, card.reals(5)?]);
                 match card.real(8)? {
                     0.0 => self.untapered = Some((tag, line, ends, count)),
                     radius => self.add(tag, line, shapes::line(ends, count, radius))?,
                 }
                 Ok(())
             }
-            "GA" => self.add(card.whole(0)?, line, shapes::arc(card)?),
-            "GH" => self.add(card.whole(0)?, line, shapes::helix(card)?),
-            "CW" => self.add(card.whole(0)?, line, catenary::read(card)?),
+            "GA" => self.add(card.integer(0)?, line, shapes::arc(card)?),
+            "GH" => self.add(card.integer(0)?, line, shapes::helix(card)?),
+            "CW" => self.add(card.integer(0)?, line, catenary::read(card)?),
             "GM" => self.shift(card),
             "GR" => {
                 let times = card.count(1)?.max(1);
                 let angle = sin_cos_degrees(360.0 / times as f64);
-                self.copy(0..self.rods.len(), times - 1, card.whole(0)?, |point| turned(point, 2, angle))
+                self.copy(0..self.segments.len(), times - 1, card.integer(0)?, |point| rotated(point, 2, angle))
             }
             "GX" => self.reflect(card),
             _ => self.rescale(card),
@@ -113,15 +113,20 @@ impl Geometry {
             .help("a GW card has a tag, a number of segments, six coordinates and the radius"))
     }
 
-    fn add(&mut self, tag: i64, line: usize, shape: Shape) -> Result<()> {
-        check_limit((self.rods.len() + shape.len()) as f64)?;
-        self.work.add(shape.len())?;
-        self.rods.extend(shape.into_iter().map(|(ends, radius)| Rod { ends, radius, wire: self.wires.len() }));
+    fn add(&mut self, tag: i64, line: usize, path_segments: WirePath) -> Result<()> {
+        check_limit((self.segments.len() + path_segments.len()) as f64)?;
+        self.work.add(path_segments.len())?;
+        self.segments.extend(path_segments.into_iter().map(|(ends, radius)| Segment {
+            ends,
+            radius,
+            wire: self.wires.len(),
+        }));
         self.wires.push((tag, line));
         Ok(())
     }
 
-    /// Each copy is moved from the one before, and its tags are `increment` higher.
+    /// Appends `copies` of the segments in `range`. Each copy is the one before it `moved`, with tags that are
+    /// `increment` higher.
     fn copy(
         &mut self,
         mut range: Range<usize>,
@@ -129,142 +134,153 @@ impl Geometry {
         increment: i64,
         moved: impl Fn(Real3) -> Real3,
     ) -> Result<()> {
-        check_limit(self.rods.len() as f64 + range.len() as f64 * copies as f64)?;
+        check_limit(self.segments.len() as f64 + range.len() as f64 * copies as f64)?;
         self.work.add(range.len() * copies)?;
         for _ in 0..if range.is_empty() { 0 } else { copies } {
-            let start = self.rods.len();
-            self.rods.extend_from_within(range);
-            range = start..self.rods.len();
+            let start = self.segments.len();
+            self.segments.extend_from_within(range);
+            range = start..self.segments.len();
             self.transform(range.clone(), increment, &moved);
         }
         Ok(())
     }
 
-    /// The rods in `range` become wires of their own.
+    /// Moves the segments in `range`, and makes them new wires whose tags are `increment` higher.
     fn transform(&mut self, range: Range<usize>, increment: i64, moved: impl Fn(Real3) -> Real3) {
-        for rods in self.rods[range].chunk_by_mut(|a, b| a.wire == b.wire) {
-            let (tag, line) = self.wires[rods[0].wire];
-            rods.iter_mut().for_each(|rod| *rod = Rod { ends: rod.ends.map(&moved), wire: self.wires.len(), ..*rod });
+        for segments in self.segments[range].chunk_by_mut(|a, b| a.wire == b.wire) {
+            let (tag, line) = self.wires[segments[0].wire];
+            segments.iter_mut().for_each(|segment| {
+                *segment = Segment { ends: segment.ends.map(&moved), wire: self.wires.len(), ..*segment }
+            });
             self.wires.push((if tag == 0 { 0 } else { tag.saturating_add(increment) }, line));
         }
     }
 
-    /// The index of a wire's segment. With no `number` it is the wire's first, or else its last.
+    /// The index of segment `number` of the wires with `tag`. If `number` is 0 it is their first segment, or their last
+    /// if `is_last`.
     fn find(&self, tag: i64, number: usize, is_last: bool) -> Result<usize> {
-        let all = (0..self.rods.len()).filter(|&index| tag == 0 || self.wires[self.rods[index].wire].0 == tag);
+        let all = (0..self.segments.len()).filter(|&index| tag == 0 || self.wires[self.segments[index].wire].0 == tag);
         let count = all.clone().count();
         let nth = if number == 0 && is_last { count } else { number }.saturating_sub(1);
         all.clone().nth(nth).ok_or_else(|| if count == 0 { no_tag(tag) } else { no_segment(tag, number, count) })
     }
 
-    /// `GM`. NEC-2 names the first tag; `4.006` names tags 4 to 6; NEC-4 has a tag and a segment for each end.
+    /// Applies a `GM` card, which moves or copies wires. NEC-2 names the first tag; `4.006` names tags 4 to 6; NEC-4
+    /// has a tag and a segment for each end of the range.
     fn shift(&mut self, card: &Card) -> Result<()> {
-        let (increment, copies) = (card.whole(0)?, card.count(1)?);
+        let (increment, copies) = (card.integer(0)?, card.count(1)?);
         let (angles, offset, start) = (card.reals::<3>(2)?.map(sin_cos_degrees), card.reals(5)?, card.real(8)?);
         if self.is_empty() {
             return Ok(());
         }
-        self.work.add(self.rods.len())?;
+        self.work.add(self.segments.len())?;
         let packed = (1e3 * start.fract()).round() as i64;
         let (first, last) = match packed {
             1..1000 => (start as i64, packed),
-            _ => (start.round() as i64, card.whole(10)?),
+            _ => (start.round() as i64, card.integer(10)?),
         };
         let range = self.find(first, card.count(9)?, false)?..self.find(last, card.count(11)?, true)? + 1;
         if range.is_empty() {
             return Err(Error::input("this card's last segment comes before its first").help("check its tags"));
         }
-        let moved = |point| add((0..3).fold(point, |point, axis| turned(point, axis, angles[axis])), offset);
+        let moved = |point| add((0..3).fold(point, |point, axis| rotated(point, axis, angles[axis])), offset);
         if copies == 0 {
             self.transform(range.clone(), increment, moved);
         }
         self.copy(range, copies, increment, moved)
     }
 
-    /// `GX`. Each digit of its second field stands for an axis, and each reflection doubles the step in the tags.
+    /// Applies a `GX` card, which reflects the wires. Each digit of its second field stands for an axis, and each
+    /// reflection doubles the step in the tags.
     fn reflect(&mut self, card: &Card) -> Result<()> {
-        let (mut increment, digits) = (card.whole(0)?, card.count(1)?);
+        let (mut increment, digits) = (card.integer(0)?, card.count(1)?);
         for (axis, _) in [(2, digits % 10), (1, digits / 10 % 10), (0, digits / 100)].into_iter().filter(|x| x.1 != 0) {
             let mirrored = |point: Real3| std::array::from_fn(|i| if i == axis { -point[i] } else { point[i] });
-            self.copy(0..self.rods.len(), 1, increment, mirrored)?;
+            self.copy(0..self.segments.len(), 1, increment, mirrored)?;
             increment *= 2;
         }
         Ok(())
     }
 
-    /// `GS`. NEC-4 names feet or inches in the first field, and xnec2c a range of tags in the first two.
+    /// Applies a `GS` card, which scales the wires. NEC-4 names feet or inches in the first field, and xnec2c a range
+    /// of tags in the first two.
     fn rescale(&mut self, card: &Card) -> Result<()> {
-        let (first, last) = (card.whole(0)?, card.whole(1)?);
+        let (first, last) = (card.integer(0)?, card.integer(1)?);
         let (factor, tags) = match (first, card.real(2)?) {
             (1, 0.0) => (0.3048, None),
             (2, 0.0) => (0.0254, None),
             (_, factor) if factor > 0.0 => (factor, (0 < first && first <= last).then_some(first..=last)),
             _ => return Err(Error::input("this card's scale is not above 0").help("give it in the third field")),
         };
-        self.work.add(self.rods.len())?;
-        for rod in
-            self.rods.iter_mut().filter(|rod| tags.as_ref().is_none_or(|tags| tags.contains(&self.wires[rod.wire].0)))
+        self.work.add(self.segments.len())?;
+        for segment in self
+            .segments
+            .iter_mut()
+            .filter(|segment| tags.as_ref().is_none_or(|tags| tags.contains(&self.wires[segment.wire].0)))
         {
-            (rod.ends, rod.radius) = (rod.ends.map(|end| scale(end, factor)), rod.radius * factor);
+            (segment.ends, segment.radius) = (segment.ends.map(|end| scale(end, factor)), segment.radius * factor);
         }
         self.scale = if tags.is_none() { Some(self.scale.unwrap_or(1.0) * factor) } else { self.scale };
         Ok(())
     }
 
-    pub fn finish(self, path: &Path) -> Result<Tagged> {
+    pub fn finish(self, path: &Path) -> Result<TaggedWires> {
         self.check_complete()?;
         let (mut wires, mut by_tag) = (Wires::default(), HashMap::<i64, Vec<usize>>::new());
-        for rods in self.rods.chunk_by(|a, b| a.wire == b.wire) {
-            let ((tag, line), first) = (self.wires[rods[0].wire], wires.rods.len());
-            let (place, words) =
+        for segments in self.segments.chunk_by(|a, b| a.wire == b.wire) {
+            let ((tag, line), first) = (self.wires[segments[0].wire], wires.segments.len());
+            let (place, label) =
                 (Place::line(path, line), if tag == 0 { "the untagged wire".into() } else { format!("wire {tag}") });
-            if let Some((fault, remedy)) = rods.iter().find_map(fault) {
-                return Err(Error::input(format!("{words} {fault}")).help(remedy).at(place));
+            if let Some((fault, remedy)) = segments.iter().find_map(fault) {
+                return Err(Error::input(format!("{label} {fault}")).help(remedy).at(place));
             }
-            wires.rods.extend(rods.iter().map(|rod| Rod { wire: wires.names.len(), ..*rod }));
-            wires.names.push(Name { place, words });
-            by_tag.entry(tag).or_default().extend(first..wires.rods.len());
+            wires.segments.extend(segments.iter().map(|segment| Segment { wire: wires.names.len(), ..*segment }));
+            wires.names.push(WireName { place, label });
+            by_tag.entry(tag).or_default().extend(first..wires.segments.len());
         }
-        by_tag.insert(0, (0..wires.rods.len()).collect());
-        Ok(Tagged { wires: wires.into(), scale: self.scale.unwrap_or(1.0), by_tag, work: self.work })
+        by_tag.insert(0, (0..wires.segments.len()).collect());
+        Ok(TaggedWires { wires: wires.into(), scale: self.scale.unwrap_or(1.0), by_tag, work: self.work })
     }
 }
 
-fn fault(rod: &Rod) -> Option<(&'static str, &'static str)> {
-    if !rod.ends.as_flattened().iter().all(|x| x.abs() < Axis::REACH) {
+/// What is wrong with a segment, and the remedy.
+fn fault(segment: &Segment) -> Option<(&'static str, &'static str)> {
+    if !segment.ends.as_flattened().iter().all(|x| x.abs() < Axis::REACH) {
         Some(("lies too far away to compute", "check its numbers, and any GS card"))
-    } else if rod.length() <= 1e-12 * length(rod.ends[0]).max(1e-3) {
+    } else if segment.length() <= 1e-12 * length(segment.ends[0]).max(1e-3) {
         Some(("has a segment of no length", "check that its two ends differ"))
     } else {
-        let is_sound = (1e-15..Axis::REACH).contains(&rod.radius);
+        let is_sound = (1e-15..Axis::REACH).contains(&segment.radius);
         (!is_sound).then_some(("has a radius that is not above 0, or is out of all proportion", "check its last field"))
     }
 }
 
-impl Tagged {
+impl TaggedWires {
     pub fn count_work(&mut self, segments: usize) -> Result<()> {
         self.work.add(segments)
     }
 
-    /// The segment that the field at `index` and the next name, by tag and by number or percentage. Tag 0 is all wires.
+    /// The segment that is named by a tag in field `index`, and by a number or a percentage in the next field. Tag 0
+    /// stands for all wires.
     pub fn segment(&self, card: &Card, index: usize) -> Result<usize> {
-        let tag = card.whole(index)?;
+        let tag = card.integer(index)?;
         let segments = self.by_tag.get(&tag).ok_or_else(|| no_tag(tag))?;
         let number = number(card, index + 1, segments.len())?;
         segments.get(number.wrapping_sub(1)).copied().ok_or_else(|| no_segment(tag, number, segments.len()))
     }
 
-    /// The only segment of the wire on which an `EX` card names a later one, as a deck does that was saved with 4nec2's
-    /// automatic segments.
+    /// If an `EX` card names a later segment of a wire that has only one, that one segment. A deck that was saved with
+    /// 4nec2's automatic segmentation has such cards.
     pub fn only_segment(&self, card: &Card) -> Option<usize> {
-        let is_port = matches!(card.whole(0), Ok(0 | 5 | 6));
-        let segments = self.by_tag.get(&card.whole(1).ok().filter(|&tag| is_port && tag != 0)?)?;
+        let is_port = matches!(card.integer(0), Ok(0 | 5 | 6));
+        let segments = self.by_tag.get(&card.integer(1).ok().filter(|&tag| is_port && tag != 0)?)?;
         (segments.len() == 1 && number(card, 2, 1).ok()? > 1).then(|| segments[0])
     }
 
-    /// The segments that a load's tag, first and last segment name. With no first one it is all of them.
+    /// The segments that a load's card names by a tag, a first and a last segment. With no first segment, it names all
+    /// that have the tag.
     pub fn segments(&mut self, card: &Card) -> Result<Vec<Range<usize>>> {
-        let tag = card.whole(1)?;
+        let tag = card.integer(1)?;
         let all = self.by_tag.get(&tag).ok_or_else(|| no_tag(tag))?;
         let (first, last) = match (number(card, 2, all.len())?, number(card, 3, all.len())?) {
             (0, last) => (1, if tag == 0 && last > 0 { last } else { all.len() }),
@@ -281,12 +297,13 @@ impl Tagged {
     }
 }
 
-/// A segment's number among `count`. 4nec2 also takes a percentage of the way along them.
+/// The number, from 1, of the segment that field `index` names among `count`. 4nec2 also takes a percentage of the way
+/// along them.
 fn number(card: &Card, index: usize, count: usize) -> Result<usize> {
     match card.text(index).strip_suffix('%').map(str::parse::<f64>) {
         Some(Ok(percent @ 0.0..=100.0)) => Ok(count.min((percent / 100.0 * count as f64) as usize + 1)),
         Some(_) => Err(Error::input("a place along a wire lies from 0% to 100%").help("or give the segment's number")),
-        None if card.whole(index)? < 0 => Err(crate::antenna::nec::foreign::nec5("a negative segment")),
+        None if card.integer(index)? < 0 => Err(crate::antenna::nec::foreign::nec5("a negative segment")),
         None => card.count(index),
     }
 }

@@ -1,4 +1,4 @@
-//! Decks of NEC cards, as NEC-2, NEC-4, 4nec2 and xnec2c have them.
+//! Parses decks of NEC cards, in the dialects of NEC-2, NEC-4, 4nec2 and xnec2c.
 
 mod card;
 mod catenary;
@@ -13,35 +13,37 @@ pub use program::Case;
 
 use super::foreign;
 use crate::limits;
-use crate::message::{Error, Place, Result};
+use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::text::{line_place, shortened};
 use card::{Card, after_name};
 use formula::Symbols;
 use geometry::Geometry;
-use program::{Program, Steps};
+use program::{FrequencySteps, Program};
 use std::path::Path;
 
+/// The cards of surface patches.
 const PATCHES: [&str; 3] = ["SP", "SM", "SC"];
-/// Each of these asks for a solution. What else it asks for is not needed.
+/// The cards that ask for a solution. The fields or patterns that they also ask for are not computed.
 const REQUESTS: [&str; 6] = ["XQ", "RP", "NE", "NH", "LE", "LH"];
-/// These change only what is printed. The last two are xnec2c's.
-const IDLE: [&str; 8] = ["CM", "CE", "PT", "PQ", "PL", "PS", "ZO", "Z0"];
-/// These do not bear on the currents either, but end a group of cards.
-const INTERRUPTIONS: [&str; 4] = ["CP", "KH", "WG", "GD"];
-/// More would only hide the first.
+/// Comments, and cards that change only what is printed. The last two are xnec2c's.
+const IGNORED: [&str; 8] = ["CM", "CE", "PT", "PQ", "PL", "PS", "ZO", "Z0"];
+/// Cards that do not affect the currents, but end a group of cards.
+const GROUP_ENDERS: [&str; 4] = ["CP", "KH", "WG", "GD"];
+/// A deck gives at most this many warnings, since more would only bury the first.
 const MOST_WARNINGS: usize = 8;
 
 /// What a deck asks to be solved.
 #[derive(Debug, Default)]
 pub struct Deck {
-    /// There is at least one.
+    /// The cases, of which there is at least one.
     pub cases: Vec<Case>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
-/// The lines up to `EN` that are not blank or remarks: each one's number, all of it, its card's name, and its card.
+/// The lines before `EN` that are not blank or remarks. Each item is the line's number, its whole text, its card's
+/// name, and its text without any remark.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str, String, &str)> {
-    // DOS ended a file with this character.
+    // DOS marked the end of a file with Ctrl-Z.
     let text = text.split('\x1a').next().unwrap_or_default();
     let all = (1..)
         .zip(text.lines())
@@ -55,6 +57,7 @@ fn is_word(card: &str) -> bool {
 }
 
 impl Deck {
+    /// Whether `text` starts as a deck does.
     pub fn is_deck(text: &str) -> bool {
         lines(text).next().is_some_and(|(_, _, name, card)| {
             let starts = ["GW", "GA", "GH", "GM", "GS", "GF", "SY", "SP", "SM", "CW"].contains(&&*name);
@@ -69,7 +72,7 @@ impl Deck {
         let (symbols, stage, deck, frames) =
             (Symbols::default(), Stage::Geometry(Geometry::default(), None), Self::default(), 0);
         let mut reader =
-            Reader { path, symbols, stage, first_frequency: first_frequency(text), deck, frames, is_xnec2c: false };
+            DeckReader { path, symbols, stage, first_frequency: first_frequency(text), deck, frames, is_xnec2c: false };
         let mut last = 1;
         for (line, whole, name, card) in lines(text) {
             let is_prose = line < comments_end && is_word(card) && name != "CM";
@@ -88,47 +91,49 @@ impl Deck {
     }
 }
 
-/// That of the first `FR` card, in Hz. Any fault on the way is reported when the deck itself is read.
+/// The first frequency of the first `FR` card, in Hz. Errors are ignored here, and reported when the deck itself is
+/// read.
 fn first_frequency(text: &str) -> f64 {
     let mut symbols = Symbols::default();
     for (_, _, name, card) in lines(text) {
         match &*name {
             "SY" => drop(symbols.define(after_name(card))),
-            "FR" => match Card::read(&name, card, &symbols).map(|card| Steps::read(&card?)) {
+            "FR" => match Card::read(&name, card, &symbols).map(|card| FrequencySteps::read(&card?)) {
                 Some(Ok(steps)) => return steps.at(0),
                 _ => continue,
             },
             _ => {}
         }
     }
-    Steps::DEFAULT.at(0)
+    FrequencySteps::DEFAULT.at(0)
 }
 
+/// Which part of a structure's cards is being read.
 enum Stage {
-    /// With the line of the first surface patch.
+    /// The geometry cards, with the line of the first surface patch.
     Geometry(Geometry, Option<usize>),
-    /// With the line at which the geometry ended.
+    /// The program control cards, with the line at which the geometry ended.
     Program(Box<Program>, usize),
 }
 
-struct Reader<'a> {
+struct DeckReader<'a> {
     path: &'a Path,
     symbols: Symbols,
     stage: Stage,
     first_frequency: f64,
     deck: Deck,
-    /// The solutions that the structures so far ask for.
+    /// How many solutions the structures so far ask for.
     frames: usize,
-    /// Whether a comment names that program.
+    /// Whether a comment names xnec2c.
     is_xnec2c: bool,
 }
 
-impl Reader<'_> {
+impl DeckReader<'_> {
     fn read(&mut self, line: usize, name: &str, text: &str, whole: &str) -> Result<()> {
         match name {
             "SY" => return self.symbols.define(after_name(text)),
             "NX" => return self.end_structure(line),
-            _ if IDLE.contains(&name) => {
+            _ if IGNORED.contains(&name) => {
                 self.is_xnec2c |= whole.contains("xnec2c");
                 return foreign::check_comment(whole);
             }
@@ -138,7 +143,7 @@ impl Reader<'_> {
         let card = Card::read(name, text, symbols).transpose()?;
         let is_geometry =
             PATCHES.contains(&name) || (card.is_some() && (name.starts_with('G') || name == "CW") && name != "GN");
-        if card.is_none() && !is_geometry && !REQUESTS.contains(&name) && !INTERRUPTIONS.contains(&name) {
+        if card.is_none() && !is_geometry && !REQUESTS.contains(&name) && !GROUP_ENDERS.contains(&name) {
             return Err(unmodelled(name));
         }
         if let Stage::Geometry(geometry, patches) = &mut self.stage {
@@ -148,16 +153,17 @@ impl Reader<'_> {
                     return Ok(());
                 }
                 Some(card) if is_geometry && name != "GE" => {
-                    let doubt = doubt(card, self.is_xnec2c).filter(|_| self.deck.warnings.len() < MOST_WARNINGS);
-                    self.deck.warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", Place::line(self.path, line))));
+                    let has_room = self.deck.warnings.len() < MOST_WARNINGS;
+                    let warning = geometry_warning(card, self.is_xnec2c).filter(|_| has_room);
+                    self.deck.warnings.extend(warning.map(|warning| warning.at(Place::line(self.path, line))));
                     return geometry.apply(card, line);
                 }
                 _ => {}
             }
             // Any other card shows that a GE card was left out.
-            let flag = card.as_ref().filter(|_| name == "GE").map(|card| card.whole(0)).transpose()?;
+            let flag = card.as_ref().filter(|_| name == "GE").map(|card| card.integer(0)).transpose()?;
             let program =
-                begin(std::mem::take(geometry), *patches, flag.unwrap_or(0), self.first_frequency, self.path)?;
+                begin_program(std::mem::take(geometry), *patches, flag.unwrap_or(0), self.first_frequency, self.path)?;
             self.stage = Stage::Program(program.into(), line);
         }
         let Stage::Program(program, _) = &mut self.stage else { return Ok(()) };
@@ -169,7 +175,7 @@ impl Reader<'_> {
             None if REQUESTS.contains(&name) => program.request(),
             None => {
                 if name == "GD" {
-                    program.warn(line, "the second ground of this GD card is left out of the pattern");
+                    program.warn(line, "the second ground of this GD card is left out of the pattern", None);
                 }
                 program.interrupt();
                 Ok(())
@@ -177,7 +183,7 @@ impl Reader<'_> {
         }
     }
 
-    /// At `NX`, or at the end of the deck.
+    /// Finishes the present structure, at an `NX` card or at the end of the deck.
     fn end_structure(&mut self, line: usize) -> Result<()> {
         let next = match &self.stage {
             Stage::Program(program, _) => Geometry::after(&program.wires),
@@ -186,7 +192,9 @@ impl Reader<'_> {
         };
         let (program, end) = match std::mem::replace(&mut self.stage, Stage::Geometry(next, None)) {
             Stage::Program(program, end) => (*program, end),
-            Stage::Geometry(geometry, patches) => (begin(geometry, patches, 0, self.first_frequency, self.path)?, line),
+            Stage::Geometry(geometry, patches) => {
+                (begin_program(geometry, patches, 0, self.first_frequency, self.path)?, line)
+            }
         };
         let (mut cases, warnings) = program.finish(end)?;
         self.frames += cases.iter().map(|case| case.steps.all().count()).sum::<usize>();
@@ -194,34 +202,42 @@ impl Reader<'_> {
             return Err(program::too_many_solutions());
         }
         self.deck.cases.append(&mut cases);
-        self.deck
-            .warnings
-            .extend(warnings.iter().map(|(line, text)| format!("{}: {text}", Place::line(self.path, *line))));
+        self.deck.warnings.extend(warnings.into_iter().map(|(line, warning)| warning.at(Place::line(self.path, line))));
         self.deck.warnings.truncate(MOST_WARNINGS);
         Ok(())
     }
 }
 
-fn begin(geometry: Geometry, patches: Option<usize>, flag: i64, first_frequency: f64, path: &Path) -> Result<Program> {
+/// Ends the geometry and starts the program control cards. `flag` is the first field of the `GE` card.
+fn begin_program(
+    geometry: Geometry,
+    patches: Option<usize>,
+    flag: i64,
+    first_frequency: f64,
+    path: &Path,
+) -> Result<Program> {
     let wires = geometry.finish(path)?;
     match patches {
-        _ if !wires.wires.rods.is_empty() => Ok(Program::new(wires, flag, patches, first_frequency)),
+        _ if !wires.wires.segments.is_empty() => Ok(Program::new(wires, flag, patches, first_frequency)),
         Some(line) => Err(super::output::only_patches().at(Place::line(path, line))),
         None => Err(Error::input("the deck has no wires").help("give them with GW cards, above the GE card")),
     }
 }
 
-/// What a geometry card may not be meant to do.
-fn doubt(card: &Card, is_xnec2c: bool) -> Option<&'static str> {
+/// A warning if a geometry card may not do what its author meant.
+fn geometry_warning(card: &Card, is_xnec2c: bool) -> Option<Warning> {
     if ["GW", "GA", "GH", "CW"].contains(&card.name) && card.real(1).is_ok_and(|count| count.round() == 0.0) {
-        return Some("this wire has no segments, so it is left out, as in NEC-2");
+        return Some(Warning::new(WarningKind::Input, "this wire has no segments, so it is left out, as in NEC-2"));
     }
-    (is_xnec2c && card.name == "GH" && card.real(3).is_ok_and(|length| length < 0.0)).then_some(
-        "this left-handed helix starts on the y axis, as in NEC-2, but decks from xnec2c may mean the x axis; \
-         if it does not meet its wires, put GM 0 0 0 0 -90 0 0 0 and its tag on the next line",
-    )
+    (is_xnec2c && card.name == "GH" && card.real(3).is_ok_and(|length| length < 0.0)).then(|| {
+        let cause =
+            "this left-handed helix starts on the y axis, as in NEC-2, but decks from xnec2c may mean the x axis";
+        Warning::new(WarningKind::Input, cause)
+            .help("if it does not meet its wires, put GM 0 0 0 0 -90 0 0 0 and its tag on the next line")
+    })
 }
 
+/// The error for a card that is not supported, or is no card at all.
 fn unmodelled(name: &str) -> Error {
     let (what, remedy) = match name {
         "GF" => (

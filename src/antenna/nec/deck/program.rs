@@ -1,12 +1,13 @@
-//! The cards after the geometry: what each replaces, and the cases that they ask for.
+//! Interprets the program control cards, which follow the geometry: what each adds or replaces, and the cases that they
+//! ask to be solved.
 
 use super::card::Card;
-use super::circuit::{self, Excitation, Lighting};
-use super::geometry::Tagged;
+use super::circuit::{self, Excitation, Illumination};
+use super::geometry::TaggedWires;
 use super::ground;
-use crate::antenna::structure::{Loading, Structure};
+use crate::antenna::structure::{SegmentLoad, Structure};
 use crate::limits;
-use crate::message::{Error, Result};
+use crate::message::{Error, Result, Warning, WarningKind};
 use crate::physics::Ground;
 use crate::physics::circuit::Impedance;
 use std::collections::HashMap;
@@ -14,7 +15,8 @@ use std::sync::Arc;
 
 /// The frequencies of an `FR` card.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Steps {
+pub struct FrequencySteps {
+    /// Whether each frequency is `step` times the one before, and not `step` MHz above it.
     is_ratio: bool,
     count: usize,
     /// In MHz.
@@ -29,51 +31,58 @@ pub struct Case {
     pub ground: Ground,
     /// The line of the first surface patch.
     pub patches: Option<usize>,
-    pub steps: Steps,
+    pub steps: FrequencySteps,
 }
 
-/// Cards of one kind that follow each other add up. After any other card, they start afresh.
+/// A kind of card that comes in groups. Consecutive cards of one kind add up. After any other card, the next one of
+/// that kind starts a new group, which replaces the old.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Group {
+enum CardGroup {
     Sources,
     Loads,
-    Coats,
+    Insulation,
     Networks,
 }
 
-/// Each with its line.
-type Warnings = Vec<(usize, String)>;
+/// Warnings, each with the number of the line that it is about.
+type LineWarnings = Vec<(usize, Warning)>;
 
+/// The state of a deck while its program control cards are read.
 pub struct Program {
-    pub wires: Tagged,
-    now: Case,
-    lighting: Option<Lighting>,
-    /// The loads of `LD` cards, and those of `IS` cards.
-    loads: [Vec<Loading>; 2],
+    pub wires: TaggedWires,
+    /// The case that a request would solve at this point.
+    current: Case,
+    illumination: Option<Illumination>,
+    /// The loads of `LD` cards.
+    loads: Vec<SegmentLoad>,
+    /// The loads of `IS` cards.
+    insulation: Vec<SegmentLoad>,
     /// The first field of `GE`.
     ground_flag: i64,
     has_ground_card: bool,
-    group: Option<Group>,
+    /// The kind of the previous card, if that kind comes in groups.
+    group: Option<CardGroup>,
     /// The first line of each group that no request has used yet.
-    unused: HashMap<Group, usize>,
+    unused_groups: HashMap<CardGroup, usize>,
     /// The line of the first card since the last request.
-    changed: Option<usize>,
+    first_change: Option<usize>,
     cases: Vec<Case>,
-    /// Where the cases of the last request start.
+    /// The index of the first case of the last request.
     last_request: usize,
+    /// How many solutions the cases ask for, over all their frequencies.
     frames: f64,
     first_frequency: f64,
-    warnings: Warnings,
+    warnings: LineWarnings,
 }
 
-impl Steps {
-    /// What a deck without an `FR` card is solved at.
+impl FrequencySteps {
+    /// The frequency of a deck that has no `FR` card.
     pub const DEFAULT: Self = Self { is_ratio: false, count: 1, first: 299.8, step: 0.0 };
 
     pub fn read(card: &Card) -> Result<Self> {
         let count = card.count(1)?.max(1);
         let step = if count > 1 { card.real(5)? } else { 0.0 };
-        let steps = Self { is_ratio: card.whole(0)? == 1, count, first: card.real(4)?, step };
+        let steps = Self { is_ratio: card.integer(0)? == 1, count, first: card.real(4)?, step };
         match [0, 1.min(count - 1), count - 1].iter().all(|&index| (1e-6..1e18).contains(&steps.at(index))) {
             true => Ok(steps),
             false => Err(Error::input("this card has a frequency that is not above 0")
@@ -81,7 +90,7 @@ impl Steps {
         }
     }
 
-    /// In Hz.
+    /// The frequency with this `index`, in Hz.
     pub fn at(&self, index: usize) -> f64 {
         1e6 * if self.is_ratio {
             self.first * self.step.powi(index as i32)
@@ -100,21 +109,33 @@ pub fn too_many_solutions() -> Error {
 }
 
 impl Program {
-    pub fn new(wires: Tagged, ground_flag: i64, patches: Option<usize>, first_frequency: f64) -> Self {
+    pub fn new(wires: TaggedWires, ground_flag: i64, patches: Option<usize>, first_frequency: f64) -> Self {
         let structure = Structure { wires: wires.wires.clone(), ..Structure::default() };
-        let now = Case { structure, ground: Ground::None, patches, steps: Steps::DEFAULT };
-        let (lighting, loads, has_ground_card, group, unused, changed, cases, last_request, frames, warnings) =
-            Default::default();
+        let current = Case { structure, ground: Ground::None, patches, steps: FrequencySteps::DEFAULT };
+        let (
+            illumination,
+            loads,
+            insulation,
+            has_ground_card,
+            group,
+            unused_groups,
+            first_change,
+            cases,
+            last_request,
+            frames,
+            warnings,
+        ) = Default::default();
         Self {
             wires,
-            now,
-            lighting,
+            current,
+            illumination,
             loads,
+            insulation,
             ground_flag,
             has_ground_card,
             group,
-            unused,
-            changed,
+            unused_groups,
+            first_change,
             cases,
             last_request,
             frames,
@@ -125,153 +146,168 @@ impl Program {
 
     pub fn apply(&mut self, card: &Card, line: usize) -> Result<()> {
         let group = match card.name {
-            "EX" => Some(Group::Sources),
-            "LD" => Some(Group::Loads),
-            "IS" => Some(Group::Coats),
-            "TL" | "NT" => Some(Group::Networks),
+            "EX" => Some(CardGroup::Sources),
+            "LD" => Some(CardGroup::Loads),
+            "IS" => Some(CardGroup::Insulation),
+            "TL" | "NT" => Some(CardGroup::Networks),
             _ => None,
         };
         if let Some(group) = group.filter(|_| group != self.group) {
             self.start(group, line);
         }
-        (self.group, self.changed) = (group, self.changed.or(Some(line)));
+        (self.group, self.first_change) = (group, self.first_change.or(Some(line)));
         match card.name {
             "EX" => {
-                self.wires.count_work(self.now.structure.drives.len() / 8)?;
+                self.wires.count_work(self.current.structure.drives.len() / 8)?;
                 self.excite(circuit::excitation(card, &self.wires)?, line);
                 if self.wires.only_segment(card).is_some() {
-                    let doubt = "this source's wire has only one segment, so the source is put there; the deck may \
+                    let cause = "this source's wire has only one segment, so the source is put there; the deck may \
                                  count on 4nec2's automatic segments, which are not made";
-                    self.warn(line, doubt);
+                    self.warn(line, cause, None);
                 }
             }
             "LD" | "IS" => self.load(card, line)?,
-            "TL" | "NT" => match circuit::link(card, &self.wires)? {
-                Some(link) => Arc::make_mut(&mut self.now.structure.links).push(link),
-                None => self.now.structure.links = Arc::default(),
+            "TL" | "NT" => match circuit::network(card, &self.wires)? {
+                Some(network) => Arc::make_mut(&mut self.current.structure.networks).push(network),
+                None => self.current.structure.networks = Arc::default(),
             },
-            "FR" => self.now.steps = Steps::read(card)?,
-            "EK" => self.now.structure.is_extended = card.whole(0)? != -1,
+            "FR" => self.current.steps = FrequencySteps::read(card)?,
+            "EK" => self.current.structure.has_extended_kernel = card.integer(0)? != -1,
             _ => {
                 self.has_ground_card = true;
-                let (ground, doubts) = ground::read(card)?;
-                self.now.ground = ground;
-                doubts.into_iter().for_each(|doubt| self.warn(line, doubt));
+                let (ground, warnings) = ground::read(card)?;
+                self.current.ground = ground;
+                self.warnings.extend(warnings.into_iter().map(|warning| (line, warning)));
             }
         }
         Ok(())
     }
 
-    /// A card that changes nothing here, but ends a group.
+    /// Notes a card that changes nothing here, but ends a group.
     pub fn interrupt(&mut self) {
         self.group = None;
     }
 
-    pub fn warn(&mut self, line: usize, text: impl Into<String>) {
-        self.warnings.push((line, text.into()));
+    pub fn warn(&mut self, line: usize, cause: impl Into<String>, remedy: Option<&str>) {
+        let warning = Warning::new(WarningKind::Input, cause);
+        self.warnings.push((line, remedy.into_iter().fold(warning, Warning::help)));
     }
 
-    fn start(&mut self, group: Group, line: usize) {
-        if let Some(earlier) = self.unused.insert(group, line) {
-            self.warn(
-                line,
-                format!(
-                    "as in NEC-2, this card replaces those of its kind from line {earlier}, which are never used; \
-                 put them next to each other if all should hold"
-                ),
-            );
+    /// Starts a new group of cards, which replaces the earlier group of its kind.
+    fn start(&mut self, group: CardGroup, line: usize) {
+        if let Some(earlier) = self.unused_groups.insert(group, line) {
+            let cause =
+                format!("as in NEC-2, this card replaces those of its kind from line {earlier}, which are never used");
+            self.warn(line, cause, Some("put them next to each other if all should hold"));
         }
         match group {
-            Group::Sources => (self.now.structure.drives, self.lighting) = Default::default(),
-            Group::Loads => self.loads[0].clear(),
-            Group::Coats => self.loads[1].clear(),
-            Group::Networks => self.now.structure.links = Arc::default(),
+            CardGroup::Sources => (self.current.structure.drives, self.illumination) = Default::default(),
+            CardGroup::Loads => self.loads.clear(),
+            CardGroup::Insulation => self.insulation.clear(),
+            CardGroup::Networks => self.current.structure.networks = Arc::default(),
         }
     }
 
     fn excite(&mut self, excitation: Excitation, line: usize) {
-        let drives = Arc::make_mut(&mut self.now.structure.drives);
-        let (before, had_field) = (drives.len(), self.lighting.take().is_some());
+        let drives = Arc::make_mut(&mut self.current.structure.drives);
+        let (before, had_field) = (drives.len(), self.illumination.take().is_some());
         match excitation {
-            Excitation::Field(lighting) => (*drives, self.lighting) = (Vec::new(), Some(lighting)),
+            Excitation::Field(illumination) => (*drives, self.illumination) = (Vec::new(), Some(illumination)),
             Excitation::Drive(drive) => {
-                drives.retain(|earlier| earlier.taps != drive.taps);
+                drives.retain(|earlier| earlier.gap_segments != drive.gap_segments);
                 drives.push(drive);
             }
         }
-        if had_field || drives.len() + usize::from(self.lighting.is_some()) <= before {
+        if had_field || drives.len() + usize::from(self.illumination.is_some()) <= before {
             self.warn(
                 line,
-                "as in NEC-2, this source replaces one just above it; give each a segment or an XQ card of its own",
+                "as in NEC-2, this source replaces one just above it",
+                Some("give each a segment or an XQ card of its own"),
             );
         }
     }
 
+    /// The list that an `LD` or an `IS` card adds to.
+    fn loads_of(&mut self, card: &Card) -> &mut Vec<SegmentLoad> {
+        if card.name == "IS" { &mut self.insulation } else { &mut self.loads }
+    }
+
     fn load(&mut self, card: &Card, line: usize) -> Result<()> {
-        let list = usize::from(card.name == "IS");
         let Some(load) = circuit::load(card, &mut self.wires, self.first_frequency)? else {
-            self.loads[list].clear();
+            self.loads_of(card).clear();
             return Ok(());
         };
         if let Impedance::Insulation { radius, .. } = load.impedance {
             let wires = self.wires.wires.clone();
-            let mut rods = load.segments.iter().flat_map(|range| &wires.rods[range.clone()]);
-            if let Some(rod) = rods.find(|rod| rod.radius > radius) {
+            let mut segments = load.segments.iter().flat_map(|range| &wires.segments[range.clone()]);
+            if let Some(segment) = segments.find(|segment| segment.radius > radius) {
                 self.warn(
                     line,
                     format!(
                         "{} is thicker than this insulation's outer radius, and stays bare",
-                        wires.names[rod.wire].words
+                        wires.names[segment.wire].label
                     ),
+                    None,
                 );
             } else if card.name == "LD" && self.wires.scale != 1.0 {
-                self.warn(line, format!("this insulation's radius is scaled as the wires are, to {radius:.3e} m"));
+                self.warn(
+                    line,
+                    format!("this insulation's radius is scaled as the wires are, to {radius:.3e} m"),
+                    None,
+                );
             }
         }
-        self.loads[list].push(load);
+        self.loads_of(card).push(load);
         Ok(())
     }
 
-    /// `XQ`, or a card that asks for fields.
+    /// Handles `XQ` or a card that asks for fields, by adding the present state to the cases if it has changed.
     pub fn request(&mut self) -> Result<()> {
         self.group = None;
-        if (self.now.structure.drives.is_empty() && self.lighting.is_none()) || self.changed.take().is_none() {
+        if (self.current.structure.drives.is_empty() && self.illumination.is_none())
+            || self.first_change.take().is_none()
+        {
             return Ok(());
         }
-        let count = self.lighting.as_ref().map_or(1.0, Lighting::count);
-        self.frames += count * self.now.steps.count as f64;
+        let count = self.illumination.as_ref().map_or(1.0, Illumination::count);
+        self.frames += count * self.current.steps.count as f64;
         if self.frames > limits::FRAMES as f64 {
             return Err(too_many_solutions());
         }
-        let loads = self.loads.concat();
+        let loads = [&self.loads[..], &self.insulation].concat();
         self.wires.count_work(loads.iter().map(|load| load.segments.len()).sum())?;
-        self.now.structure.loads = loads.into();
-        self.now.structure.shuns_ground =
-            self.ground_flag < 0 || (self.ground_flag == 0 && self.now.ground != Ground::None);
-        self.unused.clear();
+        self.current.structure.loads = loads.into();
+        self.current.structure.leaves_ground_ends_free =
+            self.ground_flag < 0 || (self.ground_flag == 0 && self.current.ground != Ground::None);
+        self.unused_groups.clear();
         self.last_request = self.cases.len();
         for index in 0..count as usize {
-            self.now.structure.incident = self.lighting.map(|lighting| lighting.field(index));
-            self.cases.push(self.now.clone());
+            self.current.structure.incident = self.illumination.map(|illumination| illumination.field(index));
+            self.cases.push(self.current.clone());
         }
         Ok(())
     }
 
-    /// The cases and the warnings. `end` is the line of the `GE` card.
-    pub fn finish(mut self, end: usize) -> Result<(Vec<Case>, Warnings)> {
+    /// Ends the structure, and returns its cases and warnings. `end` is the line of the `GE` card.
+    pub fn finish(mut self, end: usize) -> Result<(Vec<Case>, LineWarnings)> {
         // xnec2c saves cards in any order, and applies them all.
-        if let Some((line, last)) = self.changed.zip(self.cases.last()) {
-            if [self.now.steps, Steps::DEFAULT].contains(&last.steps) {
+        if let Some((line, last)) = self.first_change.zip(self.cases.last()) {
+            if [self.current.steps, FrequencySteps::DEFAULT].contains(&last.steps) {
                 self.cases.truncate(self.last_request);
             }
             self.warn(
                 line,
                 "the cards from here on follow the last XQ, RP, NE or NH card; they are applied, as in xnec2c, \
                  though NEC-2 would ignore them",
+                None,
             );
         }
         if self.ground_flag != 0 && !self.has_ground_card {
-            self.warn(end, "this GE card announces a ground, but no GN card gives one, so the deck is in free space");
+            self.warn(
+                end,
+                "this GE card announces a ground, but no GN card gives one, so the deck is in free space",
+                None,
+            );
         }
         self.request()?;
         Ok((self.cases, self.warnings))

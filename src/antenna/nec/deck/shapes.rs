@@ -1,4 +1,4 @@
-//! The lines, arcs and helices of geometry cards, as points with a radius between each two.
+//! Divides the lines, tapered wires, arcs and helices of geometry cards into straight segments.
 //!
 //! Burke and Poggio, *Numerical Electromagnetics Code*, Part III; and for NEC-4's layouts, Cebik, "Antenna Modeling".
 
@@ -8,10 +8,10 @@ use crate::message::{Error, Result};
 use crate::physics::vector::{Real3, add, distance, scale, sin_cos_degrees, subtract};
 
 /// The ends and the radius of each segment.
-pub type Shape = Vec<([Real3; 2], f64)>;
+pub type WirePath = Vec<([Real3; 2], f64)>;
 
-/// `point` and `radius` take the number of a segment's start, from 0.
-pub fn chain(count: usize, point: impl Fn(f64) -> Real3, radius: impl Fn(f64) -> f64) -> Shape {
+/// A chain of `count` segments. `point` and `radius` take the number of a segment's start, from 0.
+pub fn chain(count: usize, point: impl Fn(f64) -> Real3, radius: impl Fn(f64) -> f64) -> WirePath {
     (0..count).map(|index| index as f64).map(|at| ([point(at), point(at + 1.0)], radius(at))).collect()
 }
 
@@ -19,18 +19,20 @@ pub fn segment_count(card: &Card) -> Result<usize> {
     card.count(1).and_then(|count| check_limit(count as f64).map(|()| count))
 }
 
-pub fn between([from, to]: [Real3; 2], share: f64) -> Real3 {
-    if share == 1.0 { to } else { add(from, scale(subtract(to, from), share)) }
+/// The point at this `fraction` of the way along a line. It is exact at both ends.
+pub fn between([from, to]: [Real3; 2], fraction: f64) -> Real3 {
+    if fraction == 1.0 { to } else { add(from, scale(subtract(to, from), fraction)) }
 }
 
-/// `GW`.
-pub fn line(ends: [Real3; 2], count: usize, radius: f64) -> Shape {
+/// The equal segments of a `GW` card.
+pub fn line(ends: [Real3; 2], count: usize, radius: f64) -> WirePath {
     chain(count, |at| between(ends, at / count as f64), |_| radius)
 }
 
-/// A `GW` with no radius, and its `GC`. NEC-4 may give the first segment's length, or that and the last one's.
-pub fn tapered(ends: [Real3; 2], mut count: usize, card: &Card) -> Result<Shape> {
-    let (layout, [given, first_radius, last_radius]) = (card.whole(0)?, card.reals(2)?);
+/// The segments of a `GW` card that has no radius, as its `GC` `card` tapers them. NEC-4 may give the length of the
+/// first segment, or of the first and the last, in place of the ratio.
+pub fn tapered(ends: [Real3; 2], mut count: usize, card: &Card) -> Result<WirePath> {
+    let (layout, [given, first_radius, last_radius]) = (card.integer(0)?, card.reals(2)?);
     let length = distance(ends[0], ends[1]);
     let ratio = if let 1 | 2 = layout {
         let [first, last] = card.reals(5)?.map(|part: f64| part / length);
@@ -59,24 +61,25 @@ pub fn tapered(ends: [Real3; 2], mut count: usize, card: &Card) -> Result<Shape>
     Ok(chain(count, |at| between(ends, covered(ratio, at, count)), radius))
 }
 
-/// The share of a wire that `some` of its `count` segments cover, if each is `ratio` times the one before.
+/// The fraction of a wire that the first `some` of its `count` segments cover, if each is `ratio` times as long as the
+/// one before.
 fn covered(ratio: f64, some: f64, count: usize) -> f64 {
     let growth = ratio.ln();
     if growth == 0.0 { some / count as f64 } else { (growth * some).exp_m1() / (growth * count as f64).exp_m1() }
 }
 
-/// The ratio at which the first of `count` segments covers this `share`.
-fn ratio_for(share: f64, count: usize) -> f64 {
+/// The ratio of lengths at which the first of `count` segments covers this `fraction` of the wire, by bisection.
+fn ratio_for(fraction: f64, count: usize) -> f64 {
     let (mut low, mut high) = (1e-6_f64, 1e6_f64);
     for _ in 0..64 {
         let middle = (low * high).sqrt();
-        *(if covered(middle, 1.0, count) > share { &mut low } else { &mut high }) = middle;
+        *(if covered(middle, 1.0, count) > fraction { &mut low } else { &mut high }) = middle;
     }
     low
 }
 
-/// `GA`: in the plane y = 0, from the x axis towards the z axis.
-pub fn arc(card: &Card) -> Result<Shape> {
+/// The segments of a `GA` card: an arc in the plane y = 0, from the x axis towards the z axis.
+pub fn arc(card: &Card) -> Result<WirePath> {
     let (count, [size, from, to, radius]) = (segment_count(card)?, card.reals(2)?);
     if (to - from).abs() > 360.001 {
         return Err(Error::input("this arc turns by more than 360°").help("check its two angles"));
@@ -88,8 +91,9 @@ pub fn arc(card: &Card) -> Result<Shape> {
     Ok(chain(count, point, |_| radius))
 }
 
-/// `GH`. NEC-2 ends the card with the wire's radius. NEC-4 has two of those, and then 0 or 1 for the kind of spiral.
-pub fn helix(card: &Card) -> Result<Shape> {
+/// The segments of a `GH` card: a helix or a spiral. NEC-2 ends the card with the wire's radius. NEC-4 has two wire
+/// radii, and then 0 or 1 for the kind of spiral.
+pub fn helix(card: &Card) -> Result<WirePath> {
     let (count, fields) = (segment_count(card)?, card.reals::<7>(2)?);
     let [_, _, bottom, _, top_or_wire, _, last] = fields;
     if last == 0.0 || (last == 1.0 && top_or_wire <= 1.0) {
@@ -102,7 +106,7 @@ pub fn helix(card: &Card) -> Result<Shape> {
     helix_of_nec2(count, fields)
 }
 
-fn helix_of_nec2(count: usize, [spacing, height, x1, y1, x2, y2, radius]: [f64; 7]) -> Result<Shape> {
+fn helix_of_nec2(count: usize, [spacing, height, x1, y1, x2, y2, radius]: [f64; 7]) -> Result<WirePath> {
     let or = |y: f64, x: f64| if y == 0.0 { x } else { y };
     let (first, last) = if x1 == x2 { ([x1, or(y1, x1)], [x1, or(y1, x1)]) } else { ([x1, y1], [x2, or(y2, x2)]) };
     // The turns of a flat spiral are spaced along its radius.
@@ -113,22 +117,22 @@ fn helix_of_nec2(count: usize, [spacing, height, x1, y1, x2, y2, radius]: [f64; 
         );
     }
     let point = |at: f64| {
-        let share = at / count as f64;
+        let fraction = at / count as f64;
         let ((sin, cos), size) =
-            (sin_cos_degrees(360.0 * turns * share), |i: usize| first[i] + (last[i] - first[i]) * share);
-        let (x, y, z) = (size(0) * cos, size(1) * sin, height.abs() * share);
+            (sin_cos_degrees(360.0 * turns * fraction), |i: usize| first[i] + (last[i] - first[i]) * fraction);
+        let (x, y, z) = (size(0) * cos, size(1) * sin, height.abs() * fraction);
         if height < 0.0 { [y, x, z] } else { [x, y, z] }
     };
     Ok(chain(count, point, |_| radius))
 }
 
-fn helix_of_nec4(count: usize, [turns, height, bottom, top, first, last, kind]: [f64; 7]) -> Shape {
+fn helix_of_nec4(count: usize, [turns, height, bottom, top, first, last, kind]: [f64; 7]) -> WirePath {
     let (top, last) = (if top == 0.0 { bottom } else { top }, if last == 0.0 { first } else { last });
     let point = |at: f64| {
-        let share = at / count as f64;
-        // Either spiral lies on a cone.
-        let rise = if kind == 0.0 { covered(top / bottom, share, 1) } else { share };
-        let ((sin, cos), size) = (sin_cos_degrees(360.0 * turns * share), bottom + (top - bottom) * rise);
+        let fraction = at / count as f64;
+        // Both the logarithmic and the Archimedean spiral lie on a cone.
+        let rise = if kind == 0.0 { covered(top / bottom, fraction, 1) } else { fraction };
+        let ((sin, cos), size) = (sin_cos_degrees(360.0 * turns * fraction), bottom + (top - bottom) * rise);
         [size * cos, size * sin, height * rise]
     };
     chain(count, point, |at| first * (last / first).powf(at / (count as f64 - 1.0).max(1.0)))

@@ -1,33 +1,34 @@
-//! NEC files as sources: which of its cases one stands for, and the currents that an output has printed.
+//! NEC files as sources: picks the case of a deck or an output that holds at a frequency, and adds the currents that an
+//! output has printed.
 
 mod printed;
 #[cfg(test)]
 mod tests;
 
 use super::assembly::Assembly;
-use super::budget::Budget;
-use super::mesh::{Mesh, bounds};
-use super::solved::{LONGEST, are_idle};
-use crate::antenna::nec::{Case, Contents, Nec, Structure, deck, is_same, listed};
-use crate::antenna::structure::{Incident, Rod, check_memory};
-use crate::message::{Error, Place, Result};
+use super::budget::PowerBudget;
+use super::mesh::{WireMesh, bounds};
+use super::solved::{LONGEST_SEGMENT, are_negligible};
+use crate::antenna::nec::{Contents, Nec, PrintedSolution, PrintedStructure, deck, is_same, listed};
+use crate::antenna::structure::{IncidentField, Segment, check_memory};
+use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::physics::vector::{Real3, dot, project, subtract};
 use crate::physics::{Ground, Medium, SPEED_OF_LIGHT};
 use std::f64::consts::TAU;
 
-/// NEC-2 prints five digits of a frequency, so two that differ by less than this share are the same.
+/// NEC-2 prints five digits of a frequency, so two that differ by less than this fraction are the same.
 const SAME_FREQUENCY: f64 = 1e-4;
 
 /// The case that a NEC source stands for at one frequency.
 #[derive(Clone, Copy)]
 pub enum Choice<'a> {
     Deck(&'a deck::Case),
-    Output(&'a Case, &'a Structure),
+    Output(&'a PrintedSolution, &'a PrintedStructure),
 }
 
 /// What a picture of a NEC model should show.
 pub struct Layout {
-    /// The corners of the box around its wires, but for remote specks.
+    /// The corners of the box around its wires, leaving out remote ones.
     pub bounds: [Real3; 2],
     /// The centre of its first port.
     pub feed: Option<Real3>,
@@ -35,7 +36,7 @@ pub struct Layout {
 }
 
 impl<'a> Choice<'a> {
-    /// The listed frequency nearest to `wanted`, and the cases at that, in the file's order.
+    /// The listed frequency that is nearest to `wanted`, and the cases at that frequency in the file's order.
     pub fn all(nec: &'a Nec, wanted: f64) -> (f64, Vec<Self>) {
         let (all, above) = (nec.frequencies(), nec.frequencies().partition_point(|&listed| listed < wanted));
         let [low, high] = [all[above.saturating_sub(1)], all[above.min(all.len() - 1)]];
@@ -59,7 +60,7 @@ impl<'a> Choice<'a> {
         (nearest, cases)
     }
 
-    /// `ground` is the antenna's own.
+    /// The one case to use at the frequency `wanted`. `ground` is the antenna's own setting, if it has one.
     pub fn new(nec: &'a Nec, wanted: f64, ground: Option<Ground>) -> Result<Self> {
         let (path, (frequency, cases)) = (&*nec.file.path, Self::all(nec, wanted));
         if matches!(nec.file.contents, Contents::Output(_)) && (frequency - wanted).abs() > SAME_FREQUENCY * wanted {
@@ -86,14 +87,17 @@ impl<'a> Choice<'a> {
         }
     }
 
-    /// Whether it is a plane wave that crosses every wire squarely, and so induces nothing.
+    /// Whether the excitation is a plane wave whose E is perpendicular to every wire, and so induces no current.
     pub fn is_idle(self) -> bool {
         let Self::Deck(deck::Case { structure, .. }) = self else { return false };
-        let Some(Incident::Wave { field, .. }) = &structure.incident else { return false };
-        let is_crossed = |rod: &Rod| project(*field, subtract(rod.ends[1], rod.ends[0])).norm() <= 1e-12 * rod.length();
-        structure.wires.rods.iter().all(is_crossed)
+        let Some(IncidentField::Wave { field, .. }) = &structure.incident else { return false };
+        let is_perpendicular = |segment: &Segment| {
+            project(*field, subtract(segment.ends[1], segment.ends[0])).norm() <= 1e-12 * segment.length()
+        };
+        structure.wires.segments.iter().all(is_perpendicular)
     }
 
+    /// The line of the file's first surface patch, if it has any.
     fn patches(self) -> Option<usize> {
         match self {
             Self::Deck(case) => case.patches,
@@ -101,26 +105,29 @@ impl<'a> Choice<'a> {
         }
     }
 
-    /// None if the model is refused, which exciting it will explain.
+    /// The extent and the feed of the model. None if the model is invalid, which exciting it will explain.
     pub fn layout(self) -> Option<Layout> {
         let (mesh, feed) = match self {
             Self::Output(case, structure) => (printed::mesh(structure).ok()?, case.feed),
             Self::Deck(deck::Case { structure, .. }) => {
-                check_memory(structure.wires.rods.len() as f64).ok()?;
-                let mesh = Mesh::joined(&structure.wires.rods, None);
-                let (remote, driven) = (mesh.remote(), structure.drives.iter().map(|drive| drive.taps[0].0));
-                let linked =
-                    structure.links.iter().flat_map(|link| link.segments).filter(|_| !structure.drives.is_empty());
+                check_memory(structure.wires.segments.len() as f64).ok()?;
+                let mesh = WireMesh::joined(&structure.wires.segments, None);
+                let (remote, driven) = (mesh.remote(), structure.drives.iter().map(|drive| drive.gap_segments[0].0));
+                let linked = structure
+                    .networks
+                    .iter()
+                    .flat_map(|network| network.segments)
+                    .filter(|_| !structure.drives.is_empty());
                 let feed = driven.chain(linked).find(|&segment| !remote[segment]);
                 (mesh, feed)
             }
         };
         let remote = mesh.remote();
-        let near = mesh.rods.iter().zip(&remote).filter(|(_, is_remote)| !**is_remote);
+        let near = mesh.segments.iter().zip(&remote).filter(|(_, is_remote)| !**is_remote);
         let feed =
-            feed.filter(|&segment| remote.get(segment) == Some(&false)).map(|segment| mesh.rods[segment].centre());
+            feed.filter(|&segment| remote.get(segment) == Some(&false)).map(|segment| mesh.segments[segment].centre());
         Some(Layout {
-            bounds: bounds(near.flat_map(|(rod, _)| rod.ends)),
+            bounds: bounds(near.flat_map(|(segment, _)| segment.ends)),
             feed,
             has_ground: self.ground() != Ground::None,
         })
@@ -134,45 +141,42 @@ impl<'a> Choice<'a> {
             _ if ground != self.ground() && self.ground().is_real() => "over another",
             Ground::Real { .. } => "over finite ground",
         });
-        let mut doubts = Vec::from_iter(self.patches().map(|_| "has surface patches, which are left out".to_owned()));
+        let path = nec.file.path.display().to_string();
+        let about_file = |kind: WarningKind, fault: &str| {
+            let warning = Warning::new(kind, format!("{path} {fault}"));
+            // A file that is its own scene is named only once.
+            if place.file == path { warning } else { warning.at(place.clone()) }
+        };
+        let mismatch = |applies: bool, fault: &str| applies.then(|| about_file(WarningKind::Input, fault));
+        let mut warnings = vec![mismatch(self.patches().is_some(), "has surface patches, which are left out")];
         let is_scatterer = match self {
             Self::Deck(case) => {
                 let is_replaced = case.ground.is_real() && case.ground != assembly.ground;
-                doubts.extend(
-                    is_replaced.then(|| format!("stands {own}, but is solved {used}, as the scene's `ground` says")),
-                );
+                let fault = format!("stands {own}, but is solved {used}, as the scene's `ground` says");
+                warnings.push(mismatch(is_replaced, &fault));
                 case.structure.incident.is_some()
             }
             Self::Output(case, structure) => {
                 let longest = structure.segments.iter().map(|segment| segment.length).fold(0.0, f64::max);
-                let all = [
-                    (
-                        own != used,
-                        &*format!("was solved {own}, but its currents are mapped {used}, as the scene's `ground` says"),
-                    ),
-                    (case.has_screen, "was solved over a radial screen, which is left out of the ground here"),
-                    (
-                        !is_vacuum(&assembly.medium),
-                        "was solved in vacuum, but its currents are mapped in the scene's medium",
-                    ),
-                    (
-                        longest * case.frequency > LONGEST * SPEED_OF_LIGHT,
-                        "has segments longer than λ/5, on which NEC-2's currents are unreliable; divide them",
-                    ),
-                ];
-                doubts.extend(all.into_iter().filter(|&(applies, _)| applies).map(|(_, doubt)| doubt.into()));
+                let other_ground =
+                    format!("was solved {own}, but its currents are mapped {used}, as the scene's `ground` says");
+                let other_medium = "was solved in vacuum, but its currents are mapped in the scene's medium";
+                let too_long = "has segments longer than λ/5, on which NEC-2's currents are unreliable";
+                warnings.extend([
+                    mismatch(own != used, &other_ground),
+                    mismatch(case.has_screen, "was solved over a radial screen, which is left out of the ground here"),
+                    mismatch(!is_vacuum(&assembly.medium), other_medium),
+                    (longest * case.frequency > LONGEST_SEGMENT * SPEED_OF_LIGHT)
+                        .then(|| about_file(WarningKind::Accuracy, too_long).help("divide them")),
+                ]);
                 case.is_scatterer
             }
         };
-        doubts
-            .extend(is_scatterer.then(|| {
-                "is excited by an outside field, which is left out: this is the scattered field alone".into()
-            }));
-        let path = nec.file.path.display().to_string();
-        let subject = if place.file == path { path } else { format!("{place}: {path}") };
-        doubts.into_iter().for_each(|doubt| assembly.pass_on(format!("{subject} {doubt}")));
+        let scattered = "is excited by an outside field, which is left out: this is the scattered field alone";
+        warnings.push(mismatch(is_scatterer, scattered));
+        warnings.into_iter().flatten().for_each(|warning| assembly.warn(warning));
         if let Contents::Deck(deck) = &nec.file.contents {
-            deck.warnings.iter().for_each(|warning| assembly.pass_on(warning.clone()));
+            deck.warnings.iter().for_each(|warning| assembly.warn(warning.clone()));
         }
     }
 }
@@ -181,12 +185,13 @@ fn is_vacuum(medium: &Medium) -> bool {
     Medium::vacuum(medium.frequency()).is_ok_and(|vacuum| vacuum == *medium)
 }
 
-/// Adds the wires and ports of an output. `is_alone` says that the antenna has no other sources.
+/// Adds the wires, ports and power of an output. `is_only_prescribed` says that no other source is in the assembly or
+/// will be added to it, except wires that are solved in this one's field. The printed input power then holds.
 pub fn add_printed(
     nec: &Nec,
-    case: &Case,
-    structure: &Structure,
-    is_alone: bool,
+    case: &PrintedSolution,
+    structure: &PrintedStructure,
+    is_only_prescribed: bool,
     assembly: &mut Assembly,
 ) -> Result<()> {
     let in_file = |error: Error| error.at(Place::line(&nec.file.path, structure.line));
@@ -194,22 +199,20 @@ pub fn add_printed(
     let currents = printed::currents(
         &mesh,
         &case.currents,
-        &case.kinks,
+        &case.slope_jumps,
         TAU * case.frequency / SPEED_OF_LIGHT,
         structure.resolution,
     );
-    // The printed directions have more digits than the printed places.
+    // The printed directions have more digits than the printed positions, so they decide what is straight.
     let mut runs = mesh
         .runs(|first, next| dot(structure.segments[first].direction, structure.segments[next].direction) > 1.0 - 1e-10);
     let (currents, remote) = (currents.map_err(in_file)?, mesh.remote());
-    if case.feed.is_some_and(|feed| remote.get(feed) == Some(&true)) && are_idle(&remote, &currents) {
+    if case.feed.is_some_and(|feed| remote.get(feed) == Some(&true)) && are_negligible(&remote, &currents) {
         runs.retain(|run| !remote[run.start]);
         assembly.is_fed_remotely = true;
-        assembly.pass_on(format!(
-            "{}: the source is on a remote wire, which is left out, so the impedance is not the antenna's; \
-             the deck itself gives that",
-            Place::file(&nec.file.path)
-        ));
+        let cause = "the source is on a remote wire, which is left out, so the impedance is not the antenna's";
+        let warning = Warning::new(WarningKind::Input, cause).help("the deck itself gives that");
+        assembly.warn(warning.at(Place::file(&nec.file.path)));
     }
     mesh.add_runs(&runs, &currents, nec.accurate_from, assembly).map_err(in_file)?;
 
@@ -220,8 +223,9 @@ pub fn add_printed(
         && is_vacuum(&assembly.medium)
         && structure.patches.is_none();
     let delivered = (!case.ports.is_empty()).then(|| case.ports.iter().map(|port| port.power()).sum());
-    assembly
-        .budget
-        .add(Budget { delivered, lost: case.lost, place: Place::file(&nec.file.path) }, is_alone && is_as_solved);
+    assembly.budget.add(
+        PowerBudget { delivered, lost: case.lost, place: Place::file(&nec.file.path) },
+        is_only_prescribed && is_as_solved,
+    );
     Ok(())
 }

@@ -5,6 +5,7 @@ use crate::antenna::{Antenna, Nec};
 const DECK: &str = "CM A bent monopole\nCE\nGW 1 3 0 0 0 0 0 0.15 0.001\nGW 2 2 0 0 0.15 0.1 0 0.15 0.001\nGE 1\nGN 1\n\
                     FR 0 1 0 0 300 0\nEX 0 1 1 0 1 0\nXQ\nEN\n";
 
+/// `text` with up to three of its words replaced by awkward ones.
 fn damaged(text: &str, random: &mut fastrand::Rng) -> String {
     let pieces = ["", "0", "-", "-1", "9", "99999", "1e300", "1e-300", "NAN", "µ", "\n", ",", " ", "*", ".", "---"];
     let mut words: Vec<&str> = text.split_inclusive([' ', '\n']).filter(|word| *word != " ").collect();

@@ -1,0 +1,95 @@
+//! NEC-2's formulation of the method of moments: the thin-wire electric field integral equation, with a three-term
+//! sinusoidal basis and point matching at the centre of each segment.
+//!
+//! Burke and Poggio, *Numerical Electromagnetics Code*, Part I.
+
+mod junction;
+
+mod basis;
+mod kernel;
+mod sommerfeld;
+
+mod fill;
+#[cfg(test)]
+mod tests;
+
+pub use junction::{charge_share, end_cap_factor};
+
+use super::circuit::Circuit;
+use crate::antenna::structure::{Structure, too_large};
+use crate::control::Watch;
+use crate::currents::mesh::WireMesh;
+use crate::message::{Error, Result};
+use crate::physics::{Current, Ground, Medium};
+use crate::solve::{self, Operator, Solved};
+use basis::Basis;
+use fill::Fill;
+use num_complex::Complex64;
+
+/// How many entries of the matrix in free space take as long as one over a real ground.
+const REAL_GROUND_COST: usize = 12;
+
+/// The linear system of one structure at one frequency.
+pub struct System<'a> {
+    basis: Basis<'a>,
+    pub circuit: Circuit<'a>,
+    medium: &'a Medium,
+    ground: Ground,
+    has_extended_kernel: bool,
+}
+
+impl<'a> System<'a> {
+    pub fn new(structure: &'a Structure, mesh: &'a WireMesh, medium: &'a Medium, ground: Ground) -> Self {
+        let mut basis = Basis::new(mesh, medium.wavenumber());
+        let circuit = Circuit::new(structure, mesh, medium, &mut basis);
+        Self { basis, circuit, medium, ground, has_extended_kernel: structure.has_extended_kernel }
+    }
+
+    /// The unknowns for each right-hand side in `rhs`.
+    pub fn solve(&self, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
+        let fill = Fill::new(&self.basis, self.medium, self.ground, self.has_extended_kernel)?;
+        solve::solve(&Matrix { system: self, fill }, rhs, watch)
+    }
+
+    /// Each segment's length and current.
+    pub fn currents(&self, unknowns: &[Complex64]) -> Vec<(f64, Current)> {
+        self.basis.currents(unknowns)
+    }
+}
+
+/// The system's matrix: the impedance matrix of the segments, with the circuit's terms and rows.
+struct Matrix<'a> {
+    system: &'a System<'a>,
+    fill: Fill<'a>,
+}
+
+impl Operator for Matrix<'_> {
+    fn size(&self) -> usize {
+        self.system.circuit.size()
+    }
+
+    fn rows(&self, first: usize, rows: &mut [Complex64]) -> Result<()> {
+        let (size, count) = (self.size(), self.system.basis.shapes.len());
+        let in_rows_of_segments = (count.saturating_sub(first) * size).min(rows.len());
+        self.fill.rows(first, size, &mut rows[..in_rows_of_segments])?;
+        (first..).zip(rows.chunks_mut(size)).for_each(|(number, row)| self.system.circuit.add_to_row(number, row));
+        Ok(())
+    }
+
+    fn row_cost(&self) -> u64 {
+        row_cost(self.system.basis.shapes.len(), self.system.ground)
+    }
+
+    fn out_of_memory(&self) -> Error {
+        too_large(self.size() as f64)
+    }
+}
+
+/// The estimated cost of solving this many `segments`, in field evaluations.
+pub fn cost(segments: usize, ground: Ground) -> u64 {
+    solve::cost(segments, row_cost(segments, ground))
+}
+
+fn row_cost(segments: usize, ground: Ground) -> u64 {
+    (segments * if ground.is_real() { REAL_GROUND_COST } else { ground.copies() }) as u64
+}

@@ -1,0 +1,36 @@
+//! Dense complex linear systems A x = b, solved by LU factorisation with mixed-precision iterative refinement.
+//!
+//! An [`Operator`] supplies the rows of A. A [`Factorization`] of it can be kept, and solves any number of right-hand
+//! sides. [`solve`] factors and solves once, after waiting for the cores and the memory that this needs.
+//!
+//! Several vectors are passed as one slice, in which they follow each other. Costs are in the unit of
+//! [`Progress`](crate::Progress): the time that one point of a field map takes.
+
+mod lu;
+mod operator;
+
+mod admission;
+mod refinement;
+
+mod factorization;
+#[cfg(test)]
+mod tests;
+
+pub use admission::{available_to_one_solve, fits_alone, matrix_bytes};
+pub use factorization::Factorization;
+pub use operator::Operator;
+pub use refinement::Solved;
+
+use crate::control::Watch;
+use crate::message::Result;
+use num_complex::Complex64;
+
+/// Solves A x = b for each right-hand side b in `rhs`, and frees the factors.
+pub fn solve(operator: &impl Operator, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
+    admission::run(operator, watch, || Factorization::new(operator, watch)?.solve(rhs, watch))
+}
+
+/// The estimated cost of filling and factoring a matrix of `size` rows that each take `row_cost`.
+pub fn cost(size: usize, row_cost: u64) -> u64 {
+    size as u64 * row_cost + lu::cost(size)
+}
