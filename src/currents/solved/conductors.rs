@@ -245,7 +245,9 @@ fn locate_gap(
         let gaps = candidates.into_iter().map(|number| (number, nearest(position, sections[number].ends)));
         gaps.min_by(|(_, (_, a)), (_, (_, b))| a.total_cmp(b))
     };
-    let nearby = nearest_of(tree.near([position; 2], search_radius)).filter(|&(_, (_, gap))| gap <= search_radius);
+    let within = |radius: f64| nearest_of(tree.near([position; 2], radius)).filter(|&(_, (_, gap))| gap <= radius);
+    // Most gaps lie right on an axis, and a short search finds those quickly even if one coarse conductor widens the rest.
+    let nearby = within(1e-6 * search_radius).or_else(|| within(search_radius));
     // If no section is nearby, the error still names the nearest of all.
     let Some((number, (share, gap))) = nearby.or_else(|| nearest_of((0..sections.len()).collect())) else {
         return Err(Error::input("a port or a load needs a conductor to be in")
