@@ -56,7 +56,7 @@ struct Task {
     a_threshold: f32,
 }
 
-// `Anchored` in `src/fields/scaled_dipole.rs`.
+// An anchored source: `Anchored` in `src/fields/amplitudes/scaled_dipole.rs`.
 struct Source {
     cells: vec3<i32>,
     scale: f32,
@@ -71,17 +71,18 @@ struct Source {
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
 @group(0) @binding(1) var<storage, read> tasks: array<Task>;
 @group(0) @binding(2) var<storage, read> sources: array<Source>;
-// Coordinates, interpolation weights, series, parts of the ground's table, and the task of each workgroup.
+// Coordinates, interpolation weights, multipole coefficients, cells of the ground's table, and each workgroup's task.
 @group(0) @binding(3) var<storage, read> tables: array<vec4<u32>>;
-// Binding 4, `memory`, is declared with the lanes. It holds the marker, the results, and then unfinished sums.
-// Each array in it is in planes, so stores are coalesced.
+// Binding 4, `memory`, is declared with the lanes. It holds the marker, the results, and then unfinished sums. Each
+// array in it is laid out in planes, so that stores are coalesced.
 
 // Word `index` of `tables`.
 fn word(index: u32) -> u32 {
     return tables[index / 4u][index % 4u];
 }
 
-// Vector `index` of `tables`. Loops count in vectors, since a compiler cannot fold a division by 4 into a load's offset.
+// Vector `index` of `tables`, as floats. Loops count in vectors, since a compiler cannot fold a division by 4 into a
+// load's offset.
 fn four_floats(index: u32) -> vec4<f32> {
     return bitcast<vec4<f32>>(tables[index]);
 }

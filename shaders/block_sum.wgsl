@@ -1,7 +1,8 @@
-// One task: inherit or resume a block's sums, add sources, then keep or finish the sums.
-// Twin of `src/fields/cpu/block_sum.rs`. `src/fields/gpu/shader.rs` sets the switches that choose the steps.
+// The entry point, which runs one task: it interpolates or reloads a block's sums, adds sources, and then stores the
+// sums or converts them to channels. Twin of `src/fields/cpu/block_sum.rs`. `src/fields/gpu/shader.rs` sets the
+// switches that choose the steps.
 
-// Marks a weak point, which the host will sum again.
+// Marks a point with cancellation, which the host will sum again in f64.
 const CANCELLATION_MARK = -3e38;
 
 // A result has its real and imaginary parts in two planes.
@@ -10,7 +11,8 @@ fn store_result(at: u32, stride: u32, value: Phasor) {
     store(at + stride, value.im);
 }
 
-// A sum has them side by side in a plane of twice the size, so that `resample` loads them together.
+// A sum has its real and imaginary parts side by side, in a plane of twice the size, so that `resample` loads them
+// together.
 fn load_field(at: u32, stride: u32) -> Field {
     return Field(load_phasor(at), load_phasor(at + 2u * stride), load_phasor(at + 4u * stride));
 }
@@ -35,7 +37,8 @@ fn store_sums(at: u32, stride: u32, sums: Sums) {
     if NEEDS_A { store_field(at + A_PLANE * stride, stride, sums.a); }
 }
 
-// `x`, by way of a zero that the compiler cannot see, so that it cannot rearrange the arithmetic around `x`.
+// Returns `x`, combined with a zero that the compiler cannot see. That stops it from rearranging the arithmetic around
+// `x`.
 fn opaque(x: Lanes) -> Lanes {
     return bitcast<Lanes>(bitcast<Words>(x) ^ Words(dispatch.zero));
 }
@@ -54,7 +57,7 @@ fn shared_coordinate(table: u32, index: u32) -> Coordinate {
     return Coordinate(Integers(bitcast<i32>(word(at))), fraction, Lanes(bitcast<f32>(word(at + 2u))));
 }
 
-// `outer` and `inner` are the coordinates along the axes other than the row's, in their order.
+// The point with these coordinates. `outer` and `inner` are along the two axes other than the row's, in x, y, z order.
 fn locate(outer: Coordinate, inner: Coordinate, column: Coordinate) -> Point {
     if ROW_AXIS == 0u {
         return point_at(column, outer, inner);
@@ -70,12 +73,13 @@ fn listed_point(task: Task, unit: u32) -> Point {
     return point_at(x, varying_coordinate(task.inner_table, unit), varying_coordinate(task.row_table, unit));
 }
 
-// Exact for numbers under a million, and far quicker than dividing integers.
+// a / b, rounded down. This is exact for numbers under a million, and far quicker than integer division.
 fn quotient(a: u32, b: u32) -> u32 {
     return u32(i32((f32(i32(a)) + 0.5) / f32(i32(b))));
 }
 
-// Of the beam with this `centre`. A task that interpolates the beam puts it back, and one at its nodes takes it out.
+// The carrier phase of the directional interpolant with this `centre`. A task at the interpolant's nodes removes it,
+// and a task that interpolates restores it.
 fn carrier(task: Task, centre: Source, point: Point) -> Phasor {
     return lagging(trace(task, point, centre, false).turns);
 }
@@ -137,7 +141,7 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
         reduce(task, task.sums + row * task.units + unit, task.rows * task.units);
     }
 #else
-    // Each load stands outside as many loops as it can. A software driver does not move them itself.
+    // Each load is hoisted out of as many loops as possible, since a software driver does not hoist loads itself.
     let first = sources[task.first_source];
     let column = varying_coordinate(task.row_table, unit);
     let end = min(row + task.depth, task.rows);

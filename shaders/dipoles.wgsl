@@ -1,33 +1,34 @@
-// Sums anchored dipoles and lumps at a point. Twin of `src/fields/cpu/dipoles.rs`;
-// `src/fields/scaled_dipole.rs` has the formulas.
+// The direct sum of anchored Hertzian dipoles and wires' quadrature nodes at a point. Twin of
+// `src/fields/cpu/dipoles.rs`; `src/fields/amplitudes/scaled_dipole.rs` has the formulas.
 
-// Sources summed by themselves before they join the total, so that rounding does not build up.
-const RUN = 64u;
+// How many sources are summed by themselves before they join the total, so that rounding does not build up.
+const SOURCES_PER_RUN = 64u;
 
 const CURRENT = 0u;
 const FAR_CURRENT = 1u;
 const LOOP = 2u;
 const QUADRATURE_NODE = 3u;
 
-// The wave times one, two and three of the terms.
-struct Terms {
+// The wave exp(-jkr) times running sums of the dipole's terms: `radiation` alone, `two` with the induction term added,
+// and `three` with the static term as well.
+struct WaveTerms {
     radiation: Phasor,
     two: Phasor,
     three: Phasor,
 }
 
-fn propagate(task: Task, source: Source, ray: Ray) -> Terms {
+fn propagate(task: Task, source: Source, ray: Ray) -> WaveTerms {
     let wave = wave_along(task, ray);
-    let w = ray.nearness;
+    let w = ray.inverse_distance;
     let kappa_w = source.kappa * w;
 #if PLAIN
     let radiation = times_j(scaled(wave, kappa_w * source.kappa));
     let two = scaled_add(wave, kappa_w * w, radiation);
-    return Terms(radiation, two, scaled_add(times_j(wave), -(w * w * w), two));
+    return WaveTerms(radiation, two, scaled_add(times_j(wave), -(w * w * w), two));
 #else
     let radiation = times(wave, scaled(splat(dispatch.radiation), kappa_w * source.kappa));
     let two = scaled_add(wave, dispatch.induction * (kappa_w * w), radiation);
-    return Terms(radiation, two, times_add(wave, scaled(splat(dispatch.statics), w * w * w), two));
+    return WaveTerms(radiation, two, times_add(wave, scaled(splat(dispatch.statics), w * w * w), two));
 #endif
 }
 
@@ -37,7 +38,7 @@ fn moment(source: Source) -> Field {
     return Field(splat(vec2(re.x, im.x)), splat(vec2(re.y, im.y)), splat(vec2(re.z, im.z)));
 }
 
-// `m` is part of a moment, and so is real if all moments are `LINEAR`.
+// Adds `factor` times `m`. `m` comes from a moment, and so is real if all moments are `LINEAR`.
 fn add_product(factor: Phasor, m: Phasor, sum: Phasor) -> Phasor {
 #if LINEAR
     return scaled_add(factor, m.re, sum);
@@ -50,8 +51,8 @@ fn add_multiple(factor: Phasor, m: Field, sum: Field) -> Field {
     return Field(add_product(factor, m.x, sum.x), add_product(factor, m.y, sum.y), add_product(factor, m.z, sum.z));
 }
 
-// Adds the field that has three terms: a current's E, or a loop's ηH.
-fn add_own(terms: Terms, m: Field, n: Vector, sum: Field) -> Field {
+// Adds the field that has all three terms: a current's E, or a loop's ηH.
+fn add_three_term_field(terms: WaveTerms, m: Field, n: Vector, sum: Field) -> Field {
     // The part along n is 3 (three - ⅔ radiation) (n·m) n.
     let factor = scaled_add(terms.radiation, Lanes(-2.0 / 3.0), terms.three);
     let projection = scaled(scaled_add(m.z, n.z, scaled_add(m.y, n.y, scaled(m.x, n.x))), Lanes(3.0));
@@ -78,10 +79,10 @@ fn add_source(task: Task, point: Point, source: Source, kind: u32, earlier: Sums
         sums = add_quadrature_node(terms, source, n, sums);
     } else if kind == LOOP {
         if NEEDS_E { sums.e = add_crossed(negated(terms.two), m, n, sums.e); }
-        if NEEDS_H { sums.h = add_own(terms, m, n, sums.h); }
+        if NEEDS_H { sums.h = add_three_term_field(terms, m, n, sums.h); }
         if NEEDS_A { sums.a = add_crossed(terms.two, m, n, sums.a); }
     } else {
-        if NEEDS_E { sums.e = add_own(terms, m, n, sums.e); }
+        if NEEDS_E { sums.e = add_three_term_field(terms, m, n, sums.e); }
         if NEEDS_H { sums.h = add_crossed(terms.two, m, n, sums.h); }
         if NEEDS_A { sums.a = add_multiple(terms.radiation, m, sums.a); }
     }
@@ -92,11 +93,12 @@ fn add_source(task: Task, point: Point, source: Source, kind: u32, earlier: Sums
 fn add_sources(task: Task, point: Point, first: u32, end: u32, kind: u32, earlier: Sums) -> Sums {
     var total = earlier;
     var number = first;
-    // The tests stand at the loops' ends, as a software driver would run each body once more to reach one at the start.
+    // Each loop tests its condition at the end, since a software driver would run the body once more to reach a test at
+    // the start.
     if first < end {
         loop {
             var run = Sums();
-            let run_end = min(number + RUN, end);
+            let run_end = min(number + SOURCES_PER_RUN, end);
             loop {
                 run = add_source(task, point, sources[number], kind, run);
                 number += 1u;
@@ -109,7 +111,7 @@ fn add_sources(task: Task, point: Point, first: u32, end: u32, kind: u32, earlie
     return total;
 }
 
-// The sum of a task's sources but its segments, of which `first` is the first.
+// The sum of a task's dipoles and quadrature nodes. `first` is the task's first source, which is loaded already.
 fn sum_dipoles(task: Task, first: Source, point: Point) -> Sums {
     var sums = Sums();
 #if SINGLE

@@ -1,12 +1,13 @@
-// What a real ground reflects or lets in, from its table. Twin of `src/physics/ground/sum.rs`;
-// `src/physics/ground/green.rs` has the formulas, and `src/fields/gpu/ground.rs` the layout.
-// Every place in `tables` is counted in vectors here.
+// The field that a real ground reflects or transmits, by Chebyshev interpolation in a table of Sommerfeld integrals.
+// Twin of `src/physics/ground/sum.rs`; `src/physics/ground/green.rs` has the formulas, and `src/fields/gpu/ground.rs`
+// the layout. Every offset into `tables` is counted in vectors here.
 
-const HEADER = 2u;
-const TERM = 5u;
+const HEADER_VECTORS = 2u;
+const TERM_VECTORS = 5u;
 const LEAF = 2u;
 
-// `Tensor` in `green.rs`, over its carriers. Each is named for the component that it gives, and then the moment's.
+// The dyadic Green's function of `green.rs` in cylindrical components, divided by its carriers. Each element is named
+// for the field's component, and then the moment's.
 struct Tensor {
     outward_outward: Phasor,
     around_around: Phasor,
@@ -19,8 +20,9 @@ struct Tensor {
     up_around: Phasor,
 }
 
-// A source's constants for the ground: the root of its tree of patches, and the factors of its coordinates and charge.
-struct Header {
+// A source's constants for the ground: the root of its k-d tree of table cells, and the factors of its coordinates and
+// charge.
+struct GroundHeader {
     root: u32,
     is_loop: bool,
     anchor_across: f32,
@@ -29,14 +31,14 @@ struct Header {
     doublings: f32,
 }
 
-fn read_header(at: u32) -> Header {
+fn read_header(at: u32) -> GroundHeader {
     let first = tables[at];
     let second = four_floats(at + 1u);
-    return Header(first.x, first.y != 0u, bitcast<f32>(first.z), bitcast<f32>(first.w), second.xy, second.z);
+    return GroundHeader(first.x, first.y != 0u, bitcast<f32>(first.z), bitcast<f32>(first.w), second.xy, second.z);
 }
 
-// The leaf of each lane.
-fn descend(root: u32, across: Lanes, vertical: Lanes) -> Words {
+// Descends the k-d tree to the table cell that holds each lane's point.
+fn find_leaves(root: u32, across: Lanes, vertical: Lanes) -> Words {
     var node = Words(root);
     loop {
         let fork = vectors(node);
@@ -67,8 +69,9 @@ fn add_term(at: u32, weight: Lanes, sum: Tensor) -> Tensor {
     );
 }
 
-// Chebyshev's recurrence runs on each term's whole weight, which starts from `share`.
-fn add_series(series: u32, x: Lanes, y: Lanes, share: Lanes, earlier: Tensor) -> Tensor {
+// Adds a Chebyshev series in x and y, times `share`. The recurrence runs on each term's whole weight, so `share` only
+// has to start it.
+fn add_chebyshev_series(series: u32, x: Lanes, y: Lanes, share: Lanes, earlier: Tensor) -> Tensor {
     var sum = earlier;
     var at = series + 4u;
     var row_before = y * share;
@@ -77,8 +80,8 @@ fn add_series(series: u32, x: Lanes, y: Lanes, share: Lanes, earlier: Tensor) ->
     for (var row = 0u; row < rows; row += 1u) {
         var before = row_weight * x;
         var weight = row_weight;
-        let end = at + TERM * word(4u * series + 1u + row);
-        for (; at < end; at += TERM) {
+        let end = at + TERM_VECTORS * word(4u * series + 1u + row);
+        for (; at < end; at += TERM_VECTORS) {
             sum = add_term(at, weight, sum);
             let next = 2.0 * x * weight - before;
             before = weight;
@@ -91,9 +94,10 @@ fn add_series(series: u32, x: Lanes, y: Lanes, share: Lanes, earlier: Tensor) ->
     return sum;
 }
 
-// The lanes take each patch that any of them lies in.
+// Evaluates the table. All lanes go through each table cell that any of them lies in, with the weight 0 for lanes
+// outside it.
 fn look_up(root: u32, across: Lanes, vertical: Lanes) -> Tensor {
-    var leaves = descend(root, across, vertical);
+    var leaves = find_leaves(root, across, vertical);
     var tensor = Tensor();
     loop {
         let leaf = largest_word(leaves);
@@ -101,15 +105,15 @@ fn look_up(root: u32, across: Lanes, vertical: Lanes) -> Tensor {
         let cell = four_floats(leaf + 1u);
         let x = select(Lanes(), (across - cell.x) * cell.y, is_inside);
         let y = select(Lanes(), (vertical - cell.z) * cell.w, is_inside);
-        tensor = add_series(tables[leaf].y, x, y, select(Lanes(), Lanes(1.0), is_inside), tensor);
+        tensor = add_chebyshev_series(tables[leaf].y, x, y, select(Lanes(), Lanes(1.0), is_inside), tensor);
         leaves = select(leaves, Words(), is_inside);
         if all(leaves == Words()) { break; }
     }
     return tensor;
 }
 
-// `size` times a field whose x is outward, and whose y is around.
-fn turned(v: Field, azimuth: Polar, size: Lanes) -> Field {
+// `size` times a field, converted from cylindrical components (outward, around, up) to Cartesian ones.
+fn to_cartesian(v: Field, azimuth: Polar, size: Lanes) -> Field {
     let cosine = azimuth.cosine * size;
     let sine = azimuth.sine * size;
     return Field(scaled_add(v.y, -sine, scaled(v.x, cosine)), scaled_add(v.y, cosine, scaled(v.x, sine)), scaled(v.z, size));
@@ -121,7 +125,8 @@ fn add_ground_source(task: Task, point: Point, source: Source, at: u32, earlier:
     let x = separation(point.x, source.cells.x, source.scale, source.rest.x);
     let y = separation(point.y, source.cells.y, source.scale, source.rest.y);
     let azimuth = polar(x, y);
-    // From afar, only the step from the anchor's distance is taken in f32, in a form that does not cancel.
+    // For a far source, only the difference from the anchor's distance is taken in f32, in a form that has no
+    // cancellation.
     let numerator = source.scale * (point.offset.x * (x + source.rest.x) + point.offset.y * (y + source.rest.y));
     let excess = numerator / max(azimuth.radius + header.anchor_across, Lanes(1e-30));
     let across = source.kappa * select(azimuth.radius, excess, all(source.cells == vec3(0)));
@@ -132,7 +137,7 @@ fn add_ground_source(task: Task, point: Point, source: Source, at: u32, earlier:
     let outward = times(wave, scaled_add(m.y, azimuth.sine, scaled(m.x, azimuth.cosine)));
     let around = times(wave, scaled_add(m.x, -azimuth.sine, scaled(m.y, azimuth.cosine)));
     let up = times(wave, m.z);
-    let own = Field(
+    let primary = Field(
         times_add(g.outward_up, up, times(g.outward_outward, outward)),
         times(g.around_around, around),
         times_add(g.up_up, up, times(g.up_outward, outward)),
@@ -142,17 +147,17 @@ fn add_ground_source(task: Task, point: Point, source: Source, at: u32, earlier:
         times_add(g.around_up, up, times(g.around_outward, outward)),
         times(g.up_around, around),
     );
-    let w = ray.nearness;
+    let w = ray.inverse_distance;
     let two_terms = source.kappa * w * (w + source.kappa);
-    let of_own = turned(own, azimuth, w * w * w + two_terms);
-    let of_other = turned(other, azimuth, two_terms);
+    let of_primary = to_cartesian(primary, azimuth, w * w * w + two_terms);
+    let of_other = to_cartesian(other, azimuth, two_terms);
 
     var sums = earlier;
     if HAS_LOOPS && header.is_loop {
         if NEEDS_E { sums.e = field_scaled_add(of_other, Lanes(-1.0), sums.e); }
-        if NEEDS_H { sums.h = field_scaled_add(of_own, Lanes(1.0), sums.h); }
+        if NEEDS_H { sums.h = field_scaled_add(of_primary, Lanes(1.0), sums.h); }
     } else {
-        if NEEDS_E { sums.e = field_scaled_add(of_own, Lanes(1.0), sums.e); }
+        if NEEDS_E { sums.e = field_scaled_add(of_primary, Lanes(1.0), sums.e); }
         if NEEDS_H { sums.h = field_scaled_add(of_other, Lanes(1.0), sums.h); }
     }
     if HAS_WIRES && NEEDS_E {
@@ -167,7 +172,7 @@ fn sum_ground(task: Task, point: Point) -> Sums {
     var sums = Sums();
     var number = task.first_source;
     loop {
-        sums = add_ground_source(task, point, sources[number], task.headers / 4u + HEADER * (number - task.first_source), sums);
+        sums = add_ground_source(task, point, sources[number], task.headers / 4u + HEADER_VECTORS * (number - task.first_source), sums);
         number += 1u;
         if number >= task.source_end { break; }
     }

@@ -1,6 +1,7 @@
-// Arithmetic on lanes. Twin of `src/fields/cpu/lanes.rs`.
+// Complex arithmetic and elementary functions on lanes: the one or four points of an invocation. Twin of
+// `src/fields/cpu/lanes.rs`.
 //
-// WGSL promises too little of `sin`, `cos`, `exp2` and `log`, so they are polynomials here.
+// WGSL guarantees too little accuracy for `sin`, `cos`, `exp2` and `log`, so they are polynomials here.
 
 struct Phasor {
     re: Lanes,
@@ -20,7 +21,7 @@ struct Field {
     z: Phasor,
 }
 
-// Of E, ηH and jωA.
+// The sums of E, ηH and jωA.
 struct Sums {
     e: Field,
     h: Field,
@@ -78,7 +79,8 @@ fn sums_times(a: Sums, factor: Phasor) -> Sums {
     return Sums(field_times(a.e, factor), field_times(a.h, factor), field_times(a.a, factor));
 }
 
-// exp(-2πj·turns), to 4e-7. `polynomials.py` fits this and the next.
+// The unit phasor that lags by `turns`, exp(-2πj·turns), to 4e-7. `polynomials.py` fits the polynomials here and in
+// `power_of_two`.
 fn lagging(turns: Lanes) -> Phasor {
     let t = turns - round(turns);
     let s = t * t;
@@ -96,9 +98,10 @@ fn power_of_two(x: Lanes) -> Lanes {
     return bitcast<Lanes>(bitcast<Integers>(power) + (Integers(whole) << Words(23u)));
 }
 
-// The natural logarithm of a positive, normal `x`, to 2e-7 of it: the series of 2 artanh((m - 1) / (m + 1)).
+// The natural logarithm of a positive, normal `x`, to a relative error of 2e-7. The mantissa m goes into the power
+// series of 2 artanh((m - 1) / (m + 1)).
 fn logarithm(x: Lanes) -> Lanes {
-    // Taking off the bits of √½ leaves m between that and √2.
+    // Subtracting the bits of √½ leaves m between √½ and √2.
     let whole = (bitcast<Integers>(x) - 0x3F3504F3) >> Words(23u);
     let m = bitcast<Lanes>(bitcast<Integers>(x) - (whole << Words(23u)));
     let t = (m - 1.0) / (m + 1.0);

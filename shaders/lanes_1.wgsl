@@ -1,4 +1,4 @@
-// One point to an invocation, for a hardware GPU.
+// The lanes of a hardware GPU: one point to an invocation.
 
 const LANES = 1u;
 alias Lanes = f32;
@@ -12,7 +12,7 @@ fn table_unit(unit: u32) -> Words {
     return word(unit);
 }
 
-// Any vectors of `tables`, one for each lane.
+// Gathers the vectors of `tables` at `indices`, one for each lane.
 fn vectors(indices: Words) -> vec4<u32> {
     return tables[indices];
 }
@@ -29,7 +29,7 @@ fn store(unit: u32, value: Lanes) {
     memory[unit] = value;
 }
 
-// Floats `2 * index` and the next.
+// The floats of `memory` at `2 * index` and `2 * index + 1`.
 fn load_pair(index: u32) -> vec2<f32> {
     return vec2(memory[2u * index], memory[2u * index + 1u]);
 }

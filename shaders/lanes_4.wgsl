@@ -1,5 +1,5 @@
-// Four neighbouring points to an invocation, for a software driver. There a load costs as much as
-// thirty multiplications, and four points share each one.
+// The lanes of a software driver: four neighbouring points to an invocation. In such a driver a load costs as much as
+// thirty multiplications, so four points share each load.
 
 const LANES = 4u;
 alias Lanes = vec4<f32>;
@@ -17,7 +17,7 @@ struct Vectors {
     z: Words,
 }
 
-// The first three words of any vectors of `tables`, one for each lane.
+// Gathers the first three words of the vectors of `tables` at `indices`, one vector for each lane.
 fn vectors(indices: Words) -> Vectors {
     let a = tables[indices.x];
     let b = tables[indices.y];

@@ -1,5 +1,5 @@
-// Ends each submission. The host expects the value that all of a tile's submissions leave together,
-// because a driver may report success for one that it killed.
+// Updates the marker, a running checksum, at the end of each submission. A driver may report success for a submission
+// that it killed, so the host checks that the marker has the value that all of a tile's submissions leave together.
 
 @compute @workgroup_size(1)
 fn main() {

@@ -1,4 +1,4 @@
-// The memory of `lanes_4.wgsl`, in floats.
+// Loads and stores for `lanes_4.wgsl`, with the memory declared as floats.
 
 @group(0) @binding(4) var<storage, read_write> memory: array<vec4<f32>>;
 

@@ -1,4 +1,5 @@
-// The same bytes as `memory_32.wgsl`, two floats at a time. A software driver stores each component by itself.
+// Loads and stores for `lanes_4.wgsl`, with the same bytes as `memory_32.wgsl` declared as 64-bit integers. A software
+// driver stores each component of a vector by itself, so this halves the number of stores.
 
 @group(0) @binding(4) var<storage, read_write> memory: array<vec2<u64>>;
 

@@ -1,10 +1,13 @@
-// Sums clusters' series at a point. Twin of `src/fields/cpu/multipole.rs`; `src/fields/multipole/mod.rs` has the formula.
+// Evaluates clusters' multipole expansions at a point, by recurrences for the spherical Hankel functions q and the
+// associated Legendre functions. Twin of `src/fields/cpu/multipole.rs`; `src/fields/amplitudes/multipole/mod.rs` has
+// the formula.
 //
-// The orders are the outer loop here. That repeats the steps in q, but needs no array, which registers cannot hold.
+// Unlike on the CPU, the outer loop is over the orders. That repeats the recurrence for q, but needs no array, which
+// registers could not hold.
 
-// In vectors of `tables`: each degree has its recurrence's factors, and then the coefficients of each order.
-const STEP = 1u;
-const ORDER = PLANES / 2u;
+// Sizes in vectors of `tables`. Each degree has its recurrence's factors, and then the coefficients of each order.
+const STEP_VECTORS = 1u;
+const ORDER_VECTORS = PLANES / 2u;
 
 // Adds `factor` times a Re (x + iy)^m + b Im (x + iy)^m, with the coefficients of one field from vector `at`.
 fn add_harmonic(at: u32, power: Phasor, factor: Phasor, sum: Field) -> Field {
@@ -18,7 +21,7 @@ fn add_harmonic(at: u32, power: Phasor, factor: Phasor, sum: Field) -> Field {
     );
 }
 
-// q of one degree, and of the one before.
+// The radial function q of one degree, and of the degree before.
 struct Radial {
     now: Phasor,
     before: Phasor,
@@ -34,11 +37,11 @@ fn next_radial(radial: Radial, at: u32, ratio: Lanes) -> Radial {
 fn sum_expansion(task: Task, point: Point, centre: Source, degree: u32, coefficients: u32) -> Sums {
     let ray = trace(task, point, centre, false);
     let wave = wave_along(task, ray);
-    // A direction below the equator is reversed, and the odd degrees' signs with it.
+    // A direction below the equator is reversed, which changes the sign of the odd degrees.
     let side = select(Lanes(1.0), Lanes(-1.0), ray.direction.z < Lanes());
     let n = vector_scaled(ray.direction, side);
     let from_pole = (n.x * n.x + n.y * n.y) / (1.0 + n.z);
-    let ratio = ray.nearness * side * centre.moment_re.z;
+    let ratio = ray.inverse_distance * side * centre.moment_re.z;
 
     var total = Sums();
     var lowest = Radial(wave, scaled(times_j(wave), -side));
@@ -54,13 +57,13 @@ fn sum_expansion(task: Task, point: Point, centre: Source, degree: u32, coeffici
         var l = m;
         loop {
             let factor = scaled(radial.now, legendre);
-            let first = at + STEP + m * ORDER;
+            let first = at + STEP_VECTORS + m * ORDER_VECTORS;
             if NEEDS_E { sums.e = add_harmonic(first + E_PLANE / 2u, power, factor, sums.e); }
             if NEEDS_H { sums.h = add_harmonic(first + H_PLANE / 2u, power, factor, sums.h); }
             if NEEDS_A { sums.a = add_harmonic(first + A_PLANE / 2u, power, factor, sums.a); }
             radial = next_radial(radial, at, ratio);
             l += 1u;
-            at += STEP + l * ORDER;
+            at += STEP_VECTORS + l * ORDER_VECTORS;
             change = (f32(l - m - 1u) * change - f32(2u * l - 1u) * (from_pole * legendre)) / f32(l + m);
             legendre += change;
             if l > degree { break; }
@@ -69,14 +72,15 @@ fn sum_expansion(task: Task, point: Point, centre: Source, degree: u32, coeffici
         lowest = next_radial(lowest, lowest_at, ratio);
         power = times(power, Phasor(n.x, n.y));
         m += 1u;
-        lowest_at += STEP + m * ORDER;
+        lowest_at += STEP_VECTORS + m * ORDER_VECTORS;
         if m > degree { break; }
     }
-    let size = Phasor(ray.nearness * centre.moment_re.y, Lanes());
+    let size = Phasor(ray.inverse_distance * centre.moment_re.y, Lanes());
     return sums_times(sums_scaled_add(total, centre.moment_re.x, Sums()), size);
 }
 
-// The series follow a task's other sources. The header of each holds its degree, and the word of its coefficients.
+// Adds a task's multipole expansions, whose centres follow its other sources. The header of each holds its degree, and
+// the word at which its coefficients start.
 fn sum_expansions(task: Task, point: Point, earlier: Sums) -> Sums {
     var sums = earlier;
     for (var index = 0u; index < task.expansions; index += 1u) {

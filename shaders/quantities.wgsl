@@ -1,4 +1,5 @@
-// From sums to quantities. Twin of `src/fields/cpu/quantities.rs`. The host writes `finish`, which calls these.
+// Converts the sums of E, ηH and jωA to the quantities that were asked for. Twin of `src/fields/cpu/quantities.rs`. The
+// host generates the function `finish`, which calls the functions here.
 
 const IMPEDANCE_CAP = 1e30;
 
@@ -13,7 +14,7 @@ struct Angles {
     phi: Polar,
 }
 
-// With the angle 0 at the origin.
+// The polar form of (a, b). At the origin the angle is 0.
 fn polar(a: Lanes, b: Lanes) -> Polar {
     let largest = max(abs(a), abs(b));
     let scale = normaliser(largest);
@@ -25,7 +26,7 @@ fn polar(a: Lanes, b: Lanes) -> Polar {
     return Polar(cosine, sine, a * cosine + b * sine);
 }
 
-// Ratios of coordinates need no trigonometry.
+// A point's spherical angles, found as ratios of coordinates with no trigonometry.
 fn find_angles(point: Point) -> Angles {
     let phi = polar(point.x.position, point.y.position);
     return Angles(polar(point.z.position, phi.radius), phi);
@@ -47,7 +48,7 @@ fn along_phi(v: Field, angles: Angles) -> Phasor {
     return scaled_add(v.x, -angles.phi.sine, scaled(v.y, angles.phi.cosine));
 }
 
-// For E and H, whose units are real in a lossless medium.
+// Converts a component of E or H to SI units. Their units are real in a lossless medium.
 fn in_unit(value: Phasor, unit: vec2<f32>) -> Phasor {
 #if PLAIN
     return scaled(value, Lanes(unit.x));
@@ -65,7 +66,7 @@ fn crossed(a1: Phasor, b2: Phasor, a2: Phasor, b1: Phasor) -> Phasor {
     return times_add(negated(a2), conjugate(b1), times(a1, conjugate(b2)));
 }
 
-// In W/m².
+// The complex Poynting vector in W/m².
 fn poynting(sums: Sums) -> Field {
     let e = field_in_unit(sums.e, 0.5 * dispatch.e_unit);
     let h = field_in_unit(sums.h, dispatch.h_unit);
@@ -107,14 +108,14 @@ fn real_norm(v: Field) -> Lanes {
     return norm(Field(Phasor(v.x.re, v.y.re), Phasor(v.z.re, Lanes()), Phasor()));
 }
 
-// The long half-axis of the ellipse is √((|v|² + |v·v|) / 2).
+// The peak over one period: the semi-major axis of the polarisation ellipse, √((|v|² + |v·v|) / 2).
 fn peak(v: Field) -> Lanes {
     let n = normalise(v);
     let with_itself = times_add(n.v.z, n.v.z, times_add(n.v.y, n.v.y, times(n.v.x, n.v.x)));
     return sqrt(0.5 * (n.square + sqrt(squared(with_itself)))) / n.scale;
 }
 
-// `root` is half the square root of the permittivity or permeability, in the units of `v`.
+// The energy density of `v`. `root` is half the square root of the permittivity or permeability, in the units of `v`.
 fn energy(v: Field, root: f32) -> Lanes {
     let amplitude = norm(v) * root;
     return amplitude * amplitude;
@@ -125,7 +126,7 @@ fn impedance(sums: Sums) -> Lanes {
     let h = norm(sums.h);
     let ratio = e / max(h, Lanes(1e-37)) * dispatch.impedance;
     let capped = select(ratio, Lanes(IMPEDANCE_CAP), h <= e * (dispatch.impedance / IMPEDANCE_CAP));
-    // An overflow in either field must reach the host, and only integers are sure to show one.
+    // An overflow in either field must reach the host, and only a test on the bits is sure to detect one.
     let overflowed = (bitcast<Words>(e + h) & EXPONENT) == EXPONENT;
     return select(select(capped, Lanes(0.0), e == Lanes(0.0)), e + h, overflowed);
 }

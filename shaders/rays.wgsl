@@ -1,4 +1,4 @@
-// From an anchored source to a point. Twin of `src/fields/cpu/rays.rs`.
+// The direction, distance and wave exp(-jkr) from an anchored source to a point. Twin of `src/fields/cpu/rays.rs`.
 
 // One coordinate of a point: whole cells from the anchor, a fraction of a cell, and metres from the origin.
 struct Coordinate {
@@ -11,16 +11,17 @@ struct Point {
     x: Coordinate,
     y: Coordinate,
     z: Coordinate,
-    // From the anchor in cells, and half of its square. A compiler might not take these out of the loops itself.
+    // The offset from the anchor in cells, and half of its square. They are kept here because a compiler might not
+    // hoist them out of the loops.
     offset: Vector,
     half_square: Lanes,
 }
 
 struct Ray {
     direction: Vector,
-    // L/r.
-    nearness: Lanes,
-    // Half of how much further the point is than the anchor, in cells.
+    // L/r, where L is the anchored source's unit of length.
+    inverse_distance: Lanes,
+    // Half of the path difference in cells: the source's distance to the point, minus its distance to the anchor.
     half_excess: Lanes,
     // The phase lag.
     turns: Lanes,
@@ -35,7 +36,8 @@ fn point_at(x: Coordinate, y: Coordinate, z: Coordinate) -> Point {
     return Point(x, y, z, offset, 0.5 * inner_product(offset, offset));
 }
 
-// Whole cells are subtracted as integers, which is exact however near the source is.
+// One component of the ray from a source. Whole cells are subtracted as integers, which is exact however near the
+// source is.
 fn separation(coordinate: Coordinate, cells: i32, scale: f32, rest: f32) -> Lanes {
     return (Lanes(coordinate.cells - cells) + coordinate.fraction) * scale + rest;
 }
@@ -48,7 +50,7 @@ fn vector_scaled(a: Vector, factor: Lanes) -> Vector {
     return Vector(a.x * factor, a.y * factor, a.z * factor);
 }
 
-// A source that `is_far` has no `cells`.
+// The ray from `source` to `point`. If the source `is_far`, its `cells` are 0 and are not read.
 fn trace(task: Task, point: Point, source: Source, is_far: bool) -> Ray {
 #if WIDE
     return trace_wide(task, point, source);
@@ -65,15 +67,16 @@ fn trace(task: Task, point: Point, source: Source, is_far: bool) -> Ray {
         ray.z = separation(point.z, source.cells.z, source.scale, source.rest.z);
     }
     let square = inner_product(ray, ray);
-    let nearness = inverseSqrt(square);
+    let inverse_distance = inverseSqrt(square);
     // r - R = (r² - R²) / (r + R), whose numerator is formed here without cancellation.
     let numerator = offset.z * ray.z + (offset.y * ray.y + (offset.x * ray.x - source.scale * point.half_square));
-    let half_excess = numerator / (square * nearness + source.reach);
-    return Ray(vector_scaled(ray, nearness), nearness, half_excess, half_excess * task.turns + source.lag);
+    let half_excess = numerator / (square * inverse_distance + source.reach);
+    return Ray(vector_scaled(ray, inverse_distance), inverse_distance, half_excess, half_excess * task.turns + source.lag);
 #endif
 }
 
-// With the whole cells h, and any whole R near r, Σh² - R² is small, and so comes out right from integers that wrap.
+// The ray in a wide block. Let h be the whole cells between source and point along each axis, and R any integer near r.
+// Then Σh² - R² is small, so wrapping integer arithmetic gets it exactly.
 fn trace_wide(task: Task, point: Point, source: Source) -> Ray {
     let hx = point.x.cells - source.cells.x;
     let hy = point.y.cells - source.cells.y;
@@ -92,7 +95,7 @@ fn trace_wide(task: Task, point: Point, source: Source) -> Ray {
     return Ray(vector_scaled(ray, inverse), inverse * source.scale, half_excess, turns);
 }
 
-// exp(-jkr), less what the anchored moment holds of it.
+// exp(-jkr), without the factor that the anchored moment already includes.
 fn wave_along(task: Task, ray: Ray) -> Phasor {
 #if PLAIN
     return lagging(ray.turns);

@@ -1,4 +1,5 @@
-// One pass of an interpolation. Twin of `src/fields/cpu/resample.rs`.
+// One pass, along one axis, of a tensor-product interpolation from Chebyshev nodes. Twin of
+// `src/fields/cpu/resample.rs`.
 
 // Where each vector's six planes start among those of an array of sums.
 const E_PLANE = 0u;
@@ -11,7 +12,7 @@ fn node_field(first: u32, plane: u32, stride: u32) -> Field {
     return Field(splat(load_pair(at)), splat(load_pair(at + stride)), splat(load_pair(at + 2u * stride)));
 }
 
-// Weighs the parent's nodes on the line that `outer` and `inner` name, for the columns of `unit`.
+// The weighted sum of the parent's nodes on the line that `outer` and `inner` select, for the columns of `unit`.
 fn resample(task: Task, outer: u32, inner: u32, unit: u32) -> Sums {
     var sums = Sums();
     var at = task.parent + outer * task.outer_stride + inner * task.inner_stride;

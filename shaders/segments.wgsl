@@ -1,15 +1,17 @@
-// The fields of lumps and segments, and the points where they cancel. Twin of `src/fields/cpu/segments.rs`, which has
-// the method; `src/fields/segment.rs` has the formulas.
+// The fields of wires' quadrature nodes and segments, and the detection of points with cancellation. Segments use
+// four-point Gauss-Legendre quadrature, with product-integration weights for the singular parts. Twin of
+// `src/fields/cpu/segments.rs`, which explains the method and the constants;
+// `src/fields/amplitudes/extended/anchoring.rs` has the formulas.
 
-const INNER = 0.33998104;
-const OUTER = 0.8611363;
+const INNER_NODE = 0.33998104;
+const OUTER_NODE = 0.8611363;
 const INNER_WEIGHT = 0.65214515;
 const OUTER_WEIGHT = 0.34785485;
-const FAR = 25.0;
+const FAR_SQUARED = 25.0;
 const NODE_CLEARANCE = 0.0025;
 const AXIS_CLEARANCE = 1e-10;
 
-// `AnchoredSegment` in `src/fields/segment.rs`.
+// `AnchoredSegment` in `src/fields/amplitudes/extended/anchoring.rs`.
 struct Segment {
     cells: vec3<i32>,
     scale: f32,
@@ -24,8 +26,8 @@ struct Segment {
     charge_im: vec4<f32>,
 }
 
-// With γ = jk, K₁ = exp(-γR) / R and K₃ = (1 + γR) K₁ / R²:
-// those of I K₁, I K₃, c K₃ and c K₃ (z - x).
+// The integrals along a segment of I K₁, I K₃, c K₃ and c K₃ (z - x), in that order. I is the current and c the charge.
+// With γ = jk, the kernels are K₁ = exp(-γR) / R and K₃ = (1 + γR) K₁ / R².
 struct Integrals {
     potential: Phasor,
     around: Phasor,
@@ -33,18 +35,18 @@ struct Integrals {
     lengthwise: Phasor,
 }
 
-// One for each node, or for each power of x.
+// A value for each of the four nodes, or for each power of x.
 alias Four = array<Lanes, 4>;
 
-// The integrals of the Lagrange polynomials times 1/R, 1/R³ and (z - x)/R³.
-struct Weights {
+// The product-integration weights: the integrals of the Lagrange polynomials times 1/R, 1/R³ and (z - x)/R³.
+struct ExactWeights {
     first: Four,
     third: Four,
     axial: Four,
 }
 
-// A node of Gauss's rule, its exact weights, and the current and the charge there.
-struct Node {
+// A node of the Gauss-Legendre rule, its exact weights, and the current and the charge there.
+struct GaussNode {
     x: f32,
     weight: f32,
     first: Lanes,
@@ -53,25 +55,25 @@ struct Node {
     values: vec4<f32>,
 }
 
-// A point as a segment sees it. `square` is ρ².
-struct Place {
+// A point in a segment's cylindrical coordinates. `square` is ρ².
+struct Cylindrical {
     z: Lanes,
     square: Lanes,
     // 1 where the exact weights apply, and else 0.
     near: Lanes,
 }
 
-// Sums, and the sizes of E, ηH and jωA under which they are weak.
+// Sums, with the cancellation thresholds of E, ηH and jωA.
 struct WithThresholds {
     sums: Sums,
     thresholds: Vector,
 }
 
-fn add_along(size: Phasor, way: Vector, sum: Field) -> Field {
-    return Field(scaled_add(size, way.x, sum.x), scaled_add(size, way.y, sum.y), scaled_add(size, way.z, sum.z));
+fn add_along(size: Phasor, direction: Vector, sum: Field) -> Field {
+    return Field(scaled_add(size, direction.x, sum.x), scaled_add(size, direction.y, sum.y), scaled_add(size, direction.z, sum.z));
 }
 
-fn spread(v: vec3<f32>) -> Vector {
+fn splat_vector(v: vec3<f32>) -> Vector {
     return Vector(Lanes(v.x), Lanes(v.y), Lanes(v.z));
 }
 
@@ -79,8 +81,8 @@ fn crossed_with(a: Vector, b: Vector) -> Vector {
     return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
 }
 
-fn add_quadrature_node(terms: Terms, quadrature_node: Source, n: Vector, earlier: Sums) -> Sums {
-    let m = spread(quadrature_node.moment_re);
+fn add_quadrature_node(terms: WaveTerms, quadrature_node: Source, n: Vector, earlier: Sums) -> Sums {
+    let m = splat_vector(quadrature_node.moment_re);
     var sums = earlier;
     if NEEDS_E {
         let of_charge = add_along(times(terms.two, splat(quadrature_node.moment_im.xy)), n, sums.e);
@@ -91,7 +93,7 @@ fn add_quadrature_node(terms: Terms, quadrature_node: Source, n: Vector, earlier
     return sums;
 }
 
-// The bindings are too few for segments to have their own, so each lies where two sources would.
+// There are too few bindings for segments to have their own, so each segment takes the place of two sources.
 fn load_segment(number: u32) -> Segment {
     let a = sources[number];
     let b = sources[number + 1u];
@@ -107,27 +109,27 @@ fn decay(r: Lanes, alpha: f32) -> Lanes {
     return power_of_two(max(r * (-1.442695 * alpha), Lanes(-120.0)));
 }
 
-// From integrals of the powers of x to those of the Lagrange polynomials, where `place` is near.
-fn at_nodes(place: Place, m0: Lanes, m1: Lanes, m2: Lanes, m3: Lanes) -> Four {
-    let share = place.near * (0.5 / (OUTER * OUTER - INNER * INNER));
-    let outer_even = (m2 - INNER * INNER * m0) * share;
-    let outer_odd = (m3 - INNER * INNER * m1) * share * (1.0 / OUTER);
-    let inner_even = (OUTER * OUTER * m0 - m2) * share;
-    let inner_odd = (OUTER * OUTER * m1 - m3) * share * (1.0 / INNER);
+// Converts the integrals of 1, x, x² and x³ to those of the Lagrange polynomials. Lanes that are not near get 0.
+fn lagrange_weights(cylindrical: Cylindrical, m0: Lanes, m1: Lanes, m2: Lanes, m3: Lanes) -> Four {
+    let share = cylindrical.near * (0.5 / (OUTER_NODE * OUTER_NODE - INNER_NODE * INNER_NODE));
+    let outer_even = (m2 - INNER_NODE * INNER_NODE * m0) * share;
+    let outer_odd = (m3 - INNER_NODE * INNER_NODE * m1) * share * (1.0 / OUTER_NODE);
+    let inner_even = (OUTER_NODE * OUTER_NODE * m0 - m2) * share;
+    let inner_odd = (OUTER_NODE * OUTER_NODE * m1 - m3) * share * (1.0 / INNER_NODE);
     return Four(outer_even - outer_odd, inner_even - inner_odd, inner_even + inner_odd, outer_even + outer_odd);
 }
 
-fn exact_weights(place: Place) -> Weights {
+fn exact_weights(cylindrical: Cylindrical) -> ExactWeights {
     // Lanes that are far must stay finite, since their weights are only multiplied by 0.
-    let z = place.z * place.near;
-    let square = min(place.square, Lanes(FAR));
+    let z = cylindrical.z * cylindrical.near;
+    let square = min(cylindrical.square, Lanes(FAR_SQUARED));
     let ahead = 1.0 - z;
     let behind = 1.0 + z;
     let ahead_squared = ahead * ahead + square;
     let behind_squared = behind * behind + square;
     let per_ahead = inverseSqrt(ahead_squared);
     let per_behind = inverseSqrt(behind_squared);
-    // By how much the way from end to end is longer through the point, with nothing subtracted.
+    // `detour` is how much longer the path from end to end is through the point, in a form that has no cancellation.
     let first = ahead_squared * per_ahead + abs(ahead);
     let second = behind_squared * per_behind + abs(behind);
     let detour = opaque(square * (first + second) / (first * second) + 2.0 * max(abs(z) - 1.0, Lanes()));
@@ -148,13 +150,13 @@ fn exact_weights(place: Place) -> Weights {
     let q0 = 4.0 * sum * sum * both * per_detour * per_ahead * per_behind;
     let q1 = z * q0 - odd;
     let q2 = z * q1 - a1;
-    let axial = at_nodes(place, odd, a1, a2, even - 3.0 * p2);
-    return Weights(at_nodes(place, p0, p1, p2, p3), at_nodes(place, q0, q1, q2, z * q2 - a2), axial);
+    let axial = lagrange_weights(cylindrical, odd, a1, a2, even - 3.0 * p2);
+    return ExactWeights(lagrange_weights(cylindrical, p0, p1, p2, p3), lagrange_weights(cylindrical, q0, q1, q2, z * q2 - a2), axial);
 }
 
-fn add_node(node: Node, place: Place, gamma: vec2<f32>, sums: Integrals) -> Integrals {
-    let u = place.z - node.x;
-    let r_squared = max(u * u + place.square, Lanes(NODE_CLEARANCE));
+fn add_node(node: GaussNode, cylindrical: Cylindrical, gamma: vec2<f32>, sums: Integrals) -> Integrals {
+    let u = cylindrical.z - node.x;
+    let r_squared = max(u * u + cylindrical.square, Lanes(NODE_CLEARANCE));
     let w = inverseSqrt(r_squared);
     let r = r_squared * w;
     let by_rule = w * node.weight;
@@ -165,10 +167,10 @@ fn add_node(node: Node, place: Place, gamma: vec2<f32>, sums: Integrals) -> Inte
     var k3 = scaled(times(k1, Phasor(w + gamma.x, Lanes(gamma.y))), w);
     var kz = scaled(k3, u);
 
-    let replaced = place.near * by_rule;
+    let replaced = cylindrical.near * by_rule;
     let first = node.first - replaced;
     let third = replaced * w * w;
-    // K₃ holds -γ²/2R.
+    // The expansion of K₃ in R has a term -γ²/2R, which needs the same correction as K₁.
     let within_k3 = splat(vec2(0.5 * (gamma.y * gamma.y - gamma.x * gamma.x), -gamma.x * gamma.y));
     k1.re += first;
     k3 = scaled_add(within_k3, first, Phasor(k3.re + (node.third - third), k3.im));
@@ -184,25 +186,26 @@ fn add_node(node: Node, place: Place, gamma: vec2<f32>, sums: Integrals) -> Inte
     );
 }
 
-fn integrals(segment: Segment, gamma: vec2<f32>, place: Place) -> Integrals {
-    var exact = Weights();
-    if any(place.near > Lanes()) {
-        exact = exact_weights(place);
+fn integrals(segment: Segment, gamma: vec2<f32>, cylindrical: Cylindrical) -> Integrals {
+    var exact = ExactWeights();
+    if any(cylindrical.near > Lanes()) {
+        exact = exact_weights(cylindrical);
     }
     let values = transpose(mat4x4(segment.current_re, segment.current_im, segment.charge_re, segment.charge_im));
-    let a = Node(-OUTER, OUTER_WEIGHT, exact.first[0], exact.third[0], exact.axial[0], values[0]);
-    let b = Node(-INNER, INNER_WEIGHT, exact.first[1], exact.third[1], exact.axial[1], values[1]);
-    let c = Node(INNER, INNER_WEIGHT, exact.first[2], exact.third[2], exact.axial[2], values[2]);
-    let d = Node(OUTER, OUTER_WEIGHT, exact.first[3], exact.third[3], exact.axial[3], values[3]);
-    // A loop here would count against a software driver's limit.
-    let half = add_node(b, place, gamma, add_node(a, place, gamma, Integrals()));
-    return add_node(d, place, gamma, add_node(c, place, gamma, half));
+    let a = GaussNode(-OUTER_NODE, OUTER_WEIGHT, exact.first[0], exact.third[0], exact.axial[0], values[0]);
+    let b = GaussNode(-INNER_NODE, INNER_WEIGHT, exact.first[1], exact.third[1], exact.axial[1], values[1]);
+    let c = GaussNode(INNER_NODE, INNER_WEIGHT, exact.first[2], exact.third[2], exact.axial[2], values[2]);
+    let d = GaussNode(OUTER_NODE, OUTER_WEIGHT, exact.first[3], exact.third[3], exact.axial[3], values[3]);
+    // The nodes are unrolled, since a loop would count against a software driver's limit on iterations.
+    let half = add_node(b, cylindrical, gamma, add_node(a, cylindrical, gamma, Integrals()));
+    return add_node(d, cylindrical, gamma, add_node(c, cylindrical, gamma, half));
 }
 
-// Raises `thresholds` to the segment's share. Beside it, rounding the point's place is the larger error.
-fn segment_thresholds(segment: Segment, gamma: vec2<f32>, place: Place, thresholds: Vector) -> Vector {
-    let beyond = max(abs(place.z) - 1.0, Lanes());
-    let gap_squared = beyond * beyond + place.square;
+// Raises the cancellation `thresholds` to the segment's contribution. Close to the segment, the larger error is the
+// rounding of the point's position.
+fn segment_thresholds(segment: Segment, gamma: vec2<f32>, cylindrical: Cylindrical, thresholds: Vector) -> Vector {
+    let beyond = max(abs(cylindrical.z) - 1.0, Lanes());
+    let gap_squared = beyond * beyond + cylindrical.square;
     let w = inverseSqrt(gap_squared);
     var size = 4.0 * min(w, Lanes(1.0));
 #if !PLAIN
@@ -215,7 +218,7 @@ fn segment_thresholds(segment: Segment, gamma: vec2<f32>, place: Place, threshol
 }
 
 fn add_segment(point: Point, segment: Segment, earlier: WithThresholds) -> WithThresholds {
-    let along = spread(segment.direction);
+    let along = splat_vector(segment.direction);
     let offset = Vector(
         separation(point.x, segment.cells.x, segment.scale, segment.rest.x),
         separation(point.y, segment.cells.y, segment.scale, segment.rest.y),
@@ -224,9 +227,9 @@ fn add_segment(point: Point, segment: Segment, earlier: WithThresholds) -> WithT
     let z = offset.x * along.x + offset.y * along.y + offset.z * along.z;
     let out = Vector(offset.x - z * along.x, offset.y - z * along.y, offset.z - z * along.z);
     let square = max(out.x * out.x + out.y * out.y + out.z * out.z, Lanes(AXIS_CLEARANCE));
-    let place = Place(z, square, select(Lanes(), Lanes(1.0), z * z + square < Lanes(FAR)));
+    let cylindrical = Cylindrical(z, square, select(Lanes(), Lanes(1.0), z * z + square < Lanes(FAR_SQUARED)));
     let gamma = segment.kappa * select(dispatch.radiation, vec2(0.0, 1.0), PLAIN);
-    let found = integrals(segment, gamma, place);
+    let found = integrals(segment, gamma, cylindrical);
 
     let potential = times(found.potential, splat(gamma));
     var sums = earlier.sums;
@@ -236,7 +239,7 @@ fn add_segment(point: Point, segment: Segment, earlier: WithThresholds) -> WithT
     }
     if NEEDS_H { sums.h = add_along(found.around, crossed_with(along, out), sums.h); }
     if NEEDS_A { sums.a = add_along(potential, along, sums.a); }
-    return WithThresholds(sums, segment_thresholds(segment, gamma, place, earlier.thresholds));
+    return WithThresholds(sums, segment_thresholds(segment, gamma, cylindrical, earlier.thresholds));
 }
 
 // Adds a task's segments to `sums`.
@@ -257,7 +260,7 @@ fn largest_of(v: Field) -> Lanes {
     return max(largest_part(v.x), max(largest_part(v.y), largest_part(v.z)));
 }
 
-// Below 0 at weak points.
+// The least excess of a sum over its threshold, capped at 0. It is negative at a point with cancellation.
 fn margin(total: WithThresholds) -> Lanes {
     var least = Lanes();
     if NEEDS_E { least = min(least, largest_of(total.sums.e) - total.thresholds.x); }

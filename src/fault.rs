@@ -1,15 +1,16 @@
-//! Faults that the tests inject through `HERTZIAN_TEST_FAULT`. Only a build with the `faults` feature has them.
+//! Fault injection: the faults that tests select with `HERTZIAN_TEST_FAULT`. Only a build with the `faults` feature
+//! reads that variable.
 
-/// What goes wrong.
+/// A fault that a test can inject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     /// The fast kernels have the sign of the induction term wrong.
     WrongKernel,
-    /// One place in the shaders is wrong, as if a driver had miscompiled it.
+    /// The shader text `right` is replaced by `wrong`, as if a driver had miscompiled it.
     WrongShader { right: &'static str, wrong: &'static str },
-    /// The segment kernel has its segments a little out of place, which shows only beside them.
+    /// The segment kernel has its segments slightly displaced, which shows only close to them.
     WrongSegments,
-    /// Each series lacks its higher degrees.
+    /// Each multipole expansion lacks its higher degrees.
     ShortSeries,
     /// The device cannot allocate a buffer of more than this many bytes.
     OutOfMemory(u64),
@@ -19,11 +20,12 @@ pub enum Fault {
     SilentSubmission(u64),
     /// A software adapter is chosen and driven as a card (0), an integrated GPU (1) or a large card (2) would be.
     AsHardware(u8),
-    /// A GPU of a kind as in `AsHardware` computes nothing and answers at once, so a run takes only the host's time.
+    /// A GPU of a kind as in `AsHardware` computes nothing and returns at once, so a run takes only the host's time.
     IdleCard(u8),
     /// The machine has the device file of an NVIDIA card that no driver shows.
     DriverlessCard,
-    /// A software adapter passes for a card with FXC. Each kernel prints a line, and takes this much longer to compile.
+    /// A software adapter is treated as a card with FXC. Each kernel prints a line, and takes this much longer to
+    /// compile.
     SlowCompiler(std::time::Duration),
     /// Each solve of currents prints a line, for counting.
     LoudSolve,
@@ -55,6 +57,7 @@ const WRONG_SHADERS: [(&str, &str, &str); 17] = [
 ];
 
 impl Fault {
+    /// The kind of GPU, numbered as in [`Self::AsHardware`], that a software adapter stands in for.
     pub fn as_hardware() -> Option<u8> {
         match Self::injected()? {
             Self::AsHardware(kind) | Self::IdleCard(kind) => Some(kind),
@@ -63,6 +66,7 @@ impl Fault {
         }
     }
 
+    /// The fault that `HERTZIAN_TEST_FAULT` selects, written as `name` or `name=value`.
     #[inline(always)]
     pub fn injected() -> Option<Self> {
         if !cfg!(feature = "faults") {
@@ -71,7 +75,7 @@ impl Fault {
         let text = std::env::var("HERTZIAN_TEST_FAULT").ok()?;
         let (name, number) = text.split_once('=').unwrap_or((&text, "0"));
         if name == "wrong-shader" {
-            let (_, right, wrong) = WRONG_SHADERS.into_iter().find(|fault| fault.0 == number)?;
+            let (_, right, wrong) = WRONG_SHADERS.into_iter().find(|&(check, ..)| check == number)?;
             return Some(Self::WrongShader { right, wrong });
         }
         let number = number.parse().ok()?;

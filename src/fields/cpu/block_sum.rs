@@ -1,12 +1,15 @@
-//! One block, a strip at a time: inherit the parent's field, add sources, then keep or finish the sums.
+//! Sums the field at one block of points, a strip at a time. Twin of `shaders/block_sum.wgsl`.
+//!
+//! Each strip starts from the field interpolated from the parent's nodes, and adds the block's own sources. Its sums
+//! are then kept as values at interpolation nodes, or converted to the channels of a tile.
 
-use super::lanes::{Lanes, WIDEST};
+use super::lanes::{Lanes, MOST_LANES};
 use super::multipole::AnchoredExpansion;
 use super::rays::needs_cells;
-use super::resample::{Approach, NodeValues, gather};
-use super::single::Single;
+use super::resample::{NodeValues, PartialInterpolation, gather};
+use super::single::SingleDipole;
 use super::store::RowWriter;
-use super::strip::{Form, STRIP, Strip, Tables};
+use super::strip::{CoordinateForm, CoordinateTables, STRIP, Strip};
 use super::{dipoles, directional, ground, multipole, quantities, segments};
 use crate::fields::amplitudes::Anchored;
 use crate::fields::amplitudes::extended::{AnchoredSegment, Stage, Thresholds};
@@ -21,62 +24,62 @@ use crate::physics::vector::Real3;
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
-/// Sources summed in f32 before their sum joins the f64 total.
-const RUN: usize = 64;
-/// Sources anchored at a time. With no more than this, a block's strips share their anchors.
-const BATCH: usize = 4096;
+/// How many sources are summed in f32 before their sum joins the f64 total, so that rounding does not build up.
+const SOURCES_PER_RUN: usize = 64;
+/// How many sources are anchored at a time. A block with no more than this anchors them once for all its strips.
+const ANCHOR_BATCH: usize = 4096;
 
 /// A block, its sources, and the fields that it inherits.
 pub struct BlockSum<'a> {
     pub evaluation: &'a Evaluation<'a>,
     pub block: &'a Block,
     pub summands: BlockSources<'a>,
-    pub above: Above<'a>,
+    pub ancestors: Ancestors<'a>,
 }
 
-/// The fields that larger boxes have left at their nodes.
+/// The fields at the interpolation nodes of a block's ancestors in the plan's tree.
 #[derive(Clone, Copy, Default)]
-pub struct Above<'a> {
-    pub parent: Option<&'a Nodes>,
-    /// By their numbers, each with its centre.
-    pub interpolants: &'a [(Real3, &'a Nodes)],
+pub struct Ancestors<'a> {
+    pub parent: Option<&'a NodeField>,
+    /// The directional interpolants, indexed by their numbers, each with its centre.
+    pub interpolants: &'a [(Real3, &'a NodeField)],
 }
 
-/// A field at nodes, and the floors of the wires in it.
-pub struct Nodes {
+/// A field at a block's interpolation nodes, with the cancellation thresholds of the wires that it includes.
+pub struct NodeField {
     pub block: Block,
     pub values: NodeValues,
     pub thresholds: Thresholds,
 }
 
-/// The sources that all strips of a block share, but those in the [`Scratch`].
-struct Shared<'a> {
+/// The sources that all strips of a block share. Anchored dipoles and wires are held in the [`Scratch`] instead.
+struct SharedSources<'a> {
     evaluation: &'a Evaluation<'a>,
     block: &'a Block,
-    tables: &'a Tables,
+    tables: &'a CoordinateTables,
     dipoles: &'a Dipoles,
     expansions: Vec<AnchoredExpansion<'a>>,
-    interpolants: Vec<(Anchored, Approach<'a>)>,
-    /// That of the beam that the block is the nodes of.
+    interpolants: Vec<(Anchored, PartialInterpolation<'a>)>,
+    /// The centre of the carrier phase, if the block's points are the nodes of a directional interpolant.
     carrier: Option<Anchored>,
 }
 
-/// What is known of a block's results.
-pub struct Summed {
-    /// Whether all that was stored on a view is finite.
+/// What summing a block found out about its results.
+pub struct BlockOutcome {
+    /// Whether every value that was stored in the tile is finite.
     pub is_finite: bool,
-    /// With those that it inherited.
+    /// The block's cancellation thresholds, including those that it inherited.
     pub thresholds: Thresholds,
-    /// The numbers of its weak points.
+    /// The indices in the block of the points with cancellation.
     pub cancelling: Vec<usize>,
 }
 
 /// Where a block's results go.
-pub enum Target<'a, 'b> {
-    /// The sums, unfinished. For a beam, with its centre.
-    Nodes(&'a mut NodeValues, Option<Real3>),
-    /// The block's own points.
-    TileView(&'a mut TileView<'b>),
+pub enum Destination<'a, 'b> {
+    /// The raw sums at interpolation nodes. For a directional interpolant, its centre is given too.
+    AtNodes(&'a mut NodeValues, Option<Real3>),
+    /// The finished channels, at the block's points in a tile.
+    Tile(&'a mut TileView<'b>),
 }
 
 /// One thread's working memory.
@@ -102,28 +105,34 @@ impl Scratch {
 
 impl BlockSum<'_> {
     #[inline(always)]
-    pub fn run<S: Simd>(self, simd: S, scratch: &mut Scratch, target: Target<'_, '_>) -> Result<Summed> {
-        let Self { evaluation, block, summands, above } = self;
-        let (Evaluation { wires, wave, .. }, tables) = (evaluation, &Tables::new(block));
+    pub fn run<S: Simd>(
+        self,
+        simd: S,
+        scratch: &mut Scratch,
+        destination: Destination<'_, '_>,
+    ) -> Result<BlockOutcome> {
+        let Self { evaluation, block, summands, ancestors } = self;
+        let (Evaluation { wires, wave, .. }, tables) = (evaluation, &CoordinateTables::new(block));
         let length = tables.row_length();
         let all_rows = block.points() / length;
-        let (mut nodes, centre, mut writer) = match target {
-            Target::Nodes(values, centre) => (Some(values), centre, None),
-            Target::TileView(view) => (None, None, Some(RowWriter::new(simd, view, block.row_axis))),
+        let (mut nodes, centre, mut writer) = match destination {
+            Destination::AtNodes(values, centre) => (Some(values), centre, None),
+            Destination::Tile(view) => (None, None, Some(RowWriter::new(simd, view, block.row_axis))),
         };
-        if above.parent.is_none()
-            && let Some(single) = Single::new(evaluation, block, &summands, tables)
+        if ancestors.parent.is_none()
+            && let Some(single) = SingleDipole::new(evaluation, block, &summands, tables)
             && let Some(mut writer) = writer.take()
         {
             single.run(simd, &mut scratch.strip, &mut writer);
-            return Ok(Summed {
+            return Ok(BlockOutcome {
                 is_finite: writer.finish(),
                 thresholds: Thresholds::default(),
                 cancelling: Vec::new(),
             });
         }
 
-        let inherited = above.parent.map(|parent| Approach::new(simd, &parent.block, &parent.values, block));
+        let inherited =
+            ancestors.parent.map(|parent| PartialInterpolation::new(simd, &parent.block, &parent.values, block));
         let (summands, images) = divide(evaluation, summands, block);
         let images = images.map(|images| (images, positions(block)));
 
@@ -132,11 +141,11 @@ impl BlockSum<'_> {
         scratch.quadrature_nodes.clear();
         parts.anchor_quadrature_nodes(wires, wave, block, 0..parts.quadrature_nodes, &mut scratch.quadrature_nodes);
         scratch.segments = parts.anchor_segments(wires, wave, block);
-        let interpolants = summands.interpolants.iter().map(|&number| above.interpolants[number]);
+        let interpolants = summands.interpolants.iter().map(|&number| ancestors.interpolants[number]);
         let thresholds = interpolants
             .clone()
-            .map(|interpolant| interpolant.1)
-            .chain(above.parent)
+            .map(|(_, nodes)| nodes)
+            .chain(ancestors.parent)
             .fold(parts.thresholds, |all, one| all.and(one.thresholds));
 
         let expansions = summands.expansions.iter().map(|&(cluster, degree)| {
@@ -144,9 +153,12 @@ impl BlockSum<'_> {
             Ok(AnchoredExpansion { centre, degree, coefficients: evaluation.coefficients(cluster)? })
         });
         let interpolants = interpolants.map(|(centre, interpolant)| {
-            (wave.anchor_carrier(centre, block), Approach::new(simd, &interpolant.block, &interpolant.values, block))
+            (
+                wave.anchor_carrier(centre, block),
+                PartialInterpolation::new(simd, &interpolant.block, &interpolant.values, block),
+            )
         });
-        let shared = Shared {
+        let shared = SharedSources {
             evaluation,
             block,
             tables,
@@ -162,7 +174,7 @@ impl BlockSum<'_> {
             for (slot, vector) in evaluation.vectors().enumerate() {
                 let sums = &mut scratch.strip.sums[vector];
                 if let Some(inherited) = &inherited {
-                    inherited.arrive(simd, slot, rows.clone(), sums);
+                    inherited.last_pass(simd, slot, rows.clone(), sums);
                 } else {
                     for plane in sums {
                         for at in (0..points.len()).step_by(Lanes::<S>::LEN) {
@@ -171,11 +183,11 @@ impl BlockSum<'_> {
                     }
                 }
             }
-            for (plane, floor) in
+            for (plane, threshold) in
                 scratch.strip.thresholds.iter_mut().zip(thresholds.to_f32()).filter(|_| has_thresholds)
             {
                 for at in (0..points.len()).step_by(Lanes::<S>::LEN) {
-                    plane.set(at, Lanes::splat(simd, floor));
+                    plane.set(at, Lanes::splat(simd, threshold));
                 }
             }
             if !summands.is_empty() {
@@ -191,7 +203,7 @@ impl BlockSum<'_> {
                     segments::find_cancellation(simd, evaluation, strip, points.start, points.len(), &mut cancelling);
                 }
                 if evaluation.spherical {
-                    tables.spread(simd, Form::Position, rows, &mut strip.points.position);
+                    tables.spread(simd, CoordinateForm::Position, rows, &mut strip.points.position);
                 }
                 quantities::finish_strip(simd, evaluation, strip, points.start, points.len(), writer);
             } else if let Some(values) = &mut nodes {
@@ -203,18 +215,18 @@ impl BlockSum<'_> {
                 }
             }
         }
-        Ok(Summed { is_finite: writer.is_none_or(RowWriter::finish), thresholds, cancelling })
+        Ok(BlockOutcome { is_finite: writer.is_none_or(RowWriter::finish), thresholds, cancelling })
     }
 }
 
-impl Shared<'_> {
+impl SharedSources<'_> {
     #[inline(always)]
     fn add_sources<S: Simd>(&self, simd: S, rows: Range<usize>, scratch: &mut Scratch) -> Result<()> {
         let Self { evaluation, block, tables, dipoles: sources, .. } = *self;
         let Scratch { strip, totals, anchored, quadrature_nodes, segments } = scratch;
         let count = rows.len() * tables.row_length();
         let points = &mut strip.points;
-        tables.spread(simd, Form::Offset, rows.clone(), &mut points.offset);
+        tables.spread(simd, CoordinateForm::Offset, rows.clone(), &mut points.offset);
         for at in (0..count).step_by(Lanes::<S>::LEN) {
             let [x, y, z] =
                 [points.offset[0].get(simd, at), points.offset[1].get(simd, at), points.offset[2].get(simd, at)];
@@ -228,7 +240,7 @@ impl Shared<'_> {
                 if $is_near && !std::mem::replace(&mut has_cells, true) {
                     tables.spread_cells(simd, rows.clone(), &mut strip.points);
                 }
-                if in_run == RUN {
+                if in_run == SOURCES_PER_RUN {
                     move_to_totals(evaluation, strip, totals, count, has_totals);
                     (has_totals, in_run) = (true, 0);
                 }
@@ -236,11 +248,11 @@ impl Shared<'_> {
             };
         }
         let mut dipoles = sources.numbers().map(|number| &evaluation.clusters.dipoles[number]);
-        for _ in (0..sources.len()).step_by(BATCH) {
+        for _ in (0..sources.len()).step_by(ANCHOR_BATCH) {
             evaluation.check_cancelled()?;
-            if anchored.is_empty() || sources.len() > BATCH {
+            if anchored.is_empty() || sources.len() > ANCHOR_BATCH {
                 anchored.clear();
-                for dipole in dipoles.by_ref().take(BATCH) {
+                for dipole in dipoles.by_ref().take(ANCHOR_BATCH) {
                     anchored.push((evaluation.wave.anchor(dipole, block), dipole.kind));
                 }
             }
@@ -252,18 +264,18 @@ impl Shared<'_> {
                 dipoles::add(simd, evaluation, block, source, *kind, strip, count);
             }
         }
-        for one in &self.expansions {
+        for expansion in &self.expansions {
             evaluation.check_cancelled()?;
-            prepare_for_source!(needs_cells(&one.centre, block));
-            multipole::add(simd, evaluation, block, one, strip, count);
+            prepare_for_source!(needs_cells(&expansion.centre, block));
+            multipole::add(simd, evaluation, block, expansion, strip, count);
         }
         for interpolant in &self.interpolants {
             prepare_for_source!(needs_cells(&interpolant.0, block));
             directional::add(simd, evaluation, block, interpolant, strip, rows.clone());
         }
-        for quadrature_nodes in quadrature_nodes.chunks(BATCH) {
+        for batch in quadrature_nodes.chunks(ANCHOR_BATCH) {
             evaluation.check_cancelled()?;
-            for quadrature_node in quadrature_nodes {
+            for quadrature_node in batch {
                 prepare_for_source!(needs_cells(quadrature_node, block));
                 segments::add_quadrature_node(simd, evaluation, block, quadrature_node, strip, count);
             }
@@ -289,6 +301,7 @@ impl Shared<'_> {
     }
 }
 
+/// Moves a strip's f32 sums into the f64 `totals`, and zeroes them. Adds to the totals if `add`, or else replaces them.
 #[inline(always)]
 fn move_to_totals(
     evaluation: &Evaluation<'_>,
@@ -299,7 +312,7 @@ fn move_to_totals(
 ) {
     for vector in evaluation.vectors() {
         for (plane, totals) in strip.sums[vector].iter_mut().zip(&mut totals[vector * PLANES..]) {
-            for (sum, total) in plane.0[..count.next_multiple_of(WIDEST)].iter_mut().zip(totals) {
+            for (sum, total) in plane.0[..count.next_multiple_of(MOST_LANES)].iter_mut().zip(totals) {
                 *total = f64::from(std::mem::take(sum)) + if add { *total } else { 0.0 };
             }
         }

@@ -1,7 +1,8 @@
-//! The field of one anchored dipole. Twin of `shaders/dipoles.wgsl`; `scaled_dipole.rs` has the formulas.
+//! The closed-form field of one anchored Hertzian dipole, for the direct sum. Twin of `shaders/dipoles.wgsl`;
+//! `amplitudes/scaled_dipole.rs` has the formulas.
 
 use super::lanes::{Field, Lanes, Phasor, stage};
-use super::rays::{aim, fade};
+use super::rays::{attenuate, trace_rays};
 use super::strip::{Rays, Strip, VectorPlanes, field, phasor, set_field};
 use crate::fields::amplitudes::{A, Anchored, E, H};
 use crate::fields::geometry::Block;
@@ -10,33 +11,35 @@ use crate::fields::targets::Evaluation;
 use crate::physics::Kind;
 use fearless_simd::Simd;
 
-/// The wave times one, two and three of the terms.
+/// The wave exp(-jkr) times running sums of the dipole's terms: `radiation` alone, `two` with the induction term added,
+/// and `three` with the static term as well.
 #[derive(Clone, Copy)]
-pub struct Terms<S: Simd> {
+pub struct WaveTerms<S: Simd> {
     pub radiation: Phasor<S>,
     pub two: Phasor<S>,
     pub three: Phasor<S>,
 }
 
-/// `nearness` is L/r. The wave's `factors` are not needed if it is `PLAIN`.
+/// The terms at `inverse_distance`, which is L/r. A `PLAIN` wave is lossless and has all three terms, so its `factors`
+/// are not read.
 #[inline(always)]
 pub fn terms<S: Simd, const PLAIN: bool>(
     wave: Phasor<S>,
-    nearness: Lanes<S>,
+    inverse_distance: Lanes<S>,
     kappa: f32,
     factors: &[[f32; 2]; 3],
-) -> Terms<S> {
-    let (w, kappa) = (nearness, nearness.of(kappa));
+) -> WaveTerms<S> {
+    let (w, kappa) = (inverse_distance, inverse_distance.of(kappa));
     let square = w * w;
     let sizes = [kappa * kappa * w, kappa * square, square * w];
     if PLAIN {
         let radiation = wave.scaled(sizes[0]).times_j();
         let two = wave.scaled_add(sizes[1], radiation);
-        return Terms { radiation, two, three: wave.times_j().scaled_add(-sizes[2], two) };
+        return WaveTerms { radiation, two, three: wave.times_j().scaled_add(-sizes[2], two) };
     }
     let radiation = wave.times(w.phasor(factors[0]).scaled(sizes[0]));
     let two = wave.scaled_add(w.of(factors[1][0]) * sizes[1], radiation);
-    Terms { radiation, two, three: wave.times_add(w.phasor(factors[2]).scaled(sizes[2]), two) }
+    WaveTerms { radiation, two, three: wave.times_add(w.phasor(factors[2]).scaled(sizes[2]), two) }
 }
 
 #[inline(always)]
@@ -45,7 +48,7 @@ pub fn moment<S: Simd>(simd: S, source: &Anchored, sign: f32) -> Field<S> {
     [any.phasor([sign * a, sign * d]), any.phasor([sign * b, sign * e]), any.phasor([sign * c, sign * f])]
 }
 
-/// A `LINEAR` moment has no imaginary part, which halves the work, here and below.
+/// Adds `factor` times `m` to `sum`. A `LINEAR` moment has no imaginary part, which halves the work.
 #[inline(always)]
 pub fn add_multiple<S: Simd, const LINEAR: bool>(factor: Phasor<S>, m: Field<S>, mut sum: Field<S>) -> Field<S> {
     for a in 0..3 {
@@ -54,15 +57,16 @@ pub fn add_multiple<S: Simd, const LINEAR: bool>(factor: Phasor<S>, m: Field<S>,
     sum
 }
 
-/// Adds the field that has three terms: a current's E, or a loop's ηH.
+/// Adds the field that has all three terms: a current's E, or a loop's ηH.
 #[inline(always)]
-pub fn add_own<S: Simd, const LINEAR: bool>(
-    terms: Terms<S>,
+pub fn add_three_term_field<S: Simd, const LINEAR: bool>(
+    terms: WaveTerms<S>,
     m: Field<S>,
     n: [Lanes<S>; 3],
     mut sum: Field<S>,
 ) -> Field<S> {
-    // The part along n is (3 three - 2 radiation) (n·m) n. Some CPUs subtract beside their multipliers.
+    // The part along n is (3 three - 2 radiation) (n·m) n. It is formed with a subtraction, which some CPUs can run in
+    // parallel with their multipliers.
     let near = Phasor { re: terms.three.re - terms.radiation.re, im: terms.three.im - terms.radiation.im };
     let factor = near.scaled_add(n[0].of(2.0), terms.three);
     let projection = m[2].scaled_add(n[2], m[1].scaled_add(n[1], m[0].scaled(n[0])));
@@ -101,21 +105,21 @@ pub fn add<S: Simd>(
 ) {
     stage!(simd, {
         let Strip { points, rays, sums, .. } = strip;
-        aim(simd, (&evaluation.wave, block), source, points, rays, count);
-        fade(simd, (&evaluation.wave, block), rays, count);
+        trace_rays(simd, (&evaluation.wave, block), source, points, rays, count);
+        attenuate(simd, (&evaluation.wave, block), rays, count);
 
         let [e, h, a] = sums;
-        let (own, crossed, wanted, sign) = match kind {
+        let (primary, crossed, wanted, sign) = match kind {
             Kind::Electric => (e, h, (evaluation.needs[E], evaluation.needs[H]), 1.0),
             Kind::Magnetic => (h, e, (evaluation.needs[H], evaluation.needs[E]), -1.0),
         };
-        let kernel = Kernel { simd, factors: evaluation.wave.factors_f32(), source, rays, count };
+        let kernel = DipoleKernel { simd, factors: evaluation.wave.factors_f32(), source, rays, count };
         macro_rules! specialised {
-            ($($plain:literal $linear:literal $own:literal $crossed:literal),+) => {
+            ($($plain:literal $linear:literal $primary:literal $crossed:literal),+) => {
                 match (evaluation.wave.plain, source.moment_im == [0.0; 3], wanted) {
-                    $(($plain, $linear, ($own, $crossed)) => kernel.fields::<$plain, $linear, $own, $crossed>(own, crossed, sign),)+
+                    $(($plain, $linear, ($primary, $crossed)) => kernel.fields::<$plain, $linear, $primary, $crossed>(primary, crossed, sign),)+
                     (_, _, (false, false)) => {}
-                    _ => kernel.fields::<false, false, true, true>(own, crossed, sign),
+                    _ => kernel.fields::<false, false, true, true>(primary, crossed, sign),
                 }
             };
         }
@@ -127,13 +131,14 @@ pub fn add<S: Simd>(
         if evaluation.needs[A] {
             match kind {
                 Kind::Electric => kernel.potential(a),
-                Kind::Magnetic => kernel.fields::<false, false, false, true>(own, a, 1.0),
+                Kind::Magnetic => kernel.fields::<false, false, false, true>(primary, a, 1.0),
             }
         }
     })
 }
 
-struct Kernel<'a, S: Simd> {
+/// One dipole and its rays to the points of a strip.
+struct DipoleKernel<'a, S: Simd> {
     simd: S,
     factors: [[f32; 2]; 3],
     source: &'a Anchored,
@@ -141,23 +146,27 @@ struct Kernel<'a, S: Simd> {
     count: usize,
 }
 
-impl<S: Simd> Kernel<'_, S> {
-    /// Adds to the field that has three terms, and `sign` times the other to `crossed`.
+impl<S: Simd> DipoleKernel<'_, S> {
+    /// Adds the field that has three terms to `primary`, and `sign` times the field along m × n to `crossed`.
     #[inline(always)]
-    fn fields<const PLAIN: bool, const LINEAR: bool, const OWN: bool, const CROSSED: bool>(
+    fn fields<const PLAIN: bool, const LINEAR: bool, const PRIMARY: bool, const CROSSED: bool>(
         &self,
-        own: &mut VectorPlanes,
+        primary: &mut VectorPlanes,
         crossed: &mut VectorPlanes,
         sign: f32,
     ) {
         let Self { simd, rays, source, .. } = *self;
         let (m, signed, kappa) = (moment(simd, source, 1.0), moment(simd, source, sign), source.kappa);
         for at in (0..self.count).step_by(Lanes::<S>::LEN) {
-            let terms =
-                terms::<S, PLAIN>(phasor(simd, &rays.wave, 0, at), rays.nearness.get(simd, at), kappa, &self.factors);
+            let terms = terms::<S, PLAIN>(
+                phasor(simd, &rays.wave, 0, at),
+                rays.inverse_distance.get(simd, at),
+                kappa,
+                &self.factors,
+            );
             let n = [rays.direction[0].get(simd, at), rays.direction[1].get(simd, at), rays.direction[2].get(simd, at)];
-            if OWN {
-                set_field(own, at, add_own::<S, LINEAR>(terms, m, n, field(simd, own, at)));
+            if PRIMARY {
+                set_field(primary, at, add_three_term_field::<S, LINEAR>(terms, m, n, field(simd, primary, at)));
             }
             if CROSSED {
                 set_field(crossed, at, add_crossed::<S, LINEAR>(terms.two, signed, n, field(simd, crossed, at)));
@@ -171,8 +180,12 @@ impl<S: Simd> Kernel<'_, S> {
         let Self { simd, rays, source, .. } = *self;
         let (m, kappa) = (moment(simd, source, 1.0), source.kappa);
         for at in (0..self.count).step_by(Lanes::<S>::LEN) {
-            let terms =
-                terms::<S, false>(phasor(simd, &rays.wave, 0, at), rays.nearness.get(simd, at), kappa, &self.factors);
+            let terms = terms::<S, false>(
+                phasor(simd, &rays.wave, 0, at),
+                rays.inverse_distance.get(simd, at),
+                kappa,
+                &self.factors,
+            );
             set_field(sums, at, add_multiple::<S, false>(terms.radiation, m, field(simd, sums, at)));
         }
     }

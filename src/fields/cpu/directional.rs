@@ -1,8 +1,9 @@
-//! Takes a beam's carrier out at its nodes, and puts it back where the beam is summed.
+//! Directional interpolation: removes the carrier phase exp(-jkr) from the field at an interpolant's nodes, so that
+//! what remains varies slowly, and restores the phase at the points where the interpolant is evaluated.
 
 use super::lanes::{Lanes, stage};
-use super::rays::aim;
-use super::resample::Approach;
+use super::rays::trace_rays;
+use super::resample::PartialInterpolation;
 use super::strip::{Strip, field, phasor, set_field};
 use crate::fields::amplitudes::Anchored;
 use crate::fields::geometry::Block;
@@ -10,6 +11,7 @@ use crate::fields::targets::Evaluation;
 use fearless_simd::Simd;
 use std::ops::Range;
 
+/// Divides the sums of a strip by the carrier phase from `centre`.
 pub fn remove_carrier<S: Simd>(
     simd: S,
     evaluation: &Evaluation<'_>,
@@ -20,7 +22,7 @@ pub fn remove_carrier<S: Simd>(
 ) {
     stage!(simd, {
         let Strip { points, rays, sums, .. } = strip;
-        aim(simd, (&evaluation.wave, block), centre, points, rays, count);
+        trace_rays(simd, (&evaluation.wave, block), centre, points, rays, count);
         for vector in evaluation.vectors() {
             for at in (0..count).step_by(Lanes::<S>::LEN) {
                 let (back, [x, y, z]) = (phasor(simd, &rays.wave, 0, at).conjugate(), field(simd, &sums[vector], at));
@@ -30,21 +32,21 @@ pub fn remove_carrier<S: Simd>(
     })
 }
 
-/// Adds a beam to the sums of a strip that holds `rows` of the block.
+/// Adds a directional interpolant to the sums of a strip that holds `rows` of the block.
 pub fn add<S: Simd>(
     simd: S,
     evaluation: &Evaluation<'_>,
     block: &Block,
-    (centre, approach): &(Anchored, Approach<'_>),
+    (centre, interpolation): &(Anchored, PartialInterpolation<'_>),
     strip: &mut Strip,
     rows: Range<usize>,
 ) {
     stage!(simd, {
         let (Strip { points, rays, sums, interpolant, .. }, count) =
             (strip, rows.len() * block.counts()[block.row_axis]);
-        aim(simd, (&evaluation.wave, block), centre, points, rays, count);
+        trace_rays(simd, (&evaluation.wave, block), centre, points, rays, count);
         for (slot, vector) in evaluation.vectors().enumerate() {
-            approach.arrive(simd, slot, rows.clone(), interpolant);
+            interpolation.last_pass(simd, slot, rows.clone(), interpolant);
             for at in (0..count).step_by(Lanes::<S>::LEN) {
                 let (carrier, slow) = (phasor(simd, &rays.wave, 0, at), field(simd, interpolant, at));
                 let mut sum = field(simd, &sums[vector], at);

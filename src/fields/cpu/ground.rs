@@ -1,4 +1,4 @@
-//! Adds a real ground's field to the sums of a strip. `physics/ground/sum.rs` has the kernel.
+//! Adds a real ground's Sommerfeld terms to the sums of a strip. `physics/ground/sum.rs` has the kernel.
 
 use super::strip::Strip;
 use crate::control::Watch;
@@ -10,7 +10,7 @@ use crate::message::Result;
 use crate::physics::vector::Real3;
 use fearless_simd::Level;
 
-/// `points` are those of the strip, all on one side of the surface.
+/// Adds the ground's field at the strip's `points`, which must all lie on one side of the surface.
 pub fn add(
     level: Level,
     evaluation: &Evaluation<'_>,

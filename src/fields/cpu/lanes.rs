@@ -1,14 +1,14 @@
-//! Arithmetic on several SIMD vectors at once. Twin of `shaders/lanes.wgsl`.
+//! SIMD arithmetic and elementary functions in f32, on two native vectors at once. Twin of `shaders/lanes.wgsl`.
 //!
-//! Only exactly rounded operations are used, so all CPUs with fused multiply-add give the same bits.
-//! Everything here must inline into a `stage!` or a `dispatch!`, hence no closures.
-//! `shaders/polynomials.py` fits the polynomials here.
+//! Only exactly rounded operations are used, so all CPUs with fused multiply-add give the same bits. Everything here
+//! must inline into a `stage!` or a `dispatch!`, so there are no closures. `shaders/polynomials.py` fits the minimax
+//! polynomials.
 
 use fearless_simd::prelude::*;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-/// The most floats in a [`Lanes`] on any CPU. Arrays have this many to spare, so that loops need no tail.
-pub const WIDEST: usize = 32;
+/// The most floats in a [`Lanes`] on any CPU. Arrays are padded by this many, so that loops need no scalar tail.
+pub const MOST_LANES: usize = 32;
 
 /// Compiles a block as a function of its own, with the instructions of `$simd`.
 /// Inlining every stage into one function gains nothing, and takes minutes to build.
@@ -37,7 +37,7 @@ pub fn call<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
     )
 }
 
-/// Two native vectors, whose independent chains hide each other's latency.
+/// Two native SIMD vectors. Their dependency chains are independent, so each hides the other's latency.
 #[derive(Clone, Copy)]
 pub struct Lanes<S: Simd>(pub [S::f32s; 2]);
 
@@ -162,14 +162,14 @@ impl<S: Simd> Lanes<S> {
         (self.0[0].simd_lt(limit) | self.0[1].simd_lt(limit)).any_true()
     }
 
-    /// Takes the bits of `self` as integers, and gives their exact difference from `integer`, rounded.
+    /// Reads the bits of `self` as integers, subtracts `integer` exactly, and rounds the difference to f32.
     #[inline(always)]
     pub fn integers_minus(self, integer: i32) -> Self {
         let a = self;
         each!(a => (a.bitcast::<S::i32s>() - integer).to_float::<S::f32s>())
     }
 
-    /// Takes the bits of `self` and of `sum` as integers, and so gives those of `(self - integer)² + sum`, wrapping.
+    /// Reads the bits of `self` and of `sum` as integers, and returns the bits of `(self - integer)² + sum`, wrapping.
     #[inline(always)]
     pub fn add_square_of_difference(self, integer: i32, sum: Self) -> Self {
         let a = self;
@@ -179,7 +179,8 @@ impl<S: Simd> Lanes<S> {
         })
     }
 
-    /// The whole part R of `self`; the bits of `squares` as integers, less R², wrapping; and R modulo a power of two.
+    /// Returns three values: the whole part R of `self`; `squares`, read as integers, minus R², wrapping; and R modulo
+    /// `modulus`, which is a power of two.
     #[inline(always)]
     pub fn whole_cells(self, squares: Self, modulus: i32) -> [Self; 3] {
         let a = self;
@@ -192,25 +193,26 @@ impl<S: Simd> Lanes<S> {
         [bits.integers_minus(0), residual, remainder]
     }
 
-    /// A power of two that brings a positive `self` to between 2 and 4; finite and not 0 whatever `self` is.
+    /// A power of two that scales a positive `self` to between 2 and 4. The result is finite and not 0 whatever `self`
+    /// is.
     #[inline(always)]
     pub fn normaliser(self) -> Self {
         let a = self.max(self.of(f32::MIN_POSITIVE)).min(self.of(1e38));
         each!(a => S::f32s::from_bits((a.to_bits() & 0x7F80_0000) ^ 0x7F80_0000))
     }
 
-    /// 1/√x to about a unit in the last place. The divider is slower than this on wide vectors.
-    /// The first guess is that of Self, "Efficiently Computing the Inverse Square Root Using Integer Operations".
+    /// 1/√x to about a unit in the last place. On wide vectors this is faster than the hardware's divider. The first
+    /// guess is from Self, "Efficiently Computing the Inverse Square Root Using Integer Operations".
     #[inline(always)]
     pub fn inverse_sqrt(self) -> Self {
         let x = self;
-        // Halving the exponent is good to 3.5%, and a polynomial in what is left does the rest.
+        // Halving the exponent is good to 3.5%, and a polynomial in the residual corrects the rest.
         let y = each!(x => S::f32s::from_bits(S::u32s::splat(x.token(), 0x5F37_6000) - (x.to_bits() >> 1)));
         let left = (-(x * y)).mul_add(y, x.of(1.0));
         (y * left).mul_add(left.polynomial([0.499_998_33, 0.375_000_18, 0.313_940_08, 0.274_069_55]), y)
     }
 
-    /// exp(-2πj·self), to 4e-7.
+    /// The unit phasor that lags by `self` turns, exp(-2πj·self), to 4e-7.
     #[inline(always)]
     pub fn lagging(self) -> Phasor<S> {
         let turns = self - (self + self.of(ROUNDER) - self.of(ROUNDER));
@@ -237,7 +239,8 @@ impl<S: Simd> Lanes<S> {
         each!(power, whole => S::f32s::from_bits(power.to_bits() + (whole.to_bits() << 23)))
     }
 
-    /// The natural logarithm of a positive, normal `self`, to 2e-7 of it: the series of 2 artanh((m - 1) / (m + 1)).
+    /// The natural logarithm of a positive, normal `self`, to a relative error of 2e-7. The mantissa m goes into the
+    /// power series of 2 artanh((m - 1) / (m + 1)).
     #[inline(always)]
     pub fn ln(self) -> Self {
         let (x, one) = (self, self.of(1.0));
@@ -248,6 +251,7 @@ impl<S: Simd> Lanes<S> {
         t.mul_add(series, whole.integers_minus(0) * self.of(std::f32::consts::LN_2))
     }
 
+    /// Evaluates a polynomial by Horner's rule, from its coefficients in `rising` order.
     #[inline(always)]
     fn polynomial<const TERMS: usize>(self, rising: [f32; TERMS]) -> Self {
         let mut sum = self.of(rising[TERMS - 1]);
@@ -260,7 +264,7 @@ impl<S: Simd> Lanes<S> {
 
 /// The bits of √½.
 const ROOT_HALF: i32 = 0x3F35_04F3;
-/// Adding this leaves no bits for a fraction.
+/// Adding and then subtracting this rounds to the nearest integer, since the sum has no bits left for a fraction.
 const ROUNDER: f32 = (3 << 22) as f32;
 
 /// Complex numbers in lanes.

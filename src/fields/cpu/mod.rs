@@ -1,8 +1,13 @@
 //! The `cpu` backend: carries out a plan with the widest SIMD that this CPU has, on the current rayon pool.
+//!
+//! It walks the plan's tree, and sums each block in f32 relative to the block's anchor; see [`block_sum`]. Points that
+//! f32 cannot serve are summed directly in f64; see [`f64_sum`].
 
 mod block_sum;
 mod dipoles;
 mod directional;
+mod f64_sum;
+mod f64_wires;
 mod ground;
 mod lanes;
 mod multipole;
@@ -13,8 +18,6 @@ mod segments;
 mod single;
 mod store;
 mod strip;
-mod unanchored;
-mod unanchored_wires;
 
 pub use store::RowWriter;
 
@@ -26,7 +29,7 @@ use crate::fields::targets::{Evaluation, PLANES};
 use crate::grid::Region;
 use crate::message::Result;
 use crate::physics::vector::Real3;
-use block_sum::{Above, BlockSum, Nodes, Scratch, Summed, Target};
+use block_sum::{Ancestors, BlockOutcome, BlockSum, Destination, NodeField, Scratch};
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use resample::NodeValues;
@@ -34,7 +37,8 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use strip::STRIP;
 
-/// Between those of AVX2 and AVX-512. They are the same on every CPU, so that all make the same plans.
+/// The planner's costs for the CPU, between those of AVX2 and AVX-512. They are the same on every CPU, so that all CPUs
+/// make the same plans.
 pub const COSTS: Costs = Costs {
     pair: 1.5,
     ground_pair: 20.0,
@@ -71,11 +75,12 @@ impl Cpu {
 
     pub fn compute(self, evaluation: &Evaluation<'_>, plan: &Plan<'_>, view: TileView<'_>) -> Result<Computed> {
         in_plan_order(evaluation, plan, view, |view| {
-            Run { cpu: self, evaluation, plan }.tree(&plan.tree, Above::default(), view)
+            PlanRunner { cpu: self, evaluation, plan }.tree(&plan.tree, Ancestors::default(), view)
         })
     }
 
-    /// Sums in f64 at `points`, each an offset in the view and a position. Says whether the values are finite.
+    /// Sums directly in f64 at `points`, each an offset in the view and a position. Returns whether the values are
+    /// finite.
     pub fn sum_in_f64(
         self,
         evaluation: &Evaluation<'_>,
@@ -89,16 +94,16 @@ impl Cpu {
         if is_real {
             points.to_mut().sort_by_key(is_below);
         }
-        let (above, below) = points.split_at(points.partition_point(|point| !is_below(point)));
+        let (above_ground, below_ground) = points.split_at(points.partition_point(|point| !is_below(point)));
         let images = is_real.then(|| Images::all(evaluation));
-        let groups = Vec::from_iter(above.chunks(group).chain(below.chunks(group)));
+        let groups = Vec::from_iter(above_ground.chunks(group).chain(below_ground.chunks(group)));
         let compute = |points: &&[(u32, Real3)]| {
             let mut floats = vec![0.0; evaluation.width() * points.len()];
             let mut small =
                 TileView::new(&mut floats, evaluation.channels, Region { start: [0; 3], shape: [points.len(), 1, 1] });
             let is_finite: Result<bool> = SCRATCH.with_borrow_mut(|Scratch { strip, .. }| {
                 dispatch!(self.level, simd => {
-                    unanchored::sum(simd, evaluation, points, is_below(&points[0]), strip)?;
+                    f64_sum::sum(simd, evaluation, points, is_below(&points[0]), strip)?;
                     if let Some(images) = &images {
                         let positions = Vec::from_iter(points.iter().map(|point| point.1));
                         ground::add(self.level, evaluation, images, &positions, strip)?;
@@ -118,19 +123,20 @@ impl Cpu {
 
 /// A plan that is being carried out.
 #[derive(Clone, Copy)]
-struct Run<'a> {
+struct PlanRunner<'a> {
     cpu: Cpu,
     evaluation: &'a Evaluation<'a>,
     plan: &'a Plan<'a>,
 }
 
-impl<'a> Run<'a> {
-    fn tree(self, tree: &PlanNode<'a>, above: Above<'_>, mut view: TileView<'_>) -> Result<Computed> {
+impl<'a> PlanRunner<'a> {
+    fn tree(self, tree: &PlanNode<'a>, ancestors: Ancestors<'_>, mut view: TileView<'_>) -> Result<Computed> {
         let (Self { plan, .. }, region) = (self, tree.region);
         match &tree.step {
             Operation::Split { axis, at, halves } => {
                 let [first, second] = view.split(*axis, *at);
-                let (first, second) = (|| self.tree(&halves[0], above, first), || self.tree(&halves[1], above, second));
+                let (first, second) =
+                    (|| self.tree(&halves[0], ancestors, first), || self.tree(&halves[1], ancestors, second));
                 let (first, second) =
                     if tree.work.cost > PARALLEL_COST { rayon::join(first, second) } else { (first(), second()) };
                 Ok(first?.and(second?))
@@ -140,27 +146,27 @@ impl<'a> Run<'a> {
                     self.nodes(
                         plan.points.block(region, *counts, Some(*wide)),
                         sources,
-                        Above::default(),
+                        Ancestors::default(),
                         Some(*centre),
                     )
                 };
                 let made: Vec<_> = interpolants.par_iter().map(make).collect::<Result<_>>()?;
-                let all = above
+                let all = ancestors
                     .interpolants
                     .iter()
                     .copied()
                     .chain(interpolants.iter().map(|interpolant| interpolant.centre).zip(&made));
-                self.tree(inner, Above { interpolants: &Vec::from_iter(all), ..above }, view)
+                self.tree(inner, Ancestors { interpolants: &Vec::from_iter(all), ..ancestors }, view)
             }
             Operation::Interpolate { counts, sources, inner } => {
-                let nodes = self.nodes(plan.points.block(region, *counts, None), sources, above, None)?;
-                self.tree(inner, Above { parent: Some(&nodes), ..above }, view)
+                let nodes = self.nodes(plan.points.block(region, *counts, None), sources, ancestors, None)?;
+                self.tree(inner, Ancestors { parent: Some(&nodes), ..ancestors }, view)
             }
             Operation::Finish { sources, wide } => {
                 let block = plan.points.block(region, region.shape, *wide);
-                let summed = self.block_sum(&block, sources, above, Target::TileView(&mut view))?;
-                let cancelling = summed.cancelling.iter().map(|&number| plan.index(region, number)).collect();
-                Ok(Computed { overflowed: !summed.is_finite, cancelling, ..Computed::default() })
+                let outcome = self.block_sum(&block, sources, ancestors, Destination::Tile(&mut view))?;
+                let cancelling = outcome.cancelling.iter().map(|&number| plan.index(region, number)).collect();
+                Ok(Computed { overflowed: !outcome.is_finite, cancelling, ..Computed::default() })
             }
             Operation::OnHost => Ok(Computed::left_to_host(plan, region)),
             Operation::Empty => {
@@ -170,23 +176,31 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// `centre` is that of a beam.
-    fn nodes(self, block: Block, sources: &Sources<'a>, above: Above<'_>, centre: Option<Real3>) -> Result<Nodes> {
+    /// Sums the field at a block of interpolation nodes. `centre` is given if they are those of a directional
+    /// interpolant.
+    fn nodes(
+        self,
+        block: Block,
+        sources: &Sources<'a>,
+        ancestors: Ancestors<'_>,
+        centre: Option<Real3>,
+    ) -> Result<NodeField> {
         let mut values = NodeValues(self.evaluation.vectors().map(|_| vec![[0.0; PLANES]; block.points()]).collect());
-        let thresholds = self.block_sum(&block, sources, above, Target::Nodes(&mut values, centre))?.thresholds;
-        Ok(Nodes { block, values, thresholds })
+        let thresholds =
+            self.block_sum(&block, sources, ancestors, Destination::AtNodes(&mut values, centre))?.thresholds;
+        Ok(NodeField { block, values, thresholds })
     }
 
     fn block_sum(
         self,
         block: &Block,
         sources: &Sources<'a>,
-        above: Above<'_>,
-        target: Target<'_, '_>,
-    ) -> Result<Summed> {
+        ancestors: Ancestors<'_>,
+        destination: Destination<'_, '_>,
+    ) -> Result<BlockOutcome> {
         let summands = BlockSources::new(sources, &block.bounds, &self.plan.costs);
-        let block_sum = BlockSum { evaluation: self.evaluation, block, summands, above };
-        SCRATCH.with_borrow_mut(|scratch| dispatch!(self.cpu.level, simd => block_sum.run(simd, scratch, target)))
+        let block_sum = BlockSum { evaluation: self.evaluation, block, summands, ancestors };
+        SCRATCH.with_borrow_mut(|scratch| dispatch!(self.cpu.level, simd => block_sum.run(simd, scratch, destination)))
     }
 }
 

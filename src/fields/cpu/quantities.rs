@@ -1,4 +1,5 @@
-//! From sums to the quantities that were asked for. Twin of `shaders/quantities.wgsl`.
+//! Converts the sums of E, ηH and jωA to the quantities that were asked for: components, norms, the Poynting vector,
+//! energy densities and the wave impedance. Twin of `shaders/quantities.wgsl`.
 
 use super::lanes::{Field, Lanes, Phasor, stage};
 use super::store::RowWriter;
@@ -18,7 +19,8 @@ struct Angles<S: Simd> {
     pub cos_phi: Lanes<S>,
 }
 
-/// The cosine, sine and length of (a, b), with the angle 0 at the origin. Ratios need no trigonometry.
+/// The polar form of (a, b): its cosine, sine and length, found by ratios with no trigonometry. At the origin the angle
+/// is 0.
 #[inline(always)]
 pub fn polar<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> (Lanes<S>, Lanes<S>, Lanes<S>) {
     let largest = a.abs().max(b.abs());
@@ -29,8 +31,8 @@ pub fn polar<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> (Lanes<S>, Lanes<S>, Lanes<S>
     (cos, sin, b.mul_add(sin, a * cos))
 }
 
-/// Stores the channels of a strip that holds `count` points of the view, from point number `first` on.
-/// Spherical components need its points' `position`.
+/// Stores the channels of a strip that holds `count` points of the view, from point number `first` on. For spherical
+/// components, the strip's `position` must be filled.
 pub fn finish_strip<S: Simd>(
     simd: S,
     evaluation: &Evaluation<'_>,
@@ -82,7 +84,9 @@ fn derive<S: Simd>(
     };
     let Conversion { channel, slot, units: [unit, _] } = *conversion;
     let value = match channel.quantity.0 {
-        Measure::Component(Vector::S, component) => project(flow(simd, conversion, sums, at), component, angles),
+        Measure::Component(Vector::S, component) => {
+            project(power_density(simd, conversion, sums, at), component, angles)
+        }
         Measure::Component(_, component) => {
             let sums = &sums[slot];
             // Each arm loads only what it uses.
@@ -116,7 +120,7 @@ fn real_quantity<S: Simd>(simd: S, conversion: &Conversion, sums: &[VectorPlanes
         let (v, unit) = (field(simd, &sums[conversion.slot], at), Lanes::splat(simd, conversion.units[0][0]));
         match conversion.channel.quantity.0 {
             Measure::Norm(Vector::S) => {
-                let [x, y, z] = flow(simd, conversion, sums, at);
+                let [x, y, z] = power_density(simd, conversion, sums, at);
                 length([x.re, y.re, z.re])
             }
             Measure::Peak(_) => peak(v) * unit,
@@ -149,7 +153,7 @@ fn project<S: Simd>([x, y, z]: Field<S>, component: Component, angles: Angles<S>
 }
 
 /// The Poynting vector in W/m².
-fn flow<S: Simd>(simd: S, conversion: &Conversion, sums: &[VectorPlanes; 3], at: usize) -> Field<S> {
+fn power_density<S: Simd>(simd: S, conversion: &Conversion, sums: &[VectorPlanes; 3], at: usize) -> Field<S> {
     stage!(simd, {
         let (any, [e_unit, h_unit]) = (Lanes::splat(simd, 0.0), conversion.units);
         poynting(field(simd, &sums[E], at), any.phasor(e_unit), field(simd, &sums[H], at), any.phasor(h_unit))
@@ -162,15 +166,15 @@ fn poynting<S: Simd>(mut e: Field<S>, e_unit: Phasor<S>, mut h: Field<S>, h_unit
         e[a] = e[a].times(e_unit);
         h[a] = h[a].times(h_unit).conjugate();
     }
-    let mut flow = e;
-    for (a, flow) in flow.iter_mut().enumerate() {
+    let mut power_density = e;
+    for (a, power_density) in power_density.iter_mut().enumerate() {
         let (b, c) = ((a + 1) % 3, (a + 2) % 3);
-        *flow = e[c].negated().times_add(h[b], e[b].times(h[c]));
+        *power_density = e[c].negated().times_add(h[b], e[b].times(h[c]));
     }
-    flow
+    power_density
 }
 
-/// Scales `parts` by a power of two so that their squares fit f32, and gives that and their sum of squares.
+/// Scales `parts` by a power of two so that their squares fit f32. Returns the scale and the scaled sum of squares.
 #[inline(always)]
 fn normalise<S: Simd, const PARTS: usize>(parts: &mut [Lanes<S>; PARTS]) -> (Lanes<S>, Lanes<S>) {
     let mut largest = parts[0].abs();
@@ -196,7 +200,7 @@ fn norm<S: Simd>([x, y, z]: Field<S>) -> Lanes<S> {
     length([x.re, x.im, y.re, y.im, z.re, z.im])
 }
 
-/// The long half-axis of the ellipse is √((|v|² + |v·v|) / 2).
+/// The peak over one period: the semi-major axis of the polarisation ellipse, √((|v|² + |v·v|) / 2).
 #[inline(always)]
 fn peak<S: Simd>([x, y, z]: Field<S>) -> Lanes<S> {
     let mut parts = [x.re, x.im, y.re, y.im, z.re, z.im];

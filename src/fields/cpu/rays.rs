@@ -1,4 +1,8 @@
-//! From an anchored source to each point of a strip: direction, distance and wave. Twin of `shaders/rays.wgsl`.
+//! The direction, distance and wave exp(-jkr) from an anchored source to each point of a strip. Twin of
+//! `shaders/rays.wgsl`.
+//!
+//! The phase comes from the path difference r - R, where R is the distance to the block's anchor. That keeps it
+//! accurate in f32 however far the source is.
 
 use super::lanes::Lanes;
 use super::strip::{Points, Rays, phasor, set_phasor};
@@ -6,15 +10,15 @@ use crate::fields::amplitudes::{Anchored, Wave};
 use crate::fields::geometry::Block;
 use fearless_simd::Simd;
 
-/// Whether [`aim`] needs the points' `cells` and `fraction`, besides their `offset` and `half_square`.
+/// Whether [`trace_rays`] needs the points' `cells` and `fraction`, besides their `offset` and `half_square`.
 #[inline(always)]
 pub fn needs_cells(source: &Anchored, block: &Block) -> bool {
     block.wide.is_some() || source.is_near()
 }
 
-/// Fills `rays`, with a wave that does not decay yet.
+/// Fills `rays` from `source`. The wave has its phase only, and [`attenuate`] adds its decay.
 #[inline(always)]
-pub fn aim<S: Simd>(
+pub fn trace_rays<S: Simd>(
     simd: S,
     (wave, block): (&Wave, &Block),
     source: &Anchored,
@@ -41,9 +45,9 @@ pub fn aim<S: Simd>(
     }
 }
 
-/// Gives the wave its decay from the anchor.
+/// Multiplies the wave by its decay in a lossy medium, relative to the decay at the anchor.
 #[inline(always)]
-pub fn fade<S: Simd>(simd: S, (wave, block): (&Wave, &Block), rays: &mut Rays, count: usize) {
+pub fn attenuate<S: Simd>(simd: S, (wave, block): (&Wave, &Block), rays: &mut Rays, count: usize) {
     let doublings = wave.over_two_cells(block.cell).1;
     for at in (0..if doublings == 0.0 { 0 } else { count }).step_by(Lanes::<S>::LEN) {
         let decay = (rays.half_excess.get(simd, at) * Lanes::splat(simd, doublings)).exp2();
@@ -52,7 +56,7 @@ pub fn fade<S: Simd>(simd: S, (wave, block): (&Wave, &Block), rays: &mut Rays, c
     }
 }
 
-/// Finds each point's direction and distance.
+/// Finds each point's direction and distance in a narrow block.
 #[inline(always)]
 fn trace<S: Simd, const NEAR: bool>(simd: S, source: &Anchored, points: &Points, rays: &mut Rays, count: usize) {
     let scale = Lanes::<S>::splat(simd, source.scale);
@@ -73,19 +77,20 @@ fn trace<S: Simd, const NEAR: bool>(simd: S, source: &Anchored, points: &Points,
         }
         let [x, y, z] = ray;
         let square = z.mul_add(z, y.mul_add(y, x * x));
-        let nearness = square.inverse_sqrt();
-        rays.half_excess.set(at, numerator / square.mul_add(nearness, scale.of(source.reach)));
-        rays.nearness.set(at, nearness);
+        let inverse_distance = square.inverse_sqrt();
+        rays.half_excess.set(at, numerator / square.mul_add(inverse_distance, scale.of(source.reach)));
+        rays.inverse_distance.set(at, inverse_distance);
         for (direction, ray) in rays.direction.iter_mut().zip(ray) {
-            direction.set(at, ray * nearness);
+            direction.set(at, ray * inverse_distance);
         }
     }
 }
 
-/// The same in a wide block. It leaves the phase in turns where the wave's real part belongs.
+/// Finds each point's direction and distance in a wide block. Leaves the phase, in turns, in `rays.wave[0]`.
 ///
-/// With the whole cells h between source and point, and any whole R near r, Σh² - R² is small. So it comes out right
-/// from integers that wrap, and gives r - R without cancellation. Of R, only the last bits are a part of a turn.
+/// Let h be the whole cells between source and point along each axis, and R any integer near r. Then Σh² - R² is small,
+/// so wrapping integer arithmetic gets it exactly, and it gives r - R without cancellation. Only the low bits of R
+/// affect the phase, since the others count whole turns.
 #[inline(always)]
 fn trace_wide<S: Simd>(simd: S, source: &Anchored, per_turn: i32, points: &Points, rays: &mut Rays, count: usize) {
     let zero = Lanes::<S>::splat(simd, 0.0);
@@ -106,7 +111,7 @@ fn trace_wide<S: Simd>(simd: S, source: &Anchored, per_turn: i32, points: &Point
         let excess = (residual + numerator) / square.mul_add(inverse, whole);
         rays.wave[0].set(at, (within_turn + excess) * zero.of(1.0 / per_turn as f32));
         rays.half_excess.set(at, (whole - zero.of(source.reach) + excess) * zero.of(0.5));
-        rays.nearness.set(at, inverse * zero.of(source.scale));
+        rays.inverse_distance.set(at, inverse * zero.of(source.scale));
         for (direction, ray) in rays.direction.iter_mut().zip(ray) {
             direction.set(at, ray * inverse);
         }

@@ -1,6 +1,6 @@
-//! One pass of an interpolation. Twin of `shaders/resample.wgsl`.
+//! Tensor-product interpolation from Chebyshev nodes, in one pass for each axis. Twin of `shaders/resample.wgsl`.
 
-use super::lanes::{Lanes, WIDEST, stage};
+use super::lanes::{Lanes, MOST_LANES, stage};
 use super::strip::VectorPlanes;
 use crate::fields::geometry::Block;
 use crate::fields::plan::{Pass, passes, weights};
@@ -13,19 +13,19 @@ use std::ops::Range;
 #[derive(Clone)]
 pub struct NodeValues(pub Vec<Vec<[f32; PLANES]>>);
 
-/// An interpolation with all passes done but the last. Those are small, and that one is done strip by strip.
-pub struct Approach<'a> {
+/// An interpolation with all passes done but the last. The early passes are small, and the last is done strip by strip.
+pub struct PartialInterpolation<'a> {
     values: Cow<'a, NodeValues>,
-    last: Weighted,
+    last: WeightedPass,
 }
 
 /// A pass and its weights.
-type Weighted = (Pass, Vec<f32>);
+type WeightedPass = (Pass, Vec<f32>);
 
-impl<'a> Approach<'a> {
+impl<'a> PartialInterpolation<'a> {
     pub fn new<S: Simd>(simd: S, from: &Block, values: &'a NodeValues, to: &Block) -> Self {
         stage!(simd, {
-            let (mut passes, mut values) = (passes(from, to, WIDEST), Cow::Borrowed(values));
+            let (mut passes, mut values) = (passes(from, to, MOST_LANES), Cow::Borrowed(values));
             let last = passes.pop().expect("there is always a pass along the rows");
             for pass in passes {
                 let weights = weights(from, to, &pass);
@@ -36,18 +36,18 @@ impl<'a> Approach<'a> {
         })
     }
 
-    /// Writes `rows` of the vector in this `slot` of the values.
+    /// Runs the last pass for `rows` of the vector in this `slot` of the values, into `planes`.
     #[inline(always)]
-    pub fn arrive<S: Simd>(&self, simd: S, slot: usize, rows: Range<usize>, planes: &mut VectorPlanes) {
+    pub fn last_pass<S: Simd>(&self, simd: S, slot: usize, rows: Range<usize>, planes: &mut VectorPlanes) {
         resample(simd, &self.last, &self.values.0[slot], rows, &mut planes.each_mut().map(|plane| &mut plane.0[..]));
     }
 }
 
 /// Interpolates one vector's `rows` into `planes`, row after row from their start.
-/// Up to [`WIDEST`] floats after the last row are overwritten.
+/// Up to [`MOST_LANES`] floats after the last row are overwritten.
 fn resample<S: Simd>(
     simd: S,
-    weighted @ (pass, _): &Weighted,
+    weighted @ (pass, _): &WeightedPass,
     input: &[[f32; PLANES]],
     rows: Range<usize>,
     planes: &mut [&mut [f32]; PLANES],
@@ -66,11 +66,11 @@ fn resample<S: Simd>(
     })
 }
 
-/// Does `N` vectors' worth of columns, and says how many those are.
+/// Interpolates as many columns as fill `N` SIMD vectors, and returns that number of columns.
 #[inline(always)]
 fn columns<S: Simd, const N: usize>(
     simd: S,
-    (pass, weights): &Weighted,
+    (pass, weights): &WeightedPass,
     input: &[[f32; PLANES]],
     column: usize,
     planes: &mut [&mut [f32]; PLANES],
@@ -97,13 +97,13 @@ fn columns<S: Simd, const N: usize>(
 impl NodeValues {
     /// The result of a whole pass.
     #[inline(always)]
-    fn resampled<S: Simd>(&self, simd: S, weighted @ (pass, _): &Weighted) -> Self {
-        let mut scratch = vec![0.0; PLANES * (pass.columns + WIDEST)];
+    fn resampled<S: Simd>(&self, simd: S, weighted @ (pass, _): &WeightedPass) -> Self {
+        let mut scratch = vec![0.0; PLANES * (pass.columns + MOST_LANES)];
         let mut vectors = Vec::with_capacity(self.0.len());
         for input in &self.0 {
             let mut output = vec![[0.0; PLANES]; pass.rows * pass.columns];
             for (row, output) in output.chunks_exact_mut(pass.columns).enumerate() {
-                let mut pieces = scratch.chunks_exact_mut(pass.columns + WIDEST);
+                let mut pieces = scratch.chunks_exact_mut(pass.columns + MOST_LANES);
                 let mut planes = std::array::from_fn(|_| pieces.next().unwrap_or_default());
                 resample(simd, weighted, input, row..row + 1, &mut planes);
                 gather(planes.map(|plane| &*plane), output);
@@ -114,7 +114,7 @@ impl NodeValues {
     }
 }
 
-/// Brings each point's floats together.
+/// Interleaves `planes`, so that each point's floats lie together.
 #[inline(always)]
 pub fn gather(planes: [&[f32]; PLANES], points: &mut [[f32; PLANES]]) {
     let [a, b, c, d, e, f] = planes;

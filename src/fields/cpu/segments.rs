@@ -1,12 +1,14 @@
-//! The fields of lumps and segments, and the points where they cancel. Twin of `shaders/segments.wgsl`.
+//! The fields of wires' quadrature nodes and segments, and the detection of points with cancellation. Twin of
+//! `shaders/segments.wgsl`; `amplitudes/extended/anchoring.rs` has the formulas.
 //!
-//! A segment runs from x = -1 to 1, and a point lies at z along it and ρ from its axis. Its integrals are taken by
-//! Gauss's rule of four nodes. Near it that rule fails for the powers 1/R and 1/R³, so there their weights are replaced
-//! by the exact integrals of each node's Lagrange polynomial. What is left of the integrands is smooth.
+//! A segment runs from x = -1 to 1, and a point lies at z along it and ρ from its axis. The segment's integrals are
+//! taken by four-point Gauss-Legendre quadrature. Near the segment that rule fails for the singular parts 1/R and 1/R³,
+//! so they are subtracted and given product-integration weights: the exact integrals of each node's Lagrange
+//! polynomial. What is left of the integrands is smooth.
 
 use super::dipoles::{add_crossed, add_multiple, moment, terms};
 use super::lanes::{Field, Lanes, Phasor, stage};
-use super::rays::{aim, fade};
+use super::rays::{attenuate, trace_rays};
 use super::strip::{Strip, field, phasor, set_field};
 use crate::fields::amplitudes::extended::AnchoredSegment;
 use crate::fields::amplitudes::{A, Anchored, E, H};
@@ -16,18 +18,23 @@ use crate::fields::targets::Evaluation;
 use fearless_simd::Simd;
 use std::f32::consts::{LOG2_E, TAU};
 
-const INNER: f32 = 0.339_981_04;
-const OUTER: f32 = 0.861_136_3;
-const NODES: [f32; 4] = [-OUTER, -INNER, INNER, OUTER];
-const WEIGHTS: [f32; 4] = [0.347_854_85, 0.652_145_15, 0.652_145_15, 0.347_854_85];
-/// From this squared distance to its middle, Gauss's rule alone is enough.
-const FAR: f32 = 25.0;
-/// Nearer to a node than the root of this, the smooth rest is taken from there, lest rounding swamp it.
+/// The four-point Gauss-Legendre rule has its nodes at plus and minus these two values.
+const INNER_NODE: f32 = 0.339_981_04;
+const OUTER_NODE: f32 = 0.861_136_3;
+const INNER_WEIGHT: f32 = 0.652_145_15;
+const OUTER_WEIGHT: f32 = 0.347_854_85;
+const NODES: [f32; 4] = [-OUTER_NODE, -INNER_NODE, INNER_NODE, OUTER_NODE];
+const WEIGHTS: [f32; 4] = [OUTER_WEIGHT, INNER_WEIGHT, INNER_WEIGHT, OUTER_WEIGHT];
+/// From this squared distance to a segment's middle, the Gauss-Legendre rule alone is enough.
+const FAR_SQUARED: f32 = 25.0;
+/// The least squared distance to a node. Nearer than that, rounding would swamp the smooth part of the integrand, so
+/// that part is evaluated at this distance instead.
 const NODE_CLEARANCE: f32 = 0.0025;
-/// The least ρ². Such points are weak anyway, and this keeps them finite.
+/// The least ρ². Points nearer to the axis are marked as having cancellation anyway, and this keeps their values
+/// finite.
 const AXIS_CLEARANCE: f32 = 1e-10;
 
-/// Adds a lump to the sums of a strip.
+/// Adds a wire's quadrature node to the sums of a strip.
 pub fn add_quadrature_node<S: Simd>(
     simd: S,
     evaluation: &Evaluation<'_>,
@@ -38,8 +45,8 @@ pub fn add_quadrature_node<S: Simd>(
 ) {
     stage!(simd, {
         let Strip { points, rays, .. } = strip;
-        aim(simd, (&evaluation.wave, block), quadrature_node, points, rays, count);
-        fade(simd, (&evaluation.wave, block), rays, count);
+        trace_rays(simd, (&evaluation.wave, block), quadrature_node, points, rays, count);
+        attenuate(simd, (&evaluation.wave, block), rays, count);
         match evaluation.wave.plain {
             true => quadrature_node_fields::<S, true>(simd, evaluation, quadrature_node, strip, count),
             false => quadrature_node_fields::<S, false>(simd, evaluation, quadrature_node, strip, count),
@@ -61,7 +68,7 @@ fn quadrature_node_fields<S: Simd, const PLAIN: bool>(
     for at in (0..count).step_by(Lanes::<S>::LEN) {
         let terms = terms::<S, PLAIN>(
             phasor(simd, &rays.wave, 0, at),
-            rays.nearness.get(simd, at),
+            rays.inverse_distance.get(simd, at),
             quadrature_node.kappa,
             &factors,
         );
@@ -82,11 +89,16 @@ fn quadrature_node_fields<S: Simd, const PLAIN: bool>(
 }
 
 #[inline(always)]
-fn add_along<S: Simd>(size: Phasor<S>, way: [Lanes<S>; 3], sum: Field<S>) -> Field<S> {
-    [size.scaled_add(way[0], sum[0]), size.scaled_add(way[1], sum[1]), size.scaled_add(way[2], sum[2])]
+fn add_along<S: Simd>(size: Phasor<S>, direction: [Lanes<S>; 3], sum: Field<S>) -> Field<S> {
+    [
+        size.scaled_add(direction[0], sum[0]),
+        size.scaled_add(direction[1], sum[1]),
+        size.scaled_add(direction[2], sum[2]),
+    ]
 }
 
-/// Adds a segment to the sums of a strip, and raises its floors. Needs the points' `cells` and `fraction`.
+/// Adds a segment to the sums of a strip, and raises the strip's cancellation thresholds. The points' `cells` and
+/// `fraction` must be filled.
 pub fn add_segment<S: Simd>(
     simd: S,
     evaluation: &Evaluation<'_>,
@@ -109,7 +121,8 @@ pub fn add_segment<S: Simd>(
             let z = out[2].mul_add(along[2], out[1].mul_add(along[1], out[0] * along[0]));
             out = [(-z).mul_add(along[0], out[0]), (-z).mul_add(along[1], out[1]), (-z).mul_add(along[2], out[2])];
             let square = out[2].mul_add(out[2], out[1].mul_add(out[1], out[0] * out[0])).max(one.of(AXIS_CLEARANCE));
-            let Integrals { potential, around, across, lengthwise } = match z.mul_add(z, square).any_below(FAR) {
+            let Integrals { potential, around, across, lengthwise } = match z.mul_add(z, square).any_below(FAR_SQUARED)
+            {
                 true => integrals::<S, true>(segment, gamma, z, square),
                 false => integrals::<S, false>(segment, gamma, z, square),
             };
@@ -121,26 +134,27 @@ pub fn add_segment<S: Simd>(
                 set_field(&mut sums[E], at, e);
             }
             if needs[H] {
-                let mut way = out;
-                for (a, way) in way.iter_mut().enumerate() {
+                let mut direction = out;
+                for (a, direction) in direction.iter_mut().enumerate() {
                     let (b, c) = ((a + 1) % 3, (a + 2) % 3);
-                    *way = along[b].mul_add(out[c], -(along[c] * out[b]));
+                    *direction = along[b].mul_add(out[c], -(along[c] * out[b]));
                 }
-                let h = add_along(around, way, field(simd, &sums[H], at));
+                let h = add_along(around, direction, field(simd, &sums[H], at));
                 set_field(&mut sums[H], at, h);
             }
             if needs[A] {
                 let a = add_along(potential, along, field(simd, &sums[A], at));
                 set_field(&mut sums[A], at, a);
             }
-            for (plane, floor) in thresholds.iter_mut().zip(segment_thresholds(segment, gamma, z, square)) {
-                plane.set(at, plane.get(simd, at).max(floor));
+            for (plane, threshold) in thresholds.iter_mut().zip(segment_thresholds(segment, gamma, z, square)) {
+                plane.set(at, plane.get(simd, at).max(threshold));
             }
         }
     })
 }
 
-/// With γ = jk, K₁ = exp(-γR) / R and K₃ = (1 + γR) K₁ / R²: those of I K₁, I K₃, c K₃ and c K₃ (z - x).
+/// The integrals along a segment of I K₁, I K₃, c K₃ and c K₃ (z - x), in that order. I is the current and c the
+/// charge. With γ = jk, the kernels are K₁ = exp(-γR) / R and K₃ = (1 + γR) K₁ / R².
 struct Integrals<S: Simd> {
     potential: Phasor<S>,
     around: Phasor<S>,
@@ -148,7 +162,7 @@ struct Integrals<S: Simd> {
     lengthwise: Phasor<S>,
 }
 
-/// `square` is ρ².
+/// A segment's integrals at the points (z, ρ), where `square` is ρ². `NEAR` corrects for the singular parts.
 #[inline(always)]
 fn integrals<S: Simd, const NEAR: bool>(
     segment: &AnchoredSegment,
@@ -172,12 +186,12 @@ fn integrals<S: Simd, const NEAR: bool>(
         let mut kz = k3.scaled(u);
         if NEAR {
             let third = first * w * w;
-            let first = from_middle.if_below(FAR, exact[0][node] - first, zero);
-            // K₃ holds -γ²/2R.
+            let first = from_middle.if_below(FAR_SQUARED, exact[0][node] - first, zero);
+            // The expansion of K₃ in R has a term -γ²/2R, which needs the same correction as K₁.
             let within_k3 = z.phasor([0.5 * (beta * beta - alpha * alpha), -alpha * beta]);
             k1.re = k1.re + first;
-            k3.re = k3.re + from_middle.if_below(FAR, exact[1][node] - third, zero);
-            kz.re = kz.re + from_middle.if_below(FAR, (-u).mul_add(third, exact[2][node]), zero);
+            k3.re = k3.re + from_middle.if_below(FAR_SQUARED, exact[1][node] - third, zero);
+            kz.re = kz.re + from_middle.if_below(FAR_SQUARED, (-u).mul_add(third, exact[2][node]), zero);
             (k3, kz) = (within_k3.scaled_add(first, k3), within_k3.scaled_add(first * u, kz));
         }
         let current = z.phasor([segment.current[0][node], segment.current[1][node]]);
@@ -198,8 +212,8 @@ fn decay<S: Simd>(r: Lanes<S>, alpha: f32) -> Lanes<S> {
     (r * r.of(-alpha * LOG2_E)).max(r.of(-120.0)).exp2()
 }
 
-/// For each node, the integrals of its Lagrange polynomial times 1/R, 1/R³ and (z - x)/R³.
-/// Those of the powers of x follow from the first two by parts, in our own arrangement.
+/// The product-integration weights: for each node, the integrals of its Lagrange polynomial times 1/R, 1/R³ and (z -
+/// x)/R³. The integrals of the powers of x follow from the first two by parts, in our own arrangement.
 #[inline(always)]
 fn exact_weights<S: Simd>(z: Lanes<S>, square: Lanes<S>) -> [[Lanes<S>; 4]; 3] {
     let (one, two) = (z.of(1.0), z.of(2.0));
@@ -207,7 +221,7 @@ fn exact_weights<S: Simd>(z: Lanes<S>, square: Lanes<S>) -> [[Lanes<S>; 4]; 3] {
     let squares = [ahead.mul_add(ahead, square), behind.mul_add(behind, square)];
     let inverses = [squares[0].inverse_sqrt(), squares[1].inverse_sqrt()];
     let lengths = [squares[0] * inverses[0], squares[1] * inverses[1]];
-    // By how much the way from end to end is longer through the point, with nothing subtracted.
+    // `detour` is how much longer the path from end to end is through the point, in a form that has no cancellation.
     let (first, second) = (lengths[0] + ahead.abs(), lengths[1] + behind.abs());
     let detour = square * (first + second) / (first * second) + two * (z.abs() - one).max(z.of(0.0));
     let (sum, per_detour) = (detour + two, one / detour);
@@ -223,20 +237,25 @@ fn exact_weights<S: Simd>(z: Lanes<S>, square: Lanes<S>) -> [[Lanes<S>; 4]; 3] {
     let q0 = z.of(4.0) * sum * sum * both * per_detour * inverses[0] * inverses[1];
     let q1 = z.mul_add(q0, -axial[0]);
     let q2 = z.mul_add(q1, -axial[1]);
-    [at_nodes([p0, p1, p2, p3]), at_nodes([q0, q1, q2, z.mul_add(q2, -axial[2])]), at_nodes(axial)]
+    [
+        lagrange_weights([p0, p1, p2, p3]),
+        lagrange_weights([q0, q1, q2, z.mul_add(q2, -axial[2])]),
+        lagrange_weights(axial),
+    ]
 }
 
-/// From integrals of the powers of x to those of the Lagrange polynomials.
+/// Converts the integrals of 1, x, x² and x³ to those of the four nodes' Lagrange polynomials.
 #[inline(always)]
-fn at_nodes<S: Simd>([m0, m1, m2, m3]: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
-    const SHARE: f32 = 0.5 / (OUTER * OUTER - INNER * INNER);
-    let (inner, outer) = (m0.of(-INNER * INNER), m0.of(-OUTER * OUTER));
+fn lagrange_weights<S: Simd>([m0, m1, m2, m3]: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
+    const SHARE: f32 = 0.5 / (OUTER_NODE * OUTER_NODE - INNER_NODE * INNER_NODE);
+    let (inner, outer) = (m0.of(-INNER_NODE * INNER_NODE), m0.of(-OUTER_NODE * OUTER_NODE));
     let even = [inner.mul_add(m0, m2) * m0.of(SHARE), outer.mul_add(m0, m2) * m0.of(-SHARE)];
-    let odd = [inner.mul_add(m1, m3) * m0.of(SHARE / OUTER), outer.mul_add(m1, m3) * m0.of(-SHARE / INNER)];
+    let odd = [inner.mul_add(m1, m3) * m0.of(SHARE / OUTER_NODE), outer.mul_add(m1, m3) * m0.of(-SHARE / INNER_NODE)];
     [even[0] - odd[0], even[1] - odd[1], even[1] + odd[1], even[0] + odd[0]]
 }
 
-/// The segment's share of the floors of E, ηH and jωA. Beside it, rounding the point's place is the larger error.
+/// The segment's contribution to the cancellation thresholds of E, ηH and jωA. Close to the segment, the larger error
+/// is the rounding of the point's position.
 #[inline(always)]
 fn segment_thresholds<S: Simd>(
     segment: &AnchoredSegment,
@@ -260,7 +279,8 @@ fn segment_thresholds<S: Simd>(
     ]
 }
 
-/// Adds to `cancelling` the numbers of a strip's weak points, of which the strip's first is `first`.
+/// Appends to `cancelling` the indices of a strip's points with cancellation: those where a sum is below its threshold.
+/// The strip's first point has the index `first`.
 pub fn find_cancellation<S: Simd>(
     simd: S,
     evaluation: &Evaluation<'_>,
@@ -280,7 +300,7 @@ pub fn find_cancellation<S: Simd>(
                 margin = margin.min(largest - strip.thresholds[vector].get(simd, at));
             }
             if margin.any_below(0.0) {
-                let mut margins = [0.0; super::lanes::WIDEST];
+                let mut margins = [0.0; super::lanes::MOST_LANES];
                 margin.store(&mut margins, 0);
                 cancelling.extend((at..count).zip(margins).filter(|point| point.1 < 0.0).map(|point| first + point.0));
             }

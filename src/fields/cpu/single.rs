@@ -1,13 +1,13 @@
-//! Components of E and H of a single source, where storing a point costs as much as computing it.
+//! A fast path for components of E and H of a single dipole, where storing a point costs as much as computing it.
 //!
-//! With nothing to sum, the ray and the moment are turned into the basis that was asked for, and each
-//! component goes from registers to memory as it is found. Axes are rotated to put the row's last.
+//! With nothing to sum, the ray and the moment are rotated into the basis that was asked for, and each component goes
+//! from registers to memory as it is computed. The axes are permuted cyclically so that the row's axis comes last.
 
-use super::dipoles::{add_crossed, add_own, terms};
-use super::lanes::{Field, Lanes, Phasor, WIDEST, stage};
+use super::dipoles::{add_crossed, add_three_term_field, terms};
+use super::lanes::{Field, Lanes, MOST_LANES, Phasor, stage};
 use super::quantities::{in_form, polar};
 use super::store::{ChannelRow, RowWriter};
-use super::strip::{Form as Table, Plane, Strip, Tables, set_phasor};
+use super::strip::{CoordinateForm, CoordinateTables, Plane, Strip, set_phasor};
 use crate::fields::amplitudes::{Anchored, E, H};
 use crate::fields::geometry::Block;
 use crate::fields::plan::BlockSources;
@@ -21,40 +21,40 @@ use std::array::from_fn;
 /// Nearer to the z axis than this, in m, squares of coordinates may not fit f32.
 const NEAR_AXIS: f32 = 1e-15;
 
-pub struct Single<'a> {
+pub struct SingleDipole<'a> {
     evaluation: &'a Evaluation<'a>,
     block: &'a Block,
-    tables: &'a Tables,
+    tables: &'a CoordinateTables,
     source: Anchored,
     /// The block's axes in their rotated order.
     axes: [usize; 3],
     /// The channel and form of each component of the field that has three terms, and then of the other.
     channels: Distinct<6>,
     forms: [Form; 6],
-    /// What turns the first field into SI units, and what then turns the second.
+    /// The factor that converts the first field to SI units, and the further factor that converts the second.
     units: [[f32; 2]; 2],
 }
 
 /// What the points of a row share. For spherical components, vectors are along ρ and φ.
 #[derive(Clone, Copy)]
-struct Row {
-    /// The parts across the row of the ray from the source, and of the moment.
+struct RowConstants {
+    /// The two components across the row of the ray from the source, and of the moment.
     ray: [f32; 2],
     moment: [[f32; 2]; 2],
-    /// Their shares of r², and of the numerator of the phase.
+    /// What those components of the ray contribute to r², and to the numerator of the path difference.
     square: f32,
     numerator: f32,
-    /// From the z axis, in m.
+    /// The distance from the z axis, in m.
     rho: f32,
 }
 
-impl<'a> Single<'a> {
-    /// None if the block or the channels do not suit it.
+impl<'a> SingleDipole<'a> {
+    /// None if this fast path does not apply to the block or the channels.
     pub fn new(
         evaluation: &'a Evaluation<'a>,
         block: &'a Block,
         sources: &BlockSources<'_>,
-        tables: &'a Tables,
+        tables: &'a CoordinateTables,
     ) -> Option<Self> {
         if sources.dipoles.len() != 1
             || !evaluation.wires.is_empty()
@@ -62,12 +62,12 @@ impl<'a> Single<'a> {
             || sources.expansions.len() + sources.interpolants.len() > 0
             || block.listed.is_some()
             || block.wide.is_some()
-            || block.counts()[evaluation.row_axis] < WIDEST
+            || block.counts()[evaluation.row_axis] < MOST_LANES
         {
             return None;
         }
         let dipole = &evaluation.clusters.dipoles[sources.dipoles.numbers().next()?];
-        let (own, crossed, sign) = if dipole.kind == Kind::Electric { (E, H, 1.0) } else { (H, E, -1.0) };
+        let (primary, crossed, sign) = if dipole.kind == Kind::Electric { (E, H, 1.0) } else { (H, E, -1.0) };
         let (mut channels, mut forms) = ([None; 6], [Form::Whole; 6]);
         for (number, channel) in evaluation.channels.iter().enumerate() {
             let Measure::Component(vector @ (Vector::E | Vector::H), component) = channel.quantity.0 else {
@@ -78,7 +78,7 @@ impl<'a> Single<'a> {
                 spherical @ 3.. if evaluation.row_axis == 2 => spherical - 3,
                 _ => return None,
             };
-            let slot = place + if (vector == Vector::E) == (own == E) { 0 } else { 3 };
+            let slot = place + if (vector == Vector::E) == (primary == E) { 0 } else { 3 };
             if channels[slot].replace(number).is_some() {
                 return None;
             }
@@ -93,7 +93,8 @@ impl<'a> Single<'a> {
             axes: from_fn(|a| (evaluation.row_axis + 1 + a) % 3),
             channels: Distinct::new(channels),
             forms,
-            units: [units[own], sign * units[crossed] / units[own]].map(|unit| [unit.re as f32, unit.im as f32]),
+            units: [units[primary], sign * units[crossed] / units[primary]]
+                .map(|unit| [unit.re as f32, unit.im as f32]),
         })
     }
 
@@ -114,11 +115,12 @@ impl<'a> Single<'a> {
         }
     }
 
-    /// Each sample's part of the ray from the source, and of the numerator of the phase.
+    /// For each sample along `axis`: that component of the ray from the source, and its contribution to the numerator
+    /// of the path difference.
     fn samples(&self, axis: usize) -> impl Iterator<Item = [f32; 2]> {
         let Anchored { cells, scale, rest, .. } = self.source;
-        let [whole, fractions, offsets] =
-            [Table::Cells, Table::Fraction, Table::Offset].map(|form| self.tables.table(axis, form));
+        let [whole, fractions, offsets] = [CoordinateForm::Cells, CoordinateForm::Fraction, CoordinateForm::Offset]
+            .map(|form| self.tables.table(axis, form));
         let parts = whole[..self.block.counts()[axis]].iter().zip(fractions).zip(offsets);
         parts.map(move |((whole, fraction), offset)| {
             let ray = ((whole.to_bits() as i32 - cells[axis]) as f32 + fraction) * scale + rest[axis];
@@ -126,13 +128,14 @@ impl<'a> Single<'a> {
         })
     }
 
-    /// In C order: if the rotation has swapped the first two axes, one of them has one point.
-    fn rows(&self) -> Vec<Row> {
+    /// The constants of each row, in C order. That holds even if the permutation has swapped the first two axes, since
+    /// one of them then has only one point.
+    fn rows(&self) -> Vec<RowConstants> {
         let [first, second, _] = self.axes;
         let (re, im) = (self.source.moment_re, self.source.moment_im);
-        let inner: Vec<_> = self.samples(second).zip(self.tables.table(second, Table::Position)).collect();
+        let inner: Vec<_> = self.samples(second).zip(self.tables.table(second, CoordinateForm::Position)).collect();
         let mut rows = Vec::with_capacity(self.block.counts()[first] * inner.len());
-        for ([a, a_numerator], &x) in self.samples(first).zip(self.tables.table(first, Table::Position)) {
+        for ([a, a_numerator], &x) in self.samples(first).zip(self.tables.table(first, CoordinateForm::Position)) {
             rows.extend(inner.iter().map(|&([b, b_numerator], &y)| {
                 let (x, y) = if self.evaluation.spherical { (f64::from(x), f64::from(y)) } else { (0.0, 0.0) };
                 let rho = (x * x + y * y).sqrt();
@@ -141,17 +144,24 @@ impl<'a> Single<'a> {
                 let turn = |a: f32, b: f32| [a * cos + b * sin, b * cos - a * sin];
                 let (re, im) = (turn(re[first], re[second]), turn(im[first], im[second]));
                 let (square, numerator) = (a * a + b * b, a_numerator + b_numerator);
-                Row { ray: turn(a, b), moment: [[re[0], im[0]], [re[1], im[1]]], square, numerator, rho: rho as f32 }
+                RowConstants {
+                    ray: turn(a, b),
+                    moment: [[re[0], im[0]], [re[1], im[1]]],
+                    square,
+                    numerator,
+                    rho: rho as f32,
+                }
             }));
         }
         rows
     }
 
-    /// A `SIMPLE` source is linear, in a plain wave. If `WHOLE`, every channel is complex.
+    /// Computes and stores all rows. A `SIMPLE` source is linearly polarised, in a plain wave. If `WHOLE`, every
+    /// channel is complex.
     fn store<S: Simd, const SIMPLE: bool, const WHOLE: bool, const SPHERICAL: bool>(
         &self,
         simd: S,
-        rows: &[Row],
+        rows: &[RowConstants],
         strip: &mut Strip,
         writer: &mut RowWriter<'_, S>,
     ) {
@@ -160,7 +170,7 @@ impl<'a> Single<'a> {
             let (wave, length, mut check) = (&self.evaluation.wave, writer.rows.length(), writer.check);
             let (factors, steps) = (wave.factors_f32(), wave.over_two_cells(self.block.cell));
             let heights = &mut strip.points.position[2];
-            heights.0[..length].copy_from_slice(&self.tables.table(self.axes[2], Table::Position)[..length]);
+            heights.0[..length].copy_from_slice(&self.tables.table(self.axes[2], CoordinateForm::Position)[..length]);
             let moment_along = [source.moment_re[self.axes[2]], source.moment_im[self.axes[2]]];
 
             for (number, &row) in rows.iter().enumerate() {
@@ -176,7 +186,7 @@ impl<'a> Single<'a> {
                     ChannelRow::new(f),
                 ];
                 for at in ChannelRow::starts::<S>(length) {
-                    let w = strip.rays.nearness.get(simd, at);
+                    let w = strip.rays.inverse_distance.get(simd, at);
                     let wave = Phasor { re: strip.rays.wave[0].get(simd, at), im: strip.rays.wave[1].get(simd, at) };
                     let terms = terms::<S, SIMPLE>(in_unit::<S, SIMPLE>(wave, units[0]), w, source.kappa, &factors);
                     let mut n = [w * w.of(row.ray[0]), w * w.of(row.ray[1]), w * strip.values[0].get(simd, at)];
@@ -188,7 +198,7 @@ impl<'a> Single<'a> {
                     }
                     // Only the components that are stored are worked out.
                     let zero: Field<S> = [w.phasor([0.0; 2]); 3];
-                    let own = add_own::<S, SIMPLE>(terms, m, n, zero);
+                    let primary = add_three_term_field::<S, SIMPLE>(terms, m, n, zero);
                     let crossed = add_crossed::<S, SIMPLE>(in_unit::<S, SIMPLE>(terms.two, units[1]), m, n, zero);
                     macro_rules! store {
                         ($($slot:literal: $value:expr),+) => {$(
@@ -200,7 +210,7 @@ impl<'a> Single<'a> {
                             }
                         )+};
                     }
-                    store!(0: own[0], 1: own[1], 2: own[2], 3: crossed[0], 4: crossed[1], 5: crossed[2]);
+                    store!(0: primary[0], 1: primary[1], 2: primary[2], 3: crossed[0], 4: crossed[1], 5: crossed[2]);
                 }
             }
             writer.check = check;
@@ -208,13 +218,13 @@ impl<'a> Single<'a> {
     }
 }
 
-/// Fills the strip's `nearness` and `wave` along a row, and if `SPHERICAL` its sine and cosine of θ.
-/// Its `values` hold each column's part of the ray and of the numerator.
+/// Fills the strip's `inverse_distance` and `wave` along a row, and if `SPHERICAL` its sine and cosine of θ. The
+/// strip's `values` must hold each column's component of the ray and its contribution to the numerator.
 #[inline(always)]
 fn trace<S: Simd, const LOSSLESS: bool, const SPHERICAL: bool>(
     simd: S,
     source: &Anchored,
-    row: Row,
+    row: RowConstants,
     (turns, doublings): (f32, f32),
     length: usize,
     strip: &mut Strip,
@@ -224,9 +234,9 @@ fn trace<S: Simd, const LOSSLESS: bool, const SPHERICAL: bool>(
     for at in (0..length).step_by(Lanes::<S>::LEN) {
         let ray = values[0].get(simd, at);
         let square = ray.mul_add(ray, ray.of(row.square));
-        let nearness = square.inverse_sqrt();
-        rays.half_excess.set(at, square.mul_add(nearness, ray.of(source.reach)));
-        rays.nearness.set(at, nearness);
+        let inverse_distance = square.inverse_sqrt();
+        rays.half_excess.set(at, square.mul_add(inverse_distance, ray.of(source.reach)));
+        rays.inverse_distance.set(at, inverse_distance);
     }
     for at in (0..length).step_by(Lanes::<S>::LEN) {
         let denominator = rays.half_excess.get(simd, at);

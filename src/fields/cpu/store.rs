@@ -1,4 +1,4 @@
-//! Moves finished values into a view. The GPU's read-back comes through here too.
+//! Writes finished values into a tile, with non-temporal stores where it can. The GPU's read-back uses this too.
 
 use super::lanes::{Lanes, Phasor};
 use crate::fields::results::{Rows, TileView};
@@ -7,22 +7,24 @@ use std::ops::Range;
 
 const CACHE_LINE: usize = 64;
 
-/// Writes into the rows of a view, and looks out for values that are not finite.
+/// Writes into the rows of a view, and checks for values that are not finite.
 pub struct RowWriter<'a, S: Simd> {
     pub rows: Rows<'a>,
     pub check: FiniteCheck<S>,
 }
 
-/// Stays finite while the values do. One over 1e19 may raise a false alarm.
+/// A running sum of products of the stored values, which is finite only if they all are. A value over 1e19 may overflow
+/// it, and so raise a false alarm.
 #[derive(Clone, Copy)]
 pub struct FiniteCheck<S: Simd>(S::f32s);
 
 /// Floats of one channel, from the rows of a [`RowWriter`].
 pub struct ChannelRow<'a> {
     floats: &'a mut [f32],
-    /// Whether they are whole cache lines, and so many that no store overlaps another.
+    /// Whether non-temporal stores may be used: the floats are whole cache lines, and their number is such that no
+    /// store overlaps another.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
-    streams: bool,
+    is_non_temporal: bool,
 }
 
 impl<'a, S: Simd> RowWriter<'a, S> {
@@ -79,7 +81,10 @@ impl<S: Simd> Drop for RowWriter<'_, S> {
 impl<'a> ChannelRow<'a> {
     #[inline(always)]
     pub fn new(floats: &'a mut [f32]) -> Self {
-        Self { streams: floats.as_ptr().addr().is_multiple_of(CACHE_LINE) && floats.len().is_multiple_of(64), floats }
+        Self {
+            is_non_temporal: floats.as_ptr().addr().is_multiple_of(CACHE_LINE) && floats.len().is_multiple_of(64),
+            floats,
+        }
     }
 
     /// Where each [`Lanes`] of a row starts. The last overlaps the one before rather than pass the end.
@@ -106,12 +111,13 @@ impl<'a> ChannelRow<'a> {
         self.write::<S, 4>(2 * at, [a, b, c, d]);
     }
 
-    /// Whole cache lines go straight to memory, without being read first. That is 2.5 times as fast as plain stores.
+    /// Writes whole cache lines with non-temporal stores, which do not read the line first. That is 2.5 times as fast
+    /// as plain stores.
     #[inline(always)]
     fn write<S: Simd, const N: usize>(&mut self, at: usize, vectors: [S::f32s; N]) {
         let (lanes, floats) = (S::f32s::LEN, &mut self.floats[at..at + N * S::f32s::LEN]);
         #[cfg(target_arch = "x86_64")]
-        if lanes >= 8 && self.streams && at.is_multiple_of(lanes) {
+        if lanes >= 8 && self.is_non_temporal && at.is_multiple_of(lanes) {
             use std::arch::x86_64::{_mm256_loadu_ps, _mm256_stream_ps, _mm512_loadu_ps, _mm512_stream_ps};
             for (floats, vector) in floats.chunks_exact_mut(lanes).zip(vectors) {
                 let (target, values) = (floats.as_mut_ptr(), vector.as_slice().as_ptr());

@@ -1,19 +1,20 @@
-//! The working set for a few hundred points of a block, small enough to stay in the first-level cache.
+//! A strip: the working arrays for a few hundred points of a block, small enough to stay in the first-level cache. They
+//! form a structure of arrays, with one [`Plane`] for each float that a point has.
 
-use super::lanes::{Field, Lanes, Phasor, WIDEST, stage};
+use super::lanes::{Field, Lanes, MOST_LANES, Phasor, stage};
 use crate::fields::geometry::{Block, LONGEST_SIDE};
 use crate::fields::targets::PLANES;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::Simd;
 use std::ops::Range;
 
-/// The most points in a strip. It holds at least one whole row of any block.
+/// The most points in a strip. A strip holds at least one whole row of any block.
 pub const STRIP: usize = LONGEST_SIDE;
 
 /// One float for each point of a strip.
 #[repr(C, align(64))]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub struct Plane(pub [f32; STRIP + WIDEST]);
+pub struct Plane(pub [f32; STRIP + MOST_LANES]);
 
 /// One vector phasor for each point.
 pub type VectorPlanes = [Plane; PLANES];
@@ -23,11 +24,11 @@ pub type VectorPlanes = [Plane; PLANES];
 pub struct Strip {
     pub points: Points,
     pub rays: Rays,
-    /// Of E, ηH and jωA.
+    /// The sums of E, ηH and jωA.
     pub sums: [VectorPlanes; 3],
-    /// One vector of a beam, before it gets its carrier.
+    /// One vector of a directional interpolant, before it is multiplied by its carrier phase.
     pub interpolant: VectorPlanes,
-    /// Under these sizes the sums are weak. Kept only if there are wires.
+    /// The cancellation thresholds of `sums`. These are filled only if there are wires.
     pub thresholds: [Plane; 3],
     /// The sine and cosine of θ, and then of φ.
     pub angles: [Plane; 4],
@@ -39,9 +40,9 @@ pub struct Strip {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Points {
-    /// From the anchor in cells, rounded to f32.
+    /// The offset from the anchor in cells, rounded to f32.
     pub offset: [Plane; 3],
-    /// The bits of integers.
+    /// The whole cells from the anchor, as the bits of integers.
     pub cells: [Plane; 3],
     pub fraction: [Plane; 3],
     pub position: [Plane; 3],
@@ -49,21 +50,21 @@ pub struct Points {
     pub half_square: Plane,
 }
 
-/// From one source to each point.
+/// The rays from one source to each point.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Rays {
     pub direction: [Plane; 3],
-    /// L/r.
-    pub nearness: Plane,
-    /// Half of how much further the point is than the anchor, in cells.
+    /// L/r, where L is the anchored source's unit of length.
+    pub inverse_distance: Plane,
+    /// Half of the path difference in cells: the source's distance to the point, minus its distance to the anchor.
     pub half_excess: Plane,
-    /// exp(-jkr), less what the anchored moment holds of it.
+    /// exp(-jkr), without the factor that the anchored moment already includes.
     pub wave: [Plane; 2],
 }
 
 /// A block's coordinates, for each axis in the four forms of [`Points`], padded for whole vectors.
-pub struct Tables {
+pub struct CoordinateTables {
     floats: Vec<f32>,
     starts: [usize; 3],
     counts: [usize; 3],
@@ -72,9 +73,9 @@ pub struct Tables {
     row_length: usize,
 }
 
-/// The forms of a coordinate, in the order of [`Tables`].
+/// The forms of a coordinate, in the order in which [`CoordinateTables`] stores them.
 #[derive(Clone, Copy)]
-pub enum Form {
+pub enum CoordinateForm {
     Offset,
     Cells,
     Fraction,
@@ -82,7 +83,7 @@ pub enum Form {
 }
 
 impl Plane {
-    /// `at` is masked, here and below, so that the compiler sees it is in range.
+    /// The lanes from `at` on. Here and in `set`, `at` is masked so that the compiler can see that it is in range.
     #[inline(always)]
     pub fn get<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
         Lanes::load(simd, &self.0, at % STRIP)
@@ -118,14 +119,14 @@ pub fn set_field<S: Simd>(planes: &mut VectorPlanes, at: usize, [x, y, z]: Field
     set_phasor(planes, 2, at, z);
 }
 
-impl Tables {
+impl CoordinateTables {
     #[inline(always)]
     pub fn new(block: &Block) -> Self {
         let counts = [0, 1, 2].map(|axis| block.offsets(axis).len());
-        let starts = [0, 4 * (counts[0] + WIDEST), 4 * (counts[0] + counts[1] + 2 * WIDEST)];
-        let mut floats = vec![0.0; starts[2] + 4 * (counts[2] + WIDEST)];
+        let starts = [0, 4 * (counts[0] + MOST_LANES), 4 * (counts[0] + counts[1] + 2 * MOST_LANES)];
+        let mut floats = vec![0.0; starts[2] + 4 * (counts[2] + MOST_LANES)];
         for axis in 0..3 {
-            let stride = counts[axis] + WIDEST;
+            let stride = counts[axis] + MOST_LANES;
             let (offsets, rest) = floats[starts[axis]..].split_at_mut(stride);
             let (cells, rest) = rest.split_at_mut(stride);
             let (fractions, positions) = rest.split_at_mut(stride);
@@ -140,26 +141,26 @@ impl Tables {
         Self { floats, starts, counts, listed: block.listed.is_some(), row_axis, row_length }
     }
 
-    /// One form of the coordinates along `axis`, followed by [`WIDEST`] zeros.
+    /// One form of the coordinates along `axis`, followed by [`MOST_LANES`] zeros.
     #[inline(always)]
-    pub fn table(&self, axis: usize, form: Form) -> &[f32] {
-        let stride = self.counts[axis] + WIDEST;
+    pub fn table(&self, axis: usize, form: CoordinateForm) -> &[f32] {
+        let stride = self.counts[axis] + MOST_LANES;
         &self.floats[self.starts[axis] + form as usize * stride..][..stride]
     }
 
-    /// Points in a row. Each point of a list is a row.
+    /// The points in a row. In a list of points, each point is a row of its own.
     pub fn row_length(&self) -> usize {
         self.row_length
     }
 
     #[inline(always)]
     pub fn spread_cells<S: Simd>(&self, simd: S, rows: Range<usize>, points: &mut Points) {
-        self.spread(simd, Form::Cells, rows.clone(), &mut points.cells);
-        self.spread(simd, Form::Fraction, rows, &mut points.fraction);
+        self.spread(simd, CoordinateForm::Cells, rows.clone(), &mut points.cells);
+        self.spread(simd, CoordinateForm::Fraction, rows, &mut points.fraction);
     }
 
     /// Writes one form of the coordinates of `rows` into `planes`.
-    pub fn spread<S: Simd>(&self, simd: S, form: Form, rows: Range<usize>, planes: &mut [Plane; 3]) {
+    pub fn spread<S: Simd>(&self, simd: S, form: CoordinateForm, rows: Range<usize>, planes: &mut [Plane; 3]) {
         stage!(simd, {
             let length = self.row_length();
             for (axis, plane) in planes.iter_mut().enumerate() {
@@ -173,7 +174,7 @@ impl Tables {
                         }
                     }
                 } else {
-                    // Rows count through x slowly and y quickly, if both come before the row's axis.
+                    // If the rows run along z, successive rows step through y quickly and through x slowly.
                     let rows_a_sample = if axis == 0 && self.row_axis == 2 { self.counts[1] } else { 1 };
                     let (mut sample, mut within) =
                         (rows.start / rows_a_sample % self.counts[axis], rows.start % rows_a_sample);

@@ -1,6 +1,6 @@
 //! The self-test's scenes. Each is small, lies at an edge of the accuracy contract, and has a wavelength of about 1 m.
 //!
-//! A new kernel gets a row in [`FAMILIES`], and a wrong twin in `src/fault.rs` which shows that the row can fail.
+//! A new kernel needs a row in [`FAMILIES`], and an injected fault in `src/fault.rs` which shows that the row can fail.
 
 use crate::fields::Method;
 use crate::grid::{Axis, Grid};
@@ -15,7 +15,7 @@ use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-/// One check.
+/// One check: its name, the shader that it tests, the largest error allowed, and its cases.
 pub struct Family {
     pub check: &'static str,
     pub kernel: &'static str,
@@ -29,7 +29,7 @@ pub struct Case {
     pub channels: Vec<Channel>,
     pub method: Method,
     pub submission_pairs: u64,
-    /// The shader's switches that must have been on, or else the case has missed its kernel.
+    /// The shader switches that must have been on. Otherwise the case did not run the kernel that it is meant to test.
     pub switches: &'static [&'static str],
 }
 
@@ -67,7 +67,7 @@ fn one_dipole() -> Result<Vec<Case>> {
     Ok(vec![Case { channels: channels("E_r E_theta H_phi")?, ..case }])
 }
 
-/// Sources that all but touch a point of the grid, and a scene at kr = 1e-8.
+/// Sources that almost touch a point of the grid, and a scene at kr = 1e-8.
 fn dipoles_near() -> Result<Vec<Case>> {
     let (random, step) = (&mut Rng::with_seed(1), 0.02);
     let grid = cartesian([0.3, -0.2, 0.1], step, [61, 1, 67])?;
@@ -83,7 +83,7 @@ fn dipoles_near() -> Result<Vec<Case>> {
     ])
 }
 
-/// At kr = 1e6, and in a scene 1e7 m from the origin.
+/// A grid at kr = 1e6, and a scene 1e7 m from the origin.
 fn dipoles_far() -> Result<Vec<Case>> {
     let (far, site) = (scale(direction(70.0, 20.0), 1e6 / TAU), [6e6, -5e6, 6e6]);
     Ok(vec![
@@ -92,7 +92,7 @@ fn dipoles_far() -> Result<Vec<Case>> {
     ])
 }
 
-/// Out to where the field has fallen by twenty decades; and with the static terms left out.
+/// Sea water out to where the field has fallen by twenty decades, and a vacuum with the static terms left out.
 fn lossy_medium() -> Result<Vec<Case>> {
     let sea = Model::new(Medium::new(2.5e6, 81.0, 1.0, 4.0)?, cloud(8, [0.0; 3], 0.3))?;
     let mut without_statics = in_vacuum(cloud(8, [0.0; 3], 0.3))?;
@@ -101,7 +101,7 @@ fn lossy_medium() -> Result<Vec<Case>> {
     Ok(vec![Case::new(sea, plane(0.1)?, &["SUM"])?, Case::new(without_statics, plane(0.02)?, &["SUM"])?])
 }
 
-/// Steps of 3 and of 10,000 wavelengths, whose phases are reduced with integers that wrap.
+/// Grids with steps of 3 and of 10,000 wavelengths, whose phases are reduced with wrapping integer arithmetic.
 fn sparse_points() -> Result<Vec<Case>> {
     let case = |step: f64| {
         Case::new(in_vacuum(cloud(8, [0.0; 3], 9.0 * step))?, cartesian([0.0; 3], step, [40, 1, 33])?, &["WIDE"])
@@ -121,20 +121,21 @@ fn lists_and_spheres() -> Result<Vec<Case>> {
     ])
 }
 
-/// Of a quasi-static cluster and of one that is wavelengths wide, from the least distance that they serve outwards.
+/// The expansions of a quasi-static cluster and of one that is wavelengths wide, from the least distance at which they
+/// are used outwards.
 fn multipole_expansions() -> Result<Vec<Case>> {
     let case = |half_width: f64| {
         let random = &mut Rng::with_seed(3);
-        let range = (0..2000).map(|_| scale(any_direction(random), half_width * (3.6 + 3.0 * random.f64().powi(2))));
-        let grid = Grid::points(range.collect())?;
-        Case::new(in_vacuum(outshone(6000, half_width))?, grid, &["MULTIPOLES"])
+        let points = (0..2000).map(|_| scale(any_direction(random), half_width * (3.6 + 3.0 * random.f64().powi(2))));
+        let grid = Grid::points(points.collect())?;
+        Case::new(in_vacuum(faint_cloud_with_strong_dipole(6000, half_width))?, grid, &["MULTIPOLES"])
     };
     [1e-6, 0.6].into_iter().map(case).collect()
 }
 
-/// On a plane that the sources come near to, and in a volume.
+/// Interpolation on a plane that passes near the sources, and in a volume.
 fn interpolation() -> Result<Vec<Case>> {
-    let model = in_vacuum(outshone(300, 0.3))?;
+    let model = in_vacuum(faint_cloud_with_strong_dipole(300, 0.3))?;
     Ok(vec![
         Case::new(model.clone(), cartesian([0.2, 0.35, 0.1], 0.008, [190, 1, 201])?, &["INHERIT"])?,
         Case::new(model, cartesian([1.5, 0.2, 0.1], 0.012, [36, 33, 40])?, &["INHERIT"])?,
@@ -143,7 +144,7 @@ fn interpolation() -> Result<Vec<Case>> {
 
 fn directional_interpolation() -> Result<Vec<Case>> {
     let grid = cartesian([100.0, 3000.0, -200.0], 2.0, [190, 1, 180])?;
-    Ok(vec![Case::new(in_vacuum(outshone(150, 1.0))?, grid, &["CARRIER", "INHERIT", "WIDE"])?])
+    Ok(vec![Case::new(in_vacuum(faint_cloud_with_strong_dipole(150, 1.0))?, grid, &["CARRIER", "INHERIT", "WIDE"])?])
 }
 
 /// A plane that passes a bend at 1e-5 wavelengths, in a vacuum and in a lossy medium.
@@ -161,20 +162,20 @@ fn wires_far() -> Result<Vec<Case>> {
     Ok(vec![Case::new(model, cartesian([300.0, 400.0, 100.0], 0.5, [60, 1, 70])?, &["SUM", "HAS_WIRES"])?])
 }
 
-/// Over soil from the surface up, and a plasmon along gold.
+/// Points over soil from the surface up, and a surface plasmon along gold.
 fn above_ground() -> Result<Vec<Case>> {
     let gold = Ground::real(Complex64::new(-11.6, -1.2), 0.0);
     Ok(vec![
-        over(soil(), cartesian([0.2, 0.1, 0.5], 0.025, [48, 1, 41])?)?,
-        over(gold, cartesian([20.0, 3.0, 0.2], 0.02, [48, 1, 21])?)?,
+        over_real_ground(soil(), cartesian([0.2, 0.1, 0.5], 0.025, [48, 1, 41])?)?,
+        over_real_ground(gold, cartesian([20.0, 3.0, 0.2], 0.02, [48, 1, 21])?)?,
     ])
 }
 
 fn below_ground() -> Result<Vec<Case>> {
-    Ok(vec![over(soil(), cartesian([0.2, 0.1, -0.21], 0.01, [48, 1, 41])?)?])
+    Ok(vec![over_real_ground(soil(), cartesian([0.2, 0.1, -0.21], 0.01, [48, 1, 41])?)?])
 }
 
-/// On both sides of the surface.
+/// A bent wire over soil, with points on both sides of the surface.
 fn wires_over_ground() -> Result<Vec<Case>> {
     let model = Model::with_wires(Medium::vacuum(SPEED_OF_LIGHT)?, Vec::new(), bent_wire())?.above(soil())?;
     Ok(vec![Case::new(model, cartesian([0.0, 0.01, 0.1], 0.015, [36, 1, 31])?, &["GROUND", "HAS_WIRES"])?])
@@ -202,14 +203,14 @@ fn partial_sums() -> Result<Vec<Case>> {
     Ok(vec![Case { method: Method::Direct, ..case }])
 }
 
-/// Several tiles at once, in hundreds of submissions that end in the midst of tasks.
+/// Several tiles at once, in hundreds of submissions that end in the middle of tasks.
 fn many_dispatches() -> Result<Vec<Case>> {
     let case = Case::new(in_vacuum(cloud(8, [0.0; 3], 1.0))?, cartesian([0.0; 3], 0.004, [701, 1, 1031])?, &["SUM"])?;
     Ok(vec![Case { method: Method::Direct, submission_pairs: 30_000, ..case }])
 }
 
 impl Case {
-    /// Of the Cartesian components of E and H.
+    /// A case that compares the Cartesian components of E and H.
     fn new(model: Model, grid: Grid, switches: &'static [&'static str]) -> Result<Self> {
         let channels = channels("E_x E_y E_z H_x H_y H_z")?;
         Ok(Self { model, grid, channels, method: Method::Auto, submission_pairs: 10_000_000, switches })
@@ -238,7 +239,7 @@ fn soil() -> Ground {
 }
 
 /// A few currents and loops, close above a real `ground`.
-fn over(ground: Ground, grid: Grid) -> Result<Case> {
+fn over_real_ground(ground: Ground, grid: Grid) -> Result<Case> {
     Case::new(in_vacuum(cloud(4, [0.0, 0.0, 0.11], 0.1))?.above(ground)?, grid, &["GROUND", "HAS_LOOPS"])
 }
 
@@ -258,14 +259,16 @@ fn cloud(count: usize, centre: Real3, half_width: f64) -> Vec<Dipole> {
     (0..count).map(|_| dipole(centre.map(|x| x + half_width * (2.0 * random.f64() - 1.0)), random)).collect()
 }
 
-/// A cloud of faint currents, with a strong one in its corner. Among equals, one's error would hide in the others' scale.
-fn outshone(count: usize, half_width: f64) -> Vec<Dipole> {
+/// A cloud of faint currents, with a strong one in its corner. With equal currents, the error in one would be hidden by
+/// the scale that the others set.
+fn faint_cloud_with_strong_dipole(count: usize, half_width: f64) -> Vec<Dipole> {
     let faint = |one: Dipole| Dipole::electric(one.position, one.moment.map(|moment| 1e-9 * moment));
     let strong = Dipole::electric([half_width; 3], [Complex64::ONE, Complex64::I, -Complex64::ONE]);
     cloud(count, [0.0; 3], half_width).into_iter().map(faint).chain([strong]).collect()
 }
 
-/// In the plane y = 0, from a free end to a bend at z = 0.1 m, and on to an end at which the current leaves a charge.
+/// A wire in the plane y = 0. It runs from a free end to a bend at z = 0.1 m, and on to an end at which the current
+/// leaves a charge.
 fn bent_wire() -> Vec<Filament> {
     let (corners, wavenumber) = ([[-0.12, 0.0, 0.26], [0.0, 0.0, 0.1], [0.16, 0.0, 0.22]], TAU.into());
     let first = Current { slope: TAU.into(), wavenumber, ..Current::default() };

@@ -1,4 +1,4 @@
-//! The self-test: every family of kernels on one adapter, against the f64 reference.
+//! The self-test: runs every family of kernels on one adapter, and compares the results with the f64 reference.
 
 mod cases;
 
@@ -12,10 +12,10 @@ use crate::message::{Error, ErrorKind, Result};
 use crate::physics::DIPOLE_TOLERANCE;
 use cases::{Case, FAMILIES, Family};
 
-/// The reference takes about so many pairs for a case, which sets how many of its points are compared.
+/// About how many source-point pairs the reference may sum for one case. This sets how many points are compared.
 const REFERENCE_PAIRS: usize = 20_000_000;
 const MOST_COMPARED: usize = 40_000;
-/// The host sums in f64 what f32 cannot serve. Beyond this part of the points, it would hide a fault of the kernel.
+/// The largest fraction of a case's points that the host may sum in f64. More would hide a fault of the kernel.
 const MOST_ON_HOST: f64 = 0.05;
 
 /// The outcome of one check of [`Solver::selftest`].
@@ -24,9 +24,9 @@ const MOST_ON_HOST: f64 = 0.05;
 pub struct Check {
     /// The check's name.
     pub check: &'static str,
-    /// The shader that the check is aimed at.
+    /// The shader that the check tests.
     pub kernel: &'static str,
-    /// The worst error: as a part of the local scale, or of the field for wires. None if there was no result.
+    /// The worst error, as a fraction of the local scale, or of the field for wires. None if there was no result.
     pub error: Option<f64>,
     /// The largest `error` that the accuracy contract allows.
     pub limit: f64,
@@ -39,8 +39,9 @@ pub struct Check {
 impl Solver {
     /// Runs every family of kernels at the edges of the accuracy contract, and compares with the f64 reference.
     ///
-    /// It tests the adapter that [`Backend::Gpu`] takes with this solver's options. `checks` names some checks, or is
-    /// empty for all. `each` is shown every check as it ends. A check that fails is no error, and the others go on.
+    /// It tests the adapter that [`Backend::Gpu`] takes with this solver's options. `checks` names the checks to run,
+    /// or is empty for all. `each` is called with every check as it ends. A failed check is not an `Err`, and the
+    /// others still run.
     pub fn selftest(&self, checks: &[&str], mut each: impl FnMut(&Check)) -> Result<Vec<Check>> {
         let names = || FAMILIES.iter().map(|family| family.check);
         if let Some(unknown) = checks.iter().find(|&&check| !names().any(|name| name == check)) {
@@ -49,7 +50,7 @@ impl Solver {
         let (mut solver, mut outcomes) = (self.on(Backend::Gpu)?, Vec::new());
         let adapter = solver.adapter().cloned().unwrap_or_default();
         for family in FAMILIES.iter().filter(|family| checks.is_empty() || checks.contains(&family.check)) {
-            // A device that an earlier check broke is opened anew.
+            // If an earlier check broke the device, it is opened again.
             let worst = solver.on(Backend::Gpu).and_then(|working| {
                 solver = working;
                 solver.worst_of(family)
@@ -61,7 +62,7 @@ impl Solver {
         Ok(outcomes)
     }
 
-    /// The largest error of a family's cases as a part of its limit, and a description of the point that has it.
+    /// The largest error of a family's cases as a fraction of its limit, and a description of the point that has it.
     fn worst_of(&self, family: &Family) -> Result<(f64, String)> {
         let mut worst = (0.0, String::new());
         for case in (family.cases)()? {

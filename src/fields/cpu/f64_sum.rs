@@ -1,7 +1,8 @@
-//! The sum in f64 SIMD, for points that share no anchor. About three times the work of the f32 kernel.
+//! The direct sum in f64 SIMD, for scattered points that share no anchor. It takes about three times the work of the
+//! f32 kernel.
 
+use super::f64_wires::WireQuadrature;
 use super::strip::{STRIP, Strip};
-use super::unanchored_wires::WireQuadrature;
 use crate::fields::amplitudes::{A, E, H};
 use crate::fields::targets::Evaluation;
 
@@ -11,7 +12,8 @@ use crate::physics::doubles::{Phasor, exp2, lagging};
 use crate::physics::vector::Real3;
 use fearless_simd::prelude::*;
 
-/// Fills the strip's `sums` and `position` for up to [`STRIP`] points. In a real ground the sums are 0.
+/// Fills the strip's `sums` and `position` for up to [`STRIP`] points. If the points are inside a real ground
+/// (`is_below`), the sums are 0.
 #[inline(always)]
 pub fn sum<S: Simd>(
     simd: S,
@@ -30,18 +32,18 @@ pub fn sum<S: Simd>(
             for lane in 0..lanes {
                 position[lane] = group[lane.min(group.len() - 1)].1[a];
             }
-            narrow::<S>(*position, &mut strip.points.position[a].0[number * lanes..]);
+            store_as_f32::<S>(*position, &mut strip.points.position[a].0[number * lanes..]);
         }
         let mut sums = match evaluation.needs[A] {
             _ if is_below => [[Phasor::splat(simd, 0.0, 0.0); 3]; 3],
-            true => at_points::<S, true>(simd, evaluation, position),
-            false => at_points::<S, false>(simd, evaluation, position),
+            true => sum_dipoles::<S, true>(simd, evaluation, position),
+            false => sum_dipoles::<S, false>(simd, evaluation, position),
         };
         wires.sum::<S>(evaluation, number * lanes, position, &mut sums);
         for vector in evaluation.vectors() {
             for (a, Phasor(re, im)) in sums[vector].into_iter().enumerate() {
-                narrow::<S>(re, &mut strip.sums[vector][2 * a].0[number * lanes..]);
-                narrow::<S>(im, &mut strip.sums[vector][2 * a + 1].0[number * lanes..]);
+                store_as_f32::<S>(re, &mut strip.sums[vector][2 * a].0[number * lanes..]);
+                store_as_f32::<S>(im, &mut strip.sums[vector][2 * a + 1].0[number * lanes..]);
             }
         }
     }
@@ -49,14 +51,14 @@ pub fn sum<S: Simd>(
 }
 
 #[inline(always)]
-fn narrow<S: Simd>(values: S::f64s, floats: &mut [f32]) {
+fn store_as_f32<S: Simd>(values: S::f64s, floats: &mut [f32]) {
     for (float, &value) in floats[..S::f64s::LEN].iter_mut().zip(values.as_slice()) {
         *float = value as f32;
     }
 }
 
 #[inline(always)]
-fn at_points<S: Simd, const POTENTIAL: bool>(
+fn sum_dipoles<S: Simd, const POTENTIAL: bool>(
     simd: S,
     evaluation: &Evaluation<'_>,
     position: [S::f64s; 3],

@@ -1,4 +1,6 @@
-//! Wires in f64 SIMD, for points that share no anchor or are weak. Pieces are halved until lumps serve, however near.
+//! The field of wires in f64 SIMD, by adaptive Gauss-Legendre quadrature, for points that share no anchor or have
+//! cancellation. Each piece of wire is bisected until its quadrature nodes are accurate enough, however near the point
+//! is.
 
 use super::strip::STRIP;
 use crate::fields::amplitudes::{A, E, H};
@@ -11,39 +13,40 @@ use crate::physics::{Filament, Terms};
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
-/// Points that share their pieces. No SIMD vector holds more, so every CPU divides the wires alike.
+/// How many points share one subdivision of the wires. No SIMD vector holds more, so every CPU divides the wires alike.
 const GROUP: usize = 8;
 
-/// The lumps of one piece, and a bit for each group of points that it serves.
-struct Batch {
+/// The quadrature nodes of one piece of wire, and a bit for each group of points that uses them.
+struct PieceNodes {
     filament: u32,
     groups: u32,
     quadrature_nodes: Range<usize>,
 }
 
-/// What some points sum of the wires. The lumps are in the kernels' units, and each `step` has become a charge.
+/// A quadrature rule over all wires, for some points. The nodes are in the kernels' units, and each `step` has been
+/// converted to a charge.
 #[derive(Default)]
 pub struct WireQuadrature {
-    batches: Vec<Batch>,
+    pieces: Vec<PieceNodes>,
     quadrature_nodes: Vec<Lump>,
 }
 
 impl WireQuadrature {
-    /// For up to [`STRIP`] points.
+    /// The rule for up to [`STRIP`] points.
     pub fn new(evaluation: &Evaluation<'_>, points: &[(u32, Real3)]) -> Self {
         const { assert!(STRIP <= GROUP * u32::BITS as usize) };
-        let (mut division, mut places) = (Self::default(), Vec::new());
+        let (mut quadrature, mut places) = (Self::default(), Vec::new());
         for piece in evaluation.wires.whole() {
             let cylindrical = points.iter().map(|&(_, point)| evaluation.wires.of(&piece).cylindrical(point));
             places.clear();
             places.extend(cylindrical.map(|(along, outward)| (along, dot(outward, outward))));
-            division.add(evaluation, piece, &places, u32::MAX >> (32 - points.len().div_ceil(GROUP)));
+            quadrature.add(evaluation, piece, &places, u32::MAX >> (32 - points.len().div_ceil(GROUP)));
         }
-        division
+        quadrature
     }
 
-    /// Adds `piece` for those of `groups` that its lumps can serve, and its halves for the others.
-    /// Each point's place is how far along the filament it lies, and its squared distance from the axis.
+    /// Adds `piece` for those of `groups` for which its quadrature nodes are accurate enough, and its halves for the
+    /// others. `places` holds each point's distance along the filament, and its squared distance from the axis.
     fn add(&mut self, evaluation: &Evaluation<'_>, piece: Piece, places: &[(f64, f64)], groups: u32) {
         let (filament, middle, half) = (evaluation.wires.of(&piece), piece.middle(), piece.half_length());
         let needed = |squared_gap: f64| {
@@ -68,7 +71,7 @@ impl WireQuadrature {
                     step: step * wave.charge_strength,
                 });
             });
-            self.batches.push(Batch {
+            self.pieces.push(PieceNodes {
                 filament: piece.filament,
                 groups: served,
                 quadrature_nodes: first..self.quadrature_nodes.len(),
@@ -88,20 +91,21 @@ impl WireQuadrature {
         position: [S::f64s; 3],
         sums: &mut [[Phasor<S::f64s>; 3]; 3],
     ) {
-        for batch in self.batches.iter().filter(|batch| batch.groups >> (first / GROUP) & 1 == 1) {
+        for piece in self.pieces.iter().filter(|piece| piece.groups >> (first / GROUP) & 1 == 1) {
             let (filament, quadrature_nodes) =
-                (evaluation.wires.numbered(batch.filament), &self.quadrature_nodes[batch.quadrature_nodes.clone()]);
+                (evaluation.wires.numbered(piece.filament), &self.quadrature_nodes[piece.quadrature_nodes.clone()]);
             match evaluation.model.terms == Terms::ALL {
-                true => add_lumps::<S, false>(evaluation, filament, quadrature_nodes, position, sums),
-                false => add_lumps::<S, true>(evaluation, filament, quadrature_nodes, position, sums),
+                true => add_quadrature_nodes::<S, false>(evaluation, filament, quadrature_nodes, position, sums),
+                false => add_quadrature_nodes::<S, true>(evaluation, filament, quadrature_nodes, position, sums),
             }
         }
     }
 }
 
-/// `AS_DIPOLES` gives each lump a dipole's field in place of its charge's, as a choice of terms needs.
+/// Adds the field of one filament's `quadrature_nodes`. With `AS_DIPOLES`, each node has a dipole's field in place of
+/// its charge's, which is needed when only some of the three terms are wanted.
 #[inline(always)]
-fn add_lumps<S: Simd, const AS_DIPOLES: bool>(
+fn add_quadrature_nodes<S: Simd, const AS_DIPOLES: bool>(
     evaluation: &Evaluation<'_>,
     filament: &Filament,
     quadrature_nodes: &[Lump],
