@@ -8,7 +8,7 @@ fn main() -> hertzian::Result<()> {
     let antenna = Antenna::new(wire).with(Port::at(apex)).ground(Ground::Perfect).input_power(100);
 
     antenna.sweep(&[6.9e6, 7.0e6, 7.1e6, 7.2e6], |solution| {
-        solution.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+        solution.typed_warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         let (port, figures) = (solution.ports()[0], solution.radiation()?);
         println!(
             "{} Hz: {:.1} Ω, SWR {:.2}, {:.2?} dBi",

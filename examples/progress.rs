@@ -14,7 +14,7 @@ fn main() -> hertzian::Result<()> {
             cancel.cancel();
         }
     });
-    let outcome = solver.stream(solution.model(), &Grid::cartesian(side, side, side), &["E".parse()?], |_tile| Ok(()));
+    let outcome = solution.stream(&solver, &Grid::cartesian(side, side, side), &["E".parse()?], |_tile| Ok(()));
     println!("{:?}", outcome.map(|report| report.points).map_err(|error| error.kind()));
     Ok(())
 }

@@ -9,7 +9,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let waves = Heatmap::new("H_y".parse()?).part(Part::Real).lines(Lines::Suitable).title("A wire of 1.5 λ");
     let picture = solution.heatmap(&solver, &Grid::cartesian(side, Axis::at(0.0)?, side), &waves)?;
-    picture.report.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    picture.report.typed_warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
     picture.image.save(folder.join("waves.png"))?;
 
     solution.pattern(&solver, &Pattern::default().cut(Cut::Phi(0.0)))?.image.save(folder.join("pattern.png"))?;

@@ -5,7 +5,6 @@ use super::file_name::extension;
 use super::picture_files::PictureFiles;
 use crate::antenna::Antenna;
 use crate::currents::Band;
-use crate::limits;
 use crate::message::{Error, Place, Result};
 use crate::physics::circuit::{USUAL_REFERENCE, standing_wave_ratio};
 use crate::render::{Sampler, render_band};
@@ -37,14 +36,13 @@ impl ImpedanceSweep {
     }
 
     fn check(&self) -> Result<()> {
-        let (count, most) = (self.frequencies.len(), limits::BAND_POINTS);
         let is_positive = |value: f64| value.is_finite() && value > 0.0;
-        let (cause, remedy) = if count == 0 {
-            ("an impedance file needs a frequency".to_owned(), format!("list from 1 to {most}"))
+        let (cause, remedy) = if self.frequencies.is_empty() {
+            ("an impedance file needs a frequency".to_owned(), "list at least one")
         } else if let Some(bad) = self.frequencies.iter().find(|&&frequency| !is_positive(frequency)) {
-            (format!("a frequency must be finite and above 0, not {bad}"), "give it in Hz".into())
+            (format!("a frequency must be finite and above 0, not {bad}"), "give it in Hz")
         } else if !is_positive(self.reference) {
-            (format!("`reference` must be finite and above 0, not {}", self.reference), "give it in ohms".into())
+            (format!("`reference` must be finite and above 0, not {}", self.reference), "give it in ohms")
         } else {
             return Ok(());
         };

@@ -10,12 +10,14 @@ use crate::grid::{Axis, Grid, Region, Tiling};
 use crate::message::Result;
 use crate::physics::ground::Integrals;
 use crate::physics::vector::{Real3, direction, length, scale};
-use crate::physics::{Channel, Filament, Measure};
+use crate::physics::{Channel, Exact, Filament, Measure};
 use rayon::prelude::*;
 use std::ops::Range;
 
 /// A value this small beside the whole field is lost in the rounding of f32.
 pub const NOISE: f64 = 2e-7;
+/// Above this many sources, the f64 reference is worth sharing out among threads.
+const MANY_SOURCES: usize = 4096;
 
 /// Whether an evaluation is of the map itself. Only that counts in the report's points and in the progress.
 #[derive(Clone, Copy, PartialEq)]
@@ -154,15 +156,24 @@ impl<'a> Sampler<'a> {
     /// The range of a phase, or of a quantity that the f64 reference shows to be only rounding noise.
     fn range_without_values(&self, plane: &Plane, signal: &Signal) -> Option<ValueRange> {
         // Only a vector's parts can cancel to noise beside the rest of it.
-        let (mut surroundings, is_part) =
-            (Vec::new(), !matches!(signal.quantity.0, Measure::Energy(_) | Measure::Impedance));
-        let vanishes = probes(plane, plane.positions).all(|point| {
-            let Ok(exact) = self.model.reference(point, Integrals::Tabulated) else { return false };
-            let whole = if is_part { exact.local_scale(signal.quantity) } else { 0.0 };
-            surroundings.extend((whole > 0.0).then_some(whole));
-            // Inside a conductor the scale is NaN.
-            whole.is_nan() || exact.channel(signal.ranged()).norm() <= NOISE * whole
-        });
+        let is_part = !matches!(signal.quantity.0, Measure::Energy(_) | Measure::Impedance);
+        let local_scale = |exact: &Exact| if is_part { exact.local_scale(signal.quantity) } else { 0.0 };
+        // The plain reference runs on one thread, which is slow for many sources. The parallel one rounds differently, so
+        // it decides only the usual case: a signal that is well above the noise at the first probe.
+        let is_clearly_there = self.model.source_count() > MANY_SOURCES && {
+            let first = Vec::from_iter(probes(plane, plane.positions).take(1));
+            let exact = self.solver.pool().install(|| self.model.references(&first));
+            exact.is_ok_and(|exact| exact[0].channel(signal.ranged()).norm() > 2.0 * NOISE * local_scale(&exact[0]))
+        };
+        let mut surroundings = Vec::new();
+        let vanishes = !is_clearly_there
+            && probes(plane, plane.positions).all(|point| {
+                let Ok(exact) = self.model.reference(point, Integrals::Tabulated) else { return false };
+                let whole = local_scale(&exact);
+                surroundings.extend((whole > 0.0).then_some(whole));
+                // Inside a conductor the scale is NaN.
+                whole.is_nan() || exact.channel(signal.ranged()).norm() <= NOISE * whole
+            });
         match surroundings.into_iter().reduce(f64::max) {
             Some(surroundings) if vanishes => Some(ValueRange::vanishing(surroundings)),
             _ => (signal.part == Part::Phase).then(|| ValueRange::of(&[-180.0, 180.0], false, None)),

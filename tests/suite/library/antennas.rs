@@ -1,4 +1,4 @@
-//! Typed antennas against the scenes that describe them, which other tests hold to physics.
+//! Typed antennas against the scenes that describe them, which other tests check against physics.
 
 use super::{FREQUENCY, solver, square};
 use crate::support::{Folder, assert_close};
@@ -61,7 +61,7 @@ fn one_antenna_serves_a_sweep_in_order_until_a_frequency_fails() {
     });
     assert!(outcome.unwrap_err().message().contains("frequency must be positive"));
     assert_eq!(resistances.len(), 2);
-    // Of a half-wave and a full-wave dipole, referred to the crest of the current.
+    // The radiation resistances of a half-wave and a full-wave dipole, referred to the crest of the current.
     assert_close(resistances[0], 73.079, 1e-4);
     assert_close(resistances[1], 198.95, 1e-4);
 }
@@ -88,7 +88,7 @@ fn fields_warn_of_points_within_a_loops_own_size() {
     let warnings = |area| {
         let solution = Antenna::new(Element::small_loop(area)).excite(1e6).unwrap();
         let field = solution.fields(&solver(Backend::Cpu), &square(21), &["E".parse().unwrap()]).unwrap();
-        field.report().warnings.concat()
+        String::from_iter(field.report().typed_warnings().iter().map(Warning::to_string))
     };
     assert_eq!(warnings(0.007), "");
     assert!(warnings(0.009).starts_with("source 0: some points are within the loop's own size, 0.107 m"));

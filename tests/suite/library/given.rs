@@ -1,14 +1,10 @@
 //! Scenes, grids and lists that a program gives. The Python package's tests go through all of these too.
 
-use super::{FREQUENCY, solver};
+use super::{FREQUENCY, keys, solver};
 use crate::support::Folder;
 use hertzian::batch::{Batch, Settings};
 use hertzian::*;
-use serde_json::{Value, json};
-
-fn keys(value: Value) -> Keys {
-    serde_json::from_value(value).unwrap()
-}
+use serde_json::json;
 
 #[test]
 fn a_scene_from_keys_and_memory_is_the_scene_from_text() {
@@ -18,10 +14,8 @@ fn a_scene_from_keys_and_memory_is_the_scene_from_text() {
     let dipole = Dipole::electric([0.0, 0.0, 2.0], [0.0, 0.0, 3.0].map(Complex64::from));
     for file in [table, SceneFile::from_keys(&Keys::new(), &[]).unwrap().with_dipoles([dipole])] {
         let tuned = file.changed(0, &keys(json!({"wavelength": 1}))).unwrap();
-        let scene = Scene::excite_with(tuned, &Cancel::default(), |_| ()).unwrap();
+        let scene = Scene::excite(tuned).unwrap();
         assert_eq!(scene.model().field_at([1.0; 3]), text.model().field_at([1.0; 3]));
-        let refusal = scene.with_outputs(&keys(json!({"ground": "pec"}))).unwrap_err();
-        assert_eq!(refusal.message(), "unknown key of points or outputs `ground`");
     }
 }
 

@@ -41,7 +41,9 @@ fn a_map_has_the_numbers_and_the_colours_of_its_figure() {
                 [[image]]\nfile = '3.png'\nquantity = 'H_z'\n\
                 [[image]]\nfile = '{slice}.png'\nquantity = 'E'\nslice = { x = 'all' }";
     let (scene, solver) = (Scene::parse(text).unwrap(), solver(Backend::Cpu));
-    let [size, phase, film, noise] = [0, 1, 2, 3].map(|index| scene.map(&solver, index).unwrap());
+    let heatmaps = Vec::from_iter(scene.frame().outputs().heatmaps());
+    let map = |index: usize| scene.solution().map(&solver, scene.grid().unwrap(), heatmaps[index]);
+    let [size, phase, film, noise] = [0, 1, 2, 3].map(|index| map(index).unwrap());
     let (offset, (e, h)) = (100 * 801 + 200, scene.model().field_at([-0.5, 0.1, 0.75]));
     let at = |map: &Map, layer: usize| f64::from(map.layers[layer][offset]);
     assert_eq!((size.size, size.layers.len(), size.decibels), ([801, 601], 1, Some(20.0)));
@@ -59,9 +61,16 @@ fn a_map_has_the_numbers_and_the_colours_of_its_figure() {
     };
     let row = Vec::from_iter(size.layers[0][offset..][..100].iter().flat_map(colour));
     assert!(figure.as_raw().windows(row.len()).any(|pixels| pixels == row));
-    for wrong in [4, 5] {
-        assert_eq!(scene.map(&solver, wrong).unwrap_err().kind(), ErrorKind::Input);
-    }
+    assert_eq!(map(4).unwrap_err().message(), "a map is of one slice, but this image is a stack");
+}
+
+#[test]
+fn a_map_of_many_sources_tells_a_field_from_rounding_noise() {
+    let array = Array::new(Element::dipole(1e-3), [70, 70, 1], [0.01, 0.01, 0.0]);
+    let (solution, solver) = (Antenna::new(array).excite(FREQUENCY).unwrap(), solver(Backend::Cpu));
+    let vanishes =
+        |name: &str| solution.map(&solver, &square(4), &Heatmap::new(name.parse().unwrap())).unwrap().vanishes;
+    assert_eq!(["H_x", "H_z"].map(vanishes), [false, true]);
 }
 
 #[test]
@@ -88,8 +97,14 @@ fn values_that_no_scene_could_hold_are_refused() {
         map().slice(1, nan),
         map().range([nan, 1.0]),
         map().resolution(0),
+        map().frames(0),
         map().contours([Level::Db(nan)]),
     ];
+    assert!(map().check(&square(9)).is_ok() && maps.iter().all(|map| map.check(&square(9)).is_err()));
+    for several in [map().frames(2), map().stack(0)] {
+        let refusal = solution.heatmap(&solver, &square(9), &several).unwrap_err();
+        assert_eq!(refusal.message(), "a film or a stack is more than one picture");
+    }
     let patterns = [Cut::Phi(nan), Cut::Theta(nan)].map(|cut| solution.pattern(&solver, &Pattern::default().cut(cut)));
     for outcome in maps.map(|map| solution.heatmap(&solver, &square(9), &map)).into_iter().chain(patterns) {
         assert_eq!(outcome.map(drop).unwrap_err().kind(), ErrorKind::Input);
