@@ -1,4 +1,4 @@
-//! Boxes of a C-order array of f32 that lies in a file.
+//! Reading and writing boxes of a C-order array of f32 that lies in a file.
 
 use crate::grid::Region;
 use crate::system::folder_of;
@@ -12,15 +12,15 @@ const _: () = assert!(cfg!(target_endian = "little"), "floats go to disk as they
 /// Where a C-order array lies in a file.
 #[derive(Clone, Copy)]
 pub struct StoredArray {
-    /// Of its first byte.
+    /// The position of the array's first byte in the file.
     pub offset: u64,
     pub shape: [usize; 3],
-    /// Floats a point.
+    /// The number of floats at each point.
     pub width: usize,
 }
 
 impl StoredArray {
-    /// The array's place in its file, were `count` more like it to come first.
+    /// The array that follows `count` arrays of this shape in the file, counting from this one.
     pub fn after(self, count: usize) -> Self {
         let points: u64 = self.shape.iter().map(|&points| points as u64).product();
         Self { offset: self.offset + count as u64 * points * 4 * self.width as u64, ..self }
@@ -55,12 +55,12 @@ pub fn reserve(file: &File, bytes: u64) -> io::Result<()> {
     use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
     match fs4::FileExt::allocate(file, bytes) {
         Err(error) if matches!(error.kind(), StorageFull | QuotaExceeded | FileTooLarge) => Err(error),
-        // Not every file system can, and the writes work without it.
+        // Not every file system can reserve space, and the writes work without it.
         _ => Ok(()),
     }
 }
 
-/// Room to put values in another order: memory while they are few, then a nameless file beside `path`.
+/// Scratch space for reordering values: in memory while they are few, and then in a nameless file beside `path`.
 pub fn scratch_beside(path: &Path) -> SpooledTempFile {
     tempfile::spooled_tempfile_in(8 << 20, folder_of(path))
 }

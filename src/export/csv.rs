@@ -6,7 +6,7 @@
 use super::array::{StoredArray, read_at, scratch_beside};
 use super::dataset::Column;
 use super::sidecar::Sidecar;
-use super::{Dataset, Size, Staged, Writer};
+use super::{DataWriter, Dataset, DiskSize, Staged};
 use crate::fields::{Solver, Tile};
 use crate::grid::{Grid, Layout, Region, Tiling};
 use crate::message::Result;
@@ -17,8 +17,9 @@ use std::io::{self, Write};
 use std::path::Path;
 use tempfile::SpooledTempFile;
 
-/// Rows that are read back at once, and rows that one thread turns into text at once.
+/// The number of rows that are read back from the scratch file at once.
 const BLOCK_ROWS: usize = 1 << 15;
+/// The number of rows that one thread turns into text at once.
 const TASK_ROWS: usize = 1 << 11;
 
 pub struct Csv<'a> {
@@ -31,8 +32,8 @@ pub struct Csv<'a> {
     solver: &'a Solver,
 }
 
-/// An estimate, since numbers differ in length.
-pub fn size(dataset: &Dataset<'_>) -> Size {
+/// The disk space of a CSV file. It is an estimate, since numbers differ in length.
+pub fn size(dataset: &Dataset<'_>) -> DiskSize {
     let grid = dataset.grid;
     let [nx, ny, nz] = grid.shape();
     let mut sample = Vec::new();
@@ -41,7 +42,7 @@ pub fn size(dataset: &Dataset<'_>) -> Size {
     }
     let row_bytes = sample.len() as u64 / 16 + 12 * dataset.columns().len() as u64;
     let slab_points = Tiling::new([nx, ny, nz]).tile_shape()[0] as u64 * ny as u64 * nz as u64;
-    Size {
+    DiskSize {
         kept: grid.point_count().saturating_mul(row_bytes).saturating_add(Sidecar::bytes(dataset)),
         scratch: slab_points.saturating_mul(dataset.point_bytes()),
     }
@@ -96,7 +97,7 @@ impl<'a> Csv<'a> {
     }
 }
 
-impl Writer for Csv<'_> {
+impl DataWriter for Csv<'_> {
     fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
         let [_, ny, nz] = self.grid.shape();
         let Region { start, shape } = tile.region;
@@ -123,7 +124,7 @@ fn push_coordinates(text: &mut Vec<u8>, grid: &Grid, index: [usize; 3]) {
     }
 }
 
-/// The shortest text that reads back as the same number, and a comma.
+/// Appends the shortest text that reads back as the same number, and a comma.
 fn push_number(text: &mut Vec<u8>, number: impl zmij::Float) {
     text.extend_from_slice(zmij::Buffer::new().format(number).as_bytes());
     text.push(b',');

@@ -1,6 +1,6 @@
 //! Data files: the request for one, and the choice of its format.
 
-use super::dataset::{Dataset, Size, Writer};
+use super::dataset::{DataWriter, Dataset, DiskSize};
 use super::file_name::extension;
 use super::{csv, npy, sidecar, vti, zarr};
 use crate::fields::Solver;
@@ -11,7 +11,7 @@ use crate::text::units::clipped;
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+pub enum DataFormat {
     Npy,
     Zarr,
     Vti,
@@ -33,9 +33,9 @@ impl DataSpec {
     }
 
     /// The file's format. Fails unless there are quantities, each named once.
-    pub fn check(&self) -> Result<Format> {
+    pub fn check(&self) -> Result<DataFormat> {
         let Self { file, quantities, .. } = self;
-        let format = Format::of(file)?;
+        let format = DataFormat::of(file)?;
         if quantities.is_empty() {
             return Err(Error::input("a data file needs a quantity").help("name what to write, such as E_z"));
         }
@@ -48,7 +48,7 @@ impl DataSpec {
     }
 }
 
-impl Format {
+impl DataFormat {
     /// The format that the ending of a file's name stands for.
     pub fn of(file: &str) -> Result<Self> {
         match extension(file).as_str() {
@@ -68,7 +68,7 @@ impl Format {
     }
 
     /// The disk space that `dataset` takes. Fails if this format cannot hold it.
-    pub fn size(self, dataset: &Dataset<'_>) -> Result<Size> {
+    pub fn size(self, dataset: &Dataset<'_>) -> Result<DiskSize> {
         match self {
             Self::Npy => Ok(npy::size(dataset)),
             Self::Zarr => Ok(zarr::size(dataset)),
@@ -80,7 +80,7 @@ impl Format {
     }
 
     /// Starts a new output at `path`. Long work between tiles runs on `solver`'s threads, and stops when it does.
-    pub fn writer<'a>(self, path: &Path, dataset: Dataset<'a>, solver: &'a Solver) -> Result<Box<dyn Writer + 'a>> {
+    pub fn writer<'a>(self, path: &Path, dataset: Dataset<'a>, solver: &'a Solver) -> Result<Box<dyn DataWriter + 'a>> {
         Ok(match self {
             Self::Npy => Box::new(npy::Npy::create(path, dataset)?),
             Self::Zarr => Box::new(zarr::StagedStore::create(path, dataset)?),

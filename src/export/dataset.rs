@@ -23,8 +23,8 @@ pub struct Dataset<'a> {
     pub fingerprint: blake3::Hash,
 }
 
-/// A file in the making. It must be given every tile of the grid, in rising order.
-pub trait Writer {
+/// Writes one data file. It must be given every tile of the grid, in rising order.
+pub trait DataWriter {
     fn write(&mut self, tile: &Tile<'_>) -> Result<()>;
 
     fn finish(self: Box<Self>) -> Result<Vec<Staged>>;
@@ -32,9 +32,9 @@ pub trait Writer {
 
 /// The disk space that an output takes, in bytes.
 #[derive(Clone, Copy, Debug)]
-pub struct Size {
+pub struct DiskSize {
     pub kept: u64,
-    /// Needed besides, while it is written.
+    /// The further space that is needed only while the output is written.
     pub scratch: u64,
 }
 
@@ -81,7 +81,7 @@ impl Dataset<'_> {
 }
 
 impl Column {
-    /// Its values on a tile, in C order.
+    /// The column's values on a tile, in C order.
     pub fn values<'a>(&self, tile: &Tile<'a>) -> impl Iterator<Item = f32> + use<'a> {
         floats(tile, self.quantity)[self.part..].iter().copied().step_by(width(self.quantity))
     }
@@ -92,7 +92,7 @@ pub(super) fn dimensions(grid: &Grid) -> Vec<&'static str> {
     if grid.axes().is_some() { grid.axis_names().into() } else { vec!["point"] }
 }
 
-/// Floats a point.
+/// The number of floats that `quantity` has at each point.
 pub(super) fn width(quantity: Quantity) -> usize {
     Channel::from(quantity).width()
 }

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 pub struct GifFrame(gif::Frame<'static>);
 
 impl GifFrame {
-    /// Paints and compresses a frame on the current thread pool. The page must use its palette.
+    /// Paints and compresses a frame on the current thread pool. The page must be of palette indices, not true colour.
     pub fn new(page: &Page, layers: Layers<'_>) -> Self {
         let [width, height] = page.size;
         let strips: Vec<_> = page.strips(0..height).into_par_iter().map(|rows| page.paint(rows, layers)).collect();
@@ -44,7 +44,7 @@ impl<W: Write> GifWriter<W> {
     }
 }
 
-/// Keeps the kind of a failed write, such as a full disk.
+/// Unwraps an I/O error, so that the kind of a failed write, such as a full disk, is kept.
 fn cause(error: gif::EncodingError) -> io::Error {
     match error {
         gif::EncodingError::Io(error) => error,

@@ -7,7 +7,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, UpdateKind};
 
-/// The outputs whose leftovers are to go. Those of other outputs may belong to a running shard.
+/// The outputs whose leftovers are to be removed, as hashes of their names in each folder. The leftovers of other
+/// outputs stay, since they may belong to a running shard.
 #[derive(Default)]
 pub struct Leftovers(HashMap<PathBuf, HashSet<u64>>);
 
@@ -41,13 +42,15 @@ fn parse(path: &Path) -> Option<(u64, u32, &str)> {
     Some((u64::from_str_radix(parts.next()?, 16).ok()?, parts.next()?.parse().ok()?, extension))
 }
 
-/// Renames first, so that a process on another node finds its folder whole or not at all.
+/// Removes a file or a folder. It is renamed first, so that a process on another node finds the folder whole or not at
+/// all.
 pub(super) fn discard(path: &Path) {
     let aside = path.with_extension(format!("{:x}.{PARTIAL}", RandomState::new().hash_one(0)));
     let _ = std::fs::rename(path, &aside).and_then(|()| remove(&aside));
 }
 
-/// Spares the files of a second run that writes the same outputs at this moment, where we can tell.
+/// Whether `process` is another run of this program on this machine. Its hidden files are spared, since it may be
+/// writing the same outputs at this moment.
 fn is_running(process: u32) -> bool {
     let (both, mut system) = ([process, std::process::id()].map(Pid::from_u32), sysinfo::System::new());
     let only_programs = ProcessRefreshKind::nothing().without_tasks().with_exe(UpdateKind::Always);

@@ -34,13 +34,13 @@ mod outputs;
 mod plan;
 mod production;
 
-pub use data::{DataSpec, Format};
-pub use dataset::{Dataset, Size, Writer};
+pub use data::{DataFormat, DataSpec};
+pub use dataset::{DataWriter, Dataset, DiskSize};
 pub use disk::{free_space, lack_of_space};
 pub use file_name::{check_placeholders, numbered};
 pub use impedance::{ImpedanceSpec, ImpedanceSweep};
 pub use leftovers::Leftovers;
-pub use names::{Names, Owner};
+pub use names::{Owner, PathRegistry};
 pub use outputs::Outputs;
 pub use pictures::{PictureSpec, Subject};
 pub use plan::{Content, OutputPlan, Workload};

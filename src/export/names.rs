@@ -1,4 +1,4 @@
-//! Keeps outputs off each other and off the inputs, however their paths are spelled.
+//! Refusing outputs that would overwrite each other or an input file, however their paths are spelled.
 
 use super::plan::OutputPlan;
 use super::zarr;
@@ -9,10 +9,10 @@ use std::fs::Metadata;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-/// A short hash. A sweep may have millions of names, so they are not kept.
-type Key = [u8; 12];
+/// A short hash of a path. A sweep may have millions of names, so the paths themselves are not kept.
+type PathKey = [u8; 12];
 
-/// A frame, by its scene's position in the call and its own in the sweep.
+/// The frame that an output belongs to: its scene's position in the batch, and its own index in the sweep.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Owner {
     pub scene: u32,
@@ -20,22 +20,22 @@ pub struct Owner {
 }
 
 #[derive(Default)]
-pub struct Names {
-    outputs: HashMap<Key, Owner>,
+pub struct PathRegistry {
+    outputs: HashMap<PathKey, Owner>,
     /// The folders above the outputs, which no output may take the name of.
-    folders: HashMap<Key, Owner>,
+    folders: HashMap<PathKey, Owner>,
     /// The input files, and the folders above them.
-    inputs: HashMap<Key, PathBuf>,
+    inputs: HashMap<PathKey, PathBuf>,
     seen_inputs: HashSet<PathBuf>,
     /// The files that outputs will replace.
-    replaced: HashSet<Key>,
-    /// The latest folder, and its one true spelling.
+    replaced: HashSet<PathKey>,
+    /// The folder of the latest output, and its resolved path, which the next output is likely to share.
     latest: Option<(PathBuf, PathBuf)>,
     /// Whether two scenes clashed, for which neither alone is to blame.
     pub between_scenes: bool,
 }
 
-impl Names {
+impl PathRegistry {
     pub fn add_input(&mut self, input: &Path) -> Result<()> {
         if !self.seen_inputs.insert(input.to_owned()) || !input.exists() {
             return Ok(());
@@ -64,7 +64,8 @@ impl Names {
         self.latest = None;
     }
 
-    /// Returns where `path` will lead once its folders exist.
+    /// Reserves `path` for `owner`, or fails if another output has it. Returns where it will lead once its folders
+    /// exist.
     fn claim(&mut self, path: &Path, owner: Owner) -> Result<PathBuf> {
         let folder = folder_of(path);
         let real_folder = match self.latest.take().filter(|(latest, _)| latest == folder) {
@@ -143,11 +144,11 @@ fn resolve(folder: &Path) -> PathBuf {
     })
 }
 
-fn key(path: &Path) -> Key {
+fn key(path: &Path) -> PathKey {
     key_on(System::THIS, path)
 }
 
-fn key_on(system: System, path: &Path) -> Key {
+fn key_on(system: System, path: &Path) -> PathKey {
     if system.ignores_case() {
         shorten(path.to_string_lossy().to_lowercase().as_bytes())
     } else {
@@ -155,19 +156,19 @@ fn key_on(system: System, path: &Path) -> Key {
     }
 }
 
-/// The same for every way of reaching one existing file.
+/// A key that is the same for every path to one existing file, hard links included.
 #[cfg(unix)]
-fn identity(_path: &Path, metadata: &Metadata) -> Key {
+fn identity(_path: &Path, metadata: &Metadata) -> PathKey {
     use std::os::unix::fs::MetadataExt;
     shorten(bytemuck::bytes_of(&[metadata.dev(), metadata.ino()]))
 }
 
 #[cfg(not(unix))]
-fn identity(path: &Path, _metadata: &Metadata) -> Key {
+fn identity(path: &Path, _metadata: &Metadata) -> PathKey {
     key(&resolve(path))
 }
 
-fn shorten(bytes: &[u8]) -> Key {
+fn shorten(bytes: &[u8]) -> PathKey {
     let hash = blake3::hash(bytes);
     std::array::from_fn(|byte| hash.as_bytes()[byte])
 }

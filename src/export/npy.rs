@@ -3,7 +3,7 @@
 use super::array::{StoredArray, reserve};
 use super::dataset::{dimensions, floats};
 use super::sidecar::Sidecar;
-use super::{Dataset, Size, Staged, Writer};
+use super::{DataWriter, Dataset, DiskSize, Staged};
 use crate::fields::Tile;
 use crate::message::Result;
 use serde_json::json;
@@ -21,10 +21,10 @@ pub struct Npy<'a> {
     widened: Vec<f32>,
 }
 
-pub fn size(dataset: &Dataset<'_>) -> Size {
+pub fn size(dataset: &Dataset<'_>) -> DiskSize {
     let listed_bytes = if dataset.grid.axes().is_none() { 64 * dataset.grid.point_count() } else { 0 };
     let description = Sidecar::bytes(dataset) + listed_bytes;
-    Size { kept: array_bytes(dataset).saturating_add(description), scratch: 0 }
+    DiskSize { kept: array_bytes(dataset).saturating_add(description), scratch: 0 }
 }
 
 impl<'a> Npy<'a> {
@@ -37,7 +37,7 @@ impl<'a> Npy<'a> {
     }
 }
 
-impl Writer for Npy<'_> {
+impl DataWriter for Npy<'_> {
     fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
         let complex = is_complex(&self.dataset);
         let first =

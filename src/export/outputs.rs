@@ -7,7 +7,7 @@ use crate::currents::Currents;
 use crate::grid::Grid;
 use crate::message::Place;
 use crate::physics::Quantity;
-use crate::render::{Context, Heatmap, Pattern};
+use crate::render::{Heatmap, Pattern, PictureContext};
 use std::path::PathBuf;
 
 /// Files to make of a [`Solution`](crate::Solution), which [writes](crate::Solution::write) them to a folder or
@@ -114,8 +114,8 @@ impl Outputs {
     }
 
     /// What the picture called `name` shows and says about itself.
-    pub(crate) fn context<'a>(&'a self, currents: &'a Currents, name: &'a str) -> Context<'a> {
-        Context { currents, name, swept: &self.swept, scene: Some(&*self.text).filter(|text| !text.is_empty()) }
+    pub(crate) fn context<'a>(&'a self, currents: &'a Currents, name: &'a str) -> PictureContext<'a> {
+        PictureContext { currents, name, swept: &self.swept, scene: Some(&*self.text).filter(|text| !text.is_empty()) }
     }
 
     fn picture(mut self, file: String, subject: Subject) -> Self {

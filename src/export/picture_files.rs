@@ -5,10 +5,10 @@ use super::gif::{GifFrame, GifWriter};
 use super::png::{Deflated, Playback, PngWriter, deflate};
 use crate::message::Result;
 use crate::render::figure::Page;
-use crate::render::{Encoder, Notes, Target};
+use crate::render::{Encoder, RenderTarget, TextChunks};
 use std::io::{self, Write};
 
-/// Compressed rows: for a GIF, always a whole picture.
+/// Compressed rows of a picture. For a GIF they are always the whole picture.
 pub enum EncodedRows {
     Png(Vec<Deflated>),
     Gif(GifFrame),
@@ -49,7 +49,7 @@ impl<'a, 'files> PictureFiles<'a, 'files> {
     }
 }
 
-impl Target for PictureFiles<'_, '_> {
+impl RenderTarget for PictureFiles<'_, '_> {
     type Rows = EncodedRows;
 
     fn encoder(&self) -> Encoder<EncodedRows> {
@@ -59,13 +59,13 @@ impl Target for PictureFiles<'_, '_> {
         }
     }
 
-    fn begin(&mut self, page: &Page, notes: &Notes) -> Result<()> {
+    fn begin(&mut self, page: &Page, text_chunks: &TextChunks) -> Result<()> {
         if self.pictures_begun.is_multiple_of(self.playback.map_or(1, |playback| playback.frames)) {
             self.close()?;
             let file = self.destination.next_file()?;
             self.writer = Some(self.of_last_file(match self.is_gif {
                 true => GifWriter::new(file, page, self.playback).map(PictureWriter::Gif),
-                false => PngWriter::new(file, page, self.playback, notes).map(PictureWriter::Png),
+                false => PngWriter::new(file, page, self.playback, text_chunks).map(PictureWriter::Png),
             })?);
         }
         self.pictures_begun += 1;

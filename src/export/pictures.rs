@@ -1,4 +1,4 @@
-//! A scene's `[[image]]` and `[[pattern]]` tables to files: their names, their formats and their sizes.
+//! Heatmaps and patterns as files: their names, their formats and their sizes.
 
 use super::destination::Destination;
 use super::file_name::{extension, numbered};
@@ -13,7 +13,7 @@ use std::io::{self, Write};
 
 #[derive(Clone, Debug)]
 pub struct PictureSpec {
-    /// May hold `{slice}` and `{frame}`.
+    /// The file's name, which may hold `{slice}` and `{frame}`.
     pub file: String,
     pub subject: Subject,
     /// Whether the frames of a sweep share one colour range when `range` is left out.
@@ -40,17 +40,17 @@ impl Subject {
 /// A checked [`PictureSpec`].
 pub struct PicturePlan<'a> {
     pub spec: &'a PictureSpec,
-    kind: Kind<'a>,
+    kind: PictureKind<'a>,
 }
 
-enum Kind<'a> {
+enum PictureKind<'a> {
     Heatmap(Box<HeatmapPlan>),
     Pattern(&'a Pattern),
     PatternTable(&'a Pattern),
 }
 
 impl<'a> PicturePlan<'a> {
-    /// Computes nothing.
+    /// Checks the request, and computes nothing.
     pub fn new(spec: &'a PictureSpec, grid: Option<&Grid>, medium: &Medium) -> Result<Self> {
         let file = &spec.file;
         let unknown = |what, endings| {
@@ -58,67 +58,68 @@ impl<'a> PicturePlan<'a> {
                 .help(format!("end its name with {endings}"))
         };
         let kind = match (&spec.subject, extension(file).as_str()) {
-            (Subject::Heatmap(map), ending @ ("png" | "apng" | "gif")) => Kind::Heatmap(
+            (Subject::Heatmap(map), ending @ ("png" | "apng" | "gif")) => PictureKind::Heatmap(
                 HeatmapPlan::new(map, grid, ending == "gif")
                     .and_then(|plan| check_numbering(file, map).map(|()| plan.into()))?,
             ),
             (Subject::Heatmap(_), _) => return Err(unknown("picture", ".png, .apng or .gif")),
-            (Subject::Pattern(pattern), "png") => pattern.check(medium).map(|()| Kind::Pattern(pattern))?,
-            (Subject::Pattern(pattern), "csv") => pattern.check(medium).map(|()| Kind::PatternTable(pattern))?,
+            (Subject::Pattern(pattern), "png") => pattern.check(medium).map(|()| PictureKind::Pattern(pattern))?,
+            (Subject::Pattern(pattern), "csv") => pattern.check(medium).map(|()| PictureKind::PatternTable(pattern))?,
             (Subject::Pattern(_), _) => return Err(unknown("pattern file", ".png or .csv")),
         };
         Ok(Self { spec, kind })
     }
 
-    /// Relative to the output folder: slice after slice, each with all its instants.
+    /// The names of the files, relative to the output folder: slice after slice, each with all its instants.
     pub fn files(&self) -> Vec<String> {
-        let Kind::Heatmap(plan) = &self.kind else { return vec![self.spec.file.clone()] };
+        let PictureKind::Heatmap(plan) = &self.kind else { return vec![self.spec.file.clone()] };
         let (slices, instants) =
             (plan.plane.positions.points(), if self.playback(plan).is_some() { 1 } else { plan.instants() });
         let names = (0..slices).map(|slice| numbered(&self.spec.file, "{slice}", slice, slices));
         names.flat_map(|name| (0..instants).map(move |instant| numbered(&name, "{frame}", instant, instants))).collect()
     }
 
-    /// None if each instant has a file of its own. A period takes about a second and a half.
+    /// The timing of an animated file, in which a period takes about 1.5 s. None if each picture has a file of its own.
     fn playback(&self, plan: &HeatmapPlan) -> Option<Playback> {
         let frames = plan.spec.frames.filter(|_| !self.spec.file.contains("{frame}"))?;
         Some(Playback { frames, delay: (150 / frames).clamp(2, 50) as u16 })
     }
 
-    /// An estimate for all its files. Large maps compress best, since their colours change less from pixel to pixel.
+    /// An estimate of the size of all the files. Large maps compress best, since their colours change less from pixel
+    /// to pixel.
     pub fn bytes(&self) -> u64 {
         match &self.kind {
-            Kind::Heatmap(plan) => {
+            PictureKind::Heatmap(plan) => {
                 let pixels = (plan.plane.pixels[0] * plan.plane.pixels[1]) as f64;
                 let per_pixel = (150.0 / pixels.sqrt()).min(1.0) * if plan.has_overlay() { 4.0 } else { 1.0 };
                 let each = pixels * per_pixel + if plan.spec.bare { 2e3 } else { 2e4 };
                 each as u64 * (plan.instants() * plan.plane.positions.points()) as u64
             }
-            Kind::Pattern(_) => 150_000,
-            Kind::PatternTable(pattern) => pattern.cut.map_or(2_500_000, |_| 15_000),
+            PictureKind::Pattern(_) => 150_000,
+            PictureKind::PatternTable(pattern) => pattern.cut.map_or(2_500_000, |_| 15_000),
         }
     }
 
-    /// What its progress adds up to.
+    /// The number of points that are evaluated for the maps, which is what progress adds up to.
     pub fn points(&self) -> u64 {
-        if let Kind::Heatmap(plan) = &self.kind { plan.points() } else { 0 }
+        if let PictureKind::Heatmap(plan) = &self.kind { plan.points() } else { 0 }
     }
 
-    /// Whether its colour range comes from all the frames of a sweep.
+    /// Whether the picture's colour range comes from all the frames of a sweep.
     pub fn shares_range(&self) -> bool {
         match &self.kind {
-            Kind::Heatmap(plan) => {
-                self.spec.shared_range && plan.spec.range.is_none() && plan.signal.part != Part::Phase
+            PictureKind::Heatmap(plan) => {
+                self.spec.shared_range && plan.spec.range.is_none() && plan.plotted.part != Part::Phase
             }
-            Kind::Pattern(pattern) => pattern.range.is_none(),
-            Kind::PatternTable(_) => false,
+            PictureKind::Pattern(pattern) => pattern.range.is_none(),
+            PictureKind::PatternTable(_) => false,
         }
     }
 
-    /// This frame's part in a shared range, from a few thousand points.
+    /// The range of values in this frame of a sweep, from a few thousand points, to merge into a shared range.
     pub fn value_range(&self, sampler: &mut Sampler<'_>) -> Result<ValueRange> {
         match &self.kind {
-            Kind::Heatmap(plan) => sampler.value_range(&plan.plane, &plan.signal),
+            PictureKind::Heatmap(plan) => sampler.value_range(&plan.plane, &plan.plotted),
             _ => Pattern::value_range(sampler),
         }
     }
@@ -133,15 +134,15 @@ impl<'a> PicturePlan<'a> {
         let locate =
             |error: Error| if error.kind() == ErrorKind::Input { error.at(self.spec.place.clone()) } else { error };
         match &self.kind {
-            Kind::Heatmap(plan) => {
+            PictureKind::Heatmap(plan) => {
                 let mut files = PictureFiles::new(destination, plan.is_gif, self.playback(plan));
                 plan.render(sampler, shared, &mut files).and_then(|()| files.close())
             }
-            Kind::Pattern(pattern) => {
+            PictureKind::Pattern(pattern) => {
                 let mut files = PictureFiles::new(destination, false, None);
                 pattern.render(sampler, shared, &mut files).map_err(locate).and_then(|()| files.close())
             }
-            Kind::PatternTable(pattern) => {
+            PictureKind::PatternTable(pattern) => {
                 let (_, samples) = pattern.sample(true, sampler).map_err(locate)?;
                 destination.whole_file(|file| write_table(&samples, file))
             }

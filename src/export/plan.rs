@@ -1,7 +1,7 @@
 //! Checking [`Outputs`] before any work: each output's format, file names and size.
 
-use super::data::Format;
-use super::dataset::{Dataset, Size};
+use super::data::DataFormat;
+use super::dataset::{Dataset, DiskSize};
 use super::file_name::check_name;
 use super::impedance::ImpedanceSpec;
 use super::outputs::Outputs;
@@ -18,12 +18,12 @@ pub struct OutputPlan<'a> {
     /// The names of its files, relative to the output folder. The main file comes first.
     pub names: Vec<String>,
     pub paths: Vec<PathBuf>,
-    pub size: Size,
+    pub size: DiskSize,
     pub place: &'a Place,
 }
 
 pub enum Content<'a> {
-    Data(Format, Dataset<'a>),
+    Data(DataFormat, Dataset<'a>),
     /// A picture, after its index among all the pictures.
     Picture(usize, PicturePlan<'a>),
     /// An impedance file, and the estimated cost of its band in field evaluations. The cost is 0 if an earlier file
@@ -60,14 +60,14 @@ impl Outputs {
         for (index, spec) in self.pictures.iter().enumerate() {
             check_name(&spec.file, spec.subject.placeholders()).at(&spec.place)?;
             let plan = PicturePlan::new(spec, self.grid.as_ref(), medium).at(&spec.place)?;
-            let (names, size) = (plan.files(), Size { kept: plan.bytes(), scratch: 0 });
+            let (names, size) = (plan.files(), DiskSize { kept: plan.bytes(), scratch: 0 });
             add(Content::Picture(index, plan), names, size, &spec.place);
         }
         for (index, spec) in self.impedances.iter().enumerate() {
             let (kept, cost) = check_name(&spec.file, &[]).and_then(|()| spec.check(antenna)).at(&spec.place)?;
             let is_solved = self.impedances[..index].iter().any(|earlier| earlier.shares_band(spec));
             let content = Content::Impedance(spec, if is_solved { 0 } else { cost });
-            add(content, vec![spec.file.clone()], Size { kept, scratch: 0 }, &spec.place);
+            add(content, vec![spec.file.clone()], DiskSize { kept, scratch: 0 }, &spec.place);
         }
         Ok(plans)
     }
@@ -84,7 +84,7 @@ impl<'a> OutputPlan<'a> {
     /// The output's Zarr store, or None for any other format.
     pub fn store(&self) -> Option<Store<'a>> {
         match self.content {
-            Content::Data(Format::Zarr, dataset) => Some(Store::new(&self.paths[0], dataset)),
+            Content::Data(DataFormat::Zarr, dataset) => Some(Store::new(&self.paths[0], dataset)),
             _ => None,
         }
     }

@@ -1,4 +1,4 @@
-//! PNG and APNG files, compressed in strips that threads share.
+//! PNG and APNG files. Strips of rows are deflated in parallel, and joined into one zlib stream.
 
 use crate::render::figure::{Layers, Page};
 use png::chunk::{IDAT, acTL, fcTL, fdAT};
@@ -17,7 +17,8 @@ pub struct Deflated {
 
 /// Paints and compresses `rows` on the current thread pool.
 pub fn deflate(page: &Page, rows: Range<usize>, layers: Layers<'_>) -> Vec<Deflated> {
-    // From row to row, the indices of a smooth map differ by runs of zeros. RGB repeats its few colours instead.
+    // The palette indices of a smooth map barely change from row to row, so their differences suit run-length encoding.
+    // RGB pixels repeat a few colours instead, which ordinary matching finds.
     let (differences, level, strategy) =
         if page.true_colour { (false, 4, Strategy::Default) } else { (true, 2, Strategy::Rle) };
     // Negative window bits leave out the zlib header.
@@ -27,7 +28,8 @@ pub fn deflate(page: &Page, rows: Range<usize>, layers: Layers<'_>) -> Vec<Defla
     page.strips(rows).into_par_iter().map(strip).collect()
 }
 
-/// Each row after the byte that names its filter: as it is, or as its `differences` from the row above.
+/// Applies PNG's row filters. Each row follows the byte that names its filter, and is either unchanged or, with
+/// `differences`, its difference from the row above.
 fn filter(pixels: &[u8], row_length: usize, differences: bool) -> Vec<u8> {
     const UNFILTERED: u8 = 0;
     const UP: u8 = 2;
@@ -59,31 +61,31 @@ fn compress(raw: &[u8], config: DeflateConfig) -> Deflated {
     }
 }
 
-/// How an animation plays, for ever.
+/// The timing of an animation, which loops for ever.
 #[derive(Clone, Copy, Debug)]
 pub struct Playback {
     pub frames: usize,
-    /// For each frame, in hundredths of a second.
+    /// How long each frame is shown, in hundredths of a second.
     pub delay: u16,
 }
 
-/// Takes the rows of each frame from the top down.
+/// Writes one PNG or APNG file. It takes the rows of each frame from the top down.
 pub struct PngWriter<W: Write> {
     writer: png::Writer<W>,
     size: [u32; 2],
     playback: Option<Playback>,
     raw_length_of_frame: u64,
     frames_done: usize,
-    /// Numbers the chunks of an animation.
+    /// The sequence number of the animation's next chunk.
     sequence: u32,
-    /// Of the current frame so far.
+    /// The Adler-32 checksum of the current frame so far.
     checksum: u32,
     raw_length: u64,
 }
 
 impl<W: Write> PngWriter<W> {
-    /// `notes` become text chunks.
-    pub fn new(file: W, page: &Page, playback: Option<Playback>, notes: &[(&str, String)]) -> io::Result<Self> {
+    /// Writes the header, with a text chunk for each entry of `text_chunks`.
+    pub fn new(file: W, page: &Page, playback: Option<Playback>, text_chunks: &[(&str, String)]) -> io::Result<Self> {
         let size = page.size.map(|side| side as u32);
         let mut encoder = png::Encoder::new(file, size[0], size[1]);
         if page.true_colour {
@@ -93,9 +95,9 @@ impl<W: Write> PngWriter<W> {
             encoder.set_palette(page.palette.bytes());
         }
         // At this density a figure prints about 15 cm wide with 8 pt numbers, however many pixels it has.
-        let per_metre = page.unit.map(|unit| (150.0 / 0.0254 * unit).round() as u32);
+        let per_metre = page.zoom.map(|zoom| (150.0 / 0.0254 * zoom).round() as u32);
         encoder.set_pixel_dims(per_metre.map(|n| png::PixelDimensions { xppu: n, yppu: n, unit: png::Unit::Meter }));
-        for (key, text) in notes {
+        for (key, text) in text_chunks {
             let (key, text) = ((*key).to_owned(), text.replace('\0', " "));
             if text.is_ascii() { encoder.add_text_chunk(key, text) } else { encoder.add_itxt_chunk(key, text) }
                 .map_err(cause)?;
@@ -161,7 +163,7 @@ impl<W: Write> PngWriter<W> {
     }
 }
 
-/// Keeps the kind of a failed write, such as a full disk.
+/// Unwraps an I/O error, so that the kind of a failed write, such as a full disk, is kept.
 fn cause(error: png::EncodingError) -> io::Error {
     match error {
         png::EncodingError::IoError(error) => error,

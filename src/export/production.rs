@@ -1,6 +1,6 @@
 //! Computing planned outputs and encoding them. Batches and a solution's own methods all make their files here.
 
-use super::dataset::Writer;
+use super::dataset::DataWriter;
 use super::destination::Destination;
 use super::outputs::Outputs;
 use super::plan::{Content, OutputPlan};
@@ -116,7 +116,7 @@ impl Production<'_> {
     /// Writes all the data files from one evaluation. The report is None if there are none.
     fn make_data(&self, progress: &mut dyn FnMut(u64)) -> Result<(Vec<Product>, Option<Report>)> {
         enum Sink<'a> {
-            Staged(Box<dyn Writer + 'a>),
+            Staged(Box<dyn DataWriter + 'a>),
             InPlace(Box<SharedStore<'a>>, &'a [usize]),
         }
         let mut sinks = Vec::new();

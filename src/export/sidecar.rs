@@ -1,4 +1,4 @@
-//! The JSON description that lies beside a file whose format has no room for one.
+//! The sidecar: a JSON description beside a data file whose format has no room for one.
 
 use super::{Dataset, Staged};
 use crate::grid::{Grid, Layout};
@@ -8,20 +8,20 @@ use serde_json::{Map, Value, json};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-/// Follows the name of the file that is described.
+/// A sidecar's name is that of the file that it describes, and then this.
 pub const SUFFIX: &str = ".json";
 
 #[derive(Serialize)]
 pub struct Sidecar<'a> {
     #[serde(flatten)]
     entries: Map<String, Value>,
-    /// Borrowed, since there may be millions.
+    /// The coordinates of a list of points. They are borrowed, since there may be millions.
     #[serde(skip_serializing_if = "Option::is_none")]
     points: Option<&'a [[f64; 3]]>,
 }
 
 impl<'a> Sidecar<'a> {
-    /// `layout` is what the format says of itself, and comes first.
+    /// `layout` has the format's own keys, which come before those that all formats share.
     pub fn new<const N: usize>(dataset: &Dataset<'_>, layout: [(&str, Value); N]) -> Self {
         let mut entries: Map<_, _> = layout.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
         entries.insert("axes".into(), axes(dataset.grid).into());
@@ -37,7 +37,7 @@ impl<'a> Sidecar<'a> {
         self
     }
 
-    /// About its size, without points.
+    /// An estimate of the sidecar's size in bytes, without any list of points.
     pub fn bytes(dataset: &Dataset<'_>) -> u64 {
         800 + dataset.scene.len() as u64
     }

@@ -1,4 +1,5 @@
-//! Files and folders that appear whole or not at all.
+//! Atomic writes: a file or a folder is written under a hidden name and then renamed, so it appears whole or not at
+//! all.
 
 use crate::message::{Error, Result};
 use crate::system::folder_of;
@@ -7,12 +8,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-/// Every hidden name is this, a hash of the final name, a process's number and some letters, parted by dashes.
+/// A hidden name is this prefix, then a hash of the final name, the process's id and some random letters, joined by
+/// dashes.
 pub(super) const PREFIX: &str = ".hertzian-";
-/// The extensions of what is not published yet, and of what it is replacing.
+/// The extension of a file or folder that is not published yet.
 pub(super) const PARTIAL: &str = "partial";
+/// The extension of the backup of an output that is being replaced.
 pub(super) const OLDER: &str = "older";
-/// A rename is tried again after each of these pauses, in ms.
+/// A failed rename is tried again after each of these pauses, in ms.
 const PAUSES: [u64; 6] = [2, 10, 50, 200, 700, 2000];
 
 /// A hidden file or folder beside its final name. Publishing renames it, and dropping it removes it.
@@ -23,7 +26,7 @@ const PAUSES: [u64; 6] = [2, 10, 50, 200, 700, 2000];
 pub struct Staged {
     hidden: PathBuf,
     path: PathBuf,
-    /// Where what it replaces is kept, until all is published.
+    /// Where the output that this one replaces is kept, until all the files are published.
     older: Option<PathBuf>,
     published: bool,
 }
@@ -34,7 +37,7 @@ impl Staged {
         Self::make(path, |hidden| File::create_new(hidden))
     }
 
-    /// A whole file at once.
+    /// Stages a whole file at once.
     pub fn with_bytes(path: &Path, bytes: &[u8]) -> Result<Self> {
         let (staged, mut file) = Self::create(path)?;
         file.write_all(bytes).map_err(|error| staged.failure(&error))?;
@@ -60,12 +63,12 @@ impl Staged {
         Ok((Self { hidden: hidden.to_path_buf(), path: path.to_owned(), older: None, published: false }, made))
     }
 
-    /// The final name.
+    /// The final name, which publishing gives.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// Where it lies until it is published.
+    /// Where the file or folder lies until it is published.
     pub fn hidden(&self) -> &Path {
         &self.hidden
     }
@@ -105,7 +108,8 @@ impl Staged {
         })
     }
 
-    /// An older file gets a second name, so that its own is never missing. A folder must move.
+    /// Keeps a backup of the output that is about to be replaced. A file gets a hard link, so that its own name is
+    /// never missing. A folder cannot be linked, and is moved.
     fn keep_older(&mut self) -> Result<()> {
         // A folder in the place of a file is not ours to move, and the rename will refuse it.
         if self.path.symlink_metadata().is_ok_and(|older| !older.is_dir() || self.hidden.is_dir()) {
@@ -139,14 +143,16 @@ pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
     fs::rename(from, to)
 }
 
-/// Windows denies access both to a file that is open for a moment, and to a folder that is in the way for good.
+/// Whether a failed rename may work later. Windows denies access both to a file that is open for a moment, and to a
+/// folder that is in the way for good, so the kind of failure alone does not tell.
 fn may_pass(failure: io::ErrorKind, to: &Path) -> bool {
     use io::ErrorKind::{AlreadyExists, DirectoryNotEmpty, InvalidFilename, InvalidInput, NotADirectory, NotFound};
     !matches!(failure, AlreadyExists | DirectoryNotEmpty | InvalidFilename | InvalidInput | NotADirectory | NotFound)
         && !to.is_dir()
 }
 
-/// Stands for the final name, which may itself be as long as the file system allows.
+/// A hash that stands for the final name within a hidden name, since the final name may already be as long as the file
+/// system allows.
 pub(super) fn name_hash(path: &Path) -> u64 {
     let hash = blake3::hash(path.file_name().unwrap_or_default().as_encoded_bytes());
     u64::from_le_bytes(std::array::from_fn(|byte| hash.as_bytes()[byte]))

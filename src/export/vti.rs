@@ -1,11 +1,11 @@
 //! VTK's XML image data, with raw appended arrays.
 //!
-//! VTK runs x fastest and tiles run z fastest, so a tile alone would land in pieces of a few floats.
-//! Each is turned round and kept in a scratch file, and whole rows along x are put together at the end.
+//! In VTK x runs fastest, and in a tile z does, so writing a tile directly would scatter it in pieces of a few floats.
+//! Instead each tile is transposed into a scratch file, and whole rows along x are put together at the end.
 
 use super::array::{StoredArray, read_at, reserve, scratch_beside, write_at};
 use super::dataset::{Column, TIME_CONVENTION, floats, width};
-use super::{Dataset, Size, Staged, Writer};
+use super::{DataWriter, Dataset, DiskSize, Staged};
 use crate::control::Cancel;
 use crate::fields::Tile;
 use crate::grid::{Region, Tiling};
@@ -25,17 +25,17 @@ pub struct Vti<'a> {
     file: File,
     staged: Staged,
     header_bytes: u64,
-    /// Tile after tile; in each, column after column with x fastest.
+    /// The transposed tiles in order. Each holds column after column, with x running fastest.
     scratch: SpooledTempFile,
     /// Where each tile starts in `scratch`, in floats.
     tile_starts: Vec<u64>,
     cancel: &'a Cancel,
 }
 
-pub fn size(dataset: &Dataset<'_>) -> Size {
+pub fn size(dataset: &Dataset<'_>) -> DiskSize {
     let values = dataset.grid.point_count().saturating_mul(dataset.point_bytes());
     let frame = header(dataset).len() + 8 * dataset.columns().len() + FOOTER.len();
-    Size { kept: values.saturating_add(frame as u64), scratch: values }
+    DiskSize { kept: values.saturating_add(frame as u64), scratch: values }
 }
 
 impl<'a> Vti<'a> {
@@ -66,7 +66,8 @@ impl<'a> Vti<'a> {
         })
     }
 
-    /// Writes one column of `block`, which spans x and lies within the tiles in line with `first_tile`.
+    /// Writes one column's values in `block`. The block spans all of x, and lies within the row of tiles along x that
+    /// starts at `first_tile`.
     fn write_block(&mut self, column: usize, first_tile: usize, block: Region, rows: &mut Vec<f32>) -> io::Result<()> {
         let tiling = Tiling::new(self.shape);
         let [_, tiles_y, tiles_z] = tiling.counts();
@@ -83,30 +84,30 @@ impl<'a> Vti<'a> {
                 row[tile.start[0]..][..part.len()].copy_from_slice(part);
             }
         }
-        // Each array follows its own length, as a u64.
+        // In the file, each array comes after its length in bytes, as a u64.
         let offset = self.header_bytes + 8 * (column as u64 + 1);
         let shape = reversed(Region { start: [0; 3], shape: self.shape }).shape;
         StoredArray { offset, shape, width: 1 }.after(column).write(&mut self.file, reversed(block), rows)
     }
 }
 
-impl Writer for Vti<'_> {
+impl DataWriter for Vti<'_> {
     fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
         let [tx, ty, tz] = tile.region.shape;
         let mut start = self.tile_starts[tile.number];
-        let mut turned = vec![0.0; tile.region.points()];
+        let mut transposed = vec![0.0; tile.region.points()];
         for column in &self.columns {
             let (values, width) = (&floats(tile, column.quantity)[column.part..], width(column.quantity));
-            // In runs along z as long as a cache line, which both sides then use whole.
+            // Transpose in runs along z of one cache line, so that the source and the destination both use whole lines.
             for first_k in (0..tz).step_by(16) {
                 for (j, i) in (0..ty).flat_map(|j| (0..tx).map(move |i| (j, i))) {
                     for k in first_k..tz.min(first_k + 16) {
-                        turned[(k * ty + j) * tx + i] = values[((i * ty + j) * tz + k) * width];
+                        transposed[(k * ty + j) * tx + i] = values[((i * ty + j) * tz + k) * width];
                     }
                 }
             }
-            write_at(&mut self.scratch, 4 * start, &turned).map_err(|error| self.staged.failure(&error))?;
-            start += turned.len() as u64;
+            write_at(&mut self.scratch, 4 * start, &transposed).map_err(|error| self.staged.failure(&error))?;
+            start += transposed.len() as u64;
         }
         self.tile_starts.push(start);
         Ok(())
@@ -129,8 +130,8 @@ impl Writer for Vti<'_> {
     }
 }
 
-/// Cuts the tiles in line with `tile` along x into boxes that fit in memory. A box has either all
-/// of the tile's y or one z, so that its share of each turned tile is one piece.
+/// Cuts the row of tiles along x that starts at `tile` into boxes that fit in memory. A box has either all of the
+/// tile's y or a single z, so that its part of each transposed tile is contiguous.
 fn blocks(tile: Region, nx: usize) -> impl Iterator<Item = Region> {
     let ([_, j0, k0], [_, ty, tz]) = (tile.start, tile.shape);
     let rows = (BLOCK_FLOATS / nx).max(1);

@@ -4,8 +4,8 @@ use super::frames::SceneFrames;
 use super::output::{Settings, State};
 use super::produce;
 use super::shard::Shard;
-use super::space::Space;
-use crate::export::{Format, Leftovers, Names, Owner, Staged};
+use super::space::SpaceEstimate;
+use crate::export::{DataFormat, Leftovers, Owner, PathRegistry, Staged};
 use crate::fields::Solver;
 use crate::message::{Error, ErrorKind, Feature, Remedy, Result, Warning};
 use crate::parallel::in_order;
@@ -15,13 +15,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Frames of up to this many points are small enough for one on every core.
+/// Frames of up to this many points are small enough for every core to work on one.
 const SMALL_FRAME: u64 = 1 << 21;
-/// More would only queue at the file system.
+/// The most frames that are made at once. More would only queue at the file system.
 const MOST_WORKERS: usize = 64;
-/// Finished frames that a worker may have waiting.
-const LEAD: usize = 4;
-/// A sweep may warn of the same thing in every frame, with other numbers.
+/// How many finished frames a worker may have waiting for their turn to be delivered.
+const MOST_WAITING_FRAMES: usize = 4;
+/// Frames after the first add no warnings beyond this many, since a sweep may warn of the same thing in every frame,
+/// with other numbers.
 const MOST_WARNINGS: usize = 8;
 
 /// Scenes whose outputs go to one folder: planned, prepared and then run.
@@ -33,16 +34,16 @@ pub struct Batch {
 
 /// A scene of a batch that was not refused.
 pub struct Planned {
-    /// How many files it writes, over all frames and shards.
+    /// How many files the scene writes, over all frames and shards.
     pub files: u64,
-    /// About their size in all.
+    /// An estimate of the size of all those files.
     pub bytes: u64,
     /// The texts of [`typed_warnings`](Self::typed_warnings).
     #[deprecated(since = "0.3.0", note = "use `typed_warnings`")]
     pub warnings: Vec<String>,
     typed_warnings: Vec<Warning>,
     scene: SceneFrames,
-    space: Space,
+    space: SpaceEstimate,
     /// The points that this shard computes in all, and in its largest frame.
     points: u64,
     largest_frame: u64,
@@ -54,11 +55,11 @@ pub struct Planned {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Finding {
-    /// Its files, the main one first.
+    /// The output's files, the main one first.
     pub paths: Vec<PathBuf>,
-    /// About their size.
+    /// An estimate of the size of those files.
     pub bytes: u64,
-    /// None unless it was asked for.
+    /// How much of the output is on disk. None unless [`Planned::inspect`] was told to look.
     pub state: Option<State>,
 }
 
@@ -81,9 +82,10 @@ impl Batch {
         settings: &Settings,
         mut refuse: impl FnMut(Error),
     ) -> Result<Self> {
-        let (mut batch, mut names) = (Self::default(), Names::default());
+        let (mut batch, mut names) = (Self::default(), PathRegistry::default());
         settings.protected.iter().try_for_each(|input| names.add_input(input))?;
-        // No scene may replace the inputs of a later one. What cannot be read is refused below.
+        // Register every scene's inputs first, so that no scene can replace those of a later one. A scene that cannot
+        // be read is refused below.
         for scene in &mut all {
             let Ok(first) = scene.frame(0) else { continue };
             first.outputs.inputs.iter().try_for_each(|input| names.add_input(input))?;
@@ -103,7 +105,7 @@ impl Batch {
         Ok(batch)
     }
 
-    fn plan_scene(&mut self, scene: SceneFrames, names: &mut Names) -> Result<Planned> {
+    fn plan_scene(&mut self, scene: SceneFrames, names: &mut PathRegistry) -> Result<Planned> {
         let (mut planned, mut hasher) = (Planned::new(scene), blake3::Hasher::new());
         for index in 0..planned.scene.file.frame_count() {
             let scene = &planned.scene;
@@ -111,7 +113,7 @@ impl Batch {
             hasher.update(frame.outputs.fingerprint().as_bytes());
             frame.outputs.inputs.iter().try_for_each(|input| names.add_input(input))?;
             let has_chunks = !scene.is_sweep()
-                && frame.outputs.data.iter().any(|data| matches!(Format::of(&data.file), Ok(Format::Zarr)));
+                && frame.outputs.data.iter().any(|data| matches!(DataFormat::of(&data.file), Ok(DataFormat::Zarr)));
             let warnings = match scene.settings.shard.owns(scene.position, index) || has_chunks {
                 true => frame.check()?,
                 false => Vec::new(),
@@ -149,7 +151,7 @@ impl Batch {
         Ok(planned)
     }
 
-    /// Those that were not refused.
+    /// The scenes that were not refused.
     pub fn scenes(&self) -> &[Planned] {
         &self.scenes
     }
@@ -184,7 +186,8 @@ impl Batch {
 
         let make = |(planned, index, given_up): (&'a Planned, usize, &AtomicBool)| {
             let written = (!given_up.load(Relaxed)).then(|| produce::frame(&planned.scene, index, solver, &progress));
-            // The scene's other frames would fail in the same way, and only one of them says so.
+            // After a failure of the disk or the device, the scene's other frames would fail too, so they are given up
+            // and only one failure is reported.
             let kind = written.as_ref().and_then(|written| written.as_ref().err()).map(Error::kind);
             let is_repeat = matches!(kind, Some(ErrorKind::File | ErrorKind::Device)) && given_up.swap(true, Relaxed);
             Ok((kind != Some(ErrorKind::Interrupted)).then_some((planned, index, written.filter(|_| !is_repeat))))
@@ -192,7 +195,7 @@ impl Batch {
         let mut finished = 0;
         in_order(
             frames.clone().take_while(|_| solver.cancel.check().is_ok()),
-            (workers, LEAD),
+            (workers, MOST_WAITING_FRAMES),
             || (),
             make,
             |made| {
@@ -233,7 +236,7 @@ impl Planned {
         &self.typed_warnings
     }
 
-    /// Its place among the scenes that the batch was given.
+    /// The scene's index among those that the batch was given.
     pub fn position(&self) -> usize {
         self.scene.position
     }

@@ -10,17 +10,18 @@ use crate::scene::{Frame, SceneFile};
 use crate::solution::Solution;
 use std::sync::{Arc, Mutex, OnceLock};
 
-/// Frames are read when they are needed, so that memory follows neither them nor the scenes.
+/// One scene of a batch. Each frame is read when it is needed, so that memory does not grow with the number of frames
+/// or of scenes.
 pub struct SceneFrames {
     pub file: Arc<SceneFile>,
-    /// Its place among the batch's scenes, bad ones included, so that every shard counts alike.
+    /// The scene's index in the batch. Scenes that were refused count too, so that every shard numbers them alike.
     pub position: usize,
     pub settings: Arc<Settings>,
-    /// Of all the frames' fingerprints.
+    /// A hash of all the frames' fingerprints.
     pub hash: blake3::Hash,
     /// The first scene keeps its first frame, so that a batch of one large scene reads it once.
     pub first: Option<Arc<Frame>>,
-    /// The solution of every frame, if they have but one.
+    /// The one solution that all frames share, if the sweep changes only points and outputs.
     pub solution: OnceLock<Result<Arc<Solution>>>,
     pub ranges: Mutex<Option<SharedRanges>>,
 }
@@ -39,7 +40,7 @@ impl SceneFrames {
         self.file.frame_count() > 1
     }
 
-    /// Those that fall to this shard whole.
+    /// The indices of the frames that this shard makes whole.
     pub fn own_frames(&self) -> impl Iterator<Item = usize> + Clone + use<> {
         self.settings.shard.pieces(self.position, self.file.frame_count())
     }
@@ -56,12 +57,15 @@ impl SceneFrames {
         outputs(frame, self.hash, &self.settings.folder)
     }
 
-    /// The frames of a sweep go to the shards in turn. So do the chunks of a single frame's Zarr
-    /// stores, while its other outputs go to one shard.
+    /// This shard's part of the frame at `index`.
+    ///
+    /// The frames of a sweep go to the shards in turn. In a scene of one frame, the chunks of its Zarr stores go to the
+    /// shards in turn, and its other outputs all go to one shard.
     pub fn share<'a>(&self, mut outputs: Vec<Output<'a>>, index: usize) -> Share<'a> {
-        let (shard, lead) = (self.settings.shard, self.position);
-        let has_chunks = |store: Store<'_>| !self.is_sweep() && shard.pieces(lead, store.tiling().count()).len() > 0;
-        outputs.retain(|output| shard.owns(lead, index) || output.store().is_some_and(has_chunks));
-        Share { outputs, chunks: if self.is_sweep() { Shard::ALL } else { shard }, lead }
+        let (shard, first_shard) = (self.settings.shard, self.position);
+        let has_chunks =
+            |store: Store<'_>| !self.is_sweep() && shard.pieces(first_shard, store.tiling().count()).len() > 0;
+        outputs.retain(|output| shard.owns(first_shard, index) || output.store().is_some_and(has_chunks));
+        Share { outputs, chunks: if self.is_sweep() { Shard::ALL } else { shard }, first_shard }
     }
 }

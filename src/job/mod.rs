@@ -1,4 +1,6 @@
-//! Scenes to files and reports: frames, shards and resuming.
+//! Running scenes: checking a batch as a whole, dividing its frames among shards, and resuming.
+//!
+//! The files themselves are made by [`crate::export`].
 
 mod resume_record;
 mod shard;

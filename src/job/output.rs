@@ -1,4 +1,4 @@
-//! One frame's outputs: their names and sizes, who writes them, and whether they are on disk.
+//! One frame's outputs in a batch: which shard writes them, and whether they are on disk already.
 
 use super::Shard;
 use super::resume_record::ResumeRecord;
@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Settings {
-    /// By default, the current one.
+    /// The output folder. By default, the current folder.
     pub folder: PathBuf,
     /// Divides the frames of a sweep, or the chunks of a single frame's Zarr stores.
     pub shard: Shard,
@@ -43,17 +43,17 @@ impl<'a> Deref for Output<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum State {
-    /// All of it, as this scene gives it.
+    /// The whole output is there, as this scene gives it.
     Complete,
-    /// A file of it is not there.
+    /// One of the output's files is not there.
     Missing,
-    /// From another scene or other input files, or changed since.
+    /// The output came from another scene or other input files, or has been changed since.
     Stale,
     /// A Zarr store that lacks chunks.
     Partial {
-        /// How many it lacks.
+        /// How many chunks the store lacks.
         missing: usize,
-        /// How many it should have.
+        /// How many chunks the store should have.
         chunks: usize,
     },
 }
@@ -61,10 +61,10 @@ pub enum State {
 /// The part of one frame that falls to this process.
 pub struct Share<'a> {
     pub outputs: Vec<Output<'a>>,
-    /// Divides a Zarr store's chunks; [`Shard::ALL`] where whole frames are divided.
+    /// The shard that divides a Zarr store's chunks. It is [`Shard::ALL`] where whole frames are divided instead.
     pub chunks: Shard,
-    /// The shard that takes the first chunk.
-    pub lead: usize,
+    /// The number of the shard that takes the first chunk.
+    pub first_shard: usize,
 }
 
 /// Checks a frame's outputs, data first, and computes nothing.
@@ -116,7 +116,7 @@ impl Share<'_> {
 
     /// The tiles that this process puts in a Zarr store.
     pub fn tiles(&self, tiling: Tiling) -> impl ExactSizeIterator<Item = usize> + Clone + use<> {
-        self.chunks.pieces(self.lead, tiling.count())
+        self.chunks.pieces(self.first_shard, tiling.count())
     }
 
     /// What the share's progress adds up to, in field evaluations. The solve of `frame` counts at its estimated cost.
@@ -136,7 +136,7 @@ impl Share<'_> {
         workload
     }
 
-    /// About this process's part of an `amount` that belongs to the whole of `output`.
+    /// An estimate of this process's part of an `amount`, of bytes or points, that belongs to the whole of `output`.
     pub fn part(&self, output: &Output<'_>, amount: u64) -> u64 {
         match output.store().map(|store| store.tiling()) {
             Some(tiling) => (amount as u128 * self.tiles(tiling).len() as u128 / tiling.count() as u128) as u64,

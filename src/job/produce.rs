@@ -1,4 +1,4 @@
-//! Making one frame: everything is staged, and published only when all of it has verified.
+//! Making one frame of a batch: finding what is left to do, producing it, and publishing it with its resume records.
 
 use super::frames::SceneFrames;
 use super::output::{Output, Share};
@@ -14,7 +14,7 @@ use crate::system::folder_of;
 use std::sync::Mutex;
 use std::time::Instant;
 
-/// The release whose wires were strings of dipoles.
+/// The release that modelled a wire as a string of dipoles. A run that keeps its files warns of them.
 const OLDER_WIRES: &str = "0.1.0";
 
 /// Makes this shard's part of the frame at `index`. `progress` is told of each step, in field evaluations.
@@ -66,15 +66,18 @@ pub fn frame(scene: &SceneFrames, index: usize, solver: &Solver, progress: &(dyn
         written.report.warn(Warning::new(WarningKind::Accuracy, cause).help("to make them again, use a new folder"));
     }
     advance(u64::MAX);
-    // The plan spared the leftovers of shared stores, which other shards might have been starting from.
+    // Planning spared the leftovers of shared stores, since another shard might have been starting a store from them.
+    // Once a store is current they can go.
     for output in share.outputs.iter().filter(|_| share.divides_chunks()) {
         output.store().filter(Store::is_current).inspect(|store| store.clear_starts_in(folder_of(&output.paths[0])));
     }
     made.map(|()| Written { total_seconds: start.elapsed().as_secs_f64(), ..written })
 }
 
+/// What is left to do of `output` in this shard. None if nothing is.
 fn task<'a>(output: &'a Output<'a>, share: &Share<'_>, resume: bool) -> Option<Task<'a>> {
-    // Filling in place would cost an older store its life, so only shards, which must, do that.
+    // Filling a store in place destroys an older store at once. So only shards, which must fill in place, do that to a
+    // stale store.
     let in_place = |store: &Store<'_>| share.divides_chunks() || (resume && !store.is_stale());
     match output.store().filter(in_place) {
         Some(store) => {
@@ -93,11 +96,12 @@ fn task<'a>(output: &'a Output<'a>, share: &Share<'_>, resume: bool) -> Option<T
 
 /// Gives the `products` of `outputs` their final names, together with their resume records.
 fn publish(outputs: &[&Output<'_>], products: Vec<Product>) -> Result<()> {
-    // The records are staged first, so that a full disk fails before anything is replaced.
+    // The resume records are staged first, so that a full disk fails before anything is replaced.
     let recorded = outputs.iter().zip(&products).filter(|(output, _)| output.store().is_none());
     let records: Vec<Staged> =
         recorded.map(|(output, product)| output.resume_record().stage(&product.staged)).collect::<Result<_>>()?;
-    // A kill between the renames must not leave an old record to vouch for new files.
+    // The old records are removed first, so that a kill between the renames cannot leave an old record beside new
+    // files.
     let take =
         |path: &std::path::Path| Some((path.to_owned(), std::fs::read(path).ok()?, std::fs::remove_file(path).ok()?));
     let old_records = Vec::from_iter(records.iter().filter_map(|record| take(record.path())));

@@ -19,13 +19,13 @@ use std::collections::BTreeSet;
 
 const SAMPLED_FRAMES: usize = 64;
 
-/// The first frame that asks works them out, while the others wait.
+/// The scene's shared ranges. The first frame that asks works them out, while the others wait.
 pub fn shared(scene: &SceneFrames, solver: &Solver) -> Result<SharedRanges> {
     let mut known = locked(&scene.ranges);
     if let Some(ranges) = &*known {
         return Ok(ranges.clone());
     }
-    // Each shard starts at a frame of its own. By the time that it comes to the others, they may be recorded.
+    // Each shard starts at a frame of its own. By the time that it comes to other shards' frames, they may be recorded.
     let (mut frames, own) = (Vec::from_iter(sampled(scene.file.frame_count())), scene.own_frames().next());
     frames.sort_by_key(|&index| (Some(index) < own, index));
     let mut shared = SharedRanges::new();
@@ -51,7 +51,7 @@ fn of_frame(scene: &SceneFrames, index: usize, solver: &Solver) -> Result<Shared
             solver.retrying(|| plan.value_range(&mut Sampler::new(context, solver, &mut |_| ())))
         };
         match recorded(scene, &frame, output, compute) {
-            // This frame will say so in its turn, and must not take the others with it.
+            // A frame with bad input reports that when it is made, and must not make the other frames fail here.
             Err(error) if error.kind() == ErrorKind::Input => {}
             range => drop(ranges.insert(*number, range?)),
         }
@@ -59,7 +59,9 @@ fn of_frame(scene: &SceneFrames, index: usize, solver: &Solver) -> Result<Shared
     Ok(ranges)
 }
 
-/// A record serves only the release that wrote it and the very frame that it is of, and no run that starts afresh.
+/// One picture's range in one frame, from its record or else from `compute`.
+///
+/// A record is used only by a shard or a resumed run, and only if the same release wrote it for the very same frame.
 fn recorded(
     scene: &SceneFrames,
     frame: &Frame,
@@ -75,12 +77,13 @@ fn recorded(
         return Ok(range);
     }
     let range = compute()?;
-    // Without the record, the others merely work it out again.
+    // A failure is ignored: without the record, other shards merely work the range out again.
     let _ = Staged::with_bytes(&path, serde_json::json!((origin, range)).to_string().as_bytes()).map(Staged::publish);
     Ok(range)
 }
 
-/// All frames, or both ends and golden-ratio steps, which cannot keep time with a sweep's inner key.
+/// The frames that a shared range comes from: all of them, or else both ends and others at golden-ratio steps, which
+/// cannot alias with the period of a sweep's inner key.
 fn sampled(frames: usize) -> BTreeSet<usize> {
     if frames <= SAMPLED_FRAMES {
         return (0..frames).collect();

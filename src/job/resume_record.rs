@@ -1,4 +1,4 @@
-//! Records of where finished files came from, for resuming.
+//! Resume records: where each finished output came from, and a digest of its files.
 
 use crate::export::Staged;
 use crate::message::{Error, Result};
@@ -16,7 +16,7 @@ const WHOLE_BYTES: u64 = 1 << 20;
 const SAMPLES: u64 = 32;
 const SAMPLE_BYTES: u64 = 4096;
 
-/// The record of one output's files. It holds no time and no absolute path, so folders may be moved and compared.
+/// The resume record of one output. It holds no time and no absolute path, so folders may be moved and compared.
 pub struct ResumeRecord<'a> {
     pub path: PathBuf,
     names: &'a [String],
@@ -55,7 +55,7 @@ impl<'a> ResumeRecord<'a> {
         serde_json::from_slice(&fs::read(&self.path).ok()?).ok()
     }
 
-    /// The record of files that are about to be published.
+    /// Stages the record of `files`, which are about to be published.
     pub fn stage(&self, files: &[Staged]) -> Result<Staged> {
         let hidden: HashMap<_, _> = files.iter().map(|file| (file.path(), file.hidden())).collect();
         let record = self.record(self.files.iter().filter_map(|path| hidden.get(path.as_path()).copied()));

@@ -72,7 +72,8 @@ impl Scene {
         Ok(Self { solution: excite(&frame)?.into(), frame: frame.into(), file: file.into() })
     }
 
-    /// The same solution with other points or outputs, as [`SceneFile::changed`] sets them. Nothing is solved again.
+    /// The same solution with other points or outputs, which `keys` set as in [`SceneFile::changed`]. Nothing is solved
+    /// again.
     #[deprecated(
         since = "0.3.0",
         note = "pass `Outputs` to `Solution::write`; `Frame::read_outputs` reads them from keys"
@@ -82,7 +83,7 @@ impl Scene {
         if let Some(other) = keys.keys().find(|key| allowed.clone().all(|name| name != *key)) {
             return Err(Error::unknown("key of points or outputs", other, allowed));
         }
-        // A band may have supplied the frequency.
+        // The frequency may have come from an `[[impedance]]` that `keys` replace, so it is set explicitly.
         let frequency = [("frequency".into(), self.frame.frequency().into())];
         let file = self.file.changed(0, &frequency.into_iter().chain(keys.clone()).collect())?;
         Ok(Self { frame: file.frame(0)?.into(), file: file.into(), solution: self.solution.clone() })
@@ -98,12 +99,12 @@ impl Scene {
         &self.solution
     }
 
-    /// The medium, the ground and every source as point dipoles.
+    /// The medium, the ground and the sources.
     pub fn model(&self) -> &Model {
         self.solution.model()
     }
 
-    /// The points of its `[grid]` or `[points]`, if it has either.
+    /// The points of the scene's `[grid]` or `[points]`, if it has either.
     pub fn grid(&self) -> Option<&Grid> {
         self.frame.grid()
     }
@@ -114,7 +115,7 @@ impl Scene {
         self.solution.currents.warnings.texts()
     }
 
-    /// Computes the numbers behind its `[[image]]` at `index`, for a program that draws them itself.
+    /// Computes the numbers behind the scene's `[[image]]` at `index`, for a program that draws them itself.
     #[deprecated(since = "0.3.0", note = "use `Solution::map`")]
     pub fn map(&self, solver: &Solver, index: usize) -> Result<Map> {
         let missing = || Error::input(format!("the scene has no `image.{index}`")).help("images count from 0");

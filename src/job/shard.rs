@@ -1,4 +1,4 @@
-//! Dividing numbered pieces of work among processes.
+//! Dividing numbered pieces of work among processes, round robin.
 
 use crate::message::{Error, Result};
 use std::fmt;
@@ -14,7 +14,7 @@ impl Shard {
     /// The only process.
     pub const ALL: Self = Self { index: 0, count: 1 };
 
-    /// Number `index` from 0, of `count`.
+    /// The shard with this `index`, counted from 0, among `count` shards.
     pub fn new(index: usize, count: usize) -> Result<Self> {
         if index >= count {
             return Err(Error::input(format!("there is no shard {index} of {count}"))
@@ -23,16 +23,17 @@ impl Shard {
         Ok(Self { index, count })
     }
 
-    /// This shard's pieces out of `0..pieces`, when piece 0 goes to shard number `lead`.
-    pub(super) fn pieces(self, lead: usize, pieces: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        let lead = lead % self.count;
-        let first = if self.index >= lead { self.index - lead } else { self.count - (lead - self.index) };
+    /// This shard's pieces out of `0..pieces`, when piece 0 goes to shard number `first_shard`.
+    pub(super) fn pieces(self, first_shard: usize, pieces: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+        let first_shard = first_shard % self.count;
+        let first =
+            if self.index >= first_shard { self.index - first_shard } else { self.count - (first_shard - self.index) };
         (first..pieces).step_by(self.count)
     }
 
-    /// Whether [`Self::pieces`] has `piece`.
-    pub(super) fn owns(self, lead: usize, piece: usize) -> bool {
-        (lead + piece) % self.count == self.index
+    /// Whether `piece` is among this shard's [`pieces`](Self::pieces).
+    pub(super) fn owns(self, first_shard: usize, piece: usize) -> bool {
+        (first_shard + piece) % self.count == self.index
     }
 }
 
@@ -54,11 +55,13 @@ mod tests {
 
     #[test]
     fn every_piece_goes_to_exactly_one_shard() {
-        for (count, lead, pieces) in [(1, 0, 5), (3, 0, 10), (3, 7, 10), (8, 5, 3)] {
+        for (count, first_shard, pieces) in [(1, 0, 5), (3, 0, 10), (3, 7, 10), (8, 5, 3)] {
             let mut taken = Vec::new();
             for shard in (0..count).map(|index| Shard::new(index, count).unwrap()) {
-                assert!(shard.pieces(lead, pieces).eq((0..pieces).filter(|&piece| shard.owns(lead, piece))));
-                taken.extend(shard.pieces(lead, pieces));
+                assert!(
+                    shard.pieces(first_shard, pieces).eq((0..pieces).filter(|&piece| shard.owns(first_shard, piece)))
+                );
+                taken.extend(shard.pieces(first_shard, pieces));
             }
             taken.sort();
             assert!(taken.into_iter().eq(0..pieces));

@@ -1,7 +1,7 @@
-//! A Slurm job array's variables to a shard.
+//! Finding a task's shard from the environment variables of a Slurm job array.
 //!
-//! Tasks that are submitted again look like a smaller array. So the first array leaves its shape in
-//! the output folder, and later tasks that it includes keep their old shares.
+//! When some tasks are submitted again, Slurm describes them as a smaller array. So the first array records its shape
+//! in the output folder, and later tasks that belong to it keep their old shares.
 
 use super::Shard;
 use super::resume_record::RECORDS;
@@ -14,9 +14,9 @@ use std::path::Path;
 
 const FORMAT_VERSION: u32 = 1;
 
-/// Evenly spaced task numbers.
+/// A job array with evenly spaced task numbers. It is recorded as JSON, so the names of its fields must not change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Array {
+struct JobArray {
     format: u32,
     first: usize,
     step: usize,
@@ -25,7 +25,7 @@ struct Array {
 
 /// One task of a job array, as Slurm describes it.
 #[derive(Clone, Copy, Debug)]
-struct Task {
+struct ArrayTask {
     id: usize,
     min: usize,
     max: usize,
@@ -33,26 +33,26 @@ struct Task {
     count: usize,
 }
 
-impl Array {
+impl JobArray {
     fn shard(self, id: usize) -> Option<Shard> {
         let offset = id.checked_sub(self.first)?;
         (offset.checked_rem(self.step)? == 0).then(|| Shard::new(offset / self.step, self.tasks).ok())?
     }
 
-    fn includes(self, task: Task) -> bool {
+    fn includes(self, task: ArrayTask) -> bool {
         let on_step = task.array().is_none_or(|array| array.tasks == 1 || array.step.is_multiple_of(self.step));
         on_step && task.count <= self.tasks && [task.min, task.id, task.max].iter().all(|&id| self.shard(id).is_some())
     }
 }
 
-impl fmt::Display for Array {
+impl fmt::Display for JobArray {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}-{}", self.first, self.first + self.step * (self.tasks - 1))?;
         if self.step > 1 { write!(f, ":{}", self.step) } else { Ok(()) }
     }
 }
 
-impl Task {
+impl ArrayTask {
     fn from_environment() -> Result<Self> {
         let number = |suffix: &str| {
             let name = format!("SLURM_ARRAY_TASK_{suffix}");
@@ -68,11 +68,11 @@ impl Task {
         Ok(Self { id, min, max, step, count })
     }
 
-    /// None if the tasks are not evenly spaced, as in `--array=0,1,5`.
-    fn array(self) -> Option<Array> {
+    /// The array that the task belongs to. None if its tasks are not evenly spaced, as in `--array=0,1,5`.
+    fn array(self) -> Option<JobArray> {
         let step = if self.count == 1 { 1 } else { self.step };
         let even = self.max.checked_sub(self.min)? == step.checked_mul(self.count.checked_sub(1)?)?;
-        even.then_some(Array { format: FORMAT_VERSION, first: self.min, step, tasks: self.count })
+        even.then_some(JobArray { format: FORMAT_VERSION, first: self.min, step, tasks: self.count })
     }
 }
 
@@ -81,18 +81,18 @@ impl Shard {
     ///
     /// The array's shape is recorded in the output `folder`, so that a task that is submitted again keeps its share.
     pub fn of_slurm(scenes: &[Result<SceneFile>], folder: &Path) -> Result<(Self, Option<Warning>)> {
-        let (task, mut work) = (Task::from_environment()?, blake3::Hasher::new());
+        let (task, mut work) = (ArrayTask::from_environment()?, blake3::Hasher::new());
         for (frame, count) in scenes.iter().flatten().filter_map(|file| Some((file.frame(0).ok()?, file.frame_count())))
         {
             work.update(frame.outputs.fingerprint().as_bytes()).update(&(count as u64).to_le_bytes());
         }
         let record = folder.join(RECORDS).join(format!("slurm-{}.json", &work.finalize().to_hex()[..16]));
-        let earlier = std::fs::read(&record).ok().and_then(|text| serde_json::from_slice::<Array>(&text).ok());
+        let earlier = std::fs::read(&record).ok().and_then(|text| serde_json::from_slice::<JobArray>(&text).ok());
         let earlier = earlier.filter(|array| array.format == FORMAT_VERSION && array.tasks > 0 && array.step > 0);
 
         let array = earlier.filter(|earlier| earlier.includes(task)).or(task.array());
         let Some((array, shard)) = array.and_then(|array| Some((array, array.shard(task.id)?))) else {
-            let Task { id, min, max, count, .. } = task;
+            let ArrayTask { id, min, max, count, .. } = task;
             return Err(Error::input(format!(
                 "task {id} has no clear share among {count} tasks numbered {min} to {max}"
             ))

@@ -9,16 +9,16 @@ use std::path::PathBuf;
 
 /// The disk space that one shard takes for one scene.
 #[derive(Default)]
-pub struct Space {
-    /// In all frames.
+pub struct SpaceEstimate {
+    /// The bytes that stay on disk, summed over all frames.
     kept: u64,
-    /// In the worst frame.
+    /// The scratch space of the frame that needs most.
     scratch: u64,
-    /// Its size and its path, which stands for all the outputs when the free space is looked up.
+    /// The size and the path of the largest file. Free space is looked up for its folder, on behalf of all the outputs.
     largest_file: Option<(u64, PathBuf)>,
 }
 
-impl Space {
+impl SpaceEstimate {
     pub fn add(&mut self, share: &Share<'_>) {
         let mut scratch = 0_u64;
         for output in &share.outputs {
@@ -37,7 +37,8 @@ impl Space {
         Some((file, free_space(file)?))
     }
 
-    /// The space that `frames` take up for good. Fails if on the way they need more than is not yet `promised`.
+    /// The space that `frames` take up for good. Fails if at any time they need more than is free, less the space that
+    /// is `promised` to earlier scenes.
     pub fn required(&self, scene: &SceneFrames, frames: impl Iterator<Item = usize>, promised: u64) -> Result<u64> {
         let Some((file, free)) = self.available().map(|(file, free)| (file, free.saturating_sub(promised))) else {
             return Ok(0);
@@ -45,7 +46,8 @@ impl Space {
         if self.kept.saturating_add(self.scratch) <= free {
             return Ok(self.kept);
         }
-        // Look closer: finished files may be skipped, and old ones give their space back frame by frame.
+        // The plain sum does not fit, so count more exactly: finished files may be skipped, and replaced files give
+        // their space back frame by frame.
         let (mut growth, mut passing) = (0_u64, 0_u64);
         for index in frames {
             let frame = scene.frame(index)?;
@@ -74,7 +76,8 @@ impl Space {
         Err(lack_of_space(&format!("the outputs of {}", scene.file.name()), needed, file, free))
     }
 
-    /// A shard answers only for its own share of `all` bytes: the others may write elsewhere or be done already.
+    /// Warns if this shard's files fit, but `all` the shards' bytes would not. That is no error, since the other shards
+    /// may write elsewhere or be done already.
     pub fn warning_for_shards(&self, name: &str, all: u64) -> Option<Warning> {
         let (_, free) =
             self.available().filter(|&(file, free)| (1..all).contains(&self.kept) && free < all && !file.exists())?;

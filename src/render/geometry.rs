@@ -1,58 +1,71 @@
-//! The sources and the ground, as they appear on one slice.
+//! The markers of the sources and the ground on one slice, and their entries in the legend.
 
-use super::figure::{Area, Drawing, Ink, Key, Mark, Marks, Shape, Text, draw_ground, draw_marks};
+use super::figure::{
+    Drawing, Ink, LegendKey, Marker, MarkerSet, MarkerShape, PixelRect, Text, draw_ground, draw_markers,
+};
 use super::plane::Plane;
 use crate::currents::{Currents, Outline};
 use crate::physics::Ground;
 use crate::physics::vector::{Real3, add, length, scale, subtract};
 
-/// With more sources than this, labels do not avoid them.
-const FEW: usize = 256;
+/// Contour labels avoid at most this many markers.
+const MOST_AVOIDED_MARKERS: usize = 256;
 const SURFACE: Ink = Ink::grey(130);
 
 #[derive(Default)]
 pub struct Geometry {
     pub drawing: Drawing,
-    pub legend: Vec<(Key, Text)>,
-    /// What the drawing would hide a label under.
-    pub obstacles: Vec<Area>,
+    pub legend: Vec<(LegendKey, Text)>,
+    /// The rectangles that contour labels must avoid, since the drawing would hide a label there.
+    pub obstacles: Vec<PixelRect>,
 }
 
 impl Geometry {
-    /// For the slice at `position`.
-    pub fn new(currents: &Currents, plane: &Plane, position: f64, map: &Area, unit: f32) -> Self {
+    /// Draws the sources and the ground on the slice at `position`.
+    pub fn new(currents: &Currents, plane: &Plane, position: f64, map: &PixelRect, zoom: f32) -> Self {
         let mut geometry = Self::default();
         let ground = currents.model.ground;
         let surfaces =
-            if ground == Ground::None { Vec::new() } else { geometry.add_ground(ground, plane, position, map, unit) };
-        let [on_plane, projected] = marks(currents, plane, position, [(); 2].map(|()| Marks::new(map, unit)));
-        for (marks, is_projected) in [(&on_plane, false), (&projected, true)] {
-            let shapes = [(Shape::Dipole, "dipole"), (Shape::Loop, "loop"), (Shape::Wire, "wire")];
-            for (shape, name) in shapes.into_iter().filter(|entry| marks.iter().any(|mark| mark.shape == entry.0)) {
+            if ground == Ground::None { Vec::new() } else { geometry.add_ground(ground, plane, position, map, zoom) };
+        let [on_plane, projected] = markers(currents, plane, position, [(); 2].map(|()| MarkerSet::new(map, zoom)));
+        for (markers, is_projected) in [(&on_plane, false), (&projected, true)] {
+            let shapes = [(MarkerShape::Dipole, "dipole"), (MarkerShape::Loop, "loop"), (MarkerShape::Wire, "wire")];
+            for (shape, name) in shapes.into_iter().filter(|entry| markers.iter().any(|marker| marker.shape == entry.0))
+            {
                 let words = Text::new(name).words(if is_projected { " off the plane" } else { "" });
-                geometry.legend.push((Key::Source(shape, is_projected), words));
+                geometry.legend.push((LegendKey::Source(shape, is_projected), words));
             }
         }
         if !surfaces.is_empty() {
-            geometry.legend.push((Key::Curve(SURFACE), Text::new("surface of the ground")));
+            geometry.legend.push((LegendKey::Curve(SURFACE), Text::new("surface of the ground")));
         } else if !geometry.obstacles.is_empty() {
-            geometry.legend.push((Key::Ground, Text::new("ground")));
+            geometry.legend.push((LegendKey::Ground, Text::new("ground")));
         }
         geometry.obstacles.extend(surfaces);
-        geometry.drawing.append(draw_marks(&projected, map, unit, true));
-        geometry.drawing.append(draw_marks(&on_plane, map, unit, false));
-        geometry.obstacles.extend(on_plane.iter().chain(&projected).take(FEW).map(|mark| {
-            let [a, b] = mark.ends.map(|end| map.spot(end.map(|x| x as f32)));
-            Area::around(a, b, 2.0 * unit)
+        geometry.drawing.append(draw_markers(&projected, map, zoom, true));
+        geometry.drawing.append(draw_markers(&on_plane, map, zoom, false));
+        geometry.obstacles.extend(on_plane.iter().chain(&projected).take(MOST_AVOIDED_MARKERS).map(|marker| {
+            let [a, b] = marker.ends.map(|end| map.point(end.map(|x| x as f32)));
+            PixelRect::around(a, b, 2.0 * zoom)
         }));
         geometry
     }
 
-    /// Hatching where z < 0. If the map ends on the ground, a band of it lies along that edge, outside.
-    /// A real ground has a field to show, so on the map it gets only the line of its surface. Gives where that lies.
-    fn add_ground(&mut self, ground: Ground, plane: &Plane, position: f64, map: &Area, unit: f32) -> Vec<Area> {
-        let mut hatch = |area: Area, drawing: &mut Drawing| {
-            drawing.append(draw_ground(&area, unit));
+    /// Hatches the part of the map where z < 0. If the map ends at the ground, a hatched band lies just outside that
+    /// edge.
+    ///
+    /// A real ground has a field to show, so within the map only its surface is drawn, as a line. Returns the
+    /// rectangles of such lines.
+    fn add_ground(
+        &mut self,
+        ground: Ground,
+        plane: &Plane,
+        position: f64,
+        map: &PixelRect,
+        zoom: f32,
+    ) -> Vec<PixelRect> {
+        let mut hatch = |area: PixelRect, drawing: &mut Drawing| {
+            drawing.append(draw_ground(&area, zoom));
             self.obstacles.push(area);
         };
         let Some(side) = plane.side_towards_ground() else {
@@ -80,24 +93,24 @@ impl Geometry {
             if first > 1.0 + 1e-9 || last < -1e-9 {
                 continue;
             }
-            let pixel = |fraction: f64| map.spot([fraction.clamp(0.0, 1.0) as f32; 2])[side];
+            let pixel = |fraction: f64| map.point([fraction.clamp(0.0, 1.0) as f32; 2])[side];
             let (start, end) = ([left, top][side], [right, bottom][side]);
             let (from, to) = match (first > 1.0 - 1e-9, last < 1e-9) {
-                (true, _) => (end, end + 7.0 * unit),
-                (_, true) => (start - 7.0 * unit, start),
+                (true, _) => (end, end + 7.0 * zoom),
+                (_, true) => (start - 7.0 * zoom, start),
                 _ => (if first <= 0.0 { start } else { pixel(first) }, if last >= 1.0 { end } else { pixel(last) }),
             };
             let corners = |from, to| if side == 0 { [[from, top], [to, bottom]] } else { [[left, from], [right, to]] };
             let [corner, opposite] = corners(from, to);
             if !ground.is_real() || first > 1.0 - 1e-9 || last < 1e-9 {
-                hatch(Area::new(corner, opposite), &mut self.drawing);
+                hatch(PixelRect::new(corner, opposite), &mut self.drawing);
             }
             for surface in [first, last].into_iter().filter(|surface| (1e-9..1.0 - 1e-9).contains(surface)) {
-                let [corner, opposite] = corners(pixel(surface), pixel(surface) + 1.5 * unit);
+                let [corner, opposite] = corners(pixel(surface), pixel(surface) + 1.5 * zoom);
                 if ground.is_real() {
-                    let [corner, opposite] = corners(pixel(surface) - 0.75 * unit, pixel(surface) + 2.25 * unit);
+                    let [corner, opposite] = corners(pixel(surface) - 0.75 * zoom, pixel(surface) + 2.25 * zoom);
                     self.drawing.block(corner, opposite, Ink::WHITE);
-                    surfaces.push(Area::new(corner, opposite));
+                    surfaces.push(PixelRect::new(corner, opposite));
                 }
                 self.drawing.block(corner, opposite, if ground.is_real() { SURFACE } else { Ink::BLACK });
             }
@@ -106,13 +119,13 @@ impl Geometry {
     }
 }
 
-/// The marks of sources in the plane, and of those near enough to be projected on it.
-fn marks(
+/// The markers of the sources that lie in the plane, and of those that are near enough to be projected onto it.
+fn markers(
     currents: &Currents,
     plane: &Plane,
     position: f64,
-    [mut on_plane, mut projected]: [Marks; 2],
-) -> [Vec<Mark>; 2] {
+    [mut on_plane, mut projected]: [MarkerSet; 2],
+) -> [Vec<Marker>; 2] {
     let has_directions = !plane.is_spherical() && !plane.stretched;
     let thickness = 0.005 * if plane.is_spherical() && plane.across > 0 { 180.0 } else { plane.extent() };
     let coordinates = |point: Real3| if plane.is_spherical() { spherical(point, plane) } else { point };
@@ -120,34 +133,34 @@ fn marks(
     let height = |point: Real3| coordinates(point)[plane.across] - position;
     for outline in &currents.outlines {
         let (shape, ends, direction) = match *outline {
-            Outline::Dipole { position, direction } => (Shape::Dipole, [position; 2], direction),
-            Outline::Loop { position } => (Shape::Loop, [position; 2], None),
-            Outline::Wire { ends, .. } => (Shape::Wire, ends, None),
+            Outline::Dipole { position, direction } => (MarkerShape::Dipole, [position; 2], direction),
+            Outline::Loop { position } => (MarkerShape::Loop, [position; 2], None),
+            Outline::Wire { ends, .. } => (MarkerShape::Wire, ends, None),
         };
-        // The origin has no angles, and a straight wire is not straight in them.
-        if plane.is_spherical() && (shape == Shape::Wire || length(ends[0]) == 0.0) {
+        // A spherical grid cannot mark the origin, which has no angles, or a wire, which would not be straight.
+        if plane.is_spherical() && (shape == MarkerShape::Wire || length(ends[0]) == 0.0) {
             continue;
         }
         let along_plane = direction.filter(|along| has_directions && along[plane.across].abs() < 0.5);
         let direction = along_plane.map(|along| [along[plane.axes[0]] as f32, -along[plane.axes[1]] as f32]);
-        let mark = Mark { shape, ends: ends.map(at), direction };
+        let marker = Marker { shape, ends: ends.map(at), direction };
         let ([first, second], [from, to]) = (ends.map(height), ends);
         if first.abs().max(second.abs()) <= thickness {
-            on_plane.add(mark);
+            on_plane.add(marker);
             continue;
         }
         if first * second <= 0.0 {
             let crossing = at(add(from, scale(subtract(to, from), first / (first - second))));
-            on_plane.add(Mark { ends: [crossing; 2], ..mark });
+            on_plane.add(Marker { ends: [crossing; 2], ..marker });
         }
         if !plane.is_spherical() && first.abs().min(second.abs()) <= plane.extent() {
-            projected.add(mark);
+            projected.add(marker);
         }
     }
     [on_plane.kept, projected.kept]
 }
 
-/// r, θ and φ, with φ in the turn that the grid's own φ starts.
+/// A point's r, θ and φ. φ is wrapped into the 360° that start just before the grid's first φ.
 fn spherical([x, y, z]: Real3, plane: &Plane) -> Real3 {
     let start = plane.in_grid_order(plane.sides, plane.positions)[2].first() - 1.0;
     [length([x, y, z]), x.hypot(y).atan2(z).to_degrees(), start + (y.atan2(x).to_degrees() - start).rem_euclid(360.0)]

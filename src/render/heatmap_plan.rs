@@ -2,7 +2,7 @@
 
 use super::figure::{Colormap, number};
 use super::plane::Plane;
-use super::signal::Signal;
+use super::plotted::PlottedQuantity;
 use super::spec::{Heatmap, check_range};
 use crate::grid::Grid;
 use crate::limits;
@@ -11,20 +11,21 @@ use crate::physics::Model;
 use crate::physics::vector::distance;
 
 const MOST_CONTOURS: usize = 100;
-/// A still with more points than this is streamed, and never held as floats.
+/// A still picture with more points than this is computed and encoded in bands, and is never held whole as floats.
 const HELD_POINTS: usize = 1 << 21;
-/// The most floats that an animation or a GIF may hold, and the longest side of its map.
+/// The most floats that an animation or a GIF may hold in memory.
 const HELD_FLOATS: usize = 1 << 26;
+/// The longest side of the map of an animation or a GIF, in pixels.
 const HELD_SIDE: usize = 8192;
 
 pub struct HeatmapPlan {
     pub spec: Heatmap,
     pub plane: Plane,
-    pub signal: Signal,
+    pub plotted: PlottedQuantity,
     pub colormap: Colormap,
-    /// A GIF is held whole, and has only its palette.
+    /// Whether the file is a GIF, which is held whole in memory and is limited to the colours of its palette.
     pub is_gif: bool,
-    /// Those of the contours, in the signal's own unit.
+    /// The levels of the contours, in SI units or degrees.
     pub levels: Vec<f64>,
 }
 
@@ -41,21 +42,21 @@ impl HeatmapPlan {
             return Err(Error::input(format!("`frames` takes 1 to {}, not {frames}", limits::INSTANTS))
                 .help("give the number of frames in one period, such as 36"));
         }
-        let (plane, signal) = (Plane::new(spec, grid)?, Signal::new(spec)?);
-        let colormap = spec.colormap.as_deref().map_or(Ok(signal.default_colormap()), Colormap::named)?;
-        check_range(spec.range, signal.decibels.is_some())?;
+        let (plane, plotted) = (Plane::new(spec, grid)?, PlottedQuantity::new(spec)?);
+        let colormap = spec.colormap.as_deref().map_or(Ok(plotted.default_colormap()), Colormap::named)?;
+        check_range(spec.range, plotted.decibels.is_some())?;
         if spec.contours.len() > MOST_CONTOURS {
             return Err(Error::input(format!("`contours` takes {MOST_CONTOURS} levels, not {}", spec.contours.len()))
                 .help("give fewer"));
         }
-        let levels = spec.contours.iter().map(|&level| signal.level(level)).collect::<Result<_>>()?;
-        let plan = Self { spec: spec.clone(), plane, signal, colormap, is_gif, levels };
+        let levels = spec.contours.iter().map(|&level| plotted.level(level)).collect::<Result<_>>()?;
+        let plan = Self { spec: spec.clone(), plane, plotted, colormap, is_gif, levels };
         plan.check_sizes().map(|()| plan)
     }
 
     fn check_sizes(&self) -> Result<()> {
         let (instants, slices) = (self.instants(), self.plane.positions.points());
-        let floats: usize = self.signal.channels().iter().map(|channel| channel.width()).sum();
+        let floats: usize = self.plotted.channels().iter().map(|channel| channel.width()).sum();
         let ([columns, rows], [width, height]) = (self.plane.points(), self.plane.pixels);
         let (cause, remedy) = if instants as u64 * slices as u64 > limits::FRAMES as u64 {
             (
@@ -73,14 +74,17 @@ impl HeatmapPlan {
         Err(Error::input(cause).help(remedy))
     }
 
-    /// A warning if the picture shows waves whose phase turns by more than half a period from point to point.
+    /// Warns of spatial aliasing: the picture shows waves whose phase turns by more than 180° from one point to the
+    /// next.
+    ///
+    /// The phase step is estimated at the map's corners, from the change in distance to a sample of the sources.
     pub fn aliasing(&self, model: &Model, name: &str) -> Option<Warning> {
-        let Self { plane, signal, .. } = self;
-        let is_power = signal.quantity.is_power();
+        let Self { plane, plotted, .. } = self;
+        let is_power = plotted.quantity.is_power();
         let grid = plane
             .grid_of(self.sampled(), plane.positions)
             .ok()
-            .filter(|_| !is_power && (signal.is_signed() || signal.animated))?;
+            .filter(|_| !is_power && (plotted.is_signed() || plotted.animated))?;
         let [right, top] = self.sampled().map(|points| points - 1);
         let steps = [(0, 1), (right, right - 1)].into_iter().flat_map(|(x, inner_x)| {
             [(0, 1), (top, top - 1)]
@@ -103,29 +107,32 @@ impl HeatmapPlan {
         })
     }
 
-    /// The points computed along each side of a slice.
+    /// The number of points that are computed along each side of a slice.
     pub fn sampled(&self) -> [usize; 2] {
         if self.is_streamed() { self.plane.pixels } else { self.plane.points() }
     }
 
+    /// The number of pictures of each slice: the frames of a film, or else 1.
     pub fn instants(&self) -> usize {
         self.spec.frames.unwrap_or(1)
     }
 
+    /// Whether the map is computed and encoded in bands of rows.
     pub fn is_streamed(&self) -> bool {
         let [columns, rows] = self.plane.points();
         !self.is_held_whole() && columns * rows > HELD_POINTS
     }
 
     fn is_held_whole(&self) -> bool {
-        self.is_gif || self.signal.animated
+        self.is_gif || self.plotted.animated
     }
 
-    /// Whether lines are drawn across the map.
+    /// Whether contours or field lines are drawn across the map.
     pub fn has_overlay(&self) -> bool {
         self.spec.lines.is_some() || !self.levels.is_empty()
     }
 
+    /// The number of points that are computed, over all slices.
     pub fn points(&self) -> u64 {
         let [columns, rows] = self.sampled();
         (columns * rows) as u64 * self.plane.positions.points() as u64

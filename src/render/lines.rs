@@ -1,9 +1,12 @@
-//! Field lines and Poynting flow in a picture's plane.
+//! Field lines of E, H or A, and the flow lines of the Poynting vector, in a picture's plane.
+//!
+//! Where the sources are symmetric about an axis in the plane, the lines are contours of a flux function (the Stokes
+//! stream function). Otherwise they are evenly spaced streamlines.
 
-use super::figure::{Polyline, Raster, Spot, contours, streamlines, unit_for};
+use super::figure::{PagePoint, Polyline, Raster, contours, streamlines, zoom_for};
 use super::plane::Plane;
+use super::plotted::instant;
 use super::sample::{NOISE, Purpose, Sampler, probes};
-use super::signal::instant;
 use super::spec::Lines;
 use crate::grid::Axis;
 use crate::message::Result;
@@ -12,7 +15,7 @@ use crate::physics::vector::{Real3, cross, length, norm, sin_cos_degrees, subtra
 use crate::physics::{Channel, Component, Exact, Kind, Measure, Model, Quantity, Terms, Vector};
 use num_complex::Complex64;
 
-/// Between streamlines, in pixels of the smallest picture.
+/// The distance wanted between streamlines, in pixels of the smallest picture.
 const SEPARATION: f32 = 30.0;
 
 /// A vector on one slice, from which its lines at any moment can be drawn.
@@ -20,26 +23,27 @@ pub struct FieldLines {
     pub vector: Vector,
     /// Whether some of the vector crosses the plane, so that the true lines leave it.
     pub projected: bool,
-    /// Real and imaginary parts, in proportion to pixels.
+    /// The real and imaginary parts of the horizontal and the vertical component, scaled to give directions in pixels.
     right: [Raster; 2],
     up: [Raster; 2],
-    flux: Option<Flux>,
-    /// Of the map, in separations.
-    size: Spot,
+    flux: Option<FluxFunction>,
+    /// The width and height of the map, in units of [`SEPARATION`].
+    size: PagePoint,
 }
 
-/// Around sources on one axis, the flux through a circle about that axis is constant along a field line.
-/// Its contours are the lines: they close exactly, and move smoothly from instant to instant.
-/// For one dipole they are those of `dipmovie.m` in Orfanidis's EWA toolbox.
-struct Flux {
+/// The flux of the field through a circle about the sources' axis of symmetry, which is constant along a field line.
+///
+/// Its contours are therefore the field lines. They close exactly, and move smoothly from instant to instant. For one
+/// dipole they are those of `dipmovie.m` in Orfanidis's EWA toolbox.
+struct FluxFunction {
     parts: [Raster; 2],
-    /// The phase of the flux ahead of `parts`, in degrees.
+    /// The phase in degrees by which the flux leads `parts`.
     lead: f64,
     levels: Vec<f32>,
 }
 
 impl FieldLines {
-    /// None if no part of the vector lies in the plane.
+    /// Evaluates the vector on the slice at `position`. None if no part of it lies in the plane.
     pub fn new(
         lines: Lines,
         quantity: Quantity,
@@ -67,13 +71,14 @@ impl FieldLines {
             ));
         }
         let points = plane.points_for((24.0 * wavelengths).clamp(320.0, 1024.0) as usize);
-        // In a real ground, the flux is another multiple of the other field.
+        // The flux is a multiple of the other field, H for E or E for H. That multiple changes within a real ground, so
+        // the flux function cannot be used there.
         let axis = axis_of_symmetry(model, vector, plane, position).filter(|_| !model.ground.is_real());
         let mut channels: Vec<Channel> = plane.axes.map(|axis| component(vector, axis).into()).into();
         if axis.is_some() {
             channels.push(component(if vector == Vector::E { Vector::H } else { Vector::E }, plane.across).into());
         }
-        let mut rasters = sampler.rasters(plane, position, points, &channels, Purpose::Aid)?;
+        let mut rasters = sampler.rasters(plane, position, points, &channels, Purpose::Auxiliary)?;
         rasters.iter_mut().for_each(|raster| plane.continue_underground(model.ground, raster));
         let mut rasters = rasters.into_iter();
         let mut parts = std::iter::from_fn(|| Some([rasters.next()?, rasters.next()?]));
@@ -86,15 +91,16 @@ impl FieldLines {
         };
         if plane.is_spherical() || plane.stretched {
             let pixel = |offset| pixel_sides(plane, coordinates(offset));
-            weigh(&mut right, |offset| pixel(offset)[1].abs() / pixel(offset)[0]);
-            weigh(&mut up, |offset| pixel(offset)[1].signum());
+            scale_by(&mut right, |offset| pixel(offset)[1].abs() / pixel(offset)[0]);
+            scale_by(&mut up, |offset| pixel(offset)[1].signum());
         }
-        let size = plane.pixels.map(|side| side as f32 / (SEPARATION * unit_for(plane.pixels)));
+        let size = plane.pixels.map(|side| side as f32 / (SEPARATION * zoom_for(plane.pixels)));
         let flux = axis.zip(parts.next()).map(|((origin, direction), mut parts)| {
             let from_axis = |offset| cross(direction, subtract(coordinates(offset), origin))[plane.across];
-            // The flux then changes sign across the axis, so lines from its two sides cannot join at a source.
-            weigh(&mut parts, |offset| from_axis(offset).abs() / plane.extent());
-            Flux::new(parts, vector, model, f64::from(size[0].max(size[1])) / wavelengths)
+            // With an unsigned distance the flux changes sign across the axis, so lines from its two sides cannot join
+            // at a source.
+            scale_by(&mut parts, |offset| from_axis(offset).abs() / plane.extent());
+            FluxFunction::new(parts, vector, model, f64::from(size[0].max(size[1])) / wavelengths)
         });
         Ok(Some(Self { vector, projected: share(vector) < 0.9999, right, up, flux, size }))
     }
@@ -110,7 +116,7 @@ impl FieldLines {
         let values = snapshot(&flux.parts, degrees + flux.lead);
         let mut lines: Vec<_> = flux.levels.iter().flat_map(|&level| contours(&values, level, f32::INFINITY)).collect();
         for line in &mut lines {
-            let along = |pair: &[Spot]| {
+            let along = |pair: &[PagePoint]| {
                 let [x, y] = [0, 1].map(|i| (pair[1][i] - pair[0][i]) * self.size[i]);
                 x * right.at(pair[0]) > y * up.at(pair[0])
             };
@@ -122,8 +128,9 @@ impl FieldLines {
     }
 }
 
-impl Flux {
-    /// `parts` hold the other field times the distance from the axis. A wavelength is so many `separations`.
+impl FluxFunction {
+    /// `parts` hold the other field, H for E or E for H, times the distance from the axis. `separations` is the
+    /// wavelength in units of [`SEPARATION`].
     fn new(parts: [Raster; 2], vector: Vector, model: &Model, separations: f64) -> Self {
         // E is the curl of H times η/jk, and H that of E times -1/jkη.
         let eta = model.medium.impedance();
@@ -133,7 +140,7 @@ impl Flux {
         sizes.retain(|&size| size > 0.0);
         sizes.sort_unstable_by(f32::total_cmp);
         let crest = sizes.get(sizes.len() * 85 / 100).copied().unwrap_or(1.0);
-        // Even steps up to the crest of the waves, and growing ones into the near field.
+        // The levels are evenly spaced up to the crest of the waves, and spread out beyond it, into the near field.
         let count = (separations / 1.6).clamp(1.0, 5.0).round() as usize;
         let even = (0..count).map(|n| (n as f32 + 0.5) / (count as f32 + 0.1));
         let levels = even.chain([1.2, 1.7, 2.6, 4.5]).flat_map(|level| [level * crest, -level * crest]).collect();
@@ -141,7 +148,8 @@ impl Flux {
     }
 }
 
-/// The picture's `own` vector, unless that mostly crosses the plane and E or H does not. Power flow is always kept.
+/// The vector whose lines suit a picture of `own`. That is `own` itself, unless it mostly crosses the plane and E or H
+/// does not. Power flow is always kept.
 fn suitable(own: Vector, share: impl Fn(Vector) -> f64) -> Vector {
     let others = [Vector::E, Vector::H].into_iter().filter(|_| own != Vector::S && share(own) < 0.25);
     others.fold(own, |best, other| if share(other) > share(best) { other } else { best })
@@ -152,7 +160,7 @@ fn component(vector: Vector, plane: &Plane, axis: usize) -> Quantity {
     Quantity(Measure::Component(vector, if plane.is_spherical() { [R, Theta, Phi] } else { [X, Y, Z] }[axis]))
 }
 
-/// How much of the square of `vector` lies in the plane, on average over the `probed` points where there is any.
+/// The fraction of |`vector`|² that lies in the plane, averaged over those `probed` points where it is not zero.
 fn share_in_plane(vector: Vector, plane: &Plane, probed: &[Exact]) -> f64 {
     let share = |exact: &Exact| {
         let squares = [0, 1, 2].map(|axis| {
@@ -172,7 +180,7 @@ fn snapshot([real, imaginary]: &[Raster; 2], degrees: f64) -> Raster {
     Raster { size: real.size, values: instant(&real.values, &imaginary.values, degrees).collect() }
 }
 
-fn weigh(parts: &mut [Raster; 2], weight: impl Fn(usize) -> f64) {
+fn scale_by(parts: &mut [Raster; 2], weight: impl Fn(usize) -> f64) {
     for (offset, value) in parts.iter_mut().flat_map(|part| part.values.iter_mut().enumerate()) {
         *value *= weight(offset) as f32;
     }
@@ -185,8 +193,10 @@ fn pixel_sides(plane: &Plane, [r, theta, _]: Real3) -> [f64; 2] {
     [0, 1].map(|i| lengths[plane.axes[i]] * plane.spans()[i] / (plane.pixels[i] - 1) as f64)
 }
 
-/// A point and a direction: the line in the plane that every source lies on and points along, if there is
-/// one and if `vector` is the field whose lines lie in planes through it.
+/// A point on the sources' axis of symmetry, and its direction.
+///
+/// None unless every source lies on and points along one line in the plane, and `vector` is the field whose lines lie
+/// in planes through that line: E of electric dipoles, or H of magnetic ones.
 fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64) -> Option<(Real3, Real3)> {
     let kind = match vector {
         _ if plane.is_spherical() || model.terms != Terms::ALL => return None,
@@ -209,7 +219,7 @@ fn axis_of_symmetry(model: &Model, vector: Vector, plane: &Plane, position: f64)
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::render::{Context, Heatmap};
+    use crate::render::{Heatmap, PictureContext};
     use crate::{Antenna, Backend, Element, Grid, Options, Solver};
 
     /// The lines of a picture of `quantity` within 1.5 λ of the origin, checked to run with the exact field.
@@ -218,11 +228,12 @@ mod tests {
         let solver = Solver::new(&Options { backend: Backend::Cpu, ..Options::default() }).unwrap();
         let (spec, mut progress) = (Heatmap::new(quantity.parse().unwrap()), |_| ());
         let plane = Plane::new(&spec, Some(&Grid::cartesian(side, Axis::at(0.0).unwrap(), side))).unwrap();
-        let mut sampler = Sampler::new(Context { currents, name: "", swept: &[], scene: None }, &solver, &mut progress);
+        let mut sampler =
+            Sampler::new(PictureContext { currents, name: "", swept: &[], scene: None }, &solver, &mut progress);
         let field = FieldLines::new(Lines::Suitable, spec.quantity, &plane, 0.0, &mut sampler).unwrap().unwrap();
         let lines = field.at(degrees);
 
-        let cosine = |pair: &[Spot]| {
+        let cosine = |pair: &[PagePoint]| {
             let [a, b] = [pair[0], pair[1]].map(|[x, y]| [3.0 * f64::from(x) - 1.5, 0.0, 1.5 - 3.0 * f64::from(y)]);
             let middle = [0, 1, 2].map(|i| (a[i] + b[i]) / 2.0);
             let exact = currents.model.exact(middle);
@@ -234,7 +245,7 @@ mod tests {
         };
         let cosines: Vec<f64> = lines.iter().flat_map(|line| line.windows(2).map(cosine)).collect();
         let aligned = cosines.iter().filter(|&&cosine| cosine > 0.995).count();
-        // Only the tightest bends, beside a source, stray.
+        // A line strays from the field's direction only in the tightest bends, beside a source.
         assert!(aligned > 1000 && aligned > cosines.len() * 98 / 100, "{aligned} of {}", cosines.len());
         let backwards = cosines.iter().filter(|&&cosine| cosine < 0.0).count();
         assert!(backwards < cosines.len() / 500, "{backwards} of {}", cosines.len());

@@ -3,7 +3,7 @@
 use super::figure::Palette;
 use super::heatmap_plan::HeatmapPlan;
 use super::sample::{Purpose, Sampler};
-use super::target::Context;
+use super::target::PictureContext;
 use crate::currents::Currents;
 use crate::fields::{Report, Solver};
 use crate::message::{Error, Result};
@@ -13,38 +13,38 @@ use image::Rgb;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Map {
-    /// Its columns and rows of points.
+    /// The number of columns and of rows.
     pub size: [usize; 2],
-    /// Each is row after row from the top, in SI units or degrees, and NaN on a source.
+    /// The values. Each layer is row after row from the top, in SI units or degrees, and NaN on a source.
     ///
-    /// A still has one: the number that is shown. A film has the real and then the imaginary part of its component,
-    /// or of the x, the y and the z component of its vector.
+    /// A still picture has one layer: the number that is shown. A film has the real and then the imaginary part of its
+    /// component, or of the x, the y and the z component of its vector.
     pub layers: Vec<Vec<f32>>,
     /// On a dB scale, the decibels to a factor of ten: 10 for a power and 20 for a field.
     pub decibels: Option<f64>,
     /// The ends of the colour bar, in dB re 1 SI unit or in SI units, as the scale is.
     pub range: [f64; 2],
-    /// From the low end up. They divide the range evenly.
+    /// The colours of the colour bar, from its low end up. They divide the range evenly.
     pub colours: Vec<Rgb<u8>>,
-    /// The levels of its contours, in SI units or degrees.
+    /// The levels of the contours, in SI units or degrees.
     pub contours: Vec<f64>,
     /// Whether the quantity is zero to within rounding, so that the layers hold only noise.
     pub vanishes: bool,
-    /// What was computed for it, and any warnings.
+    /// What was computed for the map, and any warnings.
     pub report: Report,
 }
 
 impl Map {
     pub(crate) fn new(currents: &Currents, solver: &Solver, plan: &HeatmapPlan) -> Result<Self> {
-        let HeatmapPlan { plane, signal, .. } = plan;
+        let HeatmapPlan { plane, plotted, .. } = plan;
         if plane.positions.points() > 1 {
             return Err(Error::input("a map is of one slice, but this image is a stack").help("give its position"));
         }
-        let (size, context) = (plane.points(), Context { currents, name: "the map", swept: &[], scene: None });
+        let (size, context) = (plane.points(), PictureContext { currents, name: "the map", swept: &[], scene: None });
         let mut advance = solver.progress((size[0] * size[1]) as u64);
         solver.retrying(|| {
             let mut sampler = Sampler::new(context, solver, &mut advance);
-            let rasters = sampler.rasters(plane, plane.positions.first(), size, &signal.channels(), Purpose::Map)?;
+            let rasters = sampler.rasters(plane, plane.positions.first(), size, &plotted.channels(), Purpose::Map)?;
             let range = plan.value_range(&mut sampler, &rasters)?;
             let (floats, mut report) = (rasters.into_iter().map(|raster| raster.values).collect(), sampler.report);
             report.extend(plan.aliasing(&currents.model, context.name));
@@ -52,9 +52,9 @@ impl Map {
             let palette = Palette::new(plan.colormap, true);
             Ok(Self {
                 size,
-                layers: if signal.animated { floats } else { vec![signal.values(floats, 0.0)] },
-                decibels: signal.decibels,
-                range: plan.shading(&range).range,
+                layers: if plotted.animated { floats } else { vec![plotted.values(floats, 0.0)] },
+                decibels: plotted.decibels,
+                range: plan.colour_scale(&range).range,
                 colours: palette.colours[..palette.levels.into()].into(),
                 contours: plan.levels.clone(),
                 vanishes: range.vanishes(),

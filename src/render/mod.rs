@@ -1,11 +1,14 @@
-//! Solutions to pictures: heatmaps, patterns and impedances, as rows of pixels for any [`Target`].
+//! Pictures of a solution: heatmaps of the near field, far-field patterns and impedance charts.
+//!
+//! This module decides what to evaluate and what to show, and [`figure`] draws it. The result is rows of pixels, handed
+//! to a [`RenderTarget`] such as a PNG encoder.
 
 mod spec;
 
 pub mod figure;
 
 mod plane;
-mod signal;
+mod plotted;
 mod target;
 
 mod geometry;
@@ -27,4 +30,4 @@ pub use pattern::Directivities;
 pub use picture::Picture;
 pub use sample::Sampler;
 pub use spec::{Cut, Heatmap, Level, Lines, Part, Pattern, Scale, Slice};
-pub use target::{Context, Encoder, Notes, Target};
+pub use target::{Encoder, PictureContext, RenderTarget, TextChunks};

@@ -1,26 +1,28 @@
-//! The far field on a cut or over the whole sphere: its samples, and its picture.
+//! The radiation pattern: the directivity, sampled on a cut or over the whole sphere, and its picture.
 
 use super::figure::{
-    Area, Chart, Colormap, ColourBar, Curve, Drawing, Enlarger, Gauge, Key, Layers, Page, Palette, Polar, Raster,
-    Shading, Text, Unit, ValueRange, draw_ground, number, round_step, smallest_side, unit_for,
+    AxisScale, AxisUnit, Chart, Colormap, ColourBar, ColourScale, Curve, Drawing, Layers, LegendKey, Page, Palette,
+    PixelRect, PolarPlot, Raster, Text, Upsampler, ValueRange, draw_ground, number, round_step, smallest_side,
+    zoom_for,
 };
 use super::labels;
 use super::sample::Sampler;
 use super::spec::{Cut, Pattern, check_range};
-use super::target::Target;
+use super::target::RenderTarget;
 use crate::control::Cancel;
 use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::physics::radiation::FarField;
 use crate::physics::vector::direction;
 use crate::physics::{Ground, Medium, Model};
 
-/// What a null is written as, since spreadsheets have no minus infinity.
-const FLOOR_DBI: f64 = -200.0;
-/// The default scale spans at least this, and reaches down to where the side lobes of a narrow beam lie.
+/// A null is written as this, since spreadsheets have no minus infinity.
+const NULL_DBI: f64 = -200.0;
+/// The default scale spans at least this many dB.
 const LEAST_SPAN_DB: f64 = 40.0;
+/// The default scale reaches at least this low, where the side lobes of a narrow beam lie.
 const HIGHEST_CENTRE_DBI: f64 = -25.0;
 
-/// The directivity in the θ and φ polarisations, in directions a whole fraction of a degree apart.
+/// The directivity in the θ and φ polarisations, sampled `per_degree` times in each degree.
 pub struct Directivities {
     cut: Option<Cut>,
     per_degree: usize,
@@ -28,12 +30,12 @@ pub struct Directivities {
 }
 
 impl Directivities {
-    /// θ and φ of each sample, and its directivity in dBi: the whole, and in each polarisation.
+    /// For each sample, θ and φ, and the directivity in dBi: the total, and then in the θ and the φ polarisation.
     pub fn rows(&self) -> impl Iterator<Item = ([f64; 2], [f64; 3])> {
         self.values.iter().enumerate().map(|(n, &[theta, phi])| (self.direction(n), [theta + phi, theta, phi].map(dbi)))
     }
 
-    /// Directions in a whole turn, with both ends.
+    /// The number of samples in 360°, counting both ends.
     fn turn(&self) -> usize {
         360 * self.per_degree + 1
     }
@@ -42,7 +44,7 @@ impl Directivities {
         self.turn() * if self.cut.is_some() { 1 } else { 180 * self.per_degree + 1 }
     }
 
-    /// θ and φ of sample `n`. A cut at one φ reaches the other side with negative θ.
+    /// The θ and φ of sample `n`. On a cut at one φ, a negative θ is on the far side of the z axis.
     fn direction(&self, n: usize) -> [f64; 2] {
         let angle = |steps: f64| steps / self.per_degree as f64;
         match self.cut {
@@ -58,7 +60,7 @@ impl Directivities {
 }
 
 impl Pattern {
-    /// Computes nothing.
+    /// Refuses bad settings, and a medium that has no far field. It computes nothing.
     pub(crate) fn check(&self, medium: &Medium) -> Result<()> {
         match self.cut {
             Some(Cut::Theta(theta)) if !(0.0..=180.0).contains(&theta) => {
@@ -81,12 +83,12 @@ impl Pattern {
         &self,
         sampler: &mut Sampler<'_>,
         shared: Option<ValueRange>,
-        target: &mut impl Target,
+        target: &mut impl RenderTarget,
     ) -> Result<()> {
         let ((far, samples), context, pool) = (self.sample(false, sampler)?, sampler.context, sampler.solver.pool());
         let totals = samples.totals();
         let strongest = totals.iter().copied().fold(0.0, f32::max);
-        // Of equal lobes, the first with a positive angle is named.
+        // Where lobes are equally strong, the caption names the first that has a positive angle.
         let is_top = |&n: &usize| totals[n] >= strongest * (1.0 - 1e-6);
         let first = if matches!(self.cut, Some(Cut::Phi(_))) { totals.len() / 2 } else { 0 };
         let top = (first..totals.len()).chain(0..first).find(is_top).unwrap_or(0);
@@ -96,13 +98,14 @@ impl Pattern {
         let title = labels::title(self.title.as_deref(), Text::new("Directivity"), sampler);
         let mut details = vec![labels::frequency(context)];
         details.extend(labels::variations(context));
-        let mut notes = labels::notes(context, self.title.as_deref(), "directivity".into(), "dBi".into(), range);
+        let mut text_chunks =
+            labels::text_chunks(context, self.title.as_deref(), "directivity".into(), "dBi".into(), range);
         let (encode, ground) = (target.encoder(), sampler.model.ground);
         let mut write = |page: &Page, layers: Layers<'_>| {
             if self.cut.is_none() {
-                notes.extend(labels::map_notes(page, [("phi", [-180.0, 180.0]), ("theta", [180.0, 0.0])]));
+                text_chunks.extend(labels::map_text_chunks(page, [("phi", [-180.0, 180.0]), ("theta", [180.0, 0.0])]));
             }
-            target.begin(page, &notes)?;
+            target.begin(page, &text_chunks)?;
             target.write(pool.install(|| encode(page, 0..page.size[1], layers)))
         };
 
@@ -110,7 +113,7 @@ impl Pattern {
             let peak = pool.install(|| far.peak())?;
             let phi = if peak.phi > 180.0 { peak.phi - 360.0 } else { peak.phi };
             details.push(peak_text(peak.directivity as f32, &[("θ", peak.theta), ("φ", phi)]));
-            // Most beams point along x, which goes in the middle.
+            // Put φ = 0 in the middle of the map, since most main beams point along x.
             let (turn, half) = (samples.turn(), samples.turn() / 2);
             let values = totals.chunks(turn).flat_map(|row| [&row[half..], &row[1..=half]].concat()).collect();
             let raster = Raster { size: [turn, totals.len() / turn], values };
@@ -132,11 +135,11 @@ impl Pattern {
         }
         let upper_half = ground != Ground::None && along == 0;
         let (page, drawing) =
-            Polar { cut, range, curves: &curves(&samples, along, range), upper_half }.draw(&title, &details);
+            PolarPlot { cut, range, curves: &curves(&samples, along, range), upper_half }.draw(&title, &details);
         write(&page, Layers { map: &|_, _| (), drawings: &[&drawing] })
     }
 
-    /// Samples finely enough for the narrowest lobe that the sources could make.
+    /// Samples the directivity, finely enough for the narrowest lobe that sources of this extent could make.
     pub(crate) fn sample<'a>(
         &self,
         is_table: bool,
@@ -144,7 +147,7 @@ impl Pattern {
     ) -> Result<(FarField<'a>, Directivities)> {
         let (model, solver) = (sampler.model, sampler.solver);
         let far = solver.pool().install(|| far_field(model, &solver.cancel))?;
-        // Samples in a lobe, and the least and most in a degree.
+        // The samples wanted across a lobe, and the fewest and the most that a degree may have.
         let (per_lobe, least, most) = match (self.cut, is_table) {
             (Some(_), true) => (20.0, 1.0, 2000.0),
             (Some(_), false) => (20.0, 5.0, 2000.0),
@@ -188,7 +191,7 @@ fn far_field<'a>(model: &'a Model, cancel: &'a Cancel) -> Result<FarField<'a>> {
 }
 
 fn dbi(directivity: f32) -> f64 {
-    (10.0 * f64::from(directivity).log10()).max(FLOOR_DBI)
+    (10.0 * f64::from(directivity).log10()).max(NULL_DBI)
 }
 
 fn peak_text(directivity: f32, angles: &[(&str, f64)]) -> Text {
@@ -200,7 +203,7 @@ fn peak_text(directivity: f32, angles: &[(&str, f64)]) -> Text {
     text
 }
 
-/// The whole directivity, and its two polarisations if both can be seen.
+/// The curves of a polar plot: the total directivity, and its two polarisations if both rise above the scale's low end.
 fn curves(samples: &Directivities, along: usize, range: [f64; 2]) -> Vec<Curve> {
     let curve = |name: Text, weights: [f32; 2]| {
         let point = |(n, parts): (usize, &[f32; 2])| {
@@ -218,7 +221,8 @@ fn curves(samples: &Directivities, along: usize, range: [f64; 2]) -> Vec<Curve> 
     parts
 }
 
-/// φ runs to the right and θ downwards, so that the zenith is at the top.
+/// Draws the whole sphere as an equirectangular map. φ runs to the right and θ downwards, so that the zenith is at the
+/// top.
 fn draw_sphere(
     raster: &Raster,
     range: [f64; 2],
@@ -229,23 +233,24 @@ fn draw_sphere(
 ) -> Result<()> {
     let half_width = (raster.size[1] - 1).max((smallest_side(2.0) / 2.0) as usize);
     let pixels = [2 * half_width + 1, half_width + 1];
-    let (palette, shading) = (Palette::new(Colormap::SEQUENTIAL, true), Shading { decibels: Some(10.0), range });
-    let angle = |symbol, ends| Gauge { name: Text::of_symbol(symbol), ends, unit: Unit::Degrees };
+    let (palette, colour_scale) =
+        (Palette::new(Colormap::SEQUENTIAL, true), ColourScale { decibels: Some(10.0), range });
+    let angle = |symbol, ends| AxisScale { name: Text::of_symbol(symbol), ends, unit: AxisUnit::Degrees };
     let bar = ColourBar {
-        gauge: Gauge { name: Text::of_symbol("D"), ends: range, unit: Unit::Fixed("dBi".into()) },
+        scale: AxisScale { name: Text::of_symbol("D"), ends: range, unit: AxisUnit::Fixed("dBi".into()) },
         levels: palette.levels,
-        overflows: ValueRange::of(&raster.values, false, shading.decibels).overflows(&shading, false),
+        overflows: ValueRange::of(&raster.values, false, colour_scale.decibels).overflows(&colour_scale, false),
         marked: Vec::new(),
     };
     let chart = Chart::new(pixels, &[angle("φ", [-180.0, 180.0]), angle("θ", [180.0, 0.0])], &bar, title);
-    let below = Area { rows: chart.map.rows.start + pixels[1] / 2 + 1..chart.map.rows.end, ..chart.map.clone() };
+    let below = PixelRect { rows: chart.map.rows.start + pixels[1] / 2 + 1..chart.map.rows.end, ..chart.map.clone() };
     let (hatching, legend) = match ground {
         Ground::None => (Drawing::new(), Vec::new()),
-        _ => (draw_ground(&below, unit_for(pixels)), vec![(Key::Ground, Text::new("ground"))]),
+        _ => (draw_ground(&below, zoom_for(pixels)), vec![(LegendKey::Ground, Text::new("ground"))]),
     };
     let caption = chart.caption.draw(details, &legend, chart.size[1] as f32);
-    let (enlarger, levels) = (Enlarger::new(raster.size, pixels), palette.levels);
-    let map = |row: usize, indices: &mut [u8]| shading.apply(levels, &enlarger.row(raster, row), indices);
-    let page = Page { size: chart.size, map: chart.map, palette, true_colour: false, unit: Some(unit_for(pixels)) };
+    let (upsampler, levels) = (Upsampler::new(raster.size, pixels), palette.levels);
+    let map = |row: usize, indices: &mut [u8]| colour_scale.apply(levels, &upsampler.row(raster, row), indices);
+    let page = Page { size: chart.size, map: chart.map, palette, true_colour: false, zoom: Some(zoom_for(pixels)) };
     write(&page, Layers { map: &map, drawings: &[&hatching, &chart.axes, &caption] })
 }

@@ -1,10 +1,10 @@
-//! Pictures in memory.
+//! Pictures in memory, as RGB pixels.
 
 use super::figure::{Layers, Page};
 use super::heatmap_plan::HeatmapPlan;
 use super::sample::Sampler;
 use super::spec::Pattern;
-use super::target::{Context, Encoder, Notes, Target};
+use super::target::{Encoder, PictureContext, RenderTarget, TextChunks};
 use crate::currents::Currents;
 use crate::fields::{Report, Solver};
 use crate::message::Result;
@@ -17,7 +17,7 @@ use rayon::prelude::*;
 pub struct Picture {
     /// The whole figure.
     pub image: RgbImage,
-    /// What was computed for it, and any warnings.
+    /// What was computed for the picture, and any warnings.
     pub report: Report,
 }
 
@@ -38,7 +38,7 @@ impl Picture {
         draw: impl Fn(&mut Sampler<'_>, &mut Pixels) -> Result<()>,
     ) -> Result<Picture> {
         let (context, mut advance) =
-            (Context { currents, name: "the picture", swept: &[], scene: None }, solver.progress(points));
+            (PictureContext { currents, name: "the picture", swept: &[], scene: None }, solver.progress(points));
         solver.retrying(|| {
             let (mut sampler, mut pixels) = (Sampler::new(context, solver, &mut advance), Pixels::default());
             draw(&mut sampler, &mut pixels)?;
@@ -54,7 +54,7 @@ struct Pixels {
     bytes: Vec<u8>,
 }
 
-impl Target for Pixels {
+impl RenderTarget for Pixels {
     type Rows = Vec<Vec<u8>>;
 
     fn encoder(&self) -> Encoder<Self::Rows> {
@@ -67,7 +67,7 @@ impl Target for Pixels {
         }
     }
 
-    fn begin(&mut self, page: &Page, _: &Notes) -> Result<()> {
+    fn begin(&mut self, page: &Page, _: &TextChunks) -> Result<()> {
         self.size = page.size;
         Ok(())
     }

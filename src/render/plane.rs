@@ -8,21 +8,23 @@ use crate::message::{Error, Result};
 use crate::physics::Ground;
 use crate::physics::vector::sin_cos_degrees;
 
-/// A figure's map that is longer than this for its breadth is stretched.
-const THINNEST: f64 = 40.0;
+/// The largest aspect ratio of a figure's map. A thinner map is stretched to this.
+const LARGEST_ASPECT: f64 = 40.0;
 
 pub struct Plane {
     /// The whole grid.
     pub grid: Grid,
-    /// The numbers of the axes that run right and up.
+    /// The numbers of the grid's axes that run right and up.
     pub axes: [usize; 2],
-    /// The points along those.
+    /// The points along the map's horizontal and vertical sides.
     pub sides: [Axis; 2],
-    /// The number of the third axis.
+    /// The number of the axis that is normal to the plane.
     pub across: usize,
-    /// The slices along it: one, unless the picture is a stack.
+    /// The positions of the slices along the normal axis: one, unless the picture is a stack.
     pub positions: Axis,
+    /// The size of the map in pixels, without its axes.
     pub pixels: [usize; 2],
+    /// Whether the map is not to scale, because it would be too thin.
     pub stretched: bool,
 }
 
@@ -69,7 +71,7 @@ impl Plane {
 
         let mut sides = axes.map(|axis| all[axis]);
         let units = axes.map(|axis| grid.axis_units()[axis]);
-        // A length and an angle have no true aspect.
+        // A map of a length against an angle has no true aspect ratio, so it gets a usual one.
         let aspect = if units[0] == units[1] { span(sides[0]) / span(sides[1]) } else { 4.0 / 3.0 };
         if let Some(resolution) = spec.resolution {
             if !(2..=limits::PIXELS).contains(&resolution) {
@@ -87,9 +89,9 @@ impl Plane {
             ))
             .help("set `resolution` to draw it with fewer"));
         }
-        let shown = aspect.clamp(1.0 / THINNEST, THINNEST);
+        let shown = aspect.clamp(1.0 / LARGEST_ASPECT, LARGEST_ASPECT);
         let pixels = if spec.bare { points } else { figure_pixels(points, shown) };
-        // An axis that has more points than pixels needs only as many.
+        // Evaluate no more points along a side than it has pixels.
         sides = resampled(sides, [0, 1].map(|i| points[i].min(pixels[i])))?;
         Ok(Self { grid: grid.clone(), axes, sides, across, positions, pixels, stretched: shown != aspect })
     }
@@ -114,24 +116,24 @@ impl Plane {
         }
     }
 
-    /// The points on each side with `longest` on the longer one, in the picture's proportions.
+    /// The number of points on each side, in the picture's proportions, with `longest` on the longer side.
     pub fn points_for(&self, longest: usize) -> [usize; 2] {
         proportioned(longest as f64 - 1.0, (self.pixels[0] - 1) as f64 / (self.pixels[1] - 1) as f64)
     }
 
-    /// Things that belong to the right, upward and third axes, in the grid's order.
+    /// Sorts values for the horizontal, the vertical and the normal axis into the order of the grid's axes.
     pub fn in_grid_order<T: Copy>(&self, sides: [T; 2], third: T) -> [T; 3] {
         let mut ordered = [third; 3];
         (ordered[self.axes[0]], ordered[self.axes[1]]) = (sides[0], sides[1]);
         ordered
     }
 
-    /// The same rectangle with other numbers of `points`, at `positions`.
+    /// A grid over the map's rectangle, with so many `points` on its sides and slices at `positions`.
     pub fn grid_of(&self, points: [usize; 2], positions: Axis) -> Result<Grid> {
         Ok(self.grid.with_axes(self.in_grid_order(resampled(self.sides, points)?, positions)))
     }
 
-    /// The side along which z, or θ, changes. None if that is the third axis.
+    /// The side of the map along which z, or θ, changes. None if that coordinate is normal to the plane.
     pub fn side_towards_ground(&self) -> Option<usize> {
         self.axes.iter().position(|&axis| axis == if self.is_spherical() { 1 } else { 2 })
     }
@@ -141,9 +143,10 @@ impl Plane {
         if self.is_spherical() { sin_cos_degrees(coordinate).1 < 0.0 } else { coordinate < 0.0 }
     }
 
-    /// Repeats the values just above a perfect ground for one step into it, and puts NaN below that.
+    /// Extends the values just above a perfect ground for one step into it, and puts NaN below that.
     ///
-    /// The field ends abruptly there. Its zeros would darken the map above the ground, and draw lines along it.
+    /// The field drops to zero at the surface. Interpolating towards those zeros would darken the map above the ground,
+    /// and draw contours and field lines along it.
     pub fn continue_underground(&self, ground: Ground, raster: &mut Raster) {
         let Some(side) = self.side_towards_ground().filter(|_| ground == Ground::Perfect) else {
             return;
@@ -162,7 +165,7 @@ impl Plane {
         }
     }
 
-    /// How far across and down the map a point with these grid coordinates lies.
+    /// How far across and down the map a point with these grid coordinates lies, as fractions of its sides.
     pub fn fractions(&self, coordinates: [f64; 3]) -> Fractions {
         let [right, up] = [0, 1].map(|i| (coordinates[self.axes[i]] - self.sides[i].first()) / span(self.sides[i]));
         [right, 1.0 - up]
@@ -178,12 +181,13 @@ fn resampled(sides: [Axis; 2], points: [usize; 2]) -> Result<[Axis; 2]> {
     Ok([side(0)?, side(1)?])
 }
 
-/// Points on each side, for a longer side of so many `steps`.
+/// The number of points on each side of a map with this `aspect` ratio, whose longer side has so many `steps`.
 fn proportioned(steps: f64, aspect: f64) -> [usize; 2] {
     [aspect.min(1.0), aspect.recip().min(1.0)].map(|share| ((steps * share).round() as usize).max(1) + 1)
 }
 
-/// A pixel for each point, unless that is too small to read, or would mostly repeat a coarse axis.
+/// The size of a figure's map in pixels. That is one pixel a point, unless the map would be too small to read, or its
+/// true proportions would mostly repeat the points of a coarse axis.
 fn figure_pixels(points: [usize; 2], aspect: f64) -> [usize; 2] {
     let [width, height] = points.map(|side| (side - 1) as f64);
     let (long, short, ratio) = if aspect >= 1.0 { (width, height, aspect) } else { (height, width, aspect.recip()) };

@@ -70,17 +70,17 @@ pub struct Slice {
     pub position: Option<f64>,
 }
 
-/// The real number that is shown of a phasor.
+/// Which real number a heatmap shows of a phasor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Part {
-    /// Its magnitude.
+    /// The magnitude.
     Abs,
-    /// The field at ωt = 0.
+    /// The real part, which is the field at ωt = 0.
     Real,
-    /// The field a quarter of a period before.
+    /// The imaginary part, which is the field at ωt = −90°.
     Imag,
-    /// In degrees.
+    /// The phase, in degrees.
     Phase,
 }
 
@@ -94,7 +94,7 @@ pub enum Scale {
     Linear,
 }
 
-/// Where a contour runs.
+/// The value along which a contour runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Level {
@@ -104,13 +104,13 @@ pub enum Level {
     Db(f64),
 }
 
-/// Whose lines are drawn over a map.
+/// The vector whose field lines are drawn over a map.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Lines {
     /// Whichever vector suits the quantity and the plane.
     Suitable,
-    /// This one.
+    /// The given vector.
     Of(Vector),
 }
 
@@ -118,13 +118,13 @@ pub enum Lines {
 #[derive(Clone, Debug, Default, PartialEq, Setters)]
 #[setters(into, strip_option)]
 pub struct Pattern {
-    /// Draws a polar plot of this circle.
+    /// Draws a polar plot of this circle of directions.
     pub(crate) cut: Option<Cut>,
     /// Replaces the cut's angle by that of the strongest direction, as "peak" does in a scene.
     pub(crate) through_peak: bool,
     /// The ends of the scale, in dBi.
     pub(crate) range: Option<[f64; 2]>,
-    /// In place of "Directivity".
+    /// The title, in place of "Directivity".
     pub(crate) title: Option<String>,
 }
 
@@ -138,7 +138,7 @@ pub enum Cut {
     Theta(f64),
 }
 
-/// Refuses a `range` that does not rise, or that lies beyond what f32 holds.
+/// Refuses a colour `range` that does not rise, or that lies beyond what f32 holds.
 pub fn check_range(range: Option<[f64; 2]>, decibels: bool) -> Result<()> {
     let (reach, unit) = if decibels { (750.0, " dB") } else { (1e38, "") };
     match range {

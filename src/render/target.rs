@@ -7,29 +7,34 @@ use std::ops::Range;
 
 /// An antenna's currents, and what a picture says about them.
 #[derive(Clone, Copy)]
-pub struct Context<'a> {
+pub struct PictureContext<'a> {
     pub currents: &'a Currents,
     /// What warnings call the picture.
     pub name: &'a str,
-    /// What a sweep has set.
+    /// The keys that a sweep has set, and their values.
     pub swept: &'a [(String, serde_json::Value)],
     /// The text of the scene, if there is one.
     pub scene: Option<&'a str>,
 }
 
-/// Keys and texts that lead from the pixels back to numbers.
-pub type Notes = Vec<(&'static str, String)>;
+/// Keys and texts for a PNG's text chunks, from which a reader can turn pixels back into numbers.
+pub type TextChunks = Vec<(&'static str, String)>;
 
-/// Paints some rows of a page, on the current thread pool.
+/// Paints and encodes some rows of a page, on the current thread pool.
 pub type Encoder<Rows> = fn(&Page, Range<usize>, Layers<'_>) -> Rows;
 
-/// Takes each slice at each instant in turn, from its top down. So no picture need ever be whole in memory.
-pub trait Target {
+/// Receives the pictures of one output, such as each slice at each instant, in order.
+///
+/// A picture arrives in strips of rows from the top down, so that it need never be whole in memory.
+pub trait RenderTarget {
     type Rows: Send;
 
+    /// The function that turns rows of a page into what [`write`](Self::write) takes. Any thread may call it.
     fn encoder(&self) -> Encoder<Self::Rows>;
 
-    fn begin(&mut self, page: &Page, notes: &Notes) -> Result<()>;
+    /// Starts the next picture.
+    fn begin(&mut self, page: &Page, text_chunks: &TextChunks) -> Result<()>;
 
+    /// Takes the next rows of the current picture.
     fn write(&mut self, rows: Self::Rows) -> Result<()>;
 }

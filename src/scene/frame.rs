@@ -16,7 +16,8 @@ use crate::solution::Solution;
 pub struct Frame {
     pub(crate) antenna: Antenna,
     pub(crate) medium: Medium,
-    /// Their file names have `{index}` filled in, and their text is the frame as TOML that runs by itself.
+    /// The points and the files. File names have `{index}` filled in, and the text is the frame as TOML that runs by
+    /// itself.
     pub(crate) outputs: Outputs,
     /// The frame's keys, with overrides and swept values in place.
     pub(super) root: Node,
@@ -34,17 +35,17 @@ impl Frame {
         &self.antenna
     }
 
-    /// In Hz.
+    /// The frequency in Hz.
     pub fn frequency(&self) -> f64 {
         self.medium.frequency()
     }
 
-    /// In m, in its medium: what its `lambda` stands for.
+    /// The wavelength in m in the frame's medium, which is what `lambda` stands for.
     pub fn wavelength(&self) -> f64 {
         self.medium.wavelength()
     }
 
-    /// The points of its `[grid]` or `[points]`, if it has either.
+    /// The points of the frame's `[grid]` or `[points]`, if it has either.
     pub fn grid(&self) -> Option<&Grid> {
         self.outputs.grid.as_ref()
     }
@@ -54,7 +55,8 @@ impl Frame {
         &self.outputs
     }
 
-    /// Those of its first `[[impedance]]`, or else of its first NEC file, in Hz and rising. Empty if it has neither.
+    /// The band of the frame's first `[[impedance]]`, or else of its first NEC file, in Hz and rising. Empty if it has
+    /// neither.
     pub fn frequencies(&self) -> &[f64] {
         let of_nec = || self.antenna.first_nec().map(Nec::frequencies);
         self.outputs.impedance_sweeps().next().map(|sweep| &sweep.frequencies[..]).or_else(of_nec).unwrap_or_default()
@@ -70,7 +72,7 @@ impl Frame {
         &self.outputs.swept
     }
 
-    /// Excites its antenna at its frequency. The warnings include those about its points.
+    /// Excites the antenna at the frame's frequency. The solution's warnings include those about the frame's points.
     pub fn excite(&self) -> Result<Solution> {
         self.excite_watched(Watch::NONE)
     }
@@ -97,7 +99,7 @@ impl Frame {
         Ok(solution)
     }
 
-    /// How many point dipoles and segments its solution will have. It makes no dipole, and solves nothing.
+    /// How many point dipoles and segments the solution will have. This makes no dipole, and solves nothing.
     pub fn source_count(&self) -> Result<usize> {
         Ok(self.checked()?.count as usize)
     }
@@ -119,7 +121,8 @@ impl Frame {
             .collect())
     }
 
-    /// Looks only at a grid's first and last point, and not at a picture's slice. A run looks at every point.
+    /// Refuses quantities that are not defined in a ground. Only the grid's first and last point are looked at here,
+    /// and not a picture's slice. A run looks at every point.
     fn check_quantities(&self, ground: Ground) -> Result<()> {
         let model = Model::new(self.medium, Vec::new())?.above(ground)?;
         let height = |grid: &Grid| grid.position([0; 3])[2].min(grid.position(grid.shape().map(|count| count - 1))[2]);

@@ -9,7 +9,7 @@ use crate::message::Result;
 use crate::parallel::{cores, in_order};
 
 impl Antenna {
-    /// The currents at `frequency` in Hz.
+    /// Finds the currents at `frequency` in Hz. Those of conductors and NEC decks are solved by the method of moments.
     pub fn excite(&self, frequency: f64) -> Result<Solution> {
         self.excite_watched(frequency, Watch::NONE)
     }
@@ -24,7 +24,7 @@ impl Antenna {
     ///
     /// The first error, of an excitation or of `each`, ends the sweep and is returned.
     pub fn sweep(&self, frequencies: &[f64], mut each: impl FnMut(Solution) -> Result<()>) -> Result<()> {
-        // An error waits for its turn, so that the frequencies before it are all handed over.
+        // An error is delivered in order like any result, so that all the frequencies before it are handed over first.
         let excite = |&frequency: &f64| Ok(self.excite(frequency));
         in_order(frequencies.iter(), (cores(), 0), || (), excite, |solution| each(solution?))
     }
@@ -35,7 +35,7 @@ impl Antenna {
         self.band_counted(frequencies, false, &solver.cancel, solver.watcher())
     }
 
-    /// As [`impedance_on`](Self::impedance_on), and each port also acts alone, for [`Band::scattering`].
+    /// As [`impedance_on`](Self::impedance_on), and each port is also driven alone, which [`Band::scattering`] needs.
     pub fn network_on(&self, solver: &Solver, frequencies: &[f64]) -> Result<Band> {
         self.band_counted(frequencies, true, &solver.cancel, solver.watcher())
     }

@@ -3,8 +3,8 @@
 use super::Solution;
 use crate::control::Watch;
 use crate::export::{
-    Leftovers, Names, OutputPlan, Outputs, Owner, Product, Production, SharedRanges, Staged, Storage, Task, Workload,
-    free_space, lack_of_space,
+    Leftovers, OutputPlan, Outputs, Owner, PathRegistry, Product, Production, SharedRanges, Staged, Storage, Task,
+    Workload, free_space, lack_of_space,
 };
 use crate::fields::{Report, Solver};
 use crate::message::{Error, Result};
@@ -113,7 +113,7 @@ impl Solution {
 /// Refuses outputs that would replace each other or one of the `inputs`, that do not fit, or whose folder cannot be
 /// written. It also clears the hidden files that a killed run left of the same outputs.
 fn prepare_disk(plans: &[OutputPlan<'_>], inputs: &[PathBuf]) -> Result<()> {
-    let (mut names, mut leftovers) = (Names::default(), Leftovers::default());
+    let (mut names, mut leftovers) = (PathRegistry::default(), Leftovers::default());
     inputs.iter().try_for_each(|input| names.add_input(input))?;
     plans.iter().try_for_each(|plan| names.add_output(plan, Owner { scene: 0, frame: 0 }))?;
     plans.iter().flat_map(|plan| &plan.paths).for_each(|path| leftovers.add(path));

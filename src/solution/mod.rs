@@ -32,7 +32,8 @@ impl Solution {
         &self.currents.model
     }
 
-    /// The wires, and then the point sources, or an even sample of at most 262,144 of those.
+    /// Where the sources are, for drawing: the wires, and then the point sources or an even sample of at most 262,144
+    /// of them.
     pub fn outlines(&self) -> &[Outline] {
         &self.currents.outlines
     }
@@ -42,12 +43,12 @@ impl Solution {
         &self.currents.ports
     }
 
-    /// What is doubtful, such as a dipole too long for its current to be uniform.
+    /// Warnings about the antenna, such as that a dipole is too long for its current to be uniform.
     pub fn typed_warnings(&self) -> &[Warning] {
         &self.currents.warnings
     }
 
-    /// What is doubtful about its field on `grid`, such as points within a loop's own size.
+    /// Warnings about the field on `grid`, such as that points lie within a loop's own size.
     pub fn typed_warnings_on(&self, grid: &Grid) -> Vec<Warning> {
         self.currents.warnings_on(grid)
     }

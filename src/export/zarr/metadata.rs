@@ -1,4 +1,4 @@
-//! Everything in a store but the quantities' chunks.
+//! A Zarr store's metadata and coordinates: everything but the quantities' chunks.
 
 use crate::export::Dataset;
 use crate::export::dataset::{FORMAT_VERSION, dimensions};
@@ -15,11 +15,13 @@ pub const FILE: &str = "zarr.json";
 pub struct Group(Value);
 
 impl Group {
-    /// None for a store from elsewhere. xarray copies our attributes into the stores that it derives
-    /// from ours, so the mark counts only beside the very arrays that it was made for.
+    /// Reads the store at `root`. None if another program wrote it.
+    ///
+    /// xarray copies our attributes into the stores that it derives from ours. So our `hertzian` attribute holds a
+    /// digest of the arrays' metadata, and counts only if that still matches.
     pub fn read(root: &Path) -> Option<Self> {
         let group: Value = serde_json::from_slice(&fs::read(root.join(FILE)).ok()?).ok()?;
-        let is_ours = group["attributes"]["hertzian"]["arrays"] == seal(&group["consolidated_metadata"]["metadata"]);
+        let is_ours = group["attributes"]["hertzian"]["arrays"] == digest(&group["consolidated_metadata"]["metadata"]);
         is_ours.then_some(Self(group))
     }
 
@@ -71,12 +73,12 @@ pub fn write(root: &Path, dataset: &Dataset<'_>) -> io::Result<()> {
     }
 
     let (arrays, mut attributes) = (Value::from(arrays), dataset.description());
-    attributes["hertzian"]["arrays"] = seal(&arrays).into();
+    attributes["hertzian"]["arrays"] = digest(&arrays).into();
     let group = json!({
         "zarr_format": 3,
         "node_type": "group",
         "attributes": attributes,
-        // xarray warns without it.
+        // xarray warns about a store that has no consolidated metadata.
         "consolidated_metadata": {"kind": "inline", "must_understand": false, "metadata": arrays},
     });
     fs::write(root.join(FILE), format!("{group:#}\n"))
@@ -108,6 +110,6 @@ fn array(shape: &[usize], chunk: &[usize], dimensions: &[&str], data_type: &str,
     })
 }
 
-fn seal(arrays: &Value) -> String {
+fn digest(arrays: &Value) -> String {
     blake3::hash(arrays.to_string().as_bytes()).to_hex()[..16].into()
 }

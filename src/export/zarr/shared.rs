@@ -1,7 +1,7 @@
-//! A store that is filled under its final name, by several processes or over several runs.
+//! A Zarr store that is filled under its final name, by several processes or over several runs.
 //!
-//! Locks may hold within one node only, so nothing here takes one. It relies on two facts of a rename: it cannot
-//! replace a folder that holds something, and it fails once a folder on either of its paths has gone.
+//! File locks may hold within one node only, so the protocol is lock-free. It relies on two facts about a rename: it
+//! cannot replace a folder that holds something, and it fails once a folder on either of its paths has gone.
 
 use super::Store;
 use crate::export::Staged;
@@ -12,7 +12,8 @@ use crate::message::{Error, ErrorKind, Result};
 use std::fs;
 use std::path::Path;
 
-/// How often a process tries to start the store. Each try that another process spoils brings the store nearer.
+/// How often a process tries to start the store. A try is spoilt only by another process's progress, so a few are
+/// enough.
 const TRIES: usize = 4;
 
 /// Publishes each tile's chunks as they come. They may come in any order, and some may never come.
@@ -23,13 +24,13 @@ pub struct SharedStore<'a> {
 }
 
 impl<'a> SharedStore<'a> {
-    /// Touches nothing yet.
+    /// Touches nothing on disk until the first tile comes.
     pub fn new(store: Store<'a>) -> Self {
         Self { store, written: Vec::new() }
     }
 
     pub fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
-        // Not sooner, so that an older store outlives a run that fails at once.
+        // The store is started only with the first tile, so that an older store survives a run that fails at once.
         if self.written.is_empty() {
             self.start(tile)?;
         }
@@ -39,8 +40,8 @@ impl<'a> SharedStore<'a> {
             Staged::with_bytes(&path, bytemuck::cast_slice(&store.chunk(tile, quantity)))
         };
         let chunks: Vec<Staged> = store.dataset.quantities.iter().map(stage).collect::<Result<_>>()?;
-        // If another scene's store took this one's place before staging, this sees it. If it does so
-        // later, the staged chunks leave with the old folder and cannot be published.
+        // If another scene's store took this one's place before the chunks were staged, this check sees it. If that
+        // happens later, the staged chunks leave with the old folder and cannot be published.
         if !store.is_current() {
             let cause = format!("another run has replaced {} with a different scene", store.path.display());
             return Err(Error::new(ErrorKind::File, cause).help("give all shards the same scene and overrides"));
@@ -65,7 +66,7 @@ impl<'a> SharedStore<'a> {
             outcome = self.install(first);
         }
         if !self.store.is_current() {
-            // If none failed, another scene has taken the place, which `write` will say.
+            // If no try failed, another scene's store has taken the place, which `write` will report.
             return outcome;
         }
         self.store.clear_starts_in(&self.store.path);
@@ -74,32 +75,35 @@ impl<'a> SharedStore<'a> {
 
     /// Puts a new store in place of a missing or stale one, unless another process does.
     ///
-    /// Each process offers a store under one agreed name, and the first offer stands. Any process may then move the
-    /// stale store into that offer's slot, whose name no other offer has, and move the offer into place. One that comes
-    /// late finds the slot gone, so it cannot move the new store away.
+    /// Each process renames a candidate store to one agreed name, and the first to do so wins. A candidate holds an
+    /// empty folder, its slot, whose name no other candidate has. Any process may then move the stale store into the
+    /// winner's slot, and move the winner into place. A process that comes late finds no slot at that path, so it
+    /// cannot move the new store away by mistake.
     fn install(&self, first: &Tile<'_>) -> Result<()> {
         let (store, path) = (&self.store, &self.store.path);
         let failure = |error| Error::io("replace", path, &error);
         let scene = &store.dataset.fingerprint.to_hex()[..16];
-        let offer = path.with_file_name(format!("{PREFIX}{:016x}-0-{scene}.{PARTIAL}", name_hash(path)));
-        if !offer.exists() {
-            // With a tile in it, so that a disk with no room for chunks fails while the old store is whole.
+        let candidate = path.with_file_name(format!("{PREFIX}{:016x}-0-{scene}.{PARTIAL}", name_hash(path)));
+        if !candidate.exists() {
+            // The candidate holds the first tile, so that a disk with no room for chunks fails while the old store is
+            // still whole.
             let staged = store.stage_empty()?;
             store.put(&staged, first)?;
             fs::create_dir(staged.hidden().join(staged.hidden().file_name().unwrap_or_default())).map_err(failure)?;
             store.check_staged(&staged)?;
-            rename(staged.hidden(), &offer)
-                .or_else(|error| if offer.exists() { Ok(()) } else { Err(failure(error)) })?;
+            rename(staged.hidden(), &candidate)
+                .or_else(|error| if candidate.exists() { Ok(()) } else { Err(failure(error)) })?;
         }
-        let mut names = fs::read_dir(&offer).map_err(failure)?.flatten();
+        let mut names = fs::read_dir(&candidate).map_err(failure)?.flatten();
         let slot = names.find(|entry| entry.file_name().to_string_lossy().starts_with(PREFIX));
         let stale = slot.ok_or_else(|| failure(std::io::ErrorKind::NotFound.into()))?.path().join("stale");
-        // Only now, so that what is seen to be stale cannot have been replaced while the slot exists.
+        // Look for a stale store only after finding the slot. While the slot is at that path, the store seen here
+        // cannot have been replaced.
         if store.is_stale() {
             super::check_replaceable(path)?;
             rename(path, &stale).map_err(failure)?;
         }
-        rename(&offer, path).map_err(|error| match stale.exists() && rename(&stale, path).is_err() {
+        rename(&candidate, path).map_err(|error| match stale.exists() && rename(&stale, path).is_err() {
             true => failure(error).help(format!("to have the older store back, rename {} to it", stale.display())),
             false => failure(error),
         })
@@ -107,7 +111,8 @@ impl<'a> SharedStore<'a> {
 }
 
 impl Store<'_> {
-    /// Once the store is current: clears other offers from the folder that holds it, or the slot from the store itself.
+    /// Clears what starting the store left in `folder`: other candidates if that is the folder that holds the store, or
+    /// the slot if it is the store itself. Call this only once the store is current.
     pub fn clear_starts_in(&self, folder: &Path) {
         let start = format!("{PREFIX}{:016x}-", name_hash(&self.path));
         let is_start = |entry: &fs::DirEntry| entry.file_name().to_string_lossy().starts_with(&start);

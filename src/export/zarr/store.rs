@@ -1,9 +1,9 @@
-//! A store on disk: its chunks, and whether it is ours.
+//! A Zarr store on disk: its chunks, and whether we wrote it.
 
 use super::metadata::{self, Group};
 use crate::export::dataset::{floats, width};
 use crate::export::staged::PREFIX;
-use crate::export::{Dataset, Leftovers, Size, Staged, Writer};
+use crate::export::{DataWriter, Dataset, DiskSize, Leftovers, Staged};
 use crate::fields::Tile;
 use crate::grid::Tiling;
 use crate::message::{Error, ErrorKind, Result};
@@ -27,18 +27,18 @@ pub struct StagedStore<'a> {
     staged: Staged,
 }
 
-pub fn size(dataset: &Dataset<'_>) -> Size {
+pub fn size(dataset: &Dataset<'_>) -> DiskSize {
     let grid = dataset.grid;
     let tiling = Tiling::new(grid.shape());
     let stored_points = tiling.count() as u64 * tiling.tile_shape().iter().product::<usize>() as u64;
     let coordinates = if grid.axes().is_some() { grid.shape().iter().sum() } else { 3 * grid.shape()[0] };
     let metadata = 8 * coordinates + 1500 * (3 + dataset.quantities.len()) + dataset.scene.len();
-    Size { kept: stored_points.saturating_mul(dataset.point_bytes()).saturating_add(metadata as u64), scratch: 0 }
+    DiskSize { kept: stored_points.saturating_mul(dataset.point_bytes()).saturating_add(metadata as u64), scratch: 0 }
 }
 
 /// Fails if something lies at `path` that we did not write, since a new store would delete it.
 pub fn check_replaceable(path: &Path) -> Result<()> {
-    // Shards may replace the store during one look, but they do so only once.
+    // Another shard may replace the store during one look. That happens only once, so a second look is reliable.
     look_at(path).or_else(|_| look_at(path))
 }
 
@@ -87,7 +87,7 @@ impl<'a> Store<'a> {
         Group::read(&self.path).filter(|group| group.matches(&self.dataset))?.release()
     }
 
-    /// Whether something else lies in its place.
+    /// Whether something other than this scene's store lies at its path.
     pub fn is_stale(&self) -> bool {
         self.path.exists() && !self.is_current()
     }
@@ -115,7 +115,7 @@ impl<'a> Store<'a> {
         leftovers.clear();
     }
 
-    /// A hidden store with no chunks yet.
+    /// Starts a hidden store that has its metadata and no chunks yet.
     pub(super) fn stage_empty(&self) -> Result<Staged> {
         let staged = Staged::folder(&self.path)?;
         metadata::write(staged.hidden(), &self.dataset).map_err(|error| staged.failure(&error))?;
@@ -133,7 +133,8 @@ impl<'a> Store<'a> {
         Ok(())
     }
 
-    /// Fails if the hidden store has gaps, having been cleared away meanwhile, or may not replace what is there.
+    /// Fails if another run has cleared the hidden store away meanwhile, or if it may not replace what lies at its
+    /// final path.
     pub(super) fn check_staged(&self, staged: &Staged) -> Result<()> {
         fs::metadata(staged.hidden().join(metadata::FILE)).map_err(|error| staged.failure(&error))?;
         check_replaceable(&self.path)
@@ -147,7 +148,8 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Zarr stores a chunk at the grid's edge at full size, so that one is filled up with NaN.
+    /// A tile's values as a chunk. Zarr stores a chunk at the grid's edge at full size, so such a chunk is padded with
+    /// NaN.
     pub(super) fn chunk<'t>(&self, tile: &Tile<'t>, quantity: Quantity) -> Cow<'t, [f32]> {
         let (values, full, [_, ty, tz]) = (floats(tile, quantity), self.tiling.tile_shape(), tile.region.shape);
         if tile.region.shape == full {
@@ -169,7 +171,7 @@ impl<'a> StagedStore<'a> {
     }
 }
 
-impl Writer for StagedStore<'_> {
+impl DataWriter for StagedStore<'_> {
     fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
         self.store.put(&self.staged, tile)
     }

@@ -1,34 +1,34 @@
-//! What surrounds a map: the axes, the colour bar, and where everything goes.
+//! The layout of a heatmap's figure, with its axes and its colour bar.
 
-use super::ruler::{Edge, Ruler};
-use super::{Area, Caption, Drawing, Gauge, Ink, Spot, Text};
+use super::axis::{AxisLayout, Edge};
+use super::{AxisScale, Caption, Drawing, Ink, PagePoint, PixelRect, Text};
 
-/// The longer side of the smallest map, in pixels, for a map `aspect` times as long as it is broad.
+/// The least length in pixels of the longer side of a figure's map, for this `aspect` ratio.
 pub fn smallest_side(aspect: f64) -> f64 {
     (640.0 * aspect.max(1.0 / aspect).powf(0.3)).min(1280.0)
 }
 
-/// The size of text and lines on a map of `pixels`, as a multiple of that on the smallest map.
-pub fn unit_for(pixels: [usize; 2]) -> f32 {
+/// The zoom of a map of `pixels`: the size of its text and lines, as a multiple of that on the smallest map.
+pub fn zoom_for(pixels: [usize; 2]) -> f32 {
     let [width, height] = pixels.map(|side| side as f64);
     (width.max(height) / smallest_side(width / height)).max(1.0) as f32
 }
 
 pub struct ColourBar {
-    pub gauge: Gauge,
-    /// How many colours of the palette it shows.
+    pub scale: AxisScale,
+    /// How many of the palette's colours the bar shows.
     pub levels: u8,
-    /// Whether it ends in a point at its low end and its high end, to say that values go beyond.
+    /// Whether the bar's low end and its high end are pointed, to say that values go beyond them.
     pub overflows: [bool; 2],
-    /// The contour levels, in the gauge's terms.
+    /// The contour levels that are marked on the bar, in the units of its scale.
     pub marked: Vec<f64>,
 }
 
-/// A framed map, without the map.
+/// Everything in a heatmap's figure but the map itself.
 pub struct Chart {
-    /// Both sides are even, as video encoders want.
+    /// The whole figure in pixels. Both sides are even, as video encoders need.
     pub size: [usize; 2],
-    pub map: Area,
+    pub map: PixelRect,
     pub caption: Caption,
     /// The axes and the colour bar.
     pub axes: Drawing,
@@ -38,79 +38,79 @@ impl Chart {
     const MARGIN: f32 = 12.0;
     const BAR_BREADTH: f32 = 20.0;
     const BAR_GAP: f32 = 20.0;
-    const BAR_POINT: f32 = 16.0;
+    const BAR_TIP: f32 = 16.0;
     const LONGEST_BAR: f32 = 820.0;
 
-    /// Around a map of `pixels`, whose `axes` run right and up.
-    pub fn new(pixels: [usize; 2], axes: &[Gauge; 2], bar: &ColourBar, title: &[Text]) -> Self {
-        let unit = unit_for(pixels);
+    /// Lays out a figure around a map of `pixels`, whose `axes` run right and up.
+    pub fn new(pixels: [usize; 2], axes: &[AxisScale; 2], bar: &ColourBar, title: &[Text]) -> Self {
+        let zoom = zoom_for(pixels);
         let [width, height] = pixels.map(|side| side as f32);
-        let across = Ruler::new(&axes[0], Edge::Bottom, width, unit);
-        let up = Ruler::new(&axes[1], Edge::Left, height, unit);
+        let across = AxisLayout::new(&axes[0], Edge::Bottom, width, zoom);
+        let up = AxisLayout::new(&axes[1], Edge::Left, height, zoom);
         let bar_is_below = width > 2.2 * height;
-        let [low_point, high_point] = bar.overflows.map(|beyond| if beyond { Self::BAR_POINT * unit } else { 0.0 });
+        let [low_tip, high_tip] = bar.overflows.map(|beyond| if beyond { Self::BAR_TIP * zoom } else { 0.0 });
         let (bar_edge, bar_length) = match bar_is_below {
             true => (Edge::Bottom, 0.6 * width),
-            false => (Edge::Right, height.min(Self::LONGEST_BAR * unit) - low_point - high_point),
+            false => (Edge::Right, height.min(Self::LONGEST_BAR * zoom) - low_tip - high_tip),
         };
-        let scale = Ruler::new(&bar.gauge, bar_edge, bar_length, unit);
-        let bar_depth = (Self::BAR_GAP + Self::BAR_BREADTH) * unit + scale.depth();
+        let bar_axis = AxisLayout::new(&bar.scale, bar_edge, bar_length, zoom);
+        let bar_depth = (Self::BAR_GAP + Self::BAR_BREADTH) * zoom + bar_axis.depth();
 
-        let left = (Self::MARGIN * unit + up.depth()).round();
-        let body = width + if bar_is_below { 32.0 * unit } else { bar_depth };
-        let column = body.max(520.0 * unit);
-        let caption = Caption::new(title, left, column, unit);
+        let left = (Self::MARGIN * zoom + up.depth()).round();
+        let body = width + if bar_is_below { 32.0 * zoom } else { bar_depth };
+        let column = body.max(520.0 * zoom);
+        let caption = Caption::new(title, left, column, zoom);
         let top = caption.head().round();
         let map_left = left + ((column - body) / 2.0).round();
-        let map = Area::new([map_left, top], [map_left + width, top + height]);
+        let map = PixelRect::new([map_left, top], [map_left + width, top + height]);
         let below_axis = top + height + across.depth();
-        let bottom = below_axis + if bar_is_below { bar_depth - 8.0 * unit } else { 0.0 };
-        let size = [left + column + Self::MARGIN * unit, bottom + Caption::FOOT * unit];
+        let bottom = below_axis + if bar_is_below { bar_depth - 8.0 * zoom } else { 0.0 };
+        let size = [left + column + Self::MARGIN * zoom, bottom + Caption::FOOT * zoom];
 
         let bar_area = if bar_is_below {
-            let (start, top) = (map_left + (width - bar_length) / 2.0, below_axis + (Self::BAR_GAP - 8.0) * unit);
-            Area::new([start, top], [start + bar_length, top + Self::BAR_BREADTH * unit])
+            let (start, top) = (map_left + (width - bar_length) / 2.0, below_axis + (Self::BAR_GAP - 8.0) * zoom);
+            PixelRect::new([start, top], [start + bar_length, top + Self::BAR_BREADTH * zoom])
         } else {
-            let left = map_left + width + Self::BAR_GAP * unit;
-            let start = top + (height - bar_length + high_point - low_point) / 2.0;
-            Area::new([left, start], [left + Self::BAR_BREADTH * unit, start + bar_length])
+            let left = map_left + width + Self::BAR_GAP * zoom;
+            let start = top + (height - bar_length + high_tip - low_tip) / 2.0;
+            PixelRect::new([left, start], [left + Self::BAR_BREADTH * zoom, start + bar_length])
         };
 
         let mut axes = Drawing::new();
-        axes.frame(&map, unit.round());
+        axes.frame(&map, zoom.round());
         across.draw(&map, size, &mut axes);
         up.draw(&map, size, &mut axes);
-        bar.draw(&bar_area, bar_is_below, unit, &mut axes);
-        scale.draw(&bar_area, size, &mut axes);
+        bar.draw(&bar_area, bar_is_below, zoom, &mut axes);
+        bar_axis.draw(&bar_area, size, &mut axes);
         Self { size: size.map(|side| (side.ceil() as usize).next_multiple_of(2)), map, caption, axes }
     }
 }
 
 impl ColourBar {
-    fn draw(&self, area: &Area, lying: bool, unit: f32, drawing: &mut Drawing) {
+    fn draw(&self, area: &PixelRect, is_horizontal: bool, zoom: f32, drawing: &mut Drawing) {
         let [left, top, right, bottom] = area.edges();
-        let spot = |along: f32, across: f32| -> Spot {
-            match lying {
+        let point = |along: f32, across: f32| -> PagePoint {
+            match is_horizontal {
                 true => [left + along * (right - left), top + across * (bottom - top)],
                 false => [left + across * (right - left), bottom + along * (top - bottom)],
             }
         };
         let fraction = |level: u8| f32::from(level) / f32::from(self.levels);
         for level in 0..self.levels {
-            drawing.block(spot(fraction(level), 0.0), spot(fraction(level + 1), 1.0), Ink::solid(level));
+            drawing.block(point(fraction(level), 0.0), point(fraction(level + 1), 1.0), Ink::solid(level));
         }
-        let length = if lying { right - left } else { bottom - top };
-        let point = Chart::BAR_POINT * unit / length;
+        let length = if is_horizontal { right - left } else { bottom - top };
+        let tip_length = Chart::BAR_TIP * zoom / length;
         // The outline lies just outside the colours, on whole pixels.
-        let line = unit.round();
-        let (out_along, out_across) = (line / 2.0 / length, line / 2.0 / (Chart::BAR_BREADTH * unit));
+        let line = zoom.round();
+        let (out_along, out_across) = (line / 2.0 / length, line / 2.0 / (Chart::BAR_BREADTH * zoom));
         let mut outline = Vec::new();
         for (end, sign, level) in [(0.0, -1.0, 0), (1.0, 1.0, self.levels - 1)] {
-            let corner = |side: f32| spot(end + sign * out_along, 0.5 + side * (0.5 + out_across));
+            let corner = |side: f32| point(end + sign * out_along, 0.5 + side * (0.5 + out_across));
             outline.push(corner(sign));
             if self.overflows[end as usize] {
-                let tip = spot(end + sign * point, 0.5);
-                drawing.polygon(&[spot(end, 0.0), tip, spot(end, 1.0)], Ink::solid(level));
+                let tip = point(end + sign * tip_length, 0.5);
+                drawing.polygon(&[point(end, 0.0), tip, point(end, 1.0)], Ink::solid(level));
                 outline.push(tip);
             }
             outline.push(corner(-sign));
@@ -118,11 +118,11 @@ impl ColourBar {
         outline.push(outline[0]);
         drawing.lines(&[outline], line, Ink::BLACK);
 
-        let [low, high] = self.gauge.ends;
+        let [low, high] = self.scale.ends;
         let fractions = self.marked.iter().map(|level| ((level - low) / (high - low)) as f32);
         for along in fractions.filter(|along| (0.0..=1.0).contains(along)) {
             for (ink, half) in [(Ink::BLACK, 2.0 * line / length), (Ink::WHITE, line / length)] {
-                drawing.block(spot(along - half, 0.0), spot(along + half, 1.0), ink);
+                drawing.block(point(along - half, 0.0), point(along + half, 1.0), ink);
             }
         }
     }
@@ -131,7 +131,7 @@ impl ColourBar {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::render::figure::{Key, Unit};
+    use crate::render::figure::{AxisUnit, LegendKey};
 
     #[test]
     fn no_text_is_clipped_or_meets_other_text_or_the_map() {
@@ -139,20 +139,24 @@ mod tests {
         let sizes = [[641, 641], [16_384; 2], [32_768; 2], [1281, 65], [65, 1281], [1281, 33], [33, 1281], [790, 395]];
         for pixels in sizes.into_iter().cycle().take(400) {
             let step = 10f64.powf(14.0 * random.f64() - 11.0);
-            let mut gauge = |name: &str, unit, span: f64| {
+            let mut scale = |name: &str, base, span: f64| {
                 let from = span * [-0.5, 0.0, -7.3, 150.0, -4e5][random.usize(..5)];
                 let ends = [from, from + span];
-                Gauge { name: Text::of_symbol(name), ends, unit: Unit::Prefixed(unit, Gauge::reach(ends)) }
+                AxisScale {
+                    name: Text::of_symbol(name),
+                    ends,
+                    unit: AxisUnit::Prefixed(base, AxisScale::largest_label(ends)),
+                }
             };
-            let axes = [gauge("x", "m", step * pixels[0] as f64), gauge("z", "m", step * pixels[1] as f64)];
+            let axes = [scale("x", "m", step * pixels[0] as f64), scale("z", "m", step * pixels[1] as f64)];
             let bar =
-                ColourBar { gauge: gauge("E", "V/m", step), levels: 223, overflows: [true; 2], marked: Vec::new() };
+                ColourBar { scale: scale("E", "V/m", step), levels: 223, overflows: [true; 2], marked: Vec::new() };
             let chart = Chart::new(pixels, &axes, &bar, &[Text::new(&"Wg (|) ".repeat(random.usize(1..200)))]);
             let words = vec![Text::new("some words"); random.usize(1..30)];
-            let legend: Vec<_> = words.iter().map(|words| (Key::Note, words.clone())).collect();
+            let legend: Vec<_> = words.iter().map(|words| (LegendKey::Note, words.clone())).collect();
             let caption = chart.caption.draw(&words, &legend, chart.size[1] as f32);
 
-            let inside = Area { columns: 1..chart.size[0] - 1, rows: 1..chart.size[1] - 1 };
+            let inside = PixelRect { columns: 1..chart.size[0] - 1, rows: 1..chart.size[1] - 1 };
             let texts = [chart.axes.filled_areas(), caption.filled_areas()].concat();
             assert!(texts.len() >= 10);
             for (n, &text) in texts.iter().enumerate() {

@@ -34,7 +34,7 @@ impl Colormap {
     pub const DIVERGING: Self = Self { entry: 8, reversed: true };
     pub const CYCLIC: Self = Self { entry: 12, reversed: false };
 
-    /// A name in any letter case, with `_r` after it to reverse the map.
+    /// The colour map with this name, in any letter case. `_r` after the name reverses it.
     pub fn named(name: &str) -> Result<Self> {
         let lower = name.to_lowercase();
         let (stem, reversed) = lower.strip_suffix("_r").map_or((lower.as_str(), false), |stem| (stem, true));
@@ -64,7 +64,8 @@ impl fmt::Display for Colormap {
     }
 }
 
-/// A tilted ellipse in the Oklab space, so it has no seam: light at the ends, then blue, dark and red.
+/// The cyclic colour map, for phases: light at both ends, and blue, dark and red between them. It follows a tilted
+/// ellipse in the Oklab colour space, so it has no seam.
 fn cyclic(fraction: f64) -> Rgb<u8> {
     let (sin, cos) = (TAU * fraction).sin_cos();
     let lightness = 0.61 + 0.27 * cos;

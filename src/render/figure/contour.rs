@@ -1,10 +1,10 @@
-//! Level curves, by marching squares. See Wikipedia, "Marching squares".
+//! Contour lines, by marching squares. See Wikipedia, "Marching squares".
 
 use super::{Polyline, Raster};
 use std::collections::{HashMap, HashSet};
 
-/// The side of a cell, as the offset of its first point and whether it runs down from there.
-type Side = (usize, bool);
+/// An edge of a cell: the offset of its first point, and whether it runs down from there or else to the right.
+type CellEdge = (usize, bool);
 
 /// The curves on which `raster` has the value `level`, in fractions across and down. A closed curve
 /// ends on its first point.
@@ -12,10 +12,10 @@ type Side = (usize, bool);
 /// Cells that touch NaN are passed over, and so are those whose values differ by more than `largest_jump`.
 pub fn contours(raster: &Raster, level: f32, largest_jump: f32) -> Vec<Polyline> {
     let pieces = crossings(raster, level, largest_jump);
-    let mut next: HashMap<Side, Side> = pieces.iter().copied().collect();
-    let ends: HashSet<Side> = pieces.iter().map(|&(_, to)| to).collect();
+    let mut next: HashMap<CellEdge, CellEdge> = pieces.iter().copied().collect();
+    let ends: HashSet<CellEdge> = pieces.iter().map(|&(_, to)| to).collect();
     let [width, height] = raster.size;
-    let spot = |(offset, down): Side| {
+    let point = |(offset, down): CellEdge| {
         let (a, b) = (raster.values[offset], raster.values[offset + if down { width } else { 1 }]);
         let fraction = (level - a) / (b - a);
         let [across, below] = if down { [0.0, fraction] } else { [fraction, 0.0] };
@@ -24,14 +24,15 @@ pub fn contours(raster: &Raster, level: f32, largest_jump: f32) -> Vec<Polyline>
             ((offset / width) as f32 + below) / (height - 1) as f32,
         ]
     };
-    // Open curves first, from their true starts; all that then remains is closed.
+    // Follow the open curves first, from their true starts. All the pieces that then remain form closed curves.
     let starts = pieces.iter().map(|&(from, _)| from);
-    let follow = |start| std::iter::successors(Some(start), |side| next.remove(side)).map(spot).collect::<Polyline>();
-    starts.clone().filter(|side| !ends.contains(side)).chain(starts).map(follow).filter(|line| line.len() > 1).collect()
+    let follow = |start| std::iter::successors(Some(start), |edge| next.remove(edge)).map(point).collect::<Polyline>();
+    starts.clone().filter(|edge| !ends.contains(edge)).chain(starts).map(follow).filter(|line| line.len() > 1).collect()
 }
 
-/// Each piece runs with the high values on the same hand, so pieces join end to start.
-fn crossings(raster: &Raster, level: f32, largest_jump: f32) -> Vec<(Side, Side)> {
+/// The contour's pieces, each from one edge of a cell to another. All have the high values on the same side, so that
+/// they join end to start.
+fn crossings(raster: &Raster, level: f32, largest_jump: f32) -> Vec<(CellEdge, CellEdge)> {
     let [width, height] = raster.size;
     let mut pieces = Vec::new();
     for row in 0..height - 1 {
@@ -42,12 +43,12 @@ fn crossings(raster: &Raster, level: f32, largest_jump: f32) -> Vec<(Side, Side)
                 continue;
             }
             let offset = row * width + column;
-            let sides = [(offset, false), (offset + 1, true), (offset + width, false), (offset, true)];
+            let edges = [(offset, false), (offset + 1, true), (offset + width, false), (offset, true)];
             // At a saddle, the mean says which pair of corners is joined.
             let search = if corners.iter().sum::<f32>() > 4.0 * level { [3, 2, 1] } else { [1, 2, 3] };
             for entry in (0..4).filter(|&n| !high[n] && high[(n + 1) % 4]) {
                 let exit = search.iter().map(|step| (entry + step) % 4).find(|&n| high[n] && !high[(n + 1) % 4]);
-                pieces.extend(exit.map(|exit| (sides[entry], sides[exit])));
+                pieces.extend(exit.map(|exit| (edges[entry], edges[exit])));
             }
         }
     }
@@ -57,18 +58,18 @@ fn crossings(raster: &Raster, level: f32, largest_jump: f32) -> Vec<(Side, Side)
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::render::figure::drawing::apart;
+    use crate::render::figure::drawing::distance_between;
 
     #[test]
     fn the_levels_of_a_cone_are_circles_and_arcs() {
-        let radius = |spot| apart(spot, [0.5, 0.5]);
+        let radius = |point| distance_between(point, [0.5, 0.5]);
         let values = (0..41 * 31).map(|n| radius([(n % 41) as f32 / 40.0, (n / 41) as f32 / 30.0])).collect();
         let cone = Raster { size: [41, 31], values };
         for (level, count, closed) in [(0.31, 1, true), (0.61, 4, false)] {
             let curves = contours(&cone, level, f32::INFINITY);
             assert_eq!(curves.len(), count);
             assert!(curves.iter().all(|curve| (curve.first() == curve.last()) == closed));
-            assert!(curves.iter().flatten().all(|&spot| (radius(spot) / level - 1.0).abs() < 2e-3));
+            assert!(curves.iter().flatten().all(|&point| (radius(point) / level - 1.0).abs() < 2e-3));
         }
     }
 }

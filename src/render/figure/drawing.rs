@@ -1,64 +1,67 @@
-//! A list of shapes, which can be painted one strip of rows at a time.
+//! A display list of rectangles, polygons, lines and text, which can be rasterised one strip of rows at a time.
 
 use super::{Palette, Text};
 use std::ops::Range;
 use tiny_skia::{FillRule, LineJoin, Mask, Path, PathBuilder, Stroke, Transform};
 
-/// In pixels, right and down. The centre of the first pixel is at 0.5.
-pub type Spot = [f32; 2];
-pub type Polyline = Vec<Spot>;
+/// A point on the page, to the right and down. It is in pixels, with the first pixel's centre at 0.5, unless it is said
+/// to be in fractions of a map's sides.
+pub type PagePoint = [f32; 2];
+pub type Polyline = Vec<PagePoint>;
 
-pub fn between(a: Spot, b: Spot, fraction: f32) -> Spot {
+pub fn lerp(a: PagePoint, b: PagePoint, fraction: f32) -> PagePoint {
     [a[0] + fraction * (b[0] - a[0]), a[1] + fraction * (b[1] - a[1])]
 }
 
-pub fn apart(a: Spot, b: Spot) -> f32 {
+pub fn distance_between(a: PagePoint, b: PagePoint) -> f32 {
     ((b[0] - a[0]).powi(2) + (b[1] - a[1]).powi(2)).sqrt()
 }
 
 /// A rectangle of whole pixels.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Area {
+pub struct PixelRect {
     pub columns: Range<usize>,
     pub rows: Range<usize>,
 }
 
-impl Area {
+impl PixelRect {
     pub const EVERYWHERE: Self = Self { columns: 0..1 << 24, rows: 0..1 << 24 };
 
-    /// With its edges at the nearest pixel boundaries.
-    pub fn new([left, top]: Spot, [right, bottom]: Spot) -> Self {
+    /// The rectangle between two corners, with its edges rounded to the nearest pixel boundaries.
+    pub fn new([left, top]: PagePoint, [right, bottom]: PagePoint) -> Self {
         let span = |a: f32, b: f32| a.min(b).round() as usize..a.max(b).round() as usize;
         Self { columns: span(left, right), rows: span(top, bottom) }
     }
 
-    /// Every pixel within `margin` of the box around two spots.
-    pub fn around(a: Spot, b: Spot, margin: f32) -> Self {
+    /// The rectangle of all pixels within `margin` of the bounding box of two points.
+    pub fn around(a: PagePoint, b: PagePoint, margin: f32) -> Self {
         let span = |i: usize| (a[i].min(b[i]) - margin) as usize..(a[i].max(b[i]) + margin + 1.0) as usize;
         Self { columns: span(0), rows: span(1) }
     }
 
-    /// Left, top, right and bottom.
+    /// The left, top, right and bottom edges.
     pub fn edges(&self) -> [f32; 4] {
         [self.columns.start, self.rows.start, self.columns.end, self.rows.end].map(|edge| edge as f32)
     }
 
+    /// The intersection of two rectangles, unless it is empty.
     pub fn within(&self, other: &Self) -> Option<Self> {
         let common = |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end);
         let area = Self { columns: common(&self.columns, &other.columns), rows: common(&self.rows, &other.rows) };
         (!area.columns.is_empty() && !area.rows.is_empty()).then_some(area)
     }
 
-    /// The spot at fractions of the way from the first pixel's centre to the last one's.
-    pub fn spot(&self, [across, down]: Spot) -> Spot {
+    /// The point at these fractions of the way from the first pixel's centre to the last one's.
+    pub fn point(&self, [across, down]: PagePoint) -> PagePoint {
         let [left, top, right, bottom] = self.edges();
         [left + 0.5 + across * (right - left - 1.0), top + 0.5 + down * (bottom - top - 1.0)]
     }
 }
 
+/// A colour of the palette, and its opacity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ink {
-    /// Into the palette.
+    /// The colour's index in the palette.
     pub index: u8,
     pub opacity: u8,
 }
@@ -83,34 +86,35 @@ impl Ink {
 
 /// How a line of text is set.
 #[derive(Clone, Copy, Debug)]
-pub struct Lettering {
+pub struct TextStyle {
     pub size: f32,
     pub ink: Ink,
-    /// Which point of the text goes on the spot: from its left end to its right, and from the top of its capitals down.
-    pub anchor: Spot,
-    /// Clockwise, in degrees.
+    /// Which point of the text goes at the given position, as fractions: from its left end to its right, and from the
+    /// top of its capitals down to the baseline.
+    pub anchor: PagePoint,
+    /// The rotation, clockwise in degrees.
     pub angle: f32,
     pub halo: Option<Ink>,
 }
 
-impl Lettering {
-    pub fn new(size: f32, anchor: Spot) -> Self {
+impl TextStyle {
+    pub fn new(size: f32, anchor: PagePoint) -> Self {
         Self { size, ink: Ink::BLACK, anchor, angle: 0.0, halo: None }
     }
 }
 
 #[derive(Clone, Debug)]
-enum Shape {
+enum Primitive {
     Block,
     Filled(Path),
-    Stroked { pieces: Vec<[Spot; 2]>, radius: f32 },
+    Stroked { pieces: Vec<[PagePoint; 2]>, radius: f32 },
 }
 
-/// Shapes from the bottom up, each with the area that it may touch.
+/// Primitives from the bottom up, each with the rectangle that it may touch.
 #[derive(Clone, Debug)]
 pub struct Drawing {
-    shapes: Vec<(Shape, Ink, Area)>,
-    clip: Area,
+    primitives: Vec<(Primitive, Ink, PixelRect)>,
+    clip: PixelRect,
 }
 
 impl Default for Drawing {
@@ -121,40 +125,44 @@ impl Default for Drawing {
 
 impl Drawing {
     pub fn new() -> Self {
-        Self::clipped(Area::EVERYWHERE)
+        Self::clipped(PixelRect::EVERYWHERE)
     }
 
-    pub fn clipped(clip: Area) -> Self {
-        Self { shapes: Vec::new(), clip }
+    pub fn clipped(clip: PixelRect) -> Self {
+        Self { primitives: Vec::new(), clip }
     }
 
-    fn push(&mut self, shape: Shape, ink: Ink, area: Area) {
-        self.shapes.extend(area.within(&self.clip).map(|area| (shape, ink, area)));
+    fn push(&mut self, primitive: Primitive, ink: Ink, area: PixelRect) {
+        self.primitives.extend(area.within(&self.clip).map(|area| (primitive, ink, area)));
     }
 
-    /// The boxes around its text and other filled outlines.
+    /// The bounding boxes of the text and of other filled outlines.
     #[cfg(test)]
-    pub fn filled_areas(&self) -> Vec<&Area> {
-        self.shapes.iter().filter(|(shape, ..)| matches!(shape, Shape::Filled(_))).map(|(.., area)| area).collect()
+    pub fn filled_areas(&self) -> Vec<&PixelRect> {
+        self.primitives
+            .iter()
+            .filter(|(primitive, ..)| matches!(primitive, Primitive::Filled(_)))
+            .map(|(.., area)| area)
+            .collect()
     }
 
     pub fn append(&mut self, above: Self) {
-        self.shapes.extend(above.shapes);
+        self.primitives.extend(above.primitives);
     }
 
-    /// A rectangle with crisp edges.
-    pub fn block(&mut self, corner: Spot, opposite: Spot, ink: Ink) {
-        self.push(Shape::Block, ink, Area::new(corner, opposite));
+    /// Draws a rectangle with crisp edges.
+    pub fn block(&mut self, corner: PagePoint, opposite: PagePoint, ink: Ink) {
+        self.push(Primitive::Block, ink, PixelRect::new(corner, opposite));
     }
 
     fn fill(&mut self, path: Path, ink: Ink) {
         let bounds = path.bounds();
-        let area = Area::around([bounds.left(), bounds.top()], [bounds.right(), bounds.bottom()], 0.0);
-        self.push(Shape::Filled(path), ink, area);
+        let area = PixelRect::around([bounds.left(), bounds.top()], [bounds.right(), bounds.bottom()], 0.0);
+        self.push(Primitive::Filled(path), ink, area);
     }
 
-    /// A black line of this `width` just outside `area`.
-    pub fn frame(&mut self, area: &Area, width: f32) {
+    /// Draws a black frame of this `width` just outside `area`.
+    pub fn frame(&mut self, area: &PixelRect, width: f32) {
         let [left, top, right, bottom] = area.edges();
         self.block([left - width, top - width], [right + width, top], Ink::BLACK);
         self.block([left - width, bottom], [right + width, bottom + width], Ink::BLACK);
@@ -162,7 +170,7 @@ impl Drawing {
         self.block([right, top], [right + width, bottom], Ink::BLACK);
     }
 
-    pub fn polygon(&mut self, corners: &[Spot], ink: Ink) {
+    pub fn polygon(&mut self, corners: &[PagePoint], ink: Ink) {
         let mut path = PathBuilder::new();
         for (n, &[x, y]) in corners.iter().enumerate() {
             if n == 0 { path.move_to(x, y) } else { path.line_to(x, y) }
@@ -173,29 +181,34 @@ impl Drawing {
         }
     }
 
-    /// Lines with round ends and joins, which are no darker where they overlap.
+    /// Draws lines with round ends and joins, which are no darker where they overlap.
     pub fn lines(&mut self, lines: &[Polyline], width: f32, ink: Ink) {
         let mut pieces = Vec::new();
         let (mut least, mut most) = ([f32::MAX; 2], [f32::MIN; 2]);
         for pair in lines.iter().flat_map(|line| line.windows(2)) {
-            // Short pieces have small boxes, whatever their direction.
-            let count = (apart(pair[0], pair[1]) / (8.0 * width)) as usize + 1;
-            let at = |n: usize| between(pair[0], pair[1], n as f32 / count as f32);
+            // Cut long lines up, since every pixel in a piece's bounding box is visited, and a long diagonal has a
+            // large box.
+            let count = (distance_between(pair[0], pair[1]) / (8.0 * width)) as usize + 1;
+            let at = |n: usize| lerp(pair[0], pair[1], n as f32 / count as f32);
             pieces.extend((0..count).map(|n| [at(n), at(n + 1)]));
             least = [0, 1].map(|i| least[i].min(pair[0][i]).min(pair[1][i]));
             most = [0, 1].map(|i| most[i].max(pair[0][i]).max(pair[1][i]));
         }
         if !pieces.is_empty() {
-            self.push(Shape::Stroked { pieces, radius: width / 2.0 }, ink, Area::around(least, most, width / 2.0));
+            self.push(
+                Primitive::Stroked { pieces, radius: width / 2.0 },
+                ink,
+                PixelRect::around(least, most, width / 2.0),
+            );
         }
     }
 
-    pub fn text(&mut self, text: &Text, [x, y]: Spot, lettering: Lettering) {
-        let Lettering { size, ink, anchor, angle, halo } = lettering;
+    pub fn text(&mut self, text: &Text, [x, y]: PagePoint, text_style: TextStyle) {
+        let TextStyle { size, ink, anchor, angle, halo } = text_style;
         let start = [-anchor[0] * text.width(size), (1.0 - anchor[1]) * Text::CAP_HEIGHT * size];
         let mut transform = Transform::from_rotate(angle).pre_translate(start[0], start[1]).post_translate(x, y);
         if angle % 90.0 == 0.0 {
-            // A baseline between two rows of pixels is sharp.
+            // Upright text is sharpest with its baseline on a pixel boundary.
             (transform.tx, transform.ty) = (transform.tx.round(), transform.ty.round());
         }
         let Some(path) = text.outline(transform.pre_scale(size, size)) else {
@@ -208,24 +221,24 @@ impl Drawing {
         self.fill(path, ink);
     }
 
-    /// Calls `paint` for each shape that touches `strip`: with its ink, the part that it touches, and
-    /// how much of each pixel there it covers, or None for all of each.
-    pub fn rasterise(&self, strip: &Area, mut paint: impl FnMut(Ink, &Area, Option<&[u8]>)) {
-        for (shape, ink, area) in &self.shapes {
+    /// Calls `paint` for each primitive that touches `strip`, with its ink, the rectangle that it touches, and its
+    /// coverage of each pixel there. The coverage is None if every pixel is wholly covered.
+    pub fn rasterise(&self, strip: &PixelRect, mut paint: impl FnMut(Ink, &PixelRect, Option<&[u8]>)) {
+        for (primitive, ink, area) in &self.primitives {
             let Some(area) = area.within(strip) else {
                 continue;
             };
             let mask = || Mask::new(area.columns.len() as u32, area.rows.len() as u32).expect("the area is not empty");
-            let coverage = match shape {
-                Shape::Block => None,
-                Shape::Filled(path) => {
+            let coverage = match primitive {
+                Primitive::Block => None,
+                Primitive::Filled(path) => {
                     let ([left, top, ..], mut mask) = (area.edges(), mask());
                     mask.fill_path(path, FillRule::Winding, true, Transform::from_translate(-left, -top));
                     Some(mask)
                 }
-                Shape::Stroked { pieces, radius } => {
+                Primitive::Stroked { pieces, radius } => {
                     let mut mask = mask();
-                    pieces.iter().for_each(|&piece| cover(piece, *radius, &area, mask.data_mut()));
+                    pieces.iter().for_each(|&piece| add_segment_coverage(piece, *radius, &area, mask.data_mut()));
                     Some(mask)
                 }
             };
@@ -234,9 +247,9 @@ impl Drawing {
     }
 }
 
-/// Raises the coverage of each pixel of `area` by its distance from a piece of a line.
-fn cover([a, b]: [Spot; 2], radius: f32, area: &Area, coverage: &mut [u8]) {
-    let Some(near) = Area::around(a, b, radius).within(area) else {
+/// Adds an antialiased line segment to the `coverage` of `area`, from each pixel's distance to the segment.
+fn add_segment_coverage([a, b]: [PagePoint; 2], radius: f32, area: &PixelRect, coverage: &mut [u8]) {
+    let Some(near) = PixelRect::around(a, b, radius).within(area) else {
         return;
     };
     let along = [b[0] - a[0], b[1] - a[1]];
@@ -246,7 +259,7 @@ fn cover([a, b]: [Spot; 2], radius: f32, area: &Area, coverage: &mut [u8]) {
         let (mut x, y) = (near.columns.start as f32 + 0.5 - a[0], row as f32 + 0.5 - a[1]);
         for pixel in &mut coverage[start..][..near.columns.len()] {
             let fraction = ((x * along[0] + y * along[1]) * inverse_square).clamp(0.0, 1.0);
-            let distance = apart([x, y], [fraction * along[0], fraction * along[1]]);
+            let distance = distance_between([x, y], [fraction * along[0], fraction * along[1]]);
             *pixel = (*pixel).max((255.0 * (radius + 0.5 - distance)) as u8);
             x += 1.0;
         }

@@ -1,35 +1,36 @@
-//! Curves on panels that lie above each other and share one axis.
+//! Line plots, on panels that lie above each other and share their horizontal axis.
 
-use super::ruler::{Edge, Ruler};
-use super::{Area, Caption, Colormap, Drawing, Gauge, Ink, Key, Page, Palette, Spot, Text};
+use super::axis::{AxisLayout, Edge};
+use super::{AxisScale, Caption, Colormap, Drawing, Ink, LegendKey, Page, PagePoint, Palette, PixelRect, Text};
 
-const PANEL: [f32; 2] = [760.0, 190.0];
+const PANEL_WIDTH: f32 = 760.0;
+const PANEL_HEIGHT: f32 = 190.0;
 const GAP: f32 = 24.0;
 const MARGIN: f32 = 12.0;
 /// Dark blue, red, light blue and orange, as levels of the diverging map.
 const INKS: [Ink; 4] = [Ink::solid(16), Ink::solid(196), Ink::solid(56), Ink::solid(160)];
-/// A curve of no more points than this shows each of them.
+/// A curve of at most this many points gets a dot at each.
 const MOST_DOTS: usize = 25;
 
 pub struct Panel {
-    pub gauge: Gauge,
-    /// The values of each curve at the graph's places.
+    pub scale: AxisScale,
+    /// The values of each curve at the graph's `abscissae`.
     pub curves: Vec<Vec<f64>>,
-    /// A value that gets a darker line.
+    /// A value at which the panel has a darker grid line.
     pub marked: Option<f64>,
 }
 
 pub struct Graph<'a> {
-    pub across: Gauge,
-    pub places: &'a [f64],
+    pub across: AxisScale,
+    pub abscissae: &'a [f64],
     pub panels: Vec<Panel>,
-    /// Of the curves in each panel.
+    /// The names of the curves, which are the same in every panel.
     pub names: Vec<Text>,
 }
 
-fn fraction(gauge: &Gauge, value: f64) -> f32 {
-    // A curve may leave its panel, even for infinity.
-    let share = (value - gauge.ends[0]) / (gauge.ends[1] - gauge.ends[0]);
+fn fraction(scale: &AxisScale, value: f64) -> f32 {
+    // A value may lie far outside its panel, or be infinite, so the fraction is bounded.
+    let share = (value - scale.ends[0]) / (scale.ends[1] - scale.ends[0]);
     if share.is_nan() { 100.0 } else { share.clamp(-100.0, 100.0) as f32 }
 }
 
@@ -37,49 +38,54 @@ impl Graph<'_> {
     pub const MOST_CURVES: usize = INKS.len();
 
     pub fn draw(&self, title: &[Text], details: &[Text], note: Option<Text>) -> (Page, Vec<Drawing>) {
-        let across = Ruler::new(&self.across, Edge::Bottom, PANEL[0], 1.0);
-        let rulers =
-            Vec::from_iter(self.panels.iter().map(|panel| Ruler::new(&panel.gauge, Edge::Left, PANEL[1], 1.0)));
-        let left = (MARGIN + rulers.iter().map(Ruler::depth).fold(0.0, f32::max)).round();
-        let caption = Caption::new(title, left, PANEL[0], 1.0);
-        let top = |number: usize| caption.head().round() + number as f32 * (PANEL[1] + GAP);
-        let size = [left + PANEL[0] + 3.0 * MARGIN, top(rulers.len()) - GAP + across.depth() + Caption::FOOT];
+        let across = AxisLayout::new(&self.across, Edge::Bottom, PANEL_WIDTH, 1.0);
+        let axes = Vec::from_iter(
+            self.panels.iter().map(|panel| AxisLayout::new(&panel.scale, Edge::Left, PANEL_HEIGHT, 1.0)),
+        );
+        let left = (MARGIN + axes.iter().map(AxisLayout::depth).fold(0.0, f32::max)).round();
+        let caption = Caption::new(title, left, PANEL_WIDTH, 1.0);
+        let top = |number: usize| caption.head().round() + number as f32 * (PANEL_HEIGHT + GAP);
+        let size = [left + PANEL_WIDTH + 3.0 * MARGIN, top(axes.len()) - GAP + across.depth() + Caption::FOOT];
 
         let (mut frames, mut drawings) = (Drawing::new(), Vec::new());
-        for (number, (panel, up)) in self.panels.iter().zip(&rulers).enumerate() {
-            let area = Area::new([left, top(number)], [left + PANEL[0], top(number) + PANEL[1]]);
+        for (number, (panel, up)) in self.panels.iter().zip(&axes).enumerate() {
+            let area = PixelRect::new([left, top(number)], [left + PANEL_WIDTH, top(number) + PANEL_HEIGHT]);
             drawings.push(self.draw_panel(panel, &area, [&across, up]));
             frames.frame(&area, 1.0);
             up.draw(&area, size, &mut frames);
-            if number + 1 == rulers.len() {
+            if number + 1 == axes.len() {
                 across.draw(&area, size, &mut frames);
             }
         }
-        let keys = INKS.map(Key::Curve).into_iter().zip(self.names.iter().cloned());
-        let legend = Vec::from_iter(keys.chain(note.map(|note| (Key::Note, note))));
+        let keys = INKS.map(LegendKey::Curve).into_iter().zip(self.names.iter().cloned());
+        let legend = Vec::from_iter(keys.chain(note.map(|note| (LegendKey::Note, note))));
         drawings.extend([frames, caption.draw(details, &legend, size[1])]);
         let size = size.map(|side| (side.ceil() as usize).next_multiple_of(2));
         let palette = Palette::new(Colormap::DIVERGING, true);
-        (Page { size, map: Area { columns: 0..0, rows: 0..0 }, palette, true_colour: true, unit: Some(1.0) }, drawings)
+        (
+            Page { size, map: PixelRect { columns: 0..0, rows: 0..0 }, palette, true_colour: true, zoom: Some(1.0) },
+            drawings,
+        )
     }
 
-    fn draw_panel(&self, panel: &Panel, area: &Area, [across, up]: [&Ruler; 2]) -> Drawing {
+    fn draw_panel(&self, panel: &Panel, area: &PixelRect, [across, up]: [&AxisLayout; 2]) -> Drawing {
         let mut drawing = Drawing::clipped(area.clone());
-        let spot = |right: f32, up: f32| -> Spot { area.spot([right, 1.0 - up]) };
-        let mut rule = |[x, y]: Spot, [far_x, far_y]: Spot, grey: u8| {
+        let point = |right: f32, up: f32| -> PagePoint { area.point([right, 1.0 - up]) };
+        let mut rule = |[x, y]: PagePoint, [far_x, far_y]: PagePoint, grey: u8| {
             drawing.block([x - 0.5, y + 0.5], [far_x + 0.5, far_y - 0.5], Ink::grey(grey));
         };
-        across.fractions().for_each(|at| rule(spot(at, 0.0), spot(at, 1.0), 228));
-        up.fractions().for_each(|at| rule(spot(0.0, at), spot(1.0, at), 228));
+        across.fractions().for_each(|at| rule(point(at, 0.0), point(at, 1.0), 228));
+        up.fractions().for_each(|at| rule(point(0.0, at), point(1.0, at), 228));
         panel
             .marked
-            .map(|value| fraction(&panel.gauge, value))
+            .map(|value| fraction(&panel.scale, value))
             .into_iter()
-            .for_each(|at| rule(spot(0.0, at), spot(1.0, at), 140));
+            .for_each(|at| rule(point(0.0, at), point(1.0, at), 140));
         for (values, ink) in panel.curves.iter().zip(INKS).rev() {
-            let points = self.places.iter().zip(values);
+            let points = self.abscissae.iter().zip(values);
             let line = Vec::from_iter(
-                points.map(|(&place, &value)| spot(fraction(&self.across, place), fraction(&panel.gauge, value))),
+                points
+                    .map(|(&abscissa, &value)| point(fraction(&self.across, abscissa), fraction(&panel.scale, value))),
             );
             let dots = line.iter().filter(|_| line.len() <= MOST_DOTS).map(|&[x, y]| vec![[x - 0.1, y], [x + 0.1, y]]);
             drawing.lines(&Vec::from_iter(dots), 6.0, ink);

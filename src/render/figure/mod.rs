@@ -1,12 +1,14 @@
-//! Values on a plane to a picture: colours, axes and a colour bar.
+//! A small plotting library: colour maps, contours, streamlines, axes, text, and line and polar plots.
 //!
-//! A picture is a map of palette indices with drawings over it. Both are painted a
-//! strip of rows at a time, so no picture is ever whole in memory and threads can share the work.
+//! A picture is a map of palette indices with vector drawings over it. Both are painted a strip of rows at a time, so
+//! that no picture is ever whole in memory and threads can share the work.
+//!
+//! Lengths are in pixels of the smallest figure. A larger figure multiplies them by its `zoom`.
 
 mod colormap;
+mod colour_scale;
 mod palette;
 mod raster;
-mod shading;
 mod value_range;
 
 mod contour;
@@ -16,31 +18,31 @@ mod drawing;
 mod text;
 mod ticks;
 
+mod axis;
 mod caption;
 mod chart;
 mod graph;
-mod marks;
+mod markers;
 mod overlay;
 mod polar;
-mod ruler;
 
 mod page;
 
-pub use caption::{Caption, Key};
-pub use chart::{Chart, ColourBar, smallest_side, unit_for};
+pub use axis::{AxisScale, AxisUnit};
+pub use caption::{Caption, LegendKey};
+pub use chart::{Chart, ColourBar, smallest_side, zoom_for};
 pub use colormap::Colormap;
+pub use colour_scale::ColourScale;
 pub use contour::contours;
-pub use drawing::{Area, Drawing, Ink, Lettering, Polyline, Spot};
+pub use drawing::{Drawing, Ink, PagePoint, PixelRect, Polyline, TextStyle};
 pub use graph::{Graph, Panel};
-pub use marks::{Fractions, Mark, Marks, Shape, draw_ground, draw_marks};
+pub use markers::{Fractions, Marker, MarkerSet, MarkerShape, draw_ground, draw_markers};
 pub use overlay::{Contour, Overlay};
 pub use page::{Layers, Page};
 pub use palette::Palette;
-pub use polar::{Curve, Polar};
-pub use raster::{Enlarger, Raster, turn_upright};
-pub use ruler::{Gauge, Unit};
-pub use shading::Shading;
+pub use polar::{Curve, PolarPlot};
+pub use raster::{Raster, Upsampler, transpose_to_rows};
 pub use streamline::streamlines;
 pub use text::Text;
-pub use ticks::{measure, number, round_step};
+pub use ticks::{number, round_step, with_prefixed_unit};
 pub use value_range::ValueRange;

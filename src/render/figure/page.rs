@@ -1,29 +1,30 @@
-//! A map and the drawings over it, to rows of pixels.
+//! Compositing a map and the drawings over it into rows of pixels.
 
-use super::{Area, Drawing, Ink, Palette};
+use super::{Drawing, Ink, Palette, PixelRect};
 use image::{ImageBuffer, Luma, Pixel, Rgb};
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// What all the slices and instants of a picture share.
+/// The size and the colours of a picture, which all its slices and instants share.
 #[derive(Clone, Debug)]
 pub struct Page {
     pub size: [usize; 2],
     /// Where the map lies. The rest is white.
-    pub map: Area,
+    pub map: PixelRect,
     pub palette: Palette,
-    /// RGB, for smooth lines over the map. Palette indices are quicker and smaller.
+    /// Whether pixels are RGB, which makes lines over the map smooth. Otherwise they are palette indices, which are
+    /// quicker and smaller.
     pub true_colour: bool,
-    /// The size of its lettering, as a multiple of that on the smallest figure. None if it has none.
-    pub unit: Option<f32>,
+    /// The size of the text, as a multiple of that on the smallest figure. None for a bare map, which has no text.
+    pub zoom: Option<f32>,
 }
 
-/// What one of them shows.
+/// What a page shows of one slice at one instant.
 #[derive(Clone, Copy)]
 pub struct Layers<'a> {
     /// Writes the palette indices of one row of the map, counted from its top.
     pub map: &'a (dyn Fn(usize, &mut [u8]) + Sync),
-    /// From the bottom up.
+    /// The drawings over the map, from the bottom up.
     pub drawings: &'a [&'a Drawing],
 }
 
@@ -38,10 +39,10 @@ impl Page {
         rows.clone().step_by(height).map(|start| start..rows.end.min(start + height)).collect()
     }
 
-    /// The pixels of some rows.
+    /// Paints some rows, and returns their pixels.
     pub fn paint(&self, rows: Range<usize>, layers: Layers<'_>) -> Vec<u8> {
         let width = self.size[0];
-        let strip = Area { columns: 0..width, rows };
+        let strip = PixelRect { columns: 0..width, rows };
         let mut indices = vec![Ink::WHITE.index; width * strip.rows.len()];
         for (row, pixels) in strip.rows.clone().zip(indices.chunks_exact_mut(width)) {
             if self.map.rows.contains(&row) {
@@ -51,13 +52,14 @@ impl Page {
         let palette = &self.palette;
         if self.true_colour {
             let colours: Vec<[u8; 3]> = indices.iter().map(|&index| palette.colour(index).0).collect();
-            let blend = |under: Rgb<u8>, ink: u8, opacity: u8| mix(under, palette.colour(ink), coarse(opacity));
+            let blend =
+                |under: Rgb<u8>, ink: u8, opacity: u8| mix(under, palette.colour(ink), quantise_opacity(opacity));
             return draw(colours.into_flattened(), &strip, layers.drawings, |ink| palette.colour(ink), blend);
         }
         let mut nearest = HashMap::new();
         let blend = |Luma([under]): Luma<u8>, ink: u8, opacity: u8| {
             let mixed = |opacity| mix(palette.colour(under), palette.colour(ink), opacity);
-            Luma([match coarse(opacity) {
+            Luma([match quantise_opacity(opacity) {
                 _ if Palette::is_grey(under) && Palette::is_grey(ink) => Palette::grey(mixed(opacity)[0]),
                 0 => under,
                 opacity => *nearest.entry((under, ink, opacity)).or_insert_with(|| palette.nearest(mixed(opacity))),
@@ -70,18 +72,18 @@ impl Page {
 /// Paints `drawings` over the `pixels` of a strip.
 fn draw<P: Pixel<Subpixel = u8>>(
     pixels: Vec<u8>,
-    strip: &Area,
+    strip: &PixelRect,
     drawings: &[&Drawing],
     solid: impl Fn(u8) -> P,
     mut blend: impl FnMut(P, u8, u8) -> P,
 ) -> Vec<u8> {
     let mut image = ImageBuffer::<P, _>::from_raw(strip.columns.len() as u32, strip.rows.len() as u32, pixels)
         .expect("the pixels fill the strip");
-    let mut paint = |ink: Ink, area: &Area, coverage: Option<&[u8]>| {
+    let mut paint = |ink: Ink, area: &PixelRect, coverage: Option<&[u8]>| {
         let whole = vec![255; if coverage.is_none() { area.columns.len() } else { 0 }];
         for (n, row) in area.rows.clone().enumerate() {
             let coverage = coverage.map_or(&whole[..], |all| &all[n * area.columns.len()..][..area.columns.len()]);
-            // Most of a mask is empty, and whole runs of it can be passed over at once.
+            // Most of a coverage mask is empty, so skip its empty runs of 16 pixels.
             let runs = coverage.chunks(16).enumerate().filter(|(_, run)| run.iter().fold(0, |any, x| any | x) != 0);
             for (run_number, run) in runs {
                 for (column, &covered) in (area.columns.start + 16 * run_number..).zip(run) {
@@ -99,8 +101,8 @@ fn draw<P: Pixel<Subpixel = u8>>(
     image.into_raw()
 }
 
-/// Sixteen steps look as smooth as 256, and make far fewer colours to compress.
-fn coarse(opacity: u8) -> u8 {
+/// Rounds an opacity to one of 16 steps, which look as smooth as 256 and make far fewer colours to compress.
+fn quantise_opacity(opacity: u8) -> u8 {
     opacity / 16 * 17
 }
 

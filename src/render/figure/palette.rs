@@ -7,7 +7,7 @@ use image::{Pixel, Rgb};
 #[derive(Clone, Debug)]
 pub struct Palette {
     pub colours: [Rgb<u8>; 256],
-    /// Odd, so that zero has the middle colour of a diverging map.
+    /// The number of the colour map's levels. It is odd, so that zero has the middle colour of a diverging map.
     pub levels: u8,
 }
 
@@ -16,7 +16,7 @@ impl Palette {
     const BLACK: u8 = 223;
     const GREYS: u32 = 32;
 
-    /// Without `greys` nothing can be drawn over the map, which gets their places.
+    /// Without `greys`, the colour map takes their entries too, and nothing can be drawn over the map.
     pub fn new(colormap: Colormap, greys: bool) -> Self {
         let levels = if greys { Self::BLACK } else { Self::ON_SOURCE };
         let colours = std::array::from_fn(|index| match index as u8 {
@@ -28,7 +28,8 @@ impl Palette {
         Self { colours, levels }
     }
 
-    /// For a figure whose points on a source are mostly inside conductors. This steel is in none of the maps either.
+    /// Colours points on a source steel grey, for a figure in which they are mostly inside conductors. No colour map
+    /// has this grey.
     pub fn show_sources_as_metal(&mut self) {
         self.colours[usize::from(Self::ON_SOURCE)] = Rgb([140, 156, 176]);
     }
@@ -46,7 +47,8 @@ impl Palette {
         self.colours[usize::from(index)]
     }
 
-    /// The closest colour but that of points on a source. Brightness counts most, as it does at thin edges.
+    /// The index of the closest colour, other than that of points on a source. Brightness counts most, since that is
+    /// what the eye sees at a thin edge.
     pub fn nearest(&self, colour: Rgb<u8>) -> u8 {
         let distance = |index: &u8| {
             let [r, g, b] = [0, 1, 2].map(|c| i32::from(self.colour(*index)[c]) - i32::from(colour[c]));

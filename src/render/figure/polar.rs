@@ -1,13 +1,15 @@
 //! A polar plot of a cut through a radiation pattern.
 
-use super::drawing::apart;
-use super::marks::draw_ground;
+use super::drawing::distance_between;
+use super::markers::draw_ground;
 use super::ticks::{number, ticks};
-use super::{Area, Caption, Colormap, Drawing, Ink, Key, Lettering, Page, Palette, Polyline, Spot, Text};
+use super::{
+    Caption, Colormap, Drawing, Ink, LegendKey, Page, PagePoint, Palette, PixelRect, Polyline, Text, TextStyle,
+};
 use crate::render::spec::Cut;
 
 const RADIUS: f32 = 270.0;
-/// Room around the circle for its angles.
+/// The room around the circle for the labels of its angles.
 const RIM: f32 = 52.0;
 const MARGIN: f32 = 24.0;
 /// Dark blue, red and light blue, as levels of the diverging map.
@@ -19,17 +21,17 @@ pub struct Curve {
     pub points: Vec<[f32; 2]>,
 }
 
-pub struct Polar<'a> {
+pub struct PolarPlot<'a> {
     pub cut: Cut,
-    /// In dBi, at the centre and at the rim.
+    /// The directivity in dBi at the centre and at the rim.
     pub range: [f64; 2],
-    /// The whole, which is shaded, and then up to two of its parts.
+    /// The total directivity, which is shaded, and then up to two polarisations.
     pub curves: &'a [Curve],
     /// Whether the lower half is ground, and is left out.
     pub upper_half: bool,
 }
 
-impl Polar<'_> {
+impl PolarPlot<'_> {
     pub fn draw(&self, title: &[Text], details: &[Text]) -> (Page, Drawing) {
         let width = 2.0 * (RADIUS + RIM + MARGIN);
         let caption = Caption::new(title, MARGIN, width - 2.0 * MARGIN, 1.0);
@@ -38,9 +40,9 @@ impl Polar<'_> {
 
         let mut drawing = Drawing::new();
         let mut legend: Vec<_> =
-            self.curves.iter().zip(INKS).map(|(c, ink)| (Key::Curve(ink), c.name.clone())).collect();
+            self.curves.iter().zip(INKS).map(|(c, ink)| (LegendKey::Curve(ink), c.name.clone())).collect();
         if self.curves.iter().flat_map(|curve| &curve.points).all(|point| f64::from(point[1]) <= self.range[0]) {
-            legend.push((Key::Note, Text::new(&format!("below {} dBi all round", number(self.range[0], 6)))));
+            legend.push((LegendKey::Note, Text::new(&format!("below {} dBi all round", number(self.range[0], 6)))));
         }
         let traces: Vec<_> = self.curves.iter().map(|curve| self.trace(centre, curve)).collect();
         let labels = self.draw_grid(centre, &traces, &mut drawing);
@@ -51,42 +53,45 @@ impl Polar<'_> {
             drawing.lines(&[line], if n == 0 { 2.2 } else { 1.4 }, ink);
         }
         if self.upper_half {
-            let below = Area::new([centre[0] - RADIUS, centre[1] + 1.0], [centre[0] + RADIUS, centre[1] + 13.0]);
+            let below = PixelRect::new([centre[0] - RADIUS, centre[1] + 1.0], [centre[0] + RADIUS, centre[1] + 13.0]);
             drawing.append(draw_ground(&below, 1.0));
-            legend.push((Key::Ground, Text::new("ground")));
+            legend.push((LegendKey::Ground, Text::new("ground")));
         }
         drawing.append(labels);
         drawing.append(caption.draw(details, &legend, height));
 
         let size = [width, height].map(|side| (side.ceil() as usize).next_multiple_of(2));
         let palette = Palette::new(Colormap::DIVERGING, true);
-        (Page { size, map: Area { columns: 0..0, rows: 0..0 }, palette, true_colour: true, unit: Some(1.0) }, drawing)
+        (
+            Page { size, map: PixelRect { columns: 0..0, rows: 0..0 }, palette, true_colour: true, zoom: Some(1.0) },
+            drawing,
+        )
     }
 
-    /// θ runs clockwise from the top, and φ anticlockwise from the right.
-    fn spot(&self, centre: Spot, angle: f32, radius: f32) -> Spot {
+    /// The point at `angle` and `radius`. θ runs clockwise from the top, and φ anticlockwise from the right.
+    fn point(&self, centre: PagePoint, angle: f32, radius: f32) -> PagePoint {
         let (sin, cos) = angle.to_radians().sin_cos();
         let [right, up] = if matches!(self.cut, Cut::Phi(_)) { [sin, cos] } else { [cos, sin] };
         [centre[0] + radius * right, centre[1] - radius * up]
     }
 
-    fn trace(&self, centre: Spot, curve: &Curve) -> Polyline {
+    fn trace(&self, centre: PagePoint, curve: &Curve) -> Polyline {
         let [low, high] = self.range;
         let radius = |value: f32| RADIUS * ((f64::from(value) - low) / (high - low)).clamp(0.0, 1.0) as f32;
         let mut line: Polyline =
-            curve.points.iter().map(|&[angle, value]| self.spot(centre, angle, radius(value))).collect();
-        line.dedup_by(|next, kept| apart(*next, *kept) < 0.25);
+            curve.points.iter().map(|&[angle, value]| self.point(centre, angle, radius(value))).collect();
+        line.dedup_by(|next, kept| distance_between(*next, *kept) < 0.25);
         line
     }
 
     /// Draws the rings and spokes, and returns their labels, which go over the curves' `traces`.
-    fn draw_grid(&self, centre: Spot, traces: &[Polyline], drawing: &mut Drawing) -> Drawing {
+    fn draw_grid(&self, centre: PagePoint, traces: &[Polyline], drawing: &mut Drawing) -> Drawing {
         let reach: i32 = if self.upper_half { 90 } else { 180 };
         let angles = |step| (-reach..=reach.min(179)).step_by(step).map(|angle: i32| angle.rem_euclid(360));
-        let ring = |radius| (-reach..=reach).map(|angle| self.spot(centre, angle as f32, radius)).collect();
+        let ring = |radius| (-reach..=reach).map(|angle| self.point(centre, angle as f32, radius)).collect();
         let rings = ticks(self.range, false, RADIUS, 30.0, |_| 24.0);
         let mut grid: Vec<Polyline> = rings.iter().map(|tick| ring(tick.fraction * RADIUS)).collect();
-        let spoke = |angle: i32, from: f32, to: f32| [from, to].map(|r| self.spot(centre, angle as f32, r)).to_vec();
+        let spoke = |angle: i32, from: f32, to: f32| [from, to].map(|r| self.point(centre, angle as f32, r)).to_vec();
         grid.extend(angles(30).map(|angle| spoke(angle, 0.0, RADIUS)));
         drawing.lines(&grid, 1.0, Ink::grey(210));
         let mut rim: Vec<Polyline> = vec![ring(RADIUS)];
@@ -101,26 +106,27 @@ impl Polar<'_> {
                 (Cut::Theta(_), 0) => Text::of_symbol("φ").words(" = 0°"),
                 (Cut::Theta(_), _) => Text::new(&format!("{angle}°")),
             };
-            let anchor = self.spot([0.5; 2], angle as f32, -0.5);
-            labels.text(&text, self.spot(centre, angle as f32, RADIUS + 13.0), Lettering::new(16.0, anchor));
+            let anchor = self.point([0.5; 2], angle as f32, -0.5);
+            labels.text(&text, self.point(centre, angle as f32, RADIUS + 13.0), TextStyle::new(16.0, anchor));
         }
         if let Cut::Phi(phi) = self.cut {
             for (side, phi) in [(1.0, phi), (-1.0, (phi + 180.0).rem_euclid(360.0))] {
                 let text = Text::of_symbol("φ").words(&format!(" = {}°", number(phi, 6)));
-                let spot = [centre[0] + side * (RADIUS + RIM), centre[1] - RADIUS];
-                labels.text(&text, spot, Lettering::new(18.0, [0.5 + side / 2.0, 0.5]));
+                let point = [centre[0] + side * (RADIUS + RIM), centre[1] - RADIUS];
+                labels.text(&text, point, TextStyle::new(18.0, [0.5 + side / 2.0, 0.5]));
             }
         }
-        let lettering =
-            Lettering { ink: Ink::QUIET, halo: Some(Ink::WHITE.faded(0.85)), ..Lettering::new(14.0, [1.0, 0.0]) };
+        let text_style =
+            TextStyle { ink: Ink::QUIET, halo: Some(Ink::WHITE.faded(0.85)), ..TextStyle::new(14.0, [1.0, 0.0]) };
         for (n, tick) in rings.iter().enumerate().filter(|(_, tick)| tick.fraction > 0.05) {
             let text = Text::new(&tick.label).words(if n + 1 == rings.len() { " dBi" } else { "" });
             let [right, top] = [centre[0] - 5.0, centre[1] - tick.fraction * RADIUS + 7.0];
-            let [corner, opposite] = [[right - text.width(lettering.size) - 2.0, top - 2.0], [right + 2.0, top + 13.0]];
-            if traces.iter().flatten().any(|spot| (0..2).all(|i| (corner[i]..opposite[i]).contains(&spot[i]))) {
+            let [corner, opposite] =
+                [[right - text.width(text_style.size) - 2.0, top - 2.0], [right + 2.0, top + 13.0]];
+            if traces.iter().flatten().any(|point| (0..2).all(|i| (corner[i]..opposite[i]).contains(&point[i]))) {
                 labels.block(corner, opposite, Ink::WHITE.faded(0.85));
             }
-            labels.text(&text, [right, top], lettering);
+            labels.text(&text, [right, top], text_style);
         }
         labels
     }

@@ -1,9 +1,9 @@
 //! Values on the points of a plane, in the order of a picture's pixels.
 
-use super::Spot;
+use super::PagePoint;
 use fearless_simd::{Level, dispatch};
 
-/// Row after row from the top. Both sides have at least two points.
+/// A plane of values, row after row from the top. Both sides have at least two points.
 #[derive(Clone, Debug)]
 pub struct Raster {
     pub size: [usize; 2],
@@ -19,8 +19,8 @@ impl Raster {
         &self.values[row * self.size[0]..][..self.size[0]]
     }
 
-    /// The value at fractions of the way across and down.
-    pub fn at(&self, fractions: Spot) -> f32 {
+    /// The value at these fractions of the way across and down, by bilinear interpolation.
+    pub fn at(&self, fractions: PagePoint) -> f32 {
         let [(column, across), (row, down)] =
             [0, 1].map(|i| cell(fractions[i] * (self.size[i] - 1) as f32, self.size[i]));
         let on = |row: &[f32]| row[column] + across * (row[column + 1] - row[column]);
@@ -29,19 +29,19 @@ impl Raster {
     }
 }
 
-/// The point before `position`, and the fraction of the way from it to the next.
+/// The index of the point before `position`, and the fraction of the way from that point to the next.
 fn cell(position: f32, points: usize) -> (usize, f32) {
     let before = (position as usize).min(points - 2);
     (before, position - before as f32)
 }
 
 /// Bilinear interpolation from the points of a raster to the pixels of a map.
-pub struct Enlarger {
+pub struct Upsampler {
     columns: Vec<(usize, f32)>,
     rows: Vec<(usize, f32)>,
 }
 
-impl Enlarger {
+impl Upsampler {
     pub fn new(points: [usize; 2], pixels: [usize; 2]) -> Self {
         let [columns, rows] = [0, 1].map(|i| {
             let position = |pixel: usize| (pixel * (points[i] - 1)) as f64 / (pixels[i] - 1) as f64;
@@ -50,7 +50,8 @@ impl Enlarger {
         Self { columns, rows }
     }
 
-    /// The raster with a point for each column of pixels, from which rows are far quicker. None if that is large.
+    /// The raster interpolated along its rows alone, to a point for each column of pixels. [`Self::row`] is far quicker
+    /// on such a raster. None if it would be large, or no wider.
     pub fn widened(&self, raster: &Raster) -> Option<Raster> {
         let size = [self.columns.len(), raster.size[1]];
         (size != raster.size && size[0] * size[1] <= 1 << 21).then(|| {
@@ -60,7 +61,7 @@ impl Enlarger {
         })
     }
 
-    /// One row of pixels. A point on a source is NaN only as far as it is the nearest point.
+    /// One row of pixels. A pixel is NaN only if its nearest point is, so that a point on a source does not spread.
     pub fn row(&self, raster: &Raster, row: usize) -> Vec<f32> {
         let (above, down) = self.rows[row];
         let is_between = raster.size[1] != self.rows.len();
@@ -85,10 +86,10 @@ fn interpolate(a: f32, b: f32, fraction: f32) -> f32 {
     if between.is_nan() { nearest } else { between }
 }
 
-/// Copies a tile's bytes, which come in columns from the bottom up, into rows from the top down.
+/// Transposes a tile's bytes, which come in columns from the bottom up, into rows from the top down.
 ///
 /// `rows` starts at the tile's top left corner, and its rows are `stride` apart.
-pub fn turn_upright(columns: &[u8], [width, height]: [usize; 2], rows: &mut [u8], stride: usize) {
+pub fn transpose_to_rows(columns: &[u8], [width, height]: [usize; 2], rows: &mut [u8], stride: usize) {
     let (whole_width, whole_height) = (width / 8 * 8, height / 8 * 8);
     for up in (0..whole_height).step_by(8) {
         for left in (0..whole_width).step_by(8) {
@@ -125,11 +126,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn tiles_of_any_size_turn_upright() {
+    fn tiles_of_any_size_are_transposed_to_rows() {
         for (width, height) in [(1, 1), (8, 8), (19, 13), (7, 32)] {
             let columns: Vec<u8> = (0..width * height).map(|n| n as u8).collect();
             let mut rows = vec![0; 40 * height];
-            turn_upright(&columns, [width, height], &mut rows, 40);
+            transpose_to_rows(&columns, [width, height], &mut rows, 40);
             for (n, &value) in columns.iter().enumerate() {
                 assert_eq!(rows[(height - 1 - n % height) * 40 + n / height], value);
             }

@@ -36,7 +36,7 @@ struct Letter {
     lowered: bool,
 }
 
-/// One line. No character is markup, so a user's words stay as they are.
+/// One line of text. No character is markup, so a user's words stay as they are.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Text(Vec<Letter>);
 
@@ -60,7 +60,7 @@ impl Text {
         self.push(symbol, true, false)
     }
 
-    /// One letter is a symbol, and slants; more are a word.
+    /// Appends a subscript. A single letter is taken for a symbol and slants, while a word stays upright.
     pub fn subscript(self, subscript: &str) -> Self {
         self.push(subscript, subscript.chars().count() == 1, true)
     }
@@ -81,12 +81,12 @@ impl Text {
         self.0.iter().map(|letter| letter.character).find(|&character| FONT.characters.map(character).is_none())
     }
 
-    /// Whether it has Hebrew, Arabic or their kin, whose letters are set in the wrong order.
+    /// Whether the text has a right-to-left script such as Hebrew or Arabic, whose letters we set in the wrong order.
     pub fn has_right_to_left(&self) -> bool {
         self.0.iter().any(|letter| ('\u{590}'..='\u{8ff}').contains(&letter.character))
     }
 
-    /// Each glyph with its place, and the pen's place after it, for a size of 1.
+    /// Each glyph, with its transform and the pen's position after it, for a font size of 1.
     fn glyphs(&self) -> impl Iterator<Item = (GlyphId, Transform, f32)> {
         let (mut pen, mut previous) = (0.0, None);
         self.0.iter().map(move |letter| {
@@ -112,7 +112,7 @@ impl Text {
         self.glyphs().take_while(|(.., pen)| size * pen <= width).count()
     }
 
-    /// All of it if that fits, or else its start and an ellipsis.
+    /// The whole text if it fits in `width`, or else its start and an ellipsis.
     pub fn shortened(&self, size: f32, width: f32) -> Self {
         if self.fitting(size, width) == self.0.len() {
             return self.clone();
@@ -131,7 +131,8 @@ impl Text {
         (Self(self.0[..end].to_vec()), (next < self.0.len()).then(|| Self(self.0[next..].to_vec())))
     }
 
-    /// The outline for a size of 1 from the start of the baseline, moved by `transform`. None if it is blank.
+    /// The outline at a font size of 1, with its origin at the start of the baseline, moved by `transform`. None if the
+    /// text is blank.
     pub fn outline(&self, transform: Transform) -> Option<Path> {
         let mut pen = Pen { path: PathBuilder::new(), transform };
         for (glyph, place, _) in self.glyphs() {

@@ -1,4 +1,4 @@
-//! Round numbers, and numbers written for people.
+//! Choosing round values for ticks, and formatting numbers with SI prefixes.
 
 /// The smallest of 1, 2 or 5 times a power of ten that is at least `step`.
 pub fn round_step(step: f64) -> f64 {
@@ -50,7 +50,7 @@ pub fn ticks([from, to]: [f64; 2], angles: bool, length: f32, spacing: f32, room
         step = round(0.39 * step);
         let closer = at(step);
         if closer.len() > 1 && !fit(&closer, step) {
-            // One number gives no scale, so the outermost two serve if they have room.
+            // A single tick gives no sense of scale, so use the outermost two if their labels have room.
             let outermost = [closer[0].clone(), closer[closer.len() - 1].clone()];
             if chosen.len() < 2 && fit(&outermost, outermost[1].value - outermost[0].value) {
                 chosen = outermost.into();
@@ -64,7 +64,7 @@ pub fn ticks([from, to]: [f64; 2], angles: bool, length: f32, spacing: f32, room
     chosen
 }
 
-/// Where the unnumbered ticks lie among and beyond `ticks`, as fractions of an axis.
+/// The positions of the minor ticks among and beyond the major `ticks`, as fractions of the axis.
 pub fn minor_ticks(ticks: &[Tick], angles: bool) -> Vec<f32> {
     let [first, second, ..] = ticks else {
         return Vec::new();
@@ -95,21 +95,21 @@ pub fn number(value: f64, digits: usize) -> String {
     if plain { format!("{rounded}") } else { format!("{rounded:e}") }.replace('-', "−")
 }
 
-/// A unit with the SI prefix that suits values of about `size`, and what one of it is worth.
+/// `unit` with the SI prefix that suits values of about `size`, and the factor that the prefix stands for.
 pub fn prefixed(size: f64, unit: &str) -> (String, f64) {
     const PREFIXES: [&str; 21] =
         ["q", "r", "y", "z", "a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T", "P", "E", "Z", "Y", "R", "Q"];
     let thousands = match size.abs() {
         size if size == 0.0 || (0.1..2000.0).contains(&size) => 0,
-        // Nobody speaks of megametres.
+        // Long distances stay in km, since megametres are not in common use.
         size if unit == "m" && (2000.0..1e9).contains(&size) => 1,
         size => ((size.log10() + 1e-9) / 3.0).floor().clamp(-10.0, 10.0) as i32,
     };
     (format!("{}{unit}", PREFIXES[(thousands + 10) as usize]), 1000f64.powi(thousands))
 }
 
-/// Such as "2.4 GHz".
-pub fn measure(value: f64, unit: &str, digits: usize) -> String {
+/// `value` with a prefixed unit, such as "2.4 GHz".
+pub fn with_prefixed_unit(value: f64, unit: &str, digits: usize) -> String {
     let (unit, worth) = prefixed(value, unit);
     format!("{} {unit}", number(value / worth, digits))
 }
@@ -156,10 +156,10 @@ mod tests {
 
     #[test]
     fn measures_take_prefixes() {
-        assert_eq!(measure(5e-7, "m", 4), "500 nm");
-        assert_eq!(measure(-0.25, "m", 4), "−0.25 m");
-        assert_eq!(measure(3.8e6, "m", 4), "3800 km");
-        assert_eq!(measure(299_792_458.0, "Hz", 4), "299.8 MHz");
-        assert_eq!(measure(-0.0, "m", 4), "0 m");
+        assert_eq!(with_prefixed_unit(5e-7, "m", 4), "500 nm");
+        assert_eq!(with_prefixed_unit(-0.25, "m", 4), "−0.25 m");
+        assert_eq!(with_prefixed_unit(3.8e6, "m", 4), "3800 km");
+        assert_eq!(with_prefixed_unit(299_792_458.0, "Hz", 4), "299.8 MHz");
+        assert_eq!(with_prefixed_unit(-0.0, "m", 4), "0 m");
     }
 }

@@ -1,15 +1,17 @@
-//! The default colour range, from a look at some values.
+//! The default colour range, from percentiles of a sample of the values.
 
-use super::Shading;
+use super::ColourScale;
 use super::ticks::round_step;
 
-/// The sizes among a sample of a field, which decide its colour range. Sizes are in SI units.
+/// The statistics of a sample of a field that decide its colour range, in SI units.
+///
+/// A sweep's resume records store this, so the names of its fields must not change.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct ValueRange {
-    /// The smallest and largest sizes that deserve a colour of their own. `high` is 0 if the field is.
+    /// The smallest and largest magnitudes that the colour bar should cover. `high` is 0 if the field is zero.
     low: f64,
     high: f64,
-    /// The extremes, with their signs.
+    /// The least and the greatest value, with their signs.
     least: f64,
     most: f64,
     /// For a component that vanishes, the size of the field that it is part of.
@@ -21,12 +23,13 @@ impl ValueRange {
     const SAMPLES: usize = 4096;
     const WIDEST_DB: f64 = 120.0;
 
-    /// Of a field that is zero, or only rounding noise beside a field of size `surroundings`.
+    /// The range of a field that is zero, or is only rounding noise beside a field of size `surroundings`.
     pub fn vanishing(surroundings: f64) -> Self {
         Self { low: f64::MAX, high: 0.0, least: 0.0, most: 0.0, surroundings }
     }
 
-    /// A `singular` field has no bound, so its largest values are passed over. Nulls always are.
+    /// The range of `values`. The smallest are left out, since they may lie on nulls. So are the largest if the field
+    /// is `singular`, since it then has no bound.
     pub fn of(values: &[f32], singular: bool, decibels: Option<f64>) -> Self {
         let widen =
             |(least, most): (f32, f32), &x: &f32| (if x < least { x } else { least }, if x > most { x } else { most });
@@ -35,7 +38,7 @@ impl ValueRange {
         if largest <= 0.0 {
             return Self::vanishing(0.0);
         }
-        let mut sizes: Vec<f32> = spread(values, Self::SAMPLES).map(f32::abs).filter(|&size| size > 0.0).collect();
+        let mut sizes: Vec<f32> = subsample(values, Self::SAMPLES).map(f32::abs).filter(|&size| size > 0.0).collect();
         let mut percentile = |percent: f64| match sizes.len() {
             0 => largest,
             count => {
@@ -52,8 +55,8 @@ impl ValueRange {
         Self { low: percentile(4.0), high, least: least.into(), most: most.into(), surroundings: 0.0 }
     }
 
-    /// From the range of amplitudes, that of the values which swing through them in one period.
-    pub fn swinging(self) -> Self {
+    /// Turns the range of phasors' amplitudes into that of their instantaneous values over one period.
+    pub fn over_period(self) -> Self {
         Self { low: self.low / 3.0, least: -self.most, ..self }
     }
 
@@ -68,7 +71,7 @@ impl ValueRange {
         }
     }
 
-    /// The largest size that deserves a colour of its own.
+    /// The largest magnitude that the colour bar should cover.
     pub fn high(&self) -> f64 {
         self.high
     }
@@ -96,26 +99,26 @@ impl ValueRange {
         }
     }
 
-    /// Whether some values lie below and above the range of `shading`.
-    pub fn overflows(&self, shading: &Shading, signed: bool) -> [bool; 2] {
-        let (least, most) = match (shading.decibels, signed && self.least < 0.0) {
+    /// Whether some values lie below and above the range of `colour_scale`.
+    pub fn overflows(&self, colour_scale: &ColourScale, signed: bool) -> [bool; 2] {
+        let (least, most) = match (colour_scale.decibels, signed && self.least < 0.0) {
             (None, _) if signed => (self.least, self.most),
             (_, true) => (0.0, self.most.max(-self.least)),
             _ => (self.least.max(0.0), self.most.max(-self.least)),
         };
-        [shading.scaled(least) < shading.range[0], shading.scaled(most) > shading.range[1]]
+        [colour_scale.scaled(least) < colour_scale.range[0], colour_scale.scaled(most) > colour_scale.range[1]]
     }
 }
 
-/// Widens a range to multiples of a round step, forgiving the last digits of f32.
+/// Widens a range to multiples of a round step. An end that passes a multiple only by the rounding of f32 stays on it.
 fn rounded(low: f64, high: f64) -> [f64; 2] {
     let step = round_step((high - low) / 16.0);
     let tidy = |steps: f64| format!("{:.12e}", steps * step + 0.0).parse().unwrap_or(steps * step);
     [tidy((low / step + 1e-3).floor()), tidy((high / step - 1e-3).ceil())]
 }
 
-/// All the values, or `count` of them at golden-ratio steps, which fall in with no row length.
-fn spread(values: &[f32], count: usize) -> impl Iterator<Item = f32> {
+/// All the values, or `count` of them at golden-ratio steps, which cannot alias with any row length.
+fn subsample(values: &[f32], count: usize) -> impl Iterator<Item = f32> {
     (0..values.len().min(count)).map(move |n| match values.len() <= count {
         true => values[n],
         false => values[((n as f64 * 0.618_033_988_749_895).fract() * values.len() as f64) as usize],

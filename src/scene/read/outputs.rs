@@ -1,7 +1,7 @@
-//! `[[image]]`, `[[data]]`, `[[pattern]]` and `[[impedance]]`.
+//! Reading a scene's `[[image]]`, `[[data]]`, `[[pattern]]` and `[[impedance]]` tables.
 
 use super::files::file_name;
-use crate::export::{DataSpec, Format, ImpedanceSpec, ImpedanceSweep, PictureSpec, Subject, check_placeholders};
+use crate::export::{DataFormat, DataSpec, ImpedanceSpec, ImpedanceSweep, PictureSpec, Subject, check_placeholders};
 use crate::grid::Grid;
 use crate::message::Result;
 use crate::physics::circuit::USUAL_REFERENCE;
@@ -61,7 +61,7 @@ fn slice(table: Item<'_>, grid: Option<&Grid>) -> Result<Slice> {
     slices.first().copied().ok_or_else(|| table.refuse("names no axis", remedy))
 }
 
-/// A number in the unit of what `spec` shows, or one in decibels.
+/// A contour's level: a number in the unit of what `spec` shows, or one in decibels.
 fn level(item: Item<'_>, spec: &Heatmap) -> Result<Level> {
     if item.word().is_some_and(|text| text.trim_end().to_ascii_lowercase().ends_with("db")) {
         return item.number_of(Dimension::Decibels).map(Level::Db);
@@ -73,7 +73,8 @@ fn level(item: Item<'_>, spec: &Heatmap) -> Result<Level> {
     item.number_of(dimension).map(Level::Si)
 }
 
-/// One end of the colour bar on the picture's scale. A number with no unit is on it already.
+/// One end of the colour bar, converted to the picture's scale. A number with no unit is taken to be on that scale
+/// already.
 fn range_end(item: Item<'_>, spec: &Heatmap) -> Result<f64> {
     if item.word().is_none_or(|text| text.trim().parse::<f64>().is_ok()) {
         return item.number();
@@ -93,7 +94,7 @@ fn range_end(item: Item<'_>, spec: &Heatmap) -> Result<f64> {
 pub fn data(item: Item<'_>) -> Result<DataSpec> {
     let file = output_name(item, &["{index}"])?;
     let name = item.need("file")?;
-    Format::of(&file).map_err(|error| name.locate(error))?;
+    DataFormat::of(&file).map_err(|error| name.locate(error))?;
     let list = item.need("quantities")?;
     let mut quantities: Vec<Quantity> = Vec::new();
     list.items(|name| match name.quantity()? {

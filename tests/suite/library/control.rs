@@ -87,7 +87,7 @@ fn the_far_field_and_a_band_can_be_cancelled() {
     assert_eq!(outcomes(), [Some(ErrorKind::Interrupted); 6]);
 }
 
-/// It is enough that this compiles: programs rely on these traits, which a private field could take away.
+/// A check at compile time: programs rely on these auto traits, which a new private field could take away.
 const _: () = {
     const fn can_cross_threads_and_unwinding<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
     can_cross_threads_and_unwinding::<(Antenna, Solution, Model, Grid, Solver, Field, Scene, SceneFile, Written, Error)>(

@@ -9,7 +9,7 @@ mod refusals;
 use crate::support::{Finished, Folder};
 
 const DIPOLE: &str = "wavelength = 1\n[[dipole]]\nmoment = [0, 0, 1]\n";
-/// It has no symmetry that could hide a flipped or swapped axis.
+/// Sources with no symmetry that could hide a flipped or swapped axis.
 const SKEWED: &str = "wavelength = 1\n[[dipole]]\nmoment = [0.3, [0, 0.5], 1]\nposition = [0.43, -0.27, 0.61]\n";
 
 /// A `[grid]` from each axis's name, ends and points.
@@ -18,7 +18,7 @@ fn grid(axes: [(&str, f64, f64, usize); 3]) -> String {
     format!("[grid]\n{}", axes.map(line).concat())
 }
 
-/// A square at y = 0 about the origin.
+/// A square `[grid]` at y = 0, about the origin.
 fn square(reach: f64, points: usize) -> String {
     grid([("x", -reach, reach, points), ("y", 0.0, 0.0, 1), ("z", -reach, reach, points)])
 }

@@ -1,4 +1,4 @@
-//! The one real number that a picture shows at each point.
+//! The real number that a heatmap shows at each point, such as |E| in dB or Re H_y at one instant.
 
 use super::figure::Colormap;
 use super::spec::{Heatmap, Level, Part, Scale};
@@ -7,16 +7,16 @@ use crate::physics::vector::sin_cos_degrees;
 use crate::physics::{Channel, Component, Form, Measure, Quantity, Vector};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Signal {
+pub struct PlottedQuantity {
     pub quantity: Quantity,
     pub part: Part,
     /// Decibels to a factor of ten, or None for a linear scale.
     pub decibels: Option<f64>,
-    /// Whether it is followed through a period.
+    /// Whether the picture is a film of one period.
     pub animated: bool,
 }
 
-impl Signal {
+impl PlottedQuantity {
     pub fn new(spec: &Heatmap) -> Result<Self> {
         let (quantity, animated) = (spec.quantity, spec.frames.is_some());
         let oscillates = matches!(quantity.0, Measure::Component(v, _) | Measure::Norm(v) if v != Vector::S);
@@ -37,7 +37,7 @@ impl Signal {
         Ok(Self { quantity, part, decibels: (scale == Scale::Db).then_some(quantity.decibels_per_decade()), animated })
     }
 
-    /// Whether its values have a sign. A dB scale does not show it.
+    /// Whether the values can be negative. A dB scale shows only their size.
     pub fn is_signed(&self) -> bool {
         self.part != Part::Abs
     }
@@ -51,7 +51,7 @@ impl Signal {
     }
 
     /// The channel whose values decide the colour range.
-    pub fn ranged(&self) -> Channel {
+    pub fn range_channel(&self) -> Channel {
         let form = match self.part {
             _ if !self.quantity.is_complex() => Form::Whole,
             Part::Real if !self.animated => Form::Real,
@@ -61,15 +61,16 @@ impl Signal {
         Channel { quantity: self.quantity, form }
     }
 
-    /// Whether the solver gives the signal itself, as the channel that is [`ranged`](Self::ranged).
+    /// Whether the solver's [`range_channel`](Self::ranged) channel is already the number that is shown. If it is not, that
+    /// number is worked out from phasors.
     pub fn is_direct(&self) -> bool {
         !self.animated && self.part != Part::Phase
     }
 
-    /// The least that the solver must give.
+    /// The fewest channels from which the picture can be drawn.
     pub fn channels(&self) -> Vec<Channel> {
         match self.quantity.0 {
-            _ if self.is_direct() => vec![self.ranged()],
+            _ if self.is_direct() => vec![self.range_channel()],
             Measure::Norm(vector) => [Component::X, Component::Y, Component::Z]
                 .map(|c| Quantity(Measure::Component(vector, c)).into())
                 .into(),
@@ -77,7 +78,8 @@ impl Signal {
         }
     }
 
-    /// The signal at ωt = `degrees`, from one list for each float of the channels.
+    /// The values that are shown at ωt = `degrees`. `floats` has one list for each float of the
+    /// [`channels`](Self::channels).
     pub fn values(&self, mut floats: Vec<Vec<f32>>, degrees: f64) -> Vec<f32> {
         if self.is_direct() {
             return floats.swap_remove(0);
@@ -99,7 +101,7 @@ impl Signal {
         }
     }
 
-    /// A contour's level in the signal's own unit.
+    /// A contour's level in SI units or degrees.
     pub fn level(&self, level: Level) -> Result<f64> {
         let value = match level {
             Level::Db(_) if self.part == Part::Phase => {
@@ -119,7 +121,7 @@ impl Signal {
     }
 }
 
-/// Re(F·exp(jωt)) at ωt = `degrees`.
+/// The instantaneous value Re(F·exp(jωt)) of each phasor F, at ωt = `degrees`.
 pub fn instant(real: &[f32], imaginary: &[f32], degrees: f64) -> impl Iterator<Item = f32> {
     let (sin, cos) = sin_cos_degrees(degrees);
     real.iter().zip(imaginary).map(move |(re, im)| re * cos as f32 - im * sin as f32)

@@ -1,4 +1,4 @@
-//! Values to palette indices.
+//! Mapping values to palette indices, on a linear or a dB scale.
 
 use super::Palette;
 use fearless_simd::{Level, dispatch};
@@ -7,23 +7,24 @@ use std::f64::consts::LOG10_2;
 
 /// Which values get which colours.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shading {
+pub struct ColourScale {
     /// Decibels to a factor of ten: 10 for a power and 20 for a field. None for a linear scale.
     pub decibels: Option<f64>,
-    /// In dB, or in SI units on a linear scale.
+    /// The values at the ends of the colour bar: in dB, or in SI units on a linear scale.
     pub range: [f64; 2],
 }
 
-impl Shading {
+impl ColourScale {
     /// A value in the units of `range`.
     pub fn scaled(&self, value: f64) -> f64 {
         self.decibels.map_or(value, |decibels| decibels * value.abs().log10())
     }
 
-    /// Sizes in decibels, and the shading that gives those the same colours. None on a linear scale.
+    /// Converts magnitudes to dB, and returns them with the linear scale that gives them the same colours. None if this
+    /// scale is linear already.
     ///
-    /// Between coarse points, a field that falls as a power of distance is far nearer to straight in decibels.
-    /// Nulls stop a little below the range, so that they do not swallow their neighbours.
+    /// A field that falls as a power of distance interpolates far better in dB. Nulls are clamped a little below the
+    /// range, so that interpolation does not drag their neighbours down with them.
     pub fn in_decibels(&self, sizes: &[f32]) -> Option<(Vec<f32>, Self)> {
         let (per_octave, floor) = ((self.decibels? * LOG10_2) as f32, self.range[0] as f32 - 6.0);
         let mut levels = sizes.to_vec();
@@ -52,7 +53,7 @@ impl Shading {
 
 #[inline(always)]
 fn quantise(values: &[f32], indices: &mut [u8], top: f32, level: impl Fn(f32) -> f32) {
-    /// Adding this leaves the nearest whole number in the low bits; a cast would not vectorise.
+    /// Adding 2²³ leaves the nearest whole number in the low bits of a float. A cast would not vectorise.
     const ROUNDER: f32 = (1 << 23) as f32;
     for (index, &value) in indices.iter_mut().zip(values) {
         let level = level(value) - 0.5;
@@ -63,7 +64,8 @@ fn quantise(values: &[f32], indices: &mut [u8], top: f32, level: impl Fn(f32) ->
     }
 }
 
-/// log₂|x| to about 1e-5, from the float's exponent and a short series. It is -127 at 0. NIST DLMF 4.6.4.
+/// log₂|x| to about 1e-5, from the float's exponent and three terms of the series for atanh (NIST DLMF 4.6.4). It gives
+/// -127 at 0.
 #[inline(always)]
 fn log2(x: f32) -> f32 {
     let bits = x.abs().to_bits() as i32;
@@ -90,7 +92,7 @@ mod tests {
         let values = [0.0, 1e-45, 1.0, -1.0, f32::MAX, f32::INFINITY, f32::NAN];
         let shade = |decibels, range| {
             let mut indices = [0; 7];
-            Shading { decibels, range }.apply(255, &values, &mut indices);
+            ColourScale { decibels, range }.apply(255, &values, &mut indices);
             indices
         };
         assert_eq!(shade(Some(20.0), [-20.0, 20.0]), [0, 0, 127, 127, 254, 254, 255]);
