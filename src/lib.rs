@@ -1,8 +1,9 @@
 //! Exact electromagnetic fields of Hertzian dipoles, and of antennas made of them.
 //!
 //! An [`Antenna`] holds sources, a ground and a medium. Exciting it at a frequency gives a [`Solution`], and that gives
-//! fields on a [`Grid`], radiation figures and pictures. A [`Solver`] computes fields on the GPU or the CPU, and checks
-//! them against an f64 reference. Units are SI and degrees, phasors are peak values, and time runs as exp(+jωt).
+//! fields on a [`Grid`], radiation figures, pictures and [files](Outputs). A [`Solver`] computes fields on the GPU or
+//! the CPU, and checks them against an f64 reference. Units are SI and degrees, phasors are peak values, and time runs
+//! as exp(+jωt).
 //!
 //! ```
 //! use hertzian::{Antenna, Axis, Grid, Heatmap, Options, Solver, Wire};
@@ -20,7 +21,7 @@
 //! # Ok::<(), hertzian::Error>(())
 //! ```
 //!
-//! [`Solver::stream`] hands over a grid of any size tile by tile. [`SceneFile`] reads the command's scenes, and a
+//! [`Solution::stream`] hands over a grid of any size tile by tile. [`SceneFile`] reads the command's scenes, and a
 //! [`batch::Batch`] writes their pictures and data. The crate's `examples` folder has a program for each task.
 //!
 //! The default `cli` feature builds the command; `default-features = false` leaves it out.
@@ -33,7 +34,7 @@ mod message;
 mod parallel;
 mod system;
 
-// Each uses only those before it.
+// The layers of the library. Each uses only the layers before it.
 mod text;
 
 mod physics;

@@ -46,9 +46,4 @@ impl Loops {
             "draw the ring as [[wire]]s with distribution = \"uniform\", or keep points several times as far away";
         Some(Warning::new(WarningKind::Accuracy, cause).at(place.clone()).help(remedy))
     }
-
-    // TRANSITIONAL: goes once scene/frame.rs calls `Assembly::warning_on`.
-    pub fn warning(&self, grid: &Grid, ground: Ground) -> Option<String> {
-        self.proximity_warning(grid, ground).map(|warning| warning.to_string())
-    }
 }

@@ -23,9 +23,9 @@ pub struct Frame {
     pub(super) root: Node,
     /// A hash of the contents of each input file, the scene's own left out.
     pub(super) input_hashes: Vec<blake3::Hash>,
-    /// About its file and its list of points.
+    /// Warnings about the scene's file, its outputs' names and its list of points.
     pub(super) warnings: Vec<Warning>,
-    /// Ends each error, to say which frame of a sweep it is.
+    /// A note for the end of each error, which says which frame of a sweep this is.
     pub(super) footnote: Option<String>,
 }
 
@@ -113,12 +113,8 @@ impl Frame {
     pub(crate) fn check(&self) -> Result<Vec<Warning>> {
         let assembly = self.checked()?;
         self.check_quantities(assembly.ground).map_err(|error| footnoted(error, &self.footnote))?;
-        let near_loops = Vec::from_iter(self.grid().and_then(|grid| assembly.loops.warning(grid, assembly.ground)));
-        Ok(assembly
-            .warnings()
-            .into_iter()
-            .chain(self.warnings.iter().cloned().chain(near_loops.into_iter().map(Warning::from)))
-            .collect())
+        let near_loops = self.grid().and_then(|grid| assembly.warning_on(grid));
+        Ok(assembly.warnings().into_iter().chain(self.warnings.iter().cloned()).chain(near_loops).collect())
     }
 
     /// Refuses quantities that are not defined in a ground. Only the grid's first and last point are looked at here,
