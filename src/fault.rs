@@ -11,7 +11,7 @@ pub enum Fault {
     /// The segment kernel has its segments slightly displaced, which shows only close to them.
     WrongSegments,
     /// Each multipole expansion lacks its higher degrees.
-    ShortSeries,
+    TruncatedExpansion,
     /// The device cannot allocate a buffer of more than this many bytes.
     OutOfMemory(u64),
     /// The device is destroyed before the submission with this number, from 0.
@@ -82,7 +82,7 @@ impl Fault {
         match name {
             "wrong-kernel" => Some(Self::WrongKernel),
             "wrong-segments" => Some(Self::WrongSegments),
-            "short-series" => Some(Self::ShortSeries),
+            "short-series" => Some(Self::TruncatedExpansion),
             "out-of-memory" => Some(Self::OutOfMemory(number)),
             "lost-device" => Some(Self::LostDevice(number)),
             "silent-submission" => Some(Self::SilentSubmission(number)),

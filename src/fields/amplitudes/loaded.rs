@@ -41,7 +41,7 @@ impl LoadedTree {
             match model.ground.image(dipole).filter(|_| role != Role::Direct) {
                 None => wave.scaled(dipole),
                 Some(image) if role == Role::Image => wave.scaled(&image),
-                Some(image) => ScaledDipole { number, ..ScaledDipole::silent(image.position) },
+                Some(image) => ScaledDipole { number, ..ScaledDipole::without_moment(image.position) },
             }
         };
         let dipoles: Vec<_> = match tree.members.len() {
@@ -57,7 +57,7 @@ impl LoadedTree {
     }
 
     /// The dipoles that radiate as in a uniform medium: all but the images in a real ground.
-    pub fn summed(&self) -> &[ScaledDipole] {
+    pub fn radiating(&self) -> &[ScaledDipole] {
         &self.dipoles[..self.first_sommerfeld_image]
     }
 

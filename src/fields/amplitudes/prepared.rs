@@ -16,7 +16,8 @@ const FEWEST_POINTS_FOR_OCTREE: u64 = 512;
 #[derive(Clone)]
 pub struct PreparedModel<'m> {
     model: Cow<'m, Model>,
-    /// The loaded trees, indexed by [`Subdivision`].
+    /// The source trees and their loaded forms, each indexed by [`Subdivision`].
+    trees: [OnceLock<Arc<SourceTree>>; 2],
     loaded: [OnceLock<Arc<LoadedTree>>; 2],
     index: OnceLock<Arc<SourceIndex>>,
 }
@@ -31,26 +32,34 @@ impl<'m> PreparedModel<'m> {
     }
 
     fn of(model: Cow<'m, Model>) -> Self {
-        Self { model, loaded: Default::default(), index: OnceLock::new() }
+        Self { model, trees: Default::default(), loaded: Default::default(), index: OnceLock::new() }
     }
 
     /// Multiplies every current by `factor`, and says whether all are still finite.
     pub fn scale(&mut self, factor: f64) -> bool {
+        self.change_amplitudes(|model| model.scale(factor))
+    }
+
+    /// Lets `change` set other currents, which the next evaluation loads into the same source tree. The sources'
+    /// positions and kinds, the medium and the ground must stay as they are.
+    pub fn change_amplitudes<T>(&mut self, change: impl FnOnce(&mut Model) -> T) -> T {
+        let members = self.points().len() * self.ground.copies();
+        for tree in &mut self.trees {
+            // A tree that left out dipoles with no moment cannot serve once they have one.
+            if tree.get().is_some_and(|tree| tree.members.len() < members) {
+                tree.take();
+            }
+        }
         self.loaded = Default::default();
-        self.model.to_mut().scale(factor)
+        change(self.model.to_mut())
     }
 
     /// The loaded tree for an evaluation at so many `points`. Runs on the calling thread's rayon pool, if there are
     /// many dipoles.
     pub(in crate::fields) fn loaded(&self, points: u64) -> &LoadedTree {
         let subdivision = if points < FEWEST_POINTS_FOR_OCTREE { Subdivision::Flat } else { Subdivision::Octree };
-        let kept = &self.loaded[subdivision as usize];
-        kept.get().unwrap_or_else(|| {
-            // The tree is built outside the cell's lock: while a rayon thread waits for its share of the build, it may
-            // pick up another evaluation of this model, which would then wait for that lock for ever.
-            let loaded = LoadedTree::new(&self.source_tree(subdivision), self);
-            kept.get_or_init(|| loaded.into())
-        })
+        let tree = kept(&self.trees[subdivision as usize], || self.source_tree(subdivision));
+        kept(&self.loaded[subdivision as usize], || LoadedTree::new(tree, self))
     }
 
     /// Builds the source tree. Dipoles with no moment are left out, since they would only cost time.
@@ -67,6 +76,17 @@ impl<'m> PreparedModel<'m> {
     pub(in crate::fields) fn source_index(&self) -> &SourceIndex {
         self.index.get_or_init(|| SourceIndex::new(self.points()).into())
     }
+}
+
+/// The value in `cell`, which `build` makes if there is none yet.
+///
+/// `build` runs outside the cell's lock. While a rayon thread waits for its share of the work, it may pick up another
+/// evaluation of the same model, which would wait for that lock for ever.
+fn kept<T>(cell: &OnceLock<Arc<T>>, build: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = build().into();
+        cell.get_or_init(|| value)
+    })
 }
 
 impl Deref for PreparedModel<'_> {

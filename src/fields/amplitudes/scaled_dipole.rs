@@ -61,7 +61,7 @@ pub struct Anchored {
 
 impl ScaledDipole {
     /// A dipole with no moment, which only marks a position.
-    pub fn silent(position: Real3) -> Self {
+    pub fn without_moment(position: Real3) -> Self {
         Self { position, size: 0.0, shape: [0.0; 6], lag: 0.0, kind: Kind::Electric, number: 0 }
     }
 }
@@ -76,7 +76,7 @@ impl Wave {
         let largest = moment.into_iter().fold(Complex64::ZERO, |a, b| if b.norm_sqr() > a.norm_sqr() { b } else { a });
         let size = norm(moment);
         if size == 0.0 {
-            return ScaledDipole { kind: dipole.kind, ..ScaledDipole::silent(dipole.position) };
+            return ScaledDipole { kind: dipole.kind, ..ScaledDipole::without_moment(dipole.position) };
         }
         let turn_back = largest.conj() / largest.norm() / size;
         let shape = moment.map(|m| m * turn_back);

@@ -24,14 +24,14 @@ pub fn zero_underground(evaluation: &Evaluation<'_>, view: &mut TileView<'_>) {
 /// Corrects the electric energy density inside a real ground. The kernels know only one medium, so they use the wrong
 /// permittivity there.
 pub fn scale_energy_underground(evaluation: &Evaluation<'_>, view: &mut TileView<'_>) -> Result<()> {
-    let (Some(response), region) = (&evaluation.model.response, view.region()) else { return Ok(()) };
+    let (Some(sommerfeld), region) = (&evaluation.sommerfeld, view.region()) else { return Ok(()) };
     let energy = Quantity(Measure::Energy(Vector::E));
     for (number, _) in evaluation.channels.iter().enumerate().filter(|(_, channel)| channel.quantity == energy) {
         for offset in 0..region.points() {
             let z = evaluation.grid.position(region.index(offset))[2];
             if z < 0.0 {
                 evaluation.model.check_quantity(energy, z)?;
-                view.at(number, offset)[0] *= response.ground.permittivity.re as f32;
+                view.at(number, offset)[0] *= sommerfeld.ground.permittivity.re as f32;
             }
         }
     }

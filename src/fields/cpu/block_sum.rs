@@ -12,9 +12,9 @@ use super::store::RowWriter;
 use super::strip::{CoordinateForm, CoordinateTables, STRIP, Strip};
 use super::{dipoles, directional, ground, multipole, quantities, segments};
 use crate::fields::amplitudes::Anchored;
-use crate::fields::amplitudes::extended::{AnchoredSegment, Stage, Thresholds};
+use crate::fields::amplitudes::extended::{AnchoredSegment, SampleKind, Thresholds};
 use crate::fields::geometry::Block;
-use crate::fields::plan::{BlockSources, Dipoles, divide, positions};
+use crate::fields::plan::{BlockSources, Dipoles, ground_side_positions, separate_ground_images};
 use crate::fields::results::TileView;
 use crate::fields::targets::{Evaluation, PLANES};
 
@@ -133,10 +133,10 @@ impl BlockSum<'_> {
 
         let inherited =
             ancestors.parent.map(|parent| PartialInterpolation::new(simd, &parent.block, &parent.values, block));
-        let (summands, images) = divide(evaluation, summands, block);
-        let images = images.map(|images| (images, positions(block)));
+        let (summands, images) = separate_ground_images(evaluation, summands, block);
+        let images = images.map(|images| (images, ground_side_positions(block)));
 
-        let parts = wires.parts(&summands.pieces, &block.bounds, Stage::of(block, nodes.is_some()), wave);
+        let parts = wires.subdivide(&summands.pieces, &block.bounds, SampleKind::of(block, nodes.is_some()), wave);
         scratch.anchored.clear();
         scratch.quadrature_nodes.clear();
         parts.anchor_quadrature_nodes(wires, wave, block, 0..parts.quadrature_nodes, &mut scratch.quadrature_nodes);

@@ -71,7 +71,7 @@ fn sum_dipoles<S: Simd, const POTENTIAL: bool>(
     let zero = Phasor::splat(simd, 0.0, 0.0);
     let mut sums = [[zero; 3]; 3];
 
-    for dipole in evaluation.clusters.summed() {
+    for dipole in evaluation.clusters.radiating() {
         let mut n = position;
         let mut m = [zero; 3];
         for a in 0..3 {

@@ -18,14 +18,14 @@ pub fn add(
     points: &[Real3],
     strip: &mut Strip,
 ) -> Result<()> {
-    let Some(response) = &evaluation.model.response else { return Ok(()) };
-    let sources = GroundSources::new(evaluation, response, images, points);
+    let Some(sommerfeld) = &evaluation.sommerfeld else { return Ok(()) };
+    let sources = GroundSources::new(evaluation, sommerfeld, images, points);
     if sources.len() == 0 {
         return Ok(());
     }
-    let mut each = (0..sources.len()).map(|index| sources.get(index, evaluation, response));
+    let mut each = (0..sources.len()).map(|index| sources.get(index, evaluation, sommerfeld));
     let watch = Watch { cancel: Some(evaluation.cancel), ..Watch::NONE };
-    let fields = response.sum(level, &mut each, points, [evaluation.needs[E], evaluation.needs[H]], watch)?;
+    let fields = sommerfeld.sum(level, &mut each, points, [evaluation.needs[E], evaluation.needs[H]], watch)?;
     let per_unit = evaluation.wave.units[E].re.recip();
     for vector in evaluation.vectors() {
         for (point, fields) in fields.iter().enumerate() {

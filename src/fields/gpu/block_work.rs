@@ -2,7 +2,7 @@
 
 use super::partition::{BlockSize, SOURCES_PER_EXPANSION, SOURCES_PER_GROUND_SOURCE};
 use super::shader::Steps;
-use crate::fields::amplitudes::extended::{Stage, Thresholds};
+use crate::fields::amplitudes::extended::{SampleKind, Thresholds};
 use crate::fields::geometry::{Block, WideCells};
 use crate::fields::plan::{self, BlockSources, GroundSources, Operation, Plan, PlanNode, Sources};
 use crate::fields::targets::Evaluation;
@@ -21,7 +21,7 @@ pub struct BlockWork<'a> {
 #[derive(Clone)]
 pub struct MediumSources<'a> {
     pub summands: BlockSources<'a>,
-    pub stage: Stage,
+    pub stage: SampleKind,
     /// How many sources to add, counted over multipole expansions, dipoles and quadrature nodes in that order.
     pub sources: usize,
     /// How many segments to add: all of the block's, or none.
@@ -45,13 +45,14 @@ pub fn work_of_blocks<'a>(evaluation: &Evaluation<'_>, plan: &Plan<'a>) -> Vec<B
     gather(&plan.tree, &mut planned);
     let with_sources = |PlannedBlock { region, nodes, wide, sources }| {
         let block = plan.points.block(region, nodes.unwrap_or(region.shape), wide);
-        let stage = Stage::of(&block, nodes.is_some());
+        let stage = SampleKind::of(&block, nodes.is_some());
         let (summands, images) =
-            plan::divide(evaluation, BlockSources::new(sources, &block.bounds, &plan.costs), &block);
-        let of_ground =
-            |(response, images)| GroundSources::new(evaluation, response, &images, &plan::positions(&block));
-        let ground = evaluation.model.response.as_ref().zip(images).map(of_ground).filter(|ground| ground.len() > 0);
-        let parts = evaluation.wires.parts(&summands.pieces, &block.bounds, stage, &evaluation.wave);
+            plan::separate_ground_images(evaluation, BlockSources::new(sources, &block.bounds, &plan.costs), &block);
+        let of_ground = |(sommerfeld, images)| {
+            GroundSources::new(evaluation, sommerfeld, &images, &plan::ground_side_positions(&block))
+        };
+        let ground = evaluation.sommerfeld.as_ref().zip(images).map(of_ground).filter(|ground| ground.len() > 0);
+        let parts = evaluation.wires.subdivide(&summands.pieces, &block.bounds, stage, &evaluation.wave);
         let sources =
             SOURCES_PER_EXPANSION * summands.expansions.len() + summands.dipoles.len() + parts.quadrature_nodes;
         let medium_sources =

@@ -9,7 +9,9 @@ use crate::fields::amplitudes::{Anchored, ScaledDipole};
 use crate::fields::geometry::Block;
 use crate::fields::targets::Evaluation;
 use crate::message::Result;
-use crate::physics::ground::{Content, Node, Origin, Patch, PointSource, Response, Series, Table};
+use crate::physics::ground::{
+    CellInterpolant, ChebyshevSeries, GroundTable, NodeContent, PointSource, SommerfeldTerms, SourceKind, TableNode,
+};
 use crate::physics::vector::{norm, subtract};
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -22,7 +24,7 @@ const LEAF: u32 = 2;
 
 /// Writes the part of a table that one source needs for one block.
 struct TablePruner<'a, 'w> {
-    table: &'a Table,
+    table: &'a GroundTable,
     /// The block's range in each of the table's first two coordinates.
     ranges: [[f64; 2]; 2],
     /// The table's third coordinate, which is the same for the whole block.
@@ -42,24 +44,26 @@ fn word(value: f64) -> u32 {
 /// starts, and the source's header.
 pub fn anchor(
     Evaluation { wave, cancel, .. }: &Evaluation<'_>,
-    response: &Response,
+    sommerfeld: &SommerfeldTerms,
     source: &PointSource,
     block: &Block,
     writer: &mut Writer<'_>,
 ) -> Result<(Anchored, [u32; HEADER_WORDS])> {
-    let ([x, y, z], is_below, k) = (source.position, block.anchor[2] < 0.0, response.wavenumber);
+    let ([x, y, z], is_below, k) = (source.position, block.anchor[2] < 0.0, sommerfeld.wavenumber);
     let (position, size) = ([x, y, if is_below { z } else { -z }], norm(source.moment));
     let unit = source.moment.map(|part| part / size.max(f64::MIN_POSITIVE));
     let shape = from_fn(|part| if part < 3 { unit[part].re } else { unit[part - 3].im } as f32);
-    let anchored =
-        wave.anchor(&ScaledDipole { size: size * wave.strength.re, shape, ..ScaledDipole::silent(position) }, block);
+    let anchored = wave.anchor(
+        &ScaledDipole { size: size * wave.strength.re, shape, ..ScaledDipole::without_moment(position) },
+        block,
+    );
 
-    let table = response.table(source.origin, is_below);
+    let table = sommerfeld.table(source.origin, is_below);
     let ([lift, height], half) = (table.coordinates(0.0, k * z), block.bounds.half_widths);
     let [dx, dy, _] = subtract(block.anchor, position).map(f64::abs);
     let across = [-1.0, 1.0].map(|side| k * (dx + side * half[0]).max(0.0).hypot((dy + side * half[1]).max(0.0)));
     let vertical = [-1.0, 1.0].map(|side| lift + k * (block.anchor[2].abs() + side * half[2]).max(0.0));
-    Table::check_reach([across[1], vertical[1], height])?;
+    GroundTable::check_reach([across[1], vertical[1], height])?;
     let anchor_across = if anchored.cells == [0; 3] { k * dx.hypot(dy) } else { 0.0 };
     let mut pruner = TablePruner {
         table,
@@ -74,22 +78,22 @@ pub fn anchor(
     let root = pruner.writer.table(|tables| tables.extend(pruner.tree.as_flattened())) / 4;
 
     let kappa = f64::from(anchored.kappa);
-    let charge = Complex64::I * response.ground.entering_share() * source.step * wave.strength * (k / kappa).powi(2);
+    let charge = Complex64::I * sommerfeld.ground.entering_share() * source.step * wave.strength * (k / kappa).powi(2);
     let (charge, screening) =
         if table.green.has_charges() { (charge, table.green.screening()) } else { Default::default() };
     let [re, im, doublings] = [charge.re, charge.im, -LOG2_E * screening * kappa].map(word);
-    let is_loop = u32::from(source.origin == Origin::Loop);
+    let is_loop = u32::from(source.origin == SourceKind::Loop);
     Ok((anchored, [root, is_loop, word(anchor_across / kappa), word(k), re, im, doublings, 0]))
 }
 
 impl TablePruner<'_, '_> {
     /// Writes the subtree at `node`, without the halves that the block cannot reach. An inner node holds its axis, its
     /// threshold and the offset to its second child. The first child follows it directly.
-    fn add(&mut self, mut node: &Node) -> Result<()> {
+    fn add(&mut self, mut node: &TableNode) -> Result<()> {
         loop {
             let (axis, halves) = match self.table.content(node, self.watch)? {
-                Content::Halves { axis, halves } => (*axis, halves),
-                Content::Patch(patch) => {
+                NodeContent::Halves { axis, halves } => (*axis, halves),
+                NodeContent::Patch(patch) => {
                     self.add_leaf(node, patch);
                     return Ok(());
                 }
@@ -107,14 +111,14 @@ impl TablePruner<'_, '_> {
     }
 
     /// Writes a leaf: the offset of its Chebyshev series, and then the middle and the scale of each axis.
-    fn add_leaf(&mut self, Node { cell, .. }: &Node, patch: &Patch) {
+    fn add_leaf(&mut self, TableNode { cell, .. }: &TableNode, patch: &CellInterpolant) {
         let level = Some(self.ranges[1][0]).filter(|&lowest| lowest == self.ranges[1][1]);
         let name =
             SharedTableKey::TableCell(std::ptr::from_ref(patch).addr(), self.height.to_bits(), level.map(f64::to_bits));
         let add = |tables: &mut Vec<u32>| {
             let series = patch.for_height(cell.local(2, self.height));
             let Some(level) = level else { return add_series(&series, tables) };
-            let mut line = Series::default();
+            let mut line = ChebyshevSeries::default();
             series.level(cell.local(1, level), &mut line);
             add_series(&line, tables);
         };
@@ -125,7 +129,7 @@ impl TablePruner<'_, '_> {
 }
 
 /// Writes a Chebyshev series: 16 words for the number of rows and the length of each, and then 20 words for each term.
-fn add_series(series: &Series, tables: &mut Vec<u32>) {
+fn add_series(series: &ChebyshevSeries, tables: &mut Vec<u32>) {
     let start = tables.len();
     tables.push(series.row_count() as u32);
     tables.extend(series.lengths.map(u32::from));

@@ -77,7 +77,7 @@ pub struct SourceKinds {
 
 impl SourceKinds {
     pub fn of(evaluation: &Evaluation<'_>) -> Self {
-        let dipoles = evaluation.clusters.summed();
+        let dipoles = evaluation.clusters.radiating();
         Self {
             currents: dipoles.first().is_some_and(|first| first.kind == Kind::Electric),
             loops: dipoles.last().is_some_and(|last| last.kind == Kind::Magnetic),

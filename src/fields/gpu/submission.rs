@@ -9,7 +9,7 @@ use super::task::TaskEncoder;
 use super::task_set::{Addends, TaskSet};
 use super::upload::{Upload, Writer};
 use crate::fields::amplitudes::Anchored;
-use crate::fields::amplitudes::extended::SEGMENT_LOAD;
+use crate::fields::amplitudes::extended::SEGMENT_COST_IN_NODES;
 use crate::fields::targets::Evaluation;
 use crate::message::Result;
 use crate::parallel::locked;
@@ -168,7 +168,7 @@ impl<'a> SubmissionBuilder<'a> {
                 let expansions = &medium_sources.summands.expansions[medium_sources.expansions(&wanted)];
                 let of_expansions: usize = expansions.iter().map(|&(_, degree)| costs.expansion(degree).pairs).sum();
                 let others = wanted.end.saturating_sub(wanted.start.max(medium_sources.first_dipole()));
-                others + of_expansions + SEGMENT_LOAD * medium_sources.segments
+                others + of_expansions + SEGMENT_COST_IN_NODES * medium_sources.segments
             }
         };
         of_terms + task_set.parent.as_ref().map_or(0, |parent| parent.pass.nodes)

@@ -124,7 +124,7 @@ impl TaskEncoder<'_> {
             task.first_near = partition(currents, |current| !current.is_near()) as u32;
         }
         task.first_quadrature_node = writer.source_count();
-        let parts = wires.parts(&summands.pieces, &block.bounds, *stage, wave);
+        let parts = wires.subdivide(&summands.pieces, &block.bounds, *stage, wave);
         parts.anchor_quadrature_nodes(
             wires,
             wave,
@@ -170,11 +170,11 @@ impl TaskEncoder<'_> {
         task: &mut Task,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let (Some(response), mut headers) = (&self.evaluation.model.response, Vec::new()) else { return Ok(()) };
+        let (Some(sommerfeld), mut headers) = (&self.evaluation.sommerfeld, Vec::new()) else { return Ok(()) };
         for index in wanted {
             self.evaluation.check_cancelled()?;
-            let source = sources.get(index, self.evaluation, response);
-            let (anchored, header) = ground::anchor(self.evaluation, response, &source, block, writer)?;
+            let source = sources.get(index, self.evaluation, sommerfeld);
+            let (anchored, header) = ground::anchor(self.evaluation, sommerfeld, &source, block, writer)?;
             writer.sources().push(anchored);
             headers.extend(header);
         }

@@ -29,7 +29,7 @@ impl<'a> BlockSources<'a> {
                 None => runs.push(cluster.dipoles.clone()),
             });
         }
-        if !expansions.is_empty() && Fault::injected() == Some(Fault::ShortSeries) {
+        if !expansions.is_empty() && Fault::injected() == Some(Fault::TruncatedExpansion) {
             expansions.iter_mut().for_each(|(_, degree)| *degree -= *degree / 2);
         }
         let interpolants = sources.interpolants.iter().map(|interpolant| interpolant.number).collect();

@@ -3,7 +3,7 @@
 use super::costs::Workload;
 use super::planner::{InheritedNodes, Planner, TargetBox};
 use super::{Operation, PlanNode, Sources, Work, block_sources};
-use crate::fields::amplitudes::extended::Stage;
+use crate::fields::amplitudes::extended::SampleKind;
 use crate::fields::geometry::{Bounds, LONGEST_SIDE};
 use crate::physics::vector::scale;
 
@@ -53,7 +53,7 @@ impl<'a> Planner<'a, '_> {
             return halved(first.unwrap_or(self.longest_axis(target_box)));
         }
 
-        let (of_wires, segments) = self.evaluation.wires.load(&sources.pieces, &target_box.bounds, Stage::Points);
+        let (of_wires, segments) = self.evaluation.wires.load(&sources.pieces, &target_box.bounds, SampleKind::Points);
         let load = load.less(sources.quadrature_nodes).and(Workload::of_dipoles(of_wires));
         let work = match wide {
             Some(cells) => self.wide_work(region.shape, 0, load, cells),

@@ -9,7 +9,7 @@ use super::planner::{InheritedNodes, Planner, TargetBox};
 use super::{Costs, Operation, PlanNode, Sources, Work, lists};
 use crate::fields::Method;
 use crate::fields::amplitudes::Cluster;
-use crate::fields::amplitudes::extended::Stage;
+use crate::fields::amplitudes::extended::SampleKind;
 use crate::fields::geometry::Bounds;
 use crate::fields::targets::{BoxSide, DISTANCE_RANGES, DistanceRanges, Evaluation, Points};
 use crate::grid::{Layout, Region};
@@ -210,7 +210,7 @@ impl<'a> Planner<'a, '_> {
         } else {
             self.descend(target_box, &near, self.load(&near, target_box), Some(nodes))
         };
-        let of_wires = self.evaluation.wires.load(&far.pieces, &target_box.bounds, Stage::Nodes).0;
+        let of_wires = self.evaluation.wires.load(&far.pieces, &target_box.bounds, SampleKind::Nodes).0;
         let load = self.load(&far, target_box).less(far.quadrature_nodes).and(Workload::of_dipoles(of_wires));
         let work = self.work(nodes.counts, self.costs.least_nodes, load, inherited) + inner.work;
         PlanNode {

@@ -9,7 +9,7 @@ use super::sources::Dipoles;
 use crate::fields::amplitudes::extended::Piece;
 use crate::fields::geometry::Block;
 use crate::fields::targets::Evaluation;
-use crate::physics::ground::{PointSource, Response};
+use crate::physics::ground::{PointSource, SommerfeldTerms};
 use crate::physics::vector::Real3;
 use std::sync::Arc;
 
@@ -29,15 +29,15 @@ pub struct GroundSources {
 
 impl Images {
     pub fn all(evaluation: &Evaluation<'_>) -> Self {
-        let images = evaluation.clusters.summed().len() as u32..evaluation.clusters.dipoles.len() as u32;
+        let images = evaluation.clusters.radiating().len() as u32..evaluation.clusters.dipoles.len() as u32;
         Self { dipoles: Dipoles::new(Vec::from([images])), pieces: evaluation.wires.whole().collect() }
     }
 }
 
 impl GroundSources {
     /// The sources of `images`, for `points` that all lie on one side of the surface.
-    pub fn new(evaluation: &Evaluation<'_>, response: &Response, images: &Images, points: &[Real3]) -> Self {
-        let quadrature_nodes = evaluation.wires.sommerfeld_nodes(response, &images.pieces, points);
+    pub fn new(evaluation: &Evaluation<'_>, sommerfeld: &SommerfeldTerms, images: &Images, points: &[Real3]) -> Self {
+        let quadrature_nodes = evaluation.wires.sommerfeld_nodes(sommerfeld, &images.pieces, points);
         Self {
             dipoles: images.dipoles.numbers().map(|image| evaluation.clusters.dipoles[image].number).collect(),
             quadrature_nodes,
@@ -48,9 +48,9 @@ impl GroundSources {
         self.dipoles.len() + self.quadrature_nodes.len()
     }
 
-    pub fn get(&self, index: usize, evaluation: &Evaluation<'_>, response: &Response) -> PointSource {
+    pub fn get(&self, index: usize, evaluation: &Evaluation<'_>, sommerfeld: &SommerfeldTerms) -> PointSource {
         match self.dipoles.get(index) {
-            Some(&number) => response.source(&evaluation.model.points()[number as usize]),
+            Some(&number) => sommerfeld.source(&evaluation.model.points()[number as usize]),
             None => self.quadrature_nodes[index - self.dipoles.len()],
         }
     }
@@ -58,15 +58,15 @@ impl GroundSources {
 
 /// Separates a block's `summands` into the sources for the kernels of a uniform medium, and the images in a real
 /// ground.
-pub fn divide<'a>(
+pub fn separate_ground_images<'a>(
     evaluation: &Evaluation<'_>,
     summands: BlockSources<'a>,
     block: &Block,
 ) -> (BlockSources<'a>, Option<Images>) {
-    if evaluation.model.response.is_none() || summands.is_empty() {
+    if evaluation.sommerfeld.is_none() || summands.is_empty() {
         return (summands, None);
     }
-    let [summed, dipoles] = summands.dipoles.split(evaluation.clusters.summed().len());
+    let [summed, dipoles] = summands.dipoles.split(evaluation.clusters.radiating().len());
     let images = Images { dipoles, pieces: summands.pieces.clone() };
     (
         if block.anchor[2] < 0.0 { BlockSources::default() } else { BlockSources { dipoles: summed, ..summands } },
@@ -75,7 +75,7 @@ pub fn divide<'a>(
 }
 
 /// The positions of a block's points in their order, clamped so that rounding moves none across the ground's surface.
-pub fn positions(block: &Block) -> Vec<Real3> {
+pub fn ground_side_positions(block: &Block) -> Vec<Real3> {
     let [_, ny, nz] = block.counts();
     let position = |number: usize| {
         let index =

@@ -22,7 +22,7 @@ mod worst_cases;
 pub use block_sources::BlockSources;
 pub use build::Plan;
 pub use costs::{Costs, Work};
-pub use ground::{GroundSources, Images, divide, positions};
+pub use ground::{GroundSources, Images, ground_side_positions, separate_ground_images};
 pub use resampling::{Pass, passes, weights};
 pub use sources::{Dipoles, Sources};
 pub use tree::{DirectionalInterpolant, Operation, PlanNode};

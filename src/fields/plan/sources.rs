@@ -48,7 +48,7 @@ impl<'a> Sources<'a> {
     pub fn images(evaluation: &'a Evaluation<'_>) -> Self {
         let (clusters, wires) =
             (&evaluation.clusters, evaluation.wires.whole().filter(|piece| evaluation.wires.is_image(piece)));
-        let images = clusters.roots.iter().filter(|root| root.dipoles.start as usize >= clusters.summed().len());
+        let images = clusters.roots.iter().filter(|root| root.dipoles.start as usize >= clusters.radiating().len());
         Self::of(images.collect(), wires.collect(), evaluation)
     }
 

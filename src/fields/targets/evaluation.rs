@@ -9,6 +9,7 @@ use crate::fields::amplitudes::{A, Cluster, E, H, LoadedTree, PreparedModel, Wav
 use crate::fields::geometry::{Bounds, WideCells};
 use crate::grid::Grid;
 use crate::message::Result;
+use crate::physics::ground::SommerfeldTerms;
 use crate::physics::{Channel, Component, Measure, Vector};
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -37,6 +38,8 @@ pub struct Evaluation<'a> {
     /// The last axis with more than one point. Rows run along it, and are contiguous in memory.
     pub row_axis: usize,
     pub wave: Wave,
+    /// Over a real ground. Each evaluation has its own, so that the limit on the table's memory counts from its start.
+    pub sommerfeld: Option<SommerfeldTerms>,
     pub clusters: &'a LoadedTree,
     /// The bounding box of all sources and images.
     pub extent: Bounds,
@@ -81,6 +84,7 @@ impl<'a> Evaluation<'a> {
             conversions: Conversion::all(channels, &wave, model.medium()),
             wires,
             wave,
+            sommerfeld: model.sommerfeld_terms(),
             clusters,
             extent,
             images: OnceLock::new(),
@@ -99,15 +103,15 @@ impl<'a> Evaluation<'a> {
 
     /// How fast a real ground makes the field vary in a box, which must lie on one side of the surface.
     pub fn ground_variation(&self, bounds: &Bounds) -> GroundVariation {
-        let Some(response) = &self.model.response else { return GroundVariation::default() };
+        let Some(sommerfeld) = &self.sommerfeld else { return GroundVariation::default() };
         let images = self.images.get_or_init(|| {
             Bounds::of_points(self.model.dipole_images().map(|image| image.position).chain(self.wires.image_vertices()))
         });
         let ([x, y, z], half) = (bounds.centre, bounds.half_widths);
         let gap = images.squared_gap_to(&Bounds { centre: [x, y, z.abs()], ..*bounds }).sqrt();
-        let (ground, k) = (response.ground, response.wavenumber);
-        let air = response.heights[0] + (z - half[2]).max(0.0);
-        let along = response.detail(gap, air, if z < 0.0 { half[2] - z } else { 0.0 }) / k;
+        let (ground, k) = (sommerfeld.ground, sommerfeld.wavenumber);
+        let air = sommerfeld.heights[0] + (z - half[2]).max(0.0);
+        let along = sommerfeld.detail(gap, air, if z < 0.0 { half[2] - z } else { 0.0 }) / k;
         // A surface wave, where it is strong enough to matter, decays away from the surface on both sides.
         let guided = ground
             .plasmon()

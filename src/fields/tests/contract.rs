@@ -65,7 +65,7 @@ fn grazing_a_source_and_on_it() {
         let random = &mut Rng::with_seed(seed);
         let (step, shape) = (decades(random, -3.0, 1.0), any_shape(random));
         let grid = box_grid(around(random, [0.0; 3], 3.0), step, shape);
-        // The first is on its point, and the others only just off theirs.
+        // The first dipole is on a grid point, and the others are only just off one.
         let near_a_point = |gap: f64| {
             let point = grid.position(shape.map(|points| random.usize(..points)));
             let towards = direction(between(random, 0.0, 180.0), between(random, 0.0, 360.0));

@@ -155,7 +155,7 @@ fn wires_over_and_on_every_ground() {
     }
 }
 
-/// Its lumps' static fields are 1e4 times the field that it induces in the soil.
+/// The static fields of the wire's quadrature nodes are 1e4 times the field that the wire induces in the soil.
 #[test]
 fn a_survey_loop_at_a_kilohertz() {
     let corners = [[0.0, 0.0, 0.3], [2.0, 0.0, 0.3], [2.0, 2.0, 0.5], [0.0, 2.0, 0.5]];
@@ -170,7 +170,7 @@ fn a_survey_loop_at_a_kilohertz() {
 #[test]
 fn every_quantity_verifies_on_both_sides_and_fine_maps_are_interpolated() {
     let random = &mut Rng::with_seed(7);
-    // More than a shader's task takes.
+    // More quadrature nodes than one task of a shader takes.
     let places = Vec::from_iter((0..70).map(|_| around(random, [0.0, 0.0, 0.6], 0.1)));
     let model = Model::new(vacuum(), places.into_iter().map(|place| any_dipole(random, place)).collect()).unwrap();
     let model = model.above(Ground::real(Complex64::new(6.0, -2.0), 0.0)).unwrap();

@@ -1,9 +1,10 @@
 //! The fast backends against the reference. Each test prints its worst errors.
 
 mod contract;
+mod fast_methods;
 mod ground;
-mod groups;
 mod interpolation;
+mod prepared;
 mod quantities;
 mod tiles;
 mod wires;
@@ -27,7 +28,7 @@ static ADAPTERS: LazyLock<Vec<String>> = LazyLock::new(|| {
     list.split_terminator(',').map(String::from).collect()
 });
 
-/// Every way of computing a field quickly. Their own verification is off, so that these tests stand alone.
+/// Every way of computing a field quickly. Each solver's own verification is off, so that these tests stand alone.
 static SOLVERS: LazyLock<Vec<(String, Solver)>> = LazyLock::new(|| {
     let mut solvers = vec![("cpu".into(), solver(Backend::Cpu, |_| ()))];
     if cfg!(target_arch = "x86_64") {
@@ -55,7 +56,7 @@ fn solver(backend: Backend, adjust: impl FnOnce(&mut Options)) -> Solver {
     Solver::new(&options).unwrap_or_else(|error| panic!("{error}\ntests/run installs software Vulkan and GL drivers"))
 }
 
-/// A wavelength of 1 m.
+/// Vacuum, at a wavelength of 1 m.
 fn vacuum() -> Medium {
     Medium::vacuum(SPEED_OF_LIGHT).unwrap()
 }
@@ -68,6 +69,13 @@ fn cartesian_components() -> Vec<Quantity> {
     quantities("E_x E_y E_z H_x H_y H_z")
 }
 
+fn bits(values: Values<'_>) -> &[u32] {
+    match values {
+        Values::Real(values) => bytemuck::cast_slice(values),
+        Values::Complex(values) => bytemuck::cast_slice(values),
+    }
+}
+
 /// `shape` points about `centre`, `step` apart.
 fn box_grid(centre: Real3, step: f64, shape: [usize; 3]) -> Grid {
     let [x, y, z] = from_fn(|a| {
@@ -77,7 +85,7 @@ fn box_grid(centre: Real3, step: f64, shape: [usize; 3]) -> Grid {
     Grid::cartesian(x, y, z)
 }
 
-/// The same grid with its points crowded towards one spot of each axis. None for a list, or if some would coincide.
+/// `grid` with its points crowded towards one spot of each axis. None for a list, or if some would coincide.
 fn crowded(grid: &Grid, random: &mut Rng) -> Option<Grid> {
     let [a, b, c] = grid.axes()?.map(|axis| {
         let (power, spot) = (decades(random, -0.3, 0.7), axis.coordinate(random.usize(..axis.points())));
@@ -107,7 +115,7 @@ fn any_direction(random: &mut Rng) -> Real3 {
     direction(between(random, -1.0, 1.0).acos().to_degrees(), between(random, 0.0, 360.0))
 }
 
-/// A current or, one time in four, a loop; with a linear or an elliptical moment.
+/// An electric dipole or, one time in four, a magnetic one; with a linear or an elliptical moment.
 fn any_dipole(random: &mut Rng, position: Real3) -> Dipole {
     let (phase, linear) = (Complex64::cis(between(random, 0.0, 7.0)), random.bool());
     let moment = from_fn(|_| {
@@ -141,7 +149,7 @@ impl Expected {
         Self((0..whole.points()).into_par_iter().step_by(stride).map(at).collect())
     }
 
-    /// The largest error of E or H as a part of its local scale, for [`cartesian_components`]. NaN counts as infinite.
+    /// The largest error of E or H as a fraction of its local scale, for [`cartesian_components`]. NaN counts as infinite.
     fn worst_error(&self, field: &Field) -> f64 {
         let error = |offset, first, want: [Complex64; 3], scale: f64| {
             let error = norm(from_fn(|a| field.values(first + a).at(offset) - want[a])) / (scale + 1e-30 / CONTRACT);
@@ -156,7 +164,7 @@ impl Expected {
     }
 }
 
-/// The worst error of each solver so far. It prints them when the test ends.
+/// The worst error of each solver so far, which is printed when the test ends.
 struct Margins {
     title: &'static str,
     limit: f64,

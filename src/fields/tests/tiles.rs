@@ -8,13 +8,6 @@ fn one_dipole() -> Model {
     Model::new(vacuum(), vec![any_dipole(&mut Rng::with_seed(2), [0.013, 0.021, -0.034])]).unwrap()
 }
 
-fn bits(values: Values<'_>) -> &[u32] {
-    match values {
-        Values::Real(values) => bytemuck::cast_slice(values),
-        Values::Complex(values) => bytemuck::cast_slice(values),
-    }
-}
-
 #[test]
 fn odd_sizes_and_several_tiles() {
     let mut margins = Margins::new("odd sizes");

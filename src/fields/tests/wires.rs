@@ -12,7 +12,7 @@ fn uniform(ends: [Real3; 2]) -> Filament {
 }
 
 /// A straight wire whose current starts at `value`, and what it has become at the other end.
-/// Its charge jumps from each segment to the next, as it does at a feed.
+/// The wire's charge jumps from each segment to the next, as it does at a feed.
 fn run_of_segments(random: &mut Rng, medium: &Medium, ends: [Real3; 2], value: &mut Complex64) -> Filament {
     let (length, count) = (distance(ends[0], ends[1]), *random.choice(&[1, 1, 2, 7, 21]).unwrap());
     let (step, k) = (length / f64::from(count), medium.wavenumber());
@@ -129,7 +129,7 @@ fn where_wires_cancel() {
     }
 }
 
-/// Whole maps, since the worst points lie in a thin band where the field is only just not weak.
+/// Whole maps, since the worst points lie in a thin band just outside the points with cancellation.
 #[test]
 fn around_a_short_open_line() {
     let mut margins = Margins::of_wires("open two-wire lines");
@@ -189,7 +189,7 @@ fn with_only_some_terms() {
 }
 
 #[test]
-fn with_more_lumps_than_one_task_takes() {
+fn with_more_quadrature_nodes_than_one_task_takes() {
     let corner = |n: u32| {
         let (sin, cos) = (TAU * f64::from(n) / 30.0).sin_cos();
         [0.3 * cos, 0.3 * sin, 1e-3 * f64::from(n)]

@@ -16,7 +16,7 @@ fn sources(folder: &str) -> BTreeMap<String, String> {
             continue;
         } else if entry.path().is_dir() {
             found.extend(sources(&format!("{path}/")));
-        } else {
+        } else if path.ends_with(".rs") {
             let text = std::fs::read_to_string(entry.path()).unwrap();
             let lines = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
             found
@@ -50,9 +50,11 @@ fn each_folder_uses_only_those_before_it() {
 }
 
 #[test]
-fn the_modules_of_fields_and_job_use_each_other_in_no_circle() {
-    let all = sources("");
-    for folder in ["job", "fields", "fields/cpu", "fields/gpu", "fields/plan"] {
+fn the_modules_of_a_folder_use_each_other_in_no_circle() {
+    let all = sources("").into_iter().chain(sources("cli/")).collect::<BTreeMap<_, _>>();
+    let of_fields =
+        all.keys().filter_map(|path| path.strip_suffix("/mod.rs")).filter(|path| path.starts_with("fields"));
+    for folder in ["job", "solution", "solve", "cli", "cli/view"].into_iter().chain(of_fields) {
         let (own, absolute) = (&all[&format!("{folder}/mod.rs")], format!("crate::{}::", folder.replace('/', "::")));
         // An item that `mod.rs` passes on stands for its module, and one that it defines stands for itself.
         let module_of = |name: &str| match own.contains(&format!("mod {name};")) {
@@ -77,6 +79,15 @@ fn the_modules_of_fields_and_job_use_each_other_in_no_circle() {
             uses.retain(|module, used| (used.remove(&leaf), *module != leaf).1);
         }
         assert!(uses.is_empty(), "{folder}: {uses:?}");
+    }
+}
+
+#[test]
+fn only_a_few_files_of_the_field_engine_know_what_a_wire_is() {
+    let may_know = ["fields/amplitudes/extended/", "fields/cpu/f64_wires.rs", "fields/reference/", "fields/selftest/"];
+    for (path, code) in sources("fields/") {
+        let knows = ["Filament", "filament::", ".filament", ".wires()"].iter().any(|word| code.contains(word));
+        assert!(!knows || may_know.iter().any(|start| path.starts_with(start)), "{path}");
     }
 }
 

@@ -103,7 +103,12 @@ fn scaled(filament: &Filament, quadrature_node: Lump, wave: &Wave) -> ScaledDipo
     let per_size = if size > 0.0 { size.recip() } else { 0.0 };
     let ([x, y, z], charge) = (scale(filament.direction, magnitude * per_size), charge * turn_back * per_size);
     let shape = [x, y, z, charge.re, charge.im, 0.0].map(|part| part as f32);
-    ScaledDipole { size, shape, lag: (lag / TAU) as f32, ..ScaledDipole::silent(filament.point(quadrature_node.place)) }
+    ScaledDipole {
+        size,
+        shape,
+        lag: (lag / TAU) as f32,
+        ..ScaledDipole::without_moment(filament.point(quadrature_node.place))
+    }
 }
 
 fn segment(filament: &Filament, piece: &Piece, wave: &Wave, block: &Block) -> AnchoredSegment {

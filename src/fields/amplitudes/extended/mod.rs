@@ -13,4 +13,4 @@ mod subdivision;
 pub use crate::physics::filament::Piece;
 pub use anchoring::AnchoredSegment;
 pub use sources::ExtendedSources;
-pub use subdivision::{SEGMENT_LOAD, Stage, Thresholds};
+pub use subdivision::{SEGMENT_COST_IN_NODES, SampleKind, Thresholds};

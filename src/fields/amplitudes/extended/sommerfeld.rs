@@ -2,17 +2,22 @@
 
 use super::sources::{ExtendedSources, TOLERANCE};
 use crate::physics::filament::{Goal, Piece};
-use crate::physics::ground::{PointSource, Response};
+use crate::physics::ground::{PointSource, SommerfeldTerms};
 use crate::physics::vector::Real3;
 
 impl ExtendedSources<'_> {
     /// The quadrature nodes of the sources whose images are among `pieces`. All `points` lie on one side of the
     /// surface.
-    pub fn sommerfeld_nodes(&self, response: &Response, pieces: &[Piece], points: &[Real3]) -> Vec<PointSource> {
+    pub fn sommerfeld_nodes(
+        &self,
+        sommerfeld: &SommerfeldTerms,
+        pieces: &[Piece],
+        points: &[Real3],
+    ) -> Vec<PointSource> {
         let (mut nodes, mut goal) = (Vec::new(), None);
         for image in pieces.iter().filter(|piece| self.is_image(piece)) {
-            let goal = goal.get_or_insert_with(|| Goal::new(response.wavenumber, TOLERANCE));
-            response.add_lumps(
+            let goal = goal.get_or_insert_with(|| Goal::new(sommerfeld.wavenumber, TOLERANCE));
+            sommerfeld.add_lumps(
                 &self.wires[image.filament as usize - self.wires.len()],
                 *image,
                 points,

@@ -10,7 +10,7 @@ use crate::physics::vector::{Real3, dot, length};
 use std::array::from_fn;
 
 /// The segment kernel takes as long as this many quadrature nodes.
-pub const SEGMENT_LOAD: usize = 7;
+pub const SEGMENT_COST_IN_NODES: usize = 7;
 /// The largest half length of a piece that the segment kernel takes, in radians.
 const LONGEST_SEGMENT_PHASE: f64 = 0.1;
 /// The largest half length of such a piece in radii of the box, since the kernel rounds offsets to 1e-7 of the piece.
@@ -29,12 +29,12 @@ pub const CANCELLATION_LIMIT: f64 = 2e-3;
 
 /// Whether a box is summed at the grid's points or at Chebyshev nodes. At nodes, wires are summed by quadrature alone.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Stage {
+pub enum SampleKind {
     Nodes,
     Points,
 }
 
-impl Stage {
+impl SampleKind {
     /// A wide block counts as `Nodes` too: the segment kernel cannot take its cells, and the planner keeps wires well
     /// away from it.
     pub fn of(block: &Block, is_nodes: bool) -> Self {
@@ -159,13 +159,19 @@ impl ExtendedSources<'_> {
     }
 
     /// Subdivides `pieces` as the box needs, and passes `each` every part with its treatment and its gap.
-    fn treat(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, mut each: impl FnMut(Piece, Treatment, f64)) {
+    fn treat(
+        &self,
+        pieces: &[Piece],
+        bounds: &Bounds,
+        sample_kind: SampleKind,
+        mut each: impl FnMut(Piece, Treatment, f64),
+    ) {
         let radius = bounds.radius();
         self.divide(pieces, bounds, |filament, piece, Proximity { gap, spread }| {
-            let fits_kernel = stage == Stage::Points && self.fits_kernel(filament, &piece, radius);
-            let is_close = stage == Stage::Points && gap < CLOSE_GAP * radius;
+            let fits_kernel = sample_kind == SampleKind::Points && self.fits_kernel(filament, &piece, radius);
+            let is_close = sample_kind == SampleKind::Points && gap < CLOSE_GAP * radius;
             let treatment = match if is_close { None } else { filament.lumps_needed(&piece, spread, &self.goal) } {
-                Some(count) if count <= SEGMENT_LOAD || !fits_kernel => Treatment::Quadrature(count),
+                Some(count) if count <= SEGMENT_COST_IN_NODES || !fits_kernel => Treatment::Quadrature(count),
                 _ if fits_kernel => Treatment::Segment,
                 _ => return false,
             };
@@ -176,21 +182,21 @@ impl ExtendedSources<'_> {
 
     /// The cost of `pieces` at one point of the box as an equivalent number of dipoles, and the number of segments
     /// among them.
-    pub fn load(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage) -> (usize, usize) {
+    pub fn load(&self, pieces: &[Piece], bounds: &Bounds, sample_kind: SampleKind) -> (usize, usize) {
         let (mut quadrature_nodes, mut segments) = (0, 0);
-        self.treat(pieces, bounds, stage, |_, treatment, _| match treatment {
+        self.treat(pieces, bounds, sample_kind, |_, treatment, _| match treatment {
             Treatment::Quadrature(count) => quadrature_nodes += count,
             Treatment::Segment => segments += 1,
         });
-        (quadrature_nodes + SEGMENT_LOAD * segments, segments)
+        (quadrature_nodes + SEGMENT_COST_IN_NODES * segments, segments)
     }
 
     /// Subdivides `pieces` for the box. If f32 cannot sum them, the result has no sources and infinite thresholds, so
     /// that every point is summed in f64.
-    pub fn parts(&self, pieces: &[Piece], bounds: &Bounds, stage: Stage, wave: &Wave) -> Subdivided {
+    pub fn subdivide(&self, pieces: &[Piece], bounds: &Bounds, sample_kind: SampleKind, wave: &Wave) -> Subdivided {
         let (mut parts, radius, mut squares) = (Subdivided::default(), bounds.radius(), [0.0; 3]);
         let mut is_beyond_f32 = false;
-        self.treat(pieces, bounds, stage, |piece, treatment, gap| {
+        self.treat(pieces, bounds, sample_kind, |piece, treatment, gap| {
             let filament = self.of(&piece);
             let count = match treatment {
                 Treatment::Quadrature(count) => count,

@@ -136,6 +136,11 @@ impl Multipole {
         })
     }
 
+    #[cfg(test)]
+    pub fn has_coefficients(&self) -> bool {
+        self.coefficients.iter().any(|kept| kept.get().is_some())
+    }
+
     /// The truncation degree that keeps the accuracy contract at this squared distance from the centre and beyond, if
     /// any does.
     #[inline]

@@ -1,4 +1,4 @@
-//! Series, beams and wide blocks keep the contract, and do save work.
+//! Multipole expansions, directional interpolation and wide blocks keep the contract, and do save work.
 //!
 //! Among many dipoles of one size, an error in one hides under the others' scale. So here one often outshines the rest.
 
@@ -47,7 +47,7 @@ impl Savings {
         }
     }
 
-    /// A card may be too quick to gain in any of the cases.
+    /// Leaves out a hardware profile that never saved work: a card's direct sum may be the quickest in every case.
     fn excusing_a_card(self) -> Self {
         let is_held = |((name, _), count): &(&(String, _), u64)| *count > 0 || !name.ends_with("as hardware");
         Self(SOLVERS.iter().zip(self.0).filter(is_held).map(|(_, count)| count).collect())
@@ -60,8 +60,8 @@ impl Savings {
 }
 
 #[test]
-fn series_from_quasi_static_to_several_wavelengths_wide() {
-    let (mut margins, mut savings) = (Margins::new("series"), Savings::new());
+fn expansions_from_quasi_static_to_several_wavelengths_wide() {
+    let (mut margins, mut savings) = (Margins::new("multipole expansions"), Savings::new());
     for seed in seeds(18) {
         let random = &mut Rng::with_seed(seed);
         let half = if seed % 4 == 0 { decades(random, -7.5, -1.0) } else { decades(random, -1.0, 0.4) };
@@ -96,7 +96,7 @@ fn far_grid(random: &mut Rng, away: f64, kind: u64) -> Grid {
 }
 
 #[test]
-fn beams_on_planes_lines_boxes_and_spheres() {
+fn directional_interpolation_on_planes_lines_boxes_and_spheres() {
     let (mut margins, mut savings) = (Margins::new("beams"), Savings::new());
     for seed in seeds(24) {
         let random = &mut Rng::with_seed(seed);
@@ -115,7 +115,7 @@ fn beams_on_planes_lines_boxes_and_spheres() {
 
 /// The axes of a spherical grid are not x, y and z, even where they are straight.
 #[test]
-fn beams_along_a_radius() {
+fn directional_interpolation_along_a_radius() {
     let mut margins = Margins::new("beams along a radius");
     for seed in seeds(4) {
         let random = &mut Rng::with_seed(seed);
@@ -125,9 +125,10 @@ fn beams_along_a_radius() {
     }
 }
 
-/// A card is so quick that only a large scene repays a series or a beam. These are what its plans would be then.
+/// A card is so quick that only a large scene repays an expansion or directional interpolation. This scene is
+/// large enough for a small card.
 #[test]
-fn series_and_beams_as_a_card_takes_them() {
+fn expansions_and_directional_interpolation_as_a_card_takes_them() {
     let random = &mut Rng::with_seed(5);
     let solver = solver(Backend::Gpu, |options| options.as_hardware = true);
     let model = Model::new(vacuum(), (0..4).flat_map(|_| group(random, 5000, [0.0; 3], 0.3)).collect()).unwrap();
@@ -140,7 +141,7 @@ fn series_and_beams_as_a_card_takes_them() {
 }
 
 #[test]
-fn wires_from_afar_in_wide_blocks_and_beams() {
+fn wires_from_afar_in_wide_blocks_and_by_directional_interpolation() {
     let mut margins = Margins::new("wires from afar");
     margins.limit = 1e-3;
     let mut savings = Savings::new();
@@ -209,7 +210,7 @@ fn fine_spheres_and_shells_are_interpolated() {
 
 /// Each run compares all of its points itself here, which takes in A and the spherical components.
 #[test]
-fn series_give_the_potential_and_work_over_any_ground() {
+fn expansions_give_the_potential_and_work_over_any_ground() {
     let random = &mut Rng::with_seed(3);
     let at = Vec::from_iter((0..2400).map(|_| around(random, [0.0, 0.0, 1.0], 0.1)));
     let dipoles = Vec::from_iter(at.into_iter().map(|position| any_dipole(random, position)));
@@ -248,7 +249,8 @@ fn work_grows_with_sources_plus_points_on_any_grid() {
     }
 }
 
-/// Their field grows with the root of their number, and an error that ignores their phases with the number itself.
+/// The field of dipoles with random phases grows with the root of their number, but an error that ignores their phases
+/// grows with the number itself.
 #[test]
 fn no_error_adds_up_over_dipoles_of_random_phase() {
     let random = &mut Rng::with_seed(2);
