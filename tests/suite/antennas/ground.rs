@@ -1,4 +1,5 @@
-//! Real grounds. `ground.json` holds fields and powers from an independent program in NumPy, with another path.
+//! Real grounds. `ground.json` holds fields and powers from an independent computation in NumPy, on another integration
+//! path. `ground_reference.py` computes them, and checks the file.
 
 use super::nec::{nec2c, rows};
 use super::*;
@@ -80,7 +81,8 @@ fn a_mirror_takes_no_power_and_glass_above_is_a_shorter_wave() {
     assert_close(real(&in_glass["input_power"]), 0.5 * real(&in_air["input_power"]), 1e-6);
 }
 
-/// All within 0.9 λ of their images, where nec2c can be trusted. Its own table is good to a few parts in a thousand.
+/// Every antenna here is within 0.9 λ of its image, where nec2c can be trusted. nec2c's own table is good to a few
+/// parts in a thousand.
 #[test]
 fn solved_currents_agree_with_nec2c() {
     let level = |height: f64| format!("GW 1 11 0 -0.24 {height} 0 0.24 {height} 0.0001\nGE 1\nEX 0 1 6 0 1 0");
@@ -126,7 +128,8 @@ fn induced_currents_and_outputs_agree_with_nec2c() {
     }
 }
 
-/// The input power comes from the matrix, and what is carried away from the currents.
+/// The input power comes from the matrix, and the power that leaves comes from the currents, so the two are
+/// independent.
 #[test]
 fn the_power_of_solved_wires_balances_at_any_height_over_any_ground() {
     for (ground, height) in [
