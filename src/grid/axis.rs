@@ -67,7 +67,7 @@ impl Axis {
         self.to
     }
 
-    /// 0 for an axis of one point.
+    /// The spacing of the coordinates, or 0 for an axis of one point.
     pub(crate) fn step(&self) -> f64 {
         (self.to - self.from) / (self.points - 1).max(1) as f64
     }

@@ -19,6 +19,7 @@ use std::array::from_fn;
 use std::sync::Arc;
 use ticks::Uneven;
 
+/// How a grid's points are arranged.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Layout {
     /// x, y and z in m.
@@ -42,9 +43,9 @@ impl Layout {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
     layout: Layout,
-    /// For each axis whose coordinates are not those that the layout gives.
+    /// The coordinates of each axis that is not evenly spaced. The layout then has only that axis's ends and its count.
     uneven: [Option<Uneven>; 3],
-    /// In m; 0 if there is no step.
+    /// The least distance between neighbouring points, in m. It is 0 for a list or a single point.
     smallest_step: f64,
 }
 
@@ -94,7 +95,8 @@ impl Grid {
         Ok(Self::of_list(Scratch::Small(points)))
     }
 
-    /// The same from a copy, which for millions of points is several times as quick as making a `Vec`.
+    /// As [`points`](Self::points), from a slice that is copied. For millions of points, that is several times as quick
+    /// as making a `Vec`.
     pub fn points_from(points: &[[f64; 3]]) -> Result<Self> {
         const AT_ONCE: usize = 1 << 16;
         if points.len() <= AT_ONCE {
@@ -149,7 +151,7 @@ impl Grid {
         self.layout.axes().filter(|_| self.uneven.iter().all(Option::is_none))
     }
 
-    /// None for a list of points.
+    /// The coordinates along each axis. None for a list of points.
     pub(crate) fn ticks(&self) -> Option<[Ticks<'_>; 3]> {
         self.layout.axes().map(|axes| from_fn(|a| self.along(axes, a)))
     }
@@ -177,7 +179,8 @@ impl Grid {
         self.shape().iter().map(|&points| points as u64).product()
     }
 
-    /// A slice or a resampling: the same kind of grid on other axes, with the same points on sources.
+    /// A slice or a resampling: the same kind of grid on other axes. It keeps this grid's distance within which a point
+    /// counts as on a source.
     pub(crate) fn with_axes(&self, axes: [Axis; 3]) -> Self {
         let layout = match self.layout {
             Layout::Spherical(_) => Layout::Spherical(axes),
@@ -196,7 +199,7 @@ impl Grid {
         distance(point, source) < self.on_source_distance(length(point))
     }
 
-    /// The same for a wire, whose conductor counts as a source throughout.
+    /// The one test of whether a point is on a wire, whose whole conductor counts as a source.
     pub(crate) fn is_on_wire(&self, point: Real3, wire: &Filament) -> bool {
         wire.contains(point, self.on_source_distance(length(point)))
     }

@@ -1,23 +1,25 @@
-//! Finding the points of a grid that lie near something, without looking at them all.
+//! Range and nearest-point searches in a grid, by recursive bisection as in a k-d tree, so that most points are never
+//! visited.
 
 use super::{Grid, Layout, Region};
 use crate::physics::vector::{Real3, add, distance, dot, length, scale, subtract};
 use std::array::from_fn;
 use std::ops::ControlFlow;
 
-/// So few points are looked at one by one.
-const FEW: usize = 32;
+/// Up to this many points are tested one by one.
+const LEAF_POINTS: usize = 32;
 
-/// Looks for the points that lie within some zones. It halves groups of points, and drops the zones that one misses.
-struct Search<'a, Gap, Found> {
+/// A search for the points that lie within some zones. It halves groups of points, and drops the zones that a group's
+/// bounding sphere misses.
+struct ZoneSearch<'a, Gap, Found> {
     grid: &'a Grid,
     gap: Gap,
     found: Found,
 }
 
 impl Grid {
-    /// Gives `found` the index and position of each point of `region` that is within one of `zones`, and that zone.
-    /// `gap` is how far a point is outside a zone.
+    /// Calls `found` with the index and position of each point of `region` that is within one of `zones`, and with that
+    /// zone. `gap` is how far a point is outside a zone.
     pub(crate) fn find_within<Zone: Copy, Stop>(
         &self,
         region: Region,
@@ -28,14 +30,14 @@ impl Grid {
         if zones.is_empty() {
             return None;
         }
-        Search { grid: self, gap, found }.region(region, zones).break_value()
+        ZoneSearch { grid: self, gap, found }.region(region, zones).break_value()
     }
 
     /// The offset of a point of `region` that is near `target`, and is `allowed`. On a Cartesian grid or in a list it
     /// is the nearest, unless none around that is allowed.
     pub(crate) fn nearest(&self, region: Region, target: Real3, allowed: impl Fn(usize) -> bool) -> Option<usize> {
         let mut around = region;
-        while around.points() > FEW && self.ticks().is_some() {
+        while around.points() > LEAF_POINTS && self.ticks().is_some() {
             let halves @ [_, upper] = self.halves(around);
             let beside_the_cut = |back: usize| {
                 let is_cut = |a: usize| upper.start[a] != around.start[a];
@@ -54,6 +56,7 @@ impl Grid {
         nearest.0
     }
 
+    /// The index and position of each point of `region`.
     fn located(&self, region: Region) -> impl Iterator<Item = ([usize; 3], Real3)> {
         let along = move |a: usize| region.start[a]..region.start[a] + region.shape[a];
         let indices = along(0).flat_map(move |i| along(1).flat_map(move |j| along(2).map(move |k| [i, j, k])));
@@ -61,7 +64,7 @@ impl Grid {
     }
 
     /// The middle point of a region of a grid that has axes, and how far the others reach along each axis, in m.
-    fn ball(&self, region: Region) -> (Real3, Real3) {
+    fn centre_and_reach(&self, region: Region) -> (Real3, Real3) {
         let (Region { start, shape }, ticks) = (region, self.ticks());
         let middle = from_fn(|a| start[a] + shape[a] / 2);
         let centre = self.position(middle);
@@ -73,36 +76,37 @@ impl Grid {
         (centre, from_fn(|a| if is_angle(a) { length(centre) * reach(a).to_radians() } else { reach(a) }))
     }
 
+    /// Halves `region` along the axis on which it is longest in space.
     fn halves(&self, region: Region) -> [Region; 2] {
-        let reaches = self.ball(region).1;
+        let reaches = self.centre_and_reach(region).1;
         let axis = (0..3).filter(|&a| region.shape[a] > 1).max_by(|&a, &b| reaches[a].total_cmp(&reaches[b]));
         let axis = axis.unwrap_or(0);
         region.split(axis, region.shape[axis] / 2)
     }
 }
 
-impl<Gap, Found> Search<'_, Gap, Found> {
+impl<Gap, Found> ZoneSearch<'_, Gap, Found> {
     fn region<Zone: Copy, Stop>(&mut self, region: Region, zones: &[Zone]) -> ControlFlow<Stop>
     where
         Gap: Fn(Zone, Real3) -> f64,
         Found: FnMut([usize; 3], Real3, Zone) -> ControlFlow<Stop>,
     {
-        let (centre, reaches) = self.grid.ball(region);
+        let (centre, reaches) = self.grid.centre_and_reach(region);
         let radius = match self.grid.layout {
             Layout::Cartesian(_) => length(reaches),
             Layout::Spherical(_) => reaches.iter().sum(),
-            Layout::Listed(_) => return self.cloud(&mut Vec::from_iter(self.grid.located(region)), zones),
+            Layout::Listed(_) => return self.list(&mut Vec::from_iter(self.grid.located(region)), zones),
         };
         let near = self.touched(zones, centre, radius);
         match region.points() {
             _ if near.is_empty() => ControlFlow::Continue(()),
-            ..=FEW => self.look(self.grid.located(region), &near),
+            ..=LEAF_POINTS => self.test_each(self.grid.located(region), &near),
             _ => self.grid.halves(region).into_iter().try_for_each(|half| self.region(half, &near)),
         }
     }
 
-    /// Listed points come in any order, so they are sorted as they are halved.
-    fn cloud<Zone: Copy, Stop>(&mut self, points: &mut [([usize; 3], Real3)], zones: &[Zone]) -> ControlFlow<Stop>
+    /// Searches listed points. They come in any order, so they are partitioned as they are halved.
+    fn list<Zone: Copy, Stop>(&mut self, points: &mut [([usize; 3], Real3)], zones: &[Zone]) -> ControlFlow<Stop>
     where
         Gap: Fn(Zone, Real3) -> f64,
         Found: FnMut([usize; 3], Real3, Zone) -> ControlFlow<Stop>,
@@ -113,17 +117,18 @@ impl<Gap, Found> Search<'_, Gap, Found> {
         let (low, high) = points.iter().fold((points[0].1, points[0].1), widen);
         let near = self.touched(zones, scale(add(low, high), 0.5), 0.5 * distance(low, high));
         // Sorting a point takes as long as trying it against several zones.
-        if points.len() <= FEW || near.len() <= 8 {
-            return self.look(points.iter().copied(), &near);
+        if points.len() <= LEAF_POINTS || near.len() <= 8 {
+            return self.test_each(points.iter().copied(), &near);
         }
         let axis = (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b]))).unwrap_or(0);
         let half = points.len() / 2;
         points.select_nth_unstable_by(half, |a, b| a.1[axis].total_cmp(&b.1[axis]));
         let (first, second) = points.split_at_mut(half);
-        self.cloud(first, &near)?;
-        self.cloud(second, &near)
+        self.list(first, &near)?;
+        self.list(second, &near)
     }
 
+    /// The `zones` that a sphere touches.
     fn touched<Zone: Copy>(&self, zones: &[Zone], centre: Real3, radius: f64) -> Vec<Zone>
     where
         Gap: Fn(Zone, Real3) -> f64,
@@ -132,7 +137,7 @@ impl<Gap, Found> Search<'_, Gap, Found> {
         zones.iter().copied().filter(|&zone| (self.gap)(zone, centre) <= radius).collect()
     }
 
-    fn look<Zone: Copy, Stop>(
+    fn test_each<Zone: Copy, Stop>(
         &mut self,
         mut points: impl Iterator<Item = ([usize; 3], Real3)>,
         zones: &[Zone],

@@ -12,15 +12,17 @@ pub struct Uneven {
     steps: [f64; 2],
 }
 
+/// The coordinates along one axis of a grid.
 #[derive(Clone, Copy)]
 pub struct Ticks<'a> {
-    /// Of uneven ones it has only the ends and the number.
+    /// The axis. If the coordinates are uneven, only its ends and its count apply.
     pub(super) axis: Axis,
     pub(super) uneven: Option<&'a Uneven>,
 }
 
 impl Uneven {
-    /// The axis with the ends of `coordinates`, and those themselves unless it has them all to the last bit.
+    /// The [`Axis`] with the ends and count of `coordinates`, and the coordinates themselves unless that axis gives
+    /// them to the last bit.
     pub(super) fn beside_axis(name: &str, coordinates: &[f64]) -> Result<(Axis, Option<Self>)> {
         let (cause, remedy) = if let Some(stray) = coordinates.iter().find(|x| x.is_nan() || x.abs() >= Axis::REACH) {
             (format!("{name} must lie within ±{:e}, but has {stray:e}", Axis::REACH), "check its numbers and units")
@@ -58,7 +60,7 @@ impl Ticks<'_> {
         self.uneven.map_or_else(|| self.axis.coordinate(index), |uneven| uneven.coordinates[index])
     }
 
-    /// From the coordinate at `first` to that at `last`.
+    /// The distance from the coordinate at `first` to that at `last`.
     pub fn span(&self, first: usize, last: usize) -> f64 {
         match self.uneven {
             Some(uneven) => uneven.coordinates[last] - uneven.coordinates[first],
@@ -66,7 +68,7 @@ impl Ticks<'_> {
         }
     }
 
-    /// The least and the greatest; 0 for one point.
+    /// The least and the greatest step, or 0 for one point.
     pub fn steps(&self) -> [f64; 2] {
         self.uneven.map_or([self.axis.step(); 2], |uneven| uneven.steps)
     }

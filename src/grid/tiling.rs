@@ -1,4 +1,4 @@
-//! Tiles: the unit of memory, dispatch, verification and sharding.
+//! Cuts a grid into tiles, which are the unit of memory, dispatch, verification and sharding.
 
 use std::array::from_fn;
 
@@ -37,7 +37,7 @@ impl Region {
 
 /// A grid cut into equal boxes, numbered in C order. Those at the far edges may be smaller.
 ///
-/// It depends on the grid's shape alone, so every process of a batch cuts alike. Stored Zarr
+/// The tiling depends on the grid's shape alone, so every process of a batch cuts alike. Stored Zarr
 /// volumes have these boxes as their chunks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tiling {
@@ -77,7 +77,7 @@ impl Tiling {
         self.tile_shape
     }
 
-    /// Tiles along each axis.
+    /// The number of tiles along each axis.
     pub fn counts(&self) -> [usize; 3] {
         from_fn(|a| self.grid_shape[a].div_ceil(self.tile_shape[a]))
     }
@@ -86,7 +86,7 @@ impl Tiling {
         self.counts().iter().product()
     }
 
-    /// Which tile along each axis the tile `number` is.
+    /// The indices along each axis of the tile `number`.
     pub fn place(&self, number: usize) -> [usize; 3] {
         unflatten(number, self.counts())
     }

@@ -6,14 +6,14 @@ use num_complex::Complex64;
 use std::f64::consts::TAU;
 
 const J: Complex64 = Complex64::I;
-/// What a standing-wave ratio refers to unless it is told otherwise, in Ω.
+/// The default reference impedance of a standing-wave ratio, in Ω.
 pub const USUAL_REFERENCE: f64 = 50.0;
 
 /// What one port sees while all the antenna's sources act.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct PortState {
-    /// In Ω.
+    /// The impedance in Ω.
     pub impedance: Complex64,
     /// The peak voltage, in V.
     pub voltage: Complex64,
@@ -34,7 +34,7 @@ impl PortState {
         standing_wave_ratio(self.impedance, reference)
     }
 
-    /// In W.
+    /// The mean power that the port delivers, in W.
     pub(crate) fn power(&self) -> f64 {
         0.5 * (self.voltage * self.current.conj()).re
     }
@@ -50,9 +50,10 @@ pub fn standing_wave_ratio(impedance: Complex64, reference: f64) -> f64 {
     if impedance.re > 0.0 { (sum * sum / (4.0 * impedance.re * reference)).max(1.0) } else { f64::INFINITY }
 }
 
-/// A resistance in Ω, an inductance in H and a capacitance in F. One that is 0 is not there.
+/// A series or parallel RLC circuit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rlc {
+    /// The resistance in Ω, the inductance in H and the capacitance in F. A value of 0 means that the part is absent.
     pub values: [f64; 3],
     pub is_parallel: bool,
 }
@@ -60,13 +61,13 @@ pub struct Rlc {
 /// What lies in series with the current of a segment.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Impedance {
-    /// This share of a lumped circuit.
+    /// A lumped circuit, and the fraction of its impedance that lies on this segment.
     Lumped(Rlc, f64),
-    /// Each of its values is multiplied by the segment's length in m.
+    /// A distributed circuit, each of whose values is multiplied by the segment's length in m.
     PerMetre(Rlc),
-    /// In Ω at every frequency.
+    /// The same impedance at every frequency, in Ω.
     Fixed(Complex64),
-    /// The wire's own metal, in S/m and relative to vacuum.
+    /// The internal impedance of the wire's metal, from its conductivity in S/m and its relative permeability.
     Metal { conductivity: f64, permeability: f64 },
     /// A coat out to `radius`, with a relative permittivity, and a conductivity in S/m.
     Insulation { permittivity: f64, conductivity: f64, radius: f64 },
@@ -78,7 +79,7 @@ impl Rlc {
         let inverse = |x: f64| if x == 0.0 { 0.0 } else { x.recip() };
         match self.is_parallel {
             false => Complex64::new(resistance, omega * inductance - inverse(omega * capacitance)),
-            // A trap with no loss is open at its resonance, which this many siemens stand for.
+            // A lossless trap is an open circuit at resonance. A conductance of 1e-30 S keeps its impedance finite.
             true => {
                 Complex64::new(inverse(resistance) + 1e-30, omega * capacitance - inverse(omega * inductance)).inv()
             }
@@ -87,8 +88,8 @@ impl Rlc {
 }
 
 impl Impedance {
-    /// In Ω, on a segment of this `length` and `radius`.
-    /// The coat is the inductance of Popović and Nešić, IEE Proceedings H 131 (1984), for one that is thin.
+    /// The impedance in Ω, on a segment of this `length` and `radius`. Insulation is the thin-coat inductance of
+    /// Popović and Nešić, IEE Proceedings H 131 (1984).
     pub fn of_segment(self, length: f64, radius: f64, medium: &Medium) -> Complex64 {
         let omega = medium.angular_frequency();
         match self {
@@ -126,7 +127,8 @@ fn bessel_ratio(z: Complex64) -> Complex64 {
 /// A linear network between two gaps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TwoPort {
-    /// An air line with no loss, in Ω and m. Its impedance is negative if its wires cross. `shunts` are in S.
+    /// A lossless air line, in Ω and m. Its impedance is negative if its wires cross. `shunts` are the admittances
+    /// across its two ends, in S.
     Line { impedance: f64, length: f64, shunts: [Complex64; 2] },
     /// Y11, Y12 and Y22, in S.
     Admittances([Complex64; 3]),

@@ -1,6 +1,6 @@
-//! The field of one point dipole in f64, as the textbook writes it.
+//! The closed-form field of a Hertzian dipole, electric or magnetic, in f64.
 //!
-//! This is the reference that the fast paths are checked against, so they share none of it.
+//! This is the reference that the fast paths are checked against, so they share none of its code.
 
 use super::vector::{Complex3, Real3, cross, length, norm, project, scale, subtract};
 use num_complex::Complex64;
@@ -9,6 +9,7 @@ use std::f64::consts::PI;
 
 const J: Complex64 = Complex64::I;
 
+/// Whether a dipole is electric or magnetic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     /// A short current, with its moment in A·m.
@@ -49,19 +50,22 @@ impl Terms {
 /// The field at a point, with the local scales that errors are measured against.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Fields {
-    /// In V/m.
+    /// E in V/m.
     pub e: Complex3,
-    /// In A/m.
+    /// H in A/m.
     pub h: Complex3,
     /// The vector potential times ω, in V/m.
     pub omega_a: Complex3,
+    /// The local scale of E: the size that it would have if nothing cancelled.
     pub e_scale: f64,
+    /// The local scale of H.
     pub h_scale: f64,
+    /// The local scale of ωA.
     pub omega_a_scale: f64,
 }
 
 impl Fields {
-    /// On a source.
+    /// The field at a point on a source.
     pub const NAN: Self = {
         let (scale, vector) = (f64::NAN, [Complex64::new(f64::NAN, f64::NAN); 3]);
         Self { e: vector, h: vector, omega_a: vector, e_scale: scale, h_scale: scale, omega_a_scale: scale }
@@ -92,17 +96,17 @@ impl Dipole {
         Self { position, moment, kind: Kind::Magnetic }
     }
 
-    /// In m.
+    /// The position in m.
     pub fn position(&self) -> [f64; 3] {
         self.position
     }
 
-    /// In A·m, or in A·m² for a loop.
+    /// The moment in A·m, or in A·m² for a loop.
     pub fn moment(&self) -> [Complex64; 3] {
         self.moment
     }
 
-    /// The unit vector that its moment swings along. None if it turns, or is zero.
+    /// The unit vector along a linearly polarised moment. None if the moment rotates, or is zero.
     pub(crate) fn straight_direction(&self) -> Option<Real3> {
         let largest = self.moment.into_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
         let along = self.moment.map(|part| (part / largest).re);
@@ -158,7 +162,7 @@ impl Dipole {
     }
 }
 
-/// Quicker than `norm`, whose guard against overflow these values do not need.
+/// |z|. This is quicker than `norm`, whose guard against overflow these values do not need.
 pub fn magnitude(z: Complex64) -> f64 {
     z.norm_sqr().sqrt()
 }

@@ -1,6 +1,7 @@
-//! The formula of `dipole.rs` at eight points at once, which makes it cheap enough to verify large scenes with.
+//! The dipole field of `dipole.rs` at eight points at once, in f64 SIMD, which makes it cheap enough to verify large
+//! scenes with.
 //!
-//! It shares no code with the f32 kernels, and a test holds it to `Dipole::fields`.
+//! This module shares no code with the f32 kernels, and a test compares it with `Dipole::fields`.
 
 use super::dipole::magnitude;
 use super::doubles::{Phasor, Wide, exp2, lagging};
@@ -11,14 +12,15 @@ use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::{LOG2_E, PI, TAU};
 
-/// Points that take as long as one.
+/// How many points are computed at once, one in each SIMD lane.
 pub const GROUP: usize = 8;
 const J: Complex64 = Complex64::I;
 
-/// For the dipoles of one kind, without the factors that they share: the sums of the field that has three terms, of
-/// that which has two, and of the moments times the wave; and the sums of their sizes.
+/// Sums over the dipoles of one kind, without the factors that those share.
 struct Sums<S: Simd> {
+    /// The field that has three terms in 1/r, the field that has two, and the moments times the spherical wave.
     vectors: [[Phasor<Wide<S>>; 3]; 3],
+    /// The local scales of the three vectors.
     sizes: [Wide<S>; 3],
 }
 
@@ -44,6 +46,7 @@ pub fn fields(
     fields
 }
 
+/// Turns one lane of [`Sums`] into the fields of that `kind` of dipole.
 fn of_kind(
     kind: Kind,
     vectors: [[Complex64; 3]; 3],

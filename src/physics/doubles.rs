@@ -1,15 +1,17 @@
-//! Complex arithmetic on one SIMD vector of f64.
+//! Complex arithmetic, sines, cosines and exponentials on SIMD vectors of f64, by polynomial approximation.
 
 use fearless_simd::prelude::*;
 use num_complex::Complex64;
 use std::f64::consts::{LN_2, PI};
 
-/// Adding this leaves no bits for a fraction.
+/// Adding this to a number rounds it to an integer, since the sum has no bits left for a fraction.
 const ROUNDER: f64 = (3_u64 << 51) as f64;
 
-/// Eight lanes on any machine. In two or more registers, they keep it busy through a long chain of steps.
+/// Eight lanes of f64 on any machine. Where they fill two or more registers, the independent instructions hide the
+/// latency of a long chain of steps.
 pub type Wide<S> = fearless_simd::f64x8<S>;
 
+/// A complex number in each lane: the real parts, and the imaginary parts.
 #[derive(Clone, Copy)]
 pub struct Phasor<V>(pub V, pub V);
 
@@ -78,6 +80,7 @@ pub fn lagging_less_one<S: Simd, V: SimdFloat<S, Element = f64>, const TERMS: us
     Phasor(sin, cos).scaled(sin * -2.0)
 }
 
+/// The sine and cosine of π × `turns`, after the nearest whole number of turns is taken away.
 #[inline(always)]
 fn half_angle<S: Simd, V: SimdFloat<S, Element = f64>, const TERMS: usize>(turns: V) -> (V, V) {
     let half = (turns - (turns + ROUNDER - ROUNDER)) * PI;
@@ -85,7 +88,7 @@ fn half_angle<S: Simd, V: SimdFloat<S, Element = f64>, const TERMS: usize>(turns
     (polynomial(&sin, square) * half, polynomial(&cos, square))
 }
 
-/// By Estrin's scheme, whose steps wait less for each other than Horner's.
+/// A polynomial's value by Estrin's scheme, which has a shorter chain of dependent steps than Horner's.
 #[inline(always)]
 fn polynomial<S: Simd, V: SimdFloat<S, Element = f64>, const TERMS: usize>(coefficients: &[f64; TERMS], x: V) -> V {
     const { assert!(TERMS == 6 || TERMS == 8) };
@@ -98,8 +101,9 @@ fn polynomial<S: Simd, V: SimdFloat<S, Element = f64>, const TERMS: usize>(coeff
     high.mul_add(square * square, pairs[1].mul_add(square, pairs[0]))
 }
 
-/// cos x for a `parity` of 0, or sin x / x for 1, in powers of x² up to x = π/2. From the Taylor series, each term
-/// beyond `TERMS` is taken out with the Chebyshev polynomial of its degree: Lanczos's economisation.
+/// The coefficients of cos x for a `parity` of 0, or of sin x / x for 1, in powers of x² and for x up to π/2. They come
+/// from the Taylor series by Lanczos's economisation: each term beyond `TERMS` is removed with the Chebyshev polynomial
+/// of its degree.
 const fn economised<const TERMS: usize>(parity: usize) -> [f64; TERMS] {
     let (mut series, mut degree) = ([0.0; 11], 0);
     while degree < series.len() {

@@ -1,4 +1,5 @@
-//! The definition of each quantity, and of the scale that its error is measured against.
+//! The definition of each quantity in terms of E, H and A, with its local scale and the error that the accuracy
+//! contract allows in it.
 
 use super::ground::HalfSpace;
 use super::vector::{Complex3, Real3, cross, length, norm, project, spherical_basis};
@@ -15,15 +16,19 @@ pub struct Exact {
     /// The local scales of E, H and ωA: of the point sources, and of the wires.
     scales: [[f64; 3]; 2],
     /// The real ground, if the point is in it.
-    around: Option<HalfSpace>,
+    ground_around: Option<HalfSpace>,
 }
 
-/// The accuracy contract for point sources, as a part of their local scale.
+/// The error allowed for point sources, relative to their local scale.
 pub const DIPOLE_TOLERANCE: f64 = 1e-5;
-/// In a real ground, that of all sources is so many times as wide.
+/// Inside a real ground, the error allowed for all sources is this many times [`DIPOLE_TOLERANCE`].
 pub const BURIED: f64 = 5.0;
-/// The contract for wires, as a part of |E| + |ηH|; and what is allowed in a null, as a part of their local scale.
-pub const WIRE_TOLERANCE: (f64, f64) = (1e-3, 1e-9);
+/// The error allowed for wires, relative to |E| + |ηH|.
+pub const WIRE_FIELD_TOLERANCE: f64 = 1e-3;
+/// The further error allowed for wires, relative to their local scale. It matters only in a null of the field.
+const WIRE_NULL_TOLERANCE: f64 = 1e-9;
+// TRANSITIONAL: the two above.
+pub const WIRE_TOLERANCE: (f64, f64) = (WIRE_FIELD_TOLERANCE, WIRE_NULL_TOLERANCE);
 
 impl Exact {
     pub(super) fn new(
@@ -31,17 +36,17 @@ impl Exact {
         of_wires: Fields,
         point: Real3,
         medium: Medium,
-        around: Option<HalfSpace>,
+        ground_around: Option<HalfSpace>,
     ) -> Self {
         let scales = [of_dipoles, of_wires].map(|part| [part.e_scale, part.h_scale, part.omega_a_scale]);
         let mut fields = of_dipoles;
         fields += of_wires;
-        Self { fields, point, medium, scales, around }
+        Self { fields, point, medium, scales, ground_around }
     }
 
-    /// In F/m, at the point. The energy in a metal does not follow from it.
+    /// The permittivity at the point, in F/m. It is NaN in a metal, whose stored energy does not follow from it.
     fn permittivity(&self) -> f64 {
-        let ratio = self.around.map_or(1.0, |ground| ground.permittivity.re);
+        let ratio = self.ground_around.map_or(1.0, |ground| ground.permittivity.re);
         if ratio > 0.0 { ratio * self.medium.permittivity() } else { f64::NAN }
     }
 
@@ -101,13 +106,13 @@ impl Exact {
     pub fn tolerance(&self, quantity: Quantity) -> f64 {
         let (Fields { e, h, .. }, eta) = (self.fields, self.medium.impedance().norm());
         let field = norm(e) + eta * norm(h);
-        // For E, H and ωA: about its size, and its error. Where E is far weaker than ηH, or the reverse, wires are held
-        // to a few times its own scale instead.
+        // For each of E, H and ωA: an estimate of its size, and the error allowed. Where E is far weaker than ηH, or
+        // the reverse, the wires' error is measured against a few times the weaker field's own scale.
         let [e, h, a] = [0, 1, 2].map(|vector| {
             let [dipoles, wires] = self.scales.map(|scales| scales[vector]);
             let held_to = (3.0 * wires).min([field, field / eta, field][vector]);
-            let of_dipoles = DIPOLE_TOLERANCE * if self.around.is_some() { BURIED } else { 1.0 };
-            let error = of_dipoles * dipoles + WIRE_TOLERANCE.0 * held_to + WIRE_TOLERANCE.1 * wires;
+            let of_dipoles = DIPOLE_TOLERANCE * if self.ground_around.is_some() { BURIED } else { 1.0 };
+            let error = of_dipoles * dipoles + WIRE_FIELD_TOLERANCE * held_to + WIRE_NULL_TOLERANCE * wires;
             ((dipoles + held_to).max(error), error)
         });
         match (quantity.0, quantity.vector()) {
@@ -122,6 +127,7 @@ impl Exact {
         }
     }
 
+    /// The value of the channel's quantity, in the channel's form.
     pub(crate) fn channel(&self, channel: Channel) -> Complex64 {
         let value = self.value(channel.quantity);
         match channel.form {

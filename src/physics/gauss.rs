@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 /// The most nodes in one rule. Longer ranges are divided into panels.
 pub const MOST_NODES: usize = 128;
 
-/// The rising nodes of the rule with `count` of them, each with its weight.
+/// The nodes of the `count`-point rule in rising order, each with its weight.
 pub fn rule(count: usize) -> &'static [(f64, f64)] {
     static RULES: [OnceLock<Vec<(f64, f64)>>; MOST_NODES + 1] = [const { OnceLock::new() }; MOST_NODES + 1];
     RULES[count].get_or_init(|| {

@@ -1,14 +1,14 @@
-//! A uniform medium at one frequency.
+//! A uniform medium at one frequency: its wavenumber and wave impedance, and the constants of vacuum.
 
 use crate::message::{Error, Result};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
-/// In m/s.
+/// The speed of light in vacuum, in m/s.
 pub const SPEED_OF_LIGHT: f64 = 299_792_458.0;
-/// In H/m: CODATA 2022, as Wikipedia quotes it in "Vacuum permeability".
+/// The permeability of vacuum in H/m: CODATA 2022, as Wikipedia quotes it in "Vacuum permeability".
 pub const MU_0: f64 = 1.256_637_061_27e-6;
-/// In F/m.
+/// The permittivity of vacuum in F/m.
 pub const EPSILON_0: f64 = 1.0 / (MU_0 * SPEED_OF_LIGHT * SPEED_OF_LIGHT);
 
 /// A uniform, isotropic medium at one frequency.
@@ -54,7 +54,7 @@ impl Medium {
         Ok(medium)
     }
 
-    /// In Hz.
+    /// The frequency in Hz.
     pub fn frequency(&self) -> f64 {
         self.frequency
     }
@@ -81,12 +81,12 @@ impl Medium {
         TAU * self.frequency
     }
 
-    /// In F/m.
+    /// The permittivity in F/m, without the conductivity's part.
     pub(crate) fn permittivity(&self) -> f64 {
         EPSILON_0 * self.relative_permittivity
     }
 
-    /// In H/m.
+    /// The permeability in H/m.
     pub(crate) fn permeability(&self) -> f64 {
         MU_0 * self.relative_permeability
     }

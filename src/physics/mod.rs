@@ -1,4 +1,9 @@
-//! Formulas on plain numbers. SI units, exp(+jωt), peak phasors. No I/O.
+//! The formulas of the field, with no I/O: dipoles, wires, grounds, the far field and circuits. Units are SI, time runs
+//! as exp(+jωt), and phasors are peak values.
+//!
+//! The arithmetic is f64, with one exception. A real ground's table stores its Chebyshev coefficients in f32, and
+//! `ground/sum.rs` sums them in f32. Whatever reads that table is good to about 1e-6: maps, their verification, solves
+//! and the power that enters the ground. [`Model::field_at`] does not read it.
 
 pub mod circuit;
 mod dipole;
@@ -16,7 +21,7 @@ pub mod vector;
 
 pub use dipole::{Dipole, Fields, Kind, Terms};
 pub(crate) use dipole_group::GROUP;
-pub use exact::{BURIED, DIPOLE_TOLERANCE, Exact, WIRE_TOLERANCE};
+pub use exact::{BURIED, DIPOLE_TOLERANCE, Exact, WIRE_FIELD_TOLERANCE, WIRE_TOLERANCE};
 pub use filament::{Current, Filament};
 pub use ground::Ground;
 pub use medium::{Medium, SPEED_OF_LIGHT};

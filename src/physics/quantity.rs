@@ -17,6 +17,7 @@ pub enum Vector {
     S,
 }
 
+/// A Cartesian component of a vector, or a spherical one about the origin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Component {
     X,
@@ -27,16 +28,18 @@ pub enum Component {
     Phi,
 }
 
+/// What a [`Quantity`] measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Measure {
     Component(Vector, Component),
-    /// Of the phasor; for S, of its real part.
+    /// The norm of the phasor; for S, that of its real part.
     Norm(Vector),
     Rms(Vector),
     /// The long half-axis of the polarisation ellipse.
     Peak(Vector),
-    /// Time-averaged, in E or in H.
+    /// The time-averaged energy density in E or in H.
     Energy(Vector),
+    /// The wave impedance |E| / |H|.
     Impedance,
 }
 
@@ -67,7 +70,7 @@ impl Quantity {
         matches!(self.0, Measure::Component(..))
     }
 
-    /// Its SI unit in ASCII, such as `V/m` or `W/m^2`.
+    /// The quantity's SI unit in ASCII, such as `V/m` or `W/m^2`.
     pub fn unit(self) -> &'static str {
         match self.0 {
             Measure::Impedance => "ohm",
@@ -150,7 +153,7 @@ pub struct Channel {
 }
 
 impl Channel {
-    /// Floats a point: 2 if complex, else 1.
+    /// The number of floats at each point: 2 if complex, else 1.
     pub fn width(self) -> usize {
         1 + usize::from(self.form == Form::Whole && self.quantity.is_complex())
     }

@@ -8,7 +8,7 @@ pub type Real3 = [f64; 3];
 /// A vector phasor.
 pub type Complex3 = [Complex64; 3];
 
-/// A direction to sort points along. No array that people build lines up with it.
+/// An oblique direction to sort points along, chosen so that the points of a regular array project to different places.
 pub const SKEW: Real3 = [0.502_718_3, 0.641_926_1, 0.578_965_4];
 
 pub fn add(a: Real3, b: Real3) -> Real3 {

@@ -1,4 +1,4 @@
-//! Bytes to text, whatever the encoding and the line ends.
+//! Reads a file and decodes its bytes to text, whatever the encoding and the line ends.
 
 use crate::message::{Error, Place, Result};
 use crate::parallel::{in_order, locked, thread_count};
@@ -9,7 +9,8 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Mutex;
 
-/// A larger file is read in parts of this size, side by side. Filling fresh memory takes most of the time.
+/// A file larger than this is read in parts of this size, in parallel, since touching fresh memory takes most of the
+/// time.
 const PART_BYTES: usize = 16 << 20;
 
 /// A file's bytes, unless it has more than `limit`.
@@ -77,6 +78,7 @@ pub fn decode<'a>(bytes: &'a [u8], name: &Path) -> Result<Cow<'a, str>> {
     }
 }
 
+/// What kind of binary file this is, if its first bytes tell.
 fn binary_kind(bytes: &[u8]) -> Option<&'static str> {
     let kinds: [(&[u8], &str); 5] = [
         (b"PK\x03\x04", "a spreadsheet or a zip archive"),
@@ -88,7 +90,7 @@ fn binary_kind(bytes: &[u8]) -> Option<&'static str> {
     kinds.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, kind)| kind)
 }
 
-/// In UTF-16, every second byte of ASCII text is 0.
+/// Detects UTF-16 with no byte-order mark: in ASCII text, every second byte is then 0.
 fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(1024)];
     let mostly =
@@ -96,7 +98,7 @@ fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(zero, _)| mostly(zero)).map(|(_, encoding)| encoding)
 }
 
-/// The text, and whether any of it was not valid.
+/// Decodes UTF-32, and says whether any of it was not valid.
 fn utf_32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> (Cow<'static, str>, bool) {
     let (whole, rest) = bytes.as_chunks::<4>();
     let characters = whole.iter().map(|&unit| char::from_u32(code(unit))).chain(rest.first().map(|_| None));
@@ -104,7 +106,7 @@ fn utf_32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> (Cow<'static, str>, bool) {
     (characters.map(|character| character.unwrap_or('\u{fffd}')).collect(), is_damaged)
 }
 
-/// Also drops the Ctrl-Z that ends a DOS file, and a second byte-order mark.
+/// Turns every line end into `\n`. It also drops the Ctrl-Z that ends a DOS file, and a second byte-order mark.
 fn with_plain_line_ends(text: Cow<str>) -> Cow<str> {
     let trimmed = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
     if trimmed.len() == text.len() && memchr::memchr(b'\r', text.as_bytes()).is_none() {

@@ -1,15 +1,15 @@
-//! Numbers as programs and spreadsheets in any country write them.
+//! Parses numbers as programs and spreadsheets in any country write them.
 
 /// What a number shows of its file's decimal mark, which is `.` or `,`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Marking {
-    /// Nothing, as in `12`.
+    /// The number has no decimal mark, as in `12`.
     None,
-    /// That it is this one, as in `0,25`.
+    /// This mark is the decimal one, as in `0,25`.
     Decimal(char),
-    /// That it is this one and that the other groups thousands, as in `1.234,5`.
+    /// This mark is the decimal one, and the other groups thousands, as in `1.234,5`.
     Grouped(char),
-    /// This mark may do either, as in `1,234`. The value takes it as decimal.
+    /// This mark may be decimal or may group thousands, as in `1,234`. The parsed value takes it as decimal.
     Either(char),
 }
 
@@ -73,14 +73,16 @@ fn is_grouped(digits: &str, mark: char) -> bool {
     !digits.starts_with('0') && digits.split(mark).enumerate().all(fits)
 }
 
-/// Where the first number ends in `0.000009901.00000`: the second is as precise, and fills its column.
+/// Where the first number ends in a word such as `0.000009901.00000`, in which the second has filled its column. Both
+/// are taken to have the same number of decimals.
 fn overrun(word: &str) -> Option<usize> {
     let mut parts = word.split('.');
     let (whole, _, decimals) = (parts.next()?, parts.next()?, parts.next_back()?);
     Some(whole.len() + 1 + decimals.bytes().take_while(u8::is_ascii_digit).count())
 }
 
-/// The numbers in a line of Fortran output, where a sign or nothing may part two. None if it has anything else.
+/// Parses a line of Fortran output, in which two numbers may be separated by a sign alone, or by nothing. None if the
+/// line has anything but numbers.
 pub fn printed(line: &str, numbers: &mut Vec<f64>) -> Option<()> {
     numbers.clear();
     for mut word in line.split_ascii_whitespace() {

@@ -1,4 +1,4 @@
-//! Numbers with units, such as `2.4 GHz`, `1 cm^2` and `lambda/4`.
+//! Parses numbers with units, such as `2.4 GHz`, `1 cm^2` and `lambda/4`, and checks their dimensions.
 
 use crate::message::{Error, Result};
 use std::f64::consts::PI;
@@ -30,8 +30,9 @@ pub enum Dimension {
     Capacitance,
 }
 
+/// The units of which all others are products.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Base {
+enum BaseUnit {
     Metre,
     Hertz,
     Ampere,
@@ -47,8 +48,8 @@ enum Base {
     Joule,
 }
 
-/// The power of each [`Base`].
-type Powers = [i32; Base::Joule as usize + 1];
+/// The power of each [`BaseUnit`].
+type Powers = [i32; BaseUnit::Joule as usize + 1];
 
 /// Each dimension with the unit that it is held in, its name and an example.
 const DIMENSIONS: [(Dimension, &str, &str, &str); 20] = [
@@ -75,20 +76,20 @@ const DIMENSIONS: [(Dimension, &str, &str, &str); 20] = [
 ];
 
 /// Symbols and the prefixes that they take. Leaving out the unlikely ones keeps `MA` from meaning a million amperes.
-const SYMBOLS: [(&str, Base, &str); 13] = [
-    ("m", Base::Metre, "pnumcdk"),
-    ("Hz", Base::Hertz, "umkMGTP"),
-    ("A", Base::Ampere, "pnumk"),
-    ("W", Base::Watt, "fpnumkMG"),
-    ("S", Base::Siemens, "numkM"),
-    ("V", Base::Volt, "pnumkM"),
-    ("Wb", Base::Weber, "fpnum"),
-    ("ohm", Base::Ohm, "mkM"),
-    ("Ω", Base::Ohm, "mkM"),
-    ("\u{2126}", Base::Ohm, "mkM"),
-    ("H", Base::Henry, "pnum"),
-    ("F", Base::Farad, "fpnum"),
-    ("J", Base::Joule, "fpnumk"),
+const SYMBOLS: [(&str, BaseUnit, &str); 13] = [
+    ("m", BaseUnit::Metre, "pnumcdk"),
+    ("Hz", BaseUnit::Hertz, "umkMGTP"),
+    ("A", BaseUnit::Ampere, "pnumk"),
+    ("W", BaseUnit::Watt, "fpnumkMG"),
+    ("S", BaseUnit::Siemens, "numkM"),
+    ("V", BaseUnit::Volt, "pnumkM"),
+    ("Wb", BaseUnit::Weber, "fpnum"),
+    ("ohm", BaseUnit::Ohm, "mkM"),
+    ("Ω", BaseUnit::Ohm, "mkM"),
+    ("\u{2126}", BaseUnit::Ohm, "mkM"),
+    ("H", BaseUnit::Henry, "pnum"),
+    ("F", BaseUnit::Farad, "fpnum"),
+    ("J", BaseUnit::Joule, "fpnumk"),
 ];
 
 const PREFIXES: [(char, i32); 12] = [
@@ -133,17 +134,17 @@ impl Dimension {
         DIMENSIONS.iter().find(|entry| entry.1 == symbol).map(|entry| entry.0)
     }
 
-    /// The unit that it is held in.
+    /// The unit that the dimension is held in.
     pub fn symbol(self) -> &'static str {
         self.entry().1
     }
 
-    /// With its article: "a length".
+    /// The dimension's name with its article: "a length".
     pub fn name(self) -> &'static str {
         self.entry().2
     }
 
-    /// How to write one.
+    /// A remedy that says how to write a number of this dimension.
     pub fn advice(self) -> String {
         match self.entry() {
             (_, "", _, example) => format!("write a number with no unit, such as {example}"),
@@ -221,7 +222,7 @@ impl Amount {
         }
     }
 
-    /// Its value, where `wavelength` is what `lambda` stands for.
+    /// The value in SI units or degrees, where `wavelength` is what `lambda` stands for.
     pub fn resolve(self, wavelength: Option<f64>) -> Result<f64> {
         let unknown = || Error::input("this sets the wavelength, so it cannot be given in wavelengths");
         let scale = match self.wavelengths {
@@ -258,7 +259,7 @@ pub fn clipped(text: &str) -> String {
     super::shortened(text, 100)
 }
 
-/// The signed digits, the exponent and the rest.
+/// Splits `text` into the signed digits of its number, that number's exponent, and the rest.
 fn split_number(text: &str) -> (&str, i32, &str) {
     let signed_run = |text: &str, allowed: fn(char) -> bool| {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
@@ -267,13 +268,13 @@ fn split_number(text: &str) -> (&str, i32, &str) {
     let (digits, rest) = text.split_at(signed_run(text, |c| c.is_ascii_digit() || c == '.'));
     let exponent = rest.strip_prefix(['e', 'E']).and_then(|tail| {
         let (exponent, rest) = tail.split_at(signed_run(tail, |c| c.is_ascii_digit()));
-        // A float takes any number of digits, and the cast saturates.
+        // The exponent is parsed as a float, which takes any number of digits, and the cast saturates.
         Some((digits, exponent.parse::<f64>().ok()? as i32, rest))
     });
     exponent.unwrap_or((digits, 0, rest))
 }
 
-/// A product of terms, over at most one more. The error is the term that is no unit.
+/// Parses a compound unit: a product of terms, divided by at most one more. The error is the term that is no unit.
 fn compound(name: &str) -> std::result::Result<(Unit, Powers), &str> {
     const MOST_TERMS: usize = 4;
     let (above, below) = name.split_once('/').map_or((name, None), |(above, below)| (above, Some(below.trim())));
@@ -302,33 +303,33 @@ fn split_power(term: &str) -> (&str, i32) {
     POWERS.iter().find_map(|&(mark, power)| Some((term.strip_suffix(mark)?, power))).unwrap_or((term, 1))
 }
 
-/// One word, or one symbol with its prefix.
-fn simple(symbol: &str) -> Option<(Base, Unit)> {
+/// Parses a simple unit: one word, or one symbol with its prefix.
+fn simple(symbol: &str) -> Option<(BaseUnit, Unit)> {
     let of = |base, exponent, factor| Some((base, Unit { exponent, factor, wavelengths: 0 }));
     let lower = symbol.to_lowercase();
     let singular = lower.strip_suffix('s').filter(|stem| stem.len() > 2).unwrap_or(&lower);
     match singular.replace("meter", "metre").as_str() {
-        "lambda" | "λ" | "wavelength" | "wl" => Some((Base::Metre, Unit { wavelengths: 1, ..Unit::SI })),
-        "metre" => of(Base::Metre, 0, 1.0),
-        "kilometre" => of(Base::Metre, 3, 1.0),
-        "centimetre" => of(Base::Metre, -2, 1.0),
-        "millimetre" => of(Base::Metre, -3, 1.0),
-        "micrometre" | "micron" => of(Base::Metre, -6, 1.0),
-        "nanometre" => of(Base::Metre, -9, 1.0),
-        "mil" => of(Base::Metre, -7, 254.0),
-        "in" | "inch" | "inche" => of(Base::Metre, -4, 254.0),
-        "ft" | "foot" | "feet" => of(Base::Metre, -4, 3048.0),
-        "deg" | "degree" | "°" | "º" => of(Base::Degree, 0, 1.0),
-        "rad" | "radian" => of(Base::Degree, 0, 180.0 / PI),
-        "mrad" => of(Base::Degree, -3, 180.0 / PI),
-        "amp" | "ampere" => of(Base::Ampere, 0, 1.0),
-        "volt" => of(Base::Volt, 0, 1.0),
-        "watt" => of(Base::Watt, 0, 1.0),
-        "hertz" => of(Base::Hertz, 0, 1.0),
-        "db" | "dbi" => of(Base::Decibel, 0, 1.0),
-        "ohm" => of(Base::Ohm, 0, 1.0),
-        // A header in capitals; nobody measures an antenna in megametres.
-        _ if symbol == "MM" => of(Base::Metre, -3, 1.0),
+        "lambda" | "λ" | "wavelength" | "wl" => Some((BaseUnit::Metre, Unit { wavelengths: 1, ..Unit::SI })),
+        "metre" => of(BaseUnit::Metre, 0, 1.0),
+        "kilometre" => of(BaseUnit::Metre, 3, 1.0),
+        "centimetre" => of(BaseUnit::Metre, -2, 1.0),
+        "millimetre" => of(BaseUnit::Metre, -3, 1.0),
+        "micrometre" | "micron" => of(BaseUnit::Metre, -6, 1.0),
+        "nanometre" => of(BaseUnit::Metre, -9, 1.0),
+        "mil" => of(BaseUnit::Metre, -7, 254.0),
+        "in" | "inch" | "inche" => of(BaseUnit::Metre, -4, 254.0),
+        "ft" | "foot" | "feet" => of(BaseUnit::Metre, -4, 3048.0),
+        "deg" | "degree" | "°" | "º" => of(BaseUnit::Degree, 0, 1.0),
+        "rad" | "radian" => of(BaseUnit::Degree, 0, 180.0 / PI),
+        "mrad" => of(BaseUnit::Degree, -3, 180.0 / PI),
+        "amp" | "ampere" => of(BaseUnit::Ampere, 0, 1.0),
+        "volt" => of(BaseUnit::Volt, 0, 1.0),
+        "watt" => of(BaseUnit::Watt, 0, 1.0),
+        "hertz" => of(BaseUnit::Hertz, 0, 1.0),
+        "db" | "dbi" => of(BaseUnit::Decibel, 0, 1.0),
+        "ohm" => of(BaseUnit::Ohm, 0, 1.0),
+        // `MM` comes from a header in capitals: nobody measures an antenna in megametres.
+        _ if symbol == "MM" => of(BaseUnit::Metre, -3, 1.0),
         _ => SYMBOLS.iter().find_map(|&(name, base, prefixes)| of(base, prefix(symbol, name, prefixes)?, 1.0)),
     }
 }

@@ -1,6 +1,7 @@
-//! The field of a filament in f64: the integrals of its current and its charge, as the textbook writes them.
+//! The field of a filament in f64: the mixed-potential integrals of its current and its charge, by adaptive
+//! Gauss-Legendre quadrature.
 //!
-//! This is the reference that the fast paths are checked against, so they share none of it.
+//! This is the reference that the fast paths are checked against, so they share none of its code.
 
 use super::{Filament, Segment};
 use crate::physics::dipole::magnitude;
@@ -13,11 +14,11 @@ use std::f64::consts::PI;
 const J: Complex64 = Complex64::I;
 /// Each panel's error is about exp(-2 × this) of its own field.
 const DECAY: f64 = 12.0;
-/// The same for dipoles, which cancel beside the wire.
+/// [`DECAY`] for a wire that is summed as dipoles. It is larger, since their fields cancel beside the wire.
 const DIPOLE_DECAY: f64 = 16.0;
 
-/// A point, as a filament sees it.
-struct Target {
+/// A field point in a filament's cylindrical coordinates, with the accuracy wanted there.
+struct FieldPoint {
     along: f64,
     squared_distance: f64,
     /// |k| in rad/m.
@@ -32,10 +33,11 @@ impl Filament {
     /// potentials A = μ ∫ I G ds and Φ = ∫ q G ds / ε. Some of the `terms` alone are defined only for dipoles.
     pub fn fields(&self, point: Real3, k: Complex64, eta: Complex64, terms: Terms) -> Fields {
         let (along, outward) = self.cylindrical(point);
-        let target = Target { along, squared_distance: dot(outward, outward), wavenumber: magnitude(k), decay: DECAY };
+        let target =
+            FieldPoint { along, squared_distance: dot(outward, outward), wavenumber: magnitude(k), decay: DECAY };
         if terms != Terms::ALL {
             let (mut fields, offset) = (Fields::default(), subtract(point, self.ends[0]));
-            self.integrate(&Target { decay: DIPOLE_DECAY, ..target }, &mut |place, moment, _| {
+            self.integrate(&FieldPoint { decay: DIPOLE_DECAY, ..target }, &mut |place, moment, _| {
                 let dipole = Dipole::electric(scale(self.direction, place), self.direction.map(|x| x * moment));
                 fields += dipole.fields(offset, k, eta, terms);
             });
@@ -47,7 +49,7 @@ impl Filament {
         let mut add = |place: f64, moment: Complex64, step: Complex64| {
             let r = (target.squared_distance + (along - place).powi(2)).sqrt();
             let green = (-J * k * r).exp() / (4.0 * PI * r);
-            // -∇G is this times the way from the source to the point.
+            // -∇G is this times the vector from the source to the point.
             let gradient = green * (1.0 + J * k * r) / (r * r);
             potential += moment * green;
             around += moment * gradient;
@@ -76,16 +78,21 @@ impl Filament {
         }
     }
 
-    /// Gives `add` the place, I ds and dI of each node.
-    fn integrate(&self, target: &Target, add: &mut impl FnMut(f64, Complex64, Complex64)) {
+    /// Calls `add` with the place, I ds and dI of each quadrature node.
+    fn integrate(&self, target: &FieldPoint, add: &mut impl FnMut(f64, Complex64, Complex64)) {
         self.segments.iter().for_each(|segment| panel(segment, segment.span, target, add));
     }
 }
 
-/// Gauss's rule, on panels that are halved until each is far from the point and short beside the waves.
-/// Its error falls as the size of the Bernstein ellipse to the power of twice its nodes: Trefethen, *Approximation
+/// Integrates by Gauss's rule, on panels that are halved until each is far from the point and short for the wavelength.
+/// The error falls as the size of the Bernstein ellipse to the power of twice the nodes: Trefethen, *Approximation
 /// Theory and Approximation Practice*, Theorem 19.3.
-fn panel(segment: &Segment, [from, to]: [f64; 2], target: &Target, add: &mut impl FnMut(f64, Complex64, Complex64)) {
+fn panel(
+    segment: &Segment,
+    [from, to]: [f64; 2],
+    target: &FieldPoint,
+    add: &mut impl FnMut(f64, Complex64, Complex64),
+) {
     let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
     let gap = (target.squared_distance + ((target.along - middle).abs() - half).max(0.0).powi(2)).sqrt();
     let phase = (target.wavenumber + magnitude(segment.current.wavenumber)) * half;

@@ -1,17 +1,17 @@
-//! Ends of wires that meet, and the charge that is left there.
+//! Finds the ends of wires that meet, by a sweep along one direction, and the net charge that each junction holds.
 
 use super::Filament;
 use crate::physics::vector::{SKEW, distance, dot};
 use num_complex::Complex64;
 
-/// Ends meet if they are within this part of the shorter wire's length, or within rounding.
-pub const MEETING: f64 = 1e-9;
-/// What is left of the currents into a junction is rounding, if it is under this part of them.
-const BALANCED: f64 = 1e-9;
+/// Ends meet if they are within this fraction of the shorter wire's length, or within rounding.
+pub const JOIN_TOLERANCE: f64 = 1e-9;
+/// The net current into a junction counts as rounding error if it is under this fraction of the currents' sum of sizes.
+const BALANCE_TOLERANCE: f64 = 1e-9;
 
 /// Gives the net step in the current at each junction to one of its wires, and none to the others.
 pub fn join(filaments: &mut [Filament]) {
-    let reach = |filament: &Filament| MEETING * filament.length + filament.resolution();
+    let reach = |filament: &Filament| JOIN_TOLERANCE * filament.length + filament.resolution();
     let both_ends =
         |(number, filament): (usize, &Filament)| [0, 1].map(|end| (dot(filament.ends[end], SKEW), number, end));
     let mut ends: Vec<(f64, usize, usize)> = filaments.iter().enumerate().flat_map(both_ends).collect();
@@ -31,6 +31,6 @@ pub fn join(filaments: &mut [Filament]) {
                 filaments[first].is_joined[first_end] = true;
             }
         }
-        filaments[first].steps[first_end] = if net.norm() > BALANCED * size { net } else { Complex64::ZERO };
+        filaments[first].steps[first_end] = if net.norm() > BALANCE_TOLERANCE * size { net } else { Complex64::ZERO };
     }
 }

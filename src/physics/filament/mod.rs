@@ -1,7 +1,7 @@
-//! A straight wire as the fields see it: a line of segments, each with a smooth current and the charge that goes with it.
+//! A straight thin wire as a line source: segments, each with a smooth current and the charge that continuity gives it.
 //!
-//! Where a current flows on into the next segment or wire it leaves no charge behind. So those charges are never
-//! formed, and nothing has to cancel: that is what keeps the field right beside a wire, and around a closed circuit.
+//! Where a current flows on into the next segment or wire, it leaves no point charge. Those charges are never formed,
+//! so they need not cancel numerically. That keeps the field accurate beside a wire, and around a closed circuit.
 
 mod integral;
 mod junctions;
@@ -16,8 +16,8 @@ use super::vector::{Real3, distance, dot, length, scale, subtract};
 use num_complex::Complex64;
 use piece::Projections;
 
-/// Within this part of its length a point is on a filament, since f64 cannot place it well enough.
-const THINNEST: f64 = 1e-11;
+/// A point within this fraction of a filament's length from its axis counts as on it, since f64 cannot resolve the gap.
+const RELATIVE_RESOLUTION: f64 = 1e-11;
 
 /// I(s) = value + slope × sin(βs) / β + bend × (1 - cos βs) / β², at the distance s from a segment's start.
 ///
@@ -25,33 +25,37 @@ const THINNEST: f64 = 1e-11;
 /// parabola.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Current {
-    /// I in A, and its first and second derivatives by s, at s = 0.
+    /// I at s = 0, in A.
     pub value: Complex64,
+    /// dI/ds at s = 0.
     pub slope: Complex64,
+    /// d²I/ds² at s = 0.
     pub bend: Complex64,
     /// β in rad/m.
     pub wavenumber: Complex64,
 }
 
+/// A length of a filament with one smooth current.
 #[derive(Clone, Copy, Debug)]
 pub struct Segment {
-    /// Where it starts and ends, in m along its filament.
+    /// Where the segment starts and ends, in m along its filament.
     pub span: [f64; 2],
     pub current: Current,
 }
 
+/// A straight wire whose current flows on its axis.
 #[derive(Clone, Debug)]
 pub struct Filament {
     pub ends: [Real3; 2],
     pub direction: Real3,
     pub length: f64,
-    /// Of the conductor around it, in m. The current stays on the axis.
+    /// The radius of the conductor around the axis, in m.
     pub radius: f64,
-    /// End to end, with a current that is continuous from one to the next.
+    /// The segments in order. The current is continuous from one to the next.
     pub segments: Vec<Segment>,
-    /// In m: from how near [`Model::dipoles`](super::Model::dipoles) must stand for it.
+    /// The least distance from the wire, in m, at which [`Model::dipoles`](super::Model::dipoles) must have its field.
     pub accurate_from: f64,
-    /// The step in the current at each end, in A, less what other wires take over. It leaves the charge j step / ω.
+    /// The step in the current at each end, in A, less what flows on into other wires. It leaves the charge j step / ω.
     steps: [Complex64; 2],
     /// Whether another wire meets each end.
     is_joined: [bool; 2],
@@ -73,7 +77,7 @@ impl Current {
         self.combine(chord * cos, 0.5 * chord * chord, 1.0 - 2.0 * sin * sin)
     }
 
-    /// From sin(βs) / β, (1 - cos βs) / β² and cos βs.
+    /// I and dI/ds, from sin(βs) / β, (1 - cos βs) / β² and cos βs.
     #[inline]
     fn combine<T: Copy>(&self, sine: T, versine: T, cosine: T) -> [Complex64; 2]
     where
@@ -99,7 +103,8 @@ impl Segment {
 }
 
 impl Filament {
-    /// With free ends, which must differ. Each of `currents` comes with its segment's length, or any multiple of it.
+    /// A filament with free `ends`, which must differ. Each of `currents` comes with its segment's length; only the
+    /// ratios of those lengths matter.
     pub fn new(ends: [Real3; 2], radius: f64, accurate_from: f64, currents: &[(f64, Current)]) -> Self {
         let length = distance(ends[0], ends[1]);
         let (total, mut done) = (currents.iter().map(|(share, _)| share).sum::<f64>(), 0.0);
@@ -122,7 +127,7 @@ impl Filament {
         }
     }
 
-    /// With every current times `factor`.
+    /// A copy with every current times `factor`.
     pub fn scaled<T: Copy>(&self, factor: T) -> Self
     where
         Complex64: std::ops::Mul<T, Output = Complex64>,
@@ -136,27 +141,27 @@ impl Filament {
         }
     }
 
-    /// Its mirror image in z = 0, with this `share` of the current, reversed.
-    pub fn mirrored(&self, share: Complex64) -> Self {
+    /// The mirror image in z = 0, whose current is this filament's times `-coefficient`.
+    pub fn mirrored(&self, coefficient: Complex64) -> Self {
         let mirror = |[x, y, z]: Real3| [x, y, -z];
-        Self { ends: self.ends.map(mirror), direction: mirror(self.direction), ..self.scaled(-share) }
+        Self { ends: self.ends.map(mirror), direction: mirror(self.direction), ..self.scaled(-coefficient) }
     }
 
     /// Lets the current flow on into a conductor at z = 0, from any end that lies there.
-    pub fn earth(&mut self) {
-        for end in (0..2).filter(|&end| self.ends[end][2].abs() <= junctions::MEETING * self.length) {
+    pub fn connect_to_ground(&mut self) {
+        for end in (0..2).filter(|&end| self.ends[end][2].abs() <= junctions::JOIN_TOLERANCE * self.length) {
             (self.steps[end], self.is_joined[end]) = (Complex64::ZERO, true);
         }
         self.projections = Projections::new(self.segments.len());
     }
 
-    /// Whether its currents and charges can be squared.
+    /// Whether the squares of the currents and charges are finite.
     pub fn is_finite(&self) -> bool {
         let at_ends = self.segments.iter().flat_map(|segment| segment.span.map(|place| segment.at(place)));
         at_ends.flatten().all(|value| (value * self.length.max(1.0)).norm_sqr().is_finite())
     }
 
-    /// How far along the axis `point` lies, and the way from the axis to it.
+    /// How far along the axis `point` lies, and the perpendicular vector from the axis to it.
     #[inline]
     pub fn cylindrical(&self, point: Real3) -> (f64, Real3) {
         let offset = subtract(point, self.ends[0]);
@@ -164,7 +169,7 @@ impl Filament {
         (along, subtract(offset, scale(self.direction, along)))
     }
 
-    /// The place on it that is nearest to `point`, and the way from there to the point.
+    /// The place on the filament that is nearest to `point`, in m along it, and the vector from there to the point.
     #[inline]
     pub fn nearest(&self, point: Real3) -> (f64, Real3) {
         let offset = subtract(point, self.ends[0]);
@@ -177,18 +182,18 @@ impl Filament {
         length(self.nearest(point).1)
     }
 
-    /// Within this of its axis, a point counts as on it even if it has no radius.
+    /// The distance from the axis, in m, within which a point counts as on the filament even if that has no radius.
     pub fn resolution(&self) -> f64 {
-        THINNEST * self.length + 4.0 * f64::EPSILON * length(self.ends[0])
+        RELATIVE_RESOLUTION * self.length + 4.0 * f64::EPSILON * length(self.ends[0])
     }
 
     /// Whether `point` is inside the conductor, or within `tolerance` of the axis. A free end is cut off square.
     pub fn contains(&self, point: Real3, tolerance: f64) -> bool {
-        let (place, way) = self.nearest(point);
+        let (place, offset) = self.nearest(point);
         let is_past_free_end = (place == 0.0 && !self.is_joined[0] || place == self.length && !self.is_joined[1])
-            && dot(way, self.direction).abs() > self.resolution();
+            && dot(offset, self.direction).abs() > self.resolution();
         // A point that is meant to lie on the surface must not round to inside it.
         let radius = if is_past_free_end { 0.0 } else { self.radius - self.resolution() };
-        length(way) < radius.max(tolerance).max(self.resolution())
+        length(offset) < radius.max(tolerance).max(self.resolution())
     }
 }

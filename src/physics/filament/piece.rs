@@ -1,9 +1,10 @@
-//! Pieces of a filament, and the few points that stand for one from afar.
+//! Adaptive Gauss-Legendre quadrature along a filament, which replaces a far piece of it by a few point sources.
 //!
-//! A filament is halved, first between its segments and then within one, until each piece is far enough. The current
-//! and the charge of a piece are then lumped at the nodes of a Gauss rule.
+//! A filament is halved, first between its segments and then within one, until each piece is far enough from the field
+//! points. A piece within one segment is sampled at the Gauss nodes. A piece of several segments has a current that is
+//! not smooth, so it is projected onto Legendre polynomials, and the projection is sampled.
 
-use super::{Filament, Segment, THINNEST};
+use super::{Filament, RELATIVE_RESOLUTION, Segment};
 use crate::physics::dipole::magnitude;
 use crate::physics::vector::{Real3, add, scale};
 use crate::physics::{Dipole, gauss};
@@ -12,42 +13,44 @@ use std::array::from_fn;
 use std::f64::consts::E;
 use std::sync::OnceLock;
 
-/// The most lumps for one piece. With fewer than the least, small circuits would lose their leading multipoles.
+/// The most quadrature nodes for one piece.
 pub const MOST_LUMPS: usize = 16;
-const LEAST_LUMPS: usize = 3;
+/// The fewest quadrature nodes for one piece. With fewer, small circuits would lose their leading multipoles.
+const FEWEST_NODES: usize = 3;
 
 /// Several whole segments of a filament, or any part of one.
 #[derive(Clone, Copy, Debug)]
 pub struct Piece {
-    /// Its filament's number in the model.
+    /// The index of the piece's filament in the model.
     pub filament: u32,
-    /// Its first segment, and the one after its last.
+    /// The piece's first segment, and the one after its last.
     segments: [u32; 2],
-    /// In m along the filament.
+    /// Where the piece starts and ends, in m along the filament.
     pub span: [f64; 2],
 }
 
-/// A point's share of the current and the charge.
+/// A quadrature node, with its share of a piece's current and charge.
 #[derive(Clone, Copy, Debug)]
 pub struct Lump {
-    /// In m along the filament.
+    /// Where the node lies, in m along the filament.
     pub place: f64,
-    /// Of ∫ I ds, in A·m.
+    /// The node's share of ∫ I ds, in A·m.
     pub moment: Complex64,
-    /// Of ∫ dI, in A. The charge is j / ω times this.
+    /// The node's share of ∫ dI, in A. Its charge is j / ω times this.
     pub step: Complex64,
 }
 
-/// How well lumps must stand for their piece.
+/// The accuracy that quadrature nodes must reach for their piece.
 #[derive(Clone, Copy)]
 pub struct Goal {
     /// |k| in rad/m.
     wavenumber: f64,
-    /// For each order of the error, that root of the tolerance.
+    /// At each index m, the m-th root of the tolerance.
     roots: [f64; 2 * MOST_LUMPS],
 }
 
-/// The lumps of pieces that have several segments: by the segment at which the piece is halved, and by their number.
+/// A cache of the quadrature nodes of pieces that have several segments. It is indexed by the segment at which the
+/// piece is halved, and then by the number of nodes.
 #[derive(Clone, Debug)]
 pub struct Projections(Vec<OnceLock<Box<ByCount>>>);
 type ByCount = [OnceLock<Vec<Lump>>; MOST_LUMPS + 1];
@@ -59,12 +62,12 @@ impl Projections {
 }
 
 impl Goal {
-    /// `tolerance` is a part of the piece's own local scale.
+    /// `tolerance` is relative to the piece's own local scale.
     pub fn new(wavenumber: f64, tolerance: f64) -> Self {
         Self { wavenumber, roots: from_fn(|order| tolerance.powf((order as f64).recip())) }
     }
 
-    /// The same for waves of this `wavenumber`.
+    /// A goal with the same tolerance, for waves of this `wavenumber`.
     pub fn at_wavenumber(&self, wavenumber: f64) -> Self {
         Self { wavenumber, ..*self }
     }
@@ -79,7 +82,7 @@ impl Piece {
         0.5 * (self.span[1] - self.span[0])
     }
 
-    /// It and the `next` piece as one, if they are neighbours within one segment.
+    /// This piece and the `next` as one, if they are neighbours within one segment.
     pub fn joined(&self, next: &Self) -> Option<Self> {
         let is_one_segment = self.segments == next.segments && self.segments[1] - self.segments[0] == 1;
         (self.filament == next.filament && is_one_segment && self.span[1] == next.span[0])
@@ -92,12 +95,12 @@ impl Piece {
 }
 
 impl Filament {
-    /// All of it, as the filament with this `number`.
+    /// The whole filament as one piece. `number` is its index in the model.
     pub fn whole(&self, number: usize) -> Piece {
         Piece { filament: number as u32, segments: [0, self.segments.len() as u32], span: [0.0, self.length] }
     }
 
-    /// The point at `place`, in m along it.
+    /// The point at `place`, in m along the filament.
     pub fn point(&self, place: f64) -> Real3 {
         add(self.ends[0], scale(self.direction, place))
     }
@@ -107,35 +110,35 @@ impl Filament {
         (piece.segments[1] - piece.segments[0] == 1).then(|| &self.segments[piece.segments[0] as usize])
     }
 
-    /// None for a piece so short that only points on the filament could need its halves.
+    /// The two halves of `piece`. None if it is so short that only points on the filament could need them.
     pub fn halves(&self, piece: &Piece) -> Option<[Piece; 2]> {
         let Piece { segments: [first, end], span: [from, to], .. } = *piece;
         let (segments, place) = match piece.halfway_segment() {
-            _ if to - from < 0.01 * THINNEST * self.length => return None,
+            _ if to - from < 0.01 * RELATIVE_RESOLUTION * self.length => return None,
             halfway if halfway == first => ([piece.segments; 2], piece.middle()),
             halfway => ([[first, halfway], [halfway, end]], self.segments[halfway as usize].span[0]),
         };
         Some([0, 1].map(|half| Piece { segments: segments[half], span: [[from, place], [place, to]][half], ..*piece }))
     }
 
-    /// Offers `take` the piece, and in turn the halves of each that it refuses.
+    /// Calls `take` with the piece, and recursively with the halves of each piece for which it returns false.
     pub fn divide(&self, piece: Piece, take: &mut impl FnMut(Piece) -> bool) {
         if !take(piece) {
             self.halves(&piece).into_iter().flatten().for_each(|half| self.divide(half, take));
         }
     }
 
-    /// How many lumps serve all points whose distances from the two ends of `piece` add up to `spread` times its
-    /// length, or more. None if no number does.
+    /// How many quadrature nodes meet `goal` at all points whose distances from the two ends of `piece` add up to at
+    /// least `spread` times its length. None if no allowed number does.
     ///
-    /// Along the piece, the Legendre series of such a point's view falls as ρ⁻ᵐ for the ellipse ρ through the point
-    /// (Trefethen, *Approximation Theory and Approximation Practice*, Theorem 8.1), and that of a wave as
-    /// (e k h / 2m)ᵐ. Our own bound for their product is the sum of the two ratios, to the power m.
+    /// Along the piece, the Legendre coefficients of such a point's Green's function fall as ρ⁻ᵐ, for the Bernstein
+    /// ellipse ρ through the point (Trefethen, *Approximation Theory and Approximation Practice*, Theorem 8.1). Those
+    /// of a wave fall as (e k h / 2m)ᵐ. Our own bound for their product is the sum of the two ratios, to the power m.
     pub fn lumps_needed(&self, piece: &Piece, spread: f64, goal: &Goal) -> Option<usize> {
         let geometry = 1.3 / (spread + (spread * spread - 1.0).max(0.0).sqrt());
         let own = self.segment_of(piece).map(|segment| magnitude(segment.current.wavenumber));
         let waves = 0.5 * E * (goal.wavenumber + own.unwrap_or(0.0)) * piece.half_length();
-        (LEAST_LUMPS..=MOST_LUMPS).find(|&count| {
+        (FEWEST_NODES..=MOST_LUMPS).find(|&count| {
             // Gauss's rule doubles the order for a smooth current, of which a parabola takes two.
             let order = if own.is_some() { 2 * count - 2 } else { count };
             waves <= (goal.roots[order] - geometry) * order as f64
@@ -149,22 +152,23 @@ impl Filament {
         charged.map(|((place, _), step)| Lump { place, moment: Complex64::ZERO, step })
     }
 
-    /// How many [`Self::lumps`] gives.
+    /// How many nodes [`Self::lumps`] gives for this `count`, with the end charges.
     pub fn lumps_given(&self, piece: &Piece, count: usize) -> usize {
         count + self.segment_of(piece).map_or(0, |_| self.end_charges(piece).count())
     }
 
-    /// Gives `each` the `count` lumps of `piece`, and any end charges that are not shared out among those.
+    /// Calls `each` with the `count` quadrature nodes of `piece`, and with any end charges that are not shared out
+    /// among them.
     #[inline]
     pub fn lumps(&self, piece: &Piece, count: usize, mut each: impl FnMut(Lump)) {
         if let Some(segment) = self.segment_of(piece) {
             return sample(segment, piece.span, count).chain(self.end_charges(piece)).for_each(each);
         }
         let by_count = self.projections.0[piece.halfway_segment() as usize - 1].get_or_init(Box::default);
-        by_count[count].get_or_init(|| self.project(piece, count)).iter().for_each(|&lump| each(lump));
+        by_count[count].get_or_init(|| self.project(piece, count)).iter().for_each(|&node| each(node));
     }
 
-    /// Lumps with the same first `count` Legendre moments as the piece, whose current need not be smooth.
+    /// Quadrature nodes with the same first `count` Legendre moments as the piece, whose current need not be smooth.
     fn project(&self, piece: &Piece, count: usize) -> Vec<Lump> {
         let (middle, half) = (piece.middle(), piece.half_length());
         let segments = &self.segments[piece.segments[0] as usize..piece.segments[1] as usize];
@@ -178,14 +182,14 @@ impl Filament {
                 *sums = [sums[0] + moment * legendre, sums[1] + step * legendre];
             }
         }
-        let lump = |&(x, weight): &(f64, f64)| {
+        let node = |&(x, weight): &(f64, f64)| {
             let share = |part: usize| {
                 let terms = moments.iter().zip(gauss::legendre(x)).enumerate();
                 terms.map(|(degree, (sums, legendre))| sums[part] * (legendre * (degree as f64 + 0.5) * weight)).sum()
             };
             Lump { place: middle + half * x, moment: share(0), step: share(1) }
         };
-        gauss::rule(count).iter().map(lump).collect()
+        gauss::rule(count).iter().map(node).collect()
     }
 
     /// Roughly ∫ |I| ds and ∫ |dI| over `piece`.
@@ -196,10 +200,11 @@ impl Filament {
             let values = segments[segments[1..].partition_point(|segment| segment.span[0] <= place)].at(place);
             sizes = from_fn(|part| sizes[part] + half * magnitude(values[part]));
         }
-        [sizes[0], sizes[1] + self.end_charges(piece).map(|lump| magnitude(lump.step)).sum::<f64>()]
+        [sizes[0], sizes[1] + self.end_charges(piece).map(|node| magnitude(node.step)).sum::<f64>()]
     }
 
-    /// Adds dipoles that stand for it from `gap` outwards. A dipole brings its own charges, so the ends need none.
+    /// Adds dipoles that have the filament's field from the distance `gap` outwards. A dipole includes its own charges,
+    /// so the end charges are left out.
     pub fn add_dipoles(&self, gap: f64, goal: &Goal, dipoles: &mut Vec<Dipole>) {
         self.divide(self.whole(0), &mut |piece| {
             let count = self.lumps_needed(&piece, (gap / piece.half_length()).hypot(1.0), goal);
@@ -212,7 +217,7 @@ impl Filament {
     }
 }
 
-/// A smooth current at the nodes of a Gauss rule.
+/// Samples a segment's current and charge at the nodes of a Gauss rule.
 fn sample(segment: &Segment, [from, to]: [f64; 2], count: usize) -> impl Iterator<Item = Lump> {
     let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
     gauss::rule(count).iter().map(move |&(x, weight)| {

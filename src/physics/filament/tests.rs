@@ -1,4 +1,4 @@
-//! The reference against closed forms, and lumps against the reference.
+//! Tests of a filament's reference field against closed forms, and of its quadrature nodes against that reference.
 
 use super::*;
 use crate::physics::vector::{Complex3, add, direction, norm};
@@ -76,7 +76,7 @@ fn a_small_closed_circuit_is_a_magnetic_dipole_from_afar() {
     }
 }
 
-/// Dipoles bring their own charges, so this also holds the charges of free ends, junctions and images.
+/// Dipoles include their own charges, so this also tests the charges of free ends, junctions and images.
 #[test]
 fn the_dipoles_of_wires_have_their_field_from_the_distance_named() {
     for seed in 0..40 {

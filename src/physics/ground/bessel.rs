@@ -1,16 +1,18 @@
-//! Bessel's J₀ and J₁ beside the positive real axis, where a general routine would take ten times as long.
+//! The Bessel functions J₀ and J₁ near the positive real axis: by Taylor series about the nearest integer, and for
+//! large arguments by Hankel's asymptotic expansion. A general routine would take ten times as long.
 
 use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, PI};
 use std::sync::LazyLock;
 
-/// From here on Hankel's expansion reaches 1e-15.
-const FAR: usize = 24;
-const TERMS: usize = 19;
+/// The last integer that has a Taylor series. Beyond it, Hankel's expansion is accurate to 1e-15.
+const LAST_TAYLOR_CENTRE: usize = 24;
+/// The number of terms in each Taylor series.
+const TAYLOR_TERMS: usize = 19;
 
 /// The Taylor series of J₀ about each whole number, from J₀(x) = ∫ cos(x cos t) dt / π: NIST DLMF 10.9.1.
-static SERIES: LazyLock<[[f64; TERMS]; FAR + 1]> = LazyLock::new(|| {
+static TAYLOR_SERIES: LazyLock<[[f64; TAYLOR_TERMS]; LAST_TAYLOR_CENTRE + 1]> = LazyLock::new(|| {
     const SAMPLES: usize = 48;
     let cosines: [f64; SAMPLES] = from_fn(|n| (PI * (n as f64 + 0.5) / SAMPLES as f64).cos());
     from_fn(|centre| {
@@ -37,13 +39,13 @@ const HANKEL: [[f64; 4]; 8] = {
     terms
 };
 
-/// For Re x ≥ 0 and |Im x| ≤ 1, to about 1e-15.
+/// J₀(x) and J₁(x) for Re x ≥ 0 and |Im x| ≤ 1, to about 1e-15.
 #[inline]
 pub fn bessel(x: Complex64) -> [Complex64; 2] {
     let centre = (x.re + 0.5) as usize;
-    if centre <= FAR {
+    if centre <= LAST_TAYLOR_CENTRE {
         let (offset, mut value, mut slope) = (x - centre as f64, Complex64::ZERO, Complex64::ZERO);
-        for coefficient in SERIES[centre].iter().rev() {
+        for coefficient in TAYLOR_SERIES[centre].iter().rev() {
             (value, slope) = (value * offset + coefficient, slope * offset + value);
         }
         return [value, -slope];

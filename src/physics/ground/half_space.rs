@@ -1,12 +1,14 @@
-//! A real ground at one frequency, as plane waves see it. Wavenumbers are in units of that above it.
+//! Plane waves at a real ground's surface: Fresnel's coefficients, and the wavenumbers of the waves that the ground
+//! carries. All wavenumbers are in units of that of the medium above.
 
 use super::bessel::upper_root;
 use crate::physics::vector::{Complex3, Real3, project};
 use num_complex::Complex64;
 
-/// A wave that has fallen by this many nepers no longer shapes the field.
-const FADED: f64 = 24.0;
+/// A wave that has decayed by this many nepers is too weak to need resolving.
+const NEGLIGIBLE_DECAY: f64 = 24.0;
 
+/// A real ground at one frequency.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HalfSpace {
     /// ε, with its losses, over that of the medium above.
@@ -14,7 +16,8 @@ pub struct HalfSpace {
 }
 
 impl HalfSpace {
-    /// k₁ above and k₂ below, for a horizontal wavenumber `q` in the first quadrant. Neither wave grows.
+    /// The vertical wavenumbers k₁ above the surface and k₂ below it, for a horizontal wavenumber `q` in the first
+    /// quadrant. The roots are chosen so that neither wave grows.
     #[inline]
     pub fn vertical(self, q: Complex64) -> [Complex64; 2] {
         [(q - 1.0) * (q + 1.0), q * q - self.permittivity].map(|square| -Complex64::I * upper_root(square))
@@ -35,29 +38,32 @@ impl HalfSpace {
     /// The E of a plane wave that leaves in `direction`, from the E that it would have over a `perfect` ground.
     pub fn reflected(self, perfect: Complex3, [x, y, z]: Real3) -> Complex3 {
         let across = x.hypot(y);
-        let level = if across > 0.0 { [-y / across, x / across, 0.0] } else { [0.0, 1.0, 0.0] };
+        let normal = if across > 0.0 { [-y / across, x / across, 0.0] } else { [0.0, 1.0, 0.0] };
         let below = -Complex64::I * upper_root(1.0 - self.permittivity - z * z);
         let [te, tm] = self.reflection([z.abs().into(), below]);
-        let part = (te + tm) * project(perfect, level);
-        std::array::from_fn(|a| tm * perfect[a] - part * level[a])
+        let part = (te + tm) * project(perfect, normal);
+        std::array::from_fn(|a| tm * perfect[a] - part * normal[a])
     }
 
-    /// Γ: the share of a perfect image that a static charge has.
+    /// The static reflection coefficient Γ = (ε - 1) / (ε + 1): a charge's image, as a multiple of its image in a
+    /// perfect conductor.
     pub fn image_share(self) -> Complex64 {
         (self.permittivity - 1.0) / (self.permittivity + 1.0)
     }
 
-    /// The share of a static charge's field that is found below.
+    /// The static transmission coefficient 2 / (ε + 1): a charge's field in the ground, as a multiple of its field with
+    /// no ground.
     pub fn entering_share(self) -> Complex64 {
         2.0 / (self.permittivity + 1.0)
     }
 
-    /// √ε.
+    /// The wavenumber in the ground, √ε.
     pub fn wavenumber(self) -> Complex64 {
         upper_root(self.permittivity.conj()).conj()
     }
 
-    /// That of Zenneck's wave on a soil, and of the surface plasmon on a metal.
+    /// The pole of the TM coefficient, √(ε / (ε + 1)): the wavenumber of the Zenneck wave on a soil, and of the surface
+    /// plasmon on a metal.
     pub fn pole(self) -> Complex64 {
         upper_root(self.permittivity / (self.permittivity + 1.0)).conj()
     }
@@ -67,14 +73,16 @@ impl HalfSpace {
         Some(self.pole()).filter(|pole| pole.re > 1.0 || self.permittivity.re < 0.0)
     }
 
-    /// The wavenumber that the ground's field has to be resolved for: along the surface, and as a source moves.
-    /// That is at least `gap` from the source or its image, after a path that falls and rises by at least `air`, and at
-    /// most at `depth`. The ground's own waves count for less as they fade.
+    /// The largest wavenumber that sampling must resolve in the ground's field, along the surface or as a source moves.
+    /// It is at least 1, and the ground's own waves count for less as they decay.
+    ///
+    /// The points are at least `gap` from the source or its image, and at most at `depth`. `air` is the least distance
+    /// that the waves fall to the surface and rise again.
     pub fn detail(self, gap: f64, air: f64, depth: f64) -> f64 {
         let of_wave = |wave: Complex64| {
             let upwards = (wave.norm_sqr() - 1.0).max(0.0).sqrt();
             let nepers = (upwards * air).max(upwards.min(-wave.im) * (gap - depth));
-            wave.norm_sqr().sqrt() * (1.0 - nepers / FADED)
+            wave.norm_sqr().sqrt() * (1.0 - nepers / NEGLIGIBLE_DECAY)
         };
         [Some(self.wavenumber()), self.plasmon()].into_iter().flatten().map(of_wave).fold(1.0, f64::max)
     }

@@ -1,22 +1,26 @@
-//! What fills z < 0.
+//! The ground, which fills z < 0: a perfect conductor by image theory, or a real half-space by Sommerfeld integrals.
+//!
+//! `half_space` has Fresnel's coefficients, `green` the integrands, and `path` their quadrature. `table` and
+//! `interpolant` tabulate the integrals as piecewise Chebyshev series. `sommerfeld` turns them into the field of one
+//! source in f64, and `sum` into that of many sources at many points, with the series in f32.
 
 mod bessel;
 mod half_space;
 mod path;
 
 mod green;
-mod patch;
+mod interpolant;
 mod table;
 
-mod response;
+mod sommerfeld;
 mod sum;
 #[cfg(test)]
 mod tests;
 
 pub use green::SourceKind;
 pub use half_space::HalfSpace;
-pub use patch::{CellInterpolant, ChebyshevSeries};
-pub use response::{Integrals, PointSource, SommerfeldTerms};
+pub use interpolant::{CellInterpolant, ChebyshevSeries};
+pub use sommerfeld::{Integrals, PointSource, SommerfeldTerms};
 pub use table::{GroundTable, NodeContent, TableNode};
 // TRANSITIONAL: the old names.
 pub use {
@@ -71,7 +75,8 @@ impl Ground {
         matches!(self, Self::Real { .. })
     }
 
-    /// A real ground as the waves in `medium` see it. Fails if their field cannot be computed.
+    /// The half-space that a real ground is to the waves in `medium`, or None for any other ground. Fails if the field
+    /// over that half-space cannot be computed.
     pub(crate) fn half_space(self, medium: &Medium) -> Result<Option<HalfSpace>> {
         let Self::Real { permittivity: own, conductivity } = self else { return Ok(None) };
         let loss = Complex64::new(0.0, conductivity / medium.angular_frequency());
@@ -110,13 +115,14 @@ impl Ground {
         self != Self::None && z < 0.0
     }
 
-    /// Whether it keeps all field from a point at the height `z`.
+    /// Whether the field is 0 at the height `z`, because that is inside a perfect conductor.
     pub(crate) fn shields(self, z: f64) -> bool {
         self == Self::Perfect && z < 0.0
     }
 
-    /// The mirror image, whose field stands in for that of the currents on a perfect ground. In a real one it marks
-    /// where the reflection comes from.
+    /// A dipole's mirror image, or None with no ground. Its field stands in for that of the currents on a perfect
+    /// ground. Over a real ground only its position is used, as the point that the reflection comes from.
+    ///
     /// Wikipedia, "Image antenna". The signs are those that cancel the tangential E at z = 0.
     pub(crate) fn image(self, dipole: &Dipole) -> Option<Dipole> {
         let ([x, y, z], [mx, my, mz]) = (dipole.position, dipole.moment);
@@ -145,14 +151,14 @@ impl Ground {
     /// it, while in a real one they leave a charge.
     pub(crate) fn add_wire_images(self, wires: &mut Vec<Filament>, share: Complex64) {
         if self == Self::Perfect {
-            wires.iter_mut().for_each(Filament::earth);
+            wires.iter_mut().for_each(Filament::connect_to_ground);
         }
         if self != Self::None {
             wires.append(&mut wires.iter().map(|wire| wire.mirrored(share)).collect());
         }
     }
 
-    /// How many sources radiate for each real one.
+    /// How many sources radiate for each real one: 2 with its image, or 1 with no ground.
     pub(crate) fn copies(self) -> usize {
         if self == Self::None { 1 } else { 2 }
     }

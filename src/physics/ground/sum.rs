@@ -1,10 +1,13 @@
-//! A real ground's field at many points, from its tables, in SIMD. Twin of `shaders/ground.wgsl`.
+//! The Sommerfeld terms of many sources at many points, interpolated from the ground's tables in SIMD.
+//! `shaders/ground.wgsl` is the GPU's version.
 //!
-//! Places and phases are in f64 and the series in f32. Eight points take each patch that any of them lies in, and most
-//! often that is one, so nothing is gathered. On a level plane, or along an upright row, a patch shrinks to one row of terms.
+//! This is a fast path, and no reference: coordinates, phases and the sum over sources are in f64, but the Chebyshev
+//! series are summed in f32. Eight points at a time evaluate the series of each cell that any of them lies in. Most
+//! often that is one cell, so no gather is needed. On a horizontal plane or along a vertical line, a series is first
+//! reduced to one row of terms.
 
-use super::green::{OWN, SourceKind};
-use super::patch::{Cell, CellInterpolant, ChebyshevSeries};
+use super::green::{OWN_ENTRIES, SourceKind};
+use super::interpolant::{Cell, CellInterpolant, ChebyshevSeries};
 use super::table::GroundTable;
 use super::{PointSource, SommerfeldTerms};
 use crate::control::Watch;
@@ -19,23 +22,25 @@ use std::borrow::Cow;
 use std::f64::consts::{LOG2_E, TAU};
 
 const LANES: usize = 8;
-/// Patches that are kept at hand.
-const AT_HAND: usize = 12;
-/// From this many points above each other, a series along their line is quicker.
-const UPRIGHT_ROW: usize = 4;
+/// How many recently used cells are cached.
+const CACHED_CELLS: usize = 12;
+/// From this many points on one vertical line, it is quicker to reduce the series to that line.
+const FEWEST_ON_VERTICAL: usize = 4;
 
-type Field<S> = [Phasor<Wide<S>>; 3];
+type VectorLanes<S> = [Phasor<Wide<S>>; 3];
 
-/// A patch at hand, with its series for one source's height, and that along one line. Each has what it was made for.
-struct Held<'a> {
+/// A recently used cell, with its series reduced for the last source and points.
+struct CachedCell<'a> {
     origin: SourceKind,
     cell: &'a Cell,
-    patch: &'a CellInterpolant,
+    interpolant: &'a CellInterpolant,
+    /// A source height, and the series for that height.
     series: (f64, Cow<'a, ChebyshevSeries>),
+    /// The fixed coordinate of a line, and the series along that line.
     line: (f64, ChebyshevSeries),
 }
 
-/// One source's look into its table.
+/// What is needed to read the table for one source.
 struct Lookup<'a> {
     table: &'a GroundTable,
     height: f64,
@@ -47,7 +52,8 @@ struct Lookup<'a> {
 }
 
 impl SommerfeldTerms {
-    /// E and ηH in V/m at `points`, which are all on one side of the surface. One that is not `wanted` may be wrong.
+    /// E and ηH in V/m at `points`, which are all on one side of the surface. A field that is not `wanted` may be
+    /// wrong.
     pub fn sum(
         &self,
         level: Level,
@@ -72,11 +78,13 @@ impl SommerfeldTerms {
         let (k, none, is_below) = (self.wavenumber, Phasor::<Wide<S>>::splat(simd, 0.0, 0.0), first < 0.0);
         let fixed = match points.iter().all(|point| point[2] == first) {
             true => Some(1),
-            false => (UPRIGHT_ROW * points.chunk_by(|a, b| a[..2] == b[..2]).count() <= points.len()).then_some(0),
+            false => {
+                (FEWEST_ON_VERTICAL * points.chunk_by(|a, b| a[..2] == b[..2]).count() <= points.len()).then_some(0)
+            }
         };
         let spread = |group: &[Real3]| from_fn(|a| from_fn(|lane| group[lane.min(group.len() - 1)][a]));
         let groups: Vec<[[f64; LANES]; 3]> = points.chunks(LANES).map(spread).collect();
-        let (mut sums, mut at_hand) = (vec![[[none; 3]; 2]; groups.len()], Vec::new());
+        let (mut sums, mut cache) = (vec![[[none; 3]; 2]; groups.len()], Vec::new());
         for source in sources {
             watch.step(0)?;
             let (table, [x, y, z]) = (self.table(source.origin, is_below), source.position);
@@ -92,7 +100,7 @@ impl SommerfeldTerms {
                 let (level, one) = (Wide::from_slice(simd, &group[2]).abs(), Wide::splat(simd, 1.0));
                 let (square, dz) = (dx.mul_add(dx, dy * dy), level + z);
                 let (across, distance) = (square.sqrt(), dz.mul_add(dz, square).sqrt() * k);
-                let g = lookup.values(simd, across * k, level * k + lift, &mut at_hand)?;
+                let g = lookup.values(simd, across * k, level * k + lift, &mut cache)?;
 
                 let (w, inverse) = (one / distance, one / across.max(1e-150));
                 let (cos, sin) = (across.simd_eq(0.0).select(one, dx * inverse), dy * inverse);
@@ -106,11 +114,12 @@ impl SommerfeldTerms {
                         g[1].times(around),
                         g[4].times_add(upward, g[2].times(outward)),
                     ];
-                    add_turned::<S>(field, [cos, sin], w.mul_add(two_terms, w), &mut sums[own]);
+                    add_cylindrical::<S>(field, [cos, sin], w.mul_add(two_terms, w), &mut sums[own]);
                 }
                 if wanted[1 - own] {
-                    let field = [g[6].times(around), g[OWN].times_add(upward, g[7].times(outward)), g[8].times(around)];
-                    add_turned::<S>(
+                    let field =
+                        [g[6].times(around), g[OWN_ENTRIES].times_add(upward, g[7].times(outward)), g[8].times(around)];
+                    add_cylindrical::<S>(
                         field,
                         [cos, sin],
                         if own == 0 { two_terms } else { -two_terms },
@@ -135,7 +144,12 @@ impl SommerfeldTerms {
 
 /// Adds `size` times a field in cylindrical components.
 #[inline(always)]
-fn add_turned<S: Simd>([outward, around, up]: Field<S>, [cos, sin]: [Wide<S>; 2], size: Wide<S>, sum: &mut Field<S>) {
+fn add_cylindrical<S: Simd>(
+    [outward, around, up]: VectorLanes<S>,
+    [cos, sin]: [Wide<S>; 2],
+    size: Wide<S>,
+    sum: &mut VectorLanes<S>,
+) {
     let (cos, sin) = (cos * size, sin * size);
     sum[0] = outward.scaled_add(cos, around.scaled_add(-sin, sum[0]));
     sum[1] = outward.scaled_add(sin, around.scaled_add(cos, sum[1]));
@@ -143,21 +157,21 @@ fn add_turned<S: Simd>([outward, around, up]: Field<S>, [cos, sin]: [Wide<S>; 2]
 }
 
 impl<'a> Lookup<'a> {
-    /// The tensor over its carriers.
+    /// The tensor divided by its carriers, at eight points.
     #[inline(always)]
     fn values<S: Simd>(
         &self,
         simd: S,
         across: Wide<S>,
         vertical: Wide<S>,
-        at_hand: &mut Vec<Held<'a>>,
+        cache: &mut Vec<CachedCell<'a>>,
     ) -> Result<[Phasor<Wide<S>>; 9]> {
         let zero = f32x8::splat(simd, 0.0);
         let (mut values, mut left) = ([[zero; 6]; 3], u8::MAX);
         while left != 0 {
             let lane = left.trailing_zeros() as usize;
             let (places, place) = ([across, vertical], [across[lane], vertical[lane], self.height]);
-            let Held { cell, series: (_, series), line: (_, line), .. } = self.hold(simd, place, at_hand)?;
+            let CachedCell { cell, series: (_, series), line: (_, line), .. } = self.cached_cell(simd, place, cache)?;
             let (mut local, mut is_within) = ([zero; 2], across.simd_ge(0.0));
             for (axis, places) in places.into_iter().enumerate() {
                 let [low, high] = cell.0[axis];
@@ -186,54 +200,60 @@ impl<'a> Lookup<'a> {
         Ok(tensor)
     }
 
-    /// The patch that holds `place`, with the series that this source needs.
+    /// The cached cell that holds `place`, with the series that this source needs.
     #[inline(always)]
-    fn hold<'b, S: Simd>(&self, simd: S, place: [f64; 3], at_hand: &'b mut Vec<Held<'a>>) -> Result<&'b Held<'a>> {
-        let (origin, top) = (self.table.green.origin, self.table.root.cell.0[2][1]);
-        let holds = |held: &Held<'_>| {
-            let is_within = |axis: usize| (held.cell.0[axis][0]..held.cell.0[axis][1]).contains(&place[axis]);
-            held.origin == origin
+    fn cached_cell<'b, S: Simd>(
+        &self,
+        simd: S,
+        place: [f64; 3],
+        cache: &'b mut Vec<CachedCell<'a>>,
+    ) -> Result<&'b CachedCell<'a>> {
+        let (origin, top) = (self.table.green.source_kind, self.table.root.cell.0[2][1]);
+        let holds = |cached: &CachedCell<'_>| {
+            let is_within = |axis: usize| (cached.cell.0[axis][0]..cached.cell.0[axis][1]).contains(&place[axis]);
+            cached.origin == origin
                 && is_within(0)
                 && is_within(1)
-                && (is_within(2) || [place[2], held.cell.0[2][1]] == [top; 2])
+                && (is_within(2) || [place[2], cached.cell.0[2][1]] == [top; 2])
         };
-        match at_hand.iter().position(holds) {
+        match cache.iter().position(holds) {
             Some(0) => {}
-            Some(index) => at_hand.swap(0, index),
+            Some(index) => cache.swap(0, index),
             None => {
-                let (cell, patch) = self.table.find(place, self.watch)?;
+                let (cell, interpolant) = self.table.find(place, self.watch)?;
                 let mut line =
-                    if at_hand.len() == AT_HAND { at_hand.remove(AT_HAND - 1).line } else { Default::default() };
+                    if cache.len() == CACHED_CELLS { cache.remove(CACHED_CELLS - 1).line } else { Default::default() };
                 line.0 = f64::NAN;
-                at_hand.insert(0, Held { origin, cell, patch, series: (f64::NAN, Cow::default()), line });
+                cache.insert(0, CachedCell { origin, cell, interpolant, series: (f64::NAN, Cow::default()), line });
             }
         }
-        let held = &mut at_hand[0];
-        if held.series.0 != self.height {
-            (held.series, held.line.0) =
-                ((self.height, held.patch.for_height(held.cell.local(2, self.height))), f64::NAN);
+        let cached = &mut cache[0];
+        if cached.series.0 != self.height {
+            (cached.series, cached.line.0) =
+                ((self.height, cached.interpolant.for_height(cached.cell.local(2, self.height))), f64::NAN);
         }
-        if let Some(axis) = self.fixed.filter(|&axis| held.line.0 != place[axis]) {
-            match (axis, held.cell.local(axis, place[axis])) {
-                (0, x) => held.series.1.upright(simd, x, &mut held.line.1),
-                (_, y) => held.series.1.level(y, &mut held.line.1),
+        if let Some(axis) = self.fixed.filter(|&axis| cached.line.0 != place[axis]) {
+            match (axis, cached.cell.local(axis, place[axis])) {
+                (0, x) => cached.series.1.on_vertical_line(simd, x, &mut cached.line.1),
+                (_, y) => cached.series.1.level(y, &mut cached.line.1),
             }
-            held.line.0 = place[axis];
+            cached.line.0 = place[axis];
         }
-        Ok(held)
+        Ok(cached)
     }
 }
 
-/// For three entries of the tensor. Chebyshev's recurrence runs on each term's whole weight, which starts from `share`.
+/// Adds one `third` of the tensor, which is three entries, to `sums`. The Chebyshev recurrence runs on each term's
+/// whole weight, starting from `mask`: 1 for the points in the cell, and 0 for the others.
 #[inline(always)]
 fn add_series<S: Simd>(
     series: &ChebyshevSeries,
     third: usize,
     [x, y]: [f32x8<S>; 2],
-    share: f32x8<S>,
+    mask: f32x8<S>,
     mut sums: [f32x8<S>; 6],
 ) -> [f32x8<S>; 6] {
-    let (twice, mut row_before, mut row_weight, mut left) = (x + x, y, share, series.terms.len());
+    let (twice, mut row_before, mut row_weight, mut left) = (x + x, y, mask, series.terms.len());
     for row in series.rows() {
         let (mut before, mut weight) = (row_weight * x, row_weight);
         for term in row {

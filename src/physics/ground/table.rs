@@ -1,9 +1,11 @@
-//! Sommerfeld's integrals for every pair of a source and a point: a tree of cells, each halved until a patch fits it.
+//! A table of the Sommerfeld integrals for every pair of a source and a point: an adaptive binary tree of cells, each
+//! halved until a Chebyshev interpolant fits it.
 //!
-//! A cell is worked out when a pair first falls in it. What it holds depends on nothing else, so neither do results.
+//! A cell is computed when a pair first falls in it. Its content depends on nothing but the cell, so results do not
+//! depend on what was asked before.
 
-use super::green::{Green, OWN, Tensor};
-use super::patch::{Cell, CellInterpolant, carriers};
+use super::green::{GreensFunction, OWN_ENTRIES, Tensor};
+use super::interpolant::{Cell, CellInterpolant, carriers};
 use crate::control::Watch;
 use crate::message::{Error, ErrorKind, Result};
 use crate::parallel::locked;
@@ -11,15 +13,18 @@ use std::ops::Deref;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
-/// In radians: the side of the whole table, and of the cell at the source, which is left empty.
-const FARTHEST: f64 = (1 << 24) as f64;
-const NEAREST: f64 = 1e-18;
-/// In nepers: the depth under which the field is 0, and the most decay across one cell.
-const DEEPEST: f64 = 60.0;
+/// The side of the whole table, in radians.
+const TABLE_SIDE: f64 = (1 << 24) as f64;
+/// The side of the cell at the source, in radians. That cell is left empty.
+const SMALLEST_CELL: f64 = 1e-18;
+/// The field counts as 0 below the depth at which it has decayed by this many nepers.
+const CUTOFF_DECAY: f64 = 60.0;
+/// The most decay across one cell, in nepers.
 const MOST_DECAY: f64 = 3.0;
-/// No patch fits more radians of a wave than this.
+/// No interpolant fits more radians of a wave than this.
 const MOST_PHASE: f64 = 12.0;
-/// In radians.
+/// A cell near the surface is halved while its height squared over its distance, about the phase along its integration
+/// path, is more than this many radians.
 const LONG_PATH: f64 = 300.0;
 /// The process keeps this many recent trees, so that the frames of a scene share them.
 const RECENT_TREES: usize = 6;
@@ -37,20 +42,22 @@ pub struct GroundTable {
     byte_limit: usize,
 }
 
-/// The cells that have been worked out so far, for one Green's function and one range of source heights.
+/// The cells that have been computed so far, for one Green's function and one range of source heights.
 pub struct CellTree {
-    pub green: Green,
+    pub green: GreensFunction,
     pub root: TableNode,
     bytes: AtomicUsize,
 }
 
+/// A cell of the tree, whose content is computed when it is first needed.
 pub struct TableNode {
     pub cell: Cell,
-    /// An axis that its parent found too long as well.
-    doomed: Option<usize>,
+    /// A second axis along which the parent's fit failed badly. The cell is halved along it with no attempt at a fit.
+    pending_split_axis: Option<usize>,
     content: OnceLock<Result<NodeContent>>,
 }
 
+/// Either the two halves of a cell, or the interpolant that fits it.
 pub enum NodeContent {
     Halves { axis: usize, halves: Box<[TableNode; 2]> },
     Patch(CellInterpolant),
@@ -64,15 +71,15 @@ impl std::fmt::Debug for CellTree {
 
 impl CellTree {
     /// A recent tree of at most `most_bytes` for sources between these `heights`, in radians, or else a new one.
-    pub fn shared(green: Green, heights: [f64; 2], most_bytes: usize) -> Arc<Self> {
+    pub fn shared(green: GreensFunction, heights: [f64; 2], most_bytes: usize) -> Arc<Self> {
         static RECENT: Mutex<Vec<Arc<CellTree>>> = Mutex::new(Vec::new());
         let mut recent = locked(&RECENT);
         recent.retain(|tree| tree.bytes() <= RECENT_TREE_BYTES);
         let found = recent.iter().position(|tree| (tree.green, tree.root.cell.0[2]) == (green, heights));
         let tree =
             found.map(|index| recent.remove(index)).filter(|tree| tree.bytes() <= most_bytes).unwrap_or_else(|| {
-                let cell = Cell([[0.0, FARTHEST], [0.0, FARTHEST], heights]);
-                let root = TableNode { cell, doomed: None, content: OnceLock::new() };
+                let cell = Cell([[0.0, TABLE_SIDE], [0.0, TABLE_SIDE], heights]);
+                let root = TableNode { cell, pending_split_axis: None, content: OnceLock::new() };
                 Arc::new(Self { green, root, bytes: AtomicUsize::new(0) })
             });
         recent.insert(0, tree.clone());
@@ -103,17 +110,17 @@ impl GroundTable {
 
     /// Fails if one of these `lengths` is beyond any table.
     pub fn check_reach(lengths: [f64; 3]) -> Result<()> {
-        if lengths.iter().all(|&length| length < FARTHEST) {
+        if lengths.iter().all(|&length| length < TABLE_SIDE) {
             return Ok(());
         }
-        let wavelengths = FARTHEST / std::f64::consts::TAU;
+        let wavelengths = TABLE_SIDE / std::f64::consts::TAU;
         Err(Error::input(format!(
             "over a real ground, no point can be more than {wavelengths:.1e} wavelengths from a source"
         ))
         .help("check the units, or ask for a pattern"))
     }
 
-    /// The vertical coordinate and the height, for a point and a source this far from the surface.
+    /// A cell's second and third coordinates, for a point and a source at these distances from the surface.
     #[inline(always)]
     pub fn coordinates(&self, point: f64, source: f64) -> [f64; 2] {
         let [lowest, highest] = self.root.cell.0[2];
@@ -124,7 +131,8 @@ impl GroundTable {
         }
     }
 
-    /// One source and a few sparse points can need hundreds of new patches, so the `watch` is heeded before each.
+    /// The content of `node`, computed if need be. One source and a few sparse points can need hundreds of new cells,
+    /// so `watch` is checked before each.
     pub fn content<'a>(&self, node: &'a TableNode, watch: Watch<'_>) -> Result<&'a NodeContent> {
         if node.content.get().is_none() {
             watch.check()?;
@@ -133,10 +141,10 @@ impl GroundTable {
                 return Err(too_many_waves());
             }
         }
-        node.content.get_or_init(|| self.work_out(node)).as_ref().map_err(Error::clone)
+        node.content.get_or_init(|| self.compute(node)).as_ref().map_err(Error::clone)
     }
 
-    /// The cell that holds `place`, and its patch.
+    /// The leaf cell that holds `place`, and its interpolant.
     pub fn find(&self, place: [f64; 3], watch: Watch<'_>) -> Result<(&Cell, &CellInterpolant)> {
         Self::check_reach(place)?;
         let mut node = &self.root;
@@ -145,27 +153,29 @@ impl GroundTable {
                 NodeContent::Halves { axis, halves } => {
                     node = &halves[usize::from(place[*axis] >= node.cell.middle(*axis))]
                 }
-                NodeContent::Patch(patch) => return Ok((&node.cell, patch)),
+                NodeContent::Patch(interpolant) => return Ok((&node.cell, interpolant)),
             }
         }
     }
 
-    /// The integrals in f64, for a point and a source this far apart across, and this far from the surface.
+    /// The interpolated integrals, summed in f64, for a point and a source that are `across` apart horizontally and at
+    /// these distances from the surface.
     pub fn at(&self, across: f64, point: f64, source: f64) -> Result<Tensor> {
         let [vertical, height] = self.coordinates(point, source);
         let (place, carriers) = ([across, vertical, height], carriers(across.hypot(point + source)));
-        let (cell, patch) = self.find(place, Watch::NONE)?;
-        let values = patch.at(std::array::from_fn(|axis| cell.local(axis, place[axis])));
-        Ok(std::array::from_fn(|entry| values[entry] * carriers[usize::from(entry >= OWN)]))
+        let (cell, interpolant) = self.find(place, Watch::NONE)?;
+        let values = interpolant.at(std::array::from_fn(|axis| cell.local(axis, place[axis])));
+        Ok(std::array::from_fn(|entry| values[entry] * carriers[usize::from(entry >= OWN_ENTRIES)]))
     }
 
-    fn work_out(&self, TableNode { cell, doomed, .. }: &TableNode) -> Result<NodeContent> {
-        let halve = |axis: usize, doomed| {
+    /// Halves a cell that is plainly too large, and otherwise tries to fit it.
+    fn compute(&self, TableNode { cell, pending_split_axis, .. }: &TableNode) -> Result<NodeContent> {
+        let halve = |axis: usize, pending_split_axis| {
             let ([low, high], middle) = (cell.0[axis], cell.middle(axis));
             let halves = [[low, middle], [middle, high]].map(|range| {
                 let mut cell = *cell;
                 cell.0[axis] = range;
-                TableNode { cell, doomed, content: OnceLock::new() }
+                TableNode { cell, pending_split_axis, content: OnceLock::new() }
             });
             Ok(NodeContent::Halves { axis, halves: Box::new(halves) })
         };
@@ -176,27 +186,27 @@ impl GroundTable {
         let [_, [least, most], [lowest, _]] = cell.0;
         let (air_axis, air, depth) = if self.green.is_below { (2, lowest, most) } else { (1, lowest + least, 0.0) };
         let detail = self.green.ground.detail(cell.gap(), air, depth);
-        if sides[longest] < NEAREST || -inward.im * cell.0[1][0] > DEEPEST {
+        if sides[longest] < SMALLEST_CELL || -inward.im * cell.0[1][0] > CUTOFF_DECAY {
             return Ok(NodeContent::Patch(CellInterpolant::default()));
         } else if sides[longest] > cell.gap() {
             return halve(longest, None);
         } else if -inward.im * sides[1] > MOST_DECAY || (inward.re - 1.0) * sides[1] > MOST_PHASE {
-            return halve(1, *doomed);
+            return halve(1, *pending_split_axis);
         } else if detail > 1.0 && detail * sides[air_axis] > 2.0 * MOST_PHASE {
             // The ground's own waves fill only a layer, and only that should be divided for them.
-            return halve(air_axis, *doomed);
+            return halve(air_axis, *pending_split_axis);
         } else if sides[air_axis] > air && sides[air_axis].powi(2) > LONG_PATH * cell.gap() {
             // Far away, steep rays take a long path, which points near the surface should not wait for.
-            return halve(air_axis, *doomed);
-        } else if let Some(axis) = *doomed {
+            return halve(air_axis, *pending_split_axis);
+        } else if let Some(axis) = *pending_split_axis {
             return halve(axis, None);
         }
         match CellInterpolant::fit(self.green, cell) {
-            Ok(patch) => {
-                let bytes = patch.bytes() + 2 * size_of::<TableNode>();
+            Ok(interpolant) => {
+                let bytes = interpolant.bytes() + 2 * size_of::<TableNode>();
                 self.added_bytes.fetch_add(bytes, Relaxed);
                 self.tree.bytes.fetch_add(bytes, Relaxed);
-                Ok(NodeContent::Patch(patch))
+                Ok(NodeContent::Patch(interpolant))
             }
             Err(mut misfit) => {
                 let (axis, finest) = (largest(misfit), own.norm().max(self.green.ground.pole().norm()).max(1.0));

@@ -1,4 +1,4 @@
-//! Sommerfeld's integrals against the laws that they must keep. None of those enters their derivation as it is tested.
+//! Tests of the Sommerfeld integrals against physical laws, none of which enters their derivation in the form tested.
 
 use super::{Integrals, SourceKind};
 use crate::control::{Cancel, Watch};
@@ -24,12 +24,12 @@ fn grounds() -> impl Iterator<Item = Complex64> {
     GROUNDS.into_iter().map(|(re, im)| Complex64::new(re, im)).cycle()
 }
 
-/// A wavelength of 1 m.
+/// A model of these sources over `ground`, at a wavelength of 1 m.
 fn over(ground: Ground, dipoles: Vec<Dipole>, wires: Vec<Filament>) -> Model {
     Model::with_wires(Medium::vacuum(SPEED_OF_LIGHT).unwrap(), dipoles, wires).unwrap().above(ground).unwrap()
 }
 
-/// From 1e-3 to 10 to the power of `most` wavelengths from the origin along each axis, and above the ground.
+/// A point above the ground, each of whose coordinates has a size from 1e-3 to 10 to the power of `most` wavelengths.
 fn any_place(random: &mut Rng, most: f64) -> Real3 {
     from_fn(|axis| 10_f64.powf(-3.0 + (3.0 + most) * random.f64()) * if axis < 2 && random.bool() { -1.0 } else { 1.0 })
 }
@@ -66,7 +66,7 @@ fn the_field_is_continuous_at_the_surface() {
 }
 
 #[test]
-fn sources_and_points_can_change_places() {
+fn the_field_is_reciprocal() {
     let random = &mut Rng::with_seed(2);
     for (trial, permittivity) in grounds().take(160).enumerate() {
         let [a, b] = [0.5, 2.0].map(|most| any_dipole(random, most));
@@ -147,8 +147,8 @@ fn the_table_holds_the_integrals() {
 }
 
 #[test]
-fn no_patch_is_worked_out_once_that_is_cancelled_and_the_table_stays_sound() {
-    // No other test has this ground, and so its table.
+fn no_cell_is_computed_after_a_cancellation_and_the_table_stays_sound() {
+    // No other test has this ground, so no other shares its table.
     let model = over(Ground::real(2.375, 0.0), vec![Dipole::electric([0.0, 0.0, 1.0], [1.0.into(); 3])], Vec::new());
     let (table, cancel) = (model.response.as_ref().unwrap().table(SourceKind::Current, false), Cancel::default());
     let find = |across: f64, watch| table.find([across, 1.0, table.root.cell.0[2][0]], watch).map(drop);

@@ -1,8 +1,8 @@
-//! The far field of dipoles in any direction, summed directly or read from a NUFFT.
+//! The far-field amplitude (radiation vector) of dipoles in any direction, by a direct sum or a non-uniform FFT.
 
 use super::direct::DirectSum;
 use super::extent::Extent;
-use super::nufft::{Nufft, Plan};
+use super::nufft::{Nufft, NufftPlan};
 use crate::control::Watch;
 use crate::message::Result;
 use crate::physics::ground::HalfSpace;
@@ -11,7 +11,7 @@ use crate::physics::{Dipole, Ground, Kind};
 use num_complex::Complex64;
 use std::array::from_fn;
 
-/// Roughly the nanoseconds to add one source in one direction.
+/// The estimated nanoseconds to add one source in one direction.
 const DIRECT_COST: f64 = 3.0;
 
 /// Dipoles in a lossless medium, perhaps above ground.
@@ -20,7 +20,7 @@ pub struct Radiators<'a> {
     /// With ground, the second half holds the images of the first.
     pub all: &'a [Dipole],
     pub ground: Ground,
-    /// If that is a real one.
+    /// The ground's constants, if it is a real ground.
     pub half_space: Option<HalfSpace>,
     pub wavenumber: f64,
 }
@@ -30,7 +30,7 @@ impl<'a> Radiators<'a> {
         &self.all[..self.all.len() / self.ground.copies()]
     }
 
-    /// A dipole's moment in A·m. A loop's is times jk.
+    /// A dipole's moment in A·m. A loop's moment is multiplied by jk.
     pub fn moment(&self, dipole: &Dipole) -> Complex3 {
         match dipole.kind {
             Kind::Electric => dipole.moment,
@@ -39,20 +39,22 @@ impl<'a> Radiators<'a> {
     }
 }
 
-/// The quicker way to find the far field in some number of directions. Making one costs little.
-pub struct Method<'a> {
+/// The choice between the direct sum and the NUFFT, for some number of directions. Making a plan costs little.
+pub struct AmplitudePlan<'a> {
     radiators: Radiators<'a>,
-    /// Of the real dipoles. Their images are reflected directions, so that a flat array stays flat.
+    /// The extent of the sources alone. Images are summed as the sources in the mirrored direction, so that a flat
+    /// array stays flat.
     extent: Extent,
-    /// Those of the three electric and three magnetic components that are not all 0.
+    /// The indices of the moment components that are not 0 in every dipole: 0 to 2 electric, and 3 to 5 magnetic.
     components: Vec<usize>,
-    nufft: Option<Plan>,
-    /// Roughly the nanoseconds for all of the directions, and for one more.
+    nufft: Option<NufftPlan>,
+    /// The estimated nanoseconds for all of the directions.
     pub cost: f64,
-    pub cost_each: f64,
+    /// The estimated nanoseconds for one more direction.
+    pub cost_per_direction: f64,
 }
 
-impl<'a> Method<'a> {
+impl<'a> AmplitudePlan<'a> {
     pub fn new(radiators: Radiators<'a>, directions: f64) -> Self {
         let real = radiators.real();
         let extent = Extent::of(real, radiators.wavenumber);
@@ -60,15 +62,22 @@ impl<'a> Method<'a> {
             .filter(|&index| real.iter().any(|dipole| component(&radiators, dipole, index) != Complex64::ZERO))
             .collect();
         let sums = radiators.ground.copies() as f64;
-        let cost_each = 50.0 + sums * DIRECT_COST * real.len() as f64;
-        let plan = Plan::new(&extent, components.len(), (6 * real.len()).max(1 << 25));
-        let mut method = Self { radiators, extent, components, nufft: None, cost: cost_each * directions, cost_each };
-        // The direct sum is exact, so it stays while it takes no noticeable time.
+        let cost_per_direction = 50.0 + sums * DIRECT_COST * real.len() as f64;
+        let plan = NufftPlan::new(&extent, components.len(), (6 * real.len()).max(1 << 25));
+        let mut method = Self {
+            radiators,
+            extent,
+            components,
+            nufft: None,
+            cost: cost_per_direction * directions,
+            cost_per_direction,
+        };
+        // The direct sum is exact, so it is preferred as long as it takes no noticeable time.
         if let Some(plan) = plan.filter(|_| method.cost > 5e7 && !method.components.is_empty()) {
-            let cost_each = 50.0 + sums * plan.visit_cost();
-            let cost = plan.build_cost(real.len()) + cost_each * directions;
+            let cost_per_direction = 50.0 + sums * plan.visit_cost();
+            let cost = plan.build_cost(real.len()) + cost_per_direction * directions;
             if cost < method.cost {
-                (method.nufft, method.cost, method.cost_each) = (Some(plan), cost, cost_each);
+                (method.nufft, method.cost, method.cost_per_direction) = (Some(plan), cost, cost_per_direction);
             }
         }
         method
@@ -83,8 +92,8 @@ impl<'a> Method<'a> {
             weights.extend(components.iter().map(|&index| component(&radiators, dipole, index)));
         }
         let sum = match self.nufft {
-            Some(plan) => Sum::Nufft(plan.build(&phases, &weights, watch)?),
-            None => Sum::Direct(DirectSum::new(&phases, &weights)),
+            Some(plan) => PlaneWaveSum::Nufft(plan.build(&phases, &weights, watch)?),
+            None => PlaneWaveSum::Direct(DirectSum::new(&phases, &weights)),
         };
         let Radiators { ground, half_space, .. } = radiators;
         Ok(Amplitude { axes: extent.axes, components, sum, ground, half_space, height: extent.centre_height() })
@@ -96,17 +105,17 @@ fn component(radiators: &Radiators, dipole: &Dipole, index: usize) -> Complex64 
     if dipole.kind == wanted { radiators.moment(dipole)[index % 3] } else { Complex64::ZERO }
 }
 
-enum Sum {
+enum PlaneWaveSum {
     Direct(DirectSum),
     Nufft(Nufft),
 }
 
-/// F in A·m, where E = -jηk F exp(-jkr) / (4πr), but for a phase. Below ground it is the mirror of that above.
-/// It is the 1/r term of `Dipole::fields`, summed with the phases that the dipoles have from afar.
+/// The far-field amplitude F in A·m, where E = -jηk F exp(-jkr) / (4πr) but for a phase. Below ground it mirrors that
+/// above. It is the 1/r term of `Dipole::fields`, summed with each dipole's far-field phase.
 pub struct Amplitude {
     axes: [Real3; 3],
     components: Vec<usize>,
-    sum: Sum,
+    sum: PlaneWaveSum,
     pub ground: Ground,
     half_space: Option<HalfSpace>,
     /// The phase from z = 0 up to the centre of the dipoles.
@@ -114,6 +123,7 @@ pub struct Amplitude {
 }
 
 impl Amplitude {
+    /// F in the unit vector `direction`.
     pub fn toward(&self, direction: Real3) -> Complex3 {
         if self.ground == Ground::None {
             return self.without_ground(direction);
@@ -136,8 +146,8 @@ impl Amplitude {
     fn without_ground(&self, direction: Real3) -> Complex3 {
         let local = self.axes.map(|axis| dot(axis, direction));
         let sums = match &self.sum {
-            Sum::Nufft(nufft) => nufft.sum(local),
-            Sum::Direct(direct) => direct.sum(local),
+            PlaneWaveSum::Nufft(nufft) => nufft.sum(local),
+            PlaneWaveSum::Direct(direct) => direct.sum(local),
         };
         let mut moments = [[Complex64::ZERO; 3]; 2];
         for (&index, sum) in self.components.iter().zip(sums) {

@@ -15,20 +15,20 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use std::array::from_fn;
 
-/// Of the lumps, as a part of their piece's local scale.
+/// The error allowed in a wire's quadrature, relative to each piece's local scale.
 const TOLERANCE: f64 = 1e-6;
-/// Points that share the lumps of the wires.
-const GROUP: usize = 64;
+/// How many test points share one set of the wires' quadrature nodes.
+const TEST_POINTS_AT_ONCE: usize = 64;
 /// More pairs than this would take minutes.
 const MOST_PAIRS: f64 = 2e9;
 
-/// In W, or why it is not known.
+/// The delivered power in W, or the reason why it is not known.
 pub type Delivered = std::result::Result<f64, &'static str>;
 
-/// What leaves the sources, in W: to infinity, and into a real ground. The medium must be lossless.
+/// The power that leaves the sources, in W: to infinity, and into a real ground. The medium must be lossless.
 pub fn delivered_power(model: &Model, watch: Watch<'_>) -> Result<Delivered> {
-    let Some(response) = &model.sommerfeld_terms() else { return radiated_power(model, watch).map(Ok) };
-    let power = model.delivered.get().copied().map_or_else(|| over_real_ground(model, response, watch), Ok)?;
+    let Some(sommerfeld) = &model.sommerfeld_terms() else { return radiated_power(model, watch).map(Ok) };
+    let power = model.delivered.get().copied().map_or_else(|| over_real_ground(model, sommerfeld, watch), Ok)?;
     Ok(*model.delivered.get_or_init(|| power))
 }
 
@@ -37,45 +37,49 @@ pub fn power_without_ground(model: &Model, watch: Watch<'_>) -> Result<f64> {
     radiated_power(&model.clone().above(Ground::None)?, watch)
 }
 
-fn over_real_ground(model: &Model, response: &SommerfeldTerms, watch: Watch<'_>) -> Result<Delivered> {
-    let lowest = response.heights[0];
+fn over_real_ground(model: &Model, sommerfeld: &SommerfeldTerms, watch: Watch<'_>) -> Result<Delivered> {
+    let lowest = sommerfeld.heights[0];
     let mut wire_ends = model.wires().iter().flat_map(|wire| wire.ends.map(|end| end[2] / wire.length));
-    if response.wavenumber * lowest < 1e-15 || wire_ends.any(|height| height < 1e-9) {
+    if sommerfeld.wavenumber * lowest < 1e-15 || wire_ends.any(|height| height < 1e-9) {
         return Ok(Err("a source touches the real ground, so the field does not tell what power enters that"));
     }
-    let as_lump = |source: PointSource| {
+    let without_image = |source: PointSource| {
         if source.origin == SourceKind::Loop { source } else { PointSource { origin: SourceKind::Wire, ..source } }
     };
-    let points = Vec::from_iter(model.points().iter().map(|dipole| as_lump(response.source(dipole))));
-    let (mut takers, goal) = (points.clone(), Goal::new(response.wavenumber, TOLERANCE));
-    model.wires().iter().for_each(|wire| add_takers(wire, response, &goal, &mut takers));
-    if takers.len() as f64 * (points.len() + 16 * model.wires().len()) as f64 > MOST_PAIRS {
+    let points = Vec::from_iter(model.points().iter().map(|dipole| without_image(sommerfeld.source(dipole))));
+    let (mut test_points, goal) = (points.clone(), Goal::new(sommerfeld.wavenumber, TOLERANCE));
+    model.wires().iter().for_each(|wire| add_test_points(wire, sommerfeld, &goal, &mut test_points));
+    if test_points.len() as f64 * (points.len() + 16 * model.wires().len()) as f64 > MOST_PAIRS {
         return Ok(Err("there are too many sources to find what power enters the real ground"));
     }
 
     let (share, has_loops) =
-        (response.ground.image_share(), points.iter().any(|source| source.origin == SourceKind::Loop));
-    let work = |takers: &[PointSource]| {
-        let (places, mut lumps) = (Vec::from_iter(takers.iter().map(|taker| taker.position)), Vec::new());
-        model.wires().iter().for_each(|wire| response.add_lumps(wire, wire.whole(0), &places, &goal, &mut lumps));
-        let sources = &mut points.iter().chain(&lumps).copied();
-        let rest = response.sum(Level::new(), sources, &places, [true, has_loops], watch)?;
-        let of_one = |(taker, rest): (&PointSource, [Complex3; 2])| {
-            let field = usize::from(taker.origin == SourceKind::Loop);
-            let against = |field: Complex3| (0..3).map(|a| taker.moment[a].conj() * field[a]).sum::<Complex64>();
+        (sommerfeld.ground.image_share(), points.iter().any(|source| source.origin == SourceKind::Loop));
+    let work = |test_points: &[PointSource]| {
+        let (places, mut nodes) =
+            (Vec::from_iter(test_points.iter().map(|test_point| test_point.position)), Vec::new());
+        model.wires().iter().for_each(|wire| sommerfeld.add_lumps(wire, wire.whole(0), &places, &goal, &mut nodes));
+        let sources = &mut points.iter().chain(&nodes).copied();
+        let tabulated = sommerfeld.sum(Level::new(), sources, &places, [true, has_loops], watch)?;
+        let of_one = |(test_point, tabulated): (&PointSource, [Complex3; 2])| {
+            let field = usize::from(test_point.origin == SourceKind::Loop);
+            let against = |field: Complex3| (0..3).map(|a| test_point.moment[a].conj() * field[a]).sum::<Complex64>();
             let currents =
                 points.iter().filter(|source| source.origin != SourceKind::Loop).map(|source| (source, true));
-            let images = currents.chain(lumps.iter().map(|lump| (lump, false)));
+            let images = currents.chain(nodes.iter().map(|node| (node, false)));
             let image: Complex64 = images
-                .map(|(source, is_dipole)| against(of_image(response, source, is_dipole, taker.position)[field]))
+                .map(|(source, is_dipole)| against(of_image(sommerfeld, source, is_dipole, test_point.position)[field]))
                 .sum();
-            // Between currents the real part would be lost beside the other, so it comes from the far field below.
+            // Between electric currents, the real part of the reaction would be lost in the rounding of the imaginary
+            // part. It is taken from the radiated power at the end of this function instead.
             let image = if field == 0 { -share.im * image.im } else { (share * image).re };
-            -0.5 * (image + against(rest[field]).re)
+            -0.5 * (image + against(tabulated[field]).re)
         };
-        Ok(takers.iter().zip(rest).map(of_one).sum::<f64>())
+        Ok(test_points.iter().zip(tabulated).map(of_one).sum::<f64>())
     };
-    let work: f64 = with_threads(|| takers.par_chunks(GROUP).map(work).collect::<Result<Vec<_>>>())?.iter().sum();
+    let work: f64 = with_threads(|| test_points.par_chunks(TEST_POINTS_AT_ONCE).map(work).collect::<Result<Vec<_>>>())?
+        .iter()
+        .sum();
 
     let mut currents = model.clone().above(Ground::None)?;
     let free = radiated_power(&currents, watch)?;
@@ -84,28 +88,30 @@ fn over_real_ground(model: &Model, response: &SommerfeldTerms, watch: Watch<'_>)
     Ok(Ok(free + share.re * (radiated_power(&currents.above(Ground::Perfect)?, watch)? - alone) + work))
 }
 
-/// Adds the points at which a wire feels the ground's field. That is steep only near the ends of a low one.
-fn add_takers(wire: &Filament, response: &SommerfeldTerms, goal: &Goal, takers: &mut Vec<PointSource>) {
+/// Adds the test points at which the ground's field is integrated along a wire. That field is steep only near the ends
+/// of a low wire.
+fn add_test_points(wire: &Filament, sommerfeld: &SommerfeldTerms, goal: &Goal, test_points: &mut Vec<PointSource>) {
     wire.divide(wire.whole(0), &mut |piece| {
         let half = piece.half_length();
-        let air = wire.point(piece.middle())[2] - (half * wire.direction[2]).abs() + response.heights[0];
+        let air = wire.point(piece.middle())[2] - (half * wire.direction[2]).abs() + sommerfeld.heights[0];
         let gap = air.hypot(piece.span[0].min(wire.length - piece.span[1]));
         let add = |Lump { place, moment, step }| {
             let (position, moment) = (wire.point(place), wire.direction.map(|x| x * moment));
-            takers.push(PointSource { origin: SourceKind::Wire, position, moment, step });
+            test_points.push(PointSource { origin: SourceKind::Wire, position, moment, step });
         };
-        let goal = goal.at_wavenumber(response.detail(gap, air, 0.0));
+        let goal = goal.at_wavenumber(sommerfeld.detail(gap, air, 0.0));
         wire.lumps_needed(&piece, (gap / half).hypot(1.0), &goal).map(|count| wire.lumps(&piece, count, add)).is_some()
     });
 }
 
-/// E and ηH of the perfect image of a dipole, or else of a lump with its charge.
-fn of_image(response: &SommerfeldTerms, source: &PointSource, is_dipole: bool, point: Real3) -> [Complex3; 2] {
-    let ([x, y, z], [mx, my, mz], k) = (source.position, source.moment, response.wavenumber);
-    let (way, moment) = (subtract(point, [x, y, -z]), [-mx, -my, mz]);
-    let r = length(way);
-    let (n, u) = (way.map(|x| x / r), (k * r).recip());
-    let wave = Complex64::cis(-k * r) * (response.unit() * u);
+/// E and ηH of a source's perfect image. The source is a dipole if `is_dipole`, or else a quadrature node with its
+/// charge.
+fn of_image(sommerfeld: &SommerfeldTerms, source: &PointSource, is_dipole: bool, point: Real3) -> [Complex3; 2] {
+    let ([x, y, z], [mx, my, mz], k) = (source.position, source.moment, sommerfeld.wavenumber);
+    let (offset, moment) = (subtract(point, [x, y, -z]), [-mx, -my, mz]);
+    let r = length(offset);
+    let (n, u) = (offset.map(|x| x / r), (k * r).recip());
+    let wave = Complex64::cis(-k * r) * (sommerfeld.unit() * u);
     let (one, near) = (wave * Complex64::I, wave * Complex64::new(u, -u * u));
     let two = one + wave * u;
     let (along, against) = match is_dipole {

@@ -1,7 +1,7 @@
-//! The sum over all sources of weight × exp(j phase · direction).
+//! The array factor by direct summation: the sum over all sources of weight × exp(j phase · direction).
 //!
-//! Sources that follow each other closely on a line, as those of a wire do, are a run. It takes one exponential, for its
-//! middle, times the Taylor series of the rest in its reach · direction. Each SIMD lane has one run.
+//! Consecutive sources that lie close together on a line, as those of a wire do, form a *run*. A run takes one
+//! exponential, for its middle, times a Taylor series in half_span · direction. Each SIMD lane sums one run.
 
 use crate::physics::doubles::{Phasor, Wide, lagging};
 use crate::physics::vector::{Real3, add, cross, dot, length, scale, subtract};
@@ -13,68 +13,74 @@ use std::ops::Range;
 
 /// The lanes of [`Wide`].
 const LANES: usize = 8;
-/// The most sources in a run, and the most phase along it, over which the series loses under two digits.
-const LONGEST: (usize, f64) = (32, 8.0);
-/// A run is worth its series if that has at most this many terms for each source.
-const TERMS_EACH: usize = 4;
+/// The most sources in a run.
+const MOST_RUN_SOURCES: usize = 32;
+/// The most phase along a run, in radians. Over this much, the Taylor series loses under two digits.
+const MOST_RUN_PHASE: f64 = 8.0;
+/// Sources form a run only if its series needs at most this many terms for each of them.
+const MOST_TERMS_PER_SOURCE: usize = 4;
 
-type Row = [f64; LANES];
+type Lanes = [f64; LANES];
 
+/// Consecutive sources on a line, or a single source.
 struct Run {
     sources: Range<usize>,
     middle: Real3,
-    /// From there to its last source.
-    reach: Real3,
+    /// The vector from the middle to the last source.
+    half_span: Real3,
     terms: usize,
 }
 
-/// A run to each lane.
-struct Group {
-    /// As turns of lag.
-    middles: [Row; 3],
-    reaches: [Row; 3],
+/// Up to [`LANES`] runs, one in each lane.
+struct RunGroup {
+    /// The phases of the runs' middles along each axis, as turns of lag.
+    middles: [Lanes; 3],
+    half_spans: [Lanes; 3],
     terms: usize,
 }
 
 pub struct DirectSum {
     level: Level,
     components: usize,
-    groups: Vec<Group>,
-    /// Both parts of each term, from the highest down, for each component of each group.
-    series: Vec<[Row; 2]>,
+    groups: Vec<RunGroup>,
+    /// The real and imaginary parts of each Taylor coefficient, from the highest down, for each component of each
+    /// group.
+    series: Vec<[Lanes; 2]>,
 }
 
 impl Run {
-    /// The one that begins with the source `first`.
+    /// The run that begins with the source `first`.
     fn starting(first: usize, phases: &[Real3]) -> Self {
         let (mut span, mut count) = ([0.0; 3], 1);
-        for &phase in phases[first + 1..].iter().take(LONGEST.0 - 1) {
+        for &phase in phases[first + 1..].iter().take(MOST_RUN_SOURCES - 1) {
             let next = subtract(phase, phases[first]);
             let is_in_line = dot(next, span) >= dot(span, span) && length(cross(next, span)) <= 1e-11 * dot(next, span);
-            if !(is_in_line && dot(next, next) > 0.0 && length(next) <= LONGEST.1) {
+            if !(is_in_line && dot(next, next) > 0.0 && length(next) <= MOST_RUN_PHASE) {
                 break;
             }
             (span, count) = (next, count + 1);
         }
-        let (reach, mut size) = (scale(span, 0.5), 1.0);
+        let (half_span, mut size) = (scale(span, 0.5), 1.0);
         let is_enough = |&terms: &usize| {
-            size *= length(reach) / terms as f64;
+            size *= length(half_span) / terms as f64;
             terms > 2 && size < 1e-16
         };
-        match (1..=TERMS_EACH * count).find(is_enough).filter(|_| count > 2) {
-            Some(terms) => Self { sources: first..first + count, middle: add(phases[first], reach), reach, terms },
-            None => Self { sources: first..first + 1, middle: phases[first], reach: [0.0; 3], terms: 1 },
+        match (1..=MOST_TERMS_PER_SOURCE * count).find(is_enough).filter(|_| count > 2) {
+            Some(terms) => {
+                Self { sources: first..first + count, middle: add(phases[first], half_span), half_span, terms }
+            }
+            None => Self { sources: first..first + 1, middle: phases[first], half_span: [0.0; 3], terms: 1 },
         }
     }
 
-    /// Where `phase` lies on it, from -1 to 1.
+    /// Where `phase` lies along the run, from -1 to 1.
     fn place(&self, phase: Real3) -> f64 {
-        dot(subtract(phase, self.middle), self.reach) / dot(self.reach, self.reach).max(f64::MIN_POSITIVE)
+        dot(subtract(phase, self.middle), self.half_span) / dot(self.half_span, self.half_span).max(f64::MIN_POSITIVE)
     }
 }
 
 impl DirectSum {
-    /// Each source has its `phases` along three axes, and as many `weights` as the others, up to six.
+    /// Each source has its `phases` along three axes, and the same number of `weights`, up to six.
     pub fn new(phases: &[Real3], weights: &[Complex64]) -> Self {
         let components = weights.len() / phases.len().max(1);
         let from = |first: usize| (first < phases.len()).then(|| Run::starting(first, phases));
@@ -83,11 +89,12 @@ impl DirectSum {
         let (mut groups, mut series) = (Vec::new(), Vec::new());
         for runs in runs.chunks(LANES) {
             let (terms, start) = (runs[runs.len() - 1].terms, series.len());
-            let mut group = Group { middles: Default::default(), reaches: Default::default(), terms };
-            series.resize(start + components * terms, [Row::default(); 2]);
+            let mut group = RunGroup { middles: Default::default(), half_spans: Default::default(), terms };
+            series.resize(start + components * terms, [Lanes::default(); 2]);
             for (lane, run) in runs.iter().enumerate() {
                 for axis in 0..3 {
-                    (group.middles[axis][lane], group.reaches[axis][lane]) = (-run.middle[axis] / TAU, run.reach[axis]);
+                    (group.middles[axis][lane], group.half_spans[axis][lane]) =
+                        (-run.middle[axis] / TAU, run.half_span[axis]);
                 }
                 for source in run.sources.clone() {
                     let step = Complex64::new(0.0, run.place(phases[source]));
@@ -112,10 +119,10 @@ impl DirectSum {
     #[inline(always)]
     fn sum_with<S: Simd>(&self, simd: S, direction: Real3) -> [Complex64; 6] {
         let (mut sums, mut series) = ([Phasor::<Wide<S>>::splat(simd, 0.0, 0.0); 6], &self.series[..]);
-        let load = |row: &Row| Wide::from_slice(simd, row);
+        let load = |row: &Lanes| Wide::from_slice(simd, row);
         for group in &self.groups {
             let turn = lagging::<S, _, 8>(along(simd, &group.middles, direction));
-            let lead = along(simd, &group.reaches, direction);
+            let lead = along(simd, &group.half_spans, direction);
             for sum in &mut sums[..self.components] {
                 let [re, im] = &series[0];
                 let mut weight = Phasor(load(re), load(im));
@@ -134,7 +141,7 @@ impl DirectSum {
 }
 
 #[inline(always)]
-fn along<S: Simd>(simd: S, [a, b, c]: &[Row; 3], [x, y, z]: Real3) -> Wide<S> {
+fn along<S: Simd>(simd: S, [a, b, c]: &[Lanes; 3], [x, y, z]: Real3) -> Wide<S> {
     Wide::from_slice(simd, a).mul_add(x, Wide::from_slice(simd, b).mul_add(y, Wide::from_slice(simd, c) * z))
 }
 

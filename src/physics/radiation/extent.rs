@@ -1,4 +1,4 @@
-//! How large a set of sources is, and which way it lies.
+//! The size and orientation of a set of sources, as an oriented bounding box.
 
 use crate::physics::Dipole;
 use crate::physics::vector::{Real3, add, cross, distance, dot, length, scale, subtract};
@@ -6,27 +6,27 @@ use std::array::from_fn;
 
 const COORDINATE_AXES: [Real3; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
-/// A snug box round some dipoles. Its lengths are multiplied by the wavenumber.
+/// An oriented bounding box of some dipoles. Its lengths are multiplied by the wavenumber.
 #[derive(Clone, Debug)]
 pub struct Extent {
-    /// In m.
+    /// The centre in m.
     centre: Real3,
     wavenumber: f64,
     /// Unit vectors, along the longest side first.
     pub axes: [Real3; 3],
     pub half_sides: Real3,
-    /// Of the sphere about the centre that holds the dipoles.
+    /// The radius of the sphere about the centre that holds the dipoles.
     pub radius: f64,
-    /// The radius of the cylinder about the first axis that holds them.
-    pub girth: f64,
+    /// The radius of the cylinder about the first axis that holds the dipoles.
+    pub cylinder_radius: f64,
 }
 
 impl Extent {
     pub fn of(dipoles: &[Dipole], wavenumber: f64) -> Self {
         let upright = Self::along(COORDINATE_AXES, dipoles, wavenumber);
         let tilted = natural_axes(dipoles).map(|axes| Self::along(axes, dipoles, wavenumber));
-        let bulk = |extent: &Self| extent.half_sides.iter().map(|side| side + 1.0).product::<f64>();
-        tilted.filter(|tilted| bulk(tilted) < 0.9 * bulk(&upright)).unwrap_or(upright)
+        let volume = |extent: &Self| extent.half_sides.iter().map(|side| side + 1.0).product::<f64>();
+        tilted.filter(|tilted| volume(tilted) < 0.9 * volume(&upright)).unwrap_or(upright)
     }
 
     fn along(axes: [Real3; 3], dipoles: &[Dipole], wavenumber: f64) -> Self {
@@ -43,12 +43,12 @@ impl Extent {
             axes: spans.map(|span| span.0),
             half_sides: spans.map(|span| span.2 * wavenumber),
             radius: 0.0,
-            girth: 0.0,
+            cylinder_radius: 0.0,
         };
         for dipole in dipoles {
             let local = extent.locate(dipole.position);
             extent.radius = extent.radius.max(length(local));
-            extent.girth = extent.girth.max(length([0.0, local[1], local[2]]));
+            extent.cylinder_radius = extent.cylinder_radius.max(length([0.0, local[1], local[2]]));
         }
         extent
     }
@@ -83,7 +83,7 @@ fn natural_axes(dipoles: &[Dipole]) -> Option<[Real3; 3]> {
     Some([first, second, cross(first, second)])
 }
 
-/// The greatest distance between two points. Of very many, it may be a little short.
+/// The greatest distance between two points. For more than 256 points it is an estimate, which may be too short.
 pub fn diameter(points: impl Iterator<Item = Real3> + Clone) -> f64 {
     let farthest = |from: Real3| {
         let ranged = points.clone().map(|point| (distance(from, point), point));

@@ -1,9 +1,9 @@
 //! The far field of a model: its power, its directivity and its peak.
 
-use super::amplitude::{Amplitude, Method, Radiators};
+use super::amplitude::{Amplitude, AmplitudePlan, Radiators};
 use super::extent::Extent;
 use super::power;
-use super::search::{self, Search};
+use super::search::{self, PeakSearch};
 use crate::control::Watch;
 use crate::message::{Error, Result};
 use crate::parallel::with_threads;
@@ -20,7 +20,7 @@ pub struct Peak {
     pub phi: f64,
 }
 
-/// In W, with all mutual terms. The medium must be lossless.
+/// The radiated power in W, with all mutual terms. The medium must be lossless.
 pub fn radiated_power(model: &Model, watch: Watch<'_>) -> Result<f64> {
     let radiators = radiators(model);
     let compute = || power::total_intensity(radiators, &Extent::of(radiators.all, radiators.wavenumber), None, watch);
@@ -55,8 +55,8 @@ pub struct FarField<'a> {
     model: &'a Model,
     extent: Extent,
     amplitude: Amplitude,
-    /// Roughly the nanoseconds for one direction.
-    cost_each: f64,
+    /// The estimated nanoseconds for one direction.
+    cost_per_direction: f64,
     /// Whether the search for the peak visits every lobe.
     pub is_scanned: bool,
     /// ∮|F|² dΩ.
@@ -85,22 +85,22 @@ impl<'a> FarField<'a> {
         Ok(far_field)
     }
 
-    /// For the search, and about `directions` more.
+    /// Prepares the far field for the search for its peak, and for about `directions` more.
     pub fn prepare(model: &'a Model, directions: f64, watch: Watch<'a>) -> Result<Self> {
         let radiators = radiators(model);
         let extent = Extent::of(radiators.all, radiators.wavenumber);
-        let method = Method::new(radiators, directions + 5e3 + search::scan_size(&extent).min(1e8));
-        let cost_each = method.cost_each;
+        let method = AmplitudePlan::new(radiators, directions + 5e3 + search::scan_size(&extent).min(1e8));
+        let cost_per_direction = method.cost_per_direction;
         let amplitude = method.build(watch)?;
-        let compute = || power::total_intensity(radiators, &extent, Some((&amplitude, cost_each)), watch);
+        let compute = || power::total_intensity(radiators, &extent, Some((&amplitude, cost_per_direction)), watch);
         let total = model.total_intensity.get().copied().map_or_else(compute, Ok)?.max(0.0);
-        let is_scanned = search::can_scan(radiators, &extent, cost_each);
-        Ok(Self { model, extent, amplitude, cost_each, is_scanned, total, watch })
+        let is_scanned = search::can_scan(radiators, &extent, cost_per_direction);
+        Ok(Self { model, extent, amplitude, cost_per_direction, is_scanned, total, watch })
     }
 
     /// For each `[theta, phi]` in degrees, the directivity in the θ and in the φ polarisation, as ratios.
     /// Their sum is the directivity. It is 0 below the ground. Any angles will do, negative θ too.
-    /// Intensity over its mean in all directions: Altair's WinProp guide, "Directivity", equation 2.
+    /// Directivity is intensity over its mean: Altair's WinProp guide, "Directivity", equation 2.
     pub fn directivity(&self, directions: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
         let toward = |&[theta, phi]: &[f64; 2]| {
             let [along, down, round] = basis(theta, phi);
@@ -119,7 +119,7 @@ impl<'a> FarField<'a> {
         let [theta, phi] = with_threads(|| {
             let tops = match self.is_scanned {
                 true => search.scan(),
-                false => search.sample_lobes(radiators(self.model), self.cost_each)?,
+                false => search.sample_lobes(radiators(self.model), self.cost_per_direction)?,
             };
             self.watch.check().map(|()| search.choose(&tops))
         })?;
@@ -131,7 +131,7 @@ impl<'a> FarField<'a> {
         180.0 / (self.extent.radius + 2.0)
     }
 
-    pub fn search(&self) -> Search<'_> {
-        Search { amplitude: &self.amplitude, extent: &self.extent, watch: self.watch }
+    pub fn search(&self) -> PeakSearch<'_> {
+        PeakSearch { amplitude: &self.amplitude, extent: &self.extent, watch: self.watch }
     }
 }

@@ -1,8 +1,8 @@
-//! The complex power through a sphere, integrated from the fields on it.
+//! The complex power through a sphere, by quadrature of the Poynting vector on it.
 
 use super::power::MOST_COST;
 use super::radiated_power;
-use super::sphere::Sphere;
+use super::sphere::SphereQuadrature;
 use crate::control::Watch;
 use crate::message::{Error, Result};
 use crate::parallel::with_threads;
@@ -11,7 +11,7 @@ use crate::physics::{Model, Terms};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-/// Roughly the nanoseconds for one source at one point in f64.
+/// The estimated nanoseconds for one source at one point in f64.
 const PAIR_COST: f64 = 80.0;
 const MOST_POINTS: f64 = 3e7;
 const POINTS_AT_ONCE: usize = 1 << 20;
@@ -58,34 +58,36 @@ pub fn complex_power(
         return Err(Error::input(format!("the power through a sphere of radius {radius:e} m is too large to compute"))
             .help("check the radius and the currents"));
     }
-    // Deep in the near field the real part is lost in the rounding of the other, but energy is conserved.
+    // Deep in the near field, the real part is lost in the rounding of the imaginary part. Since energy is conserved,
+    // the radiated power can replace it.
     let is_lost = power.re.abs() < power.im.abs() * if is_slow { 1e-1 } else { 1e-4 };
-    let encloses_all = reaches(model).all(|[_, farthest]| farthest < radius);
+    let encloses_all = distance_ranges(model).all(|[_, farthest]| farthest < radius);
     if is_lost && encloses_all && !model.medium.is_lossy() && model.terms == Terms::ALL {
         power.re = radiated_power(model, watch)?;
     }
     Ok(power)
 }
 
-/// How near to the origin each source comes, and how far from it it goes.
-fn reaches(model: &Model) -> impl Iterator<Item = [f64; 2]> {
+/// The least and the greatest distance of each source from the origin.
+fn distance_ranges(model: &Model) -> impl Iterator<Item = [f64; 2]> {
     let wires =
         model.wires().iter().map(|wire| [wire.distance([0.0; 3]), length(wire.ends[0]).max(length(wire.ends[1]))]);
     model.points().iter().map(|dipole| [length(dipole.position); 2]).chain(wires)
 }
 
-fn rule(model: &Model, radius: f64) -> Result<Sphere> {
+/// A quadrature rule that resolves the field on the sphere. Fails if that would need too many points.
+fn rule(model: &Model, radius: f64) -> Result<SphereQuadrature> {
     if !(1e-18..1e18).contains(&radius) {
         return Err(Error::input(format!("the radius must be between 1e-18 and 1e18 m, but is {radius}"))
             .help("give the radius of a sphere about the origin"));
     }
-    let closest = || reaches(model).map(|[nearest, farthest]| radius.min(farthest).max(nearest));
+    let closest = || distance_ranges(model).map(|[nearest, farthest]| radius.min(farthest).max(nearest));
     // A source's harmonics on the sphere fall off as the powers of this ratio.
     let ratio = closest().map(|reach| (reach / radius).min(radius / reach)).fold(0.0, f64::max);
-    let farthest = reaches(model).map(|[_, farthest]| farthest).fold(0.0, f64::max);
+    let farthest = distance_ranges(model).map(|[_, farthest]| farthest).fold(0.0, f64::max);
     let phase = model.medium.wavenumber().norm() * farthest.min(radius);
     let margin = 26.0 / ratio.ln().abs();
-    let sphere = Sphere::new([[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], phase, phase, margin);
+    let sphere = SphereQuadrature::new([[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], phase, phase, margin);
     if margin > 3e3 {
         let gap = closest().map(|reach| (reach - radius).abs()).fold(f64::INFINITY, f64::min);
         return Err(Error::input(format!("a sphere of radius {radius} m passes within {gap:.1e} m of a source"))

@@ -1,4 +1,4 @@
-//! Radiated power and the far field.
+//! The far field and what follows from it: radiated power, directivity, beam width and the power through a sphere.
 
 mod amplitude;
 mod delivered;

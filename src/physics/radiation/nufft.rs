@@ -1,6 +1,6 @@
-//! Sums of plane waves over many sources in a time that does not grow with their number.
+//! The array factor by a non-uniform FFT (NUFFT), whose time for each direction does not grow with the sources.
 //!
-//! This is a non-uniform FFT of type 3, from points to directions. The sources are spread onto a
+//! The transform is of type 3, from points to directions. The sources are spread onto a
 //! grid, an FFT takes that to a grid of directions, and any direction is interpolated from there.
 //! Both steps use a Kaiser-Bessel window, whose transform is divided out.
 //! The sum is equation 3 of FINUFFT's "Mathematical definitions of transforms".
@@ -16,21 +16,23 @@ use rustfft::FftPlanner;
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
-const WIDEST: usize = 14;
+/// The most cells under a window along one axis.
+const MOST_TAPS: usize = 14;
 
 /// The size of a grid, known before it is built.
-pub struct Plan {
-    window: Window,
-    /// Along each axis of the extent; 1 where the sources have no thickness. The first runs fastest.
+pub struct NufftPlan {
+    window: KaiserBessel,
+    /// The number of cells along each axis of the extent, or 1 where the sources have no thickness. The first axis runs
+    /// fastest.
     sides: [usize; 3],
     components: usize,
 }
 
-impl Plan {
-    /// None if it would have more than `most_cells` complex numbers.
+impl NufftPlan {
+    /// None if the grid would have more than `most_cells` complex numbers.
     pub fn new(extent: &Extent, components: usize, most_cells: usize) -> Option<Self> {
         // The currents of an electrically small antenna may all but cancel, so they get 13 digits and not 7.
-        let window = if extent.radius < 1.0 { Window::new(WIDEST, 2.0) } else { Window::new(10, 1.5) };
+        let window = if extent.radius < 1.0 { KaiserBessel::new(MOST_TAPS, 2.0) } else { KaiserBessel::new(10, 1.5) };
         let sides = extent.half_sides.map(|half| match half <= 1e-8 * extent.radius.min(1.0) {
             true => 1.0,
             false => window.oversampling * (2.0 * half / window.step() + window.width as f64 + 2.0),
@@ -39,13 +41,13 @@ impl Plan {
         fits.then(|| Self { sides: sides.map(|side| smooth_size(side.ceil() as usize)), window, components })
     }
 
-    /// Roughly the nanoseconds to spread one source or to read one direction.
+    /// The estimated nanoseconds to spread one source or to read one direction.
     pub fn visit_cost(&self) -> f64 {
         let axes = self.sides.iter().filter(|&&side| side > 1).count() as i32;
         100.0 * f64::from(axes) + 1.5 * (self.window.width as f64).powi(axes) * self.components as f64
     }
 
-    /// Roughly the nanoseconds to build it.
+    /// The estimated nanoseconds to build the grid.
     pub fn build_cost(&self, sources: usize) -> f64 {
         sources as f64 * self.visit_cost() + 60.0 * self.cells() as f64
     }
@@ -106,15 +108,16 @@ impl Plan {
     }
 }
 
+/// The transformed grid, from which any direction is interpolated.
 pub struct Nufft {
-    plan: Plan,
+    plan: NufftPlan,
     cells: Vec<Complex64>,
 }
 
 impl Nufft {
     /// Each component's sum of weight × exp(j direction · phase), for a unit vector in the extent's axes.
     pub fn sum(&self, direction: Real3) -> [Complex64; 6] {
-        let Plan { window, sides, components } = &self.plan;
+        let NufftPlan { window, sides, components } = &self.plan;
         let frequency = direction.map(|x| x * window.step());
         let place = from_fn(|axis| frequency[axis] * sides[axis] as f64 / TAU);
         let spread: f64 =
@@ -141,21 +144,21 @@ impl Nufft {
     }
 }
 
-/// I0(β √(1 - (2t / width)²)), for t in cells.
-/// Its β and its transform are those of `KaiserBesselKernel` in NonuniformFFTs.jl, with γ = 1.
-struct Window {
+/// The Kaiser-Bessel window I0(β √(1 - (2t / width)²)), for t in cells. Its β and its transform are those of
+/// `KaiserBesselKernel` in NonuniformFFTs.jl, with γ = 1.
+struct KaiserBessel {
     width: usize,
     oversampling: f64,
     beta: f64,
-    /// Of its power series in 1 - (2t / width)², highest first.
+    /// The coefficients of the window's power series in 1 - (2t / width)², highest first.
     coefficients: Vec<f64>,
 }
 
 /// The cells under a window along one axis.
 struct Taps {
     count: usize,
-    cells: [usize; WIDEST],
-    weights: [f64; WIDEST],
+    cells: [usize; MOST_TAPS],
+    weights: [f64; MOST_TAPS],
 }
 
 impl Taps {
@@ -164,7 +167,7 @@ impl Taps {
     }
 }
 
-impl Window {
+impl KaiserBessel {
     fn new(width: usize, oversampling: f64) -> Self {
         let beta = PI * width as f64 * (1.0 - 0.5 / oversampling);
         let mut coefficients = vec![1.0];
@@ -180,7 +183,7 @@ impl Window {
         PI / self.oversampling
     }
 
-    /// Its Fourier transform, at a frequency in radians a cell.
+    /// The window's Fourier transform, at a frequency in radians a cell.
     fn transform(&self, frequency: f64) -> f64 {
         let width = self.width as f64;
         let root = (self.beta.powi(2) - (frequency * width / 2.0).powi(2)).sqrt();
@@ -189,12 +192,12 @@ impl Window {
 
     fn taps(&self, place: f64, side: usize) -> Taps {
         if side == 1 {
-            return Taps { count: 1, cells: [0; WIDEST], weights: [1.0; WIDEST] };
+            return Taps { count: 1, cells: [0; MOST_TAPS], weights: [1.0; MOST_TAPS] };
         }
         let half = self.width as f64 / 2.0;
         let first = (place - half).ceil();
-        let argument: [f64; WIDEST] = from_fn(|tap| 1.0 - ((first + tap as f64 - place) / half).powi(2));
-        let mut weights = [0.0; WIDEST];
+        let argument: [f64; MOST_TAPS] = from_fn(|tap| 1.0 - ((first + tap as f64 - place) / half).powi(2));
+        let mut weights = [0.0; MOST_TAPS];
         for coefficient in &self.coefficients {
             weights.iter_mut().zip(&argument).for_each(|(weight, x)| *weight = *weight * x + coefficient);
         }

@@ -1,10 +1,11 @@
-//! Radiated power: the far field integrated over all directions, or the same integral pair by pair.
+//! Radiated power: by quadrature of the far field over all directions, or as the closed-form sum over pairs of dipoles
+//! that mutual resistances give.
 //!
 //! Every sum runs in a fixed order, so that the result does not depend on the threads.
 
-use super::amplitude::{Amplitude, Method, Radiators};
+use super::amplitude::{Amplitude, AmplitudePlan, Radiators};
 use super::extent::Extent;
-use super::sphere::Sphere;
+use super::sphere::SphereQuadrature;
 use crate::control::Watch;
 use crate::message::{Error, Result};
 use crate::parallel::with_threads;
@@ -14,14 +15,15 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use std::f64::consts::PI;
 
-/// Roughly the nanoseconds for one pair.
+/// The estimated nanoseconds for one pair.
 const PAIR_COST: f64 = 40.0;
 /// Work that would take one core longer than this many nanoseconds is refused.
 pub const MOST_COST: f64 = 1e12;
-/// So are sources that reach more radians than this from a real ground's surface.
+/// Sources that reach more radians than this from a real ground's surface are refused, as too slow.
 const MOST_SKY_RADIUS: f64 = 5e6;
 
-/// ∮|F|² dΩ over the directions that are above any ground. `ready` is used if it is given and helps.
+/// ∮|F|² dΩ over the directions that are above any ground. `ready` is an amplitude that is already built, with its cost
+/// for one direction. It is used if that is cheaper than the sum over pairs.
 pub fn total_intensity(
     radiators: Radiators,
     extent: &Extent,
@@ -30,8 +32,10 @@ pub fn total_intensity(
 ) -> Result<f64> {
     let sphere = match radiators.half_space {
         Some(_) if extent.radius > MOST_SKY_RADIUS => return Err(too_slow(radiators, extent)),
-        Some(ground) => Sphere::sky(extent.radius, Extent::of(radiators.real(), radiators.wavenumber).radius, ground),
-        None => Sphere::new(extent.axes, extent.radius, extent.girth, 0.0),
+        Some(ground) => {
+            SphereQuadrature::sky(extent.radius, Extent::of(radiators.real(), radiators.wavenumber).radius, ground)
+        }
+        None => SphereQuadrature::new(extent.axes, extent.radius, extent.cylinder_radius, 0.0),
     };
     let pairs_cost = PAIR_COST * radiators.real().len() as f64 * radiators.all.len() as f64 / 2.0;
     // Where currents all but cancel, as in a small loop of wire, pairs lose twice as many digits.
@@ -40,7 +44,7 @@ pub fn total_intensity(
     if let Some((amplitude, _)) = ready.filter(|(_, each)| each * sphere.size() < pairs_cost.min(MOST_COST)) {
         return Ok(share * by_directions(amplitude, &sphere, watch)?);
     }
-    let method = Method::new(radiators, sphere.size());
+    let method = AmplitudePlan::new(radiators, sphere.size());
     if method.cost.min(pairs_cost) > MOST_COST {
         return Err(too_slow(radiators, extent));
     }
@@ -59,7 +63,8 @@ fn too_slow(radiators: Radiators, extent: &Extent) -> Error {
     .help("use fewer sources, or a part of the scene at a time")
 }
 
-pub fn by_directions(amplitude: &Amplitude, sphere: &Sphere, watch: Watch<'_>) -> Result<f64> {
+/// ∮|F|² dΩ by quadrature over `sphere`.
+pub fn by_directions(amplitude: &Amplitude, sphere: &SphereQuadrature, watch: Watch<'_>) -> Result<f64> {
     ordered_sum(sphere.ring_count(), watch, |index| {
         let (directions, weight) = sphere.ring(index);
         weight
@@ -70,6 +75,7 @@ pub fn by_directions(amplitude: &Amplitude, sphere: &Sphere, watch: Watch<'_>) -
     })
 }
 
+/// ∮|F|² dΩ above any perfect ground, as a sum over pairs of dipoles.
 pub fn by_pairs(radiators: Radiators, watch: Watch<'_>) -> Result<f64> {
     let count = radiators.real().len();
     ordered_sum(count, watch, |index| {
@@ -81,7 +87,7 @@ pub fn by_pairs(radiators: Radiators, watch: Watch<'_>) -> Result<f64> {
     })
 }
 
-/// A `term` may end early once `watch` fails.
+/// Sums `count` terms, which are computed in parallel and added in order. A `term` may end early once `watch` fails.
 fn ordered_sum(count: usize, watch: Watch<'_>, term: impl Fn(usize) -> f64 + Sync) -> Result<f64> {
     let watched = |index| watch.check().map(|()| term(index));
     // Short runs let threads share terms of unequal cost.
@@ -91,7 +97,7 @@ fn ordered_sum(count: usize, watch: Watch<'_>, term: impl Fn(usize) -> f64 + Syn
 
 /// Re ∮ F_a · F_b* dΩ.
 /// For like dipoles it is the collective decay F of CollectiveSpins.jl, `interaction.jl`. The term between a current
-/// and a loop is our own, and the tests hold it to the integral.
+/// and a loop is our own, and the tests compare it with the integral.
 fn mutual(radiators: &Radiators, a: &Dipole, b: &Dipole) -> f64 {
     let apart = scale(subtract(a.position, b.position), radiators.wavenumber);
     let [j0, j1_over_x, j2_over_x2] = bessel_ratios(length(apart));

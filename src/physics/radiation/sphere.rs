@@ -1,4 +1,5 @@
-//! Quadrature over all directions, ring by ring.
+//! Quadrature over all directions: a product of Gauss-Legendre rules in the polar angle and the trapezoidal rule in
+//! azimuth. A *ring* is the nodes at one polar angle.
 
 use super::extent::direction_about;
 use crate::physics::gauss;
@@ -8,42 +9,50 @@ use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
 /// A rule for functions whose spherical harmonics die out beyond a known degree.
-pub struct Sphere {
+pub struct SphereQuadrature {
     axes: [Real3; 3],
     /// The highest frequency in the polar angle.
     degree: f64,
-    /// In azimuth it is `band(girth × sin(polar))`, and `margin` more.
-    girth: f64,
+    /// The highest frequency in azimuth is `bandwidth(cylinder_diameter × sin(polar)) + margin`.
+    cylinder_diameter: f64,
     margin: f64,
     /// The polar angle and the weight of each ring, if they are not those of the whole sphere.
     latitudes: Vec<(f64, f64)>,
 }
 
-/// Up to this many rings stand at the nodes of one Gauss rule in the cosine of the polar angle, which needs the
-/// fewest. Those nodes take a time that grows with the square of their number, so more stand in panels of the angle.
+/// Up to this many rings stand at the nodes of one Gauss rule in the cosine of the polar angle, which needs the fewest.
+/// Finding those nodes takes a time that grows with the square of their number, so more rings are divided among panels
+/// of the angle.
 const MOST_IN_ONE_RULE: f64 = 1000.0;
 
 /// The order beyond which the Bessel functions of `x` are negligible.
 /// It is Wiscombe's x + 4∛x + 2 for Mie series, as the notes on the program BHMIE give it, with a wider margin.
-fn band(x: f64) -> f64 {
+fn bandwidth(x: f64) -> f64 {
     if x > 1e-9 { x + 8.0 * x.cbrt() + 4.0 } else { 0.0 }
 }
 
-impl Sphere {
-    /// For the power from sources within `radius` of a centre and within `girth` of the first axis through
-    /// it, both times the wavenumber. `margin` adds to the degree.
-    pub fn new(axes: [Real3; 3], radius: f64, girth: f64, margin: f64) -> Self {
+impl SphereQuadrature {
+    /// A rule for the power from sources within `radius` of a centre, and within `cylinder_radius` of the first axis
+    /// through it. Both are times the wavenumber. `margin` adds to the degree.
+    pub fn new(axes: [Real3; 3], radius: f64, cylinder_radius: f64, margin: f64) -> Self {
         // Polarisation adds two degrees.
         let margin = margin + 2.0;
-        Self { axes, degree: band(2.0 * radius) + margin, girth: 2.0 * girth, margin, latitudes: Vec::new() }
+        Self {
+            axes,
+            degree: bandwidth(2.0 * radius) + margin,
+            cylinder_diameter: 2.0 * cylinder_radius,
+            margin,
+            latitudes: Vec::new(),
+        }
     }
 
-    /// The half above a real `ground`, for sources that span `girth`, and `radius` with their images. Its panels shrink
-    /// towards the angles at which Fresnel's coefficients are steep: the horizon, and any of total reflection.
-    pub fn sky(radius: f64, girth: f64, ground: HalfSpace) -> Self {
+    /// A rule for the hemisphere above a real `ground`. The sources lie within `cylinder_radius` of a vertical axis,
+    /// and with their images within `radius` of a centre. The panels shrink towards the angles at which Fresnel's
+    /// coefficients are steep: the horizon, and any critical angle of total reflection.
+    pub fn sky(radius: f64, cylinder_radius: f64, ground: HalfSpace) -> Self {
         const NODES: usize = 12;
-        let mut sky = Self::new([[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], radius, girth, 0.0);
-        // The sines of the elevations at which they have a branch point and a pole.
+        let mut sky = Self::new([[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], radius, cylinder_radius, 0.0);
+        // The sines of the elevations at which Fresnel's coefficients have a branch point and a pole.
         let epsilon = ground.permittivity;
         let singular =
             [(1.0 - epsilon).sqrt(), (1.0 + epsilon).sqrt().inv()].map(|sine| Complex64::new(sine.re.abs(), sine.im));
@@ -63,10 +72,10 @@ impl Sphere {
         sky
     }
 
-    /// Roughly how many directions it has.
+    /// Roughly how many directions the rule has.
     pub fn size(&self) -> f64 {
         let (panels, nodes) = self.panels();
-        panels * nodes as f64 * (band(0.64 * self.girth) + self.margin + 1.0)
+        panels * nodes as f64 * (bandwidth(0.64 * self.cylinder_diameter) + self.margin + 1.0)
     }
 
     /// How many panels there are, and the rings in each.
@@ -102,7 +111,7 @@ impl Sphere {
     /// A ring's directions, and the solid angle that each stands for.
     pub fn ring(&self, index: usize) -> (impl Iterator<Item = Real3>, f64) {
         let (polar, weight) = self.latitudes.get(index).copied().unwrap_or_else(|| self.latitude(index));
-        let count = (band(self.girth * polar.sin()) + self.margin).ceil() + 1.0;
+        let count = (bandwidth(self.cylinder_diameter * polar.sin()) + self.margin).ceil() + 1.0;
         let directions = (0..count as usize).map(move |at| direction_about(&self.axes, polar, TAU * at as f64 / count));
         (directions, weight * TAU / count)
     }

@@ -13,7 +13,7 @@ use std::f64::consts::TAU;
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Radiation {
-    /// In Hz.
+    /// The frequency in Hz.
     pub frequency: f64,
     /// What each port sees.
     pub ports: Vec<PortState>,
@@ -21,9 +21,10 @@ pub struct Radiation {
     pub input_power: Option<f64>,
     /// The power that reaches infinity, above any ground, in W.
     pub power: Option<f64>,
-    /// What enters a real ground, in W. None for any other.
+    /// The power that enters a real ground, in W. None for any other ground.
     pub ground_power: Option<f64>,
-    /// What leaves the currents, over what the same currents would radiate with no ground. None if there is none.
+    /// The power that leaves the currents, over what the same currents would radiate with no ground. None if there is
+    /// no ground.
     pub purcell_factor: Option<f64>,
     /// `power` over `input_power`.
     pub efficiency: Option<f64>,
@@ -33,7 +34,7 @@ pub struct Radiation {
     pub resistance: Option<f64>,
     /// The largest directivity, as a ratio.
     pub directivity: Option<f64>,
-    /// The same in dBi.
+    /// The largest directivity in dBi.
     pub directivity_dbi: Option<f64>,
     /// The largest gain in dBi: the directivity, times the efficiency.
     pub gain_dbi: Option<f64>,
@@ -59,17 +60,18 @@ pub struct Radiation {
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct BeamWidth {
-    /// Along θ.
+    /// The width along θ.
     pub theta: Option<f64>,
-    /// Along φ.
+    /// The width along φ.
     pub phi: Option<f64>,
 }
 
 impl Radiation {
-    /// Of sources that span `size` in m, and have one `reference_current` in A or none.
+    /// The figures of sources that span `size` in m, and have one `reference_current` in A or none.
+    ///
     /// The resistance is that of HandWiki, "Radiation resistance". λ/2π, 0.62 √(ℓ³/λ) and 2ℓ²/λ are from "Field
-    /// Regions" in the notes at yychang.github.io; the far field's floors of 5ℓ and 10λ/2π are our reading of its "much
-    /// more than".
+    /// Regions" in the notes at yychang.github.io; the far field's lower bounds of 5ℓ and 10λ/2π are our reading of its
+    /// "much more than".
     pub(crate) fn of(model: &Model, reference_current: Option<f64>, size: f64, watch: Watch<'_>) -> Result<Self> {
         let wavelength = model.medium.wavelength();
         let mut summary = Self {

@@ -1,8 +1,8 @@
-//! The independent ways to each figure agree with one another.
+//! Tests that independent methods for each radiation figure agree with one another.
 
-use super::amplitude::Method;
+use super::amplitude::AmplitudePlan;
 use super::far_field::{basis, radiators, watts};
-use super::sphere::Sphere;
+use super::sphere::SphereQuadrature;
 use super::*;
 use crate::control::Watch;
 use crate::physics::vector::{Real3, direction, distance, norm, project};
@@ -47,8 +47,8 @@ fn pairs_directions_and_the_poynting_flux_give_one_power() {
 fn the_nufft_gives_the_direct_sum() {
     for model in clouds() {
         let model = &Model::new(model.medium, model.dipoles().repeat(1500)).unwrap();
-        let [direct, nufft] = [1.0, 1e9].map(|directions| Method::new(radiators(model), directions));
-        assert!(nufft.cost_each < direct.cost_each, "the NUFFT was not chosen");
+        let [direct, nufft] = [1.0, 1e9].map(|directions| AmplitudePlan::new(radiators(model), directions));
+        assert!(nufft.cost_per_direction < direct.cost_per_direction, "the NUFFT was not chosen");
         let [direct, nufft] = [direct, nufft].map(|method| method.build(Watch::NONE).unwrap());
         let scale = radiators(model).all.iter().map(|dipole| norm(dipole.moment)).sum::<f64>();
         for step in 0..50 {
@@ -88,7 +88,7 @@ fn no_direction_beats_the_peak() {
 #[test]
 fn a_rule_covers_the_whole_sphere() {
     for radius in [0.0, 900.0, 3000.0] {
-        let sphere = Sphere::new(basis(30.0, 40.0), radius, 2.0, 0.0);
+        let sphere = SphereQuadrature::new(basis(30.0, 40.0), radius, 2.0, 0.0);
         let rings = (0..sphere.ring_count()).map(|index| sphere.ring(index));
         assert_close(rings.map(|(directions, weight)| weight * directions.count() as f64).sum(), 4.0 * PI, 1e-11);
     }

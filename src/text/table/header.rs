@@ -1,4 +1,4 @@
-//! Reading a line as the names and units of columns.
+//! Reads a line as a table's header: the names and units of its columns.
 
 use super::records::{Record, Separator};
 use super::{Column, TableRequest};
@@ -9,21 +9,21 @@ use crate::text::{line_place, shortened};
 
 /// A wanted column, and where the file has it.
 #[derive(Clone, Debug)]
-pub struct Pick {
+pub struct FoundColumn {
     /// An index into the request's columns.
     pub column: usize,
     pub field: usize,
-    /// The unit as the header writes it.
+    /// The unit as the header writes it, if it gives one.
     pub unit: Option<String>,
 }
 
-/// A line read as a header in one way.
+/// A line read as a header, under one choice of separator.
 #[derive(Clone, Debug)]
 pub struct Header<'a> {
     pub record: Record<'a>,
     pub separator: Separator,
     pub names: Vec<String>,
-    pub picks: Vec<Pick>,
+    pub picks: Vec<FoundColumn>,
 }
 
 impl<'a> Header<'a> {
@@ -49,6 +49,7 @@ impl<'a> Header<'a> {
         Self::of_names(record, separator, names, request)
     }
 
+    /// Finds the wanted columns among `names`.
     pub fn of_names(record: Record<'a>, separator: Separator, names: Vec<String>, request: &TableRequest) -> Self {
         let lowered: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
         let mut picks = Vec::new();
@@ -71,7 +72,7 @@ impl<'a> Header<'a> {
                     }
                 };
                 if fits {
-                    picks.push(Pick { column, field, unit: unit.map(String::from) });
+                    picks.push(FoundColumn { column, field, unit: unit.map(String::from) });
                 }
             }
         }
@@ -79,7 +80,7 @@ impl<'a> Header<'a> {
         Self { record, separator, names, picks }
     }
 
-    /// How many of x, y and z it names.
+    /// How many of x, y and z the header names.
     pub fn coordinates(&self) -> usize {
         (0..3).filter(|&axis| self.picks.iter().any(|pick| pick.column == axis)).count()
     }
@@ -92,6 +93,7 @@ impl<'a> Header<'a> {
         })
     }
 
+    /// How many of the names are numbers.
     pub fn numbers(&self) -> usize {
         self.names.iter().filter(|name| is_number(name)).count()
     }
@@ -99,16 +101,16 @@ impl<'a> Header<'a> {
     /// Takes the units from `record`, if it is a row of units under the names.
     pub fn take_units(&mut self, record: Record, request: &TableRequest) -> bool {
         let fields = self.separator.fields(record.text);
-        let unit = |pick: &Pick| {
+        let unit = |pick: &FoundColumn| {
             let field = fields.get(pick.field)?.trim_matches(['(', ')', '[', ']']).trim();
             (!matches!(field, "" | "-")).then_some(field)
         };
-        let suits = |pick: &Pick| {
+        let suits = |pick: &FoundColumn| {
             unit(pick).is_none_or(|unit| {
                 pick.unit.is_none() && Unit::named(unit, request.columns[pick.column].dimension).is_ok()
             })
         };
-        let is_filled = |pick: &Pick| fields.get(pick.field).is_some_and(|field| !field.is_empty());
+        let is_filled = |pick: &FoundColumn| fields.get(pick.field).is_some_and(|field| !field.is_empty());
         let is_aligned = matches!(self.separator, Separator::Mark(_)) || fields.len() == self.names.len();
         let is_units = is_aligned && self.picks.iter().all(suits) && self.picks.iter().any(is_filled);
         for pick in self.picks.iter_mut().filter(|_| is_units) {
@@ -121,7 +123,7 @@ impl<'a> Header<'a> {
     pub fn units(&self, request: &TableRequest) -> Result<Vec<Unit>> {
         let place = || line_place(request.path, self.record.line, self.record.text);
         for (column, wanted) in request.columns.iter().enumerate() {
-            let picks: Vec<&Pick> = self.picks.iter().filter(|pick| pick.column == column).collect();
+            let picks: Vec<&FoundColumn> = self.picks.iter().filter(|pick| pick.column == column).collect();
             if let [first, second, ..] = picks[..] {
                 let (first, second) = (first.field + 1, second.field + 1);
                 return Err(Error::input(format!("columns {first} and {second} both give `{}`", wanted.name))
@@ -134,7 +136,7 @@ impl<'a> Header<'a> {
                 return Err(Error::unknown("column", theirs, names.iter().map(String::as_str)).at(place()));
             }
         }
-        let unit = |pick: &Pick| match &pick.unit {
+        let unit = |pick: &FoundColumn| match &pick.unit {
             Some(unit) => Unit::named(unit, request.columns[pick.column].dimension).map_err(|error| error.at(place())),
             None => Ok(Unit::SI),
         };
@@ -153,7 +155,7 @@ impl<'a> Header<'a> {
         Ok(units)
     }
 
-    /// Warnings about the columns that are not read but may have been meant to be. `row` is the first.
+    /// Warnings about the columns that are not read but may have been meant to be. `row` is the table's first row.
     pub fn warnings(&self, row: &[&str], request: &TableRequest) -> Vec<Warning> {
         let is_read = |column: usize| self.picks.iter().any(|pick| pick.column == column);
         let is_ignored =
@@ -174,12 +176,13 @@ impl<'a> Header<'a> {
                 );
             }
         }
-        // Beside a list of points, other numbers can mean nothing to us.
+        // A list of points has no use for other columns, so only a table of sources gets this warning.
         let numeric = unread().filter(|&(field, _)| row.get(field).is_some_and(|value| is_number(value)));
         let names = Vec::from_iter(numeric.map(|(_, name)| format!("`{}`", shortened(name, 40))));
-        // One such column is taken for a row's number, once the scene has named columns or any but a position is read.
-        let is_heeded = !request.renamed.is_empty() || self.picks.len() > self.coordinates();
-        if request.columns.len() > 3 && names.len() > warnings.len().max(is_heeded.into()) {
+        // A single unread column is taken for a row's number, if the scene has named columns or more than the position
+        // is read.
+        let allows_row_numbers = !request.renamed.is_empty() || self.picks.len() > self.coordinates();
+        if request.columns.len() > 3 && names.len() > warnings.len().max(allows_row_numbers.into()) {
             warnings.push(
                 warning(format!("these columns of numbers are not read: {}", shortened(&names.join(", "), 400)))
                     .help("name those that matter in `columns`, or give `header` with \"\" for each that does not"),
@@ -189,6 +192,7 @@ impl<'a> Header<'a> {
     }
 }
 
+/// Whether a header's `name`, in lower case, may have been meant as the `wanted` column.
 fn resembles(name: &str, wanted: &Column) -> bool {
     let mut words = name.split(|c: char| !c.is_alphanumeric());
     words.any(|word| word == wanted.name || wanted.hints.contains(&word))

@@ -1,7 +1,7 @@
-//! Finding a table's header, its separator and its first row.
+//! Finds a table's header, its separator and its first row.
 
 use super::TableRequest;
-use super::header::{Header, Pick};
+use super::header::{FoundColumn, Header};
 use super::records::{Record, Records, Separator};
 use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::text::line_place;
@@ -9,25 +9,26 @@ use crate::text::number::is_number;
 use crate::text::units::Unit;
 
 /// The most lines of titles and comments above the first row.
-pub const MOST_ABOVE: usize = 10_000;
+pub const MOST_LINES_ABOVE: usize = 10_000;
 /// The most bytes up to the end of the first row. Each line there is tried as a header in many ways.
 const MOST_BYTES_ABOVE: usize = 1 << 20;
 
 const NAME_THEM: &str = "name each field in the scene, as in header = [\"name\", \"x\", \"y\", \"z\"]";
 
 /// How to read the rows.
-pub struct Layout {
+pub struct TableLayout {
     pub separator: Separator,
-    /// The fields in a row.
+    /// The number of fields in a row.
     pub width: usize,
-    /// In the order of their fields.
-    pub picks: Vec<Pick>,
+    /// The columns to read, in the order of their fields.
+    pub picks: Vec<FoundColumn>,
+    /// The unit of each of those columns.
     pub units: Vec<Unit>,
     pub warnings: Vec<Warning>,
 }
 
 /// The layout of `text`, and its records from the first row on.
-pub fn find<'a>(text: &'a str, request: &TableRequest) -> Result<(Layout, Records<'a>)> {
+pub fn find<'a>(text: &'a str, request: &TableRequest) -> Result<(TableLayout, Records<'a>)> {
     let mut records = Records::new(text);
     let mut headers: Vec<Header> = Vec::new();
     let mut above: Vec<Record> = Vec::new();
@@ -38,7 +39,7 @@ pub fn find<'a>(text: &'a str, request: &TableRequest) -> Result<(Layout, Record
         let Some(record) = records.next() else {
             return Err(unnamed(&headers, &above).unwrap_or_else(|| no_rows(request)));
         };
-        if above.len() == MOST_ABOVE || text.len() - records.rest.len() > MOST_BYTES_ABOVE {
+        if above.len() == MOST_LINES_ABOVE || text.len() - records.rest.len() > MOST_BYTES_ABOVE {
             return Err(unnamed(&headers, &above).unwrap_or_else(|| no_early_row(record, request)));
         }
         // A title may look like a header, so the last one counts.
@@ -52,7 +53,7 @@ pub fn find<'a>(text: &'a str, request: &TableRequest) -> Result<(Layout, Record
         above.push(record);
     };
     let fitted = fit(headers, row);
-    // The units in a header are its columns' own.
+    // The header is left out of the preamble, since its units belong to its columns and are not stray.
     let names = fitted.as_ref().map_or("", |(header, _)| header.record.text);
     let preamble = text[..text.len() - rows.rest.len()].replacen(names, "", 1);
     let mut layout = match fitted {
@@ -66,9 +67,10 @@ pub fn find<'a>(text: &'a str, request: &TableRequest) -> Result<(Layout, Record
     Ok((layout, rows))
 }
 
+/// Whether `record` is the first row, given the `header` found so far.
 fn is_row(record: Record, header: Option<&Header>, request: &TableRequest) -> bool {
     match header {
-        // No title is guessed at: to pass over a line with a number or a NaN in it might lose a row.
+        // With names from the scene, any line with a number or a NaN is a row: skipping it as a title might lose data.
         None if !request.header.is_empty() => {
             let is_numeric = |field: &&str| is_number(field) || field.parse::<f64>().is_ok();
             Separator::ALL.iter().any(|separator| separator.fields(record.text).iter().any(is_numeric))
@@ -112,13 +114,14 @@ fn fit<'a>(mut headers: Vec<Header<'a>>, row: Record) -> Option<(Header<'a>, Sep
     Some((header, separator))
 }
 
+/// The layout that `header` gives. Between it and the first `row`, only comments and a row of units may stand.
 fn under_header(
     mut header: Header,
     separator: Separator,
     above: &[Record],
     row: Record,
     request: &TableRequest,
-) -> Result<Layout> {
+) -> Result<TableLayout> {
     let line = header.record.line;
     for &record in above.iter().filter(|record| record.line > line) {
         if !header.take_units(record, request) && !record.is_comment {
@@ -130,11 +133,11 @@ fn under_header(
         }
     }
     let (units, warnings) = (header.units(request)?, header.warnings(&separator.fields(row.text), request));
-    Ok(Layout { separator, width: header.names.len(), picks: header.picks, units, warnings })
+    Ok(TableLayout { separator, width: header.names.len(), picks: header.picks, units, warnings })
 }
 
 /// The layout that the request's own `header` gives.
-fn as_named(row: Record, request: &TableRequest) -> Result<Layout> {
+fn as_named(row: Record, request: &TableRequest) -> Result<TableLayout> {
     let header = Header::of_names(row, Separator::Spaces, request.header.into(), request);
     // If only a value is wrong, reading the row will say which.
     let has_width = |separator: &Separator| separator.fields(row.text).len() == header.names.len();
@@ -149,7 +152,8 @@ fn as_named(row: Record, request: &TableRequest) -> Result<Layout> {
     Err(Error::input(cause).help(remedy).at(line_place(request.path, row.line, row.text)))
 }
 
-fn bare(row: Record, above: &[Record], request: &TableRequest) -> Result<Layout> {
+/// The layout of a table with no header, whose two or three numbers a row are x, y and z.
+fn bare(row: Record, above: &[Record], request: &TableRequest) -> Result<TableLayout> {
     let unnamed = || no_header(&[above, &[row]].concat(), request).unwrap_or_else(|| no_rows(request));
     let separator = bare_separator(row).filter(|_| request.renamed.is_empty()).ok_or_else(unnamed)?;
     let width = separator.count_numbers(row.text);
@@ -176,8 +180,8 @@ fn bare(row: Record, above: &[Record], request: &TableRequest) -> Result<Layout>
             ))
             .at(line_place(request.path, row.line, row.text)));
     }
-    let picks = (0..width).map(|axis| Pick { column: axis, field: axis, unit: None }).collect();
-    Ok(Layout { separator, width, picks, units: vec![Unit::SI; width], warnings: Vec::new() })
+    let picks = (0..width).map(|axis| FoundColumn { column: axis, field: axis, unit: None }).collect();
+    Ok(TableLayout { separator, width, picks, units: vec![Unit::SI; width], warnings: Vec::new() })
 }
 
 /// The error for `records` in which no header was found. It points at the line above the first numbers, if any.
@@ -205,13 +209,13 @@ fn no_rows(request: &TableRequest) -> Error {
 }
 
 fn no_early_row(record: Record, request: &TableRequest) -> Error {
-    Error::input(format!("no row of numbers ends within the first {MOST_ABOVE} lines and the first MiB"))
+    Error::input(format!("no row of numbers ends within the first {MOST_LINES_ABOVE} lines and the first MiB"))
         .help("check that it is the right file, and shorten what stands above the rows")
         .at(Place::line(request.path, record.line))
 }
 
 /// A warning if the `preamble` speaks of a unit of length that no column has.
-fn stray_unit(preamble: &str, layout: &Layout, request: &TableRequest) -> Option<Warning> {
+fn stray_unit(preamble: &str, layout: &TableLayout, request: &TableRequest) -> Option<Warning> {
     const UNITS: [&str; 11] = ["nm", "um", "µm", "μm", "mm", "cm", "km", "ft", "feet", "inches", "wavelengths"];
     let is_unit = |word: &&str| {
         UNITS.contains(word) || ["millimet", "centimet", "kilomet"].iter().any(|start| word.starts_with(start))

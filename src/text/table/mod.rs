@@ -1,14 +1,15 @@
-//! Tables of numbers, however they were saved. What could be read in two ways is refused.
+//! Reads a delimited table of numbers, such as CSV, and detects its separator, header, units and decimal mark. Whatever
+//! could be read in two ways is refused.
 
-mod census;
 mod decimals;
 mod header;
 mod layout;
 mod records;
+mod row_count;
 #[cfg(test)]
 mod tests;
 
-pub use census::has_too_many_rows;
+pub use row_count::has_too_many_rows;
 // TRANSITIONAL: the old names.
 pub use {NumberTable as Table, TableRequest as Request};
 
@@ -17,11 +18,11 @@ use super::{line_place, number, shortened};
 use crate::message::{Error, Result, Warning};
 use crate::parallel::{in_order, thread_count};
 use decimals::Decimals;
-use layout::Layout;
+use layout::TableLayout;
 use records::{Record, Records, Separator};
 use std::path::Path;
 
-/// One thread reads so many rows at a time.
+/// One thread reads this many rows at a time.
 const CHUNK_ROWS: usize = 8192;
 
 /// A column that a table may have.
@@ -29,9 +30,9 @@ const CHUNK_ROWS: usize = 8192;
 pub struct Column {
     pub name: &'static str,
     pub dimension: Dimension,
-    /// Other headers that it is read from.
+    /// Other names that the column may have in a header.
     pub aliases: &'static [&'static str],
-    /// Words in a header that earn a warning if this column is missing.
+    /// If this column is missing, a header that has one of these words causes a warning.
     pub hints: &'static [&'static str],
 }
 
@@ -46,14 +47,15 @@ impl Column {
 
 /// What to read from a file.
 pub struct TableRequest<'a> {
-    /// For messages.
+    /// The file's path, for messages.
     pub path: &'a Path,
-    /// x, y and z come first.
+    /// The columns to look for. x, y and z come first.
     pub columns: &'a [Column],
-    /// Our name for a column, and the file's.
+    /// Pairs of our name for a column and the file's name for it.
     pub renamed: &'a [(String, String)],
     /// A name for each field of a row, in place of any header in the file. Empty if the file has one.
     pub header: &'a [String],
+    /// The decimal mark, if the user has given it.
     pub decimal: Option<char>,
     pub most_rows: usize,
 }
@@ -94,7 +96,7 @@ impl NumberTable {
         for (slot, (pick, &unit)) in layout.picks.iter().zip(&layout.units).enumerate() {
             slots[pick.column] = Some((slot, unit));
         }
-        let (values, lines) = Reader::read_all(&layout, request, records)?.finish()?;
+        let (values, lines) = RowReader::read_all(&layout, request, records)?.finish()?;
         let warnings = layout.warnings.iter().map(Warning::to_string).collect();
         Ok(Self { slots, values, lines, warnings, typed_warnings: layout.warnings })
     }
@@ -112,7 +114,7 @@ impl NumberTable {
         self.slots[column].is_some()
     }
 
-    /// `wavelength` is for columns that are given in wavelengths.
+    /// The rows in order. `wavelength` is for columns that are given in wavelengths.
     pub fn rows(&self, wavelength: f64) -> impl ExactSizeIterator<Item = Row<'_>> {
         let rows = self.values.chunks_exact(self.values.len() / self.lines.len()).zip(&self.lines);
         rows.map(move |(values, &line)| Row { slots: &self.slots, values, wavelength, line: line as usize })
@@ -120,8 +122,8 @@ impl NumberTable {
 }
 
 /// Gathers the rows under a known layout.
-struct Reader<'a> {
-    layout: &'a Layout,
+struct RowReader<'a> {
+    layout: &'a TableLayout,
     request: &'a TableRequest<'a>,
     fields: Vec<&'a str>,
     values: Vec<f64>,
@@ -133,15 +135,15 @@ struct Reader<'a> {
     numeric_width: usize,
 }
 
-impl<'a> Reader<'a> {
-    fn new(layout: &'a Layout, request: &'a TableRequest<'a>) -> Self {
+impl<'a> RowReader<'a> {
+    fn new(layout: &'a TableLayout, request: &'a TableRequest<'a>) -> Self {
         let numeric_width = layout.picks.last().map_or(0, |pick| pick.field + 1);
         let (fields, values, lines, decimals) = Default::default();
         Self { layout, request, fields, values, lines, decimals, shortest: None, numeric_width }
     }
 
     /// Reads chunks of rows side by side. The result, and the first error, are as if the rows were read in turn.
-    fn read_all(layout: &'a Layout, request: &'a TableRequest<'a>, records: Records<'a>) -> Result<Self> {
+    fn read_all(layout: &'a TableLayout, request: &'a TableRequest<'a>, records: Records<'a>) -> Result<Self> {
         let at = |record: Record<'_>, error: Error| error.at(line_place(request.path, record.line, record.text));
         // A quoted field may hold a line break, so only a pass from the start can tell where rows begin.
         let (mut rows, mut chunks, mut count) = (records.filter(|record| !record.is_comment), Vec::new(), 0);
@@ -160,7 +162,7 @@ impl<'a> Reader<'a> {
         let read_chunk = |chunk: &std::iter::Take<_>| {
             let mut reader = Self::new(layout, request);
             let read = chunk.clone().try_for_each(|record| reader.read(record).map_err(|error| at(record, error)));
-            // An error waits its turn, since an earlier chunk may have one too.
+            // An error is passed on as the chunk's value, so that an error in an earlier chunk is reported first.
             Ok(read.map(|()| reader))
         };
         let threads = if chunks.len() > 1 { thread_count()? } else { 1 };
@@ -168,7 +170,7 @@ impl<'a> Reader<'a> {
         rows.next().map_or(Ok(all), |record| Err(at(record, too_many_rows(request.most_rows))))
     }
 
-    /// Takes over the rows that a `later` reader has read.
+    /// Appends the rows that a `later` reader has read.
     fn append(&mut self, mut later: Self) {
         self.decimals.append(later.decimals, self.values.len());
         self.values.append(&mut later.values);
@@ -194,8 +196,9 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Splits a row into `self.fields`. Fails if it has too many, and notes whether it has too few.
     fn split(&mut self, record: Record<'a>) -> Result<()> {
-        let Layout { separator, width, ref picks, .. } = *self.layout;
+        let TableLayout { separator, width, ref picks, .. } = *self.layout;
         separator.split(record.text, &mut self.fields);
         if self.fields.len() != width && !matches!(separator, Separator::Mark(_)) {
             let others = [Separator::Spaces, Separator::Gaps].into_iter().map(|other| other.fields(record.text));

@@ -1,17 +1,18 @@
-//! A table's lines, and the fields in them.
+//! Splits a table into records, and a record into fields, with CSV's quoting.
 
 use crate::text::number::is_number;
 
 /// A line that is not blank. A quoted field may carry it over several lines of the file.
 #[derive(Clone, Copy, Debug)]
 pub struct Record<'a> {
-    /// Counts from 1.
+    /// The line on which the record starts, counted from 1.
     pub line: usize,
-    /// Without any comment mark before it, or any comment after it.
+    /// The text, without any comment mark before it or any comment after it.
     pub text: &'a str,
     pub is_comment: bool,
 }
 
+/// An iterator over the records of a text.
 #[derive(Clone)]
 pub struct Records<'a> {
     pub rest: &'a str,
@@ -47,7 +48,7 @@ fn line_end(text: &str, from: usize) -> usize {
     memchr::memchr(b'\n', &text.as_bytes()[from..]).map_or(text.len(), |at| from + at)
 }
 
-/// The words of a line that is a comment. What a spreadsheet writes for a failed formula is none.
+/// The text of a line that is a comment. What a spreadsheet writes for a failed formula, such as `#N/A`, is no comment.
 pub fn comment(line: &str) -> Option<&str> {
     const FAILURES: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
     let line = line.trim_start_matches(' ');
@@ -94,7 +95,8 @@ fn quoted_length(bytes: &[u8]) -> Option<usize> {
     }
 }
 
-/// Where `text` first has one of two ASCII `marks`. It looks at eight bytes at once: a field is too short to repay memchr.
+/// Where `text` first has one of two ASCII `marks`. It tests eight bytes at once in a `u64`, since a field is too short
+/// for `memchr` to be quicker.
 #[inline]
 fn find(text: &str, marks: [u8; 2]) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);

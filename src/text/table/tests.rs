@@ -1,4 +1,4 @@
-use super::census::count_rows;
+use super::row_count::count_rows;
 use super::*;
 
 const COLUMNS: [Column; 4] = {
@@ -68,7 +68,7 @@ fn every_way_of_saving_gives_the_clean_result() {
 }
 
 #[test]
-fn doubt_is_refused_with_its_line() {
+fn ambiguity_is_refused_with_its_line() {
     let cases = [
         ("", "f: the file has no rows"),
         ("x,y,z\n", "f: the file has no rows"),
@@ -104,7 +104,7 @@ fn doubt_is_refused_with_its_line() {
 }
 
 #[test]
-fn the_decimal_key_settles_a_doubt() {
+fn the_decimal_key_settles_an_ambiguous_number() {
     for (mark, x) in [(',', 1.25), ('.', 1250.0)] {
         assert_eq!(points(&parse_with("x\ty\n1,250\t2", &[], Some(mark)).unwrap()), [[x, 2.0, 0.0]]);
     }
@@ -122,7 +122,7 @@ fn columns_are_renamed_with_their_units() {
 }
 
 #[test]
-fn what_is_not_read_but_may_matter_earns_a_warning() {
+fn what_is_not_read_but_may_matter_gets_a_warning() {
     let cases = [
         ("x,y,height\n1,2,3", "no column `z`, and `height`"),
         ("x,y,z,curent\n1,2,3,4", "no column `current`, and `curent`"),
@@ -135,8 +135,8 @@ fn what_is_not_read_but_may_matter_earns_a_warning() {
     }
 }
 
-/// A table of `rows` in a random dress.
-fn dressed(rows: &[[f64; 3]], random: &mut fastrand::Rng) -> String {
+/// A table of `rows` in a random format.
+fn randomly_formatted(rows: &[[f64; 3]], random: &mut fastrand::Rng) -> String {
     let separator = *random.choice(&[",", ", ", ";", "\t", " ", "    "]).unwrap();
     let mark = if !separator.contains(',') && random.bool() { "," } else { "." };
     let (has_header, is_quoted, is_fortran) = (random.bool(), random.bool(), random.bool());
@@ -161,7 +161,7 @@ fn random_tables_read_back_exactly_and_are_counted() {
     for _ in 0..1000 {
         let mut number = || (random.f64() - 0.5) * 10_f64.powi(random.i32(-4..7));
         let rows: Vec<[f64; 3]> = (0..4).map(|_| [number(), number(), number()]).collect();
-        let text = dressed(&rows, &mut random);
+        let text = randomly_formatted(&rows, &mut random);
         assert_eq!(points(&parse(&text).unwrap_or_else(|error| panic!("{text}\n{error}"))), rows, "{text}");
         let wide: Vec<u8> = text.replace('\n', "\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
         assert_eq!([text.as_bytes(), &wide].map(|bytes| count_rows(bytes, 100).unwrap()), [4, 4], "{text}");
@@ -188,7 +188,7 @@ fn a_table_of_several_chunks_is_read_as_if_in_one() {
     let table = parse(&[], rows).unwrap();
     assert!(table.rows(1.0).map(|row| (row.get(0), row.line)).eq((0..rows).map(|row| (Some(row as f64), 2 * row + 2))));
 
-    // What one chunk proves about the marks settles a doubt in another.
+    // What one chunk shows about the decimal mark settles an ambiguous number in another.
     let (early, late) = (CHUNK_ROWS + 1, rows - 1);
     let table = parse(&[(early, "1.234;2;3"), (late, "1.234,5;2;3")], rows).unwrap();
     assert_eq!([early, late].map(|row| points(&table)[row][0]), [1234.0, 1234.5]);
@@ -210,7 +210,7 @@ fn damaged_tables_never_panic() {
         ["\"", "#", " # ", "\n", ",", ";", "\t", " ", "(", ")", "µ", "−", "x", "y", "in", "/", "D", "-", ".", "1", ""];
     let mut read = 0;
     for _ in 0..4000 {
-        let mut text: Vec<String> = dressed(&CLEAN, &mut random).chars().map(String::from).collect();
+        let mut text: Vec<String> = randomly_formatted(&CLEAN, &mut random).chars().map(String::from).collect();
         for _ in 0..random.usize(1..6) {
             let at = random.usize(..text.len());
             text[at] = (*random.choice(&pieces).unwrap()).into();

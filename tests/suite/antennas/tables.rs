@@ -149,7 +149,7 @@ fn a_point_list_keeps_its_order_and_its_units() {
     folder.hertzian("run scene.toml").exited(2, &["p.txt:2", "not within"]);
 }
 
-/// With 300 MB of address space, which the rows or the file would not fit in.
+/// The command gets 200 MB for its data, which the rows or the file would not fit in.
 #[cfg(target_os = "linux")]
 #[test]
 fn what_passes_a_limit_is_refused_before_it_is_held_in_memory() {

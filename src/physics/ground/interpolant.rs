@@ -1,33 +1,37 @@
-//! A box of a ground's table, and the Chebyshev series that stand for Sommerfeld's integrals in it.
+//! Chebyshev interpolation of the Sommerfeld integrals within one cell of a ground's table.
 //!
-//! The axes are the distance across, a vertical one, and the height of the source. Below ground the vertical one is the
-//! depth. Above, only the sum of the two heights counts: the third axis is then one fixed value, and the second is the
-//! rest of that sum. The series hold the integrals over [`carriers`].
+//! A cell has three axes: the horizontal distance, a vertical coordinate, and the height of the source. Below ground
+//! the vertical coordinate is the depth. Above ground only the sum of the two heights matters, so the third axis is one
+//! fixed height and the second is the rest of that sum.
+//!
+//! The series approximate the integrals divided by [`carriers`], which are smoother than the integrals. They are fitted
+//! in f64, and their coefficients are stored in f32.
 
-use super::green::{Green, OWN, Tensor};
+use super::green::{GreensFunction, OWN_ENTRIES, Tensor};
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-/// The nodes along an axis, and so the most terms.
+/// The number of Chebyshev nodes along an axis, and so the most terms.
 pub const ORDER: usize = 12;
-/// As a part of a function's size.
+/// The error allowed in a series, relative to the size of its function.
 const TOLERANCE: f64 = 4e-7;
 /// A series may miss the integral by this many tolerances where it is checked.
-const CHECKED: f64 = 8.0;
-/// The entries of a tensor that one part of a moment gives to one field. Their errors are measured together.
-const KINDRED: [usize; 9] = [0, 0, 0, 1, 1, 2, 3, 3, 3];
+const CHECK_TOLERANCES: f64 = 8.0;
+/// The group of each tensor entry. A group is what the horizontal or the vertical part of a moment gives to one field,
+/// and its entries' errors are measured against their common size.
+const ERROR_GROUPS: [usize; 9] = [0, 0, 0, 1, 1, 2, 3, 3, 3];
 
 /// The real and imaginary parts of a tensor's coefficient.
 pub type Term = [f32; 18];
 
-/// The least and the most along each axis, times the wavenumber.
+/// A box of the table: the least and the greatest coordinate along each axis, times the wavenumber.
 #[derive(Clone, Copy, Debug)]
 pub struct Cell(pub [[f64; 2]; 3]);
 
-/// A series in the first two axes, without the terms that are too small to matter.
+/// A Chebyshev series in the first two axes, without the terms that are too small to matter.
 #[derive(Clone, Debug, Default)]
 pub struct ChebyshevSeries {
     /// For each vertical degree, how many terms there are across.
@@ -35,19 +39,20 @@ pub struct ChebyshevSeries {
     pub terms: Vec<Term>,
 }
 
-/// A series for each degree in the source's height. With none, the field is 0.
+/// The interpolant in one cell: a series for each degree in the source's height. With no series, the field is 0.
 #[derive(Debug, Default)]
 pub struct CellInterpolant(pub Vec<ChebyshevSeries>);
 
-/// For each axis, how many tolerances its last terms amount to.
+/// For each axis, the size of the last terms in units of the tolerance. A value above 1 means no convergence.
 pub type Misfit = [f64; 3];
 
-/// About the own and the crossed field at this distance from a source in free space.
+/// The carrier phase and rough size of the own and the crossed field, at this distance from a source in free space.
 pub fn carriers(distance: f64) -> [Complex64; 2] {
     let (w, wave) = (distance.recip(), Complex64::cis(-distance));
     [wave * (w * (1.0 + w * (1.0 + w))), wave * (w * (1.0 + w))]
 }
 
+/// The Chebyshev polynomials at `x`, from degree 0 up.
 #[inline(always)]
 fn chebyshev(x: f64) -> [f64; ORDER] {
     let (mut before, mut value) = (x, 1.0);
@@ -66,7 +71,7 @@ impl Cell {
         0.5 * (self.0[axis][0] + self.0[axis][1])
     }
 
-    /// From the source or its image to the nearest corner.
+    /// The distance from the source or its image to the cell's nearest corner.
     pub fn gap(&self) -> f64 {
         self.0[0][0].hypot(self.0[1][0] + self.0[2][0])
     }
@@ -76,8 +81,9 @@ impl Cell {
         2.0 * (value - self.middle(axis)) / self.sides()[axis].max(f64::MIN_POSITIVE)
     }
 
-    /// The integrals over their carriers at every combination of these local coordinates, the first axis quickest.
-    fn sample(&self, green: Green, locals: [&[f64]; 3]) -> Vec<Tensor> {
+    /// The integrals divided by their carriers, at every combination of these local coordinates. The first axis runs
+    /// fastest.
+    fn sample(&self, green: GreensFunction, locals: [&[f64]; 3]) -> Vec<Tensor> {
         let [acrosses, verticals, heights] =
             from_fn(|a| Vec::from_iter(locals[a].iter().map(|x| self.middle(a) + 0.5 * self.sides()[a] * x)));
         let sums = Vec::from_iter(heights.iter().flat_map(|height| verticals.iter().map(move |more| height + more)));
@@ -88,20 +94,22 @@ impl Cell {
         let distances = sums.iter().flat_map(|sum| acrosses.iter().map(|across| across.hypot(*sum)));
         for (tensor, distance) in values.iter_mut().zip(distances) {
             let inverses = carriers(distance).map(|carrier| carrier.inv());
-            *tensor = from_fn(|entry| tensor[entry] * inverses[usize::from(entry >= OWN)]);
+            *tensor = from_fn(|entry| tensor[entry] * inverses[usize::from(entry >= OWN_ENTRIES)]);
         }
         values
     }
 }
 
 impl ChebyshevSeries {
+    /// The terms of each vertical degree in turn.
     #[inline(always)]
     pub fn rows(&self) -> impl Iterator<Item = &[Term]> {
         let mut rest = &self.terms[..];
         self.lengths.iter().map(move |&length| rest.split_off(..length.into()).unwrap_or_default())
     }
 
-    /// Makes `line` the series of one row that this is at the local vertical coordinate `y`.
+    /// Restricts the series to the horizontal line at the local vertical coordinate `y`. `line` becomes the result,
+    /// which has one row.
     #[inline(always)]
     pub fn level(&self, y: f64, line: &mut Self) {
         line.lengths[0] = self.lengths.into_iter().max().unwrap_or(0);
@@ -112,9 +120,10 @@ impl ChebyshevSeries {
         }
     }
 
-    /// The same for the upright line at the local coordinate `x` across.
+    /// Restricts the series to the vertical line at the local horizontal coordinate `x`. `line` becomes the result,
+    /// which has one row.
     #[inline(always)]
-    pub fn upright<S: Simd>(&self, simd: S, x: f64, line: &mut Self) {
+    pub fn on_vertical_line<S: Simd>(&self, simd: S, x: f64, line: &mut Self) {
         /// Three vectors that overlap cover a term.
         const STARTS: [usize; 3] = [0, 8, 10];
         let weights = chebyshev(x).map(|weight| weight as f32);
@@ -133,7 +142,7 @@ impl ChebyshevSeries {
         }
     }
 
-    /// Up to the last that has a term.
+    /// The number of rows, up to the last that has a term.
     #[inline(always)]
     pub fn row_count(&self) -> usize {
         self.lengths.iter().rposition(|&length| length > 0).map_or(0, |last| last + 1)
@@ -152,16 +161,17 @@ fn add_multiple(sums: &mut [Term], terms: &[Term], weight: f64) {
 }
 
 impl CellInterpolant {
-    /// Fails if the series do not converge, or if they miss an integral that is taken apart from theirs.
-    pub fn fit(green: Green, cell: &Cell) -> Result<Self, Misfit> {
-        // These include the ends, so that no wave which clings to the surface goes unseen.
+    /// Fits series to the integrals in `cell`. Fails if they do not converge, or if they miss the integral at a check
+    /// point, which is computed separately.
+    pub fn fit(green: GreensFunction, cell: &Cell) -> Result<Self, Misfit> {
+        // Chebyshev-Lobatto nodes include the ends, so a wave that is bound to the surface cannot be missed.
         let nodes: [f64; ORDER] = from_fn(|node| (PI * node as f64 / (ORDER - 1) as f64).cos());
         let heights = if cell.sides()[2] > 0.0 { &nodes[..] } else { &[0.0] };
         let mut values = cell.sample(green, [&nodes, &nodes, heights]);
         let tolerances = tolerances(green, cell, &values);
         let strides = [1, ORDER, ORDER * ORDER];
         for &stride in &strides[..if heights.len() > 1 { 3 } else { 2 }] {
-            values = transformed(&values, stride, &nodes);
+            values = chebyshev_transform(&values, stride, &nodes);
         }
         let weigh = |tensor: &Tensor| {
             let ratios = tensor.iter().zip(tolerances).map(|(value, tolerance)| (value / tolerance).norm_sqr());
@@ -185,13 +195,16 @@ impl CellInterpolant {
             };
             ChebyshevSeries { lengths, terms: terms.map(narrow).collect() }
         };
-        let patch = Self(values.chunks(ORDER * ORDER).zip(weights.chunks(ORDER * ORDER)).map(series).collect());
-        let spot = [0.31, -0.87, 0.53];
-        let (got, want) = (patch.at(spot), cell.sample(green, [&spot[..1], &spot[1..2], &spot[2..]])[0]);
-        if weigh(&from_fn(|entry| got[entry] - want[entry])) > CHECKED { Err(misfit) } else { Ok(patch) }
+        let interpolant = Self(values.chunks(ORDER * ORDER).zip(weights.chunks(ORDER * ORDER)).map(series).collect());
+        let check_point = [0.31, -0.87, 0.53];
+        let (got, want) = (
+            interpolant.at(check_point),
+            cell.sample(green, [&check_point[..1], &check_point[1..2], &check_point[2..]])[0],
+        );
+        if weigh(&from_fn(|entry| got[entry] - want[entry])) > CHECK_TOLERANCES { Err(misfit) } else { Ok(interpolant) }
     }
 
-    /// In f64, at local coordinates.
+    /// The interpolant's value at `local` coordinates, summed in f64.
     pub fn at(&self, local: [f64; 3]) -> Tensor {
         let ([across, vertical, height], mut sums) = (local.map(chebyshev), [0.0; 18]);
         for (series, height) in self.0.iter().zip(height) {
@@ -228,26 +241,29 @@ impl CellInterpolant {
     }
 }
 
-/// Each entry is held to the size of its kindred. A surface wave that is larger than the carrier counts at its weakest.
-fn tolerances(green: Green, cell: &Cell, values: &[Tensor]) -> [f64; 9] {
+/// The absolute error allowed in each tensor entry, from the size of its group. A surface wave that is larger than the
+/// carrier counts with its smallest size in the cell.
+fn tolerances(green: GreensFunction, cell: &Cell, values: &[Tensor]) -> [f64; 9] {
     let sizes = |entry: usize| values.iter().map(move |tensor| tensor[entry].norm_sqr());
     let largest: [f64; 9] = from_fn(|entry| sizes(entry).fold(0.0, f64::max).sqrt());
     let among =
         |is_among: &dyn Fn(usize) -> bool| (0..9).filter(|&e| is_among(e)).map(|e| largest[e]).fold(0.0, f64::max);
-    // The integrals are no better than this, of a size that is taken away from them.
+    // The integrals carry rounding noise, and 1e-10 of the screened dipole that is subtracted from them, so no fit can
+    // be closer than that.
     let charges = green.screened_dipole(0.0, cell.gap())[4].norm() / carriers(cell.gap())[0].norm();
     let noise = green.noise(cell.gap(), cell.0[1][0]).max(1e-36);
     let noise = [noise.max(if green.has_charges() { 1e-10 * charges } else { 0.0 }), noise];
     from_fn(|entry| {
-        let field = among(&|other| (other < OWN) == (entry < OWN));
-        let kindred = among(&|other| KINDRED[other] == KINDRED[entry]).max(1e-4 * field);
+        let field = among(&|other| (other < OWN_ENTRIES) == (entry < OWN_ENTRIES));
+        let group = among(&|other| ERROR_GROUPS[other] == ERROR_GROUPS[entry]).max(1e-4 * field);
         let least = sizes(entry).fold(f64::MAX, f64::min).sqrt().max(0.25 * largest[entry]);
-        (TOLERANCE * kindred.min(least.max(1.0))).max(noise[usize::from(entry >= OWN)])
+        (TOLERANCE * group.min(least.max(1.0))).max(noise[usize::from(entry >= OWN_ENTRIES)])
     })
 }
 
-/// Turns values at the nodes into coefficients, along the axis with this `stride`.
-fn transformed(values: &[Tensor], stride: usize, nodes: &[f64; ORDER]) -> Vec<Tensor> {
+/// Turns values at the nodes into Chebyshev coefficients along the axis with this `stride`: a discrete cosine
+/// transform.
+fn chebyshev_transform(values: &[Tensor], stride: usize, nodes: &[f64; ORDER]) -> Vec<Tensor> {
     let polynomials = nodes.map(chebyshev);
     let share = |index: usize| if index.is_multiple_of(ORDER - 1) { 0.5 } else { 1.0 };
     let coefficient = |index: usize| {

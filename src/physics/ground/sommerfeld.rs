@@ -1,8 +1,9 @@
-//! What a real ground adds to the field of the sources above it, and the whole field in it.
+//! The Sommerfeld terms: the field that a real ground reflects, and the whole field inside it. This module gives them
+//! for one source at one point in f64, and holds the tables that `sum.rs` reads.
 
 use super::HalfSpace;
-use super::green::{Green, OWN, SourceKind, Tensor};
-use super::patch::carriers;
+use super::green::{GreensFunction, OWN_ENTRIES, SourceKind, Tensor};
+use super::interpolant::carriers;
 use super::table::{CellTree, GroundTable};
 use crate::limits;
 use crate::message::Result;
@@ -15,39 +16,42 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, OnceLock};
 
-/// A point whose field the ground answers: a dipole, or a lump of a wire.
+/// A source of Sommerfeld terms: a dipole, or a quadrature node of a wire.
 #[derive(Clone, Copy, Debug)]
 pub struct PointSource {
     pub origin: SourceKind,
     pub position: Real3,
     /// In A·m.
     pub moment: Complex3,
-    /// As a [`Lump`]'s, in A.
+    /// The step in the current, as in [`Lump::step`], in A.
     pub step: Complex64,
 }
 
-/// Where Sommerfeld's integrals come from.
+/// How the Sommerfeld integrals are evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Integrals {
+    /// By quadrature, afresh for each source and point.
     Direct,
-    /// Hundreds of times as quick once the table is there, and good to about 1e-6 of their size.
+    /// From the table. That is hundreds of times as quick once its cells exist, and good to about 1e-6 of the
+    /// integrals' size.
     Tabulated,
 }
 
-/// A real ground under a lossless medium, for sources within some range of heights.
+/// The Sommerfeld terms of a real ground under a lossless medium, for sources within some range of heights.
 #[derive(Debug)]
 pub struct SommerfeldTerms {
     pub ground: HalfSpace,
-    /// Of the medium, in rad/m and in Ω.
+    /// The wavenumber of the medium above, in rad/m.
     pub wavenumber: f64,
+    /// The wave impedance of the medium above, in Ω.
     pub impedance: f64,
-    /// In m.
+    /// The heights of the lowest and the highest source, in m.
     pub heights: [f64; 2],
     /// The most bytes that one evaluation may add to a table, and the most that a table may have to be used again.
     pub(super) table_limit: usize,
     /// The trees that the next evaluation starts from. All clones share them.
     kept_trees: Arc<PerTable<Mutex<Option<Arc<CellTree>>>>>,
-    /// This evaluation's handles on those trees.
+    /// This evaluation's handles on the kept trees.
     tables: PerTable<OnceLock<GroundTable>>,
 }
 
@@ -86,13 +90,17 @@ impl SommerfeldTerms {
                 let heights = self.heights.map(|z| z * self.wavenumber);
                 // Above ground, sources at about the same height share a table.
                 let heights = if is_below { heights } else { [heights[0].log2().floor().exp2(); 2] };
-                CellTree::shared(Green { ground: self.ground, origin: kind, is_below }, heights, self.table_limit)
+                CellTree::shared(
+                    GreensFunction { ground: self.ground, source_kind: kind, is_below },
+                    heights,
+                    self.table_limit,
+                )
             });
             GroundTable::new(tree.clone(), self.table_limit)
         })
     }
 
-    /// What turns a [`Tensor`] times a moment into V/m.
+    /// The factor that turns a [`Tensor`] times a moment into V/m.
     pub fn unit(&self) -> f64 {
         self.impedance * self.wavenumber * self.wavenumber / (4.0 * PI)
     }
@@ -103,6 +111,7 @@ impl SommerfeldTerms {
         k * self.ground.detail(k * gap, k * air, k * depth)
     }
 
+    /// A dipole as a source of Sommerfeld terms.
     pub fn source(&self, dipole: &Dipole) -> PointSource {
         let (origin, factor) = match dipole.kind {
             Kind::Electric => (SourceKind::Current, Complex64::ONE),
@@ -116,7 +125,8 @@ impl SommerfeldTerms {
         }
     }
 
-    /// Adds lumps that stand for a `piece` of a real `wire` at `points`, which are all on one side of the surface.
+    /// Adds to `sources` the quadrature nodes that stand for a `piece` of `wire` at `points`. The wire is not an image,
+    /// and the points are all on one side of the surface.
     pub fn add_lumps(
         &self,
         wire: &Filament,
@@ -155,19 +165,20 @@ impl SommerfeldTerms {
         });
     }
 
-    /// In f64, as the textbook writes it. The local scale is that of the integrals, and above ground at least that of a
-    /// dipole's image.
+    /// The Sommerfeld terms of one `source` at `point`, in f64. The local scale is that of the integrals, and above
+    /// ground at least that of a dipole's image.
     pub fn fields(&self, source: &PointSource, point: Real3, integrals: Integrals) -> Result<Fields> {
         let (k, [x, y, z]) = (self.wavenumber, subtract(point, source.position));
         let (across, is_below, height) = (k * x.hypot(y), point[2] < 0.0, k * source.position[2]);
-        let (green, level) = (Green { ground: self.ground, origin: source.origin, is_below }, k * point[2].abs());
-        let distance = across.hypot(level + height);
-        GroundTable::check_reach([across, level, height])?;
+        let (green, point_height) =
+            (GreensFunction { ground: self.ground, source_kind: source.origin, is_below }, k * point[2].abs());
+        let distance = across.hypot(point_height + height);
+        GroundTable::check_reach([across, point_height, height])?;
         let g: Tensor = match integrals {
             _ if distance == 0.0 => return Ok(Fields::NAN),
-            Integrals::Direct if is_below => green.at(across, height, level),
-            Integrals::Direct => green.at(across, height + level, 0.0),
-            Integrals::Tabulated => self.table(source.origin, is_below).at(across, level, height)?,
+            Integrals::Direct if is_below => green.at(across, height, point_height),
+            Integrals::Direct => green.at(across, height + point_height, 0.0),
+            Integrals::Tabulated => self.table(source.origin, is_below).at(across, point_height, height)?,
         };
         let (cos, sin) = if across > 0.0 { (k * x / across, k * y / across) } else { (1.0, 0.0) };
         let [mx, my, upward] = source.moment;
@@ -188,13 +199,14 @@ impl SommerfeldTerms {
             false => Complex64::ZERO,
         };
         let own: Complex3 = from_fn(|a| own[a] + charge * [x, y, z][a]);
-        // In the ground, rounding and the table's end are the floors.
+        // In the ground, the local scale is bounded below by the integrals' rounding, and by the depth at which the
+        // table is cut off.
         let least = if is_below {
-            1e-20 + 1e6 * green.noise(distance, level)
+            1e-20 + 1e6 * green.noise(distance, point_height)
         } else {
             f64::from(source.origin != SourceKind::Wire)
         };
-        let [own_size, crossed_size] = [(0, &g[..OWN]), (1, &g[OWN..])].map(|(field, entries)| {
+        let [own_size, crossed_size] = [(0, &g[..OWN_ENTRIES]), (1, &g[OWN_ENTRIES..])].map(|(field, entries)| {
             let largest = entries.iter().map(Complex64::norm_sqr).fold(0.0, f64::max).sqrt();
             largest.max(least * carriers(distance)[field].norm()) * norm(source.moment)
         });

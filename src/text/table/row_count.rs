@@ -1,17 +1,17 @@
-//! Counting a table's rows without holding it in memory.
+//! Counts a table's rows without holding it in memory.
 
-use super::layout::MOST_ABOVE;
+use super::layout::MOST_LINES_ABOVE;
 use super::records::{Separator, comment, is_blank};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
-/// How much of a line is looked at.
-const START: usize = 256;
+/// How many bytes at the start of a line are looked at.
+const LINE_START_BYTES: usize = 256;
 
-/// How much of a file shows how long its rows are.
+/// How many bytes at the start of a file are sampled, to estimate the length of its rows.
 const SAMPLE_BYTES: u64 = 1 << 16;
 
-/// Whether `file` has more than `most` rows. One whose first rows are too long for even half as many is not counted.
+/// Whether `file` has more than `most` rows. The count is skipped if the sample suggests fewer than half as many.
 pub fn has_too_many_rows(mut file: File, most: usize) -> io::Result<bool> {
     let in_sample = count_rows((&file).take(SAMPLE_BYTES), most)? as u64;
     if in_sample > 0 && 2 * in_sample * file.metadata()?.len().div_ceil(SAMPLE_BYTES) < most as u64 {
@@ -32,16 +32,16 @@ pub fn count_rows(file: impl Read, most: usize) -> io::Result<usize> {
         for end in memchr::memchr2_iter(b'\n', b'\r', chunk) {
             let mut line = &chunk[from..end];
             if !started.is_empty() {
-                started.extend(line.iter().take(START));
+                started.extend(line.iter().take(LINE_START_BYTES));
                 line = &started;
             }
             // Looking for the first row is slow, and a file that has none by then will be refused anyway.
-            rows += usize::from(is_row(line, rows == 0 && lines < 2 * MOST_ABOVE));
+            rows += usize::from(is_row(line, rows == 0 && lines < 2 * MOST_LINES_ABOVE));
             lines += 1;
             started.clear();
             from = end + 1;
         }
-        started.extend(chunk[from..].iter().take(START.saturating_sub(started.len())));
+        started.extend(chunk[from..].iter().take(LINE_START_BYTES.saturating_sub(started.len())));
         let length = chunk.len();
         if length == 0 || rows > most {
             return Ok(rows + usize::from(is_row(&started, rows == 0)));
@@ -50,14 +50,15 @@ pub fn count_rows(file: impl Read, most: usize) -> io::Result<usize> {
     }
 }
 
-/// Only ASCII decides, so that any encoding will do. The first row is the first line with two numbers.
+/// Whether a line is a row of the table. Only ASCII bytes decide, so that any encoding will do. The first row is the
+/// first line with two numbers.
 fn is_row(line: &[u8], is_first: bool) -> bool {
     let ascii = || line.iter().filter(|byte| (1..128).contains(*byte)).map(|&byte| char::from(byte));
     match ascii().find(|c| !" \t\"-+.".contains(*c)) {
         None => false,
         Some(first) if first.is_ascii_alphanumeric() && !is_first => true,
         Some(_) => {
-            let text: String = ascii().take(START).collect();
+            let text: String = ascii().take(LINE_START_BYTES).collect();
             comment(&text).is_none() && !is_blank(&text) && (!is_first || Separator::richest(&text).1 >= 2)
         }
     }
