@@ -2,6 +2,7 @@
 
 use super::TableRequest;
 use super::header::{FoundColumn, Header};
+use super::mismatch::{Mismatch, generic_naming, naming_remedy};
 use super::records::{Record, Records, Separator};
 use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::text::line_place;
@@ -13,8 +14,6 @@ pub const MOST_LINES_ABOVE: usize = 10_000;
 /// The most bytes up to the end of the first row. Each line there is tried as a header in many ways.
 const MOST_BYTES_ABOVE: usize = 1 << 20;
 
-const NAME_THEM: &str = "name each field in the scene, as in header = [\"name\", \"x\", \"y\", \"z\"]";
-
 /// How to read the rows.
 pub struct TableLayout {
     pub separator: Separator,
@@ -25,6 +24,8 @@ pub struct TableLayout {
     /// The unit of each of those columns.
     pub units: Vec<Unit>,
     pub warnings: Vec<Warning>,
+    /// Set if the file's header fits none of the first rows, so that it is the likely cause of any error in them.
+    pub mismatch: Option<Mismatch>,
 }
 
 /// The layout of `text`, and its records from the first row on.
@@ -57,7 +58,13 @@ pub fn find<'a>(text: &'a str, request: &TableRequest) -> Result<(TableLayout, R
     let names = fitted.as_ref().map_or("", |(header, _)| header.record.text);
     let preamble = text[..text.len() - rows.rest.len()].replacen(names, "", 1);
     let mut layout = match fitted {
-        Some((header, separator)) => under_header(header, separator, &above, row, request)?,
+        Some((header, separator)) => {
+            let mismatch = Mismatch::find(&header, row, rows.clone(), request)?;
+            // A comment that is taken for the header may be only a remark that mentions the columns.
+            let remedy = header.record.is_comment.then(|| naming_remedy(&header, row, request));
+            let explain = |error| remedy.as_deref().into_iter().fold(error, Error::or_help);
+            TableLayout { mismatch, ..under_header(header, separator, &above, row, request).map_err(explain)? }
+        }
         None if !request.header.is_empty() => as_named(row, request)?,
         None => bare(row, &above, request)?,
     };
@@ -133,7 +140,7 @@ fn under_header(
         }
     }
     let (units, warnings) = (header.units(request)?, header.warnings(&separator.fields(row.text), request));
-    Ok(TableLayout { separator, width: header.names.len(), picks: header.picks, units, warnings })
+    Ok(TableLayout { separator, width: header.names.len(), picks: header.picks, units, warnings, mismatch: None })
 }
 
 /// The layout that the request's own `header` gives.
@@ -142,11 +149,11 @@ fn as_named(row: Record, request: &TableRequest) -> Result<TableLayout> {
     // If only a value is wrong, reading the row will say which.
     let has_width = |separator: &Separator| separator.fields(row.text).len() == header.names.len();
     let (cause, remedy) = match header.separator_of(row).or(Separator::ALL.into_iter().find(has_width)) {
-        _ if header.coordinates() == 0 => ("`header` names none of x, y and z".into(), NAME_THEM),
+        _ if header.coordinates() == 0 => ("`header` names none of x, y and z".into(), generic_naming(request)),
         Some(separator) => return under_header(header, separator, &[], row, request),
         None => (
             format!("this line is not a row of the {} fields that `header` names", header.names.len()),
-            "give `header` a name for each field, with \"\" for those not to read; start a title with #",
+            "give `header` a name for each field, with \"\" for those not to read; start a title with #".into(),
         ),
     };
     Err(Error::input(cause).help(remedy).at(line_place(request.path, row.line, row.text)))
@@ -175,13 +182,14 @@ fn bare(row: Record, above: &[Record], request: &TableRequest) -> Result<TableLa
         let names: Vec<&str> = request.columns.iter().map(|column| column.name).collect();
         return Err(Error::input(format!("there are {width} numbers in a row, and no header says what they are"))
             .help(format!(
-                "{NAME_THEM}, or add a line of names such as {}; with decimal commas, part the columns by semicolons",
+                "{}, or add a line of names such as {}; with decimal commas, part the columns by semicolons",
+                generic_naming(request),
                 names.join(", ")
             ))
             .at(line_place(request.path, row.line, row.text)));
     }
     let picks = (0..width).map(|axis| FoundColumn { column: axis, field: axis, unit: None }).collect();
-    Ok(TableLayout { separator, width, picks, units: vec![Unit::SI; width], warnings: Vec::new() })
+    Ok(TableLayout { separator, width, picks, units: vec![Unit::SI; width], warnings: Vec::new(), mismatch: None })
 }
 
 /// The error for `records` in which no header was found. It points at the line above the first numbers, if any.
@@ -191,11 +199,12 @@ fn no_header(records: &[Record], request: &TableRequest) -> Option<Error> {
 }
 
 fn unknown_names(record: Record, request: &TableRequest) -> Error {
+    let naming = generic_naming(request);
     let error = match request.renamed.first() {
         Some((_, theirs)) => Error::input(format!("no header names the column `{theirs}`"))
-            .help("spell each name in `columns` as the file's header does"),
+            .help(format!("spell each name in `columns` as the file's header does; if it has no header, {naming}")),
         None => Error::input("no header names the columns x, y and z").help(format!(
-            "if the file has no header, {NAME_THEM}; if it has one, give its names for them, as in \
+            "if the file has no header, {naming}; if it has one, give its names for them, as in \
              columns = {{ x = \"East\", y = \"North\", z = \"Up\" }}; if this line is a title, start it with #"
         )),
     };

@@ -4,6 +4,7 @@
 mod decimals;
 mod header;
 mod layout;
+mod mismatch;
 mod records;
 mod row_count;
 #[cfg(test)]
@@ -24,6 +25,8 @@ use std::path::Path;
 
 /// One thread reads this many rows at a time.
 const CHUNK_ROWS: usize = 8192;
+/// A remedy for a row with too many fields.
+const DECIMAL_COMMAS: &str = "with decimal commas, part the columns by semicolons or tabs";
 
 /// A column that a table may have.
 #[derive(Clone, Copy, Debug)]
@@ -92,6 +95,10 @@ impl NumberTable {
     /// Reads decoded `text`. A table has at least one row.
     pub fn parse(text: &str, request: &TableRequest) -> Result<Self> {
         let (layout, records) = layout::find(text, request)?;
+        if let Some((mismatch, row)) = layout.mismatch.as_ref().zip(records.clone().next()) {
+            let explain = |error| mismatch.explain(error).at(line_place(request.path, row.line, row.text));
+            RowReader::new(&layout, request).read(row).map_err(explain)?;
+        }
         let mut slots = vec![None; request.columns.len()];
         for (slot, (pick, &unit)) in layout.picks.iter().zip(&layout.units).enumerate() {
             slots[pick.column] = Some((slot, unit));
@@ -214,7 +221,7 @@ impl<'a> RowReader<'a> {
             return Err(ragged(count, width));
         }
         // Empty fields at the end are left out of the count, but their separators show that none is missing.
-        let is_padded = || matches!(separator, Separator::Mark(mark) if record.text.matches(mark).count() + 1 >= width);
+        let is_padded = || separator.reaches(record.text, width);
         if count < width && self.shortest.is_none_or(|(_, fewest)| count < fewest) && !is_padded() {
             self.shortest = Some((record, count));
         }
@@ -245,7 +252,7 @@ pub fn too_many_rows(most: usize) -> Error {
 
 fn ragged(count: usize, width: usize) -> Error {
     Error::input(format!("this row has {count} fields, but the table has {width} columns"))
-        .help("give each row one field for each column; with decimal commas, part the columns by semicolons or tabs")
+        .help(format!("give each row one field for each column; {DECIMAL_COMMAS}"))
 }
 
 fn no_number(text: &str, column: &str) -> Error {

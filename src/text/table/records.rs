@@ -157,6 +157,11 @@ impl Separator {
         }
     }
 
+    /// Whether `text` has enough separators for `width` fields, counting the empty ones at its end.
+    pub fn reaches(self, text: &str, width: usize) -> bool {
+        matches!(self, Self::Mark(mark) if text.matches(mark).count() + 1 >= width)
+    }
+
     pub fn count_numbers(self, text: &str) -> usize {
         self.fields(text).into_iter().filter(|field| is_number(field)).count()
     }

@@ -104,6 +104,47 @@ fn ambiguity_is_refused_with_its_line() {
 }
 
 #[test]
+fn a_header_that_does_not_fit_the_rows_has_the_key_header_as_its_remedy() {
+    let survey = [("x", "east"), ("y", "north"), ("z", "height")];
+    let generic = r#"header = ["name", "x", "y", "z"]"#;
+    let cases = [
+        (
+            "# Format: name east north height\nA 1 2 3\nB 4 5 6",
+            &survey[..],
+            "f:2: this row has 4 fields, but the header in line 1 has 5 names",
+            r#"header = ["name", "east", "north", "height"]"#,
+        ),
+        ("# each row has id x y z\nA,1,2,3", &[], "f:2: this row has 4 fields", r#"header = ["id", "x", "y", "z"]"#),
+        ("Format: id x y z note\nA 1 2 3 b", &[], "f:2: this row has 5 fields", r#"["id", "x", "y", "z", "note"]"#),
+        ("mast name x y z\nA 1 2 3", &[], "f:2: this row has 4 fields", generic),
+        ("# x y z\nA 1 2 3", &[], "f:2: this row has 4 fields, but the header in line 1 has 3", generic),
+        ("# Format: x y z\n1 2 3 A", &[], "f:2: `A` in column `z`", generic),
+        ("# x y z where x is east\nA 1 2 3", &[], "f:1: columns 1 and 5 both give `x`", generic),
+        (
+            "# Format: name east north\nA 1 2",
+            &survey[..2],
+            "f:1: no header names",
+            "in place of `columns`, as in header",
+        ),
+        // In these two, every shifted name lands on a number.
+        ("# Format: x y z id\n1 2 3 7", &[], "f:2: this row has 4 fields", r#"header = ["x", "y", "z", "id"]"#),
+        ("% columns x y z id\n1 2 3 7", &[], "f:2: this row has 4 fields", r#"header = ["x", "y", "z", "id"]"#),
+    ];
+    for (text, renamed, start, remedy) in cases {
+        let message = parse_with(text, renamed, None).map(|table| points(&table)).expect_err(text).to_string();
+        assert!(message.starts_with(start) && message.contains(remedy), "{text}\n{message}");
+    }
+    // Where another row fits the header, or the empty field has its separator, the row is at fault.
+    for text in ["# x y z\n1 2\n1 2 3", "x,y,z\n1,2,"] {
+        let message = parse(text).unwrap_err().to_string();
+        assert!(message.contains("fill it in") && !message.contains("header"), "{text}\n{message}");
+    }
+    for text in ["id x y z note\n7 1 2 3", "# name: x y z\nA 1 2 3", "# Format: x y z\n1 2 3"] {
+        assert_eq!(points(&parse(text).unwrap()), [[1.0, 2.0, 3.0]], "{text}");
+    }
+}
+
+#[test]
 fn the_decimal_key_settles_an_ambiguous_number() {
     for (mark, x) in [(',', 1.25), ('.', 1250.0)] {
         assert_eq!(points(&parse_with("x\ty\n1,250\t2", &[], Some(mark)).unwrap()), [[x, 2.0, 0.0]]);

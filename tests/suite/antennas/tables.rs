@@ -115,6 +115,16 @@ fn a_table_with_no_header_is_read_once_the_scene_names_its_fields() {
 }
 
 #[test]
+fn a_comment_that_lists_the_fields_after_a_label_is_refused_with_a_remedy_that_works() {
+    let file = "# Made-up station\n# Format: name east north height\nA01 1.5 0.0 0.0\nA02 -1.5 0.5 0.0\n";
+    let keys = "length = 0.01\ncolumns = { x = 'east', y = 'north', z = 'height' }";
+    let remedy = r#"header = ["name", "east", "north", "height"]"#;
+    assert_refused(&table(file, keys), &["t.csv:3: this row has 4 fields, but the header in line 2 has 5", remedy]);
+    let want = fields(&table("1.5,0,0\n-1.5,0.5,0", "length = 0.01"), &POINTS);
+    assert_eq!(fields(&table(file, &format!("{keys}\n{remedy}")), &POINTS), want);
+}
+
+#[test]
 fn columns_of_numbers_that_are_not_read_are_named() {
     let file = "x y z |P|^2 Px.r Px.i Py.r Py.i Pz.r Pz.i\n-0.1 0 0 5e-6 0 0 0.002 0.001 0 0\n";
     let unread =
