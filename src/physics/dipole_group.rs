@@ -26,7 +26,7 @@ struct Sums<S: Simd> {
 
 /// The sum of the fields of `dipoles` at each of `points`.
 pub fn fields(
-    dipoles: &[Dipole],
+    dipoles: impl Iterator<Item = Dipole> + Clone,
     points: [Real3; GROUP],
     k: Complex64,
     eta: Complex64,
@@ -35,7 +35,7 @@ pub fn fields(
     let mut fields = [Fields::default(); GROUP];
     for kind in [Kind::Electric, Kind::Magnetic] {
         dispatch!(Level::new(), simd => {
-            let Sums { vectors, sizes } = sum(simd, (dipoles, kind), points, k, terms.weights());
+            let Sums { vectors, sizes } = sum(simd, dipoles.clone().filter(|dipole| dipole.kind == kind), points, k, terms.weights());
             for (lane, fields) in fields.iter_mut().enumerate() {
                 let vectors = vectors.map(|vector| vector.map(|part| part.lane(lane) * k / (4.0 * PI)));
                 let sizes = sizes.map(|size| size[lane] * magnitude(k) / (4.0 * PI));
@@ -66,7 +66,7 @@ fn of_kind(
 #[inline(always)]
 fn sum<S: Simd>(
     simd: S,
-    (dipoles, kind): (&[Dipole], Kind),
+    dipoles: impl Iterator<Item = Dipole>,
     points: [Real3; GROUP],
     k: Complex64,
     [w1, w2, w3]: [f64; 3],
@@ -78,7 +78,7 @@ fn sum<S: Simd>(
     }
     let (mut vectors, mut sizes) = ([[Phasor(zero, zero); 3]; 3], [zero; 3]);
     let [radiation, induction, statics] = [J * w1, per_k * w2, -J * per_k * per_k * w3];
-    for Dipole { position, moment, .. } in dipoles.iter().filter(|dipole| dipole.kind == kind) {
+    for Dipole { position, moment, .. } in dipoles {
         let [x, y, z] = [at[0] - position[0], at[1] - position[1], at[2] - position[2]];
         let r = (x * x + y * y + z * z).sqrt();
         let per_r = r.recip();
@@ -99,7 +99,7 @@ fn sum<S: Simd>(
             vectors[1][a] = two_terms.times_add(m[c].scaled_add(-n[b], m[b].scaled(n[c])), vectors[1][a]);
             vectors[2][a] = wave.times_add(m[a], vectors[2][a]);
         }
-        let (size, u) = (size * norm(*moment), per_r * per_size);
+        let (size, u) = (size * norm(moment), per_r * per_size);
         let two_size = size * u.mul_add(w2, w1);
         sizes = [sizes[0] + (size * u * u).mul_add(w3, two_size), sizes[1] + two_size, sizes[2] + size];
     }
@@ -121,7 +121,7 @@ mod tests {
                 |kind| Dipole { position: from_fn(|_| any()), moment: from_fn(|_| Complex64::new(any(), any())), kind };
             let dipoles = [Kind::Electric, Kind::Magnetic, Kind::Electric].map(one);
             let points = from_fn(|_| from_fn(|_| any() * f64::from(1 + case)));
-            for (got, point) in fields(&dipoles, points, k, eta, terms).into_iter().zip(points) {
+            for (got, point) in fields(dipoles.into_iter(), points, k, eta, terms).into_iter().zip(points) {
                 let mut want = Fields::default();
                 dipoles.iter().for_each(|dipole| want += dipole.fields(point, k, eta, terms));
                 let parts = |f: Fields| [(f.e, f.e_scale), (f.h, f.h_scale), (f.omega_a, f.omega_a_scale)];

@@ -1,45 +1,56 @@
-//! Everything that decides the field: the medium, the dipoles, the wires and the ground.
+//! [`Model`]: everything that decides the field, and the reference field as a direct sum over its sources and their
+//! images.
 
 use super::dipole_group::{self, GROUP};
 use super::filament::{self, Goal};
 use super::ground::{Integrals, SommerfeldTerms};
 use super::vector::Real3;
-use super::{Dipole, Exact, Fields, Filament, Ground, Measure, Medium, Quantity, Terms, Vector};
+use super::{Dipole, Exact, Fields, Filament, Ground, Kind, Measure, Medium, Quantity, Terms, Vector};
 use crate::message::{Error, Result};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-/// The error of a wire's dipoles in the far field, as a part of its local scale.
+/// The error allowed in the far field of a wire's dipoles, relative to its local scale.
 const FAR_TOLERANCE: f64 = 1e-8;
-/// The same for the lumps whose field a real ground answers.
+/// The error allowed in the quadrature of a wire's Sommerfeld terms, relative to their local scale.
 const GROUND_TOLERANCE: f64 = 1e-9;
-/// How many dipoles take as long as one of those does from the table.
+/// The cost of one source's tabulated Sommerfeld terms, in evaluations of a dipole's field.
 const TABULATED_COST: usize = 12;
-/// One thread sums the reference of so many dipoles at a time.
+/// One thread sums the reference field of this many dipoles at a time.
 const CHUNK_DIPOLES: usize = 1 << 16;
-/// [`Model::dipoles`] serves no nearer than this part of the length of all wires, which bounds their number.
+/// [`Model::dipoles`] is accurate no nearer than this fraction of the length of all wires, which bounds their number.
 const FINEST_DIPOLES: f64 = 1e-6;
 
 /// Dipoles and wires in a medium, perhaps above a ground.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) medium: Medium,
-    /// The point sources. With ground, the second half holds the images of the first; so too for the next.
-    pub(crate) radiators: Vec<Dipole>,
+    /// The point sources. Their images are not stored, since each is its source with three signs changed.
+    points: Vec<Dipole>,
     pub(crate) filaments: Vec<Filament>,
+    /// The image of each wire, if there is a ground. These are stored because each caches its own quadrature nodes.
+    wire_images: Vec<Filament>,
     pub(crate) ground: Ground,
-    /// For a real ground. It takes the place of the dipoles' images, and adds to those of the wires.
+    /// The Sommerfeld terms of a real ground. They replace the dipoles' images, and add to the wires' images. To read
+    /// their tables, go through [`Self::sommerfeld_terms`].
     pub(crate) response: Option<SommerfeldTerms>,
     pub(crate) terms: Terms,
-    /// If there are wires: all sources as dipoles for the far field, and for [`Self::dipoles`].
+    pub(super) cache: Cache,
+}
+
+/// What is derived from a model's currents when it is first needed, and forgotten when those change.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cache {
+    /// [`Model::far_dipoles`], if there are wires.
     far_dipoles: OnceLock<Vec<Dipole>>,
+    /// [`Model::dipoles`], if there are wires.
     near_dipoles: OnceLock<Vec<Dipole>>,
-    /// ∮|F|² dΩ, once the radiated power has been asked for.
-    pub(crate) total_intensity: OnceLock<f64>,
-    /// The same for the power that is delivered over a real ground.
-    pub(crate) delivered: OnceLock<std::result::Result<f64, &'static str>>,
+    /// ∮|F|² dΩ, to which the radiated power is proportional.
+    pub total_intensity: OnceLock<f64>,
+    /// The power that is delivered over a real ground, or the reason why it is not known.
+    pub delivered: OnceLock<std::result::Result<f64, &'static str>>,
 }
 
 impl Model {
@@ -56,18 +67,15 @@ impl Model {
                 .help("check its numbers and their units"));
         }
         filament::join(&mut filaments);
-        let (ground, response, far_dipoles, near_dipoles, total_intensity, delivered) = Default::default();
         Ok(Self {
             medium,
-            radiators: dipoles,
+            points: dipoles,
             filaments,
-            ground,
-            response,
+            wire_images: Vec::new(),
+            ground: Ground::None,
+            response: None,
             terms: Terms::ALL,
-            far_dipoles,
-            near_dipoles,
-            total_intensity,
-            delivered,
+            cache: Cache::default(),
         })
     }
 
@@ -76,11 +84,10 @@ impl Model {
         self.above(Ground::Perfect)
     }
 
+    /// The same sources above `ground`, in place of any that the model had. Fails if a source lies in it.
     pub(crate) fn above(mut self, ground: Ground) -> Result<Self> {
-        self.radiators.truncate(self.points().len());
-        self.filaments.truncate(self.wires().len());
         let wire_ends = self.filaments.iter().flat_map(|filament| filament.ends);
-        let positions = self.radiators.iter().map(|dipole| dipole.position).chain(wire_ends);
+        let positions = self.points.iter().map(|dipole| dipole.position).chain(wire_ends);
         if let Some(buried) = positions.clone().find(|position| ground.contains(position[2])) {
             return Err(Error::input(format!("the source at {buried:?} m is below the ground, which fills z < 0"))
                 .help("raise it to z >= 0, or leave the ground out"));
@@ -88,19 +95,28 @@ impl Model {
         let half_space = ground.half_space(&self.medium)?;
         let response =
             half_space.map(|half_space| SommerfeldTerms::new(half_space, &self.medium, positions.map(|[_, _, z]| z)));
-        ground.add_images(&mut self.radiators);
-        ground.add_wire_images(&mut self.filaments, half_space.map_or(Complex64::ONE, |real| real.image_share()));
-        (self.far_dipoles, self.near_dipoles, self.total_intensity, self.delivered) = Default::default();
-        Ok(Self { ground, response, ..self })
+        // A current flows on into a perfect ground where its wire stands on it, but on a real one it leaves a charge.
+        if ground == Ground::Perfect {
+            self.filaments.iter_mut().for_each(Filament::connect_to_ground);
+        }
+        let coefficient = half_space.map_or(Complex64::ONE, |real| real.image_share());
+        let mirrored = self.filaments.iter().filter(|_| ground != Ground::None).map(|wire| wire.mirrored(coefficient));
+        Ok(Self { wire_images: mirrored.collect(), ground, response, cache: Cache::default(), ..self })
+    }
+
+    /// The same model without its magnetic dipoles.
+    pub(super) fn without_loops(mut self) -> Self {
+        self.points.retain(|dipole| dipole.kind == Kind::Electric);
+        Self { cache: Cache::default(), ..self }
     }
 
     /// Multiplies every current by `factor`, and says whether all are still finite.
     pub(crate) fn scale(&mut self, factor: f64) -> bool {
-        self.radiators.iter_mut().for_each(|dipole| dipole.moment = dipole.moment.map(|moment| moment * factor));
-        self.filaments.iter_mut().for_each(|filament| *filament = filament.scaled(factor));
-        (self.far_dipoles, self.near_dipoles, self.total_intensity, self.delivered) = Default::default();
-        self.radiators.iter().flat_map(|dipole| dipole.moment).all(Complex64::is_finite)
-            && self.filaments.iter().all(Filament::is_finite)
+        self.points.iter_mut().for_each(|dipole| dipole.moment = dipole.moment.map(|moment| moment * factor));
+        self.filaments.iter_mut().chain(&mut self.wire_images).for_each(|wire| *wire = wire.scaled(factor));
+        self.cache = Cache::default();
+        self.points.iter().flat_map(|dipole| dipole.moment).all(Complex64::is_finite)
+            && self.wires_and_images().all(Filament::is_finite)
     }
 
     /// The medium, and with it the frequency.
@@ -113,24 +129,24 @@ impl Model {
         self.ground
     }
 
-    /// How many point dipoles and segments of wire it has, without their images in the ground.
+    /// How many point dipoles and segments of wire the model has, without their images in the ground.
     pub fn source_count(&self) -> usize {
         self.points().len() + self.wires().iter().map(|wire| wire.segments.len()).sum::<usize>()
     }
 
     /// Every source as point dipoles, without their images in the ground.
     ///
-    /// Those of a wire are made when first asked for, and have its field from its `accurate_from` outwards. The
+    /// A wire's dipoles are made when first asked for, and have its field from its `accurate_from` outwards. The
     /// model's own fields do not come from them.
     pub fn dipoles(&self) -> &[Dipole] {
         if self.filaments.is_empty() {
             return self.points();
         }
-        self.near_dipoles.get_or_init(|| {
+        self.cache.near_dipoles.get_or_init(|| {
             let (mut dipoles, wavenumber) = (self.points().to_vec(), self.medium.wavenumber().norm());
             let finest = FINEST_DIPOLES * self.wires().iter().map(|wire| wire.length).sum::<f64>();
             for wire in self.wires() {
-                // At this gap each dipole's field exceeds their sum's by the square of this ratio.
+                // At this gap the dipoles' fields cancel to about ratio² of their size, so the tolerance shrinks by that.
                 let gap = wire.accurate_from.min(wavenumber.recip()).max(finest);
                 let ratio = (gap * wavenumber.max(wire.length.recip())).min(1.0);
                 wire.add_dipoles(gap, &Goal::new(wavenumber, (1e-4 * ratio * ratio).max(1e-15)), &mut dipoles);
@@ -141,12 +157,12 @@ impl Model {
 
     /// The point sources, without their images.
     pub(crate) fn points(&self) -> &[Dipole] {
-        &self.radiators[..self.radiators.len() / self.ground.copies()]
+        &self.points
     }
 
     /// The wires, without their images.
     pub(crate) fn wires(&self) -> &[Filament] {
-        &self.filaments[..self.filaments.len() / self.ground.copies()]
+        &self.filaments
     }
 
     /// The mirror image of each of [`Self::points`], in the same order. Empty with no ground.
@@ -156,7 +172,7 @@ impl Model {
 
     /// The mirror image of each of [`Self::wires`], in the same order. Empty with no ground.
     pub(crate) fn wire_images(&self) -> &[Filament] {
-        &self.filaments[self.wires().len()..]
+        &self.wire_images
     }
 
     /// The Sommerfeld terms of a real ground, for one evaluation. Each evaluation must ask for its own, since the limit
@@ -165,28 +181,28 @@ impl Model {
         self.response.clone()
     }
 
-    /// Sets from what gap, in m, [`Self::dipoles`] has the field of each wire. Call it before that method.
+    /// Sets from what distance, in m, [`Self::dipoles`] has the field of each wire.
     pub(crate) fn set_accurate_from(&mut self, gap: impl Fn(&Filament) -> f64) {
         self.filaments.iter_mut().for_each(|wire| wire.accurate_from = gap(wire));
+        self.cache.near_dipoles.take();
     }
 
-    /// Point dipoles that have the far field of the sources, and then their images in the ground.
-    pub(crate) fn far_dipoles_and_images(&self) -> impl Iterator<Item = Dipole> + Clone {
-        self.far_dipoles().iter().copied()
-    }
-
-    /// Dipoles with the far field of all sources. With ground, the second half holds the images of the first.
+    /// Point dipoles that have the far field of the sources, without their images.
     pub(crate) fn far_dipoles(&self) -> &[Dipole] {
         if self.filaments.is_empty() {
-            return &self.radiators;
+            return self.points();
         }
-        self.far_dipoles.get_or_init(|| {
+        self.cache.far_dipoles.get_or_init(|| {
             let (mut dipoles, goal) =
                 (self.points().to_vec(), Goal::new(self.medium.wavenumber().norm(), FAR_TOLERANCE));
             self.wires().iter().for_each(|wire| wire.add_dipoles(f64::INFINITY, &goal, &mut dipoles));
-            self.ground.add_images(&mut dipoles);
             dipoles
         })
+    }
+
+    /// [`Self::far_dipoles`], and then their images in the ground.
+    pub(crate) fn far_dipoles_and_images(&self) -> impl Iterator<Item = Dipole> + Clone {
+        self.ground.with_images(self.far_dipoles())
     }
 
     /// E in V/m and H in A/m at `point`, in f64. They are NaN exactly on a dipole, and on or inside a wire.
@@ -212,29 +228,39 @@ impl Model {
         Ok(())
     }
 
-    /// The reference. It is NaN where [`Self::reference`] fails.
+    /// The reference field with direct Sommerfeld integrals. It is NaN where [`Self::reference`] fails.
     pub(crate) fn exact(&self, point: Real3) -> Exact {
         self.reference(point, Integrals::Direct)
             .unwrap_or_else(|_| Exact::new(Fields::NAN, Fields::NAN, point, self.medium, None))
     }
 
-    /// The sum in f64 over all sources and what the ground makes of them.
+    /// The reference field: the direct sum in f64 over all sources, their images and any Sommerfeld terms.
     pub(crate) fn reference(&self, point: Real3, integrals: Integrals) -> Result<Exact> {
         let (k, eta, mut of_dipoles) = (self.medium.wavenumber(), self.medium.impedance(), Fields::default());
-        self.in_medium().iter().for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
-        self.completed(of_dipoles, point, integrals)
+        let dipoles = self.points.iter().copied().chain(self.ground.images(self.perfectly_mirrored()));
+        dipoles.for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
+        self.with_wires_and_ground(of_dipoles, point, integrals)
     }
 
-    /// The same at up to [`GROUP`] points, but quickly. Each patch of a ground's table was held to the integrals when
-    /// it was made. Runs on the calling thread's rayon pool, if there are many dipoles.
+    /// [`Self::reference`] at up to [`GROUP`] points at once, which is quicker. A real ground is read from its table,
+    /// each of whose cells was checked against the integrals when it was fitted. With many dipoles, this runs on the
+    /// calling thread's rayon pool.
     pub(crate) fn references(&self, points: &[Real3]) -> Result<Vec<Exact>> {
         let (k, eta, group) =
             (self.medium.wavenumber(), self.medium.impedance(), from_fn(|i| points[i % points.len()]));
-        let of_chunk = |dipoles: &[Dipole]| dipole_group::fields(dipoles, group, k, eta, self.terms);
-        let of_dipoles: [_; GROUP] = match self.in_medium() {
-            few if few.len() <= CHUNK_DIPOLES => of_chunk(few),
-            many => {
-                let chunks: Vec<_> = many.par_chunks(CHUNK_DIPOLES).map(of_chunk).collect();
+        let (sources, mirrored) = (self.points(), self.perfectly_mirrored());
+        // The chunks run through the sources and on through the images, so one chunk may have some of each.
+        let of_chunk = |chunk: usize| {
+            let ends = [chunk, chunk + 1].map(|chunk| chunk * CHUNK_DIPOLES);
+            let [first, end] = ends.map(|index| index.min(sources.len()));
+            let [first_image, image_end] = ends.map(|index| index.saturating_sub(sources.len()).min(mirrored.len()));
+            let images = self.ground.images(&mirrored[first_image..image_end]);
+            dipole_group::fields(sources[first..end].iter().copied().chain(images), group, k, eta, self.terms)
+        };
+        let of_dipoles: [_; GROUP] = match (sources.len() + mirrored.len()).div_ceil(CHUNK_DIPOLES) {
+            0 | 1 => of_chunk(0),
+            count => {
+                let chunks: Vec<_> = (0..count).into_par_iter().map(of_chunk).collect();
                 let mut sums = [Fields::default(); GROUP];
                 chunks.iter().for_each(|chunk| sums.iter_mut().zip(chunk).for_each(|(sum, &part)| *sum += part));
                 sums
@@ -243,31 +269,35 @@ impl Model {
         points
             .iter()
             .zip(of_dipoles)
-            .map(|(&point, fields)| self.completed(fields, point, Integrals::Tabulated))
+            .map(|(&point, fields)| self.with_wires_and_ground(fields, point, Integrals::Tabulated))
             .collect()
     }
 
-    /// The dipoles that radiate as in a uniform medium.
-    fn in_medium(&self) -> &[Dipole] {
-        if self.response.is_some() { self.points() } else { &self.radiators }
+    /// The point sources whose images radiate: all of them over a perfect ground, and none otherwise.
+    fn perfectly_mirrored(&self) -> &[Dipole] {
+        if self.ground == Ground::Perfect { &self.points } else { &[] }
     }
 
-    /// Adds the wires and the ground to the field of those.
-    fn completed(&self, mut of_dipoles: Fields, point: Real3, integrals: Integrals) -> Result<Exact> {
+    fn wires_and_images(&self) -> impl Iterator<Item = &Filament> {
+        self.filaments.iter().chain(&self.wire_images)
+    }
+
+    /// Adds the wires, their images and the Sommerfeld terms to `of_dipoles`, the field of the dipoles and their images.
+    fn with_wires_and_ground(&self, mut of_dipoles: Fields, point: Real3, integrals: Integrals) -> Result<Exact> {
         let (k, eta, mut of_wires) = (self.medium.wavenumber(), self.medium.impedance(), Fields::default());
         if self.ground.contains(point[2]) {
             of_dipoles = Fields::default();
         } else {
-            for wire in &self.filaments {
+            for wire in self.wires_and_images() {
                 of_wires +=
                     if wire.contains(point, 0.0) { Fields::NAN } else { wire.fields(point, k, eta, self.terms) };
             }
         }
-        if let Some(response) = &self.sommerfeld_terms() {
-            let (goal, mut lumps) = (Goal::new(response.wavenumber, GROUND_TOLERANCE), Vec::new());
-            self.wires().iter().for_each(|wire| response.add_lumps(wire, wire.whole(0), &[point], &goal, &mut lumps));
-            for source in self.points().iter().map(|dipole| response.source(dipole)).chain(lumps) {
-                of_dipoles += response.fields(&source, point, integrals)?;
+        if let Some(sommerfeld) = &self.sommerfeld_terms() {
+            let (goal, mut nodes) = (Goal::new(sommerfeld.wavenumber, GROUND_TOLERANCE), Vec::new());
+            self.wires().iter().for_each(|wire| sommerfeld.add_lumps(wire, wire.whole(0), &[point], &goal, &mut nodes));
+            for source in self.points().iter().map(|dipole| sommerfeld.source(dipole)).chain(nodes) {
+                of_dipoles += sommerfeld.fields(&source, point, integrals)?;
             }
             (of_dipoles.omega_a, of_dipoles.omega_a_scale) = (Fields::NAN.omega_a, f64::NAN);
         }
@@ -275,12 +305,13 @@ impl Model {
         Ok(Exact::new(of_dipoles, of_wires, point, self.medium, around))
     }
 
-    /// Roughly how many dipoles take as long as [`Self::reference`] does with tables, for a point that is far from the wires.
+    /// The estimated cost of [`Self::reference`] with tabulated integrals, at a point that is far from the wires, in
+    /// evaluations of a dipole's field.
     pub(crate) fn exact_cost(&self) -> usize {
         let wavenumber = self.medium.wavenumber().norm();
         let nodes = |wire: &Filament| 4 * wire.segments.len() + (5.0 * wavenumber * wire.length) as usize;
         let of_ground =
             self.response.as_ref().map_or(0, |_| TABULATED_COST * (self.points().len() + 30 * self.wires().len()));
-        self.radiators.len() + self.filaments.iter().map(nodes).sum::<usize>() + of_ground
+        self.points.len() * self.ground.copies() + self.wires_and_images().map(nodes).sum::<usize>() + of_ground
     }
 }

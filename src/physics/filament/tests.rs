@@ -88,7 +88,7 @@ fn the_dipoles_of_wires_have_their_field_from_the_distance_named() {
         let ground = |model: Model| if earthed { model.with_ground().unwrap() } else { model };
         let model = ground(model(medium, wires.into()));
         let near = ground(Model::new(medium, model.dipoles().to_vec()).unwrap());
-        let far = Model::new(medium, model.far_dipoles().to_vec()).unwrap();
+        let far = Model::new(medium, model.far_dipoles_and_images().collect()).unwrap();
         for _ in 0..20 {
             let (wire, way) = (&model.wires()[random.usize(..2)], direction(90.0 * random.f64(), 360.0 * random.f64()));
             let point = add(wire.point(wire.length * random.f64()), scale(way, 0.02));

@@ -29,7 +29,7 @@ pub use {
 };
 
 use super::medium::EPSILON_0;
-use super::{Dipole, Filament, Kind, Medium};
+use super::{Dipole, Kind, Medium};
 use crate::message::{Error, Result};
 use num_complex::Complex64;
 
@@ -138,24 +138,9 @@ impl Ground {
         dipoles.iter().map_while(move |dipole| self.image(dipole))
     }
 
-    /// Adds the image of each dipole, in the same order.
-    pub(crate) fn add_images(self, dipoles: &mut Vec<Dipole>) {
-        let count = dipoles.len();
-        dipoles.reserve_exact(count * (self.copies() - 1));
-        for index in 0..count {
-            dipoles.extend(self.image(&dipoles[index]));
-        }
-    }
-
-    /// The same for wires, with this `share` of their currents. Those flow on into a perfect ground where they stand on
-    /// it, while in a real one they leave a charge.
-    pub(crate) fn add_wire_images(self, wires: &mut Vec<Filament>, share: Complex64) {
-        if self == Self::Perfect {
-            wires.iter_mut().for_each(Filament::connect_to_ground);
-        }
-        if self != Self::None {
-            wires.append(&mut wires.iter().map(|wire| wire.mirrored(share)).collect());
-        }
+    /// The `dipoles`, and then their [`Self::images`].
+    pub(crate) fn with_images(self, dipoles: &[Dipole]) -> impl Iterator<Item = Dipole> + Clone {
+        dipoles.iter().copied().chain(self.images(dipoles))
     }
 
     /// How many sources radiate for each real one: 2 with its image, or 1 with no ground.

@@ -2,9 +2,11 @@
 
 use super::{Integrals, SourceKind};
 use crate::control::{Cancel, Watch};
+use crate::fields::PreparedModel;
 use crate::message::ErrorKind;
 use crate::physics::vector::{Complex3, Real3, norm};
 use crate::physics::{Current, Dipole, Filament, Ground, Kind, Medium, Model, SPEED_OF_LIGHT};
+use crate::{Antenna, Axis, Backend, Element, Grid, Options, Solution, Solver};
 use fastrand::Rng;
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -150,10 +152,54 @@ fn the_table_holds_the_integrals() {
 fn no_cell_is_computed_after_a_cancellation_and_the_table_stays_sound() {
     // No other test has this ground, so no other shares its table.
     let model = over(Ground::real(2.375, 0.0), vec![Dipole::electric([0.0, 0.0, 1.0], [1.0.into(); 3])], Vec::new());
-    let (table, cancel) = (model.response.as_ref().unwrap().table(SourceKind::Current, false), Cancel::default());
+    let sommerfeld = model.sommerfeld_terms().unwrap();
+    let (table, cancel) = (sommerfeld.table(SourceKind::Current, false), Cancel::default());
     let find = |across: f64, watch| table.find([across, 1.0, table.root.cell.0[2][0]], watch).map(drop);
     find(1.0, cancel.watch()).unwrap();
     cancel.cancel();
     assert_eq!(find(100.0, cancel.watch()).unwrap_err().kind(), ErrorKind::Interrupted);
     find(100.0, Watch::NONE).unwrap();
+}
+
+/// So small a limit on a table that a few dozen cells pass it.
+const SMALL_LIMIT: usize = 100_000;
+
+#[test]
+fn an_evaluation_that_passes_the_tables_limit_fails_alone() {
+    // No other test has this ground, so no other shares its table.
+    let mut model =
+        over(Ground::real(2.625, 0.0), vec![Dipole::electric([0.0, 0.0, 0.1], [1.0.into(); 3])], Vec::new());
+    model.response.as_mut().unwrap().table_limit = SMALL_LIMIT;
+    let [large, beside, later] = from_fn(|_| model.sommerfeld_terms().unwrap());
+    let [large, beside] = [&large, &beside].map(|terms| terms.table(SourceKind::Current, false));
+    let fails = |step: &u32| large.at(10.0 * f64::from(*step), 0.0, 0.7).is_err();
+    let refused = 10.0 * f64::from((1..1000).find(fails).expect("the limit was never reached"));
+    assert!((SMALL_LIMIT..2 * SMALL_LIMIT).contains(&large.bytes()), "{} bytes", large.bytes());
+
+    // One evaluation shares the full tree, and the other starts a new one.
+    let later = later.table(SourceKind::Current, false);
+    assert!(beside.bytes() == large.bytes() && later.bytes() == 0);
+    assert_eq!(beside.at(refused, 0.0, 0.7).unwrap(), later.at(refused, 0.0, 0.7).unwrap());
+    assert!(
+        later.bytes() > 0
+            && model.sommerfeld_terms().unwrap().table(SourceKind::Current, false).bytes() == later.bytes()
+    );
+}
+
+#[test]
+fn a_small_map_succeeds_after_one_that_passed_the_tables_limit() {
+    let antenna = Antenna::new(Element::dipole(0.01).position([0.0, 0.0, 0.1])).ground(Ground::real(2.875, 0.0));
+    let solver = Solver::new(&Options { backend: Backend::Cpu, ..Options::default() }).unwrap();
+    let map = |solution: &Solution, from: f64, to: f64| {
+        let grid = Grid::cartesian(Axis::new(from, to, 200)?, Axis::at(0.0)?, Axis::at(0.0)?);
+        solution.fields(&solver, &grid, &["E".parse()?]).map(|mut field| field.floats_mut().to_vec())
+    };
+    let mut solution = antenna.excite(SPEED_OF_LIGHT).unwrap();
+    let mut model = solution.model().clone();
+    model.response.as_mut().unwrap().table_limit = SMALL_LIMIT;
+    solution.currents.model = PreparedModel::new(model);
+    let error = map(&solution, 0.0, 200.0).unwrap_err();
+    assert!(error.message().contains("span too many of the waves"), "{error}");
+    let after = map(&solution, 150.0, 150.5).unwrap();
+    assert_eq!(after, map(&antenna.excite(SPEED_OF_LIGHT).unwrap(), 150.0, 150.5).unwrap());
 }

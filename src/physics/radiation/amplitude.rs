@@ -17,17 +17,28 @@ const DIRECT_COST: f64 = 3.0;
 /// Dipoles in a lossless medium, perhaps above ground.
 #[derive(Clone, Copy)]
 pub struct Radiators<'a> {
-    /// With ground, the second half holds the images of the first.
-    pub all: &'a [Dipole],
+    /// The dipoles, without their images.
+    pub sources: &'a [Dipole],
     pub ground: Ground,
     /// The ground's constants, if it is a real ground.
     pub half_space: Option<HalfSpace>,
     pub wavenumber: f64,
 }
 
-impl<'a> Radiators<'a> {
-    pub fn real(&self) -> &'a [Dipole] {
-        &self.all[..self.all.len() / self.ground.copies()]
+impl Radiators<'_> {
+    /// How many dipoles radiate: the sources and any images.
+    pub fn count_with_images(&self) -> usize {
+        self.sources.len() * self.ground.copies()
+    }
+
+    /// The extent of the sources alone.
+    pub fn source_extent(&self) -> Extent {
+        Extent::of(self.sources.iter().map(|dipole| dipole.position), self.wavenumber)
+    }
+
+    /// The extent of the sources and their images, which sets how fine the pattern is.
+    pub fn extent_with_images(&self) -> Extent {
+        Extent::of(self.ground.with_images(self.sources).map(|dipole| dipole.position), self.wavenumber)
     }
 
     /// A dipole's moment in A·m. A loop's moment is multiplied by jk.
@@ -56,14 +67,14 @@ pub struct AmplitudePlan<'a> {
 
 impl<'a> AmplitudePlan<'a> {
     pub fn new(radiators: Radiators<'a>, directions: f64) -> Self {
-        let real = radiators.real();
-        let extent = Extent::of(real, radiators.wavenumber);
+        let sources = radiators.sources;
+        let extent = radiators.source_extent();
         let components: Vec<usize> = (0..6)
-            .filter(|&index| real.iter().any(|dipole| component(&radiators, dipole, index) != Complex64::ZERO))
+            .filter(|&index| sources.iter().any(|dipole| component(&radiators, dipole, index) != Complex64::ZERO))
             .collect();
         let sums = radiators.ground.copies() as f64;
-        let cost_per_direction = 50.0 + sums * DIRECT_COST * real.len() as f64;
-        let plan = NufftPlan::new(&extent, components.len(), (6 * real.len()).max(1 << 25));
+        let cost_per_direction = 50.0 + sums * DIRECT_COST * sources.len() as f64;
+        let plan = NufftPlan::new(&extent, components.len(), (6 * sources.len()).max(1 << 25));
         let mut method = Self {
             radiators,
             extent,
@@ -75,7 +86,7 @@ impl<'a> AmplitudePlan<'a> {
         // The direct sum is exact, so it is preferred as long as it takes no noticeable time.
         if let Some(plan) = plan.filter(|_| method.cost > 5e7 && !method.components.is_empty()) {
             let cost_per_direction = 50.0 + sums * plan.visit_cost();
-            let cost = plan.build_cost(real.len()) + cost_per_direction * directions;
+            let cost = plan.build_cost(sources.len()) + cost_per_direction * directions;
             if cost < method.cost {
                 (method.nufft, method.cost, method.cost_per_direction) = (Some(plan), cost, cost_per_direction);
             }
@@ -85,10 +96,10 @@ impl<'a> AmplitudePlan<'a> {
 
     pub fn build(self, watch: Watch<'_>) -> Result<Amplitude> {
         let Self { radiators, extent, components, .. } = self;
-        let real = radiators.real();
-        let phases: Vec<Real3> = real.iter().map(|dipole| extent.locate(dipole.position)).collect();
-        let mut weights = Vec::with_capacity(real.len() * components.len());
-        for dipole in real {
+        let sources = radiators.sources;
+        let phases: Vec<Real3> = sources.iter().map(|dipole| extent.locate(dipole.position)).collect();
+        let mut weights = Vec::with_capacity(sources.len() * components.len());
+        for dipole in sources {
             weights.extend(components.iter().map(|&index| component(&radiators, dipole, index)));
         }
         let sum = match self.nufft {

@@ -9,7 +9,7 @@ use crate::parallel::with_threads;
 use crate::physics::filament::{Goal, Lump};
 use crate::physics::ground::{PointSource, SommerfeldTerms, SourceKind};
 use crate::physics::vector::{Complex3, Real3, cross, length, project, subtract};
-use crate::physics::{Filament, Ground, Kind, Model};
+use crate::physics::{Filament, Ground, Model};
 use fearless_simd::Level;
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -28,8 +28,8 @@ pub type Delivered = std::result::Result<f64, &'static str>;
 /// The power that leaves the sources, in W: to infinity, and into a real ground. The medium must be lossless.
 pub fn delivered_power(model: &Model, watch: Watch<'_>) -> Result<Delivered> {
     let Some(sommerfeld) = &model.sommerfeld_terms() else { return radiated_power(model, watch).map(Ok) };
-    let power = model.delivered.get().copied().map_or_else(|| over_real_ground(model, sommerfeld, watch), Ok)?;
-    Ok(*model.delivered.get_or_init(|| power))
+    let power = model.cache.delivered.get().copied().map_or_else(|| over_real_ground(model, sommerfeld, watch), Ok)?;
+    Ok(*model.cache.delivered.get_or_init(|| power))
 }
 
 /// What the same currents would radiate with no ground.
@@ -81,10 +81,10 @@ fn over_real_ground(model: &Model, sommerfeld: &SommerfeldTerms, watch: Watch<'_
         .iter()
         .sum();
 
-    let mut currents = model.clone().above(Ground::None)?;
-    let free = radiated_power(&currents, watch)?;
-    currents.radiators.retain(|dipole| dipole.kind == Kind::Electric);
-    let alone = if has_loops { power_without_ground(&currents, watch)? } else { free };
+    let unbounded = model.clone().above(Ground::None)?;
+    let free = radiated_power(&unbounded, watch)?;
+    let currents = unbounded.without_loops();
+    let alone = if has_loops { radiated_power(&currents, watch)? } else { free };
     Ok(Ok(free + share.re * (radiated_power(&currents.above(Ground::Perfect)?, watch)? - alone) + work))
 }
 

@@ -1,6 +1,5 @@
 //! The size and orientation of a set of sources, as an oriented bounding box.
 
-use crate::physics::Dipole;
 use crate::physics::vector::{Real3, add, cross, distance, dot, length, scale, subtract};
 use std::array::from_fn;
 
@@ -22,17 +21,17 @@ pub struct Extent {
 }
 
 impl Extent {
-    pub fn of(dipoles: &[Dipole], wavenumber: f64) -> Self {
-        let upright = Self::along(COORDINATE_AXES, dipoles, wavenumber);
-        let tilted = natural_axes(dipoles).map(|axes| Self::along(axes, dipoles, wavenumber));
+    pub fn of(positions: impl Iterator<Item = Real3> + Clone, wavenumber: f64) -> Self {
+        let upright = Self::along(COORDINATE_AXES, positions.clone(), wavenumber);
+        let tilted = natural_axes(positions.clone()).map(|axes| Self::along(axes, positions, wavenumber));
         let volume = |extent: &Self| extent.half_sides.iter().map(|side| side + 1.0).product::<f64>();
         tilted.filter(|tilted| volume(tilted) < 0.9 * volume(&upright)).unwrap_or(upright)
     }
 
-    fn along(axes: [Real3; 3], dipoles: &[Dipole], wavenumber: f64) -> Self {
-        let origin = dipoles.first().map_or([0.0; 3], |dipole| dipole.position);
+    fn along(axes: [Real3; 3], positions: impl Iterator<Item = Real3> + Clone, wavenumber: f64) -> Self {
+        let origin = positions.clone().next().unwrap_or([0.0; 3]);
         let mut spans = axes.map(|axis| {
-            let places = dipoles.iter().map(|dipole| dot(subtract(dipole.position, origin), axis));
+            let places = positions.clone().map(|position| dot(subtract(position, origin), axis));
             let (low, high) = places.fold((0.0_f64, 0.0_f64), |(low, high), x| (low.min(x), high.max(x)));
             (axis, (low + high) / 2.0, (high - low) / 2.0)
         });
@@ -45,8 +44,8 @@ impl Extent {
             radius: 0.0,
             cylinder_radius: 0.0,
         };
-        for dipole in dipoles {
-            let local = extent.locate(dipole.position);
+        for position in positions {
+            let local = extent.locate(position);
             extent.radius = extent.radius.max(length(local));
             extent.cylinder_radius = extent.cylinder_radius.max(length([0.0, local[1], local[2]]));
         }
@@ -71,9 +70,9 @@ pub fn direction_about(axes: &[Real3; 3], polar: f64, azimuth: f64) -> Real3 {
 }
 
 /// Axes in which dipoles on any line or plane have no thickness. None if they are all in one place.
-fn natural_axes(dipoles: &[Dipole]) -> Option<[Real3; 3]> {
-    let origin = dipoles.first()?.position;
-    let offsets = || dipoles.iter().map(|dipole| subtract(dipole.position, origin));
+fn natural_axes(positions: impl Iterator<Item = Real3> + Clone) -> Option<[Real3; 3]> {
+    let origin = positions.clone().next()?;
+    let offsets = || positions.clone().map(|position| subtract(position, origin));
     let unit = |v: Real3| (length(v) > 0.0).then(|| scale(v, length(v).recip()));
     let longest = |a: Real3, b: Real3| if dot(b, b) > dot(a, a) { b } else { a };
     let first = unit(offsets().reduce(longest)?)?;

@@ -23,9 +23,9 @@ pub struct Peak {
 /// The radiated power in W, with all mutual terms. The medium must be lossless.
 pub fn radiated_power(model: &Model, watch: Watch<'_>) -> Result<f64> {
     let radiators = radiators(model);
-    let compute = || power::total_intensity(radiators, &Extent::of(radiators.all, radiators.wavenumber), None, watch);
-    let total = model.total_intensity.get().copied().map_or_else(compute, Ok)?;
-    watts(model, *model.total_intensity.get_or_init(|| total))
+    let compute = || power::total_intensity(radiators, &radiators.extent_with_images(), None, watch);
+    let total = model.cache.total_intensity.get().copied().map_or_else(compute, Ok)?;
+    watts(model, *model.cache.total_intensity.get_or_init(|| total))
 }
 
 /// The flux of |E|² / 2η through a far sphere, with the E of [`Amplitude`]: ηk² / 32π² times ∮|F|² dΩ.
@@ -41,7 +41,12 @@ pub fn watts(model: &Model, total_intensity: f64) -> Result<f64> {
 
 pub fn radiators(model: &Model) -> Radiators<'_> {
     let half_space = model.response.as_ref().map(|response| response.ground);
-    Radiators { all: model.far_dipoles(), ground: model.ground, half_space, wavenumber: model.medium.wavenumber().re }
+    Radiators {
+        sources: model.far_dipoles(),
+        ground: model.ground,
+        half_space,
+        wavenumber: model.medium.wavenumber().re,
+    }
 }
 
 /// The unit vectors r, θ and φ. On the z axis they still follow `phi`.
@@ -88,12 +93,12 @@ impl<'a> FarField<'a> {
     /// Prepares the far field for the search for its peak, and for about `directions` more.
     pub fn prepare(model: &'a Model, directions: f64, watch: Watch<'a>) -> Result<Self> {
         let radiators = radiators(model);
-        let extent = Extent::of(radiators.all, radiators.wavenumber);
+        let extent = radiators.extent_with_images();
         let method = AmplitudePlan::new(radiators, directions + 5e3 + search::scan_size(&extent).min(1e8));
         let cost_per_direction = method.cost_per_direction;
         let amplitude = method.build(watch)?;
         let compute = || power::total_intensity(radiators, &extent, Some((&amplitude, cost_per_direction)), watch);
-        let total = model.total_intensity.get().copied().map_or_else(compute, Ok)?.max(0.0);
+        let total = model.cache.total_intensity.get().copied().map_or_else(compute, Ok)?.max(0.0);
         let is_scanned = search::can_scan(radiators, &extent, cost_per_direction);
         Ok(Self { model, extent, amplitude, cost_per_direction, is_scanned, total, watch })
     }

@@ -1,5 +1,6 @@
 //! The complex power through a sphere, by quadrature of the Poynting vector on it.
 
+use super::far_field::radiators;
 use super::power::MOST_COST;
 use super::radiated_power;
 use super::sphere::SphereQuadrature;
@@ -93,7 +94,7 @@ fn rule(model: &Model, radius: f64) -> Result<SphereQuadrature> {
         return Err(Error::input(format!("a sphere of radius {radius} m passes within {gap:.1e} m of a source"))
             .help(format!("keep it 1% of its radius clear; {:.3e} m encloses every source", 1.1 * farthest)));
     }
-    if sphere.size() > MOST_POINTS || sphere.size() * model.far_dipoles().len() as f64 > MOST_COST {
+    if sphere.size() > MOST_POINTS || sphere.size() * radiators(model).count_with_images() as f64 > MOST_COST {
         return Err(Error::input(format!(
             "the sphere is about the origin, and with sources {farthest:.3e} m from there it needs {:.0e} points",
             sphere.size()

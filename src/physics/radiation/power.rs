@@ -32,12 +32,10 @@ pub fn total_intensity(
 ) -> Result<f64> {
     let sphere = match radiators.half_space {
         Some(_) if extent.radius > MOST_SKY_RADIUS => return Err(too_slow(radiators, extent)),
-        Some(ground) => {
-            SphereQuadrature::sky(extent.radius, Extent::of(radiators.real(), radiators.wavenumber).radius, ground)
-        }
+        Some(ground) => SphereQuadrature::sky(extent.radius, radiators.source_extent().radius, ground),
         None => SphereQuadrature::new(extent.axes, extent.radius, extent.cylinder_radius, 0.0),
     };
-    let pairs_cost = PAIR_COST * radiators.real().len() as f64 * radiators.all.len() as f64 / 2.0;
+    let pairs_cost = PAIR_COST * radiators.sources.len() as f64 * radiators.count_with_images() as f64 / 2.0;
     // Where currents all but cancel, as in a small loop of wire, pairs lose twice as many digits.
     let pairs_cost = if extent.radius < 10.0 || radiators.ground.is_real() { f64::INFINITY } else { pairs_cost };
     let share = if radiators.ground == Ground::Perfect { 0.5 } else { 1.0 };
@@ -57,7 +55,7 @@ pub fn total_intensity(
 fn too_slow(radiators: Radiators, extent: &Extent) -> Error {
     Error::input(format!(
         "the radiated power of {} sources spread over {:.0} wavelengths would take too long to compute",
-        radiators.real().len(),
+        radiators.sources.len(),
         extent.radius / PI
     ))
     .help("use fewer sources, or a part of the scene at a time")
@@ -77,13 +75,12 @@ pub fn by_directions(amplitude: &Amplitude, sphere: &SphereQuadrature, watch: Wa
 
 /// ∮|F|² dΩ above any perfect ground, as a sum over pairs of dipoles.
 pub fn by_pairs(radiators: Radiators, watch: Watch<'_>) -> Result<f64> {
-    let count = radiators.real().len();
-    ordered_sum(count, watch, |index| {
-        let dipole = &radiators.all[index];
-        let with = |other| mutual(&radiators, dipole, other);
-        // The real dipoles, then any images. Each pair stands for its reverse too.
-        let halves = radiators.all.chunks(count);
-        halves.map(|others| with(&others[index]) + 2.0 * others[..index].iter().map(with).sum::<f64>()).sum()
+    let (sources, images) = (radiators.sources, Vec::from_iter(radiators.ground.images(radiators.sources)));
+    ordered_sum(sources.len(), watch, |index| {
+        let with = |other: &Dipole| mutual(&radiators, &sources[index], other);
+        // Each pair stands for its reverse too.
+        let with_all = |others: &[Dipole]| with(&others[index]) + 2.0 * others[..index].iter().map(with).sum::<f64>();
+        if images.is_empty() { with_all(sources) } else { with_all(sources) + with_all(&images) }
     })
 }
 

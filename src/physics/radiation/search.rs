@@ -38,7 +38,7 @@ pub fn scan_size(extent: &Extent) -> f64 {
 
 /// Whether a scan of every lobe ends in reasonable time.
 pub fn can_scan(radiators: Radiators, extent: &Extent, cost_per_direction: f64) -> bool {
-    scan_size(extent) * cost_per_direction < (3e4 * radiators.all.len() as f64).max(1e10)
+    scan_size(extent) * cost_per_direction < (3e4 * radiators.count_with_images() as f64).max(1e10)
 }
 
 /// The number of rings of constant polar angle in a scan. It is twice what determines the pattern, so that each lobe
@@ -85,8 +85,8 @@ impl PeakSearch<'_> {
         let mut directions: Vec<Real3> = fibonacci_lattice([0.0, 0.0, 1.0], PI, count).collect();
         let inner = innermost(radiators, self.extent);
         if !inner.is_empty() {
-            let radiators = Radiators { all: &inner, ..radiators };
-            let extent = Extent::of(&inner, radiators.wavenumber);
+            let radiators = Radiators { sources: &inner, ..radiators };
+            let extent = radiators.extent_with_images();
             let method = AmplitudePlan::new(radiators, scan_size(&extent).min(1e7));
             let cost_per_direction = method.cost_per_direction;
             let search = PeakSearch { amplitude: &method.build(self.watch)?, extent: &extent, watch: self.watch };
@@ -239,15 +239,14 @@ fn fibonacci_lattice(centre: Real3, radius: f64, count: usize) -> impl Iterator<
     })
 }
 
-/// The quarter of the dipoles that lie nearest to the most central one, with their images.
+/// The quarter of the sources that lie nearest to the most central one.
 fn innermost(radiators: Radiators, extent: &Extent) -> Vec<Dipole> {
-    let mut dipoles = radiators.real().to_vec();
+    let mut dipoles = radiators.sources.to_vec();
     let off_centre = |dipole: &Dipole| distance(extent.locate(dipole.position), [0.0; 3]);
     let Some(central) = dipoles.iter().copied().min_by(|a, b| off_centre(a).total_cmp(&off_centre(b))) else {
         return dipoles;
     };
     dipoles.sort_by(|a, b| distance(a.position, central.position).total_cmp(&distance(b.position, central.position)));
     dipoles.truncate(dipoles.len() / 4);
-    dipoles.extend(dipoles.clone().iter().filter_map(|dipole| radiators.ground.image(dipole)));
     dipoles
 }

@@ -50,7 +50,7 @@ fn the_nufft_gives_the_direct_sum() {
         let [direct, nufft] = [1.0, 1e9].map(|directions| AmplitudePlan::new(radiators(model), directions));
         assert!(nufft.cost_per_direction < direct.cost_per_direction, "the NUFFT was not chosen");
         let [direct, nufft] = [direct, nufft].map(|method| method.build(Watch::NONE).unwrap());
-        let scale = radiators(model).all.iter().map(|dipole| norm(dipole.moment)).sum::<f64>();
+        let scale = radiators(model).sources.iter().map(|dipole| norm(dipole.moment)).sum::<f64>();
         for step in 0..50 {
             let toward = direction(3.67 * f64::from(step), 47.0 * f64::from(step));
             let (got, want) = (nufft.toward(toward), direct.toward(toward));

@@ -60,7 +60,8 @@ class Case:
     @property
     def strength(self) -> Array:
         """ηk² times the electric moment, or times jk times the magnetic one, in V/m."""
-        return IMPEDANCE * self.wavenumber**2 * np.array(self.moment) * (1j * self.wavenumber if self.magnetic else 1)
+        factor = 1j * self.wavenumber if self.magnetic else 1
+        return np.asarray(IMPEDANCE * self.wavenumber**2 * factor * np.array(self.moment))
 
 
 AVERAGE = ("average", 14e6, (13.0, 0.0), 0.005)
