@@ -29,13 +29,13 @@ pub struct Model {
     pub(crate) medium: Medium,
     /// The point sources. Their images are not stored, since each is its source with three signs changed.
     points: Vec<Dipole>,
-    pub(crate) filaments: Vec<Filament>,
+    wires: Vec<Filament>,
     /// The image of each wire, if there is a ground. These are stored because each caches its own quadrature nodes.
     wire_images: Vec<Filament>,
     pub(crate) ground: Ground,
     /// The Sommerfeld terms of a real ground. They replace the dipoles' images, and add to the wires' images. To read
     /// their tables, go through [`Self::sommerfeld_terms`].
-    pub(crate) response: Option<SommerfeldTerms>,
+    pub(super) sommerfeld: Option<SommerfeldTerms>,
     pub(crate) terms: Terms,
     pub(super) cache: Cache,
 }
@@ -59,21 +59,21 @@ impl Model {
         Self::with_wires(medium, dipoles, Vec::new())
     }
 
-    /// As [`Self::new`]. Ends of `filaments` that meet are joined.
-    pub(crate) fn with_wires(medium: Medium, dipoles: Vec<Dipole>, mut filaments: Vec<Filament>) -> Result<Self> {
+    /// As [`Self::new`]. Ends of `wires` that meet are joined.
+    pub(crate) fn with_wires(medium: Medium, dipoles: Vec<Dipole>, mut wires: Vec<Filament>) -> Result<Self> {
         let finite = |d: &Dipole| d.position.iter().all(|x| x.is_finite()) && d.moment.iter().all(|m| m.is_finite());
         if let Some(index) = dipoles.iter().position(|dipole| !finite(dipole)) {
             return Err(Error::input(format!("source {index} has a position or moment that is not finite"))
                 .help("check its numbers and their units"));
         }
-        filament::join(&mut filaments);
+        filament::join(&mut wires);
         Ok(Self {
             medium,
             points: dipoles,
-            filaments,
+            wires,
             wire_images: Vec::new(),
             ground: Ground::None,
-            response: None,
+            sommerfeld: None,
             terms: Terms::ALL,
             cache: Cache::default(),
         })
@@ -86,22 +86,22 @@ impl Model {
 
     /// The same sources above `ground`, in place of any that the model had. Fails if a source lies in it.
     pub(crate) fn above(mut self, ground: Ground) -> Result<Self> {
-        let wire_ends = self.filaments.iter().flat_map(|filament| filament.ends);
+        let wire_ends = self.wires.iter().flat_map(|filament| filament.ends);
         let positions = self.points.iter().map(|dipole| dipole.position).chain(wire_ends);
         if let Some(buried) = positions.clone().find(|position| ground.contains(position[2])) {
             return Err(Error::input(format!("the source at {buried:?} m is below the ground, which fills z < 0"))
                 .help("raise it to z >= 0, or leave the ground out"));
         }
         let half_space = ground.half_space(&self.medium)?;
-        let response =
+        let sommerfeld =
             half_space.map(|half_space| SommerfeldTerms::new(half_space, &self.medium, positions.map(|[_, _, z]| z)));
         // A current flows on into a perfect ground where its wire stands on it, but on a real one it leaves a charge.
         if ground == Ground::Perfect {
-            self.filaments.iter_mut().for_each(Filament::connect_to_ground);
+            self.wires.iter_mut().for_each(Filament::connect_to_ground);
         }
         let coefficient = half_space.map_or(Complex64::ONE, |real| real.image_share());
-        let mirrored = self.filaments.iter().filter(|_| ground != Ground::None).map(|wire| wire.mirrored(coefficient));
-        Ok(Self { wire_images: mirrored.collect(), ground, response, cache: Cache::default(), ..self })
+        let mirrored = self.wires.iter().filter(|_| ground != Ground::None).map(|wire| wire.mirrored(coefficient));
+        Ok(Self { wire_images: mirrored.collect(), ground, sommerfeld, cache: Cache::default(), ..self })
     }
 
     /// The same model without its magnetic dipoles.
@@ -113,7 +113,7 @@ impl Model {
     /// Multiplies every current by `factor`, and says whether all are still finite.
     pub(crate) fn scale(&mut self, factor: f64) -> bool {
         self.points.iter_mut().for_each(|dipole| dipole.moment = dipole.moment.map(|moment| moment * factor));
-        self.filaments.iter_mut().chain(&mut self.wire_images).for_each(|wire| *wire = wire.scaled(factor));
+        self.wires.iter_mut().chain(&mut self.wire_images).for_each(|wire| *wire = wire.scaled(factor));
         self.cache = Cache::default();
         self.points.iter().flat_map(|dipole| dipole.moment).all(Complex64::is_finite)
             && self.wires_and_images().all(Filament::is_finite)
@@ -139,7 +139,7 @@ impl Model {
     /// A wire's dipoles are made when first asked for, and have its field from its `accurate_from` outwards. The
     /// model's own fields do not come from them.
     pub fn dipoles(&self) -> &[Dipole] {
-        if self.filaments.is_empty() {
+        if self.wires.is_empty() {
             return self.points();
         }
         self.cache.near_dipoles.get_or_init(|| {
@@ -162,7 +162,7 @@ impl Model {
 
     /// The wires, without their images.
     pub(crate) fn wires(&self) -> &[Filament] {
-        &self.filaments
+        &self.wires
     }
 
     /// The mirror image of each of [`Self::points`], in the same order. Empty with no ground.
@@ -178,18 +178,18 @@ impl Model {
     /// The Sommerfeld terms of a real ground, for one evaluation. Each evaluation must ask for its own, since the limit
     /// on the tables' memory counts all that is added through one value.
     pub(crate) fn sommerfeld_terms(&self) -> Option<SommerfeldTerms> {
-        self.response.clone()
+        self.sommerfeld.clone()
     }
 
     /// Sets from what distance, in m, [`Self::dipoles`] has the field of each wire.
     pub(crate) fn set_accurate_from(&mut self, gap: impl Fn(&Filament) -> f64) {
-        self.filaments.iter_mut().for_each(|wire| wire.accurate_from = gap(wire));
+        self.wires.iter_mut().for_each(|wire| wire.accurate_from = gap(wire));
         self.cache.near_dipoles.take();
     }
 
     /// Point dipoles that have the far field of the sources, without their images.
     pub(crate) fn far_dipoles(&self) -> &[Dipole] {
-        if self.filaments.is_empty() {
+        if self.wires.is_empty() {
             return self.points();
         }
         self.cache.far_dipoles.get_or_init(|| {
@@ -213,13 +213,13 @@ impl Model {
 
     /// Fails if `quantity` has no meaning at the height `z` in m, as happens only with a real ground.
     pub fn check_quantity(&self, quantity: Quantity, z: f64) -> Result<()> {
-        let Some(response) = &self.response else { return Ok(()) };
+        let Some(sommerfeld) = &self.sommerfeld else { return Ok(()) };
         if quantity.vector() == Vector::A {
             return Err(Error::input(format!(
                 "{quantity} is not defined over a real ground, where A depends on a choice of gauge"
             ))
             .help("ask for E or H, or set ground = \"pec\""));
-        } else if quantity.0 == Measure::Energy(Vector::E) && z < 0.0 && response.ground.permittivity.re <= 0.0 {
+        } else if quantity.0 == Measure::Energy(Vector::E) && z < 0.0 && sommerfeld.ground.permittivity.re <= 0.0 {
             return Err(Error::input(
                 "w_e is not defined in a metal, where it depends on how the permittivity changes with frequency",
             )
@@ -279,7 +279,7 @@ impl Model {
     }
 
     fn wires_and_images(&self) -> impl Iterator<Item = &Filament> {
-        self.filaments.iter().chain(&self.wire_images)
+        self.wires.iter().chain(&self.wire_images)
     }
 
     /// Adds the wires, their images and the Sommerfeld terms to `of_dipoles`, the field of the dipoles and their images.
@@ -301,7 +301,7 @@ impl Model {
             }
             (of_dipoles.omega_a, of_dipoles.omega_a_scale) = (Fields::NAN.omega_a, f64::NAN);
         }
-        let around = self.response.as_ref().filter(|_| point[2] < 0.0).map(|response| response.ground);
+        let around = self.sommerfeld.as_ref().filter(|_| point[2] < 0.0).map(|sommerfeld| sommerfeld.ground);
         Ok(Exact::new(of_dipoles, of_wires, point, self.medium, around))
     }
 
@@ -311,7 +311,7 @@ impl Model {
         let wavenumber = self.medium.wavenumber().norm();
         let nodes = |wire: &Filament| 4 * wire.segments.len() + (5.0 * wavenumber * wire.length) as usize;
         let of_ground =
-            self.response.as_ref().map_or(0, |_| TABULATED_COST * (self.points().len() + 30 * self.wires().len()));
+            self.sommerfeld.as_ref().map_or(0, |_| TABULATED_COST * (self.points().len() + 30 * self.wires().len()));
         self.points.len() * self.ground.copies() + self.wires_and_images().map(nodes).sum::<usize>() + of_ground
     }
 }

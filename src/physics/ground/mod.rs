@@ -22,11 +22,6 @@ pub use half_space::HalfSpace;
 pub use interpolant::{CellInterpolant, ChebyshevSeries};
 pub use sommerfeld::{Integrals, PointSource, SommerfeldTerms};
 pub use table::{GroundTable, NodeContent, TableNode};
-// TRANSITIONAL: the old names.
-pub use {
-    CellInterpolant as Patch, ChebyshevSeries as Series, GroundTable as Table, NodeContent as Content,
-    SommerfeldTerms as Response, SourceKind as Origin, TableNode as Node,
-};
 
 use super::medium::EPSILON_0;
 use super::{Dipole, Kind, Medium};

@@ -169,7 +169,7 @@ fn an_evaluation_that_passes_the_tables_limit_fails_alone() {
     // No other test has this ground, so no other shares its table.
     let mut model =
         over(Ground::real(2.625, 0.0), vec![Dipole::electric([0.0, 0.0, 0.1], [1.0.into(); 3])], Vec::new());
-    model.response.as_mut().unwrap().table_limit = SMALL_LIMIT;
+    model.sommerfeld.as_mut().unwrap().table_limit = SMALL_LIMIT;
     let [large, beside, later] = from_fn(|_| model.sommerfeld_terms().unwrap());
     let [large, beside] = [&large, &beside].map(|terms| terms.table(SourceKind::Current, false));
     let fails = |step: &u32| large.at(10.0 * f64::from(*step), 0.0, 0.7).is_err();
@@ -196,7 +196,7 @@ fn a_small_map_succeeds_after_one_that_passed_the_tables_limit() {
     };
     let mut solution = antenna.excite(SPEED_OF_LIGHT).unwrap();
     let mut model = solution.model().clone();
-    model.response.as_mut().unwrap().table_limit = SMALL_LIMIT;
+    model.sommerfeld.as_mut().unwrap().table_limit = SMALL_LIMIT;
     solution.currents.model = PreparedModel::new(model);
     let error = map(&solution, 0.0, 200.0).unwrap_err();
     assert!(error.message().contains("span too many of the waves"), "{error}");

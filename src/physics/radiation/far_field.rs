@@ -40,7 +40,7 @@ pub fn watts(model: &Model, total_intensity: f64) -> Result<f64> {
 }
 
 pub fn radiators(model: &Model) -> Radiators<'_> {
-    let half_space = model.response.as_ref().map(|response| response.ground);
+    let half_space = model.sommerfeld.as_ref().map(|sommerfeld| sommerfeld.ground);
     Radiators {
         sources: model.far_dipoles(),
         ground: model.ground,

@@ -11,8 +11,6 @@ mod row_count;
 mod tests;
 
 pub use row_count::has_too_many_rows;
-// TRANSITIONAL: the old names.
-pub use {NumberTable as Table, TableRequest as Request};
 
 use super::units::{Dimension, Unit};
 use super::{line_place, number, shortened};
@@ -71,9 +69,7 @@ pub struct NumberTable {
     values: Vec<f64>,
     /// Each row's line in the file.
     lines: Vec<u32>,
-    // TRANSITIONAL: the texts of `typed_warnings`.
-    pub warnings: Vec<String>,
-    typed_warnings: Vec<Warning>,
+    warnings: Vec<Warning>,
 }
 
 /// One row, in SI units and degrees.
@@ -104,13 +100,12 @@ impl NumberTable {
             slots[pick.column] = Some((slot, unit));
         }
         let (values, lines) = RowReader::read_all(&layout, request, records)?.finish()?;
-        let warnings = layout.warnings.iter().map(Warning::to_string).collect();
-        Ok(Self { slots, values, lines, warnings, typed_warnings: layout.warnings })
+        Ok(Self { slots, values, lines, warnings: layout.warnings })
     }
 
     /// Warnings about columns and units that may have been meant otherwise than they were read.
     pub fn warnings(&self) -> &[Warning] {
-        &self.typed_warnings
+        &self.warnings
     }
 
     pub fn len(&self) -> usize {
