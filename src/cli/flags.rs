@@ -91,7 +91,8 @@ impl SolverFlags {
         options
     }
 
-    /// Applies `--threads` to rayon's global pool. Call it before reading tables or solving currents, which use that pool.
+    /// Applies `--threads` to rayon's global pool. Call it before reading tables or solving currents, which use that
+    /// pool.
     pub fn limit_threads(&self) {
         if let Some(threads) = self.threads {
             // If the global pool cannot be sized, neither can the solver's, which then says why.
@@ -99,7 +100,8 @@ impl SolverFlags {
         }
     }
 
-    /// Starts a solver. If the number of `frames` is known, `auto` opens a GPU only once that would repay its start-up time.
+    /// Starts a solver. If the number of `frames` is known, `auto` opens a GPU only once that would repay its start-up
+    /// time.
     pub fn start(&self, frames: Option<u64>) -> Result<Solver> {
         self.limit_threads();
         match frames {

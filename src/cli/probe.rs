@@ -96,8 +96,8 @@ impl ProbeCommand {
         })
     }
 
-    /// The quantities to print, each once. `check` refuses one that is undefined, and `all` stands for every one that it
-    /// accepts. `exact` says whether the sum is in f64.
+    /// The quantities to print, each once. `check` refuses one that is undefined, and `all` stands for every one that
+    /// it accepts. `exact` says whether the sum is in f64.
     fn quantities(&self, exact: bool, check: impl Fn(Quantity) -> Result<()>) -> Result<Vec<Quantity>> {
         let mut names: Vec<&str> = self.quantities.iter().map(|name| name.trim()).collect();
         if names.is_empty() {

@@ -21,8 +21,8 @@ const GPU_LEGEND: &str = "\
 - **Kernels** is by the GPU's own clock, if it has one that works.
 - **Host's share** is the part of the tiles' time in which the host worked, rather than waited for the GPU.
 - **Bound by** is where most of the time goes. On the host: `preparing` (sorting, planning, multipole expansions,
-  distances and phases in f64, and uploading), `read-back`, `verifying` or `drawing`. On the GPU: `kernels`, `transfers` (the bus and the driver), or
-  `device` if there is no clock to tell those two apart.
+  distances and phases in f64, and uploading), `read-back`, `verifying` or `drawing`. On the GPU: `kernels`,
+  `transfers` (the bus and the driver), or `device` if there is no clock to tell those two apart.
 - **Workgroups** is the mean for a dispatch. A large card needs thousands to be busy.
 - **Error** is the GPU's worst, as a part of the local scale, where 1e-5 is the limit.";
 

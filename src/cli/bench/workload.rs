@@ -91,7 +91,8 @@ impl Workload {
         matches!(self, Self::Figures).then(|| SceneFile::read("<figures>", FIGURES.as_bytes(), &[])).transpose()
     }
 
-    /// The sources, points and quantities to evaluate. For a workload that writes files, they are those of its first frame.
+    /// The sources, points and quantities to evaluate. For a workload that writes files, they are those of its first
+    /// frame.
     pub fn build(self) -> Result<(Model, Grid, Vec<Quantity>)> {
         let of_dipoles = |dipoles| Model::new(Medium::vacuum(299_792_458.0)?, dipoles);
         let span = |half: f64, points| Axis::new(-half, half, points);

@@ -46,7 +46,8 @@ impl Access {
 
     pub fn check<'a, B>(&self, request: &'a Request<B>) -> Verdict<'a> {
         let all = |name: HeaderName| request.headers().get_all(name).iter().map(|value| value.to_str().unwrap_or(""));
-        // This guards against DNS rebinding: a site can point its own name at 127.0.0.1, but `Host` still has that name.
+        // This guards against DNS rebinding: a site can point its own name at 127.0.0.1, but `Host` still has that
+        // name.
         let host = match Vec::from_iter(all(HOST))[..] {
             [host] if is_loopback(host) && request.uri().authority().is_none() => host,
             _ => return Verdict::Refuse("the viewer answers only at 127.0.0.1 or localhost"),

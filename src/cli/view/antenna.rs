@@ -6,7 +6,7 @@ use super::watch::WatchedScene;
 use super::wording;
 use crate::cli::frames::swept_object;
 use crate::cli::probe;
-use hertzian::{Ground, Outline, Quantity, Result, Solver};
+use hertzian::{Ground, Outline, PortState, Quantity, Result, Solver};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -45,6 +45,7 @@ pub fn describe(
     let sample = |all: &[Outline], most: usize| {
         Vec::from_iter(all.iter().step_by(all.len() / most + 1).filter_map(outline_json))
     };
+    let port_json = |port: &PortState| json!({"impedance": port.impedance, "swr": port.swr_on(reference)});
     let about = json!({
         "frequency": model.medium().frequency(),
         "wavelength": model.medium().wavelength(),
@@ -56,7 +57,7 @@ pub fn describe(
         "wires": sample(wires, MOST_WIRES),
         "points": sample(points, MOST_POINT_SOURCES),
         "sampled": wires.len() >= MOST_WIRES || points.len() >= MOST_POINT_SOURCES,
-        "ports": Vec::from_iter(solution.ports().iter().map(|port| json!({"impedance": port.impedance, "swr": port.swr_on(reference)}))),
+        "ports": Vec::from_iter(solution.ports().iter().map(port_json)),
         "swept": swept_object(&solved.swept),
         "warnings": wording::texts(solution.typed_warnings().iter().chain(&solver.typed_warnings())),
     });

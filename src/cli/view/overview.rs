@@ -68,8 +68,8 @@ fn first_view(frame: &Frame, keys: &Keys, solution: &Solution) -> Value {
         positions[slice.axis] = slice.position.unwrap_or(positions[slice.axis]);
     }
     // The first plane is normal to the axis along which the antenna is thinnest, and so shows the most of it. If a
-    // ground is in view, the antenna's height above it counts as thickness. The candidates are the planes of the images,
-    // or else that of the grid, or else all three.
+    // ground is in view, the antenna's height above it counts as thickness. The candidates are the planes of the
+    // images, or else that of the grid, or else all three.
     let thickness = |axis: usize| match sources[axis] {
         [_, high] if axis == 2 && model.ground() != Ground::None && bounds[2][0] <= 0.0 => high,
         [low, high] => high - low,

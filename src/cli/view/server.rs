@@ -47,13 +47,13 @@ struct ServerState {
     access: Access,
     scene: WatchedScene,
     solver: Solver,
-    /// One permit for each route. A route serves one request at a time, which bounds the memory, and never queues behind
-    /// another route.
+    /// One permit for each route. A route serves one request at a time, which bounds the memory, and never queues
+    /// behind another route.
     permits: [Arc<Semaphore>; ROUTES.len()],
 }
 
-/// Cancels a request's work when its handler is dropped. hyper drops the handler when the connection closes, and the page
-/// closes the connection of a view that the user has left.
+/// Cancels a request's work when its handler is dropped. hyper drops the handler when the connection closes, and the
+/// page closes the connection of a view that the user has left.
 struct CancelOnDrop(Cancel);
 
 impl Drop for CancelOnDrop {
