@@ -1,4 +1,4 @@
-"""The Python package's calls: for one point beside NumPy, and for large workloads beside Rust."""
+"""Times the Python package: against NumPy for one point, and against the Rust library for large workloads."""
 
 import statistics
 import time
@@ -38,7 +38,10 @@ def one_point() -> None:
 
 
 def large_calls(in_rust: Callable[[str], float]) -> None:
-    """As `hertzian bench` times them, which `in_rust` does: from the sources to the whole result, again and again."""
+    """Times each workload as `hertzian bench` does: repeatedly, from the sources to the whole result.
+
+    `in_rust` runs that command for a workload's name, and returns the time in seconds.
+    """
     plane, listed = np.linspace(-10, 10, 2048), large.STANDARD["list"]()
     workloads: dict[str, tuple[large.Sources, list[str], dict[str, Any]]] = {
         "single": (([0, 0, 0], [0, 0, 1]), ["E_r", "E_theta", "H_phi"], dict.fromkeys("xyz", np.linspace(-4, 4, 256))),
@@ -55,6 +58,7 @@ def large_calls(in_rust: Callable[[str], float]) -> None:
 
 
 def in_python(sources: large.Sources, quantities: list[str], where: dict[str, Any]) -> float:
+    """The median time in seconds of up to 101 runs within about a second, after one run that warms up."""
     times: list[float] = []
     while len(times) < 2 or sum(times[1:]) < 1 and len(times) <= 101:
         began = time.perf_counter()

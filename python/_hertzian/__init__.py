@@ -1,4 +1,4 @@
-"""The compiled part of `hertzian`. It stands apart so that the command starts without importing NumPy."""
+"""The compiled part of `hertzian`. It is a separate package so that the command starts without importing NumPy."""
 
 import signal
 import sys
@@ -8,7 +8,7 @@ from . import _core
 
 def main() -> int:
     """Runs the `hertzian` command."""
-    # Python's handler would only take note of Ctrl-C until the command had ended.
+    # Python's handler would put off Ctrl-C until the command had ended, so the system's default is restored.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     return _core.command(["hertzian", *sys.argv[1:]])

@@ -1,8 +1,10 @@
 """Exact electromagnetic fields of Hertzian dipoles, and of antennas made of them.
 
 An `Antenna` holds sources. Exciting it at a frequency gives a `Solution`, and that gives fields, radiation figures and
-pictures. A number is in SI units or degrees, and text may have a unit. Phasors are peak values, and time runs as
-exp(+jωt). Bad input raises `ValueError`.
+pictures. A plain number is in SI units or degrees, and text may have a unit, as in "145 MHz". Phasors are peak values,
+and time runs as exp(+jωt).
+
+Bad input raises `ValueError`. Each error and warning has the attributes `kind`, `place`, `cause` and `remedy`.
 
 >>> import hertzian as hz
 >>> half_wave = hz.Antenna([hz.Wire([0, 0, "-0.25 lambda"], [0, 0, "0.25 lambda"])])
@@ -15,16 +17,15 @@ exp(+jωt). Bad input raises `ValueError`.
 """
 
 from _hertzian._core import VERSION as _VERSION
-from _hertzian._core import DeviceError, VerificationError
+from _hertzian.messages import DeviceError, HertzianWarning, Place, VerificationError
 
-from ._antenna import Antenna
-from ._calls import HertzianWarning, Options
+from ._antenna import Antenna, Solution
+from ._calls import Options
 from ._devices import Adapter, Check, adapters, save_rates, selftest
 from ._maps import Maps
 from ._picture import Picture
 from ._results import BeamWidth, Impedance, PortState, Radiation, Report, Written
 from ._scene import Scene, load
-from ._solution import Solution
 from ._sources import Array, Conductor, Dipole, Dipoles, Load, Loop, Nec, Port, Source, Table, Wire
 
 __version__: str = _VERSION
@@ -46,6 +47,7 @@ __all__ = [
     "Nec",
     "Options",
     "Picture",
+    "Place",
     "Port",
     "PortState",
     "Radiation",

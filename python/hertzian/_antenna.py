@@ -1,4 +1,4 @@
-"""Sources, and what surrounds them."""
+"""`Antenna`, and the `Solution` that exciting it gives. They share a module because each refers to the other."""
 
 from __future__ import annotations
 
@@ -16,41 +16,44 @@ from _hertzian import _core
 
 from . import _calls, _values
 from ._calls import Progress
+from ._currents import Currents, picture_of
+from ._errors import input_error, warn
 from ._picture import Picture
 from ._results import Impedance
-from ._solution import Solution
-from ._sources import Dipole, Dipoles, Loop, Source, Wire, _File, _Table
-from ._values import Floats, Keys, Number, Numbers, refusal
+from ._sources import Dipole, Dipoles, Loop, Source, Wire, _FileSource, _KeyedSource
+from ._values import Floats, Keys, Number, Numbers
 
-#: A scene is read at some frequency. Until the antenna has one, its keys are checked at this.
+#: Reading a scene needs a frequency, so the keys of an antenna that has none are checked at this one, in Hz.
 _ANY_FREQUENCY = 3e8
-#: So many given currents are excited sooner than a thread starts.
+#: Up to so many given currents are excited on the caller's thread, which takes less time than starting another.
 _FEW_SOURCES = 1000
 _SPEED_OF_LIGHT = 299_792_458
 
 
 class Antenna:
-    """Sources in a medium, perhaps over a ground. It never changes, and can be pickled with its files inside.
+    """Sources in a medium, perhaps over a ground.
 
-    Lengths in "lambda" follow the frequency that it is excited at.
+    An antenna never changes, and can be pickled with the contents of its files. Lengths in "lambda" follow the
+    frequency that it is excited at.
 
     Args:
         sources: One or several of `Dipoles`, `Dipole`, `Loop`, `Wire`, `Array`, `Table`, `Nec`, `Conductor`, `Port`
-            and `Load`. Those with a given current induce currents in conductors, and are not changed by them.
-        ground: What fills z < 0: a name, or {"permittivity": 13, "conductivity": "5 mS/m"}. By default it is that of
-            any deck, or none.
-        medium: Any of a relative "permittivity" and "permeability", and a "conductivity". By default, vacuum.
+            and `Load`. Given currents induce currents in conductors, and are not changed by them.
+        ground: What fills z < 0: a name, or {"permittivity": 13, "conductivity": "5 mS/m"}. By default, the ground of
+            a NEC file among the sources, or none.
+        medium: Any of a relative "permittivity" and "permeability", and a "conductivity" in S/m. By default, vacuum.
         terms: Which of the 1/r, 1/r² and 1/r³ parts of the field are summed.
-        power: Scales all currents to this radiated power.
-        input_power: Scales them to this power fed in, losses included.
-        frequency: What `excite` takes by default.
+        power: Scales all currents to this radiated power, in W.
+        input_power: Scales all currents to this power fed in, losses included, in W.
+        frequency: The default of `excite`, in Hz.
 
     Attributes:
-        sources: As a tuple.
-        frequency: In Hz: the one that was given, or that of its scene, or the only one of its deck; or else None.
-        frequencies: Those of its scene's first [[impedance]], or else of its deck, or else its own.
+        sources: The sources, as a tuple.
+        frequency: In Hz: the one that was given, or its scene's, or its deck's if that has only one; or else None.
+        frequencies: (n,), in Hz: the band of its scene's first [[impedance]], or else its deck's frequencies, or else
+            `frequency` alone.
         grid: The axes or the points of its scene, as keywords of `Solution.evaluate`. Empty if it has none.
-        swept: If it is a frame of a sweep, the swept keys and their values.
+        swept: If the antenna is a frame of a sweep, the swept keys and their values.
     """
 
     sources: tuple[Source, ...]
@@ -75,17 +78,19 @@ class Antenna:
     ) -> None:
         self.sources = tuple(sources) if isinstance(sources, Iterable) and not isinstance(sources, str) else (sources,)
         for source in self.sources:
-            if not isinstance(source, _Table | Dipoles):
+            if not isinstance(source, _KeyedSource | Dipoles):
                 remedy = "give objects such as Dipoles, Wire or Conductor; `load` reads a file"
-                raise refusal(f"{reprlib.repr(source)} is not a source", remedy)
+                raise input_error(f"{reprlib.repr(source)} is not a source", remedy)
         if not any(not isinstance(source, Dipoles) or len(source.positions) for source in self.sources):
-            raise refusal("the antenna has no sources", "give at least one, such as Dipoles, Wire or Conductor")
+            raise input_error("the antenna has no sources", "give at least one, such as Dipoles, Wire or Conductor")
         keys = {"ground": ground, "medium": medium, "terms": terms, "power": power, "input_power": input_power}
-        self._surroundings, self.grid, self.swept = _values.plain(keys, "keys"), {}, {}
-        self.frequency = None if frequency is None else _values.number(frequency, "frequency", "Hz")
+        self._surroundings, self.grid, self.swept = _values.to_builtins(keys, "keys"), {}, {}
+        self.frequency = None if frequency is None else _values.positive_number(frequency, "frequency", "Hz")
         self._file = self._as_scene()
-        self._is_quick = power is None and input_power is None and sum(map(_effort, self.sources)) <= _FEW_SOURCES
-        if any(isinstance(source, _File) for source in self.sources):
+        self._is_quick = (
+            power is None and input_power is None and sum(map(_excitation_cost, self.sources)) <= _FEW_SOURCES
+        )
+        if any(isinstance(source, _FileSource) for source in self.sources):
             listed = json.loads(self._file.describe(0, False)[0])["frequencies"]
         else:
             self._file.check()
@@ -98,10 +103,10 @@ class Antenna:
         keys: dict[str, Any] = {"frequency": self.frequency or _ANY_FREQUENCY, **self._surroundings}
         files: dict[str, bytes] = {}
         for source in self.sources:
-            if isinstance(source, _Table):
+            if isinstance(source, _KeyedSource):
                 table = source._keys()
-                if isinstance(source, _File):
-                    # The file may have been rewritten between the making of two sources.
+                if isinstance(source, _FileSource):
+                    # Two sources may have read different contents from one path. Each needs a name of its own.
                     while files.setdefault(table["file"], source._bytes) != source._bytes:
                         table["file"] = " (again)".join(os.path.splitext(table["file"]))
                 keys.setdefault(source._heading(), []).append(table)
@@ -124,37 +129,50 @@ class Antenna:
     def excite(
         self, frequency: Number | None = None, *, wavelength: Number | None = None, progress: Progress = None
     ) -> Solution:
-        """Its currents at `frequency`, such as 145e6 or "145 MHz", or at a `wavelength` in vacuum; or else at its own."""
+        """Solves the currents at one frequency.
+
+        Args:
+            frequency: In Hz, such as 145e6 or "145 MHz"; by default, the antenna's `frequency`.
+            wavelength: The wavelength in vacuum, in m, in place of `frequency`.
+        """
         if wavelength is not None:
             if frequency is not None:
-                raise refusal("`wavelength` cannot stand beside `frequency`", "give one or the other")
-            frequency = _SPEED_OF_LIGHT / _values.number(wavelength, "wavelength", "m")
+                raise input_error("`wavelength` cannot stand beside `frequency`", "give one or the other")
+            frequency = _SPEED_OF_LIGHT / _values.positive_number(wavelength, "wavelength", "m")
         if frequency is None and self.frequency is None:
-            raise refusal("the antenna has no frequency of its own", 'give one, as in excite("145 MHz")')
-        hertz = _values.number(self.frequency if frequency is None else frequency, "frequency", "Hz")
+            raise input_error("the antenna has no frequency of its own", 'give one, as in excite("145 MHz")')
+        hertz = _values.positive_number(self.frequency if frequency is None else frequency, "frequency", "Hz")
         return self._solve([hertz], progress)[0]
 
     def sweep(self, frequencies: Numbers | None = None, *, progress: Progress = None) -> list[Solution]:
-        """A solution for each of `frequencies`, by default its own, found on all cores."""
+        """A solution for each frequency, solved on all cores.
+
+        Args:
+            frequencies: (n,), in Hz; by default, the antenna's `frequencies`.
+        """
         return self._solve(self._band(frequencies).tolist(), progress)
 
     def impedance(
         self, frequencies: Numbers | None = None, *, reference: Number = 50, progress: Progress = None
     ) -> Impedance:
-        """What its ports see at `frequencies`, by default its own, with the SWR on a line of `reference` in Ω.
+        """The impedance and the SWR of each port across a band.
 
-        Lengths in "lambda" stay those of its own frequency, or else of the middle one.
+        Lengths in "lambda" are fixed at the antenna's `frequency`, or if it has none, at the band's middle frequency.
+
+        Args:
+            frequencies: (n,), in Hz; by default, the antenna's `frequencies`.
+            reference: The impedance of the line, in Ω.
         """
-        band, ohms = self._band(frequencies), _values.number(reference, "reference", "ohm")
+        band, ohms = self._band(frequencies), _values.positive_number(reference, "reference", "ohm")
         impedance, swr = self._ports(band, ohms, False, progress)
         return Impedance(band, impedance.reshape(swr.shape), swr, ohms)
 
     def scattering(
         self, frequencies: Numbers | None = None, *, reference: Number = 50, progress: Progress = None
     ) -> NDArray[np.complex128]:
-        """As `impedance`, but the scattering matrix, with the shape (frequencies, ports, ports)."""
+        """The scattering matrices, with the shape (frequencies, ports, ports). The arguments are as for `impedance`."""
         matrices, swr = self._ports(
-            self._band(frequencies), _values.number(reference, "reference", "ohm"), True, progress
+            self._band(frequencies), _values.positive_number(reference, "reference", "ohm"), True, progress
         )
         return matrices.reshape(*swr.shape, swr.shape[1])
 
@@ -166,39 +184,83 @@ class Antenna:
         title: str | None = None,
         progress: Progress = None,
     ) -> Picture:
-        """As `impedance`, but a figure of the SWR, the resistance and the reactance."""
-        band = self._band(frequencies)
-        keys = {"frequencies": band, "reference": reference, "title": title}
-        return self.excite(self._tuning(band))._picture("impedance", keys, None, progress, {})
+        """A chart of the SWR, the resistance and the reactance. The other arguments are as for `impedance`.
+
+        Args:
+            title: The chart's title.
+        """
+        band, ohms = self._band(frequencies), _values.positive_number(reference, "reference", "ohm")
+        if not isinstance(title, str | None):
+            raise input_error(f"`title` must be text, not {reprlib.repr(title)}", "put it in quotes")
+        solved = self.excite(self._design_frequency(band))._solved
+        with _calls.watching(progress) as watcher:
+            return picture_of(*solved.impedance_chart(np.unique(band).tolist(), ohms, title, watcher))
 
     def _band(self, frequencies: Numbers | None) -> Floats:
         if frequencies is None and not len(self.frequencies):
-            raise refusal("the antenna has no frequencies of its own", "give them, as numpy.linspace(140e6, 150e6, 41)")
-        band = _values.row(self.frequencies if frequencies is None else frequencies, "frequencies", "Hz")
+            raise input_error(
+                "the antenna has no frequencies of its own", "give them, as numpy.linspace(140e6, 150e6, 41)"
+            )
+        band = _values.array_1d(self.frequencies if frequencies is None else frequencies, "frequencies", "Hz")
         if not (band > 0).all():
-            raise refusal(f"`frequencies` must be above 0, but one is {band.min()}", "give them in Hz")
+            raise input_error(f"`frequencies` must be above 0, but one is {band.min()}", "give them in Hz")
         return band
 
-    def _tuning(self, band: Floats) -> float:
+    def _design_frequency(self, band: Floats) -> float:
         """The frequency whose wavelength "lambda" stands for across a band."""
         return self.frequency or (float(np.sort(band)[(len(band) - 1) // 2]) if len(band) else _ANY_FREQUENCY)
 
     def _solve(self, frequencies: list[float], progress: Progress) -> list[Solution]:
         with _calls.watching(progress) as watcher:
             solved = self._file.excite(frequencies, self._is_quick, watcher)
-        _calls.warn(warning for one in solved for warning in one.warnings)
+        warn(warning for one in solved for warning in one.warnings)
         return [Solution(self, *each) for each in zip(frequencies, solved, strict=True)]
 
     def _ports(
         self, band: Floats, reference: float, is_network: bool, progress: Progress
     ) -> tuple[NDArray[np.complex128], Floats]:
         with _calls.watching(progress) as watcher:
-            values, swr, doubts = self._file.band(self._tuning(band), band.tolist(), reference, is_network, watcher)
-        _calls.warn(doubts)
+            values, swr, warnings = self._file.band(
+                self._design_frequency(band), band.tolist(), reference, is_network, watcher
+            )
+        warn(warnings)
         return np.array(values, complex), np.reshape(swr, (len(band), len(swr) // max(len(band), 1)))
 
 
-def _effort(source: Source) -> float:
+class Solution(Currents):
+    """An `Antenna`'s currents at one frequency. A solution never changes, so threads may share it.
+
+    The first call that computes a field prepares the sources, and later calls reuse that work. Those calls take the
+    keywords of `Options`, such as backend="gpu". `progress` is True for a bar on stderr, or a function that is called
+    with the fraction of the work that is done, from 0 to 1.
+
+    Attributes:
+        antenna: The antenna that was excited.
+        frequency: In Hz.
+        wavelength: In m, in the antenna's medium.
+    """
+
+    def __init__(self, antenna: Antenna, frequency: float, solved: _core.Solution) -> None:
+        """Not for use: `Antenna.excite` makes a solution."""
+        self.antenna, self.frequency, self.wavelength, self._solved = antenna, frequency, solved.wavelength, solved
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _solve_again, (self.antenna, self.frequency)
+
+    def __repr__(self) -> str:
+        return f"<Solution at {self.frequency:g} Hz>"
+
+    def _default_points(self) -> Keys:
+        return self.antenna.grid
+
+
+def _solve_again(antenna: Antenna, frequency: float) -> Solution:
+    """Unpickles a solution. Its warnings were issued when it was first made, and are not repeated."""
+    return Solution(antenna, frequency, antenna._file.excite([frequency], False, None)[0])
+
+
+def _excitation_cost(source: Source) -> float:
+    """The work of exciting a source, in dipoles. It is infinite for a kind that may take long."""
     if isinstance(source, Dipoles):
         return len(source.positions)
     return 1 if isinstance(source, Dipole | Loop | Wire) else math.inf

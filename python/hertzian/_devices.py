@@ -7,12 +7,20 @@ from pathlib import Path
 
 from _hertzian import _core
 
-from ._calls import solver, warn
+from ._calls import solver_options
+from ._errors import warn
 
 
 @dataclass(frozen=True)
 class Adapter:
-    """A GPU, or a driver that does its work in `software`."""
+    """A GPU, or a driver that emulates one.
+
+    Attributes:
+        name: The device's name, part of which selects it as `adapter=`.
+        api: The graphics API that reaches it, such as Vulkan.
+        driver: The driver's name and version.
+        software: Whether the driver computes on the CPU.
+    """
 
     name: str
     api: str
@@ -25,11 +33,12 @@ class Check:
     """One check of `selftest`.
 
     Attributes:
-        check: Its name.
-        kernel: The shader that it is aimed at.
-        error: The worst error, as a part of the local scale, or of the field for wires. None if there was no result.
-        limit: What the accuracy contract allows.
-        cause: If it has not `passed`: what went wrong, with the names of the kernel, the adapter and its driver.
+        check: The check's name.
+        kernel: The shader that it tests.
+        error: The worst error, relative to the local scale, or to the field for wires. None if there was no result.
+        limit: The largest error that the accuracy contract allows.
+        passed: Whether the check had a result within the limit.
+        cause: What went wrong, with the names of the kernel, the adapter and its driver. None if the check passed.
     """
 
     check: str
@@ -41,7 +50,7 @@ class Check:
 
 
 def adapters() -> list[Adapter]:
-    """All that can compute, best first."""
+    """The adapters that can run the kernels, best first."""
     return [Adapter(*one) for one in _core.adapters()]
 
 
@@ -52,13 +61,13 @@ def selftest(*checks: str, adapter: str | int | None = None) -> list[Check]:
         checks: The names of the checks to run; by default, all.
         adapter: Part of a GPU's name, or its number in `adapters()`; by default, the best.
     """
-    outcomes, warnings = _core.selftest(solver({"backend": "gpu", "adapter": adapter}), list(checks))
+    outcomes, warnings = _core.selftest(solver_options({"backend": "gpu", "adapter": adapter}), list(checks))
     warn(warnings)
     return [Check(*one) for one in outcomes]
 
 
 def save_rates(*, adapter: str | int | None = None) -> Path:
-    """Measures the CPU and a GPU for a few seconds, and keeps the rates that "auto" then chooses by on this machine.
+    """Measures the CPU and a GPU for a few seconds, and saves the rates, by which "auto" then chooses a backend.
 
     Args:
         adapter: Part of a GPU's name, or its number in `adapters()`; by default, the one that "auto" would take.
@@ -66,4 +75,4 @@ def save_rates(*, adapter: str | int | None = None) -> Path:
     Returns:
         The file that holds the rates.
     """
-    return _core.save_rates(solver({"adapter": adapter}))
+    return _core.save_rates(solver_options({"adapter": adapter}))

@@ -1,4 +1,4 @@
-"""Named quantities at the same points."""
+"""The result of `Solution.evaluate`: an array for each quantity, and the points' coordinates."""
 
 from __future__ import annotations
 
@@ -18,13 +18,16 @@ if TYPE_CHECKING:
 
 
 class Maps(Mapping[str, NDArray[Any]]):
-    """An array for each quantity: complex64 for a component, and else float32. A point on a source is NaN.
+    """An array for each quantity, by its name: complex64 for a component, and otherwise float32.
+
+    Each has the shape (nx, ny, nz) or (nr, ntheta, nphi) of the grid, or the shape (...) of listed points, and is in
+    the SI unit that `units` gives. The value at a point on a source is NaN.
 
     Attributes:
-        coordinates: The three axes by name; or else "points", with the shape (..., 3).
+        coordinates: The three axes by name, each (n,) in m or degrees; or else "points", (..., 3) in m.
         frequency: In Hz.
-        report: How they were computed and verified.
-        index: For a tile, its place in the whole: `whole[tile.index] = tile["E"]`.
+        report: How the values were computed and verified.
+        index: The slices that a tile covers in the whole grid: `whole[tile.index] = tile["E"]`.
     """
 
     def __init__(
@@ -35,12 +38,12 @@ class Maps(Mapping[str, NDArray[Any]]):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of each array."""
+        """The shape of each array."""
         return next(iter(self._values.values())).shape
 
     @property
     def units(self) -> dict[str, str]:
-        """That of each quantity, such as "V/m"."""
+        """The unit of each quantity, such as "V/m"."""
         return dict(zip(self, _core.Quantities(list(self)).units, strict=True))
 
     def __getitem__(self, name: str) -> NDArray[Any]:
@@ -56,7 +59,7 @@ class Maps(Mapping[str, NDArray[Any]]):
         return f"<Maps: {', '.join(self)} with the shape {self.shape}, at {self.frequency:g} Hz>"
 
     def to_xarray(self) -> xarray.Dataset:
-        """The same memory, with named axes and units."""
+        """An `xarray.Dataset` with named axes and units, which shares the arrays' memory."""
         try:
             import xarray
         except ImportError as error:

@@ -1,4 +1,4 @@
-"""Figures, with the names of the command's JSON keys."""
+"""The records that calls return. Their attributes have the names of the command's JSON keys."""
 
 from __future__ import annotations
 
@@ -10,13 +10,20 @@ from numpy.typing import NDArray
 
 from _hertzian import _core
 
-from ._calls import warn
+from ._errors import warn
 from ._values import Floats
 
 
 @dataclass(frozen=True)
 class PortState:
-    """What one port sees while all sources act. `swr` is on 50 Ω, and infinite if the port delivers no power."""
+    """The state of one port while all sources are driven.
+
+    Attributes:
+        impedance: In Ω.
+        voltage: A peak phasor, in V.
+        current: A peak phasor, in A.
+        swr: The standing wave ratio on 50 Ω. It is infinite if the port delivers no power.
+    """
 
     impedance: complex
     voltage: complex
@@ -34,21 +41,30 @@ class BeamWidth:
 
 @dataclass(frozen=True)
 class Radiation:
-    """An antenna from afar. A figure that is undefined is None, and `notes` says why.
+    """An antenna's power budget and far-field figures. A figure that is undefined is None, and `notes` says why.
 
     Attributes:
-        input_power: What the ports, or the given currents, deliver.
-        power: What reaches infinity, above any ground.
-        ground_power: What enters a real ground.
-        purcell_factor: What leaves the currents, over what they would radiate with no ground.
+        frequency: In Hz.
+        ports: As `Solution.ports`.
+        input_power: The power that the ports, or the given currents, deliver, in W.
+        power: The power that reaches infinity, above any ground, in W.
+        ground_power: The power that enters a real ground, in W.
+        purcell_factor: The power that leaves the currents, over the power that they would radiate with no ground.
         efficiency: `power` over `input_power`.
-        power_balance: What is radiated, enters the ground and is lost, over `input_power`: 1 in a sound model.
-        resistance: The radiation resistance, if there is one source with one current.
-        directivity: The largest, as a ratio. `theta` and `phi` are its direction.
-        size: The largest dimension ℓ. `kl` is |k|ℓ.
-        near_field_distance: Where the reactive near field ends.
-        far_field_distance: Where the far field begins.
-        complex_power: What flows out through the sphere of `radius`, if one was given.
+        power_balance: The power that is radiated, enters the ground or is lost, over `input_power`: 1 in a sound model.
+        resistance: The radiation resistance in Ω, if there is one source with one current.
+        directivity: The peak directivity, as a ratio.
+        directivity_dbi: The peak directivity, in dBi.
+        gain_dbi: The peak gain, in dBi.
+        theta: The peak's angle from the z axis, in degrees.
+        phi: The peak's angle from the x axis, in degrees.
+        beam_width: The half-power widths of the main beam.
+        size: The antenna's largest dimension ℓ, in m.
+        kl: The electrical size |k|ℓ.
+        near_field_distance: Where the reactive near field ends, in m.
+        far_field_distance: Where the far field begins, in m.
+        radius: The radius that `radiation` was given, in m.
+        complex_power: The complex power out through the sphere of that radius about the origin, in W.
     """
 
     frequency: float
@@ -77,12 +93,13 @@ class Radiation:
 
 @dataclass(frozen=True, eq=False)
 class Impedance:
-    """What the ports see across a band, while all sources act.
+    """The ports' impedances across a band, while all sources are driven.
 
     Attributes:
         frequency: In Hz, with the shape (frequencies,).
         impedance: In Ω, with the shape (frequencies, ports).
-        swr: On `reference`, with the same shape.
+        swr: The standing wave ratio on `reference`, with the shape (frequencies, ports).
+        reference: The impedance of the line, in Ω.
     """
 
     frequency: Floats
@@ -96,11 +113,15 @@ class Report:
     """What an evaluation did, and how well it agreed with the f64 reference.
 
     Attributes:
-        backend: The one that finished the work.
-        choice: Why "auto" took it.
-        on_source: Points that lie on a source or in a conductor, and are NaN.
-        points_on_host: Points of a GPU's run that were not computed in the shader.
-        worst_error: Among the verified points, as a part of the local scale. It may be 1e-5 at most.
+        backend: The backend that finished the work.
+        adapter: The GPU's name, if one was used.
+        choice: Why "auto" took that backend.
+        points: How many points were computed.
+        on_source: How many points lie on a source or in a conductor, and so are NaN.
+        points_on_host: How many points of a GPU's run were computed on the CPU instead.
+        verified_points: How many points were compared with the reference.
+        worst_error: The largest error among those, relative to the local scale. It may be 1e-5 at most.
+        seconds: The time that the evaluation took.
     """
 
     backend: str = "auto"
@@ -123,9 +144,10 @@ class Written:
 
 
 def report_of(summary: _core._Summary) -> Report:
-    figures, doubts = summary
-    if doubts:
-        warn(doubts)
+    """The report in one of the compiled module's summaries. This issues the summary's warnings."""
+    figures, warnings = summary
+    if warnings:
+        warn(warnings)
     return Report(*figures)
 
 

@@ -1,4 +1,4 @@
-"""Scenes and NEC files."""
+"""Reads scenes and NEC files into antennas, and writes the outputs that a scene asks for."""
 
 from __future__ import annotations
 
@@ -15,16 +15,17 @@ from _hertzian import _core
 from . import _calls, _values
 from ._antenna import Antenna
 from ._calls import Options, Progress
+from ._currents import OUTPUTS
+from ._errors import input_error, input_warning, warn
 from ._results import Written, written_of
-from ._solution import OUTPUTS
-from ._sources import TABLES, Source, _File
-from ._values import FilePath, Keys, refusal
+from ._sources import TABLES, Source, _FileSource
+from ._values import FilePath, Keys
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _SURROUNDINGS = ("ground", "medium", "terms", "power", "input_power")
-#: What exciting an antenna has no use for.
+#: Removes the points and the outputs from a scene, since exciting its antenna does not need them.
 _NO_OUTPUTS = json.dumps(dict.fromkeys(["grid", "points", *OUTPUTS]))
 
 
@@ -32,20 +33,22 @@ class Scene(Sequence[Antenna]):
     """A scene or a NEC file, as the command reads it: an `Antenna` for each frame of its [sweep], and files to write.
 
     Args:
-        scene: The file, or a dict with a scene's keys.
-        overrides: Changes to it, as the command's --set makes them: {"grid.x.points": 512}. So are further
-            keywords: ground="average".
+        scene: The file's path, or a dict with a scene's keys.
+        overrides: Changes to the scene, as the command's --set makes them: {"grid.x.points": 512}.
+        keys: Further overrides, as keywords: ground="average".
     """
 
     _given: tuple[Any, Keys]
 
     def __init__(self, scene: FilePath | Keys, overrides: Keys | None = None, /, **keys: Any) -> None:
         if not isinstance(overrides, Mapping | None):
-            raise refusal(f"the overrides must be a dict, not {overrides!r}", 'write them like {"grid.x.points": 512}')
-        changes = _values.plain({**(overrides or {}), **keys}, "overrides")
+            raise input_error(
+                f"the overrides must be a dict, not {overrides!r}", 'write them like {"grid.x.points": 512}'
+            )
+        changes = _values.to_builtins({**(overrides or {}), **keys}, "overrides")
         settings = [f"{key}={_values.as_json(value)}" for key, value in changes.items()]
         if isinstance(scene, Mapping):
-            self._given, self._folder = (_values.plain(scene, "scene"), changes), ""
+            self._given, self._folder = (_values.to_builtins(scene, "scene"), changes), ""
             self._file = _core.SceneFile(_values.as_json(self._given[0]), settings)
         else:
             path = _values.file_path(scene, "scene")
@@ -80,22 +83,24 @@ class Scene(Sequence[Antenna]):
         progress: Progress = None,
         **options: Unpack[Options],
     ) -> Written:
-        """Writes its pictures and data under `folder`, as `hertzian run` does.
+        """Writes the scene's pictures and data under `folder`, as `hertzian run` does.
 
-        The other frames go on if one fails, and then its error is raised.
+        If a frame fails, the others are still written, and then the first error is raised.
 
         Args:
-            resume: Skips what is complete and came from the same scene and input files.
-            shard: Does share I, from 0, of N of the frames or of the Zarr chunks.
+            resume: Skips the outputs that are complete and came from the same scene and input files.
+            shard: (I, N) divides the frames, or the Zarr chunks, into N shares, and computes share I, counted from 0.
         """
         if not isinstance(shard, Sequence) or len(shard) != 2:
-            raise refusal(f"`shard` cannot be {shard!r}", "give (I, N), such as (0, 4)")
-        share = _calls.count(shard[0], "shard", 0), _calls.count(shard[1], "shard")
+            raise input_error(f"`shard` cannot be {shard!r}", "give (I, N), such as (0, 4)")
+        share = _values.whole_number(shard[0], "shard", 0), _values.whole_number(shard[1], "shard")
         with _calls.watching(progress) as watcher:
             path = _values.file_path(folder, "folder")
-            written = written_of(*self._file.run(path, bool(resume), share, _calls.solver(options), watcher))
+            written = written_of(*self._file.run(path, bool(resume), share, _calls.solver_options(options), watcher))
         if not written.files and share[1] == 1:
-            _calls.warn(["the scene asks for no output; add [[image]], [[data]], [[pattern]] or [[impedance]]"])
+            warn(
+                [input_warning("the scene asks for no output", "add [[image]], [[data]], [[pattern]] or [[impedance]]")]
+            )
         return written
 
     def _antenna(self, frame: int) -> Antenna:
@@ -109,15 +114,16 @@ class Scene(Sequence[Antenna]):
         antenna.grid = {"points": points.reshape(-1, 3)} if len(points) else keys.get("grid", {})
         antenna._surroundings = {key: keys[key] for key in _SURROUNDINGS if key in keys}
         antenna._is_quick = False
-        # This one still knows its file's lines, for messages.
+        # A scene rebuilt from the sources would lose the file's line numbers, which messages give.
         antenna._file = self._file.changed(frame, _NO_OUTPUTS)
         return antenna
 
     def _source(self, kind: str, table: dict[str, Any]) -> Source:
         source = TABLES[kind]._unchecked(table)
-        if isinstance(source, _File):
-            literal, parted = (os.path.join(self._folder, table["file"].replace("\\", mark)) for mark in "\\/")
-            vars(source)["file"] = literal if os.path.exists(literal) else parted
+        if isinstance(source, _FileSource):
+            # A scene that was written on Windows may separate folders with backslashes.
+            literal, with_slashes = (os.path.join(self._folder, table["file"].replace("\\", mark)) for mark in "\\/")
+            vars(source)["file"] = literal if os.path.exists(literal) else with_slashes
             source._check()
         return source
 
@@ -125,9 +131,10 @@ class Scene(Sequence[Antenna]):
 def load(scene: FilePath | Keys, overrides: Keys | None = None, /, **keys: Any) -> Antenna:
     """The antenna of a scene, a NEC deck or a NEC output, with its frequency and its grid.
 
-    It takes what `Scene` does: load("yagi.nec", ground="average", input_power="100 W").
+    The arguments are those of `Scene`: load("yagi.nec", ground="average", input_power="100 W").
     """
     frames = Scene(scene, overrides, **keys)
     if len(frames) > 1:
-        _calls.warn([f"the scene sweeps {len(frames)} frames, and this is the first; `hertzian.Scene` has them all"])
+        cause = f"the scene sweeps {len(frames)} frames, and this is the first"
+        warn([input_warning(cause, "`hertzian.Scene` has them all")])
     return frames[0]

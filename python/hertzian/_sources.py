@@ -1,4 +1,8 @@
-"""What an antenna is made of. Each class has the name and the keys of a scene's table."""
+"""The sources, conductors and circuits that an antenna is made of.
+
+Each class but `Dipoles` has the name and the keys of a table of a scene, and the scene's reader checks its values. A
+value may be text with a unit, such as "3 mm" or "lambda/4", in place of a number in the unit that its docstring gives.
+"""
 
 from __future__ import annotations
 
@@ -14,16 +18,17 @@ from numpy.typing import ArrayLike, NDArray
 from _hertzian import _core
 
 from . import _values
-from ._calls import WrongKeyword, check_keywords
-from ._values import FilePath, Floats, Keys, Number, Phasor, Vector, refusal
+from ._errors import WrongKeyword, check_keywords, file_access, input_error
+from ._values import FilePath, Floats, Keys, Number, Phasor, Vector
 
 #: The library refuses any input file that is larger.
 _MOST_BYTES = 1 << 30
 
 
 class _Keywords(type):
-    """Takes `from`, which Python does not allow as a parameter, and makes a wrong keyword a ValueError too."""
+    """Lets the sources take the reserved word `from` for `from_`, and raise `WrongKeyword` for a wrong call."""
 
+    # Type checkers would take this `__call__` for the signature of every source.
     if not TYPE_CHECKING:
 
         def __call__(cls, *values: Any, **keys: Any) -> Any:
@@ -35,7 +40,8 @@ class _Keywords(type):
             try:
                 return super().__call__(*values, **keys)
             except TypeError as error:
-                raise WrongKeyword(str(error).replace(".__init__()", "")) from None
+                remedy = f"see help(hertzian.{cls.__name__})"
+                raise input_error(str(error), remedy, category=WrongKeyword) from None
 
         @property
         def __signature__(cls) -> Any:
@@ -48,21 +54,23 @@ class Source(metaclass=_Keywords):
     """Anything that an `Antenna` holds. A source never changes: `dataclasses.replace` gives another."""
 
 
-class _Table(Source):
-    """A source that a scene writes as a table. It holds its values as plain tuples, and None for a key left out."""
+class _KeyedSource(Source):
+    """A source with the keys of a scene's table. It holds lists and arrays as tuples, and None for a key left out."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     @classmethod
     def _heading(cls) -> str:
+        """The table's name in a scene, such as "wire". A user's subclass has that of its base."""
         return next(kind for kind in cls.__mro__ if kind.__module__ == __name__).__name__.lower()
 
     @classmethod
-    def _unchecked(cls, keys: Keys) -> _Table:
+    def _unchecked(cls, keys: Keys) -> _KeyedSource:
+        """A source from the keys of a scene that has been checked already."""
         source = object.__new__(cls)
         vars(source).update(dict.fromkeys(cls.__dataclass_fields__))
         vars(source).update(
-            {"from_" if key == "from" else key: _values.plain(value, key) for key, value in keys.items()}
+            {"from_" if key == "from" else key: _values.to_builtins(value, key) for key, value in keys.items()}
         )
         return source
 
@@ -73,48 +81,44 @@ class _Table(Source):
         return {key.rstrip("_"): value for key, value in self._given().items()}
 
     def __post_init__(self) -> None:
-        vars(self).update({key: _values.plain(value, key) for key, value in self._given().items()})
+        vars(self).update({key: _values.to_builtins(value, key) for key, value in self._given().items()})
         self._check()
 
     def _check(self) -> None:
-        heading = self._heading()
-        try:
-            _core.SceneFile(_values.as_json({"wavelength": 1, heading: [self._keys()]})).check()
-        except ValueError as error:
-            message = _values.within_table(error, heading)
-            raise ValueError(f"{type(self).__name__}: {message.replace(f'`{heading}.0`', 'it')}") from None
+        _core.check_source(self._heading(), _values.as_json(self._keys()), type(self).__name__)
 
     def __repr__(self) -> str:
         given = (f"{key}={value!r}" for key, value in self._given().items())
         return f"{type(self).__name__}({', '.join(given)})"
 
 
-class _File(_Table):
-    """It holds the file's bytes, so that it stays the same in another process, or after the file has changed."""
+class _FileSource(_KeyedSource):
+    """A source from a file. It keeps the bytes, to stay the same in another process or after the file has changed."""
 
     file: FilePath
     _bytes: bytes
 
     def _check(self) -> None:
-        with open(_values.file_path(self.file, "file"), "rb") as file:
+        path = _values.file_path(self.file, "file")
+        with file_access(path), open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size
             if size > _MOST_BYTES:
-                raise refusal(f"{self.file}: the file is larger than 1 GiB", "check that it is the right file")
-            # A pipe or a device does not know its size.
+                raise input_error("the file is larger than 1 GiB", "check that it is the right file", place=path)
+            # A pipe or a device reports a size of 0.
             vars(self)["_bytes"] = file.read(size or _MOST_BYTES + 1)
 
 
 @dataclass(frozen=True, repr=False)
-class Dipole(_Table):
-    """A short current.
+class Dipole(_KeyedSource):
+    """A Hertzian dipole: a current element that is much shorter than the wavelength.
 
     Attributes:
-        position: By default, the origin.
-        direction: Along the current, of any length but 0. By default, along z.
-        current: Peak and complex; by default 1 A.
-        length: By default 1 m, with a warning.
+        position: (3,), in m. By default, the origin.
+        direction: (3,), along the current, of any length but 0. By default, along z.
+        current: A peak phasor in A; by default 1 A.
+        length: In m; by default 1 m, with a warning.
         phase: Advances the phase, in degrees.
-        moment: Three complex numbers in A·m, in place of direction, current and length.
+        moment: (3,), complex, in A·m, in place of direction, current and length.
     """
 
     position: Vector | None = None
@@ -127,8 +131,17 @@ class Dipole(_Table):
 
 
 @dataclass(frozen=True, repr=False)
-class Loop(_Table):
-    """A small loop, with the keys of a `Dipole`. `direction` is its axis, `area` counts all turns, `moment` is A·m²."""
+class Loop(_KeyedSource):
+    """A loop that is much smaller than the wavelength: a magnetic dipole.
+
+    Attributes:
+        position: (3,), in m. By default, the origin.
+        direction: (3,), along the loop's axis, of any length but 0. By default, along z.
+        current: A peak phasor in A; by default 1 A.
+        area: The loop's area times its number of turns, in m².
+        phase: Advances the phase, in degrees.
+        moment: (3,), complex, in A·m², in place of direction, current and area.
+    """
 
     position: Vector | None = None
     _: KW_ONLY
@@ -140,15 +153,18 @@ class Loop(_Table):
 
 
 @dataclass(frozen=True, repr=False)
-class Wire(_Table):
+class Wire(_KeyedSource):
     """A straight wire with a given current, which flows from `from_` towards `to`.
 
     Attributes:
-        current: I₀ in I₀·sin(k(L/2 − |s|)); for the other distributions, the current at the feed. By default 1 A.
+        from_: One end: (3,), in m.
+        to: The other end: (3,), in m.
+        current: A peak phasor in A; by default 1 A. It is I₀ in I₀·sin(k(L/2 − |s|)), and for the other
+            distributions the current at the feed.
         phase: Advances the phase, in degrees.
-        distribution: By default "sinusoidal".
-        feed: By default "centre". A monopole stands on the ground with "from".
-        accurate_from: Not needed: the field is right at any distance.
+        distribution: The shape of the current; by default "sinusoidal".
+        feed: Where the wire is fed; by default "centre". Use "from" for a monopole that stands on the ground.
+        accurate_from: A distance in m that is not needed: the field is right at any distance.
     """
 
     from_: Vector
@@ -162,15 +178,17 @@ class Wire(_Table):
 
 
 @dataclass(frozen=True, repr=False)
-class Array(_Table):
-    """A lattice of equal elements, with the keys of a `Dipole` or a `Loop`. `position` is its centre.
+class Array(_KeyedSource):
+    """A rectangular lattice of equal elements, which the keys of a `Dipole` or a `Loop` describe.
 
     Attributes:
-        count: Elements along x, y and z.
-        spacing: The distances between them.
-        steer: The beam's direction, as {"theta": 20, "phi": 0}.
-        focus: A point at which all elements arrive in phase, in place of `steer`.
+        count: (3,), the number of elements along x, y and z.
+        spacing: (3,), the distance between neighbours along x, y and z, in m.
+        steer: The beam's direction in degrees, as {"theta": 20, "phi": 0}.
+        focus: (3,), in m: a point at which all elements arrive in phase, in place of `steer`.
         taper: "uniform", "hamming", or {"chebyshev": 30} for side lobes 30 dB down.
+        kind: What each element is; by default "dipole".
+        position: The lattice's centre: (3,), in m.
     """
 
     count: Sequence[int] | NDArray[Any]
@@ -190,13 +208,17 @@ class Array(_Table):
 
 
 @dataclass(frozen=True, repr=False)
-class Table(_File):
-    """A source in each row of a text file, which is read at once. The keys of a `Dipole` give what it leaves out.
+class Table(_FileSource):
+    """A dipole or a loop for each row of a text file.
+
+    The keys of a `Dipole` or a `Loop` supply the values that the file has no column for.
 
     Attributes:
-        header: A name for each field of a row, in place of the file's own, with "" for one that is not read.
-        columns: The file's headers where they differ from ours, as {"x": "East"}.
-        decimal: For a file whose numbers could be read either way.
+        file: The file's path. It is read when the source is made.
+        header: A name for each field of a row, in place of the file's own, with "" for a field that is not read.
+        columns: The file's headers where they differ from hertzian's, as {"x": "East"}.
+        decimal: The decimal mark, for a file whose numbers could be read either way.
+        kind: What each row is; by default "dipole".
     """
 
     file: FilePath
@@ -215,12 +237,13 @@ class Table(_File):
 
 
 @dataclass(frozen=True, repr=False)
-class Nec(_File):
-    """A NEC deck, or the output of NEC-2, which is read at once. It supplies the ground unless the antenna has one.
+class Nec(_FileSource):
+    """A NEC deck, or the output of NEC-2. It supplies the ground unless the antenna has one.
 
     Attributes:
-        solution: Which to take, from 0, if the file has several at one frequency.
-        accurate_from: Not needed: the field is right at any distance.
+        file: The file's path. It is read when the source is made.
+        solution: Which solution to take, from 0, if the file has several at one frequency.
+        accurate_from: A distance in m that is not needed: the field is right at any distance.
     """
 
     file: FilePath
@@ -230,14 +253,16 @@ class Nec(_File):
 
 
 @dataclass(frozen=True, repr=False)
-class Conductor(_Table):
-    """A wire whose current is solved. Conductors are joined where they meet.
+class Conductor(_KeyedSource):
+    """A wire whose current is solved by the method of moments. Conductors are joined where they meet.
 
     Attributes:
-        points: The ends and the bends, in place of `from_` and `to`.
-        radius: Required.
-        segments: About how many. By default that follows from the wavelength.
-        conductivity: In S/m: 5.8e7 for copper. By default it is perfect.
+        from_: One end: (3,), in m.
+        to: The other end: (3,), in m.
+        radius: In m. It is required.
+        points: The ends and the bends: (n, 3), in m, in place of `from_` and `to`.
+        segments: About how many segments the wire is cut into. By default that follows from the wavelength.
+        conductivity: In S/m: 5.8e7 for copper. By default the conductor is perfect.
     """
 
     from_: Vector | None = None
@@ -250,8 +275,14 @@ class Conductor(_Table):
 
 
 @dataclass(frozen=True, repr=False)
-class Port(_Table):
-    """A source in the conductor that passes through `position`: a peak `voltage`, by default 1 V, or a `current`."""
+class Port(_KeyedSource):
+    """A voltage or current source in a conductor.
+
+    Attributes:
+        position: A point on the conductor: (3,), in m.
+        voltage: A peak phasor in V; by default 1 V.
+        current: A peak phasor in A, in place of `voltage`.
+    """
 
     position: Vector
     _: KW_ONLY
@@ -260,8 +291,16 @@ class Port(_Table):
 
 
 @dataclass(frozen=True, repr=False)
-class Load(_Table):
-    """A circuit in series with the conductor at `position`. Its own parts are in series unless they are `parallel`."""
+class Load(_KeyedSource):
+    """A lumped circuit in series with a conductor.
+
+    Attributes:
+        position: A point on the conductor: (3,), in m.
+        resistance: In Ω.
+        inductance: In H.
+        capacitance: In F.
+        parallel: Whether those three are in parallel, as in a trap. By default they are in series.
+    """
 
     position: Vector
     _: KW_ONLY
@@ -271,18 +310,20 @@ class Load(_Table):
     parallel: bool | None = None
 
 
-TABLES: dict[str, type[_Table]] = {
+#: The class for each of a scene's tables of sources.
+TABLES: dict[str, type[_KeyedSource]] = {
     kind._heading(): kind for kind in (Dipole, Loop, Wire, Array, Table, Nec, Conductor, Port, Load)
 }
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Dipoles(Source):
-    """Many point sources, from arrays of the shape (..., 3), which are broadcast together and copied.
+    """Many point sources, from two arrays of the shape (..., 3), which are broadcast together and copied.
 
     Attributes:
-        positions: In m, with the shape (n, 3).
-        moments: Complex, in A·m, or in A·m² for loops.
+        positions: (n, 3), in m.
+        moments: (n, 3), complex, in A·m, or in A·m² for loops.
+        kind: Whether they are all dipoles or all loops.
     """
 
     positions: Floats
@@ -291,7 +332,7 @@ class Dipoles(Source):
 
     def __init__(self, positions: ArrayLike, moments: ArrayLike, kind: Literal["dipole", "loop"] = "dipole") -> None:
         if not isinstance(kind, str) or kind not in ("dipole", "loop"):
-            raise refusal(f"unknown kind `{kind}`", "the choices are dipole, loop")
+            raise input_error(f"unknown kind `{kind}`", "the choices are dipole, loop")
         given = {
             "positions": _values.array(positions, "positions", "m"),
             "moments": _values.phasors(moments, "moments"),
@@ -301,14 +342,16 @@ class Dipoles(Source):
             shape = shapes[0] if shapes[0] == shapes[1] else np.broadcast_shapes(*shapes)
         except ValueError:
             cause = f"`positions` has the shape {shapes[0]}, but `moments` has {shapes[1]}"
-            raise refusal(cause, "give a moment for each position, or one for all") from None
+            raise input_error(cause, "give a moment for each position, or one for all") from None
         for name, values in given.items():
             copy = np.empty(shape, values.dtype)
             copy[...] = _values.vectors(values, name)
             rows = copy.reshape(-1, 3)
             if not np.isfinite(rows).all():
                 row = np.isfinite(rows).all(axis=1).argmin()
-                raise refusal(f"row {row} of `{name}` is not finite: {rows[row]}", "check its numbers and their units")
+                raise input_error(
+                    f"row {row} of `{name}` is not finite: {rows[row]}", "check its numbers and their units"
+                )
             rows.flags.writeable = False
             vars(self)[name] = rows
         vars(self)["kind"] = kind

@@ -1,6 +1,7 @@
-//! Keeps a fork from falling within a job, whose threads would leave their locks held in the child.
+//! Makes `os.fork` wait until no job is running, since a job's threads would leave their locks held in the child.
 //!
-//! Jobs and forks both begin with the GIL held, so neither can slip in between the other's test and its count.
+//! A job waits for the count of forks to be 0 and then raises the count of jobs; a fork does the converse. Both begin
+//! with the GIL held, so neither can start between the other's test and its increment.
 
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -14,7 +15,7 @@ pub struct NoFork(());
 
 impl NoFork {
     pub fn new(py: Python<'_>) -> PyResult<Self> {
-        await_none(py, &FORKS)?;
+        wait_for_zero(py, &FORKS)?;
         JOBS.fetch_add(1, SeqCst);
         Ok(Self(()))
     }
@@ -26,7 +27,7 @@ impl Drop for NoFork {
     }
 }
 
-fn await_none(py: Python<'_>, count: &AtomicUsize) -> PyResult<()> {
+fn wait_for_zero(py: Python<'_>, count: &AtomicUsize) -> PyResult<()> {
     while count.load(SeqCst) > 0 {
         py.detach(|| std::thread::sleep(Duration::from_millis(1)));
         py.check_signals()?;
@@ -37,16 +38,16 @@ fn await_none(py: Python<'_>, count: &AtomicUsize) -> PyResult<()> {
 #[pyfunction]
 pub fn before_fork(py: Python<'_>) -> PyResult<()> {
     FORKS.fetch_add(1, SeqCst);
-    await_none(py, &JOBS)
+    wait_for_zero(py, &JOBS)
 }
 
 #[pyfunction]
 pub fn after_fork(is_child: bool) {
     if is_child {
         [&JOBS, &FORKS].into_iter().for_each(|count| count.store(0, SeqCst));
-        crate::results::take(Duration::ZERO);
+        crate::arrays::take_spare(Duration::ZERO);
     } else {
-        // A fork that began before the import was never counted.
+        // A fork that began before the package was imported was never counted, so the count may be 0 already.
         let _ = FORKS.fetch_update(SeqCst, SeqCst, |count| count.checked_sub(1));
     }
 }

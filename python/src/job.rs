@@ -1,46 +1,50 @@
-//! Long work on a thread of its own, while the caller's thread listens for Ctrl-C and tells of progress.
+//! Runs long work on a thread of its own, while the caller's thread checks for Ctrl-C and reports the progress.
 
-use crate::errors::Raise;
 use crate::fork::NoFork;
-use hertzian::{Cancel, Progress};
-use pyo3::exceptions::PyRuntimeError;
+use crate::messages::{Raise, internal_fault};
+use hertzian::{Cancel, Progress, Solver};
 use pyo3::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-const HEARTBEAT: Duration = Duration::from_millis(50);
-/// How long a cancelled job gets to clear up. One that takes longer ends by itself, unheard.
-const GRACE: Duration = Duration::from_millis(500);
-/// As much as a program's main thread has.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// How long the caller waits for a cancelled job to clear up. A slower job ends in the background, and its outcome is
+/// dropped.
+const CANCEL_TIMEOUT: Duration = Duration::from_millis(500);
+/// A job's stack is as large as that of a program's main thread.
 const STACK_BYTES: usize = 8 << 20;
 
-/// A Python function that is told which part of the work is done, from 0 to 1.
+/// A Python function that is called with the fraction of the work that is done, from 0 to 1.
 pub type Watcher<'py> = Option<Bound<'py, PyAny>>;
 
+/// What the caller's thread shares with the work. [`Job::attach`] connects a solver to it.
 #[derive(Clone, Default)]
 pub struct Job {
     pub cancel: Cancel,
-    /// The bits of an f64. Those of positive numbers rise as the numbers do.
-    part_done: Arc<AtomicU64>,
+    /// The fraction that is done, as the bits of an f64. Positive floats sort as their bits do, so `fetch_max` works.
+    fraction_done: Arc<AtomicU64>,
 }
 
 impl Job {
-    pub fn show(&self, progress: Progress) {
-        self.show_part(part(progress));
+    /// A clone of `solver` that this job cancels and watches.
+    pub fn attach(&self, solver: &Solver) -> Solver {
+        let job = self.clone();
+        solver.with_cancel(&self.cancel).with_progress(move |progress| job.report(fraction(progress)))
     }
 
-    pub fn show_part(&self, part: f64) {
-        self.part_done.fetch_max(part.to_bits(), Relaxed);
+    pub fn report(&self, fraction_done: f64) {
+        self.fraction_done.fetch_max(fraction_done.to_bits(), Relaxed);
     }
 }
 
-pub fn part(Progress { done, total, .. }: Progress) -> f64 {
+pub fn fraction(Progress { done, total, .. }: Progress) -> f64 {
     done as f64 / total.max(1) as f64
 }
 
-/// As [`run`], unless it `is_quick`: then it needs no other thread, and ends sooner than one would start.
+/// As [`run`], but work that `is_quick` and has no watcher stays on the caller's thread. Such work must use no other
+/// threads, and end sooner than a thread would start.
 pub fn run_unless<T: Send + 'static>(
     is_quick: bool,
     py: Python<'_>,
@@ -66,19 +70,19 @@ pub fn run<T: Send + 'static>(
         let end = &mut end;
         py.detach(move || end.recv_timeout(patience) != Err(RecvTimeoutError::Timeout))
     };
-    let tell = |part: f64| watcher.iter().try_for_each(|watcher| watcher.call1((part,)).map(drop));
-    while !has_ended(HEARTBEAT) {
-        // 1 is kept for success.
-        let part = f64::from_bits(job.part_done.load(Relaxed)).min(0.999);
-        if let Err(error) = py.check_signals().and_then(|()| tell(part)) {
+    let tell = |done: f64| watcher.iter().try_for_each(|watcher| watcher.call1((done,)).map(drop));
+    while !has_ended(POLL_INTERVAL) {
+        // The watcher gets 1 only after the work has succeeded.
+        let done = f64::from_bits(job.fraction_done.load(Relaxed)).min(0.999);
+        if let Err(error) = py.check_signals().and_then(|()| tell(done)) {
             job.cancel.cancel();
-            has_ended(GRACE);
+            has_ended(CANCEL_TIMEOUT);
             return Err(error);
         }
     }
     let outcome = thread.join().map_err(|panic| {
         let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        PyRuntimeError::new_err(format!("a fault in hertzian, which we ask you to report: {}", cause.unwrap_or("?")))
+        internal_fault(cause.unwrap_or("?"))
     })?;
     let value = outcome.raise()?;
     tell(1.0).map(|()| value)

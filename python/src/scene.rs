@@ -1,16 +1,17 @@
-//! Scenes, which is also what an antenna is before it has a frequency.
+//! Scenes. A Python `Antenna` is held as a scene too, since its lengths may be in wavelengths and so have no value in
+//! metres until it is excited.
 
-use crate::errors::{Raise, all_reworded, bad_input};
-use crate::fields::Rows;
-use crate::job::{self, Job, Watcher, part};
+use crate::inputs::{Rows, parse_keys};
+use crate::job::{self, Job, Watcher, fraction};
+use crate::messages::{Message, Raise, warning_messages};
 use crate::solution::Solution;
 use crate::solvers::{Options, Summary, summary};
 use hertzian::batch::{Batch, Settings, Shard};
-use hertzian::{Complex64, Dipole, Keys, Result, Scene};
+use hertzian::{Complex64, Dipole, Keys, Result, Scene, Solver};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -18,15 +19,12 @@ use std::sync::{Arc, OnceLock};
 #[pyclass(frozen, module = "_hertzian._core")]
 pub struct SceneFile(Arc<hertzian::SceneFile>);
 
-/// Positions, moments, and whether they are those of loops.
+/// Positions and moments, each of the shape (n, 3), and whether the sources are loops.
 type Dipoles<'py> = (Rows<'py>, PyReadonlyArray2<'py, Complex64>, bool);
-
-pub fn parse_keys(json: &str) -> Result<Keys> {
-    serde_json::from_str(json).map_err(|error| bad_input(format!("these are not the keys of a scene: {error}")))
-}
 
 #[pymethods]
 impl SceneFile {
+    /// A scene from its `keys` as JSON. `files` stand in for input files on disk, and `sets` adds point sources.
     #[new]
     #[pyo3(signature = (keys, overrides = Vec::new(), files = Vec::new(), sets = Vec::new()))]
     fn new(
@@ -62,12 +60,12 @@ impl SceneFile {
         parse_keys(keys).and_then(|keys| self.0.changed(index, &keys)).map(|file| Self(file.into())).raise()
     }
 
-    /// On this thread, and so only for a scene that names no file.
+    /// Checks the scene's keys on the caller's thread. That cannot be interrupted, so the scene must name no file.
     fn check(&self) -> PyResult<()> {
         self.0.frame(0).map(drop).raise()
     }
 
-    /// As JSON; and the coordinates of its list of points, if it has one.
+    /// A frame's frequencies, swept values and perhaps keys, as JSON; and the flat coordinates of its list of points.
     fn describe<'py>(
         &self,
         py: Python<'py>,
@@ -77,12 +75,12 @@ impl SceneFile {
         let file = self.0.clone();
         let (about, points) = job::run(py, None, move |_| {
             let frame = file.frame(index)?;
-            let keys = with_keys.then(|| toml::from_str::<Value>(frame.text())).transpose();
+            let keys = with_keys.then(|| file.keys_as_written(index)).transpose()?;
             let about = json!({
                 "frequency": frame.frequency(),
                 "frequencies": frame.frequencies(),
                 "swept": Map::from_iter(frame.swept().iter().cloned()),
-                "keys": keys.map_err(|error| bad_input(error.to_string()))?,
+                "keys": keys,
             });
             let list = frame.grid().filter(|grid| grid.axes().is_none());
             let points =
@@ -92,6 +90,7 @@ impl SceneFile {
         Ok((about, points.into_pyarray(py)))
     }
 
+    /// A solution for each of `frequencies` in Hz. `is_quick` says that one solve ends sooner than a thread starts.
     fn excite(
         &self,
         py: Python<'_>,
@@ -99,13 +98,17 @@ impl SceneFile {
         is_quick: bool,
         progress: Watcher<'_>,
     ) -> PyResult<Vec<Solution>> {
+        if let (true, &[frequency], None) = (is_quick, &frequencies[..], &progress) {
+            return tuned(&self.0, frequency).and_then(Scene::excite).map(|scene| vec![Solution::new(scene)]).raise();
+        }
         let file = self.0.clone();
-        job::run_unless(is_quick && frequencies.len() == 1, py, progress, move |job| {
-            excite_all(&file, &frequencies, job)
+        job::run(py, progress, move |job| {
+            Options::CPU.using(job, |solver| excite_all(&file, &frequencies, job, solver))
         })
     }
 
-    /// The impedances and then the SWRs, or else the scattering matrices; and the warnings.
+    /// The ports across a band, with lengths in wavelengths held at `own_frequency`. Returns the flat impedances, or
+    /// the scattering matrices if `is_network`; then the SWRs on `reference`; and then the warnings.
     fn band(
         &self,
         py: Python<'_>,
@@ -114,22 +117,22 @@ impl SceneFile {
         reference: f64,
         is_network: bool,
         progress: Watcher<'_>,
-    ) -> PyResult<(Vec<Complex64>, Vec<f64>, Vec<String>)> {
+    ) -> PyResult<(Vec<Complex64>, Vec<f64>, Vec<Message>)> {
         let file = self.0.clone();
         let band = job::run(py, progress, move |job| {
-            let (frame, show) = (tuned(&file, own_frequency)?.frame(0)?, |now| job.show(now));
-            match is_network {
-                true => frame.antenna().network(&frequencies, &job.cancel, show),
-                false => frame.antenna().impedance(&frequencies, &job.cancel, show),
-            }
+            let frame = tuned(&file, own_frequency)?.frame(0)?;
+            Options::CPU.using(job, |solver| match is_network {
+                true => frame.antenna().network_on(solver, &frequencies),
+                false => frame.antenna().impedance_on(solver, &frequencies),
+            })
         })?;
         let ports = || band.ports().flatten();
         let values =
             band.scattering(reference).map_or_else(|| ports().map(|port| port.impedance).collect(), |all| all.concat());
-        Ok((values, ports().map(|port| port.swr_on(reference)).collect(), all_reworded(band.warnings())))
+        Ok((values, ports().map(|port| port.swr_on(reference)).collect(), warning_messages(band.typed_warnings())))
     }
 
-    /// Frames go on after one has failed, and then the first failure is raised.
+    /// Writes the scene's outputs. If a frame fails, the others are still written, and then the first error is raised.
     fn run(
         &self,
         py: Python<'_>,
@@ -146,7 +149,7 @@ impl SceneFile {
             let mut fail = |error| _ = failure.get_or_insert(error);
             let mut batch = Batch::plan(vec![Ok((*file).clone())], &settings, &mut fail)?;
             batch.prepare_disk(&mut fail);
-            all.report.warnings.extend(batch.scenes().iter().flat_map(|planned| planned.warnings.clone()));
+            let mut warnings = warning_messages(batch.scenes().iter().flat_map(|planned| planned.typed_warnings()));
             options.using(job, |solver| {
                 batch.run(solver, |_, _, outcome| match outcome {
                     Ok(frame) => {
@@ -156,29 +159,34 @@ impl SceneFile {
                     Err(error) => fail(error),
                 })
             })?;
-            failure.map_or(Ok((all.files, summary(&all.report))), Err)
+            let (figures, of_frames) = summary(&all.report);
+            warnings.extend(of_frames);
+            failure.map_or(Ok((all.files, (figures, warnings))), Err)
         })
     }
 }
 
+/// The scene at another frequency. Its lengths in wavelengths change with it.
 fn tuned(file: &hertzian::SceneFile, frequency: f64) -> Result<hertzian::SceneFile> {
     file.changed(0, &Keys::from_iter([("frequency".into(), frequency.into())]))
 }
 
-/// One frequency to a core. The library lets large solves take turns.
-fn excite_all(file: &hertzian::SceneFile, frequencies: &[f64], job: &Job) -> Result<Vec<Solution>> {
-    let (count, next, finished) = (frequencies.len(), AtomicUsize::new(0), AtomicUsize::new(0));
+/// Solves one frequency on each core. The library makes large solves wait for each other.
+fn excite_all(file: &hertzian::SceneFile, frequencies: &[f64], job: &Job, solver: &Solver) -> Result<Vec<Solution>> {
+    let (count, next, finished) = (frequencies.len(), AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)));
     let results = Vec::from_iter(frequencies.iter().map(|_| OnceLock::new()));
-    let excite = |frequency| {
-        let show = |now| job.show_part((finished.load(Relaxed) as f64 + part(now)) / count as f64);
-        job.cancel.check().and_then(|()| Scene::excite_with(tuned(file, frequency)?, &job.cancel, show))
-    };
+    // The solver reports the progress of one solve, and the job needs that of the whole sweep.
+    let solver = solver.with_progress({
+        let (job, finished) = (job.clone(), finished.clone());
+        move |solve| job.report((finished.load(Relaxed) as f64 + fraction(solve)) / count as f64)
+    });
+    let excite = |frequency| job.cancel.check().and_then(|()| Scene::excite_on(&solver, tuned(file, frequency)?));
     let work = || {
         while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < count) {
             if results[index].get_or_init(|| excite(frequencies[index])).is_err() {
                 next.store(count, Relaxed);
             }
-            job.show_part((finished.fetch_add(1, Relaxed) + 1) as f64 / count as f64);
+            job.report((finished.fetch_add(1, Relaxed) + 1) as f64 / count as f64);
         }
     };
     std::thread::scope(|scope| {

@@ -1,4 +1,4 @@
-"""A reference that shares nothing with the package, and some antennas."""
+"""A reference field that shares no code with the package, some antennas, and helpers that start processes."""
 
 import json
 import subprocess
@@ -12,7 +12,7 @@ import hertzian as hz
 CHECKOUT = Path(__file__).resolve().parents[2]
 EXAMPLES = CHECKOUT / "examples"
 COMMAND = str(Path(sys.executable).with_name("hertzian"))
-#: A wavelength of 1 m.
+#: In Hz. The wavelength is 1 m.
 FREQUENCY = 299_792_458.0
 K, ETA = 2 * np.pi, 376.730313412
 
@@ -32,7 +32,7 @@ def textbook(points, positions=POSITIONS, moments=MOMENTS):
 
 
 def assert_close(got, want, tolerance=1e-4):
-    """Vector by vector. NaN fails."""
+    """Compares each vector along the last axis, relative to its length. NaN fails."""
     assert np.shape(got) == np.shape(want)
     assert (np.linalg.norm(np.subtract(got, want), axis=-1) <= tolerance * np.linalg.norm(want, axis=-1)).all()
 
@@ -59,7 +59,7 @@ def command(*arguments, scene=None):
 
 
 def in_a_new_process(script, *arguments):
-    """What it prints. A hang fails the test."""
+    """Runs a script that has this module's names, and returns what it prints. A hang fails the test."""
     prelude = f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\nfrom support import *\n"
     done = subprocess.run(
         [sys.executable, "-c", prelude + script, *arguments], text=True, capture_output=True, timeout=120, check=False

@@ -1,4 +1,4 @@
-"""Arrays as people have them go in, and the right field comes out in their shape."""
+"""Arrays of any type, order and strides give the right field, in their own shape."""
 
 import numpy as np
 import pytest
@@ -110,12 +110,12 @@ def test_only_a_point_on_a_source_is_nan(backend):
     solution = hz.Antenna(hz.Dipoles([0, 0, 0], [0, 0, 1])).excite(FREQUENCY)
     maps = solution.evaluate("E", points=[[0, 0, 0], [1, 0, 0]], backend=backend)
     assert np.isnan(maps["E"]).tolist() == [True, False] and maps.report.on_source == 1
-    # The middle one is 9e-16.
+    # Rounding puts the middle point at 9e-16, which counts as on the source.
     maps = solution.evaluate("E", x=np.arange(-1, 1, 0.01), backend=backend)
     assert np.flatnonzero(np.isnan(maps["E"])).tolist() == [100]
 
 
-def test_a_mesh_takes_the_way_of_a_grid():
+def test_points_from_meshgrid_are_computed_as_a_grid():
     solution = hz.Antenna(hz.Dipoles(CLOUD[:500] / 10, MOMENTS[0])).excite(FREQUENCY)
     axes = {"x": np.linspace(1, 2, 150), "y": np.linspace(1, 2, 140), "z": [1]}
     on_grid = solution.evaluate("E", **axes)["E"]
@@ -139,7 +139,7 @@ def test_results_are_neither_copied_nor_kept_and_tiles_need_little_memory():
 import time
 megabytes = lambda key: int(Path("/proc/self/status").read_text().split(key)[1].split()[0]) / 1e3
 solution, axis = few_dipoles(), np.linspace(1, 2, 10_000)
-# What xarray imports on first use keeps the frames of its callers.
+# The imports of xarray on first use keep the stack frames of their callers alive, so they come before the large arrays.
 solution.evaluate("E", x=1).to_xarray()
 before = megabytes("VmRSS:")
 for _, tile in zip(range(5), solution.tiles("E", x=axis, y=axis, z=axis)):

@@ -1,4 +1,4 @@
-"""The examples of the manual, the docstrings and the types."""
+"""The manual's examples run and print what it quotes, and the package has its docstrings and its types."""
 
 import doctest
 import inspect
@@ -13,9 +13,15 @@ from support import CHECKOUT, EXAMPLES
 
 import hertzian as hz
 
+PAGES = [
+    str(page.relative_to(CHECKOUT))
+    for page in [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
+    if "```python hertzian" in page.read_text("utf-8")
+]
+
 
 def examples(page):
-    """Its blocks that are marked `python hertzian`, each on its own lines."""
+    """A page's blocks that are marked `python hertzian`, as one script whose line numbers are those of the page."""
     text = (CHECKOUT / page).read_text()
     script = ""
     for block in re.finditer(r"^```python hertzian\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
@@ -24,13 +30,14 @@ def examples(page):
     return script
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", PAGES)
 def test_the_examples_run_and_print_what_their_comments_say(page):
     shutil.copytree(EXAMPLES, "examples")
     Path("page.py").write_text(script := examples(page))
     done = subprocess.run([sys.executable, "-W", "error", "page.py"], text=True, capture_output=True, check=False)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.splitlines() == re.findall(r"^\s*print\(.*\)  # (.*)", script, re.MULTILINE)
+    quoted = re.findall(r"^\s*print\(.*\)  # (.*)", script, re.MULTILINE)
+    assert quoted and done.stdout.splitlines() == quoted
 
 
 def test_mypy_passes_the_manual_and_finds_mistakes():
@@ -49,7 +56,7 @@ def test_all_that_is_public_has_a_docstring():
     for name in hz.__all__:
         thing = getattr(hz, name)
         assert thing.__doc__ and not thing.__doc__.startswith(f"{name}("), name
-        for member, value in vars(thing).items():
+        for member, value in inspect.getmembers(thing):
             assert member[0] == "_" or not (inspect.isfunction(value) or isinstance(value, property)) or value.__doc__
     assert list(inspect.signature(hz.Port).parameters) == ["position", "voltage", "current"]
 

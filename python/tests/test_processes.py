@@ -16,7 +16,7 @@ from support import COMMAND, EXAMPLES, FREQUENCY, assert_close, few_dipoles, hal
 
 import hertzian as hz
 
-#: Each would take minutes, far more than the process is given.
+#: Each of these calls would take minutes, far longer than its process may run.
 LONG_CALLS = """
 random = np.random.default_rng(0)
 cloud = hz.Antenna(hz.Dipoles(random.uniform(0, 3000, (150_000, 3)), [0, 0, 1]))

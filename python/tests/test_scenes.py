@@ -1,4 +1,4 @@
-"""Everything that a scene can do, held to what the command makes of the same scene."""
+"""Everything that a scene can do, compared with what the command makes of the same scene."""
 
 import dataclasses
 import json
@@ -14,7 +14,7 @@ from support import EXAMPLES, FREQUENCY, MOMENTS, POSITIONS, assert_close, comma
 import hertzian as hz
 
 TABLE = "East;y;z;current\n0,5;0;1;2\n0;0,5;1;1\n"
-ROD = {"from": [0, -0.24, 1], "to": [0, 0.24, 1], "radius": "1 mm", "segments": 21, "conductivity": 5.8e7}
+CONDUCTOR = {"from": [0, -0.24, 1], "to": [0, 0.24, 1], "radius": "1 mm", "segments": 21, "conductivity": 5.8e7}
 PORT = {"position": [0, 0, 1]}
 SCENES = {
     "dipole": {"dipole": [{"position": [0, 0, "1 lambda"], "current": [1, -2], "length": "1 cm", "phase": 30}]},
@@ -27,7 +27,7 @@ SCENES = {
     "table": {"table": [{"file": "t.csv", "columns": {"x": "East"}, "length": 0.01}], "ground": "sea"},
     "deck": {"nec": [{"file": str(EXAMPLES / "yagi.nec")}], "input_power": "100 W"},
     "conductor": {
-        "conductor": [ROD, {"points": [[0.2, -0.3, 1], [0.3, 0, 1], [0.2, 0.3, 1]], "radius": 0.001}],
+        "conductor": [CONDUCTOR, {"points": [[0.2, -0.3, 1], [0.3, 0, 1], [0.2, 0.3, 1]], "radius": 0.001}],
         "port": [{**PORT, "current": [0, 1]}],
         "load": [{"position": [0, 0.1, 1], "inductance": "20 nH", "resistance": 900, "parallel": True}],
         "ground": {"permittivity": [10, -1], "conductivity": "5 mS/m"},
@@ -196,7 +196,7 @@ def test_a_sweep_has_its_frames_and_is_written_and_resumed():
 def test_pictures_have_the_pixels_that_the_command_draws():
     axis = {"from": -1, "to": 1, "points": 81}
     keys = {"quantity": "E_y", "part": "real", "contours": ["1 V/m"], "lines": True, "title": "A rod"}
-    scene = {"wavelength": 1, "conductor": [ROD], "port": [PORT]}
+    scene = {"wavelength": 1, "conductor": [CONDUCTOR], "port": [PORT]}
     outputs = {"grid": {"x": axis, "y": axis, "z": 1.1}, "image": [{"file": "map.png", **keys}]}
     outputs["pattern"] = [{"file": "cut.png", "cut": {"phi": "peak"}}]
     outputs["impedance"] = [{"file": "band.png", "frequencies": [290e6, FREQUENCY, 310e6]}]
@@ -216,6 +216,32 @@ def test_pictures_have_the_pixels_that_the_command_draws():
         picture.save("copy.png")
         assert Path("copy.png").read_bytes() == picture._repr_png_()
     assert b"acTL" in solution.heatmap("E_y", x=row, y=row, z=1.1, frames=4).png
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"slice": {"phi": "0.1 rad"}, "range": ["1 mV/m", "10 dB"], "resolution": 50, "colormap": "viridis_r"},
+        {"slice": {"r": "2 lambda"}, "part": "phase", "contours": ["1 rad"], "bare": True},
+        {"slice": {"theta": 60}, "frames": 3, "scale": "linear", "lines": "H"},
+    ],
+)
+def test_a_heatmap_takes_units_and_spherical_axes_as_a_scene_does(keys: dict[str, object]) -> None:
+    ends = {"r": (2, 3), "theta": (10, 80), "phi": (0, 30)}
+    grid = {name: {"from": first, "to": last, "points": 31} for name, (first, last) in ends.items()}
+    scene = {"wavelength": 1, "conductor": [CONDUCTOR], "port": [PORT], "grid": grid}
+    command("run", "-", scene=scene | {"image": [{"file": "map.png", "quantity": "E_y", **keys}]})
+    got, want = hz.load(scene).excite().heatmap("E_y", **keys).png, Path("map.png").read_bytes()
+    # The text before the pixels names the scene, which differs. All the frames of a film follow this mark.
+    assert got[got.index(b"IDAT") :] == want[want.index(b"IDAT") :]
+
+
+def test_a_solution_does_not_write_over_its_inputs() -> None:
+    Path("t.csv").write_text(TABLE)
+    solution = hz.load({**SCENES["table"], "wavelength": 1}).excite()
+    with pytest.raises(ValueError, match="would replace the input"):
+        solution.write(".", pattern={"file": "t.csv"})
+    assert Path("t.csv").read_text() == TABLE
 
 
 def test_a_solution_writes_data_and_films():

@@ -1,4 +1,4 @@
-"""Bad input raises ValueError with its cause, and what is doubtful warns at the caller's line."""
+"""Bad input raises ValueError with its cause, and warnings are attributed to the caller's line."""
 
 import warnings
 from pathlib import Path
@@ -16,7 +16,7 @@ S = few_dipoles()
 
 
 class WithUnits(np.ndarray):
-    """As astropy's quantities are."""
+    """An array with the method that marks astropy's quantities."""
 
     to_value = None
 
@@ -84,7 +84,14 @@ REFUSED = [
     (lambda: S.tiles("E_w", x=1), "unknown quantity"),
     (lambda: S.heatmap("E", x=[1, 2, 4], y=[1, 2]), "`x` must be evenly spaced"),
     (lambda: S.heatmap("E", x=[1, 2], y=[1, 2], range=[1]), r"^`range` must be \[low, high\]"),
-    (lambda: S.pattern({"theta": 200}), "0 to 180"),
+    (lambda: S.heatmap("E", x=[1, 2], y=[1, 2], z=[1, 2]), "slice"),
+    (lambda: S.heatmap("E", x=[1, 2], y=[1, 2], z=[1, 2], slice={"z": "all"}), "slice"),
+    (lambda: S.heatmap("E", x=[1, 2], y=[1, 2], colormap="virdis"), "^unknown .*`virdis`"),
+    (lambda: S.heatmap("E", x=[1, 1e300], y=[1, 2]), "1e300"),
+    (lambda: half_wave().impedance_chart([]), "frequenc"),
+    (lambda: half_wave().impedance_chart([3e8], title=3), "`title` must be text"),
+    (lambda: S.write(".", pattern=[{"file": "a.png"}] * 2), "would both write"),
+    (lambda: S.pattern({"theta": 200}), "^[^:]*0 to 180"),
     (lambda: S.pattern().save("a.jpg"), "not named as a PNG"),
     (lambda: S.directivity(np.nan), "not finite"),
     (lambda: S.radiation(radius=-1), "`radius` must be"),
@@ -97,9 +104,9 @@ REFUSED = [
 
 @pytest.mark.parametrize(("call", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
 def test_bad_input_is_a_value_error(call, cause):
-    with pytest.raises(ValueError, match=cause) as refusal:
+    with pytest.raises(ValueError, match=cause) as caught:
         call()
-    assert "::" not in str(refusal.value)
+    assert "::" not in str(caught.value)
 
 
 def test_a_fault_in_a_file_has_its_line():
