@@ -129,8 +129,8 @@ impl Error {
         self.at(Place::named(place))
     }
 
-    /// The same error, for a user who gave the keys of one `table` of a scene, such as `dipole.0`, as the keywords of
-    /// a call. Its text names keys from inside that table: `length`, and not `dipole.0.length`.
+    /// Rewords the error for a user who gave the keys of one `table` of a scene, such as `dipole.0`, as the keywords of
+    /// a call. The text then names keys from inside that table: `length`, and not `dipole.0.length`.
     pub fn relative_to(mut self, table: &str) -> Self {
         if let Some(cause) = self.0.mention.as_ref().and_then(|mention| mention.cause(table)) {
             self.0.cause = cause;

@@ -272,7 +272,7 @@ impl<'a> Item<'a> {
         };
         let value = match (self.value_type, &self.node.value) {
             (ValueType::Number(dimension, _), Value::Text(_)) => in_si(&[*dimension])?,
-            // Of the numbers whose dimension depends on another key, only a moment has a length in it.
+            // A moment is the only number with a length in its unit whose dimension depends on another key.
             (ValueType::Dependent, Value::Text(_)) => in_si(&[Dimension::Moment, Dimension::LoopMoment])?,
             (_, Value::List(_)) => Value::List(self.items(Self::without_wavelengths)?),
             (_, Value::Table(_)) => {
