@@ -8,7 +8,7 @@ use crate::message::Result;
 use crate::physics::vector::{Real3, add, direction, scale};
 use crate::physics::{
     BURIED, Channel, Current, DIPOLE_TOLERANCE, Dipole, Filament, Form, Ground, Medium, Model, Quantity,
-    SPEED_OF_LIGHT, Terms, WIRE_TOLERANCE,
+    SPEED_OF_LIGHT, Terms, WIRE_FIELD_TOLERANCE,
 };
 use fastrand::Rng;
 use num_complex::Complex64;
@@ -35,7 +35,7 @@ pub struct Case {
 
 const DIPOLES: f64 = DIPOLE_TOLERANCE;
 const BELOW_GROUND: f64 = BURIED * DIPOLE_TOLERANCE;
-const WIRES: f64 = WIRE_TOLERANCE.0;
+const WIRES: f64 = WIRE_FIELD_TOLERANCE;
 
 const fn family(check: &'static str, kernel: &'static str, limit: f64, cases: fn() -> Result<Vec<Case>>) -> Family {
     Family { check, kernel, limit, cases }

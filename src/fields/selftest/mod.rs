@@ -88,7 +88,7 @@ impl Solver {
         let untested = |cause: String| Err(Error::new(ErrorKind::Verification, cause));
         if let Some(warning) = report.typed_warnings().iter().find(|warning| !solver.typed_warnings().contains(warning))
         {
-            return untested(warning.to_string());
+            return untested(warning.message().into());
         } else if report.points_on_host as f64 > MOST_ON_HOST * report.points as f64 {
             return untested(format!("{} of {} points were left to the host", report.points_on_host, report.points));
         } else if let Some(switch) = case.switches.iter().find(|&switch| !report.switches.contains(switch)) {
