@@ -69,6 +69,10 @@ impl DataFormat {
 
     /// The disk space that `dataset` takes. Fails if this format cannot hold it.
     pub fn size(self, dataset: &Dataset<'_>) -> Result<DiskSize> {
+        if dataset.grid.axes().is_none() && !matches!(dataset.grid.layout(), Layout::Listed(_)) {
+            return Err(Error::input("a grid with an uneven axis has no data files")
+                .help("space each axis evenly, or give the points as a list"));
+        }
         match self {
             Self::Npy => Ok(npy::size(dataset)),
             Self::Zarr => Ok(zarr::size(dataset)),

@@ -152,6 +152,7 @@ fn a_bad_output_is_refused_by_its_name_before_anything_is_written() {
         (good().data("a.csv", &[e, e]), "a.csv", "have E twice"),
         (good().data("{frame}.csv", &[e]), "{frame}.csv", "has no `{frame}`"),
         (good().data("good.npy", &[e]), "good.npy", "two outputs would both write"),
+        (good().grid(Grid::cartesian_at(&[0.0, 0.1, 1.0], &[1.0], &[1.0]).unwrap()), "good.npy", "uneven axis"),
         (Outputs::new().data("a.csv", &[e]), "a.csv", "needs points"),
         (good().image("a\n.png", plane()), "a\n.png", "control character"),
         (good().image("{index}.png", plane()), "{index}.png", "unknown placeholder"),
