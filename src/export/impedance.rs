@@ -54,7 +54,7 @@ impl ImpedanceSweep {
 #[derive(Clone, Debug)]
 pub struct ImpedanceSpec {
     pub file: String,
-    /// Its frequencies are distinct, and rise.
+    /// The settings, with the frequencies distinct and rising.
     pub sweep: ImpedanceSweep,
     pub place: Place,
 }

@@ -143,7 +143,7 @@ fn blocks(tile: Region, nx: usize) -> impl Iterator<Item = Region> {
     })
 }
 
-/// The same box with its indices in the order z, y, x.
+/// A box with its indices turned to the order z, y, x.
 fn reversed(Region { start: [i, j, k], shape: [nx, ny, nz] }: Region) -> Region {
     Region { start: [k, j, i], shape: [nz, ny, nx] }
 }

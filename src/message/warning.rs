@@ -75,13 +75,6 @@ impl Warning {
     }
 }
 
-// TRANSITIONAL: goes once every warning is built from its parts.
-impl From<String> for Warning {
-    fn from(text: String) -> Self {
-        Self::new(WarningKind::Input, text)
-    }
-}
-
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.worded(|_| None))

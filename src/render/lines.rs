@@ -9,7 +9,7 @@ use super::plotted::instant;
 use super::sample::{NOISE, Purpose, Sampler, probes};
 use super::spec::Lines;
 use crate::grid::Axis;
-use crate::message::Result;
+use crate::message::{Result, Warning, WarningKind};
 use crate::physics::ground::Integrals;
 use crate::physics::vector::{Real3, cross, length, norm, sin_cos_degrees, subtract};
 use crate::physics::{Channel, Component, Exact, Kind, Measure, Model, Quantity, Terms, Vector};
@@ -66,9 +66,10 @@ impl FieldLines {
 
         let wavelengths = plane.extent() / model.medium.wavelength();
         if vector != Vector::S && wavelengths > 128.0 {
-            sampler.report.warn(format!(
-                "field lines cannot be followed across {wavelengths:.0} wavelengths; show a smaller part, or the flow of S"
-            ));
+            let cause = format!("field lines cannot be followed across {wavelengths:.0} wavelengths");
+            sampler
+                .report
+                .warn(Warning::new(WarningKind::Picture, cause).help("show a smaller part, or the flow of S"));
         }
         let points = plane.points_for((24.0 * wavelengths).clamp(320.0, 1024.0) as usize);
         // The flux is a multiple of the other field, H for E or E for H. That multiple changes within a real ground, so
