@@ -108,7 +108,7 @@ pub fn with_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<
 /// blocked waiting for it.
 pub fn on_own_pool<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(thread_count()?).build().map_err(no_thread)?;
-    // A rayon thread that called `install` would steal its own pool's tasks meanwhile. One that joins a thread does not.
+    // A rayon thread would steal its own pool's tasks while it waited in `install`, but not while it joins a thread.
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().spawn_scoped(scope, || pool.install(work)).map_err(no_thread)?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

@@ -1,6 +1,6 @@
 //! The lumped part of the linear system: loads, ports and two-port networks, by modified nodal analysis.
 //!
-//! The first unknowns are the segments' currents, and a segment's row says that the voltages along it sum to 0. Then come
+//! The first unknowns belong to the segments, and a segment's row says that the voltages along it sum to 0. Then come
 //! the voltages of the gaps that have a network, a current source or a slope-discontinuity source. A gap's row is
 //! Kirchhoff's current law there, or else fixes the voltage of its source.
 

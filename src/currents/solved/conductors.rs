@@ -246,7 +246,8 @@ fn locate_gap(
         gaps.min_by(|(_, (_, a)), (_, (_, b))| a.total_cmp(b))
     };
     let within = |radius: f64| nearest_of(tree.near([position; 2], radius)).filter(|&(_, (_, gap))| gap <= radius);
-    // Most gaps lie right on an axis, and a short search finds those quickly even if one coarse conductor widens the rest.
+    // Most gaps lie right on an axis. A short search finds those quickly, even if one coarse conductor has made
+    // `search_radius` large.
     let nearby = within(1e-6 * search_radius).or_else(|| within(search_radius));
     // If no section is nearby, the error still names the nearest of all.
     let Some((number, (share, gap))) = nearby.or_else(|| nearest_of((0..sections.len()).collect())) else {

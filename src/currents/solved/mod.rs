@@ -1,8 +1,8 @@
 //! Currents on thin wires, by the method of moments.
 //!
-//! `nec2` has NEC-2's formulation: its basis functions, its kernel and its matrix. The other modules do not depend on
-//! that choice. They divide conductors into segments, check the thin-wire rules, and supply incident fields, loads, ports
-//! and networks.
+//! `nec2` has NEC-2's formulation: its basis functions, its kernel and its matrix. The other modules hold what another
+//! formulation would share. They divide conductors into segments, check the thin-wire rules, and supply incident
+//! fields, loads, ports and networks.
 
 mod box_tree;
 mod circuit;

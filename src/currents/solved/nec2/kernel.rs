@@ -73,9 +73,7 @@ pub struct Kernel<S: Simd> {
     wavenumber: Complex64,
     k_magnitude: f64,
     k_squared: Phasor<Wide<S>>,
-    /// jk.
     jk: Phasor<Wide<S>>,
-    /// j / k.
     j_over_k: Phasor<Wide<S>>,
 }
 
