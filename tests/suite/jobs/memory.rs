@@ -46,17 +46,21 @@ fn a_sweep_runs_on_a_machine_that_has_memory_for_one_of_its_solves() {
         Command::new("cc").args(["-shared", "-fPIC", "-w", "-o"]).arg(&library).arg(source).arg("-ldl").output();
     Finished::from(built.expect("a C compiler is needed")).succeeded();
 
-    // A solve of 2,401 segments needs 92 MB free, and fills half of that.
+    // A solve of 2,401 segments needs 92 MB free, and fills half of that. While one worker computes a pattern, another
+    // starts its solve, so the first reaches its next frame while that memory is held.
     let folder = Folder::with_scene(
-        "[[conductor]]\nfrom = [0, 0, -1]\nto = [0, 0, 1]\nradius = 1e-5\nsegments = 2401\n[[port]]\nposition = [0, 0, 0]\n\
-         [[impedance]]\nfile = 'z.csv'\nfrequencies = [2.9e9, 3e9, 3.1e9, 3.2e9]",
+        "frequency = 3e9\n[[conductor]]\nfrom = [0, 0, -1]\nto = [0, 0, 1]\nradius = 1e-5\nsegments = 2401\n\
+         [[port]]\nposition = [0, 0, 0]\n[[pattern]]\nfile = 'p{index}.csv'\ncut.phi = 0\n\
+         [sweep]\nfrequency = [2.9e9, 3e9, 3.1e9, 3.2e9]",
     );
     let run_with = |megabytes: &str| {
         let mut command = folder.command("run scene.toml --backend=cpu --threads=2");
         command.env("LD_PRELOAD", &library).env("RAM_MB", megabytes).env("RAYON_NUM_THREADS", "2");
+        // glibc then returns freed blocks at once, so that what it keeps for reuse does not blur the figures.
+        command.env("MALLOC_MMAP_THRESHOLD_", "65536");
         Finished::from(command.output().unwrap())
     };
     run_with("90").exited(2, &["solving 2401 segments needs 92.2 MB of memory, and only"]);
-    run_with("140").succeeded();
-    assert_eq!(String::from_utf8(folder.read("z.csv")).unwrap().lines().count(), 5);
+    run_with("125").succeeded();
+    assert!((0..4).all(|frame| folder.path(&format!("p000{frame}.csv")).exists()));
 }
