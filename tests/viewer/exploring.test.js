@@ -93,6 +93,22 @@ test("the map follows a drag and a pinch", async (t) => {
   await until(() => assertClose(widthOf(views), wide / 2, 1e-4));
 });
 
+test("the marks of many sources follow a pan, also beyond what was drawn of them", async (t) => {
+  // Two wires 12 m apart, and enough dipoles far away that the marks are cached.
+  const wire = (x) => `[[wire]]\nfrom = [${x}, 0, -3]\nto = [${x}, 0, 3]\n`;
+  const rows = Array.from({ length: 600 }, (_, n) => `${n},1000,0\n`);
+  const grid = "[grid]\nx = { from = -5, to = 5, points = 2 }\ny = 0\nz = { from = -4, to = 4, points = 2 }\n";
+  const scene = `wavelength = 100\n${wire(0)}${wire(12)}[[table]]\nfile = "far.csv"\nlength = 0.01\n${grid}`;
+  const { page, views } = await opened(t, browser, { "s.toml": scene, "far.csv": `x,y,z\n${rows.join("")}` });
+  const showsWire = async (x) => assert.deepEqual(await colourAt(page, pixelOf(views, x, 1)), [255, 255, 255]);
+  await press(page, "ArrowRight", "ArrowUp");
+  await showsWire(0);
+  await press(page, ...Array(9).fill("ArrowRight"));
+  await showsWire(12);
+  await press(page, "-");
+  await showsWire(0);
+});
+
 test("a view that the user has left is dropped", async (t) => {
   const array = { "a.toml": "wavelength = 1\n[[array]]\ncount = [8, 8, 1]\nspacing = [1, 1, 0]\nlength = 0.01" };
   const { page } = await opened(t, browser, array);

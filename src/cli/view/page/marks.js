@@ -6,6 +6,10 @@ import { clamp } from "./numbers.js";
 
 /** In CSS pixels. */
 const [RADIUS, WIRE_WIDTH, HATCHING] = [4, 2, 10];
+/** Up to this many wires and point sources are drawn afresh at every redraw. */
+const MOST_UNCACHED = 500;
+/** How far beyond the map the sources are drawn, in CSS pixels: directly, and into the cache. */
+const [DIRECT_MARGIN, CACHE_MARGIN] = [20, 320];
 
 /**
  * @param {CanvasRenderingContext2D} context
@@ -37,12 +41,69 @@ export function drawGround(context, camera, ground) {
 }
 
 /**
+ * The marks of the sources. Thousands of them take a browser without a GPU over 100 ms to stroke, so they are kept on a
+ * transparent canvas that is larger than the map. A pan then only shifts that canvas, until its margin is used up.
+ */
+export class SourceMarks {
+  #cache = document.createElement("canvas");
+  /** @type {{ antenna: Antenna, key: string, centre: number[] } | null} What the cache was drawn for. */
+  #cached = null;
+
+  /**
+   * @param {CanvasRenderingContext2D} context
+   * @param {Camera} camera
+   * @param {Antenna} antenna
+   */
+  draw(context, camera, antenna) {
+    if (antenna.wires.length + antenna.points.length <= MOST_UNCACHED) {
+      return drawSources(context, camera, antenna, DIRECT_MARGIN);
+    }
+    const key = JSON.stringify([camera.normal, camera.position, camera.pixel, camera.size, devicePixelRatio]);
+    const shiftOf = (/** @type {number[]} */ centre) =>
+      camera.toScreen(centre).map((x, side) => x - camera.size[side] / 2);
+    const isCovered = (/** @type {number} */ shift) => Math.abs(shift) <= CACHE_MARGIN - DIRECT_MARGIN;
+    if (
+      this.#cached?.antenna !== antenna ||
+      this.#cached.key !== key ||
+      !shiftOf(this.#cached.centre).every(isCovered)
+    ) {
+      this.#fillCache(camera, antenna);
+      this.#cached = { antenna, key, centre: [...camera.centre] };
+    }
+    // The cache is copied to whole device pixels, so that the marks stay crisp.
+    const [left, top] = shiftOf(this.#cached.centre).map(
+      (shift) => Math.round(shift * devicePixelRatio) - Math.round(CACHE_MARGIN * devicePixelRatio),
+    );
+    context.save();
+    context.resetTransform();
+    context.drawImage(this.#cache, left, top);
+    context.restore();
+  }
+
+  /**
+   * @param {Camera} camera
+   * @param {Antenna} antenna
+   */
+  #fillCache(camera, antenna) {
+    const margin = Math.round(CACHE_MARGIN * devicePixelRatio);
+    // Setting the size also clears the canvas.
+    [this.#cache.width, this.#cache.height] = camera.size.map(
+      (side) => Math.ceil(side * devicePixelRatio) + 2 * margin,
+    );
+    const context = /** @type {CanvasRenderingContext2D} */ (this.#cache.getContext("2d"));
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, margin, margin);
+    drawSources(context, camera, antenna, CACHE_MARGIN);
+  }
+}
+
+/**
  * Draws sources in the plane in white. Those off the plane, by up to the map's longer side, are projected in black.
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
  * @param {Antenna} antenna
+ * @param {number} margin How far beyond the map to draw, in CSS pixels.
  */
-export function drawSources(context, camera, { wires, points }) {
+function drawSources(context, camera, { wires, points }, margin) {
   const [inPlane, offPlane, extent] = [new Path2D(), new Path2D(), Math.max(...camera.size) * camera.pixel];
   const heightOf = (/** @type {number[]} */ point) => point[camera.normal] - camera.position;
   const thickness = 0.005 * extent;
@@ -53,14 +114,14 @@ export function drawSources(context, camera, { wires, points }) {
     // The map itself shows a conductor that is wider than its mark.
     const isWide = radius > WIRE_WIDTH * camera.pixel;
     if (farthest <= (isWide ? radius : thickness)) {
-      if (!isWide) clippedLine(inPlane, from, to, camera.size);
+      if (!isWide) clippedLine(inPlane, from, to, camera.size, margin);
       continue;
     }
     const crosses = first * second <= 0;
     const crossing = from.map((start, side) => start + ((to[side] - start) * first) / (first - second));
-    if (crosses && !isWide) clippedLine(inPlane, crossing, crossing, camera.size);
+    if (crosses && !isWide) clippedLine(inPlane, crossing, crossing, camera.size, margin);
     const isEndOn = crosses && Math.hypot(to[0] - from[0], to[1] - from[1]) < 1;
-    if ((crosses || nearest <= extent) && !isEndOn) clippedLine(offPlane, from, to, camera.size);
+    if ((crosses || nearest <= extent) && !isEndOn) clippedLine(offPlane, from, to, camera.size, margin);
   }
 
   const marks = points
@@ -71,7 +132,7 @@ export function drawSources(context, camera, { wires, points }) {
     }))
     .filter(
       ({ screenPoint, height }) =>
-        height <= extent && screenPoint.every((x, side) => x > -20 && x < camera.size[side] + 20),
+        height <= extent && screenPoint.every((x, side) => x > -margin && x < camera.size[side] + margin),
     );
   const size = markScale(marks.map((mark) => mark.screenPoint));
   const [symbols, projected, drawn] = [new Path2D(), new Path2D(), new Set()];
@@ -126,17 +187,18 @@ function line(path, from, to) {
 }
 
 /**
- * Adds the part of a line that lies on the map, by Liang-Barsky clipping; a line of no length becomes a dot. A canvas
- * has too little precision for ends that lie far outside it.
+ * Adds the part of a line within `margin` of the map, by Liang-Barsky clipping; a line of no length becomes a dot. A
+ * canvas has too little precision for ends that lie far outside it.
  * @param {Path2D} path
  * @param {number[]} from
  * @param {number[]} to
  * @param {number[]} size
+ * @param {number} margin
  */
-function clippedLine(path, from, to, size) {
+function clippedLine(path, from, to, size, margin) {
   let [enters, leaves] = [0, 1];
   for (const side of [0, 1]) {
-    const [first, second] = [-10, size[side] + 10].map((edge) => (edge - from[side]) / (to[side] - from[side]));
+    const [first, second] = [-margin, size[side] + margin].map((edge) => (edge - from[side]) / (to[side] - from[side]));
     [enters, leaves] = [Math.max(enters, Math.min(first, second)), Math.min(leaves, Math.max(first, second))];
   }
   const at = (/** @type {number} */ part) => from.map((start, side) => start + part * (to[side] - start));

@@ -5,7 +5,7 @@
 /** @import { State } from "./state.js" */
 import { AXES } from "./camera.js";
 import { clearCanvas, find, write } from "./dom.js";
-import { drawGround, drawSources } from "./marks.js";
+import { SourceMarks, drawGround } from "./marks.js";
 import { notify } from "./notices.js";
 import { withUnit } from "./numbers.js";
 import { drawRulers } from "./rulers.js";
@@ -20,6 +20,7 @@ const PERIOD = 1500;
  */
 export function startScreen(state, maps, readout) {
   const [map, rulers, { camera }] = [find("map", HTMLCanvasElement), find("rulers", HTMLCanvasElement), state];
+  const marks = new SourceMarks();
   const dark = matchMedia("(prefers-color-scheme: dark)");
   let [isDue, lastTime, drawnScales] = [false, 0, ""];
 
@@ -50,7 +51,7 @@ export function startScreen(state, maps, readout) {
       (raster) => colourScale && raster.draw(context, camera, colourScale, state.phase, ground !== "none"),
     );
     drawGround(context, camera, ground);
-    if (state.antenna) drawSources(context, camera, state.antenna);
+    if (state.antenna) marks.draw(context, camera, state.antenna);
     const contours = drawn.at(-1)?.contours;
     contours?.label(context);
     notify("remarks", "contours", contours?.areTooDense ? ["The contours lie too close together to be drawn."] : []);
