@@ -27,8 +27,6 @@ pub const BURIED: f64 = 5.0;
 pub const WIRE_FIELD_TOLERANCE: f64 = 1e-3;
 /// The further error allowed for wires, relative to their local scale. It matters only in a null of the field.
 const WIRE_NULL_TOLERANCE: f64 = 1e-9;
-// TRANSITIONAL: the two above.
-pub const WIRE_TOLERANCE: (f64, f64) = (WIRE_FIELD_TOLERANCE, WIRE_NULL_TOLERANCE);
 
 impl Exact {
     pub(super) fn new(

@@ -21,7 +21,7 @@ pub mod vector;
 
 pub use dipole::{Dipole, Fields, Kind, Terms};
 pub(crate) use dipole_group::GROUP;
-pub use exact::{BURIED, DIPOLE_TOLERANCE, Exact, WIRE_FIELD_TOLERANCE, WIRE_TOLERANCE};
+pub use exact::{BURIED, DIPOLE_TOLERANCE, Exact, WIRE_FIELD_TOLERANCE};
 pub use filament::{Current, Filament};
 pub use ground::Ground;
 pub use medium::{Medium, SPEED_OF_LIGHT};
