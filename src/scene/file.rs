@@ -198,7 +198,7 @@ impl SceneFile {
         self.check_index(index)?;
         let mut root = self.root.clone();
         self.sweep.apply(index, &mut root, &self.document)?;
-        self.number_outputs(&mut root, index);
+        number_outputs(&mut root, index, self.frame_count());
         Ok(root)
     }
 
@@ -255,14 +255,14 @@ impl SceneFile {
         };
         Ok(Frame { antenna, medium, outputs, root, input_hashes, warnings, footnote: self.footnote(index) })
     }
+}
 
-    /// Replaces `{index}` in the outputs' file names with the frame's number.
-    fn number_outputs(&self, root: &mut Node, index: usize) {
-        let lists = root.entries_mut().iter_mut().filter(|(key, _)| OUTPUTS.contains(&&**key));
-        for (key, node) in lists.flat_map(|(_, list)| list.items_mut()).flat_map(Node::entries_mut) {
-            if let ("file", Value::Text(name)) = (&**key, &mut node.value) {
-                *name = numbered(name, "{index}", index, self.frame_count()).into();
-            }
+/// Replaces `{index}` in the outputs' file names with the frame's number.
+pub(super) fn number_outputs(root: &mut Node, index: usize, frame_count: usize) {
+    let lists = root.entries_mut().iter_mut().filter(|(key, _)| OUTPUTS.contains(&&**key));
+    for (key, node) in lists.flat_map(|(_, list)| list.items_mut()).flat_map(Node::entries_mut) {
+        if let ("file", Value::Text(name)) = (&**key, &mut node.value) {
+            *name = numbered(name, "{index}", index, frame_count).into();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Outputs from keys that a program gives, read by the rules of a scene's tables without making a scene.
 
-use super::file::OUTPUTS;
+use super::file::{OUTPUTS, number_outputs};
 use super::frame::{Frame, fingerprint};
 use super::in_memory::{Keys, set};
 use super::item::{Item, ItemContext};
@@ -9,7 +9,7 @@ use super::tree::{Document, Origin};
 use super::value_type::{Key, ValueType};
 use super::{read, syntax};
 use crate::antenna::Nec;
-use crate::export::{Outputs, numbered};
+use crate::export::Outputs;
 use crate::grid::Grid;
 use crate::message::{Error, Result};
 use crate::render::{Heatmap, Pattern};
@@ -74,6 +74,7 @@ impl Frame {
         let mut root = self.root.clone();
         allowed.chain(["points"]).for_each(|key| drop(root.remove(key)));
         set(&mut root, keys)?;
+        number_outputs(&mut root, 0, 1);
 
         let document = &Document::new(Path::new("the scene"), String::new(), &[]);
         let context = ItemContext { document, root: &root, key: "", wavelength: Some(self.wavelength()) };
@@ -81,14 +82,10 @@ impl Frame {
         let usual_band = self.antenna.first_nec().map_or(&own_frequency[..], Nec::frequencies);
         let grid = scene.maybe("grid", read::grid)?;
         let heatmaps = scene.each("image", |item| read::heatmap(item, grid.as_ref()))?;
-        let mut data = scene.each("data", read::data)?;
-        let mut pictures = [heatmaps, scene.each("pattern", read::pattern)?].concat();
-        let mut impedances = scene.each("impedance", |item| read::impedance(item, usual_band))?;
+        let data = scene.each("data", read::data)?;
+        let pictures = [heatmaps, scene.each("pattern", read::pattern)?].concat();
+        let impedances = scene.each("impedance", |item| read::impedance(item, usual_band))?;
 
-        let names = data.iter_mut().map(|spec| &mut spec.file).chain(pictures.iter_mut().map(|spec| &mut spec.file));
-        for name in names.chain(impedances.iter_mut().map(|spec| &mut spec.file)) {
-            *name = numbered(name, "{index}", 0, 1);
-        }
         // A comment about dipoles that a program added may follow the scene's keys.
         let comment = self.text().strip_prefix(&syntax::print(&self.root)).unwrap_or_default();
         let text = syntax::print(&root) + comment;

@@ -4,6 +4,11 @@ use super::{FREQUENCY, solver, square};
 use crate::support::{Folder, assert_close};
 use hertzian::*;
 
+fn cube() -> Grid {
+    let side = Axis::new(1.0, 2.0, 3).unwrap();
+    Grid::cartesian(side, side, side)
+}
+
 #[test]
 fn a_picture_has_the_pixels_of_the_file_that_a_scene_writes() {
     let text = "wavelength = 1\nground = 'pec'\n[[dipole]]\nlength = 0.01\nposition = [0, 0, 0.3]\n[grid]\ny = 0.1\n\
@@ -38,8 +43,7 @@ fn a_map_has_the_numbers_and_the_colours_of_its_figure() {
                 [[pattern]]\nfile = 'p.png'\n[[image]]\nfile = '0.png'\nquantity = 'E_z'\n\
                 [[image]]\nfile = '1.png'\nquantity = 'E_z'\npart = 'phase'\ncontours = ['1 rad']\n\
                 [[image]]\nfile = '2.gif'\nquantity = 'H'\nframes = 2\n\
-                [[image]]\nfile = '3.png'\nquantity = 'H_z'\n\
-                [[image]]\nfile = '{slice}.png'\nquantity = 'E'\nslice = { x = 'all' }";
+                [[image]]\nfile = '3.png'\nquantity = 'H_z'";
     let (scene, solver) = (Scene::parse(text).unwrap(), solver(Backend::Cpu));
     let heatmaps = Vec::from_iter(scene.frame().outputs().heatmaps());
     let map = |index: usize| scene.solution().map(&solver, scene.grid().unwrap(), heatmaps[index]);
@@ -61,7 +65,8 @@ fn a_map_has_the_numbers_and_the_colours_of_its_figure() {
     };
     let row = Vec::from_iter(size.layers[0][offset..][..100].iter().flat_map(colour));
     assert!(figure.as_raw().windows(row.len()).any(|pixels| pixels == row));
-    assert_eq!(map(4).unwrap_err().message(), "a map is of one slice, but this image is a stack");
+    let refusal = scene.solution().map(&solver, &cube(), &heatmap.stack(0)).unwrap_err();
+    assert_eq!(refusal.message(), "a map is of one slice, but this image is a stack");
 }
 
 #[test]
@@ -101,8 +106,8 @@ fn values_that_no_scene_could_hold_are_refused() {
         map().contours([Level::Db(nan)]),
     ];
     assert!(map().check(&square(9)).is_ok() && maps.iter().all(|map| map.check(&square(9)).is_err()));
-    for several in [map().frames(2), map().stack(0)] {
-        let refusal = solution.heatmap(&solver, &square(9), &several).unwrap_err();
+    for several in [map().slice(1, 1.0).frames(2), map().stack(0)] {
+        let refusal = solution.heatmap(&solver, &cube(), &several).unwrap_err();
         assert_eq!(refusal.message(), "a film or a stack is more than one picture");
     }
     let patterns = [Cut::Phi(nan), Cut::Theta(nan)].map(|cut| solution.pattern(&solver, &Pattern::default().cut(cut)));
