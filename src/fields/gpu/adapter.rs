@@ -53,6 +53,14 @@ impl Adapter {
         with_gl(enumerate(Backends::PRIMARY)).into_iter().map(|(adapter, _)| adapter).collect()
     }
 
+    /// Whether this is a desktop GL context older than 4.3. wgpu claims compute shaders for one that has them as an
+    /// extension, but cannot translate a shader for it. NVIDIA's driver always gives wgpu such a context.
+    fn is_old_gl(&self) -> bool {
+        let mut numbers = self.driver.split(['.', ' ']).map(|number| number.parse::<u32>().ok());
+        let version = numbers.next().flatten().zip(numbers.next().flatten());
+        self.api == "Gl" && version.is_some_and(|version| version < (4, 3))
+    }
+
     /// A sort key that puts the best adapter first. GL lists again the devices that the other APIs list, so it ranks
     /// after them. Direct3D ranks after Vulkan because it is slower to start.
     fn rank(&self) -> (bool, bool, DeviceKind, bool) {
@@ -96,7 +104,7 @@ fn enumerate_with(backends: Backends, (compiler, setting): (Compiler, Dx12Compil
             compiler,
         };
         let computes = handle.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS);
-        computes.then_some((adapter, handle))
+        (computes && !adapter.is_old_gl()).then_some((adapter, handle))
     };
     let handles = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(allowed));
     handles.into_iter().enumerate().filter_map(describe).collect()
@@ -115,6 +123,20 @@ fn ranked(mut found: Vec<FoundAdapter>) -> Vec<FoundAdapter> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn desktop_gl_needs_version_4_3() {
+        for (api, driver, is_old) in [
+            ("Gl", "3.3.0 NVIDIA 580.178.04", true),
+            ("Gl", "4.2 (Core Profile) Mesa 22.3.6", true),
+            ("Gl", "4.5 (Core Profile) Mesa 22.3.6", false),
+            ("Gl", "OpenGL ES 3.2 Mesa 22.3.6", false),
+            ("Dx12", "3.0.15.4601", false),
+        ] {
+            let adapter = Adapter { api: api.into(), driver: driver.into(), ..Adapter::default() };
+            assert_eq!(adapter.is_old_gl(), is_old, "{driver}");
+        }
+    }
 
     #[test]
     fn on_windows_a_card_comes_first_and_by_vulkan_if_it_can() {

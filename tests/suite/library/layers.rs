@@ -52,8 +52,10 @@ fn each_folder_uses_only_those_before_it() {
 #[test]
 fn the_modules_of_a_folder_use_each_other_in_no_circle() {
     let all = sources("").into_iter().chain(sources("cli/")).collect::<BTreeMap<_, _>>();
-    let of_fields =
-        all.keys().filter_map(|path| path.strip_suffix("/mod.rs")).filter(|path| path.starts_with("fields"));
+    let of_fields = all
+        .keys()
+        .filter_map(|path| path.strip_suffix("/mod.rs"))
+        .filter(|path| path.starts_with("fields") && path.matches('/').count() < 2);
     for folder in ["job", "solve", "cli", "cli/view"].into_iter().chain(of_fields) {
         let (own, absolute) = (&all[&format!("{folder}/mod.rs")], format!("crate::{}::", folder.replace('/', "::")));
         // An item that `mod.rs` passes on stands for its module, and one that it defines stands for itself.

@@ -36,6 +36,14 @@ fn vulkan_and_gl_both_run_the_shader_without_a_word_from_the_driver() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_gl_context_that_is_too_old_for_the_shaders_is_not_offered() {
+    // Mesa then answers as NVIDIA's driver does.
+    let old = [("WGPU_BACKEND", "gl"), ("MESA_GL_VERSION_OVERRIDE", "3.3"), ("MESA_GLSL_VERSION_OVERRIDE", "330")];
+    run_with(&Folder::with_scene(VOLUME), &old, "run scene.toml --backend gpu").exited(1, &["no GPU adapter"]);
+}
+
+#[test]
 fn only_a_grid_millions_of_wavelengths_wide_is_left_to_the_host_and_counted() {
     let folder = Folder::with_scene(VOLUME);
     for (wavelength, on_host) in [("1e-4", 0), ("1e-7", 70 * 80 * 5)] {
