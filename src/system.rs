@@ -31,7 +31,7 @@ impl System {
 
     /// Why no file can be written under `path`, or None if one can. Windows itself would not always fail: it takes some
     /// names for devices or for alternate data streams, and drops dots and spaces from the end of others.
-    pub fn objection(self, path: &str) -> Option<String> {
+    pub fn invalid_path_reason(self, path: &str) -> Option<String> {
         if self != Self::Windows {
             return None;
         }
@@ -118,7 +118,7 @@ fn in_other_case(path: &Path) -> Option<String> {
 }
 
 /// Whether `name` is one of the metadata files that Explorer and Finder leave in the folders that they show.
-pub fn is_litter(name: &str) -> bool {
+pub fn is_file_manager_metadata(name: &str) -> bool {
     ["Thumbs.db", "desktop.ini", ".DS_Store"].contains(&name) || name.starts_with("._")
 }
 
@@ -151,12 +151,12 @@ mod tests {
             ("maps /e.png", "drop the end of `maps `"),
         ];
         for (path, phrase) in refused {
-            assert!(Windows.objection(path).is_some_and(|why| why.contains(phrase)), "{path}");
-            assert_eq!([Apple.objection(path), Other.objection(path)], [None, None]);
+            assert!(Windows.invalid_path_reason(path).is_some_and(|why| why.contains(phrase)), "{path}");
+            assert_eq!([Apple.invalid_path_reason(path), Other.invalid_path_reason(path)], [None, None]);
         }
         let allowed = r"null.png com10.png com0001.png a.con .con.png ../e.png ./φ.png C:\a\e.png d:/e.zarr/ \e.png
             \\server\share\e.png \\?\C:\e.png \\?\UNC\server\share\e.png e{slice}.png";
-        allowed.split_whitespace().for_each(|path| assert_eq!(Windows.objection(path), None, "{path}"));
+        allowed.split_whitespace().for_each(|path| assert_eq!(Windows.invalid_path_reason(path), None, "{path}"));
     }
 
     #[test]

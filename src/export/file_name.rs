@@ -30,7 +30,7 @@ pub fn check_placeholders(name: &str, allowed: &[&str]) -> Result<()> {
 /// Refuses a `name` that this system cannot give to a file, or that has a placeholder other than the `allowed`.
 pub(super) fn check_name(name: &str, allowed: &[&str]) -> Result<()> {
     let control = || name.contains(char::is_control).then(|| "it holds a control character".to_owned());
-    match control().or_else(|| System::THIS.objection(name)) {
+    match control().or_else(|| System::THIS.invalid_path_reason(name)) {
         Some(why) => Err(Error::input(format!("the file cannot be written: {why}")).help("give it another name")),
         None => check_placeholders(name, allowed),
     }

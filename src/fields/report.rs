@@ -65,8 +65,8 @@ impl Report {
         &self.typed_warnings
     }
 
-    pub(crate) fn warn(&mut self, warning: impl Into<Warning>) {
-        self.extend([warning.into()]);
+    pub(crate) fn warn(&mut self, warning: Warning) {
+        self.extend([warning]);
     }
 
     /// Adds each of `warnings` that the report does not hold yet.

@@ -4,7 +4,7 @@
 //! This module shares no code with the f32 kernels, and a test compares it with `Dipole::fields`.
 
 use super::dipole::magnitude;
-use super::doubles::{Phasor, Wide, exp2, lagging};
+use super::doubles::{Doubles, Phasor, exp2, lagging};
 use super::vector::{Real3, norm};
 use super::{Dipole, Fields, Kind, Terms};
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -19,9 +19,9 @@ const J: Complex64 = Complex64::I;
 /// Sums over the dipoles of one kind, without the factors that those share.
 struct Sums<S: Simd> {
     /// The field that has three terms in 1/r, the field that has two, and the moments times the spherical wave.
-    vectors: [[Phasor<Wide<S>>; 3]; 3],
+    vectors: [[Phasor<Doubles<S>>; 3]; 3],
     /// The local scales of the three vectors.
-    sizes: [Wide<S>; 3],
+    sizes: [Doubles<S>; 3],
 }
 
 /// The sum of the fields of `dipoles` at each of `points`.
@@ -71,10 +71,10 @@ fn sum<S: Simd>(
     k: Complex64,
     [w1, w2, w3]: [f64; 3],
 ) -> Sums<S> {
-    let (zero, per_k, per_size) = (Wide::splat(simd, 0.0), k.inv(), magnitude(k).recip());
+    let (zero, per_k, per_size) = (Doubles::splat(simd, 0.0), k.inv(), magnitude(k).recip());
     let mut at = [zero; 3];
     for (a, at) in at.iter_mut().enumerate() {
-        *at = Wide::from_slice(simd, &from_fn::<_, GROUP, _>(|lane| points[lane][a]));
+        *at = Doubles::from_slice(simd, &from_fn::<_, GROUP, _>(|lane| points[lane][a]));
     }
     let (mut vectors, mut sizes) = ([[Phasor(zero, zero); 3]; 3], [zero; 3]);
     let [radiation, induction, statics] = [J * w1, per_k * w2, -J * per_k * per_k * w3];

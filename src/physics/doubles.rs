@@ -9,7 +9,7 @@ const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 /// Eight lanes of f64 on any machine. Where they fill two or more registers, the independent instructions hide the
 /// latency of a long chain of steps.
-pub type Wide<S> = fearless_simd::f64x8<S>;
+pub type Doubles<S> = fearless_simd::f64x8<S>;
 
 /// A complex number in each lane: the real parts, and the imaginary parts.
 #[derive(Clone, Copy)]
@@ -154,7 +154,7 @@ mod tests {
     fn the_polynomials_keep_their_bounds() {
         for turns in (-600..=600).map(|step| f64::from(step) / 1000.0) {
             let [coarse, fine] = dispatch!(Level::new(), simd => {
-                let turns = Wide::splat(simd, turns);
+                let turns = Doubles::splat(simd, turns);
                 [lagging::<_, _, 6>(turns).lane(0), lagging::<_, _, 8>(turns).lane(0)]
             });
             let exact = Complex64::cis(-2.0 * PI * turns);

@@ -295,7 +295,9 @@ impl Model {
         }
         if let Some(sommerfeld) = &self.sommerfeld_terms() {
             let (goal, mut nodes) = (Goal::new(sommerfeld.wavenumber, GROUND_TOLERANCE), Vec::new());
-            self.wires().iter().for_each(|wire| sommerfeld.add_lumps(wire, wire.whole(0), &[point], &goal, &mut nodes));
+            self.wires()
+                .iter()
+                .for_each(|wire| sommerfeld.add_quadrature_nodes(wire, wire.whole(0), &[point], &goal, &mut nodes));
             for source in self.points().iter().map(|dipole| sommerfeld.source(dipole)).chain(nodes) {
                 of_dipoles += sommerfeld.fields(&source, point, integrals)?;
             }

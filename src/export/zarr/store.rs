@@ -8,7 +8,7 @@ use crate::fields::Tile;
 use crate::grid::Tiling;
 use crate::message::{Error, ErrorKind, Result};
 use crate::physics::Quantity;
-use crate::system::{folder_of, is_litter};
+use crate::system::{folder_of, is_file_manager_metadata};
 use std::borrow::Cow;
 use std::fs;
 use std::io;
@@ -53,7 +53,7 @@ fn look_at(path: &Path) -> Result<()> {
         Err(_) if path.is_file() => return refuse("it is a file, and a Zarr store is a folder".into()),
         Err(error) => return Err(Error::io("write", path, &error)),
     };
-    names.retain(|name| !is_litter(name));
+    names.retain(|name| !is_file_manager_metadata(name));
     if !names.is_empty() && Group::read(path).is_none() && path.exists() {
         return refuse("it is not a store that hertzian wrote, or another program has changed it".into());
     }

@@ -192,13 +192,12 @@ impl Solver {
 
     /// The report of an evaluation on `gpu`, or on the host, before its first tile.
     fn report(&self, gpu: Option<&Gpu>) -> Report {
-        let mut report = Report::default();
-        report.backend = match self.options.backend {
+        let backend = match self.options.backend {
             _ if gpu.is_some() => Backend::Gpu,
             Backend::Reference => Backend::Reference,
             _ => Backend::Cpu,
         };
-        report.adapter = gpu.map(|gpu| gpu.adapter().name.clone());
+        let mut report = Report { backend, adapter: gpu.map(|gpu| gpu.adapter().name.clone()), ..Report::default() };
         report.extend(self.devices.warnings());
         report
     }

@@ -7,7 +7,7 @@ use crate::fields::amplitudes::{A, E, H};
 use crate::fields::targets::Evaluation;
 
 use crate::physics::doubles::{Phasor, exp2, lagging};
-use crate::physics::filament::{Lump, Piece};
+use crate::physics::filament::{Piece, QuadratureNode};
 use crate::physics::vector::{Real3, dot};
 use crate::physics::{Filament, Terms};
 use fearless_simd::prelude::*;
@@ -28,7 +28,7 @@ struct PieceNodes {
 #[derive(Default)]
 pub struct WireQuadrature {
     pieces: Vec<PieceNodes>,
-    quadrature_nodes: Vec<Lump>,
+    quadrature_nodes: Vec<QuadratureNode>,
 }
 
 impl WireQuadrature {
@@ -50,7 +50,7 @@ impl WireQuadrature {
     fn add(&mut self, evaluation: &Evaluation<'_>, piece: Piece, places: &[(f64, f64)], groups: u32) {
         let (filament, middle, half) = (evaluation.wires.of(&piece), piece.middle(), piece.half_length());
         let needed = |squared_gap: f64| {
-            filament.lumps_needed(&piece, (1.0 + squared_gap / (half * half)).sqrt(), &evaluation.wires.fine_goal)
+            filament.nodes_needed(&piece, (1.0 + squared_gap / (half * half)).sqrt(), &evaluation.wires.fine_goal)
         };
         let squared_gap = |&(along, square): &(f64, f64)| square + ((along - middle).abs() - half).max(0.0).powi(2);
         let wanted = places.chunks(GROUP).enumerate().filter(|(group, _)| groups >> group & 1 == 1);
@@ -64,8 +64,8 @@ impl WireQuadrature {
         };
         if served != 0 {
             let (first, wave) = (self.quadrature_nodes.len(), &evaluation.wave);
-            filament.lumps(&piece, count, |Lump { place, moment, step }| {
-                self.quadrature_nodes.push(Lump {
+            filament.for_each_node(&piece, count, |QuadratureNode { place, moment, step }| {
+                self.quadrature_nodes.push(QuadratureNode {
                     place,
                     moment: moment * wave.strength,
                     step: step * wave.charge_strength,
@@ -108,7 +108,7 @@ impl WireQuadrature {
 fn add_quadrature_nodes<S: Simd, const AS_DIPOLES: bool>(
     evaluation: &Evaluation<'_>,
     filament: &Filament,
-    quadrature_nodes: &[Lump],
+    quadrature_nodes: &[QuadratureNode],
     position: [S::f64s; 3],
     sums: &mut [[Phasor<S::f64s>; 3]; 3],
 ) {

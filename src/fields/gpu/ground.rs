@@ -93,7 +93,7 @@ impl TablePruner<'_, '_> {
         loop {
             let (axis, halves) = match self.table.content(node, self.watch)? {
                 NodeContent::Halves { axis, halves } => (*axis, halves),
-                NodeContent::Patch(patch) => {
+                NodeContent::Leaf(patch) => {
                     self.add_leaf(node, patch);
                     return Ok(());
                 }

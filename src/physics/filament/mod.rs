@@ -10,7 +10,7 @@ mod piece;
 mod tests;
 
 pub use junctions::join;
-pub use piece::{Goal, Lump, MOST_LUMPS, Piece};
+pub use piece::{Goal, MOST_PIECE_NODES, Piece, QuadratureNode};
 
 use super::vector::{Real3, distance, dot, length, scale, subtract};
 use num_complex::Complex64;

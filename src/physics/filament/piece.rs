@@ -14,7 +14,7 @@ use std::f64::consts::E;
 use std::sync::OnceLock;
 
 /// The most quadrature nodes for one piece.
-pub const MOST_LUMPS: usize = 16;
+pub const MOST_PIECE_NODES: usize = 16;
 /// The fewest quadrature nodes for one piece. With fewer, small circuits would lose their leading multipoles.
 const FEWEST_NODES: usize = 3;
 
@@ -31,7 +31,7 @@ pub struct Piece {
 
 /// A quadrature node, with its share of a piece's current and charge.
 #[derive(Clone, Copy, Debug)]
-pub struct Lump {
+pub struct QuadratureNode {
     /// Where the node lies, in m along the filament.
     pub place: f64,
     /// The node's share of ∫ I ds, in A·m.
@@ -46,14 +46,14 @@ pub struct Goal {
     /// |k| in rad/m.
     wavenumber: f64,
     /// At each index m, the m-th root of the tolerance.
-    roots: [f64; 2 * MOST_LUMPS],
+    roots: [f64; 2 * MOST_PIECE_NODES],
 }
 
 /// A cache of the quadrature nodes of pieces that have several segments. It is indexed by the segment at which the
 /// piece is halved, and then by the number of nodes.
 #[derive(Clone, Debug)]
 pub struct Projections(Vec<OnceLock<Box<ByCount>>>);
-type ByCount = [OnceLock<Vec<Lump>>; MOST_LUMPS + 1];
+type ByCount = [OnceLock<Vec<QuadratureNode>>; MOST_PIECE_NODES + 1];
 
 impl Projections {
     pub fn new(segments: usize) -> Self {
@@ -134,11 +134,11 @@ impl Filament {
     /// Along the piece, the Legendre coefficients of such a point's Green's function fall as ρ⁻ᵐ, for the Bernstein
     /// ellipse ρ through the point (Trefethen, *Approximation Theory and Approximation Practice*, Theorem 8.1). Those
     /// of a wave fall as (e k h / 2m)ᵐ. Our own bound for their product is the sum of the two ratios, to the power m.
-    pub fn lumps_needed(&self, piece: &Piece, spread: f64, goal: &Goal) -> Option<usize> {
+    pub fn nodes_needed(&self, piece: &Piece, spread: f64, goal: &Goal) -> Option<usize> {
         let geometry = 1.3 / (spread + (spread * spread - 1.0).max(0.0).sqrt());
         let own = self.segment_of(piece).map(|segment| magnitude(segment.current.wavenumber));
         let waves = 0.5 * E * (goal.wavenumber + own.unwrap_or(0.0)) * piece.half_length();
-        (FEWEST_NODES..=MOST_LUMPS).find(|&count| {
+        (FEWEST_NODES..=MOST_PIECE_NODES).find(|&count| {
             // Gauss's rule doubles the order for a smooth current, of which a parabola takes two.
             let order = if own.is_some() { 2 * count - 2 } else { count };
             waves <= (goal.roots[order] - geometry) * order as f64
@@ -146,21 +146,21 @@ impl Filament {
     }
 
     /// The charges at those ends of the filament that `piece` reaches.
-    pub fn end_charges(&self, piece: &Piece) -> impl Iterator<Item = Lump> + use<> {
+    pub fn end_charges(&self, piece: &Piece) -> impl Iterator<Item = QuadratureNode> + use<> {
         let ends = [0.0, self.length].into_iter().zip(piece.span).zip(self.steps);
         let charged = ends.filter(|&((end, place), step)| end == place && step != Complex64::ZERO);
-        charged.map(|((place, _), step)| Lump { place, moment: Complex64::ZERO, step })
+        charged.map(|((place, _), step)| QuadratureNode { place, moment: Complex64::ZERO, step })
     }
 
-    /// How many nodes [`Self::lumps`] gives for this `count`, with the end charges.
-    pub fn lumps_given(&self, piece: &Piece, count: usize) -> usize {
+    /// How many nodes [`Self::for_each_node`] gives for this `count`, with the end charges.
+    pub fn nodes_given(&self, piece: &Piece, count: usize) -> usize {
         count + self.segment_of(piece).map_or(0, |_| self.end_charges(piece).count())
     }
 
     /// Calls `each` with the `count` quadrature nodes of `piece`, and with any end charges that are not shared out
     /// among them.
     #[inline]
-    pub fn lumps(&self, piece: &Piece, count: usize, mut each: impl FnMut(Lump)) {
+    pub fn for_each_node(&self, piece: &Piece, count: usize, mut each: impl FnMut(QuadratureNode)) {
         if let Some(segment) = self.segment_of(piece) {
             return sample(segment, piece.span, count).chain(self.end_charges(piece)).for_each(each);
         }
@@ -169,15 +169,15 @@ impl Filament {
     }
 
     /// Quadrature nodes with the same first `count` Legendre moments as the piece, whose current need not be smooth.
-    fn project(&self, piece: &Piece, count: usize) -> Vec<Lump> {
+    fn project(&self, piece: &Piece, count: usize) -> Vec<QuadratureNode> {
         let (middle, half) = (piece.middle(), piece.half_length());
         let segments = &self.segments[piece.segments[0] as usize..piece.segments[1] as usize];
         let samples = segments.iter().flat_map(|segment| {
             let phase = magnitude(segment.current.wavenumber) * (segment.span[1] - segment.span[0]);
-            sample(segment, segment.span, (count / 2 + 3 + (2.0 * phase) as usize).min(gauss::MOST_NODES))
+            sample(segment, segment.span, (count / 2 + 3 + (2.0 * phase) as usize).min(gauss::MOST_PIECE_NODES))
         });
         let mut moments = vec![[Complex64::ZERO; 2]; count];
-        for Lump { place, moment, step } in samples.chain(self.end_charges(piece)) {
+        for QuadratureNode { place, moment, step } in samples.chain(self.end_charges(piece)) {
             for (sums, legendre) in moments.iter_mut().zip(gauss::legendre((place - middle) / half)) {
                 *sums = [sums[0] + moment * legendre, sums[1] + step * legendre];
             }
@@ -187,7 +187,7 @@ impl Filament {
                 let terms = moments.iter().zip(gauss::legendre(x)).enumerate();
                 terms.map(|(degree, (sums, legendre))| sums[part] * (legendre * (degree as f64 + 0.5) * weight)).sum()
             };
-            Lump { place: middle + half * x, moment: share(0), step: share(1) }
+            QuadratureNode { place: middle + half * x, moment: share(0), step: share(1) }
         };
         gauss::rule(count).iter().map(node).collect()
     }
@@ -207,21 +207,21 @@ impl Filament {
     /// so the end charges are left out.
     pub fn add_dipoles(&self, gap: f64, goal: &Goal, dipoles: &mut Vec<Dipole>) {
         self.divide(self.whole(0), &mut |piece| {
-            let count = self.lumps_needed(&piece, (gap / piece.half_length()).hypot(1.0), goal);
-            let add = |Lump { place, moment, .. }| {
+            let count = self.nodes_needed(&piece, (gap / piece.half_length()).hypot(1.0), goal);
+            let add = |QuadratureNode { place, moment, .. }| {
                 let dipole = Dipole::electric(self.point(place), self.direction.map(|x| x * moment));
                 dipoles.extend((0.0 < place && place < self.length).then_some(dipole));
             };
-            count.map(|count| self.lumps(&piece, count, add)).is_some()
+            count.map(|count| self.for_each_node(&piece, count, add)).is_some()
         });
     }
 }
 
 /// Samples a segment's current and charge at the nodes of a Gauss rule.
-fn sample(segment: &Segment, [from, to]: [f64; 2], count: usize) -> impl Iterator<Item = Lump> {
+fn sample(segment: &Segment, [from, to]: [f64; 2], count: usize) -> impl Iterator<Item = QuadratureNode> {
     let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
     gauss::rule(count).iter().map(move |&(x, weight)| {
         let [current, slope] = segment.at(middle + half * x);
-        Lump { place: middle + half * x, moment: current * (weight * half), step: slope * (weight * half) }
+        QuadratureNode { place: middle + half * x, moment: current * (weight * half), step: slope * (weight * half) }
     })
 }

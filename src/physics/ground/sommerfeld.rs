@@ -8,7 +8,7 @@ use super::table::{CellTree, GroundTable};
 use crate::limits;
 use crate::message::Result;
 use crate::parallel::locked;
-use crate::physics::filament::{Goal, Lump, Piece};
+use crate::physics::filament::{Goal, Piece, QuadratureNode};
 use crate::physics::vector::{Complex3, Real3, dot, norm, subtract};
 use crate::physics::{Dipole, Fields, Filament, Kind, Medium};
 use num_complex::Complex64;
@@ -23,7 +23,7 @@ pub struct PointSource {
     pub position: Real3,
     /// In A·m.
     pub moment: Complex3,
-    /// The step in the current, as in [`Lump::step`], in A.
+    /// The step in the current, as in [`QuadratureNode::step`], in A.
     pub step: Complex64,
 }
 
@@ -127,7 +127,7 @@ impl SommerfeldTerms {
 
     /// Adds to `sources` the quadrature nodes that stand for a `piece` of `wire` at `points`. The wire is not an image,
     /// and the points are all on one side of the surface.
-    pub fn add_lumps(
+    pub fn add_quadrature_nodes(
         &self,
         wire: &Filament,
         piece: Piece,
@@ -151,7 +151,7 @@ impl SommerfeldTerms {
             let gap = places.iter().map(squared_gap).fold(f64::MAX, |a, b| if b < a { b } else { a }).sqrt().max(least);
             let air = wire.point(middle)[2] - (half * wire.direction[2]).abs() + lowest.max(0.0);
             let goal = goal.at_wavenumber(self.detail(gap, air, (-lowest).max(0.0)));
-            let add = |Lump { place, moment, step }| {
+            let add = |QuadratureNode { place, moment, step }| {
                 let [x, y, z] = wire.point(place);
                 sources.push(PointSource {
                     origin: SourceKind::Wire,
@@ -160,8 +160,8 @@ impl SommerfeldTerms {
                     step,
                 });
             };
-            let count = wire.lumps_needed(&piece, (gap / half).hypot(1.0), &goal);
-            count.map(|count| wire.lumps(&piece, count, add)).is_some()
+            let count = wire.nodes_needed(&piece, (gap / half).hypot(1.0), &goal);
+            count.map(|count| wire.for_each_node(&piece, count, add)).is_some()
         });
     }
 

@@ -12,7 +12,7 @@ use super::table::GroundTable;
 use super::{PointSource, SommerfeldTerms};
 use crate::control::Watch;
 use crate::message::Result;
-use crate::physics::doubles::{Phasor, Wide, exp2, lagging};
+use crate::physics::doubles::{Doubles, Phasor, exp2, lagging};
 use crate::physics::vector::{Complex3, Real3};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
@@ -27,7 +27,7 @@ const CACHED_CELLS: usize = 12;
 /// From this many points on one vertical line, it is quicker to reduce the series to that line.
 const FEWEST_ON_VERTICAL: usize = 4;
 
-type VectorLanes<S> = [Phasor<Wide<S>>; 3];
+type VectorLanes<S> = [Phasor<Doubles<S>>; 3];
 
 /// A recently used cell, with its series reduced for the last source and points.
 struct CachedCell<'a> {
@@ -75,7 +75,7 @@ impl SommerfeldTerms {
         watch: Watch<'_>,
     ) -> Result<Vec<[Complex3; 2]>> {
         let Some(&[_, _, first]) = points.first() else { return Ok(Vec::new()) };
-        let (k, none, is_below) = (self.wavenumber, Phasor::<Wide<S>>::splat(simd, 0.0, 0.0), first < 0.0);
+        let (k, none, is_below) = (self.wavenumber, Phasor::<Doubles<S>>::splat(simd, 0.0, 0.0), first < 0.0);
         let fixed = match points.iter().all(|point| point[2] == first) {
             true => Some(1),
             false => {
@@ -96,8 +96,8 @@ impl SommerfeldTerms {
             let charge = Complex64::I * self.ground.entering_share() * source.step * self.unit();
             let screening = table.green.screening();
             for (group, sums) in groups.iter().zip(&mut sums) {
-                let (dx, dy) = (Wide::from_slice(simd, &group[0]) - x, Wide::from_slice(simd, &group[1]) - y);
-                let (level, one) = (Wide::from_slice(simd, &group[2]).abs(), Wide::splat(simd, 1.0));
+                let (dx, dy) = (Doubles::from_slice(simd, &group[0]) - x, Doubles::from_slice(simd, &group[1]) - y);
+                let (level, one) = (Doubles::from_slice(simd, &group[2]).abs(), Doubles::splat(simd, 1.0));
                 let (square, dz) = (dx.mul_add(dx, dy * dy), level + z);
                 let (across, distance) = (square.sqrt(), dz.mul_add(dz, square).sqrt() * k);
                 let g = lookup.values(simd, across * k, level * k + lift, &mut cache)?;
@@ -146,8 +146,8 @@ impl SommerfeldTerms {
 #[inline(always)]
 fn add_cylindrical<S: Simd>(
     [outward, around, up]: VectorLanes<S>,
-    [cos, sin]: [Wide<S>; 2],
-    size: Wide<S>,
+    [cos, sin]: [Doubles<S>; 2],
+    size: Doubles<S>,
     sum: &mut VectorLanes<S>,
 ) {
     let (cos, sin) = (cos * size, sin * size);
@@ -162,10 +162,10 @@ impl<'a> Lookup<'a> {
     fn values<S: Simd>(
         &self,
         simd: S,
-        across: Wide<S>,
-        vertical: Wide<S>,
+        across: Doubles<S>,
+        vertical: Doubles<S>,
         cache: &mut Vec<CachedCell<'a>>,
-    ) -> Result<[Phasor<Wide<S>>; 9]> {
+    ) -> Result<[Phasor<Doubles<S>>; 9]> {
         let zero = f32x8::splat(simd, 0.0);
         let (mut values, mut left) = ([[zero; 6]; 3], u8::MAX);
         while left != 0 {
@@ -183,7 +183,7 @@ impl<'a> Lookup<'a> {
                 }
             }
             let is_inside =
-                narrowed(simd, is_within.select(Wide::splat(simd, 1.0), Wide::splat(simd, 0.0))).simd_gt(0.0);
+                narrowed(simd, is_within.select(Doubles::splat(simd, 1.0), Doubles::splat(simd, 0.0))).simd_gt(0.0);
             let (series, [x, y]) = self.fixed.map_or((&**series, local), |axis| (line, [local[1 - axis], zero]));
             let local = [is_inside.select(x, zero), is_inside.select(y, zero)];
             for (third, values) in values.iter_mut().enumerate() {
@@ -272,7 +272,7 @@ fn add_series<S: Simd>(
 }
 
 #[inline(always)]
-fn narrowed<S: Simd>(simd: S, wide: Wide<S>) -> f32x8<S> {
+fn narrowed<S: Simd>(simd: S, wide: Doubles<S>) -> f32x8<S> {
     let mut floats = [0.0; LANES];
     for (float, &double) in floats.iter_mut().zip(wide.as_slice()) {
         *float = double as f32;
@@ -281,10 +281,10 @@ fn narrowed<S: Simd>(simd: S, wide: Wide<S>) -> f32x8<S> {
 }
 
 #[inline(always)]
-fn widened<S: Simd>(simd: S, narrow: f32x8<S>) -> Wide<S> {
+fn widened<S: Simd>(simd: S, narrow: f32x8<S>) -> Doubles<S> {
     let mut doubles = [0.0; LANES];
     for (double, &float) in doubles.iter_mut().zip(narrow.as_slice()) {
         *double = float.into();
     }
-    Wide::from_slice(simd, &doubles)
+    Doubles::from_slice(simd, &doubles)
 }

@@ -60,7 +60,7 @@ pub struct TableNode {
 /// Either the two halves of a cell, or the interpolant that fits it.
 pub enum NodeContent {
     Halves { axis: usize, halves: Box<[TableNode; 2]> },
-    Patch(CellInterpolant),
+    Leaf(CellInterpolant),
 }
 
 impl std::fmt::Debug for CellTree {
@@ -153,7 +153,7 @@ impl GroundTable {
                 NodeContent::Halves { axis, halves } => {
                     node = &halves[usize::from(place[*axis] >= node.cell.middle(*axis))]
                 }
-                NodeContent::Patch(interpolant) => return Ok((&node.cell, interpolant)),
+                NodeContent::Leaf(interpolant) => return Ok((&node.cell, interpolant)),
             }
         }
     }
@@ -187,7 +187,7 @@ impl GroundTable {
         let (air_axis, air, depth) = if self.green.is_below { (2, lowest, most) } else { (1, lowest + least, 0.0) };
         let detail = self.green.ground.detail(cell.gap(), air, depth);
         if sides[longest] < SMALLEST_CELL || -inward.im * cell.0[1][0] > CUTOFF_DECAY {
-            return Ok(NodeContent::Patch(CellInterpolant::default()));
+            return Ok(NodeContent::Leaf(CellInterpolant::default()));
         } else if sides[longest] > cell.gap() {
             return halve(longest, None);
         } else if -inward.im * sides[1] > MOST_DECAY || (inward.re - 1.0) * sides[1] > MOST_PHASE {
@@ -206,7 +206,7 @@ impl GroundTable {
                 let bytes = interpolant.bytes() + 2 * size_of::<TableNode>();
                 self.added_bytes.fetch_add(bytes, Relaxed);
                 self.tree.bytes.fetch_add(bytes, Relaxed);
-                Ok(NodeContent::Patch(interpolant))
+                Ok(NodeContent::Leaf(interpolant))
             }
             Err(mut misfit) => {
                 let (axis, finest) = (largest(misfit), own.norm().max(self.green.ground.pole().norm()).max(1.0));

@@ -6,7 +6,7 @@ use super::radiated_power;
 use crate::control::Watch;
 use crate::message::Result;
 use crate::parallel::with_threads;
-use crate::physics::filament::{Goal, Lump};
+use crate::physics::filament::{Goal, QuadratureNode};
 use crate::physics::ground::{PointSource, SommerfeldTerms, SourceKind};
 use crate::physics::vector::{Complex3, Real3, cross, length, project, subtract};
 use crate::physics::{Filament, Ground, Model};
@@ -58,7 +58,10 @@ fn over_real_ground(model: &Model, sommerfeld: &SommerfeldTerms, watch: Watch<'_
     let work = |test_points: &[PointSource]| {
         let (places, mut nodes) =
             (Vec::from_iter(test_points.iter().map(|test_point| test_point.position)), Vec::new());
-        model.wires().iter().for_each(|wire| sommerfeld.add_lumps(wire, wire.whole(0), &places, &goal, &mut nodes));
+        model
+            .wires()
+            .iter()
+            .for_each(|wire| sommerfeld.add_quadrature_nodes(wire, wire.whole(0), &places, &goal, &mut nodes));
         let sources = &mut points.iter().chain(&nodes).copied();
         let tabulated = sommerfeld.sum(Level::new(), sources, &places, [true, has_loops], watch)?;
         let of_one = |(test_point, tabulated): (&PointSource, [Complex3; 2])| {
@@ -95,12 +98,14 @@ fn add_test_points(wire: &Filament, sommerfeld: &SommerfeldTerms, goal: &Goal, t
         let half = piece.half_length();
         let air = wire.point(piece.middle())[2] - (half * wire.direction[2]).abs() + sommerfeld.heights[0];
         let gap = air.hypot(piece.span[0].min(wire.length - piece.span[1]));
-        let add = |Lump { place, moment, step }| {
+        let add = |QuadratureNode { place, moment, step }| {
             let (position, moment) = (wire.point(place), wire.direction.map(|x| x * moment));
             test_points.push(PointSource { origin: SourceKind::Wire, position, moment, step });
         };
         let goal = goal.at_wavenumber(sommerfeld.detail(gap, air, 0.0));
-        wire.lumps_needed(&piece, (gap / half).hypot(1.0), &goal).map(|count| wire.lumps(&piece, count, add)).is_some()
+        wire.nodes_needed(&piece, (gap / half).hypot(1.0), &goal)
+            .map(|count| wire.for_each_node(&piece, count, add))
+            .is_some()
     });
 }
 

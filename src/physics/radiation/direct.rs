@@ -3,7 +3,7 @@
 //! Consecutive sources that lie close together on a line, as those of a wire do, form a *run*. A run takes one
 //! exponential, for its middle, times a Taylor series in half_span · direction. Each SIMD lane sums one run.
 
-use crate::physics::doubles::{Phasor, Wide, lagging};
+use crate::physics::doubles::{Doubles, Phasor, lagging};
 use crate::physics::vector::{Real3, add, cross, dot, length, scale, subtract};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -11,7 +11,7 @@ use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-/// The lanes of [`Wide`].
+/// The lanes of [`Doubles`].
 const LANES: usize = 8;
 /// The most sources in a run.
 const MOST_RUN_SOURCES: usize = 32;
@@ -118,8 +118,8 @@ impl DirectSum {
 
     #[inline(always)]
     fn sum_with<S: Simd>(&self, simd: S, direction: Real3) -> [Complex64; 6] {
-        let (mut sums, mut series) = ([Phasor::<Wide<S>>::splat(simd, 0.0, 0.0); 6], &self.series[..]);
-        let load = |row: &Lanes| Wide::from_slice(simd, row);
+        let (mut sums, mut series) = ([Phasor::<Doubles<S>>::splat(simd, 0.0, 0.0); 6], &self.series[..]);
+        let load = |row: &Lanes| Doubles::from_slice(simd, row);
         for group in &self.groups {
             let turn = lagging::<S, _, 8>(along(simd, &group.middles, direction));
             let lead = along(simd, &group.half_spans, direction);
@@ -141,8 +141,8 @@ impl DirectSum {
 }
 
 #[inline(always)]
-fn along<S: Simd>(simd: S, [a, b, c]: &[Lanes; 3], [x, y, z]: Real3) -> Wide<S> {
-    Wide::from_slice(simd, a).mul_add(x, Wide::from_slice(simd, b).mul_add(y, Wide::from_slice(simd, c) * z))
+fn along<S: Simd>(simd: S, [a, b, c]: &[Lanes; 3], [x, y, z]: Real3) -> Doubles<S> {
+    Doubles::from_slice(simd, a).mul_add(x, Doubles::from_slice(simd, b).mul_add(y, Doubles::from_slice(simd, c) * z))
 }
 
 #[cfg(test)]

@@ -168,7 +168,7 @@ pub fn band(item: Item<'_>) -> Result<Vec<f64>> {
 /// The `file` of an output, which has nothing in braces but the `allowed`.
 fn output_name(table: Item<'_>, allowed: &[&str]) -> Result<String> {
     let name = file_name(table)?;
-    if let Some(why) = System::THIS.objection(name) {
+    if let Some(why) = System::THIS.invalid_path_reason(name) {
         return Err(table.need("file")?.refuse(&format!("cannot be written: {why}"), "give it another name"));
     }
     let file = table.need("file")?;

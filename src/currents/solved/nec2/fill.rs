@@ -8,7 +8,7 @@ use super::kernel::{Kernel, MatchPoints, SourceSegment};
 use super::sommerfeld::GroundInteraction;
 use crate::currents::mesh::WireMesh;
 use crate::message::Result;
-use crate::physics::doubles::{Phasor, Wide};
+use crate::physics::doubles::{Doubles, Phasor};
 use crate::physics::vector::{distance, dot};
 use crate::physics::{Ground, Medium};
 use fearless_simd::prelude::*;
@@ -92,7 +92,7 @@ impl<'a> Fill<'a> {
 
     #[inline(always)]
     fn rows_with<S: Simd>(&self, simd: S, first: usize, width: usize, rows: &mut [Complex64]) -> Result<()> {
-        let (Basis { mesh, shapes, charges, discontinuities, .. }, lanes) = (self.basis, Wide::<S>::LEN);
+        let (Basis { mesh, shapes, charges, discontinuities, .. }, lanes) = (self.basis, Doubles::<S>::LEN);
         let (kernel, zero, count) =
             (Kernel::new(simd, self.basis.wavenumber), Phasor::splat(simd, 0.0, 0.0), shapes.len());
         let mut sums = vec![zero; count + charges.len() + discontinuities.len() + 1];
@@ -153,7 +153,7 @@ impl<'a> Fill<'a> {
         simd: S,
         interaction: &GroundInteraction<'_>,
         targets: Range<usize>,
-        sums: &mut [Phasor<Wide<S>>],
+        sums: &mut [Phasor<Doubles<S>>],
     ) -> Result<()> {
         let (share, per_unit) = (Phasor::of(simd, interaction.terms.ground.image_share()), -self.unit.inv());
         for sum in sums.iter_mut() {
@@ -181,7 +181,7 @@ impl<'a> Fill<'a> {
         simd: S,
         kernel: &Kernel<S>,
         targets: &MatchPoints<S>,
-        sums: &mut [Phasor<Wide<S>>],
+        sums: &mut [Phasor<Doubles<S>>],
     ) {
         let mut previous = kernel.no_previous();
         for (source, indices) in &self.sources {
@@ -190,7 +190,7 @@ impl<'a> Fill<'a> {
             } else {
                 kernel.thin(source, targets, &mut previous)
             };
-            let share = Wide::<S>::splat(simd, indices.share);
+            let share = Doubles::<S>::splat(simd, indices.share);
             sums[indices.constant] = sums[indices.constant].plus(constant);
             sums[indices.ends[0]] = start.scaled_add(share, sums[indices.ends[0]]);
             sums[indices.ends[1]] = end.scaled_add(share, sums[indices.ends[1]]);

@@ -15,7 +15,7 @@
 //! Electromagnetics Code*, Part I, "Evaluation of the fields".
 
 use super::basis::SegmentBasis;
-use crate::physics::doubles::{Phasor, Wide, exp2, lagging_less_one};
+use crate::physics::doubles::{Doubles, Phasor, exp2, lagging_less_one};
 use crate::physics::gauss;
 use crate::physics::vector::Real3;
 use fearless_simd::prelude::*;
@@ -47,23 +47,23 @@ pub struct SourceSegment {
 /// The centres of the segments at which the field is matched, one to a lane.
 #[derive(Clone, Copy)]
 pub struct MatchPoints<S: Simd> {
-    pub position: [Wide<S>; 3],
-    pub direction: [Wide<S>; 3],
-    pub radius: Wide<S>,
+    pub position: [Doubles<S>; 3],
+    pub direction: [Doubles<S>; 3],
+    pub radius: Doubles<S>,
 }
 
 /// The Green's function from one point of a source to the match points.
 #[derive(Clone, Copy)]
 struct GreenFunction<S: Simd> {
-    distance: Wide<S>,
+    distance: Doubles<S>,
     /// 1 / R.
-    inverse: Wide<S>,
+    inverse: Doubles<S>,
     /// exp(-jkR) - 1.
-    exp_minus_one: Phasor<Wide<S>>,
+    exp_minus_one: Phasor<Doubles<S>>,
     /// G.
-    green: Phasor<Wide<S>>,
+    green: Phasor<Doubles<S>>,
     /// (dG/dR) / R.
-    gradient: Phasor<Wide<S>>,
+    gradient: Phasor<Doubles<S>>,
 }
 
 /// The wavenumber k, and the constants that follow from it in every lane.
@@ -72,22 +72,22 @@ pub struct Kernel<S: Simd> {
     simd: S,
     wavenumber: Complex64,
     k_magnitude: f64,
-    k_squared: Phasor<Wide<S>>,
-    jk: Phasor<Wide<S>>,
-    j_over_k: Phasor<Wide<S>>,
+    k_squared: Phasor<Doubles<S>>,
+    jk: Phasor<Doubles<S>>,
+    j_over_k: Phasor<Doubles<S>>,
 }
 
 /// The terms that one end of a source adds to the field.
 #[derive(Clone, Copy)]
 struct EndTerms<S: Simd> {
     /// The factor of I′ in the axial field.
-    axial: Phasor<Wide<S>>,
+    axial: Phasor<Doubles<S>>,
     /// The factor of I′ in the radial field.
-    slope: Phasor<Wide<S>>,
+    slope: Phasor<Doubles<S>>,
     /// The factor of I″ in the radial field.
-    bend: Phasor<Wide<S>>,
+    bend: Phasor<Doubles<S>>,
     /// The factor of the current into the end, which leaves a point charge there.
-    charge: Phasor<Wide<S>>,
+    charge: Phasor<Doubles<S>>,
 }
 
 /// Values of the previous source, which the next one reuses if it follows on.
@@ -95,7 +95,7 @@ struct EndTerms<S: Simd> {
 pub struct PreviousSource<S: Simd> {
     coordinates: Cylindrical<S>,
     /// The radial component of the match points' directions, over ρ.
-    radial_over_rho: Wide<S>,
+    radial_over_rho: Doubles<S>,
     /// The Green's function from its end.
     green_function: GreenFunction<S>,
 }
@@ -104,13 +104,13 @@ pub struct PreviousSource<S: Simd> {
 #[derive(Clone, Copy)]
 struct Cylindrical<S: Simd> {
     /// u at the two ends.
-    ends: [Wide<S>; 2],
+    ends: [Doubles<S>; 2],
     /// ρ².
-    rho_squared: Wide<S>,
+    rho_squared: Doubles<S>,
     /// The axial component of the match points' directions.
-    axial: Wide<S>,
+    axial: Doubles<S>,
     /// The radial component of the match points' directions, times ρ.
-    radial: Wide<S>,
+    radial: Doubles<S>,
 }
 
 impl<S: Simd> Kernel<S> {
@@ -121,13 +121,13 @@ impl<S: Simd> Kernel<S> {
     }
 
     #[inline(always)]
-    fn splat(&self, value: f64) -> Wide<S> {
-        Wide::<S>::splat(self.simd, value)
+    fn splat(&self, value: f64) -> Doubles<S> {
+        Doubles::<S>::splat(self.simd, value)
     }
 
     /// The Green's function at the distances whose squares are `squared`.
     #[inline(always)]
-    fn green_function(&self, squared: Wide<S>) -> GreenFunction<S> {
+    fn green_function(&self, squared: Doubles<S>) -> GreenFunction<S> {
         let distance = squared.sqrt();
         let (inverse, mut exp_minus_one) =
             (self.splat(1.0) / distance, lagging_less_one::<S, _, 8>(distance * (self.wavenumber.re / TAU)));
@@ -174,7 +174,7 @@ impl<S: Simd> Kernel<S> {
         source: &SourceSegment,
         targets: &MatchPoints<S>,
         previous: &mut PreviousSource<S>,
-    ) -> [Phasor<Wide<S>>; 3] {
+    ) -> [Phasor<Doubles<S>>; 3] {
         if source.is_collinear {
             previous.coordinates.ends =
                 [previous.coordinates.ends[1], previous.coordinates.ends[1] + source.shape.length];
@@ -208,9 +208,9 @@ impl<S: Simd> Kernel<S> {
     fn thin_end(
         &self,
         coordinates: &Cylindrical<S>,
-        u: Wide<S>,
+        u: Doubles<S>,
         green_function: &GreenFunction<S>,
-        radial_over_rho: Wide<S>,
+        radial_over_rho: Doubles<S>,
     ) -> EndTerms<S> {
         EndTerms {
             axial: green_function.green,
@@ -222,7 +222,7 @@ impl<S: Simd> Kernel<S> {
 
     /// As [`Self::thin`], by the extended kernel. At a match point inside the tube, ρ and b change places.
     #[inline(always)]
-    pub fn extended(&self, source: &SourceSegment, targets: &MatchPoints<S>) -> [Phasor<Wide<S>>; 3] {
+    pub fn extended(&self, source: &SourceSegment, targets: &MatchPoints<S>) -> [Phasor<Doubles<S>>; 3] {
         let (thin, tube) = (self.coordinates(source, targets), self.splat(source.radius * source.radius));
         let (outer, spread) = (thin.rho_squared.max(tube), thin.rho_squared.min(tube) * 0.25);
         let is_inside = thin.rho_squared.simd_lt(tube * (1.0 - 1e-9));
@@ -270,9 +270,9 @@ impl<S: Simd> Kernel<S> {
         &self,
         source: &SourceSegment,
         coordinates: &Cylindrical<S>,
-        integral: Phasor<Wide<S>>,
+        integral: Phasor<Doubles<S>>,
         [from, to]: [EndTerms<S>; 2],
-    ) -> [Phasor<Wide<S>>; 3] {
+    ) -> [Phasor<Doubles<S>>; 3] {
         let (bend, cosine) = (Phasor::of(self.simd, source.shape.bend), Phasor::of(self.simd, source.shape.cosine));
         let integral = integral.scaled(coordinates.axial);
         let start = bend.times(cosine.times_add(from.bend, to.bend.plus(integral).scaled(self.splat(-1.0))));
@@ -301,7 +301,7 @@ impl<S: Simd> Kernel<S> {
         source: &SourceSegment,
         coordinates: &Cylindrical<S>,
         [first, last]: [&GreenFunction<S>; 2],
-    ) -> Phasor<Wide<S>> {
+    ) -> Phasor<Doubles<S>> {
         let (Cylindrical { ends: [from, to], rho_squared: squared, .. }, length) = (*coordinates, source.shape.length);
         let middle = from + 0.5 * length;
         let is_near = middle.mul_add(middle, squared).simd_lt((HERMITE_DISTANCE * length).powi(2));

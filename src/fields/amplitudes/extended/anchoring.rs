@@ -16,7 +16,7 @@ use crate::fault::Fault;
 use crate::fields::amplitudes::scaled_dipole::{Anchored, ScaledDipole, locate};
 use crate::fields::amplitudes::wave::Wave;
 use crate::fields::geometry::Block;
-use crate::physics::filament::{Lump, Piece};
+use crate::physics::filament::{Piece, QuadratureNode};
 use crate::physics::vector::{Real3, scale, subtract};
 use crate::physics::{Filament, gauss};
 use bytemuck::{Pod, Zeroable};
@@ -61,12 +61,12 @@ impl Subdivided {
         let mut number = 0;
         for (piece, count) in &self.far_pieces {
             let filament = wires.of(piece);
-            let given = filament.lumps_given(piece, *count);
+            let given = filament.nodes_given(piece, *count);
             if number + given <= wanted.start || number >= wanted.end {
                 number += given;
                 continue;
             }
-            filament.lumps(piece, *count, |quadrature_node| {
+            filament.for_each_node(piece, *count, |quadrature_node| {
                 if wanted.contains(&number) {
                     out.push(wave.anchor_at(
                         &scaled(filament, quadrature_node, wave),
@@ -95,7 +95,7 @@ fn to_anchor(filament: &Filament, place: f64, block: &Block) -> Real3 {
     subtract(subtract(block.anchor, filament.ends[0]), scale(filament.direction, place))
 }
 
-fn scaled(filament: &Filament, quadrature_node: Lump, wave: &Wave) -> ScaledDipole {
+fn scaled(filament: &Filament, quadrature_node: QuadratureNode, wave: &Wave) -> ScaledDipole {
     let (moment, charge) = (quadrature_node.moment * wave.strength, quadrature_node.step * wave.charge_strength);
     let (magnitude, size) = (moment.norm_sqr().sqrt(), (moment.norm_sqr() + charge.norm_sqr()).sqrt());
     // The moment's phase goes into the lag, which leaves the moment real.

@@ -5,7 +5,7 @@ use super::sources::ExtendedSources;
 use crate::fields::amplitudes::wave::{A, E, H, Wave};
 use crate::fields::geometry::{Block, Bounds};
 use crate::physics::Filament;
-use crate::physics::filament::{MOST_LUMPS, Piece};
+use crate::physics::filament::{MOST_PIECE_NODES, Piece};
 use crate::physics::vector::{Real3, dot, length};
 use std::array::from_fn;
 
@@ -150,8 +150,12 @@ impl ExtendedSources<'_> {
                 || piece.half_length() <= longest
                 || self.fits_kernel(filament, &piece, least_radius);
             if is_kept {
-                let count = filament.lumps_needed(&piece, proximity.spread, &self.goal);
-                divided.push((piece, proximity.gap, count.unwrap_or(MOST_LUMPS.max(self.rough_node_count(&piece)))));
+                let count = filament.nodes_needed(&piece, proximity.spread, &self.goal);
+                divided.push((
+                    piece,
+                    proximity.gap,
+                    count.unwrap_or(MOST_PIECE_NODES.max(self.rough_node_count(&piece))),
+                ));
             }
             is_kept
         });
@@ -170,7 +174,7 @@ impl ExtendedSources<'_> {
         self.divide(pieces, bounds, |filament, piece, Proximity { gap, spread }| {
             let fits_kernel = sample_kind == SampleKind::Points && self.fits_kernel(filament, &piece, radius);
             let is_close = sample_kind == SampleKind::Points && gap < CLOSE_GAP * radius;
-            let treatment = match if is_close { None } else { filament.lumps_needed(&piece, spread, &self.goal) } {
+            let treatment = match if is_close { None } else { filament.nodes_needed(&piece, spread, &self.goal) } {
                 Some(count) if count <= SEGMENT_COST_IN_NODES || !fits_kernel => Treatment::Quadrature(count),
                 _ if fits_kernel => Treatment::Segment,
                 _ => return false,
@@ -206,7 +210,7 @@ impl ExtendedSources<'_> {
                     0
                 }
             };
-            let given = filament.lumps_given(&piece, count);
+            let given = filament.nodes_given(&piece, count);
             parts.far_pieces.extend((given > 0).then_some((piece, count)));
             parts.quadrature_nodes += given;
 
