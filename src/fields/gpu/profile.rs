@@ -1,6 +1,6 @@
 //! How a hardware GPU and a software driver are tuned. Both run the same shaders.
 
-use super::speed::Speed;
+use super::speed::{LARGE_CARD, Speed};
 use crate::fields::plan::Costs;
 
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +49,9 @@ impl Profile {
         };
         let busy_points = ((speed.pairs_per_second / INVOCATION_PAIRS_PER_SECOND) as usize).next_power_of_two();
         let first_submission = 100_000_000;
-        Self { lanes: 1, wide_stores: false, group: 64, depth: 1, busy_points, slots: 4, first_submission, costs }
+        // A large card finishes a tile sooner than the host prepares, stores and verifies four.
+        let slots = if speed.pairs_per_second >= LARGE_CARD.pairs_per_second { 8 } else { 4 };
+        Self { lanes: 1, wide_stores: false, group: 64, depth: 1, busy_points, slots, first_submission, costs }
     }
 }
 

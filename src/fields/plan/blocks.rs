@@ -13,6 +13,8 @@ pub const LARGEST_BLOCK: usize = 16_384;
 pub const SMALLEST_HALVED: usize = 256;
 /// A block with no more points than this is not halved to sum more of its dipoles as multipole expansions.
 pub const SMALLEST_COMPACT: usize = 64;
+/// A block whose sum would take longer than this, in nanoseconds, repays a closer search for a quicker way.
+const COSTLY_BLOCK: f64 = 1e7;
 /// The cost of one pair of a source and a point in f64 on the host, in the unit of [`Costs`](super::Costs).
 const HOST_PAIR_COST: f64 = 3.5;
 /// The fixed work of a point in a wide block, in pairs. A wide block has no short cut for a lone source, and its
@@ -32,10 +34,12 @@ impl<'a> Planner<'a, '_> {
         // A box that inherits an interpolated field is part of a narrow box, so it counts as narrow whatever its
         // bounds.
         let is_wide = target_box.is_wide && inherited.is_none();
-        let wide =
-            if is_wide && self.pays_to_be_wide(target_box, load) { self.wide_cells(target_box, sources) } else { None };
+        let is_sparse = region.points() < 2 * costs.least_points - 1;
+        // The host sums every dipole by itself, so with many of them any block beats the host.
+        let avoids_host = || is_sparse && self.on_host(target_box).work.cost > COSTLY_BLOCK;
+        let prefers_wide = is_wide && (self.pays_to_be_wide(target_box, load) || avoids_host());
+        let wide = if prefers_wide { self.wide_cells(target_box, sources) } else { None };
         if is_wide && wide.is_none() {
-            let is_sparse = region.points() < 2 * costs.least_points - 1;
             return if is_sparse { self.on_host(target_box) } else { halved(self.longest_axis(target_box)) };
         }
 
@@ -99,17 +103,31 @@ impl<'a> Planner<'a, '_> {
         }
         // Try two smaller boxes in opposite corners, since the one that is further from the dipoles gains most.
         let Bounds { centre, half_widths } = target_box.bounds;
-        let saved = |share: f64| {
-            let pairs_at = |side: f64| {
+        let corner_loads = |share: f64| {
+            [-1.0, 1.0].map(|side: f64| {
                 let centre = std::array::from_fn(|a| centre[a] + side * (1.0 - share) * half_widths[a]);
                 block_sources::load(sources, &Bounds { centre, half_widths: scale(half_widths, share) }, self.costs)
-                    .pairs
-            };
-            load.pairs.saturating_sub(pairs_at(-1.0).midpoint(pairs_at(1.0)))
+            })
+        };
+        let saved = |share: f64| {
+            let [one, other] = corner_loads(share);
+            load.pairs.saturating_sub(one.pairs.midpoint(other.pairs))
         };
         // A box half as wide takes two or three halvings. Around a small cluster all such boxes still touch it, so
         // boxes a quarter as wide are tried next.
         let (saved, blocks) = Some((saved(0.5), 4.0)).filter(|half| half.0 > 0).unwrap_or_else(|| (saved(0.25), 32.0));
-        (points * saved) as f64 * self.costs.pair > blocks * (self.costs.block + self.costs.of(load, 0))
+        if (points * saved) as f64 * self.costs.pair > blocks * (self.costs.block + self.costs.of(load, 0)) {
+            return true;
+        }
+        // The estimate above has each smaller box anchor as many sources as the whole, which can hide a large gain at
+        // few points. A costly block is therefore also compared with the smallest blocks, at their own workload.
+        let sum_cost = |load: Workload| (points * load.pairs) as f64 * self.costs.pair;
+        sum_cost(load) > COSTLY_BLOCK && {
+            let blocks = points.div_ceil(SMALLEST_COMPACT).next_power_of_two() as f64;
+            let dimensions = half_widths.iter().filter(|&&width| width > 0.0).count().max(1);
+            let cost = |load| sum_cost(load) + blocks * (self.costs.block + self.costs.of(load, 0));
+            let [one, other] = corner_loads(blocks.powf(-1.0 / dimensions as f64)).map(cost);
+            one.min(other) < 0.5 * sum_cost(load)
+        }
     }
 }

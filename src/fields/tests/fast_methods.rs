@@ -80,6 +80,17 @@ fn expansions_from_quasi_static_to_several_wavelengths_wide() {
     savings.excusing_a_card().assert_at_least(seeds(4).end);
 }
 
+#[test]
+fn a_coarse_map_through_many_dipoles_uses_their_expansions() {
+    let model = Model::new(vacuum(), group(&mut Rng::with_seed(1), 100_000, [0.0; 3], 2.0)).unwrap();
+    let cpu = solver(Backend::Cpu, |_| {});
+    for (step, shape) in [(0.45, [40, 1, 25]), (0.39, [46, 1, 31])] {
+        let field = cpu.evaluate(&model, &box_grid([1.0, 0.0, 0.0], step, shape), &quantities("E_x")).unwrap();
+        let share = field.report().pairs_summed as f64 / (field.report().points * 100_000) as f64;
+        assert!(share < 0.5, "{shape:?} summed {share} of all pairs");
+    }
+}
+
 /// A plane, a line or a box that lies `away` from the origin and is about as wide; or a part of a sphere about it.
 fn far_grid(random: &mut Rng, away: f64, kind: u64) -> Grid {
     let width = away * decades(random, -1.0, 0.1);

@@ -174,7 +174,7 @@ impl Filament {
         let segments = &self.segments[piece.segments[0] as usize..piece.segments[1] as usize];
         let samples = segments.iter().flat_map(|segment| {
             let phase = magnitude(segment.current.wavenumber) * (segment.span[1] - segment.span[0]);
-            sample(segment, segment.span, (count / 2 + 3 + (2.0 * phase) as usize).min(gauss::MOST_PIECE_NODES))
+            sample(segment, segment.span, (count / 2 + 3 + (2.0 * phase) as usize).min(gauss::MOST_NODES))
         });
         let mut moments = vec![[Complex64::ZERO; 2]; count];
         for QuadratureNode { place, moment, step } in samples.chain(self.end_charges(piece)) {
