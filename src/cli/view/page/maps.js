@@ -10,8 +10,11 @@ import { RestartableTask, pause } from "./task.js";
 
 /** The spacing of the coarse pass's points, in CSS pixels. */
 const COARSE_STEP = 6;
-/** The spacing of a rough pass, which goes before the coarse one only while that is slow. */
-const ROUGH_STEP = 24;
+/**
+ * The points of a rough pass, which goes before the coarse one only while that is slow. Fewer would be slower, since the
+ * planner uses no multipole expansions for under about 700 points.
+ */
+const ROUGH_POINTS = 900;
 /** A coarse pass that takes longer than this, in ms, counts as slow. */
 const SLOW = 80;
 /** Changes of the view that are closer together than this, in ms, count as one drag. */
@@ -67,7 +70,9 @@ export class Maps {
   async #fetch({ signal, allowAbort }) {
     const state = this.#state;
     const [shown, hasContours] = [state.shown, state.colourSettings.hasContours];
-    const [rough, coarse, sharp] = [state.view(ROUGH_STEP), state.view(COARSE_STEP), state.view()];
+    const [width, height] = state.camera.size;
+    const roughStep = Math.max(Math.sqrt((width * height) / ROUGH_POINTS), COARSE_STEP);
+    const [rough, coarse, sharp] = [state.view(roughStep), state.view(COARSE_STEP), state.view()];
     const field = JSON.stringify([state.solutionKey, sharp.normal, sharp.position, shown, sharp.wave]);
     const hasSharp =
       this.sharp?.field === field && JSON.stringify(this.sharp.view.gridAxes) === JSON.stringify(sharp.gridAxes);
