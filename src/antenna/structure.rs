@@ -7,7 +7,7 @@ use crate::message::{Error, Place, Result};
 use crate::physics::Dipole;
 use crate::physics::circuit::{Impedance, TwoPort};
 use crate::physics::vector::{Complex3, Real3, add, distance, scale};
-use crate::solve::{available_to_one_solve, fits_alone, matrix_bytes};
+use crate::solve::{available_to_one_solve, fits_alone, least_bytes};
 use num_complex::Complex64;
 use std::ops::Range;
 use std::sync::Arc;
@@ -151,10 +151,10 @@ pub fn too_large(segments: f64) -> Error {
         _ if segments > limits::SOLVED_SEGMENTS as f64 => {
             format!("; the limit is {} segments", limits::SOLVED_SEGMENTS)
         }
-        Some(free) if (free as f64) < matrix_bytes(segments) => format!(", and only {} is free", Bytes(free)),
+        Some(free) if (free as f64) < least_bytes(segments) => format!(", and only {} is free", Bytes(free)),
         _ => ", which the system does not grant".into(),
     };
-    let needed = Bytes(matrix_bytes(segments) as u64);
+    let needed = Bytes(least_bytes(segments) as u64);
     Error::input(format!("solving {count} segments needs {needed} of memory{room}"))
         .help("use fewer segments: half as many need a quarter of the memory")
 }

@@ -21,9 +21,14 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 static SOLVES: Ledger = Ledger::new(memory::available);
 
-/// The bytes of an f64 matrix of `size` rows and columns, which is what a solve needs to have free.
+/// The bytes of an f64 matrix of `size` rows and columns.
 pub fn matrix_bytes(size: f64) -> f64 {
     size_of::<Complex64>() as f64 * size * size
+}
+
+/// The bytes that a solve needs to have free: the f32 factors, and a quarter more for its working arrays.
+pub fn least_bytes(size: f64) -> f64 {
+    1.25 * 0.5 * matrix_bytes(size)
 }
 
 /// The most bytes that a solve takes if there is room: the f64 matrix beside the f32 factors.
@@ -43,8 +48,7 @@ pub fn available_to_one_solve() -> Option<u64> {
 
 /// Whether a system of `size` unknowns can fit in memory once the running solves have ended.
 pub fn fits_alone(size: f64) -> bool {
-    let bytes = matrix_bytes(size);
-    bytes < SURELY_FITS || available_to_one_solve().is_none_or(|free| bytes <= free as f64)
+    matrix_bytes(size) < SURELY_FITS || available_to_one_solve().is_none_or(|free| least_bytes(size) <= free as f64)
 }
 
 /// Runs `work`, which solves a system of `operator`, once it is admitted. Fails if it would not fit even alone.
@@ -99,7 +103,7 @@ impl Ledger {
 
     /// None if a system of `size` unknowns does not fit even with no other solve running.
     fn claim_memory(&self, size: usize, watch: Watch<'_>) -> Result<Option<Claim<'_>>> {
-        let (least, most) = (matrix_bytes(size as f64) as u64, peak_bytes(size) as u64);
+        let (least, most) = (least_bytes(size as f64) as u64, peak_bytes(size) as u64);
         let is_admitted = self.wait_until(watch, |usage| {
             let free = (self.available)().unwrap_or(u64::MAX);
             if least > free.saturating_add(usage.bytes) {
@@ -150,8 +154,8 @@ mod tests {
     fn a_solve_waits_for_the_memory_of_another_and_is_refused_only_if_it_cannot_fit_alone() {
         static FREE: Mutex<u64> = Mutex::new(520_000_000);
         let ledger = Ledger::new(|| Some(*locked(&FREE)));
-        // 5,000 unknowns need 400 MB, and 6,000 need 576 MB.
-        assert!(ledger.claim_memory(6000, Watch::NONE).unwrap().is_none());
+        // 5,000 unknowns need 250 MB, and 8,000 need 640 MB.
+        assert!(ledger.claim_memory(8000, Watch::NONE).unwrap().is_none());
         let first = ledger.claim_memory(5000, Watch::NONE).unwrap().unwrap();
         assert!(waits(|watch| ledger.claim_memory(5000, watch)));
         *locked(&FREE) = 320_000_000;

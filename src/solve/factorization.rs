@@ -2,13 +2,13 @@
 //!
 //! If the matrix is too ill-conditioned for that to converge, it is factored again in f64.
 
-use super::admission::{fits_now, peak_bytes};
+use super::admission::{fits_now, matrix_bytes, peak_bytes};
 use super::lu::{self, Lu};
 use super::operator::{Operator, TASK_ROWS, multiply};
 use super::refinement::{Solved, norm, refine};
 use crate::control::Watch;
-use crate::memory::Scratch;
-use crate::message::Result;
+use crate::memory::{Bytes, Scratch};
+use crate::message::{Error, Result};
 use crate::parallel::with_threads;
 use bytemuck::Pod;
 use num_complex::{Complex32, Complex64};
@@ -93,6 +93,7 @@ fn factor_in_f64(
     let matrix = match stored {
         Some(matrix) => matrix,
         None => {
+            check_room_for_f64(operator.size())?;
             let mut matrix = zero_matrix(operator)?;
             row_tasks(matrix.values(), operator.size())
                 .try_for_each(|(first, rows)| fill(operator, first, rows, watch))?;
@@ -100,6 +101,17 @@ fn factor_in_f64(
         }
     };
     Lu::new(matrix, operator.size(), watch)
+}
+
+/// A solve is admitted for its f32 factors, so the rarer f64 factors may not fit.
+fn check_room_for_f64(size: usize) -> Result<()> {
+    let bytes = matrix_bytes(size as f64);
+    if fits_now(bytes) {
+        return Ok(());
+    }
+    let needed = Bytes(bytes as u64);
+    Err(Error::input(format!("{size} unknowns are too ill-conditioned for f32, and f64 needs {needed} of free memory"))
+        .help("use fewer and longer segments, or free some memory"))
 }
 
 /// Replaces each right-hand side by its solution. Each is normalised first, to bring it into the range of f32.

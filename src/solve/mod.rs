@@ -16,7 +16,7 @@ mod factorization;
 #[cfg(test)]
 mod tests;
 
-pub use admission::{available_to_one_solve, fits_alone, matrix_bytes};
+pub use admission::{available_to_one_solve, fits_alone, least_bytes};
 pub use factorization::Factorization;
 pub use operator::Operator;
 pub use refinement::Solved;

@@ -164,7 +164,7 @@ fn the_threads_change_no_digit() {
 
 #[test]
 fn a_model_too_large_for_the_memory_is_refused_with_its_size() {
-    for (segments, size) in [(190_000, "578 GB"), (3_000_000, "144 TB")] {
+    for (segments, size) in [(190_000, "361 GB"), (3_000_000, "90.0 TB")] {
         let folder = deck(&format!("GW 1 {segments} 0 0 0 0 0 9000 0.001\n{FED}"));
         folder.hertzian("run deck.nec").exited(2, &[&format!("solving {segments} segments needs {size} of memory")]);
         let folder =

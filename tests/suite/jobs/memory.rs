@@ -46,7 +46,7 @@ fn a_sweep_runs_on_a_machine_that_has_memory_for_one_of_its_solves() {
         Command::new("cc").args(["-shared", "-fPIC", "-w", "-o"]).arg(&library).arg(source).arg("-ldl").output();
     Finished::from(built.expect("a C compiler is needed")).succeeded();
 
-    // A solve of 2,401 segments needs 92 MB free, and fills half of that. While one worker computes a pattern, another
+    // A solve of 2,401 segments needs 58 MB free, and fills 46 MB. While one worker computes a pattern, another
     // starts its solve, so the first reaches its next frame while that memory is held.
     let folder = Folder::with_scene(
         "frequency = 3e9\n[[conductor]]\nfrom = [0, 0, -1]\nto = [0, 0, 1]\nradius = 1e-5\nsegments = 2401\n\
@@ -60,7 +60,7 @@ fn a_sweep_runs_on_a_machine_that_has_memory_for_one_of_its_solves() {
         command.env("MALLOC_MMAP_THRESHOLD_", "65536");
         Finished::from(command.output().unwrap())
     };
-    run_with("90").exited(2, &["solving 2401 segments needs 92.2 MB of memory, and only"]);
-    run_with("125").succeeded();
+    run_with("55").exited(2, &["solving 2401 segments needs 57.6 MB of memory, and only"]);
+    run_with("110").succeeded();
     assert!((0..4).all(|frame| folder.path(&format!("p000{frame}.csv")).exists()));
 }
