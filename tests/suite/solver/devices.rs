@@ -100,7 +100,9 @@ fn the_right_one_of_two_like_adapters_is_marked_and_softpipe_is_software() {
         assert_eq!(lines[0]["adapter"], lines[1]["adapter"]);
         assert_eq!([&lines[0]["picked"], &lines[1]["picked"]], [number == 0, number == 1]);
     }
-    let softpipe = [("WGPU_BACKEND", "gl"), ("GALLIUM_DRIVER", "softpipe"), ("LIBGL_ALWAYS_SOFTWARE", "1")];
+    // Softpipe's own version of GL is too old to be offered.
+    let version = ("MESA_GL_VERSION_OVERRIDE", "4.3");
+    let softpipe = [("WGPU_BACKEND", "gl"), ("GALLIUM_DRIVER", "softpipe"), ("LIBGL_ALWAYS_SOFTWARE", "1"), version];
     let line = &run_with(&folder, &softpipe, "devices --json").succeeded().json()[0];
     assert_eq!((line["adapter"].as_str(), line["software"].as_bool()), (Some("softpipe"), Some(true)));
 }

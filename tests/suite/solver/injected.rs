@@ -209,7 +209,7 @@ fn a_first_map_compiles_only_its_own_kernels_and_auto_does_not_wait_for_fxc() {
         Vec::from_iter(stdout.lines().filter(|line| line.starts_with("compiling")).map(String::from))
     };
     let kernels = compiled("run scene.toml --backend gpu");
-    assert!(kernels.len() == 1 && kernels[0].contains("sum: true, series: false"), "{kernels:#?}");
+    assert!(kernels.len() == 1 && kernels[0].contains("sum: true, expansions: false"), "{kernels:#?}");
 
     // Each of 200 frames would repay its part of a driver's start, but not of FXC's.
     let scene = VOLUME.replace("[3, 2, 1]", "[10, 10, 1]").replace("points = 100", "points = 10");
