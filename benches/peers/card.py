@@ -14,6 +14,7 @@ from typing import Any
 import cupy
 import numpy as np
 import torch
+
 from baselines import ETA, K, direct_sum, panel, seconds
 
 # One thread to a point, in f32 with the card's fast sine. Like `direct.c`, it takes no care of phase far away.
