@@ -19,7 +19,8 @@ const STACK_BYTES: usize = 8 << 20;
 /// A Python function that is called with the fraction of the work that is done, from 0 to 1.
 pub type Watcher<'py> = Option<Bound<'py, PyAny>>;
 
-/// What the caller's thread shares with the work. [`Job::attach`] connects a solver to it.
+/// The cancellation token and the progress that the caller's thread shares with the worker. [`Job::attach`] connects a
+/// solver to both.
 #[derive(Clone, Default)]
 pub struct Job {
     pub cancel: Cancel,

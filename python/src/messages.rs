@@ -11,7 +11,7 @@ type PlaceFields = (String, Option<usize>, Option<String>);
 /// The whole text, the kind, the place, the cause and the remedy.
 pub type Message = (String, &'static str, Option<PlaceFields>, String, Option<String>);
 
-/// What Python calls a feature. The library's own words suit the others.
+/// Python's name for a feature that a remedy mentions. None where the library's own wording suits Python too.
 fn python_name(feature: Feature) -> Option<&'static str> {
     Some(match feature {
         Feature::Adapter => "`adapter`",

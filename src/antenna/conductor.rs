@@ -21,9 +21,9 @@ pub struct Conductor {
     pub(crate) points: Vec<Real3>,
     #[setters(skip)]
     pub(crate) radius: f64,
-    /// About how many segments it has in all. By default the number follows from the wavelength.
+    /// The approximate number of segments in the whole conductor. By default the number follows from the wavelength.
     pub(crate) segments: Option<usize>,
-    /// Its conductivity in S/m. By default it is a perfect conductor.
+    /// The metal's conductivity in S/m. By default the conductor is perfect.
     pub(crate) conductivity: Option<f64>,
 }
 
@@ -70,13 +70,13 @@ impl Port {
 pub struct Load {
     #[setters(skip)]
     pub(crate) position: Real3,
-    /// Its resistance in Ω.
+    /// The load's resistance in Ω.
     pub(crate) resistance: Option<f64>,
-    /// Its inductance in H.
+    /// The load's inductance in H.
     pub(crate) inductance: Option<f64>,
-    /// Its capacitance in F.
+    /// The load's capacitance in F.
     pub(crate) capacitance: Option<f64>,
-    /// Whether its parts are in parallel, as in a trap. By default they are in series.
+    /// Whether R, L and C are in parallel, as in a trap. By default they are in series.
     pub(crate) parallel: bool,
 }
 

@@ -80,7 +80,7 @@ pub enum Distribution {
     Sinusoidal,
     /// Linearly, to 0 at the free end.
     Triangular,
-    /// The same current all along the wire.
+    /// A current that is constant along the wire.
     Uniform,
 }
 
@@ -118,7 +118,7 @@ pub enum Beam {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Taper {
-    /// The same amplitude for every element.
+    /// No taper: all elements have equal amplitudes.
     #[default]
     Uniform,
     /// A Hamming window.

@@ -103,7 +103,7 @@ fn factor_in_f64(
     Lu::new(matrix, operator.size(), watch)
 }
 
-/// A solve is admitted for its f32 factors, so the rarer f64 factors may not fit.
+/// Fails if factors in f64 do not fit in memory, which can happen since a solve is admitted for its f32 factors.
 fn check_room_for_f64(size: usize) -> Result<()> {
     let bytes = matrix_bytes(size as f64);
     if fits_now(bytes) {

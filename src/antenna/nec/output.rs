@@ -21,9 +21,9 @@ pub struct PrintedSegment {
     pub length: f64,
     pub direction: Real3,
     pub radius: f64,
-    /// What each end is joined to: 0 for nothing, the segment's own number for the ground, or else another segment's
-    /// number, which is negative if the two point against each other. Numbers count from 1, and a surface patch has a
-    /// larger one than any segment.
+    /// NEC's connection number for each end: 0 for a free end, the segment's own number for the ground, or else another
+    /// segment's number, which is negative if the two point against each other. Numbers count from 1, and a surface
+    /// patch has a larger one than any segment.
     pub connections: [i64; 2],
 }
 
@@ -135,7 +135,7 @@ impl Output {
     }
 }
 
-/// What has been read so far about the next solution, whose table of currents comes last.
+/// The parts of a NEC output's next solution that have been read so far. The table of currents comes last.
 #[derive(Default)]
 struct PendingSolution {
     frequency: Option<f64>,

@@ -33,7 +33,7 @@ struct Section {
     has_default_segments: bool,
     /// Where its ports and loads are, as fractions of its length.
     gap_positions: Vec<f64>,
-    /// Its segments' indices in the structure, once it is divided.
+    /// The indices of the conductor's segments in the structure, once the conductor is divided.
     segments: Range<usize>,
 }
 

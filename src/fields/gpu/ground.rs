@@ -93,8 +93,8 @@ impl TablePruner<'_, '_> {
         loop {
             let (axis, halves) = match self.table.content(node, self.watch)? {
                 NodeContent::Halves { axis, halves } => (*axis, halves),
-                NodeContent::Leaf(patch) => {
-                    self.add_leaf(node, patch);
+                NodeContent::Leaf(interpolant) => {
+                    self.add_leaf(node, interpolant);
                     return Ok(());
                 }
             };

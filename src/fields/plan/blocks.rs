@@ -119,8 +119,8 @@ impl<'a> Planner<'a, '_> {
         if (points * saved) as f64 * self.costs.pair > blocks * (self.costs.block + self.costs.of(load, 0)) {
             return true;
         }
-        // The estimate above has each smaller box anchor as many sources as the whole, which can hide a large gain at
-        // few points. A costly block is therefore also compared with the smallest blocks, at their own workload.
+        // Charging each smaller box with anchoring all of the whole box's sources can hide a large gain at few points.
+        // A costly block is therefore also compared with the smallest blocks, each at its own workload.
         let sum_cost = |load: Workload| (points * load.pairs) as f64 * self.costs.pair;
         sum_cost(load) > COSTLY_BLOCK && {
             let blocks = points.div_ceil(SMALLEST_COMPACT).next_power_of_two() as f64;

@@ -15,7 +15,7 @@ use std::f64::consts::TAU;
 /// The Q of a trap whose card gives none.
 const DEFAULT_Q: f64 = 100.0;
 
-/// What an `EX` card gives.
+/// The excitation of an `EX` card: a source on a segment, or an incident field.
 pub enum Excitation {
     Drive(Drive),
     Field(Illumination),

@@ -243,7 +243,7 @@ impl Geometry {
     }
 }
 
-/// What is wrong with a segment, and the remedy.
+/// The cause and the remedy for a segment that cannot be solved. None for a valid segment.
 fn fault(segment: &Segment) -> Option<(&'static str, &'static str)> {
     if !segment.ends.as_flattened().iter().all(|x| x.abs() < Axis::REACH) {
         Some(("lies too far away to compute", "check its numbers, and any GS card"))
