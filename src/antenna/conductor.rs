@@ -4,7 +4,7 @@ use crate::physics::vector::Real3;
 use derive_setters::Setters;
 use num_complex::Complex64;
 
-/// A wire whose current is solved. Where its end meets another conductor, the two are joined.
+/// A wire whose current is solved. Where it meets or crosses another conductor, the two are joined.
 ///
 /// ```
 /// use hertzian::{Antenna, Conductor, Port};
@@ -21,7 +21,7 @@ pub struct Conductor {
     pub(crate) points: Vec<Real3>,
     #[setters(skip)]
     pub(crate) radius: f64,
-    /// The approximate number of segments in the whole conductor. By default the number follows from the wavelength.
+    /// No segment is longer than the conductor's length over this number. By default the wavelength decides.
     pub(crate) segments: Option<usize>,
     /// The metal's conductivity in S/m. By default the conductor is perfect.
     pub(crate) conductivity: Option<f64>,
@@ -45,12 +45,18 @@ pub struct Port {
     pub(crate) position: Real3,
     pub(crate) value: Complex64,
     pub(crate) is_current: bool,
+    pub(crate) gap: Option<f64>,
 }
 
 impl Port {
     /// A port of 1 V at `position` in m.
     pub fn at(position: [f64; 3]) -> Self {
-        Self { position, value: Complex64::ONE, is_current: false }
+        Self { position, value: Complex64::ONE, is_current: false, gap: None }
+    }
+
+    /// Sets the width of its gap, in m. By default that is twice the conductor's diameter.
+    pub fn gap(self, width: f64) -> Self {
+        Self { gap: Some(width), ..self }
     }
 
     /// Sets its peak voltage, in V.
@@ -78,11 +84,13 @@ pub struct Load {
     pub(crate) capacitance: Option<f64>,
     /// Whether R, L and C are in parallel, as in a trap. By default they are in series.
     pub(crate) parallel: bool,
+    /// The width of the load's gap in m. By default it is twice the conductor's diameter.
+    pub(crate) gap: Option<f64>,
 }
 
 impl Load {
     /// A load at `position` in m, with no parts yet.
     pub fn at(position: [f64; 3]) -> Self {
-        Self { position, resistance: None, inductance: None, capacitance: None, parallel: false }
+        Self { position, resistance: None, inductance: None, capacitance: None, parallel: false, gap: None }
     }
 }

@@ -12,7 +12,7 @@ pub use source::{Array, Beam, Distribution, Element, Feed, Taper, Wire};
 pub use table::Table;
 
 use crate::message::{Place, Result};
-use crate::physics::{Dipole, Ground, Medium, Terms};
+use crate::physics::{Dipole, Formulation, Ground, Medium, Terms};
 use derive_setters::Setters;
 use std::sync::Arc;
 
@@ -29,6 +29,12 @@ pub struct Antenna {
     pub(crate) ground: Option<Ground>,
     /// Which parts of the field are summed; by default, all.
     pub(crate) terms: Terms,
+    /// The method that solves the currents of conductors and decks.
+    pub(crate) formulation: Formulation,
+    /// The lowest and the highest frequency in Hz of a sweep that the antenna is part of. Its decks keep one formulation
+    /// and one mesh throughout.
+    #[setters(skip)]
+    pub(crate) swept_band: Option<[f64; 2]>,
     /// Scales all currents alike, so that this many watts are radiated.
     pub(crate) power: Option<f64>,
     /// Scales all currents alike, so that this many watts are fed in, losses included. It cannot stand beside `power`.
@@ -85,6 +91,8 @@ impl Default for Antenna {
             sources: Vec::new(),
             ground: None,
             terms: Terms::ALL,
+            formulation: Formulation::Auto,
+            swept_band: None,
             power: None,
             input_power: None,
             power_place,
@@ -108,6 +116,12 @@ impl Antenna {
     /// Fills space with a medium of relative `permittivity` and `permeability`, and `conductivity` in S/m.
     pub fn medium(self, permittivity: f64, permeability: f64, conductivity: f64) -> Self {
         Self { material: [permittivity, permeability, conductivity], ..self }
+    }
+
+    /// The antenna as a part of a sweep through `frequencies` in Hz. One that is no frequency fails when its turn comes.
+    pub(crate) fn swept_through(self, frequencies: impl Iterator<Item = f64>) -> Self {
+        let valid = frequencies.filter(|&frequency| self.medium_at(frequency).is_ok()).map(|frequency| [frequency; 2]);
+        Self { swept_band: valid.reduce(|[low, high], [one, _]| [low.min(one), high.max(one)]), ..self }
     }
 
     pub(crate) fn first_nec(&self) -> Option<&Nec> {

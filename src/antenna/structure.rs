@@ -29,11 +29,22 @@ pub struct WireName {
     pub label: String,
 }
 
+/// How Galerkin's method joins and divides a segment that is a whole straight part of a conductor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SectionMeshing {
+    /// Each end is joined to others within this distance, in m.
+    pub tolerances: [f64; 2],
+    /// The longest element in m, if the conductor has a number of `segments`.
+    pub step: Option<f64>,
+}
+
 /// The segments of a structure, and the names of the wires that they belong to.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Wires {
     pub segments: Vec<Segment>,
     pub names: Vec<WireName>,
+    /// An entry for each of the first segments, if those are conductors that Galerkin's method is to divide.
+    pub sections: Vec<SectionMeshing>,
 }
 
 /// How a port's source is modelled.
@@ -108,7 +119,19 @@ impl Segment {
 }
 
 impl Structure {
-    /// Makes `other` a part of this one.
+    /// Whether each segment lies in the gap of a port, a network or a lumped load.
+    pub fn gap_flags(&self) -> Vec<bool> {
+        let fed = self.drives.iter().flat_map(|drive| drive.gap_segments.iter().map(|&(segment, _)| segment));
+        let lumped = self.loads.iter().filter(|load| load.impedance.is_lumped());
+        let loaded = lumped.flat_map(|load| load.segments.iter().cloned().flatten());
+        let mut flags = vec![false; self.wires.segments.len()];
+        fed.chain(loaded)
+            .chain(self.networks.iter().flat_map(|network| network.segments))
+            .for_each(|at| flags[at] = true);
+        flags
+    }
+
+    /// Makes `other`, which is a deck's, a part of this one.
     pub fn append(&mut self, other: &Self) {
         let wires = Arc::make_mut(&mut self.wires);
         let (first, first_wire) = (wires.segments.len(), wires.names.len());

@@ -53,7 +53,8 @@ pub fn for_each<T: Send>(
     outcome
 }
 
-fn cpu_solver() -> Result<Solver> {
+/// A solver that opens no GPU.
+pub fn cpu_solver() -> Result<Solver> {
     let mut options = Options::default();
     options.backend = Backend::Cpu;
     Solver::new(&options)

@@ -2,10 +2,10 @@
 
 use super::flags::Overrides;
 use super::frames::{self, swept_object};
-use super::numbers::{complex, real, significant};
+use super::numbers::{complex, count, real, significant};
 use super::probe::parse_length_argument;
 use super::terminal::{self, WarningPrinter};
-use hertzian::{Complex64, PortState, Radiation, Result, Solution};
+use hertzian::{Complex64, Formulation, PortState, Radiation, Refinement, Result, Solution, WarningKind};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -13,6 +13,7 @@ const AFTER_HELP: &str = "\
 Examples:
   hertzian radiation scene.toml
   hertzian radiation yagi.nec --set frequency=145MHz
+  hertzian radiation scene.toml --converge
   hertzian radiation scene.toml --radius '0.5 lambda' --json";
 
 /// Print impedance, SWR, power, efficiency, gain, directivity and beam width
@@ -24,6 +25,9 @@ pub struct RadiationCommand {
     /// Also integrate the complex power through a sphere of this radius about the origin
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     radius: Option<String>,
+    /// Solve finer meshes too, and say how far impedance and gain still move
+    #[arg(long)]
+    converge: bool,
     #[command(flatten)]
     overrides: Overrides,
 }
@@ -34,7 +38,12 @@ type SphereFlux = (f64, Complex64);
 impl RadiationCommand {
     pub fn execute(self, json: bool) -> Result<()> {
         let mut printer = WarningPrinter::default();
+        let refiner = self.converge.then(frames::cpu_solver).transpose()?;
         let work = |solution: Solution| {
+            let solution = match &refiner {
+                Some(solver) => solution.converged_on(solver)?,
+                None => solution,
+            };
             let radius = self
                 .radius
                 .as_ref()
@@ -44,7 +53,8 @@ impl RadiationCommand {
             Ok((solution.radiation()?, flux, solution.typed_warnings().to_vec()))
         };
         frames::for_each(self.overrides.open(&self.scene)?, work, |index, frame, (summary, flux, warnings)| {
-            printer.print(&warnings);
+            // The figures hold the notes themselves, and JSON is not read by eye.
+            printer.print(warnings.iter().filter(|warning| json || warning.kind() != WarningKind::Note));
             if !json {
                 return frames::heading(index, frame.swept())
                     .into_iter()
@@ -94,10 +104,26 @@ fn lines(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<String> {
         ("reactive near field", Some(format!("within {} m", significant(summary.near_field_distance, 3)))),
         ("far field", Some(format!("beyond {} m", significant(summary.far_field_distance, 3)))),
     ]);
+    rows.extend(summary.formulation.map(|method| ("solved by", Some(solved_by(method, summary.unknowns)))));
+    rows.extend(summary.refinements.iter().map(|mesh| ("mesh", Some(mesh_results(mesh)))));
+    let changes = summary.ports.iter().filter_map(|port| Some(significant(port.impedance_change?, 2) + " Ω"));
+    let changes = Vec::from_iter(changes.chain(summary.gain_change_db.map(|change| format!("{change:.3} dB"))));
+    rows.extend((!changes.is_empty()).then(|| ("last change", Some(changes.join(", ")))));
     rows.extend(flux.map(|(radius, power)| {
         ("complex power", Some(format!("{} W through r = {} m", complex(power), real(radius))))
     }));
     let row = |(label, text): (&str, Option<String>)| format!("{label:<22} {}", text.as_deref().unwrap_or("undefined"));
     let notes = summary.notes.iter().map(|note| format!("note: {note}"));
     (1..).zip(&summary.ports).map(port).chain(rows.into_iter().map(row)).chain(notes).collect()
+}
+
+fn solved_by(formulation: Formulation, unknowns: usize) -> String {
+    let method = if formulation == Formulation::Nec2 { "NEC-2's" } else { "Galerkin's" };
+    format!("{method} method, {}", count(unknowns as u64, "unknown"))
+}
+
+fn mesh_results(mesh: &Refinement) -> String {
+    let impedances = mesh.impedances.iter().map(|&impedance| complex(impedance) + " Ω");
+    let results = Vec::from_iter(impedances.chain(mesh.gain_dbi.map(|gain| format!("{gain:.3} dBi"))));
+    format!("{}: {}", solved_by(mesh.formulation, mesh.unknowns), results.join(", "))
 }

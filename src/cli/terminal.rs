@@ -1,7 +1,7 @@
 //! Printing: results go to stdout, and errors, warnings and notes to stderr. Nothing here panics when a stream is
 //! closed.
 
-use hertzian::{Error, ErrorKind, Feature, Result, Warning};
+use hertzian::{Error, ErrorKind, Feature, Result, Warning, WarningKind};
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
@@ -47,6 +47,7 @@ pub fn feature_name(feature: Feature) -> Option<&'static str> {
         Feature::Adapter => "--adapter",
         Feature::AdapterList => "`hertzian devices`",
         Feature::Backend => "--backend",
+        Feature::Converge => "`hertzian radiation --converge`",
         Feature::CpuBackend => "--backend cpu",
         Feature::DirectMethod => "--method direct",
         Feature::ExampleList => "`hertzian example`",
@@ -67,7 +68,12 @@ pub fn note(text: impl Display) {
 
 /// Prints a warning of the library.
 pub fn warn(warning: &Warning) {
-    warn_with_text(warning.worded(feature_name));
+    note(labelled(warning));
+}
+
+fn labelled(warning: &Warning) -> String {
+    let label = if warning.kind() == WarningKind::Note { "note" } else { "warning" };
+    format!("{label}: {}", warning.worded(feature_name))
 }
 
 /// Prints a warning of the command's own.
@@ -106,9 +112,9 @@ impl WarningPrinter {
     const MOST: usize = 32;
 
     pub fn print<'a>(&mut self, warnings: impl IntoIterator<Item = &'a Warning>) {
-        for text in warnings.into_iter().map(|warning| warning.worded(feature_name)) {
+        for text in warnings.into_iter().map(labelled) {
             if self.printed.len() <= Self::MOST && !self.printed.contains(&text) {
-                warn_with_text(if self.printed.len() < Self::MOST { &text } else { "further warnings are left out" });
+                note(if self.printed.len() < Self::MOST { &text } else { "warning: further warnings are left out" });
                 self.printed.push(text);
             }
         }

@@ -25,7 +25,7 @@ pub fn add(array: &Array, place: &Place, assembly: &mut Assembly) -> Result<Opti
     // may be too near a point of the grid.
     let diameter = element::loop_diameter(&array.element);
     let [along_x, along_y, along_z]: [Vec<_>; 3] = array.count.map(|count| match assembly.depth {
-        Depth::Dipoles => weights(array.taper, count).into_iter().enumerate().collect(),
+        Depth::Currents | Depth::Network => weights(array.taper, count).into_iter().enumerate().collect(),
         _ if diameter.is_some() => (0..count).map(|index| (index, 1.0)).collect(),
         _ => vec![(0, 1.0), (count - 1, 1.0)],
     });

@@ -2,12 +2,13 @@
 
 use super::budget::PowerBudget;
 use super::loops::Loops;
+use super::solved::Resolution;
 use crate::grid::{Axis, Grid};
 use crate::limits;
 use crate::message::{Error, Result, Warning};
 use crate::physics::circuit::PortState;
 use crate::physics::vector::{Real3, distance};
-use crate::physics::{Current, Dipole, Filament, Ground, Medium, Model};
+use crate::physics::{Current, Dipole, Filament, Formulation, Ground, Medium, Model};
 use std::collections::hash_map::{Entry, HashMap};
 
 /// How much of an antenna's solution is computed. Each depth gives every error and warning that it can.
@@ -15,21 +16,24 @@ use std::collections::hash_map::{Entry, HashMap};
 pub enum Depth {
     /// Only the input is checked: nothing is solved, and no dipole is made.
     Check,
-    /// The ports' voltages and currents, while all sources act.
-    Ports,
-    /// The ports' voltages and currents, both while all sources act and while each port acts alone.
+    /// The ports, and the dipoles and wires from which fields are computed, while all sources act.
+    Currents,
+    /// As [`Self::Currents`], and also the ports' voltages and currents while each port acts alone.
     Network,
-    /// Everything: the ports, and the dipoles and wires from which fields are computed.
-    Dipoles,
 }
 
 /// The results for the sources that have been processed so far.
 pub struct Assembly {
     pub medium: Medium,
-    /// 2π / |k| in m: the distance over which a wave turns or decays by 2π. Without loss it is the wavelength.
+    /// [`Medium::effective_wavelength`].
     pub effective_wavelength: f64,
     pub ground: Ground,
     pub depth: Depth,
+    pub resolution: Resolution,
+    /// The method that solves the currents: Galerkin's if it solves any.
+    pub formulation: Option<Formulation>,
+    /// How many unknowns have been solved for.
+    pub unknowns: usize,
     /// How many dipoles and segments the antenna has, whether or not this depth makes them.
     pub count: f64,
     pub dipoles: Vec<Dipole>,
@@ -83,12 +87,15 @@ fn too_large() -> Error {
 
 impl Assembly {
     /// `expected` is the number of point dipoles to reserve room for.
-    pub fn new(medium: Medium, ground: Ground, depth: Depth, expected: usize) -> Self {
+    pub fn new(medium: Medium, ground: Ground, depth: Depth, resolution: Resolution, expected: usize) -> Self {
         Self {
             medium,
-            effective_wavelength: std::f64::consts::TAU / medium.wavenumber().norm(),
+            effective_wavelength: medium.effective_wavelength(),
             ground,
             depth,
+            resolution,
+            formulation: None,
+            unknowns: 0,
             count: 0.0,
             dipoles: Vec::with_capacity(if depth != Depth::Check { expected } else { 0 }),
             largest_element: 0.0,

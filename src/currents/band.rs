@@ -1,7 +1,9 @@
 //! Frequency sweeps of an antenna's ports: their impedances and their scattering matrix.
 
 use super::assembly::{Assembly, Depth};
+use super::solved::Meshing;
 use crate::antenna::Antenna;
+use crate::antenna::nec::listed;
 use crate::control::Watch;
 use crate::message::{Error, Result, Warning, Warnings};
 use crate::parallel::in_order;
@@ -41,7 +43,7 @@ impl Band {
         self.has_responses.then(|| self.samples.iter().map(|sample| sample.scattering(reference)).collect())
     }
 
-    /// Warnings from the first and the last frequency that has any.
+    /// The warnings of all frequencies, each kind once. One that holds only at some frequencies names them.
     pub fn typed_warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -74,9 +76,10 @@ impl Sample {
 impl Antenna {
     /// Checks a sweep without solving. Returns the number of ports, and the estimated cost in field evaluations.
     pub(crate) fn check_band(&self, frequencies: &[f64], with_responses: bool) -> Result<(usize, u64)> {
-        let ends = frequencies.first().into_iter().chain(frequencies.last());
+        let meshing = Meshing::new(frequencies, 0);
+        let check = |end: f64| self.assemble(end, &meshing, Depth::Check, Watch::NONE);
         let checked: Vec<Assembly> =
-            ends.map(|&end| self.assemble(end, Depth::Check, Watch::NONE)).collect::<Result<_>>()?;
+            meshing.band.into_iter().filter(|_| !frequencies.is_empty()).map(check).collect::<Result<_>>()?;
         let ports = checked.last().map_or(0, |assembly| assembly.port_count);
         if ports == 0 {
             return Err(Error::input("the antenna has no port, so it has no impedance")
@@ -100,15 +103,15 @@ impl Antenna {
         workers: usize,
         watch: Watch<'_>,
     ) -> Result<Band> {
-        let (depth, mut band, mut last) = (
-            if with_responses { Depth::Network } else { Depth::Ports },
-            Band { has_responses: with_responses, ..Band::default() },
-            Vec::new(),
-        );
+        let depth = if with_responses { Depth::Network } else { Depth::Currents };
+        let (meshing, mut found) = (Meshing::new(frequencies, 0), Vec::<Recurring>::new());
+        let mut band = Band { has_responses: with_responses, ..Band::default() };
         let solve = |&frequency: &f64| {
             watch.step(0)?;
-            let assembly = self.assemble(frequency, depth, watch)?;
-            Ok((assembly.warnings(), Sample { frequency, ports: assembly.ports, responses: assembly.responses }))
+            let assembly = self.assemble(frequency, &meshing, depth, watch)?;
+            let mut warnings = assembly.warnings();
+            warnings.extend(assembly.budget.warning(&assembly.model()?, watch));
+            Ok((warnings, Sample { frequency, ports: assembly.ports, responses: assembly.responses }))
         };
         in_order(
             frequencies.iter(),
@@ -122,16 +125,49 @@ impl Antenna {
                     return Err(Error::input("the deck has other sources at one frequency than at another")
                         .help("give `frequencies` within one of its FR cards"));
                 }
-                if band.warnings.is_empty() {
-                    band.warnings.extend(warnings);
-                } else {
-                    last = warnings;
+                for warning in warnings {
+                    match found.iter_mut().find(|earlier| earlier.is_repeated_by(&warning, band.samples.len())) {
+                        Some(earlier) => earlier.samples.push(band.samples.len()),
+                        None => found.push(Recurring { first: warning, samples: vec![band.samples.len()] }),
+                    }
                 }
                 band.samples.push(sample);
                 Ok(())
             },
         )?;
-        band.warnings.extend(last);
+        band.warnings.extend(found.into_iter().map(|warning| warning.summary(frequencies)));
         Ok(band)
+    }
+}
+
+/// A warning that may come at many frequencies of a band, perhaps with other figures at each.
+struct Recurring {
+    first: Warning,
+    /// The indices of the frequencies at which it came.
+    samples: Vec<usize>,
+}
+
+impl Recurring {
+    /// Whether `other`, at the frequency of this index, differs from the first only in its figures.
+    fn is_repeated_by(&self, other: &Warning, sample: usize) -> bool {
+        let words =
+            |warning: &Warning| Vec::from_iter(warning.message().chars().filter(|c| c.is_alphabetic() && *c != 'e'));
+        self.samples.last() != Some(&sample)
+            && self.first.place() == other.place()
+            && words(&self.first) == words(other)
+    }
+
+    fn summary(self, frequencies: &[f64]) -> Warning {
+        let named = |sample: usize| listed(&[frequencies[sample]]);
+        match self.samples[..] {
+            [first, .., last] if self.samples.len() < frequencies.len() => self.first.prefixed(&format!(
+                "at {} frequencies from {} to {}, ",
+                self.samples.len(),
+                named(first),
+                named(last)
+            )),
+            [only] if frequencies.len() > 1 => self.first.prefixed(&format!("at {}, ", named(only))),
+            _ => self.first,
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The power budget: input power, ohmic loss, and the efficiency, gain and power balance that follow from them.
 
 use crate::control::Watch;
-use crate::message::{Place, Warning, WarningKind};
+use crate::message::{Place, Remedy, Warning, WarningKind};
 use crate::physics::radiation::{Radiation, delivered_power};
 use crate::physics::{Ground, Model};
 
@@ -18,6 +18,8 @@ pub struct PowerBudget {
     pub lost: f64,
     /// Where the wires were given, for messages.
     pub place: Place,
+    /// What to do if the power does not balance.
+    pub remedy: Option<Remedy>,
 }
 
 impl PowerBudget {
@@ -61,13 +63,12 @@ impl PowerBudget {
         let spent = delivered_power(model, watch).ok()?.ok()? + self.lost;
         let figures = match delivered > 0.0 {
             true => format!("what is radiated and lost is {:.0}% of what goes in", 100.0 * spent / delivered),
-            false => "power comes out of the ports".into(),
+            false => "power flows back into the sources".into(),
         };
         ((spent - delivered).abs() > IMBALANCE * delivered.abs()).then(|| {
             let cause = format!("the power does not balance: {figures}, so impedance and gain are off too");
-            Warning::new(WarningKind::Accuracy, cause)
-                .at(self.place.clone())
-                .help("give a port's segment the length and the radius of its neighbours")
+            let warning = Warning::new(WarningKind::Accuracy, cause).at(self.place.clone());
+            self.remedy.iter().cloned().fold(warning, Warning::help)
         })
     }
 }

@@ -3,25 +3,32 @@
 use super::assembly::{Assembly, Depth, accurate_from, within_limit};
 use super::excited::Currents;
 use super::nec_file::{self, Choice};
-use super::solved::{self, Coupling, conductors};
+use super::solved::{self, Coupling, Meshing, Problem, Resolution, conductors};
 use super::{array, element, wire};
 use crate::antenna::nec::Contents;
 use crate::antenna::{Antenna, Source};
 use crate::control::Watch;
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
-use crate::physics::Terms;
 use crate::physics::circuit::PortState;
+use crate::physics::{Ground, Terms};
 
 impl Antenna {
     /// The estimated cost of the solve, in field evaluations.
     pub(crate) fn effort(&self, frequency: f64) -> u64 {
-        let checked = self.has_solved_wires().then(|| self.assemble(frequency, Depth::Check, Watch::NONE));
+        let checked = self.has_solved_wires().then(|| self.checked(frequency));
         checked.and_then(Result::ok).map_or(0, |assembly| assembly.effort)
     }
 
-    /// The currents at `frequency` in Hz, scaled to any power that the antenna asks for.
-    pub(crate) fn currents(&self, frequency: f64, watch: Watch<'_>) -> Result<Currents> {
-        let mut currents = Currents::new(self.assemble(frequency, Depth::Dipoles, watch)?, self.terms, watch)?;
+    /// Checks the input at `frequency` in Hz, and solves nothing.
+    pub(crate) fn checked(&self, frequency: f64) -> Result<Assembly> {
+        self.assemble(frequency, &Meshing::new(&[frequency], 0), Depth::Check, Watch::NONE)
+    }
+
+    /// The currents at `frequency` in Hz, scaled to any power that the antenna asks for. The default mesh is refined this
+    /// many times.
+    pub(crate) fn currents(&self, frequency: f64, refinements: u32, watch: Watch<'_>) -> Result<Currents> {
+        let assembly = self.assemble(frequency, &Meshing::new(&[frequency], refinements), Depth::Currents, watch)?;
+        let mut currents = Currents::new(assembly, self.terms, watch)?;
         self.power.map_or(Ok(()), |power| currents.scale_to_radiated_power(power, watch)).at(&self.power_place)?;
         self.input_power.map_or(Ok(()), |power| currents.scale_to_input_power(power, watch)).at(&self.power_place)?;
         Ok(currents)
@@ -37,7 +44,13 @@ impl Antenna {
     ///
     /// If there are conductors, they and the wires of all decks are solved together, in the field of the other sources.
     /// Otherwise each deck is solved by itself.
-    pub(crate) fn assemble(&self, frequency: f64, depth: Depth, watch: Watch<'_>) -> Result<Assembly> {
+    pub(super) fn assemble(
+        &self,
+        frequency: f64,
+        meshing: &Meshing,
+        depth: Depth,
+        watch: Watch<'_>,
+    ) -> Result<Assembly> {
         let medium = self.medium_at(frequency)?;
         self.check_power(medium.is_lossy()).at(&self.power_place)?;
         let (mut expected, mut ground, mut choices) = (0.0, self.ground, Vec::new());
@@ -60,9 +73,10 @@ impl Antenna {
                 .help("leave `terms` out, or set ground = \"pec\""));
         }
 
-        let mut assembly = Assembly::new(medium, ground.unwrap_or_default(), depth, expected as usize);
+        let ground = ground.unwrap_or_default();
+        let mut assembly = Assembly::new(medium, ground, depth, self.resolution(meshing, ground)?, expected as usize);
         let mut together =
-            self.has_conductors().then(|| conductors::structure(&self.sources, &assembly)).transpose()?;
+            self.has_conductors().then(|| conductors::structure(&self.sources, &mut assembly)).transpose()?;
         let (mut next_choice, is_alone) = (choices.iter().copied(), self.sources.len() == 1);
         let prescribed_sources = self.sources.iter().filter(|(source, _)| is_prescribed(source)).count();
         let is_only_prescribed = is_alone || (together.is_some() && prescribed_sources == 1);
@@ -85,8 +99,9 @@ impl Antenna {
                         (Some(Choice::Deck(case)), None) => {
                             let coupling = if is_alone { Coupling::Alone } else { Coupling::Ignored };
                             let file = Place::file(&one.file.path);
-                            solved::add(&case.structure, coupling, one.accurate_from, &file, assembly, watch)
-                                .at(&file)?;
+                            let (structure, accurate_from) = (&case.structure, one.accurate_from);
+                            let problem = Problem { structure, coupling, accurate_from, place: &file };
+                            solved::add(problem, meshing, assembly, watch).at(&file)?;
                         }
                         (None, _) => {}
                     }
@@ -107,7 +122,8 @@ impl Antenna {
                 .at(place);
             }
             let printed_ports = std::mem::take(&mut assembly.ports);
-            solved::add(structure, coupling, None, place, &mut assembly, watch).at(place)?;
+            solved::add(Problem { structure, coupling, accurate_from: None, place }, meshing, &mut assembly, watch)
+                .at(place)?;
             assembly.ports = self.ports_in_order(&choices, &assembly.ports, &printed_ports);
         }
         if let [only] = &assembly.ports[..]
@@ -122,6 +138,30 @@ impl Antenna {
             );
         }
         Ok(assembly)
+    }
+
+    /// What the mesh must resolve. The band takes in a deck's own frequencies where it meets them, so that all of those get
+    /// one formulation and one mesh. A conductor's lengths may follow a swept wavelength, so a sweep counts only for decks.
+    fn resolution(&self, meshing: &Meshing, ground: Ground) -> Result<Resolution> {
+        let listed = self.sources.iter().filter_map(|(source, _)| match source {
+            Source::Nec(nec) if !is_prescribed(source) => {
+                Some([*nec.frequencies().first()?, *nec.frequencies().last()?])
+            }
+            _ => None,
+        });
+        let widen = |[low, high]: [f64; 2], [first, last]: [f64; 2]| match first <= high && low <= last {
+            true => [low.min(first), high.max(last)],
+            false => [low, high],
+        };
+        let [low, high] =
+            self.swept_band.filter(|_| !self.has_conductors()).into_iter().chain(listed).fold(meshing.band, widen);
+        let (bottom, top) = (self.medium_at(low)?, self.medium_at(high)?);
+        Ok(Resolution {
+            formulation: self.formulation,
+            wavelengths: [top.effective_wavelength(), bottom.effective_wavelength()],
+            ground_index: ground.half_space(&top)?.map(|real| real.wavenumber().norm().max(1.0)),
+            refinements: meshing.refinements,
+        })
     }
 
     /// The antenna's own ports, and then those of each NEC file in turn, whether it is a deck or an output.

@@ -7,10 +7,10 @@ use super::outline::{Outline, outlines};
 use crate::control::Watch;
 use crate::fields::PreparedModel;
 use crate::grid::Grid;
-use crate::message::{Error, Result, Warning, Warnings};
+use crate::message::{Error, Result, Warning, WarningKind, Warnings};
 use crate::physics::circuit::PortState;
 use crate::physics::radiation::{Radiation, delivered_power, diameter, radiated_power};
-use crate::physics::{Model, Terms};
+use crate::physics::{Formulation, Model, Terms};
 
 /// An antenna's currents at one frequency: the contents of a [`Solution`](crate::Solution).
 #[derive(Clone, Debug)]
@@ -24,12 +24,15 @@ pub struct Currents {
     budget: PowerBudget,
     /// The largest dimension in m, with the dipoles' own lengths and the images in the ground.
     size: f64,
+    pub formulation: Option<Formulation>,
+    pub unknowns: usize,
 }
 
 impl Currents {
     pub(super) fn new(assembly: Assembly, terms: Terms, watch: Watch<'_>) -> Result<Self> {
         let mut warnings = Warnings::default();
         warnings.extend(assembly.warnings());
+        let (formulation, unknowns) = (assembly.formulation, assembly.unknowns);
         let Assembly { medium, ground, dipoles, loops, wires, reference_current, ports, budget, .. } = assembly;
         let (outlines, ends) = (outlines(&dipoles, &wires), wires.iter().map(|wire| wire.ends));
         let corners = dipoles.iter().map(|dipole| dipole.position).chain(ends.flatten());
@@ -39,7 +42,18 @@ impl Currents {
         model.terms = terms;
         warnings.extend(budget.warning(&model, watch));
         watch.check()?;
-        Ok(Self { model: PreparedModel::new(model), outlines, loops, warnings, reference_current, ports, budget, size })
+        Ok(Self {
+            model: PreparedModel::new(model),
+            outlines,
+            loops,
+            warnings,
+            reference_current,
+            ports,
+            budget,
+            size,
+            formulation,
+            unknowns,
+        })
     }
 
     /// Warnings about the field on `grid`, such as points within a loop's own size.
@@ -50,6 +64,9 @@ impl Currents {
     pub fn radiation(&self, watch: Watch<'_>) -> Result<Radiation> {
         let mut figures = Radiation::of(&self.model, self.reference_current, self.size, watch)?;
         figures.ports.clone_from(&self.ports);
+        (figures.formulation, figures.unknowns) = (self.formulation, self.unknowns);
+        let notes = self.warnings.iter().filter(|warning| warning.kind() == WarningKind::Note);
+        figures.notes.extend(notes.map(Warning::to_string));
         self.budget.complete(&mut figures, self.model.ground);
         Ok(figures)
     }

@@ -3,7 +3,7 @@
 //! The two ends of segment n are numbered 2n and 2n + 1.
 
 use super::assembly::Assembly;
-use crate::antenna::structure::Segment;
+use crate::antenna::structure::{SectionMeshing, Segment};
 use crate::message::Result;
 use crate::physics::Current;
 use crate::physics::radiation::diameter;
@@ -73,12 +73,13 @@ pub fn near_pairs(spheres: &[(Real3, f64)], mut visit: impl FnMut(usize, usize))
 }
 
 impl WireMesh {
-    /// Joins the ends that meet. `ground` is None in free space. Otherwise ends that touch the ground are moved onto
-    /// it, and the flag says whether they are joined to it.
-    pub fn joined(segments: &[Segment], ground: Option<bool>) -> Self {
-        let reaches = Vec::from_iter(
-            segments.iter().flat_map(|segment| segment.ends.map(|end| (end, JOIN_TOLERANCE * segment.length()))),
-        );
+    /// Joins the ends that meet. The first segments may have tolerances of their own in `sections`. `ground` is None in
+    /// free space. Otherwise ends that touch the ground are moved onto it, and the flag says whether they are joined to it.
+    pub fn joined(segments: &[Segment], sections: &[SectionMeshing], ground: Option<bool>) -> Self {
+        let reaches = Vec::from_iter(segments.iter().enumerate().flat_map(|(index, segment)| {
+            let tolerances = sections.get(index).map_or([JOIN_TOLERANCE * segment.length(); 2], |own| own.tolerances);
+            segment.ends.into_iter().zip(tolerances)
+        }));
         let mut groups = UnionFind::new(reaches.len());
         near_pairs(&reaches, |a, b| {
             let ((here, ours), (there, theirs)) = (reaches[a], reaches[b]);
@@ -121,6 +122,11 @@ impl WireMesh {
     pub fn direction(&self, index: usize) -> Real3 {
         let segment = &self.segments[index];
         scale(subtract(segment.ends[1], segment.ends[0]), segment.length().recip())
+    }
+
+    /// How many of segment `a`'s two nodes are also segment `b`'s.
+    pub fn shared_nodes(&self, a: usize, b: usize) -> usize {
+        self.end_nodes[a].iter().filter(|node| self.end_nodes[b].contains(node)).count()
     }
 
     /// Each segment that joins the same two nodes as an earlier one, paired with that earlier segment.

@@ -21,7 +21,7 @@ mod excite;
 mod excited;
 mod outline;
 
-pub use assembly::{Assembly, Depth};
+pub use assembly::Assembly;
 pub use band::Band;
 pub use excited::Currents;
 pub use nec_file::{Choice, Layout};

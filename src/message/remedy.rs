@@ -16,6 +16,8 @@ pub enum Feature {
     AddSource,
     /// The setting that picks a backend.
     Backend,
+    /// The way to solve finer meshes too.
+    Converge,
     /// The backend setting, with the value for the CPU.
     CpuBackend,
     /// The setting for the direct sum.
@@ -48,6 +50,7 @@ impl Feature {
             Self::AdapterList => "`Adapter::all`",
             Self::AddSource => "`Antenna::with`",
             Self::Backend => "`Options::backend`",
+            Self::Converge => "`Solution::converged_on`",
             Self::CpuBackend => "`Backend::Cpu`",
             Self::DirectMethod => "`Method::Direct`",
             Self::ExampleList => "`Example::ALL`",

@@ -19,6 +19,8 @@ pub enum WarningKind {
     Device,
     /// The files to be written may not fit, or may not be named as meant.
     File,
+    /// Nothing is wrong, but a choice was made that the user may not expect, such as the method that solves a deck.
+    Note,
 }
 
 /// A reason to distrust a result, which prints on one line as its place, its cause and a remedy.
@@ -67,6 +69,11 @@ impl Warning {
 
     pub(crate) fn help(self, remedy: impl Into<Remedy>) -> Self {
         Self { remedy: Some(remedy.into()), ..self }
+    }
+
+    /// Puts `words` before the cause.
+    pub(crate) fn prefixed(self, words: &str) -> Self {
+        Self { cause: format!("{words}{}", self.cause), ..self }
     }
 
     /// Names where the cause lies, unless the warning has a place already.

@@ -21,12 +21,22 @@ pub struct PortState {
     pub current: Complex64,
     /// The standing-wave ratio on a line of 50 Ω. It is infinite if the port delivers no power.
     pub swr: f64,
+    /// After [`Solution::converged_on`](crate::Solution::converged_on): the size of the last refinement's change in the
+    /// impedance, in Ω.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub impedance_change: Option<f64>,
 }
 
 impl PortState {
     pub(crate) fn new(voltage: Complex64, current: Complex64) -> Self {
         let impedance = voltage.fdiv(current);
-        Self { impedance, voltage, current, swr: standing_wave_ratio(impedance, USUAL_REFERENCE) }
+        Self {
+            impedance,
+            voltage,
+            current,
+            swr: standing_wave_ratio(impedance, USUAL_REFERENCE),
+            impedance_change: None,
+        }
     }
 
     /// The standing-wave ratio on a line of `reference` in Ω.
@@ -88,6 +98,11 @@ impl Rlc {
 }
 
 impl Impedance {
+    /// Whether the impedance stands in a gap, and is not spread along the wire.
+    pub fn is_lumped(self) -> bool {
+        matches!(self, Self::Lumped(..) | Self::Fixed(_))
+    }
+
     /// The impedance in Ω, on a segment of this `length` and `radius`. Insulation is the thin-coat inductance of
     /// Popović and Nešić, IEE Proceedings H 131 (1984).
     pub fn of_segment(self, length: f64, radius: f64, medium: &Medium) -> Complex64 {

@@ -77,6 +77,11 @@ impl Medium {
         TAU / self.wavenumber().re
     }
 
+    /// 2π / |k| in m: the distance over which a wave turns or decays by 2π. Without loss it is the wavelength.
+    pub(crate) fn effective_wavelength(&self) -> f64 {
+        TAU / self.wavenumber().norm()
+    }
+
     pub(crate) fn angular_frequency(&self) -> f64 {
         TAU * self.frequency
     }

@@ -3,7 +3,7 @@
 use super::tree::Node;
 use crate::antenna::{Antenna, Nec};
 use crate::control::{Cancel, Progress, Watch};
-use crate::currents::{Assembly, Depth};
+use crate::currents::Assembly;
 use crate::export::Outputs;
 use crate::fields::Solver;
 use crate::grid::Grid;
@@ -105,8 +105,7 @@ impl Frame {
     }
 
     fn checked(&self) -> Result<Assembly> {
-        let checked = self.antenna.assemble(self.frequency(), Depth::Check, Watch::NONE);
-        checked.map_err(|error| footnoted(error, &self.footnote))
+        self.antenna.checked(self.frequency()).map_err(|error| footnoted(error, &self.footnote))
     }
 
     /// Refuses what [`Self::excite`] would and gives its warnings, as far as can be told without solving.

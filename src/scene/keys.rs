@@ -46,6 +46,12 @@ pub const SCENE: ValueType = ValueType::Table(&[
         "Which of the 1/r, 1/r² and 1/r³ parts of the field are summed.",
     )
     .default(r#"["radiation", "induction", "static"]"#),
+    key(
+        "formulation",
+        &ValueType::Choice(&["auto", "galerkin", "nec2"]),
+        "The method that solves currents. With \"auto\" it is Galerkin's, or NEC-2's for a deck within its limits.",
+    )
+    .default(r#""auto""#),
     key("power", &positive(Dimension::Power), "Scales all currents to this radiated power.").replaces(&["input_power"]),
     key("input_power", &positive(Dimension::Power), "Scales all currents to this power fed in, losses included.")
         .replaces(&["power"]),
@@ -210,14 +216,22 @@ const CONDUCTOR: &[Key] = &[
     key("points", &ValueType::List(&POINT), "The ends and the bends, in place of from and to.")
         .replaces(&["from", "to"]),
     key("radius", &positive(Dimension::Length), "The wire's radius.").required(),
-    key("segments", &ValueType::Count(1, limits::SOURCES), "About how many; from the wavelength if left out."),
+    key(
+        "segments",
+        &ValueType::Count(1, limits::SOURCES),
+        "At least about this many; from the wavelength if left out.",
+    ),
     key("conductivity", &positive(Dimension::Conductivity), "That of its metal; perfect if left out."),
 ];
 
 const POSITION_ON_CONDUCTOR: Key = key("position", &POINT, "A point on a conductor.").required();
 
+const GAP: Key =
+    key("gap", &positive(Dimension::Length), "The width of its gap; twice the wire's diameter if left out.");
+
 const PORT: &[Key] = &[
     POSITION_ON_CONDUCTOR,
+    GAP,
     key("voltage", &complex!(any(Dimension::Voltage)), "The peak voltage.").default("1").replaces(&["current"]),
     key("current", &complex!(any(Dimension::Current)), "The peak current, in place of a voltage.")
         .replaces(&["voltage"]),
@@ -225,6 +239,7 @@ const PORT: &[Key] = &[
 
 const LOAD: &[Key] = &[
     POSITION_ON_CONDUCTOR,
+    GAP,
     key("resistance", &ValueType::Number(Dimension::Impedance, Sign::NotNegative), "Its resistance."),
     key("inductance", &ValueType::Number(Dimension::Inductance, Sign::NotNegative), "Its inductance."),
     key("capacitance", &ValueType::Number(Dimension::Capacitance, Sign::NotNegative), "Its capacitance."),

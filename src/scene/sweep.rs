@@ -8,6 +8,7 @@ use super::tree::{Document, Node, Origin, Value};
 use super::value_type::ValueType;
 use crate::limits;
 use crate::message::{Error, Result};
+use crate::physics::SPEED_OF_LIGHT;
 use crate::text::units::{Amount, Dimension, clipped};
 
 /// The most keys in one sweep. Within the limit on frames, only 19 can have more than one value.
@@ -51,6 +52,8 @@ pub fn keys_of(sweep: Node) -> Result<Vec<SweptKey>> {
 pub struct Sweep {
     variables: Vec<SweepVariable>,
     frames: usize,
+    /// The lowest and the highest frequency in Hz, if the frequency or the wavelength is swept. Otherwise empty.
+    pub band: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -82,7 +85,7 @@ struct NumberRange {
 impl Sweep {
     /// Checks every listed value and the ends of every range, so that a fault shows before any frame is built.
     pub fn new(swept: &[SweptKey], document: &Document) -> Result<Self> {
-        let mut sweep = Self { variables: Vec::new(), frames: 1 };
+        let mut sweep = Self { variables: Vec::new(), frames: 1, band: Vec::new() };
         for SweptKey { key, values } in swept {
             let locate = |error: Error| error.at(document.place(values.origin).with_key(format!("sweep.{key}")));
             let variable = SweepVariable::new(key, values, document).map_err(locate)?;
@@ -98,6 +101,14 @@ impl Sweep {
                 return Err(locate(Error::input(cause).help("use fewer values, or divide it among several scenes")));
             }
             sweep.frames = frames as usize;
+            if key == "frequency" || key == "wavelength" {
+                let all =
+                    variable.extremes().filter_map(|value| variable.resolve(&value, 1.0, document).ok()?.as_f64());
+                let all =
+                    Vec::from_iter(all.map(|number| if key == "frequency" { number } else { SPEED_OF_LIGHT / number }));
+                sweep.band =
+                    [f64::min, f64::max].into_iter().filter_map(|pick| all.iter().copied().reduce(pick)).collect();
+            }
             sweep.variables.push(variable);
         }
         Ok(sweep)
@@ -164,12 +175,14 @@ impl SweepVariable {
             _ => SweptValues::Spaced(NumberRange::new(item, path.value_type)?),
         };
         let variable = Self { key: key.to_owned(), path, values };
-        let check = |value: &Node| variable.resolve(value, 1.0, document).map(drop);
-        match &variable.values {
-            SweptValues::Listed(items) => items.iter().try_for_each(check)?,
-            SweptValues::Spaced(range) => [0, range.points - 1].iter().try_for_each(|&end| check(&range.value(end)))?,
-        }
+        variable.extremes().try_for_each(|value| variable.resolve(&value, 1.0, document).map(drop))?;
         Ok(variable)
+    }
+
+    /// The values among which the least and the greatest are: all that are listed, or the ends of a range.
+    fn extremes(&self) -> impl Iterator<Item = Node> {
+        let step = if let SweptValues::Spaced(range) = &self.values { (range.points - 1).max(1) } else { 1 };
+        (0..self.count()).step_by(step).map(|index| self.value(index))
     }
 
     fn count(&self) -> usize {

@@ -25,7 +25,8 @@ impl Antenna {
     /// The first error, of an excitation or of `each`, ends the sweep and is returned.
     pub fn sweep(&self, frequencies: &[f64], mut each: impl FnMut(Solution) -> Result<()>) -> Result<()> {
         // An error is delivered in order like any result, so that all the frequencies before it are handed over first.
-        let excite = |&frequency: &f64| Ok(self.excite(frequency));
+        let antenna = self.clone().swept_through(frequencies.iter().copied());
+        let excite = |&frequency: &f64| Ok(antenna.excite(frequency));
         in_order(frequencies.iter(), (cores(), 0), || (), excite, |solution| each(solution?))
     }
 
@@ -59,7 +60,8 @@ impl Antenna {
     }
 
     pub(crate) fn excite_watched(&self, frequency: f64, watch: Watch<'_>) -> Result<Solution> {
-        self.currents(frequency, watch).map(|currents| Solution { currents, antenna: self.clone().into() })
+        let currents = self.currents(frequency, 0, watch)?;
+        Ok(Solution { currents, antenna: self.clone().into(), convergence: Default::default() })
     }
 
     pub(crate) fn excite_counted(

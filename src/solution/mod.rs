@@ -1,5 +1,6 @@
 //! [`Solution`] and all of its methods, and the methods of [`Antenna`] that solve its currents.
 
+mod convergence;
 mod excite;
 mod fields;
 mod files;
@@ -24,6 +25,7 @@ pub struct Solution {
     pub(crate) currents: Currents,
     /// What was excited. An impedance file solves it again at other frequencies.
     antenna: Arc<Antenna>,
+    convergence: convergence::Convergence,
 }
 
 impl Solution {

@@ -1,6 +1,7 @@
 //! A solution's far field and power.
 
 use super::Solution;
+use super::convergence::Convergence;
 use crate::control::Cancel;
 use crate::fields::{Backend, Options, Solver};
 use crate::grid::Grid;
@@ -11,12 +12,12 @@ use num_complex::Complex64;
 impl Solution {
     /// Radiated and input power, efficiency, radiation resistance, directivity, gain and beam width.
     pub fn radiation(&self) -> Result<Radiation> {
-        self.currents.radiation(Cancel::default().watch())
+        self.figures(&Cancel::default())
     }
 
     /// As [`radiation`](Self::radiation), and `solver` can [cancel](Solver::with_cancel) the work.
     pub fn radiation_on(&self, solver: &Solver) -> Result<Radiation> {
-        self.currents.radiation(solver.cancel.watch())
+        self.figures(&solver.cancel)
     }
 
     /// For each `[theta, phi]` in degrees, the directivity in the θ and in the φ polarisation, as ratios. Their sum is
@@ -38,7 +39,7 @@ impl Solution {
     /// As [`radiation_on`](Self::radiation_on), with the token given apart.
     #[deprecated(since = "0.3.0", note = "use `radiation_on`")]
     pub fn radiation_with(&self, cancel: &Cancel) -> Result<Radiation> {
-        self.currents.radiation(cancel.watch())
+        self.figures(cancel)
     }
 
     /// As [`directivity_on`](Self::directivity_on), with the token given apart.
@@ -51,6 +52,11 @@ impl Solution {
     #[deprecated(since = "0.3.0", note = "use `complex_power_on`")]
     pub fn complex_power_with(&self, radius: f64, cancel: &Cancel) -> Result<Complex64> {
         self.flux(radius, cancel)
+    }
+
+    fn figures(&self, cancel: &Cancel) -> Result<Radiation> {
+        let Convergence { refinements, gain_change_db } = self.convergence.clone();
+        Ok(Radiation { refinements, gain_change_db, ..self.currents.radiation(cancel.watch())? })
     }
 
     fn partial_directivities(&self, directions: &[[f64; 2]], cancel: &Cancel) -> Result<Vec<[f64; 2]>> {

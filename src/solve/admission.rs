@@ -22,7 +22,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 static SOLVES: Ledger = Ledger::new(memory::available);
 
 /// The bytes of an f64 matrix of `size` rows and columns.
-pub fn matrix_bytes(size: f64) -> f64 {
+fn matrix_bytes(size: f64) -> f64 {
     size_of::<Complex64>() as f64 * size * size
 }
 

@@ -25,7 +25,7 @@ use rayon::prelude::*;
 /// The columns in a panel. Wider panels multiply faster, and narrower ones divide better among threads.
 const PANEL: usize = 128;
 /// The complex multiplications that take as long as one point of a field map.
-const MULTIPLICATIONS_PER_POINT: usize = 160;
+pub const MULTIPLICATIONS_PER_POINT: usize = 160;
 
 /// The rows that a panel's pivoting moves, each as its destination and its origin.
 type Permutation = Vec<(usize, usize)>;
@@ -35,11 +35,6 @@ pub struct Lu<T> {
     factors: Scratch<T>,
     size: usize,
     permutations: Vec<Permutation>,
-}
-
-/// The estimated cost of factoring a matrix of `size` rows.
-pub fn cost(size: usize) -> u64 {
-    (size as u64).pow(3) / (3 * MULTIPLICATIONS_PER_POINT as u64)
 }
 
 impl<T: ComplexField + Pod> Lu<T> {

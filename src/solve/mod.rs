@@ -1,4 +1,4 @@
-//! Dense complex linear systems A x = b, solved by LU factorisation with mixed-precision iterative refinement.
+//! Dense complex linear systems A x = b, solved by LU or LDLᵀ factorisation with mixed-precision iterative refinement.
 //!
 //! An [`Operator`] supplies the rows of A. A [`Factorization`] of it can be kept, and solves any number of right-hand
 //! sides. [`solve`] factors and solves once, after waiting for the cores and the memory that this needs.
@@ -6,10 +6,12 @@
 //! Several vectors are passed as one slice, in which they follow each other. Costs are in the unit of
 //! [`Progress`](crate::Progress): the time that one point of a field map takes.
 
+mod layout;
 mod lu;
 mod operator;
 
 mod admission;
+mod ldlt;
 mod refinement;
 
 mod factorization;
@@ -31,6 +33,6 @@ pub fn solve(operator: &impl Operator, rhs: &[Complex64], watch: Watch<'_>) -> R
 }
 
 /// The estimated cost of filling and factoring a matrix of `size` rows that each take `row_cost`.
-pub fn cost(size: usize, row_cost: u64) -> u64 {
-    size as u64 * row_cost + lu::cost(size)
+pub fn cost(size: usize, row_cost: u64, is_symmetric: bool) -> u64 {
+    size as u64 * row_cost + factorization::cost(size, is_symmetric)
 }

@@ -1,6 +1,6 @@
 //! Iterative refinement: an approximate solver is applied to the residual b - A x, and its result corrects x.
 
-use super::operator::TASK_ROWS;
+use super::layout::TASK_ROWS;
 use crate::message::Result;
 use num_complex::Complex64;
 use rayon::prelude::*;

@@ -11,6 +11,7 @@ struct StoredMatrix {
     size: usize,
     entries: Vec<Complex64>,
     row_cost: u64,
+    is_symmetric: bool,
 }
 
 impl Operator for StoredMatrix {
@@ -18,8 +19,15 @@ impl Operator for StoredMatrix {
         self.size
     }
 
-    fn rows(&self, first: usize, rows: &mut [Complex64]) -> Result<()> {
-        rows.copy_from_slice(&self.entries[first * self.size..][..rows.len()]);
+    fn is_symmetric(&self) -> bool {
+        self.is_symmetric
+    }
+
+    fn rows(&self, first: usize, width: usize, rows: &mut [Complex64]) -> Result<()> {
+        for (number, row) in (first..).zip(rows.chunks_mut(width)) {
+            let end = if self.is_symmetric { number + 1 } else { width };
+            row[..end].copy_from_slice(&self.entries[number * self.size..][..end]);
+        }
         Ok(())
     }
 
@@ -41,7 +49,22 @@ impl StoredMatrix {
     fn random(size: usize, separation: f64, rng: &mut Rng) -> Self {
         let (mut entries, last) = (random_vector(size * size, rng), (size - 1) * size);
         (0..size).for_each(|column| entries[last + column] = entries[column] + separation * entries[last + column]);
-        Self { size, entries, row_cost: 1000 }
+        Self { size, entries, row_cost: 1000, is_symmetric: false }
+    }
+
+    /// As [`Self::random`], but symmetric. The last row and column are near the first, and the second has 0 on the
+    /// diagonal, as a row of a circuit may.
+    fn symmetric(size: usize, separation: f64, rng: &mut Rng) -> Self {
+        let random = random_vector(size * size, rng);
+        let base = |i: usize, j: usize| match (i, j) {
+            (1, 1) => Complex64::ZERO,
+            _ => random[i.max(j) * size + i.min(j)] + if i == j { (size as f64).sqrt() } else { 0.0 },
+        };
+        let mix = |i: usize| if i + 1 < size { vec![(i, 1.0)] } else { vec![(0, 1.0), (i, separation.sqrt())] };
+        let entry =
+            |i, j| mix(i).iter().flat_map(|&(p, a)| mix(j).into_iter().map(move |(q, b)| base(p, q) * a * b)).sum();
+        let entries = (0..size * size).map(|index| entry(index / size, index % size)).collect();
+        Self { size, entries, row_cost: 1000, is_symmetric: true }
     }
 
     fn times(&self, vectors: &[Complex64]) -> Vec<Complex64> {
@@ -61,8 +84,11 @@ fn assert_solves(solved: &Solved, want: &[Complex64], separation: f64) {
 #[test]
 fn a_system_is_solved_whether_or_not_f32_can_factor_it() {
     let mut rng = Rng::with_seed(2);
-    for (size, separation) in [(1, 1.0), (127, 1.0), (128, 1.0), (300, 1.0), (300, 1e-8)] {
-        let (mut matrix, want) = (StoredMatrix::random(size, separation, &mut rng), random_vector(2 * size, &mut rng));
+    let cases = [(1, 1.0), (127, 1.0), (128, 1.0), (300, 1.0), (300, 1e-8)];
+    let general = cases.map(|case| (StoredMatrix::random as fn(_, _, &mut _) -> _, case));
+    let symmetric = cases.into_iter().chain([(1100, 1.0)]).map(|case| (StoredMatrix::symmetric as _, case));
+    for (make, (size, separation)) in general.into_iter().chain(symmetric) {
+        let (mut matrix, want) = (make(size, separation, &mut rng), random_vector(2 * size, &mut rng));
         let rhs = matrix.times(&want);
         // Rows that cost nothing are computed again for refinement, and the others are stored.
         let [recomputed, stored] = [0, 1000].map(|row_cost| {

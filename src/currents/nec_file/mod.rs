@@ -111,7 +111,7 @@ impl<'a> Choice<'a> {
             Self::Output(case, structure) => (printed::mesh(structure).ok()?, case.feed),
             Self::Deck(deck::Case { structure, .. }) => {
                 check_memory(structure.wires.segments.len() as f64).ok()?;
-                let mesh = WireMesh::joined(&structure.wires.segments, None);
+                let mesh = WireMesh::joined(&structure.wires.segments, &[], None);
                 let (remote, driven) = (mesh.remote(), structure.drives.iter().map(|drive| drive.gap_segments[0].0));
                 let linked = structure
                     .networks
@@ -223,8 +223,9 @@ pub fn add_printed(
         && is_vacuum(&assembly.medium)
         && structure.patches.is_none();
     let delivered = (!case.ports.is_empty()).then(|| case.ports.iter().map(|port| port.power()).sum());
+    let remedy = Some("these currents are NEC-2's; give the deck itself, to have them solved here".into());
     assembly.budget.add(
-        PowerBudget { delivered, lost: case.lost, place: Place::file(&nec.file.path) },
+        PowerBudget { delivered, lost: case.lost, place: Place::file(&nec.file.path), remedy },
         is_only_prescribed && is_as_solved,
     );
     Ok(())

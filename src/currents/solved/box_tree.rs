@@ -1,7 +1,7 @@
 //! A bounding volume hierarchy of axis-aligned boxes, which finds the items near a point or a line segment.
 
 use crate::currents::mesh::bounds;
-use crate::physics::vector::{Real3, add, distance, dot, scale, subtract};
+use crate::physics::vector::{Real3, add, cross, distance, dot, scale, subtract};
 use std::ops::Range;
 
 /// A node with no more items than this is a leaf.
@@ -85,6 +85,23 @@ pub fn nearest(point: Real3, [from, to]: [Real3; 2]) -> (f64, f64) {
     let way = subtract(to, from);
     let fraction = (dot(subtract(point, from), way) / dot(way, way)).clamp(0.0, 1.0);
     (fraction, distance(point, add(from, scale(way, fraction))))
+}
+
+/// The point at this `fraction` of the way along a line segment. The ends are exact.
+pub fn point_at([from, to]: [Real3; 2], fraction: f64) -> Real3 {
+    if fraction == 1.0 { to } else { add(from, scale(subtract(to, from), fraction)) }
+}
+
+/// Where two line segments come nearest: the fraction of the way along each, and their distance there.
+pub fn closest_approach(a: [Real3; 2], b: [Real3; 2]) -> ([f64; 2], f64) {
+    let [u, v, apart] = [subtract(a[1], a[0]), subtract(b[1], b[0]), subtract(b[0], a[0])];
+    let normal = cross(u, v);
+    let is_parallel = dot(normal, normal) <= 1e-20 * dot(u, u) * dot(v, v);
+    // The foot of the lines' common perpendicular is brought within each segment in turn.
+    let foot = if is_parallel { 0.0 } else { dot(cross(apart, v), normal) / dot(normal, normal) };
+    let (on_b, _) = nearest(point_at(a, foot.clamp(0.0, 1.0)), b);
+    let (on_a, gap) = nearest(point_at(b, on_b), a);
+    ([on_a, on_b], gap)
 }
 
 #[cfg(test)]

@@ -1,68 +1,147 @@
 //! Incident fields on the wires, from a plane wave or from prescribed sources, and the power that they deliver.
 
-use crate::antenna::structure::{IncidentField, Structure};
+use super::box_tree::{BoxTree, closest_approach, nearest};
+use crate::antenna::structure::{IncidentField, Segment, Structure};
 use crate::control::Watch;
 use crate::currents::assembly::Assembly;
 use crate::currents::budget::PowerBudget;
-use crate::currents::mesh::WireMesh;
+use crate::currents::mesh::{WireMesh, bounds};
 use crate::message::{Error, Result};
 use crate::parallel::with_threads;
-use crate::physics::ground::Integrals;
+use crate::physics::ground::{HalfSpace, Integrals};
 use crate::physics::radiation::delivered_power;
-use crate::physics::vector::{Complex3, dot, project};
-use crate::physics::{Current, Dipole, Fields, Ground, Kind, Model};
+use crate::physics::vector::{Complex3, Real3, distance, dot, project};
+use crate::physics::{Dipole, Fields, Ground, Kind, Model};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-/// The incident voltage along each segment: its length times the tangential E at its centre. The field is the
-/// structure's own incident field plus that of `prescribed` sources. Empty if there is neither.
-pub fn voltages(
-    structure: &Structure,
-    prescribed: Option<&Model>,
-    mesh: &WireMesh,
-    assembly: &Assembly,
-    watch: Watch<'_>,
-) -> Result<Vec<Complex64>> {
-    if structure.incident.is_none() && prescribed.is_none() {
-        return Ok(Vec::new());
-    }
-    let (medium, ground, half_space) =
-        (assembly.medium, assembly.ground, assembly.ground.half_space(&assembly.medium)?);
-    let incident_dipole = match structure.incident {
-        Some(IncidentField::Dipole(dipole)) => Some(Model::new(medium, vec![dipole])?.above(ground)?),
-        _ => None,
-    };
-    let voltage = |index: usize| {
-        watch.step(0)?;
-        let (segment, direction) = (mesh.segments[index], mesh.direction(index));
-        let mut field = Complex64::ZERO;
-        for model in prescribed.into_iter().chain(&incident_dipole) {
-            field += project(model.reference(segment.centre(), Integrals::Tabulated)?.fields.e, direction);
-        }
-        if let Some(IncidentField::Wave { from: from @ [u, v, w], field: incident @ [x, y, z] }) = structure.incident {
-            let phase = |from| (Complex64::I * medium.wavenumber() * dot(from, segment.centre())).exp();
-            field += project(incident, direction) * phase(from);
-            if ground != Ground::None {
-                let reflected = half_space.map_or([-x, -y, z], |real| real.reflected([-x, -y, z], [-u, -v, w]));
-                field += project(reflected, direction) * phase([u, v, -w]);
-            }
-        }
-        let name = &structure.wires.names[segment.wire];
-        let lies_on_wire = || {
-            Error::input(format!("a source with a given current lies on {}", name.label))
-                .help("move it off the wire; a [[port]] drives a conductor from within")
-                .at(name.place.clone())
-        };
-        Some(field * segment.length()).filter(|voltage| voltage.is_finite()).ok_or_else(lies_on_wire)
-    };
-    with_threads(|| (0..mesh.segments.len()).into_par_iter().map(voltage).collect::<Vec<_>>().into_iter().collect())
+/// A source further from a structure than this many times its size does not affect its mesh.
+const NEARBY_SIZES: f64 = 2.0;
+
+/// Where the sources with given currents are, whose fields a mesh must resolve.
+pub struct Nearby {
+    /// The point sources, and the ends of the `lines`.
+    pub points: Vec<Real3>,
+    /// The wires.
+    pub lines: Vec<[Real3; 2]>,
 }
 
-/// The power in W that the wires take from an incident field that puts these `voltages` along them.
-pub fn absorbed(voltages: &[Complex64], currents: &[(f64, Current)]) -> f64 {
-    let power =
-        |(voltage, (length, current)): (&Complex64, &(f64, Current))| (voltage * current.at(0.5 * length)[0].conj()).re;
-    0.5 * voltages.iter().zip(currents).map(power).sum::<f64>()
+impl Nearby {
+    /// The structure's own incident dipole, and the sources of `prescribed`.
+    pub fn new(structure: &Structure, prescribed: Option<&Assembly>) -> Self {
+        let own = if let Some(IncidentField::Dipole(dipole)) = &structure.incident { Some(dipole) } else { None };
+        let lines = Vec::from_iter(prescribed.iter().flat_map(|assembly| &assembly.wires).map(|wire| wire.ends));
+        let dipoles = prescribed.iter().flat_map(|assembly| &assembly.dipoles).chain(own).map(|dipole| dipole.position);
+        let [low, high] = bounds(structure.wires.segments.iter().flat_map(|segment| segment.ends));
+        let reach = NEARBY_SIZES * distance(low, high);
+        let is_near = |point: &Real3| (0..3).all(|i| (low[i] - reach..=high[i] + reach).contains(&point[i]));
+        Self { points: dipoles.chain(lines.iter().flatten().copied()).filter(is_near).collect(), lines }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty() && self.lines.is_empty()
+    }
+
+    /// Each segment of `mesh` that has a source within its `reach`, with the distance of the nearest, in m.
+    pub fn gaps(&self, mesh: &WireMesh, reach: impl Fn(&Segment) -> f64) -> Vec<(usize, f64)> {
+        let points = BoxTree::new(self.points.iter().map(|&point| [point; 2]));
+        let lines = BoxTree::new(self.lines.iter().copied());
+        let gap = |segment: &Segment| {
+            let (ends, reach) = (segment.ends, reach(segment));
+            let to_points = points.near(ends, reach).into_iter().map(|index| nearest(self.points[index], ends).1);
+            let to_lines = lines.near(ends, reach).into_iter().map(|index| closest_approach(self.lines[index], ends).1);
+            to_points.chain(to_lines).filter(|&gap| gap < reach).reduce(f64::min)
+        };
+        let segments = mesh.segments.iter().enumerate().filter(|_| !self.is_empty());
+        segments.filter_map(|(index, segment)| Some((index, gap(segment)?))).collect()
+    }
+}
+
+/// A structure's own incident field, plus that of prescribed sources.
+pub struct Incident<'a> {
+    structure: &'a Structure,
+    prescribed: Option<&'a Model>,
+    dipole: Option<Model>,
+    wavenumber: Complex64,
+    ground: Ground,
+    half_space: Option<HalfSpace>,
+}
+
+/// The incident E along a wire, in V/m.
+#[derive(Default)]
+pub struct Tangential {
+    pub total: Complex64,
+    /// The same without the gradient of the sources' scalar potential, where that is defined.
+    pub induced: Complex64,
+}
+
+impl<'a> Incident<'a> {
+    /// None if there is no incident field.
+    pub fn new(structure: &'a Structure, prescribed: Option<&'a Model>, assembly: &Assembly) -> Result<Option<Self>> {
+        let (medium, ground) = (assembly.medium, assembly.ground);
+        let dipole = match structure.incident {
+            Some(IncidentField::Dipole(dipole)) => Some(Model::new(medium, vec![dipole])?.above(ground)?),
+            None if prescribed.is_none() => return Ok(None),
+            _ => None,
+        };
+        let (wavenumber, half_space) = (medium.wavenumber(), ground.half_space(&medium)?);
+        Ok(Some(Self { structure, prescribed, dipole, wavenumber, ground, half_space }))
+    }
+
+    /// Calls `test` for each segment of `mesh`, with its index and a function that gives the field at a point on it.
+    pub fn on_each_segment<T: Send>(
+        &self,
+        mesh: &WireMesh,
+        watch: Watch<'_>,
+        test: impl Fn(usize, &dyn Fn(Real3) -> Result<Tangential>) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let of_segment = |index: usize| {
+            let name = &self.structure.wires.names[mesh.segments[index].wire];
+            let lies_on_wire = || {
+                Error::input(format!("a source with a given current lies on {}", name.label))
+                    .help("move it off the wire; a [[port]] drives a conductor from within")
+                    .at(name.place.clone())
+            };
+            watch.step(0)?;
+            test(index, &|point| {
+                Some(self.at(point, mesh.direction(index))?)
+                    .filter(|field| field.total.is_finite())
+                    .ok_or_else(lies_on_wire)
+            })
+        };
+        with_threads(|| {
+            (0..mesh.segments.len()).into_par_iter().map(of_segment).collect::<Vec<_>>().into_iter().collect()
+        })
+    }
+
+    fn at(&self, point: Real3, direction: Real3) -> Result<Tangential> {
+        let mut field = Tangential::default();
+        let mut add = |total: Complex64, induced: Complex64| {
+            (field.total, field.induced) = (field.total + total, field.induced + induced);
+        };
+        for model in self.prescribed.into_iter().chain(&self.dipole) {
+            let Fields { e, omega_a, .. } = model.reference(point, Integrals::Tabulated)?.fields;
+            let (total, induced) = (project(e, direction), -Complex64::I * project(omega_a, direction));
+            add(total, if self.ground.is_real() { total } else { induced });
+        }
+        if let Some(IncidentField::Wave { from: from @ [u, v, w], field: incident @ [x, y, z] }) =
+            self.structure.incident
+        {
+            let phase = |from| (Complex64::I * self.wavenumber * dot(from, point)).exp();
+            let mut wave = project(incident, direction) * phase(from);
+            if self.ground != Ground::None {
+                let reflected = self.half_space.map_or([-x, -y, z], |real| real.reflected([-x, -y, z], [-u, -v, w]));
+                wave += project(reflected, direction) * phase([u, v, -w]);
+            }
+            add(wave, wave);
+        }
+        Ok(field)
+    }
+}
+
+/// The power in W that the wires take from an incident field, whose `voltages` act on these `currents`.
+pub fn absorbed(voltages: &[Complex64], currents: &[Complex64]) -> f64 {
+    0.5 * voltages.iter().zip(currents).map(|(voltage, current)| (voltage * current.conj()).re).sum::<f64>()
 }
 
 /// The power that `prescribed` sources deliver, in W: what they would deliver alone, plus their work against the field

@@ -1,32 +1,39 @@
 //! Currents on thin wires, by the method of moments.
 //!
-//! `nec2` has NEC-2's formulation: its basis functions, its kernel and its matrix. The other modules hold what another
-//! formulation would share. They divide conductors into segments, check the thin-wire rules, and supply incident
-//! fields, loads, ports and networks.
+//! `galerkin` and `nec2` are the two formulations, each with its basis functions and its matrix. The other modules hold
+//! what they share. Those turn conductors into segments, choose the formulation, check the thin-wire rules, and supply
+//! incident fields, loads, ports and networks.
 
 mod box_tree;
 mod circuit;
 pub mod conductors;
+mod cycles;
 mod incident;
+mod meshing;
 mod remote;
 mod rules;
+mod system;
 
+mod galerkin;
 pub mod nec2;
 
+pub use meshing::{Meshing, Resolution};
 pub use remote::are_negligible;
 pub use rules::LONGEST_SEGMENT;
 
 use super::assembly::{Assembly, Depth};
 use super::budget::PowerBudget;
-use super::mesh::WireMesh;
-use crate::antenna::structure::{Structure, check_memory};
+use crate::antenna::structure::Structure;
 use crate::control::Watch;
 use crate::fault::Fault;
-use crate::message::{Error, Place, Result, Warning, WarningKind};
+use crate::message::{Error, Feature, Place, Remedy, Result, Warning, WarningKind};
 use crate::physics::vector::dot;
-use crate::physics::{Ground, Model};
+use crate::physics::{Formulation, Model};
 use crate::solve::Solved;
+use incident::{Incident, Nearby};
+use meshing::Method;
 use num_complex::Complex64;
+use system::System;
 
 /// A larger relative residual gets a warning.
 const DOUBTFUL_RESIDUAL: f64 = 1e-5;
@@ -44,25 +51,38 @@ pub enum Coupling {
     Mutual,
 }
 
-/// Solves a structure, and adds its wires, ports and power. Messages about the whole structure point at `place`.
-pub fn add(
-    structure: &Structure,
-    coupling: Coupling,
-    accurate_from: Option<f64>,
-    place: &Place,
-    assembly: &mut Assembly,
-    watch: Watch<'_>,
-) -> Result<()> {
-    let (medium, ground, count) = (assembly.medium, assembly.ground, structure.wires.segments.len());
-    check_memory(count as f64)?;
-    let mesh = WireMesh::joined(
-        &structure.wires.segments,
-        (ground != Ground::None).then_some(!structure.leaves_ground_ends_free),
-    );
-    let terminations = remote::terminations(structure, &mesh);
-    rules::check(structure, &mesh, &terminations, assembly)?;
-    assembly.effort += nec2::cost(count, ground);
+/// A structure to be solved.
+#[derive(Clone, Copy)]
+pub struct Problem<'a> {
+    pub structure: &'a Structure,
+    pub coupling: Coupling,
+    pub accurate_from: Option<f64>,
+    /// Where messages about the whole structure point.
+    pub place: &'a Place,
+}
+
+/// Solves a structure, and adds its wires, ports and power.
+pub fn add(problem: Problem<'_>, meshing: &Meshing, assembly: &mut Assembly, watch: Watch<'_>) -> Result<()> {
+    let (medium, ground, refinements) = (assembly.medium, assembly.ground, assembly.resolution.refinements);
+    let is_nec2 = assembly.resolution.formulation == Formulation::Nec2;
+    let refined = (is_nec2 && refinements > 0).then(|| nec2::refined(problem.structure, refinements)).transpose()?;
+    let structure = refined.as_ref().unwrap_or(problem.structure);
+    let nearby = || Nearby::new(structure, Some(&*assembly).filter(|_| problem.coupling == Coupling::Mutual));
+    let meshed = meshing.meshed(structure, nearby, assembly, watch)?;
+    let at_frequency = meshed.violations_at(assembly.effective_wavelength)?;
+    meshed.note.iter().for_each(|note| assembly.warn(note.clone()));
+    meshed.violations.iter().chain(&at_frequency).for_each(|violation| violation.warn(assembly));
+
+    let (formulation, terminations, cost) = match &meshed.method {
+        Method::Nec2(_) => (Formulation::Nec2, &meshed.terminations, nec2::cost(meshed.joined.segments.len(), ground)),
+        Method::Galerkin(mesh, _) => {
+            (Formulation::Galerkin, &mesh.terminations, galerkin::cost(mesh.basis.count(), ground))
+        }
+    };
+    assembly.effort += cost;
     assembly.port_count += structure.drives.len();
+    assembly.formulation =
+        assembly.formulation.filter(|&earlier| earlier == Formulation::Galerkin).or(Some(formulation));
     if assembly.depth == Depth::Check {
         return assembly.count_sources(terminations.iter().filter(|&&is_termination| !is_termination).count() as f64);
     }
@@ -70,45 +90,67 @@ pub fn add(
     if Fault::injected() == Some(Fault::LoudSolve) {
         eprintln!("solving currents");
     }
-    let structure = &remote::with_current_sources(structure, &terminations);
+    let structure = &remote::with_current_sources(structure, &meshed.terminations);
+    let problem = Problem { structure, ..problem };
+    if let Method::Galerkin(mesh, Some(near)) = &meshed.method {
+        let system = galerkin::Galerkin::new(structure, &meshed.joined, (mesh, near), &medium, ground);
+        let remedy = Remedy::from("look for wires within each other, and try finer meshes with ") + Feature::Converge;
+        return solve(problem, &system, terminations, remedy, assembly, watch);
+    }
+    let system = nec2::Nec2::new(structure, &meshed.joined, &medium, ground);
+    let remedy = nec2::imbalance_remedy(structure, meshed.violations.iter().chain(&at_frequency));
+    solve(problem, &system, terminations, remedy.into(), assembly, watch)
+}
+
+/// `terminations` says which of the system's segments are remote, and `remedy` what to do if the power does not balance.
+fn solve(
+    Problem { structure, coupling, accurate_from, place }: Problem<'_>,
+    system: &impl System,
+    terminations: &[bool],
+    remedy: Remedy,
+    assembly: &mut Assembly,
+    watch: Watch<'_>,
+) -> Result<()> {
+    let (medium, ground, circuit, mesh) = (assembly.medium, assembly.ground, system.circuit(), system.mesh());
     let prescribed = (coupling == Coupling::Mutual).then(|| assembly.model()).transpose()?;
-    let incident_voltages = incident::voltages(structure, prescribed.as_ref(), &mesh, assembly, watch)?;
-    let system = nec2::System::new(structure, &mesh, &medium, ground);
+    let incident = Incident::new(structure, prescribed.as_ref(), assembly)?;
+    let incident_voltages = incident.map_or(Ok(Vec::new()), |incident| system.incident_voltages(&incident, watch))?;
 
     // The first excitation has all sources acting. For a scattering matrix, each port then acts alone.
     let ports = structure.drives.len();
     let alone = |port| Vec::from_iter((0..ports).map(|other| Complex64::from(f64::from(other == port))));
     let mut excitations = vec![Vec::from_iter(structure.drives.iter().map(|drive| drive.value))];
     excitations.extend((0..ports).filter(|_| assembly.depth == Depth::Network).map(alone));
-    let rhs = excitations.iter().enumerate().flat_map(|(number, port_values)| {
-        system.circuit.rhs(port_values, if number == 0 { &incident_voltages } else { &[] })
-    });
+    let rhs = excitations
+        .iter()
+        .enumerate()
+        .flat_map(|(number, port_values)| circuit.rhs(port_values, if number == 0 { &incident_voltages } else { &[] }));
     let Solved { solutions, residual } = system.solve(&Vec::from_iter(rhs), watch)?;
     check_residual(residual, place, assembly)?;
 
-    let size = system.circuit.size();
+    let size = circuit.size();
     let mut port_states =
-        solutions.chunks(size).zip(&excitations).map(|(unknowns, values)| system.circuit.port_states(unknowns, values));
+        solutions.chunks(size).zip(&excitations).map(|(unknowns, values)| circuit.port_states(unknowns, values));
     let (ports, unknowns) = (port_states.next().unwrap_or_default(), &solutions[..size]);
     assembly.ports.extend(&ports);
     assembly.responses.extend(port_states);
-    if assembly.depth != Depth::Dipoles {
-        return Ok(());
-    }
+    assembly.unknowns += size;
 
     let (currents, first_wire) = (system.currents(unknowns), assembly.wires.len());
     let mut runs = mesh.runs(|first, next| dot(mesh.direction(first), mesh.direction(next)) > 1.0 - 1e-10);
-    if remote::are_negligible(&terminations, &currents) {
+    if remote::are_negligible(terminations, &currents) {
         runs.retain(|run| !terminations[run.start]);
     }
     mesh.add_runs(&runs, &currents, accurate_from, assembly)?;
     let own = || Model::with_wires(medium, Vec::new(), assembly.wires[first_wire..].to_vec())?.above(ground);
     let from_outside = match prescribed {
         Some(prescribed) => incident::delivered_by(prescribed, &assembly.budget, &own()?, watch)?,
-        None => Some(incident::absorbed(&incident_voltages, &currents)),
+        None if incident_voltages.is_empty() => Some(0.0),
+        None => Some(incident::absorbed(&incident_voltages, &system.tested_currents(unknowns))),
     };
     let delivered = from_outside.map(|power| power + ports.iter().map(|port| port.power()).sum::<f64>());
-    let budget = PowerBudget { delivered, lost: system.circuit.dissipated_power(unknowns), place: place.clone() };
+    let budget =
+        PowerBudget { delivered, lost: circuit.dissipated_power(unknowns), place: place.clone(), remedy: Some(remedy) };
     if coupling == Coupling::Ignored {
         budget.warning(&own()?, watch).into_iter().for_each(|warning| assembly.warn(warning));
     }

@@ -6,6 +6,7 @@ use crate::antenna::structure::{Drive, DriveKind, Network, Structure};
 use crate::currents::mesh::WireMesh;
 use crate::physics::Current;
 use crate::physics::circuit::TwoPort;
+use crate::physics::vector::Real3;
 use num_complex::Complex64;
 use std::collections::HashSet;
 
@@ -64,4 +65,10 @@ pub fn are_negligible(is_termination: &[bool], currents: &[(f64, Current)]) -> b
         .map(|(x, _)| moment(x))
         .sum();
     of_terminations == 0.0 || of_terminations < NEGLIGIBLE_MOMENT * currents.iter().map(moment).sum::<f64>()
+}
+
+/// Mirrors a point below the surface to above it. Only a remote termination can be there, and its field does not
+/// matter.
+pub fn raised([x, y, z]: Real3) -> Real3 {
+    [x, y, z.abs()]
 }

@@ -18,4 +18,4 @@ pub use delivered::delivered_power;
 pub use extent::diameter;
 pub use far_field::{FarField, radiated_power};
 pub use flux::complex_power;
-pub use summary::{BeamWidth, Radiation};
+pub use summary::{BeamWidth, Radiation, Refinement};

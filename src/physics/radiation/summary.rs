@@ -6,7 +6,8 @@ use crate::control::Watch;
 use crate::message::Result;
 use crate::physics::circuit::PortState;
 use crate::physics::vector::{add, scale};
-use crate::physics::{Ground, Model, Terms};
+use crate::physics::{Formulation, Ground, Model, Terms};
+use num_complex::Complex64;
 use std::f64::consts::TAU;
 
 /// An antenna from afar. A figure that is undefined is None, and `notes` says why.
@@ -54,6 +55,31 @@ pub struct Radiation {
     pub far_field_distance: f64,
     /// What to know when reading the figures.
     pub notes: Vec<String>,
+    /// The method that solved the currents: Galerkin's if it solved any. None if all currents were given.
+    pub formulation: Option<Formulation>,
+    /// How many unknowns were solved for.
+    pub unknowns: usize,
+    /// After [`Solution::converged_on`](crate::Solution::converged_on): the size of the last refinement's change in the
+    /// gain, in dB.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gain_change_db: Option<f64>,
+    /// After [`Solution::converged_on`](crate::Solution::converged_on): the results on each mesh, the finest last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub refinements: Vec<Refinement>,
+}
+
+/// The results on one mesh of a convergence test.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Refinement {
+    /// The method that solved the currents.
+    pub formulation: Formulation,
+    /// How many unknowns were solved for.
+    pub unknowns: usize,
+    /// Each port's impedance in Ω.
+    pub impedances: Vec<Complex64>,
+    /// The largest gain in dBi.
+    pub gain_dbi: Option<f64>,
 }
 
 /// Half-power widths in degrees, on great circles through the peak. None where the power never falls to half.

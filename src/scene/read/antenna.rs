@@ -5,7 +5,7 @@ use super::files::{file_name, table_file};
 use super::{conductors, outputs};
 use crate::antenna::{Antenna, Array, Beam, Distribution, Element, Feed, Nec, Source, Table, Taper, Wire};
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
-use crate::physics::{Ground, Kind, Medium, SPEED_OF_LIGHT, Terms};
+use crate::physics::{Formulation, Ground, Kind, Medium, SPEED_OF_LIGHT, Terms};
 use crate::scene::inputs::InputReader;
 use crate::scene::item::Item;
 use crate::text::units::Dimension;
@@ -54,6 +54,8 @@ pub fn antenna(scene: Item<'_>, frequency: f64) -> Result<(Antenna, Medium)> {
             antenna.medium(number("permittivity", 1.0)?, number("permeability", 1.0)?, number("conductivity", 0.0)?);
     }
     antenna.terms = scene.maybe("terms", terms)?.unwrap_or(Terms::ALL);
+    let formulations = [("auto", Formulation::Auto), ("galerkin", Formulation::Galerkin), ("nec2", Formulation::Nec2)];
+    antenna.formulation = scene.maybe("formulation", |item| item.choice(&formulations))?.unwrap_or_default();
     if let Some(power) = scene.get("power")? {
         (antenna.power, antenna.power_place) = (Some(power.number()?), power.place());
     }

@@ -20,6 +20,7 @@ pub fn conductor(item: Item<'_>) -> Result<Conductor> {
 
 pub fn port(item: Item<'_>) -> Result<Port> {
     let port = Port::at(item.need("position")?.vector()?);
+    let port = Port { gap: item.maybe("gap", Item::number)?, ..port };
     let voltage = item.maybe("voltage", |value| value.complex_of(Dimension::Voltage))?.map(|value| port.voltage(value));
     let current = item.maybe("current", |value| value.complex_of(Dimension::Current))?.map(|value| port.current(value));
     Ok(voltage.or(current).unwrap_or(port))
@@ -31,6 +32,7 @@ pub fn load(item: Item<'_>) -> Result<Load> {
         resistance: item.maybe("resistance", Item::number)?,
         inductance: item.maybe("inductance", Item::number)?,
         capacitance: item.maybe("capacitance", Item::number)?,
+        gap: item.maybe("gap", Item::number)?,
         parallel: item.maybe("parallel", Item::flag)?.unwrap_or(false),
     })
 }

@@ -9,7 +9,7 @@
 
 use super::junction::{charge_share, end_cap_factor};
 use crate::currents::mesh::WireMesh;
-use crate::currents::solved::circuit::{CurrentExpansion, LinearForm};
+use crate::currents::solved::circuit::{CurrentExpansion, LinearForm, ROW_SCALE_OHMS, Terminals};
 use crate::physics::{Current, Medium};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -31,8 +31,7 @@ pub struct SegmentBasis {
     pub cosine: Complex64,
 }
 
-/// A slope-discontinuity source at the start of a segment. Its voltage is `unknown`, and adds `slope` times that
-/// voltage to σ0.
+/// A slope-discontinuity source at the start of a segment. It adds `slope` times its gap's `unknown` to σ0.
 #[derive(Clone, Copy)]
 pub struct SlopeDiscontinuity {
     pub segment: usize,
@@ -115,12 +114,14 @@ impl<'a> Basis<'a> {
 }
 
 impl CurrentExpansion for Basis<'_> {
-    fn at_centre(&self, segment: usize) -> LinearForm {
-        self.form(segment, [-self.shapes[segment].middle, self.shapes[segment].middle])
+    fn unknowns(&self) -> usize {
+        self.shapes.len()
     }
 
-    fn at_start(&self, segment: usize) -> LinearForm {
-        self.form(segment, [-self.shapes[segment].end, Complex64::ZERO])
+    /// The voltage acts in the segment's row, and the current is that at its centre.
+    fn gap(&self, segment: usize) -> Terminals {
+        let current = self.form(segment, [-self.shapes[segment].middle, self.shapes[segment].middle]);
+        Terminals { voltage: vec![(segment, Complex64::ONE)], current }
     }
 
     /// The slope is that on a biconical transmission line that reaches to the segment's centre. Burke and Poggio, Part
@@ -128,6 +129,23 @@ impl CurrentExpansion for Basis<'_> {
     fn add_slope_discontinuity(&mut self, segment: usize, unknown: usize, medium: &Medium) {
         let slenderness = (self.shapes[segment].length / self.mesh.segments[segment].radius).ln() - 1.0;
         let slope = -Complex64::I * self.wavenumber * TAU / (medium.impedance() * slenderness);
-        self.discontinuities.push(SlopeDiscontinuity { segment, unknown, slope });
+        self.discontinuities.push(SlopeDiscontinuity { segment, unknown, slope: slope * ROW_SCALE_OHMS });
+    }
+
+    /// The voltage acts through the source's own column of the matrix.
+    fn at_start(&self, segment: usize) -> Terminals {
+        Terminals {
+            voltage: LinearForm::new(),
+            current: self.form(segment, [-self.shapes[segment].end, Complex64::ZERO]),
+        }
+    }
+
+    /// No field can tell how two segments that lie on each other divide their current, so it is made equal in both.
+    fn constraints(&self) -> Vec<(usize, LinearForm)> {
+        let equal_currents = |[duplicate, first]: [usize; 2]| {
+            let sign = if self.mesh.end_nodes[duplicate] == self.mesh.end_nodes[first] { -1.0 } else { 1.0 };
+            (duplicate, vec![(duplicate, ROW_SCALE_OHMS.into()), (first, (sign * ROW_SCALE_OHMS).into())])
+        };
+        self.mesh.duplicates().map(equal_currents).collect()
     }
 }

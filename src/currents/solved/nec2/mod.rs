@@ -4,6 +4,8 @@
 //! Burke and Poggio, *Numerical Electromagnetics Code*, Part I.
 
 mod junction;
+mod limits;
+mod refinement;
 
 mod basis;
 mod kernel;
@@ -14,8 +16,12 @@ mod fill;
 mod tests;
 
 pub use junction::{charge_share, end_cap_factor};
+pub use limits::{Limits, imbalance_remedy};
+pub use refinement::refined;
 
 use super::circuit::Circuit;
+use super::incident::Incident;
+use super::system::System;
 use crate::antenna::structure::{Structure, too_large};
 use crate::control::Watch;
 use crate::currents::mesh::WireMesh;
@@ -30,36 +36,56 @@ use num_complex::Complex64;
 const REAL_GROUND_COST: usize = 12;
 
 /// The linear system of one structure at one frequency.
-pub struct System<'a> {
+pub struct Nec2<'a> {
     basis: Basis<'a>,
-    pub circuit: Circuit<'a>,
+    circuit: Circuit<'a>,
     medium: &'a Medium,
     ground: Ground,
     has_extended_kernel: bool,
 }
 
-impl<'a> System<'a> {
+impl<'a> Nec2<'a> {
     pub fn new(structure: &'a Structure, mesh: &'a WireMesh, medium: &'a Medium, ground: Ground) -> Self {
         let mut basis = Basis::new(mesh, medium.wavenumber());
         let circuit = Circuit::new(structure, mesh, medium, &mut basis);
         Self { basis, circuit, medium, ground, has_extended_kernel: structure.has_extended_kernel }
     }
+}
 
-    /// The unknowns for each right-hand side in `rhs`.
-    pub fn solve(&self, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
+impl System for Nec2<'_> {
+    fn circuit(&self) -> &Circuit<'_> {
+        &self.circuit
+    }
+
+    fn mesh(&self) -> &WireMesh {
+        self.basis.mesh
+    }
+
+    /// Each is a segment's length times the field at its centre.
+    fn incident_voltages(&self, incident: &Incident<'_>, watch: Watch<'_>) -> Result<Vec<Complex64>> {
+        let segments = &self.basis.mesh.segments;
+        incident.on_each_segment(self.basis.mesh, watch, |index, field_at| {
+            Ok(field_at(segments[index].centre())?.total * segments[index].length())
+        })
+    }
+
+    fn solve(&self, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
         let fill = Fill::new(&self.basis, self.medium, self.ground, self.has_extended_kernel)?;
         solve::solve(&Matrix { system: self, fill }, rhs, watch)
     }
 
-    /// Each segment's length and current.
-    pub fn currents(&self, unknowns: &[Complex64]) -> Vec<(f64, Current)> {
+    fn currents(&self, unknowns: &[Complex64]) -> Vec<(f64, Current)> {
         self.basis.currents(unknowns)
+    }
+
+    fn tested_currents(&self, unknowns: &[Complex64]) -> Vec<Complex64> {
+        self.currents(unknowns).iter().map(|(length, current)| current.at(0.5 * length)[0]).collect()
     }
 }
 
 /// The system's matrix: the impedance matrix of the segments, with the circuit's terms and rows.
 struct Matrix<'a> {
-    system: &'a System<'a>,
+    system: &'a Nec2<'a>,
     fill: Fill<'a>,
 }
 
@@ -68,8 +94,12 @@ impl Operator for Matrix<'_> {
         self.system.circuit.size()
     }
 
-    fn rows(&self, first: usize, rows: &mut [Complex64]) -> Result<()> {
-        let (size, count) = (self.size(), self.system.basis.shapes.len());
+    fn is_symmetric(&self) -> bool {
+        false
+    }
+
+    fn rows(&self, first: usize, size: usize, rows: &mut [Complex64]) -> Result<()> {
+        let count = self.system.basis.shapes.len();
         let in_rows_of_segments = (count.saturating_sub(first) * size).min(rows.len());
         self.fill.rows(first, size, &mut rows[..in_rows_of_segments])?;
         (first..).zip(rows.chunks_mut(size)).for_each(|(number, row)| self.system.circuit.add_to_row(number, row));
@@ -87,7 +117,7 @@ impl Operator for Matrix<'_> {
 
 /// The estimated cost of solving this many `segments`, in field evaluations.
 pub fn cost(segments: usize, ground: Ground) -> u64 {
-    solve::cost(segments, row_cost(segments, ground))
+    solve::cost(segments, row_cost(segments, ground), false)
 }
 
 fn row_cost(segments: usize, ground: Ground) -> u64 {

@@ -7,6 +7,7 @@
 
 use super::basis::Basis;
 use crate::control::Watch;
+use crate::currents::solved::remote::raised;
 use crate::message::Result;
 use crate::physics::ground::{HalfSpace, PointSource, SommerfeldTerms, SourceKind};
 use crate::physics::vector::{Real3, add, distance, project, scale};
@@ -107,10 +108,4 @@ impl<'a> GroundInteraction<'a> {
     fn point(&self, segment: usize, along: f64) -> Real3 {
         raised(add(self.basis.mesh.segments[segment].ends[0], scale(self.basis.mesh.direction(segment), along)))
     }
-}
-
-/// Mirrors a point below the surface to above it. Only a remote termination can be there, and its field does not
-/// matter.
-fn raised([x, y, z]: Real3) -> Real3 {
-    [x, y, z.abs()]
 }

@@ -45,7 +45,8 @@ fn the_matrix_gives_the_voltages_that_the_reference_field_does() {
                 wire: 1,
             });
         }
-        let (count, mesh) = (segments.len(), WireMesh::joined(&segments, (ground != Ground::None).then_some(true)));
+        let (count, mesh) =
+            (segments.len(), WireMesh::joined(&segments, &[], (ground != Ground::None).then_some(true)));
         let (basis, mut unknowns) = (Basis::new(&mesh, medium.wavenumber()), random_phasors(sources, &mut rng));
         unknowns.resize(count, Complex64::ZERO);
         let wire = |(segment, current): (&Segment, _)| Filament::new(segment.ends, 0.0, 1.0, &[current]);

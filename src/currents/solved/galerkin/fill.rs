@@ -1,0 +1,265 @@
+//! Fills the lower triangle of the impedance matrix, in the mixed-potential form
+//!
+//! ```text
+//! Z = (jkη / 4π) ∫∫ (I·I′ - (dI/ds)(dI′/ds′) / k²) G ds ds′,    G = exp(-jkR) / R
+//! ```
+//!
+//! Every pair of elements gets the same two-by-two Gauss rule, eight sources at a time, and near pairs then get their
+//! corrections. The kernel that is sampled is G + jk. The constant would cancel between a function's charges and leave
+//! only rounding where a small antenna's radiation resistance should be, so its part is added in closed form.
+
+use super::near::{GAUSS_NODE, Moments, NearPair};
+use super::quadrature::Line;
+use super::sommerfeld::GroundInteraction;
+use super::{Block, Expansion};
+use crate::control::Watch;
+use crate::message::Result;
+use crate::physics::doubles::{Doubles, Phasor, exp2, lagging};
+use crate::physics::vector::{Real3, add, dot, scale};
+use crate::physics::{Ground, Medium};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+use num_complex::Complex64;
+use std::array::from_fn;
+use std::f64::consts::{LOG2_E, PI, TAU};
+
+const LANES: usize = 8;
+/// How many elements' reactions are kept for the next rows, which mostly share an element with the row before.
+const KEPT_ELEMENTS: usize = 4;
+/// Below this (kR)², 1 - sin(kR) / kR is taken from its series.
+const SERIES_LIMIT: f64 = 0.01;
+
+/// Eight elements as sources, one to a lane.
+struct SourceGroup {
+    nodes: [[[f64; LANES]; 3]; 2],
+    half: [[f64; LANES]; 3],
+    bubble: [f64; LANES],
+}
+
+/// A [`Block`] for each of eight sources.
+type Blocks<S> = [[Phasor<Doubles<S>>; 2]; 2];
+
+/// Computes rows of the impedance matrix.
+pub struct Fill<'a> {
+    expansion: &'a Expansion<'a>,
+    groups: Vec<SourceGroup>,
+    /// Each function's current moment ∫ I ds.
+    moments: Vec<Real3>,
+    wavenumber: Complex64,
+    /// An image's current, as a multiple of its mirrored source's. None with no ground.
+    image: Option<Complex64>,
+    interaction: Option<GroundInteraction<'a>>,
+    /// jkη / 4π, the unit of the blocks.
+    unit: Complex64,
+}
+
+impl<'a> Fill<'a> {
+    pub fn new(expansion: &'a Expansion<'a>, medium: &Medium, ground: Ground, watch: Watch<'_>) -> Result<Self> {
+        let Expansion { mesh, bubbles, .. } = expansion;
+        let group = |first: usize| {
+            let indices: [usize; LANES] = from_fn(|lane| (first + lane).min(mesh.lines.len() - 1));
+            let lanes = |of: &dyn Fn(&Line) -> Real3| from_fn(|axis| indices.map(|index| of(&mesh.lines[index])[axis]));
+            SourceGroup {
+                nodes: [-GAUSS_NODE, GAUSS_NODE].map(|x| lanes(&|line| line.point(x))),
+                half: lanes(&|line| line.half),
+                bubble: indices.map(|index| bubbles[index]),
+            }
+        };
+        let moment = |function: usize| {
+            let terms = mesh.basis.function(function).iter();
+            let parts =
+                terms.map(|term| scale(mesh.lines[term.index].half, 2.0 * term.even * at_nodes(bubbles[term.index])));
+            parts.fold([0.0; 3], add)
+        };
+        let (half_space, unit) = (ground.half_space(medium)?, Complex64::I * medium.wavenumber() * medium.impedance());
+        Ok(Self {
+            expansion,
+            groups: (0..mesh.lines.len()).step_by(LANES).map(group).collect(),
+            moments: (0..mesh.basis.count()).map(moment).collect(),
+            wavenumber: medium.wavenumber(),
+            image: (ground != Ground::None).then(|| -half_space.map_or(Complex64::ONE, |real| real.image_share())),
+            interaction: half_space.map(|real| GroundInteraction::new(expansion, real, medium, watch)).transpose()?,
+            unit: unit / (4.0 * PI),
+        })
+    }
+
+    /// Writes the rows of the functions from `first` on, each up to the diagonal. Each has room for `width` entries.
+    pub fn rows(&self, first: usize, width: usize, rows: &mut [Complex64]) -> Result<()> {
+        dispatch!(Level::new(), simd => self.rows_with(simd, first, width, rows))
+    }
+
+    #[inline(always)]
+    fn rows_with<S: Simd>(&self, simd: S, first: usize, width: usize, rows: &mut [Complex64]) -> Result<()> {
+        let (basis, scales) = (&self.expansion.mesh.basis, &self.expansion.scales);
+        let last_element = |function: usize| basis.function(function).last().map_or(0, |term| term.index);
+        let Some(last_row) = (first..first + rows.len() / width).last() else { return Ok(()) };
+        let zero = Phasor::<Doubles<S>>::splat(simd, 0.0, 0.0);
+        let mut kept = Vec::<(usize, Vec<Blocks<S>>)>::new();
+        // The row's reaction with the even and the odd current of each source.
+        let mut reactions = vec![[zero; 2]; last_element(last_row) / LANES + 1];
+        let (jk, image) = (Complex64::I * self.wavenumber, self.image.unwrap_or_default());
+        for (function, row) in (first..).zip(rows.chunks_mut(width)) {
+            reactions.fill([zero; 2]);
+            for term in basis.function(function) {
+                let entry = match kept.iter().position(|entry| entry.0 == term.index) {
+                    Some(found) => kept.remove(found),
+                    None => {
+                        let mut blocks = if kept.len() == KEPT_ELEMENTS { kept.remove(0).1 } else { Vec::new() };
+                        blocks.resize(reactions.len(), [[zero; 2]; 2]);
+                        self.element_row(simd, term.index, &mut blocks)?;
+                        (term.index, blocks)
+                    }
+                };
+                let (even, odd) = (Doubles::splat(simd, term.even), Doubles::splat(simd, term.odd));
+                for (sums, [of_even, of_odd]) in reactions.iter_mut().zip(&entry.1) {
+                    sums[0] = of_even[0].scaled_add(even, of_odd[0].scaled_add(odd, sums[0]));
+                    sums[1] = of_even[1].scaled_add(even, of_odd[1].scaled_add(odd, sums[1]));
+                }
+                kept.push(entry);
+            }
+            let ([x, y, z], unit) = (self.moments[function], self.unit * scales[function]);
+            let constant = [x * (1.0 + image), y * (1.0 + image), z * (1.0 - image)].map(|moment| -jk * moment);
+            for (column, entry) in row[..=function].iter_mut().enumerate() {
+                let [x, y, z] = self.moments[column];
+                let mut sum = constant[0] * x + constant[1] * y + constant[2] * z;
+                for term in basis.function(column) {
+                    let [even, odd] = &reactions[term.index / LANES];
+                    sum += even.lane(term.index % LANES) * term.even + odd.lane(term.index % LANES) * term.odd;
+                }
+                *entry = sum * unit * scales[column];
+            }
+        }
+        Ok(())
+    }
+
+    /// The blocks of one test element with as many sources as `blocks` has room for.
+    #[inline(always)]
+    fn element_row<S: Simd>(&self, simd: S, element: usize, blocks: &mut [Blocks<S>]) -> Result<()> {
+        let Expansion { mesh, near, bubbles, .. } = self.expansion;
+        let (test, sources) = (mesh.lines[element], (LANES * blocks.len()).min(mesh.lines.len()));
+        // An image's field is its source's field at the mirrored test element.
+        for image in [None].into_iter().chain(self.image.map(Some)) {
+            let test = if image.is_some() { test.mirrored() } else { test };
+            match self.wavenumber.im == 0.0 {
+                true => self.sample::<S, false>(simd, &test, bubbles[element], image, blocks),
+                false => self.sample::<S, true>(simd, &test, bubbles[element], image, blocks),
+            }
+        }
+        let mut add = |source: usize, block: Block, factor: Complex64| {
+            for (sums, entry) in blocks[source / LANES].as_flattened_mut().iter_mut().zip(block.as_flattened()) {
+                let (value, lane) = (entry * factor, source % LANES);
+                (sums.0[lane], sums.1[lane]) = (sums.0[lane] + value.re, sums.1[lane] + value.im);
+            }
+        };
+        for &(index, side) in &near.of_element[element] {
+            let pair = &near.pairs[index];
+            if pair.elements[1 - side] < sources {
+                let factor = self.image.filter(|_| pair.is_image).unwrap_or(Complex64::ONE);
+                add(pair.elements[1 - side], super::seen_from(side, self.correction(pair)), factor);
+            }
+        }
+        if let Some(interaction) = &self.interaction {
+            let per_unit = self.unit.inv();
+            for (source, block) in interaction.blocks(element, sources)?.into_iter().enumerate() {
+                add(source, block, per_unit);
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets `blocks` by the two-point rule. For an `image`, it adds that multiple of them instead.
+    #[inline(always)]
+    fn sample<S: Simd, const IS_LOSSY: bool>(
+        &self,
+        simd: S,
+        test: &Line,
+        bubble: f64,
+        image: Option<Complex64>,
+        blocks: &mut [Blocks<S>],
+    ) {
+        let (nodes, of_charges) = ([test.point(-GAUSS_NODE), test.point(GAUSS_NODE)], -self.wavenumber.powi(-2));
+        let zero = Phasor::<Doubles<S>>::splat(simd, 0.0, 0.0);
+        for (group, blocks) in self.groups.iter().zip(blocks) {
+            let mut green = [[zero; 2]; 2];
+            for (values, node) in green.iter_mut().zip(&nodes) {
+                for (value, source) in values.iter_mut().zip(&group.nodes) {
+                    let x = Doubles::from_slice(simd, &source[0]) - node[0];
+                    let y = Doubles::from_slice(simd, &source[1]) - node[1];
+                    let z = Doubles::from_slice(simd, &source[2]) - node[2];
+                    *value = self.kernel::<S, IS_LOSSY>(simd, x.mul_add(x, y.mul_add(y, z * z)));
+                }
+            }
+            // The sums with the signs of an even or an odd function: first on the source, and then on the test element.
+            let [low, high] = [
+                [green[0][1].plus(green[0][0]), green[0][1].minus(green[0][0])],
+                [green[1][1].plus(green[1][0]), green[1][1].minus(green[1][0])],
+            ];
+            let sums = [[high[0].plus(low[0]), high[1].plus(low[1])], [high[0].minus(low[0]), high[1].minus(low[1])]];
+            let mut parallel = zero.0;
+            for (part, own) in group.half.iter().zip(test.half) {
+                parallel = Doubles::from_slice(simd, part).mul_add(own, parallel);
+            }
+            let bubbles = Doubles::from_slice(simd, &group.bubble);
+            let currents = [parallel * bubbles.mul_add(2.0 / 3.0, 1.0), parallel * GAUSS_NODE];
+            let slopes = [bubbles * (-2.0 * GAUSS_NODE), zero.0 + 1.0];
+            let own = [[at_nodes(bubble), -2.0 * GAUSS_NODE * bubble], [GAUSS_NODE, 1.0]];
+            for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                // An even current has an odd charge, and an odd current an even one.
+                let (charges, weight) = (sums[1 - i][1 - j], slopes[j] * own[i][1]);
+                let charges = match IS_LOSSY {
+                    true => charges.times(Phasor::of(simd, of_charges)).scaled(weight),
+                    false => charges.scaled(weight * of_charges.re),
+                };
+                let entry = sums[i][j].scaled_add(currents[j] * own[i][0], charges);
+                blocks[i][j] = match image {
+                    Some(factor) => entry.times_add(Phasor::of(simd, factor), blocks[i][j]),
+                    None => entry,
+                };
+            }
+        }
+    }
+
+    /// G + jk at the distances whose squares are `squared`. It is 0 where two nodes coincide.
+    #[inline(always)]
+    fn kernel<S: Simd, const IS_LOSSY: bool>(&self, simd: S, squared: Doubles<S>) -> Phasor<Doubles<S>> {
+        let (k, zero, distance) = (self.wavenumber, Doubles::splat(simd, 0.0), squared.sqrt());
+        let is_apart = squared.simd_gt(self.expansion.near.coincident);
+        let inverse = is_apart.select((zero + 1.0) / distance, zero);
+        let wave = lagging::<S, _, 6>(distance * (k.re / TAU));
+        if IS_LOSSY {
+            let size = exp2::<S, _, 10>((distance * (k.im * LOG2_E)).max(-900.0)) * inverse;
+            let sum = wave.scaled_add(size, Phasor::splat(simd, -k.im, k.re));
+            return Phasor(is_apart.select(sum.0, zero), is_apart.select(sum.1, zero));
+        }
+        let phase = squared * (k.re * k.re);
+        let series = phase.mul_add(k.re / 5040.0, k.re / -120.0).mul_add(phase, k.re / 6.0) * phase;
+        Phasor(wave.0 * inverse, phase.simd_lt(SERIES_LIMIT).select(series, wave.1.mul_add(inverse, k.re)))
+    }
+
+    /// What the two-point rule misses of a near pair's block.
+    fn correction(&self, pair: &NearPair) -> Block {
+        let (lines, [first, second]) = (&self.expansion.mesh.lines, pair.elements);
+        let test = if pair.is_image { lines[first].mirrored() } else { lines[first] };
+        let (parallel, [b, c]) =
+            (dot(test.half, lines[second].half), pair.elements.map(|at| self.expansion.bubbles[at]));
+        let currents = |m: &Moments| {
+            let even = m[0][0] + b * m[2][0] + c * (m[0][2] + b * m[2][2]);
+            [[even, m[0][1] + b * m[2][1]], [m[1][0] + c * m[1][2], m[1][1]]].map(|row| row.map(|x| x * parallel))
+        };
+        let charges = |m: &Moments| [[4.0 * b * c * m[1][1], -2.0 * b * m[1][0]], [-2.0 * c * m[0][1], m[0][0]]];
+        let [(vector, scalar), (next_vector, next_scalar)] =
+            pair.corrections.each_ref().map(|m| (currents(m), charges(m)));
+        let square = self.wavenumber * self.wavenumber;
+        let inverse = square.inv();
+        from_fn(|i| {
+            from_fn(|j| {
+                vector[i][j] + 0.5 * next_scalar[i][j] - inverse * scalar[i][j] - 0.5 * square * next_vector[i][j]
+            })
+        })
+    }
+}
+
+/// The even current at the two Gauss nodes, which is also its mean.
+fn at_nodes(bubble: f64) -> f64 {
+    1.0 + bubble * (2.0 / 3.0)
+}

@@ -1,0 +1,217 @@
+//! Divides a structure into the elements of Galerkin's method.
+//!
+//! The structure's segments only say where its wires, gaps and loads are. Straight runs of them are divided afresh, by a
+//! size function that holds for a whole band.
+
+use super::basis::Basis;
+use super::grading::{Singularity, divide};
+use super::quadrature::Line;
+use super::singularities::{self, SOURCE_GROWTH, tune};
+use crate::antenna::structure::{Segment, Structure, check_memory};
+use crate::currents::mesh::{UnionFind, WireMesh};
+use crate::currents::solved::box_tree::{BoxTree, point_at};
+use crate::currents::solved::incident::Nearby;
+use crate::currents::solved::meshing::Resolution;
+use crate::message::Result;
+use crate::physics::vector::{Real3, add, distance, dot, scale, subtract};
+use std::ops::Range;
+
+/// By default an element is at most this fraction of its conductor's [`Run::scale`].
+const LONGEST_ELEMENT: f64 = 1.0 / 16.0;
+/// A deck's elements are no longer than its segments, or than this many wavelengths. The number leaves whole the sides of
+/// a grid that was made to the usual λ/10.
+const LONGEST_IN_DECK: f64 = 0.105;
+/// Grading makes no element shorter than this many radii.
+const SHORTEST_IN_RADII: f64 = 0.05;
+/// Along a real ground, waves are shorter than in the air. The mesh allows for up to this ratio.
+const MOST_SLOWING: f64 = 3.0;
+/// A circuit of up to this many of the band's longest wavelengths gets a loop function.
+const LOOP_PERIMETER: f64 = 0.25;
+
+/// Straight segments in a row, with no gap's edge between them.
+pub struct Run {
+    segments: Range<usize>,
+    pub nodes: [usize; 2],
+    pub ends: [Real3; 2],
+    pub direction: Real3,
+    pub length: f64,
+    pub radius: f64,
+    /// The connected conductor that the run belongs to, by its first segment.
+    pub component: usize,
+    /// The length over which the current on that conductor varies: the wavelength, or twice its size if that is less.
+    pub scale: f64,
+    /// The longest element allowed, in m.
+    pub longest: f64,
+    /// Whether the user chose [`Self::longest`].
+    is_fixed: bool,
+    pub is_gap: bool,
+    pub is_termination: bool,
+}
+
+/// The part of a segment that lies on one element.
+pub struct Overlap {
+    pub element: usize,
+    /// Where the part starts and ends, in the element's x.
+    pub span: [f64; 2],
+    /// The part's fraction of the segment's length.
+    pub share: f64,
+}
+
+pub struct Mesh {
+    pub elements: WireMesh,
+    pub lines: Vec<Line>,
+    pub basis: Basis,
+    /// For each of the structure's segments, its parts. A segment that lies on an earlier one has none.
+    pub overlaps: Vec<Vec<Overlap>>,
+    /// Whether each element belongs to a remote termination.
+    pub terminations: Vec<bool>,
+}
+
+impl Mesh {
+    /// `joined` holds the structure's segments, and `terminations` says which of them are remote.
+    pub fn new(
+        structure: &Structure,
+        joined: &WireMesh,
+        terminations: &[bool],
+        nearby: &Nearby,
+        resolution: &Resolution,
+    ) -> Result<Self> {
+        let runs = runs(structure, joined, terminations, resolution.wavelengths[0]);
+        let fineness = f64::from(1 << resolution.refinements);
+        check_memory(runs.iter().map(|run| (fineness * run.length / run.longest).round()).sum())?;
+        let singularities = singularities::find(joined, &runs, nearby);
+        let tree = BoxTree::new(singularities.iter().map(|singularity| [singularity.position; 2]));
+
+        let (mut segments, mut overlaps) = (Vec::new(), Vec::from_iter(joined.segments.iter().map(|_| Vec::new())));
+        let (mut run_elements, mut element_terminations) = (Vec::new(), Vec::new());
+        for run in &runs {
+            let near = tree.near(run.ends, run.longest / SOURCE_GROWTH).into_iter().map(|index| singularities[index]);
+            let near = Vec::from_iter(near.filter(|one| one.size_at(nearest_point(one, run)) < run.longest));
+            let cuts = divide(run.ends, |point| size(run, &near, resolution, point) / fineness);
+            let (first, template) = (segments.len(), joined.segments[run.segments.start]);
+            check_memory((first + cuts.len()) as f64)?;
+            let element =
+                |pair: &[f64]| Segment { ends: [0, 1].map(|side| point_at(run.ends, pair[side])), ..template };
+            segments.extend(cuts.windows(2).map(element));
+            element_terminations.resize(segments.len(), run.is_termination);
+            run_elements.push(first..segments.len());
+            for segment in run.segments.clone() {
+                let span = joined.segments[segment].ends.map(|end| distance(run.ends[0], end) / run.length);
+                overlaps[segment] = overlaps_of(span, &cuts, first);
+            }
+        }
+
+        let elements = join(&segments, &runs, &run_elements, joined);
+        let line = |segment: &Segment| Line {
+            centre: segment.centre(),
+            half: scale(subtract(segment.ends[1], segment.ends[0]), 0.5),
+            radius: segment.radius,
+        };
+        let basis = Basis::new(&elements, LOOP_PERIMETER * resolution.wavelengths[1]);
+        check_memory(basis.count() as f64)?;
+        let lines = elements.segments.iter().map(line).collect();
+        Ok(Self { elements, lines, basis, overlaps, terminations: element_terminations })
+    }
+}
+
+fn nearest_point(singularity: &Singularity, run: &Run) -> Real3 {
+    point_at(run.ends, (dot(subtract(singularity.position, run.ends[0]), run.direction) / run.length).clamp(0.0, 1.0))
+}
+
+/// The length that an element of `run` should have at `point`.
+fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point: Real3) -> f64 {
+    let mut longest = run.longest;
+    if let Some(index) = resolution.ground_index.filter(|_| !run.is_fixed && !run.is_termination) {
+        let wavelength = resolution.wavelengths[0];
+        let nearness = (-2.0 * std::f64::consts::TAU * index * point[2].abs() / wavelength).exp();
+        longest = longest.min(LONGEST_IN_DECK * wavelength / (1.0 + (index.min(MOST_SLOWING) - 1.0) * nearness));
+    }
+    let graded = singularities.iter().map(|singularity| singularity.size_at(point)).fold(longest, f64::min);
+    // An element must also stay long beside the rounding of its coordinates.
+    let rounding = 1e-9 * point.iter().fold(run.length, |most, x| most.max(x.abs()));
+    graded.max(SHORTEST_IN_RADII * run.radius).min(longest).max(rounding)
+}
+
+fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], wavelength: f64) -> Vec<Run> {
+    let (is_gap, components) = (structure.gap_flags(), joined.components());
+    let (sizes, mut is_duplicate) = (sizes(joined, &components), vec![false; joined.segments.len()]);
+    joined.duplicates().for_each(|[duplicate, _]| is_duplicate[duplicate] = true);
+    let ranges = joined.runs(|first, next| {
+        let (a, b) = (&joined.segments[first], &joined.segments[next]);
+        // A conductor's sections stay apart, or a run would split as one of them grew.
+        let is_alike =
+            next >= structure.wires.sections.len() && a.wire == b.wire && (a.length() / b.length() - 1.0).abs() < 1e-2;
+        is_alike
+            && !is_gap[first]
+            && !is_gap[next]
+            && dot(joined.direction(first), joined.direction(next)) > 1.0 - 1e-10
+    });
+    let default = tune("LONGEST", LONGEST_ELEMENT);
+    let run = |segments: Range<usize>| {
+        let (first, last) = (segments.start, segments.end - 1);
+        let ends = [joined.segments[first].ends[0], joined.segments[last].ends[1]];
+        let (length, scale) = (distance(ends[0], ends[1]), wavelength.min(2.0 * sizes[components[first]]));
+        let section = structure.wires.sections.get(first);
+        let longest = match section {
+            // A termination needs only a node within it, so that its gap can carry a current.
+            _ if terminations[first] => length / 3.0,
+            Some(section) => section.step.unwrap_or(default * scale),
+            None => (length / segments.len() as f64).min(LONGEST_IN_DECK * wavelength),
+        };
+        Run {
+            nodes: [joined.end_nodes[first][0], joined.end_nodes[last][1]],
+            ends,
+            direction: joined.direction(first),
+            length,
+            radius: joined.segments[first].radius,
+            component: components[first],
+            scale,
+            longest,
+            is_fixed: section.is_some_and(|section| section.step.is_some()),
+            is_gap: is_gap[first],
+            is_termination: terminations[first],
+            segments,
+        }
+    };
+    ranges.into_iter().filter(|range| !is_duplicate[range.start]).map(run).collect()
+}
+
+/// At the index of each component, its size: the length of the straight wire with the same radius of gyration.
+fn sizes(joined: &WireMesh, components: &[usize]) -> Vec<f64> {
+    let mut sums = vec![(0.0, [0.0; 3], 0.0); components.len()];
+    for (segment, &component) in joined.segments.iter().zip(components) {
+        let (offset, length) = (subtract(segment.centre(), joined.segments[component].centre()), segment.length());
+        let (total, first, second) = &mut sums[component];
+        (*total, *first) = (*total + length, add(*first, scale(offset, length)));
+        *second += length * (dot(offset, offset) + length * length / 12.0);
+    }
+    sums.into_iter()
+        .map(|(total, first, second)| (12.0 * (second - dot(first, first) / total) / total).sqrt())
+        .collect()
+}
+
+/// The parts of a segment that covers this `span` of a run. The run's elements are numbered from `first`.
+fn overlaps_of([from, to]: [f64; 2], cuts: &[f64], first: usize) -> Vec<Overlap> {
+    let start = cuts.partition_point(|&cut| cut <= from).saturating_sub(1);
+    let elements = cuts.windows(2).enumerate().skip(start).take_while(|(_, pair)| pair[0] < to);
+    let overlap = |(number, pair): (usize, &[f64])| {
+        let part = [from.max(pair[0]), to.min(pair[1])];
+        let span = part.map(|fraction| 2.0 * (fraction - pair[0]) / (pair[1] - pair[0]) - 1.0);
+        Overlap { element: first + number, span, share: (part[1] - part[0]) / (to - from) }
+    };
+    elements.map(overlap).collect()
+}
+
+/// Joins the elements within each run, and the runs at the nodes of the structure.
+fn join(elements: &[Segment], runs: &[Run], run_elements: &[Range<usize>], joined: &WireMesh) -> WireMesh {
+    let (mut groups, mut is_grounded) = (UnionFind::new(2 * elements.len()), vec![false; 2 * elements.len()]);
+    let mut first_ends = vec![None; joined.nodes.len()];
+    for (run, own) in runs.iter().zip(run_elements) {
+        own.clone().skip(1).for_each(|element| groups.merge(2 * element - 1, 2 * element));
+        for (node, end) in run.nodes.into_iter().zip([2 * own.start, 2 * own.end - 1]) {
+            groups.merge(*first_ends[node].get_or_insert(end), end);
+            is_grounded[end] = joined.nodes[node].is_grounded;
+        }
+    }
+    WireMesh::new(elements, groups, |node| node.is_grounded = is_grounded[node.ends[0]])
+}
