@@ -14,6 +14,7 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Watcher: TypeAlias = Callable[[float], object] | None
 _Summary: TypeAlias = tuple[tuple[str, str | None, str | None, int, int, int, int, float, float], list[Message]]
 _Check: TypeAlias = tuple[str, str, float | None, float, bool, str | None]
+_Port: TypeAlias = tuple[complex, complex, complex, float, float | None]
 _Encoded: TypeAlias = tuple[bytes, _Summary]
 _Written: TypeAlias = tuple[list[Path], _Summary]
 
@@ -87,7 +88,7 @@ class Solution:
     @property
     def warnings(self) -> list[Message]: ...
     @property
-    def ports(self) -> list[tuple[complex, complex, complex, float]]: ...
+    def ports(self) -> list[_Port]: ...
     def evaluate(
         self,
         quantities: Quantities,
@@ -98,7 +99,7 @@ class Solution:
     def probe(
         self, quantities: Quantities, rows: _Floats, progress: _Watcher
     ) -> tuple[NDArray[np.complex128], list[Message]]: ...
-    def radiation(self, radius: float | None) -> tuple[str, complex | None]: ...
+    def radiation(self, radius: float | None, converge: bool) -> tuple[str, list[_Port], complex | None, list[Message]]: ...
     def directivity(self, angles: _Floats) -> _Floats: ...
     def heatmap(
         self, keys: str, grid: tuple[bool, Sequence[tuple[float, float, int]]], options: Options, progress: _Watcher

@@ -24,7 +24,7 @@ from ._calls import Options
 from ._devices import Adapter, Check, adapters, save_rates, selftest
 from ._maps import Maps
 from ._picture import Picture
-from ._results import BeamWidth, Impedance, PortState, Radiation, Report, Written
+from ._results import BeamWidth, Impedance, PortState, Radiation, Refinement, Report, Written
 from ._scene import Scene, load
 from ._sources import Array, Conductor, Dipole, Dipoles, Load, Loop, Nec, Port, Source, Table, Wire
 
@@ -51,6 +51,7 @@ __all__ = [
     "Port",
     "PortState",
     "Radiation",
+    "Refinement",
     "Report",
     "Scene",
     "Solution",

@@ -43,6 +43,8 @@ class Antenna:
             a NEC file among the sources, or none.
         medium: Any of a relative "permittivity" and "permeability", and a "conductivity" in S/m. By default, vacuum.
         terms: Which of the 1/r, 1/r² and 1/r³ parts of the field are summed.
+        formulation: The method that solves currents. By default it is Galerkin's, or NEC-2's for a deck within its
+            limits.
         power: Scales all currents to this radiated power, in W.
         input_power: Scales all currents to this power fed in, losses included, in W.
         frequency: The default of `excite`, in Hz.
@@ -72,6 +74,7 @@ class Antenna:
         ground: Literal["none", "pec", "poor", "average", "good", "sea"] | Keys | None = None,
         medium: Mapping[str, Number] | None = None,
         terms: Sequence[Literal["radiation", "induction", "static"]] | None = None,
+        formulation: Literal["auto", "galerkin", "nec2"] | None = None,
         power: Number | None = None,
         input_power: Number | None = None,
         frequency: Number | None = None,
@@ -83,7 +86,7 @@ class Antenna:
                 raise input_error(f"{reprlib.repr(source)} is not a source", remedy)
         if not any(not isinstance(source, Dipoles) or len(source.positions) for source in self.sources):
             raise input_error("the antenna has no sources", "give at least one, such as Dipoles, Wire or Conductor")
-        keys = {"ground": ground, "medium": medium, "terms": terms, "power": power, "input_power": input_power}
+        keys = {"ground": ground, "medium": medium, "terms": terms, "formulation": formulation, "power": power, "input_power": input_power}
         self._surroundings, self.grid, self.swept = _values.to_builtins(keys, "keys"), {}, {}
         self.frequency = None if frequency is None else _values.positive_number(frequency, "frequency", "Hz")
         self._file = self._as_scene()

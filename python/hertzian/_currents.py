@@ -18,7 +18,7 @@ from ._calls import Options, Progress, Watcher
 from ._errors import input_error, warn
 from ._maps import Maps
 from ._picture import Picture
-from ._results import BeamWidth, PortState, Radiation, Report, Written, report_of, written_of
+from ._results import BeamWidth, PortState, Radiation, Refinement, Report, Written, report_of, written_of
 from ._values import FilePath, Floats, Keys, Number, Numbers
 
 if TYPE_CHECKING:
@@ -160,16 +160,19 @@ class Currents:
 
         return each()
 
-    def radiation(self, radius: Number | None = None) -> Radiation:
+    def radiation(self, radius: Number | None = None, *, converge: bool = False) -> Radiation:
         """Power, efficiency, gain, directivity and beam width.
 
         Args:
             radius: In m. If it is given, the complex power out through that sphere about the origin is computed too.
+            converge: Solves finer meshes too, and gives the finest one's figures, with how far they still moved.
         """
         metres = None if radius is None else _values.positive_number(radius, "radius", "m", self.wavelength)
-        text, flow = self._solved.radiation(metres)
+        text, ports, flow, warnings = self._solved.radiation(metres, bool(converge))
+        warn(warnings)
         keys = json.loads(text)
-        keys.update(ports=self.ports, beam_width=BeamWidth(**keys["beam_width"]), radius=metres, complex_power=flow)
+        keys.update(beam_width=BeamWidth(**keys["beam_width"]), radius=metres, complex_power=flow)
+        keys.update(ports=[PortState(*port) for port in ports], refinements=[*map(_refinement, keys["refinements"])])
         return Radiation(**keys)
 
     def directivity(
@@ -338,3 +341,9 @@ def _names(quantities: Any) -> tuple[str, ...]:
         raise input_error("no quantity was asked for", "name at least one, such as E")
     _quantities(names)
     return names
+
+
+def _refinement(keys: dict[str, Any]) -> Refinement:
+    """JSON has null for the parts of an open port's impedance."""
+    impedances = [complex(*(math.nan if part is None else part for part in pair)) for pair in keys["impedances"]]
+    return Refinement(keys["formulation"], keys["unknowns"], impedances, keys["gain_dbi"])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -23,12 +23,31 @@ class PortState:
         voltage: A peak phasor, in V.
         current: A peak phasor, in A.
         swr: The standing wave ratio on 50 Ω. It is infinite if the port delivers no power.
+        impedance_change: From `radiation(converge=True)`: the size of the last refinement's change, in Ω.
     """
 
     impedance: complex
     voltage: complex
     current: complex
     swr: float
+    impedance_change: float | None = None
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """The results on one mesh of a convergence test.
+
+    Attributes:
+        formulation: "galerkin" or "nec2".
+        unknowns: How many unknowns were solved for.
+        impedances: Each port's, in Ω.
+        gain_dbi: The peak gain, in dBi.
+    """
+
+    formulation: str
+    unknowns: int
+    impedances: list[complex]
+    gain_dbi: float | None
 
 
 @dataclass(frozen=True)
@@ -65,6 +84,10 @@ class Radiation:
         far_field_distance: Where the far field begins, in m.
         radius: The radius that `radiation` was given, in m.
         complex_power: The complex power out through the sphere of that radius about the origin, in W.
+        formulation: The method that solved the currents, "galerkin" or "nec2". None if all currents were given.
+        unknowns: How many unknowns were solved for.
+        gain_change_db: With `converge`: the size of the last refinement's change in the gain, in dB.
+        refinements: With `converge`: the results on each mesh, the finest last.
     """
 
     frequency: float
@@ -89,6 +112,10 @@ class Radiation:
     notes: list[str]
     radius: float | None
     complex_power: complex | None
+    formulation: str | None = None
+    unknowns: int = 0
+    gain_change_db: float | None = None
+    refinements: list[Refinement] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,7 @@ from ._values import FilePath, Keys
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_SURROUNDINGS = ("ground", "medium", "terms", "power", "input_power")
+_SURROUNDINGS = ("ground", "medium", "terms", "formulation", "power", "input_power")
 #: Removes the points and the outputs from a scene, since exciting its antenna does not need them.
 _NO_OUTPUTS = json.dumps(dict.fromkeys(["grid", "points", *OUTPUTS]))
 

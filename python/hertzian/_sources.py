@@ -254,14 +254,14 @@ class Nec(_FileSource):
 
 @dataclass(frozen=True, repr=False)
 class Conductor(_KeyedSource):
-    """A wire whose current is solved by the method of moments. Conductors are joined where they meet.
+    """A wire whose current is solved by the method of moments. Conductors are joined where they meet or cross.
 
     Attributes:
         from_: One end: (3,), in m.
         to: The other end: (3,), in m.
         radius: In m. It is required.
         points: The ends and the bends: (n, 3), in m, in place of `from_` and `to`.
-        segments: About how many segments the wire is cut into. By default that follows from the wavelength.
+        segments: The least number of segments, which grading may add to. By default the wavelength decides.
         conductivity: In S/m: 5.8e7 for copper. By default the conductor is perfect.
     """
 
@@ -282,12 +282,14 @@ class Port(_KeyedSource):
         position: A point on the conductor: (3,), in m.
         voltage: A peak phasor in V; by default 1 V.
         current: A peak phasor in A, in place of `voltage`.
+        gap: The width of the port's gap, in m; by default twice the conductor's diameter.
     """
 
     position: Vector
     _: KW_ONLY
     voltage: Phasor | None = None
     current: Phasor | None = None
+    gap: Number | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -300,6 +302,7 @@ class Load(_KeyedSource):
         inductance: In H.
         capacitance: In F.
         parallel: Whether those three are in parallel, as in a trap. By default they are in series.
+        gap: The width of the load's gap, in m; by default twice the conductor's diameter.
     """
 
     position: Vector
@@ -308,6 +311,7 @@ class Load(_KeyedSource):
     inductance: Number | None = None
     capacitance: Number | None = None
     parallel: bool | None = None
+    gap: Number | None = None
 
 
 #: The class for each of a scene's tables of sources.

@@ -18,6 +18,7 @@ fn python_name(feature: Feature) -> Option<&'static str> {
         Feature::AdapterList => "`hertzian.adapters()`",
         Feature::AddSource => "`hertzian.Antenna([…])`",
         Feature::Backend => "`backend`",
+        Feature::Converge => "`radiation(converge=True)`",
         Feature::CpuBackend => "backend=\"cpu\"",
         Feature::DirectMethod => "method=\"direct\"",
         Feature::ExampleList => "the command `hertzian example`",
@@ -40,6 +41,7 @@ fn message(text: String, kind: &'static str, place: Option<&Place>, cause: &str,
     (text, kind, place, cause.to_owned(), remedy.map(|remedy| remedy.worded(python_name)))
 }
 
+/// Notes are left out, since a program may turn every warning into an error. `Radiation.notes` has them.
 pub fn warning_messages<'a>(warnings: impl IntoIterator<Item = &'a Warning>) -> Vec<Message> {
     let convert = |warning: &Warning| {
         let kind = match warning.kind() {
@@ -52,7 +54,7 @@ pub fn warning_messages<'a>(warnings: impl IntoIterator<Item = &'a Warning>) -> 
         };
         message(warning.worded(python_name), kind, warning.place(), warning.message(), warning.remedy())
     };
-    warnings.into_iter().map(convert).collect()
+    warnings.into_iter().filter(|warning| warning.kind() != WarningKind::Note).map(convert).collect()
 }
 
 pub trait Raise<T> {

@@ -15,6 +15,15 @@ use std::sync::Arc;
 /// The name of a picture in memory. Its ending picks the format.
 const PICTURE: &str = "picture.png";
 
+/// A port's impedance, voltage, current, SWR and last change in impedance.
+type Port = (Complex64, Complex64, Complex64, f64, Option<f64>);
+type Figures = (String, Vec<Port>, Option<Complex64>, Vec<Message>);
+
+fn ports(solution: &hertzian::Solution) -> Vec<Port> {
+    let ports = solution.ports().iter();
+    ports.map(|port| (port.impedance, port.voltage, port.current, port.swr, port.impedance_change)).collect()
+}
+
 #[pyclass(frozen, module = "_hertzian._core")]
 pub struct Solution(Arc<Scene>);
 
@@ -64,10 +73,9 @@ impl Solution {
         warning_messages(self.0.solution().typed_warnings())
     }
 
-    /// Each port's impedance, voltage, current and SWR.
     #[getter]
-    fn ports(&self) -> Vec<(Complex64, Complex64, Complex64, f64)> {
-        self.0.solution().ports().iter().map(|port| (port.impedance, port.voltage, port.current, port.swr)).collect()
+    fn ports(&self) -> Vec<Port> {
+        ports(self.0.solution())
     }
 
     fn evaluate<'py>(
@@ -89,11 +97,16 @@ impl Solution {
         fields::probe(&self.0, quantities, &rows, progress)
     }
 
-    /// The radiation figures as JSON, and the complex power through the sphere of `radius` in m.
-    fn radiation(&self, py: Python<'_>, radius: Option<f64>) -> PyResult<(String, Option<Complex64>)> {
+    /// The radiation figures as JSON, their ports, the complex power through the sphere of `radius` in m, and the warnings
+    /// that finer meshes add if `converge` is set.
+    fn radiation(&self, py: Python<'_>, radius: Option<f64>, converge: bool) -> PyResult<Figures> {
         self.run(py, &Options::CPU, None, move |scene, solver| {
-            let flow = radius.map(|radius| scene.solution().complex_power_on(solver, radius)).transpose()?;
-            Ok((json!(scene.solution().radiation_on(solver)?).to_string(), flow))
+            let (own, finest) =
+                (scene.solution(), converge.then(|| scene.solution().converged_on(solver)).transpose()?);
+            let solution = finest.as_ref().unwrap_or(own);
+            let flow = radius.map(|radius| solution.complex_power_on(solver, radius)).transpose()?;
+            let warnings = warning_messages(&solution.typed_warnings()[own.typed_warnings().len()..]);
+            Ok((json!(solution.radiation_on(solver)?).to_string(), ports(solution), flow, warnings))
         })
     }
 

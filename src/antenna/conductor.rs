@@ -21,7 +21,7 @@ pub struct Conductor {
     pub(crate) points: Vec<Real3>,
     #[setters(skip)]
     pub(crate) radius: f64,
-    /// No segment is longer than the conductor's length over this number. By default the wavelength decides.
+    /// The least number of segments in the whole conductor, which grading may add to. By default the wavelength decides.
     pub(crate) segments: Option<usize>,
     /// The metal's conductivity in S/m. By default the conductor is perfect.
     pub(crate) conductivity: Option<f64>,

@@ -12,6 +12,7 @@ pub use source::{Array, Beam, Distribution, Element, Feed, Taper, Wire};
 pub use table::Table;
 
 use crate::message::{Place, Result};
+use crate::physics::vector::span;
 use crate::physics::{Dipole, Formulation, Ground, Medium, Terms};
 use derive_setters::Setters;
 use std::sync::Arc;
@@ -120,8 +121,7 @@ impl Antenna {
 
     /// The antenna as a part of a sweep through `frequencies` in Hz. One that is no frequency fails when its turn comes.
     pub(crate) fn swept_through(self, frequencies: impl Iterator<Item = f64>) -> Self {
-        let valid = frequencies.filter(|&frequency| self.medium_at(frequency).is_ok()).map(|frequency| [frequency; 2]);
-        Self { swept_band: valid.reduce(|[low, high], [one, _]| [low.min(one), high.max(one)]), ..self }
+        Self { swept_band: span(frequencies.filter(|&frequency| self.medium_at(frequency).is_ok())), ..self }
     }
 
     pub(crate) fn first_nec(&self) -> Option<&Nec> {

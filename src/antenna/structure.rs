@@ -34,7 +34,7 @@ pub struct WireName {
 pub struct SectionMeshing {
     /// Each end is joined to others within this distance, in m.
     pub tolerances: [f64; 2],
-    /// The longest element in m, if the conductor has a number of `segments`.
+    /// The conductor's length over its number of `segments`, in m, if it was given one.
     pub step: Option<f64>,
 }
 
@@ -74,6 +74,15 @@ pub struct Drive {
 pub struct SegmentLoad {
     pub segments: Vec<Range<usize>>,
     pub impedance: Impedance,
+}
+
+/// What a gap holds.
+#[derive(Clone, Copy, PartialEq)]
+pub enum GapKind {
+    /// A source or a network.
+    Terminals,
+    /// A lumped load, perhaps with either of those.
+    Loaded,
 }
 
 /// A two-port network or a transmission line between the gaps of two segments.
@@ -118,17 +127,28 @@ impl Segment {
     }
 }
 
+impl SegmentLoad {
+    /// Whether the load stands in gaps. Lumped loads on three or more segments in a row stand for a distributed one.
+    pub fn is_in_gaps(&self) -> bool {
+        self.impedance.is_lumped() && self.segments.iter().any(|range| range.len() < 3)
+    }
+}
+
 impl Structure {
-    /// Whether each segment lies in the gap of a port, a network or a lumped load.
-    pub fn gap_flags(&self) -> Vec<bool> {
+    /// For each segment, the kind of gap that it lies in, if any.
+    pub fn gap_kinds(&self) -> Vec<Option<GapKind>> {
+        let mut kinds = vec![None; self.wires.segments.len()];
+        self.terminal_segments().for_each(|segment| kinds[segment] = Some(GapKind::Terminals));
+        for load in self.loads.iter().filter(|load| load.is_in_gaps()) {
+            load.segments.iter().for_each(|range| kinds[range.clone()].fill(Some(GapKind::Loaded)));
+        }
+        kinds
+    }
+
+    /// The segments that have a source or a network.
+    pub fn terminal_segments(&self) -> impl Iterator<Item = usize> {
         let fed = self.drives.iter().flat_map(|drive| drive.gap_segments.iter().map(|&(segment, _)| segment));
-        let lumped = self.loads.iter().filter(|load| load.impedance.is_lumped());
-        let loaded = lumped.flat_map(|load| load.segments.iter().cloned().flatten());
-        let mut flags = vec![false; self.wires.segments.len()];
-        fed.chain(loaded)
-            .chain(self.networks.iter().flat_map(|network| network.segments))
-            .for_each(|at| flags[at] = true);
-        flags
+        fed.chain(self.networks.iter().flat_map(|network| network.segments))
     }
 
     /// Makes `other`, which is a deck's, a part of this one.

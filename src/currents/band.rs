@@ -7,6 +7,7 @@ use crate::antenna::nec::listed;
 use crate::control::Watch;
 use crate::message::{Error, Result, Warning, Warnings};
 use crate::parallel::in_order;
+use crate::physics::Formulation;
 use crate::physics::circuit::PortState;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
@@ -74,10 +75,15 @@ impl Sample {
 }
 
 impl Antenna {
+    /// The method that would solve these `frequencies`. None if there is nothing to solve, or the input is faulty.
+    pub(crate) fn formulation_in(&self, frequencies: &[f64]) -> Option<Formulation> {
+        self.assemble(*frequencies.first()?, Meshing::new(frequencies, 0), Depth::Check, Watch::NONE).ok()?.formulation
+    }
+
     /// Checks a sweep without solving. Returns the number of ports, and the estimated cost in field evaluations.
     pub(crate) fn check_band(&self, frequencies: &[f64], with_responses: bool) -> Result<(usize, u64)> {
         let meshing = Meshing::new(frequencies, 0);
-        let check = |end: f64| self.assemble(end, &meshing, Depth::Check, Watch::NONE);
+        let check = |end: f64| self.assemble(end, meshing, Depth::Check, Watch::NONE);
         let checked: Vec<Assembly> =
             meshing.band.into_iter().filter(|_| !frequencies.is_empty()).map(check).collect::<Result<_>>()?;
         let ports = checked.last().map_or(0, |assembly| assembly.port_count);
@@ -108,7 +114,7 @@ impl Antenna {
         let mut band = Band { has_responses: with_responses, ..Band::default() };
         let solve = |&frequency: &f64| {
             watch.step(0)?;
-            let assembly = self.assemble(frequency, &meshing, depth, watch)?;
+            let assembly = self.assemble(frequency, meshing, depth, watch)?;
             let mut warnings = assembly.warnings();
             warnings.extend(assembly.budget.warning(&assembly.model()?, watch));
             Ok((warnings, Sample { frequency, ports: assembly.ports, responses: assembly.responses }))

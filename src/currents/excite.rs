@@ -21,13 +21,13 @@ impl Antenna {
 
     /// Checks the input at `frequency` in Hz, and solves nothing.
     pub(crate) fn checked(&self, frequency: f64) -> Result<Assembly> {
-        self.assemble(frequency, &Meshing::new(&[frequency], 0), Depth::Check, Watch::NONE)
+        self.assemble(frequency, Meshing::new(&[frequency], 0), Depth::Check, Watch::NONE)
     }
 
     /// The currents at `frequency` in Hz, scaled to any power that the antenna asks for. The default mesh is refined this
     /// many times.
     pub(crate) fn currents(&self, frequency: f64, refinements: u32, watch: Watch<'_>) -> Result<Currents> {
-        let assembly = self.assemble(frequency, &Meshing::new(&[frequency], refinements), Depth::Currents, watch)?;
+        let assembly = self.assemble(frequency, Meshing::new(&[frequency], refinements), Depth::Currents, watch)?;
         let mut currents = Currents::new(assembly, self.terms, watch)?;
         self.power.map_or(Ok(()), |power| currents.scale_to_radiated_power(power, watch)).at(&self.power_place)?;
         self.input_power.map_or(Ok(()), |power| currents.scale_to_input_power(power, watch)).at(&self.power_place)?;
@@ -47,7 +47,7 @@ impl Antenna {
     pub(super) fn assemble(
         &self,
         frequency: f64,
-        meshing: &Meshing,
+        meshing: Meshing,
         depth: Depth,
         watch: Watch<'_>,
     ) -> Result<Assembly> {
@@ -74,9 +74,14 @@ impl Antenna {
         }
 
         let ground = ground.unwrap_or_default();
-        let mut assembly = Assembly::new(medium, ground, depth, self.resolution(meshing, ground)?, expected as usize);
+        let mut assembly =
+            Assembly::new(medium, ground, depth, self.resolution(meshing, &choices, ground)?, expected as usize);
+        let decks = Vec::from_iter(choices.iter().filter_map(|choice| match choice {
+            Choice::Deck(case) => Some(&case.structure),
+            Choice::Output(..) => None,
+        }));
         let mut together =
-            self.has_conductors().then(|| conductors::structure(&self.sources, &mut assembly)).transpose()?;
+            self.has_conductors().then(|| conductors::structure(&self.sources, &decks, &mut assembly)).transpose()?;
         let (mut next_choice, is_alone) = (choices.iter().copied(), self.sources.len() == 1);
         let prescribed_sources = self.sources.iter().filter(|(source, _)| is_prescribed(source)).count();
         let is_only_prescribed = is_alone || (together.is_some() && prescribed_sources == 1);
@@ -101,7 +106,7 @@ impl Antenna {
                             let file = Place::file(&one.file.path);
                             let (structure, accurate_from) = (&case.structure, one.accurate_from);
                             let problem = Problem { structure, coupling, accurate_from, place: &file };
-                            solved::add(problem, meshing, assembly, watch).at(&file)?;
+                            solved::add(problem, assembly, watch).at(&file)?;
                         }
                         (None, _) => {}
                     }
@@ -122,8 +127,7 @@ impl Antenna {
                 .at(place);
             }
             let printed_ports = std::mem::take(&mut assembly.ports);
-            solved::add(Problem { structure, coupling, accurate_from: None, place }, meshing, &mut assembly, watch)
-                .at(place)?;
+            solved::add(Problem { structure, coupling, accurate_from: None, place }, &mut assembly, watch).at(place)?;
             assembly.ports = self.ports_in_order(&choices, &assembly.ports, &printed_ports);
         }
         if let [only] = &assembly.ports[..]
@@ -142,13 +146,10 @@ impl Antenna {
 
     /// What the mesh must resolve. The band takes in a deck's own frequencies where it meets them, so that all of those get
     /// one formulation and one mesh. A conductor's lengths may follow a swept wavelength, so a sweep counts only for decks.
-    fn resolution(&self, meshing: &Meshing, ground: Ground) -> Result<Resolution> {
-        let listed = self.sources.iter().filter_map(|(source, _)| match source {
-            Source::Nec(nec) if !is_prescribed(source) => {
-                Some([*nec.frequencies().first()?, *nec.frequencies().last()?])
-            }
-            _ => None,
-        });
+    fn resolution(&self, meshing: Meshing, choices: &[Choice<'_>], ground: Ground) -> Result<Resolution> {
+        let files =
+            self.sources.iter().filter_map(|(source, _)| if let Source::Nec(nec) = source { Some(nec) } else { None });
+        let listed = files.zip(choices).filter_map(|(nec, choice)| choice.band(nec));
         let widen = |[low, high]: [f64; 2], [first, last]: [f64; 2]| match first <= high && low <= last {
             true => [low.min(first), high.max(last)],
             false => [low, high],

@@ -9,6 +9,8 @@ use crate::export::{Product, Production, SharedRanges, Staged, Storage, Task};
 use crate::fields::Solver;
 use crate::message::{Result, Warning, WarningKind};
 use crate::parallel::locked;
+use crate::physics::Formulation;
+use crate::scene::Frame;
 use crate::solution::Written;
 use crate::system::folder_of;
 use std::sync::Mutex;
@@ -16,6 +18,8 @@ use std::time::Instant;
 
 /// The release that modelled a wire as a string of dipoles. A run that keeps its files warns of them.
 const OLDER_WIRES: &str = "0.1.0";
+/// The release that solved all currents by NEC-2's method. A run that keeps its files warns if it would use another.
+const ONLY_NEC2: &str = "0.2.0";
 
 /// Makes this shard's part of the frame at `index`. `progress` is told of each step, in field evaluations.
 pub fn frame(scene: &SceneFrames, index: usize, solver: &Solver, progress: &(dyn Fn(u64) + Sync)) -> Result<Written> {
@@ -57,14 +61,11 @@ pub fn frame(scene: &SceneFrames, index: usize, solver: &Solver, progress: &(dyn
     let made = if tasks.is_empty() { Ok(()) } else { make() };
     let is_replaced =
         |output: &Output<'_>| tasks.iter().any(|task| task.output.paths == output.paths && task.tiles.is_none());
-    let mut kept = share.outputs.iter().filter(|&output| frame.antenna.has_wires() && !is_replaced(output));
-    if kept.any(|output| output.release().is_some_and(|release| release == OLDER_WIRES)) {
-        let cause = format!(
-            "the frames that release {OLDER_WIRES} left in this folder are kept, but came from its older wire model, \
-             which was wrong close to a wire and around closed circuits"
-        );
-        written.report.warn(Warning::new(WarningKind::Accuracy, cause).help("to make them again, use a new folder"));
-    }
+    let kept = share
+        .outputs
+        .iter()
+        .filter(|&output| (frame.antenna.has_wires() || frame.antenna.has_solved_wires()) && !is_replaced(output));
+    written.report.extend(older_methods(frame, &Vec::from_iter(kept.filter_map(Output::release))));
     advance(u64::MAX);
     // Planning spared the leftovers of shared stores, since another shard might have been starting a store from them.
     // Once a store is current they can go.
@@ -72,6 +73,31 @@ pub fn frame(scene: &SceneFrames, index: usize, solver: &Solver, progress: &(dyn
         output.store().filter(Store::is_current).inspect(|store| store.clear_starts_in(folder_of(&output.paths[0])));
     }
     made.map(|()| Written { total_seconds: start.elapsed().as_secs_f64(), ..written })
+}
+
+/// Warnings of the `releases` whose files of this frame are kept, if those came from another method.
+fn older_methods(frame: &Frame, releases: &[String]) -> Vec<Warning> {
+    let is_galerkin = || {
+        let bands = frame.outputs.impedance_sweeps().map(|sweep| &sweep.frequencies[..]);
+        bands
+            .chain([&[frame.frequency()][..]])
+            .any(|band| frame.antenna.formulation_in(band) == Some(Formulation::Galerkin))
+    };
+    let kept_from = |release: &str, method: &str, remedy: &str| {
+        let cause = format!("the frames that release {release} left in this folder are kept, but came from {method}");
+        Warning::new(WarningKind::Accuracy, cause).help(remedy)
+    };
+    let mut warnings = Vec::new();
+    if releases.iter().any(|release| release == OLDER_WIRES) {
+        let method = "its older wire model, which was wrong close to a wire and around closed circuits";
+        warnings.push(kept_from(OLDER_WIRES, method, "to make them again, use a new folder"));
+    }
+    if releases.iter().any(|release| release == ONLY_NEC2) && is_galerkin() {
+        let method = "NEC-2's method, while new ones come from Galerkin's";
+        let remedy = "to make all alike, use a new folder; formulation = \"nec2\" gives the older numbers";
+        warnings.push(kept_from(ONLY_NEC2, method, remedy));
+    }
+    warnings
 }
 
 /// What is left to do of `output` in this shard. None if nothing is.

@@ -23,7 +23,6 @@ pub struct PortState {
     pub swr: f64,
     /// After [`Solution::converged_on`](crate::Solution::converged_on): the size of the last refinement's change in the
     /// impedance, in Ω.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub impedance_change: Option<f64>,
 }
 

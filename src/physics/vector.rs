@@ -55,6 +55,11 @@ pub fn norm(v: Complex3) -> f64 {
     v.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt()
 }
 
+/// The least and the greatest of some numbers. None if there are none.
+pub fn span(numbers: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
+    numbers.into_iter().map(|number| [number; 2]).reduce(|[low, high], [one, _]| [low.min(one), high.max(one)])
+}
+
 /// Sine and cosine of an angle in degrees, exact at multiples of 90.
 pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
     let quarters = (degrees / 90.0).round();

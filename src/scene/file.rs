@@ -253,7 +253,7 @@ impl SceneFile {
             swept: self.sweep.report(index, medium.wavelength(), &self.document)?,
             inputs: self.path.iter().chain(reader.used.iter().map(|(path, _)| path)).cloned().collect(),
         };
-        let antenna = antenna.swept_through(self.sweep.band.iter().copied());
+        let antenna = antenna.swept_through(self.sweep.band.into_iter().flatten());
         Ok(Frame { antenna, medium, outputs, root, input_hashes, warnings, footnote: self.footnote(index) })
     }
 }

@@ -9,6 +9,7 @@ use super::value_type::ValueType;
 use crate::limits;
 use crate::message::{Error, Result};
 use crate::physics::SPEED_OF_LIGHT;
+use crate::physics::vector::span;
 use crate::text::units::{Amount, Dimension, clipped};
 
 /// The most keys in one sweep. Within the limit on frames, only 19 can have more than one value.
@@ -52,8 +53,8 @@ pub fn keys_of(sweep: Node) -> Result<Vec<SweptKey>> {
 pub struct Sweep {
     variables: Vec<SweepVariable>,
     frames: usize,
-    /// The lowest and the highest frequency in Hz, if the frequency or the wavelength is swept. Otherwise empty.
-    pub band: Vec<f64>,
+    /// The lowest and the highest frequency in Hz, if the frequency or the wavelength is swept.
+    pub band: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Debug)]
@@ -85,7 +86,7 @@ struct NumberRange {
 impl Sweep {
     /// Checks every listed value and the ends of every range, so that a fault shows before any frame is built.
     pub fn new(swept: &[SweptKey], document: &Document) -> Result<Self> {
-        let mut sweep = Self { variables: Vec::new(), frames: 1, band: Vec::new() };
+        let mut sweep = Self { variables: Vec::new(), frames: 1, band: None };
         for SweptKey { key, values } in swept {
             let locate = |error: Error| error.at(document.place(values.origin).with_key(format!("sweep.{key}")));
             let variable = SweepVariable::new(key, values, document).map_err(locate)?;
@@ -104,10 +105,7 @@ impl Sweep {
             if key == "frequency" || key == "wavelength" {
                 let all =
                     variable.extremes().filter_map(|value| variable.resolve(&value, 1.0, document).ok()?.as_f64());
-                let all =
-                    Vec::from_iter(all.map(|number| if key == "frequency" { number } else { SPEED_OF_LIGHT / number }));
-                sweep.band =
-                    [f64::min, f64::max].into_iter().filter_map(|pick| all.iter().copied().reduce(pick)).collect();
+                sweep.band = span(all.map(|number| if key == "frequency" { number } else { SPEED_OF_LIGHT / number }));
             }
             sweep.variables.push(variable);
         }

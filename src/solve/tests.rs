@@ -85,7 +85,7 @@ fn assert_solves(solved: &Solved, want: &[Complex64], separation: f64) {
 fn a_system_is_solved_whether_or_not_f32_can_factor_it() {
     let mut rng = Rng::with_seed(2);
     let cases = [(1, 1.0), (127, 1.0), (128, 1.0), (300, 1.0), (300, 1e-8)];
-    let general = cases.map(|case| (StoredMatrix::random as fn(_, _, &mut _) -> _, case));
+    let general = cases.map(|case| (StoredMatrix::random as fn(_, f64, &mut _) -> StoredMatrix, case));
     let symmetric = cases.into_iter().chain([(1100, 1.0)]).map(|case| (StoredMatrix::symmetric as _, case));
     for (make, (size, separation)) in general.into_iter().chain(symmetric) {
         let (mut matrix, want) = (make(size, separation, &mut rng), random_vector(2 * size, &mut rng));

@@ -12,9 +12,10 @@ use super::solved::{LONGEST_SEGMENT, are_negligible};
 use crate::antenna::nec::{Contents, Nec, PrintedSolution, PrintedStructure, deck, is_same, listed};
 use crate::antenna::structure::{IncidentField, Segment, check_memory};
 use crate::message::{Error, Place, Result, Warning, WarningKind};
-use crate::physics::vector::{Real3, dot, project, subtract};
+use crate::physics::vector::{Real3, dot, project, span, subtract};
 use crate::physics::{Ground, Medium, SPEED_OF_LIGHT};
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 /// NEC-2 prints five digits of a frequency, so two that differ by less than this fraction are the same.
 const SAME_FREQUENCY: f64 = 1e-4;
@@ -78,6 +79,13 @@ impl<'a> Choice<'a> {
         Err(Error::input("the NEC model has surface patches, whose field cannot be computed here")
             .help("model the surface as a grid of wires; or to leave it out, set ground = \"pec\" or \"none\"")
             .at(Place::line(path, line)))
+    }
+
+    /// The lowest and the highest frequency at which `nec` solves this case's wires. None for an output.
+    pub fn band(self, nec: &Nec) -> Option<[f64; 2]> {
+        let (Self::Deck(own), Contents::Deck(deck)) = (self, &nec.file.contents) else { return None };
+        let alike = deck.cases.iter().filter(|case| Arc::ptr_eq(&case.structure.wires, &own.structure.wires));
+        span(alike.flat_map(|case| case.steps.ends()))
     }
 
     pub fn ground(self) -> Ground {

@@ -1,15 +1,16 @@
 //! The lumped part of the linear system: loads, ports and two-port networks, by modified nodal analysis.
 //!
 //! The first unknowns belong to the current's expansion, and their rows say that the voltages along the wires sum to 0.
-//! Then come the voltages of the gaps that have a network, a current source or a slope-discontinuity source. A gap's row
-//! is Kirchhoff's current law there, or else fixes the voltage of its source. The terms keep a symmetric matrix symmetric.
+//! Then come the voltages of the gaps that have a network, a current source or a slope-discontinuity source. A gap's
+//! row is Kirchhoff's current law there. Last comes the current of each voltage source in such a gap, whose row fixes
+//! the gap's voltage. The terms keep a symmetric matrix symmetric.
 
 use crate::antenna::structure::{Drive, DriveKind, Structure};
 use crate::currents::mesh::WireMesh;
 use crate::physics::Medium;
 use crate::physics::circuit::PortState;
 use num_complex::Complex64;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 /// A gap's unknown is its voltage over this many ohms, and its row is multiplied by as many. That makes all rows and
 /// columns about equally large.
@@ -71,16 +72,18 @@ struct Gap {
     networks: LinearForm,
 }
 
-struct Port {
-    /// The gap's unknown, unless the source is a plain voltage in the wire.
-    unknown: Option<usize>,
-    /// The current is what the source delivers: into its wire, and into any networks in parallel with it.
-    terminals: Terminals,
+/// How a port's source enters the system.
+enum Port {
+    /// A voltage source in the wire alone.
+    Applied(Terminals),
+    /// A voltage source in a gap that has an unknown. `current` is the unknown of what the source delivers.
+    Fixing { current: usize },
+    /// A current source, into the gap whose unknown is `voltage`.
+    Injecting { voltage: usize },
 }
 
 /// The terms that loads, ports and networks add to the matrix, and the right-hand sides that ports give.
-pub struct Circuit<'a> {
-    drives: &'a [Drive],
+pub struct Circuit {
     /// For each load that has any resistance: that resistance in Ω, and the current through it.
     resistors: Vec<(f64, LinearForm)>,
     /// The gaps that networks are connected to, by their segment.
@@ -88,9 +91,6 @@ pub struct Circuit<'a> {
     ports: Vec<Port>,
     /// For each row of the matrix, its terms other than the wires' fields.
     terms: Vec<LinearForm>,
-    /// The terms in the columns of voltages that sources fix, each as its row, its column and its coefficient. They
-    /// belong on the right-hand side, since the rows of those voltages have no terms to mirror them.
-    known_terms: Vec<(usize, usize, Complex64)>,
     /// The rows that constraints have replaced, in rising order.
     replaced: Vec<usize>,
 }
@@ -104,74 +104,63 @@ fn scaled(form: &LinearForm, by: impl Into<Complex64>) -> impl Iterator<Item = (
     form.iter().map(move |&(unknown, factor)| (unknown, factor * by))
 }
 
-impl<'a> Circuit<'a> {
-    pub fn new(structure: &'a Structure, mesh: &WireMesh, medium: &Medium, basis: &mut impl CurrentExpansion) -> Self {
+impl Circuit {
+    pub fn new(structure: &Structure, mesh: &WireMesh, medium: &Medium, basis: &mut impl CurrentExpansion) -> Self {
         let gaps = network_gaps(structure, medium, basis.unknowns());
         let mut circuit = Self {
-            drives: &structure.drives,
             terms: vec![LinearForm::new(); basis.unknowns() + gaps.len()],
             gaps,
             resistors: Vec::new(),
             ports: Vec::new(),
-            known_terms: Vec::new(),
             replaced: Vec::new(),
         };
-        let fixed = circuit.add_gaps(medium, basis);
+        circuit.add_gaps(&structure.drives, medium, basis);
         circuit.add_loads(structure, mesh, medium, basis);
         for (row, form) in basis.constraints() {
             circuit.terms[row] = form;
             circuit.replaced.push(row);
         }
-        for (row, terms) in circuit.terms.iter_mut().enumerate().filter(|_| !fixed.is_empty()) {
-            let known = terms.extract_if(.., |term| term.0 != row && fixed.contains(&term.0));
-            circuit.known_terms.extend(known.map(|(column, factor)| (row, column, factor)));
-        }
         circuit
     }
 
-    /// Adds the ports and the networks' gaps. Returns the unknowns that voltage sources fix.
-    fn add_gaps(&mut self, medium: &Medium, basis: &mut impl CurrentExpansion) -> BTreeSet<usize> {
+    /// Adds the networks' gaps and the ports.
+    fn add_gaps(&mut self, drives: &[Drive], medium: &Medium, basis: &mut impl CurrentExpansion) {
         let mut unknowns = Vec::new();
-        for drive in self.drives {
+        for drive in drives {
             let (segment, is_in_series) = (drive.gap_segments[0].0, drive.kind == DriveKind::SlopeDiscontinuity);
             let shared = self.gaps.get(&segment).filter(|_| !is_in_series).map(|gap| gap.unknown);
-            let own = (shared.is_none() && drive.kind != DriveKind::Voltage).then_some(self.terms.len());
-            self.terms.extend(own.map(|_| LinearForm::new()));
-            own.filter(|_| is_in_series)
-                .into_iter()
-                .for_each(|own| basis.add_slope_discontinuity(segment, own, medium));
+            let own = (shared.is_none() && drive.kind != DriveKind::Voltage).then(|| new_unknown(&mut self.terms));
+            if let Some(own) = own.filter(|_| is_in_series) {
+                basis.add_slope_discontinuity(segment, own, medium);
+            }
             unknowns.push((shared, own));
         }
         // A slope-discontinuity source changes the currents near it, so no form is taken before all are known.
         for (&segment, gap) in &self.gaps {
-            let Terminals { voltage, current } = basis.gap(segment);
-            voltage.iter().for_each(|&(row, share)| self.terms[row].push((gap.unknown, -ROW_SCALE_OHMS * share)));
-            self.terms[gap.unknown] = scaled(&[current, gap.networks.clone()].concat(), -ROW_SCALE_OHMS).collect();
+            connect(&mut self.terms, gap.unknown, &basis.gap(segment));
+            self.terms[gap.unknown].extend(scaled(&gap.networks, -ROW_SCALE_OHMS));
         }
-        let mut fixed = BTreeSet::new();
-        for (drive, (shared, own)) in self.drives.iter().zip(unknowns) {
-            let mut terminals = match drive.kind {
+        let mut source_currents = BTreeMap::new();
+        for (drive, (shared, own)) in drives.iter().zip(unknowns) {
+            let terminals = match drive.kind {
                 DriveKind::SlopeDiscontinuity => basis.at_start(drive.gap_segments[0].0),
                 _ => across(&drive.gap_segments, basis),
             };
-            if let Some(own) = own {
-                terminals.voltage.iter().for_each(|&(row, share)| self.terms[row].push((own, -ROW_SCALE_OHMS * share)));
-            }
-            terminals.current.extend(shared.into_iter().flat_map(|_| &self.gaps[&drive.gap_segments[0].0].networks));
-            match shared.or(own) {
-                Some(unknown) if drive.kind == DriveKind::Current => {
-                    self.terms[unknown] = scaled(&terminals.current, -ROW_SCALE_OHMS).collect();
-                    fixed.remove(&unknown);
-                }
-                Some(unknown) => {
-                    self.terms[unknown] = vec![(unknown, ROW_SCALE_OHMS.into())];
-                    fixed.insert(unknown);
-                }
-                None => {}
-            }
-            self.ports.push(Port { unknown: shared.or(own), terminals });
+            own.into_iter().for_each(|own| connect(&mut self.terms, own, &terminals));
+            self.ports.push(match shared.or(own) {
+                None => Port::Applied(terminals),
+                Some(voltage) if drive.kind == DriveKind::Current => Port::Injecting { voltage },
+                // Two sources in one gap share an unknown, and the later one's voltage holds.
+                Some(voltage) => Port::Fixing {
+                    current: *source_currents.entry(voltage).or_insert_with(|| {
+                        let current = new_unknown(&mut self.terms);
+                        self.terms[voltage].push((current, ROW_SCALE_OHMS.into()));
+                        self.terms[current].push((voltage, ROW_SCALE_OHMS.into()));
+                        current
+                    }),
+                },
+            });
         }
-        fixed
     }
 
     fn add_loads(&mut self, structure: &Structure, mesh: &WireMesh, medium: &Medium, basis: &impl CurrentExpansion) {
@@ -214,27 +203,26 @@ impl<'a> Circuit<'a> {
         let mut rhs = incident.to_vec();
         rhs.resize(self.size(), Complex64::ZERO);
         self.replaced.iter().for_each(|&row| rhs[row] = Complex64::ZERO);
-        for ((drive, port), value) in self.drives.iter().zip(&self.ports).zip(port_values) {
-            match port.unknown {
-                Some(row) => rhs[row] = value * if drive.kind == DriveKind::Current { -ROW_SCALE_OHMS } else { 1.0 },
-                None => port.terminals.voltage.iter().for_each(|&(row, share)| rhs[row] += value * share),
+        for (port, &value) in self.ports.iter().zip(port_values) {
+            match *port {
+                Port::Applied(ref terminals) => {
+                    scaled(&terminals.voltage, value).for_each(|(row, part)| rhs[row] += part)
+                }
+                Port::Fixing { current } => rhs[current] = value,
+                Port::Injecting { voltage } => rhs[voltage] -= value * ROW_SCALE_OHMS,
             }
-        }
-        for &(row, column, factor) in &self.known_terms {
-            let known = rhs[column] / ROW_SCALE_OHMS;
-            rhs[row] -= factor * known;
         }
         rhs
     }
 
     /// Each port's voltage and current, from the `unknowns` that were solved for these `port_values`.
     pub fn port_states(&self, unknowns: &[Complex64], port_values: &[Complex64]) -> Vec<PortState> {
-        let ports = self.drives.iter().zip(port_values).zip(&self.ports);
-        let states = ports.map(|((drive, &given), port)| match port.unknown {
-            Some(own) if drive.kind == DriveKind::Current => PortState::new(unknowns[own] * ROW_SCALE_OHMS, given),
-            _ => PortState::new(given, evaluate(&port.terminals.current, unknowns)),
-        });
-        states.collect()
+        let state = |(port, &given): (&Port, &Complex64)| match *port {
+            Port::Applied(ref terminals) => PortState::new(given, evaluate(&terminals.current, unknowns)),
+            Port::Fixing { current } => PortState::new(given, unknowns[current]),
+            Port::Injecting { voltage } => PortState::new(unknowns[voltage] * ROW_SCALE_OHMS, given),
+        };
+        self.ports.iter().zip(port_values).map(state).collect()
     }
 
     /// The power that the loads, the wires' resistance and the networks dissipate, in W.
@@ -262,6 +250,17 @@ fn network_gaps(structure: &Structure, medium: &Medium, first: usize) -> BTreeMa
     gaps
 }
 
+fn new_unknown(terms: &mut Vec<LinearForm>) -> usize {
+    terms.push(LinearForm::new());
+    terms.len() - 1
+}
+
+/// Lets the voltage of the gap with this `unknown` drive the wire, and puts the wire's current into the gap's row.
+fn connect(terms: &mut [LinearForm], unknown: usize, terminals: &Terminals) {
+    scaled(&terminals.voltage, -ROW_SCALE_OHMS).for_each(|(row, factor)| terms[row].push((unknown, factor)));
+    terms[unknown].extend(scaled(&terminals.current, -ROW_SCALE_OHMS));
+}
+
 /// One gap across several segments, each with its share of the voltage.
 fn across(segments: &[(usize, f64)], basis: &impl CurrentExpansion) -> Terminals {
     let mut whole = Terminals::default();
@@ -284,7 +283,7 @@ fn load_impedances(structure: &Structure, mesh: &WireMesh, medium: &Medium) -> V
             if (length - last.0).abs() > 1e-12 * length || radius != last.1 {
                 last = (length, radius, load.impedance.of_segment(length, radius, medium));
             }
-            loads[segment][usize::from(!load.impedance.is_lumped())] += last.2;
+            loads[segment][usize::from(!load.is_in_gaps())] += last.2;
         }
     }
     loads

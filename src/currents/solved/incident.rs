@@ -1,7 +1,7 @@
 //! Incident fields on the wires, from a plane wave or from prescribed sources, and the power that they deliver.
 
 use super::box_tree::{BoxTree, closest_approach, nearest};
-use crate::antenna::structure::{IncidentField, Segment, Structure};
+use crate::antenna::structure::{IncidentField, Segment, Structure, WireName};
 use crate::control::Watch;
 use crate::currents::assembly::Assembly;
 use crate::currents::budget::PowerBudget;
@@ -19,8 +19,9 @@ use rayon::prelude::*;
 const NEARBY_SIZES: f64 = 2.0;
 
 /// Where the sources with given currents are, whose fields a mesh must resolve.
+#[derive(PartialEq)]
 pub struct Nearby {
-    /// The point sources, and the ends of the `lines`.
+    /// The point sources.
     pub points: Vec<Real3>,
     /// The wires.
     pub lines: Vec<[Real3; 2]>,
@@ -35,14 +36,20 @@ impl Nearby {
         let [low, high] = bounds(structure.wires.segments.iter().flat_map(|segment| segment.ends));
         let reach = NEARBY_SIZES * distance(low, high);
         let is_near = |point: &Real3| (0..3).all(|i| (low[i] - reach..=high[i] + reach).contains(&point[i]));
-        Self { points: dipoles.chain(lines.iter().flatten().copied()).filter(is_near).collect(), lines }
+        Self { points: dipoles.filter(is_near).collect(), lines }
+    }
+
+    /// The point sources alone.
+    pub fn without_wires(&self) -> Self {
+        Self { points: self.points.clone(), lines: Vec::new() }
     }
 
     pub fn is_empty(&self) -> bool {
         self.points.is_empty() && self.lines.is_empty()
     }
 
-    /// Each segment of `mesh` that has a source within its `reach`, with the distance of the nearest, in m.
+    /// Each segment of `mesh` that has a source within its `reach`, with the distance of that source in m. The
+    /// nearest come first.
     pub fn gaps(&self, mesh: &WireMesh, reach: impl Fn(&Segment) -> f64) -> Vec<(usize, f64)> {
         let points = BoxTree::new(self.points.iter().map(|&point| [point; 2]));
         let lines = BoxTree::new(self.lines.iter().copied());
@@ -53,7 +60,9 @@ impl Nearby {
             to_points.chain(to_lines).filter(|&gap| gap < reach).reduce(f64::min)
         };
         let segments = mesh.segments.iter().enumerate().filter(|_| !self.is_empty());
-        segments.filter_map(|(index, segment)| Some((index, gap(segment)?))).collect()
+        let mut gaps = Vec::from_iter(segments.filter_map(|(index, segment)| Some((index, gap(segment)?))));
+        gaps.sort_by(|a, b| a.1.total_cmp(&b.1));
+        gaps
     }
 }
 
@@ -96,12 +105,7 @@ impl<'a> Incident<'a> {
         test: impl Fn(usize, &dyn Fn(Real3) -> Result<Tangential>) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let of_segment = |index: usize| {
-            let name = &self.structure.wires.names[mesh.segments[index].wire];
-            let lies_on_wire = || {
-                Error::input(format!("a source with a given current lies on {}", name.label))
-                    .help("move it off the wire; a [[port]] drives a conductor from within")
-                    .at(name.place.clone())
-            };
+            let lies_on_wire = || lies_on(&self.structure.wires.names[mesh.segments[index].wire]);
             watch.step(0)?;
             test(index, &|point| {
                 Some(self.at(point, mesh.direction(index))?)
@@ -137,6 +141,13 @@ impl<'a> Incident<'a> {
         }
         Ok(field)
     }
+}
+
+/// The error for a source on a wire's axis, where its field has no bound.
+pub fn lies_on(wire: &WireName) -> Error {
+    Error::input(format!("a source with a given current lies on {}", wire.label))
+        .help("move it off the wire; a [[port]] drives a conductor from within")
+        .at(wire.place.clone())
 }
 
 /// The power in W that the wires take from an incident field, whose `voltages` act on these `currents`.

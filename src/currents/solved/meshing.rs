@@ -1,4 +1,4 @@
-//! Chooses a structure's formulation and mesh for a band of frequencies, and keeps them while the band is solved.
+//! Chooses a structure's formulation and mesh for a band of frequencies, and keeps them for its other frequencies.
 
 use super::galerkin::{self, NearPairs};
 use super::incident::Nearby;
@@ -6,17 +6,19 @@ use super::rules::{self, Violation};
 use super::{nec2, remote};
 use crate::antenna::structure::{Structure, check_memory};
 use crate::control::Watch;
-use crate::currents::assembly::{Assembly, Depth};
 use crate::currents::mesh::WireMesh;
 use crate::message::{Result, Warning};
 use crate::parallel::locked;
+use crate::physics::vector::span;
 use crate::physics::{Formulation, Ground};
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
-/// How many meshed structures are kept. An antenna has one for each deck, or a new one at each frequency if NEC-2's
-/// method divides its conductors.
-const KEPT_STRUCTURES: usize = 4;
+/// The process keeps this many recent meshes, so that the frequencies of a band and the frames of a sweep share one.
+const RECENT_MESHES: usize = 4;
+/// A mesh of more segments or elements than this is not kept. Making it takes little time beside solving it.
+const MOST_KEPT_SEGMENTS: usize = 4000;
+/// More near pairs than this, which take about 50 MB, are not kept with their mesh.
+const MOST_KEPT_PAIRS: usize = 250_000;
 
 /// What a mesh must resolve.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,17 +32,27 @@ pub struct Resolution {
     pub refinements: u32,
 }
 
-/// The band that an antenna is solved for, with the structures that have been meshed for it so far.
+/// The band that an antenna is solved for, and how finely.
+#[derive(Clone, Copy)]
 pub struct Meshing {
     /// The lowest and the highest frequency, in Hz.
     pub band: [f64; 2],
+    /// How many times the default mesh is refined.
     pub refinements: u32,
-    kept: Mutex<VecDeque<Arc<Meshed>>>,
+}
+
+/// Everything that decides a mesh.
+#[derive(PartialEq)]
+pub struct MeshInput {
+    pub structure: Structure,
+    pub nearby: Nearby,
+    pub ground: Ground,
+    pub resolution: Resolution,
 }
 
 /// All of a solve's preparation that does not depend on the frequency.
 pub struct Meshed {
-    key: (Structure, Ground, Resolution),
+    input: MeshInput,
     /// The structure's own segments, joined.
     pub joined: WireMesh,
     /// Whether each of those segments belongs to a remote termination.
@@ -50,45 +62,41 @@ pub struct Meshed {
     pub violations: Vec<Violation>,
     /// Why `auto` took Galerkin's method for a deck.
     pub note: Option<Warning>,
+    near_pairs: OnceLock<Arc<NearPairs>>,
 }
 
 pub enum Method {
     Nec2(nec2::Limits),
-    /// The near pairs are integrated only for a solve, and not for a check.
-    Galerkin(Box<galerkin::Mesh>, Option<NearPairs>),
+    Galerkin(Box<galerkin::Mesh>),
 }
 
 impl Meshing {
-    /// For the band that holds `frequencies`, with the default mesh refined this many times.
+    /// For the band that holds `frequencies`.
     pub fn new(frequencies: &[f64], refinements: u32) -> Self {
-        let band = frequencies.iter().fold([f64::INFINITY, 0.0], |[low, high], &one| [low.min(one), high.max(one)]);
-        Self { band, refinements, kept: Mutex::default() }
-    }
-
-    /// The meshed `structure`, made now or at an earlier frequency. `nearby` is called only if it is made now.
-    pub fn meshed(
-        &self,
-        structure: &Structure,
-        nearby: impl FnOnce() -> Nearby,
-        assembly: &Assembly,
-        watch: Watch<'_>,
-    ) -> Result<Arc<Meshed>> {
-        let key = (structure.clone(), assembly.ground, assembly.resolution);
-        if let Some(found) = locked(&self.kept).iter().find(|meshed| meshed.key == key) {
-            return Ok(found.clone());
-        }
-        // The lock is not held meanwhile, since a thread that waits for rayon may take up a task that wants it.
-        let meshed = Arc::new(Meshed::new(key, &nearby(), assembly.depth, watch)?);
-        let mut kept = locked(&self.kept);
-        kept.truncate(KEPT_STRUCTURES - 1);
-        kept.push_front(meshed.clone());
-        Ok(meshed)
+        Self { band: span(frequencies.iter().copied()).unwrap_or_default(), refinements }
     }
 }
 
 impl Meshed {
-    fn new(key: (Structure, Ground, Resolution), nearby: &Nearby, depth: Depth, watch: Watch<'_>) -> Result<Self> {
-        let (structure, ground, resolution) = (&key.0, key.1, &key.2);
+    /// A recent mesh for the same `input`, or else a new one.
+    pub fn shared(input: MeshInput) -> Result<Arc<Self>> {
+        static RECENT: Mutex<Vec<Arc<Meshed>>> = Mutex::new(Vec::new());
+        let recent = locked(&RECENT).clone();
+        if let Some(found) = recent.into_iter().find(|meshed| meshed.input == input) {
+            return Ok(found);
+        }
+        let meshed = Arc::new(Self::new(input)?);
+        let elements = if let Method::Galerkin(mesh) = &meshed.method { mesh.lines.len() } else { 0 };
+        if elements.max(meshed.joined.segments.len()).max(meshed.input.nearby.points.len()) <= MOST_KEPT_SEGMENTS {
+            let mut recent = locked(&RECENT);
+            recent.truncate(RECENT_MESHES - 1);
+            recent.insert(0, meshed.clone());
+        }
+        Ok(meshed)
+    }
+
+    fn new(input: MeshInput) -> Result<Self> {
+        let MeshInput { ref structure, ref nearby, ground, ref resolution } = input;
         check_memory(structure.wires.segments.len() as f64)?;
         let joins_ground = (ground != Ground::None).then_some(!structure.leaves_ground_ends_free);
         let joined = WireMesh::joined(&structure.wires.segments, &structure.wires.sections, joins_ground);
@@ -107,17 +115,28 @@ impl Meshed {
                 Method::Nec2(limits)
             }
             None => {
-                let mesh = galerkin::Mesh::new(structure, &joined, &terminations, nearby, resolution)?;
-                let near = (depth != Depth::Check).then(|| NearPairs::new(&mesh.lines, ground != Ground::None, watch));
-                Method::Galerkin(mesh.into(), near.transpose()?)
+                Method::Galerkin(galerkin::Mesh::new(structure, &joined, &terminations, nearby, resolution)?.into())
             }
         };
-        Ok(Self { key, joined, terminations, method, violations, note })
+        Ok(Self { input, joined, terminations, method, violations, note, near_pairs: OnceLock::new() })
+    }
+
+    /// The near pairs of this structure's Galerkin `mesh`. They are integrated for the first solve, and not for a check.
+    pub fn near_pairs(&self, mesh: &galerkin::Mesh, watch: Watch<'_>) -> Result<Arc<NearPairs>> {
+        if let Some(kept) = self.near_pairs.get() {
+            return Ok(kept.clone());
+        }
+        // No thread waits for another's result, since one that waits for rayon may itself take up a solve of this mesh.
+        let near = Arc::new(NearPairs::new(&mesh.lines, self.input.ground != Ground::None, watch)?);
+        if near.pairs.len() <= MOST_KEPT_PAIRS {
+            self.near_pairs.get_or_init(|| near.clone());
+        }
+        Ok(near)
     }
 
     /// The rules that are broken at one `wavelength` in m, beside [`Self::violations`].
     pub fn violations_at(&self, wavelength: f64) -> Result<Vec<Violation>> {
-        let (structure, ground, terminations) = (&self.key.0, self.key.1, &self.terminations);
+        let (structure, ground, terminations) = (&self.input.structure, self.input.ground, &self.terminations);
         let subject = rules::Subject { structure, mesh: &self.joined, terminations, ground };
         match &self.method {
             Method::Nec2(limits) => {
@@ -125,14 +144,10 @@ impl Meshed {
                 violations.extend(limits.at_wavelengths(&subject, [wavelength; 2]));
                 Ok(violations)
             }
-            Method::Galerkin(mesh, _) => {
-                let subject = rules::Subject { mesh: &mesh.elements, terminations: &mesh.terminations, ..subject };
-                let mut violations = rules::of_sizes(&subject, wavelength)?;
-                violations.extend(rules::long_segments(
-                    &subject,
-                    wavelength,
-                    "give it more `segments`, or leave that key out",
-                ));
+            Method::Galerkin(mesh) => {
+                let elements = rules::Subject { mesh: &mesh.elements, terminations: &mesh.terminations, ..subject };
+                let mut violations = rules::of_sizes(&elements, wavelength)?;
+                violations.extend(rules::of_given_segments(&subject, wavelength));
                 Ok(violations)
             }
         }

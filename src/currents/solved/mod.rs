@@ -23,7 +23,7 @@ pub use rules::LONGEST_SEGMENT;
 
 use super::assembly::{Assembly, Depth};
 use super::budget::PowerBudget;
-use crate::antenna::structure::Structure;
+use crate::antenna::structure::{Segment, Structure};
 use crate::control::Watch;
 use crate::fault::Fault;
 use crate::message::{Error, Feature, Place, Remedy, Result, Warning, WarningKind};
@@ -31,7 +31,7 @@ use crate::physics::vector::dot;
 use crate::physics::{Formulation, Model};
 use crate::solve::Solved;
 use incident::{Incident, Nearby};
-use meshing::Method;
+use meshing::{MeshInput, Meshed, Method};
 use num_complex::Complex64;
 use system::System;
 
@@ -39,6 +39,8 @@ use system::System;
 const DOUBTFUL_RESIDUAL: f64 = 1e-5;
 /// With a larger relative residual the currents are refused.
 const REFUSED_RESIDUAL: f64 = 1e-2;
+/// Within this many radii of a real ground, a tube and the filament that stands for it lose different powers.
+const LOW_IN_RADII: f64 = 4.0;
 
 /// How a structure is coupled to the antenna's other sources.
 #[derive(Clone, Copy, PartialEq)]
@@ -62,20 +64,21 @@ pub struct Problem<'a> {
 }
 
 /// Solves a structure, and adds its wires, ports and power.
-pub fn add(problem: Problem<'_>, meshing: &Meshing, assembly: &mut Assembly, watch: Watch<'_>) -> Result<()> {
+pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> Result<()> {
     let (medium, ground, refinements) = (assembly.medium, assembly.ground, assembly.resolution.refinements);
     let is_nec2 = assembly.resolution.formulation == Formulation::Nec2;
     let refined = (is_nec2 && refinements > 0).then(|| nec2::refined(problem.structure, refinements)).transpose()?;
     let structure = refined.as_ref().unwrap_or(problem.structure);
-    let nearby = || Nearby::new(structure, Some(&*assembly).filter(|_| problem.coupling == Coupling::Mutual));
-    let meshed = meshing.meshed(structure, nearby, assembly, watch)?;
+    let nearby = Nearby::new(structure, Some(&*assembly).filter(|_| problem.coupling == Coupling::Mutual));
+    let resolution = assembly.resolution;
+    let meshed = Meshed::shared(MeshInput { structure: structure.clone(), nearby, ground, resolution })?;
     let at_frequency = meshed.violations_at(assembly.effective_wavelength)?;
     meshed.note.iter().for_each(|note| assembly.warn(note.clone()));
     meshed.violations.iter().chain(&at_frequency).for_each(|violation| violation.warn(assembly));
 
     let (formulation, terminations, cost) = match &meshed.method {
         Method::Nec2(_) => (Formulation::Nec2, &meshed.terminations, nec2::cost(meshed.joined.segments.len(), ground)),
-        Method::Galerkin(mesh, _) => {
+        Method::Galerkin(mesh) => {
             (Formulation::Galerkin, &mesh.terminations, galerkin::cost(mesh.basis.count(), ground))
         }
     };
@@ -92,9 +95,16 @@ pub fn add(problem: Problem<'_>, meshing: &Meshing, assembly: &mut Assembly, wat
     }
     let structure = &remote::with_current_sources(structure, &meshed.terminations);
     let problem = Problem { structure, ..problem };
-    if let Method::Galerkin(mesh, Some(near)) = &meshed.method {
-        let system = galerkin::Galerkin::new(structure, &meshed.joined, (mesh, near), &medium, ground);
-        let remedy = Remedy::from("look for wires within each other, and try finer meshes with ") + Feature::Converge;
+    if let Method::Galerkin(mesh) = &meshed.method {
+        let near = meshed.near_pairs(mesh, watch)?;
+        let system = galerkin::Galerkin::new(structure, &meshed.joined, (mesh, &near), &medium, ground);
+        let is_low = |segment: &Segment| segment.centre()[2] < LOW_IN_RADII * segment.radius;
+        let remedy = match ground.is_real() && meshed.joined.segments.iter().any(is_low) {
+            true => {
+                Remedy::from("raise the wires that lie within a few radii of the ground, whose loss is uncertain there")
+            }
+            false => Remedy::from("look for wires within each other, and try finer meshes with ") + Feature::Converge,
+        };
         return solve(problem, &system, terminations, remedy, assembly, watch);
     }
     let system = nec2::Nec2::new(structure, &meshed.joined, &medium, ground);

@@ -1,7 +1,7 @@
 //! Checks a mesh against the rules of the thin-wire model, which hold for either formulation.
 
 use super::box_tree::closest_approach;
-use super::incident::Nearby;
+use super::incident::{Nearby, lies_on};
 use crate::antenna::structure::{Segment, Structure, WireName};
 use crate::currents::assembly::Assembly;
 use crate::currents::mesh::{WireMesh, near_pairs};
@@ -88,6 +88,11 @@ impl<'a> Subject<'a> {
     }
 }
 
+/// A figure for a message, to three significant digits.
+pub fn rounded(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
 /// Refuses a geometry that cannot be solved, and lists what is doubtful in one that can.
 pub fn of_geometry(subject: &Subject<'_>, nearby: &Nearby) -> Result<Vec<Violation>> {
     let (Subject { structure, mesh, ground, .. }, mut violations) = (*subject, subject.no_violations());
@@ -117,8 +122,7 @@ pub fn of_geometry(subject: &Subject<'_>, nearby: &Nearby) -> Result<Vec<Violati
         }
     }
 
-    let fed = structure.drives.iter().flat_map(|drive| drive.gap_segments.iter().map(|&(segment, _)| segment));
-    let gaps: HashSet<usize> = fed.chain(structure.networks.iter().flat_map(|network| network.segments)).collect();
+    let gaps: HashSet<usize> = structure.terminal_segments().collect();
     for pair in mesh.duplicates() {
         let [duplicate, first] = pair.map(|segment| &mesh.segments[segment]);
         let other = subject.name_of(first, duplicate);
@@ -143,9 +147,12 @@ pub fn of_geometry(subject: &Subject<'_>, nearby: &Nearby) -> Result<Vec<Violati
         }
     });
 
+    if let Some(&(index, _)) = nearby.without_wires().gaps(mesh, |segment| 1e-6 * segment.radius).first() {
+        return Err(lies_on(&structure.wires.names[mesh.segments[index].wire]));
+    }
     for (index, gap) in nearby.gaps(mesh, |segment| segment.radius) {
         let segment = &mesh.segments[index];
-        let fault = || format!("has a source with a given current inside it, {gap:.1e} m from its axis");
+        let fault = || format!("has a source with a given current inside it, {} m from its axis", rounded(gap));
         violations.add(
             "source in wire",
             segment,
@@ -175,12 +182,14 @@ pub fn of_sizes(subject: &Subject<'_>, wavelength: f64) -> Result<Vec<Violation>
     Ok(violations.found)
 }
 
-/// The wires whose segments are too long for the `wavelength`, in m.
-pub fn long_segments(subject: &Subject<'_>, wavelength: f64, remedy: &str) -> Vec<Violation> {
+/// The conductors whose number of `segments` is too low for the `wavelength`, in m, under Galerkin's method.
+pub fn of_given_segments(subject: &Subject<'_>, wavelength: f64) -> Vec<Violation> {
     let mut violations = subject.no_violations();
-    for (_, segment) in subject.segments().filter(|(_, segment)| segment.length() > LONGEST_SEGMENT * wavelength) {
-        let fault = "has segments longer than λ/5, on which the currents are unreliable";
-        violations.add("long segments", segment, || fault.into(), remedy);
+    for (segment, section) in subject.mesh.segments.iter().zip(&subject.structure.wires.sections) {
+        if section.step.is_some_and(|step| step.min(segment.length()) > LONGEST_SEGMENT * wavelength) {
+            let fault = "has segments longer than λ/5 before grading, on which the currents are unreliable";
+            violations.add("long segments", segment, || fault.into(), "give it more `segments`, or leave that key out");
+        }
     }
     violations.found
 }

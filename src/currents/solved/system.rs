@@ -11,7 +11,7 @@ use num_complex::Complex64;
 
 /// The linear system of one structure at one frequency.
 pub trait System {
-    fn circuit(&self) -> &Circuit<'_>;
+    fn circuit(&self) -> &Circuit;
 
     /// The segments that carry the [`Self::currents`].
     fn mesh(&self) -> &WireMesh;

@@ -55,7 +55,7 @@ fn over_real_ground(model: &Model, sommerfeld: &SommerfeldTerms, watch: Watch<'_
 
     let (share, has_loops) =
         (sommerfeld.ground.image_share(), points.iter().any(|source| source.origin == SourceKind::Loop));
-    let work = |test_points: &[PointSource]| {
+    let work = |(chunk, test_points): (usize, &[PointSource])| {
         let (places, mut nodes) =
             (Vec::from_iter(test_points.iter().map(|test_point| test_point.position)), Vec::new());
         model
@@ -64,25 +64,29 @@ fn over_real_ground(model: &Model, sommerfeld: &SommerfeldTerms, watch: Watch<'_
             .for_each(|wire| sommerfeld.add_quadrature_nodes(wire, wire.whole(0), &places, &goal, &mut nodes));
         let sources = &mut points.iter().chain(&nodes).copied();
         let tabulated = sommerfeld.sum(Level::new(), sources, &places, [true, has_loops], watch)?;
-        let of_one = |(test_point, tabulated): (&PointSource, [Complex3; 2])| {
+        let of_one = |(number, (test_point, tabulated)): (usize, (&PointSource, [Complex3; 2]))| {
             let field = usize::from(test_point.origin == SourceKind::Loop);
             let against = |field: Complex3| (0..3).map(|a| test_point.moment[a].conj() * field[a]).sum::<Complex64>();
-            let currents =
-                points.iter().filter(|source| source.origin != SourceKind::Loop).map(|source| (source, true));
-            let images = currents.chain(nodes.iter().map(|node| (node, false)));
-            let image: Complex64 = images
-                .map(|(source, is_dipole)| against(of_image(sommerfeld, source, is_dipole, test_point.position)[field]))
-                .sum();
+            let with_field =
+                |source, is_dipole| against(of_image(sommerfeld, source, is_dipole, test_point.position)[field]);
+            let currents = points.iter().filter(|source| source.origin != SourceKind::Loop);
+            let with_node = |node| match number < points.len() {
+                true => with_field(node, false),
+                false => between_nodes(sommerfeld, node, test_point),
+            };
+            let image: Complex64 =
+                currents.map(|source| with_field(source, true)).chain(nodes.iter().map(with_node)).sum();
             // Between electric currents, the real part of the reaction would be lost in the rounding of the imaginary
             // part. It is taken from the radiated power at the end of this function instead.
             let image = if field == 0 { -share.im * image.im } else { (share * image).re };
             -0.5 * (image + against(tabulated[field]).re)
         };
-        Ok(test_points.iter().zip(tabulated).map(of_one).sum::<f64>())
+        Ok((chunk * TEST_POINTS_AT_ONCE..).zip(test_points.iter().zip(tabulated)).map(of_one).sum::<f64>())
     };
-    let work: f64 = with_threads(|| test_points.par_chunks(TEST_POINTS_AT_ONCE).map(work).collect::<Result<Vec<_>>>())?
-        .iter()
-        .sum();
+    let work: f64 =
+        with_threads(|| test_points.par_chunks(TEST_POINTS_AT_ONCE).enumerate().map(work).collect::<Result<Vec<_>>>())?
+            .iter()
+            .sum();
 
     let unbounded = model.clone().above(Ground::None)?;
     let free = radiated_power(&unbounded, watch)?;
@@ -107,6 +111,18 @@ fn add_test_points(wire: &Filament, sommerfeld: &SommerfeldTerms, goal: &Goal, t
             .map(|count| wire.for_each_node(&piece, count, add))
             .is_some()
     });
+}
+
+/// The reaction of a wire's `test` node with the perfect image of a `source` node, by their potentials. The image's field
+/// peaks wherever a low wire's charge has a step, which a few test nodes would hit or miss by chance.
+fn between_nodes(sommerfeld: &SommerfeldTerms, source: &PointSource, test: &PointSource) -> Complex64 {
+    let ([x, y, z], [mx, my, mz], k) = (source.position, source.moment, sommerfeld.wavenumber);
+    let phase = k * length(subtract(test.position, [x, y, -z]));
+    let currents: Complex64 = test.moment.iter().zip([-mx, -my, mz]).map(|(own, image)| own.conj() * image).sum();
+    -Complex64::I
+        * Complex64::cis(-phase)
+        * (sommerfeld.unit() / phase)
+        * (currents + test.step.conj() * source.step / (k * k))
 }
 
 /// E and ηH of a source's perfect image. The source is a dipole if `is_dipole`, or else a quadrature node with its

@@ -61,10 +61,8 @@ pub struct Radiation {
     pub unknowns: usize,
     /// After [`Solution::converged_on`](crate::Solution::converged_on): the size of the last refinement's change in the
     /// gain, in dB.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub gain_change_db: Option<f64>,
     /// After [`Solution::converged_on`](crate::Solution::converged_on): the results on each mesh, the finest last.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub refinements: Vec<Refinement>,
 }
 

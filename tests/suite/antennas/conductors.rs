@@ -8,16 +8,19 @@ const DIPOLE: &str = "[[conductor]]\nfrom = [0, 0, -0.24]\nto = [0, 0, 0.24]\nra
 const PORT: &str = "[[port]]\nposition = [0, 0, 0]\n";
 const POINTS: [Point; 3] = [[0.3, 0.2, 0.1], [-2.0, 1.0, 0.5], [0.02, 0.0, 0.2]];
 
+/// The impedance by NEC-2's method, on whose even segments a conductor is exactly a deck's wire. Galerkin's must be near.
 #[track_caller]
 fn impedance(keys: &str) -> Complex64 {
-    let (ports, warnings) = impedances(&scene(keys), "scene.toml");
+    let (nec2, _) = impedances(&scene(keys), "scene.toml --set formulation=nec2");
+    let (galerkin, warnings) = impedances(&scene(keys), "scene.toml");
     assert_eq!(warnings, "");
-    ports[0]
+    assert_close(galerkin[0], nec2[0], 0.12);
+    nec2[0]
 }
 
 #[track_caller]
 fn of_deck(cards: &str) -> Vec<Complex64> {
-    impedances(&deck(cards), "deck.nec --set wavelength=1").0
+    impedances(&deck(cards), "deck.nec --set wavelength=1 --set formulation=nec2").0
 }
 
 #[test]
@@ -84,17 +87,20 @@ fn an_end_on_the_middle_of_another_conductor_is_joined_to_it() {
     // A deck's wires are solved with the conductors.
     let folder = scene(&format!("{hat}[[nec]]\nfile = 'deck.nec'"));
     folder.write("deck.nec", cards.replace("GW 2 6 -0.05 0 0.24 0.1 0 0.24 0.001\n", ""));
-    assert_close(impedances(&folder, "scene.toml").0[0], of_deck(cards)[0], 1e-8);
+    assert_close(impedances(&folder, "scene.toml --set formulation=nec2").0[0], of_deck(cards)[0], 1e-8);
+    folder.write("whole.nec", cards);
+    let whole = impedances(&folder, "whole.nec --set wavelength=1 --set formulation=galerkin").0[0];
+    assert_close(impedances(&folder, "scene.toml").0[0], whole, 5e-3);
 }
 
 #[test]
 fn prescribed_sources_induce_currents_and_deliver_the_power() {
     let dipole = "[[dipole]]\nposition = [0.15, 0, 0.05]\nlength = 0.01\n";
-    let raised = format!("{}segments = 21\n", DIPOLE.replace("-0.24", "0.02").replace("0.24", "0.5"));
+    let raised = DIPOLE.replace("-0.24", "0.02").replace("0.24", "0.5");
     for ground in ["", "ground = 'pec'\n"] {
         let total = fields(&scene(&format!("{ground}{raised}{dipole}")), &POINTS);
         let alone = fields(&scene(&format!("{ground}{dipole}")), &POINTS);
-        let folder = scene(&format!("{ground}[[nec]]\nfile = 'deck.nec'"));
+        let folder = scene(&format!("formulation = 'galerkin'\n{ground}[[nec]]\nfile = 'deck.nec'"));
         folder.write("deck.nec", "GW 1 21 0 0 0.02 0 0 0.5 0.001\nGE 0\nEX 4 0 0 0 0.15 0 0.05 90 0 0.01");
         let scattered = fields_and_warnings(&folder, &POINTS).0;
         let sum =
@@ -184,7 +190,7 @@ fn many_conductors_are_joined_and_loaded_as_the_wires_of_a_deck_are() {
         loads += &format!("LD 4 {tooth} 2 2 {tooth} 0\n");
     }
     keys += &format!("[[port]]\nposition = {:?}\n", point(0.21, 0.045));
-    let ours = impedances(&scene(&keys), "scene.toml").0[0];
+    let ours = impedances(&scene(&keys), "scene.toml --set formulation=nec2").0[0];
     assert_close(ours, of_deck(&format!("{wires}GE 0\n{loads}EX 0 7 2 0 1 0"))[0], 1e-7);
 }
 
@@ -193,7 +199,7 @@ fn a_solved_current_leaves_no_field_along_its_wire_in_any_medium() {
     // The points are just off the wire's surface at the centres of segments, where the method matches the field.
     let points = [2.0, 5.0, 8.0].map(|segment| [1.0001e-3, 0.0, segment * 0.48 / 21.0]);
     for medium in ["", "[medium]\npermittivity = 1.5\nconductivity = 0.01\n"] {
-        let folder = scene(&format!("{medium}{DIPOLE}segments = 21\n{PORT}"));
+        let folder = scene(&format!("formulation = 'nec2'\n{medium}{DIPOLE}segments = 21\n{PORT}"));
         for backend in backends() {
             for [[across, _, along], _] in fields_on(backend, &folder, &points) {
                 assert!(along.norm() < 1e-3 * across.norm(), "{backend}: {along} beside {across}");
@@ -212,7 +218,14 @@ fn faulty_conductors_ports_and_loads_are_refused() {
         (format!("{DIPOLE}[[port]]\nposition = [0.01, 0, 0]"), "6: no conductor passes through"),
         (format!("{DIPOLE}[[port]]\nposition = [0, 0, 0.24]"), "is a free end"),
         (format!("{DIPOLE}{third}{PORT}"), "is a junction"),
-        (format!("{DIPOLE}{PORT}{PORT}"), "8: this port is in the same segment as an earlier one"),
+        (format!("{DIPOLE}{PORT}{PORT}"), "8: this port's gap overlaps that of an earlier one"),
+        (
+            format!("formulation = 'nec2'\n{DIPOLE}{PORT}{PORT}"),
+            "9: this port is in the same segment as an earlier one",
+        ),
+        (format!("{DIPOLE}{PORT}gap = 0.5"), "6: a gap of 0.5 m here would reach past"),
+        (format!("{DIPOLE}{PORT}gap = 1e-14"), "too narrow"),
+        (format!("{DIPOLE}{DIPOLE}{PORT}"), "lies on conductor 0 of line 2 at a port"),
         (format!("{DIPOLE}{PORT}voltage = 1\ncurrent = 1"), "cannot stand beside"),
         (format!("{DIPOLE}{PORT}[[load]]\nposition = [0, 0, 0]"), "8: this load has no parts"),
         (format!("{DIPOLE}{PORT}[[load]]\nposition = [0, 0, 0]\ncapacitance = 0"), "open circuit"),

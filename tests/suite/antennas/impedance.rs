@@ -23,16 +23,17 @@ fn scikit_rf_finds_the_voltages_of_the_ports_from_their_currents() {
             .map(|ending| format!("[[impedance]]\nfile = 'z.{ending}'\n{BAND}"));
         let folder = Folder::with_scene(&(dipoles(count) + &outputs.concat()));
         folder.hertzian("run scene.toml --backend cpu").succeeded();
-        folder.write("ports.json", figures(&folder, "--set frequency=310MHz")["ports"].to_string());
+        // A band has the mesh of its highest frequency.
+        folder.write("ports.json", figures(&folder, "--set frequency=320MHz")["ports"].to_string());
         folder.python(&format!(
             "import json, numpy as np, skrf\nfrom PIL import Image\n\
              network, ports = skrf.Network('z.s{count}p'), json.load(open('ports.json'))\n\
              v, i, z = (np.array([complex(*port[key]) for port in ports]) for key in ('voltage', 'current', 'impedance'))\n\
              assert list(network.f) == [280e6, 290e6, 300e6, 310e6, 320e6] and (network.z0 == 75).all()\n\
-             np.testing.assert_allclose(network.z[3] @ i, v, rtol=1e-7)\n\
+             np.testing.assert_allclose(network.z[4] @ i, v, rtol=1e-7)\n\
              assert {count} == 1 or network.is_reciprocal(tol=1e-2) and network.is_passive()\n\
              table = np.loadtxt('z.csv', delimiter=',', skiprows=1)\n\
-             np.testing.assert_allclose(table[3, 1::3] + 1j * table[3, 2::3], z, rtol=1e-7)\n\
+             np.testing.assert_allclose(table[4, 1::3] + 1j * table[4, 2::3], z, rtol=1e-7)\n\
              assert {count} > 1 or np.allclose(table[:, 3], network.s_vswr[:, 0, 0])\n\
              pixels = np.asarray(Image.open('z.png').convert('RGB')).astype(int)\n\
              assert (pixels[..., 2] - pixels[..., 0] > 80).sum() > 3000"

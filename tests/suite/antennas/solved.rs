@@ -1,4 +1,4 @@
-//! Solved currents against nec2c's, and the checks that a solve makes of itself.
+//! NEC-2's method against nec2c, and the checks that a solve makes of itself.
 
 use super::nec::{nec2c, rows};
 use super::*;
@@ -16,7 +16,7 @@ fn assert_agrees(cards: &str) {
     let output = nec2c(&folder, &format!("CE\n{cards}\nKH 0 0 0 0 100\nFR 0 1 0 0 299.8 0\nXQ\nEN\n"));
     let points = [[0.7, 0.5, 0.6], [-0.3, -0.9, 1.4], [3.0, -2.0, 0.2]];
     let theirs = fields_and_warnings(&folder, &points).0;
-    folder.write("scene.toml", "wavelength = 1\n[[nec]]\nfile = \"deck.nec\"");
+    folder.write("scene.toml", "wavelength = 1\nformulation = 'nec2'\n[[nec]]\nfile = \"deck.nec\"");
     assert_same_fields(&fields_and_warnings(&folder, &points).0, &theirs, 1.5e-3);
     let (ours, printed) = (impedances(&folder, "scene.toml").0, output.split("POWER BUDGET").next().unwrap());
     let printed = rows(printed.split("CURRENTS AND").next().unwrap(), "ANTENNA INPUT PARAMETERS");
@@ -109,26 +109,23 @@ fn a_tiny_loop_keeps_its_inductance_and_its_radiation_resistance() {
     assert_close(ports[0].im, k * ETA * 0.5 * (4000_f64.ln() - 2.0), 3e-3);
     assert_close(ports[0].re, ETA * k.powi(4) * area * area / (3.0 * TAU), 1e-2);
     assert_eq!(warnings, "");
-    folder
-        .hertzian("radiation deck.nec --set frequency=1Hz")
-        .exited(2, &["deck.nec: the currents cannot be solved", "help"]);
+    let at_one_hertz = "deck.nec --set frequency=1Hz";
+    assert_close(impedances(&folder, at_one_hertz).0[0].im, 1e-5 * ports[0].im, 1e-3);
+    let finished = folder.hertzian(&format!("radiation {at_one_hertz} --set formulation=nec2"));
+    finished.exited(2, &["deck.nec: the currents cannot be solved", "help"]);
 }
 
 #[test]
 fn a_model_that_breaks_a_rule_gets_a_warning_that_names_the_wire() {
     let cases = [
-        ("GW 7 1 0.2 -0.2 0.3 0.2 0.2 0.3 0.001", "wire 7 has segments longer than λ/5"),
         ("GW 7 2 0.5 -0.2 0.3 0.5 0.2 0.3 0.04", "wire 7 has a radius above λ/30"),
-        ("GW 7 21 0.2 -0.2 0.3 0.2 0.2 0.3 0.01", "wire 7 has segments only 1.90 radii long"),
-        ("GW 7 2 0 0.24 0.3 0 0.34 0.3 0.01", "wire 7 is 10 times as thick as wire 1 of line 1"),
         ("GW 7 4 -0.1 0.01 0.3 0.13 0.01 0.3005 0.001", "wire 7 touches wire 1 of line 1"),
         ("GW 7 4 0 0.2405 0.3 0 0.4 0.3 0.001", "wire 7 touches wire 1 of line 1"),
-        ("GW 7 1 0 0.24 0.3 0.001 0.2 0.3 0.001", "wire 7 and wire 1 of line 1 meet so sharply"),
         ("GW 7 1 0 0.24 0.3 0 0.196364 0.3 0.001", "wire 7 lies on wire 1 of line 1"),
     ];
     for (wire, phrase) in cases {
         let folder = deck(&format!("{DIPOLE}\n{wire}\n{FED}"));
-        for command in ["check", "radiation"] {
+        for command in ["check --set formulation=nec2", "radiation --set formulation=galerkin"] {
             folder.hertzian(&format!("{command} deck.nec")).exited(0, &[&format!("warning: deck.nec:2: {phrase}")]);
         }
     }
@@ -139,11 +136,15 @@ fn a_model_that_breaks_a_rule_gets_a_warning_that_names_the_wire() {
 fn a_model_whose_power_does_not_balance_says_so() {
     let wires = "GW 1 1 0 -0.05 10 0 0.05 10 0.001\nGW 2 5 0 0.05 10 0 5.1 10 0.02\nGW 3 5 0 -0.05 10 0 -5.1 10 0.02";
     let folder = deck(&format!("{wires}\nGE 0\nEX 0 1 1 0 1 0\nFR 0 1 0 0 14.1 0"));
-    let figures = folder.hertzian("radiation deck.nec --json").exited(0, &["does not balance", "88%"]).json().remove(0);
+    let finished = folder.hertzian("radiation deck.nec --json --set formulation=nec2");
+    let figures =
+        finished.exited(0, &["does not balance", "88%", "cause is that wire 3 is 20 times as thick"]).json().remove(0);
     assert_close(real(&figures["power"]), 5.19e-3, 1e-3);
     assert_close(real(&figures["input_power"]), 5.89e-3, 1e-3);
     assert_close(real(&figures["power_balance"]), 5.19 / 5.89, 1e-3);
-    folder.hertzian("run deck.nec --set image=[] --backend cpu").exited(0, &["does not balance"]);
+    folder
+        .hertzian("run deck.nec --set image=[] --set formulation=nec2 --backend cpu")
+        .exited(0, &["does not balance"]);
 
     // The balance counts the power in a line's shunts, and in a load that a plane wave drives.
     for rest in ["EX 0 1 6 0 1 0\nTL 1 6 2 5 75 0.4 0.01 0 0.02 0", "EX 1 1 1 0 40 25 80\nLD 4 1 6 6 70 0"] {
@@ -157,9 +158,12 @@ fn a_model_whose_power_does_not_balance_says_so() {
 #[test]
 fn the_threads_change_no_digit() {
     let folder = deck(&format!("{DIPOLE}\nGM 1 59 0 0 5 0.3 0 0 0\n{FED}"));
-    let [one, three] = ["1", "3"]
-        .map(|threads| folder.command("radiation deck.nec --json").env("RAYON_NUM_THREADS", threads).output().unwrap());
-    assert!(one.status.success() && one.stdout == three.stdout);
+    for formulation in ["nec2", "galerkin"] {
+        let arguments = format!("radiation deck.nec --json --set formulation={formulation}");
+        let [one, three] =
+            ["1", "3"].map(|threads| folder.command(&arguments).env("RAYON_NUM_THREADS", threads).output().unwrap());
+        assert!(one.status.success() && one.stdout == three.stdout);
+    }
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! `stored/` holds half-finished batches as the first release left them. Every release must be able to
+//! `stored/` holds half-finished batches as earlier releases left them. Every release must be able to
 //! resume them, so add folders for new formats and never rewrite these.
 
 use super::{Tree, assert_same, column, is_hidden, tree};
@@ -6,7 +6,7 @@ use crate::support::{Finished, Folder};
 use serde_json::json;
 use std::path::Path;
 
-/// The release that wrote the folders.
+/// The release that wrote the folders, except those of solved currents.
 const RELEASE: &str = "0.1.0";
 
 fn stored() -> (Folder, Tree) {
@@ -73,4 +73,18 @@ fn a_stored_sweep_of_wires_resumes_and_says_once_that_they_are_older() {
     for flags in ["", "--resume"] {
         assert_eq!(folder.hertzian(&format!("run wires.toml -o wires --json {flags}")).succeeded().stderr, "");
     }
+}
+
+#[test]
+fn a_stored_sweep_of_conductors_resumes_and_says_once_that_its_method_was_another() {
+    let (folder, files) = stored();
+    let finished = folder.hertzian("run conductors.toml -o conductors --backend cpu --resume --json").succeeded();
+    assert_eq!(column(&finished.json(), "skipped"), json!([true, false, true]));
+    assert_eq!(finished.stderr.lines().count(), 1);
+    finished.exited(0, &["release 0.2.0", "came from NEC-2's method"]);
+    assert!(folder.read("conductors/f0002.npy") == files["conductors/f0002.npy"]);
+
+    // A deck that keeps NEC-2's method needs no warning.
+    let finished = folder.hertzian("run deck.toml -o deck --backend cpu --resume --json").succeeded();
+    assert_eq!((column(&finished.json(), "skipped"), &*finished.stderr), (json!([true, false, true]), ""));
 }

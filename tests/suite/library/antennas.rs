@@ -68,7 +68,7 @@ fn one_antenna_serves_a_sweep_in_order_until_a_frequency_fails() {
 
 #[test]
 fn a_deck_is_read_without_being_solved() {
-    let folder = Folder::with_scene("[[nec]]\nfile = 'a.nec'");
+    let folder = Folder::with_scene("formulation = 'nec2'\n[[nec]]\nfile = 'a.nec'");
     let deck =
         |megahertz| format!("CE\nGA 1 64 0.5 0 360 0.001\nGE 0\nFR 0 1 0 0 {megahertz} 0\nEX 0 1 1 0 1 0\nXQ\nEN\n");
     // Only solving shows that this loop is too small.

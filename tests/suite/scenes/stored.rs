@@ -11,6 +11,13 @@ const EVERY_KEY: &str = include_str!("every_key.toml");
 /// The keys that those of [`EVERY_KEY`] exclude.
 const OTHER_KEYS: &str = include_str!("other_keys.json");
 const SOLVED_KEYS: &str = include_str!("solved_keys.toml");
+const GAPS: &str = r#"{
+  "wavelength": 1,
+  "formulation": "galerkin",
+  "conductor": [{"from": [0, 0, -0.24], "to": [0, 0, 0.24], "radius": "1 mm"}],
+  "port": [{"position": [0, 0, 0], "gap": "1 cm"}],
+  "load": [{"position": [0, 0, 0.096], "gap": 0.02, "inductance": "20 nH"}]
+}"#;
 const LISTED: &str = r#"{
   "frequency": 1e8,
   "array": [{"count": [1, 1, 1], "spacing": [0, 0, 0], "length": 0.01}],
@@ -30,7 +37,7 @@ const GROUND: &str = r#"{
 }"#;
 
 pub fn scenes() -> Vec<Value> {
-    let json = [OTHER_KEYS, LISTED, HEADERS, GROUND].map(|text| text.parse().unwrap());
+    let json = [OTHER_KEYS, LISTED, HEADERS, GROUND, GAPS].map(|text| text.parse().unwrap());
     [EVERY_KEY, SOLVED_KEYS].map(|text| toml::from_str(text).unwrap()).into_iter().chain(json).collect()
 }
 
@@ -85,13 +92,24 @@ fn the_stored_scene_gives_its_field() {
 #[test]
 fn the_stored_conductors_give_their_impedances() {
     let folder = Folder::with_scene(SOLVED_KEYS);
-    let figures = folder.hertzian("radiation scene.toml --json").succeeded().json().remove(0);
-    for (port, re, im) in [(0, 88.133, 10.464), (1, 105.49, -39.085)] {
-        assert_close(complex(&figures["ports"][port]["impedance"]), Complex64::new(re, im), 1e-3);
+    for (flags, tolerance) in [("", 0.05), ("--set formulation=nec2", 1e-3)] {
+        let figures = folder.hertzian(&format!("radiation scene.toml --json {flags}")).succeeded().json().remove(0);
+        for (port, re, im) in [(0, 88.133, 10.464), (1, 105.49, -39.085)] {
+            assert_close(complex(&figures["ports"][port]["impedance"]), Complex64::new(re, im), tolerance);
+        }
+        assert_close(figures["input_power"].as_f64().unwrap(), 5.0, 1e-9);
     }
-    assert_close(figures["input_power"].as_f64().unwrap(), 5.0, 1e-9);
     let line = folder.hertzian("run scene.toml --backend cpu --json").succeeded().json().remove(0);
     assert_eq!(line["files"].as_array().unwrap().len(), 3);
+}
+
+/// The value comes from a separate Galerkin solver in NumPy, whose gaps have no width.
+#[test]
+fn the_stored_gaps_give_their_impedance() {
+    let folder = Folder::new();
+    folder.write("gaps.json", GAPS);
+    let figures = folder.hertzian("radiation gaps.json --json").succeeded().json().remove(0);
+    assert_close(complex(&figures["ports"][0]["impedance"]), Complex64::new(79.7, 37.4), 0.03);
 }
 
 #[test]

@@ -102,6 +102,11 @@ impl FrequencySteps {
     pub fn all(self) -> impl Iterator<Item = f64> {
         (0..self.count).map(move |index| self.at(index))
     }
+
+    /// The first and the last frequency, in Hz. The others lie between them.
+    pub fn ends(self) -> [f64; 2] {
+        [self.at(0), self.at(self.count - 1)]
+    }
 }
 
 pub fn too_many_solutions() -> Error {

@@ -4,7 +4,7 @@ use crate::currents::solved::box_tree::{BoxTree, closest_approach, point_at};
 use crate::physics::vector::{Real3, distance};
 
 /// A conductor's ends and bends, and its radius.
-pub type Polyline = (Vec<Real3>, f64);
+type Polyline = (Vec<Real3>, f64);
 
 /// Adds a point to both conductors wherever the axis of one passes through the metal of another. The point lies midway
 /// between the two axes. A crossing at an end or a bend is left to the rule for those.

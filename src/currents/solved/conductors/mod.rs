@@ -50,15 +50,15 @@ impl Division {
     }
 }
 
-/// The structure of all the conductors, ports and loads among `sources`.
-pub fn structure(sources: &[(Source, Place)], assembly: &mut Assembly) -> Result<Structure> {
+/// The structure of all the conductors, ports and loads among `sources`. The `decks` are to be solved with it.
+pub fn structure(sources: &[(Source, Place)], decks: &[&Structure], assembly: &mut Assembly) -> Result<Structure> {
     let conductors = Vec::from_iter(sources.iter().filter_map(|(source, place)| match source {
         Source::Conductor(conductor) => Some((conductor, place)),
         _ => None,
     }));
     let is_nec2 = assembly.resolution.formulation == Formulation::Nec2;
     let wavelength = if is_nec2 { assembly.effective_wavelength } else { assembly.resolution.wavelengths[0] };
-    let sections = sections(&conductors, wavelength, is_nec2)?;
+    let sections = sections(&conductors, decks, wavelength, is_nec2)?;
     let tree = BoxTree::new(sections.iter().map(|section| section.ends));
     let search_radius = sections.iter().map(Section::capture_distance).fold(0.0, f64::max);
     let mut gaps = Vec::new();
@@ -121,8 +121,14 @@ pub fn structure(sources: &[(Source, Place)], assembly: &mut Assembly) -> Result
     })
 }
 
-/// The conductors' sections. NEC-2's method does not join conductors that merely cross.
-fn sections(conductors: &[(&Conductor, &Place)], wavelength: f64, is_nec2: bool) -> Result<Vec<Section>> {
+/// The conductors' sections. For Galerkin's method they also end at crossings and at the nodes of `decks`, where NEC-2's
+/// method makes a junction only if its segments happen to end there.
+fn sections(
+    conductors: &[(&Conductor, &Place)],
+    decks: &[&Structure],
+    wavelength: f64,
+    is_nec2: bool,
+) -> Result<Vec<Section>> {
     let lengths: Vec<f64> =
         conductors.iter().map(|(conductor, place)| check(conductor).at(place)).collect::<Result<_>>()?;
     let check_count = |count| conductors.first().map_or(Ok(()), |(_, place)| check_memory(count).at(place));
@@ -145,8 +151,11 @@ fn sections(conductors: &[(&Conductor, &Place)], wavelength: f64, is_nec2: bool)
             has_default_segments,
         }));
     }
-    check_count(legs.iter().map(|leg| if is_nec2 { (leg.length() / leg.step).round().max(1.0) } else { 1.0 }).sum())?;
-    Ok(cut_into_sections(&polylines, &legs))
+    let counted = legs.iter().filter(|leg| is_nec2 || !leg.has_default_segments);
+    check_count(counted.map(|leg| (leg.length() / leg.step).round().max(1.0)).sum())?;
+    let of_decks =
+        decks.iter().filter(|_| !is_nec2).flat_map(|deck| &deck.wires.segments).flat_map(|segment| segment.ends);
+    Ok(cut_into_sections(&legs, polylines.into_iter().flat_map(|(points, _)| points).chain(of_decks).collect()))
 }
 
 /// Validates a conductor, and returns its length.

@@ -1,6 +1,5 @@
 //! Cuts conductors into straight sections that are joined only at their ends, and finds those that a gap is in.
 
-use super::crossings::Polyline;
 use crate::currents::mesh::JOIN_TOLERANCE;
 use crate::currents::solved::box_tree::{BoxTree, nearest, point_at};
 use crate::message::{Error, Result};
@@ -43,10 +42,9 @@ impl Section {
     }
 }
 
-/// Cuts the `legs` of the `conductors` wherever an end or a bend of any conductor lies on one.
-pub fn cut_into_sections(conductors: &[Polyline], legs: &[Section]) -> Vec<Section> {
+/// Cuts the conductors' `legs` wherever one of `points` lies on one.
+pub fn cut_into_sections(legs: &[Section], mut points: Vec<Real3>) -> Vec<Section> {
     // Many conductors may share a point, which needs to be tested only once.
-    let mut points = Vec::from_iter(conductors.iter().flat_map(|(points, _)| points).copied());
     points.sort_unstable_by_key(|point| point.map(f64::to_bits));
     points.dedup();
     let (tree, mut sections) = (BoxTree::new(points.iter().map(|&point| [point; 2])), Vec::new());

@@ -27,24 +27,36 @@ impl Singularity {
     }
 }
 
-/// Where the elements of the run between `ends` start and end, as rising fractions of its length. `size` gives the length
-/// that an element should have at a point.
-///
-/// The division is symmetric: whole elements are laid from both ends and one in the middle, and the two beside that one
-/// take up the rest.
-pub fn divide(ends: [Real3; 2], size: impl Fn(Real3) -> f64) -> Vec<f64> {
-    let [first, second] = [ends, [ends[1], ends[0]]].map(|ends| HalfRun::new(ends, &size));
-    let total = first.elements + second.elements;
-    let side = 0.5 * (total - 1.0);
-    let mut stations = Vec::from_iter((1..).map(f64::from).take_while(|&station| station < side - SLIVER));
-    stations.extend((side > SLIVER).then_some(side));
-    let fraction = |own: &HalfRun, other: &HalfRun, station: f64| match station <= own.elements {
-        true => own.fraction(station),
-        false => 1.0 - other.fraction(total - station),
-    };
-    let from_start = stations.iter().map(|&station| fraction(&first, &second, station));
-    let from_end = stations.iter().rev().map(|&station| 1.0 - fraction(&second, &first, station));
-    [0.0].into_iter().chain(from_start).chain(from_end).chain([1.0]).collect()
+/// The size function, integrated along a straight run.
+pub struct Spacing([HalfRun; 2]);
+
+impl Spacing {
+    /// `size` gives the length that an element should have at a point.
+    pub fn new(ends: [Real3; 2], size: impl Fn(Real3) -> f64) -> Self {
+        Self([ends, [ends[1], ends[0]]].map(|ends| HalfRun::new(ends, &size)))
+    }
+
+    /// How many elements fit in, as a real number.
+    pub fn elements(&self) -> f64 {
+        self.0[0].elements + self.0[1].elements
+    }
+
+    /// Where elements start and end, as rising fractions of the run's length, if all sizes are divided by `fineness`.
+    ///
+    /// The division is symmetric: whole elements are laid from both ends and one in the middle, and the two beside that
+    /// one take up the rest.
+    pub fn cuts(&self, fineness: f64) -> Vec<f64> {
+        let ([first, second], side) = (&self.0, 0.5 * (fineness * self.elements() - 1.0));
+        let whole = (1..).map(f64::from).take_while(|&station| station < side - SLIVER);
+        let stations = Vec::from_iter(whole.chain((side > SLIVER).then_some(side)).map(|station| station / fineness));
+        let fraction = |own: &HalfRun, other: &HalfRun, station: f64| match station <= own.elements {
+            true => own.fraction(station),
+            false => 1.0 - other.fraction(self.elements() - station),
+        };
+        let from_start = stations.iter().map(|&station| fraction(first, second, station));
+        let from_end = stations.iter().rev().map(|&station| 1.0 - fraction(second, first, station));
+        [0.0].into_iter().chain(from_start).chain(from_end).chain([1.0]).collect()
+    }
 }
 
 /// The size function, integrated from one end of a run to its middle.
@@ -86,11 +98,16 @@ mod tests {
         let nodes = |length: f64| {
             let tips = [0.0, length].map(|x| Singularity { position: [x, 0.0, 0.0], size: 0.05, growth: 1.2 });
             let size = |point| tips.iter().map(|tip| tip.size_at(point)).fold(1.0, f64::min);
-            Vec::from_iter(divide(tips.map(|tip| tip.position), size).into_iter().map(|fraction| fraction * length))
+            Vec::from_iter(
+                Spacing::new(tips.map(|tip| tip.position), size)
+                    .cuts(1.0)
+                    .into_iter()
+                    .map(|fraction| fraction * length),
+            )
         };
         for length in (1..2000).map(|step| 0.005 * f64::from(step)) {
             let (before, after) = (nodes(length), nodes(length + 0.005));
-            assert!(before.is_sorted() && before.windows(2).all(|pair| pair[1] - pair[0] < 1.001));
+            assert!(before.is_sorted() && before.windows(2).all(|pair| pair[1] - pair[0] < 1.0 + 2.0 * SLIVER + 1e-3));
             assert!(before.iter().zip(before.iter().rev()).all(|(a, b)| (a + b - length).abs() < 1e-12));
             assert!(after.iter().all(|new| before.iter().any(|old| (new - old).abs() < 0.03)), "{length}");
         }

@@ -4,12 +4,12 @@
 //! size function that holds for a whole band.
 
 use super::basis::Basis;
-use super::grading::{Singularity, divide};
+use super::grading::{Singularity, Spacing};
 use super::quadrature::Line;
-use super::singularities::{self, SOURCE_GROWTH, tune};
-use crate::antenna::structure::{Segment, Structure, check_memory};
+use super::singularities::{self, SOURCE_GROWTH};
+use crate::antenna::structure::{GapKind, Segment, Structure, check_memory};
 use crate::currents::mesh::{UnionFind, WireMesh};
-use crate::currents::solved::box_tree::{BoxTree, point_at};
+use crate::currents::solved::box_tree::{BoxTree, nearest, point_at};
 use crate::currents::solved::incident::Nearby;
 use crate::currents::solved::meshing::Resolution;
 use crate::message::Result;
@@ -18,9 +18,11 @@ use std::ops::Range;
 
 /// By default an element is at most this fraction of its conductor's [`Run::scale`].
 const LONGEST_ELEMENT: f64 = 1.0 / 16.0;
-/// A deck's elements are no longer than its segments, or than this many wavelengths. The number leaves whole the sides of
-/// a grid that was made to the usual λ/10.
+/// A deck's longer segments make longer elements, up to this many wavelengths. The number leaves whole the sides of a
+/// grid that was made to the usual λ/10.
 const LONGEST_IN_DECK: f64 = 0.105;
+/// So few elements cost next to nothing, so a mesh of fewer is refined to the geometric mean of its count and this one.
+const CHEAP_ELEMENTS: f64 = 200.0;
 /// Grading makes no element shorter than this many radii.
 const SHORTEST_IN_RADII: f64 = 0.05;
 /// Along a real ground, waves are shorter than in the air. The mesh allows for up to this ratio.
@@ -42,9 +44,12 @@ pub struct Run {
     pub scale: f64,
     /// The longest element allowed, in m.
     pub longest: f64,
-    /// Whether the user chose [`Self::longest`].
-    is_fixed: bool,
-    pub is_gap: bool,
+    /// The run's share of the segments that its wire was given, or 0 if it was given no number.
+    given: f64,
+    /// Whether the run is part of a conductor with a number of `segments`, whose mesh is refined only by grading.
+    is_counted: bool,
+    wire: usize,
+    pub gap: Option<GapKind>,
     pub is_termination: bool,
 }
 
@@ -77,19 +82,29 @@ impl Mesh {
         resolution: &Resolution,
     ) -> Result<Self> {
         let runs = runs(structure, joined, terminations, resolution.wavelengths[0]);
-        let fineness = f64::from(1 << resolution.refinements);
-        check_memory(runs.iter().map(|run| (fineness * run.length / run.longest).round()).sum())?;
-        let singularities = singularities::find(joined, &runs, nearby);
-        let tree = BoxTree::new(singularities.iter().map(|singularity| [singularity.position; 2]));
+        check_memory(runs.iter().map(|run| (run.length / run.longest).round()).sum())?;
+        let spacings = spacings(&runs, &singularities::find(joined, &runs, nearby), resolution);
+        // A wire that was given more segments than its grading needs has all its elements shortened alike.
+        let mut counts = vec![[0.0; 2]; structure.wires.names.len()];
+        for (run, spacing) in runs.iter().zip(&spacings) {
+            counts[run.wire] = [counts[run.wire][0] + run.given, counts[run.wire][1] + spacing.elements()];
+        }
+        let total: f64 = spacings.iter().map(Spacing::elements).sum();
+        let of_small_model = (CHEAP_ELEMENTS / total).sqrt().max(1.0);
+        let fineness = |run: &Run| {
+            let [given, graded] = counts[run.wire];
+            (given / graded).max(if run.is_counted { 1.0 } else { of_small_model })
+                * f64::from(1 << resolution.refinements)
+        };
+        check_memory(
+            runs.iter().zip(&spacings).map(|(run, spacing)| fineness(run) * spacing.elements()).sum::<f64>().round(),
+        )?;
 
         let (mut segments, mut overlaps) = (Vec::new(), Vec::from_iter(joined.segments.iter().map(|_| Vec::new())));
         let (mut run_elements, mut element_terminations) = (Vec::new(), Vec::new());
-        for run in &runs {
-            let near = tree.near(run.ends, run.longest / SOURCE_GROWTH).into_iter().map(|index| singularities[index]);
-            let near = Vec::from_iter(near.filter(|one| one.size_at(nearest_point(one, run)) < run.longest));
-            let cuts = divide(run.ends, |point| size(run, &near, resolution, point) / fineness);
-            let (first, template) = (segments.len(), joined.segments[run.segments.start]);
-            check_memory((first + cuts.len()) as f64)?;
+        for (run, spacing) in runs.iter().zip(&spacings) {
+            let (cuts, first, template) =
+                (spacing.cuts(fineness(run)), segments.len(), joined.segments[run.segments.start]);
             let element =
                 |pair: &[f64]| Segment { ends: [0, 1].map(|side| point_at(run.ends, pair[side])), ..template };
             segments.extend(cuts.windows(2).map(element));
@@ -114,14 +129,21 @@ impl Mesh {
     }
 }
 
-fn nearest_point(singularity: &Singularity, run: &Run) -> Real3 {
-    point_at(run.ends, (dot(subtract(singularity.position, run.ends[0]), run.direction) / run.length).clamp(0.0, 1.0))
+fn spacings(runs: &[Run], singularities: &[Singularity], resolution: &Resolution) -> Vec<Spacing> {
+    let tree = BoxTree::new(singularities.iter().map(|singularity| [singularity.position; 2]));
+    let spacing = |run: &Run| {
+        let near = tree.near(run.ends, run.longest / SOURCE_GROWTH).into_iter().map(|index| singularities[index]);
+        let near =
+            Vec::from_iter(near.filter(|one| one.size + one.growth * nearest(one.position, run.ends).1 < run.longest));
+        Spacing::new(run.ends, |point| size(run, &near, resolution, point))
+    };
+    runs.iter().map(spacing).collect()
 }
 
 /// The length that an element of `run` should have at `point`.
 fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point: Real3) -> f64 {
     let mut longest = run.longest;
-    if let Some(index) = resolution.ground_index.filter(|_| !run.is_fixed && !run.is_termination) {
+    if let Some(index) = resolution.ground_index.filter(|_| !run.is_counted && !run.is_termination) {
         let wavelength = resolution.wavelengths[0];
         let nearness = (-2.0 * std::f64::consts::TAU * index * point[2].abs() / wavelength).exp();
         longest = longest.min(LONGEST_IN_DECK * wavelength / (1.0 + (index.min(MOST_SLOWING) - 1.0) * nearness));
@@ -133,7 +155,7 @@ fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point
 }
 
 fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], wavelength: f64) -> Vec<Run> {
-    let (is_gap, components) = (structure.gap_flags(), joined.components());
+    let (gaps, components) = (structure.gap_kinds(), joined.components());
     let (sizes, mut is_duplicate) = (sizes(joined, &components), vec![false; joined.segments.len()]);
     joined.duplicates().for_each(|[duplicate, _]| is_duplicate[duplicate] = true);
     let ranges = joined.runs(|first, next| {
@@ -142,22 +164,23 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], wavelen
         let is_alike =
             next >= structure.wires.sections.len() && a.wire == b.wire && (a.length() / b.length() - 1.0).abs() < 1e-2;
         is_alike
-            && !is_gap[first]
-            && !is_gap[next]
+            && gaps[first].is_none()
+            && gaps[next].is_none()
             && dot(joined.direction(first), joined.direction(next)) > 1.0 - 1e-10
     });
-    let default = tune("LONGEST", LONGEST_ELEMENT);
     let run = |segments: Range<usize>| {
         let (first, last) = (segments.start, segments.end - 1);
         let ends = [joined.segments[first].ends[0], joined.segments[last].ends[1]];
         let (length, scale) = (distance(ends[0], ends[1]), wavelength.min(2.0 * sizes[components[first]]));
         let section = structure.wires.sections.get(first);
-        let longest = match section {
-            // A termination needs only a node within it, so that its gap can carry a current.
-            _ if terminations[first] => length / 3.0,
-            Some(section) => section.step.unwrap_or(default * scale),
-            None => (length / segments.len() as f64).min(LONGEST_IN_DECK * wavelength),
+        let step = section.map_or(Some(length / segments.len() as f64), |section| section.step);
+        let longest = match step {
+            _ if terminations[first] => length,
+            Some(step) if section.is_none() => step.min(LONGEST_IN_DECK * wavelength).max(LONGEST_ELEMENT * scale),
+            _ => step.unwrap_or(0.0).max(LONGEST_ELEMENT * scale),
         };
+        // A gap always has nodes within it. A first one would make its capacitance jump, however near an edge it began.
+        let longest = if gaps[first].is_some() { longest.min(length / 2.5) } else { longest };
         Run {
             nodes: [joined.end_nodes[first][0], joined.end_nodes[last][1]],
             ends,
@@ -167,8 +190,10 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], wavelen
             component: components[first],
             scale,
             longest,
-            is_fixed: section.is_some_and(|section| section.step.is_some()),
-            is_gap: is_gap[first],
+            given: step.map_or(0.0, |step| length / step),
+            wire: joined.segments[first].wire,
+            is_counted: section.is_some_and(|section| section.step.is_some()),
+            gap: gaps[first],
             is_termination: terminations[first],
             segments,
         }

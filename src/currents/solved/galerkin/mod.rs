@@ -148,7 +148,7 @@ impl CurrentExpansion for Expansion<'_> {
 /// The linear system of one structure at one frequency.
 pub struct Galerkin<'a> {
     expansion: Expansion<'a>,
-    circuit: Circuit<'a>,
+    circuit: Circuit,
     medium: &'a Medium,
     ground: Ground,
 }
@@ -156,7 +156,7 @@ pub struct Galerkin<'a> {
 impl<'a> Galerkin<'a> {
     /// `joined` holds the structure's own segments.
     pub fn new(
-        structure: &'a Structure,
+        structure: &Structure,
         joined: &'a WireMesh,
         (mesh, near): (&'a Mesh, &'a NearPairs),
         medium: &'a Medium,
@@ -168,7 +168,7 @@ impl<'a> Galerkin<'a> {
 }
 
 impl System for Galerkin<'_> {
-    fn circuit(&self) -> &Circuit<'_> {
+    fn circuit(&self) -> &Circuit {
         &self.circuit
     }
 

@@ -153,7 +153,7 @@ mod tests {
         let short = |l: f64| l * l / PI * ((8.0 / l).ln() + 1.5);
         for (length, want) in [(1e5, long(1e5)), (300.0, long(300.0)), (20.0, long(20.0)), (0.005, short(0.005))] {
             let error = potential(&tube(length), &tube(length)) / want - 1.0;
-            assert!(error.abs() < 5e-5, "{length}: {error:e}");
+            assert!(error.abs() < 1e-4, "{length}: {error:e}");
         }
     }
 

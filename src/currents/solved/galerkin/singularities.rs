@@ -2,30 +2,29 @@
 
 use super::grading::Singularity;
 use super::mesh::Run;
+use crate::antenna::structure::GapKind;
 use crate::currents::mesh::WireMesh;
 use crate::currents::solved::box_tree::{BoxTree, closest_approach, point_at};
 use crate::currents::solved::incident::Nearby;
 use crate::physics::vector::{cross, dot, length, scale};
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 /// The size of an element at a free end, as a fraction of its conductor's [`Run::scale`].
-const END_SIZE: f64 = 1.0 / 400.0;
-/// The size at a free end is also at most this fraction of its run's length, and of the run's longest element.
-const END_SHARE: f64 = 1.0 / 8.0;
+const END_SIZE: f64 = 1.0 / 4000.0;
+/// The size at a free end is also at most this fraction of its run's length.
+const END_SHARE: f64 = 1.0 / 30.0;
 /// The size at a right-angled bend, as a fraction of the scale.
-const BEND_SIZE: f64 = 1.0 / 80.0;
+const BEND_SIZE: f64 = 1.0 / 160.0;
 /// The size at the edge of a gap, as a fraction of the gap's width.
-const GAP_SIZE: f64 = 0.3;
+const GAP_SIZE: f64 = 0.15;
+/// [`GAP_SIZE`] for a load, whose large reactance magnifies any error in the gap's capacitance.
+const LOAD_GAP_SIZE: f64 = 0.02;
 /// The strength of a junction of three or more wires, where a right-angled bend has 1.
 const JUNCTION_STRENGTH: f64 = 1.5;
 /// A conductor whose bends and junctions add up to more strength than this is graded less at each. It is a grid or a
 /// cage, whose wires shield each other.
-const GRID_STRENGTH: f64 = 130.0;
+const GRID_STRENGTH: f64 = 90.0;
 /// How fast elements grow away from a singularity: each is about e to this power times as long as the one before.
-pub const GROWTH: f64 = 1.2;
+const GROWTH: f64 = 1.2;
 /// [`GROWTH`] near a source with a given current, whose field must also be integrated along each element.
 pub const SOURCE_GROWTH: f64 = 0.4;
 
@@ -42,20 +41,21 @@ pub fn find(mesh: &WireMesh, runs: &[Run], nearby: &Nearby) -> Vec<Singularity> 
     for (runs, strength) in meeting.iter().zip(&strengths) {
         runs.first().into_iter().for_each(|(run, _)| totals[run.component] += strength);
     }
-    let (bend, end, gap_size, growth) =
-        (tune("BEND", BEND_SIZE), tune("END", END_SIZE), tune("GAP", GAP_SIZE), tune("GROWTH", GROWTH));
-    let bend_size = |run: &Run| bend * run.scale * (totals[run.component] / GRID_STRENGTH).max(1.0).powi(2);
+    let bend_size = |run: &Run| BEND_SIZE * run.scale * (totals[run.component] / GRID_STRENGTH).max(1.0).powi(2);
 
     let mut found = Vec::new();
     for ((node, runs), strength) in mesh.nodes.iter().zip(&meeting).zip(strengths) {
         let Some(&(first, _)) = runs.first() else { continue };
-        let beside_gaps = runs.iter().filter(|(run, _)| !run.is_gap || runs.len() == 1);
-        let shortest = beside_gaps.map(|(run, _)| run.length.min(run.longest)).fold(f64::INFINITY, f64::min);
-        let end_size = (end * first.scale).min(END_SHARE * shortest);
+        let beside_gaps = runs.iter().filter(|(run, _)| run.gap.is_none() || runs.len() == 1);
+        let shortest = beside_gaps.map(|(run, _)| run.length).fold(f64::INFINITY, f64::min);
+        let end_size = (END_SIZE * first.scale).min(END_SHARE * shortest);
         let is_free = runs.len() == 1 && !node.is_grounded;
-        let of_gaps = runs.iter().filter(|(run, _)| run.is_gap).map(|(run, _)| (gap_size * run.length).max(end_size));
+        let of_gaps = runs.iter().filter_map(|(run, _)| {
+            let share = if run.gap? == GapKind::Loaded { LOAD_GAP_SIZE } else { GAP_SIZE };
+            Some((share * run.length).max(end_size))
+        });
         let size = of_gaps.fold(if is_free { end_size } else { bend_size(first) / strength }, f64::min);
-        found.push(Singularity { position: node.position, size, growth });
+        found.push(Singularity { position: node.position, size, growth: GROWTH });
     }
 
     let tree = BoxTree::new(runs.iter().map(|run| run.ends));
@@ -68,7 +68,7 @@ pub fn find(mesh: &WireMesh, runs: &[Run], nearby: &Nearby) -> Vec<Singularity> 
                     // Parallel wires do not disturb each other's charge but at their ends.
                     let size = bend_size(run) / length(cross(run.direction, other.direction)).powi(2);
                     let position = point_at(other.ends, closest_approach(other.ends, run.ends).0[0]);
-                    found.push(Singularity { position, size, growth });
+                    found.push(Singularity { position, size, growth: GROWTH });
                 }
             }
         }
@@ -77,7 +77,11 @@ pub fn find(mesh: &WireMesh, runs: &[Run], nearby: &Nearby) -> Vec<Singularity> 
             found.push(Singularity { position, size: 0.0, growth: SOURCE_GROWTH });
         }
     }
-    found.extend(nearby.points.iter().map(|&position| Singularity { position, size: 0.0, growth: SOURCE_GROWTH }));
+    found.extend(nearby.points.iter().chain(nearby.lines.as_flattened()).map(|&position| Singularity {
+        position,
+        size: 0.0,
+        growth: SOURCE_GROWTH,
+    }));
     found.retain(|singularity| singularity.size.is_finite());
     found
 }

@@ -7,9 +7,9 @@
 use crate::antenna::structure::{Segment, Structure};
 use crate::currents::mesh::near_pairs;
 use crate::currents::solved::box_tree::{closest_approach, nearest};
-use crate::currents::solved::cycles::short_cycles;
+use crate::currents::solved::cycles::{Cycle, short_cycles};
 use crate::currents::solved::incident::Nearby;
-use crate::currents::solved::rules::{Subject, Violation, Violations, long_segments};
+use crate::currents::solved::rules::{LONGEST_SEGMENT, Subject, Violation, Violations, rounded};
 use crate::message::{Warning, WarningKind};
 use crate::physics::Ground;
 use crate::physics::vector::{distance, dot};
@@ -24,12 +24,16 @@ const LARGEST_RATIO_AT_PORT: f64 = 2.0;
 const SHORTEST_SEGMENT: [f64; 2] = [2.0, 1.0];
 /// With the thin-wire kernel, a shorter segment is doubtful, but does not decide the formulation. In radii.
 const DOUBTFUL_SEGMENT: f64 = 4.0;
+/// A segment of more wavelengths than this suggests a wrong unit. Meshing its deck afresh could take hours.
+const MISTAKEN_SEGMENT: f64 = 2.0;
 /// Wires are close within this fraction of a segment's length.
 const CLOSE: f64 = 0.25;
 /// A wire that runs along the ground must be this fraction of its segments' length above it, if it rises elsewhere.
 const LOWEST_WIRE: f64 = 0.02;
 /// A loop is small if its perimeter is under this many wavelengths.
 const SMALL_LOOP: f64 = 0.1;
+/// A loop with nothing beside it is small only under this many wavelengths, where rounding swamps its inductance.
+const SMALL_LONE_LOOP: f64 = 1e-4;
 /// A source with a given current must be this many segment lengths from a wire.
 const NEAREST_SOURCE: f64 = 2.0;
 
@@ -42,7 +46,7 @@ const USE_GALERKIN: &str = "set formulation = \"galerkin\"";
 pub struct Limits {
     /// The rules that are broken at any frequency.
     pub violations: Vec<Violation>,
-    /// The perimeter in m, and a segment, of each loop that has other wires beside it and may be small.
+    /// For each loop that may be small: the wavelength in m above which it is, and one of its segments.
     loops: Vec<(f64, usize)>,
 }
 
@@ -55,31 +59,40 @@ impl Limits {
         check_ports(subject, &mut violations);
         check_spacings(subject, &mut violations);
         for (index, gap) in nearby.gaps(subject.mesh, |segment| NEAREST_SOURCE * segment.length()) {
-            let fault = || format!("is {gap:.2e} m from a source with a given current, too near for its segments");
+            let fault =
+                || format!("is {} m from a source with a given current, too near for its segments", rounded(gap));
             violations.add("near source", &subject.mesh.segments[index], fault, &or_galerkin("divide it further"));
         }
+        let alone = nearby.is_empty().then(|| subject.segments().count());
+        let small_from = |cycle: Cycle| {
+            let limit = if Some(cycle.segments.len()) == alone { SMALL_LONE_LOOP } else { SMALL_LOOP };
+            (cycle.perimeter / limit, cycle.closing_segment())
+        };
+        // Two segments that lie on each other are no loop.
         let cycles = short_cycles(subject.mesh, SMALL_LOOP * longest_wavelength).into_iter();
-        let has_neighbours = |count: usize| count < subject.segments().count() || !nearby.is_empty();
-        let loops = cycles.filter(|cycle| cycle.segments.len() > 2 && has_neighbours(cycle.segments.len()));
-        Self {
-            violations: violations.found,
-            loops: loops.map(|cycle| (cycle.perimeter, cycle.closing_segment())).collect(),
-        }
+        let loops = cycles.filter(|cycle| cycle.segments.len() > 2).map(small_from).collect();
+        Self { violations: violations.found, loops }
     }
 
     /// The rules that are broken somewhere between the shortest and the longest of these `wavelengths`, in m.
     pub fn at_wavelengths(&self, subject: &Subject<'_>, [shortest, longest]: [f64; 2]) -> Vec<Violation> {
         let mut violations = subject.no_violations();
-        for &(_, segment) in self.loops.iter().filter(|(perimeter, _)| *perimeter < SMALL_LOOP * longest) {
-            let fault =
-                "closes a loop under λ/10 around, in which NEC-2's method lets other charges drive a false current";
+        for &(_, segment) in self.loops.iter().filter(|(small_from, _)| *small_from < longest) {
+            let fault = "closes an electrically small loop, in which NEC-2's method finds a false current";
             violations.add("small loop", &subject.mesh.segments[segment], || fault.into(), USE_GALERKIN);
         }
-        [violations.found, long_segments(subject, shortest, &or_galerkin("divide them"))].concat()
+        for (_, segment) in subject.segments().filter(|(_, segment)| segment.length() > LONGEST_SEGMENT * shortest) {
+            let fault = "has segments longer than λ/5, on which the currents are unreliable";
+            violations.add("long segments", segment, || fault.into(), &or_galerkin("divide them"));
+        }
+        violations.found
     }
 
     /// The note that says why a band of `wavelengths` needs Galerkin's method. None if it does not.
     pub fn note(&self, subject: &Subject<'_>, wavelengths: [f64; 2]) -> Option<Warning> {
+        if subject.segments().any(|(_, segment)| segment.length() > MISTAKEN_SEGMENT * wavelengths[0]) {
+            return None;
+        }
         let in_band = self.at_wavelengths(subject, wavelengths);
         let Violation { place, cause, .. } =
             self.violations.iter().chain(&in_band).find(|one| one.rule != RATHER_SHORT)?;
@@ -122,11 +135,11 @@ fn check_radii(subject: &Subject<'_>, violations: &mut Violations<'_>) {
         ranges[component] = [ranges[component][0].min(segment.radius), ranges[component][1].max(segment.radius)];
     }
     for (index, [thin, thick]) in extremes(subject, |segment| segment.radius) {
-        let ([least, most], ratio) = (ranges[components[index]], thick.radius / thin.radius);
+        let ([least, most], ratio) = (ranges[components[index]], rounded(thick.radius / thin.radius));
         if ratio > 1.001 && most > LARGEST_RADIUS_RATIO * least {
             let other = subject.name_of(thin, thick);
             let fault =
-                || format!("is {ratio:.2} times as thick as {other}, and NEC-2's method errs at a step in the radius");
+                || format!("is {ratio} times as thick as {other}, and NEC-2's method errs at a step in the radius");
             violations.add("step in radius", thick, fault, USE_GALERKIN);
         }
     }
@@ -156,9 +169,7 @@ fn check_lengths(subject: &Subject<'_>, violations: &mut Violations<'_>) {
 
 fn check_ports(subject: &Subject<'_>, violations: &mut Violations<'_>) {
     let Subject { structure, mesh, terminations, .. } = *subject;
-    let fed = structure.drives.iter().flat_map(|drive| drive.gap_segments.iter().map(|&(segment, _)| segment));
-    let linked = structure.networks.iter().flat_map(|network| network.segments);
-    for index in fed.chain(linked).filter(|&index| !terminations[index]) {
+    for index in structure.terminal_segments().filter(|&index| !terminations[index]) {
         let (own, nodes) = (&mesh.segments[index], mesh.end_nodes[index].map(|node| &mesh.nodes[node]));
         let free_ends = nodes.iter().filter(|node| node.ends.len() == 1 && !node.is_grounded).count();
         // A wire of one segment only holds the terminals of a network.
@@ -211,7 +222,11 @@ fn check_spacings(subject: &Subject<'_>, violations: &mut Violations<'_>) {
         if shared == 0 && (is_beside_end(first, second) || is_beside_end(second, first) || (is_alongside && is_unequal))
         {
             let fault = || {
-                format!("passes within {gap:.2e} m of {}, too near for its segments", subject.name_of(first, second))
+                format!(
+                    "passes within {} m of {}, too near for its segments",
+                    rounded(gap),
+                    subject.name_of(first, second)
+                )
             };
             violations.add(
                 "close wires",
@@ -225,7 +240,7 @@ fn check_spacings(subject: &Subject<'_>, violations: &mut Violations<'_>) {
     let height = |segment: &Segment| segment.ends[0][2].max(segment.ends[1][2]);
     let is_low = |segment: &Segment| subject.ground != Ground::None && height(segment) < LOWEST_WIRE * segment.length();
     for (_, [low, _]) in extremes(subject, height).filter(|(_, [low, high])| is_low(low) && !is_low(high)) {
-        let fault = || format!("runs {:.2e} m above the ground, too low for its segments", height(low));
+        let fault = || format!("runs {} m above the ground, too low for its segments", rounded(height(low)));
         violations.add("wire along the ground", low, fault, &or_galerkin("make them shorter towards its junction"));
     }
 }

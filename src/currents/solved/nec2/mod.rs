@@ -38,14 +38,14 @@ const REAL_GROUND_COST: usize = 12;
 /// The linear system of one structure at one frequency.
 pub struct Nec2<'a> {
     basis: Basis<'a>,
-    circuit: Circuit<'a>,
+    circuit: Circuit,
     medium: &'a Medium,
     ground: Ground,
     has_extended_kernel: bool,
 }
 
 impl<'a> Nec2<'a> {
-    pub fn new(structure: &'a Structure, mesh: &'a WireMesh, medium: &'a Medium, ground: Ground) -> Self {
+    pub fn new(structure: &Structure, mesh: &'a WireMesh, medium: &'a Medium, ground: Ground) -> Self {
         let mut basis = Basis::new(mesh, medium.wavenumber());
         let circuit = Circuit::new(structure, mesh, medium, &mut basis);
         Self { basis, circuit, medium, ground, has_extended_kernel: structure.has_extended_kernel }
@@ -53,7 +53,7 @@ impl<'a> Nec2<'a> {
 }
 
 impl System for Nec2<'_> {
-    fn circuit(&self) -> &Circuit<'_> {
+    fn circuit(&self) -> &Circuit {
         &self.circuit
     }
 
