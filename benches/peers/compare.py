@@ -124,12 +124,13 @@ class Comparison:
         (self.folder / "deck.nec").write_text(deck)
         commands = {
             "hertzian": ["/usr/bin/time", "-f%M", "-omemory", self.hertzian, "radiation", "deck.nec", "--json"],
+            "galerkin": [self.hertzian, "radiation", "deck.nec", "--json", "--set", "formulation=galerkin"],
             "nec2c": ["nec2c", "-ideck.nec", "-odeck.out"],
             "nec2++": [sys.executable, decks.__file__, "deck.nec"],
         }
         times: dict[str, list[float]] = {program: [] for program in commands}
         printed = {}
-        for program in ["hertzian", "nec2c", "hertzian", "nec2++"] * 3:
+        for program in ["hertzian", "galerkin", "nec2c", "galerkin", "hertzian", "nec2++"] * 3:
             began = time.perf_counter()
             printed[program] = subprocess.check_output(commands[program], cwd=self.folder, text=True)
             times[program].append(time.perf_counter() - began)
@@ -141,6 +142,9 @@ class Comparison:
             if not abs(theirs / ours - 1) < 5e-3:
                 sys.exit(f"{peer} finds {theirs} Ω and hertzian {ours} Ω, so its time would mean nothing")
             show(name, label, float(np.median(times["hertzian"])), peer, float(np.median(times[peer])))
+        [galerkin, nec2] = (float(np.median(times[program])) for program in ("galerkin", "hertzian"))
+        unknowns = json.loads(printed["galerkin"].splitlines()[0])["unknowns"]
+        show(name, f"cpu, whole process, Galerkin's method, {unknowns} unknowns", galerkin, "NEC-2's method", nec2)
 
     def curtain(self) -> None:
         self.solve("curtain", decks.curtain())

@@ -250,3 +250,29 @@ def test_a_solution_writes_data_and_films():
     written = solution.write("out", grid=grid, data=[{"file": "e.npy", "quantities": ["E_y"]}], image=film)
     assert written.files[::2] == [Path("out/e.npy"), Path("out/f.gif")] and written.files[2].read_bytes()[:3] == b"GIF"
     assert np.array_equal(np.load("out/e.npy")[0], solution.evaluate("E_y", **grid)["E_y"])
+
+
+def test_converge_refines_the_mesh_and_formulation_picks_the_method():
+    sources = [hz.Conductor([0, 0, -0.24], [0, 0, 0.24], "1 mm"), hz.Port([0, 0, 0], gap="1 cm")]
+    solution = hz.Antenna(sources).excite("300 MHz")
+    own, finest = solution.radiation(), solution.radiation(converge=True)
+    assert (own.formulation, own.refinements, own.ports[0].impedance_change) == ("galerkin", [], None)
+    first, before, last = finest.refinements
+    assert (first.impedances, last.unknowns) == ([solution.ports[0].impedance], finest.unknowns)
+    assert finest.ports[0].impedance_change == pytest.approx(abs(last.impedances[0] - before.impedances[0]))
+    assert 0 < finest.ports[0].impedance_change < 0.1 and finest.gain_change_db < 0.01
+
+    with pytest.warns(hz.HertzianWarning, match="`gap` is left out"):
+        assert hz.Antenna(sources, formulation="nec2").excite("300 MHz").radiation().unknowns == 21
+    with pytest.warns(hz.HertzianWarning, match="longer than λ/5"):
+        coarse = hz.Antenna([hz.Conductor([0, 0, -2.25], [0, 0, 2.25], "1 mm", segments=4), sources[1]]).excite(3e8)
+    with pytest.warns(hz.HertzianWarning, match="has not converged"):
+        coarse.radiation(converge=True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_deck_that_changes_method_has_a_note_and_no_warning():
+    Path("step.nec").write_text("GW 1 9 0 0 0 0 0 0.3 0.004\nGW 2 5 0 0 0.3 0 0 0.47 0.002\nGE 0\nEX 0 1 7 0 1 0\n")
+    figures = hz.load("step.nec").excite().radiation()
+    assert figures.formulation == "galerkin" and "wire 1 is 2 times as thick" in figures.notes[0]
+    assert hz.load("step.nec", formulation="nec2")._surroundings == {"formulation": "nec2"}

@@ -74,8 +74,13 @@ impl Antenna {
         }
 
         let ground = ground.unwrap_or_default();
-        let mut assembly =
-            Assembly::new(medium, ground, depth, self.resolution(meshing, &choices, ground)?, expected as usize);
+        let mut assembly = Assembly::new(
+            medium,
+            ground,
+            depth,
+            self.resolution(frequency, meshing, &choices, ground)?,
+            expected as usize,
+        );
         let decks = Vec::from_iter(choices.iter().filter_map(|choice| match choice {
             Choice::Deck(case) => Some(&case.structure),
             Choice::Output(..) => None,
@@ -146,16 +151,26 @@ impl Antenna {
 
     /// What the mesh must resolve. The band takes in a deck's own frequencies where it meets them, so that all of those get
     /// one formulation and one mesh. A conductor's lengths may follow a swept wavelength, so a sweep counts only for decks.
-    fn resolution(&self, meshing: Meshing, choices: &[Choice<'_>], ground: Ground) -> Result<Resolution> {
+    fn resolution(
+        &self,
+        frequency: f64,
+        meshing: Meshing,
+        choices: &[Choice<'_>],
+        ground: Ground,
+    ) -> Result<Resolution> {
         let files =
             self.sources.iter().filter_map(|(source, _)| if let Source::Nec(nec) = source { Some(nec) } else { None });
+        // A deck with several structures gives each its own frequencies, and the others' must not count.
+        let asked = files
+            .clone()
+            .all(|nec| nec.has_one_structure())
+            .then_some([Some(meshing.band), self.swept_band.filter(|_| !self.has_conductors())]);
         let listed = files.zip(choices).filter_map(|(nec, choice)| choice.band(nec));
         let widen = |[low, high]: [f64; 2], [first, last]: [f64; 2]| match first <= high && low <= last {
             true => [low.min(first), high.max(last)],
             false => [low, high],
         };
-        let [low, high] =
-            self.swept_band.filter(|_| !self.has_conductors()).into_iter().chain(listed).fold(meshing.band, widen);
+        let [low, high] = asked.into_iter().flatten().flatten().chain(listed).fold([frequency; 2], widen);
         let (bottom, top) = (self.medium_at(low)?, self.medium_at(high)?);
         Ok(Resolution {
             formulation: self.formulation,

@@ -45,6 +45,12 @@ pub enum Contents {
 }
 
 impl Nec {
+    /// Whether all of a deck's cases have the same wires. True of any output.
+    pub(crate) fn has_one_structure(&self) -> bool {
+        let Contents::Deck(deck) = &self.file.contents else { return true };
+        deck.cases.iter().all(|case| Arc::ptr_eq(&case.structure.wires, &deck.cases[0].structure.wires))
+    }
+
     /// Reads a deck or an output, and solves nothing.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::from_bytes(path.as_ref(), &text::read_bytes(path.as_ref(), limits::NEC_BYTES)?)

@@ -3,11 +3,11 @@
 use super::galerkin::{self, NearPairs};
 use super::incident::Nearby;
 use super::rules::{self, Violation};
-use super::{nec2, remote};
+use super::{nec2, remote, subdivision};
 use crate::antenna::structure::{Structure, check_memory};
 use crate::control::Watch;
 use crate::currents::mesh::WireMesh;
-use crate::message::{Result, Warning};
+use crate::message::{Error, Result, Warning};
 use crate::parallel::locked;
 use crate::physics::vector::span;
 use crate::physics::{Formulation, Ground};
@@ -53,7 +53,9 @@ pub struct MeshInput {
 /// All of a solve's preparation that does not depend on the frequency.
 pub struct Meshed {
     input: MeshInput,
-    /// The structure's own segments, joined.
+    /// The structure that is solved, which may have had segments cut.
+    pub structure: Structure,
+    /// That structure's segments, joined.
     pub joined: WireMesh,
     /// Whether each of those segments belongs to a remote termination.
     pub terminations: Vec<bool>,
@@ -96,29 +98,33 @@ impl Meshed {
     }
 
     fn new(input: MeshInput) -> Result<Self> {
-        let MeshInput { ref structure, ref nearby, ground, ref resolution } = input;
-        check_memory(structure.wires.segments.len() as f64)?;
-        let joins_ground = (ground != Ground::None).then_some(!structure.leaves_ground_ends_free);
-        let joined = WireMesh::joined(&structure.wires.segments, &structure.wires.sections, joins_ground);
-        let terminations = remote::terminations(structure, &joined);
-        let subject = rules::Subject { structure, mesh: &joined, terminations: &terminations, ground };
-        let mut violations = rules::of_geometry(&subject, nearby)?;
-
-        let is_auto = resolution.formulation == Formulation::Auto;
-        let may_be_nec2 = resolution.formulation == Formulation::Nec2
-            || (is_auto && structure.wires.sections.is_empty() && resolution.refinements == 0);
-        let limits = may_be_nec2.then(|| nec2::Limits::new(&subject, nearby, resolution.wavelengths[1]));
-        let note = limits.as_ref().filter(|_| is_auto).and_then(|limits| limits.note(&subject, resolution.wavelengths));
-        let method = match limits.filter(|_| note.is_none()) {
-            Some(limits) => {
-                violations.extend_from_slice(&limits.violations);
-                Method::Nec2(limits)
-            }
-            None => {
-                Method::Galerkin(galerkin::Mesh::new(structure, &joined, &terminations, nearby, resolution)?.into())
-            }
+        let (nearby, ground, resolution) = (&input.nearby, input.ground, &input.resolution);
+        let Resolution { formulation, wavelengths, refinements, .. } = *resolution;
+        let mut structure = match formulation {
+            Formulation::Nec2 if refinements > 0 => subdivision::refined(&input.structure, refinements)?,
+            _ => input.structure.clone(),
         };
-        Ok(Self { input, joined, terminations, method, violations, note, near_pairs: OnceLock::new() })
+        let (mut joined, mut terminations) = join(&structure, ground)?;
+        let subject = rules::Subject { structure: &structure, mesh: &joined, terminations: &terminations, ground };
+        let mut violations = rules::of_geometry(&subject, nearby, wavelengths[0])?;
+
+        let is_free_choice =
+            formulation == Formulation::Auto && structure.wires.sections.is_empty() && refinements == 0;
+        let may_be_nec2 = formulation == Formulation::Nec2 || is_free_choice;
+        let limits = may_be_nec2.then(|| nec2::Limits::new(&subject, nearby, wavelengths[1]));
+        let note = limits.as_ref().filter(|_| is_free_choice).and_then(|limits| limits.note(&subject, wavelengths));
+        let method = if let Some(limits) = limits.filter(|_| note.is_none()) {
+            violations.extend_from_slice(&limits.violations);
+            Method::Nec2(limits)
+        } else {
+            if let Some(narrowed) = subdivision::with_narrow_gaps(&structure, wavelengths[0])? {
+                ((joined, terminations), structure) = (join(&narrowed, ground)?, narrowed);
+            }
+            // If the mesh is too large, the note tells how to get NEC-2's smaller one.
+            let mesh = galerkin::Mesh::new(&structure, &joined, &terminations, nearby, resolution);
+            Method::Galerkin(mesh.map_err(|error| note.iter().map(Warning::to_string).fold(error, Error::note))?.into())
+        };
+        Ok(Self { input, structure, joined, terminations, method, violations, note, near_pairs: OnceLock::new() })
     }
 
     /// The near pairs of this structure's Galerkin `mesh`. They are integrated for the first solve, and not for a check.
@@ -136,7 +142,7 @@ impl Meshed {
 
     /// The rules that are broken at one `wavelength` in m, beside [`Self::violations`].
     pub fn violations_at(&self, wavelength: f64) -> Result<Vec<Violation>> {
-        let (structure, ground, terminations) = (&self.input.structure, self.input.ground, &self.terminations);
+        let (structure, ground, terminations) = (&self.structure, self.input.ground, &self.terminations);
         let subject = rules::Subject { structure, mesh: &self.joined, terminations, ground };
         match &self.method {
             Method::Nec2(limits) => {
@@ -152,4 +158,13 @@ impl Meshed {
             }
         }
     }
+}
+
+/// The structure's segments joined, and whether each belongs to a remote termination.
+fn join(structure: &Structure, ground: Ground) -> Result<(WireMesh, Vec<bool>)> {
+    check_memory(structure.wires.segments.len() as f64)?;
+    let joins_ground = (ground != Ground::None).then_some(!structure.leaves_ground_ends_free);
+    let joined = WireMesh::joined(&structure.wires.segments, &structure.wires.sections, joins_ground);
+    let terminations = remote::terminations(structure, &joined);
+    Ok((joined, terminations))
 }

@@ -12,6 +12,7 @@ mod incident;
 mod meshing;
 mod remote;
 mod rules;
+mod subdivision;
 mod system;
 
 mod galerkin;
@@ -65,13 +66,10 @@ pub struct Problem<'a> {
 
 /// Solves a structure, and adds its wires, ports and power.
 pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> Result<()> {
-    let (medium, ground, refinements) = (assembly.medium, assembly.ground, assembly.resolution.refinements);
-    let is_nec2 = assembly.resolution.formulation == Formulation::Nec2;
-    let refined = (is_nec2 && refinements > 0).then(|| nec2::refined(problem.structure, refinements)).transpose()?;
-    let structure = refined.as_ref().unwrap_or(problem.structure);
-    let nearby = Nearby::new(structure, Some(&*assembly).filter(|_| problem.coupling == Coupling::Mutual));
-    let resolution = assembly.resolution;
-    let meshed = Meshed::shared(MeshInput { structure: structure.clone(), nearby, ground, resolution })?;
+    let (medium, ground, resolution) = (assembly.medium, assembly.ground, assembly.resolution);
+    let nearby = Nearby::new(problem.structure, Some(&*assembly).filter(|_| problem.coupling == Coupling::Mutual));
+    let meshed = Meshed::shared(MeshInput { structure: problem.structure.clone(), nearby, ground, resolution })?;
+    let structure = &meshed.structure;
     let at_frequency = meshed.violations_at(assembly.effective_wavelength)?;
     meshed.note.iter().for_each(|note| assembly.warn(note.clone()));
     meshed.violations.iter().chain(&at_frequency).for_each(|violation| violation.warn(assembly));

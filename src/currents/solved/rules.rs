@@ -7,12 +7,15 @@ use crate::currents::assembly::Assembly;
 use crate::currents::mesh::{WireMesh, near_pairs};
 use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::physics::Ground;
+use crate::physics::vector::{cross, dot, length, scale};
 use std::collections::HashSet;
 
 /// A longer segment gets a warning. In wavelengths.
 pub const LONGEST_SEGMENT: f64 = 0.2;
 /// A larger radius gets a warning. In wavelengths.
 const LARGEST_RADIUS: f64 = 1.0 / 30.0;
+/// Wires that meet at a sharp angle get a warning if they lie within each other for longer. In wavelengths.
+const LONGEST_OVERLAP: f64 = 0.05;
 /// A longer segment is refused over a real ground, where the work grows with its length. In wavelengths.
 const LONGEST_OVER_REAL_GROUND: f64 = 2.0;
 
@@ -93,8 +96,9 @@ pub fn rounded(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)
 }
 
-/// Refuses a geometry that cannot be solved, and lists what is doubtful in one that can.
-pub fn of_geometry(subject: &Subject<'_>, nearby: &Nearby) -> Result<Vec<Violation>> {
+/// Refuses a geometry that cannot be solved, and lists what is doubtful in one that can. `wavelength` is the
+/// band's shortest, in m.
+pub fn of_geometry(subject: &Subject<'_>, nearby: &Nearby, wavelength: f64) -> Result<Vec<Violation>> {
     let (Subject { structure, mesh, ground, .. }, mut violations) = (*subject, subject.no_violations());
     for (index, segment) in subject.segments() {
         let heights = segment.ends.map(|end| end[2]);
@@ -144,6 +148,10 @@ pub fn of_geometry(subject: &Subject<'_>, nearby: &Nearby) -> Result<Vec<Violati
         {
             let fault = || format!("touches {} where they are not joined", subject.name_of(first, second));
             violations.add("touching wires", second, fault, "move them apart, or let one end on the other");
+        } else if mesh.shared_nodes(a, b) == 1 && overlap(mesh, a, b) > LONGEST_OVERLAP * wavelength {
+            let (other, length) = (subject.name_of(first, second), rounded(overlap(mesh, a, b)));
+            let fault = || format!("runs inside {other} for {length} m or more from their junction");
+            violations.add("overlapping wires", second, fault, "widen the angle between them, or make them thinner");
         }
     });
 
@@ -192,6 +200,16 @@ pub fn of_given_segments(subject: &Subject<'_>, wavelength: f64) -> Vec<Violatio
         }
     }
     violations.found
+}
+
+/// How far from their common node the surfaces of segments `a` and `b` part, in m. It is 0 unless their angle is acute.
+fn overlap(mesh: &WireMesh, a: usize, b: usize) -> f64 {
+    let outwards = |own: usize, other: usize| {
+        scale(mesh.direction(own), if mesh.end_nodes[other].contains(&mesh.end_nodes[own][0]) { 1.0 } else { -1.0 })
+    };
+    let ([first, second], (u, v)) = ([a, b].map(|index| &mesh.segments[index]), (outwards(a, b), outwards(b, a)));
+    let parting = (first.radius + second.radius) * dot(u, v) / length(cross(u, v));
+    parting.clamp(0.0, first.length().min(second.length()))
 }
 
 /// Whether a chain of segments that is only a few radii long leads from segment `a` to `b`. If so, they touch because

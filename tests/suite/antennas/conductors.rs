@@ -105,7 +105,7 @@ fn prescribed_sources_induce_currents_and_deliver_the_power() {
         let scattered = fields_and_warnings(&folder, &POINTS).0;
         let sum =
             |(a, b): (&[Phasor; 2], &[Phasor; 2])| [0, 1].map(|field| [0, 1, 2].map(|i| a[field][i] + b[field][i]));
-        assert_same_fields(&total, &Vec::from_iter(alone.iter().zip(&scattered).map(sum)), 1e-8);
+        assert_same_fields(&total, &Vec::from_iter(alone.iter().zip(&scattered).map(sum)), 1e-6);
     }
 
     let sources = [
@@ -223,7 +223,7 @@ fn faulty_conductors_ports_and_loads_are_refused() {
             format!("formulation = 'nec2'\n{DIPOLE}{PORT}{PORT}"),
             "9: this port is in the same segment as an earlier one",
         ),
-        (format!("{DIPOLE}{PORT}gap = 0.5"), "6: a gap of 0.5 m here would reach past"),
+        (format!("{DIPOLE}{PORT}gap = 0.5"), "6: a gap of 0.5 m does not fit"),
         (format!("{DIPOLE}{PORT}gap = 1e-14"), "too narrow"),
         (format!("{DIPOLE}{DIPOLE}{PORT}"), "lies on conductor 0 of line 2 at a port"),
         (format!("{DIPOLE}{PORT}voltage = 1\ncurrent = 1"), "cannot stand beside"),

@@ -66,6 +66,16 @@ fn each_fault_of_nec2_is_a_note_under_auto_and_a_warning_under_nec2() {
 }
 
 #[test]
+fn a_port_on_an_undivided_wire_feeds_its_middle() {
+    let [whole, divided] = [(1, 1), (19, 10)].map(|(segments, fed)| {
+        let cards =
+            format!("GW 1 {segments} 0 0 -0.24 0 0 0.24 0.001\nGE 0\nEX 0 1 {fed} 0 1 0\nLD 4 1 {fed} {fed} 20 0");
+        impedances(&deck(&cards), "deck.nec --set formulation=galerkin").0[0]
+    });
+    assert_close(whole, divided, 1e-3);
+}
+
+#[test]
 fn the_choice_and_the_mesh_hold_for_a_whole_band() {
     // The segments pass λ/5 only above 1374 MHz.
     let folder = deck(&format!("{DIPOLE}\n{FED}\nFR 0 3 0 0 300 600"));

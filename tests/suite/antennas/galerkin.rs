@@ -82,7 +82,6 @@ fn the_two_methods_agree_on_every_kind_of_source_load_network_medium_and_ground(
         format!("{fed}GN 2 0 0 0 13 0.005"),
         format!("GW 3 21 0.5 0 0 0.5 0.05 0.3 0.0001\nGE 1\nGN 1\nEX 6 3 1 0 0 1"),
         format!("GW 3 1 900 0 9 900 0 9.01 0.0001\n{fed}TL 1 21 3 1 50 0.1"),
-        "GE 0\nEX 5 1 21 0 1 0".into(),
         "GE 1\nGN 2 0 0 0 5 0.001\nEX 2 1 1 0 60 200 10 0 0 0.6".into(),
         "GE 0\nEX 4 0 0 0 0.1 0.1 0.7 30 60 0.02".into(),
     ];
@@ -103,6 +102,15 @@ fn the_two_methods_agree_on_every_kind_of_source_load_network_medium_and_ground(
             assert_close(complex(&ours["impedance"]), complex(&theirs["impedance"]), 0.025);
         }
     }
+}
+
+#[test]
+fn a_slope_discontinuity_source_is_a_gap_around_its_node() {
+    let [at_node, halves] = ["EX 5 1 11 0 1 0", "EX 0 1 10 0 0.5 0\nEX 0 1 11 0 0.5 0"].map(|sources| {
+        let folder = deck(&format!("GW 1 20 0 -0.24 0 0 0.24 0 0.001\nGE 0\n{sources}"));
+        impedances(&folder, "deck.nec --set formulation=galerkin").0.iter().sum::<Complex64>()
+    });
+    assert_close(at_node, halves, 2e-3);
 }
 
 /// Up to five wires of different radii, each from a point on an earlier one. The last may close a loop.
@@ -183,6 +191,43 @@ fn a_gap_has_its_own_width_and_follows_its_wire() {
     let loaded =
         Antenna::new(straight).with(Port::at([0.0; 3]).gap(0.05)).with(Load::at([0.0; 3]).resistance(1e3).gap(0.05));
     assert_close(impedance(&loaded, LIGHT), wide + 1e3, 2e-3);
+}
+
+#[test]
+fn a_gap_beside_a_junction_keeps_its_width() {
+    let radial = |x: f64| Conductor::new([0.0; 3], [x, 0.0, -0.1], 0.002);
+    let antenna =
+        Antenna::new(Conductor::new([0.0; 3], [0.0, 0.0, 0.24], 0.002)).with(radial(0.22)).with(radial(-0.22));
+    let [touching, near] = [0.004, 1e-4].map(|z| impedance(&antenna.clone().with(Port::at([0.0, 0.0, z])), LIGHT));
+    assert_close(near, touching, 1e-9);
+    let moved = antenna.with(Port::at([0.0, 0.0, 0.001]).gap(0.008)).excite(LIGHT).unwrap();
+    assert_close(moved.ports()[0].impedance, touching, 1e-9);
+    assert!(moved.typed_warnings()[0].message().contains("moved by 0.003 m"));
+}
+
+/// Points of a coarse lattice, some a little off it, make wires that overlap, cross, overshoot and nearly meet.
+#[test]
+fn awkward_geometry_gives_finite_currents_or_an_error() {
+    let (mut rng, mut solved) = (Rng::with_seed(3), 0);
+    for _ in 0..150 {
+        let point = |rng: &mut Rng| {
+            [3, 2, 3].map(|n| 0.1 * f64::from(rng.u8(..n)) + [0.0, 0.0, 0.0, 1e-12, 1e-6, 1e-3][rng.usize(..6)])
+        };
+        let points = Vec::from_iter((0..6).map(|_| point(&mut rng)));
+        let on_first = |share: f64| [0, 1, 2].map(|i| points[0][i] + share * (points[1][i] - points[0][i]));
+        let conductors = points
+            .chunks(3)
+            .map(|points| Conductor::through(points.to_vec(), [1e-9, 1e-3, 0.02][rng.usize(..3)]).segments(4));
+        let antenna = conductors.fold(Antenna::new(Port::at(on_first(0.3))), Antenna::with);
+        let antenna = antenna.with(Load::at(on_first([1e-3, 0.3, 0.6][rng.usize(..3)])).resistance(1e4));
+        if let Ok(solution) =
+            antenna.ground([Ground::None, Ground::Perfect][rng.usize(..2)]).excite([LIGHT, 50.0][rng.usize(..2)])
+        {
+            assert!(solution.ports()[0].current.is_finite());
+            solved += 1;
+        }
+    }
+    assert!(solved > 90, "{solved}");
 }
 
 #[test]

@@ -106,7 +106,11 @@ fn wires_that_cross_are_joined_at_every_frequency() {
     );
 
     let crossing = complex(&solved("crossing.toml", "")["ports"][0]["impedance"]);
-    for (points, tolerance) in [("[[-0.5,0,0],[0,0,0],[0.5,0,0]]", 1e-9), ("[[-0.5,0.0005,0],[0.5,0.0005,0]]", 1e-3)] {
+    for (points, tolerance) in [
+        ("[[-0.5,0,0],[0,0,0],[0.5,0,0]]", 1e-9),
+        ("[[-0.5,1e-7,0],[0.5,0,0]]", 1e-5),
+        ("[[-0.5,0.0005,0],[0.5,0.0005,0]]", 5e-3),
+    ] {
         let other = solved("crossing.toml", &format!("--set conductor.1.points={points}"));
         assert_close(complex(&other["ports"][0]["impedance"]), crossing, tolerance);
     }

@@ -29,7 +29,7 @@ TUNING = 299.8 / 299.792458
 
 def ours(hertzian: str, deck: Path) -> tuple[float, list[complex]] | str:
     """The middle frequency in Hz and the impedances there, or the reason for refusing."""
-    command = [hertzian, "radiation", str(deck), "--json"]
+    command = [hertzian, "radiation", str(deck), "--json", "--set", "formulation=nec2"]
     finished = subprocess.run(command, env={"PATH": ""}, capture_output=True, text=True, check=False, timeout=600)
     if finished.returncode not in (0, 2):
         raise SystemExit(f"{deck}: {finished.stderr}")

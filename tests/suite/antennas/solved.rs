@@ -129,6 +129,10 @@ fn a_model_that_breaks_a_rule_gets_a_warning_that_names_the_wire() {
             folder.hertzian(&format!("{command} deck.nec")).exited(0, &[&format!("warning: deck.nec:2: {phrase}")]);
         }
     }
+    let narrow_vee = deck(&format!("{DIPOLE}\nGW 7 1 0 0 0.8 0.1 0 0.8 0.01\nGW 8 1 0 0 0.8 0.1 0.01 0.8 0.01\n{FED}"));
+    narrow_vee
+        .hertzian("check deck.nec")
+        .exited(0, &["warning: deck.nec:3: wire 8 runs inside wire 7 of line 2 for 0.1 m"]);
     assert_eq!(impedances(&deck(&format!("{PAIR}\n{FED}")), "deck.nec").1, "");
 }
 

@@ -14,9 +14,9 @@ use crate::antenna::{Conductor, Load, Port, Source};
 use crate::currents::assembly::Assembly;
 use crate::grid::Axis;
 use crate::message::{Error, Locate, Place, Result, Warning, WarningKind};
-use crate::physics::Formulation;
 use crate::physics::circuit::{Impedance, Rlc};
 use crate::physics::vector::distance;
+use crate::physics::{Formulation, Ground};
 use sections::{GapLocation, Section, cut_into_sections, locate_gap};
 use std::collections::HashSet;
 use std::ops::Range;
@@ -58,7 +58,7 @@ pub fn structure(sources: &[(Source, Place)], decks: &[&Structure], assembly: &m
     }));
     let is_nec2 = assembly.resolution.formulation == Formulation::Nec2;
     let wavelength = if is_nec2 { assembly.effective_wavelength } else { assembly.resolution.wavelengths[0] };
-    let sections = sections(&conductors, decks, wavelength, is_nec2)?;
+    let sections = sections(&conductors, decks, wavelength, is_nec2, assembly.ground)?;
     let tree = BoxTree::new(sections.iter().map(|section| section.ends));
     let search_radius = sections.iter().map(Section::capture_distance).fold(0.0, f64::max);
     let mut gaps = Vec::new();
@@ -80,7 +80,7 @@ pub fn structure(sources: &[(Source, Place)], decks: &[&Structure], assembly: &m
         }
     }
     let mut division =
-        if is_nec2 { even::divide(&sections, &gaps) } else { gap_edges::divide(&sections, &gaps, assembly.ground)? };
+        if is_nec2 { even::divide(&sections, &gaps) } else { gap_edges::divide(&sections, &gaps, assembly)? };
 
     let metal = |(section, segments): (&Section, &Range<usize>)| {
         let conductivity = conductors[section.wire].0.conductivity?;
@@ -128,19 +128,14 @@ fn sections(
     decks: &[&Structure],
     wavelength: f64,
     is_nec2: bool,
+    ground: Ground,
 ) -> Result<Vec<Section>> {
     let lengths: Vec<f64> =
         conductors.iter().map(|(conductor, place)| check(conductor).at(place)).collect::<Result<_>>()?;
-    let check_count = |count| conductors.first().map_or(Ok(()), |(_, place)| check_memory(count).at(place));
-    let mut polylines =
-        Vec::from_iter(conductors.iter().map(|(conductor, _)| (conductor.points.clone(), conductor.radius)));
-    if !is_nec2 {
-        check_count(polylines.iter().map(|(points, _)| points.len() as f64 - 1.0).sum())?;
-        crossings::add_points(&mut polylines);
-    }
     let (mut legs, total) = (Vec::new(), lengths.iter().sum());
-    for (wire, (&(ref points, radius), length)) in polylines.iter().zip(lengths).enumerate() {
-        let segments = conductors[wire].0.segments;
+    for (wire, (&(&Conductor { ref points, radius, segments, .. }, _), length)) in
+        conductors.iter().zip(lengths).enumerate()
+    {
         let step = segments.map_or(even::default_step(radius, total, wavelength), |count| length / count as f64);
         let has_default_segments = segments.is_none();
         legs.extend(points.windows(2).map(|pair| Section {
@@ -151,11 +146,20 @@ fn sections(
             has_default_segments,
         }));
     }
-    let counted = legs.iter().filter(|leg| is_nec2 || !leg.has_default_segments);
-    check_count(counted.map(|leg| (leg.length() / leg.step).round().max(1.0)).sum())?;
-    let of_decks =
-        decks.iter().filter(|_| !is_nec2).flat_map(|deck| &deck.wires.segments).flat_map(|segment| segment.ends);
-    Ok(cut_into_sections(&legs, polylines.into_iter().flat_map(|(points, _)| points).chain(of_decks).collect()))
+    let least_segments = |leg: &Section| match is_nec2 || !leg.has_default_segments {
+        true => (leg.length() / leg.step).round().max(1.0),
+        false => 1.0,
+    };
+    conductors.first().map_or(Ok(()), |(_, place)| check_memory(legs.iter().map(least_segments).sum()).at(place))?;
+
+    let mut points = Vec::from_iter(legs.iter().flat_map(|leg| leg.ends));
+    if is_nec2 {
+        return Ok(cut_into_sections(&legs, points));
+    }
+    let links = crossings::links(&legs);
+    points.extend(links.iter().flat_map(|link| link.ends));
+    points.extend(decks.iter().flat_map(|deck| &deck.wires.segments).flat_map(|segment| segment.ends));
+    Ok(gap_edges::settled([cut_into_sections(&legs, points), links].concat(), ground))
 }
 
 /// Validates a conductor, and returns its length.

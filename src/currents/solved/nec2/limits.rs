@@ -4,7 +4,7 @@
 //! Most are the modelling guidelines of Burke and Poggio, *Numerical Electromagnetics Code*, Part III, section II. The
 //! thresholds come from comparing the two methods on public decks.
 
-use crate::antenna::structure::{Segment, Structure};
+use crate::antenna::structure::{DriveKind, Segment, Structure};
 use crate::currents::mesh::near_pairs;
 use crate::currents::solved::box_tree::{closest_approach, nearest};
 use crate::currents::solved::cycles::{Cycle, short_cycles};
@@ -105,6 +105,9 @@ impl Limits {
 pub fn imbalance_remedy<'a>(structure: &Structure, mut violations: impl Iterator<Item = &'a Violation>) -> String {
     match violations.find(|violation| violation.remedy.ends_with(USE_GALERKIN)) {
         Some(violation) => format!("the likely cause is that {}; {}", violation.cause, violation.remedy),
+        None if structure.drives.iter().any(|drive| drive.kind == DriveKind::SlopeDiscontinuity) => {
+            or_galerkin("use EX 0 in place of EX 5, whose power NEC-2 only estimates")
+        }
         None if structure.drives.is_empty() => or_galerkin("use more segments"),
         None => or_galerkin("keep ports away from bends and junctions"),
     }
@@ -151,7 +154,7 @@ fn check_lengths(subject: &Subject<'_>, violations: &mut Violations<'_>) {
     for (_, segment) in subject.segments() {
         let radii = segment.length() / segment.radius;
         let fault = || format!("has segments only {radii:.2} radii long, too short for NEC-2's kernel");
-        if radii < SHORTEST_SEGMENT[usize::from(has_extended_kernel)] {
+        if rounded(radii) < SHORTEST_SEGMENT[usize::from(has_extended_kernel)] {
             violations.add("short segments", segment, fault, &remedy);
         } else if radii < DOUBTFUL_SEGMENT && !has_extended_kernel {
             violations.add(RATHER_SHORT, segment, fault, &remedy);

@@ -5,7 +5,6 @@
 
 mod junction;
 mod limits;
-mod refinement;
 
 mod basis;
 mod kernel;
@@ -17,7 +16,6 @@ mod tests;
 
 pub use junction::{charge_share, end_cap_factor};
 pub use limits::{Limits, imbalance_remedy};
-pub use refinement::refined;
 
 use super::circuit::Circuit;
 use super::incident::Incident;
