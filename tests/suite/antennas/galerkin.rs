@@ -80,7 +80,7 @@ fn the_two_methods_agree_on_every_kind_of_source_load_network_medium_and_ground(
         format!("{fed}TL 1 21 2 21 -300\nNT 1 8 2 30 0.01 -0.02 0.003 0.01 0.02 0.005\nEX 0 2 21 0 0.5 -1"),
         format!("{fed}GN 1"),
         format!("{fed}GN 2 0 0 0 13 0.005"),
-        format!("GW 3 21 0.5 0 0 0.5 0.05 0.3 0.0001\nGE 1\nGN 1\nEX 6 3 1 0 0 1"),
+        "GW 3 21 0.5 0 0 0.5 0.05 0.3 0.0001\nGE 1\nGN 1\nEX 6 3 1 0 0 1".into(),
         format!("GW 3 1 900 0 9 900 0 9.01 0.0001\n{fed}TL 1 21 3 1 50 0.1"),
         "GE 1\nGN 2 0 0 0 5 0.001\nEX 2 1 1 0 60 200 10 0 0 0.6".into(),
         "GE 0\nEX 4 0 0 0 0.1 0.1 0.7 30 60 0.02".into(),
