@@ -86,7 +86,14 @@ class Antenna:
                 raise input_error(f"{reprlib.repr(source)} is not a source", remedy)
         if not any(not isinstance(source, Dipoles) or len(source.positions) for source in self.sources):
             raise input_error("the antenna has no sources", "give at least one, such as Dipoles, Wire or Conductor")
-        keys = {"ground": ground, "medium": medium, "terms": terms, "formulation": formulation, "power": power, "input_power": input_power}
+        keys = {
+            "ground": ground,
+            "medium": medium,
+            "terms": terms,
+            "formulation": formulation,
+            "power": power,
+            "input_power": input_power,
+        }
         self._surroundings, self.grid, self.swept = _values.to_builtins(keys, "keys"), {}, {}
         self.frequency = None if frequency is None else _values.positive_number(frequency, "frequency", "Hz")
         self._file = self._as_scene()

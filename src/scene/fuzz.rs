@@ -65,7 +65,7 @@ pub fn nec(bytes: &[u8]) -> bool {
     let solve = |overrides: &[String]| {
         let frame = SceneFile::read("fuzz.nec", bytes, overrides)?.frame(0)?;
         // A larger model takes longer to solve, and reaches no further code.
-        if frame.source_count()? > 100 {
+        if frame.source_count()? > 250 {
             return Ok(false);
         }
         let solution = frame.excite()?;

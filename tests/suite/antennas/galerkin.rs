@@ -51,8 +51,8 @@ fn at_mains_frequency_loops_have_their_mutual_inductance_whatever_charges_are_ne
     let (omega, area) = (TAU * 50.0, 0.06 * (TAU / 48.0).sin());
     let pair = Antenna::new(ring(1.0, 0.001, [0.0; 3]).conductivity(5.8e7)).with(ring(0.05, 0.001, [0.0, 0.0, 0.3]));
     let pair = pair.with(Port::at([1.0, 0.0, 0.0]).current(1.0)).with(Port::at([0.05, 0.0, 0.3]).current(0.0));
-    // This dipole's charges make a field 10¹² times the induced one.
-    let charged = pair.clone().with(vec![Dipole::electric([0.0, 0.0, 0.4], [0.0.into(), 0.0.into(), 1e-12.into()])]);
+    // This dipole's charges put kilovolts along the small loop, in which the large one induces a microvolt.
+    let charged = pair.clone().with(vec![Dipole::electric([0.02, 0.06, 0.32], [1e-7.into(), 0.0.into(), 0.0.into()])]);
     for antenna in [pair, charged] {
         let ports = antenna.excite(50.0).unwrap().ports().to_vec();
         assert_close(ports[0].impedance.re, 96.0 * (TAU / 96.0).sin() / (5.8e7 * 0.5e-6 * TAU), 1e-3);
