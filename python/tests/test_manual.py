@@ -58,7 +58,7 @@ def test_all_that_is_public_has_a_docstring():
         assert thing.__doc__ and not thing.__doc__.startswith(f"{name}("), name
         for member, value in inspect.getmembers(thing):
             assert member[0] == "_" or not (inspect.isfunction(value) or isinstance(value, property)) or value.__doc__
-    assert list(inspect.signature(hz.Port).parameters) == ["position", "voltage", "current"]
+    assert list(inspect.signature(hz.Port).parameters) == ["position", "voltage", "current", "gap"]
 
 
 def test_the_wheel_is_what_is_tested_and_needs_only_numpy():

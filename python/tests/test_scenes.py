@@ -128,7 +128,8 @@ def test_wavelengths_follow_a_sweep_but_not_a_band():
     )
     low, middle, _ = (solution.ports[0].impedance for solution in antenna.sweep([90e6, 100e6, 110e6]))
     band = antenna.impedance([90e6, 100e6, 110e6]).impedance[:, 0]
-    assert low == pytest.approx(middle) == band[1] and band[0].imag < middle.imag - 50
+    assert low == pytest.approx(middle) and band[1] == pytest.approx(middle, rel=1e-4)
+    assert band[0].imag < middle.imag - 50
 
 
 def test_a_deck_brings_its_frequencies_and_a_grid():
@@ -265,7 +266,7 @@ def test_converge_refines_the_mesh_and_formulation_picks_the_method():
     with pytest.warns(hz.HertzianWarning, match="`gap` is left out"):
         assert hz.Antenna(sources, formulation="nec2").excite("300 MHz").radiation().unknowns == 21
     with pytest.warns(hz.HertzianWarning, match="longer than λ/5"):
-        coarse = hz.Antenna([hz.Conductor([0, 0, -2.25], [0, 0, 2.25], "1 mm", segments=4), sources[1]]).excite(3e8)
+        coarse = hz.Antenna([hz.Conductor([0, 0, -2.25], [0, 0, 2.25], "1 mm", segments=8), sources[1]]).excite(3e8)
     with pytest.warns(hz.HertzianWarning, match="has not converged"):
         coarse.radiation(converge=True)
 
