@@ -80,7 +80,7 @@ pub struct Incident<'a> {
 #[derive(Default)]
 pub struct Tangential {
     pub total: Complex64,
-    /// The same without the gradient of the sources' scalar potential, where that is defined.
+    /// `total` without the gradient of the sources' scalar potential, where that is defined.
     pub induced: Complex64,
 }
 

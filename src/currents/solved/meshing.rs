@@ -55,9 +55,9 @@ pub struct Meshed {
     input: MeshInput,
     /// The structure that is solved, which may have had segments cut.
     pub structure: Structure,
-    /// That structure's segments, joined.
+    /// The segments of `structure`, joined.
     pub joined: WireMesh,
-    /// Whether each of those segments belongs to a remote termination.
+    /// Whether each segment of `joined` belongs to a remote termination.
     pub terminations: Vec<bool>,
     pub method: Method,
     /// The rules that the geometry breaks at any frequency.
