@@ -1,9 +1,8 @@
-//! Reads the frequency, the medium, and `[[dipole]]`, `[[loop]]`, `[[wire]]`, `[[array]]`, `[[table]]` and
-//! `[[nec]]`.
+//! Reads the frequency, the medium, and `[[dipole]]`, `[[loop]]`, `[[wire]]`, `[[array]]` and `[[table]]`.
 
-use super::files::{file_name, table_file};
-use super::{conductors, outputs};
-use crate::antenna::{Antenna, Array, Beam, Distribution, Element, Feed, Nec, Source, Table, Taper, Wire};
+use super::files::table_file;
+use super::{conductors, models, outputs};
+use crate::antenna::{Antenna, Array, Beam, Distribution, Element, Feed, Source, Table, Taper, Wire};
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
 use crate::physics::{Formulation, Kind, Medium, SPEED_OF_LIGHT, Terms};
 use crate::scene::inputs::InputReader;
@@ -20,7 +19,7 @@ const SOURCE_READERS: [(&str, SourceReader); 11] = [
     ("wire", |item, _| wire(item).map(Source::from)),
     ("array", |item, _| array(item).map(Source::from)),
     ("table", |item, reader| table(item, reader).map(Source::Table)),
-    ("nec", |item, reader| nec(item, reader).map(Source::from)),
+    ("nec", |item, reader| models::nec(item, reader).map(Source::from)),
     ("conductor", |item, _| conductors::conductor(item).map(Source::from)),
     ("port", |item, _| conductors::port(item).map(Source::from)),
     ("load", |item, _| conductors::load(item).map(Source::from)),
@@ -38,7 +37,7 @@ pub fn frequency(scene: Item<'_>, reader: &mut InputReader<'_>) -> Result<f64> {
     } else if let Some(item) = scene.each("impedance", |table| table.get("frequencies"))?.into_iter().flatten().next() {
         (item, outputs::band(item).map(|band| band[(band.len() - 1) / 2])?)
     } else if let Some(&item) = scene.each("nec", Ok)?.first() {
-        (item, nec_file(item, reader)?.only_frequency().at(&item.place())?)
+        (item, models::nec_file(item, reader)?.only_frequency().at(&item.place())?)
     } else {
         let remedy = "add a line such as frequency = \"300 MHz\" or wavelength = 1, above the first [heading]";
         return Err(scene.refuse("needs a `frequency`", remedy));
@@ -164,13 +163,4 @@ fn table(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Table> {
     let defaults = element(item)?;
     let file = table_file(item, Some(defaults.kind), reader)?;
     Ok(Table { rows: reader.table(&file).at(&item.place())?, path: file.path, defaults })
-}
-
-fn nec_file(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
-    reader.nec(reader.path(file_name(item)?)).at(&item.place())
-}
-
-fn nec(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
-    let (solution, accurate_from) = (item.maybe("solution", Item::count)?, item.maybe("accurate_from", Item::number)?);
-    Ok(Nec { solution, accurate_from, ..nec_file(item, reader)? })
 }

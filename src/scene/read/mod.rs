@@ -2,12 +2,15 @@
 
 mod antenna;
 mod conductors;
+mod data;
 mod files;
 mod grid;
 mod ground;
+mod models;
 mod outputs;
 
 pub use antenna::{antenna, frequency, has_sources, sources};
+pub use data::data;
 pub use grid::{grid, points};
 pub use ground::terrain;
-pub use outputs::{data, heatmap, heatmap_settings, impedance, pattern, pattern_settings};
+pub use outputs::{heatmap, heatmap_settings, impedance, pattern, pattern_settings};

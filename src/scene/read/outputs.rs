@@ -1,11 +1,11 @@
-//! Reading a scene's `[[image]]`, `[[data]]`, `[[pattern]]` and `[[impedance]]` tables.
+//! Reading a scene's `[[image]]`, `[[pattern]]` and `[[impedance]]` tables.
 
 use super::files::file_name;
-use crate::export::{DataFormat, DataSpec, ImpedanceSpec, ImpedanceSweep, PictureSpec, Subject, check_placeholders};
+use crate::export::{ImpedanceSpec, ImpedanceSweep, PictureSpec, Subject, check_placeholders};
 use crate::grid::Grid;
 use crate::message::Result;
+use crate::physics::Vector;
 use crate::physics::circuit::USUAL_REFERENCE;
-use crate::physics::{Quantity, Vector};
 use crate::render::{Cut, Heatmap, Level, Lines, Part, Pattern, Scale, Slice};
 use crate::scene::item::Item;
 use crate::scene::{keys, sweep};
@@ -91,27 +91,6 @@ fn range_end(item: Item<'_>, spec: &Heatmap) -> Result<f64> {
     }
 }
 
-pub fn data(item: Item<'_>) -> Result<DataSpec> {
-    let file = output_name(item, &["{index}"])?;
-    let name = item.need("file")?;
-    DataFormat::of(&file).map_err(|error| name.locate(error))?;
-    let list = item.need("quantities")?;
-    let mut quantities: Vec<Quantity> = Vec::new();
-    list.items(|name| match name.quantity()? {
-        quantity if quantities.contains(&quantity) => {
-            Err(list.refuse(&format!("has {quantity} twice"), "name it once"))
-        }
-        quantity => {
-            quantities.push(quantity);
-            Ok(())
-        }
-    })?;
-    if quantities.is_empty() {
-        return Err(list.refuse("is empty", "name what to write, as in [\"E_x\", \"E_y\", \"E_z\"]"));
-    }
-    Ok(DataSpec::new(&file, quantities, item.place()))
-}
-
 pub fn pattern(item: Item<'_>) -> Result<PictureSpec> {
     let file = output_name(item, &["{index}"])?;
     Ok(PictureSpec {
@@ -166,7 +145,7 @@ pub fn band(item: Item<'_>) -> Result<Vec<f64>> {
 }
 
 /// The `file` of an output, which has nothing in braces but the `allowed`.
-fn output_name(table: Item<'_>, allowed: &[&str]) -> Result<String> {
+pub fn output_name(table: Item<'_>, allowed: &[&str]) -> Result<String> {
     let name = file_name(table)?;
     if let Some(why) = System::THIS.invalid_path_reason(name) {
         return Err(table.need("file")?.refuse(&format!("cannot be written: {why}"), "give it another name"));

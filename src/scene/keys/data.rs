@@ -1,0 +1,9 @@
+//! The keys of data files.
+
+use super::output_file;
+use crate::scene::value_type::{Key, ValueType, key};
+
+pub const DATA: &[Key] = &[
+    output_file("A .npy, .zarr, .vti or .csv under the output folder. It may hold {index}."),
+    key("quantities", &ValueType::List(&ValueType::Quantity), "What to write, in order.").required(),
+];

@@ -1,0 +1,16 @@
+//! Reads a scene's `[[nec]]` tables: the models of other programs.
+
+use super::files::file_name;
+use crate::antenna::Nec;
+use crate::message::{Locate, Result};
+use crate::scene::inputs::InputReader;
+use crate::scene::item::Item;
+
+pub fn nec_file(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
+    reader.nec(reader.path(file_name(item)?)).at(&item.place())
+}
+
+pub fn nec(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
+    let (solution, accurate_from) = (item.maybe("solution", Item::count)?, item.maybe("accurate_from", Item::number)?);
+    Ok(Nec { solution, accurate_from, ..nec_file(item, reader)? })
+}
