@@ -60,7 +60,7 @@ pub struct SolverFlags {
 // The `--set` flags, which apply to every scene that the command reads.
 #[derive(Args)]
 pub struct Overrides {
-    /// Override a scene key, as in grid.x.points=512 or dipole.0.phase=90; may be repeated
+    /// Override a scene key, as in grid.x.points=512, dipole.0.phase=90 or 'wire.*.current=2'; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
 }

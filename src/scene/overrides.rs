@@ -25,11 +25,11 @@ pub fn apply(setting: &str, origin: Origin, root: &mut Node, swept: &mut Vec<Swe
             let path = KeyPath::parse(key)?;
             path.assign(root, value(text, path.value_type, origin)?, true)?;
             // The sweep is applied after the overrides and must not overwrite one. So an override ends the sweep of its
-            // own key, and is refused inside a swept value.
+            // own key, and is refused inside a swept value or on one item of a swept `*`.
             let related = |swept: &SweptKey, relation: &dyn Fn(&KeyPath) -> bool| {
                 KeyPath::parse(&swept.key).is_ok_and(|other| relation(&other))
             };
-            swept.retain(|swept| !related(swept, &|other| path.conflicts_with(other)));
+            swept.retain(|swept| !related(swept, &|other| path.conflicts_with(other) && path.covers(other)));
             if let Some(SweptKey { key, .. }) =
                 swept.iter().find(|swept| related(swept, &|other| other.overwrites(&path)))
             {

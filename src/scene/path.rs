@@ -1,4 +1,4 @@
-//! Dotted keys such as `array.0.steer.theta`: parsing one, and assigning a value to it in a tree.
+//! Dotted keys such as `array.0.steer.theta` and `conductor.*.radius`: parsing one, and assigning a value to it in a tree.
 
 use super::item::unknown_key;
 use super::keys::SCENE;
@@ -13,6 +13,15 @@ use std::sync::Arc;
 enum Step {
     Name(Arc<str>),
     Index(usize),
+    /// Every item of a list. It is written `*`, or `all` where a star will not do, as in a folder's name on Windows.
+    All,
+}
+
+impl Step {
+    /// Whether the two steps can select the same value.
+    fn overlaps(&self, other: &Self) -> bool {
+        self == other || matches!((self, other), (Self::All, Self::Index(_)) | (Self::Index(_), Self::All))
+    }
 }
 
 /// A dotted key that has been checked against the tables of keys.
@@ -59,8 +68,8 @@ impl KeyPath {
                 }
                 _ => continue,
             };
-            if let Some(index) = index {
-                return Ok((Step::Index(index), item));
+            if let Some(step) = index.map(Step::Index).or(["*", "all"].contains(&name).then_some(Step::All)) {
+                return Ok((step, item));
             }
         }
         let (above, name) = (self.prefix(self.steps.len()), clipped(name));
@@ -68,7 +77,9 @@ impl KeyPath {
             return Err(unknown_key(&name, self.value_type.keys(), &above));
         }
         let remedy = match self.value_type {
-            ValueType::List(_) => format!("say which by its number from 0, as in {above}.0.{name}"),
+            ValueType::List(_) => {
+                format!("say which by its number from 0, as in {above}.0.{name}, or all of them by `*`")
+            }
             _ if self.value_type.item().is_some() => {
                 format!("give a part's name or its number from 0, as in {above}.0")
             }
@@ -82,6 +93,7 @@ impl KeyPath {
         let names = self.steps[..count].iter().map(|(step, _)| match step {
             Step::Name(name) => clipped(name),
             Step::Index(index) => index.to_string(),
+            Step::All => "*".into(),
         });
         names.collect::<Vec<_>>().join(".")
     }
@@ -96,19 +108,24 @@ impl KeyPath {
 
     /// Whether `other` is a part of this key's value.
     pub fn contains(&self, other: &Self) -> bool {
-        self.steps.len() < other.steps.len() && self.steps.iter().zip(&other.steps).all(|(a, b)| a.0 == b.0)
+        self.steps.len() < other.steps.len() && self.steps.iter().zip(&other.steps).all(|(a, b)| a.0.overlaps(&b.0))
     }
 
     /// Whether `other` is the same key, or lies under a key that this one excludes, as `frequency` excludes
     /// `wavelength`.
     pub fn conflicts_with(&self, other: &Self) -> bool {
-        match self.steps.iter().zip(&other.steps).find(|(a, b)| a.0 != b.0) {
+        match self.steps.iter().zip(&other.steps).find(|(a, b)| !a.0.overlaps(&b.0)) {
             Some(((Step::Name(name), table), (Step::Name(other), _))) => {
                 table.key(name).is_some_and(|key| key.replaces.contains(&&**other))
             }
             Some(_) => false,
             None => self.steps.len() == other.steps.len(),
         }
+    }
+
+    /// Whether this key reaches every item that `other` reaches: `other` has no `*` where this key has an index.
+    pub fn covers(&self, other: &Self) -> bool {
+        !self.steps.iter().zip(&other.steps).any(|(a, b)| matches!((&a.0, &b.0), (Step::Index(_), Step::All)))
     }
 
     /// Whether assigning to this key discards the value of `other`.
@@ -122,32 +139,40 @@ impl KeyPath {
     /// a new table may append it too, but only if that table has required keys. A mistaken index then shows as a
     /// missing key, and never adds a source unnoticed.
     pub fn assign(&self, root: &mut Node, value: Node, in_parts: bool) -> Result<()> {
-        let origin = value.origin;
-        let mut node = root;
-        for (depth, (step, value_type)) in self.steps.iter().enumerate() {
-            let is_empty = matches!(&node.value, Value::Table(entries) if entries.is_empty());
-            if !is_empty && value_type.alternative_for(&node.value).is_none() {
-                // The scene's own value has the wrong type. Overwriting it would hide the error that reading will
-                // report.
-                return Ok(());
-            }
-            node = match step {
-                Step::Name(name) => entry(node, name, value_type.key(name), origin),
-                Step::Index(index) => {
-                    let items = items(node, value_type, origin);
-                    let is_safe = |item: &'static ValueType| in_parts && item.keys().iter().any(|key| key.required);
-                    if matches!(value_type, ValueType::List(item) if depth + 1 == self.steps.len() || is_safe(item))
-                        && *index == items.len()
-                    {
-                        items.push(empty_table(origin));
-                    }
-                    let count = items.len();
-                    items.get_mut(*index).ok_or_else(|| self.no_item(depth, value_type, count))?
-                }
-            };
+        self.assign_from(0, root, value, in_parts)
+    }
+
+    /// Follows the steps from number `depth` on, where `node` is what the steps before it selected.
+    fn assign_from(&self, depth: usize, node: &mut Node, value: Node, in_parts: bool) -> Result<()> {
+        let Some((step, value_type)) = self.steps.get(depth) else {
+            *node = value;
+            return Ok(());
+        };
+        let is_empty = matches!(&node.value, Value::Table(entries) if entries.is_empty());
+        if !is_empty && value_type.alternative_for(&node.value).is_none() {
+            // The scene's own value has the wrong type. Overwriting it would hide the error that reading will report.
+            return Ok(());
         }
-        *node = value;
-        Ok(())
+        let origin = value.origin;
+        let descend = |node: &mut Node, value| self.assign_from(depth + 1, node, value, in_parts);
+        match step {
+            Step::Name(name) => descend(entry(node, name, value_type.key(name), origin), value),
+            Step::Index(index) => {
+                let items = items(node, value_type, origin);
+                let is_safe = |item: &'static ValueType| in_parts && item.keys().iter().any(|key| key.required);
+                if matches!(value_type, ValueType::List(item) if depth + 1 == self.steps.len() || is_safe(item))
+                    && *index == items.len()
+                {
+                    items.push(empty_table(origin));
+                }
+                let count = items.len();
+                descend(items.get_mut(*index).ok_or_else(|| self.no_item(depth, value_type, count))?, value)
+            }
+            Step::All => match &mut items(node, value_type, origin)[..] {
+                [] => Err(self.no_item(depth, value_type, 0)),
+                items => items.iter_mut().try_for_each(|item| descend(item, value.clone())),
+            },
+        }
     }
 
     fn no_item(&self, depth: usize, value_type: &ValueType, count: usize) -> Error {

@@ -19,6 +19,8 @@ fn an_override_equals_an_edit() {
         ("", &["dipole.1={length=2cm, phase=45}"], "[[dipole]]\nlength = 0.02\nphase = 45"),
         ("", &["wire.0.from=0,0,2", "wire.0.to=0,0,2.5"], "[[wire]]\nfrom = [0, 0, 2]\nto = [0, 0, 2.5]"),
         (ARRAY, &["array=[]"], ""),
+        ("[[dipole]]\nlength = 0.02", &["dipole.*.phase=45"], "phase = 45\n[[dipole]]\nlength = 0.02\nphase = 45"),
+        ("", &["dipole[*].position.*=1cm"], "position = [0.01, 0.01, 0.01]"),
         (&format!("{ARRAY}focus = [0, 0, 9]"), &["array.0.steer.theta=20"], &format!("{ARRAY}steer.theta = 20")),
         (&format!("{ARRAY}taper = 'hamming'"), &["array.0.taper.chebyshev=9"], &format!("{ARRAY}taper.chebyshev = 9")),
     ] {
@@ -62,6 +64,22 @@ fn overrides_change_sweeps() {
 }
 
 #[test]
+fn a_star_sweeps_every_item_and_meets_the_keys_of_single_items() {
+    let pair = format!("{DIPOLE}[[dipole]]\nlength = 0.02\n");
+    let (all, one) = ("sweep.dipole.*.phase=0,45", "sweep.dipole.1.phase=0,45");
+    let turned = probed(&pair, &["dipole.0.phase=45", "dipole.1.phase=45"]);
+    let mut frame = probed(&pair, &[all]).pop().unwrap();
+    assert_eq!(frame["sweep"], json!({"dipole.*.phase": 45.0}));
+    (frame["sweep"], frame["index"]) = (json!({}), json!(0));
+    assert_eq!(Some(&frame), turned.last());
+    for sweep in [all, one] {
+        assert_eq!(probed(&pair, &[sweep, "dipole.*.phase=45"]), turned);
+    }
+    with_overrides(&pair, "check scene.toml", &[all, "dipole.1.phase=9"]).exited(2, &["would undo this"]);
+    with_overrides(&pair, "check scene.toml", &[all, one]).exited(2, &["cannot both be swept"]);
+}
+
+#[test]
 fn a_bad_override_is_named() {
     let scene = format!("{DIPOLE}{GRID}[sweep]\n'dipole.0.position' = [[0, 0, 0]]");
     for (setting, phrase) in [
@@ -71,6 +89,8 @@ fn a_bad_override_is_named() {
         ("grid.x.points=many", "must be a whole number"),
         ("dipole.1.phase=90", "its only one is `dipole.0`"),
         ("dipole.phase=90", "as in dipole.0.phase"),
+        ("wire.*.current=2", "it has no `wire` at all"),
+        ("dipole.*.position.z=1", "the sweep of `dipole.0.position` would undo this"),
         ("dipole.0.direction.3=1", "has no `3`"),
         ("dipole.0.direction=[1,0", "cannot read the value"),
         ("dipole.0.current=1,5", "has a comma"),
