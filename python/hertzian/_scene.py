@@ -45,7 +45,8 @@ class Scene(Sequence[Antenna]):
 
     Args:
         scene: The file's path, or a dict with a scene's keys.
-        overrides: Changes to the scene, as the command's --set makes them: {"grid.x.points": 512}.
+        overrides: Changes to the scene, as the command's --set makes them: {"grid.x.points": 512}. A * stands for
+            every item of a list: {"conductor.*.radius": "2 mm"}.
         keys: Further overrides, as keywords: ground="average".
     """
 
@@ -96,6 +97,7 @@ class Scene(Sequence[Antenna]):
     ) -> Written:
         """Writes the scene's pictures and data under `folder`, as `hertzian run` does.
 
+        In a sweep, a .zarr or a film with no {index} in its name holds all the frames.
         If a frame fails, the others are still written, and then the first error is raised.
 
         Args:

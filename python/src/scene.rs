@@ -12,6 +12,7 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use serde_json::{Map, json};
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -153,7 +154,7 @@ impl SceneFile {
         let (file, options, mut settings) = (self.0.clone(), options.clone(), Settings::default());
         (settings.folder, settings.resume, settings.shard) = (folder, resume, Shard::new(shard.0, shard.1).raise()?);
         job::run(py, progress, move |job| {
-            let (mut failure, mut all) = (None, hertzian::Written::default());
+            let (mut failure, mut all, mut listed) = (None, hertzian::Written::default(), HashSet::new());
             let mut fail = |error| _ = failure.get_or_insert(error);
             let mut batch = Batch::plan(vec![Ok((*file).clone())], &settings, &mut fail)?;
             batch.prepare_disk(&mut fail);
@@ -161,7 +162,8 @@ impl SceneFile {
             options.using(job, |solver| {
                 batch.run(solver, |_, _, outcome| match outcome {
                     Ok(frame) => {
-                        all.files.extend(frame.files);
+                        // A store that holds a whole sweep is among the files of every frame.
+                        all.files.extend(frame.files.into_iter().filter(|path| listed.insert(path.clone())));
                         all.report.merge(frame.report);
                     }
                     Err(error) => fail(error),

@@ -57,7 +57,7 @@ impl CheckCommand {
             files.extend(names());
             match state {
                 Some(State::Stale) => stale.extend(names()),
-                Some(State::Missing) => missing.extend(names()),
+                Some(State::Missing | State::Unjoined { .. }) => missing.extend(names()),
                 Some(State::Partial { missing: chunks, .. }) => {
                     missing.extend(names());
                     missing_chunks += chunks;
@@ -105,6 +105,8 @@ impl CheckCommand {
                 Some(State::Missing) => ": missing".into(),
                 Some(State::Stale) => ": stale".into(),
                 Some(State::Partial { missing, chunks }) => format!(": {missing} of {chunks} chunks missing"),
+                Some(State::Unjoined { missing: 0, .. }) => ": its frames are drawn, but not joined".into(),
+                Some(State::Unjoined { missing, frames }) => format!(": {missing} of {frames} frames missing"),
                 _ => String::new(),
             };
             to_write += 1;

@@ -3,6 +3,8 @@
 use super::numbers::{count, duration, roughly};
 use hertzian::batch::Shard;
 use hertzian::{Backend, Report, Solver, Written};
+use std::collections::HashSet;
+use std::path::PathBuf;
 
 /// The summary names this many files, and counts the rest.
 const NAMED_FILES: usize = 8;
@@ -26,6 +28,8 @@ pub struct Summary {
     failed_frames: u64,
     files: u64,
     first_files: Vec<String>,
+    /// The files of the latest frame. A store that holds a whole sweep is among those of every frame.
+    latest_files: HashSet<PathBuf>,
 }
 
 impl Summary {
@@ -40,9 +44,11 @@ impl Summary {
         }
         self.written_frames += 1;
         self.pairs += outcome.report.points as f64 * outcome.sources.unwrap_or(0) as f64;
-        self.files += outcome.files.len() as u64;
+        let new = Vec::from_iter(outcome.files.iter().filter(|path| !self.latest_files.contains(*path)));
+        self.latest_files = outcome.files.iter().cloned().collect();
+        self.files += new.len() as u64;
         let room = NAMED_FILES - self.first_files.len();
-        self.first_files.extend(outcome.files.iter().take(room).map(|path| path.display().to_string()));
+        self.first_files.extend(new.iter().take(room).map(|path| path.display().to_string()));
         let Report { backend, points, choice, on_source, points_on_host, verified_points, worst_error, .. } =
             &outcome.report;
         if *points > 0 && self.backends.iter().all(|earlier| earlier.0 != *backend) {

@@ -1,5 +1,6 @@
 //! Data files: the request for one, and the choice of its format.
 
+use super::compression::Compression;
 use super::dataset::{DataWriter, Dataset, DiskSize};
 use super::file_name::extension;
 use super::{csv, npy, sidecar, vti, zarr};
@@ -23,19 +24,21 @@ pub enum DataFormat {
 pub struct DataSpec {
     pub file: String,
     pub quantities: Vec<Quantity>,
+    pub compression: Compression,
     pub place: Place,
 }
 
 impl DataSpec {
     pub fn new(file: &str, quantities: Vec<Quantity>, place: Place) -> Self {
         // A Zarr store is a folder, and a shell completes the name of one with a slash.
-        Self { file: file.trim_end_matches('/').to_owned(), quantities, place }
+        Self { file: file.trim_end_matches('/').to_owned(), quantities, compression: Compression::None, place }
     }
 
     /// The file's format. Fails unless there are quantities, each named once.
     pub fn check(&self) -> Result<DataFormat> {
         let Self { file, quantities, .. } = self;
         let format = DataFormat::of(file)?;
+        format.check_compression(self.compression)?;
         if quantities.is_empty() {
             return Err(Error::input("a data file needs a quantity").help("name what to write, such as E_z"));
         }
@@ -59,6 +62,15 @@ impl DataFormat {
             _ => Err(Error::input(format!("cannot tell what kind of data file `{}` is", clipped(file)))
                 .help("end its name with .npy, .zarr, .vti or .csv")),
         }
+    }
+
+    /// Fails if this format cannot be compressed in that way.
+    pub fn check_compression(self, compression: Compression) -> Result<()> {
+        if self != Self::Zarr && compression != Compression::None {
+            return Err(Error::input("only a .zarr can be compressed")
+                .help("end the file's name with .zarr, or leave `compression` out"));
+        }
+        Ok(())
     }
 
     /// The names of the files that make up the output `file`: itself, and then any description beside it.
@@ -87,7 +99,7 @@ impl DataFormat {
     pub fn writer<'a>(self, path: &Path, dataset: Dataset<'a>, solver: &'a Solver) -> Result<Box<dyn DataWriter + 'a>> {
         Ok(match self {
             Self::Npy => Box::new(npy::Npy::create(path, dataset)?),
-            Self::Zarr => Box::new(zarr::StagedStore::create(path, dataset)?),
+            Self::Zarr => Box::new(zarr::StagedStore::create(path, dataset, solver)?),
             Self::Vti => Box::new(vti::Vti::create(path, dataset, &solver.cancel)?),
             Self::Csv => Box::new(csv::Csv::create(path, dataset, solver)?),
         })

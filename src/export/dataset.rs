@@ -1,6 +1,8 @@
 //! What a data file holds, and the description that all formats share.
 
+use super::compression::Compression;
 use super::staged::Staged;
+use super::sweep_layout::SweepLayout;
 use crate::fields::Tile;
 use crate::grid::Grid;
 use crate::message::Result;
@@ -21,6 +23,10 @@ pub struct Dataset<'a> {
     pub scene: &'a str,
     /// A hash of the scene and its input files.
     pub fingerprint: blake3::Hash,
+    pub compression: Compression,
+    /// For one frame of a store that holds a whole sweep: that store's layout, and the frame's index. The scene and the
+    /// fingerprint are then those of the sweep.
+    pub sweep: Option<(&'a SweepLayout, usize)>,
 }
 
 /// Writes one data file. It must be given every tile of the grid, in rising order.

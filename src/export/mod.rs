@@ -13,15 +13,18 @@ mod staged;
 
 // Data files.
 mod array;
+mod compression;
 mod csv;
 mod data;
 mod dataset;
 mod npy;
 mod sidecar;
+mod sweep_layout;
 mod vti;
 pub mod zarr;
 
 // Pictures and tables.
+pub mod film;
 mod gif;
 mod impedance;
 mod picture_files;
@@ -34,6 +37,7 @@ mod outputs;
 mod plan;
 mod production;
 
+pub use compression::Compression;
 pub use data::{DataFormat, DataSpec};
 pub use dataset::{DataWriter, Dataset, DiskSize};
 pub use disk::{free_space, lack_of_space};
@@ -46,3 +50,4 @@ pub use pictures::{PictureSpec, Subject};
 pub use plan::{Content, OutputPlan, Workload};
 pub use production::{Product, Production, SharedRanges, Storage, Task};
 pub use staged::Staged;
+pub use sweep_layout::{SweepLayout, SweptColumn, SweptScene};

@@ -101,7 +101,8 @@ impl PathRegistry {
             let who = format!("scenes {} and {} of this call", other.scene + 1, owner.scene + 1);
             (who, "give their outputs different names, or run them into different folders")
         } else if owner.frame != other.frame {
-            (format!("frames {} and {}", other.frame, owner.frame), "put {index} in the file's name")
+            let remedy = "put {index} in the file's name; only a .zarr, or a film as .gif or .apng, holds all frames";
+            (format!("frames {} and {}", other.frame, owner.frame), remedy)
         } else {
             ("two outputs".into(), "give each its own name")
         };

@@ -2,7 +2,7 @@
 
 use super::destination::Destination;
 use super::gif::{GifFrame, GifWriter};
-use super::png::{Deflated, Playback, PngWriter, deflate};
+use super::png::{Canvas, Deflated, Playback, PngWriter, deflate};
 use crate::message::Result;
 use crate::render::figure::Page;
 use crate::render::{Encoder, RenderTarget, TextChunks};
@@ -34,6 +34,20 @@ impl<'a, 'files> PictureFiles<'a, 'files> {
         Self { destination, is_gif, playback, pictures_begun: 0, writer: None }
     }
 
+    /// Starts the next picture, and a new file if it needs one.
+    pub fn begin_on(&mut self, canvas: &Canvas, text_chunks: &[(&str, String)]) -> Result<()> {
+        if self.pictures_begun.is_multiple_of(self.playback.map_or(1, |playback| playback.frames)) {
+            self.close()?;
+            let file = self.destination.next_file()?;
+            self.writer = Some(self.of_last_file(match self.is_gif {
+                true => GifWriter::new(file, canvas, self.playback).map(PictureWriter::Gif),
+                false => PngWriter::new(file, canvas, self.playback, text_chunks).map(PictureWriter::Png),
+            })?);
+        }
+        self.pictures_begun += 1;
+        Ok(())
+    }
+
     /// Ends the current file. The last file is not whole until this is called.
     pub fn close(&mut self) -> Result<()> {
         let closed = match self.writer.take() {
@@ -60,16 +74,7 @@ impl RenderTarget for PictureFiles<'_, '_> {
     }
 
     fn begin(&mut self, page: &Page, text_chunks: &TextChunks) -> Result<()> {
-        if self.pictures_begun.is_multiple_of(self.playback.map_or(1, |playback| playback.frames)) {
-            self.close()?;
-            let file = self.destination.next_file()?;
-            self.writer = Some(self.of_last_file(match self.is_gif {
-                true => GifWriter::new(file, page, self.playback).map(PictureWriter::Gif),
-                false => PngWriter::new(file, page, self.playback, text_chunks).map(PictureWriter::Png),
-            })?);
-        }
-        self.pictures_begun += 1;
-        Ok(())
+        self.begin_on(&Canvas::of(page), text_chunks)
     }
 
     fn write(&mut self, rows: EncodedRows) -> Result<()> {

@@ -53,6 +53,8 @@ impl Outputs {
                 quantities: &spec.quantities,
                 scene: &self.text,
                 fingerprint: self.fingerprint(),
+                compression: spec.compression,
+                sweep: None,
             };
             let size = format.size(&dataset).at(&spec.place)?;
             add(Content::Data(format, dataset), format.files(&spec.file), size, &spec.place);

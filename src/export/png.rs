@@ -15,17 +15,46 @@ pub struct Deflated {
     raw_length: u64,
 }
 
+/// The size and the colours of all the frames of one file.
+#[derive(Clone)]
+pub struct Canvas {
+    pub size: [usize; 2],
+    /// The palette's colours as RGB, or None if the pixels themselves are RGB.
+    pub palette: Option<Vec<u8>>,
+    pub pixels_per_metre: Option<u32>,
+}
+
+impl Canvas {
+    pub fn of(page: &Page) -> Self {
+        Self {
+            size: page.size,
+            palette: (!page.true_colour).then(|| page.palette.bytes()),
+            // At this density a figure prints about 15 cm wide with 8 pt numbers, however many pixels it has.
+            pixels_per_metre: page.zoom.map(|zoom| (150.0 / 0.0254 * zoom).round() as u32),
+        }
+    }
+
+    /// The bytes in one row of pixels.
+    pub fn row_length(&self) -> usize {
+        self.size[0] * if self.palette.is_some() { 1 } else { 3 }
+    }
+
+    /// Compresses whole rows of pixels.
+    pub fn deflate(&self, pixels: &[u8]) -> Deflated {
+        // The palette indices of a smooth map barely change from row to row, so their differences suit run-length
+        // encoding. RGB pixels repeat a few colours instead, which ordinary matching finds.
+        let (differences, level, strategy) =
+            if self.palette.is_none() { (false, 4, Strategy::Default) } else { (true, 2, Strategy::Rle) };
+        // Negative window bits leave out the zlib header.
+        let config = DeflateConfig { level, window_bits: -15, strategy, ..DeflateConfig::default() };
+        compress(&filter(pixels, self.row_length(), differences), config)
+    }
+}
+
 /// Paints and compresses `rows` on the current thread pool.
 pub fn deflate(page: &Page, rows: Range<usize>, layers: Layers<'_>) -> Vec<Deflated> {
-    // The palette indices of a smooth map barely change from row to row, so their differences suit run-length encoding.
-    // RGB pixels repeat a few colours instead, which ordinary matching finds.
-    let (differences, level, strategy) =
-        if page.true_colour { (false, 4, Strategy::Default) } else { (true, 2, Strategy::Rle) };
-    // Negative window bits leave out the zlib header.
-    let config = DeflateConfig { level, window_bits: -15, strategy, ..DeflateConfig::default() };
-    let row_length = page.size[0] * page.bytes_per_pixel();
-    let strip = |rows| compress(&filter(&page.paint(rows, layers), row_length, differences), config);
-    page.strips(rows).into_par_iter().map(strip).collect()
+    let canvas = Canvas::of(page);
+    page.strips(rows).into_par_iter().map(|rows| canvas.deflate(&page.paint(rows, layers))).collect()
 }
 
 /// Applies PNG's row filters. Each row follows the byte that names its filter, and is either unchanged or, with
@@ -85,18 +114,23 @@ pub struct PngWriter<W: Write> {
 
 impl<W: Write> PngWriter<W> {
     /// Writes the header, with a text chunk for each entry of `text_chunks`.
-    pub fn new(file: W, page: &Page, playback: Option<Playback>, text_chunks: &[(&str, String)]) -> io::Result<Self> {
-        let size = page.size.map(|side| side as u32);
+    pub fn new(
+        file: W,
+        canvas: &Canvas,
+        playback: Option<Playback>,
+        text_chunks: &[(&str, String)],
+    ) -> io::Result<Self> {
+        let size = canvas.size.map(|side| side as u32);
         let mut encoder = png::Encoder::new(file, size[0], size[1]);
-        if page.true_colour {
-            encoder.set_color(png::ColorType::Rgb);
-        } else {
-            encoder.set_color(png::ColorType::Indexed);
-            encoder.set_palette(page.palette.bytes());
+        match &canvas.palette {
+            None => encoder.set_color(png::ColorType::Rgb),
+            Some(palette) => {
+                encoder.set_color(png::ColorType::Indexed);
+                encoder.set_palette(palette.clone());
+            }
         }
-        // At this density a figure prints about 15 cm wide with 8 pt numbers, however many pixels it has.
-        let per_metre = page.zoom.map(|zoom| (150.0 / 0.0254 * zoom).round() as u32);
-        encoder.set_pixel_dims(per_metre.map(|n| png::PixelDimensions { xppu: n, yppu: n, unit: png::Unit::Meter }));
+        let density = |n| png::PixelDimensions { xppu: n, yppu: n, unit: png::Unit::Meter };
+        encoder.set_pixel_dims(canvas.pixels_per_metre.map(density));
         for (key, text) in text_chunks {
             let (key, text) = ((*key).to_owned(), text.replace('\0', " "));
             if text.is_ascii() { encoder.add_text_chunk(key, text) } else { encoder.add_itxt_chunk(key, text) }
@@ -108,7 +142,7 @@ impl<W: Write> PngWriter<W> {
                 .write_chunk(acTL, [playback.frames as u32, 0].map(u32::to_be_bytes).as_flattened())
                 .map_err(cause)?;
         }
-        let raw_length_of_frame = (page.size[0] * page.bytes_per_pixel() + 1) as u64 * page.size[1] as u64;
+        let raw_length_of_frame = (canvas.row_length() + 1) as u64 * canvas.size[1] as u64;
         Ok(Self {
             writer,
             size,

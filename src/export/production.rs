@@ -123,7 +123,7 @@ impl Production<'_> {
         for Task { output, tiles } in self.tasks {
             let Content::Data(format, dataset) = output.content else { break };
             sinks.push(match (output.store(), tiles) {
-                (Some(store), Some(tiles)) => Sink::InPlace(Box::new(SharedStore::new(store)), tiles),
+                (Some(store), Some(tiles)) => Sink::InPlace(Box::new(SharedStore::new(store, self.solver)), tiles),
                 _ => Sink::Staged(format.writer(&output.paths[0], dataset, self.solver)?),
             });
         }

@@ -1,7 +1,8 @@
 //! Many scenes at once: checked as a whole before any work, then run frame by frame.
 
 use super::frames::SceneFrames;
-use super::output::{Settings, State};
+use super::joined::Joined;
+use super::output::{Output, Settings, State};
 use super::produce;
 use super::shard::Shard;
 use super::space::SpaceEstimate;
@@ -11,9 +12,11 @@ use crate::message::{Error, ErrorKind, Feature, Remedy, Result, Warning};
 use crate::parallel::in_order;
 use crate::scene::SceneFile;
 use crate::solution::Written;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
 
 /// Frames of up to this many points are small enough for every core to work on one.
 const SMALL_FRAME: u64 = 1 << 21;
@@ -51,7 +54,7 @@ pub struct Planned {
     trial_files: Vec<PathBuf>,
 }
 
-/// One output of one frame.
+/// One output of one frame, or a store or a film that holds all the frames of a sweep.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Finding {
@@ -124,21 +127,37 @@ impl Batch {
                 }
             }
 
-            let scene = &planned.scene;
-            let outputs = scene.outputs(&frame)?;
-            for output in &outputs {
-                names.add_output(output, Owner { scene: scene.position as u32, frame: index as u32 })?;
-                planned.files += output.paths.len() as u64;
+            let scene = &mut planned.scene;
+            let plans = scene.plans(&frame)?;
+            if index == 0 {
+                scene.joined = Joined::find(&scene.file, &plans, &scene.settings)?;
+            }
+            if let Some(joined) = &mut scene.joined {
+                joined.admit(index, &frame, &plans).map_err(|error| scene.file.in_frame(index, error))?;
+            }
+
+            let (scene, mut outputs) = (&planned.scene, Vec::<Output<'_>>::new());
+            for plan in plans {
+                // The first frame claims the name of a joined output, and each later frame may use that name once.
+                let number = scene.joined.as_ref().and_then(|joined| joined.number_of(&plan));
+                if index == 0 || number.is_none() || outputs.iter().any(|earlier| earlier.joined == number) {
+                    names.add_output(&plan, Owner { scene: scene.position as u32, frame: index as u32 })?;
+                    planned.files += plan.paths.len() as u64;
+                }
+                let output = scene.output(plan, &frame, index);
                 planned.bytes = planned.bytes.saturating_add(output.size.kept);
+                outputs.push(output);
             }
 
             let share = scene.share(outputs, index);
             if planned.trial_files.is_empty() {
-                planned.trial_files.extend(share.outputs.iter().map(|output| output.paths[0].clone()));
+                let own = share.outputs.iter().filter(|output| output.joined.is_none()).map(|output| &output.paths[0]);
+                let joined = scene.joined.iter().filter(|_| !share.outputs.is_empty()).flat_map(Joined::paths);
+                planned.trial_files.extend(own.chain(joined).cloned());
                 planned.trial_files.dedup_by(|a, b| a.parent() == b.parent());
             }
             // Another shard may be setting up a store that it shares with this one.
-            for output in share.outputs.iter().filter(|output| output.store().is_none() || !share.divides_chunks()) {
+            for output in share.outputs.iter().filter(|output| !share.shares_store(output)) {
                 let record = output.resume_record();
                 let range = output.content.shares_range().then(|| record.range_path());
                 output.paths.iter().chain(&range).chain([&record.path]).for_each(|path| self.leftovers.add(path));
@@ -148,7 +167,8 @@ impl Batch {
             planned.largest_frame = planned.largest_frame.max(share.points());
         }
         planned.scene.hash = hasher.finalize();
-        Ok(planned)
+        planned.scene.joined.iter_mut().for_each(|joined| joined.seal(planned.scene.hash));
+        planned.scene.look().map(|()| planned)
     }
 
     /// The scenes that were not refused.
@@ -176,7 +196,11 @@ impl Batch {
     ///
     /// A frame's files appear only once all of them are whole and verified. A frame that fails leaves older files as
     /// they were, and the others go on. This fails only if it was cancelled or could not start.
+    ///
+    /// A store that holds a whole sweep fills as the frames are made. A film of a whole sweep is written with the
+    /// shard's last frame, if all frames have been drawn by then.
     pub fn run<'a>(&'a self, solver: &Solver, mut deliver: impl FnMut(&Planned, usize, Result<Written>)) -> Result<()> {
+        self.scenes.iter().try_for_each(|planned| planned.scene.look())?;
         let given_up = Vec::from_iter(self.scenes.iter().map(|_| AtomicBool::new(false)));
         let scenes = self.scenes.iter().zip(&given_up);
         let frames = scenes.flat_map(|(planned, flag)| planned.own_frames().map(move |index| (planned, index, flag)));
@@ -199,10 +223,12 @@ impl Batch {
             || (),
             make,
             |made| {
-                finished += usize::from(made.is_some());
-                if let Some((planned, index, Some(written))) = made {
-                    deliver(planned, index, written);
+                let Some((planned, index, written)) = made else { return Ok(()) };
+                match written.map(|written| planned.finish_after(index, written, solver)) {
+                    Some(Err(error)) if error.kind() == ErrorKind::Interrupted => return Ok(()),
+                    written => written.into_iter().for_each(|written| deliver(planned, index, written)),
                 }
+                finished += 1;
                 Ok(())
             },
         )?;
@@ -251,18 +277,44 @@ impl Planned {
         self.space.required(&self.scene, self.own_frames(), 0).map(drop)
     }
 
-    /// Goes through the outputs of all frames, and looks for each on disk if `look` is set.
+    /// Goes through the outputs of all frames, and looks for each on disk if `look` is set. The stores and films that
+    /// hold all the frames come last.
     pub fn inspect(&self, look: bool, mut found: impl FnMut(Finding)) -> Result<()> {
+        let mut joined_bytes = BTreeMap::<usize, u64>::new();
         for index in 0..self.file().frame_count() {
-            for output in self.scene.outputs(&*self.scene.frame(index)?)? {
-                found(Finding {
-                    state: look.then(|| output.state()),
-                    bytes: output.size.kept,
-                    paths: output.paths.clone(),
-                });
+            for output in self.scene.outputs(&*self.scene.frame(index)?, index)? {
+                let bytes = output.size.kept;
+                match output.joined.map(|number| joined_bytes.entry(number).or_default()) {
+                    Some(sum) => *sum = sum.saturating_add(bytes),
+                    None => found(Finding { state: look.then(|| output.state()), bytes, paths: output.paths.clone() }),
+                }
             }
         }
-        Ok(())
+        self.scene.with_joined(|joined, first| {
+            for (number, bytes) in joined_bytes {
+                let (paths, state) = joined.inspect(number, first, look);
+                found(Finding { paths, bytes, state });
+            }
+            Ok(())
+        })
+    }
+
+    /// Completes the joined outputs if the frame at `index` is this shard's last, and adds that to its `outcome`.
+    fn finish_after(&self, index: usize, outcome: Result<Written>, solver: &Solver) -> Result<Written> {
+        let scene = &self.scene;
+        if scene.joined.is_none() || scene.own_frames().next_back() != Some(index) {
+            return outcome;
+        }
+        let (start, mut written) = (Instant::now(), outcome.clone().unwrap_or_default());
+        // After a cancellation earlier frames may be missing, which is no fault to warn of.
+        let finished = solver.cancel.check().and_then(|()| {
+            scene.with_joined(|joined, first| joined.finish(first, &scene.settings, solver, &mut written))
+        });
+        written.total_seconds += start.elapsed().as_secs_f64();
+        // A frame that failed has no report, so its error carries the warnings.
+        let with_warnings =
+            |error| written.report.typed_warnings().iter().map(Warning::message).fold(error, Error::note);
+        outcome.map_err(with_warnings).and(finished).map(|()| written)
     }
 
     /// The frames that this shard has a part in.

@@ -6,8 +6,11 @@ mod resume_record;
 mod shard;
 mod slurm;
 
-mod frames;
+mod film;
+mod joined;
 mod output;
+
+mod frames;
 
 mod ranges;
 mod space;

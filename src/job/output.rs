@@ -1,10 +1,9 @@
 //! One frame's outputs in a batch: which shard writes them, and whether they are on disk already.
 
 use super::Shard;
-use super::resume_record::ResumeRecord;
+use super::resume_record::{RECORDS, ResumeRecord};
 use crate::export::{OutputPlan, Workload};
 use crate::grid::Tiling;
-use crate::message::Result;
 use crate::scene::Frame;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
@@ -25,10 +24,15 @@ pub struct Settings {
 
 /// One output of one frame, with what a batch needs to tell whether it is on disk already.
 pub struct Output<'a> {
-    plan: OutputPlan<'a>,
-    folder: &'a Path,
+    pub plan: OutputPlan<'a>,
+    /// The folder of its resume record.
+    pub records: PathBuf,
     /// A hash of everything that decides the output's files.
-    origin: blake3::Hash,
+    pub origin: blake3::Hash,
+    /// The number of the joined output that this is one frame's part of.
+    pub joined: Option<usize>,
+    /// Whether this is a part of a film that is complete, and so needs its parts no more.
+    pub is_joined_already: bool,
 }
 
 impl<'a> Deref for Output<'a> {
@@ -56,6 +60,20 @@ pub enum State {
         /// How many chunks the store should have.
         chunks: usize,
     },
+    /// A film of a whole sweep, of which only some frames have been drawn, or whose frames are yet to be joined.
+    Unjoined {
+        /// How many of the sweep's frames have not been drawn.
+        missing: usize,
+        /// How many frames the sweep has.
+        frames: usize,
+    },
+}
+
+impl State {
+    /// The state of a current store, which lacks `missing` of its `chunks`.
+    pub(super) fn of_store(missing: usize, chunks: usize) -> Self {
+        if missing == 0 { Self::Complete } else { Self::Partial { missing, chunks } }
+    }
 }
 
 /// The part of one frame that falls to this process.
@@ -67,23 +85,19 @@ pub struct Share<'a> {
     pub first_shard: usize,
 }
 
-/// Checks a frame's outputs, data first, and computes nothing.
-/// `sweep` is the hash of all frames, which a picture with a shared colour range depends on.
-pub fn outputs<'a>(frame: &'a Frame, sweep: blake3::Hash, folder: &'a Path) -> Result<Vec<Output<'a>>> {
-    let output = |plan: OutputPlan<'a>| {
+impl<'a> Output<'a> {
+    /// `sweep` is the hash of all frames, which a picture with a shared colour range depends on.
+    pub fn new(plan: OutputPlan<'a>, frame: &Frame, sweep: blake3::Hash, folder: &Path) -> Self {
         let mut origin = blake3::Hasher::new();
         origin.update(frame.outputs.fingerprint().as_bytes());
         if plan.content.shares_range() {
             origin.update(sweep.as_bytes());
         }
-        Output { plan, folder, origin: origin.finalize() }
-    };
-    Ok(frame.outputs.plan(&frame.antenna, &frame.medium, folder)?.into_iter().map(output).collect())
-}
+        Self { plan, records: folder.join(RECORDS), origin: origin.finalize(), joined: None, is_joined_already: false }
+    }
 
-impl Output<'_> {
     pub fn resume_record(&self) -> ResumeRecord<'_> {
-        ResumeRecord::new(self.folder, &self.names, &self.paths, self.origin)
+        ResumeRecord::new(&self.records, &self.names, &self.paths, self.origin)
     }
 
     /// The release that wrote what is on disk.
@@ -91,18 +105,20 @@ impl Output<'_> {
         self.store().map_or_else(|| self.resume_record().release(), |store| store.release())
     }
 
+    /// The most bytes that the output takes on disk. A film's parts stay until the film itself is whole.
+    pub fn peak_bytes(&self) -> u64 {
+        self.size.kept.saturating_mul(if self.joined.is_some() && self.store().is_none() { 2 } else { 1 })
+    }
+
     pub fn state(&self) -> State {
+        if self.is_joined_already {
+            return State::Complete;
+        }
         if !self.paths.iter().all(|path| path.exists()) {
             return State::Missing;
         }
         match self.store() {
-            Some(store) if store.is_current() => {
-                let chunks = store.tiling().count();
-                match (0..chunks).filter(|&tile| !store.has_tile(tile)).count() {
-                    0 => State::Complete,
-                    missing => State::Partial { missing, chunks },
-                }
-            }
+            Some(store) if store.is_current() => State::of_store(store.missing_tiles(), store.tiling().count()),
             None if self.resume_record().holds() => State::Complete,
             _ => State::Stale,
         }
@@ -112,6 +128,11 @@ impl Output<'_> {
 impl Share<'_> {
     pub fn divides_chunks(&self) -> bool {
         self.chunks != Shard::ALL
+    }
+
+    /// Whether `output` is a store that other shards or other frames fill too, so that it must be filled in place.
+    pub fn shares_store(&self, output: &Output<'_>) -> bool {
+        output.store().is_some() && (self.divides_chunks() || output.joined.is_some())
     }
 
     /// The tiles that this process puts in a Zarr store.

@@ -25,12 +25,12 @@ const ONLY_NEC2: &str = "0.2.0";
 /// Makes this shard's part of the frame at `index`. `progress` is told of each step, in field evaluations.
 pub fn frame(scene: &SceneFrames, index: usize, solver: &Solver, progress: &(dyn Fn(u64) + Sync)) -> Result<Written> {
     let (start, frame) = (Instant::now(), &*scene.frame(index)?);
-    let share = scene.share(scene.outputs(frame)?, index);
+    let share = scene.share(scene.outputs(frame, index)?, index);
     let unfinished = |output| Some((output, task(output, &share, scene.settings.resume)?));
     let (pending, tasks): (Vec<&Output<'_>>, Vec<_>) = share.outputs.iter().filter_map(unfinished).unzip();
     let tasks = &tasks[..];
     let mut written = Written {
-        files: share.outputs.iter().flat_map(|output| output.paths.clone()).collect(),
+        files: share.outputs.iter().flat_map(|output| scene.listed(output)).collect(),
         report: solver.empty_report(),
         skipped: tasks.is_empty() && !share.outputs.is_empty(),
         swept: frame.swept().into(),
@@ -107,9 +107,9 @@ fn older_methods(frame: &Frame, releases: &[String]) -> Vec<Warning> {
 
 /// What is left to do of `output` in this shard. None if nothing is.
 fn task<'a>(output: &'a Output<'a>, share: &Share<'_>, resume: bool) -> Option<Task<'a>> {
-    // Filling a store in place destroys an older store at once. So only shards, which must fill in place, do that to a
-    // stale store.
-    let in_place = |store: &Store<'_>| share.divides_chunks() || (resume && !store.is_stale());
+    // Filling a store in place destroys an older store at once. So that is done to a stale store only where it is
+    // shared, and must be filled in place.
+    let in_place = |store: &Store<'_>| share.shares_store(output) || (resume && !store.is_stale());
     match output.store().filter(in_place) {
         Some(store) => {
             let (own, current) = (share.tiles(store.tiling()), store.is_current());
@@ -120,7 +120,7 @@ fn task<'a>(output: &'a Output<'a>, share: &Share<'_>, resume: bool) -> Option<T
             let tiles: Vec<usize> = own.filter(|&tile| !(resume && current && store.has_tile(tile))).collect();
             (!tiles.is_empty()).then_some(Task { output, tiles: Some(tiles) })
         }
-        None if resume && output.resume_record().holds() => None,
+        None if resume && (output.is_joined_already || output.resume_record().holds()) => None,
         None => Some(Task { output, tiles: None }),
     }
 }

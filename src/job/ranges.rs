@@ -43,7 +43,7 @@ fn of_frame(scene: &SceneFrames, index: usize, solver: &Solver) -> Result<Shared
     solver.cancel.check()?;
     let (frame, mut ranges) = (scene.frame(index)?, SharedRanges::new());
     let solution = LazyCell::new(|| scene.excite(&frame, Watch { cancel: Some(&solver.cancel), ..Watch::NONE }));
-    for output in scene.outputs(&frame)?.iter().filter(|output| output.content.shares_range()) {
+    for output in scene.outputs(&frame, index)?.iter().filter(|output| output.content.shares_range()) {
         let Content::Picture(number, plan) = &output.content else { continue };
         let compute = || {
             let solution = solution.clone()?;

@@ -25,10 +25,14 @@ pub struct ResumeRecord<'a> {
 }
 
 impl<'a> ResumeRecord<'a> {
-    /// `origin` is a hash of everything that decides the files.
-    pub fn new(folder: &Path, names: &'a [String], files: &'a [PathBuf], origin: blake3::Hash) -> Self {
-        let name = format!("{}.json", &blake3::hash(names[0].as_bytes()).to_hex()[..32]);
-        Self { path: folder.join(RECORDS).join(name), names, files, origin }
+    /// The record lies in the folder `records`. `origin` is a hash of everything that decides the files.
+    pub fn new(records: &Path, names: &'a [String], files: &'a [PathBuf], origin: blake3::Hash) -> Self {
+        Self { path: Self::path_in(records, &names[0]), names, files, origin }
+    }
+
+    /// The path of the record of the output whose main file is called `name`.
+    pub fn path_in(records: &Path, name: &str) -> PathBuf {
+        records.join(format!("{}.json", &blake3::hash(name.as_bytes()).to_hex()[..32]))
     }
 
     /// Where a picture's part in a shared colour range is recorded.

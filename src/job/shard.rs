@@ -2,6 +2,8 @@
 
 use crate::message::{Error, Result};
 use std::fmt;
+use std::iter::StepBy;
+use std::ops::Range;
 
 /// One of `count` processes, which take the pieces in turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +26,7 @@ impl Shard {
     }
 
     /// This shard's pieces out of `0..pieces`, when piece 0 goes to shard number `first_shard`.
-    pub(super) fn pieces(self, first_shard: usize, pieces: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+    pub(super) fn pieces(self, first_shard: usize, pieces: usize) -> StepBy<Range<usize>> {
         let first_shard = first_shard % self.count;
         let first =
             if self.index >= first_shard { self.index - first_shard } else { self.count - (first_shard - self.index) };

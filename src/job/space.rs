@@ -22,7 +22,7 @@ impl SpaceEstimate {
     pub fn add(&mut self, share: &Share<'_>) {
         let mut scratch = 0_u64;
         for output in &share.outputs {
-            self.kept = self.kept.saturating_add(share.part(output, output.size.kept));
+            self.kept = self.kept.saturating_add(share.part(output, output.peak_bytes()));
             scratch = scratch.saturating_add(output.size.scratch);
             if self.largest_file.as_ref().is_none_or(|(bytes, _)| *bytes < output.size.kept) {
                 self.largest_file = Some((output.size.kept, output.paths[0].clone()));
@@ -51,11 +51,11 @@ impl SpaceEstimate {
         let (mut growth, mut passing) = (0_u64, 0_u64);
         for index in frames {
             let frame = scene.frame(index)?;
-            let share = scene.share(scene.outputs(&frame)?, index);
+            let share = scene.share(scene.outputs(&frame, index)?, index);
             let mut in_frame = 0_u64;
             for output in &share.outputs {
-                let bytes = share.part(output, output.size.kept);
-                let in_place = scene.settings.resume || (output.store().is_some() && share.divides_chunks());
+                let bytes = share.part(output, output.peak_bytes());
+                let in_place = scene.settings.resume || share.shares_store(output);
                 let old: u64 = output.paths.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum();
                 let (new, replaced) = match in_place.then(|| output.state()) {
                     Some(State::Complete) => continue,

@@ -182,7 +182,7 @@ impl SceneFile {
         (self.frame_count() > 1).then(|| format!("in frame {index}, where {}", self.sweep.describe(index)))
     }
 
-    pub(super) fn in_frame(&self, index: usize, error: Error) -> Error {
+    pub(crate) fn in_frame(&self, index: usize, error: Error) -> Error {
         self.footnote(index).into_iter().fold(error, Error::note)
     }
 
@@ -200,6 +200,13 @@ impl SceneFile {
         self.sweep.apply(index, &mut root, &self.document)?;
         number_outputs(&mut root, index, self.frame_count());
         Ok(root)
+    }
+
+    /// `root` as TOML, with a comment for each set of dipoles that a program added.
+    pub(super) fn text_of(&self, root: &Node) -> String {
+        self.dipoles.iter().fold(syntax::print(root), |text, GivenDipoles { dipoles, hash }| {
+            text + &format!("\n# A program added {} point sources, whose hash is {hash}.\n", dipoles.len())
+        })
     }
 
     /// Turns the tree of one frame into typed values. Cheap checks come first, so that they fail before large input
@@ -226,10 +233,9 @@ impl SceneFile {
         let heatmaps = scene.each("image", |item| read::heatmap(item, grid.as_ref()))?;
         let (data, patterns) = (scene.each("data", read::data)?, scene.each("pattern", read::pattern)?);
         antenna.sources = read::sources(scene, reader)?;
-        let mut text = syntax::print(&root);
-        for (number, GivenDipoles { dipoles, hash }) in self.dipoles.iter().enumerate() {
+        let text = self.text_of(&root);
+        for (number, GivenDipoles { dipoles, .. }) in self.dipoles.iter().enumerate() {
             antenna.sources.push((Source::Dipoles(dipoles.clone()), Place::named(format!("dipoles.{number}"))));
-            text += &format!("\n# A program added {} point sources, whose hash is {hash}.\n", dipoles.len());
         }
         let (listed, own) = (antenna.first_nec(), [medium.frequency()]);
         let impedances =
@@ -261,12 +267,19 @@ impl SceneFile {
 
 /// Replaces `{index}` in the outputs' file names with the frame's number.
 pub(super) fn number_outputs(root: &mut Node, index: usize, frame_count: usize) {
-    let lists = root.entries_mut().iter_mut().filter(|(key, _)| OUTPUTS.contains(&&**key));
-    for (key, node) in lists.flat_map(|(_, list)| list.items_mut()).flat_map(Node::entries_mut) {
-        if let ("file", Value::Text(name)) = (&**key, &mut node.value) {
-            *name = numbered(name, "{index}", index, frame_count).into();
-        }
+    for name in output_names(root) {
+        *name = numbered(name, "{index}", index, frame_count).into();
     }
+}
+
+/// The `file` of each output in `root`.
+pub(super) fn output_names(root: &mut Node) -> impl Iterator<Item = &mut Arc<str>> {
+    let lists = root.entries_mut().iter_mut().filter(|(key, _)| OUTPUTS.contains(&&**key));
+    let entries = lists.flat_map(|(_, list)| list.items_mut()).flat_map(Node::entries_mut);
+    entries.filter_map(|(key, node)| match (&**key, &mut node.value) {
+        ("file", Value::Text(name)) => Some(name),
+        _ => None,
+    })
 }
 
 /// Removes `[sweep]` from `root`, and returns its keys.

@@ -59,16 +59,13 @@ pub struct Sweep {
 }
 
 #[derive(Clone, Debug)]
-struct SweepVariable {
-    key: String,
-    path: KeyPath,
-    values: SweptValues,
-}
-
-#[derive(Clone, Debug)]
-enum SweptValues {
-    Listed(Vec<Node>),
-    Spaced(NumberRange),
+pub struct SweepVariable {
+    pub key: String,
+    pub path: KeyPath,
+    /// The list or the range, as it was written.
+    pub written: Node,
+    /// None if the values are listed.
+    range: Option<NumberRange>,
 }
 
 #[derive(Clone, Debug)]
@@ -115,6 +112,11 @@ impl Sweep {
 
     pub fn frames(&self) -> usize {
         self.frames
+    }
+
+    /// The swept keys, from the slowest to the fastest.
+    pub fn variables(&self) -> &[SweepVariable] {
+        &self.variables
     }
 
     /// The first step of each swept key.
@@ -168,37 +170,32 @@ impl SweepVariable {
         }
         let context = ItemContext { document, root: values, key: &format!("sweep.{key}"), wavelength: None };
         let item = context.item(&SWEPT)?;
-        let values = match &values.value {
+        let range = match &values.value {
             Value::List(items) if items.is_empty() => return Err(item.refuse("has no values", "list at least one")),
-            Value::List(items) => SweptValues::Listed(items.clone()),
-            _ => SweptValues::Spaced(NumberRange::new(item, path.value_type)?),
+            Value::List(_) => None,
+            _ => Some(NumberRange::new(item, path.value_type)?),
         };
-        let variable = Self { key: key.to_owned(), path, values };
+        let variable = Self { key: key.to_owned(), path, written: values.clone(), range };
         variable.extremes().try_for_each(|value| variable.resolve(&value, 1.0, document).map(drop))?;
         Ok(variable)
     }
 
     /// The values among which the least and the greatest are: all that are listed, or the ends of a range.
     fn extremes(&self) -> impl Iterator<Item = Node> {
-        let step = if let SweptValues::Spaced(range) = &self.values { (range.points - 1).max(1) } else { 1 };
+        let step = self.range.as_ref().map_or(1, |range| (range.points - 1).max(1));
         (0..self.count()).step_by(step).map(|index| self.value(index))
     }
 
-    fn count(&self) -> usize {
-        match &self.values {
-            SweptValues::Listed(items) => items.len(),
-            SweptValues::Spaced(range) => range.points,
-        }
+    pub fn count(&self) -> usize {
+        self.range.as_ref().map_or(self.written.items().len(), |range| range.points)
     }
 
-    fn value(&self, index: usize) -> Node {
-        match &self.values {
-            SweptValues::Listed(items) => items[index].clone(),
-            SweptValues::Spaced(range) => range.value(index),
-        }
+    pub fn value(&self, index: usize) -> Node {
+        self.range.as_ref().map_or_else(|| self.written.items()[index].clone(), |range| range.value(index))
     }
 
-    fn resolve(&self, value: &Node, wavelength: f64, document: &Document) -> Result<serde_json::Value> {
+    /// One of this key's values as JSON, with its numbers in SI units.
+    pub fn resolve(&self, value: &Node, wavelength: f64, document: &Document) -> Result<serde_json::Value> {
         ItemContext { document, root: value, key: &self.key, wavelength: Some(wavelength) }
             .item(self.path.value_type)?
             .resolved()

@@ -18,7 +18,8 @@ use std::time::Instant;
 #[non_exhaustive]
 pub struct Written {
     /// The data files, then the pictures, then the impedance files. A batch lists those that its shard has a part in,
-    /// whether they were written or skipped.
+    /// whether they were written or skipped. A store of a whole sweep is listed with every frame, and a film of one
+    /// with the frame after which it is complete.
     pub files: Vec<PathBuf>,
     /// What was computed for the files, and how well it agreed with the reference.
     ///

@@ -1,9 +1,13 @@
-//! A Zarr store's metadata and coordinates: everything but the quantities' chunks.
+//! A Zarr store's metadata, and the writing of a store that has no values yet.
 
-use crate::export::Dataset;
-use crate::export::dataset::{FORMAT_VERSION, dimensions};
-use crate::grid::{Layout, Tiling};
+use super::coordinates::{self, Coordinate};
+use crate::export::dataset::{FORMAT_VERSION, dimensions, width};
+use crate::export::sweep_layout::unravel;
+use crate::export::{Dataset, Staged};
+use crate::grid::Tiling;
+use crate::message::Result;
 use crate::physics::Quantity;
+use crate::system::folder_of;
 use serde_json::{Map, Value, json};
 use std::fs;
 use std::io;
@@ -30,11 +34,15 @@ impl Group {
         self.0["attributes"]["hertzian"]["version"].as_str().map(str::to_owned)
     }
 
+    pub fn has_array(&self, name: &str) -> bool {
+        self.0["consolidated_metadata"]["metadata"].get(name).is_some()
+    }
+
     /// Whether chunks of `dataset` belong in this store. Any release that writes the same format may add them.
     pub fn matches(&self, dataset: &Dataset<'_>) -> bool {
         let (mark, arrays) = (&self.0["attributes"]["hertzian"], &self.0["consolidated_metadata"]["metadata"]);
         let has_same_chunks = |&quantity: &Quantity| {
-            arrays[quantity.to_string()]["chunk_grid"] == quantity_array(dataset, quantity)["chunk_grid"]
+            arrays[quantity.to_string()]["chunk_grid"] == quantity_array(dataset, quantity, &[])["chunk_grid"]
         };
         mark["format"] == FORMAT_VERSION
             && mark["fingerprint"] == dataset.fingerprint.to_hex().as_str()
@@ -42,37 +50,47 @@ impl Group {
     }
 }
 
-/// Writes the metadata and the coordinates into the empty folder `root`.
-pub fn write(root: &Path, dataset: &Dataset<'_>) -> io::Result<()> {
-    let grid = dataset.grid;
+/// Writes the metadata and the coordinates into the empty folder of `store`.
+pub fn write(store: &Staged, dataset: &Dataset<'_>) -> Result<()> {
+    let put = |key: &str, bytes: &[u8]| {
+        let path = store.hidden().join(key);
+        let written = fs::create_dir_all(folder_of(&path)).and_then(|()| fs::write(&path, bytes));
+        written.map_err(|error| store.failure(&error))
+    };
     let mut arrays = Map::new();
-    let mut add = |name: String, array: Value| {
-        fs::create_dir(root.join(&name)).map_err(|error| match error.kind() {
-            io::ErrorKind::AlreadyExists => io::Error::other(
+    let mut add = |name: &str, array: Value| {
+        fs::create_dir(store.hidden().join(name)).map_err(|error| match error.kind() {
+            io::ErrorKind::AlreadyExists => store.failure(&io::Error::other(
                 "this file system cannot tell the quantity Z from the axis z; write Z in another format",
-            ),
-            _ => error,
+            )),
+            _ => store.failure(&error),
         })?;
-        fs::write(root.join(&name).join(FILE), format!("{array:#}\n"))?;
-        arrays.insert(name, array);
-        io::Result::Ok(())
+        put(&format!("{name}/{FILE}"), format!("{array:#}\n").as_bytes())?;
+        arrays.insert(name.into(), array);
+        Result::Ok(())
     };
 
-    for (axis, (name, unit)) in grid.axis_names().into_iter().zip(grid.axis_units()).enumerate() {
-        let (dimension, coordinates): (_, Vec<f64>) = match grid.layout() {
-            Layout::Cartesian(axes) | Layout::Spherical(axes) => (name, axes[axis].coordinates().collect()),
-            Layout::Listed(points) => (dimensions(grid)[0], points.iter().map(|point| point[axis]).collect()),
-        };
-        let shape = [coordinates.len()];
-        add(name.into(), array(&shape, &shape, &[dimension], "float64", json!({"units": unit})))?;
-        fs::create_dir(root.join(name).join("c"))?;
-        fs::write(root.join(name).join("c/0"), bytemuck::cast_slice(&coordinates))?;
+    let (mut auxiliary, mut attributes) = (Vec::new(), dataset.description());
+    for Coordinate { name, unit, dimensions, data_type, rows } in coordinates::all(dataset)? {
+        let (names, shape): (Vec<&str>, Vec<usize>) = dimensions.into_iter().unzip();
+        let outer = &shape[..shape.len() - 1];
+        let chunk = [&vec![1; outer.len()], &shape[outer.len()..]].concat();
+        let units = unit.map_or(json!({}), |unit| json!({"units": unit}));
+        add(&name, array(&shape, &chunk, &names, data_type, None, units))?;
+        for (number, row) in rows.enumerate() {
+            put(&chunk_key(&name, unravel(number, outer.iter().copied()).chain([0])), &row?)?;
+        }
+        // The frequency and the wavelength are attributes only while they are the same in all frames.
+        attributes.shift_remove(&name);
+        if names != [&name] {
+            auxiliary.push(name);
+        }
     }
     for &quantity in dataset.quantities {
-        add(quantity.to_string(), quantity_array(dataset, quantity))?;
+        add(&quantity.to_string(), quantity_array(dataset, quantity, &auxiliary))?;
     }
 
-    let (arrays, mut attributes) = (Value::from(arrays), dataset.description());
+    let arrays = Value::from(arrays);
     attributes["hertzian"]["arrays"] = digest(&arrays).into();
     let group = json!({
         "zarr_format": 3,
@@ -81,31 +99,56 @@ pub fn write(root: &Path, dataset: &Dataset<'_>) -> io::Result<()> {
         // xarray warns about a store that has no consolidated metadata.
         "consolidated_metadata": {"kind": "inline", "must_understand": false, "metadata": arrays},
     });
-    fs::write(root.join(FILE), format!("{group:#}\n"))
+    fs::write(store.hidden().join(FILE), format!("{group:#}\n")).map_err(|error| store.failure(&error))
 }
 
-fn quantity_array(dataset: &Dataset<'_>, quantity: Quantity) -> Value {
-    let (shape, dimensions) = (dataset.grid.shape(), dimensions(dataset.grid));
+/// The path within the store of the chunk of `array` at `indices`.
+pub fn chunk_key(array: &str, indices: impl Iterator<Item = usize>) -> String {
+    indices.fold(format!("{array}/c"), |key, index| format!("{key}/{index}"))
+}
+
+/// `auxiliary` names the coordinates that are not a dimension's own, which xarray would otherwise take for data.
+fn quantity_array(dataset: &Dataset<'_>, quantity: Quantity, auxiliary: &[String]) -> Value {
+    let swept = dataset.sweep.iter().flat_map(|(layout, _)| layout.dimensions());
+    let (mut names, mut shape): (Vec<&str>, Vec<usize>) = swept.unzip();
+    let (mut chunk, rank) = (vec![1; shape.len()], dimensions(dataset.grid).len());
+    names.extend(dimensions(dataset.grid));
+    shape.extend(&dataset.grid.shape()[..rank]);
+    chunk.extend(&Tiling::new(dataset.grid.shape()).tile_shape()[..rank]);
     let mut attributes = json!({"units": quantity.unit()});
-    if dataset.grid.axes().is_none() {
-        attributes["coordinates"] = "x y z".into();
+    if !auxiliary.is_empty() {
+        attributes["coordinates"] = auxiliary.join(" ").into();
     }
     let data_type = if quantity.is_complex() { "complex64" } else { "float32" };
-    let rank = dimensions.len();
-    array(&shape[..rank], &Tiling::new(shape).tile_shape()[..rank], &dimensions, data_type, attributes)
+    array(&shape, &chunk, &names, data_type, dataset.compression.codec(4 * width(quantity)), attributes)
 }
 
-fn array(shape: &[usize], chunk: &[usize], dimensions: &[&str], data_type: &str, attributes: Value) -> Value {
+fn array(
+    shape: &[usize],
+    chunk: &[usize],
+    dimensions: &[&str],
+    data_type: &str,
+    compressor: Option<Value>,
+    attributes: Value,
+) -> Value {
+    let bytes = json!({"name": "bytes", "configuration": {"endian": "little"}});
+    let (fill_value, serialiser) = match data_type {
+        "complex64" => (json!(["NaN", "NaN"]), bytes),
+        "int64" => (json!(0), bytes),
+        "bool" => (json!(false), bytes),
+        "string" => (json!(""), json!({"name": "vlen-utf8", "configuration": {}})),
+        _ => (json!("NaN"), bytes),
+    };
     json!({
         "zarr_format": 3,
         "node_type": "array",
         "shape": shape,
         "dimension_names": dimensions,
         "data_type": data_type,
-        "fill_value": if data_type == "complex64" { json!(["NaN", "NaN"]) } else { json!("NaN") },
+        "fill_value": fill_value,
         "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": chunk}},
         "chunk_key_encoding": {"name": "default", "configuration": {"separator": "/"}},
-        "codecs": [{"name": "bytes", "configuration": {"endian": "little"}}],
+        "codecs": Vec::from_iter([serialiser].into_iter().chain(compressor)),
         "attributes": attributes,
     })
 }

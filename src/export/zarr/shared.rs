@@ -7,8 +7,9 @@ use super::Store;
 use crate::export::Staged;
 use crate::export::leftovers::discard;
 use crate::export::staged::{PARTIAL, PREFIX, name_hash, rename};
-use crate::fields::Tile;
+use crate::fields::{Solver, Tile};
 use crate::message::{Error, ErrorKind, Result};
+use crate::parallel::locked;
 use std::fs;
 use std::path::Path;
 
@@ -21,12 +22,13 @@ pub struct SharedStore<'a> {
     store: Store<'a>,
     /// The tiles that this run has published.
     written: Vec<usize>,
+    solver: &'a Solver,
 }
 
 impl<'a> SharedStore<'a> {
     /// Touches nothing on disk until the first tile comes.
-    pub fn new(store: Store<'a>) -> Self {
-        Self { store, written: Vec::new() }
+    pub fn new(store: Store<'a>, solver: &'a Solver) -> Self {
+        Self { store, written: Vec::new(), solver }
     }
 
     pub fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
@@ -37,7 +39,7 @@ impl<'a> SharedStore<'a> {
         let store = &self.store;
         let stage = |&quantity| {
             let path = store.path.join(store.key(quantity, tile.number));
-            Staged::with_bytes(&path, bytemuck::cast_slice(&store.chunk(tile, quantity)))
+            Staged::with_bytes(&path, &store.chunk(tile, quantity, self.solver))
         };
         let chunks: Vec<Staged> = store.dataset.quantities.iter().map(stage).collect::<Result<_>>()?;
         // If another scene's store took this one's place before the chunks were staged, this check sees it. If that
@@ -61,6 +63,7 @@ impl<'a> SharedStore<'a> {
     }
 
     fn start(&self, first: &Tile<'_>) -> Result<()> {
+        let _turn = self.store.dataset.sweep.map(|(layout, _)| locked(&layout.starting));
         let mut outcome = Ok(());
         for _ in (0..TRIES).take_while(|_| !self.store.is_current()) {
             outcome = self.install(first);
@@ -88,7 +91,7 @@ impl<'a> SharedStore<'a> {
             // The candidate holds the first tile, so that a disk with no room for chunks fails while the old store is
             // still whole.
             let staged = store.stage_empty()?;
-            store.put(&staged, first)?;
+            store.put(&staged, first, self.solver)?;
             fs::create_dir(staged.hidden().join(staged.hidden().file_name().unwrap_or_default())).map_err(failure)?;
             store.check_staged(&staged)?;
             rename(staged.hidden(), &candidate)
@@ -103,14 +106,22 @@ impl<'a> SharedStore<'a> {
             super::check_replaceable(path)?;
             rename(path, &stale).map_err(failure)?;
         }
-        rename(&candidate, path).map_err(|error| match stale.exists() && rename(&stale, path).is_err() {
-            true => failure(error).help(format!("to have the older store back, rename {} to it", stale.display())),
-            false => failure(error),
-        })
+        store.move_in(&candidate, &stale)
     }
 }
 
 impl Store<'_> {
+    /// Renames the folder `new` to this store's path. If that fails, any store that was moved to `older` is put back.
+    pub(super) fn move_in(&self, new: &Path, older: &Path) -> Result<()> {
+        rename(new, &self.path).map_err(|error| {
+            let error = Error::io("replace", &self.path, &error);
+            match older.exists() && rename(older, &self.path).is_err() {
+                true => error.help(format!("to have the older store back, rename {} to it", older.display())),
+                false => error,
+            }
+        })
+    }
+
     /// Clears what starting the store left in `folder`: other candidates if that is the folder that holds the store, or
     /// the slot if it is the store itself. Call this only once the store is current.
     pub fn clear_starts_in(&self, folder: &Path) {

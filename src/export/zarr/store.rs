@@ -1,10 +1,10 @@
 //! A Zarr store on disk: its chunks, and whether we wrote it.
 
 use super::metadata::{self, Group};
-use crate::export::dataset::{floats, width};
+use crate::export::dataset::{dimensions, floats, width};
 use crate::export::staged::PREFIX;
 use crate::export::{DataWriter, Dataset, DiskSize, Leftovers, Staged};
-use crate::fields::Tile;
+use crate::fields::{Solver, Tile};
 use crate::grid::Tiling;
 use crate::message::{Error, ErrorKind, Result};
 use crate::physics::Quantity;
@@ -25,14 +25,21 @@ pub struct Store<'a> {
 pub struct StagedStore<'a> {
     store: Store<'a>,
     staged: Staged,
+    solver: &'a Solver,
 }
 
+/// The size of a store that is not compressed, which bounds that of one that is. In a sweep it is one frame's part.
 pub fn size(dataset: &Dataset<'_>) -> DiskSize {
     let grid = dataset.grid;
     let tiling = Tiling::new(grid.shape());
     let stored_points = tiling.count() as u64 * tiling.tile_shape().iter().product::<usize>() as u64;
     let coordinates = if grid.axes().is_some() { grid.shape().iter().sum() } else { 3 * grid.shape()[0] };
     let metadata = 8 * coordinates + 1500 * (3 + dataset.quantities.len()) + dataset.scene.len();
+    let metadata = dataset.sweep.map_or(metadata, |(layout, frame)| match frame {
+        0 => metadata + layout.bytes(),
+        _ if layout.moves_grid() => 8 * coordinates,
+        _ => 0,
+    });
     DiskSize { kept: stored_points.saturating_mul(dataset.point_bytes()).saturating_add(metadata as u64), scratch: 0 }
 }
 
@@ -54,13 +61,15 @@ fn look_at(path: &Path) -> Result<()> {
         Err(error) => return Err(Error::io("write", path, &error)),
     };
     names.retain(|name| !is_file_manager_metadata(name));
-    if !names.is_empty() && Group::read(path).is_none() && path.exists() {
+    let group = Group::read(path);
+    if !names.is_empty() && group.is_none() && path.exists() {
         return refuse("it is not a store that hertzian wrote, or another program has changed it".into());
     }
     let is_ours = |name: &str| {
         [metadata::FILE, "x", "y", "z", "r", "theta", "phi"].contains(&name)
             || name.parse::<Quantity>().is_ok()
             || name.starts_with(PREFIX)
+            || group.as_ref().is_some_and(|group| group.has_array(name))
     };
     match names.iter().find(|name| !is_ours(name)) {
         Some(name) => refuse(format!("it holds `{name}`, which hertzian did not write")),
@@ -75,6 +84,12 @@ impl<'a> Store<'a> {
 
     pub fn tiling(&self) -> Tiling {
         self.tiling
+    }
+
+    /// The same store, as the frame at `index` of its sweep sees it.
+    pub fn of_frame(&self, index: usize) -> Self {
+        let sweep = self.dataset.sweep.map(|(layout, _)| (layout, index));
+        Self::new(&self.path, Dataset { sweep, ..self.dataset })
     }
 
     /// Whether the store on disk was started from this very scene.
@@ -96,8 +111,13 @@ impl<'a> Store<'a> {
     pub fn has_tile(&self, number: usize) -> bool {
         self.dataset.quantities.iter().all(|&quantity| {
             let bytes = 4 * width(quantity) * self.tiling.tile_shape().iter().product::<usize>();
-            fs::metadata(self.path.join(self.key(quantity, number))).is_ok_and(|file| file.len() == bytes as u64)
+            self.dataset.compression.is_whole(&self.path.join(self.key(quantity, number)), bytes)
         })
+    }
+
+    /// How many tiles a current store lacks. In a sweep, only one frame's tiles count.
+    pub fn missing_tiles(&self) -> usize {
+        (0..self.tiling.count()).filter(|&tile| !self.has_tile(tile)).count()
     }
 
     /// Clears what a killed run left of these tiles' chunks.
@@ -118,16 +138,16 @@ impl<'a> Store<'a> {
     /// Starts a hidden store that has its metadata and no chunks yet.
     pub(super) fn stage_empty(&self) -> Result<Staged> {
         let staged = Staged::folder(&self.path)?;
-        metadata::write(staged.hidden(), &self.dataset).map_err(|error| staged.failure(&error))?;
+        metadata::write(&staged, &self.dataset)?;
         Ok(staged)
     }
 
     /// Adds a tile's chunks to a store that is still hidden.
-    pub(super) fn put(&self, staged: &Staged, tile: &Tile<'_>) -> Result<()> {
+    pub(super) fn put(&self, staged: &Staged, tile: &Tile<'_>, solver: &Solver) -> Result<()> {
         for &quantity in self.dataset.quantities {
             let path = staged.hidden().join(self.key(quantity, tile.number));
             fs::create_dir_all(folder_of(&path))
-                .and_then(|()| fs::write(&path, bytemuck::cast_slice(&self.chunk(tile, quantity))))
+                .and_then(|()| fs::write(&path, self.chunk(tile, quantity, solver)))
                 .map_err(|error| staged.failure(&error))?;
         }
         Ok(())
@@ -142,15 +162,22 @@ impl<'a> Store<'a> {
 
     /// A chunk's path within the store.
     pub(super) fn key(&self, quantity: Quantity, tile: usize) -> String {
-        match (self.dataset.grid.axes(), self.tiling.place(tile)) {
-            (Some(_), [i, j, k]) => format!("{quantity}/c/{i}/{j}/{k}"),
-            (None, [i, ..]) => format!("{quantity}/c/{i}"),
-        }
+        let in_sweep = self.dataset.sweep.into_iter().flat_map(|(layout, frame)| layout.indices(frame));
+        let in_grid = self.tiling.place(tile).into_iter().take(dimensions(self.dataset.grid).len());
+        metadata::chunk_key(&quantity.to_string(), in_sweep.chain(in_grid))
     }
 
-    /// A tile's values as a chunk. Zarr stores a chunk at the grid's edge at full size, so such a chunk is padded with
-    /// NaN.
-    pub(super) fn chunk<'t>(&self, tile: &Tile<'t>, quantity: Quantity) -> Cow<'t, [f32]> {
+    /// The bytes of a chunk's file.
+    pub(super) fn chunk<'t>(&self, tile: &Tile<'t>, quantity: Quantity, solver: &Solver) -> Cow<'t, [u8]> {
+        let bytes = match self.padded(tile, quantity) {
+            Cow::Borrowed(values) => Cow::Borrowed(bytemuck::cast_slice(values)),
+            Cow::Owned(values) => Cow::Owned(bytemuck::cast_slice(&values).to_vec()),
+        };
+        self.dataset.compression.apply(bytes, 4 * width(quantity), solver)
+    }
+
+    /// A tile's values. Zarr stores a chunk at the grid's edge at full size, so such a tile is padded with NaN.
+    fn padded<'t>(&self, tile: &Tile<'t>, quantity: Quantity) -> Cow<'t, [f32]> {
         let (values, full, [_, ty, tz]) = (floats(tile, quantity), self.tiling.tile_shape(), tile.region.shape);
         if tile.region.shape == full {
             return values.into();
@@ -165,15 +192,15 @@ impl<'a> Store<'a> {
 }
 
 impl<'a> StagedStore<'a> {
-    pub fn create(path: &Path, dataset: Dataset<'a>) -> Result<Self> {
+    pub fn create(path: &Path, dataset: Dataset<'a>, solver: &'a Solver) -> Result<Self> {
         let store = Store::new(path, dataset);
-        Ok(Self { staged: store.stage_empty()?, store })
+        Ok(Self { staged: store.stage_empty()?, store, solver })
     }
 }
 
 impl DataWriter for StagedStore<'_> {
     fn write(&mut self, tile: &Tile<'_>) -> Result<()> {
-        self.store.put(&self.staged, tile)
+        self.store.put(&self.staged, tile, self.solver)
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<Staged>> {

@@ -1,7 +1,8 @@
 //! Shards on a cluster's file system, whose locks hold only within a node and whose renames can fail. `cluster.c`
 //! simulates one through `LD_PRELOAD`.
 
-use super::{SMALL_PLANE, VOLUME, assert_same, data, image, is_hidden, scene, tree};
+use super::joined::store_and_films;
+use super::{SMALL_PLANE, VOLUME, assert_same, data, image, is_hidden, scene, sweep, tree};
 use crate::support::{Finished, Folder};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -67,6 +68,44 @@ fn shards_that_start_together_make_one_whole_store() {
             finish(shard).succeeded();
         }
         assert_same(&tree(&folder.path("out")), &tree(&folder.path("whole")));
+    }
+}
+
+#[test]
+fn shards_that_start_together_make_one_store_and_one_film_of_a_sweep() {
+    let folder = store_and_films();
+    for trial in 0..4 {
+        reset(&folder, trial % 2 == 1);
+        let resume = if trial < 2 { "--resume" } else { "" };
+        let start =
+            |index| on_node(&folder, &format!("run scene.toml -o out --backend cpu {resume} --shard {index}/3"), None);
+        for shard in [0, 1, 2].map(start) {
+            finish(shard).succeeded();
+        }
+        assert_same(&tree(&folder.path("out")), &tree(&folder.path("whole")));
+    }
+}
+
+#[test]
+fn a_sweep_that_is_killed_at_any_rename_keeps_the_older_store_and_resumes_to_the_same_bytes() {
+    let folder = scene(&[SMALL_PLANE, &data("f.zarr"), &image("e.gif"), "bare = true\n", &sweep(2)]);
+    let run = "run scene.toml --backend cpu -o";
+    folder.hertzian(&format!("{run} whole")).succeeded();
+    for is_stale in [false, true] {
+        for rename in 0.. {
+            reset(&folder, is_stale);
+            let older = tree(&folder.path("out/f.zarr"));
+            let killed = finish(on_node(&folder, &format!("{run} out"), Some((rename, 1, KILL)))).code.is_none();
+            // Between the two renames that exchange the stores, neither has the name.
+            let left = tree(&folder.path("out/f.zarr"));
+            assert!(!is_stale || left.is_empty() || left == older || left == tree(&folder.path("whole/f.zarr")));
+            folder.hertzian(&format!("{run} out --resume")).succeeded();
+            assert_same(&tree(&folder.path("out")), &tree(&folder.path("whole")));
+            if !killed {
+                assert!(rename > 10);
+                break;
+            }
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Every data format, opened with its real reader.
 
-use super::{SMALL_PLANE, VOLUME, data, names, scene, tree};
+use super::{SMALL_PLANE, VOLUME, data, names, scene, sweep, tree};
 use crate::support::Folder;
 
 fn all_formats(grid: &str, extensions: &[&str]) -> Folder {
@@ -80,8 +80,9 @@ fn vti_refuses_a_grid_that_it_cannot_hold() {
 #[test]
 fn check_foretells_the_size_of_each_format() {
     let grid = "[grid]\nx = { from = -2, to = 1, points = 150 }\ny = 0.5\nz = { from = -1, to = 2, points = 111 }\n";
-    for (extension, tolerance) in [("npy", 0.01), ("vti", 0.01), ("zarr", 0.05), ("csv", 0.25)] {
-        let folder = all_formats(grid, &[extension]);
+    let formats = [("npy", 1, 0.01), ("vti", 1, 0.01), ("zarr", 1, 0.05), ("zarr", 3, 0.02), ("csv", 1, 0.25)];
+    for (extension, frames, tolerance) in formats {
+        let folder = all_formats(&(grid.to_owned() + &sweep(frames).repeat(usize::from(frames > 1))), &[extension]);
         let foretold = folder.hertzian("check scene.toml --json").succeeded().json()[0]["bytes"].as_f64().unwrap();
         folder.hertzian("run scene.toml -o out --backend cpu").succeeded();
         let written: usize = tree(&folder.path("out")).values().map(Vec::len).sum();

@@ -1,7 +1,7 @@
 //! Peak memory grows with neither the size of the output nor the number of frames, and a sweep needs that of one solve.
 #![cfg(target_os = "linux")]
 
-use super::{data, scene, sweep};
+use super::{data, image, scene, sweep};
 use crate::support::{Finished, Folder};
 use std::path::Path;
 use std::process::Command;
@@ -36,6 +36,16 @@ fn frames_are_not_kept() {
     let padded = format!("[[dipole]]\nlength = '0.01{}'\n", "0".repeat(1 << 20));
     let megabytes = peak(&scene(&[array, point, &padded, &data("f{index}.npy"), &sweep(120)]));
     assert!(megabytes < 100.0, "{megabytes} MB");
+}
+
+#[test]
+fn a_store_and_a_film_of_a_whole_sweep_stream_to_disk() {
+    // The store has 290 MB, and the film's pixels 150 MB.
+    let axis = "{ from = -4, to = 4, points = 400 }";
+    let grid = format!("[grid]\nx = {axis}\ny = 1\nz = {axis}\n");
+    let film = image("f.apng") + "bare = true\nresolution = 1000\nrange = [-40, 20]\n";
+    let megabytes = peak(&scene(&[&grid, &data("f.zarr"), &film, &sweep(150)]));
+    assert!(megabytes < 128.0, "{megabytes} MB");
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod formats;
 mod guards;
 #[cfg(feature = "faults")]
 mod injected;
+mod joined;
 mod memory;
 mod resume;
 mod shards;
