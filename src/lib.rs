@@ -65,7 +65,7 @@ pub use antenna::{
 };
 pub use control::{Cancel, Progress};
 pub use currents::{Band, Outline};
-pub use export::{ImpedanceSweep, Outputs};
+pub use export::{Compression, ImpedanceSweep, Outputs};
 pub use fields::{Adapter, Backend, Check, Field, GpuSeconds, Method, Options, Report, Solver, Tile, Values, Verify};
 pub use grid::{Axis, Grid};
 pub use image;

@@ -29,6 +29,7 @@ pub mod fuzz;
 mod in_memory;
 mod output_keys;
 mod schema;
+mod whole_sweep;
 
 pub use convert::Converted;
 pub use examples::Example;

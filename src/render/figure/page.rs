@@ -29,10 +29,6 @@ pub struct Layers<'a> {
 }
 
 impl Page {
-    pub fn bytes_per_pixel(&self) -> usize {
-        if self.true_colour { 3 } else { 1 }
-    }
-
     /// Cuts `rows` into pieces for threads to share, in the same way for any number of threads.
     pub fn strips(&self, rows: Range<usize>) -> Vec<Range<usize>> {
         let height = ((1 << 18) / self.size[0]).max(32);
