@@ -87,6 +87,17 @@ pub struct Drive {
 pub struct SegmentLoad {
     pub segments: Vec<Range<usize>>,
     pub impedance: Impedance,
+    /// None if each segment has a whole load, as in a deck.
+    pub part: Option<LoadPart>,
+}
+
+/// One of the parts into which a conductor's load is divided along its gap.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LoadPart {
+    /// The load's index among those of the conductors.
+    pub load: usize,
+    /// The segment's share of the gap, as in [`GapSegments`].
+    pub share: f64,
 }
 
 /// The kind of circuit in a gap.
@@ -103,6 +114,8 @@ pub enum GapKind {
 pub struct SegmentNetwork {
     pub gaps: [GapSegments; 2],
     pub two_port: TwoPort,
+    /// If the network is a load across its gap: its index among the structure's [lumped loads](Structure::load_count).
+    pub load: Option<usize>,
 }
 
 /// A field that is incident on the wires. It induces currents, but is not itself a part of the computed field.
@@ -158,9 +171,14 @@ impl Segment {
 }
 
 impl SegmentLoad {
+    /// A load on each of some `segments`.
+    pub fn along(segments: Vec<Range<usize>>, impedance: Impedance) -> Self {
+        Self { segments, impedance, part: None }
+    }
+
     /// A load on one segment.
     pub fn on(segment: usize, impedance: Impedance) -> Self {
-        Self { segments: Vec::from_iter(std::iter::once(segment..segment + 1)), impedance }
+        Self::along(Vec::from_iter(std::iter::once(segment..segment + 1)), impedance)
     }
 
     /// Whether the load stands in gaps. Lumped loads on three or more segments in a row stand for a distributed one.
@@ -172,7 +190,7 @@ impl SegmentLoad {
 impl SegmentNetwork {
     /// A network whose gaps are one segment each.
     pub fn between(segments: [usize; 2], two_port: TwoPort) -> Self {
-        Self { gaps: segments.map(|segment| vec![(segment, 1.0)]), two_port }
+        Self { gaps: segments.map(|segment| vec![(segment, 1.0)]), two_port, load: None }
     }
 
     /// The segments of both gaps.
@@ -214,8 +232,30 @@ impl Structure {
         fed.chain(self.networks.iter().flat_map(SegmentNetwork::segments))
     }
 
+    /// The lumped loads that are in series with the wires, in the order in which they were given. Each has the segment, the
+    /// share of the gap and the impedance of each of its parts.
+    pub fn series_loads(&self) -> impl Iterator<Item = Vec<(usize, f64, Impedance)>> {
+        let is_one_load = |a: &SegmentLoad, b: &SegmentLoad| a.part.zip(b.part).is_some_and(|(a, b)| a.load == b.load);
+        self.loads.chunk_by(is_one_load).filter(|group| group[0].impedance.is_lumped()).flat_map(|group| {
+            let parts = group.iter().flat_map(|load| {
+                let share = load.part.map_or(1.0, |part| part.share);
+                load.segments.iter().cloned().flatten().map(move |segment| (segment, share, load.impedance))
+            });
+            match group[0].part {
+                Some(_) => vec![parts.collect()],
+                None => parts.map(|part| vec![part]).collect(),
+            }
+        })
+    }
+
+    /// How many lumped loads there are, in series or across a gap.
+    pub fn load_count(&self) -> usize {
+        self.series_loads().count() + self.networks.iter().filter(|network| network.load.is_some()).count()
+    }
+
     /// Makes `other`, which is a deck's, a part of this one.
     pub fn append(&mut self, other: &Self) {
+        let first_load = other.networks.iter().any(|network| network.load.is_some()).then(|| self.load_count());
         let wires = Arc::make_mut(&mut self.wires);
         let (first, first_wire) = (wires.segments.len(), wires.names.len());
         wires
@@ -230,7 +270,10 @@ impl Structure {
             segments: load.segments.iter().map(|range| first + range.start..first + range.end).collect(),
             ..*load
         }));
-        let networks = other.networks.iter().map(|network| network.renumbered(|segment| first + segment));
+        let networks = other.networks.iter().map(|network| SegmentNetwork {
+            load: network.load.zip(first_load).map(|(load, first)| first + load),
+            ..network.renumbered(|segment| first + segment)
+        });
         Arc::make_mut(&mut self.networks).extend(networks);
         let ungrounded = other.ungrounded_wires.iter().map(|wires| first_wire + wires.start..first_wire + wires.end);
         self.ungrounded_wires.extend(ungrounded);

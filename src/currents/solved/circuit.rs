@@ -8,7 +8,7 @@
 use crate::antenna::structure::{Drive, DriveKind, GapSegments, Structure, gap_key};
 use crate::currents::mesh::WireMesh;
 use crate::physics::Medium;
-use crate::physics::circuit::PortState;
+use crate::physics::circuit::{Impedance, LoadState, PortState};
 use num_complex::Complex64;
 use std::collections::BTreeMap;
 
@@ -83,6 +83,12 @@ enum Port {
     Injecting { voltage: usize },
 }
 
+/// The current through a lumped load, and the voltage across it.
+struct LoadForms {
+    current: LinearForm,
+    voltage: LinearForm,
+}
+
 /// The terms that loads, ports and networks add to the matrix, and the right-hand sides that ports give.
 pub struct Circuit {
     /// For each load that has any resistance: that resistance in Ω, and the current through it.
@@ -90,6 +96,7 @@ pub struct Circuit {
     /// The gaps that networks are connected to, by their [`key`].
     gaps: BTreeMap<Vec<usize>, Gap>,
     ports: Vec<Port>,
+    loads: Vec<LoadForms>,
     /// For each row of the matrix, its terms other than the wires' fields.
     terms: Vec<LinearForm>,
     /// The rows that constraints have replaced, in rising order.
@@ -113,10 +120,13 @@ impl Circuit {
             gaps,
             resistors: Vec::new(),
             ports: Vec::new(),
+            loads: Vec::new(),
             replaced: Vec::new(),
         };
         circuit.add_gaps(&structure.drives, medium, basis);
-        circuit.add_loads(structure, mesh, medium, basis);
+        let impedances = load_impedances(structure, mesh, medium);
+        circuit.add_loads(&impedances, basis);
+        circuit.loads = circuit.load_forms(structure, &impedances, medium, basis);
         for (row, form) in basis.constraints() {
             circuit.terms[row] = form;
             circuit.replaced.push(row);
@@ -164,10 +174,10 @@ impl Circuit {
         }
     }
 
-    fn add_loads(&mut self, structure: &Structure, mesh: &WireMesh, medium: &Medium, basis: &impl CurrentExpansion) {
-        for (segment, [lumped, distributed]) in load_impedances(structure, mesh, medium).into_iter().enumerate() {
+    fn add_loads(&mut self, impedances: &[[Complex64; 2]], basis: &impl CurrentExpansion) {
+        for (segment, &[lumped, distributed]) in impedances.iter().enumerate() {
             let mut add = |load: Complex64, Terminals { voltage, current }| {
-                let load = load * (basis.largest_load(segment) / load.norm()).min(1.0);
+                let load = load * reduction(load, segment, basis);
                 voltage.into_iter().for_each(|(row, share)| self.terms[row].extend(scaled(&current, load * share)));
                 self.resistors.extend((load.re != 0.0).then_some((load.re, current)));
             };
@@ -181,6 +191,35 @@ impl Circuit {
                     .for_each(|(share, terminals)| add(distributed * share, terminals));
             }
         }
+    }
+
+    /// `impedances` are the totals on each segment.
+    fn load_forms(
+        &self,
+        structure: &Structure,
+        impedances: &[[Complex64; 2]],
+        medium: &Medium,
+        basis: &impl CurrentExpansion,
+    ) -> Vec<LoadForms> {
+        let in_series = |parts: Vec<(usize, f64, Impedance)>| {
+            let (mut current, mut voltage) = (LinearForm::new(), LinearForm::new());
+            let whole: f64 = parts.iter().map(|part| part.1.abs()).sum();
+            for (segment, share, impedance) in parts {
+                let (through, total) = (basis.gap(segment).current, impedances[segment].iter().sum());
+                let impedance = impedance.in_gap(medium) * reduction(total, segment, basis);
+                current.extend(scaled(&through, share / whole));
+                voltage.extend(scaled(&through, impedance * share.signum()));
+            }
+            LoadForms { current, voltage }
+        };
+        let mut loads = Vec::from_iter(structure.series_loads().map(in_series));
+        for (index, shunt) in structure.networks.iter().filter_map(|network| Some((network.load?, network))) {
+            // A gap's unknown is the voltage that rises along the wire.
+            let voltage = vec![(self.gaps[&gap_key(&shunt.gaps[0])].unknown, Complex64::from(-ROW_SCALE_OHMS))];
+            let current = scaled(&voltage, shunt.two_port.admittances(medium)[0]).collect();
+            loads.insert(index, LoadForms { current, voltage });
+        }
+        loads
     }
 
     /// The number of unknowns, and of rows.
@@ -226,6 +265,16 @@ impl Circuit {
         self.ports.iter().zip(port_values).map(state).collect()
     }
 
+    /// Each lumped load's current and voltage: those of the conductors, and then those of the decks, in the order in which
+    /// they were given. A deck's card has a load on each segment that it names.
+    pub fn load_states(&self, unknowns: &[Complex64]) -> Vec<LoadState> {
+        let state = |load: &LoadForms| LoadState {
+            current: evaluate(&load.current, unknowns),
+            voltage: evaluate(&load.voltage, unknowns),
+        };
+        self.loads.iter().map(state).collect()
+    }
+
     /// The power that the loads, the wires' resistance and the networks dissipate, in W.
     pub fn dissipated_power(&self, unknowns: &[Complex64]) -> f64 {
         let in_loads =
@@ -249,6 +298,11 @@ fn network_gaps(structure: &Structure, medium: &Medium, first: usize) -> BTreeMa
         }
     }
     gaps
+}
+
+/// The factor that keeps the total `load` on a segment within what the basis can resolve.
+fn reduction(load: Complex64, segment: usize, basis: &impl CurrentExpansion) -> f64 {
+    (basis.largest_load(segment) / load.norm()).min(1.0)
 }
 
 fn new_unknown(terms: &mut Vec<LinearForm>) -> usize {

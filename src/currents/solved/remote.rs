@@ -41,7 +41,7 @@ pub fn with_current_sources(structure: &Structure, is_termination: &[bool]) -> S
                 .filter(|&at| is_termination[fed_segment] && networks[at].segments().any(|own| own == fed_segment)),
         );
         let [at] = touching[..] else { continue };
-        let SegmentNetwork { gaps: [ref a, ref b], two_port: TwoPort::Admittances([y11, y12, y22]) } = networks[at]
+        let SegmentNetwork { gaps: [ref a, ref b], two_port: TwoPort::Admittances([y11, y12, y22]), .. } = networks[at]
         else {
             continue;
         };

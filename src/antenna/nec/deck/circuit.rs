@@ -148,7 +148,7 @@ pub fn load(card: &Card, wires: &mut TaggedWires, first_frequency: f64) -> Resul
         }),
         _ => return Err(unknown_kind(card, "from -1 to 7")),
     };
-    Ok(Some(SegmentLoad { segments: wires.segments(card)?, impedance }))
+    Ok(Some(SegmentLoad::along(wires.segments(card)?, impedance)))
 }
 
 /// Reads a `TL` or `NT` card. None for the card that removes all networks.

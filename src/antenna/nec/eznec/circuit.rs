@@ -47,7 +47,8 @@ pub fn read(file: &File<'_>, wires: Wires, ranges: &[Range<usize>], frequency: f
     for (number, record) in file.records(header.short(52), "loads")? {
         let (segment, impedance) = (positions.segment(record, 63, &format!("load {number}"))?, load(header, record)?);
         if record.letter(149) == b'P' && fed.contains(&segment) {
-            networks.push(SegmentNetwork::between([segment; 2], TwoPort::Shunt(impedance)));
+            let shunt = SegmentNetwork::between([segment; 2], TwoPort::Shunt(impedance));
+            networks.push(SegmentNetwork { load: Some(number - 1), ..shunt });
         } else {
             loads.push(SegmentLoad::on(segment, impedance));
         }

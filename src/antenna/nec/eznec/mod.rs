@@ -76,7 +76,7 @@ fn wire_loads(file: &File<'_>, wires: &Wires, ranges: &[Range<usize>], frequency
     if resistivity > 0.0 {
         let permeability = if permeability > 0.0 { permeability } else { 1.0 };
         let impedance = Impedance::Metal { conductivity: resistivity.recip(), permeability };
-        loads.push(SegmentLoad { segments: ranges.to_vec(), impedance });
+        loads.push(SegmentLoad::along(ranges.to_vec(), impedance));
     }
     let coats = file.block(INSULATION)?;
     for (index, range) in ranges.iter().enumerate().take(coats.count(12)?) {
@@ -85,7 +85,7 @@ fn wire_loads(file: &File<'_>, wires: &Wires, ranges: &[Range<usize>], frequency
             let conductivity = TAU * frequency * EPSILON_0 * permittivity * loss_tangent.abs();
             let radius = wires.segments[range.start].radius + thickness;
             let impedance = Impedance::Insulation(Coat { permittivity, conductivity, radius, is_4nec2: false });
-            loads.push(SegmentLoad { segments: vec![range.clone()], impedance });
+            loads.push(SegmentLoad::along(vec![range.clone()], impedance));
         }
     }
     Ok(loads)

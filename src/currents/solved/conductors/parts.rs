@@ -1,6 +1,6 @@
 //! Validates conductors and their circuits, and turns those into a structure's sources, loads and networks.
 
-use crate::antenna::structure::{Drive, DriveKind, GapSegments, SegmentLoad, SegmentNetwork, gap_key};
+use crate::antenna::structure::{Drive, DriveKind, GapSegments, LoadPart, SegmentLoad, SegmentNetwork, gap_key};
 use crate::antenna::{Conductor, FarEnd, Line, Load, Network, Port, Source};
 use crate::grid::Axis;
 use crate::message::{Error, Locate, Place, Result};
@@ -61,7 +61,7 @@ pub fn along(conductor: &Conductor, segments: Range<usize>) -> impl Iterator<Ite
     let values = [conductor.resistance_per_metre, conductor.inductance_per_metre, None].map(Option::unwrap_or_default);
     let per_metre = (values != [0.0; 3]).then_some(Impedance::PerMetre(Rlc::ideal(values, Topology::Series)));
     let all = [metal, coat.map(Impedance::Insulation), per_metre].into_iter().flatten();
-    all.map(move |impedance| SegmentLoad { segments: vec![segments.clone()], impedance })
+    all.map(move |impedance| SegmentLoad::along(vec![segments.clone()], impedance))
 }
 
 /// The position and the width of each gap that one source needs.
@@ -117,9 +117,12 @@ impl Circuits {
         let (Some(first), Some(last)) = (gaps.first(), gaps.last()) else { return Ok(()) };
         let two_port = match source {
             Source::Load(load) => {
+                let number = self.loads.last().and_then(|last| last.part).map_or(0, |part| part.load + 1);
                 for impedance in impedances(load)? {
-                    let part =
-                        |&(segment, share): &(usize, f64)| SegmentLoad::on(segment, impedance.share(share.abs()));
+                    let part = |&(segment, share): &(usize, f64)| SegmentLoad {
+                        part: Some(LoadPart { load: number, share }),
+                        ..SegmentLoad::on(segment, impedance.share(share.abs()))
+                    };
                     self.loads.extend(first.iter().map(part));
                 }
                 return Ok(());
@@ -134,7 +137,11 @@ impl Circuits {
             Source::Network(network) => Some(network_two_port(network)?),
             _ => None,
         };
-        self.networks.extend(two_port.map(|two_port| SegmentNetwork { gaps: [first.clone(), last.clone()], two_port }));
+        self.networks.extend(two_port.map(|two_port| SegmentNetwork {
+            gaps: [first.clone(), last.clone()],
+            two_port,
+            load: None,
+        }));
         gaps.iter().try_for_each(|gap| self.add_terminals(gap))
     }
 
