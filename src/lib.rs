@@ -60,11 +60,11 @@ mod scene;
 mod job;
 
 pub use antenna::{
-    Antenna, Array, Conductor, Distribution, Element, Feed, Insulation, Line, Load, Nec, Network, Port, Source, Table,
-    Taper, Wire,
+    Antenna, Array, Conductor, Distribution, Element, Feed, FieldPart, Insulation, Line, Load, Nec, Network, PlaneWave,
+    Polarisation, Port, Source, Table, Taper, Wire,
 };
 pub use control::{Cancel, Progress};
-pub use currents::{Band, Outline};
+pub use currents::{Band, Outline, SegmentCurrent};
 pub use export::{Compression, ImpedanceSweep, Outputs};
 pub use fields::{Adapter, Backend, Check, Field, GpuSeconds, Method, Options, Report, Solver, Tile, Values, Verify};
 pub use grid::{Axis, Grid};
@@ -72,11 +72,14 @@ pub use image;
 pub use job::Scene;
 pub use message::{Error, ErrorKind, Feature, Naming, Place, Remedy, Result, Warning, WarningKind};
 pub use num_complex::{Complex32, Complex64};
-pub use physics::circuit::PortState;
+pub use physics::circuit::{LoadState, PortState};
 pub use physics::ground::{GroundModel, RadialScreen, SecondMedium};
-pub use physics::radiation::{BeamWidth, Radiation, Refinement};
+pub use physics::radiation::{BeamWidth, PatternQuantity, Radiation, Refinement};
 pub use physics::{Dipole, Exact, Formulation, Ground, Medium, Model, Quantity, Terms, Vector};
-pub use render::{Cut, Heatmap, Level, Lines, Map, Part, Pattern, Picture, Scale, Slice};
+pub use render::{
+    AxisLength, CurrentsFigure, Cut, Heatmap, ImpedanceChart, Level, Lines, Map, Part, Pattern, Picture, Plot, Scale,
+    Slice, Viewpoint,
+};
 pub use scene::{Converted, Example, Frame, Keys, SceneFile};
 pub use solution::{Encoded, Solution, Written};
 pub use text::units::{parse_length, parse_number};

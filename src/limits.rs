@@ -39,3 +39,5 @@ pub const SCENE_NESTING: usize = 16;
 pub const TABLE_BYTES: u64 = 1 << 30;
 /// Bytes in a NEC file.
 pub const NEC_BYTES: u64 = 512 << 20;
+/// The points of a line plot.
+pub const PLOT_POINTS: usize = 100_000;

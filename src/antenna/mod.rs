@@ -3,6 +3,7 @@
 mod conductor;
 pub mod nec;
 mod network;
+mod plane_wave;
 mod source;
 pub mod structure;
 pub mod table;
@@ -10,6 +11,7 @@ pub mod table;
 pub use conductor::{Conductor, Insulation, Load, Port};
 pub use nec::Nec;
 pub use network::{FarEnd, Line, Network};
+pub use plane_wave::{FieldPart, PlaneWave, Polarisation};
 pub use source::{Array, Beam, Distribution, Element, Feed, Taper, Wire};
 pub use table::Table;
 
@@ -17,6 +19,7 @@ use crate::message::{Place, Result};
 use crate::physics::ground::{GroundModel, RadialScreen, SecondMedium};
 use crate::physics::vector::span;
 use crate::physics::{Dipole, Formulation, Ground, Medium, Terms};
+use crate::solve::KeptFactors;
 use derive_setters::Setters;
 use std::sync::Arc;
 
@@ -39,6 +42,9 @@ pub struct Antenna {
     pub(crate) second_medium: Option<SecondMedium>,
     /// Which parts of the field are summed; by default, all.
     pub(crate) terms: Terms,
+    /// Which field is computed under plane waves. By default it is the total field, or the scattered one if only a deck
+    /// has a wave.
+    pub(crate) field: Option<FieldPart>,
     /// The method that solves the currents of conductors and decks.
     pub(crate) formulation: Formulation,
     /// Whether NEC-2's method uses its extended thin-wire kernel. By default a deck says so, and conductors get that
@@ -48,6 +54,9 @@ pub struct Antenna {
     /// and one mesh throughout.
     #[setters(skip)]
     pub(crate) swept_band: Option<[f64; 2]>,
+    /// The factors that the antenna shares with the rest of a sweep of plane waves.
+    #[setters(skip)]
+    pub(crate) kept_factors: Option<Arc<KeptFactors>>,
     /// Scales all currents alike, so that this many watts are radiated.
     pub(crate) power: Option<f64>,
     /// Scales all currents alike, so that this many watts are fed in, losses included. It cannot stand beside `power`.
@@ -86,6 +95,8 @@ pub enum Source {
     Line(Line),
     /// A two-port network between conductors.
     Network(Network),
+    /// A plane wave that falls on the others.
+    PlaneWave(PlaneWave),
 }
 
 macro_rules! into_source {
@@ -97,10 +108,15 @@ macro_rules! into_source {
         }
     )*};
 }
-into_source!(Element: Element, Dipoles: Vec<Dipole>, Wire: Wire, Array: Array, Nec: Nec);
+into_source!(Element: Element, Dipoles: Vec<Dipole>, Wire: Wire, Array: Array, Nec: Nec, PlaneWave: PlaneWave);
 into_source!(Conductor: Conductor, Port: Port, Load: Load, Line: Line, Network: Network);
 
 impl Source {
+    /// Whether the source states its own currents. A NEC output, whose currents are given too, does not count.
+    pub(crate) fn has_given_current(&self) -> bool {
+        matches!(self, Self::Element(_) | Self::Dipoles(_) | Self::Wire(_) | Self::Array(_) | Self::Table(_))
+    }
+
     /// Whether the source is a conductor, or a circuit that needs one.
     pub(crate) fn is_of_conductors(&self) -> bool {
         matches!(self, Self::Conductor(_) | Self::Port(_) | Self::Load(_) | Self::Line(_) | Self::Network(_))
@@ -120,7 +136,9 @@ impl Default for Antenna {
             terms: Terms::ALL,
             formulation: Formulation::Auto,
             extended_kernel: None,
+            field: None,
             swept_band: None,
+            kept_factors: None,
             power: None,
             input_power: None,
             power_place,
@@ -151,8 +169,21 @@ impl Antenna {
         Self { swept_band: span(frequencies.filter(|&frequency| self.medium_at(frequency).is_ok())), ..self }
     }
 
+    /// The antenna as a part of a sweep whose solves share these factors, or of none.
+    pub(crate) fn sharing(self, kept_factors: Option<Arc<KeptFactors>>) -> Self {
+        Self { kept_factors, ..self }
+    }
+
     pub(crate) fn files(&self) -> impl Iterator<Item = &Nec> + Clone {
         self.sources.iter().filter_map(|(source, _)| if let Source::Nec(nec) = source { Some(nec) } else { None })
+    }
+
+    /// The plane waves among the sources, each with its place.
+    pub(crate) fn plane_waves(&self) -> impl Iterator<Item = (&PlaneWave, &Place)> {
+        self.sources.iter().filter_map(|(source, place)| match source {
+            Source::PlaneWave(wave) => Some((wave, place)),
+            _ => None,
+        })
     }
 
     pub(crate) fn first_nec(&self) -> Option<&Nec> {

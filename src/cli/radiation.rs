@@ -5,7 +5,7 @@ use super::frames::{self, swept_object};
 use super::numbers::{complex, count, real, significant};
 use super::probe::parse_length_argument;
 use super::terminal::{self, WarningPrinter};
-use hertzian::{Complex64, Formulation, PortState, Radiation, Refinement, Result, Solution, WarningKind};
+use hertzian::{Complex64, Formulation, LoadState, PortState, Radiation, Refinement, Result, Solution, WarningKind};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -16,7 +16,7 @@ Examples:
   hertzian radiation scene.toml --converge
   hertzian radiation scene.toml --radius '0.5 lambda' --json";
 
-/// Print impedance, SWR, power, efficiency, gain, directivity and beam width
+/// Print impedance, SWR, power, efficiency, gain and beam width, or what is received and scattered
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct RadiationCommand {
@@ -31,6 +31,12 @@ pub struct RadiationCommand {
     #[command(flatten)]
     overrides: Overrides,
 }
+
+/// The most loads that are listed for people to read.
+const MOST_LOADS: usize = 12;
+
+/// A label, and its figure unless that is undefined.
+type Row = (&'static str, Option<String>);
 
 /// The radius of a sphere in m, and the complex power through that sphere in W.
 type SphereFlux = (f64, Complex64);
@@ -72,12 +78,6 @@ impl RadiationCommand {
 }
 
 fn lines(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<String> {
-    let degrees = |angle: f64| format!("{}°", (angle * 100.0).round() / 100.0 + 0.0);
-    let peak = summary.directivity.zip(summary.theta.zip(summary.phi)).map(|(ratio, (theta, phi))| {
-        format!("{} ({:.2} dBi) at θ = {}, φ = {}", real(ratio), 10.0 * ratio.log10(), degrees(theta), degrees(phi))
-    });
-    let [in_theta, in_phi] = [summary.beam_width.theta, summary.beam_width.phi]
-        .map(|width| width.map_or("none".into(), |width| significant(width, 4) + "°"));
     let port = |(number, port): (usize, &PortState)| {
         let swr = if port.swr.is_finite() { significant(port.swr, 4) } else { "undefined".into() };
         let label = if summary.ports.len() > 1 { format!("impedance of port {number}") } else { "impedance".into() };
@@ -86,9 +86,53 @@ fn lines(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<String> {
             true => {
                 format!("{label:<22} {} Ω, SWR {swr} on 50 Ω{}", complex(port.impedance), split.unwrap_or_default())
             }
-            false => format!("{label:<22} undefined, since no current flows"),
+            false if port.current == Complex64::ZERO && port.voltage != Complex64::ZERO => {
+                format!("{label:<22} undefined, since no current flows; {} V across it", complex(port.voltage))
+            }
+            false => format!("{label:<22} undefined, since it is not driven; {} A through it", complex(port.current)),
         }
     };
+    let load = |(number, load): (usize, &LoadState)| {
+        let phasor = |value: Complex64, unit| {
+            format!("{} {unit} at {}", significant(value.norm(), 4), degrees(value.arg().to_degrees()))
+        };
+        let (label, power) = (format!("load {number}"), significant(load.power(), 4));
+        format!("{label:<22} {}, {}, {power} W", phasor(load.current, "A"), phasor(load.voltage, "V"))
+    };
+    let mut loads = Vec::from_iter((1..).zip(&summary.loads).take(MOST_LOADS).map(load));
+    loads.extend(
+        (summary.loads.len() > MOST_LOADS)
+            .then(|| format!("{:<22} {} in all; --json lists them", "loads", summary.loads.len())),
+    );
+    let rows = [
+        if summary.received_power.is_some() { reception(summary) } else { transmission(summary) },
+        extent(summary, flux),
+    ];
+    let row = |(label, text): Row| format!("{label:<22} {}", text.as_deref().unwrap_or("undefined"));
+    let notes = summary.notes.iter().map(|note| format!("note: {note}"));
+    (1..).zip(&summary.ports).map(port).chain(loads).chain(rows.concat().into_iter().map(row)).chain(notes).collect()
+}
+
+/// The figures of an antenna under an incident field.
+fn reception(summary: &Radiation) -> Vec<Row> {
+    let watts = |power: Option<f64>| power.map(|power| real(power) + " W");
+    let cross_section =
+        summary.rcs_dbsm.map(|level| format!("{} m² ({level:.2} dBsm)", significant(10f64.powf(level / 10.0), 4)));
+    let mut rows = vec![("received power", watts(summary.received_power)), ("scattered power", watts(summary.power))];
+    rows.extend(summary.ground_power.map(|power| ("power into the ground", watts(Some(power)))));
+    rows.extend(summary.power_balance.map(|part| ("power balance", Some(format!("{part:.4}")))));
+    rows.push(("radar cross-section", cross_section));
+    rows
+}
+
+/// The figures of an antenna that radiates by its own sources.
+fn transmission(summary: &Radiation) -> Vec<Row> {
+    let peak = summary.directivity.zip(summary.theta.zip(summary.phi)).map(|(ratio, (theta, phi))| {
+        format!("{} ({:.2} dBi) at θ = {}, φ = {}", real(ratio), 10.0 * ratio.log10(), degrees(theta), degrees(phi))
+    });
+    let widths = [(summary.beam_width.theta, "θ"), (summary.beam_width.phi, "φ")].into_iter();
+    let widths =
+        Vec::from_iter(widths.filter_map(|(width, angle)| Some(format!("{}° along {angle}", significant(width?, 4)))));
     let mut rows = Vec::new();
     // With no port and no loss, the input power, efficiency and gain would only repeat the rows below.
     if !summary.ports.is_empty() || summary.input_power != summary.power {
@@ -105,7 +149,18 @@ fn lines(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<String> {
     rows.extend([
         ("radiation resistance", summary.resistance.map(|resistance| real(resistance) + " Ω")),
         ("directivity", peak),
-        ("half-power beam width", summary.directivity.map(|_| format!("{in_theta} along θ, {in_phi} along φ"))),
+    ]);
+    rows.extend(summary.elevation.map(|angle| ("elevation", Some(degrees(angle)))));
+    // A beam along the z axis has no back.
+    let front_to_back = summary.front_to_back_db.filter(|_| summary.elevation.is_some_and(|angle| angle.abs() < 90.0));
+    rows.extend(front_to_back.map(|ratio| ("front-to-back ratio", Some(format!("{ratio:.2} dB")))));
+    rows.extend((!widths.is_empty()).then(|| ("half-power beam width", Some(widths.join(", ")))));
+    rows
+}
+
+/// The antenna's size and field regions, how it was solved, and any `flux`.
+fn extent(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<Row> {
+    let mut rows = Vec::from([
         ("size ℓ", Some(format!("{} m, kℓ = {}", real(summary.size), real(summary.kl)))),
         ("reactive near field", Some(format!("within {} m", significant(summary.near_field_distance, 3)))),
         ("far field", Some(format!("beyond {} m", significant(summary.far_field_distance, 3)))),
@@ -118,9 +173,11 @@ fn lines(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<String> {
     rows.extend(flux.map(|(radius, power)| {
         ("complex power", Some(format!("{} W through r = {} m", complex(power), real(radius))))
     }));
-    let row = |(label, text): (&str, Option<String>)| format!("{label:<22} {}", text.as_deref().unwrap_or("undefined"));
-    let notes = summary.notes.iter().map(|note| format!("note: {note}"));
-    (1..).zip(&summary.ports).map(port).chain(rows.into_iter().map(row)).chain(notes).collect()
+    rows
+}
+
+fn degrees(angle: f64) -> String {
+    format!("{}°", (angle * 100.0).round() / 100.0 + 0.0)
 }
 
 fn solved_by(formulation: Formulation, unknowns: usize) -> String {

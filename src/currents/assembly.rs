@@ -1,17 +1,21 @@
 //! The accumulator that each source adds its dipoles, wires, ports, power and warnings to.
 
 use super::budget::PowerBudget;
+use super::illumination::Illumination;
 use super::loops::Loops;
+use super::segments::Wiring;
 use super::solved::Resolution;
 use crate::antenna::structure::Structure;
 use crate::grid::{Axis, Grid};
 use crate::limits;
 use crate::message::{Error, Result, Warning};
-use crate::physics::circuit::PortState;
+use crate::physics::circuit::{LoadState, PortState};
 use crate::physics::ground::Terrain;
 use crate::physics::vector::{Real3, distance};
-use crate::physics::{Current, Dipole, Filament, Formulation, Medium, Model};
+use crate::physics::{Current, Dipole, Filament, Formulation, IncidentWave, Medium, Model};
+use crate::solve::KeptFactors;
 use std::collections::hash_map::{Entry, HashMap};
+use std::sync::Arc;
 
 /// How much of an antenna's solution is computed. Each depth gives every error and warning that it can.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +38,12 @@ pub struct Assembly {
     pub resolution: Resolution,
     /// The method that solves the currents: Galerkin's if it solves any.
     pub formulation: Option<Formulation>,
+    /// The antenna's own plane waves, which fall on every structure.
+    pub waves: Vec<IncidentWave>,
+    /// What falls on the antenna, once all sources have been added.
+    pub illumination: Option<Illumination>,
+    /// Where solves find and leave their factors, if a sweep shares those.
+    pub kept_factors: Option<Arc<KeptFactors>>,
     /// Each structure that is solved by itself.
     pub structures: Vec<Structure>,
     /// How many unknowns have been solved for.
@@ -45,6 +55,7 @@ pub struct Assembly {
     pub largest_element: f64,
     pub loops: Loops,
     pub wires: Vec<Filament>,
+    pub wiring: Wiring,
     /// The total length of the wires, in m.
     wire_length: f64,
     /// The current in A that the radiation resistance refers to, if there is just one source and it has one current.
@@ -52,6 +63,7 @@ pub struct Assembly {
     /// How many ports the antenna has, whether or not this depth solves them.
     pub port_count: usize,
     pub ports: Vec<PortState>,
+    pub loads: Vec<LoadState>,
     /// Whether a port is on a remote wire, so that its current says nothing of the antenna.
     pub is_fed_remotely: bool,
     /// For each port, the states of all ports while it acts alone.
@@ -99,6 +111,9 @@ impl Assembly {
             depth,
             resolution,
             formulation: None,
+            waves: Vec::new(),
+            illumination: None,
+            kept_factors: None,
             structures: Vec::new(),
             unknowns: 0,
             count: 0.0,
@@ -106,10 +121,12 @@ impl Assembly {
             largest_element: 0.0,
             loops: Loops::default(),
             wires: Vec::new(),
+            wiring: Wiring::default(),
             wire_length: 0.0,
             reference_current: None,
             port_count: 0,
             ports: Vec::new(),
+            loads: Vec::new(),
             is_fed_remotely: false,
             responses: Vec::new(),
             budget: PowerBudget::default(),

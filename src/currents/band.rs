@@ -92,8 +92,9 @@ impl Antenna {
                 .help("add a [[port]] to a [[conductor]], or a source to the deck"));
         }
         if with_responses && ports > 1 && !self.is_one_structure() {
-            return Err(Error::input("these ports are not solved together, so their coupling is unknown")
-                .help("write a .csv or .png; a Touchstone file of several ports needs one deck, or conductors"));
+            return Err(Error::input("these ports are not solved together, so their coupling is unknown").help(
+                "write a .csv, or a .png of the SWR; a scattering matrix needs one deck, placed decks, or conductors",
+            ));
         }
         Ok((
             ports,

@@ -10,8 +10,8 @@ use crate::antenna::{Antenna, Source};
 use crate::control::Watch;
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
 use crate::physics::Terms;
-use crate::physics::circuit::PortState;
 use crate::physics::ground::Terrain;
+use std::mem::take;
 
 impl Antenna {
     /// The estimated cost of the solve, in field evaluations.
@@ -38,13 +38,17 @@ impl Antenna {
     /// Whether all the antenna's ports are solved together, so that their mutual coupling is known.
     pub(super) fn is_one_structure(&self) -> bool {
         let files = self.sources.iter().filter(|(source, _)| matches!(source, Source::Nec(_)));
-        files.clone().all(|(source, _)| !is_prescribed(source)) && (self.has_conductors() || files.count() == 1)
+        files.clone().all(|(source, _)| !is_prescribed(source)) && (self.solves_together() || files.count() == 1)
+    }
+
+    /// Whether the wires of all decks and conductors are solved as one structure, in the field of the other sources.
+    fn solves_together(&self) -> bool {
+        self.has_conductors() || self.plane_waves().next().is_some()
     }
 
     /// Works through the sources, as far as `depth` says.
     ///
-    /// If there are conductors, they and the wires of all decks are solved together, in the field of the other sources.
-    /// Otherwise each deck is solved by itself.
+    /// Each deck is solved by itself, unless the antenna [solves them together](Self::solves_together).
     pub(super) fn assemble(
         &self,
         frequency: f64,
@@ -71,13 +75,15 @@ impl Antenna {
         let choices = Vec::from_iter(files.into_iter().map(|(choice, _)| choice));
         let resolution = self.resolution(frequency, meshing, &choices, terrain)?;
         let mut assembly = Assembly::new(medium, terrain, depth, resolution, expected as usize);
+        (assembly.waves, assembly.kept_factors) = (self.incident_waves(terrain.ground)?, self.kept_factors.clone());
         let decks = Vec::from_iter(choices.iter().filter_map(|choice| match choice {
             Choice::Deck(case) => Some(&case.structure),
             Choice::Output(..) | Choice::Conductors(_) => None,
         }));
         let parts = Vec::from_iter(self.conductor_parts());
-        let mut together =
-            (!parts.is_empty()).then(|| conductors::structure(&parts, &decks, &mut assembly)).transpose()?;
+        let mut together = (!parts.is_empty() || (self.solves_together() && !decks.is_empty()))
+            .then(|| conductors::structure(&parts, &decks, &mut assembly))
+            .transpose()?;
         let (mut next_choice, is_alone) = (choices.iter().copied(), self.sources.len() == 1);
         let prescribed_sources = self.sources.iter().filter(|(source, _)| is_prescribed(source)).count();
         let is_only_prescribed = is_alone || (together.is_some() && prescribed_sources == 1);
@@ -94,7 +100,10 @@ impl Antenna {
                 Source::Nec(one) => {
                     match (next_choice.next().inspect(|choice| choice.warn(one, place, assembly)), &mut together) {
                         (Some(Choice::Output(case, printed)), _) => {
-                            nec_file::add_printed(one, case, printed, is_only_prescribed, assembly)?
+                            nec_file::add_printed(one, case, printed, is_only_prescribed, assembly)?;
+                            let centre =
+                                |&segment: &usize| printed.segments.get(segment).map_or([0.0; 3], |at| at.centre);
+                            assembly.wiring.ports.extend(case.port_segments.iter().map(centre));
                         }
                         (Some(Choice::Deck(case)), Some(together)) => together.append(&case.structure),
                         (Some(Choice::Deck(case)), None) => {
@@ -116,24 +125,29 @@ impl Antenna {
         let coupling = if assembly.count > 0.0 { Coupling::Mutual } else { Coupling::Alone };
         if let Some(structure) = &together {
             let place = &structure.wires.names[0].place;
-            if coupling == Coupling::Alone && structure.drives.is_empty() && structure.incident.is_none() {
-                return Err(
-                    Error::input("nothing drives the conductors").help("add a port, or a source with a given current")
-                )
-                .at(place);
+            let is_lit = structure.incident.is_some() || !assembly.waves.is_empty();
+            if coupling == Coupling::Alone && structure.drives.is_empty() && !is_lit {
+                let remedy = "add a port, a plane wave, or a source with a given current";
+                return Err(Error::input("nothing drives the conductors").help(remedy)).at(place);
             }
-            let printed_ports = std::mem::take(&mut assembly.ports);
+            let (printed_ports, printed_places) = (take(&mut assembly.ports), take(&mut assembly.wiring.ports));
             solved::add(Problem { structure, coupling, accurate_from: None, place }, &mut assembly, watch).at(place)?;
             assembly.ports = self.ports_in_order(&choices, &assembly.ports, &printed_ports);
+            assembly.wiring.ports = self.ports_in_order(&choices, &assembly.wiring.ports, &printed_places);
+            // The conductors are solved last, and listed first.
+            let solved_groups = usize::from(depth != Depth::Check);
+            assembly.wiring.groups.rotate_right(solved_groups);
         }
+        assembly.illumination = self.illumination(&choices, &mut assembly)?;
         if let [only] = &assembly.ports[..]
             && !assembly.is_fed_remotely
+            && assembly.illumination.is_none()
             && (is_alone || (together.is_some() && coupling == Coupling::Alone))
         {
             assembly.reference_current = Some(only.current.norm());
         }
         terrain::notes(terrain, assembly.formulation).for_each(|note| assembly.warn(note));
-        if assembly.count == 0.0 && assembly.effort == 0 {
+        if assembly.count == 0.0 && assembly.effort == 0 && assembly.waves.is_empty() {
             return Err(
                 Error::input("the antenna has no sources").help(Remedy::from("add one with ") + Feature::AddSource)
             );
@@ -176,7 +190,7 @@ impl Antenna {
     ///
     /// `solved` holds the antenna's own ports, then those of its files' conductors, and then the decks'. `printed` holds
     /// the outputs'.
-    fn ports_in_order(&self, files: &[Choice<'_>], solved: &[PortState], printed: &[PortState]) -> Vec<PortState> {
+    fn ports_in_order<T: Copy>(&self, files: &[Choice<'_>], solved: &[T], printed: &[T]) -> Vec<T> {
         let (of_conductors, of_decks) = solved.split_at(port_count(self.conductor_parts()).min(solved.len()));
         let [mut of_conductors, mut solved, mut printed] =
             [of_conductors, of_decks, printed].map(|all| all.iter().copied());
@@ -217,7 +231,7 @@ fn port_count<'a>(sources: impl IntoIterator<Item = &'a (Source, Place)>) -> usi
 fn is_prescribed(source: &Source) -> bool {
     match source {
         Source::Nec(nec) => matches!(nec.file.contents, Contents::Output(_)),
-        other => !other.is_of_conductors(),
+        other => other.has_given_current(),
     }
 }
 

@@ -3,6 +3,7 @@
 //! The two ends of segment n are numbered 2n and 2n + 1.
 
 use super::assembly::Assembly;
+use super::segments::{SegmentCurrent, WireGroup};
 use crate::antenna::structure::{GapSegments, JOIN_TOLERANCE, SectionMeshing, Segment};
 use crate::message::Result;
 use crate::physics::Current;
@@ -172,7 +173,7 @@ impl WireMesh {
         runs
     }
 
-    /// Adds `runs` as wires. `currents` has each segment's length and current.
+    /// Adds `runs` as wires, and lists all segments, those of no run as remote. `currents` has each segment's length and current.
     pub fn add_runs(
         &self,
         runs: &[Range<usize>],
@@ -186,7 +187,21 @@ impl WireMesh {
         let mut add = |run: &Range<usize>| {
             assembly.add_wire(ends(run), self.segments[run.start].radius, accurate_from, &currents[run.clone()])
         };
-        runs.iter().try_for_each(&mut add)
+        runs.iter().try_for_each(&mut add)?;
+        let listed = |(&Segment { ends, radius, wire }, (length, current)): (&Segment, &(f64, Current))| {
+            SegmentCurrent { ends, radius, current: current.at(0.5 * length)[0], wire, is_remote: true }
+        };
+        let mut segments = Vec::from_iter(self.segments.iter().zip(currents).map(listed));
+        runs.iter().flat_map(Range::clone).for_each(|index| segments[index].is_remote = false);
+        assembly.wiring.groups.push(WireGroup::Solved(segments));
+        Ok(())
+    }
+
+    /// The middle of a gap.
+    pub fn gap_centre(&self, gap: &GapSegments) -> Real3 {
+        let total: f64 = gap.iter().map(|(_, share)| share.abs()).sum();
+        let weighted = gap.iter().map(|&(segment, share)| scale(self.segments[segment].centre(), share.abs() / total));
+        weighted.fold([0.0; 3], add)
     }
 
     /// The connected component of each segment, identified by the component's first segment.

@@ -5,6 +5,7 @@
 
 mod budget;
 mod loops;
+mod segments;
 
 mod assembly;
 mod mesh;
@@ -15,6 +16,7 @@ mod element;
 mod solved;
 mod wire;
 
+mod illumination;
 mod nec_file;
 mod terrain;
 
@@ -22,11 +24,15 @@ mod band;
 mod conversion;
 mod excite;
 mod excited;
+mod far_pattern;
 mod outline;
 
 pub use assembly::Assembly;
 pub use band::Band;
 pub use conversion::AsConductors;
-pub use excited::Currents;
+pub use excited::{Currents, SetPower};
+pub use far_pattern::FarPattern;
+pub use mesh::bounds;
 pub use nec_file::{Choice, Layout};
 pub use outline::Outline;
+pub use segments::SegmentCurrent;

@@ -1,6 +1,7 @@
 //! Straight wires with a prescribed sinusoidal, triangular or uniform current.
 
 use super::assembly::{Assembly, accurate_from};
+use super::segments::{Arm, WireGroup};
 use crate::antenna::{Distribution, Feed, Wire};
 use crate::message::{Error, Place, Result, Warning, WarningKind};
 use crate::physics::vector::{add as sum, distance, scale, unit_phasor};
@@ -35,6 +36,7 @@ pub fn add(wire: &Wire, place: &Place, assembly: &mut Assembly) -> Result<Option
         });
     }
     let (amplitude, wavenumber) = (wire.current * unit_phasor(wire.phase), assembly.medium.wavenumber());
+    let mut listed = Vec::new();
     for &(ends, sign) in arms {
         let (arm, none) = (distance(ends[0], ends[1]), Current::default());
         let current = match wire.distribution {
@@ -43,6 +45,8 @@ pub fn add(wire: &Wire, place: &Place, assembly: &mut Assembly) -> Result<Option
             Distribution::Uniform => Current { value: amplitude, ..none },
         };
         assembly.add_wire(ends, 0.0, accurate_from, &[(arm, current.scaled(sign))])?;
+        listed.push(Arm { ends, current: current.scaled(sign), is_reversed: sign < 0.0 });
     }
+    assembly.wiring.groups.push(WireGroup::Given(listed));
     Ok(Some(wire.current.norm()))
 }

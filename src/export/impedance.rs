@@ -2,12 +2,12 @@
 
 use super::destination::Destination;
 use super::file_name::extension;
-use super::picture_files::PictureFiles;
+use super::pictures::still;
 use crate::antenna::Antenna;
 use crate::currents::Band;
 use crate::message::{Error, Place, Result};
 use crate::physics::circuit::{USUAL_REFERENCE, standing_wave_ratio};
-use crate::render::{Sampler, render_band};
+use crate::render::{ImpedanceChart, Sampler, render_band};
 use derive_setters::Setters;
 use std::fmt::Write;
 
@@ -25,6 +25,8 @@ pub struct ImpedanceSweep {
     pub frequencies: Vec<f64>,
     /// The impedance of the line in Ω, for the standing-wave ratio and the scattering matrix. By default, 50.
     pub reference: f64,
+    /// What a figure shows.
+    pub chart: ImpedanceChart,
     /// The title of a figure.
     pub title: Option<String>,
 }
@@ -32,7 +34,7 @@ pub struct ImpedanceSweep {
 impl ImpedanceSweep {
     /// A sweep through `frequencies` in Hz, on a line of 50 Ω.
     pub fn new(frequencies: impl Into<Vec<f64>>) -> Self {
-        Self { frequencies: frequencies.into(), reference: USUAL_REFERENCE, title: None }
+        Self { frequencies: frequencies.into(), reference: USUAL_REFERENCE, chart: ImpedanceChart::Swr, title: None }
     }
 
     fn check(&self) -> Result<()> {
@@ -71,9 +73,9 @@ impl ImpedanceSpec {
         extension(&self.file).strip_prefix('s')?.strip_suffix('p')?.parse().ok()
     }
 
-    /// A Touchstone file holds the scattering matrix, for which each port must also be driven alone.
-    pub fn is_touchstone(&self) -> bool {
-        self.touchstone_ports().is_some()
+    /// Whether the file shows the scattering matrix, for which each port must also be driven alone.
+    pub fn needs_scattering(&self) -> bool {
+        self.touchstone_ports().is_some() || self.sweep.chart == ImpedanceChart::Coupling
     }
 
     pub fn shares_band(&self, other: &Self) -> bool {
@@ -83,12 +85,20 @@ impl ImpedanceSpec {
     /// Estimates of the file's size in bytes, and of its cost in field evaluations. Solves nothing.
     pub fn check(&self, antenna: &Antenna) -> Result<(u64, u64)> {
         let (file, ending, frequencies) = (&self.file, extension(&self.file), &self.sweep.frequencies);
-        if !self.is_touchstone() && !["csv", "png"].contains(&&*ending) {
+        if self.touchstone_ports().is_none() && !["csv", "png"].contains(&&*ending) {
             return Err(Error::input(format!("cannot tell what kind of impedance file `{file}` is"))
                 .help("end its name with .s1p (or .s2p for two ports, and so on), .csv or .png"));
         }
+        if self.sweep.chart != ImpedanceChart::Swr && ending != "png" {
+            return Err(Error::input(format!("`chart` chooses a figure, but `{file}` is not one"))
+                .help("end its name with .png, or leave `chart` out"));
+        }
         self.sweep.check()?;
-        let (ports, cost) = antenna.check_band(frequencies, self.is_touchstone())?;
+        let (ports, cost) = antenna.check_band(frequencies, self.needs_scattering())?;
+        if self.sweep.chart == ImpedanceChart::Coupling && ports < 2 {
+            return Err(Error::input("the antenna has one port, so there is no coupling to draw")
+                .help("add a second port, with voltage = 0 if it only receives"));
+        }
         let numbers = match self.touchstone_ports() {
             Some(named) if named != ports => {
                 return Err(Error::input(format!("`{file}` is named for {named} ports, but the antenna has {ports}"))
@@ -102,12 +112,12 @@ impl ImpedanceSpec {
     }
 
     pub fn write(&self, band: &Band, sampler: &mut Sampler<'_>, destination: &mut Destination<'_>) -> Result<()> {
-        let ImpedanceSweep { reference, title, .. } = &self.sweep;
+        let ImpedanceSweep { reference, chart, title, .. } = &self.sweep;
         let text = match &*extension(&self.file) {
             "png" => {
-                let mut files = PictureFiles::new(destination, false, None);
-                return render_band(band, *reference, title.as_deref(), sampler, &mut files)
-                    .and_then(|()| files.close());
+                return still(&self.file, destination, |files| {
+                    render_band(band, (*chart, *reference), title.as_deref(), sampler, files)
+                });
             }
             "csv" => table(band, *reference),
             _ => touchstone(band, *reference),

@@ -27,9 +27,12 @@ pub mod zarr;
 pub mod film;
 mod gif;
 mod impedance;
+mod msi;
 mod picture_files;
 mod pictures;
 mod png;
+mod tables;
+mod vtp;
 
 // All of a solution's outputs together.
 mod names;

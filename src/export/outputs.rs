@@ -7,7 +7,7 @@ use crate::currents::Currents;
 use crate::grid::Grid;
 use crate::message::Place;
 use crate::physics::Quantity;
-use crate::render::{Heatmap, Pattern, PictureContext};
+use crate::render::{CurrentsFigure, Heatmap, Pattern, PictureContext, Plot};
 use std::path::PathBuf;
 
 /// Files to make of a [`Solution`](crate::Solution), which [writes](crate::Solution::write) them to a folder or
@@ -63,9 +63,19 @@ impl Outputs {
         self.picture(file.into(), Subject::Heatmap(heatmap))
     }
 
-    /// Adds the directivity as a `.png` figure or a `.csv` table.
+    /// Adds the far field as a `.png` figure, a `.csv` table, or an MSI Planet file: `.msi` or `.pln`.
     pub fn pattern(self, file: impl Into<String>, pattern: Pattern) -> Self {
         self.picture(file.into(), Subject::Pattern(pattern))
+    }
+
+    /// Adds the field along a line, as a `.png` figure or a `.csv` table.
+    pub fn plot(self, file: impl Into<String>, plot: Plot) -> Self {
+        self.picture(file.into(), Subject::Plot(plot))
+    }
+
+    /// Adds the currents on the wires, as a `.png` of `figure`, a `.csv` table, or a `.vtp` for ParaView.
+    pub fn currents(self, file: impl Into<String>, figure: CurrentsFigure) -> Self {
+        self.picture(file.into(), Subject::Currents(figure))
     }
 
     /// Adds `quantities` at every point of the grid, as a `.npy`, `.zarr`, `.vti` or `.csv`.
@@ -102,7 +112,7 @@ impl Outputs {
     pub(crate) fn located_heatmaps(&self) -> impl Iterator<Item = (&Heatmap, &Place)> {
         self.pictures.iter().filter_map(|picture| match &picture.subject {
             Subject::Heatmap(heatmap) => Some((heatmap, &picture.place)),
-            Subject::Pattern(_) => None,
+            _ => None,
         })
     }
 

@@ -68,13 +68,13 @@ impl RenderTarget for PictureFiles<'_, '_> {
 
     fn encoder(&self) -> Encoder<EncodedRows> {
         match self.is_gif {
-            true => |page, _, layers| EncodedRows::Gif(GifFrame::new(page, layers)),
+            true => |page, _, layers| EncodedRows::Gif(GifFrame::new(&page.indexed(), layers)),
             false => |page, rows, layers| EncodedRows::Png(deflate(page, rows, layers)),
         }
     }
 
     fn begin(&mut self, page: &Page, text_chunks: &TextChunks) -> Result<()> {
-        self.begin_on(&Canvas::of(page), text_chunks)
+        self.begin_on(&if self.is_gif { Canvas::of(&page.indexed()) } else { Canvas::of(page) }, text_chunks)
     }
 
     fn write(&mut self, rows: EncodedRows) -> Result<()> {

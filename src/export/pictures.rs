@@ -1,15 +1,16 @@
-//! Heatmaps and patterns as files: their names, their formats and their sizes.
+//! Heatmaps, plots, patterns and currents as files: their names, their formats and their sizes.
 
 use super::destination::Destination;
 use super::file_name::{extension, numbered};
 use super::picture_files::PictureFiles;
 use super::png::Playback;
+use super::{msi, tables, vtp};
+use crate::antenna::Antenna;
 use crate::grid::Grid;
 use crate::message::{Error, ErrorKind, Place, Result};
 use crate::physics::Medium;
 use crate::render::figure::ValueRange;
-use crate::render::{Directivities, Heatmap, HeatmapPlan, Part, Pattern, Sampler};
-use std::io::{self, Write};
+use crate::render::{CurrentsFigure, Heatmap, HeatmapPlan, Part, Pattern, Plot, PlotPlan, Sampler};
 
 #[derive(Clone, Debug)]
 pub struct PictureSpec {
@@ -25,6 +26,8 @@ pub struct PictureSpec {
 pub enum Subject {
     Heatmap(Heatmap),
     Pattern(Pattern),
+    Plot(Plot),
+    Currents(CurrentsFigure),
 }
 
 impl Subject {
@@ -32,7 +35,7 @@ impl Subject {
     pub fn placeholders(&self) -> &'static [&'static str] {
         match self {
             Self::Heatmap(_) => &["{slice}", "{frame}"],
-            Self::Pattern(_) => &[],
+            _ => &[],
         }
     }
 }
@@ -47,11 +50,17 @@ enum PictureKind<'a> {
     Heatmap(Box<HeatmapPlan>),
     Pattern(&'a Pattern),
     PatternTable(&'a Pattern),
+    PatternMsi(&'a Pattern),
+    Plot(PlotPlan<'a>),
+    PlotTable(PlotPlan<'a>),
+    Currents(&'a CurrentsFigure),
+    CurrentsTable,
+    CurrentsVtp,
 }
 
 impl<'a> PicturePlan<'a> {
     /// Checks the request, and computes nothing.
-    pub fn new(spec: &'a PictureSpec, grid: Option<&Grid>, medium: &Medium) -> Result<Self> {
+    pub fn new(spec: &'a PictureSpec, grid: Option<&Grid>, antenna: &Antenna, medium: &Medium) -> Result<Self> {
         let file = &spec.file;
         let unknown = |what, endings| {
             Error::input(format!("cannot tell what kind of {what} `{file}` is"))
@@ -63,9 +72,27 @@ impl<'a> PicturePlan<'a> {
                     .and_then(|plan| check_numbering(file, map).map(|()| plan.into()))?,
             ),
             (Subject::Heatmap(_), _) => return Err(unknown("picture", ".png, .apng or .gif")),
-            (Subject::Pattern(pattern), "png") => pattern.check(medium).map(|()| PictureKind::Pattern(pattern))?,
+            (Subject::Pattern(pattern), "png" | "apng" | "gif") => {
+                pattern.check_figure(medium).map(|()| PictureKind::Pattern(pattern))?
+            }
             (Subject::Pattern(pattern), "csv") => pattern.check(medium).map(|()| PictureKind::PatternTable(pattern))?,
-            (Subject::Pattern(_), _) => return Err(unknown("pattern file", ".png or .csv")),
+            (Subject::Pattern(pattern), "msi" | "pln") => {
+                msi::check(pattern).and_then(|()| pattern.check(medium)).map(|()| PictureKind::PatternMsi(pattern))?
+            }
+            (Subject::Pattern(_), _) => return Err(unknown("pattern file", ".png, .gif, .csv, .msi or .pln")),
+            (Subject::Plot(plot), "png" | "apng" | "gif") => PictureKind::Plot(PlotPlan::new(plot)?),
+            (Subject::Plot(plot), "csv") => PictureKind::PlotTable(PlotPlan::new(plot)?),
+            (Subject::Plot(_), _) => return Err(unknown("plot", ".png, .gif or .csv")),
+            (Subject::Currents(_), _) if !antenna.has_wires() && !antenna.has_conductors() => {
+                return Err(Error::input("the antenna has no wires, so there are no currents along them")
+                    .help("add a [[conductor]], a [[wire]] or a model file, or take [[currents]] out"));
+            }
+            (Subject::Currents(figure), "png" | "apng" | "gif") => {
+                figure.check().map(|()| PictureKind::Currents(figure))?
+            }
+            (Subject::Currents(_), "csv") => PictureKind::CurrentsTable,
+            (Subject::Currents(_), "vtp") => PictureKind::CurrentsVtp,
+            (Subject::Currents(_), _) => return Err(unknown("file of currents", ".png, .gif, .csv or .vtp")),
         };
         Ok(Self { spec, kind })
     }
@@ -95,14 +122,22 @@ impl<'a> PicturePlan<'a> {
                 let each = pixels * per_pixel + if plan.spec.bare { 2e3 } else { 2e4 };
                 each as u64 * (plan.instants() * plan.plane.positions.points()) as u64
             }
-            PictureKind::Pattern(_) => 150_000,
-            PictureKind::PatternTable(pattern) => pattern.cut.map_or(2_500_000, |_| 15_000),
+            PictureKind::PatternTable(pattern) => {
+                pattern.cut.map_or(65_000, |_| 400) * (14 + 8 * pattern.quantities.len().max(3) as u64)
+            }
+            PictureKind::PatternMsi(_) => 8_000,
+            PictureKind::PlotTable(plan) => (plan.coordinates.len() * 20 * (1 + plan.spec.quantities.len())) as u64,
+            _ => 150_000,
         }
     }
 
-    /// The number of points that are evaluated for the maps, which is what progress adds up to.
+    /// The number of points that are evaluated for the maps or the plot, which is what progress adds up to.
     pub fn points(&self) -> u64 {
-        if let PictureKind::Heatmap(plan) = &self.kind { plan.points() } else { 0 }
+        match &self.kind {
+            PictureKind::Heatmap(plan) => plan.points(),
+            PictureKind::Plot(plan) | PictureKind::PlotTable(plan) => plan.coordinates.len() as u64,
+            _ => 0,
+        }
     }
 
     /// Whether the picture's colour range comes from all the frames of a sweep.
@@ -112,7 +147,8 @@ impl<'a> PicturePlan<'a> {
                 self.spec.shared_range && plan.spec.range.is_none() && plan.plotted.part != Part::Phase
             }
             PictureKind::Pattern(pattern) => pattern.range.is_none(),
-            PictureKind::PatternTable(_) => false,
+            PictureKind::Currents(figure) => figure.has_usual_range(),
+            _ => false,
         }
     }
 
@@ -120,7 +156,9 @@ impl<'a> PicturePlan<'a> {
     pub fn value_range(&self, sampler: &mut Sampler<'_>) -> Result<ValueRange> {
         match &self.kind {
             PictureKind::Heatmap(plan) => sampler.value_range(&plan.plane, &plan.plotted),
-            _ => Pattern::value_range(sampler),
+            PictureKind::Pattern(pattern) => pattern.value_range(sampler).map_err(|error| self.locate(error)),
+            PictureKind::Currents(figure) => Ok(figure.value_range(sampler.context.currents)),
+            _ => Ok(ValueRange::vanishing(0.0)),
         }
     }
 
@@ -131,23 +169,46 @@ impl<'a> PicturePlan<'a> {
         shared: Option<ValueRange>,
         destination: &mut Destination<'_>,
     ) -> Result<()> {
-        let locate =
-            |error: Error| if error.kind() == ErrorKind::Input { error.at(self.spec.place.clone()) } else { error };
+        let (currents, frequency) = (sampler.context.currents, sampler.model.medium().frequency());
         match &self.kind {
             PictureKind::Heatmap(plan) => {
                 let mut files = PictureFiles::new(destination, plan.is_gif, self.playback(plan));
-                plan.render(sampler, shared, &mut files).and_then(|()| files.close())
+                return plan.render(sampler, shared, &mut files).and_then(|()| files.close());
             }
             PictureKind::Pattern(pattern) => {
-                let mut files = PictureFiles::new(destination, false, None);
-                pattern.render(sampler, shared, &mut files).map_err(locate).and_then(|()| files.close())
+                still(&self.spec.file, destination, |files| pattern.render(sampler, shared, files))
             }
-            PictureKind::PatternTable(pattern) => {
-                let (_, samples) = pattern.sample(true, sampler).map_err(locate)?;
-                destination.whole_file(|file| write_table(&samples, file))
+            PictureKind::PatternTable(pattern) => tables::write_pattern(pattern, sampler, destination),
+            PictureKind::PatternMsi(pattern) => msi::write(pattern, sampler, destination),
+            PictureKind::Plot(plan) => still(&self.spec.file, destination, |files| plan.render(sampler, files)),
+            PictureKind::PlotTable(plan) => tables::write_plot(plan, sampler, destination),
+            PictureKind::Currents(figure) => {
+                still(&self.spec.file, destination, |files| figure.render(sampler, shared, files))
+            }
+            PictureKind::CurrentsTable => {
+                destination.whole_file(|file| tables::write_currents(&currents.segments(), file))
+            }
+            PictureKind::CurrentsVtp => {
+                destination.whole_file(|file| vtp::write(&currents.segments(), frequency, file))
             }
         }
+        .map_err(|error| self.locate(error))
     }
+
+    /// Puts an error in the input at the picture's own place.
+    fn locate(&self, error: Error) -> Error {
+        if error.kind() == ErrorKind::Input { error.at(self.spec.place.clone()) } else { error }
+    }
+}
+
+/// Writes the one picture that `render` draws, in the format that the name of its `file` says.
+pub fn still(
+    file: &str,
+    destination: &mut Destination<'_>,
+    render: impl FnOnce(&mut PictureFiles<'_, '_>) -> Result<()>,
+) -> Result<()> {
+    let mut files = PictureFiles::new(destination, extension(file) == "gif", None);
+    render(&mut files).and_then(|()| files.close())
 }
 
 /// Refuses a name whose placeholders do not match the heatmap's slices and frames.
@@ -162,12 +223,4 @@ fn check_numbering(file: &str, heatmap: &Heatmap) -> Result<()> {
         _ => return Ok(()),
     };
     Err(Error::input(format!("`{file}` {cause}")).help(remedy))
-}
-
-fn write_table(samples: &Directivities, file: &mut dyn Write) -> io::Result<()> {
-    writeln!(file, "theta,phi,directivity_dBi,theta_polarisation_dBi,phi_polarisation_dBi")?;
-    for ([theta, phi], [total, in_theta, in_phi]) in samples.rows() {
-        writeln!(file, "{theta},{phi},{total:.4},{in_theta:.4},{in_phi:.4}")?;
-    }
-    Ok(())
 }

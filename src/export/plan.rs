@@ -61,7 +61,7 @@ impl Outputs {
         }
         for (index, spec) in self.pictures.iter().enumerate() {
             check_name(&spec.file, spec.subject.placeholders()).at(&spec.place)?;
-            let plan = PicturePlan::new(spec, self.grid.as_ref(), medium).at(&spec.place)?;
+            let plan = PicturePlan::new(spec, self.grid.as_ref(), antenna, medium).at(&spec.place)?;
             let (names, size) = (plan.files(), DiskSize { kept: plan.bytes(), scratch: 0 });
             add(Content::Picture(index, plan), names, size, &spec.place);
         }

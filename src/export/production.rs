@@ -101,7 +101,7 @@ impl Production<'_> {
             let band = match bands.entry(all.iter().position(|other| other.shares_band(spec))) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
-                    let is_network = all.iter().any(|other| other.shares_band(spec) && other.is_touchstone());
+                    let is_network = all.iter().any(|other| other.shares_band(spec) && other.needs_scattering());
                     new.insert(self.antenna.band(&spec.sweep.frequencies, is_network, self.solver.threads(), watch)?)
                 }
             };

@@ -5,7 +5,7 @@ use super::dipole_group::{self, GROUP};
 use super::filament::{self, Goal};
 use super::ground::{GroundModel, Integrals, SommerfeldTerms, Terrain, UnevenGround};
 use super::vector::Real3;
-use super::{Dipole, Exact, Fields, Filament, Ground, Kind, Measure, Medium, Quantity, Terms, Vector};
+use super::{BackgroundField, Dipole, Exact, Fields, Filament, Ground, Kind, Measure, Medium, Quantity, Terms, Vector};
 use crate::message::{Error, Result};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -41,6 +41,8 @@ pub struct Model {
     /// A radial screen or a second medium, which only the far field sees.
     pub(super) uneven_ground: Option<UnevenGround>,
     pub(crate) terms: Terms,
+    /// The plane waves that the near field includes. The far field and the powers are those of the sources alone.
+    pub(crate) background: BackgroundField,
     pub(super) cache: Cache,
 }
 
@@ -81,6 +83,7 @@ impl Model {
             ground_model: GroundModel::Exact,
             uneven_ground: None,
             terms: Terms::ALL,
+            background: BackgroundField::default(),
             cache: Cache::default(),
         })
     }
@@ -127,6 +130,7 @@ impl Model {
     pub(crate) fn scale(&mut self, factor: f64) -> bool {
         self.points.iter_mut().for_each(|dipole| dipole.moment = dipole.moment.map(|moment| moment * factor));
         self.wires.iter_mut().chain(&mut self.wire_images).for_each(|wire| *wire = wire.scaled(factor));
+        self.background.scale(factor);
         self.cache = Cache::default();
         self.points.iter().flat_map(|dipole| dipole.moment).all(Complex64::is_finite)
             && self.wires_and_images().all(Filament::is_finite)
@@ -297,7 +301,8 @@ impl Model {
         self.wires.iter().chain(&self.wire_images)
     }
 
-    /// Adds the wires, their images and the Sommerfeld terms to `of_dipoles`, the field of the dipoles and their images.
+    /// Adds the wires, their images, the plane waves and the Sommerfeld terms to `of_dipoles`, the field of the dipoles
+    /// and their images.
     fn with_wires_and_ground(&self, mut of_dipoles: Fields, point: Real3, integrals: Integrals) -> Result<Exact> {
         let (k, eta, mut of_wires) = (self.medium.wavenumber(), self.medium.impedance(), Fields::default());
         if self.ground.contains(point[2]) {
@@ -307,6 +312,9 @@ impl Model {
                 of_wires +=
                     if wire.contains(point, 0.0) { Fields::NAN } else { wire.fields(point, k, eta, self.terms) };
             }
+        }
+        if !self.background.is_empty() {
+            of_dipoles += self.background.at(point);
         }
         if let Some(sommerfeld) = &self.sommerfeld_terms() {
             let (goal, mut nodes) = (Goal::new(sommerfeld.wavenumber, GROUND_TOLERANCE), Vec::new());
@@ -318,8 +326,13 @@ impl Model {
             }
             (of_dipoles.omega_a, of_dipoles.omega_a_scale) = (Fields::NAN.omega_a, f64::NAN);
         }
+        Ok(self.located(of_dipoles, of_wires, point))
+    }
+
+    /// The fields of the dipoles and of the wires at `point`, with the material there, from which quantities follow.
+    pub(crate) fn located(&self, of_dipoles: Fields, of_wires: Fields, point: Real3) -> Exact {
         let around = self.sommerfeld.as_ref().filter(|_| point[2] < 0.0).map(|sommerfeld| sommerfeld.ground);
-        Ok(Exact::new(of_dipoles, of_wires, point, self.medium, around))
+        Exact::new(of_dipoles, of_wires, point, self.medium, around)
     }
 
     /// The estimated cost of [`Self::reference`] with tabulated integrals, at a point that is far from the wires, in

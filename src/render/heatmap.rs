@@ -82,6 +82,14 @@ impl HeatmapPlan {
         }
     }
 
+    fn coordinates(&self, model: &Model) -> labels::Coordinates<'_> {
+        labels::Coordinates {
+            grid: &self.plane.grid,
+            unit: self.spec.axis_unit,
+            wavelength: model.medium().wavelength(),
+        }
+    }
+
     pub(super) fn colour_scale(&self, range: &ValueRange) -> ColourScale {
         let Self { spec, plotted, .. } = self;
         let is_phase = plotted.part == Part::Phase;
@@ -108,19 +116,19 @@ impl FigureStyle {
             palette.show_sources_as_metal();
         }
         let chart = (!spec.bare).then(|| {
-            let title = labels::title(spec.title.as_deref(), labels::default_title(plotted), sampler);
+            let title = labels::title(spec.title.as_deref(), labels::default_title(plotted, sampler.context), sampler);
             let bar = ColourBar {
                 scale: labels::colour_bar_scale(plotted, colour_scale.range),
                 levels: palette.levels,
                 overflows: range.overflows(&colour_scale, plotted.is_signed()),
                 marked: plan.levels.iter().map(|&level| colour_scale.scaled(level)).collect(),
             };
-            Chart::new(plane.pixels, &labels::axis_scales(plane), &bar, &title)
+            Chart::new(plane.pixels, Some(&labels::axis_scales(plane, plan.coordinates(sampler.model))), &bar, &title)
         });
         let whole = (plane.pixels, PixelRect { columns: 0..plane.pixels[0], rows: 0..plane.pixels[1] });
         let (size, map) = chart.as_ref().map_or(whole, |chart| (chart.size, chart.map.clone()));
         let overlay = Overlay { map: map.clone(), zoom: zoom_for(plane.pixels), light: palette.is_light() };
-        let true_colour = plan.has_overlay() && !plan.is_gif;
+        let true_colour = plan.has_overlay();
         let page = Page { size, map, palette, true_colour, zoom: (!spec.bare).then_some(overlay.zoom) };
         Self { colour_scale, page, overlay, chart, vanishes: range.vanishes() }
     }
@@ -149,11 +157,7 @@ struct ComputedSlice<'a> {
 impl ComputedSlice<'_> {
     fn text_chunks(&self) -> TextChunks {
         let HeatmapPlan { spec, plotted, plane, colormap, .. } = self.plan;
-        let units = match plotted.decibels {
-            _ if plotted.part == Part::Phase => "degree".to_owned(),
-            Some(_) => format!("dB re 1 {}", plotted.quantity.unit()),
-            None => plotted.quantity.unit().to_owned(),
-        };
+        let units = plotted.unit();
         let (title, range) = (spec.title.as_deref(), self.style.colour_scale.range);
         let mut text_chunks = labels::text_chunks(self.context, title, plotted.quantity.to_string(), units, range);
         let names = plane.grid.axis_names();
@@ -163,6 +167,7 @@ impl ComputedSlice<'_> {
             ("slice", serde_json::json!({ names[plane.across]: self.position }).to_string()),
         ]);
         let axes = [0, 1].map(|i| (names[plane.axes[i]], [plane.sides[i].first(), plane.sides[i].last()]));
+        text_chunks.extend(labels::field_part(self.context).map(|part| ("field", part.to_lowercase())));
         text_chunks.extend(labels::map_text_chunks(&self.style.page, axes));
         text_chunks
     }
@@ -286,8 +291,8 @@ impl ComputedSlice<'_> {
         let listed = labels.reduce(|list, label| list.words(", ").then(&label));
         legend.extend(listed.map(|listed| (LegendKey::Curve(Ink::QUIET), listed)));
 
-        let mut details = vec![labels::slice_position(plane, self.position)];
-        details.extend(labels::conditions(self.context));
+        let mut details = vec![labels::slice_position(plane, self.position, self.plan.coordinates(model))];
+        details.extend(labels::conditions(self.context, spec.title.as_deref()));
         details.extend(plotted.animated.then(|| moment(degrees)));
         chart.caption.draw(&details, &legend, chart.size[1] as f32)
     }

@@ -8,7 +8,7 @@ use crate::grid::Grid;
 use crate::limits;
 use crate::message::{Error, Feature, Place, Result, Warning, WarningKind};
 use crate::physics::Model;
-use crate::physics::vector::distance;
+use crate::physics::vector::{distance, dot, subtract};
 
 const MOST_CONTOURS: usize = 100;
 /// A still picture with more points than this is computed and encoded in bands, and is never held whole as floats.
@@ -77,7 +77,8 @@ impl HeatmapPlan {
     /// Warns of spatial aliasing: the picture shows waves whose phase turns by more than 180° from one point to the
     /// next.
     ///
-    /// The phase step is estimated at the map's corners, from the change in distance to a sample of the sources.
+    /// The phase step is estimated at the map's corners, from the change in distance to a sample of the sources, and
+    /// along any plane waves.
     pub fn aliasing(&self, model: &Model, name: &str) -> Option<Warning> {
         let Self { plane, plotted, .. } = self;
         let is_power = plotted.quantity.is_power();
@@ -96,7 +97,8 @@ impl HeatmapPlan {
         let sources = dipoles.chain(ends);
         let turns = steps.flat_map(|step| {
             let [a, b] = step.map(|index| grid.position(plane.in_grid_order(index, 0)));
-            sources.clone().map(move |source| (distance(a, source) - distance(b, source)).abs())
+            let of_waves = model.background.directions().map(move |travel| dot(travel, subtract(a, b)).abs());
+            sources.clone().map(move |source| (distance(a, source) - distance(b, source)).abs()).chain(of_waves)
         });
         let worst = turns.fold(0.0, f64::max) / model.medium.wavelength();
         (worst > 0.5).then(|| {

@@ -4,16 +4,20 @@ use super::figure::{AxisScale, AxisUnit, Page, PixelRect, Text, number, round_st
 use super::plane::Plane;
 use super::plotted::PlottedQuantity;
 use super::sample::Sampler;
-use super::spec::{Level, Part};
+use super::spec::{AxisLength, Level, Part};
 use super::target::{PictureContext, TextChunks};
+use crate::antenna::FieldPart;
+use crate::currents::SetPower;
+use crate::grid::{Grid, Layout};
 use crate::message::{Place, Warning, WarningKind};
 use crate::physics::{Measure, Quantity, Vector};
+use std::f64::consts::TAU;
 
 /// A scene with more bytes than this is left out of a PNG's metadata, because readers refuse files with too much text.
 const LONGEST_SCENE: usize = 16 << 20;
 
 /// A quantity's unit as it is printed.
-fn unit_of(quantity: Quantity) -> &'static str {
+pub fn unit_of(quantity: Quantity) -> &'static str {
     match quantity.unit() {
         "ohm" => "Ω",
         "W/m^2" => "W/m²",
@@ -26,8 +30,17 @@ pub fn letter(vector: Vector) -> Text {
     Text::of_symbol(&format!("{vector:?}"))
 }
 
+/// The symbol that all quantities with the unit of `quantity` share.
+pub fn family(quantity: Quantity) -> Text {
+    match quantity.0 {
+        Measure::Energy(_) => Text::of_symbol("w"),
+        Measure::Impedance => Text::of_symbol("Z"),
+        _ => letter(quantity.vector()),
+    }
+}
+
 /// The symbol of what is plotted, such as |E_θ| or Re H_y.
-fn symbol(plotted: &PlottedQuantity) -> Text {
+pub fn symbol(plotted: &PlottedQuantity) -> Text {
     let bars = |text: Text| Text::new("|").then(&text).words("|");
     let now = |text: Text| if plotted.animated { text.words("(").symbol("t").words(")") } else { text };
     match plotted.quantity.0 {
@@ -51,8 +64,15 @@ fn symbol(plotted: &PlottedQuantity) -> Text {
     }
 }
 
-pub fn default_title(plotted: &PlottedQuantity) -> Text {
-    let name = match (plotted.quantity.0, plotted.quantity.vector()) {
+pub fn default_title(plotted: &PlottedQuantity, context: PictureContext<'_>) -> Text {
+    Text::new(&name_of(plotted.quantity, context))
+        .words(if plotted.is_signed() { ", " } else { " " })
+        .then(&symbol(plotted))
+}
+
+/// The name of `quantity`, which under an incident field says whether the field is the total or the scattered one.
+pub fn name_of(quantity: Quantity, context: PictureContext<'_>) -> String {
+    let name = match (quantity.0, quantity.vector()) {
         (Measure::Impedance, _) => "Wave impedance",
         (Measure::Energy(_), Vector::E) => "Electric energy density",
         (Measure::Energy(_), _) => "Magnetic energy density",
@@ -61,7 +81,12 @@ pub fn default_title(plotted: &PlottedQuantity) -> Text {
         (_, Vector::A) => "Vector potential",
         (_, Vector::S) => "Power density",
     };
-    Text::new(name).words(if plotted.is_signed() { ", " } else { " " }).then(&symbol(plotted))
+    field_part(context).map_or(name.into(), |part| format!("{part} {}", name.to_lowercase()))
+}
+
+/// "Total" or "Scattered" under an incident field, and otherwise None.
+pub fn field_part(context: PictureContext<'_>) -> Option<&'static str> {
+    context.currents.illumination.as_ref().map(|lit| if lit.shown == FieldPart::Total { "Total" } else { "Scattered" })
 }
 
 /// The lines of the `given` title, or else the `default`. Warns if the font cannot show a given title properly.
@@ -99,37 +124,74 @@ pub fn contour_label(plotted: &PlottedQuantity, level: Level) -> Text {
     })
 }
 
-fn axis_symbol(plane: &Plane, axis: usize) -> Text {
-    Text::of_symbol(if plane.is_spherical() { ["r", "θ", "φ"] } else { ["x", "y", "z"] }[axis])
+/// How the coordinates of a grid are labelled.
+#[derive(Clone, Copy)]
+pub struct Coordinates<'a> {
+    pub grid: &'a Grid,
+    pub unit: AxisLength,
+    /// In m.
+    pub wavelength: f64,
+}
+
+impl Coordinates<'_> {
+    fn is_length(&self, axis: usize) -> bool {
+        self.grid.axis_units()[axis] == "m"
+    }
+
+    fn symbol(&self, axis: usize) -> Text {
+        let is_spherical = matches!(self.grid.layout(), Layout::Spherical(_));
+        let wavenumber = if self.unit == AxisLength::Radians && self.is_length(axis) { "k" } else { "" };
+        Text::of_symbol(wavenumber).symbol(if is_spherical { ["r", "θ", "φ"] } else { ["x", "y", "z"] }[axis])
+    }
+
+    /// A coordinate along `axis` as the number that is shown, and the unit of that number.
+    pub fn shown(&self, axis: usize, coordinate: f64) -> (f64, &'static str) {
+        match self.unit {
+            _ if !self.is_length(axis) => (coordinate, "°"),
+            AxisLength::Metres => (coordinate, "m"),
+            AxisLength::Wavelengths => (coordinate / self.wavelength, "λ"),
+            AxisLength::Radians => (TAU * coordinate / self.wavelength, ""),
+        }
+    }
+
+    /// The scale of `axis` between `ends`. In metres, its SI prefix suits a length of `reach`.
+    pub fn scale(&self, axis: usize, ends: [f64; 2], reach: f64) -> AxisScale {
+        let unit = match self.shown(axis, 0.0).1 {
+            "°" => AxisUnit::Degrees,
+            "m" => AxisUnit::Prefixed("m", reach),
+            other => AxisUnit::Fixed(other.into()),
+        };
+        AxisScale { name: self.symbol(axis), ends: ends.map(|end| self.shown(axis, end).0), unit }
+    }
+
+    /// One coordinate, such as "y = 0 m". A length gets so many `digits`.
+    pub fn position(&self, axis: usize, coordinate: f64, digits: usize) -> Text {
+        self.symbol(axis).words(" = ").words(&match self.shown(axis, coordinate) {
+            (angle, "°") => degrees(angle),
+            (metres, "m") => with_prefixed_unit(metres, "m", digits),
+            (value, unit) => format!("{} {unit}", number(value, digits)).trim_end().into(),
+        })
+    }
 }
 
 /// The scales of the map's axes. Two lengths that are drawn to scale share one SI prefix.
-pub fn axis_scales(plane: &Plane) -> [AxisScale; 2] {
+pub fn axis_scales(plane: &Plane, coordinates: Coordinates<'_>) -> [AxisScale; 2] {
     let ends = plane.sides.map(|side| [side.first(), side.last()]);
     let reaches = ends.map(AxisScale::largest_label);
-    [0, 1].map(|i| {
-        let unit = match plane.grid.axis_units()[plane.axes[i]] {
-            "m" if plane.is_spherical() || plane.stretched => AxisUnit::Prefixed("m", reaches[i]),
-            "m" => AxisUnit::Prefixed("m", reaches[0].max(reaches[1])),
-            _ => AxisUnit::Degrees,
-        };
-        AxisScale { name: axis_symbol(plane, plane.axes[i]), ends: ends[i], unit }
-    })
+    let reach =
+        |i: usize| if plane.is_spherical() || plane.stretched { reaches[i] } else { reaches[0].max(reaches[1]) };
+    [0, 1].map(|i| coordinates.scale(plane.axes[i], ends[i], reach(i)))
 }
 
 /// Where the slice lies, such as "y = 0 m", with the digits that matter at the picture's scale.
-pub fn slice_position(plane: &Plane, position: f64) -> Text {
-    let name = axis_symbol(plane, plane.across).words(" = ");
-    if plane.grid.axis_units()[plane.across] != "m" {
-        return name.words(&degrees(position));
-    }
+pub fn slice_position(plane: &Plane, position: f64, coordinates: Coordinates<'_>) -> Text {
     let finest = match plane.positions.step() {
         0.0 => 1e-4 * plane.extent(),
         step => (1e-4 * plane.extent()).min(1e-2 * step),
     };
-    let position = if position.abs() < 1e-9 * finest { 0.0 } else { position };
+    let position = if coordinates.is_length(plane.across) && position.abs() < 1e-9 * finest { 0.0 } else { position };
     let digits = (position.abs() / round_step(finest)).log10().ceil().clamp(4.0, 15.0);
-    name.words(&with_prefixed_unit(position, "m", digits as usize))
+    coordinates.position(plane.across, position, digits as usize)
 }
 
 pub fn degrees(angle: f64) -> String {
@@ -140,12 +202,23 @@ pub fn frequency(context: PictureContext<'_>) -> Text {
     Text::of_symbol("f").words(" = ").words(&with_prefixed_unit(context.currents.model.medium().frequency(), "Hz", 5))
 }
 
-/// The frequency, the wavelength, the terms that are shown, and what a sweep has set.
-pub fn conditions(context: PictureContext<'_>) -> Vec<Text> {
+/// The frequency, the wavelength, any power that is set, the terms that are shown, and what a sweep has set. Under a
+/// `title` of the user's own, they also say whether the field is the total or the scattered one.
+pub fn conditions(context: PictureContext<'_>, title: Option<&str>) -> Vec<Text> {
     let wavelength = with_prefixed_unit(context.currents.model.medium().wavelength(), "m", 4);
     let mut details = vec![frequency(context), Text::of_symbol("λ").words(" = ").words(&wavelength)];
-    details.extend(variations(context));
+    details.extend(title.and(field_part(context)).map(|part| Text::new(&format!("{} field", part.to_lowercase()))));
+    details.extend(set_power(context).into_iter().chain(variations(context)));
     details
+}
+
+/// The power that the currents are scaled to, if any.
+pub fn set_power(context: PictureContext<'_>) -> Option<Text> {
+    let (watts, kind) = match context.currents.set_power? {
+        SetPower::Input(watts) => (watts, "input"),
+        SetPower::Radiated(watts) => (watts, "radiated"),
+    };
+    Some(Text::new(&format!("{} {kind}", with_prefixed_unit(watts, "W", 4))))
 }
 
 /// Details for the caption: the terms of the field if some are left out, and each swept key other than the frequency.

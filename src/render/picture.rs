@@ -27,7 +27,7 @@ impl Picture {
     }
 
     pub(crate) fn of_pattern(currents: &Currents, solver: &Solver, pattern: &Pattern) -> Result<Self> {
-        pattern.check(currents.model.medium())?;
+        pattern.check_figure(currents.model.medium())?;
         Self::new(currents, solver, 0, |sampler, pixels| pattern.render(sampler, None, pixels))
     }
 

@@ -66,7 +66,7 @@ impl Plane {
                 "this picture shows {right} and {up}, but {} has one point",
                 names[flat]
             ))
-            .help("give that axis a range, slice across it, or write the line of points with [[data]]"));
+            .help("give that axis a range, slice across it, or draw the line of points with [[plot]]"));
         }
 
         let mut sides = axes.map(|axis| all[axis]);

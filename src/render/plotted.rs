@@ -33,6 +33,9 @@ impl PlottedQuantity {
         if (part, scale) == (Part::Phase, Scale::Db) {
             return Err(Error::input("a phase cannot be shown in dB").help("leave `scale` out"));
         }
+        if scale == Scale::Log {
+            return Err(Error::input("a heatmap has no \"log\" scale").help("its logarithmic scale is \"db\""));
+        }
         let part = if quantity.is_complex() { part } else { Part::Abs };
         Ok(Self { quantity, part, decibels: (scale == Scale::Db).then_some(quantity.decibels_per_decade()), animated })
     }
@@ -40,6 +43,15 @@ impl PlottedQuantity {
     /// Whether the values can be negative. A dB scale shows only their size.
     pub fn is_signed(&self) -> bool {
         self.part != Part::Abs
+    }
+
+    /// The unit of the numbers that are shown, in ASCII.
+    pub fn unit(&self) -> String {
+        match self.decibels {
+            _ if self.part == Part::Phase => "degree".to_owned(),
+            Some(_) => format!("dB re 1 {}", self.quantity.unit()),
+            None => self.quantity.unit().to_owned(),
+        }
     }
 
     pub fn default_colormap(&self) -> Colormap {

@@ -1,10 +1,10 @@
 //! Evaluating the field on a picture's plane, and finding the range of its values.
 
-use super::figure::{ColourScale, Raster, ValueRange, transpose_to_rows};
+use super::figure::{ColourScale, Layers, Page, Raster, ValueRange, transpose_to_rows};
 use super::plane::{Plane, span};
 use super::plotted::PlottedQuantity;
 use super::spec::Part;
-use super::target::PictureContext;
+use super::target::{PictureContext, RenderTarget, TextChunks};
 use crate::fields::{PreparedModel, Report, Request, Solver, Tile};
 use crate::grid::{Axis, Grid, Region, Tiling};
 use crate::message::Result;
@@ -41,7 +41,7 @@ impl<'a> Sampler<'a> {
         Self { context, model: &context.currents.model, solver, report: solver.empty_report(), progress }
     }
 
-    fn run(
+    pub(super) fn run(
         &mut self,
         grid: &Grid,
         channels: &[Channel],
@@ -58,6 +58,19 @@ impl<'a> Sampler<'a> {
         })?;
         self.report.merge(if purpose == Purpose::Auxiliary { report.uncounted() } else { report });
         Ok(())
+    }
+
+    /// Sends `target` a picture that is drawn in one piece.
+    pub(super) fn deliver(
+        &self,
+        page: &Page,
+        layers: Layers<'_>,
+        text_chunks: &TextChunks,
+        target: &mut impl RenderTarget,
+    ) -> Result<()> {
+        target.begin(page, text_chunks)?;
+        let encode = target.encoder();
+        target.write(self.solver.pool().install(|| encode(page, 0..page.size[1], layers)))
     }
 
     /// Evaluates the slice at `position` on so many `points`, and returns a raster for each float of `channels`.

@@ -1,8 +1,11 @@
-//! The settings of a heatmap and of a pattern. None stands for a key that was left out.
+//! The settings of each kind of picture. None stands for a key that was left out.
 
+use crate::grid::Grid;
 use crate::message::{Error, Result};
+use crate::physics::radiation::PatternQuantity;
 use crate::physics::{Quantity, Vector};
 use derive_setters::Setters;
+use num_complex::Complex64;
 
 /// A colour map of one plane of a grid, as a scene's `[[image]]` describes it.
 ///
@@ -39,6 +42,8 @@ pub struct Heatmap {
     pub contours: Vec<Level>,
     /// The vector whose field lines are drawn.
     pub lines: Option<Lines>,
+    /// The unit of the lengths along the axes.
+    pub axis_unit: AxisLength,
 }
 
 impl Heatmap {
@@ -46,7 +51,22 @@ impl Heatmap {
     pub fn new(quantity: Quantity) -> Self {
         let (slice, part, scale, range, resolution, bare, frames, colormap, title, contours, lines) =
             Default::default();
-        Self { quantity, slice, part, scale, range, resolution, bare, frames, colormap, title, contours, lines }
+        let axis_unit = AxisLength::Metres;
+        Self {
+            quantity,
+            slice,
+            part,
+            scale,
+            range,
+            resolution,
+            bare,
+            frames,
+            colormap,
+            title,
+            contours,
+            lines,
+            axis_unit,
+        }
     }
 
     /// Cuts the grid across its axis number `axis`, from 0 to 2, at `position`. A volume needs this or a stack.
@@ -84,7 +104,19 @@ pub enum Part {
     Phase,
 }
 
-/// How values map to colours.
+impl Part {
+    /// This part of `phasor`. A phase is in degrees.
+    pub(crate) fn of(self, phasor: Complex64) -> f64 {
+        match self {
+            Self::Abs => phasor.norm(),
+            Self::Real => phasor.re,
+            Self::Imag => phasor.im,
+            Self::Phase => phasor.arg().to_degrees(),
+        }
+    }
+}
+
+/// How values map to colours, or to heights in a plot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Scale {
@@ -92,6 +124,21 @@ pub enum Scale {
     Db,
     /// In SI units.
     Linear,
+    /// In SI units on a logarithmic axis, for a [`Plot`].
+    Log,
+}
+
+/// The unit of the lengths along a figure's axes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AxisLength {
+    /// Metres, with an SI prefix: "m" in a scene.
+    #[default]
+    Metres,
+    /// Wavelengths in the medium: "lambda" in a scene.
+    Wavelengths,
+    /// Radians of phase, which is the length times the wavenumber: "kr" in a scene.
+    Radians,
 }
 
 /// The value along which a contour runs.
@@ -114,7 +161,7 @@ pub enum Lines {
     Of(Vector),
 }
 
-/// A picture of the directivity, as a scene's `[[pattern]]` describes it. The default shows the whole sphere.
+/// A figure or a table of the far field, as a scene's `[[pattern]]` describes it. The default maps the whole sphere.
 #[derive(Clone, Debug, Default, PartialEq, Setters)]
 #[setters(into, strip_option)]
 pub struct Pattern {
@@ -122,10 +169,104 @@ pub struct Pattern {
     pub(crate) cut: Option<Cut>,
     /// Replaces the cut's angle by that of the strongest direction, as "peak" does in a scene.
     pub(crate) through_peak: bool,
-    /// The ends of the scale, in dBi.
+    /// Draws the pattern as a surface in 3D, seen from here.
+    pub(crate) view: Option<Viewpoint>,
+    /// The columns of a table, the curves of a cut, or the one quantity of any other figure. By default it is the
+    /// directivity, or in a figure under a plane wave the radar cross-section.
+    pub(crate) quantities: Vec<PatternQuantity>,
+    /// The ends of the scale, in the quantities' unit.
     pub(crate) range: Option<[f64; 2]>,
-    /// The title, in place of "Directivity".
+    /// The title, in place of the quantity's name. It is also the antenna's name in an MSI file.
     pub(crate) title: Option<String>,
+}
+
+/// Where a figure in 3D is seen from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Viewpoint {
+    /// From a little above, and from a side that shows the subject well.
+    #[default]
+    Suitable,
+    /// From a direction, in degrees.
+    From {
+        /// The angle from the z axis.
+        theta: f64,
+        /// The angle from the x axis.
+        phi: f64,
+    },
+}
+
+impl Viewpoint {
+    pub(crate) fn check(self) -> Result<()> {
+        match self {
+            Self::From { theta, phi } if !((0.0..=180.0).contains(&theta) && phi.is_finite()) => {
+                Err(Error::input(format!("a view needs a theta from 0 to 180 and a finite phi, not {theta} and {phi}"))
+                    .help("theta is measured from the z axis, so 90 looks along the ground"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// θ and φ in degrees, unless they are left to the figure.
+    pub(crate) fn angles(self) -> Option<[f64; 2]> {
+        if let Self::From { theta, phi } = self { Some([theta, phi]) } else { None }
+    }
+}
+
+/// A figure of the wires in 3D with their currents, ports and loads, as a scene's `[[currents]]` describes it.
+#[derive(Clone, Debug, Default, PartialEq, Setters)]
+#[setters(into, strip_option)]
+pub struct CurrentsFigure {
+    /// Where the antenna is seen from.
+    pub(crate) view: Viewpoint,
+    /// Which part of the current the colours show. By default, its magnitude.
+    pub(crate) part: Option<Part>,
+    /// The ends of the colour bar, in A or degrees.
+    pub(crate) range: Option<[f64; 2]>,
+    /// The title, in place of "Current".
+    pub(crate) title: Option<String>,
+}
+
+/// Curves of quantities along a line, as a scene's `[[plot]]` describes them.
+#[derive(Clone, Debug, PartialEq, Setters)]
+#[setters(into, strip_option)]
+pub struct Plot {
+    #[setters(skip)]
+    pub(crate) line: Grid,
+    #[setters(skip)]
+    pub(crate) quantities: Vec<Quantity>,
+    /// Which part of each complex quantity is shown. By default, its magnitude.
+    pub(crate) part: Option<Part>,
+    /// The vertical scale. By default it is linear, or logarithmic for magnitudes along a logarithmic axis.
+    pub(crate) scale: Option<Scale>,
+    /// The ends of the vertical axis, in dB re 1 SI unit or in SI units, as the scale is.
+    pub(crate) range: Option<[f64; 2]>,
+    /// The unit of the lengths along the horizontal axis.
+    pub(crate) axis_unit: AxisLength,
+    /// The title, in place of the quantity's name.
+    pub(crate) title: Option<String>,
+}
+
+impl Plot {
+    /// A plot of `quantities` along the one axis of `line` that has several points. If its coordinates rise in equal
+    /// ratios, as those of [`Grid::spherical_at`] can, the horizontal axis is logarithmic.
+    pub fn new(line: Grid, quantities: &[Quantity]) -> Self {
+        let (part, scale, range, axis_unit, title) = Default::default();
+        Self { line, quantities: quantities.into(), part, scale, range, axis_unit, title }
+    }
+}
+
+/// What a figure of the ports across a band shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ImpedanceChart {
+    /// The standing-wave ratio, the resistance and the reactance against the frequency.
+    #[default]
+    Swr,
+    /// The impedance on a Smith chart.
+    Smith,
+    /// The scattering matrix against the frequency, in dB: the coupling between the ports, and their reflections.
+    Coupling,
 }
 
 /// A circle of directions, in degrees.

@@ -10,6 +10,7 @@ use super::{nec_scene, overrides, read, syntax};
 use crate::antenna::{Nec, Source};
 use crate::export::{Outputs, numbered};
 use crate::message::{Error, Locate, Place, Result, Warning, WarningKind};
+use crate::solve::KeptFactors;
 use crate::system::System;
 use crate::{limits, text};
 use std::io::Read;
@@ -17,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// The top-level keys that ask for output files.
-pub const OUTPUTS: [&str; 4] = ["image", "data", "pattern", "impedance"];
+pub const OUTPUTS: [&str; 6] = ["image", "data", "pattern", "plot", "currents", "impedance"];
 /// The top-level keys that name input files.
 const INPUTS: [&str; 3] = ["table", "nec", "points"];
 
@@ -34,6 +35,8 @@ pub struct SceneFile {
     pub(super) root: Node,
     pub(super) sweep: Sweep,
     pub(super) inputs: Arc<Inputs>,
+    /// The factors that the frames of a sweep of plane waves share, also with the scenes that are made from those frames.
+    pub(super) factors: Option<Arc<KeptFactors>>,
     pub(super) dipoles: Vec<GivenDipoles>,
     /// For a NEC file with several frequencies, the sweep that [`Self::at_each_frequency`] switches to.
     pub(super) band: Option<Sweep>,
@@ -109,6 +112,7 @@ impl SceneFile {
             document: document.into(),
             path: None,
             root,
+            factors: sweep.changes_incidence().then(Arc::default),
             sweep,
             inputs: Arc::default(),
             dipoles: Vec::new(),
@@ -230,8 +234,7 @@ impl SceneFile {
         let scene = context.item(&SCENE)?;
         read::terrain(scene, &medium, &mut antenna)?;
         let grid = scene.maybe("grid", read::grid)?;
-        let heatmaps = scene.each("image", |item| read::heatmap(item, grid.as_ref()))?;
-        let (data, patterns) = (scene.each("data", read::data)?, scene.each("pattern", read::pattern)?);
+        let (pictures, data) = (read::pictures(scene, grid.as_ref())?, scene.each("data", read::data)?);
         antenna.sources = read::sources(scene, reader)?;
         let text = self.text_of(&root);
         for (number, GivenDipoles { dipoles, .. }) in self.dipoles.iter().enumerate() {
@@ -242,7 +245,6 @@ impl SceneFile {
             scene.each("impedance", |item| read::impedance(item, listed.map_or(&own, Nec::frequencies)))?;
         let (listed, warnings) = scene.maybe("points", |item| read::points(item, medium.wavelength(), reader))?.unzip();
 
-        let pictures = [heatmaps, patterns].concat();
         let files = data.iter().map(|spec| &spec.file).chain(pictures.iter().map(|spec| &spec.file));
         let files = files.chain(impedances.iter().map(|spec| &spec.file));
         let path_warnings = files.filter_map(|file| System::THIS.windows_path_advice(file));
@@ -260,7 +262,7 @@ impl SceneFile {
             swept: self.sweep.report(index, medium.wavelength(), &self.document)?,
             inputs: self.path.iter().chain(reader.used.iter().map(|(path, _)| path)).cloned().collect(),
         };
-        let antenna = antenna.swept_through(self.sweep.band.into_iter().flatten());
+        let antenna = antenna.swept_through(self.sweep.band.into_iter().flatten()).sharing(self.factors.clone());
         Ok(Frame { antenna, medium, outputs, root, input_hashes, warnings, footnote: self.footnote(index) })
     }
 }

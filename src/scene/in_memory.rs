@@ -39,7 +39,8 @@ impl SceneFile {
         let (document, sweep) =
             (self.document.clone(), Sweep::new(&take_sweep(&mut root, &self.document)?, &self.document)?);
         let (path, inputs, dipoles) = (self.path.clone(), self.inputs.clone(), self.dipoles.clone());
-        Ok(Self { document, path, root, sweep, inputs, dipoles, band: None, warning: self.warning.clone() })
+        let factors = self.factors.clone().or_else(|| sweep.changes_incidence().then(Arc::default));
+        Ok(Self { document, path, root, sweep, inputs, factors, dipoles, band: None, warning: self.warning.clone() })
     }
 
     /// The keys of the frame at `index`, with overrides and swept values in place, and numbers in SI units or degrees.

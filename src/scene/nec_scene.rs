@@ -1,4 +1,4 @@
-//! The default scene of a NEC file: three maps through its feed, its patterns, and its impedance if the file has
+//! The default scene of a NEC file: three maps through its feed, its currents, its patterns, and its impedance if the file has
 //! several frequencies.
 
 use crate::antenna::Nec;
@@ -46,11 +46,16 @@ pub fn scene_of(nec: &Nec) -> (Value, Option<Warning>) {
         scene["grid"] = grid(&layout);
         scene["image"] = [("xy", "z", 2), ("xz", "y", 1), ("yz", "x", 0)].map(map).into();
     }
+    scene["currents"] = json!([{"file": format!("{stem}_currents.png")}]);
     scene["pattern"] = json!([
         {"file": format!("{stem}_pattern.png")},
         {"file": format!("{stem}_azimuth.png"), "cut": {"theta": "peak"}},
         {"file": format!("{stem}_elevation.png"), "cut": {"phi": "peak"}},
     ]);
+    // A scatterer has no gain, and its figures show its cross-section by default.
+    if choices.get(first).is_some_and(|choice| choice.has_gain()) {
+        scene["pattern"].as_array_mut().into_iter().flatten().for_each(|figure| figure["quantities"] = json!(["gain"]));
+    }
     if let Some(ports @ 1..) = port_count(nec).filter(|_| frequencies.len() > 1) {
         let endings = ["png", "csv", "s1p"].into_iter().take(if ports == 1 { 3 } else { 2 });
         scene["impedance"] = endings.map(|ending| json!({"file": format!("{stem}_impedance.{ending}")})).collect();

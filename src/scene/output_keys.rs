@@ -63,7 +63,7 @@ fn read_table<T>(
 
 impl Frame {
     /// Reads other outputs for this frame's solution from `keys`, which may hold a scene's `grid`, `image`, `data`,
-    /// `pattern` and `impedance`. The frame's own points and outputs play no part, and its antenna is not read again.
+    /// `pattern`, `plot`, `currents` and `impedance`. The frame's own points and outputs play no part, and its antenna is not read again.
     ///
     /// The files record the frame's scene with these tables in place of its own, and may not replace its input files.
     pub fn read_outputs(&self, keys: &Keys) -> Result<Outputs> {
@@ -81,9 +81,7 @@ impl Frame {
         let (scene, own_frequency) = (context.item(&SCENE)?, [self.frequency()]);
         let usual_band = self.antenna.first_nec().map_or(&own_frequency[..], Nec::frequencies);
         let grid = scene.maybe("grid", read::grid)?;
-        let heatmaps = scene.each("image", |item| read::heatmap(item, grid.as_ref()))?;
-        let data = scene.each("data", read::data)?;
-        let pictures = [heatmaps, scene.each("pattern", read::pattern)?].concat();
+        let (pictures, data) = (read::pictures(scene, grid.as_ref())?, scene.each("data", read::data)?);
         let impedances = scene.each("impedance", |item| read::impedance(item, usual_band))?;
 
         // A comment about dipoles that a program added may follow the scene's keys.

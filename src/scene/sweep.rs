@@ -119,6 +119,12 @@ impl Sweep {
         &self.variables
     }
 
+    /// Whether the sweep changes the plane waves, or picks among a deck's cases, which mostly differ in their waves.
+    pub fn changes_incidence(&self) -> bool {
+        let picks_case = |variable: &SweepVariable| variable.key.ends_with(".solution");
+        self.top_level_keys().any(|top| top == "plane_wave") || self.variables.iter().any(picks_case)
+    }
+
     /// The first step of each swept key.
     pub fn top_level_keys(&self) -> impl Iterator<Item = &str> {
         self.variables.iter().map(|variable| variable.path.top_level_key())

@@ -1,7 +1,7 @@
 //! Solving an antenna's currents, at one frequency or across a band.
 
 use super::Solution;
-use crate::antenna::Antenna;
+use crate::antenna::{Antenna, PlaneWave};
 use crate::control::{Cancel, Progress, Watch, counting};
 use crate::currents::Band;
 use crate::fields::Solver;
@@ -28,6 +28,19 @@ impl Antenna {
         let antenna = self.clone().swept_through(frequencies.iter().copied());
         let excite = |&frequency: &f64| Ok(antenna.excite(frequency));
         in_order(frequencies.iter(), (cores(), 0), || (), excite, |solution| each(solution?))
+    }
+
+    /// Hands `each` the solution under each of `waves` in turn, at `frequency` in Hz. Each wave is added to the antenna's
+    /// own sources. The matrix is filled and factored once, so a further wave costs far less than the first.
+    pub fn sweep_waves(
+        &self,
+        frequency: f64,
+        waves: &[PlaneWave],
+        mut each: impl FnMut(Solution) -> Result<()>,
+    ) -> Result<()> {
+        let antenna = self.clone().sharing(Some(Default::default()));
+        let excite = |&wave: &PlaneWave| Ok(antenna.clone().with(wave).excite(frequency));
+        in_order(waves.iter(), (cores(), 0), || (), excite, |solution| each(solution?))
     }
 
     /// What the ports see at `frequencies` in Hz. This makes no fields, and so is quicker than a
@@ -61,7 +74,9 @@ impl Antenna {
 
     pub(crate) fn excite_watched(&self, frequency: f64, watch: Watch<'_>) -> Result<Solution> {
         let currents = self.currents(frequency, 0, watch)?;
-        Ok(Solution { currents, antenna: self.clone().into(), convergence: Default::default() })
+        // A solution may outlive its sweep, and must not keep the sweep's factors in memory.
+        let antenna = self.clone().sharing(None).into();
+        Ok(Solution { currents, antenna, convergence: Default::default() })
     }
 
     pub(crate) fn excite_counted(

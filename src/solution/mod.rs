@@ -10,11 +10,11 @@ mod radiation;
 pub use files::{Encoded, Written};
 
 use crate::antenna::Antenna;
-use crate::currents::{Currents, Outline};
+use crate::currents::{Currents, Outline, SegmentCurrent};
 use crate::grid::Grid;
 use crate::message::Warning;
 use crate::physics::Model;
-use crate::physics::circuit::PortState;
+use crate::physics::circuit::{LoadState, PortState};
 use std::sync::Arc;
 
 /// An [`Antenna`]'s currents at one frequency, from which its fields, radiation and pictures follow.
@@ -43,6 +43,16 @@ impl Solution {
     /// What each port sees, in the order of the antenna's ports and then of its NEC files' sources.
     pub fn ports(&self) -> &[PortState] {
         &self.currents.ports
+    }
+
+    /// What each lumped load carries and takes, in the order of the antenna's loads and then of its decks' `LD` cards.
+    pub fn loads(&self) -> &[LoadState] {
+        &self.currents.loads
+    }
+
+    /// The current on each segment of wire: of the conductors first, and then of the other sources in their order.
+    pub fn currents(&self) -> Vec<SegmentCurrent> {
+        self.currents.segments()
     }
 
     /// Warnings about the antenna, such as that a dipole is too long for its current to be uniform.

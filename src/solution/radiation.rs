@@ -3,11 +3,12 @@
 use super::Solution;
 use super::convergence::Convergence;
 use crate::control::Cancel;
-use crate::fields::{Backend, Options, Solver};
+use crate::fields::{Backend, Field, Options, PreparedModel, Solver};
 use crate::grid::Grid;
 use crate::message::{Error, Result};
-use crate::physics::radiation::{FarField, Radiation, complex_power};
+use crate::physics::radiation::{FarField, PatternQuantity, Radiation, complex_power};
 use num_complex::Complex64;
+use std::borrow::Cow;
 
 impl Solution {
     /// Radiated and input power, efficiency, radiation resistance, directivity, gain and beam width.
@@ -26,7 +27,21 @@ impl Solution {
         self.partial_directivities(directions, &solver.cancel)
     }
 
-    /// The complex power in W out through the sphere of `radius` in m about the origin.
+    /// For each of `quantities`, its values at each `[theta, phi]` in degrees. A real quantity has no imaginary part.
+    pub fn far_field(
+        &self,
+        solver: &Solver,
+        directions: &[[f64; 2]],
+        quantities: &[PatternQuantity],
+    ) -> Result<Vec<Vec<Complex64>>> {
+        check_directions(directions)?;
+        let pattern = self.currents.far_pattern(quantities, directions.len() as f64, solver.cancel.watch())?;
+        let fields = pattern.far.fields(directions)?;
+        let values = |&quantity| fields.iter().map(|&field| pattern.value(quantity, field)).collect();
+        Ok(quantities.iter().map(values).collect())
+    }
+
+    /// The complex power in W out through the sphere of `radius` in m about the origin. Plane waves are left out.
     pub fn complex_power(&self, radius: f64) -> Result<Complex64> {
         self.flux(radius, &Cancel::default())
     }
@@ -60,21 +75,36 @@ impl Solution {
     }
 
     fn partial_directivities(&self, directions: &[[f64; 2]], cancel: &Cancel) -> Result<Vec<[f64; 2]>> {
-        if let Some(angles) = directions.iter().find(|angles| !angles.iter().all(|angle| angle.is_finite())) {
-            return Err(Error::input(format!("the direction {angles:?} is not finite")).help("give θ and φ in degrees"));
-        }
-        FarField::new(self.model(), directions.len() as f64, cancel.watch())?.directivity(directions)
+        check_directions(directions)?;
+        let far = FarField::new(self.model(), directions.len() as f64, cancel.watch())?;
+        let ratios = |field: [Complex64; 2]| field.map(|part| part.norm_sqr() / far.isotropic_square());
+        Ok(far.fields(directions)?.into_iter().map(ratios).collect())
     }
 
     /// Integrates the Poynting vector over a sphere. A large sum of sources goes through the `cpu` backend.
     fn flux(&self, radius: f64, cancel: &Cancel) -> Result<Complex64> {
-        complex_power(self.model(), radius, cancel.watch(), |points| {
+        let mut scattered = Cow::Borrowed(&self.currents.model);
+        if !scattered.background.is_empty() {
+            scattered.to_mut().change_amplitudes(|model| model.background = Default::default());
+        }
+        let scattered: &PreparedModel<'_> = &scattered;
+        complex_power(scattered, radius, cancel.watch(), |points| {
             let solver = Solver::new(&Options { backend: Backend::Cpu, ..Options::default() })?.with_cancel(cancel);
             let components = ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"].into_iter().map(str::parse);
             let count = points.len();
-            let field = self.fields(&solver, &Grid::points(points)?, &components.collect::<Result<Vec<_>>>()?)?;
+            let (mut field, components) = (Field::default(), components.collect::<Result<Vec<_>>>()?);
+            solver.evaluate_prepared(scattered, &Grid::points(points)?, &components, &mut field)?;
             let vector = |first: usize, point| std::array::from_fn(|axis| field.values(first + axis).at(point));
             Ok((0..count).map(|point| (vector(0, point), vector(3, point))).collect())
         })
+    }
+}
+
+fn check_directions(directions: &[[f64; 2]]) -> Result<()> {
+    match directions.iter().find(|angles| !angles.iter().all(|angle| angle.is_finite())) {
+        Some(angles) => {
+            Err(Error::input(format!("the direction {angles:?} is not finite")).help("give θ and φ in degrees"))
+        }
+        None => Ok(()),
     }
 }

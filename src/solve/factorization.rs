@@ -48,33 +48,32 @@ pub fn cost(size: usize, is_symmetric: bool) -> u64 {
     (size as u64).pow(3) / (if is_symmetric { 6 } else { 3 } * lu::MULTIPLICATIONS_PER_POINT as u64)
 }
 
-/// An operator with its factors. Each further right-hand side costs O(N²), where the factors cost O(N³).
-pub struct Factorization<A> {
-    operator: A,
-    /// The factors in f32, until they prove too coarse.
+/// The factors of an operator's matrix. Each further right-hand side costs O(N²), where the factors cost O(N³).
+pub struct Factorization {
+    /// The factors in f32, unless they had to make room for those in f64.
     single: Option<Factors<Complex32>>,
-    /// The factors in f64, which replace those in f32.
+    /// The factors in f64, once those in f32 have proved too coarse.
     double: Option<Factors<Complex64>>,
     /// The matrix in f64, if storing it beside the f32 factors is worthwhile and fits.
     stored: Option<Scratch<Complex64>>,
 }
 
-impl<A: Operator> Factorization<A> {
-    /// Computes the matrix and factors it in f32.
-    pub fn new(operator: A, watch: Watch<'_>) -> Result<Self> {
-        let layout @ Layout { size, is_symmetric, .. } = layout(&operator);
+impl Factorization {
+    /// Computes the matrix and factors it in f32. `will_be_kept` says that many solves are to follow.
+    pub fn new(operator: &impl Operator, will_be_kept: bool, watch: Watch<'_>) -> Result<Self> {
+        let layout @ Layout { size, is_symmetric, .. } = layout(operator);
         // Refinement reads the rows about three times. In a large system, recomputing them costs little beside factoring.
-        let is_worth_storing = 20 * size as u64 * operator.row_cost() > cost(size, is_symmetric);
+        let is_worth_storing = will_be_kept || 20 * size as u64 * operator.row_cost() > cost(size, is_symmetric);
         let fits = || fits_now(peak_bytes(size) * layout.entries() as f64 / (size * size) as f64);
         let mut stored = (is_worth_storing && fits()).then(|| Scratch::new(layout.entries())).flatten();
-        let single = with_threads(|| factor_in_f32(&operator, stored.as_mut().map(Scratch::values), watch))?;
-        Ok(Self { operator, single: Some(single), double: None, stored })
+        let single = with_threads(|| factor_in_f32(operator, stored.as_mut().map(Scratch::values), watch))?;
+        Ok(Self { single: Some(single), double: None, stored })
     }
 
-    /// Solves for each right-hand side in `rhs`. If that needs factors in f64, they are kept for later calls.
-    pub fn solve(&mut self, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
-        let Self { operator, single, double, stored } = self;
-        let (operator, size) = (&*operator, operator.size());
+    /// Solves for each right-hand side in `rhs`. `operator` must have the matrix that was factored. If the solve needs
+    /// factors in f64, they are kept for later calls.
+    pub fn solve(&mut self, operator: &impl Operator, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
+        let (Self { single, double, stored }, size) = (self, operator.size());
         with_threads(|| {
             if let Some(factors) = single {
                 let product = |x: &[Complex64]| multiply(operator, stored.as_deref(), x, watch);
@@ -83,8 +82,10 @@ impl<A: Operator> Factorization<A> {
                     return Ok(solved);
                 }
             }
-            // The f32 factors are freed first, since there may be no room for both.
-            *single = None;
+            // The f32 factors stay if there is room for both, so that a solution does not depend on the earlier ones.
+            if double.is_none() && stored.is_none() && !fits_now(bytes_in_f64(layout(operator))) {
+                *single = None;
+            }
             let factors = match double {
                 Some(factors) => factors,
                 None => double.insert(factor_in_f64(operator, stored.take(), watch)?),
@@ -137,9 +138,13 @@ fn factor_in_f64(
     Factors::new(matrix, layout(operator), watch)
 }
 
+fn bytes_in_f64(layout: Layout) -> f64 {
+    (layout.entries() * size_of::<Complex64>()) as f64
+}
+
 /// Fails if factors in f64 do not fit in memory, which can happen since a solve is admitted for its f32 factors.
 fn check_room_for_f64(layout: Layout) -> Result<()> {
-    let (size, bytes) = (layout.size, (layout.entries() * size_of::<Complex64>()) as f64);
+    let (size, bytes) = (layout.size, bytes_in_f64(layout));
     if fits_now(bytes) {
         return Ok(());
     }

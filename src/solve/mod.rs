@@ -1,7 +1,8 @@
 //! Dense complex linear systems A x = b, solved by LU or LDLᵀ factorisation with mixed-precision iterative refinement.
 //!
 //! An [`Operator`] supplies the rows of A. A [`Factorization`] of it can be kept, and solves any number of right-hand
-//! sides. [`solve`] factors and solves once, after waiting for the cores and the memory that this needs.
+//! sides. [`solve`] factors and solves, after waiting for the cores and the memory that this needs. [`KeptFactors`] holds
+//! factors between the frames of a sweep.
 //!
 //! Several vectors are passed as one slice, in which they follow each other. Costs are in the unit of
 //! [`Progress`](crate::Progress): the time that one point of a field map takes.
@@ -15,21 +16,42 @@ mod ldlt;
 mod refinement;
 
 mod factorization;
+mod kept;
 #[cfg(test)]
 mod tests;
 
 pub use admission::{available_to_one_solve, fits_alone, least_bytes};
 pub use factorization::Factorization;
+pub use kept::KeptFactors;
 pub use operator::Operator;
 pub use refinement::Solved;
 
 use crate::control::Watch;
+use crate::fault::Fault;
 use crate::message::Result;
 use num_complex::Complex64;
 
-/// Solves A x = b for each right-hand side b in `rhs`, and frees the factors.
-pub fn solve(operator: &impl Operator, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
-    admission::run(operator, watch, || Factorization::new(operator, watch)?.solve(rhs, watch))
+/// Solves A x = b for each right-hand side b in `rhs`.
+///
+/// `kept` is a place for the factors of A, which are made if it has none yet. With no place they are freed.
+pub fn solve(
+    operator: &impl Operator,
+    rhs: &[Complex64],
+    kept: Option<&mut Option<Factorization>>,
+    watch: Watch<'_>,
+) -> Result<Solved> {
+    if let Some(Some(factors)) = kept {
+        return factors.solve(operator, rhs, watch);
+    }
+    if Fault::injected() == Some(Fault::LoudSolve) {
+        eprintln!("solving currents");
+    }
+    admission::run(operator, watch, || {
+        let mut factors = Factorization::new(operator, kept.is_some(), watch)?;
+        let solved = factors.solve(operator, rhs, watch)?;
+        kept.into_iter().zip([factors]).for_each(|(place, factors)| *place = Some(factors));
+        Ok(solved)
+    })
 }
 
 /// The estimated cost of filling and factoring a matrix of `size` rows that each take `row_cost`.

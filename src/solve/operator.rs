@@ -34,28 +34,6 @@ pub trait Operator: Sync {
     fn out_of_memory(&self) -> Error;
 }
 
-impl<A: Operator> Operator for &A {
-    fn size(&self) -> usize {
-        (**self).size()
-    }
-
-    fn is_symmetric(&self) -> bool {
-        (**self).is_symmetric()
-    }
-
-    fn rows(&self, first: usize, width: usize, rows: &mut [Complex64]) -> Result<()> {
-        (**self).rows(first, width, rows)
-    }
-
-    fn row_cost(&self) -> u64 {
-        (**self).row_cost()
-    }
-
-    fn out_of_memory(&self) -> Error {
-        (**self).out_of_memory()
-    }
-}
-
 /// How the matrix of `operator` is stored.
 pub fn layout(operator: &impl Operator) -> Layout {
     Layout::new(operator.size(), operator.is_symmetric())

@@ -93,7 +93,7 @@ fn a_system_is_solved_whether_or_not_f32_can_factor_it() {
         // Rows that cost nothing are computed again for refinement, and the others are stored.
         let [recomputed, stored] = [0, 1000].map(|row_cost| {
             matrix.row_cost = row_cost;
-            solve(&matrix, &rhs, Watch::NONE).unwrap()
+            solve(&matrix, &rhs, None, Watch::NONE).unwrap()
         });
         assert_eq!(recomputed.solutions, stored.solutions);
         assert_solves(&stored, &want, separation);
@@ -109,10 +109,10 @@ fn a_kept_factorization_solves_a_second_right_hand_side_without_factoring_again(
         let (first_rhs, second_rhs) = (matrix.times(&first), matrix.times(&second));
         // Only filling and factoring count as progress.
         let watch = Watch { cancel: None, advance: &|cost| _ = work.fetch_add(cost, Relaxed) };
-        let mut factorization = Factorization::new(matrix, watch).unwrap();
-        assert_solves(&factorization.solve(&first_rhs, watch).unwrap(), &first, separation);
+        let mut factorization = Factorization::new(&matrix, true, watch).unwrap();
+        assert_solves(&factorization.solve(&matrix, &first_rhs, watch).unwrap(), &first, separation);
         assert!(work.swap(0, Relaxed) > 0);
-        assert_solves(&factorization.solve(&second_rhs, watch).unwrap(), &second, separation);
+        assert_solves(&factorization.solve(&matrix, &second_rhs, watch).unwrap(), &second, separation);
         assert_eq!(work.load(Relaxed), 0);
     }
 }

@@ -8,10 +8,10 @@ use crate::currents::budget::PowerBudget;
 use crate::currents::mesh::{WireMesh, bounds};
 use crate::message::{Error, Result};
 use crate::parallel::with_threads;
-use crate::physics::ground::{HalfSpace, Integrals};
+use crate::physics::ground::Integrals;
 use crate::physics::radiation::delivered_power;
-use crate::physics::vector::{Complex3, Real3, distance, dot, nearest, project};
-use crate::physics::{Dipole, Fields, Ground, Kind, Model};
+use crate::physics::vector::{Complex3, Real3, distance, nearest, project};
+use crate::physics::{BackgroundField, Dipole, Fields, Ground, IncidentWave, Kind, Model};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -66,14 +66,13 @@ impl Nearby {
     }
 }
 
-/// A structure's own incident field, plus that of prescribed sources.
+/// The field of plane waves, of a structure's own incident dipole, and of prescribed sources.
 pub struct Incident<'a> {
     structure: &'a Structure,
     prescribed: Option<&'a Model>,
     dipole: Option<Model>,
-    wavenumber: Complex64,
+    waves: BackgroundField,
     ground: Ground,
-    half_space: Option<HalfSpace>,
 }
 
 /// The incident E along a wire, in V/m.
@@ -86,15 +85,21 @@ pub struct Tangential {
 
 impl<'a> Incident<'a> {
     /// None if there is no incident field.
-    pub fn new(structure: &'a Structure, prescribed: Option<&'a Model>, assembly: &Assembly) -> Result<Option<Self>> {
+    pub fn new(
+        structure: &'a Structure,
+        waves: &[IncidentWave],
+        prescribed: Option<&'a Model>,
+        assembly: &Assembly,
+    ) -> Result<Option<Self>> {
         let (medium, ground) = (assembly.medium, assembly.terrain.under_currents());
         let dipole = match structure.incident {
             Some(IncidentField::Dipole(dipole)) => Some(Model::new(medium, vec![dipole])?.above(ground)?),
-            None if prescribed.is_none() => return Ok(None),
+            _ if prescribed.is_none() && waves.is_empty() => return Ok(None),
             _ => None,
         };
-        let (wavenumber, half_space) = (medium.wavenumber(), ground.half_space(&medium)?);
-        Ok(Some(Self { structure, prescribed, dipole, wavenumber, ground, half_space }))
+        // The ground that reflects the far field also reflects a wave, so that reception and gain are reciprocal.
+        let waves = BackgroundField::new(waves, &medium, assembly.terrain.ground)?;
+        Ok(Some(Self { structure, prescribed, dipole, waves, ground }))
     }
 
     /// Calls `test` for each segment of `mesh`, with its index and a function that gives the field at a point on it.
@@ -128,17 +133,8 @@ impl<'a> Incident<'a> {
             let (total, induced) = (project(e, direction), -Complex64::I * project(omega_a, direction));
             add(total, if self.ground.is_real() { total } else { induced });
         }
-        if let Some(IncidentField::Wave { from: from @ [u, v, w], field: incident @ [x, y, z] }) =
-            self.structure.incident
-        {
-            let phase = |from| (Complex64::I * self.wavenumber * dot(from, point)).exp();
-            let mut wave = project(incident, direction) * phase(from);
-            if self.ground != Ground::None {
-                let reflected = self.half_space.map_or([-x, -y, z], |real| real.reflected([-x, -y, z], [-u, -v, w]));
-                wave += project(reflected, direction) * phase([u, v, -w]);
-            }
-            add(wave, wave);
-        }
+        let of_waves = project(self.waves.at(point).e, direction);
+        add(of_waves, of_waves);
         Ok(field)
     }
 }

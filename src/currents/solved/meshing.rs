@@ -81,6 +81,12 @@ impl Meshing {
     }
 }
 
+impl PartialEq for Meshed {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || self.input == other.input
+    }
+}
+
 impl Meshed {
     /// A recent mesh for the same `input`, or else a new one.
     pub fn shared(input: MeshInput) -> Result<Arc<Self>> {

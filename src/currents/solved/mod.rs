@@ -25,17 +25,18 @@ pub use rules::LONGEST_SEGMENT;
 use super::assembly::{Assembly, Depth};
 use super::budget::PowerBudget;
 use super::mesh::WireMesh;
+use super::segments::Wiring;
 use super::split_source;
-use crate::antenna::structure::{Segment, Structure};
+use crate::antenna::structure::{IncidentField, Segment, Structure};
 use crate::control::Watch;
-use crate::fault::Fault;
 use crate::message::{Error, Feature, Place, Remedy, Result, Warning, WarningKind};
 use crate::physics::vector::dot;
-use crate::physics::{Formulation, Ground, Model};
+use crate::physics::{Formulation, Ground, IncidentWave, Model};
 use crate::solve::Solved;
 use incident::{Incident, Nearby};
 use meshing::{MeshInput, Meshed, Method};
 use num_complex::Complex64;
+use std::sync::Arc;
 use system::System;
 
 /// A larger relative residual gets a warning.
@@ -72,7 +73,13 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
     // A radial screen is perfect at its centre. Only NEC-2's method follows it further out.
     let ground = if terrain.screens_currents() { Ground::Perfect } else { terrain.under_currents() };
     let nearby = Nearby::new(problem.structure, Some(&*assembly).filter(|_| problem.coupling == Coupling::Mutual));
-    let meshed = Meshed::shared(MeshInput { structure: problem.structure.clone(), nearby, ground, resolution })?;
+    // A deck's wave is taken out of its structure, so that all directions share one mesh and one matrix.
+    let (mut structure, mut waves) = (problem.structure.clone(), assembly.waves.clone());
+    if let Some(IncidentField::Wave { from, field }) = structure.incident {
+        waves.push(IncidentWave { from, field });
+        structure.incident = None;
+    }
+    let meshed = Meshed::shared(MeshInput { structure, nearby, ground, resolution })?;
     let structure = &meshed.structure;
     let at_frequency = meshed.violations_at(assembly.effective_wavelength)?;
     meshed.note.iter().for_each(|note| assembly.warn(note.clone()));
@@ -85,7 +92,7 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
         }
     };
     assembly.effort += cost;
-    assembly.structures.push(structure.clone());
+    assembly.structures.push(Structure { incident: problem.structure.incident, ..structure.clone() });
     assembly.port_count += structure.drives.len();
     assembly.formulation =
         assembly.formulation.filter(|&earlier| earlier == Formulation::Galerkin).or(Some(formulation));
@@ -93,9 +100,6 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
         return assembly.count_sources(terminations.iter().filter(|&&is_termination| !is_termination).count() as f64);
     }
 
-    if Fault::injected() == Some(Fault::LoudSolve) {
-        eprintln!("solving currents");
-    }
     let structure = &remote::with_current_sources(structure, &meshed.terminations);
     let problem = Problem { structure, ..problem };
     if let Method::Galerkin(mesh) = &meshed.method {
@@ -108,19 +112,20 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
             }
             false => Remedy::from("look for wires within each other, and try finer meshes with ") + Feature::Converge,
         };
-        return solve(problem, &system, (&meshed.joined, terminations), remedy, assembly, watch);
+        return solve(problem, &waves, &system, (&meshed, terminations), remedy, assembly, watch);
     }
     let system = nec2::Nec2::new(structure, &meshed.joined, &medium, terrain)?;
     let remedy = nec2::imbalance_remedy(structure, meshed.violations.iter().chain(&at_frequency));
-    solve(problem, &system, (&meshed.joined, terminations), remedy.into(), assembly, watch)
+    solve(problem, &waves, &system, (&meshed, terminations), remedy.into(), assembly, watch)
 }
 
-/// `joined` holds the structure's own segments, `terminations` says which of the system's segments are remote,
-/// and `remedy` what to do if the power does not balance.
+/// `waves` fall on the structure, `terminations` says which of the system's segments are remote, and `remedy` what
+/// to do if the power does not balance.
 fn solve(
     Problem { structure, coupling, accurate_from, place }: Problem<'_>,
+    waves: &[IncidentWave],
     system: &impl System,
-    (joined, terminations): (&WireMesh, &[bool]),
+    (meshed, terminations): (&Arc<Meshed>, &[bool]),
     remedy: Remedy,
     assembly: &mut Assembly,
     watch: Watch<'_>,
@@ -128,7 +133,7 @@ fn solve(
     let (medium, terrain, circuit, mesh) = (assembly.medium, assembly.terrain, system.circuit(), system.mesh());
     let ground = terrain.under_currents();
     let prescribed = (coupling == Coupling::Mutual).then(|| assembly.model()?.above(ground)).transpose()?;
-    let incident = Incident::new(structure, prescribed.as_ref(), assembly)?;
+    let incident = Incident::new(structure, waves, prescribed.as_ref(), assembly)?;
     let incident_voltages = incident.map_or(Ok(Vec::new()), |incident| system.incident_voltages(&incident, watch))?;
 
     // The first excitation has all sources acting. For a scattering matrix, each port then acts alone.
@@ -140,17 +145,22 @@ fn solve(
         .iter()
         .enumerate()
         .flat_map(|(number, port_values)| circuit.rhs(port_values, if number == 0 { &incident_voltages } else { &[] }));
-    let Solved { solutions, residual } = system.solve(&Vec::from_iter(rhs), watch)?;
+    let (rhs, size) = (Vec::from_iter(rhs), circuit.size());
+    let Solved { solutions, residual } = match &assembly.kept_factors {
+        Some(all) => all.with((meshed.clone(), medium, terrain), size, |kept| system.solve(&rhs, kept, watch)),
+        None => system.solve(&rhs, None, watch),
+    }?;
     check_residual(residual, place, assembly)?;
 
-    let size = circuit.size();
     let mut port_states =
         solutions.chunks(size).zip(&excitations).map(|(unknowns, values)| circuit.port_states(unknowns, values));
     let (mut ports, unknowns) = (port_states.next().unwrap_or_default(), &solutions[..size]);
-    split_source::add_sums(&structure.drives, joined, &mut ports);
+    split_source::add_sums(&structure.drives, &meshed.joined, &mut ports);
     assembly.ports.extend(&ports);
     assembly.responses.extend(port_states);
+    assembly.loads.extend(circuit.load_states(unknowns));
     assembly.unknowns += size;
+    mark_circuits(structure, &meshed.joined, &mut assembly.wiring);
 
     let (currents, first_wire) = (system.currents(unknowns), assembly.wires.len());
     let mut runs = mesh.runs(|first, next| dot(mesh.direction(first), mesh.direction(next)) > 1.0 - 1e-10);
@@ -160,6 +170,8 @@ fn solve(
     mesh.add_runs(&runs, &currents, accurate_from, assembly)?;
     let own = || Model::with_wires(medium, Vec::new(), assembly.wires[first_wire..].to_vec());
     let from_outside = match prescribed {
+        // A wave also does work on the prescribed currents, which is not worked out.
+        Some(_) if !waves.is_empty() => None,
         Some(prescribed) => incident::delivered_by(prescribed, &assembly.budget, &own()?.above(ground)?, watch)?,
         None if incident_voltages.is_empty() => Some(0.0),
         None => Some(incident::absorbed(&incident_voltages, &system.tested_currents(unknowns))),
@@ -172,6 +184,21 @@ fn solve(
     }
     assembly.budget.add(budget, coupling != Coupling::Ignored);
     Ok(())
+}
+
+/// Records where the ports, the lumped loads and the networks of `structure` are, among its `joined` segments.
+fn mark_circuits(structure: &Structure, joined: &WireMesh, wiring: &mut Wiring) {
+    wiring.ports.extend(structure.drives.iter().map(|drive| joined.gap_centre(&drive.gap_segments)));
+    let in_series =
+        structure.series_loads().map(|parts| parts.iter().map(|&(segment, share, _)| (segment, share)).collect());
+    wiring.loads.extend(in_series.map(|gap| joined.gap_centre(&gap)));
+    for network in structure.networks.iter() {
+        let ends = network.gaps.each_ref().map(|gap| joined.gap_centre(gap));
+        match network.load {
+            Some(_) => wiring.loads.push(ends[0]),
+            None => wiring.networks.push(ends),
+        }
+    }
 }
 
 fn check_residual(residual: f64, place: &Place, assembly: &mut Assembly) -> Result<()> {

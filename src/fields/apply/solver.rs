@@ -2,7 +2,7 @@
 
 use crate::control::{Cancel, Progress, counting};
 use crate::fault::Fault;
-use crate::fields::checks::{Singular, finish, sample, verify};
+use crate::fields::checks::{Singular, background, finish, sample, verify};
 use crate::fields::choice::{Choice, Devices, Starter};
 use crate::fields::cpu::{self, Cpu};
 use crate::fields::geometry::MANY_DIPOLES;
@@ -14,7 +14,7 @@ use crate::fields::{Backend, Method, Options, Report, Verify, reference};
 use crate::limits;
 use crate::memory::Floats;
 use crate::message::{Error, ErrorKind, Result, Warning};
-use crate::parallel::no_thread;
+use crate::parallel::{locked, no_thread};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
@@ -182,7 +182,7 @@ impl Solver {
             evaluation.wave.factors[1] *= -1.0;
             evaluation.wave.plain = false;
         }
-        Ok(evaluation)
+        Ok(if self.options.backend == Backend::Reference { evaluation } else { evaluation.for_fast_backend() })
     }
 
     /// The report of work that has computed nothing yet.
@@ -209,6 +209,19 @@ impl Solver {
         gpu: Option<&Gpu>,
         view: TileView<'_>,
     ) -> Result<Report> {
+        if evaluation.model.background.is_empty() || self.options.backend == Backend::Reference {
+            return self.tile_on_backend(evaluation, gpu, view);
+        }
+        let floats = view.region().points() * evaluation.width();
+        let mut buffer = self.buffer(floats)?;
+        let mut phasors = TileView::new(&mut buffer[..floats], &evaluation.channels, view.region());
+        let report = self.tile_on_backend(evaluation, gpu, phasors.reborrow())?;
+        self.pool.install(|| background::form_quantities(evaluation, phasors, view))?;
+        locked(&self.spare).push(buffer);
+        Ok(report)
+    }
+
+    fn tile_on_backend(&self, evaluation: &Evaluation<'_>, gpu: Option<&Gpu>, view: TileView<'_>) -> Result<Report> {
         let Some(gpu) = gpu else { return self.pool.install(|| self.tile_on_host(evaluation, view)) };
         self.tile_on_gpu(evaluation, gpu, view).inspect_err(|error| {
             if self.options.backend == Backend::Auto && is_backend_fault(error) {
@@ -268,6 +281,9 @@ impl Solver {
         let finite = finish::recompute(evaluation, self.cpu, &singular, view)? && !computed.overflowed;
         finish::scale_energy_underground(evaluation, view)?;
         finish::mark(evaluation, &singular, finite, view).map_err(blame)?;
+        if !evaluation.model.background.is_empty() {
+            background::add(evaluation, view)?;
+        }
         let offsets =
             sample::choose(evaluation, self.options.verify, (region, work.cost), &computed.worst_cases, &singular);
         report.worst_error = verify::compare(evaluation, view, &offsets).map_err(blame)?;

@@ -68,12 +68,13 @@ impl Solver {
         let (evaluation, tiling) = (self.evaluation(request)?, Tiling::new(request.grid.shape()));
         let (gpu, opening) = self.choose(&evaluation);
         let count = request.tiles.map_or(tiling.count(), <[usize]>::len) - skipped;
-        let tile_floats = tiling.tile_shape().iter().product::<usize>() * evaluation.width();
+        let width: usize = request.channels.iter().map(|channel| channel.width()).sum();
+        let tile_floats = tiling.tile_shape().iter().product::<usize>() * width;
         let compute = |index: usize| {
             evaluation.check_cancelled()?;
             let number = request.tiles.map_or(skipped + index, |tiles| tiles[skipped + index]);
             let (region, mut buffer) = (tiling.region(number), self.buffer(tile_floats)?);
-            let view = TileView::new(&mut buffer[..region.points() * evaluation.width()], request.channels, region);
+            let view = TileView::new(&mut buffer[..region.points() * width], request.channels, region);
             Ok((self.tile(&evaluation, gpu, view)?, number, buffer))
         };
 
@@ -86,7 +87,7 @@ impl Solver {
             compute,
             |(of_tile, number, buffer)| {
                 let (region, began) = (tiling.region(number), Instant::now());
-                let data = &buffer[..region.points() * evaluation.width()];
+                let data = &buffer[..region.points() * width];
                 sink(Tile { number, region, channels: request.channels, data })?;
                 sink_seconds += began.elapsed().as_secs_f64();
                 report.merge(of_tile);
@@ -107,7 +108,7 @@ impl Solver {
         wanted.min(BYTES_IN_FLIGHT / (4 * tile_floats).max(1)).max(1)
     }
 
-    fn buffer(&self, floats: usize) -> Result<Floats> {
+    pub(super) fn buffer(&self, floats: usize) -> Result<Floats> {
         let mut spare = locked(&self.spare);
         match spare.iter().rposition(|buffer| buffer.len() >= floats) {
             Some(index) => Ok(spare.remove(index)),

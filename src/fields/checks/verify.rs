@@ -36,7 +36,7 @@ pub fn compare(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, offsets: &[
 
 /// The value at `offsets` that is furthest from the reference.
 pub fn worst(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, offsets: &[usize]) -> Result<Option<Mismatch>> {
-    let (region, channels) = (view.region(), evaluation.channels);
+    let (region, channels) = (view.region(), &evaluation.channels);
     let (mut worst, pairs): (Option<Mismatch>, _) = (None, evaluation.model.exact_cost().max(1));
     // The reference sums dipoles at a group of points at once, but wires point by point. With few dipoles beside those,
     // smaller groups spread better over the threads.

@@ -100,7 +100,7 @@ impl Cpu {
         let compute = |points: &&[(u32, Real3)]| {
             let mut floats = vec![0.0; evaluation.width() * points.len()];
             let mut small =
-                TileView::new(&mut floats, evaluation.channels, Region { start: [0; 3], shape: [points.len(), 1, 1] });
+                TileView::new(&mut floats, &evaluation.channels, Region { start: [0; 3], shape: [points.len(), 1, 1] });
             let is_finite: Result<bool> = SCRATCH.with_borrow_mut(|Scratch { strip, .. }| {
                 dispatch!(self.level, simd => {
                     f64_sum::sum(simd, evaluation, points, is_below(&points[0]), strip)?;

@@ -20,12 +20,7 @@ pub fn compute(evaluation: &Evaluation<'_>, view: &mut TileView<'_>) -> Result<(
         };
         let points: Vec<Vec<_>> = offsets.clone().into_par_iter().map(at).collect::<Result<_>>()?;
         for (offset, values) in offsets.zip(points) {
-            for (channel, value) in values.into_iter().enumerate() {
-                view.at(channel, offset)
-                    .iter_mut()
-                    .zip([value.re, value.im])
-                    .for_each(|(float, part)| *float = part as f32);
-            }
+            values.into_iter().enumerate().for_each(|(channel, value)| view.put(channel, offset, value));
         }
     }
     Ok(())

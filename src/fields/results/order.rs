@@ -15,7 +15,7 @@ pub fn in_plan_order<T>(
     match &plan.points {
         Points::Listed(points) if evaluation.row_axis > 0 || !points.is_sorted_by_key(|point| point.0) => {
             let mut floats = vec![0.0; points.len() * evaluation.width()];
-            let outcome = fill(TileView::new(&mut floats, evaluation.channels, plan.tree.region));
+            let outcome = fill(TileView::new(&mut floats, &evaluation.channels, plan.tree.region));
             scatter(evaluation, points, &floats, &mut view);
             outcome
         }

@@ -5,7 +5,7 @@
 
 use crate::grid::Region;
 use crate::physics::Channel;
-use num_complex::Complex32;
+use num_complex::{Complex32, Complex64};
 use std::marker::PhantomData;
 use std::ops::Range;
 
@@ -113,6 +113,11 @@ impl<'a> TileView<'a> {
     pub fn get(&mut self, channel: usize, offset: usize) -> Complex32 {
         let floats = self.at(channel, offset);
         Complex32::new(floats[0], floats.get(1).copied().unwrap_or(0.0))
+    }
+
+    /// Stores `value`, or its real part if the channel is real.
+    pub fn put(&mut self, channel: usize, offset: usize, value: Complex64) {
+        self.at(channel, offset).iter_mut().zip([value.re, value.im]).for_each(|(float, part)| *float = part as f32);
     }
 
     /// Sets every float of the region's point number `offset`.

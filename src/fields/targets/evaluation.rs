@@ -10,7 +10,8 @@ use crate::fields::geometry::{Bounds, WideCells};
 use crate::grid::Grid;
 use crate::message::Result;
 use crate::physics::ground::SommerfeldTerms;
-use crate::physics::{Channel, Component, Measure, Vector};
+use crate::physics::{Channel, Component, Measure, Quantity, Vector};
+use std::borrow::Cow;
 use std::sync::OnceLock;
 use std::time::Instant;
 
@@ -30,7 +31,11 @@ pub const PLANES: usize = 6;
 pub struct Evaluation<'a> {
     pub model: &'a PreparedModel<'a>,
     pub grid: &'a Grid,
-    pub channels: &'a [Channel],
+    /// The channels that were asked for.
+    pub requested: &'a [Channel],
+    /// The channels that the backend computes: those that were asked for, or else Cartesian phasors, if the host is to
+    /// add plane waves.
+    pub channels: Cow<'a, [Channel]>,
     /// Which of E, H and A the channels need.
     pub needs: [bool; 3],
     /// Whether any channel is a spherical component.
@@ -75,7 +80,8 @@ impl<'a> Evaluation<'a> {
         Ok(Self {
             model,
             grid,
-            channels,
+            requested: channels,
+            channels: channels.into(),
             needs,
             spherical: channels.iter().any(|channel| {
                 matches!(channel.quantity.0, Measure::Component(_, Component::R | Component::Theta | Component::Phi))
@@ -93,6 +99,18 @@ impl<'a> Evaluation<'a> {
             cancel,
             abandon: Cancel::default(),
         })
+    }
+
+    /// The evaluation for a fast backend. Such a backend knows no plane waves, so under them it computes phasors.
+    pub fn for_fast_backend(self) -> Self {
+        if self.model.background.is_empty() {
+            return self;
+        }
+        let phasors = |vector| [Component::X, Component::Y, Component::Z].map(|axis| Measure::Component(vector, axis));
+        let measures = self.vectors().flat_map(|vector| phasors([Vector::E, Vector::H, Vector::A][vector]));
+        let channels = Vec::from_iter(measures.map(|measure| Channel::from(Quantity(measure))));
+        let conversions = Conversion::all(&channels, &self.wave, self.model.medium());
+        Self { channels: channels.into(), conversions, spherical: false, ..self }
     }
 
     /// The coefficients of a cluster's multipole expansion, which the first caller computes.
@@ -152,7 +170,7 @@ impl<'a> Evaluation<'a> {
         (0..3).filter(move |&vector| needs[vector])
     }
 
-    /// The number of floats of output for each point.
+    /// The number of floats that the backend computes for each point.
     pub fn width(&self) -> usize {
         self.channels.iter().map(|channel| channel.width()).sum()
     }

@@ -121,7 +121,7 @@ impl<'a> AmplitudePlan<'a> {
             Some(plan) => PlaneWaveSum::Nufft(plan.build(&phases, &weights, watch)?),
             None => PlaneWaveSum::Direct(DirectSum::new(&phases, &weights)),
         };
-        let whole = WholeSum { axes: extent.axes, components, sum, half_space, height: extent.centre_height() };
+        let whole = WholeSum { axes: extent.axes, components, sum, half_space, centre: extent.centre_phases() };
         Ok(Amplitude { ground, method: Method::Whole(whole) })
     }
 }
@@ -154,8 +154,8 @@ struct WholeSum {
     components: Vec<usize>,
     sum: PlaneWaveSum,
     half_space: Option<HalfSpace>,
-    /// The phase from z = 0 up to the centre of the dipoles.
-    height: f64,
+    /// The phases from the origin to the centre of the dipoles, along x, y and z.
+    centre: Real3,
 }
 
 impl Amplitude {
@@ -168,6 +168,16 @@ impl Amplitude {
         }
     }
 
+    /// As [`Self::toward`], with the phase of a wave that spreads from the origin.
+    pub fn about_origin(&self, direction: Real3) -> Complex3 {
+        let lead = match &self.method {
+            Method::Whole(sum) if self.ground == Ground::None => dot(sum.centre, direction),
+            Method::Whole(WholeSum { centre: [x, y, _], .. }) => dot([*x, *y, 0.0], direction),
+            Method::Rays(_) => 0.0,
+        };
+        self.toward(direction).map(|part| part * Complex64::cis(lead))
+    }
+
     /// |F|².
     pub fn intensity(&self, direction: Real3) -> f64 {
         self.toward(direction).iter().map(Complex64::norm_sqr).sum()
@@ -178,7 +188,7 @@ impl WholeSum {
     fn over_ground(&self, direction: Real3) -> Complex3 {
         let [u, v, w] = direction;
         let (direct, [x, y, z]) = (self.without_ground(direction), self.without_ground([u, v, -w]));
-        let (mut direct, mut reflected, lead) = (direct, [-x, -y, z], Complex64::cis(self.height * w));
+        let (mut direct, mut reflected, lead) = (direct, [-x, -y, z], Complex64::cis(self.centre[2] * w));
         if let Some(half_space) = self.half_space {
             let downward = if w < 0.0 { &mut direct } else { &mut reflected };
             *downward = half_space.reflected(*downward, direction);

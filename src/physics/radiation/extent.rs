@@ -52,9 +52,9 @@ impl Extent {
         extent
     }
 
-    /// The phase from z = 0 up to the centre.
-    pub fn centre_height(&self) -> f64 {
-        self.centre[2] * self.wavenumber
+    /// The phases from the origin to the centre, along x, y and z.
+    pub fn centre_phases(&self) -> Real3 {
+        scale(self.centre, self.wavenumber)
     }
 
     /// A position as phases along the axes, from the centre.

@@ -3,12 +3,15 @@
 use super::amplitude::{Amplitude, AmplitudePlan, Radiators};
 use super::extent::Extent;
 use super::power;
+use super::quantity::EXTREME_DB;
 use super::search::{self, PeakSearch};
+use super::summary::BeamWidth;
 use crate::control::Watch;
 use crate::message::{Error, Result};
 use crate::parallel::with_threads;
-use crate::physics::vector::{Real3, direction, project, sin_cos_degrees};
+use crate::physics::vector::{Real3, add, direction, project, scale, sin_cos_degrees};
 use crate::physics::{Medium, Model};
+use num_complex::Complex64;
 use rayon::prelude::*;
 use std::f64::consts::PI;
 
@@ -18,6 +21,18 @@ pub struct Peak {
     pub directivity: f64,
     pub theta: f64,
     pub phi: f64,
+}
+
+impl Peak {
+    /// The θ of the cone that shows the beam in azimuth. That about a beam along the z axis would show nothing, so it is
+    /// opened half way to the horizon.
+    pub fn azimuth_cone(&self) -> f64 {
+        match self.theta {
+            ..5.0 => 45.0,
+            175.0.. => 135.0,
+            theta => theta,
+        }
+    }
 }
 
 /// The radiated power in W, with all mutual terms. The medium must be lossless.
@@ -104,19 +119,48 @@ impl<'a> FarField<'a> {
         Ok(Self { model, extent, amplitude, cost_per_direction, is_scanned, total, watch })
     }
 
-    /// For each `[theta, phi]` in degrees, the directivity in the θ and in the φ polarisation, as ratios.
-    /// Their sum is the directivity. It is 0 below the ground. Any angles will do, negative θ too.
-    /// Directivity is intensity over its mean: Altair's WinProp guide, "Directivity", equation 2.
-    pub fn directivity(&self, directions: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
-        let toward = |&[theta, phi]: &[f64; 2]| {
-            let [along, down, round] = basis(theta, phi);
-            if self.model.ground.contains(along[2]) {
-                return [0.0; 2];
-            }
-            let amplitude = self.amplitude.toward(along);
-            [down, round].map(|unit| 4.0 * PI * project(amplitude, unit).norm_sqr() / self.total)
-        };
-        with_threads(|| directions.par_iter().map(|angles| self.watch.check().map(|()| toward(angles))).collect())
+    /// For each `[theta, phi]` in degrees, r·exp(jkr)·E in V along θ and φ. It is 0 below the ground. Any angles will
+    /// do, negative θ too.
+    pub fn fields(&self, directions: &[[f64; 2]]) -> Result<Vec<[Complex64; 2]>> {
+        let field = |&angles: &[f64; 2]| self.watch.check().map(|()| self.field(angles));
+        with_threads(|| directions.par_iter().map(field).collect())
+    }
+
+    /// One of [`Self::fields`].
+    pub fn field(&self, [theta, phi]: [f64; 2]) -> [Complex64; 2] {
+        let [along, down, round] = basis(theta, phi);
+        if self.model.ground.contains(along[2]) {
+            return [Complex64::ZERO; 2];
+        }
+        let amplitude = self.amplitude.about_origin(along);
+        [down, round].map(|unit| project(amplitude, unit) * Complex64::new(0.0, -self.volts_per_moment()))
+    }
+
+    /// |r E|² in V² of an isotropic radiator of the same power. A direction's |r E|² over this is its directivity.
+    pub fn isotropic_square(&self) -> f64 {
+        self.volts_per_moment().powi(2) * self.total / (4.0 * PI)
+    }
+
+    /// ηk / 4π.
+    fn volts_per_moment(&self) -> f64 {
+        self.model.medium.impedance().re * self.model.medium.wavenumber().re / (4.0 * PI)
+    }
+
+    /// The peak over the direction with the same θ and the opposite φ, in dB.
+    pub fn front_to_back_db(&self, &Peak { theta, phi, .. }: &Peak) -> f64 {
+        let [front, back] = [phi, phi + 180.0].map(|phi| self.amplitude.intensity(direction(theta, phi)));
+        (10.0 * (front / back).log10()).clamp(0.0, EXTREME_DB)
+    }
+
+    /// The half-power widths on the two great circles through `peak`.
+    pub fn beam_width(&self, &Peak { theta, phi, .. }: &Peak) -> BeamWidth {
+        let ([along, down, round], search) = (basis(theta, phi), self.search());
+        let width = |across| search.beam_width(|by| add(scale(along, by.cos()), scale(across, by.sin())));
+        // A great circle leaves a beam that goes all round the z axis, although the pattern is round in azimuth.
+        let pole = direction(if theta <= 90.0 { 0.0 } else { 180.0 }, 0.0);
+        let is_ring = 2.0 * self.amplitude.intensity(pole) < self.amplitude.intensity(along)
+            && search.beam_width(|by| direction(theta, phi + by.to_degrees())).is_none();
+        BeamWidth { theta: width(down), phi: width(round).filter(|_| !is_ring) }
     }
 
     /// The top of the strongest lobe.

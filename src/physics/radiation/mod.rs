@@ -8,6 +8,7 @@ mod far_field;
 mod flux;
 mod nufft;
 mod power;
+mod quantity;
 mod rays;
 mod search;
 mod sphere;
@@ -17,6 +18,7 @@ mod tests;
 
 pub use delivered::delivered_power;
 pub use extent::diameter;
-pub use far_field::{FarField, radiated_power};
+pub use far_field::{FarField, Peak, radiated_power};
 pub use flux::complex_power;
+pub use quantity::{EXTREME_DB, Normalisation, PatternMeasure, PatternQuantity, axial_ratio_db};
 pub use summary::{BeamWidth, Radiation, Refinement};

@@ -1,11 +1,10 @@
 //! The figures that describe an antenna from afar.
 
 use super::delivered::{delivered_power, power_without_ground};
-use super::far_field::{FarField, basis, watts};
+use super::far_field::{FarField, watts};
 use crate::control::Watch;
 use crate::message::Result;
-use crate::physics::circuit::PortState;
-use crate::physics::vector::{add, scale};
+use crate::physics::circuit::{LoadState, PortState};
 use crate::physics::{Formulation, Ground, Model, Terms};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -18,7 +17,9 @@ pub struct Radiation {
     pub frequency: f64,
     /// What each port sees.
     pub ports: Vec<PortState>,
-    /// What the ports, or the given currents, deliver, in W.
+    /// What each lumped load carries and takes.
+    pub loads: Vec<LoadState>,
+    /// What the ports, the given currents or an incident field deliver, in W.
     pub input_power: Option<f64>,
     /// The power that reaches infinity, above any ground, in W.
     pub power: Option<f64>,
@@ -27,7 +28,7 @@ pub struct Radiation {
     /// The power that leaves the currents, over what the same currents would radiate with no ground. None if there is
     /// no ground.
     pub purcell_factor: Option<f64>,
-    /// `power` over `input_power`.
+    /// `power` over `input_power`. None under an incident field.
     pub efficiency: Option<f64>,
     /// What is radiated, enters the ground and is lost, over `input_power`. It is 1 in a sound model.
     pub power_balance: Option<f64>,
@@ -37,12 +38,20 @@ pub struct Radiation {
     pub directivity: Option<f64>,
     /// The largest directivity in dBi.
     pub directivity_dbi: Option<f64>,
-    /// The largest gain in dBi: the directivity, times the efficiency.
+    /// The largest gain in dBi: the directivity, times the efficiency. None under an incident field.
     pub gain_dbi: Option<f64>,
     /// The peak's angle from the z axis, in degrees.
     pub theta: Option<f64>,
     /// The peak's angle from the x axis, in degrees.
     pub phi: Option<f64>,
+    /// The peak's angle above the horizon, in degrees.
+    pub elevation: Option<f64>,
+    /// The peak over the direction with the same θ and the opposite φ, in dB. It is 200 if that direction is a null.
+    pub front_to_back_db: Option<f64>,
+    /// Under an incident field: the power that the lumped loads take, in W.
+    pub received_power: Option<f64>,
+    /// Under one plane wave: the radar cross-section back towards it, with both polarisations summed, in dB re 1 m².
+    pub rcs_dbsm: Option<f64>,
     /// The width of the peak.
     pub beam_width: BeamWidth,
     /// The largest dimension ℓ, in m.
@@ -86,7 +95,7 @@ pub struct Refinement {
 pub struct BeamWidth {
     /// The width along θ.
     pub theta: Option<f64>,
-    /// The width along φ.
+    /// The width along φ. None if the beam goes all round the z axis.
     pub phi: Option<f64>,
 }
 
@@ -144,10 +153,9 @@ impl Radiation {
             reference_current.filter(|&current| current > 0.0).map(|current| 2.0 * power / current / current);
         if far_field.total > 0.0 {
             let peak = far_field.peak()?;
-            let [along, down, round] = basis(peak.theta, peak.phi);
-            let [theta, phi] = [down, round]
-                .map(|across| far_field.search().beam_width(|by| add(scale(along, by.cos()), scale(across, by.sin()))));
-            summary.beam_width = BeamWidth { theta, phi };
+            summary.beam_width = far_field.beam_width(&peak);
+            (summary.elevation, summary.front_to_back_db) =
+                (Some(90.0 - peak.theta), Some(far_field.front_to_back_db(&peak)));
             (summary.directivity, summary.directivity_dbi) =
                 (Some(peak.directivity), Some(10.0 * peak.directivity.log10()));
             (summary.theta, summary.phi) = (Some(peak.theta), Some(peak.phi));

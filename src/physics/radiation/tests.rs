@@ -67,7 +67,7 @@ fn directivity_is_that_of_the_field_far_away() {
         let (e, _) = model.field_at(along.map(|x| 1e8 * x));
         let isotropic =
             2.0 * model.medium.impedance().re * radiated_power(&model, Watch::NONE).unwrap() / (4.0 * PI * 1e16);
-        for (got, unit) in far_field.directivity(&[[50.0, 200.0]]).unwrap()[0].into_iter().zip([down, round]) {
+        for (got, unit) in directivities(&far_field, &[[50.0, 200.0]])[0].into_iter().zip([down, round]) {
             assert_close(got, project(e, unit).norm_sqr() / isotropic, 1e-4);
         }
     }
@@ -78,7 +78,7 @@ fn no_direction_beats_the_peak() {
     for model in clouds() {
         let far_field = FarField::new(&model, 1e5, Watch::NONE).unwrap();
         let degrees = (0..=180).flat_map(|theta| (0..180).map(move |phi| [f64::from(theta), 2.0 * f64::from(phi)]));
-        let sampled = far_field.directivity(&degrees.collect::<Vec<_>>()).unwrap();
+        let sampled = directivities(&far_field, &degrees.collect::<Vec<_>>());
         let best = sampled.iter().map(|[theta, phi]| theta + phi).fold(0.0, f64::max);
         let peak = far_field.peak().unwrap().directivity;
         assert!(peak >= best * (1.0 - 1e-6) && peak < 1.05 * best, "the peak is {peak}, and a sample {best}");
@@ -100,4 +100,9 @@ fn the_diameter_of_a_square_is_its_diagonal() {
         let points = (0..side * side).map(|index| [f64::from(index / side), f64::from(index % side), 0.0]);
         assert_close(diameter(points), distance([1.0, 1.0, 0.0], [side.into(), side.into(), 0.0]), 1e-15);
     }
+}
+
+fn directivities(far_field: &FarField<'_>, directions: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    let ratios = |field: [Complex64; 2]| field.map(|part| part.norm_sqr() / far_field.isotropic_square());
+    far_field.fields(directions).unwrap().into_iter().map(ratios).collect()
 }

@@ -1,6 +1,6 @@
 //! Axes with ticks and labels: those of a map or a line plot, and the scale beside a colour bar.
 
-use super::ticks::{Tick, minor_ticks, prefixed, round_step, ticks, with_prefixed_unit};
+use super::ticks::{Tick, logarithmic_ticks, minor_ticks, prefixed, round_step, ticks, with_prefixed_unit};
 use super::{Drawing, Ink, PixelRect, Text, TextStyle};
 
 const NUMBER_SIZE: f32 = 17.0;
@@ -14,8 +14,10 @@ pub enum AxisUnit {
     /// An SI unit, with the prefix that suits values of this size.
     Prefixed(&'static str, f64),
     Degrees,
-    /// A unit that takes no prefix, such as dB.
+    /// A unit that takes no prefix, such as dB. It is empty for a pure number.
     Fixed(String),
+    /// As `Fixed`, on a logarithmic axis. Its ends must be above 0.
+    Logarithmic(String),
 }
 
 /// What an axis measures, and between which limits.
@@ -28,6 +30,13 @@ pub struct AxisScale {
 }
 
 impl AxisScale {
+    /// How far along the axis `value` lies: 0 at its first end, and 1 at its second.
+    pub fn fraction(&self, value: f64) -> f64 {
+        let is_logarithmic = matches!(self.unit, AxisUnit::Logarithmic(_));
+        let [value, from, to] = [value, self.ends[0], self.ends[1]].map(|x| if is_logarithmic { x.ln() } else { x });
+        (value - from) / (to - from)
+    }
+
     /// The round offset that is subtracted from each tick's value, to keep the labels short on an axis far from the
     /// origin.
     fn offset(ends: [f64; 2]) -> f64 {
@@ -64,7 +73,8 @@ impl AxisLayout {
         let (name, ends) = (scale.name.clone(), scale.ends);
         let (label, ends) = match &scale.unit {
             AxisUnit::Degrees => (name.words(" (°)"), ends),
-            AxisUnit::Fixed(unit) => (name.words(&format!(" ({unit})")), ends),
+            AxisUnit::Fixed(unit) | AxisUnit::Logarithmic(unit) if unit.is_empty() => (name, ends),
+            AxisUnit::Fixed(unit) | AxisUnit::Logarithmic(unit) => (name.words(&format!(" ({unit})")), ends),
             AxisUnit::Prefixed(base, size) => {
                 let ((unit, worth), offset) = (prefixed(*size, base), AxisScale::offset(ends));
                 let taken = match offset {
@@ -83,8 +93,13 @@ impl AxisLayout {
             Edge::Left | Edge::Right => 1.25 * NUMBER_SIZE * zoom,
         };
         let (angles, spacing) = (scale.unit == AxisUnit::Degrees, if edge == Edge::Right { 46.0 } else { 62.0 });
-        let ticks = ticks(ends, angles, length, spacing * zoom, room);
-        let mut minor = minor_ticks(&ticks, angles);
+        let (ticks, mut minor) = match scale.unit {
+            AxisUnit::Logarithmic(_) => logarithmic_ticks(ends, length, spacing * zoom, room),
+            _ => {
+                let ticks = ticks(ends, angles, length, spacing * zoom, room);
+                (ticks.clone(), minor_ticks(&ticks, angles))
+            }
+        };
         if length < 9.0 * zoom * (minor.len() + ticks.len()) as f32 {
             minor.clear();
         }

@@ -1,6 +1,6 @@
 //! The words around a figure: its title, the line under that, and the legend at its foot.
 
-use super::markers::{draw_ground, draw_markers};
+use super::markers::{CircuitSymbol, draw_circuit, draw_ground, draw_markers};
 use super::overlay::arrowhead;
 use super::{Drawing, Ink, Marker, MarkerShape, Palette, PixelRect, Text, TextStyle};
 
@@ -9,6 +9,7 @@ use super::{Drawing, Ink, Marker, MarkerShape, Palette, PixelRect, Text, TextSty
 pub enum LegendKey {
     /// A source, and whether it lies off the plane.
     Source(MarkerShape, bool),
+    Circuit(CircuitSymbol),
     Ground,
     OnSource,
     FieldLine,
@@ -88,6 +89,7 @@ impl Caption {
         const GAP: f32 = 18.0;
         let key_width = |key: LegendKey| match key {
             LegendKey::Note => 0.0,
+            LegendKey::Circuit(_) => 24.0,
             LegendKey::Source(MarkerShape::Dipole | MarkerShape::Loop, _) | LegendKey::OnSource => 20.0,
             LegendKey::Source(MarkerShape::Wire, _)
             | LegendKey::Ground
@@ -122,6 +124,7 @@ fn draw_key(key: LegendKey, area: &PixelRect, zoom: f32) -> Drawing {
             let ends = if shape == MarkerShape::Wire { [[0.05, 0.5], [0.95, 0.5]] } else { [[0.5; 2]; 2] };
             return draw_markers(&[Marker { shape, ends, direction: None }], area, zoom, projected);
         }
+        LegendKey::Circuit(symbol) => draw_circuit(symbol, area.point([0.5; 2]), &mut drawing),
         LegendKey::Ground => return draw_ground(area, 0.7 * zoom),
         LegendKey::OnSource => {
             drawing.block(area.point([0.1; 2]), area.point([0.9; 2]), Ink::solid(Palette::ON_SOURCE))

@@ -41,12 +41,15 @@ impl Chart {
     const BAR_TIP: f32 = 16.0;
     const LONGEST_BAR: f32 = 820.0;
 
-    /// Lays out a figure around a map of `pixels`, whose `axes` run right and up.
-    pub fn new(pixels: [usize; 2], axes: &[AxisScale; 2], bar: &ColourBar, title: &[Text]) -> Self {
+    /// Lays out a figure around a map of `pixels`, whose `axes` run right and up. A view in 3D has no axes and no frame.
+    pub fn new(pixels: [usize; 2], axes: Option<&[AxisScale; 2]>, bar: &ColourBar, title: &[Text]) -> Self {
         let zoom = zoom_for(pixels);
         let [width, height] = pixels.map(|side| side as f32);
-        let across = AxisLayout::new(&axes[0], Edge::Bottom, width, zoom);
-        let up = AxisLayout::new(&axes[1], Edge::Left, height, zoom);
+        let sides = axes.map(|[across, up]| {
+            [AxisLayout::new(across, Edge::Bottom, width, zoom), AxisLayout::new(up, Edge::Left, height, zoom)]
+        });
+        let [across_depth, up_depth] =
+            sides.as_ref().map_or([0.0, 12.0], |sides| sides.each_ref().map(AxisLayout::depth));
         let bar_is_below = width > 2.2 * height;
         let [low_tip, high_tip] = bar.overflows.map(|beyond| if beyond { Self::BAR_TIP * zoom } else { 0.0 });
         let (bar_edge, bar_length) = match bar_is_below {
@@ -56,14 +59,14 @@ impl Chart {
         let bar_axis = AxisLayout::new(&bar.scale, bar_edge, bar_length, zoom);
         let bar_depth = (Self::BAR_GAP + Self::BAR_BREADTH) * zoom + bar_axis.depth();
 
-        let left = (Self::MARGIN * zoom + up.depth()).round();
+        let left = (Self::MARGIN * zoom + up_depth).round();
         let body = width + if bar_is_below { 32.0 * zoom } else { bar_depth };
         let column = body.max(520.0 * zoom);
         let caption = Caption::new(title, left, column, zoom);
         let top = caption.head().round();
         let map_left = left + ((column - body) / 2.0).round();
         let map = PixelRect::new([map_left, top], [map_left + width, top + height]);
-        let below_axis = top + height + across.depth();
+        let below_axis = top + height + across_depth;
         let bottom = below_axis + if bar_is_below { bar_depth - 8.0 * zoom } else { 0.0 };
         let size = [left + column + Self::MARGIN * zoom, bottom + Caption::FOOT * zoom];
 
@@ -77,9 +80,10 @@ impl Chart {
         };
 
         let mut axes = Drawing::new();
-        axes.frame(&map, zoom.round());
-        across.draw(&map, size, &mut axes);
-        up.draw(&map, size, &mut axes);
+        if let Some(sides) = sides {
+            axes.frame(&map, zoom.round());
+            sides.iter().for_each(|side| side.draw(&map, size, &mut axes));
+        }
         bar.draw(&bar_area, bar_is_below, zoom, &mut axes);
         bar_axis.draw(&bar_area, size, &mut axes);
         Self { size: size.map(|side| (side.ceil() as usize).next_multiple_of(2)), map, caption, axes }
@@ -151,7 +155,7 @@ mod tests {
             let axes = [scale("x", "m", step * pixels[0] as f64), scale("z", "m", step * pixels[1] as f64)];
             let bar =
                 ColourBar { scale: scale("E", "V/m", step), levels: 223, overflows: [true; 2], marked: Vec::new() };
-            let chart = Chart::new(pixels, &axes, &bar, &[Text::new(&"Wg (|) ".repeat(random.usize(1..200)))]);
+            let chart = Chart::new(pixels, Some(&axes), &bar, &[Text::new(&"Wg (|) ".repeat(random.usize(1..200)))]);
             let words = vec![Text::new("some words"); random.usize(1..30)];
             let legend: Vec<_> = words.iter().map(|words| (LegendKey::Note, words.clone())).collect();
             let caption = chart.caption.draw(&words, &legend, chart.size[1] as f32);

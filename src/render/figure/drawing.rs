@@ -70,6 +70,10 @@ impl Ink {
     pub const BLACK: Self = Self::grey(8);
     pub const QUIET: Self = Self::grey(74);
     pub const WHITE: Self = Self::grey(255);
+    /// The colours of curves on [a page of drawings](super::Page::for_drawings): dark blue, red, light blue, orange and
+    /// two greys.
+    pub const CURVES: [Self; 6] =
+        [Self::solid(16), Self::solid(196), Self::solid(56), Self::solid(160), Self::grey(40), Self::grey(150)];
 
     pub const fn solid(index: u8) -> Self {
         Self { index, opacity: 255 }
@@ -107,7 +111,15 @@ impl TextStyle {
 enum Primitive {
     Block,
     Filled(Path),
-    Stroked { pieces: Vec<[PagePoint; 2]>, radius: f32 },
+    Stroked {
+        pieces: Vec<[PagePoint; 2]>,
+        radius: f32,
+    },
+    /// The coverage of each pixel of `area`, row after row.
+    Stencil {
+        area: PixelRect,
+        coverage: Vec<u8>,
+    },
 }
 
 /// Primitives from the bottom up, each with the rectangle that it may touch.
@@ -153,6 +165,16 @@ impl Drawing {
     /// Draws a rectangle with crisp edges.
     pub fn block(&mut self, corner: PagePoint, opposite: PagePoint, ink: Ink) {
         self.push(Primitive::Block, ink, PixelRect::new(corner, opposite));
+    }
+
+    /// Lays `ink` on each pixel of `area` with that pixel's own `coverage`, which is given row after row.
+    pub fn stencil(&mut self, area: &PixelRect, coverage: Vec<u8>, ink: Ink) {
+        self.push(Primitive::Stencil { area: area.clone(), coverage }, ink, area.clone());
+    }
+
+    /// Draws a filled circle.
+    pub fn dot(&mut self, centre: PagePoint, radius: f32, ink: Ink) {
+        self.lines(&[vec![centre; 2]], 2.0 * radius, ink);
     }
 
     fn fill(&mut self, path: Path, ink: Ink) {
@@ -239,6 +261,14 @@ impl Drawing {
                 Primitive::Stroked { pieces, radius } => {
                     let mut mask = mask();
                     pieces.iter().for_each(|&piece| add_segment_coverage(piece, *radius, &area, mask.data_mut()));
+                    Some(mask)
+                }
+                Primitive::Stencil { area: whole, coverage } => {
+                    let (mut mask, left) = (mask(), area.columns.start - whole.columns.start);
+                    let rows = coverage.chunks(whole.columns.len()).skip(area.rows.start - whole.rows.start);
+                    for (to, from) in mask.data_mut().chunks_mut(area.columns.len()).zip(rows) {
+                        to.copy_from_slice(&from[left..][..area.columns.len()]);
+                    }
                     Some(mask)
                 }
             };

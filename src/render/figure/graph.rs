@@ -1,20 +1,20 @@
 //! Line plots, on panels that lie above each other and share their horizontal axis.
 
 use super::axis::{AxisLayout, Edge};
-use super::{AxisScale, Caption, Colormap, Drawing, Ink, LegendKey, Page, PagePoint, Palette, PixelRect, Text};
+use super::{AxisScale, Caption, Drawing, Ink, LegendKey, Page, PagePoint, PixelRect, Text};
 
 const PANEL_WIDTH: f32 = 760.0;
-const PANEL_HEIGHT: f32 = 190.0;
+/// The height of the panels together, unless each would then be lower than [`LOWEST_PANEL`].
+const PANELS_HEIGHT: f32 = 460.0;
+const LOWEST_PANEL: f32 = 190.0;
 const GAP: f32 = 24.0;
 const MARGIN: f32 = 12.0;
-/// Dark blue, red, light blue and orange, as levels of the diverging map.
-const INKS: [Ink; 4] = [Ink::solid(16), Ink::solid(196), Ink::solid(56), Ink::solid(160)];
 /// A curve of at most this many points gets a dot at each.
 const MOST_DOTS: usize = 25;
 
 pub struct Panel {
     pub scale: AxisScale,
-    /// The values of each curve at the graph's `abscissae`.
+    /// The values of each curve at the graph's `abscissae`. A curve is empty if it is in another panel, and has a gap at NaN.
     pub curves: Vec<Vec<f64>>,
     /// A value at which the panel has a darker grid line.
     pub marked: Option<f64>,
@@ -24,32 +24,31 @@ pub struct Graph<'a> {
     pub across: AxisScale,
     pub abscissae: &'a [f64],
     pub panels: Vec<Panel>,
-    /// The names of the curves, which are the same in every panel.
+    /// The names of the curves, which have the same places in every panel.
     pub names: Vec<Text>,
 }
 
 fn fraction(scale: &AxisScale, value: f64) -> f32 {
     // A value may lie far outside its panel, or be infinite, so the fraction is bounded.
-    let share = (value - scale.ends[0]) / (scale.ends[1] - scale.ends[0]);
-    if share.is_nan() { 100.0 } else { share.clamp(-100.0, 100.0) as f32 }
+    scale.fraction(value).clamp(-100.0, 100.0) as f32
 }
 
 impl Graph<'_> {
-    pub const MOST_CURVES: usize = INKS.len();
+    pub const MOST_CURVES: usize = Ink::CURVES.len();
 
     pub fn draw(&self, title: &[Text], details: &[Text], note: Option<Text>) -> (Page, Vec<Drawing>) {
         let across = AxisLayout::new(&self.across, Edge::Bottom, PANEL_WIDTH, 1.0);
-        let axes = Vec::from_iter(
-            self.panels.iter().map(|panel| AxisLayout::new(&panel.scale, Edge::Left, PANEL_HEIGHT, 1.0)),
-        );
+        let height = (PANELS_HEIGHT / self.panels.len() as f32).max(LOWEST_PANEL).round();
+        let axes =
+            Vec::from_iter(self.panels.iter().map(|panel| AxisLayout::new(&panel.scale, Edge::Left, height, 1.0)));
         let left = (MARGIN + axes.iter().map(AxisLayout::depth).fold(0.0, f32::max)).round();
         let caption = Caption::new(title, left, PANEL_WIDTH, 1.0);
-        let top = |number: usize| caption.head().round() + number as f32 * (PANEL_HEIGHT + GAP);
+        let top = |number: usize| caption.head().round() + number as f32 * (height + GAP);
         let size = [left + PANEL_WIDTH + 3.0 * MARGIN, top(axes.len()) - GAP + across.depth() + Caption::FOOT];
 
         let (mut frames, mut drawings) = (Drawing::new(), Vec::new());
         for (number, (panel, up)) in self.panels.iter().zip(&axes).enumerate() {
-            let area = PixelRect::new([left, top(number)], [left + PANEL_WIDTH, top(number) + PANEL_HEIGHT]);
+            let area = PixelRect::new([left, top(number)], [left + PANEL_WIDTH, top(number) + height]);
             drawings.push(self.draw_panel(panel, &area, [&across, up]));
             frames.frame(&area, 1.0);
             up.draw(&area, size, &mut frames);
@@ -57,15 +56,10 @@ impl Graph<'_> {
                 across.draw(&area, size, &mut frames);
             }
         }
-        let keys = INKS.map(LegendKey::Curve).into_iter().zip(self.names.iter().cloned());
+        let keys = Ink::CURVES.map(LegendKey::Curve).into_iter().zip(self.names.iter().cloned());
         let legend = Vec::from_iter(keys.chain(note.map(|note| (LegendKey::Note, note))));
         drawings.extend([frames, caption.draw(details, &legend, size[1])]);
-        let size = size.map(|side| (side.ceil() as usize).next_multiple_of(2));
-        let palette = Palette::new(Colormap::DIVERGING, true);
-        (
-            Page { size, map: PixelRect { columns: 0..0, rows: 0..0 }, palette, true_colour: true, zoom: Some(1.0) },
-            drawings,
-        )
+        (Page::for_drawings(size), drawings)
     }
 
     fn draw_panel(&self, panel: &Panel, area: &PixelRect, [across, up]: [&AxisLayout; 2]) -> Drawing {
@@ -81,15 +75,17 @@ impl Graph<'_> {
             .map(|value| fraction(&panel.scale, value))
             .into_iter()
             .for_each(|at| rule(point(0.0, at), point(1.0, at), 140));
-        for (values, ink) in panel.curves.iter().zip(INKS).rev() {
+        for (values, ink) in panel.curves.iter().zip(Ink::CURVES).rev() {
             let points = self.abscissae.iter().zip(values);
-            let line = Vec::from_iter(
+            let points = Vec::from_iter(
                 points
                     .map(|(&abscissa, &value)| point(fraction(&self.across, abscissa), fraction(&panel.scale, value))),
             );
-            let dots = line.iter().filter(|_| line.len() <= MOST_DOTS).map(|&[x, y]| vec![[x - 0.1, y], [x + 0.1, y]]);
-            drawing.lines(&Vec::from_iter(dots), 6.0, ink);
-            drawing.lines(&[line], 2.2, ink);
+            for line in points.split(|point| point[1].is_nan()) {
+                let has_dots = points.len() <= MOST_DOTS || line.len() == 1;
+                line.iter().filter(|_| has_dots).for_each(|&at| drawing.dot(at, 3.0, ink));
+                drawing.lines(&[line.into()], 2.2, ink);
+            }
         }
         drawing
     }

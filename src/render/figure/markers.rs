@@ -118,3 +118,29 @@ pub fn draw_ground(area: &PixelRect, zoom: f32) -> Drawing {
     drawing.lines(&hatching, zoom, Ink::grey(130));
     drawing
 }
+
+/// The symbol of a circuit on a wire.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CircuitSymbol {
+    /// A circle with a sine in it.
+    Port,
+    /// A square.
+    Load,
+}
+
+pub fn draw_circuit(symbol: CircuitSymbol, [x, y]: PagePoint, drawing: &mut Drawing) {
+    match symbol {
+        CircuitSymbol::Port => {
+            drawing.dot([x, y], 8.0, Ink::BLACK);
+            drawing.dot([x, y], 6.4, Ink::WHITE);
+            let sine = (-8..=8)
+                .map(|step| step as f32 / 8.0)
+                .map(|t| [x + 4.5 * t, y + 2.6 * (std::f32::consts::PI * t).sin()]);
+            drawing.lines(&[sine.collect()], 1.4, Ink::BLACK);
+        }
+        CircuitSymbol::Load => {
+            drawing.block([x - 6.0, y - 6.0], [x + 6.0, y + 6.0], Ink::BLACK);
+            drawing.block([x - 4.0, y - 4.0], [x + 4.0, y + 4.0], Ink::WHITE);
+        }
+    }
+}

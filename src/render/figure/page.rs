@@ -1,6 +1,6 @@
 //! Compositing a map and the drawings over it into rows of pixels.
 
-use super::{Drawing, Ink, Palette, PixelRect};
+use super::{Colormap, Drawing, Ink, Palette, PixelRect};
 use image::{ImageBuffer, Luma, Pixel, Rgb};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -28,7 +28,27 @@ pub struct Layers<'a> {
     pub drawings: &'a [&'a Drawing],
 }
 
+impl<'a> Layers<'a> {
+    /// The layers of a page that has no map.
+    pub fn of_drawings(drawings: &'a [&'a Drawing]) -> Self {
+        Self { map: &|_, indices| indices.fill(Ink::WHITE.index), drawings }
+    }
+}
+
 impl Page {
+    /// A page of at least `size` with no map, on which only drawings lie. Their inks are from the diverging colour map.
+    pub fn for_drawings(size: [f32; 2]) -> Self {
+        // Video encoders need even sides.
+        let size = size.map(|side| (side.ceil() as usize).next_multiple_of(2));
+        let (map, palette) = (PixelRect { columns: 0..0, rows: 0..0 }, Palette::new(Colormap::DIVERGING, true));
+        Self { size, map, palette, true_colour: true, zoom: Some(1.0) }
+    }
+
+    /// The same page in palette indices, which is all that a GIF can hold.
+    pub fn indexed(&self) -> Self {
+        Self { true_colour: false, ..self.clone() }
+    }
+
     /// Cuts `rows` into pieces for threads to share, in the same way for any number of threads.
     pub fn strips(&self, rows: Range<usize>) -> Vec<Range<usize>> {
         let height = ((1 << 18) / self.size[0]).max(32);

@@ -3,31 +3,28 @@
 use super::drawing::distance_between;
 use super::markers::draw_ground;
 use super::ticks::{number, ticks};
-use super::{
-    Caption, Colormap, Drawing, Ink, LegendKey, Page, PagePoint, Palette, PixelRect, Polyline, Text, TextStyle,
-};
+use super::{Caption, Drawing, Ink, LegendKey, Page, PagePoint, PixelRect, Polyline, Text, TextStyle};
 use crate::render::spec::Cut;
 
 const RADIUS: f32 = 270.0;
 /// The room around the circle for the labels of its angles.
 const RIM: f32 = 52.0;
 const MARGIN: f32 = 24.0;
-/// Dark blue, red and light blue, as levels of the diverging map.
-const INKS: [Ink; 3] = [Ink::solid(16), Ink::solid(190), Ink::solid(50)];
 
 pub struct Curve {
     pub name: Text,
-    /// The angle along the cut in degrees, and the value in dBi.
+    /// The angle along the cut in degrees, and the value in dB.
     pub points: Vec<[f32; 2]>,
 }
 
 pub struct PolarPlot<'a> {
     pub cut: Cut,
-    /// The directivity in dBi at the centre and at the rim.
+    /// The values at the centre and at the rim.
     pub range: [f64; 2],
-    /// The total directivity, which is shaded, and then up to two polarisations.
+    pub unit: &'a str,
+    /// The first curve is shaded.
     pub curves: &'a [Curve],
-    /// Whether the lower half is ground, and is left out.
+    /// Whether the lower half is ground. It is then left out, and the angles are labelled as elevations.
     pub upper_half: bool,
 }
 
@@ -40,13 +37,14 @@ impl PolarPlot<'_> {
 
         let mut drawing = Drawing::new();
         let mut legend: Vec<_> =
-            self.curves.iter().zip(INKS).map(|(c, ink)| (LegendKey::Curve(ink), c.name.clone())).collect();
+            self.curves.iter().zip(Ink::CURVES).map(|(c, ink)| (LegendKey::Curve(ink), c.name.clone())).collect();
         if self.curves.iter().flat_map(|curve| &curve.points).all(|point| f64::from(point[1]) <= self.range[0]) {
-            legend.push((LegendKey::Note, Text::new(&format!("below {} dBi all round", number(self.range[0], 6)))));
+            let note = format!("below {} {} all round", number(self.range[0], 6), self.unit);
+            legend.push((LegendKey::Note, Text::new(&note)));
         }
         let traces: Vec<_> = self.curves.iter().map(|curve| self.trace(centre, curve)).collect();
         let labels = self.draw_grid(centre, &traces, &mut drawing);
-        for (n, (line, ink)) in traces.into_iter().zip(INKS).enumerate() {
+        for (n, (line, ink)) in traces.into_iter().zip(Ink::CURVES).enumerate() {
             if n == 0 {
                 drawing.polygon(&line, ink.faded(0.1));
             }
@@ -59,13 +57,7 @@ impl PolarPlot<'_> {
         }
         drawing.append(labels);
         drawing.append(caption.draw(details, &legend, height));
-
-        let size = [width, height].map(|side| (side.ceil() as usize).next_multiple_of(2));
-        let palette = Palette::new(Colormap::DIVERGING, true);
-        (
-            Page { size, map: PixelRect { columns: 0..0, rows: 0..0 }, palette, true_colour: true, zoom: Some(1.0) },
-            drawing,
-        )
+        (Page::for_drawings([width, height]), drawing)
     }
 
     /// The point at `angle` and `radius`. θ runs clockwise from the top, and φ anticlockwise from the right.
@@ -101,6 +93,8 @@ impl PolarPlot<'_> {
         let mut labels = Drawing::new();
         for angle in angles(30) {
             let text = match (self.cut, angle) {
+                (Cut::Phi(_), 0) if self.upper_half => Text::new("elevation 90°"),
+                (Cut::Phi(_), _) if self.upper_half => Text::new(&format!("{}°", 90 - angle.min(360 - angle))),
                 (Cut::Phi(_), 0) => Text::of_symbol("θ").words(" = 0°"),
                 (Cut::Phi(_), _) => Text::new(&format!("{}°", angle.min(360 - angle))),
                 (Cut::Theta(_), 0) => Text::of_symbol("φ").words(" = 0°"),
@@ -119,7 +113,11 @@ impl PolarPlot<'_> {
         let text_style =
             TextStyle { ink: Ink::QUIET, halo: Some(Ink::WHITE.faded(0.85)), ..TextStyle::new(14.0, [1.0, 0.0]) };
         for (n, tick) in rings.iter().enumerate().filter(|(_, tick)| tick.fraction > 0.05) {
-            let text = Text::new(&tick.label).words(if n + 1 == rings.len() { " dBi" } else { "" });
+            let text = Text::new(&if n + 1 == rings.len() {
+                format!("{} {}", tick.label, self.unit)
+            } else {
+                tick.label.clone()
+            });
             let [right, top] = [centre[0] - 5.0, centre[1] - tick.fraction * RADIUS + 7.0];
             let [corner, opposite] =
                 [[right - text.width(text_style.size) - 2.0, top - 2.0], [right + 2.0, top + 13.0]];

@@ -81,6 +81,46 @@ pub fn minor_ticks(ticks: &[Tick], angles: bool) -> Vec<f32> {
     between.map(at).filter(|fraction| (-1e-4..1.0001).contains(fraction)).collect()
 }
 
+/// As [`ticks`], on a logarithmic axis that rises from above 0, and with the fractions of the minor ticks.
+pub fn logarithmic_ticks(
+    [from, to]: [f64; 2],
+    length: f32,
+    spacing: f32,
+    room: impl Fn(&str) -> f32,
+) -> (Vec<Tick>, Vec<f32>) {
+    let [low, high] = [from, to].map(f64::log10);
+    let fraction = |value: f64| ((value.log10() - low) / (high - low)) as f32;
+    let per_decade = f64::from(length) / (high - low);
+    if high - low < 0.9 {
+        let linear = ticks([from, to], false, length, 1.5 * spacing, room).into_iter().filter(|tick| tick.value > 0.0);
+        return (linear.map(|tick| Tick { fraction: fraction(tick.value), ..tick }).collect(), Vec::new());
+    }
+    let decades_apart = (f64::from(spacing) / per_decade).ceil() as i32;
+    let labelled: &[i32] = if per_decade > 4.5 * f64::from(spacing) || high - low < 1.9 { &[1, 2, 5] } else { &[1] };
+    let (mut major, mut minor) = (Vec::new(), Vec::new());
+    for (exponent, digit) in (low.floor() as i32..=high.ceil() as i32).flat_map(|n| (1..10).map(move |d| (n, d))) {
+        let value = f64::from(digit) * 10f64.powi(exponent);
+        if !(-1e-4..1.0001).contains(&fraction(value)) {
+            continue;
+        } else if labelled.contains(&digit) && exponent % decades_apart == 0 {
+            major.push(Tick { fraction: fraction(value), value, label: power_of_ten(digit, exponent) });
+        } else if digit == 1 || decades_apart == 1 {
+            minor.push(fraction(value));
+        }
+    }
+    (major, minor)
+}
+
+/// A `digit` times a power of ten: written out if that is short, and otherwise with a superscript.
+fn power_of_ten(digit: i32, exponent: i32) -> String {
+    if (-3..=4).contains(&exponent) {
+        return number(f64::from(digit) * 10f64.powi(exponent), 1);
+    }
+    let raised = |letter: char| letter.to_digit(10).and_then(|n| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(n as usize)).unwrap_or('⁻');
+    let power = String::from_iter(exponent.to_string().chars().map(raised));
+    if digit == 1 { format!("10{power}") } else { format!("{digit}·10{power}") }
+}
+
 /// `value` with as many decimals as multiples of `step` need.
 fn fixed(value: f64, step: f64) -> String {
     let decimals = (-step.log10() - 1e-6).ceil().max(0.0) as usize;
@@ -141,6 +181,18 @@ mod tests {
         };
         assert_eq!(values([-25.0, 25.0], false), [-25.0, -15.0, -10.0, -5.0, 5.0, 10.0, 15.0, 25.0]);
         assert_eq!(values([180.0, 0.0], true), [30.0, 60.0, 120.0, 150.0]);
+    }
+
+    #[test]
+    fn logarithmic_ticks_are_powers_of_ten_where_those_suffice() {
+        let labels = |ends| {
+            let ticks = logarithmic_ticks(ends, 400.0, 60.0, |_| 30.0).0;
+            Vec::from_iter(ticks.iter().map(|tick| tick.label.as_str())).join(" ")
+        };
+        assert_eq!(labels([0.01, 100.0]), "0.01 0.1 1 10 100");
+        assert_eq!(labels([1e-12, 1e6]), "10⁻¹² 10⁻⁹ 10⁻⁶ 0.001 1 1000 10⁶");
+        assert_eq!(labels([1.5, 60.0]), "2 5 10 20 50");
+        assert_eq!(labels([300.0, 420.0]), "300 350 400");
     }
 
     #[test]

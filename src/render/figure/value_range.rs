@@ -29,6 +29,11 @@ impl ValueRange {
         Self { low: f64::MAX, high: 0.0, least: 0.0, most: 0.0, surroundings }
     }
 
+    /// The range that holds 0, and all values from the `least` to the `most`.
+    pub fn spanning(least: f64, most: f64) -> Self {
+        Self { low: 0.0, high: most.max(-least), least, most, surroundings: 0.0 }
+    }
+
     /// The range of `values`. The smallest are left out, since they may lie on nulls. So are the largest if the field
     /// is `singular`, since it then has no bound.
     pub fn of(values: &[f32], singular: bool, decibels: Option<f64>) -> Self {

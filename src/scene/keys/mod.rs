@@ -32,6 +32,20 @@ macro_rules! complex {
     };
 }
 
+macro_rules! axis {
+    ($coordinate:expr, $most:expr $(, $more:expr)?) => {
+        ValueType::Either(&[
+            $coordinate,
+            ValueType::Table(&[
+                key("from", &$coordinate, "The first coordinate.").required(),
+                key("to", &$coordinate, "The last coordinate.").required(),
+                key("points", &ValueType::Count(1, $most), "How many, with both ends.").required(),
+                $($more,)?
+            ]),
+        ])
+    };
+}
+
 mod conductors;
 mod data;
 mod figures;
@@ -60,6 +74,11 @@ pub const SCENE: ValueType = ValueType::Table(&[
         "Which of the 1/r, 1/r² and 1/r³ parts of the field are summed.",
     )
     .default(r#"["radiation", "induction", "static"]"#),
+    key(
+        "field",
+        &ValueType::Choice(&["total", "scattered"]),
+        "Whether the field includes plane waves. If left out it does, unless the only wave is a deck's own.",
+    ),
     key(
         "formulation",
         &ValueType::Choice(&["auto", "galerkin", "nec2"]),
@@ -94,11 +113,14 @@ pub const SCENE: ValueType = ValueType::Table(&[
         &ValueType::List(&ValueType::Table(conductors::NETWORK)),
         "Two-ports between conductors, by their admittances.",
     ),
+    key("plane_wave", &ValueType::List(&ValueType::Table(sources::PLANE_WAVE)), "Waves that fall on the antenna."),
     key("grid", &ValueType::Table(GRID), "The points, as x, y and z or as r, theta and phi.").replaces(&["points"]),
     key("points", &ValueType::Table(sources::POINTS), "A file of points, in place of a grid.").replaces(&["grid"]),
     key("image", &ValueType::List(&ValueType::Table(figures::IMAGE)), "Heatmaps of planes of the grid."),
     key("data", &ValueType::List(&ValueType::Table(data::DATA)), "Files of values at every point."),
     key("pattern", &ValueType::List(&ValueType::Table(figures::PATTERN)), "Far-field patterns."),
+    key("plot", &ValueType::List(&ValueType::Table(figures::PLOT)), "The field along a line."),
+    key("currents", &ValueType::List(&ValueType::Table(figures::CURRENTS)), "The currents on the wires."),
     key("impedance", &ValueType::List(&ValueType::Table(figures::IMPEDANCE)), "What the ports see across a band."),
     key("sweep", &SWEEP, "Keys and their values. There is a frame for each combination, the last key running fastest."),
 ]);
@@ -106,6 +128,12 @@ pub const SCENE: ValueType = ValueType::Table(&[
 const INPUT_FILE: Key = key("file", &ValueType::Text, "The file, relative to the scene.").required();
 const ACCURATE_FROM: Key =
     key("accurate_from", &positive(Dimension::Length), "Not needed: a wire's field is right at any distance.");
+
+/// The angles of a direction.
+const ANGLES: &[Key] = &[
+    key("theta", &ANGLE, "From the z axis.").required(),
+    key("phi", &ANGLE, "From the x axis towards the y axis.").default("0"),
+];
 
 const MEDIUM: &[Key] = &[
     key("permittivity", &positive(Dimension::Plain), "Relative to vacuum.").default("1"),
@@ -136,26 +164,13 @@ const SOIL: &[Key] = &[
     key("conductivity", &not_negative(Dimension::Conductivity), "The conductivity.").default("0"),
 ];
 
-macro_rules! axis {
-    ($coordinate:expr) => {
-        ValueType::Either(&[
-            $coordinate,
-            ValueType::Table(&[
-                key("from", &$coordinate, "The first coordinate.").required(),
-                key("to", &$coordinate, "The last coordinate.").required(),
-                key("points", &ValueType::Count(1, limits::AXIS_POINTS), "How many, with both ends.").required(),
-            ]),
-        ])
-    };
-}
-
 const GRID: &[Key] = &[
-    key("x", &axis!(LENGTH), "One x, or a range."),
-    key("y", &axis!(LENGTH), "One y, or a range."),
-    key("z", &axis!(LENGTH), "One z, or a range."),
-    key("r", &axis!(LENGTH), "One distance from the origin, or a range."),
-    key("theta", &axis!(ANGLE), "One angle from the z axis, or a range."),
-    key("phi", &axis!(ANGLE), "One angle from the x axis, or a range."),
+    key("x", &axis!(LENGTH, limits::AXIS_POINTS), "One x, or a range."),
+    key("y", &axis!(LENGTH, limits::AXIS_POINTS), "One y, or a range."),
+    key("z", &axis!(LENGTH, limits::AXIS_POINTS), "One z, or a range."),
+    key("r", &axis!(LENGTH, limits::AXIS_POINTS), "One distance from the origin, or a range."),
+    key("theta", &axis!(ANGLE, limits::AXIS_POINTS), "One angle from the z axis, or a range."),
+    key("phi", &axis!(ANGLE, limits::AXIS_POINTS), "One angle from the x axis, or a range."),
 ];
 
 const fn output_file(about: &'static str) -> Key {

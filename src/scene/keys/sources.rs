@@ -1,6 +1,6 @@
-//! The keys of sources with given currents, and of lists of points.
+//! The keys of sources with given currents, of plane waves, and of lists of points.
 
-use super::{ACCURATE_FROM, ANGLE, INPUT_FILE, POINT, XYZ, any, not_negative, positive};
+use super::{ACCURATE_FROM, ANGLE, ANGLES, INPUT_FILE, POINT, XYZ, any, not_negative, positive};
 use crate::limits;
 use crate::scene::value_type::{Key, ValueType, key};
 use crate::text::units::Dimension;
@@ -56,10 +56,6 @@ pub const WIRE: &[Key] = &[
     ACCURATE_FROM,
 ];
 
-const STEER: &[Key] = &[
-    key("theta", &ANGLE, "From the z axis.").required(),
-    key("phi", &ANGLE, "From the x axis towards the y axis.").default("0"),
-];
 const TAPER: ValueType = ValueType::Either(&[
     ValueType::Choice(&["uniform", "hamming"]),
     ValueType::Table(&[
@@ -70,7 +66,7 @@ const TAPER: ValueType = ValueType::Either(&[
 pub const ARRAY: &[Key] = &[
     key("count", &ValueType::Tuple(&ValueType::Count(1, limits::SOURCES), XYZ), "Elements along each axis.").required(),
     key("spacing", &POINT, "From one element to the next along each axis.").required(),
-    key("steer", &ValueType::Table(STEER), "The direction of the beam.").replaces(&["focus"]),
+    key("steer", &ValueType::Table(ANGLES), "The direction of the beam.").replaces(&["focus"]),
     key("focus", &POINT, "A point at which all elements arrive in phase.").replaces(&["steer"]),
     key("taper", &TAPER, "How the amplitude falls towards the edges.").default("\"uniform\""),
     KIND,
@@ -111,3 +107,16 @@ pub const TABLE: &[Key] = &[
     MOMENT_OF_KIND,
 ];
 pub const POINTS: &[Key] = &[INPUT_FILE, HEADER, COLUMNS, DECIMAL];
+
+const POLARISATION: ValueType = ValueType::Choice(&["theta", "phi", "rhcp", "lhcp"]);
+
+pub const PLANE_WAVE: &[Key] = &[
+    key("from", &ValueType::Table(ANGLES), "The direction that the wave comes from.").required(),
+    key("polarisation", &POLARISATION, "The direction of E, or its hand.")
+        .default("\"theta\"")
+        .replaces(&["polarization"]),
+    key("polarization", &POLARISATION, "The same as polarisation.").replaces(&["polarisation"]),
+    key("amplitude", &complex!(any(Dimension::ElectricField)), "The peak field, with its phase at the origin.")
+        .default("1"),
+    Key { about: "Advances the phase of the wave.", ..PHASE },
+];

@@ -1,8 +1,11 @@
-//! Reads the frequency, the medium, and `[[dipole]]`, `[[loop]]`, `[[wire]]`, `[[array]]` and `[[table]]`.
+//! Reads the frequency, the medium, and `[[dipole]]`, `[[loop]]`, `[[wire]]`, `[[array]]`, `[[table]]` and
+//! `[[plane_wave]]`.
 
 use super::files::table_file;
 use super::{conductors, models, outputs};
-use crate::antenna::{Antenna, Array, Beam, Distribution, Element, Feed, Source, Table, Taper, Wire};
+use crate::antenna::{
+    Antenna, Array, Beam, Distribution, Element, Feed, FieldPart, PlaneWave, Polarisation, Source, Table, Taper, Wire,
+};
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
 use crate::physics::{Formulation, Kind, Medium, SPEED_OF_LIGHT, Terms};
 use crate::scene::inputs::InputReader;
@@ -13,7 +16,7 @@ use num_complex::Complex64;
 type SourceReader = fn(Item<'_>, &mut InputReader<'_>) -> Result<Source>;
 
 /// Each kind of source's key and reader. Sources are summed in this order, whatever their order in the scene.
-const SOURCE_READERS: [(&str, SourceReader); 11] = [
+const SOURCE_READERS: [(&str, SourceReader); 12] = [
     ("dipole", |item, _| dipole(item, Kind::Electric).map(Source::from)),
     ("loop", |item, _| dipole(item, Kind::Magnetic).map(Source::from)),
     ("wire", |item, _| wire(item).map(Source::from)),
@@ -25,6 +28,7 @@ const SOURCE_READERS: [(&str, SourceReader); 11] = [
     ("load", |item, _| conductors::load(item).map(Source::from)),
     ("line", |item, _| conductors::line(item).map(Source::from)),
     ("network", |item, _| conductors::network(item).map(Source::from)),
+    ("plane_wave", |item, _| plane_wave(item).map(Source::from)),
 ];
 
 /// The scene's frequency in Hz. Without `frequency` or `wavelength`, it is the middle of the first `[[impedance]]` that
@@ -57,6 +61,8 @@ pub fn antenna(scene: Item<'_>, frequency: f64) -> Result<(Antenna, Medium)> {
     antenna.terms = scene.maybe("terms", terms)?.unwrap_or(Terms::ALL);
     let formulations = [("auto", Formulation::Auto), ("galerkin", Formulation::Galerkin), ("nec2", Formulation::Nec2)];
     antenna.formulation = scene.maybe("formulation", |item| item.choice(&formulations))?.unwrap_or_default();
+    let parts = [("total", FieldPart::Total), ("scattered", FieldPart::Scattered)];
+    antenna.field = scene.maybe("field", |item| item.choice(&parts))?;
     antenna.extended_kernel = scene.maybe("extended_kernel", Item::flag)?;
     if let Some(power) = scene.get("power")? {
         (antenna.power, antenna.power_place) = (Some(power.number()?), power.place());
@@ -140,11 +146,26 @@ fn wire(item: Item<'_>) -> Result<Wire> {
     })
 }
 
+/// θ and φ of a direction, in degrees.
+pub fn angles(table: Item<'_>) -> Result<[f64; 2]> {
+    Ok([table.need("theta")?.number()?, table.maybe("phi", Item::number)?.unwrap_or_default()])
+}
+
+fn plane_wave(item: Item<'_>) -> Result<PlaneWave> {
+    use Polarisation::{Lhcp, Phi, Rhcp, Theta};
+    let names = [("theta", Theta), ("phi", Phi), ("rhcp", Rhcp), ("lhcp", Lhcp)];
+    let polarisation = item.get("polarisation")?.or(item.get("polarization")?);
+    let amplitude = item.maybe("amplitude", |field| field.complex_of(Dimension::ElectricField))?;
+    Ok(PlaneWave {
+        from: angles(item.need("from")?)?,
+        polarisation: polarisation.map_or(Ok(Theta), |name| name.choice(&names))?,
+        amplitude: amplitude.unwrap_or(Complex64::ONE),
+        phase: item.maybe("phase", Item::number)?.unwrap_or_default(),
+    })
+}
+
 fn array(item: Item<'_>) -> Result<Array> {
-    let steer = |steer: Item<'_>| {
-        let phi = steer.maybe("phi", Item::number)?.unwrap_or_default();
-        Ok(Beam::Steer { theta: steer.need("theta")?.number()?, phi })
-    };
+    let steer = |steer: Item<'_>| angles(steer).map(|[theta, phi]| Beam::Steer { theta, phi });
     let taper = |taper: Item<'_>| match taper.get("chebyshev")? {
         Some(level) => level.number().map(Taper::Chebyshev),
         None => taper.choice(&[("uniform", Taper::Uniform), ("hamming", Taper::Hamming)]),

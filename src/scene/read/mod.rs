@@ -13,4 +13,4 @@ pub use antenna::{antenna, frequency, has_sources, sources};
 pub use data::data;
 pub use grid::{grid, points};
 pub use ground::terrain;
-pub use outputs::{heatmap, heatmap_settings, impedance, pattern, pattern_settings};
+pub use outputs::{heatmap_settings, impedance, pattern_settings, pictures};

@@ -1,18 +1,44 @@
-//! Reading a scene's `[[image]]`, `[[pattern]]` and `[[impedance]]` tables.
+//! Reads a scene's `[[image]]`, `[[pattern]]`, `[[plot]]`, `[[currents]]` and `[[impedance]]` tables.
 
+use super::antenna::angles;
 use super::files::file_name;
+use super::grid::line;
 use crate::export::{ImpedanceSpec, ImpedanceSweep, PictureSpec, Subject, check_placeholders};
 use crate::grid::Grid;
 use crate::message::Result;
 use crate::physics::Vector;
 use crate::physics::circuit::USUAL_REFERENCE;
-use crate::render::{Cut, Heatmap, Level, Lines, Part, Pattern, Scale, Slice};
+use crate::render::{
+    AxisLength, CurrentsFigure, Cut, Heatmap, ImpedanceChart, Level, Lines, Part, Pattern, Plot, Scale, Slice,
+    Viewpoint,
+};
 use crate::scene::item::Item;
 use crate::scene::{keys, sweep};
 use crate::system::System;
 use crate::text::units::Dimension;
+use std::fmt::Display;
 
-pub fn heatmap(item: Item<'_>, grid: Option<&Grid>) -> Result<PictureSpec> {
+const PARTS: [(&str, Part); 4] =
+    [("abs", Part::Abs), ("real", Part::Real), ("imag", Part::Imag), ("phase", Part::Phase)];
+const SCALES: [(&str, Scale); 4] =
+    [("db", Scale::Db), ("dB", Scale::Db), ("linear", Scale::Linear), ("log", Scale::Log)];
+
+/// All of a scene's pictures, and the tables that go with them. Resume records count them in this order.
+pub fn pictures(scene: Item<'_>, grid: Option<&Grid>) -> Result<Vec<PictureSpec>> {
+    let still = |item: Item<'_>, subject: &dyn Fn() -> Result<Subject>| {
+        let file = output_name(item, &["{index}"])?;
+        Ok(PictureSpec { file, subject: subject()?, shared_range: true, place: item.place() })
+    };
+    let lists = [
+        scene.each("image", |item| heatmap(item, grid))?,
+        scene.each("pattern", |item| still(item, &|| pattern_settings(item).map(Subject::Pattern)))?,
+        scene.each("plot", |item| still(item, &|| plot_settings(item, grid).map(Subject::Plot)))?,
+        scene.each("currents", |item| still(item, &|| currents_settings(item).map(Subject::Currents)))?,
+    ];
+    Ok(lists.concat())
+}
+
+fn heatmap(item: Item<'_>, grid: Option<&Grid>) -> Result<PictureSpec> {
     let file = output_name(item, &["{index}", "{slice}", "{frame}"])?;
     let subject = Subject::Heatmap(heatmap_settings(item, grid)?);
     let shared_range = item.maybe("shared_range", Item::flag)?.unwrap_or(true);
@@ -21,13 +47,11 @@ pub fn heatmap(item: Item<'_>, grid: Option<&Grid>) -> Result<PictureSpec> {
 
 /// The keys of an `[[image]]` that describe the picture itself.
 pub fn heatmap_settings(item: Item<'_>, grid: Option<&Grid>) -> Result<Heatmap> {
-    let parts = [("abs", Part::Abs), ("real", Part::Real), ("imag", Part::Imag), ("phase", Part::Phase)];
-    let scales = [("db", Scale::Db), ("dB", Scale::Db), ("linear", Scale::Linear)];
     let mut spec = Heatmap {
         quantity: item.need("quantity")?.quantity()?,
         slice: item.maybe("slice", |table| slice(table, grid))?,
-        part: item.maybe("part", |name| name.choice(&parts))?,
-        scale: item.maybe("scale", |name| name.choice(&scales))?,
+        part: item.maybe("part", |name| name.choice(&PARTS))?,
+        scale: item.maybe("scale", |name| name.choice(&SCALES))?,
         range: None,
         resolution: item.maybe("resolution", Item::count)?,
         bare: item.maybe("bare", Item::flag)?.unwrap_or(false),
@@ -36,10 +60,67 @@ pub fn heatmap_settings(item: Item<'_>, grid: Option<&Grid>) -> Result<Heatmap> 
         title: item.maybe("title", Item::text)?.map(str::to_owned),
         contours: Vec::new(),
         lines: item.maybe("lines", lines)?.flatten(),
+        axis_unit: axis_unit(item)?,
     };
     spec.range = item.maybe("range", |range| range.parts(|end| range_end(end, &spec)))?;
     spec.contours = item.each("contours", |contour| level(contour, &spec))?;
     Ok(spec)
+}
+
+fn axis_unit(table: Item<'_>) -> Result<AxisLength> {
+    let units = [("m", AxisLength::Metres), ("lambda", AxisLength::Wavelengths), ("kr", AxisLength::Radians)];
+    Ok(table.maybe("axis_unit", |name| name.choice(&units))?.unwrap_or_default())
+}
+
+/// The keys of a `[[plot]]` that describe the picture itself. With no coordinates of its own, it runs along `grid`.
+pub fn plot_settings(item: Item<'_>, grid: Option<&Grid>) -> Result<Plot> {
+    let no_line = || item.refuse("needs a line", "add one such as x = { from = 1, to = 10, points = 200 }");
+    let mut plot = Plot {
+        line: line(item)?.or(grid.cloned()).ok_or_else(no_line)?,
+        quantities: distinct(item.need("quantities")?, "[\"E\", \"H\"]", Item::quantity)?,
+        part: item.maybe("part", |name| name.choice(&PARTS))?,
+        scale: item.maybe("scale", |name| name.choice(&SCALES))?,
+        range: None,
+        axis_unit: axis_unit(item)?,
+        title: item.maybe("title", Item::text)?.map(str::to_owned),
+    };
+    let scale = Some(plot.scale.unwrap_or(Scale::Linear));
+    let first_curve = Heatmap { part: plot.part, scale, ..Heatmap::new(plot.quantities[0]) };
+    plot.range = item.maybe("range", |range| range.parts(|end| range_end(end, &first_curve)))?;
+    Ok(plot)
+}
+
+/// The keys of a `[[currents]]` that describe its figure.
+pub fn currents_settings(item: Item<'_>) -> Result<CurrentsFigure> {
+    let part = item.maybe("part", |name| name.choice(&PARTS))?;
+    let dimension = if part == Some(Part::Phase) { Dimension::Angle } else { Dimension::Current };
+    Ok(CurrentsFigure {
+        view: item.maybe("view", viewpoint)?.unwrap_or_default(),
+        part,
+        range: item.maybe("range", |range| range.parts(|end| end.number_of(dimension)))?,
+        title: item.maybe("title", Item::text)?.map(str::to_owned),
+    })
+}
+
+fn viewpoint(item: Item<'_>) -> Result<Viewpoint> {
+    match item.word() {
+        Some(_) => item.text().map(|_| Viewpoint::Suitable),
+        None => angles(item).map(|[theta, phi]| Viewpoint::From { theta, phi }),
+    }
+}
+
+/// The items of a `list` of quantities, which must not be empty or name one twice. `example` is such a list.
+pub fn distinct<'a, T: PartialEq + Display>(
+    list: Item<'a>,
+    example: &str,
+    read: impl FnMut(Item<'a>) -> Result<T>,
+) -> Result<Vec<T>> {
+    let all = list.items(read)?;
+    match all.iter().enumerate().find(|&(index, one)| all[..index].contains(one)) {
+        Some((_, twice)) => Err(list.refuse(&format!("has {twice} twice"), "name it once")),
+        None if all.is_empty() => Err(list.refuse("is empty", format!("name what to write, as in {example}"))),
+        None => Ok(all),
+    }
 }
 
 fn lines(item: Item<'_>) -> Result<Option<Lines>> {
@@ -91,16 +172,6 @@ fn range_end(item: Item<'_>, spec: &Heatmap) -> Result<f64> {
     }
 }
 
-pub fn pattern(item: Item<'_>) -> Result<PictureSpec> {
-    let file = output_name(item, &["{index}"])?;
-    Ok(PictureSpec {
-        file,
-        subject: Subject::Pattern(pattern_settings(item)?),
-        shared_range: true,
-        place: item.place(),
-    })
-}
-
 /// The keys of a `[[pattern]]` that describe the picture itself.
 pub fn pattern_settings(item: Item<'_>) -> Result<Pattern> {
     let is_peak = |angle: Item<'_>| angle.word() == Some("peak");
@@ -110,7 +181,10 @@ pub fn pattern_settings(item: Item<'_>) -> Result<Pattern> {
         let no_angle = || cut.refuse("names no angle", "give { phi = 0 } or { theta = 90 }, or leave it out");
         cut.maybe("phi", angle)?.map(Cut::Phi).or(theta).ok_or_else(no_angle)
     };
+    let quantity = |name: Item<'_>| name.text()?.parse().map_err(|error| name.locate(error));
     Ok(Pattern {
+        view: item.maybe("view", viewpoint)?,
+        quantities: item.maybe("quantities", |list| distinct(list, "[\"gain\"]", quantity))?.unwrap_or_default(),
         cut: item.maybe("cut", cut)?,
         through_peak: item
             .maybe("cut", |cut| cut.entries(|_, angle| Ok(is_peak(angle))))?
@@ -123,7 +197,10 @@ pub fn pattern_settings(item: Item<'_>) -> Result<Pattern> {
 /// An `[[impedance]]`. It takes the `usual` frequencies if it gives none of its own.
 pub fn impedance(item: Item<'_>, usual: &[f64]) -> Result<ImpedanceSpec> {
     let file = output_name(item, &["{index}"])?;
+    let charts =
+        [("swr", ImpedanceChart::Swr), ("smith", ImpedanceChart::Smith), ("coupling", ImpedanceChart::Coupling)];
     let sweep = ImpedanceSweep {
+        chart: item.maybe("chart", |name| name.choice(&charts))?.unwrap_or_default(),
         frequencies: item.maybe("frequencies", band)?.unwrap_or_else(|| usual.into()),
         reference: item.maybe("reference", Item::number)?.unwrap_or(USUAL_REFERENCE),
         title: item.maybe("title", Item::text)?.map(str::to_owned),

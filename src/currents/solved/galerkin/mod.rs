@@ -30,7 +30,7 @@ use crate::control::Watch;
 use crate::currents::mesh::WireMesh;
 use crate::message::{Error, Result};
 use crate::physics::{Current, Ground, Medium, gauss};
-use crate::solve::{self, Operator, Solved};
+use crate::solve::{self, Factorization, Operator, Solved};
 use fill::Fill;
 use near::GAUSS_NODE;
 use num_complex::Complex64;
@@ -194,9 +194,9 @@ impl System for Galerkin<'_> {
         Ok(scales.iter().enumerate().map(of_function).collect())
     }
 
-    fn solve(&self, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
+    fn solve(&self, rhs: &[Complex64], kept: Option<&mut Option<Factorization>>, watch: Watch<'_>) -> Result<Solved> {
         let fill = Fill::new(&self.expansion, self.medium, self.ground, watch)?;
-        solve::solve(&Matrix { system: self, fill }, rhs, watch)
+        solve::solve(&Matrix { system: self, fill }, rhs, kept, watch)
     }
 
     fn currents(&self, unknowns: &[Complex64]) -> Vec<(f64, Current)> {

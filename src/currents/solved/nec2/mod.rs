@@ -27,7 +27,7 @@ use crate::currents::mesh::WireMesh;
 use crate::message::{Error, Result};
 use crate::physics::ground::{Terrain, UnevenGround};
 use crate::physics::{Current, Ground, Medium};
-use crate::solve::{self, Operator, Solved};
+use crate::solve::{self, Factorization, Operator, Solved};
 use basis::Basis;
 use fill::Fill;
 use num_complex::Complex64;
@@ -72,9 +72,9 @@ impl System for Nec2<'_> {
         })
     }
 
-    fn solve(&self, rhs: &[Complex64], watch: Watch<'_>) -> Result<Solved> {
+    fn solve(&self, rhs: &[Complex64], kept: Option<&mut Option<Factorization>>, watch: Watch<'_>) -> Result<Solved> {
         let fill = Fill::new(&self.basis, self.medium, self.ground, self.screen, self.has_extended_kernel)?;
-        solve::solve(&Matrix { system: self, fill }, rhs, watch)
+        solve::solve(&Matrix { system: self, fill }, rhs, kept, watch)
     }
 
     fn currents(&self, unknowns: &[Complex64]) -> Vec<(f64, Current)> {
