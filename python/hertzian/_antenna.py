@@ -16,11 +16,11 @@ from _hertzian import _core
 
 from . import _calls, _values
 from ._calls import Progress
-from ._currents import Currents, picture_of
+from ._currents import Currents
 from ._errors import input_error, warn
 from ._picture import Picture
 from ._results import Impedance
-from ._sources import Dipole, Dipoles, Loop, Source, Wire, _FileSource, _KeyedSource
+from ._sources import Dipole, Dipoles, Loop, PlaneWave, Source, Wire, _FileSource, _KeyedSource
 from ._values import Floats, Keys, Number, Numbers
 
 #: Reading a scene needs a frequency, so the keys of an antenna that has none are checked at this one, in Hz.
@@ -38,7 +38,7 @@ class Antenna:
 
     Args:
         sources: One or several of `Dipoles`, `Dipole`, `Loop`, `Wire`, `Array`, `Table`, `Nec`, `Conductor`, `Port`,
-            `Load`, `Line` and `Network`. Given currents induce currents in conductors, and are not changed by them.
+            `Load`, `Line`, `Network` and `PlaneWave`. Given currents induce currents in conductors, and are not changed by them.
         ground: What fills z < 0: a name, or {"permittivity": 13, "conductivity": "5 mS/m"}. By default, the ground of
             a NEC file among the sources, or none.
         ground_model: With "mininec", currents are solved over a perfect ground. By default, a NEC file's, or "exact".
@@ -47,6 +47,7 @@ class Antenna:
             boundary, and perhaps a "depth".
         medium: Any of a relative "permittivity" and "permeability", and a "conductivity" in S/m. By default, vacuum.
         terms: Which of the 1/r, 1/r² and 1/r³ parts of the field are summed.
+        field: Whether fields include the plane waves. By default they do, unless the only wave is a deck's own.
         formulation: The method that solves currents. By default it is Galerkin's, or NEC-2's for a deck within its
             limits.
         extended_kernel: Whether NEC-2's method uses its extended thin-wire kernel.
@@ -82,6 +83,7 @@ class Antenna:
         second_medium: Keys | None = None,
         medium: Mapping[str, Number] | None = None,
         terms: Sequence[Literal["radiation", "induction", "static"]] | None = None,
+        field: Literal["total", "scattered"] | None = None,
         formulation: Literal["auto", "galerkin", "nec2"] | None = None,
         extended_kernel: bool | None = None,
         power: Number | None = None,
@@ -102,6 +104,7 @@ class Antenna:
             "second_medium": second_medium,
             "medium": medium,
             "terms": terms,
+            "field": field,
             "formulation": formulation,
             "extended_kernel": extended_kernel,
             "power": power,
@@ -162,10 +165,7 @@ class Antenna:
             if frequency is not None:
                 raise input_error("`wavelength` cannot stand beside `frequency`", "give one or the other")
             frequency = _SPEED_OF_LIGHT / _values.positive_number(wavelength, "wavelength", "m")
-        if frequency is None and self.frequency is None:
-            raise input_error("the antenna has no frequency of its own", 'give one, as in excite("145 MHz")')
-        hertz = _values.positive_number(self.frequency if frequency is None else frequency, "frequency", "Hz")
-        return self._solve([hertz], progress)[0]
+        return self._solve([self._hertz(frequency)], progress)[0]
 
     def sweep(self, frequencies: Numbers | None = None, *, progress: Progress = None) -> list[Solution]:
         """A solution for each frequency, solved on all cores.
@@ -174,6 +174,30 @@ class Antenna:
             frequencies: (n,), in Hz; by default, the antenna's `frequencies`.
         """
         return self._solve(self._band(frequencies).tolist(), progress)
+
+    def sweep_waves(
+        self, waves: Iterable[PlaneWave], frequency: Number | None = None, *, progress: Progress = None
+    ) -> list[Solution]:
+        """A solution under each of `waves`, which is added to the antenna's own sources. The matrix is factored once.
+
+        Args:
+            frequency: In Hz; by default, the antenna's `frequency`.
+        """
+        hertz, each = self._hertz(frequency), list(waves) if isinstance(waves, Iterable) else []
+        if not each or not all(isinstance(wave, PlaneWave) for wave in each):
+            raise input_error(f"`waves` cannot be {reprlib.repr(waves)}", "give a list of PlaneWave objects")
+        own = [source._keys() for source in self.sources if isinstance(source, PlaneWave)]
+        lists = [[*own, wave._keys()] for wave in each]
+        swept = self._file.changed(0, _values.as_json({"frequency": hertz, "sweep": {"plane_wave": lists}}))
+        with _calls.watching(progress) as watcher:
+            solved = swept.excite_frames(watcher)
+        warn(warning for one in solved for warning in one.warnings)
+        solutions = []
+        for frame, (wave, one) in enumerate(zip(each, solved, strict=True)):
+            lit = object.__new__(Antenna)
+            vars(lit).update(vars(self), sources=(*self.sources, wave), _file=swept.changed(frame, "{}"))
+            solutions.append(Solution(lit, hertz, one))
+        return solutions
 
     def impedance(
         self, frequencies: Numbers | None = None, *, reference: Number = 50, progress: Progress = None
@@ -204,20 +228,26 @@ class Antenna:
         frequencies: Numbers | None = None,
         *,
         reference: Number = 50,
+        chart: Literal["swr", "smith", "coupling"] = "swr",
         title: str | None = None,
         progress: Progress = None,
     ) -> Picture:
-        """A chart of the SWR, the resistance and the reactance. The other arguments are as for `impedance`.
+        """A chart of the ports across a band. The other arguments are as for `impedance`.
 
         Args:
+            chart: The SWR with the resistance and the reactance, a Smith chart, or the coupling between the ports.
             title: The chart's title.
         """
         band, ohms = self._band(frequencies), _values.positive_number(reference, "reference", "ohm")
         if not isinstance(title, str | None):
             raise input_error(f"`title` must be text, not {reprlib.repr(title)}", "put it in quotes")
-        solved = self.excite(self._design_frequency(band))._solved
-        with _calls.watching(progress) as watcher:
-            return picture_of(*solved.impedance_chart(np.unique(band).tolist(), ohms, title, watcher))
+        keys = {"frequencies": np.unique(band).tolist(), "reference": ohms, "chart": chart, "title": title}
+        return self.excite(self._design_frequency(band))._figure("impedance", keys, progress, backend="cpu")
+
+    def _hertz(self, frequency: Number | None) -> float:
+        if frequency is None and self.frequency is None:
+            raise input_error("the antenna has no frequency of its own", 'give one, as in excite("145 MHz")')
+        return _values.positive_number(self.frequency if frequency is None else frequency, "frequency", "Hz")
 
     def _band(self, frequencies: Numbers | None) -> Floats:
         if frequencies is None and not len(self.frequencies):

@@ -18,7 +18,7 @@ from ._calls import Options, Progress, Watcher
 from ._errors import input_error, warn
 from ._maps import Maps
 from ._picture import Picture
-from ._results import BeamWidth, PortState, Radiation, Refinement, Report, Written, report_of, written_of
+from ._results import BeamWidth, LoadState, PortState, Radiation, Refinement, Report, SegmentCurrents, Written, report_of, written_of
 from ._values import FilePath, Floats, Keys, Number, Numbers
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ Vectors: TypeAlias = "NDArray[np.complex64]"
 _quantities = functools.lru_cache(_core.Quantities)
 _COMPONENTS = _quantities(("E_x", "E_y", "E_z", "H_x", "H_y", "H_z"))
 #: A scene's tables of outputs.
-OUTPUTS = ("image", "data", "pattern", "impedance")
+OUTPUTS = ("image", "data", "pattern", "plot", "currents", "impedance")
 
 
 class Currents:
@@ -47,6 +47,18 @@ class Currents:
     def ports(self) -> list[PortState]:
         """The state of each port, in the order of the antenna's ports and then of its decks' sources."""
         return [PortState(*port) for port in self._solved.ports]
+
+    @property
+    def loads(self) -> list[LoadState]:
+        """The state of each lumped load, in the order of the antenna's loads and then of its decks' LD cards."""
+        return [LoadState(*load) for load in self._solved.loads]
+
+    @property
+    def currents(self) -> SegmentCurrents:
+        """The current on each segment of wire: of the conductors first, and then of the other sources."""
+        shapes, currents, wires = self._solved.currents()
+        shapes = shapes.reshape(-1, 7)
+        return SegmentCurrents(shapes[:, :6].reshape(-1, 2, 3), shapes[:, 6], currents, wires)
 
     def fields(
         self, points: ArrayLike, *, progress: Progress = None, **options: Unpack[Options]
@@ -161,7 +173,7 @@ class Currents:
         return each()
 
     def radiation(self, radius: Number | None = None, *, converge: bool = False) -> Radiation:
-        """Power, efficiency, gain, directivity and beam width.
+        """Power, efficiency, gain, directivity and beam width; or under a plane wave, what is received and scattered.
 
         Args:
             radius: In m. If it is given, the complex power out through that sphere about the origin is computed too.
@@ -173,12 +185,13 @@ class Currents:
         keys = json.loads(text)
         keys.update(beam_width=BeamWidth(**keys["beam_width"]), radius=metres, complex_power=flow)
         keys.update(ports=[PortState(*port) for port in ports], refinements=[*map(_refinement, keys["refinements"])])
+        keys.update(loads=[LoadState(complex(*x["current"]), complex(*x["voltage"]), x["power"]) for x in keys["loads"]])
         return Radiation(**keys)
 
     def directivity(
         self, theta: ArrayLike, phi: ArrayLike = 0, *, polarisation: Literal["theta", "phi"] | None = None
     ) -> Floats:
-        """The directivity in given directions. Multiply it by `radiation().efficiency` for the gain.
+        """The directivity in given directions. `far_field` has the gain, and all else.
 
         Args:
             theta: Angles from the z axis in degrees, of any shape.
@@ -191,10 +204,25 @@ class Currents:
         weights = {"None": [1, 1], "theta": [1, 0], "phi": [0, 1]}.get(str(polarisation))
         if weights is None:
             raise input_error(f"unknown polarisation `{polarisation}`", "the choices are theta, phi")
-        both = np.broadcast_arrays(_values.array(theta, "theta", "deg"), _values.array(phi, "phi", "deg"))
-        parts = self._solved.directivity(np.stack([angles.ravel() for angles in both], axis=1))
-        total: Floats = (parts @ weights).reshape(both[0].shape)[()]
+        rows, shape = _directions(theta, phi)
+        total: Floats = (self._solved.directivity(rows) @ weights).reshape(shape)[()]
         return total
+
+    def far_field(self, quantities: str | Iterable[str], theta: ArrayLike, phi: ArrayLike = 0) -> dict[str, Any]:
+        """Any quantities of a [[pattern]] in given directions.
+
+        Args:
+            quantities: One name or several: gain and directivity in dBi, and rcs in dB re 1 m², each perhaps ending in
+                _theta, _phi, _rhcp or _lhcp; axial_ratio in dB; and E_theta and E_phi, which are r·exp(jkr)·E in V.
+            theta: Angles from the z axis in degrees, of any shape.
+            phi: Angles from the x axis in degrees, of any shape that broadcasts with `theta`.
+
+        Returns:
+            An array for each quantity, with the broadcast shape. Only E_theta and E_phi are complex.
+        """
+        names, (rows, shape) = _listed(quantities), _directions(theta, phi)
+        columns = zip(names, self._solved.far_field(names, rows), strict=True)
+        return {name: (all_ if is_complex else all_.real).reshape(shape)[()] for name, (is_complex, all_) in columns}
 
     def heatmap(
         self,
@@ -216,6 +244,7 @@ class Currents:
         lines: bool | Literal["E", "H", "A", "S"] | None = None,
         bare: bool | None = None,
         colormap: str | None = None,
+        axis_unit: Literal["m", "lambda", "kr"] | None = None,
         title: str | None = None,
         progress: Progress = None,
         **options: Unpack[Options],
@@ -235,11 +264,12 @@ class Currents:
             lines: Draws the field lines of this vector; with True, of the vector that suits the picture.
             bare: Draws the map alone, with one pixel for each point.
             colormap: A name such as "inferno" or "viridis"; with "_r" after it, reversed.
+            axis_unit: Whether the axes give lengths in metres, in wavelengths, or times the wavenumber.
             title: In place of the quantity's name.
         """
         keys: dict[str, Any] = {"quantity": quantity, "slice": slice, "part": part, "scale": scale, "range": range}
         keys |= {"resolution": resolution, "frames": frames, "contours": contours, "lines": lines, "bare": bare}
-        keys |= {"colormap": colormap, "title": title}
+        keys |= {"colormap": colormap, "axis_unit": axis_unit, "title": title}
         axes = self._even_axes({"x": x, "y": y, "z": z, "r": r, "theta": theta, "phi": phi})
         grid, solver = ("r" in axes, list(axes.values())), _calls.solver_options(options)
         with _calls.watching(progress) as watcher:
@@ -249,17 +279,76 @@ class Currents:
         self,
         cut: Mapping[str, Number] | None = None,
         *,
+        quantities: str | Iterable[str] | None = None,
+        view: Literal["3d"] | Mapping[str, Number] | None = None,
         range: Sequence[Number] | None = None,
         title: str | None = None,
     ) -> Picture:
-        """A picture of the directivity over the whole sphere, or a polar plot of one cut.
+        """A picture of the far field: a map of the whole sphere, a polar plot of one cut, or a surface in 3D.
 
         Args:
             cut: One angle in degrees, as {"phi": 0}; or {"theta": "peak"} for the cut through the strongest direction.
-            range: The low and the high end of the scale, in dBi.
-            title: In place of "Directivity".
+            quantities: A real one of those that `far_field` takes, or for a cut several. By default it is the
+                directivity, or under a plane wave the radar cross-section.
+            view: Draws a surface: with "3d" from a suitable side, or from a direction such as {"theta": 60, "phi": 30}.
+            range: The low and the high end of the scale, in the quantities' unit.
+            title: In place of the quantity's name.
         """
-        return picture_of(*self._solved.pattern(_keys_as_json({"cut": cut, "range": range, "title": title})))
+        names = None if quantities is None else _listed(quantities)
+        keys = {"cut": cut, "quantities": names, "view": view, "range": range, "title": title}
+        return picture_of(*self._solved.pattern(_keys_as_json(keys)))
+
+    def plot(
+        self,
+        quantities: str | Iterable[str],
+        *,
+        x: Number | Keys | None = None,
+        y: Number | Keys | None = None,
+        z: Number | Keys | None = None,
+        r: Number | Keys | None = None,
+        theta: Number | Keys | None = None,
+        phi: Number | Keys | None = None,
+        part: Literal["abs", "real", "imag", "phase"] | None = None,
+        scale: Literal["db", "linear", "log"] | None = None,
+        range: Sequence[Number] | None = None,
+        axis_unit: Literal["m", "lambda", "kr"] | None = None,
+        title: str | None = None,
+        progress: Progress = None,
+        **options: Unpack[Options],
+    ) -> Picture:
+        """Curves of the field along a line. The keywords are the keys of a scene's [[plot]].
+
+        Args:
+            quantities: Up to six of the names that `evaluate` takes.
+            x, y, z, r, theta, phi: One is a range, as {"from": 1, "to": 100, "points": 200, "scale": "log"}, and the
+                others are numbers, in m or degrees. One that is left out is 0, but theta is 90.
+            part: Which part of a complex quantity is shown; by default "abs".
+            scale: The vertical scale. By default "linear", or "log" for magnitudes along a logarithmic range.
+            range: The ends of the vertical axis: in dB re 1 SI unit on a dB scale, or else in SI units.
+            axis_unit: Whether the horizontal axis gives lengths in metres, in wavelengths, or times the wavenumber.
+            title: In place of the quantity's name.
+        """
+        keys: dict[str, Any] = {"quantities": _listed(quantities), "x": x, "y": y, "z": z, "r": r, "theta": theta}
+        keys |= {"phi": phi, "part": part, "scale": scale, "range": range, "axis_unit": axis_unit, "title": title}
+        return self._figure("plot", keys, progress, **options)
+
+    def currents_figure(
+        self,
+        *,
+        view: Mapping[str, Number] | None = None,
+        part: Literal["abs", "real", "imag", "phase"] | None = None,
+        range: Sequence[Number] | None = None,
+        title: str | None = None,
+    ) -> Picture:
+        """The antenna in 3D, with its ports and loads, and its wires coloured by their current.
+
+        Args:
+            view: The direction that it is seen from, in degrees, as {"theta": 60, "phi": 30}.
+            part: Which part of the current the colours show; by default "abs".
+            range: The low and the high end of the colour bar, in A or degrees.
+            title: In place of "Current".
+        """
+        return self._figure("currents", {"view": view, "part": part, "range": range, "title": title}, backend="cpu")
 
     def write(
         self,
@@ -269,6 +358,8 @@ class Currents:
         image: Keys | Sequence[Keys] = (),
         data: Keys | Sequence[Keys] = (),
         pattern: Keys | Sequence[Keys] = (),
+        plot: Keys | Sequence[Keys] = (),
+        currents: Keys | Sequence[Keys] = (),
         impedance: Keys | Sequence[Keys] = (),
         progress: Progress = None,
         **options: Unpack[Options],
@@ -282,10 +373,12 @@ class Currents:
             grid: The evenly spaced axes of `image` and `data` by name, in m or degrees; by default, the antenna's.
             image: Heatmaps, films and stacks of slices: .png, .apng or .gif.
             data: Values at every point: .npy, .zarr, .vti or .csv.
-            pattern: Far-field patterns: .png or .csv.
+            pattern: Far-field patterns: .png, .csv or .msi.
+            plot: The field along a line: .png or .csv.
+            currents: The currents on the wires: .png, .csv or .vtp.
             impedance: The ports across a band: .s1p (.s2p for two ports, and so on), .csv or .png.
         """
-        tables = zip(OUTPUTS, (image, data, pattern, impedance), strict=True)
+        tables = zip(OUTPUTS, (image, data, pattern, plot, currents, impedance), strict=True)
         keys: dict[str, Any] = {name: [given] if isinstance(given, Mapping) else given for name, given in tables}
         if not any(keys.values()):
             raise input_error("there is nothing to write", f"give any of {', '.join(OUTPUTS)}")
@@ -295,6 +388,11 @@ class Currents:
         path, solver = _values.file_path(folder, "folder"), _calls.solver_options(options)
         with _calls.watching(progress) as watcher:
             return written_of(*self._solved.write(_keys_as_json(keys), path, solver, watcher))
+
+    def _figure(self, table: str, keys: Keys, progress: Progress = None, **options: Unpack[Options]) -> Picture:
+        """The figure that a scene's `table` would draw with these `keys`."""
+        with _calls.watching(progress) as watcher:
+            return picture_of(*self._solved.figure(table, _keys_as_json(keys), _calls.solver_options(options), watcher))
 
     def _where(self, **given: Any) -> _points.Points:
         return _points.from_keywords(given, self._default_points(), self.wavelength)
@@ -333,10 +431,21 @@ def _keys_as_json(keys: Keys) -> str:
     return _values.as_json(_values.to_builtins(keys, "keys"))
 
 
+def _listed(names: Any) -> list[str]:
+    """The distinct names among one or several."""
+    given = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
+    return list(dict.fromkeys(map(str, given)))
+
+
+def _directions(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+    """Rows of both angles, and the shape that they broadcast to."""
+    both = np.broadcast_arrays(_values.array(theta, "theta", "deg"), _values.array(phi, "phi", "deg"))
+    return np.stack([angles.ravel() for angles in both], axis=1), both[0].shape
+
+
 def _names(quantities: Any) -> tuple[str, ...]:
     """The distinct names of the quantities. An unknown name raises an error here, before any work."""
-    given = [quantities] if isinstance(quantities, str) or not isinstance(quantities, Iterable) else quantities
-    names = tuple(dict.fromkeys(map(str, given)))
+    names = tuple(_listed(quantities))
     if not names:
         raise input_error("no quantity was asked for", "name at least one, such as E")
     _quantities(names)

@@ -19,7 +19,7 @@ class PortState:
     """The state of one port while all sources are driven.
 
     Attributes:
-        impedance: In Ω. It is NaN if no current flows.
+        impedance: In Ω. It is NaN if no current flows, or if the port is not driven.
         voltage: A peak phasor, in V.
         current: A peak phasor, in A.
         swr: The standing wave ratio on 50 Ω. It is infinite if the port delivers no power.
@@ -33,6 +33,50 @@ class PortState:
     swr: float
     impedance_change: float | None = None
     split_impedance: complex | None = None
+
+
+@dataclass(frozen=True)
+class LoadState:
+    """What one lumped load carries and takes.
+
+    Attributes:
+        current: A peak phasor, in A, towards the last point of the load's wire.
+        voltage: A peak phasor, in V: the current times the load's whole impedance.
+        power: The mean power that the load dissipates, in W.
+    """
+
+    current: complex
+    voltage: complex
+    power: float
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentCurrents:
+    """The current at the centre of each of the n segments of wire, in the order of a [[currents]] table.
+
+    Attributes:
+        ends: (n, 2, 3), in m. The current flows from a segment's first end to its second.
+        radius: (n,), in m. It is 0 for a wire with a given current.
+        current: (n,): peak phasors, in A.
+        wire: (n,): the wire that each segment belongs to, counted from 1.
+    """
+
+    ends: Floats
+    radius: Floats
+    current: NDArray[np.complex128]
+    wire: NDArray[np.int64]
+
+    @property
+    def centre(self) -> Floats:
+        """(n, 3), in m."""
+        centres: Floats = self.ends.mean(axis=1)
+        return centres
+
+    @property
+    def length(self) -> Floats:
+        """(n,), in m."""
+        lengths: Floats = np.linalg.norm(self.ends[:, 1] - self.ends[:, 0], axis=1)
+        return lengths
 
 
 @dataclass(frozen=True)
@@ -67,7 +111,7 @@ class Radiation:
     Attributes:
         frequency: In Hz.
         ports: As `Solution.ports`.
-        input_power: The power that the ports, or the given currents, deliver, in W.
+        input_power: The power that the ports, the given currents or a plane wave deliver, in W.
         power: The power that reaches infinity, above any ground, in W.
         ground_power: The power that enters a real ground, in W.
         purcell_factor: The power that leaves the currents, over the power that they would radiate with no ground.
@@ -76,7 +120,7 @@ class Radiation:
         resistance: The radiation resistance in Ω, if there is one source with one current.
         directivity: The peak directivity, as a ratio.
         directivity_dbi: The peak directivity, in dBi.
-        gain_dbi: The peak gain, in dBi.
+        gain_dbi: The peak gain, in dBi. None under a plane wave.
         theta: The peak's angle from the z axis, in degrees.
         phi: The peak's angle from the x axis, in degrees.
         beam_width: The half-power widths of the main beam.
@@ -90,6 +134,11 @@ class Radiation:
         unknowns: How many unknowns were solved for.
         gain_change_db: With `converge`: the size of the last refinement's change in the gain, in dB.
         refinements: With `converge`: the results on each mesh, the finest last.
+        loads: As `Solution.loads`.
+        elevation: The peak's angle above the horizon, in degrees.
+        front_to_back_db: The peak over the direction with the same theta and the opposite phi, in dB.
+        received_power: Under a plane wave: the power that the loads take, in W.
+        rcs_dbsm: Under one plane wave: the radar cross-section back towards it, in dB re 1 m².
     """
 
     frequency: float
@@ -118,6 +167,11 @@ class Radiation:
     unknowns: int = 0
     gain_change_db: float | None = None
     refinements: list[Refinement] = field(default_factory=list)
+    loads: list[LoadState] = field(default_factory=list)
+    elevation: float | None = None
+    front_to_back_db: float | None = None
+    received_power: float | None = None
+    rcs_dbsm: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

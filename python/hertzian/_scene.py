@@ -31,6 +31,7 @@ _SURROUNDINGS = (
     "second_medium",
     "medium",
     "terms",
+    "field",
     "formulation",
     "extended_kernel",
     "power",
@@ -112,7 +113,7 @@ class Scene(Sequence[Antenna]):
             written = written_of(*self._file.run(path, bool(resume), share, _calls.solver_options(options), watcher))
         if not written.files and share[1] == 1:
             warn(
-                [input_warning("the scene asks for no output", "add [[image]], [[data]], [[pattern]] or [[impedance]]")]
+                [input_warning("the scene asks for no output", "add one such as [[image]], [[data]] or [[pattern]]")]
             )
         return written
 

@@ -112,7 +112,15 @@ impl SceneFile {
         }
         let file = self.0.clone();
         job::run(py, progress, move |job| {
-            Options::CPU.using(job, |solver| excite_all(&file, &frequencies, job, solver))
+            Options::CPU.using(job, |solver| excite_all(frequencies.len(), |n| tuned(&file, frequencies[n]), job, solver))
+        })
+    }
+
+    /// A solution for each frame.
+    fn excite_frames(&self, py: Python<'_>, progress: Watcher<'_>) -> PyResult<Vec<Solution>> {
+        let file = self.0.clone();
+        job::run(py, progress, move |job| {
+            Options::CPU.using(job, |solver| excite_all(file.frame_count(), |n| file.changed(n, &Keys::new()), job, solver))
         })
     }
 
@@ -181,19 +189,24 @@ fn tuned(file: &hertzian::SceneFile, frequency: f64) -> Result<hertzian::SceneFi
     file.changed(0, &Keys::from_iter([("frequency".into(), frequency.into())]))
 }
 
-/// Solves one frequency on each core. The library makes large solves wait for each other.
-fn excite_all(file: &hertzian::SceneFile, frequencies: &[f64], job: &Job, solver: &Solver) -> Result<Vec<Solution>> {
-    let (count, next, finished) = (frequencies.len(), AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)));
-    let results = Vec::from_iter(frequencies.iter().map(|_| OnceLock::new()));
+/// Solves so many scenes, one on each core. The library makes large solves wait for each other.
+fn excite_all(
+    count: usize,
+    scene: impl Fn(usize) -> Result<hertzian::SceneFile> + Sync,
+    job: &Job,
+    solver: &Solver,
+) -> Result<Vec<Solution>> {
+    let (next, finished) = (AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)));
+    let results = Vec::from_iter((0..count).map(|_| OnceLock::new()));
     // The solver reports the progress of one solve, and the job needs that of the whole sweep.
     let solver = solver.with_progress({
         let (job, finished) = (job.clone(), finished.clone());
         move |solve| job.report((finished.load(Relaxed) as f64 + fraction(solve)) / count as f64)
     });
-    let excite = |frequency| job.cancel.check().and_then(|()| Scene::excite_on(&solver, tuned(file, frequency)?));
+    let excite = |index| job.cancel.check().and_then(|()| Scene::excite_on(&solver, scene(index)?));
     let work = || {
         while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < count) {
-            if results[index].get_or_init(|| excite(frequencies[index])).is_err() {
+            if results[index].get_or_init(|| excite(index)).is_err() {
                 next.store(count, Relaxed);
             }
             job.report((finished.fetch_add(1, Relaxed) + 1) as f64 / count as f64);

@@ -5,8 +5,8 @@ use crate::inputs::{EvenGrid, Rows, even_grid, parse_keys};
 use crate::job::{self, Watcher};
 use crate::messages::{Message, Raise, warning_messages};
 use crate::solvers::{Options, Summary, summary};
-use hertzian::{Complex64, Heatmap, ImpedanceSweep, Outputs, Pattern, Result, Scene, Solver};
-use numpy::{IntoPyArray, PyArray2, PyArrayMethods, PyReadonlyArray2};
+use hertzian::{Complex64, Heatmap, Keys, Outputs, Pattern, PatternQuantity, Result, Scene, Solver};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
 use serde_json::json;
 use std::path::PathBuf;
@@ -18,6 +18,11 @@ const PICTURE: &str = "picture.png";
 /// A port's impedance, voltage, current, SWR, last change in impedance, and impedance as a split source.
 type Port = (Complex64, Complex64, Complex64, f64, Option<f64>, Option<Complex64>);
 type Figures = (String, Vec<Port>, Option<Complex64>, Vec<Message>);
+
+/// A load's current, voltage and power.
+type Load = (Complex64, Complex64, f64);
+/// For each segment: the coordinates of both ends and the radius, flat; the current; and the number of its wire.
+type Segments<'py> = (Flat<'py, f64>, Flat<'py, Complex64>, Flat<'py, i64>);
 
 fn ports(solution: &hertzian::Solution) -> Vec<Port> {
     let ports = solution.ports().iter();
@@ -80,6 +85,18 @@ impl Solution {
         ports(self.0.solution())
     }
 
+    #[getter]
+    fn loads(&self) -> Vec<Load> {
+        self.0.solution().loads().iter().map(|load| (load.current, load.voltage, load.power())).collect()
+    }
+
+    fn currents<'py>(&self, py: Python<'py>) -> Segments<'py> {
+        let segments = self.0.solution().currents();
+        let shapes = segments.iter().flat_map(|one| one.ends.into_iter().flatten().chain([one.radius]));
+        let currents = PyArray1::from_iter(py, segments.iter().map(|one| one.current));
+        (PyArray1::from_iter(py, shapes), currents, PyArray1::from_iter(py, segments.iter().map(|one| one.wire as i64)))
+    }
+
     fn evaluate<'py>(
         &self,
         quantities: &Quantities,
@@ -125,6 +142,20 @@ impl Solution {
         parts.into_flattened().into_pyarray(py).reshape([count, 2])
     }
 
+    /// For each of the `quantities` of a pattern, whether it is complex, and its value at each row of θ and φ in degrees.
+    fn far_field<'py>(
+        &self,
+        py: Python<'py>,
+        quantities: Vec<String>,
+        angles: PyReadonlyArray2<'py, f64>,
+    ) -> PyResult<Vec<(bool, Flat<'py, Complex64>)>> {
+        let quantities: Vec<PatternQuantity> = quantities.iter().map(|name| name.parse()).collect::<Result<_>>().raise()?;
+        let (directions, wanted) = (angles.as_slice()?.as_chunks().0.to_vec(), quantities.clone());
+        let columns =
+            self.run(py, &Options::CPU, None, move |scene, solver| scene.solution().far_field(solver, &directions, &wanted))?;
+        Ok(quantities.iter().zip(columns).map(|(quantity, column)| (quantity.is_complex(), column.into_pyarray(py))).collect())
+    }
+
     /// The PNG file of a heatmap or a film, from the `keys` of a scene's `[[image]]`.
     fn heatmap(
         &self,
@@ -147,18 +178,24 @@ impl Solution {
         self.encode(py, Outputs::new().pattern(PICTURE, pattern), &Options::CPU, None)
     }
 
-    /// The PNG file of a chart of the ports' impedances at `frequencies` in Hz, on a line of `reference` in Ω.
-    fn impedance_chart(
+    /// The PNG file of one of a scene's `[[plot]]`, `[[currents]]` or `[[impedance]]`, from the `keys` of that `table`.
+    fn figure(
         &self,
         py: Python<'_>,
-        frequencies: Vec<f64>,
-        reference: f64,
-        title: Option<String>,
+        table: &str,
+        keys: &str,
+        options: &Options,
         progress: Watcher<'_>,
     ) -> PyResult<(Vec<u8>, Summary)> {
-        let sweep =
-            title.into_iter().fold(ImpedanceSweep::new(frequencies).reference(reference), ImpedanceSweep::title);
-        self.encode(py, Outputs::new().impedance(PICTURE, sweep), &Options::CPU, progress)
+        let mut keys = parse_keys(keys).raise()?;
+        keys.retain(|_, value| !value.is_null());
+        keys.insert("file".into(), PICTURE.into());
+        let (tables, place) = (Keys::from_iter([(table.into(), vec![keys].into())]), format!("{table}.0"));
+        self.run(py, options, progress, move |scene, solver| {
+            let encoded = scene.frame().read_outputs(&tables).and_then(|outputs| scene.solution().encode(solver, &outputs));
+            let mut encoded = encoded.map_err(|error| error.relative_to(&place))?;
+            Ok((encoded.files.swap_remove(0).1, summary(&encoded.report)))
+        })
     }
 
     /// Writes the outputs that `keys` list as a scene does, with their `grid`, and returns the files' paths.

@@ -97,7 +97,10 @@ fn lines(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<String> {
             format!("{} {unit} at {}", significant(value.norm(), 4), degrees(value.arg().to_degrees()))
         };
         let (label, power) = (format!("load {number}"), significant(load.power(), 4));
-        format!("{label:<22} {}, {}, {power} W", phasor(load.current, "A"), phasor(load.voltage, "V"))
+        let resistive = 2.0 * load.power() / load.current.norm();
+        let is_reactive = resistive < 0.999 * load.voltage.norm();
+        let part = if is_reactive { format!(" ({} V across its resistance)", significant(resistive, 4)) } else { String::new() };
+        format!("{label:<22} {}, {}{part}, {power} W", phasor(load.current, "A"), phasor(load.voltage, "V"))
     };
     let mut loads = Vec::from_iter((1..).zip(&summary.loads).take(MOST_LOADS).map(load));
     loads.extend(
@@ -152,7 +155,7 @@ fn transmission(summary: &Radiation) -> Vec<Row> {
     ]);
     rows.extend(summary.elevation.map(|angle| ("elevation", Some(degrees(angle)))));
     // A beam along the z axis has no back.
-    let front_to_back = summary.front_to_back_db.filter(|_| summary.elevation.is_some_and(|angle| angle.abs() < 90.0));
+    let front_to_back = summary.front_to_back_db.filter(|_| summary.elevation.is_some_and(|angle| angle.abs() < 85.0));
     rows.extend(front_to_back.map(|ratio| ("front-to-back ratio", Some(format!("{ratio:.2} dB")))));
     rows.extend((!widths.is_empty()).then(|| ("half-power beam width", Some(widths.join(", ")))));
     rows

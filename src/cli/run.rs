@@ -126,7 +126,7 @@ impl RunCommand {
             if planned.files == 0 {
                 let name = &names[planned.position()];
                 terminal::warn_with_text(format_args!(
-                    "{name} asks for no output; add [[image]], [[data]], [[pattern]] or [[impedance]]"
+                    "{name} asks for no output; add [[image]], [[data]], [[pattern]], [[plot]], [[currents]] or [[impedance]]"
                 ));
             }
         }

@@ -130,7 +130,10 @@ impl Stage {
         let is_on_ground = currents.model.ground != Ground::None && low[2] < 2.0 * longest;
         let (square, floor_height) =
             (round_step(longest / FLOOR_SQUARES), if is_on_ground { 0.0 } else { low[2] - 0.1 * longest });
-        let floor = [0, 1].map(|axis| [(low[axis] / square - 0.3).floor(), (high[axis] / square + 0.3).ceil()]);
+        let floor = [0, 1].map(|axis| {
+            let margin = (0.25 * longest - 0.5 * (high[axis] - low[axis])).max(0.3 * square);
+            [((low[axis] - margin) / square).floor(), ((high[axis] + margin) / square).ceil()]
+        });
         let corners = [0, 1, 2, 3].map(|n| [floor[0][n % 2] * square, floor[1][n / 2] * square, floor_height]);
 
         let area_shown = |camera: &Camera| camera.spans(points.clone()).map(|[from, to]| to - from + 0.1 * longest);

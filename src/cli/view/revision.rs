@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 /// The requests under way seldom ask for more than the present frequency and the one before it.
 const CACHED_SOLUTIONS: usize = 2;
 /// The scene's keys for points and outputs, which the viewer replaces with its own view.
-const POINTS_AND_OUTPUTS: [&str; 6] = ["grid", "points", "image", "data", "pattern", "impedance"];
+const POINTS_AND_OUTPUTS: [&str; 8] = ["grid", "points", "image", "data", "pattern", "plot", "currents", "impedance"];
 
 pub struct Revision {
     pub file: SceneFile,
@@ -55,7 +55,7 @@ impl Revision {
     /// Checks the first frame's `[[image]]` tables. The page takes its first settings from one of them, and an error
     /// that only showed in the page's request would have lost its line in the file.
     pub fn check_images(&self) -> Result<()> {
-        let (file, mut outcome) = (without(&self.file, &["data", "pattern", "impedance"]), Ok(()));
+        let (file, mut outcome) = (without(&self.file, &["data", "pattern", "plot", "currents", "impedance"]), Ok(()));
         Batch::plan(vec![file], &Settings::default(), |error| outcome = Err(error))?;
         outcome
     }

@@ -14,6 +14,9 @@ const GRID: [f64; 5] = [0.2, 0.5, 1.0, 2.0, 5.0];
 /// An active impedance with a negative resistance lies outside the circle, and is drawn up to this many radii out.
 const FURTHEST: f64 = 1.1;
 
+/// A curve of at most this many points gets a dot at each.
+const MOST_DOTS: usize = 61;
+
 pub struct SmithChart {
     /// The impedance at the centre, in Ω.
     pub reference: f64,
@@ -36,6 +39,9 @@ impl SmithChart {
         for (number, ((_, impedances), ink)) in self.curves.iter().zip(Ink::CURVES).enumerate().rev() {
             let points = Vec::from_iter(impedances.iter().map(|z| on_page(centre, reflection(z / self.reference))));
             drawing.lines(&Vec::from_iter(points.split(|point| point[0].is_nan()).map(Vec::from)), 2.2, ink);
+            // Dots show where the line is only a chord between two frequencies.
+            let solved = points.iter().filter(|point| points.len() <= MOST_DOTS && !point[0].is_nan());
+            solved.for_each(|&at| drawing.dot(at, 2.4, ink));
             for (at, label) in self.labels.iter().map(|(index, label)| (points[*index], label)) {
                 if at[0].is_nan() {
                     continue;

@@ -25,6 +25,9 @@ const HIGHEST_CENTRE_DBI: f64 = -25.0;
 /// The default scale of an axial ratio, in dB. Beyond it a polarisation is as good as linear.
 const AXIAL_RATIOS: [f64; 2] = [0.0, 20.0];
 
+/// A cut whose highest value is within this many dB of the peak counts as passing through the peak.
+const SAME_DB: f64 = 0.01;
+
 /// A sampled pattern, with what all kinds of its figure show and say.
 struct Figure<'a> {
     samples: DirectionSamples<'a>,
@@ -150,7 +153,7 @@ impl Figure<'_> {
         let (pattern, first) = (&self.samples.pattern, self.quantities[0]);
         let gain = pattern.has(Normalisation::Gain).then(|| pattern.level_at(Normalisation::Gain, &self.peak));
         let is_gain = first == PatternQuantity::intensity(Normalisation::Gain, None);
-        let is_said = |gain: &f64| is_gain && highest.as_ref().is_some_and(|(level, _)| (level - gain).abs() < 0.02);
+        let is_said = |gain: &f64| is_gain && highest.as_ref().is_some_and(|(level, _)| (level - gain).abs() < SAME_DB);
         let gain =
             gain.filter(|gain| !is_said(gain)).map(|gain| Text::new(&format!("peak gain {}", decibels(gain, "dBi"))));
         let name = (self.has_own_title && highest.is_none()).then(|| Text::new(&name_of(first)));
@@ -168,8 +171,10 @@ impl Figure<'_> {
             false => named("θ", theta),
         });
         let angles = theta.into_iter().chain(phi.map(|phi| named("φ", phi))).reduce(|a, b| a.words(", ").then(&b))?;
-        let words = Text::new(&format!("{} {} at ", name_of(first), decibels(level, first.unit()))).then(&angles);
-        first.normalisation().map(|_| (level, words))
+        let (name, value) = (name_of(first), decibels(level, first.unit()));
+        let is_peak = self.samples.pattern.level_at(first.normalisation()?, &self.peak) - level < SAME_DB;
+        let words = if is_peak { format!("peak {name} {value} at ") } else { format!("{name} up to {value} at ") };
+        Some((level, Text::new(&words).then(&angles)))
     }
 
     /// [`Self::extreme`] over the whole sphere.

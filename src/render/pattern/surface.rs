@@ -38,7 +38,9 @@ impl Figure<'_> {
         let points = Vec::from_iter((0..rows * turn).map(on_surface));
         let tips = [[AXIS_LENGTH, 0.0, 0.0], [0.0, AXIS_LENGTH, 0.0], [0.0, 0.0, AXIS_LENGTH]];
         let horizon = Vec::from_iter((0..=720).map(|step| direction(90.0, f64::from(step) / 2.0)));
-        let camera = Camera::new(view.angles().unwrap_or([VIEW[0], self.peak.phi + VIEW[1]]));
+        // The φ of a peak near the z axis means little.
+        let azimuth = if self.peak.azimuth_cone() == self.peak.theta { self.peak.phi } else { 0.0 };
+        let camera = Camera::new(view.angles().unwrap_or([VIEW[0], azimuth + VIEW[1]]));
         let camera = camera.fitted(points.iter().chain(&tips).chain(&horizon).copied(), &chart.map, 26.0);
 
         let at = |row: usize, column: usize| points[row.min(rows - 1) * turn + column % (turn - 1)];

@@ -1,9 +1,11 @@
 //! Pictures, read back with Pillow and ffmpeg.
 
+mod design;
 mod figures;
 mod films;
 mod maps;
 mod patterns;
+mod plots;
 mod refusals;
 
 use crate::support::{Finished, Folder};
