@@ -112,7 +112,8 @@ impl SceneFile {
         }
         let file = self.0.clone();
         job::run(py, progress, move |job| {
-            Options::CPU.using(job, |solver| excite_all(frequencies.len(), |n| tuned(&file, frequencies[n]), job, solver))
+            Options::CPU
+                .using(job, |solver| excite_all(frequencies.len(), |n| tuned(&file, frequencies[n]), job, solver))
         })
     }
 
@@ -120,7 +121,8 @@ impl SceneFile {
     fn excite_frames(&self, py: Python<'_>, progress: Watcher<'_>) -> PyResult<Vec<Solution>> {
         let file = self.0.clone();
         job::run(py, progress, move |job| {
-            Options::CPU.using(job, |solver| excite_all(file.frame_count(), |n| file.changed(n, &Keys::new()), job, solver))
+            Options::CPU
+                .using(job, |solver| excite_all(file.frame_count(), |n| file.changed(n, &Keys::new()), job, solver))
         })
     }
 

@@ -149,11 +149,17 @@ impl Solution {
         quantities: Vec<String>,
         angles: PyReadonlyArray2<'py, f64>,
     ) -> PyResult<Vec<(bool, Flat<'py, Complex64>)>> {
-        let quantities: Vec<PatternQuantity> = quantities.iter().map(|name| name.parse()).collect::<Result<_>>().raise()?;
+        let quantities: Vec<PatternQuantity> =
+            quantities.iter().map(|name| name.parse()).collect::<Result<_>>().raise()?;
         let (directions, wanted) = (angles.as_slice()?.as_chunks().0.to_vec(), quantities.clone());
-        let columns =
-            self.run(py, &Options::CPU, None, move |scene, solver| scene.solution().far_field(solver, &directions, &wanted))?;
-        Ok(quantities.iter().zip(columns).map(|(quantity, column)| (quantity.is_complex(), column.into_pyarray(py))).collect())
+        let columns = self.run(py, &Options::CPU, None, move |scene, solver| {
+            scene.solution().far_field(solver, &directions, &wanted)
+        })?;
+        Ok(quantities
+            .iter()
+            .zip(columns)
+            .map(|(quantity, column)| (quantity.is_complex(), column.into_pyarray(py)))
+            .collect())
     }
 
     /// The PNG file of a heatmap or a film, from the `keys` of a scene's `[[image]]`.
@@ -192,7 +198,8 @@ impl Solution {
         keys.insert("file".into(), PICTURE.into());
         let (tables, place) = (Keys::from_iter([(table.into(), vec![keys].into())]), format!("{table}.0"));
         self.run(py, options, progress, move |scene, solver| {
-            let encoded = scene.frame().read_outputs(&tables).and_then(|outputs| scene.solution().encode(solver, &outputs));
+            let encoded =
+                scene.frame().read_outputs(&tables).and_then(|outputs| scene.solution().encode(solver, &outputs));
             let mut encoded = encoded.map_err(|error| error.relative_to(&place))?;
             Ok((encoded.files.swap_remove(0).1, summary(&encoded.report)))
         })

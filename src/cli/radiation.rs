@@ -99,7 +99,11 @@ fn lines(summary: &Radiation, flux: Option<SphereFlux>) -> Vec<String> {
         let (label, power) = (format!("load {number}"), significant(load.power(), 4));
         let resistive = 2.0 * load.power() / load.current.norm();
         let is_reactive = resistive < 0.999 * load.voltage.norm();
-        let part = if is_reactive { format!(" ({} V across its resistance)", significant(resistive, 4)) } else { String::new() };
+        let part = if is_reactive {
+            format!(" ({} V across its resistance)", significant(resistive, 4))
+        } else {
+            String::new()
+        };
         format!("{label:<22} {}, {}{part}, {power} W", phasor(load.current, "A"), phasor(load.voltage, "V"))
     };
     let mut loads = Vec::from_iter((1..).zip(&summary.loads).take(MOST_LOADS).map(load));

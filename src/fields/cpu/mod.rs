@@ -44,6 +44,7 @@ pub const COSTS: Costs = Costs {
     ground_pair: 20.0,
     widening: 0.3,
     harmonic: 0.36,
+    expanding: 1000.0,
     weight: 0.17,
     kept: 6.0,
     anchor: 25.0,

@@ -4,6 +4,8 @@
 //! run in parallel, and `shaders/reduce.wgsl` then adds the partial sums up. The partition depends only on counts,
 //! never on timing, so results are reproducible.
 
+use super::profile::Profile;
+
 /// The most sources in a task. Lavapipe ends an invocation's loops after 65,535 iterations in all.
 pub const TASK_SOURCES: usize = 4096;
 /// A source's Sommerfeld terms over a real ground count as this many sources, since they may take 700 iterations.
@@ -11,10 +13,9 @@ pub const SOURCES_PER_GROUND_SOURCE: usize = 64;
 /// A multipole expansion counts as this many sources, since it may take 1,300 iterations.
 pub const SOURCES_PER_EXPANSION: usize = 128;
 /// A submission is full once it holds about as many bytes as this many anchored sources.
-pub const SUBMISSION_SOURCES: usize = 1 << 16;
-/// Up to this many sources, one task is faster than several tasks and their reduction.
-const UNDIVIDED_SOURCES: usize = 1024;
-const LEAST_TASK_SOURCES: usize = 256;
+pub const SUBMISSION_SOURCES: usize = 1 << 17;
+/// Sources that would fill no more than this many of the smallest tasks are quicker in one task, with no reduction.
+const UNDIVIDED_TASKS: usize = 4;
 /// Tasks add to a partial sum without compensation for rounding, so only this many may share one.
 const MOST_TASKS_PER_PARTIAL_SUM: usize = 32;
 const MOST_PARTIAL_SUMS: usize = 1024;
@@ -39,14 +40,14 @@ pub struct SourcePartition {
 }
 
 impl SourcePartition {
-    /// The partition for a block whose tile has `tile_pairs` source-point pairs in all, on a device that computes
-    /// `busy_points` at once.
-    pub fn new(BlockSize { points, sources, pieces }: BlockSize, tile_pairs: u64, busy_points: usize) -> Self {
-        if sources <= UNDIVIDED_SOURCES {
+    /// The partition for a block whose tile has `tile_pairs` source-point pairs in all.
+    pub fn new(BlockSize { points, sources, pieces }: BlockSize, tile_pairs: u64, profile: &Profile) -> Self {
+        let &Profile { busy_points, least_task_sources, .. } = profile;
+        if sources <= UNDIVIDED_TASKS * least_task_sources {
             return Self { task_sources: TASK_SOURCES, partial_sums: 1 };
         }
         let (fewest_tasks, least_sources) =
-            (sources.div_ceil(TASK_SOURCES), (4 * pieces).clamp(LEAST_TASK_SOURCES, TASK_SOURCES));
+            (sources.div_ceil(TASK_SOURCES), (4 * pieces).clamp(least_task_sources, TASK_SOURCES));
         // Each block gets a share of the device in proportion to its share of the tile's pairs.
         let parallel_tasks = (busy_points as u64 * sources as u64 / tile_pairs) as usize;
         let partial_sums =
@@ -67,7 +68,12 @@ mod tests {
 
     /// The partition of one block, in a tile of `blocks` equal blocks.
     fn partition(blocks: usize, points: usize, sources: usize) -> SourcePartition {
-        SourcePartition::new(BlockSize { points, sources, pieces: 0 }, (blocks * points) as u64 * sources as u64, BUSY)
+        let profile = Profile { busy_points: BUSY, ..crate::fields::gpu::profile::SOFTWARE };
+        SourcePartition::new(
+            BlockSize { points, sources, pieces: 0 },
+            (blocks * points) as u64 * sources as u64,
+            &profile,
+        )
     }
 
     #[test]

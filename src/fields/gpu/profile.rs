@@ -15,6 +15,8 @@ pub struct Profile {
     pub depth: usize,
     /// A dispatch of this many points keeps the whole device busy.
     pub busy_points: usize,
+    /// The fewest sources in a task, where a block's sources are divided among several.
+    pub least_task_sources: usize,
     /// How many tiles are in progress at once.
     pub slots: usize,
     /// The source-point pairs in the first submission: what the slowest device of this class does in a tenth of a
@@ -23,12 +25,15 @@ pub struct Profile {
     pub costs: Costs,
 }
 
-/// The pairs a second that one resident invocation gets through: a lane at 2 GHz, shared among 16 invocations.
-const INVOCATION_PAIRS_PER_SECOND: f64 = 1.25e6;
+/// The pairs a second that one invocation gets through in a busy device: a lane at 2 GHz, shared among 16 resident
+/// invocations and as many that wait. Tasks differ in length, so without those that wait the device would run half empty.
+const INVOCATION_PAIRS_PER_SECOND: f64 = 6.25e5;
+/// The cores that a GPU's host is taken to have for the multipole expansions. Plans may not depend on the real number.
+const HOST_CORES: f64 = 4.0;
 
 impl Profile {
     /// The profile of a hardware GPU. The device's costs are estimated from its kernels' instruction counts, and the
-    /// host's costs are those of one core.
+    /// host's costs for a block are those of one core.
     pub const fn hardware(speed: Speed) -> Self {
         let pair = 1e9 / speed.pairs_per_second;
         let costs = Costs {
@@ -36,6 +41,7 @@ impl Profile {
             ground_pair: 20.0 * pair,
             widening: 0.5 * pair,
             harmonic: 0.7 * pair,
+            expanding: 1000.0 / HOST_CORES,
             weight: 0.2 * pair,
             kept: 0.0,
             anchor: 12.0,
@@ -51,7 +57,17 @@ impl Profile {
         let first_submission = 100_000_000;
         // A large card finishes a tile sooner than the host prepares, stores and verifies four.
         let slots = if speed.pairs_per_second >= LARGE_CARD.pairs_per_second { 8 } else { 4 };
-        Self { lanes: 1, wide_stores: false, group: 64, depth: 1, busy_points, slots, first_submission, costs }
+        Self {
+            lanes: 1,
+            wide_stores: false,
+            group: 64,
+            depth: 1,
+            busy_points,
+            least_task_sources: 128,
+            slots,
+            first_submission,
+            costs,
+        }
     }
 }
 
@@ -62,6 +78,7 @@ pub const SOFTWARE: Profile = Profile {
     group: 16,
     depth: 32,
     busy_points: 256,
+    least_task_sources: 256,
     slots: 2,
     first_submission: 10_000_000,
     costs: Costs {
@@ -69,6 +86,7 @@ pub const SOFTWARE: Profile = Profile {
         ground_pair: 1500.0,
         widening: 2.5,
         harmonic: 16.0,
+        expanding: 1000.0,
         weight: 5.0,
         kept: 0.0,
         anchor: 25.0,

@@ -227,7 +227,7 @@ impl<'a> Scheduler<'a, '_> {
     }
 
     fn partition(&self, work: &BlockWork<'_>) -> SourcePartition {
-        SourcePartition::new(work.size(), self.tile_pairs, self.profile.busy_points)
+        SourcePartition::new(work.size(), self.tile_pairs, self.profile)
     }
 
     /// Writes the channels at the points of the next block.

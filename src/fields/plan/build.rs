@@ -29,8 +29,6 @@ const COARSE_STEP: f64 = 0.25;
 const FEWEST_IN_INTERPOLANT: usize = 16;
 /// The time to sort one point of a list, in nanoseconds.
 const SORT_POINT_COST: f64 = 100.0;
-/// The time to add one dipole to the multipole expansions of all its clusters, in nanoseconds.
-const EXPAND_DIPOLE_COST: f64 = 1000.0;
 /// On a grid with no more points than this, each point may have a block of its own, so that a GPU computes a few
 /// scattered points in its shader.
 const FEW_POINTS: u64 = 4096;
@@ -49,7 +47,7 @@ impl<'a> Plan<'a> {
     pub fn new(evaluation: &'a Evaluation<'a>, tile: Region, method: Method, costs: &Costs) -> Self {
         let (model, count) = (evaluation.model, evaluation.grid.point_count());
         let mut costs = if model.ground.is_real() { costs.over_real_ground() } else { *costs };
-        if method == Method::Direct || count as f64 * costs.pair < EXPAND_DIPOLE_COST {
+        if method == Method::Direct || count as f64 * costs.pair < costs.expanding {
             costs.harmonic = f64::INFINITY;
         }
         if count <= FEW_POINTS && costs.least_points < 16 {

@@ -16,6 +16,8 @@ pub struct Costs {
     pub widening: f64,
     /// Summing one harmonic of a multipole expansion at one point. Infinite if no expansion is to be used.
     pub harmonic: f64,
+    /// Adding one dipole to the multipole expansions of all its clusters.
+    pub expanding: f64,
     /// Adding one node's weighted value to one interpolated point.
     pub weight: f64,
     /// Keeping one value from one pass of an interpolation to the next.

@@ -89,8 +89,10 @@ fn an_msi_file_runs_clockwise_and_downwards_and_keeps_its_name_on_one_line() {
 #[test]
 fn the_charts_of_the_ports_show_the_scattering_matrix() {
     let band = "frequencies = { from = 280e6, to = 320e6, points = 9 }";
-    let files = [("a.s2p", ""), ("a.csv", ""), ("smith.png", "chart = 'smith'"), ("coupling.png", "chart = 'coupling'")];
-    let (folder, _) = run(&[PAIR, &files.map(|(file, keys)| format!("[[impedance]]\nfile = '{file}'\n{band}\n{keys}\n")).concat()]);
+    let files =
+        [("a.s2p", ""), ("a.csv", ""), ("smith.png", "chart = 'smith'"), ("coupling.png", "chart = 'coupling'")];
+    let (folder, _) =
+        run(&[PAIR, &files.map(|(file, keys)| format!("[[impedance]]\nfile = '{file}'\n{band}\n{keys}\n")).concat()]);
     check(
         &folder,
         r#"
@@ -117,7 +119,10 @@ fn the_charts_of_the_ports_show_the_scattering_matrix() {
 #[test]
 fn a_deck_draws_its_currents_and_its_gain_and_a_sweep_makes_a_film_of_any_figure() {
     let folder = Folder::new();
-    folder.write("a.nec", "CE\nGW 1 11 0 0 -.24 0 0 .24 .002\nGE 0\nLD 4 1 6 6 70 0\nFR 0 1 0 0 299.8 0\nEX 0 1 6 0 1 0\nEN\n");
+    folder.write(
+        "a.nec",
+        "CE\nGW 1 11 0 0 -.24 0 0 .24 .002\nGE 0\nLD 4 1 6 6 70 0\nFR 0 1 0 0 299.8 0\nEX 0 1 6 0 1 0\nEN\n",
+    );
     folder.hertzian("run a.nec --backend cpu --set image=[]").succeeded();
     let films = "[[currents]]\nfile = 'currents.gif'\n[[pattern]]\nfile = 'cut.apng'\ncut.theta = 90\n";
     folder.write("scene.toml", format!("{PAIR}{films}[sweep]\n'load.0.resistance' = [0, 50, 500]"));
@@ -147,9 +152,21 @@ fn settings_that_a_file_cannot_show_are_refused_before_any_work() {
         ("impedance", "file = 'a.csv'; chart = 'smith'", "`chart` chooses a figure"),
         ("plot", "file = 'a.png'; quantities = ['E']", "needs a line"),
         ("plot", "file = 'a.png'; quantities = ['E']; x = 1", "one axis with a range"),
-        ("plot", "file = 'a.png'; quantities = ['E']; x = { from = 0, to = 1, points = 9, scale = 'log' }", "start above 0"),
-        ("plot", "file = 'a.png'; quantities = ['E_z']; part = 'real'; scale = 'log'; x = { from = 1, to = 2, points = 9 }", "only values above 0"),
-        ("plot", "file = 'a.png'; quantities = ['E', 'H']; range = [0, 1]; x = { from = 1, to = 2, points = 9 }", "different units"),
+        (
+            "plot",
+            "file = 'a.png'; quantities = ['E']; x = { from = 0, to = 1, points = 9, scale = 'log' }",
+            "start above 0",
+        ),
+        (
+            "plot",
+            "file = 'a.png'; quantities = ['E_z']; part = 'real'; scale = 'log'; x = { from = 1, to = 2, points = 9 }",
+            "only values above 0",
+        ),
+        (
+            "plot",
+            "file = 'a.png'; quantities = ['E', 'H']; range = [0, 1]; x = { from = 1, to = 2, points = 9 }",
+            "different units",
+        ),
     ] {
         let folder = Folder::with_scene(&format!("{DIPOLE}[[{table}]]\n{}\n", keys.replace("; ", "\n")));
         folder.hertzian("check scene.toml").exited(2, &["scene.toml:", cause, "help:"]);

@@ -32,7 +32,8 @@ fn the_wave_impedance_follows_the_textbook_on_logarithmic_axes() {
 #[test]
 fn a_plot_follows_the_grid_and_leaves_a_gap_at_a_source() {
     let line = grid([("x", -1.0, 1.0, 41), ("y", 0.0, 0.0, 1), ("z", 0.0, 0.0, 1)]);
-    let (keys, listed) = ("quantities = ['E_z', 'H']; scale = 'db'", "[[data]]\nfile = 'data.csv'\nquantities = ['E_z', 'H']\n");
+    let (keys, listed) =
+        ("quantities = ['E_z', 'H']; scale = 'db'", "[[data]]\nfile = 'data.csv'\nquantities = ['E_z', 'H']\n");
     let (folder, _) = run(&[DIPOLE, &line, &plot("a.png", keys), &plot("a.csv", keys), listed]);
     check(
         &folder,
