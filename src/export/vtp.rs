@@ -5,6 +5,8 @@ use crate::physics::vector::{scale, subtract};
 use std::fmt::Debug;
 use std::io::{self, Write};
 
+type Scalar = fn(&SegmentCurrent) -> f64;
+
 /// `frequency` is in Hz.
 pub fn write(segments: &[SegmentCurrent], frequency: f64, file: &mut dyn Write) -> io::Result<()> {
     // Segments that follow each other share a point, so that a filter can join them into one tube.
@@ -19,7 +21,7 @@ pub fn write(segments: &[SegmentCurrent], frequency: f64, file: &mut dyn Write) 
     writeln!(file, "</FieldData>\n<Piece NumberOfPoints=\"{}\" NumberOfLines=\"{}\">", points.len(), segments.len())?;
 
     writeln!(file, "<CellData Scalars=\"current\">")?;
-    let scalars: [(&str, fn(&SegmentCurrent) -> f64); 5] = [
+    let scalars: [(&str, Scalar); 5] = [
         ("current", |segment| segment.current.norm()),
         ("current_phase", |segment| segment.current.arg().to_degrees()),
         ("current_re", |segment| segment.current.re),
