@@ -1,5 +1,6 @@
 //! Wires whose currents are solved, and the ports and loads in them.
 
+use super::{Copies, Helix};
 use crate::physics::circuit::Impedance;
 use crate::physics::vector::Real3;
 use derive_setters::Setters;
@@ -20,9 +21,27 @@ use num_complex::Complex64;
 pub struct Conductor {
     #[setters(skip)]
     pub(crate) points: Vec<Real3>,
+    /// A curve, in place of `points`.
+    #[setters(skip)]
+    pub(crate) curve: Option<Helix>,
     #[setters(skip)]
     pub(crate) radius: f64,
-    /// The least number of segments in the whole conductor, which grading may add to. By default the wavelength decides.
+    /// The wire's radius in m at its last point, which makes it a cone.
+    pub(crate) end_radius: Option<f64>,
+    /// Telescoping tubes from the first point onwards, each as its length and its radius in m. The rest of the conductor
+    /// has its own radius.
+    #[setters(into)]
+    pub(crate) tubes: Vec<[f64; 2]>,
+    /// Whether the tubes or the cone run from the centre towards both ends, as in a Yagi's element.
+    pub(crate) symmetric: bool,
+    /// The angles in degrees by which the conductor is turned about x, then y and then z.
+    pub(crate) rotate: Real3,
+    /// How far the conductor is moved after it is turned, in m.
+    pub(crate) translate: Real3,
+    #[setters(skip)]
+    pub(crate) copies: Vec<Copies>,
+    /// The least number of segments in the whole conductor, which grading may add to. A curve or a cone has this many
+    /// sides. By default the wavelength and the shape decide.
     pub(crate) segments: Option<usize>,
     /// The number of segments in NEC-2's method, in place of `segments`. Galerkin's method takes it as it does a deck's.
     pub(crate) nec_segments: Option<usize>,
@@ -39,9 +58,9 @@ pub struct Conductor {
     /// Whether others are joined to the conductor only at its ends and other listed points, as in NEC-2 and MMANA. By
     /// default they are joined wherever they touch its axis.
     pub(crate) joins_only_at_points: bool,
-    /// The conductor's number in a model file, by which messages name it.
+    /// What messages call a conductor of a model file.
     #[setters(skip)]
-    pub(crate) wire_number: Option<usize>,
+    pub(crate) label: Option<String>,
 }
 
 /// A dielectric coat on a [`Conductor`], which is thin beside the wavelength.
@@ -72,7 +91,14 @@ impl Conductor {
     pub fn through(points: impl IntoIterator<Item = [f64; 3]>, radius: f64) -> Self {
         Self {
             points: points.into_iter().collect(),
+            curve: None,
             radius,
+            end_radius: None,
+            tubes: Vec::new(),
+            symmetric: false,
+            rotate: [0.0; 3],
+            translate: [0.0; 3],
+            copies: Vec::new(),
             segments: None,
             nec_segments: None,
             conductivity: None,
@@ -81,8 +107,34 @@ impl Conductor {
             resistance_per_metre: None,
             inductance_per_metre: None,
             joins_only_at_points: false,
-            wire_number: None,
+            label: None,
         }
+    }
+
+    /// A helix or a spiral, of a wire with this `radius` in m.
+    pub fn helix(helix: Helix, radius: f64) -> Self {
+        Self { curve: Some(helix), ..Self::through([], radius) }
+    }
+
+    /// An arc of `arc_radius` in m around the origin in the plane z = 0, between two `azimuths` in degrees.
+    pub fn arc(arc_radius: f64, azimuths: [f64; 2], radius: f64) -> Self {
+        Self::helix(Helix::arc(arc_radius, azimuths), radius)
+    }
+
+    /// A circle of `ring_radius` in m around the origin in the plane z = 0. It runs from x towards y.
+    pub fn ring(ring_radius: f64, radius: f64) -> Self {
+        Self::arc(ring_radius, [0.0, 360.0], radius)
+    }
+
+    /// Repeats the conductor after it is turned and moved. A further call repeats all the copies so far.
+    pub fn copies(mut self, copies: Copies) -> Self {
+        self.copies.push(copies);
+        self
+    }
+
+    /// How many conductors there are with the copies.
+    pub(crate) fn copy_count(&self) -> f64 {
+        self.copies.iter().map(|copies| copies.count as f64).product()
     }
 }
 

@@ -13,7 +13,7 @@ pub enum FarEnd {
     Open,
 }
 
-/// A lossless transmission line, which does not radiate. Each end lies across a gap in a [`Conductor`](super::Conductor),
+/// A transmission line, which does not radiate. Each end lies across a gap in a [`Conductor`](super::Conductor),
 /// in parallel with any port there.
 #[derive(Clone, Copy, Debug, PartialEq, Setters)]
 #[setters(strip_option)]
@@ -28,6 +28,11 @@ pub struct Line {
     pub(crate) length: Option<f64>,
     /// The speed of the line's waves over that of light. By default it is 1.
     pub(crate) velocity_factor: f64,
+    /// The line's loss in dB/m when it is matched. By default it is 0.
+    pub(crate) loss: f64,
+    /// The frequency in Hz at which the line has that loss, which then grows with the root of the frequency. By default the
+    /// loss is the same at every frequency.
+    pub(crate) loss_frequency: Option<f64>,
     /// Whether the line's two wires change places between its ends.
     pub(crate) crossed: bool,
     #[setters(skip)]
@@ -56,7 +61,17 @@ impl Line {
     }
 
     pub(crate) fn ending(from: Real3, to: FarEnd, impedance: f64) -> Self {
-        Self { from, to, impedance, length: None, velocity_factor: 1.0, crossed: false, gaps: [None; 2] }
+        Self {
+            from,
+            to,
+            impedance,
+            length: None,
+            velocity_factor: 1.0,
+            loss: 0.0,
+            loss_frequency: None,
+            crossed: false,
+            gaps: [None; 2],
+        }
     }
 }
 

@@ -141,6 +141,8 @@ pub struct Structure {
     pub has_extended_kernel: bool,
     /// The wires whose ends are left free where they touch a ground, and are not joined to it.
     pub ungrounded_wires: Vec<Range<usize>>,
+    /// The wires of each deck that has been [appended](Self::append).
+    pub deck_wires: Vec<Range<usize>>,
 }
 
 impl Segment {
@@ -275,8 +277,9 @@ impl Structure {
             ..network.renumbered(|segment| first + segment)
         });
         Arc::make_mut(&mut self.networks).extend(networks);
-        let ungrounded = other.ungrounded_wires.iter().map(|wires| first_wire + wires.start..first_wire + wires.end);
-        self.ungrounded_wires.extend(ungrounded);
+        let renumbered = |wires: &Range<usize>| first_wire + wires.start..first_wire + wires.end;
+        self.ungrounded_wires.extend(other.ungrounded_wires.iter().map(renumbered));
+        self.deck_wires.push(renumbered(&(0..other.wires.names.len())));
         self.incident = self.incident.or(other.incident);
         self.has_extended_kernel |= other.has_extended_kernel;
     }

@@ -31,6 +31,7 @@ pub enum Dimension {
     Admittance,
     ResistancePerLength,
     InductancePerLength,
+    Attenuation,
 }
 
 /// The units of which all others are products.
@@ -55,7 +56,7 @@ enum BaseUnit {
 type Powers = [i32; BaseUnit::Joule as usize + 1];
 
 /// Each dimension with the unit that it is held in, its name and an example.
-const DIMENSIONS: [(Dimension, &str, &str, &str); 23] = [
+const DIMENSIONS: [(Dimension, &str, &str, &str); 24] = [
     (Dimension::Plain, "", "a plain number", "2.5"),
     (Dimension::Length, "m", "a length", r#""3 mm" or "0.5 lambda""#),
     (Dimension::Area, "m^2", "an area", r#""1 cm^2""#),
@@ -79,6 +80,7 @@ const DIMENSIONS: [(Dimension, &str, &str, &str); 23] = [
     (Dimension::Admittance, "S", "an admittance", r#""20 mS""#),
     (Dimension::ResistancePerLength, "ohm/m", "a resistance per length", r#""2 ohm/m""#),
     (Dimension::InductancePerLength, "H/m", "an inductance per length", r#""100 nH/m""#),
+    (Dimension::Attenuation, "dB/m", "a loss per length", r#""4.6 dB/100 m" or "1.4 dB/100 ft""#),
 ];
 
 /// Symbols and the prefixes that they take. Leaving out the unlikely ones keeps `MA` from meaning a million amperes.
@@ -197,6 +199,7 @@ impl Amount {
         let refuse = |cause: &str| Error::input(format!("`{}` {cause}", clipped(text)));
         // Word processors and typeset tables have a minus sign of their own.
         let plain = text.trim().replace('−', "-");
+        let plain = if dimension == Dimension::Attenuation { with_divisor_last(plain) } else { plain };
         let (digits, exponent, name) = split_number(&plain);
         let divided = name.rsplit_once('/').and_then(|(name, by)| Some((name, by.trim().parse::<f64>().ok()?)));
         let (name, divisor) = divided.unwrap_or((name, 1.0));
@@ -263,6 +266,16 @@ pub fn parse_number(text: &str, unit: &str, wavelength: Option<f64>) -> Result<f
 /// The start of `text`, short enough to quote in a message.
 pub fn clipped(text: &str) -> String {
     super::shortened(text, 100)
+}
+
+/// Rewrites a cable's `4.6 dB/100 m` as `4.6 dB/m/100`.
+fn with_divisor_last(text: String) -> String {
+    match text.split_once('/').map(|(above, below)| (above, split_number(below.trim_start()))) {
+        Some((above, (count, 0, unit))) if count.starts_with(char::is_numeric) && !unit.is_empty() => {
+            format!("{above}/{unit}/{count}")
+        }
+        _ => text,
+    }
 }
 
 /// Splits `text` into the signed digits of its number, that number's exponent, and the rest.

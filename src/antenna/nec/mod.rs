@@ -5,6 +5,7 @@ mod eznec;
 mod foreign;
 mod mmana;
 mod output;
+mod placement;
 
 pub use deck::Deck;
 pub use mmana::ConductorModel;
@@ -36,6 +37,8 @@ pub struct Nec {
     /// The distance in m from which [`Model::dipoles`](crate::Model::dipoles) stand for its wires. It changes no
     /// computed field.
     pub(crate) accurate_from: Option<f64>,
+    #[setters(skip)]
+    pub(crate) placement: Option<placement::Placement>,
 }
 
 /// A parsed file.
@@ -113,7 +116,7 @@ impl Nec {
         frequencies.sort_by(f64::total_cmp);
         frequencies.dedup_by(|a, b| is_same(*a, *b));
         let file = NecFile { path: path.into(), hash: blake3::hash(bytes), contents, frequencies };
-        Ok(Self { file: file.into(), solution: None, accurate_from: None })
+        Ok(Self { file: file.into(), solution: None, accurate_from: None, placement: None })
     }
 
     /// The frequencies that the file lists, in Hz and rising. A deck can be excited at any other too.

@@ -2,8 +2,11 @@
 //! output has printed.
 
 mod printed;
+mod site;
 #[cfg(test)]
 mod tests;
+
+pub use site::shared_structure;
 
 use super::assembly::Assembly;
 use super::budget::PowerBudget;
@@ -80,6 +83,7 @@ impl<'a> Choice<'a> {
             return Err(Error::input(format!("{} has {count} at {}", path.display(), listed(&[frequency])))
                 .help(format!("pick one with `solution`, from 0 to {} in the file's order", cases.len().max(1) - 1)));
         };
+        site::check_place(nec, choice)?;
         // An antenna that sets its own ground has accepted that patches are left out.
         let (None, Some(line)) = (ground, choice.patches()) else { return Ok(choice) };
         Err(Error::input("the NEC model has surface patches, whose field cannot be computed here")
@@ -197,6 +201,8 @@ impl<'a> Choice<'a> {
         };
         let scattered = "is excited by an outside field, which is left out: this is the scattered field alone";
         warnings.push(mismatch(is_scatterer, scattered));
+        let left_behind = site::left_behind(nec, self, assembly).into_iter();
+        warnings.extend(left_behind.map(|(fault, remedy)| Some(about_file(WarningKind::Input, fault).help(remedy))));
         warnings.into_iter().flatten().for_each(|warning| assembly.warn(warning));
         nec.warnings(of_file == assembly.terrain.ground).for_each(|warning| assembly.warn(warning.clone()));
     }
@@ -216,7 +222,11 @@ pub fn add_printed(
     assembly: &mut Assembly,
 ) -> Result<()> {
     let in_file = |error: Error| error.at(Place::line(&nec.file.path, structure.line));
-    let mesh = printed::mesh(structure).map_err(in_file)?;
+    let mut mesh = printed::mesh(structure).map_err(in_file)?;
+    if let Some(motion) = nec.motion() {
+        mesh.segments.iter_mut().for_each(|segment| segment.ends = segment.ends.map(|end| motion.moved(end)));
+        mesh.nodes.iter_mut().for_each(|node| node.position = motion.moved(node.position));
+    }
     let currents = printed::currents(
         &mesh,
         &case.currents,

@@ -21,11 +21,14 @@ pub fn terminations(structure: &Structure, mesh: &WireMesh) -> Vec<bool> {
     let components = mesh.components();
     let linked: HashSet<usize> =
         structure.networks.iter().flat_map(SegmentNetwork::segments).map(|segment| components[segment]).collect();
-    mesh.remote()
-        .into_iter()
-        .zip(components)
-        .map(|(is_remote, component)| is_remote && linked.contains(&component))
-        .collect()
+    // On a wide site, a termination may be nearer to its model than the other models are.
+    let mut remote = mesh.remote();
+    for wires in &structure.deck_wires {
+        let [first, end] = [wires.start, wires.end].map(|wire| mesh.segments.partition_point(|own| own.wire < wire));
+        let alone = WireMesh::joined(&mesh.segments[first..end], &[], None).remote();
+        remote[first..end].copy_from_slice(&alone);
+    }
+    remote.into_iter().zip(components).map(|(is_remote, component)| is_remote && linked.contains(&component)).collect()
 }
 
 /// Replaces each current source that a deck has built from a termination by a true one.

@@ -223,7 +223,7 @@ fn share_a_junction(mesh: &WireMesh, a: usize, b: usize) -> bool {
     let reach = 4.0 * (mesh.segments[a].radius + mesh.segments[b].radius);
     let mut found = Vec::from(mesh.end_nodes[a].map(|node| (node, 0.0)));
     let mut next = 0;
-    while let Some(&(node, path_length)) = found.get(next).filter(|_| next < MOST_NODES) {
+    while let Some(&(node, path_length)) = found.get(next).filter(|_| found.len() < MOST_NODES) {
         for end in &mesh.nodes[node].ends {
             let (far, path_length) =
                 (mesh.end_nodes[end / 2][1 - end % 2], path_length + mesh.segments[end / 2].length());

@@ -8,4 +8,4 @@ mod two_port;
 pub use impedance::{Coat, Impedance, LAPLACE_TERMS, Rlc, Topology};
 pub use load::LoadState;
 pub use port::{PortState, USUAL_REFERENCE, standing_wave_ratio};
-pub use two_port::TwoPort;
+pub use two_port::{LineLoss, TwoPort};

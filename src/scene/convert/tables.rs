@@ -212,6 +212,8 @@ fn line(line: &Line) -> Value {
         ("to", to),
         ("impedance", line.impedance.into()),
         ("length", number(line.length)),
+        ("loss", number(Some(line.loss).filter(|&loss| loss != 0.0))),
+        ("loss_frequency", line.loss_frequency.map(|frequency| amount(frequency, "Hz")).into()),
         ("crossed", line.crossed.then_some(true).into()),
         ("gap", gaps(line.gaps)),
     ])

@@ -1,9 +1,13 @@
 //! The keys of model files, and of conductors with their circuits.
 
-use super::{ACCURATE_FROM, INPUT_FILE, POINT, any, not_negative, positive};
+use super::{ACCURATE_FROM, ANGLE, INPUT_FILE, POINT, XYZ, any, not_negative, positive};
 use crate::limits;
 use crate::scene::value_type::{Key, ValueType, key};
 use crate::text::units::Dimension;
+
+const ROTATE: Key =
+    key("rotate", &ValueType::Tuple(&ANGLE, XYZ), "Turns it about x, then y and then z.").default("[0, 0, 0]");
+const TRANSLATE: Key = key("translate", &POINT, "Moves it, after it is turned.").default("[0, 0, 0]");
 
 pub const NEC: &[Key] = &[
     Key { about: "A NEC deck, an .ez or a .maa file, or the output of NEC-2, relative to the scene.", ..INPUT_FILE },
@@ -12,15 +16,40 @@ pub const NEC: &[Key] = &[
         &ValueType::Count(0, limits::FRAMES),
         "Which to take, from 0, of several at the scene's frequency.",
     ),
+    ROTATE,
+    TRANSLATE,
     ACCURATE_FROM,
 ];
 
 pub const CONDUCTOR: &[Key] = &[
-    key("from", &POINT, "One end.").replaces(&["points"]),
-    key("to", &POINT, "The other end.").replaces(&["points"]),
+    key("from", &POINT, "One end.").replaces(&["points", "helix", "arc", "ring"]),
+    key("to", &POINT, "The other end.").replaces(&["points", "helix", "arc", "ring"]),
     key("points", &ValueType::List(&POINT), "The ends and the bends, in place of from and to.")
-        .replaces(&["from", "to"]),
+        .replaces(&["from", "to", "helix", "arc", "ring"]),
+    key("helix", &ValueType::Table(HELIX), "A helix or a spiral, which starts on the x axis and winds up around z.")
+        .replaces(&["from", "to", "points", "arc", "ring"]),
+    key("arc", &ValueType::Table(ARC), "An arc around the origin, in the plane z = 0.")
+        .replaces(&["from", "to", "points", "helix", "ring"]),
+    key("ring", &ValueType::Table(&[CURVE_RADIUS]), "A circle around the origin, in the plane z = 0.")
+        .replaces(&["from", "to", "points", "helix", "arc"]),
     key("radius", &positive(Dimension::Length), "The wire's radius.").required(),
+    key("end_radius", &positive(Dimension::Length), "The wire's radius at its last point, which makes it a cone.")
+        .replaces(&["tubes"]),
+    key(
+        "tubes",
+        &ValueType::List(&ValueType::Tuple(&positive(Dimension::Length), &["length", "radius"])),
+        "Telescoping tubes, from the first point onwards. The rest of the wire has its own radius.",
+    )
+    .replaces(&["end_radius"]),
+    key("symmetric", &ValueType::Flag, "Whether the tubes or the cone run from the centre towards both ends.")
+        .default("false"),
+    ROTATE,
+    TRANSLATE,
+    key(
+        "copies",
+        &ValueType::Either(&[ValueType::Table(COPIES), ValueType::List(&ValueType::Table(COPIES))]),
+        "Repeats it, each time turned and moved further. Each entry of a list repeats all that the earlier ones made.",
+    ),
     key(
         "segments",
         &ValueType::Count(1, limits::SOURCES),
@@ -44,6 +73,31 @@ pub const CONDUCTOR: &[Key] = &[
     ),
     key("joins_only_at_points", &ValueType::Flag, "Whether others may end on it or cross it without being joined.")
         .default("false"),
+];
+
+const CURVE_RADIUS: Key = key("radius", &positive(Dimension::Length), "The distance from its centre.").required();
+
+const HELIX: &[Key] = &[
+    key("radius", &not_negative(Dimension::Length), "The distance from the axis, at its start.").required(),
+    key("turns", &positive(Dimension::Plain), "How many turns it has, which need not be whole.").required(),
+    key("pitch", &not_negative(Dimension::Length), "How far each turn rises; 0 for a flat spiral.").required(),
+    key("end_radius", &not_negative(Dimension::Length), "The distance from the axis at its end, if that differs."),
+    key("left_handed", &ValueType::Flag, "Whether it runs clockwise when seen from above.").default("false"),
+    key("logarithmic", &ValueType::Flag, "Whether its radius changes by a factor in each turn, and not by a length.")
+        .default("false"),
+];
+
+const ARC: &[Key] = &[
+    CURVE_RADIUS,
+    key("from", &ANGLE, "The azimuth of its start, from x towards y.").default("0"),
+    key("to", &ANGLE, "The azimuth of its end.").required(),
+];
+
+const COPIES: &[Key] = &[
+    key("count", &ValueType::Count(1, limits::SOURCES), "How many there are, with the original.").required(),
+    ROTATE,
+    key("about", &POINT, "The point that it is turned about.").default("[0, 0, 0]"),
+    TRANSLATE,
 ];
 
 const INSULATION: &[Key] = &[
@@ -93,6 +147,12 @@ pub const LINE: &[Key] = &[
     key("impedance", &positive(Dimension::Impedance), "Its characteristic impedance.").required(),
     key("length", &positive(Dimension::Length), "Its length; the distance between its ends if left out."),
     key("velocity_factor", &positive(Dimension::Plain), "The speed of its waves over that of light.").default("1"),
+    key("loss", &not_negative(Dimension::Attenuation), "Its loss when it is matched.").default("0"),
+    key(
+        "loss_frequency",
+        &positive(Dimension::Frequency),
+        "Where it has that loss, which grows with the root of the frequency; the same at all if left out.",
+    ),
     key("crossed", &ValueType::Flag, "Whether its two wires change places.").default("false"),
     GAPS,
 ];

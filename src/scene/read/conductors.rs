@@ -1,18 +1,30 @@
 //! Reads `[[conductor]]`, `[[port]]`, `[[load]]`, `[[line]]` and `[[network]]`.
 
-use crate::antenna::{Conductor, FarEnd, Insulation, Line, Load, Network, Port};
+use crate::antenna::{Conductor, Copies, FarEnd, Helix, Insulation, Line, Load, Network, Port};
 use crate::message::Result;
 use crate::scene::item::Item;
 use crate::text::units::Dimension;
 
 pub fn conductor(item: Item<'_>) -> Result<Conductor> {
+    let ring = |ring: Item<'_>| Ok(Helix::arc(ring.need("radius")?.number()?, [0.0, 360.0]));
+    let curve = item.maybe("helix", helix)?.or(item.maybe("arc", arc)?).or(item.maybe("ring", ring)?);
+    let listed =
+        |list: Item<'_>| if list.node.entries().is_empty() { list.items(copies) } else { Ok(vec![copies(list)?]) };
     let points = match item.maybe("points", |list| list.items(Item::vector))? {
         Some(points) => points,
+        None if curve.is_some() => Vec::new(),
         None => vec![item.need("from")?.vector()?, item.need("to")?.vector()?],
     };
     Ok(Conductor {
         points,
+        curve,
         radius: item.need("radius")?.number()?,
+        end_radius: item.maybe("end_radius", Item::number)?,
+        tubes: item.each("tubes", |tube| tube.parts(Item::number))?,
+        symmetric: item.maybe("symmetric", Item::flag)?.unwrap_or(false),
+        rotate: item.maybe("rotate", Item::vector)?.unwrap_or_default(),
+        translate: item.maybe("translate", Item::vector)?.unwrap_or_default(),
+        copies: item.maybe("copies", listed)?.unwrap_or_default(),
         segments: item.maybe("segments", Item::count)?,
         nec_segments: item.maybe("nec_segments", Item::count)?,
         conductivity: item.maybe("conductivity", Item::number)?,
@@ -21,8 +33,27 @@ pub fn conductor(item: Item<'_>) -> Result<Conductor> {
         resistance_per_metre: item.maybe("resistance_per_metre", Item::number)?,
         inductance_per_metre: item.maybe("inductance_per_metre", Item::number)?,
         joins_only_at_points: item.maybe("joins_only_at_points", Item::flag)?.unwrap_or(false),
-        wire_number: None,
+        label: None,
     })
+}
+
+fn helix(item: Item<'_>) -> Result<Helix> {
+    let radius = item.need("radius")?.number()?;
+    Ok(Helix::new(radius, item.need("turns")?.number()?, item.need("pitch")?.number()?)
+        .end_radius(item.maybe("end_radius", Item::number)?.unwrap_or(radius))
+        .left_handed(item.maybe("left_handed", Item::flag)?.unwrap_or(false))
+        .logarithmic(item.maybe("logarithmic", Item::flag)?.unwrap_or(false)))
+}
+
+fn arc(item: Item<'_>) -> Result<Helix> {
+    let azimuths = [item.maybe("from", Item::number)?.unwrap_or(0.0), item.need("to")?.number()?];
+    Ok(Helix::arc(item.need("radius")?.number()?, azimuths))
+}
+
+fn copies(item: Item<'_>) -> Result<Copies> {
+    let vector = |name| item.maybe(name, Item::vector).map(Option::unwrap_or_default);
+    let count = item.need("count")?.count()?;
+    Ok(Copies { count, rotate: vector("rotate")?, about: vector("about")?, translate: vector("translate")? })
 }
 
 fn insulation(item: Item<'_>) -> Result<Insulation> {
@@ -68,6 +99,8 @@ pub fn line(item: Item<'_>) -> Result<Line> {
         impedance: item.need("impedance")?.number()?,
         length: item.maybe("length", Item::number)?,
         velocity_factor: item.maybe("velocity_factor", Item::number)?.unwrap_or(1.0),
+        loss: item.maybe("loss", Item::number)?.unwrap_or(0.0),
+        loss_frequency: item.maybe("loss_frequency", Item::number)?,
         crossed: item.maybe("crossed", Item::flag)?.unwrap_or(false),
         gaps: gaps(item)?,
     })

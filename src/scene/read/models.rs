@@ -12,5 +12,9 @@ pub fn nec_file(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
 
 pub fn nec(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
     let (solution, accurate_from) = (item.maybe("solution", Item::count)?, item.maybe("accurate_from", Item::number)?);
-    Ok(Nec { solution, accurate_from, ..nec_file(item, reader)? })
+    let nec = Nec { solution, accurate_from, ..nec_file(item, reader)? };
+    Ok(match (item.maybe("rotate", Item::vector)?, item.maybe("translate", Item::vector)?) {
+        (None, None) => nec,
+        (rotate, translate) => nec.placed(rotate.unwrap_or_default(), translate.unwrap_or_default()),
+    })
 }

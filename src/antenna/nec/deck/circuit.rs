@@ -6,7 +6,7 @@ use crate::antenna::nec::foreign;
 use crate::antenna::structure::{Drive, DriveKind, IncidentField, SegmentLoad, SegmentNetwork};
 use crate::message::{Error, Result};
 use crate::physics::Dipole;
-use crate::physics::circuit::{Coat, Impedance, Rlc, Topology, TwoPort};
+use crate::physics::circuit::{Coat, Impedance, LineLoss, Rlc, Topology, TwoPort};
 use crate::physics::vector::{add, cross, direction, distance, scale, sin_cos_degrees};
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -171,5 +171,8 @@ pub fn network(card: &Card, wires: &TaggedWires) -> Result<Option<SegmentNetwork
             Error::input("this line has no impedance or no length").help("give them in the fifth and sixth fields")
         );
     }
-    Ok(Some(SegmentNetwork::between(segments, TwoPort::Line { impedance, length, shunts: last })))
+    Ok(Some(SegmentNetwork::between(
+        segments,
+        TwoPort::Line { impedance, length, loss: LineLoss::default(), shunts: last },
+    )))
 }

@@ -4,10 +4,11 @@ use super::card::Card;
 use super::catenary;
 use super::shapes::{self, WirePath};
 use super::symmetry::Symmetry;
+use crate::antenna::motion::Motion;
 use crate::antenna::structure::{Segment, WireName, Wires, check_limit};
 use crate::limits;
 use crate::message::{Error, Place, Result};
-use crate::physics::vector::{Real3, add, scale, sin_cos_degrees};
+use crate::physics::vector::{Real3, scale};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
@@ -57,13 +58,6 @@ fn no_segment(tag: i64, number: usize, count: usize) -> Error {
     Error::input(format!("there is no segment {number} among the {count} of {whole}")).help("segments count from 1")
 }
 
-/// Rotates `point` about one coordinate axis, by the angle with this sine and cosine.
-fn rotated(mut point: Real3, axis: usize, (sin, cos): (f64, f64)) -> Real3 {
-    let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
-    (point[a], point[b]) = (point[a] * cos - point[b] * sin, point[a] * sin + point[b] * cos);
-    point
-}
-
 impl Geometry {
     pub fn is_empty(&self) -> bool {
         self.segments.is_empty()
@@ -100,8 +94,8 @@ impl Geometry {
             "GM" => self.shift(card),
             "GR" => {
                 let times = card.count(1)?.max(1);
-                let angle = sin_cos_degrees(360.0 / times as f64);
-                self.copy(0..self.segments.len(), times - 1, card.integer(0)?, |point| rotated(point, 2, angle))
+                let turn = Motion::new([0.0, 0.0, 360.0 / times as f64], [0.0; 3]);
+                self.copy(0..self.segments.len(), times - 1, card.integer(0)?, |point| turn.moved(point))
             }
             "GX" => self.reflect(card),
             _ => self.rescale(card),
@@ -171,7 +165,7 @@ impl Geometry {
     /// has a tag and a segment for each end of the range.
     fn shift(&mut self, card: &Card) -> Result<()> {
         let (increment, copies) = (card.integer(0)?, card.count(1)?);
-        let (angles, offset, start) = (card.reals::<3>(2)?.map(sin_cos_degrees), card.reals(5)?, card.real(8)?);
+        let (motion, start) = (Motion::new(card.reals(2)?, card.reals(5)?), card.real(8)?);
         if self.is_empty() {
             return Ok(());
         }
@@ -185,10 +179,9 @@ impl Geometry {
         if range.is_empty() {
             return Err(Error::input("this card's last segment comes before its first").help("check its tags"));
         }
-        let is_tilted = angles[..2] != [(0.0, 1.0); 2];
         self.symmetry = (self.symmetry.filter(|_| copies == 0 && range.len() == self.segments.len()))
-            .map(|symmetry| Symmetry { is_tilted: symmetry.is_tilted || is_tilted, ..symmetry });
-        let moved = |point| add((0..3).fold(point, |point, axis| rotated(point, axis, angles[axis])), offset);
+            .map(|symmetry| Symmetry { is_tilted: symmetry.is_tilted || motion.is_tilted(), ..symmetry });
+        let moved = |point| motion.moved(point);
         if copies == 0 {
             self.transform(range.clone(), increment, moved);
         }

@@ -3,6 +3,7 @@
 //! Burke and Poggio, *Numerical Electromagnetics Code*, Part III; and for NEC-4's layouts, Cebik, "Antenna Modeling".
 
 use super::card::Card;
+use crate::antenna::helix::{Helix, covered};
 use crate::antenna::structure::check_limit;
 use crate::message::{Error, Result};
 use crate::physics::vector::{Real3, distance, point_at, sin_cos_degrees};
@@ -57,13 +58,6 @@ pub fn tapered(ends: [Real3; 2], mut count: usize, card: &Card) -> Result<WirePa
     };
     let radius = |at: f64| first_radius * (last_radius / first_radius).powf(at / (count as f64 - 1.0).max(1.0));
     Ok(chain(count, |at| point_at(ends, covered(ratio, at, count)), radius))
-}
-
-/// The fraction of a wire that the first `some` of its `count` segments cover, if each is `ratio` times as long as the
-/// one before.
-fn covered(ratio: f64, some: f64, count: usize) -> f64 {
-    let growth = ratio.ln();
-    if growth == 0.0 { some / count as f64 } else { (growth * some).exp_m1() / (growth * count as f64).exp_m1() }
 }
 
 /// The ratio of lengths at which the first of `count` segments covers this `fraction` of the wire, by bisection.
@@ -153,12 +147,7 @@ fn helix_of_nec2(count: usize, fields @ [_, height, x1, y1, x2, y2, radius]: [f6
 
 fn helix_of_nec4(count: usize, [turns, height, bottom, top, first, last, kind]: [f64; 7]) -> WirePath {
     let (top, last) = (if top == 0.0 { bottom } else { top }, if last == 0.0 { first } else { last });
-    let point = |at: f64| {
-        let fraction = at / count as f64;
-        // Both the logarithmic and the Archimedean spiral lie on a cone.
-        let rise = if kind == 0.0 { covered(top / bottom, fraction, 1) } else { fraction };
-        let ((sin, cos), size) = (sin_cos_degrees(360.0 * turns * fraction), bottom + (top - bottom) * rise);
-        [size * cos, size * sin, height * rise]
-    };
+    let helix = Helix { height, ..Helix::new(bottom, turns, 0.0) }.end_radius(top).logarithmic(kind == 0.0);
+    let point = |at: f64| helix.point(at / count as f64);
     chain(count, point, |at| first * (last / first).powf(at / (count as f64 - 1.0).max(1.0)))
 }

@@ -237,7 +237,7 @@ impl Writer<'_> {
     }
 
     fn network(
-        &self,
+        &mut self,
         network: &SegmentNetwork,
         medium: &Medium,
         remote: &mut impl FnMut() -> [usize; 2],
@@ -253,15 +253,19 @@ impl Writer<'_> {
         }
         let [near, far] = network.gaps.each_ref().map(|gap| self.names[gap[0].0]);
         let parts = |values: &[Complex64]| Vec::from_iter(values.iter().flat_map(|value| [value.re, value.im]));
+        let is_lossy = network.two_port.is_lossy_line();
+        if is_lossy {
+            self.note("a line with loss becomes an NT card, which holds at the deck's frequencies only");
+        }
         Ok(match network.two_port {
-            TwoPort::Line { impedance, length, shunts } => {
+            TwoPort::Line { impedance, length, shunts, .. } if !is_lossy => {
                 card("TL", &[near, far].concat(), &[&[impedance, length], &parts(&shunts)[..]].concat())
             }
-            TwoPort::Stub { impedance, length, is_shorted } => {
+            TwoPort::Stub { impedance, length, is_shorted, .. } if !is_lossy => {
                 let end = if is_shorted { SHORT_CIRCUIT } else { 0.0 };
                 card("TL", &[near, remote()].concat(), &[impedance, length, 0.0, 0.0, end, 0.0])
             }
-            TwoPort::Shunt(_) | TwoPort::Admittances(_) => {
+            _ => {
                 let [y11, y12, y22] = network.two_port.admittances(medium);
                 // NEC-2 needs two different segments, so a network across one gap gets a shorted remote wire.
                 let (far, admittances) = match near == far {

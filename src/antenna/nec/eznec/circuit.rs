@@ -6,7 +6,7 @@ use crate::antenna::structure::{
 };
 use crate::message::{Error, Result};
 use crate::physics::SPEED_OF_LIGHT;
-use crate::physics::circuit::{Impedance, LAPLACE_TERMS, Rlc, Topology, TwoPort};
+use crate::physics::circuit::{Impedance, LAPLACE_TERMS, LineLoss, Rlc, Topology, TwoPort};
 use crate::physics::vector::{distance, unit_phasor};
 use num_complex::Complex64;
 use std::collections::HashSet;
@@ -25,7 +25,14 @@ struct Positions<'a> {
 }
 
 /// The structure of `wires` with the file's circuits. A line's length in degrees is taken at the `frequency` in Hz.
-pub fn read(file: &File<'_>, wires: Wires, ranges: &[Range<usize>], frequency: f64) -> Result<Structure> {
+/// `losses` are those of a metre of each of the first lines.
+pub fn read(
+    file: &File<'_>,
+    wires: Wires,
+    ranges: &[Range<usize>],
+    frequency: f64,
+    losses: &[LineLoss],
+) -> Result<Structure> {
     let (header, positions) = (file.header, Positions { wires: &wires, ranges });
     let (mut drives, mut networks, mut loads) = (Vec::new(), Vec::new(), Vec::new());
     let mut fed = HashSet::new();
@@ -41,7 +48,8 @@ pub fn read(file: &File<'_>, wires: Wires, ranges: &[Range<usize>], frequency: f
         return Err(Error::input("this EZNEC model has no source").help("add one in EZNEC"));
     }
     for (number, record) in file.records(header.short(120), "transmission lines")? {
-        networks.push(line(record, positions, frequency, &format!("transmission line {number}"))?);
+        let loss = losses.get(number - 1).copied().unwrap_or_default();
+        networks.push(line(record, positions, frequency, loss, &format!("transmission line {number}"))?);
     }
     fed.extend(networks.iter().flat_map(SegmentNetwork::segments));
     for (number, record) in file.records(header.short(52), "loads")? {
@@ -156,7 +164,13 @@ fn load(header: Record<'_>, record: Record<'_>) -> Result<Impedance> {
     }
 }
 
-fn line(record: Record<'_>, positions: Positions<'_>, frequency: f64, thing: &str) -> Result<SegmentNetwork> {
+fn line(
+    record: Record<'_>,
+    positions: Positions<'_>,
+    frequency: f64,
+    per_metre: LineLoss,
+    thing: &str,
+) -> Result<SegmentNetwork> {
     let (ends, [impedance, length, velocity_factor]) = ([125, 131], record.reals(137)?);
     let stub_end = ends.into_iter().find(|&at| [SHORTED, OPEN].contains(&record.signed_short(at)));
     let on_wires = ends.map(|at| if stub_end == Some(at) { ends[0] + ends[1] - at } else { at });
@@ -172,9 +186,10 @@ fn line(record: Record<'_>, positions: Positions<'_>, frequency: f64, thing: &st
         return Err(Error::input(format!("{thing} has no impedance, no length or no velocity factor"))
             .help("give them in EZNEC"));
     }
+    let loss = LineLoss { decibels: per_metre.decibels * length * velocity_factor.abs(), ..per_metre };
     let two_port = match stub_end.map(|at| record.signed_short(at) == SHORTED) {
-        Some(is_shorted) => TwoPort::Stub { impedance: impedance.abs(), length, is_shorted },
-        None => TwoPort::Line { impedance, length, shunts: [Complex64::ZERO; 2] },
+        Some(is_shorted) => TwoPort::Stub { impedance: impedance.abs(), length, loss, is_shorted },
+        None => TwoPort::Line { impedance, length, loss, shunts: [Complex64::ZERO; 2] },
     };
     Ok(SegmentNetwork::between(segments, two_port))
 }

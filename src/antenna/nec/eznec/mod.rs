@@ -6,11 +6,13 @@ mod records;
 pub use records::is_eznec;
 
 use super::deck::{Case, Deck, FrequencySteps, shapes};
+use super::listed;
 use crate::antenna::structure::{Segment, SegmentLoad, WireName, Wires, check_limit};
-use crate::message::{Error, Place, Result};
-use crate::physics::circuit::{Coat, Impedance};
+use crate::message::{Error, Place, Result, Warning, WarningKind};
+use crate::physics::circuit::{Coat, Impedance, LineLoss};
 use crate::physics::ground::{GroundModel, RadialScreen, SecondMedium, Terrain};
 use crate::physics::{EPSILON_0, Ground};
+use crate::text::number::significant;
 use records::{File, damaged};
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -20,29 +22,57 @@ use std::path::Path;
 const INSULATION: usize = 12;
 const LINE_LOSSES: usize = 14;
 const PLANE_WAVE: usize = 31;
+/// In m.
+const HUNDRED_FEET: f64 = 30.48;
 
 pub fn read(bytes: &[u8], path: &Path) -> Result<Deck> {
     let file = File::new(bytes)?;
     check_features(&file)?;
     let steps = FrequencySteps::single(file.header.real(5)?).ok_or_else(|| damaged("its frequency is not above 0"))?;
     let (wires, ranges) = wires(&file, path)?;
-    let mut structure = circuit::read(&file, wires, &ranges, steps.at(0))?;
+    let losses = line_losses(&file)?;
+    let mut structure = circuit::read(&file, wires, &ranges, steps.at(0), &losses)?;
     structure.loads =
         [&structure.loads[..], &wire_loads(&file, &structure.wires, &ranges, steps.at(0))?].concat().into();
     let case = Case { structure, terrain: terrain(&file)?, patches: None, steps };
     let comments = Vec::from_iter(Some(file.header.text::<30>(18)).filter(|title| !title.is_empty()));
-    Ok(Deck { cases: vec![case], comments, ..Deck::default() })
+    let warnings = Vec::from_iter(loss_warning(&losses).map(|warning| warning.at(Place::file(path))));
+    Ok(Deck { cases: vec![case], comments, warnings, ..Deck::default() })
+}
+
+/// The loss of a metre of each line. The block lists all the losses in dB/100 ft, and then their frequencies in MHz.
+fn line_losses(file: &File<'_>) -> Result<Vec<LineLoss>> {
+    let block = file.block(LINE_LOSSES)?;
+    let count = block.count(8)?;
+    let loss = |line: usize| match block.real(4 + 4 * line)? {
+        ..0.0 => Err(damaged("a line's loss is negative")),
+        0.0 => Ok(LineLoss::default()),
+        loss => {
+            let frequency = Some(1e6 * block.real(4 + 4 * (count + line))?).filter(|&frequency| frequency > 0.0);
+            Ok(LineLoss { decibels: loss / HUNDRED_FEET, frequency })
+        }
+    };
+    (0..count.min(file.header.short(120))).map(loss).collect()
+}
+
+/// The units of a loss are known only from another's description of the format, so the user is told how it was read.
+fn loss_warning(losses: &[LineLoss]) -> Option<Warning> {
+    let (number, loss) = (1..).zip(losses).find(|(_, loss)| loss.decibels > 0.0)?;
+    let at = loss.frequency.map_or("every frequency".into(), |frequency| listed(&[frequency]));
+    let size = significant(loss.decibels * HUNDRED_FEET, 6);
+    let cause = format!("the loss of transmission line {number} is read as {size} dB/100 ft at {at}");
+    Some(
+        Warning::new(WarningKind::Input, cause)
+            .help("EZNEC's format is not published, so check that against the model"),
+    )
 }
 
 /// Refuses what is not modelled.
 fn check_features(file: &File<'_>) -> Result<()> {
-    let losses = file.block(LINE_LOSSES)?;
-    let lines = losses.count(8)?.min(file.header.short(120));
     let features = [
         (file.header.short(152) > 0, "a transformer"),
         (file.header.short(154) > 0, "a network of Y parameters"),
         (file.header.short(156) > 0, "an L network"),
-        ((0..lines).any(|line| losses.real(4 + 4 * line).ok() != Some(0.0)), "a transmission line with loss"),
         (file.block(PLANE_WAVE)?.long(0) > 0, "a plane wave"),
     ];
     let Some((_, feature)) = features.into_iter().find(|(is_used, _)| *is_used) else { return Ok(()) };

@@ -6,13 +6,15 @@
 mod rows;
 mod wires;
 
+use super::placement::moved;
+use crate::antenna::motion::Motion;
 use crate::antenna::structure::check_limit;
 use crate::antenna::{Conductor, Load, Port, Source};
 use crate::limits;
 use crate::message::{Locate, Place, Result, Warning, WarningKind};
 use crate::physics::circuit::{Impedance, LAPLACE_TERMS, Rlc, Topology};
 use crate::physics::ground::{GroundModel, Terrain};
-use crate::physics::vector::{Real3, add, unit_phasor};
+use crate::physics::vector::unit_phasor;
 use crate::physics::{Ground, Medium, SPEED_OF_LIGHT};
 use num_complex::Complex64;
 use rows::Row;
@@ -28,7 +30,7 @@ const MOST_ITEMS: usize = 1000;
 const MOST_TAPER_FIELDS: usize = 66;
 
 /// A model that is made of conductors.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct ConductorModel {
     /// The conductors, ports and loads, each with its line.
     pub parts: Vec<(Source, Place)>,
@@ -82,8 +84,8 @@ pub fn read(text: &str, path: &Path) -> Result<ConductorModel> {
     let permeability = metal.map(|[_, permeability]| permeability).filter(|&value| value != 1.0);
     for (wire, number) in wires.iter().zip(1..) {
         let whole = |tube| {
-            Conductor { conductivity, permeability, wire_number: Some(number), joins_only_at_points: true, ..tube }
-                .into()
+            let label = Some(format!("wire {number}"));
+            Conductor { conductivity, permeability, label, joins_only_at_points: true, ..tube }.into()
         };
         model.parts.extend(wire.conductors().map(|tube| (whole(tube), wire.place.clone())));
     }
@@ -135,17 +137,6 @@ fn impedance(row: &Row<'_>) -> Result<Impedance> {
         }
         _ => Err(row.refusal("there is no such kind of load", "its second field is 0 for LC, 1 for R+jX or 2 for S")),
     }
-}
-
-/// A conductor, a port or a load, moved by `offset`.
-fn moved(source: &Source, offset: Real3) -> Source {
-    let mut source = source.clone();
-    match &mut source {
-        Source::Conductor(conductor) => conductor.points.iter_mut().for_each(|point| *point = add(*point, offset)),
-        Source::Port(Port { position, .. }) | Source::Load(Load { position, .. }) => *position = add(*position, offset),
-        _ => {}
-    }
-    source
 }
 
 impl ConductorModel {
@@ -203,8 +194,8 @@ impl ConductorModel {
         let offset = |axis: usize, index: usize| (index as f64 - 0.5 * (counts[axis] - 1) as f64) * spacings[axis];
         let offsets = (0..counts[0] * counts[1])
             .map(|copy| [0.0, offset(0, copy % counts[0]), height + offset(1, copy / counts[0])]);
-        let copy = |offset| self.parts.iter().map(move |(source, place)| (moved(source, offset), place.clone()));
-        self.parts = offsets.flat_map(copy).collect();
+        let copy = |motion| self.parts.iter().map(move |(source, place)| (moved(source, &motion), place.clone()));
+        self.parts = offsets.map(|offset| Motion::new([0.0; 3], offset)).flat_map(copy).collect();
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ const SEGMENTS_PER_WAVELENGTH: f64 = 42.0;
 /// By default all the conductors together have at least this many segments.
 const FEWEST_SEGMENTS: f64 = 21.0;
 /// By default no segment is shorter than this many radii.
-const SHORTEST_IN_RADII: f64 = 2.5;
+pub const SHORTEST_IN_RADII: f64 = 2.5;
 /// If any segment is shorter than this many radii, the extended thin-wire kernel is used.
 const EXTENDED_KERNEL_RADII: f64 = 8.0;
 

@@ -1,6 +1,11 @@
 //! Turns conductors and their circuits into a structure of segments, and a deck's segments back into conductors.
 
+mod path;
+mod shapes;
+
+mod contacts;
 mod crossings;
+mod legs;
 mod sections;
 
 mod even;
@@ -12,12 +17,14 @@ mod recovery;
 pub use recovery::{Recovered, recovered};
 
 use super::box_tree::BoxTree;
+use super::rules::rounded;
 use crate::antenna::structure::{GapSegments, SectionMeshing, Segment, Structure, WireName, Wires, check_memory};
 use crate::antenna::{Conductor, Source};
 use crate::currents::assembly::Assembly;
 use crate::message::{Error, Locate, Place, Result, Warning, WarningKind};
-use crate::physics::vector::{Real3, distance};
 use crate::physics::{Formulation, Ground};
+use legs::{Fineness, legs};
+use path::Path;
 use sections::{GapLocation, Section, cut_into_sections, locate_gap};
 use std::ops::Range;
 
@@ -56,11 +63,15 @@ pub fn structure(sources: &[&(Source, Place)], decks: &[&Structure], assembly: &
     }));
     let is_nec2 = assembly.resolution.formulation == Formulation::Nec2;
     let wavelength = if is_nec2 { assembly.effective_wavelength } else { assembly.resolution.wavelengths[0] };
-    let sections = sections(&conductors, decks, wavelength, is_nec2, assembly.terrain.ground)?;
+    let fineness = Fineness { wavelength, is_nec2, refinements: assembly.resolution.refinements };
+    let ((paths, names), wanted) = (paths(&conductors, fineness)?, parts::gaps(sources));
+    let legs = legs(&paths, fineness, &Vec::from_iter(wanted.iter().map(|gap| gap.0)), decks);
+    let first = conductors.first().map_or_else(Place::default, |(_, place)| (*place).clone());
+    let sections = sections(&legs, decks, is_nec2, assembly.terrain.ground).at(&first)?;
     let tree = BoxTree::new(sections.iter().map(|section| section.ends));
     let search_radius = sections.iter().map(Section::capture_distance).fold(0.0, f64::max);
     let mut gaps = Vec::new();
-    for (position, width, place) in parts::gaps(sources) {
+    for (position, width, place) in wanted {
         if width.is_some_and(|width| !(width > 0.0 && width.is_finite())) {
             return Err(Error::input("a gap's width must be above 0 and finite").help("give one such as 1 cm"))
                 .at(place);
@@ -69,21 +80,18 @@ pub fn structure(sources: &[&(Source, Place)], decks: &[&Structure], assembly: &
             let warning = Warning::new(WarningKind::Input, cause).help("to keep it, set formulation = \"galerkin\"");
             assembly.warn_once("gap", || warning.at(place.clone()));
         }
-        let location = locate_gap(position, &sections, &tree, search_radius, assembly.terrain.ground).at(place)?;
+        let location =
+            locate_gap(position, (&sections, &names), &tree, search_radius, assembly.terrain.ground).at(place)?;
         gaps.push(Gap { place, location, width });
     }
     let Division { segments, sections: meshing, of_sections, of_gaps } =
         if is_nec2 { even::divide(&sections, &gaps) } else { gap_edges::divide(&sections, &gaps, assembly)? };
 
     let of_wires = sections.iter().zip(of_sections);
-    let mut loads = Vec::from_iter(of_wires.flat_map(|(own, range)| parts::along(conductors[own.wire].0, range)));
+    let mut loads =
+        Vec::from_iter(of_wires.flat_map(|(own, range)| parts::along(paths[own.wire].conductor, own.radius, range)));
     let circuits = parts::Circuits::new(sources, of_gaps, is_nec2)?;
     loads.extend(circuits.loads);
-    let name = |(number, (conductor, place)): (usize, &(&Conductor, &Place))| WireName {
-        place: (*place).clone(),
-        label: conductor.wire_number.map_or(format!("conductor {number}"), |number| format!("wire {number}")),
-    };
-    let names = conductors.iter().enumerate().map(name).collect();
     Ok(Structure {
         has_extended_kernel: even::needs_extended_kernel(&segments),
         wires: Wires { segments, names, sections: meshing }.into(),
@@ -94,28 +102,27 @@ pub fn structure(sources: &[&(Source, Place)], decks: &[&Structure], assembly: &
     })
 }
 
-/// The straight legs between the points of `conductors`.
-fn legs<'a>(conductors: impl Iterator<Item = &'a Conductor> + Clone, wavelength: f64) -> Vec<Section> {
-    let length =
-        |conductor: &Conductor| conductor.points.windows(2).map(|pair| distance(pair[0], pair[1])).sum::<f64>();
-    let (mut legs, total) = (Vec::new(), conductors.clone().map(length).sum());
-    for (wire, conductor @ &Conductor { radius, segments, nec_segments, .. }) in conductors.enumerate() {
-        let (is_as_in_deck, segments) = (segments.is_none() && nec_segments.is_some(), segments.or(nec_segments));
-        let step =
-            segments.map_or(even::default_step(radius, total, wavelength), |count| length(conductor) / count as f64);
-        let (has_default_segments, joins_anywhere) = (segments.is_none(), !conductor.joins_only_at_points);
-        let leg = |pair: &[Real3]| Section {
-            ends: [pair[0], pair[1]],
-            wire,
-            radius,
-            step,
-            has_default_segments,
-            is_as_in_deck,
-            joins_anywhere,
-        };
-        legs.extend(conductor.points.windows(2).map(leg));
+/// The path and the name of each of the `conductors` and of each of their copies.
+fn paths<'a>(conductors: &[(&'a Conductor, &Place)], fineness: Fineness) -> Result<(Vec<Path<'a>>, Vec<WireName>)> {
+    let (mut paths, mut names, mut least_legs) = (Vec::new(), Vec::new(), 0.0);
+    for (number, &(conductor, place)) in conductors.iter().enumerate() {
+        parts::check(conductor).at(place)?;
+        let path = Path::new(conductor);
+        path.check_tubes().at(place)?;
+        let listed = (conductor.points.len() + conductor.tubes.len()).saturating_sub(1) as f64;
+        least_legs += conductor.copy_count() * fineness.sides(&path, f64::INFINITY).unwrap_or(0.0).max(listed);
+        // Listed points are in memory already, and are counted with their segments later.
+        if conductor.curve.is_some() || conductor.end_radius.is_some() || !conductor.copies.is_empty() {
+            check_memory(least_legs).at(place)?;
+        }
+        let label = conductor.label.clone().unwrap_or_else(|| format!("conductor {number}"));
+        for (copy, path) in path.with_copies().at(place)?.into_iter().enumerate() {
+            let label = if copy == 0 { label.clone() } else { format!("copy {copy} of {label}") };
+            names.push(WireName { place: place.clone(), label });
+            paths.push(path);
+        }
     }
-    legs
+    Ok((paths, names))
 }
 
 /// Keeps `joins_only_at_points` on just those conductors among `sources` on which it makes a difference.
@@ -125,7 +132,8 @@ pub fn relax_joins(sources: &mut [Source], wavelength: f64) {
         _ => None,
     }));
     conductors.iter_mut().for_each(|conductor| conductor.joins_only_at_points = false);
-    let legs = legs(conductors.iter().map(|conductor| &**conductor), wavelength);
+    let paths = Vec::from_iter(conductors.iter().map(|conductor| Path::new(conductor)));
+    let legs = legs(&paths, Fineness { wavelength, is_nec2: false, refinements: 0 }, &[], &[]);
     let sections = cut_into_sections(&legs, legs.iter().flat_map(|leg| leg.ends).collect());
     for own in sections.chunk_by(|a, b| a.wire == b.wire) {
         let conductor = &mut conductors[own[0].wire];
@@ -134,29 +142,23 @@ pub fn relax_joins(sources: &mut [Source], wavelength: f64) {
     crossings::links(&legs).iter().for_each(|link| conductors[link.wire].joins_only_at_points = true);
 }
 
-/// The conductors' sections. For Galerkin's method they also end at crossings and at the nodes of `decks`, where NEC-2's
+/// The sections of the conductors' `legs`. For Galerkin's method they also end at crossings and at the nodes of `decks`, where NEC-2's
 /// method makes a junction only if its segments happen to end there.
-fn sections(
-    conductors: &[(&Conductor, &Place)],
-    decks: &[&Structure],
-    wavelength: f64,
-    is_nec2: bool,
-    ground: Ground,
-) -> Result<Vec<Section>> {
-    conductors.iter().try_for_each(|(conductor, place)| parts::check(conductor).at(place))?;
-    let legs = legs(conductors.iter().map(|(conductor, _)| *conductor), wavelength);
+fn sections(legs: &[Section], decks: &[&Structure], is_nec2: bool, ground: Ground) -> Result<Vec<Section>> {
     let least_segments = |leg: &Section| match is_nec2 || !leg.has_default_segments {
         true => (leg.length() / leg.step).round().max(1.0),
         false => 1.0,
     };
-    conductors.first().map_or(Ok(()), |(_, place)| check_memory(legs.iter().map(least_segments).sum()).at(place))?;
+    check_memory(legs.iter().map(least_segments).sum())?;
 
     let mut points = Vec::from_iter(legs.iter().flat_map(|leg| leg.ends));
     if is_nec2 {
-        return Ok(cut_into_sections(&legs, points));
+        return Ok(cut_into_sections(legs, points));
     }
-    let links = crossings::links(&legs);
+    let mut links = crossings::links(legs);
     points.extend(links.iter().flat_map(|link| link.ends));
+    // Many wires through one point have a link for each pair, none of which has anything to bridge.
+    links.retain(|link| link.length() > 1e-9 * link.radius);
     points.extend(decks.iter().flat_map(|deck| &deck.wires.segments).flat_map(|segment| segment.ends));
-    Ok(gap_edges::settled([cut_into_sections(&legs, points), links].concat(), ground))
+    Ok(gap_edges::settled([cut_into_sections(legs, points), links].concat(), ground))
 }

@@ -2,28 +2,18 @@
 
 use crate::antenna::structure::{Drive, DriveKind, GapSegments, LoadPart, SegmentLoad, SegmentNetwork, gap_key};
 use crate::antenna::{Conductor, FarEnd, Line, Load, Network, Port, Source};
-use crate::grid::Axis;
 use crate::message::{Error, Locate, Place, Result};
-use crate::physics::circuit::{Coat, Impedance, Rlc, Topology, TwoPort};
+use crate::physics::circuit::{Coat, Impedance, LineLoss, Rlc, Topology, TwoPort};
 use crate::physics::vector::{Real3, distance};
 use num_complex::Complex64;
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 pub fn check(conductor: &Conductor) -> Result<()> {
-    let Conductor { points, radius, segments, conductivity, permeability, insulation, .. } = conductor;
+    let Conductor { segments, conductivity, permeability, insulation, .. } = conductor;
     let [is_positive, is_not_negative] =
         [f64::MIN_POSITIVE, 0.0].map(|least| move |x: f64| x >= least && x.is_finite());
-    let mut lengths = points.windows(2).map(|pair| distance(pair[0], pair[1]));
-    let (cause, remedy) = if points.len() < 2 {
-        ("a conductor needs two or more points", "give `from` and `to`, or list its `points`")
-    } else if !points.as_flattened().iter().all(|x| x.abs() < Axis::REACH) {
-        ("a point of this conductor is too far away, or is no number", "check its numbers and their units")
-    } else if lengths.any(|length| length < 1e-15) {
-        ("two points in a row of this conductor are the same", "take one of them out")
-    } else if !(1e-15..Axis::REACH).contains(radius) {
-        ("a conductor's radius must be above 0", "give one such as 1 mm")
-    } else if segments.or(conductor.nec_segments) == Some(0) {
+    let (cause, remedy) = if segments.or(conductor.nec_segments) == Some(0) {
         ("a conductor needs at least one segment", "leave `segments` out, and the wavelength decides")
     } else if !conductivity.is_none_or(is_positive) {
         (
@@ -43,19 +33,19 @@ pub fn check(conductor: &Conductor) -> Result<()> {
     {
         ("a resistance or an inductance per metre is negative or not finite", "check its number")
     } else {
-        return Ok(());
+        return super::shapes::check(conductor);
     };
     Err(Error::input(cause).help(remedy))
 }
 
-/// The impedances that are spread along some `segments` of a conductor.
-pub fn along(conductor: &Conductor, segments: Range<usize>) -> impl Iterator<Item = SegmentLoad> + use<> {
+/// The impedances that are spread along some `segments` of a conductor, which have this `radius` in m.
+pub fn along(conductor: &Conductor, radius: f64, segments: Range<usize>) -> impl Iterator<Item = SegmentLoad> + use<> {
     let permeability = conductor.permeability.unwrap_or(1.0);
     let metal = conductor.conductivity.map(|conductivity| Impedance::Metal { conductivity, permeability });
     let coat = conductor.insulation.map(|coat| Coat {
         permittivity: coat.permittivity,
         conductivity: coat.conductivity,
-        radius: conductor.radius + coat.thickness,
+        radius: radius + coat.thickness,
         is_4nec2: false,
     });
     let values = [conductor.resistance_per_metre, conductor.inductance_per_metre, None].map(Option::unwrap_or_default);
@@ -206,12 +196,17 @@ fn line_two_port(line: &Line) -> Result<TwoPort> {
         return Err(Error::input("a line needs an impedance, a length and a velocity factor above 0")
             .help("check its numbers; a stub's `length` cannot be left out"));
     }
+    let is_sound = line.loss >= 0.0 && line.loss.is_finite();
+    if !is_sound || line.loss_frequency.is_some_and(|frequency| !(frequency > 0.0 && frequency.is_finite())) {
+        return Err(Error::input("a line's loss must be 0 or more, at a frequency above 0").help("check its numbers"));
+    }
+    let loss = LineLoss { decibels: line.loss * line.length.unwrap_or(straight), frequency: line.loss_frequency };
     Ok(match line.to {
         FarEnd::At(_) => {
             let impedance = if line.crossed { -impedance } else { impedance };
-            TwoPort::Line { impedance, length, shunts: [Complex64::ZERO; 2] }
+            TwoPort::Line { impedance, length, loss, shunts: [Complex64::ZERO; 2] }
         }
-        end => TwoPort::Stub { impedance, length, is_shorted: end == FarEnd::Short },
+        end => TwoPort::Stub { impedance, length, loss, is_shorted: end == FarEnd::Short },
     })
 }
 

@@ -8,7 +8,7 @@ use crate::currents::solved::box_tree::BoxTree;
 use crate::currents::solved::{meshing, remote, subdivision};
 use crate::currents::split_source;
 use crate::message::{Error, Result};
-use crate::physics::circuit::{Impedance, Rlc, Topology, TwoPort};
+use crate::physics::circuit::{Impedance, LineLoss, Rlc, Topology, TwoPort};
 use crate::physics::vector::{Real3, distance, dot, nearest, point_at};
 use crate::physics::{Ground, Medium};
 use num_complex::Complex64;
@@ -218,20 +218,22 @@ impl Recovery<'_> {
     fn add_network(&mut self, network: &SegmentNetwork) {
         let [(from, first), (to, second)] = network.gaps.each_ref().map(|gap| self.gap(gap));
         let gaps = [first, second];
-        let line = |to, impedance: f64, length: f64| Line {
+        let line = |to, impedance: f64, length: f64, loss: LineLoss| Line {
+            loss: loss.decibels / length,
+            loss_frequency: loss.frequency,
             length: Some(length).filter(|&length| !matches!(to, FarEnd::At(to) if length == distance(from, to))),
             crossed: impedance < 0.0,
             gaps,
             ..Line::ending(from, to, impedance.abs())
         };
         let sources: Vec<Source> = match network.two_port {
-            TwoPort::Line { impedance, length, shunts: [near, far] } => {
+            TwoPort::Line { impedance, length, loss, shunts: [near, far] } => {
                 let shunts = Network { gaps, ..Network::new(from, to, [near, Complex64::ZERO, far]) };
                 let shunts = ([near, far] != [Complex64::ZERO; 2]).then(|| shunts.into());
-                [line(FarEnd::At(to), impedance, length).into()].into_iter().chain(shunts).collect()
+                [line(FarEnd::At(to), impedance, length, loss).into()].into_iter().chain(shunts).collect()
             }
-            TwoPort::Stub { impedance, length, is_shorted } => {
-                vec![line(if is_shorted { FarEnd::Short } else { FarEnd::Open }, impedance, length).into()]
+            TwoPort::Stub { impedance, length, loss, is_shorted } => {
+                vec![line(if is_shorted { FarEnd::Short } else { FarEnd::Open }, impedance, length, loss).into()]
             }
             TwoPort::Admittances(admittances) => vec![Network { gaps, ..Network::new(from, to, admittances) }.into()],
             TwoPort::Shunt(_) => {

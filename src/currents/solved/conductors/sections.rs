@@ -1,6 +1,6 @@
 //! Cuts conductors into straight sections that are joined only at their ends, and finds those that a gap is in.
 
-use crate::antenna::structure::JOIN_TOLERANCE;
+use crate::antenna::structure::{JOIN_TOLERANCE, WireName};
 use crate::currents::solved::box_tree::BoxTree;
 use crate::message::{Error, Result};
 use crate::physics::Ground;
@@ -14,6 +14,8 @@ pub struct Section {
     pub radius: f64,
     /// The length of the conductor's even segments, in m.
     pub step: f64,
+    /// How far the curve that the section stands for bows away from it, in m.
+    pub sagitta: f64,
     /// Whether the conductor's number of segments was left to the default.
     pub has_default_segments: bool,
     /// Whether the conductor has `nec_segments`.
@@ -42,7 +44,7 @@ impl Section {
 
     /// A port or a load within this distance in m of the axis is in this section.
     pub fn capture_distance(&self) -> f64 {
-        self.radius.max(0.05 * self.step)
+        self.radius.max(0.05 * self.step) + self.sagitta
     }
 }
 
@@ -72,10 +74,10 @@ pub fn cut_into_sections(legs: &[Section], mut points: Vec<Real3>) -> Vec<Sectio
 /// Finds the sections that a port or a load at `position` is in. At a bend its gap spans both sections. It is refused
 /// at a free end, and where more than two sections meet.
 ///
-/// `tree` holds the `sections`, and `search_radius` is the largest of their capture distances.
+/// `names` are those of the sections' wires, `tree` holds the `sections`, and `search_radius` is the largest of their capture distances.
 pub fn locate_gap(
     position: Real3,
-    sections: &[Section],
+    (sections, names): (&[Section], &[WireName]),
     tree: &BoxTree,
     search_radius: f64,
     ground: Ground,
@@ -96,9 +98,9 @@ pub fn locate_gap(
     let section = &sections[number];
     if gap.is_nan() || gap > section.capture_distance() {
         return Err(Error::input(format!("no conductor passes through {position:?} m")).help(format!(
-            "the nearest point is {:.6?} m, on conductor {}",
+            "the nearest point is {:.6?} m, on {}",
             section.point(share),
-            section.wire
+            names[section.wire].label
         )));
     }
     let corner = section.point(share.round());
