@@ -42,6 +42,7 @@ impl Example {
             "inverted-v",
             "100 W into an inverted V over average ground: its field above and in the soil, and its pattern"
         ),
+        example!("helix", "a helix of six turns on a ground plane: its near field and its beam"),
         example!("plasmon", "a dipole that launches a surface plasmon on gold"),
         example!("sea-water", "a loop in a lossy medium"),
     ];
