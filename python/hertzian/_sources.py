@@ -244,12 +244,16 @@ class Nec(_FileSource):
         file: The file's path. It is read when the source is made.
         solution: Which solution to take, from 0, if the file has several at one frequency.
         accurate_from: A distance in m that is not needed: the field is right at any distance.
+        rotate: Turns the model about x, then y and then z: (3,), in degrees.
+        translate: Then moves it: (3,), in m. Once any model is turned or moved, all are solved together.
     """
 
     file: FilePath
     _: KW_ONLY
     solution: int | None = None
     accurate_from: Number | None = None
+    rotate: Vector | None = None
+    translate: Vector | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -261,7 +265,19 @@ class Conductor(_KeyedSource):
         to: The other end: (3,), in m.
         radius: In m. It is required.
         points: The ends and the bends: (n, 3), in m, in place of `from_` and `to`.
-        segments: The least number of segments, which grading may add to. By default the wavelength decides.
+        helix: In their place, a helix around z that starts on the x axis: {"radius": "28 mm", "turns": 6, "pitch":
+            "4 cm"}, and perhaps "end_radius", "left_handed" and "logarithmic". A pitch of 0 makes a flat spiral.
+        arc: Or an arc around the origin in the plane z = 0: {"radius": 1, "from": 0, "to": 90}, in m and degrees.
+        ring: Or a whole circle there: {"radius": 1}.
+        end_radius: The wire's radius at its last point in m, which makes it a cone.
+        tubes: Telescoping tubes from the first point onwards, each as its length and its radius: (n, 2), in m. The rest
+            of the wire has `radius`.
+        symmetric: Whether the tubes or the cone run from the centre towards both ends.
+        rotate: Turns the conductor about x, then y and then z: (3,), in degrees.
+        translate: Then moves it: (3,), in m.
+        copies: Then repeats it: {"count": 4, "rotate": [0, 0, 90]}, and perhaps "about" and "translate". The count
+            takes in the original. Each entry of a list repeats all that the earlier ones made.
+        segments: The least number of segments, and the sides of a curve. By default the wavelength and shape decide.
         nec_segments: In place of `segments`: their number in NEC-2's method. Galerkin's takes it as it does a deck's.
         conductivity: In S/m: 5.8e7 for copper. By default the conductor is perfect.
         permeability: The metal's, relative to vacuum. It needs a `conductivity`.
@@ -284,6 +300,15 @@ class Conductor(_KeyedSource):
     inductance_per_metre: Number | None = None
     joins_only_at_points: bool | None = None
     nec_segments: int | None = None
+    helix: Keys | None = None
+    arc: Keys | None = None
+    ring: Keys | None = None
+    end_radius: Number | None = None
+    tubes: Sequence[Sequence[Number]] | NDArray[Any] | None = None
+    symmetric: bool | None = None
+    rotate: Vector | None = None
+    translate: Vector | None = None
+    copies: Keys | Sequence[Keys] | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -332,7 +357,7 @@ class Load(_KeyedSource):
 
 @dataclass(frozen=True, repr=False)
 class Line(_KeyedSource):
-    """A lossless transmission line. Each end lies across a gap in a conductor, in parallel with any port there.
+    """A transmission line. Each end lies across a gap in a conductor, in parallel with any port there.
 
     Attributes:
         from_: A point on a conductor: (3,), in m.
@@ -340,6 +365,8 @@ class Line(_KeyedSource):
         impedance: The characteristic impedance, in Ω.
         length: In m; by default the distance between the ends.
         velocity_factor: The speed of the line's waves over that of light; by default 1.
+        loss: Its loss when it is matched, in dB/m, or as text such as "4.6 dB/100 m"; by default 0.
+        loss_frequency: The frequency in Hz at which it has that loss, which then grows with the root of the frequency.
         crossed: Whether the line's two wires change places.
         gap: The width of the gap at both ends or at each, in m; by default that of any port there.
     """
@@ -350,6 +377,8 @@ class Line(_KeyedSource):
     _: KW_ONLY
     length: Number | None = None
     velocity_factor: Number | None = None
+    loss: Number | None = None
+    loss_frequency: Number | None = None
     crossed: bool | None = None
     gap: Number | Sequence[Number] | None = None
 
