@@ -146,12 +146,24 @@ fn a_split_source_is_one_port_across_its_node() {
 }
 
 #[test]
+fn a_line_s_loss_is_read_with_a_warning_and_converts() {
+    let folder = Model::pair().line(2, [300.0, 4.0, 0.8]).block(14, 1, &[6.0, 10.0]).folder();
+    let (got, warnings) = impedances(&folder, "model.ez");
+    assert!(warnings.contains("line 1 is read as 6 dB/100 ft at 10 MHz"), "{warnings}");
+    folder.hertzian("convert model.ez -o scene.toml").succeeded();
+    assert_close(impedances(&folder, "scene.toml").0[0], got[0], 1e-9);
+    let typed = "--set line.0.length=4 --set line.0.velocity_factor=0.8 --set line.0.loss=6dB/100ft \
+                 --set line.0.loss_frequency=10MHz";
+    assert_close(impedances(&folder, &format!("scene.toml {typed}")).0[0], got[0], 1e-9);
+}
+
+#[test]
 fn what_is_not_modelled_or_is_damaged_is_refused_by_name() {
     let pair = Model::pair;
     let cases = [
         (pair().short(0, 152, 1), "a transformer"),
         (pair().short(0, 156, 1), "an L network"),
-        (pair().line(2, [50.0, 4.0, 1.0]).block(14, 1, &[0.1, 14.0]), "a transmission line with loss"),
+        (pair().line(2, [50.0, 4.0, 1.0]).block(14, 1, &[-0.1, 14.0]), "a line's loss is negative"),
         (pair().soil(b"H").short(0, 2, 3), "more than two ground media"),
         (pair().short(0, 50, 0), "no source"),
         (pair().place(1, 48, 7, 50.0), "source 1 is 50% along wire 7"),
