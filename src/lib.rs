@@ -60,8 +60,8 @@ mod scene;
 mod job;
 
 pub use antenna::{
-    Antenna, Array, Conductor, Distribution, Element, Feed, Insulation, Line, Load, Nec, Network, Port, Source, Table,
-    Taper, Wire,
+    Antenna, Array, Conductor, Copies, Distribution, Element, Feed, Helix, Insulation, Line, Load, Nec, Network, Port,
+    Source, Table, Taper, Wire,
 };
 pub use control::{Cancel, Progress};
 pub use currents::{Band, Outline};

@@ -1,6 +1,8 @@
 //! The description of an antenna, as typed values that do not depend on the frequency. Units are SI and degrees.
 
 mod conductor;
+mod helix;
+pub mod motion;
 pub mod nec;
 mod network;
 mod source;
@@ -8,6 +10,8 @@ pub mod structure;
 pub mod table;
 
 pub use conductor::{Conductor, Insulation, Load, Port};
+pub use helix::Helix;
+pub use motion::Copies;
 pub use nec::Nec;
 pub use network::{FarEnd, Line, Network};
 pub use source::{Array, Beam, Distribution, Element, Feed, Taper, Wire};

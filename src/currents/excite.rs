@@ -38,12 +38,13 @@ impl Antenna {
     /// Whether all the antenna's ports are solved together, so that their mutual coupling is known.
     pub(super) fn is_one_structure(&self) -> bool {
         let files = self.sources.iter().filter(|(source, _)| matches!(source, Source::Nec(_)));
-        files.clone().all(|(source, _)| !is_prescribed(source)) && (self.has_conductors() || files.count() == 1)
+        let is_together = self.has_conductors() || self.files().any(|nec| nec.is_placed());
+        files.clone().all(|(source, _)| !is_prescribed(source)) && (is_together || files.count() == 1)
     }
 
     /// Works through the sources, as far as `depth` says.
     ///
-    /// If there are conductors, they and the wires of all decks are solved together, in the field of the other sources.
+    /// If there are conductors or a placed model, all wires are solved together, in the field of the other sources.
     /// Otherwise each deck is solved by itself.
     pub(super) fn assemble(
         &self,
@@ -76,8 +77,9 @@ impl Antenna {
             Choice::Output(..) | Choice::Conductors(_) => None,
         }));
         let parts = Vec::from_iter(self.conductor_parts());
+        let site = nec_file::shared_structure(self, &decks, &mut assembly)?;
         let mut together =
-            (!parts.is_empty()).then(|| conductors::structure(&parts, &decks, &mut assembly)).transpose()?;
+            (!parts.is_empty()).then(|| conductors::structure(&parts, &decks, &mut assembly)).transpose()?.or(site);
         let (mut next_choice, is_alone) = (choices.iter().copied(), self.sources.len() == 1);
         let prescribed_sources = self.sources.iter().filter(|(source, _)| is_prescribed(source)).count();
         let is_only_prescribed = is_alone || (together.is_some() && prescribed_sources == 1);

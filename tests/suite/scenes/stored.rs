@@ -12,6 +12,7 @@ const EVERY_KEY: &str = include_str!("every_key.toml");
 const OTHER_KEYS: &str = include_str!("other_keys.json");
 const SOLVED_KEYS: &str = include_str!("solved_keys.toml");
 const CIRCUIT_KEYS: &str = include_str!("circuit_keys.toml");
+const SHAPE_KEYS: &str = include_str!("shape_keys.toml");
 const GAPS: &str = r#"{
   "wavelength": 1,
   "formulation": "galerkin",
@@ -46,7 +47,11 @@ const SHORE: &str = r#"{
 
 pub fn scenes() -> Vec<Value> {
     let json = [OTHER_KEYS, LISTED, HEADERS, GROUND, GAPS, SHORE].map(|text| text.parse().unwrap());
-    [EVERY_KEY, SOLVED_KEYS, CIRCUIT_KEYS].map(|text| toml::from_str(text).unwrap()).into_iter().chain(json).collect()
+    [EVERY_KEY, SOLVED_KEYS, CIRCUIT_KEYS, SHAPE_KEYS]
+        .map(|text| toml::from_str(text).unwrap())
+        .into_iter()
+        .chain(json)
+        .collect()
 }
 
 pub fn folder() -> Folder {
