@@ -60,8 +60,8 @@ mod scene;
 mod job;
 
 pub use antenna::{
-    Antenna, Array, Conductor, Distribution, Element, Feed, FieldPart, Insulation, Line, Load, Nec, Network, PlaneWave,
-    Polarisation, Port, Source, Table, Taper, Wire,
+    Antenna, Array, Conductor, Copies, Distribution, Element, Feed, FieldPart, Helix, Insulation, Line, Load, Nec,
+    Network, PlaneWave, Polarisation, Port, Source, Table, Taper, Wire,
 };
 pub use control::{Cancel, Progress};
 pub use currents::{Band, Outline, SegmentCurrent};

@@ -2,7 +2,7 @@
 
 use crate::message::{Error, Result};
 use crate::physics::IncidentWave;
-use crate::physics::vector::{direction, unit_phasor};
+use crate::physics::vector::{angles_of, direction, norm, project, unit_phasor};
 use derive_setters::Setters;
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -56,6 +56,19 @@ impl PlaneWave {
     /// A wave of 1 V/m that comes from the direction `theta`, `phi` in degrees.
     pub fn new(theta: f64, phi: f64) -> Self {
         Self { from: [theta, phi], polarisation: Polarisation::Theta, amplitude: Complex64::ONE, phase: 0.0 }
+    }
+
+    /// The θ- and the φ-polarised wave whose sum is `wave`, without one that is only rounding.
+    pub(crate) fn linear_parts(wave: IncidentWave) -> impl Iterator<Item = Self> {
+        let [theta, phi] = angles_of(wave.from);
+        let parts =
+            [(Polarisation::Theta, direction(theta + 90.0, phi)), (Polarisation::Phi, direction(90.0, phi + 90.0))];
+        let part = move |(polarisation, unit)| Self {
+            polarisation,
+            amplitude: project(wave.field, unit),
+            ..Self::new(theta, phi)
+        };
+        parts.into_iter().map(part).filter(move |part| part.amplitude.norm() > 1e-12 * norm(wave.field))
     }
 
     pub(crate) fn incident(&self) -> Result<IncidentWave> {

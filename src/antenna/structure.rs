@@ -136,11 +136,15 @@ pub struct Structure {
     pub loads: Arc<Vec<SegmentLoad>>,
     pub networks: Arc<Vec<SegmentNetwork>>,
     pub incident: Option<IncidentField>,
+    /// The drives that give way to a receiver, each by its index and with the receiver's impedance in Ω.
+    pub receivers: Vec<(usize, Complex64)>,
     /// Whether the extended thin-wire kernel is used, with the current on each wire's surface and not on its axis:
     /// NEC's `EK`.
     pub has_extended_kernel: bool,
     /// The wires whose ends are left free where they touch a ground, and are not joined to it.
     pub ungrounded_wires: Vec<Range<usize>>,
+    /// The wires of each deck that has been [appended](Self::append).
+    pub deck_wires: Vec<Range<usize>>,
 }
 
 impl Segment {
@@ -253,6 +257,24 @@ impl Structure {
         self.series_loads().count() + self.networks.iter().filter(|network| network.load.is_some()).count()
     }
 
+    /// Whether any source that has not given way to a receiver is other than 0.
+    pub fn is_driven(&self) -> bool {
+        let is_receiver = |index: usize| self.receivers.iter().any(|receiver| receiver.0 == index);
+        self.drives.iter().enumerate().any(|(index, drive)| drive.value != Complex64::ZERO && !is_receiver(index))
+    }
+
+    /// The structure with each receiver as a load across its gap, where a line there meets it too. The port stays, open.
+    pub fn with_receivers(mut self) -> Self {
+        for (index, ohms) in std::mem::take(&mut self.receivers) {
+            let (load, drive) = (Some(self.load_count()), &mut Arc::make_mut(&mut self.drives)[index]);
+            (drive.kind, drive.value) = (DriveKind::Current, Complex64::ZERO);
+            let (gaps, two_port) =
+                ([(); 2].map(|()| drive.gap_segments.clone()), TwoPort::Shunt(Impedance::Fixed(ohms)));
+            Arc::make_mut(&mut self.networks).push(SegmentNetwork { gaps, two_port, load });
+        }
+        self
+    }
+
     /// Makes `other`, which is a deck's, a part of this one.
     pub fn append(&mut self, other: &Self) {
         let first_load = other.networks.iter().any(|network| network.load.is_some()).then(|| self.load_count());
@@ -275,8 +297,9 @@ impl Structure {
             ..network.renumbered(|segment| first + segment)
         });
         Arc::make_mut(&mut self.networks).extend(networks);
-        let ungrounded = other.ungrounded_wires.iter().map(|wires| first_wire + wires.start..first_wire + wires.end);
-        self.ungrounded_wires.extend(ungrounded);
+        let renumbered = |wires: &Range<usize>| first_wire + wires.start..first_wire + wires.end;
+        self.ungrounded_wires.extend(other.ungrounded_wires.iter().map(renumbered));
+        self.deck_wires.push(renumbered(&(0..other.wires.names.len())));
         self.incident = self.incident.or(other.incident);
         self.has_extended_kernel |= other.has_extended_kernel;
     }

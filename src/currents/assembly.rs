@@ -5,6 +5,7 @@ use super::illumination::Illumination;
 use super::loops::Loops;
 use super::segments::Wiring;
 use super::solved::Resolution;
+use crate::antenna::FieldPart;
 use crate::antenna::structure::Structure;
 use crate::grid::{Axis, Grid};
 use crate::limits;
@@ -40,6 +41,8 @@ pub struct Assembly {
     pub formulation: Option<Formulation>,
     /// The antenna's own plane waves, which fall on every structure.
     pub waves: Vec<IncidentWave>,
+    /// The field that the antenna asks for under incident fields, if it names one.
+    pub field: Option<FieldPart>,
     /// What falls on the antenna, once all sources have been added.
     pub illumination: Option<Illumination>,
     /// Where solves find and leave their factors, if a sweep shares those.
@@ -112,6 +115,7 @@ impl Assembly {
             resolution,
             formulation: None,
             waves: Vec::new(),
+            field: None,
             illumination: None,
             kept_factors: None,
             structures: Vec::new(),

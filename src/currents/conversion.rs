@@ -4,7 +4,7 @@ use super::nec_file::Choice;
 use super::solved::conductors::{Recovered, recovered, relax_joins};
 use crate::antenna::nec::Contents;
 use crate::antenna::nec::deck::{self, Cards};
-use crate::antenna::{Antenna, Source};
+use crate::antenna::{Antenna, Nec, Source};
 use crate::message::{Error, Locate, Result};
 use crate::physics::ground::Terrain;
 use crate::physics::{Formulation, Medium};
@@ -18,6 +18,8 @@ pub struct AsConductors {
     pub terrain: Terrain,
     pub formulation: Formulation,
     pub extended_kernel: Option<bool>,
+    /// Whether the file has a plane wave, and its maps leave that out, as a scene's would not by default.
+    pub is_scattered_field: bool,
     /// Each way in which the conductors differ from the file.
     pub changes: BTreeSet<String>,
 }
@@ -30,6 +32,7 @@ impl Antenna {
                 "give a NEC deck, an .ez or a .maa file; or write the scene as a deck, to a file that ends in .nec",
             ));
         };
+        refuse_receiver(nec).at(place)?;
         let (medium, choice) = (self.medium_at(frequency)?, Choice::new(nec, frequency, self.ground).at(place)?);
         let terrain = self.terrain(&[(choice, place)], &medium)?;
         let (mut formulation, mut changes) = (self.formulation, BTreeSet::new());
@@ -53,6 +56,7 @@ impl Antenna {
         relax_joins(&mut sources, medium.wavelength());
         changes.extend(own.into_iter().chain(choice.patches().map(|_| PATCHES_LEFT_OUT.into())));
         Ok(AsConductors {
+            is_scattered_field: self.field.is_none() && !choice.has_gain(),
             sources,
             terrain,
             formulation,
@@ -66,7 +70,9 @@ impl Antenna {
         for (source, place) in &self.sources {
             match source {
                 Source::Nec(nec) if matches!(nec.file.contents, Contents::Output(_)) => Err(has_only_currents()),
-                Source::Nec(_) => Ok(()),
+                Source::Nec(nec) => refuse_receiver(nec),
+                Source::PlaneWave(_) => Err(Error::input("a plane wave is not written to a deck")
+                    .help("put a [[port]] in its place, and change that card to EX 1 afterwards")),
                 _ if source.is_of_conductors() => Ok(()),
                 _ => Err(Error::input("this source has a given current, which a deck cannot say")
                     .help("make it a [[conductor]] with a [[port]], or take it out")),
@@ -101,6 +107,10 @@ impl Antenna {
         cards.changes.extend(changes.into_iter().filter(|change| change.0).map(|change| change.1.into()));
         Ok(cards)
     }
+}
+
+fn refuse_receiver(nec: &Nec) -> Result<()> {
+    nec.receiver.map_or(Ok(()), |_| Err(Error::input("a `receiver` is not converted").help("leave it out")))
 }
 
 fn has_only_currents() -> Error {

@@ -6,7 +6,8 @@ use super::nec_file::{self, Choice};
 use super::solved::{self, Coupling, Meshing, Problem, Resolution, conductors};
 use super::{array, element, terrain, wire};
 use crate::antenna::nec::Contents;
-use crate::antenna::{Antenna, Source};
+use crate::antenna::structure::Structure;
+use crate::antenna::{Antenna, Nec, Source};
 use crate::control::Watch;
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
 use crate::physics::Terms;
@@ -43,7 +44,8 @@ impl Antenna {
 
     /// Whether the wires of all decks and conductors are solved as one structure, in the field of the other sources.
     fn solves_together(&self) -> bool {
-        self.has_conductors() || self.plane_waves().next().is_some()
+        let is_on_site = |nec: &Nec| nec.is_placed() || nec.receiver.is_some();
+        self.has_conductors() || self.plane_waves().next().is_some() || self.files().any(is_on_site)
     }
 
     /// Works through the sources, as far as `depth` says.
@@ -64,7 +66,7 @@ impl Antenna {
             within_limit(expected).at(place)?;
             let Source::Nec(nec) = source else { continue };
             files.push((Choice::new(nec, frequency, self.ground).at(place)?, place));
-            accurate_from(nec.accurate_from, 0.0).at(place)?;
+            accurate_from(nec.accurate_from, 0.0).and_then(|_| nec.check_receiver()).at(place)?;
         }
         let terrain = self.terrain(&files, &medium)?;
         if terrain.ground.is_real() && self.terms != Terms::ALL {
@@ -76,14 +78,17 @@ impl Antenna {
         let resolution = self.resolution(frequency, meshing, &choices, terrain)?;
         let mut assembly = Assembly::new(medium, terrain, depth, resolution, expected as usize);
         (assembly.waves, assembly.kept_factors) = (self.incident_waves(terrain.ground)?, self.kept_factors.clone());
+        assembly.field = self.field;
         let decks = Vec::from_iter(choices.iter().filter_map(|choice| match choice {
             Choice::Deck(case) => Some(&case.structure),
             Choice::Output(..) | Choice::Conductors(_) => None,
         }));
         let parts = Vec::from_iter(self.conductor_parts());
-        let mut together = (!parts.is_empty() || (self.solves_together() && !decks.is_empty()))
-            .then(|| conductors::structure(&parts, &decks, &mut assembly))
-            .transpose()?;
+        nec_file::check_site(self, &decks, &mut assembly)?;
+        let mut together = match parts.is_empty() {
+            true => (self.solves_together() && !decks.is_empty()).then(Structure::default),
+            false => Some(conductors::structure(&parts, &decks, &mut assembly)?),
+        };
         let (mut next_choice, is_alone) = (choices.iter().copied(), self.sources.len() == 1);
         let prescribed_sources = self.sources.iter().filter(|(source, _)| is_prescribed(source)).count();
         let is_only_prescribed = is_alone || (together.is_some() && prescribed_sources == 1);
@@ -101,9 +106,6 @@ impl Antenna {
                     match (next_choice.next().inspect(|choice| choice.warn(one, place, assembly)), &mut together) {
                         (Some(Choice::Output(case, printed)), _) => {
                             nec_file::add_printed(one, case, printed, is_only_prescribed, assembly)?;
-                            let centre =
-                                |&segment: &usize| printed.segments.get(segment).map_or([0.0; 3], |at| at.centre);
-                            assembly.wiring.ports.extend(case.port_segments.iter().map(centre));
                         }
                         (Some(Choice::Deck(case)), Some(together)) => together.append(&case.structure),
                         (Some(Choice::Deck(case)), None) => {
@@ -123,7 +125,8 @@ impl Antenna {
             assembly.loops.end_source(place);
         }
         let coupling = if assembly.count > 0.0 { Coupling::Mutual } else { Coupling::Alone };
-        if let Some(structure) = &together {
+        if let Some(structure) = &mut together {
+            self.connect_receivers(&choices, structure);
             let place = &structure.wires.names[0].place;
             let is_lit = structure.incident.is_some() || !assembly.waves.is_empty();
             if coupling == Coupling::Alone && structure.drives.is_empty() && !is_lit {
@@ -203,6 +206,20 @@ impl Antenna {
             }
         }
         ports
+    }
+
+    /// Puts each file's `receiver` in the place of its sources, which are among the drives of `structure`.
+    fn connect_receivers(&self, files: &[Choice<'_>], structure: &mut Structure) {
+        let indices = Vec::from_iter(0..structure.drives.len());
+        let mut drives = self.ports_in_order(files, &indices, &[]).into_iter().skip(port_count(&self.sources));
+        for (nec, file) in self.files().zip(files) {
+            let own = drives.by_ref().take(match file {
+                Choice::Deck(case) => case.structure.drives.len(),
+                Choice::Conductors(model) => port_count(&model.parts),
+                Choice::Output(..) => 0,
+            });
+            structure.receivers.extend(own.filter_map(|drive| Some((drive, nec.receiver?))));
+        }
     }
 
     fn check_power(&self, is_lossy: bool) -> Result<()> {

@@ -7,7 +7,7 @@ use crate::physics::IncidentWave;
 use crate::physics::radiation::{
     EXTREME_DB, FarField, Normalisation, PatternMeasure, PatternQuantity, Peak, axial_ratio_db, delivered_power,
 };
-use crate::physics::vector::norm;
+use crate::physics::vector::{angles_of, norm};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
@@ -64,9 +64,9 @@ impl Currents {
 
     /// The monostatic radar cross-section under `wave`, which must be the only excitation.
     pub(super) fn backscatter_dbsm(&self, wave: IncidentWave, watch: Watch<'_>) -> Result<f64> {
-        let (rcs, [x, y, z]) = (PatternQuantity::intensity(Normalisation::CrossSection, None), wave.from);
+        let rcs = PatternQuantity::intensity(Normalisation::CrossSection, None);
         let pattern = self.far_pattern(&[rcs], 1.0, watch)?;
-        Ok(pattern.value(rcs, pattern.far.field([x.hypot(y).atan2(z), y.atan2(x)].map(f64::to_degrees))).re)
+        Ok(pattern.value(rcs, pattern.far.field(angles_of(wave.from))).re)
     }
 }
 

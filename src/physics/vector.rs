@@ -109,3 +109,8 @@ pub fn spherical_basis([x, y, z]: Real3) -> [Real3; 3] {
         [-sin_phi, cos_phi, 0.0],
     ]
 }
+
+/// θ and φ of a direction, in degrees.
+pub fn angles_of([x, y, z]: Real3) -> [f64; 2] {
+    [x.hypot(y).atan2(z), y.atan2(x)].map(f64::to_degrees)
+}

@@ -32,6 +32,7 @@ impl Example {
         example!("dipole", "E_r, E_theta and H_phi of one dipole: a volume and three heatmaps"),
         example!("terms", "the dipole's radiation, induction and static terms, a picture of each"),
         example!("waves", "a snapshot of the dipole's wave with its field lines, and a film of one period"),
+        example!("wave-impedance", "the dipole's wave impedance against kr, on logarithmic axes"),
         example!("half-wave", "a half-wave wire: its near field and its pattern"),
         example!("exposure", "100 W from a wire above ground, with contours in V/m"),
         example!("array", "a steered, tapered array: its beam and its patterns"),
@@ -42,6 +43,11 @@ impl Example {
             "inverted-v",
             "100 W into an inverted V over average ground: its field above and in the soil, and its pattern"
         ),
+        example!(
+            "helix",
+            "a helix of six turns on a ground plane: its currents, its near field and its circularly polarised beam"
+        ),
+        example!("reception", "a loaded dipole under a plane wave, over sand: the total field"),
         example!("plasmon", "a dipole that launches a surface plasmon on gold"),
         example!("sea-water", "a loop in a lossy medium"),
     ];

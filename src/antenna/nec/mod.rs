@@ -5,6 +5,7 @@ mod eznec;
 mod foreign;
 mod mmana;
 mod output;
+mod placement;
 
 pub use deck::Deck;
 pub use mmana::ConductorModel;
@@ -18,6 +19,7 @@ use crate::physics::ground::Terrain;
 use crate::text::number::significant;
 use crate::{limits, text};
 use derive_setters::Setters;
+use num_complex::Complex64;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -36,6 +38,11 @@ pub struct Nec {
     /// The distance in m from which [`Model::dipoles`](crate::Model::dipoles) stand for its wires. It changes no
     /// computed field.
     pub(crate) accurate_from: Option<f64>,
+    /// An impedance in Ω that takes the place of each of its sources, so that the model receives.
+    #[setters(into)]
+    pub(crate) receiver: Option<Complex64>,
+    #[setters(skip)]
+    pub(crate) placement: Option<placement::Placement>,
 }
 
 /// A parsed file.
@@ -76,6 +83,20 @@ impl Contents {
 }
 
 impl Nec {
+    pub(crate) fn check_receiver(&self) -> Result<()> {
+        match (self.receiver, &self.file.contents) {
+            (Some(_), Contents::Output(_)) => {
+                Err(Error::input("a NEC output has its currents already, so it takes no `receiver`")
+                    .help("name its deck"))
+            }
+            (Some(ohms), _) if !(ohms.re > 0.0 && ohms.is_finite()) => Err(Error::input(format!(
+                "a `receiver` needs a finite impedance with a resistance above 0, not {ohms} Ω"
+            ))
+            .help("give one such as 50")),
+            _ => Ok(()),
+        }
+    }
+
     /// Whether all of a deck's cases have the same wires. True of any output.
     pub(crate) fn has_one_structure(&self) -> bool {
         let Contents::Deck(deck) = &self.file.contents else { return true };
@@ -113,7 +134,7 @@ impl Nec {
         frequencies.sort_by(f64::total_cmp);
         frequencies.dedup_by(|a, b| is_same(*a, *b));
         let file = NecFile { path: path.into(), hash: blake3::hash(bytes), contents, frequencies };
-        Ok(Self { file: file.into(), solution: None, accurate_from: None })
+        Ok(Self { file: file.into(), solution: None, accurate_from: None, receiver: None, placement: None })
     }
 
     /// The frequencies that the file lists, in Hz and rising. A deck can be excited at any other too.

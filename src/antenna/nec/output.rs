@@ -26,6 +26,7 @@ pub struct PrintedSegment {
     /// segment's number, which is negative if the two point against each other. Numbers count from 1, and a surface
     /// patch has a larger one than any segment.
     pub connections: [i64; 2],
+    pub tag: i64,
 }
 
 /// The geometry that an output lists.
@@ -247,7 +248,7 @@ impl<'a> OutputReader<'a> {
     fn segments(&mut self, line: usize) -> Result<()> {
         let mut structure = PrintedStructure { line, finest_wavelength: f64::INFINITY, ..PrintedStructure::default() };
         self.rows(12, |row, text| {
-            let &[number, x, y, z, length, elevation, azimuth, radius, before, _, after, _] = row else {
+            let &[number, x, y, z, length, elevation, azimuth, radius, before, _, after, tag] = row else {
                 return Ok(());
             };
             if row.iter().any(|value| value.is_nan()) {
@@ -260,7 +261,14 @@ impl<'a> OutputReader<'a> {
             let decimals = text.split('.').nth(1).map_or(0, |rest| rest.bytes().take_while(u8::is_ascii_digit).count());
             structure.resolution = 0.1_f64.powi(decimals as i32);
             let (direction, connections) = (direction(90.0 - elevation, azimuth), [before as i64, after as i64]);
-            structure.segments.push(PrintedSegment { centre: [x, y, z], length, direction, radius, connections });
+            structure.segments.push(PrintedSegment {
+                centre: [x, y, z],
+                length,
+                direction,
+                radius,
+                connections,
+                tag: tag as i64,
+            });
             Ok(())
         })?;
         self.pending = PendingSolution::default();

@@ -45,7 +45,7 @@ pub fn describe(
     let sample = |all: &[Outline], most: usize| {
         Vec::from_iter(all.iter().step_by(all.len() / most + 1).filter_map(outline_json))
     };
-    let port_json = |port: &PortState| json!({"impedance": port.impedance, "swr": port.swr_on(reference)});
+    let port_json = |port: &PortState| json!({"impedance": port.impedance, "swr": port.swr_on(reference), "driven": port.voltage.norm() > 0.0});
     let about = json!({
         "frequency": model.medium().frequency(),
         "wavelength": model.medium().wavelength(),

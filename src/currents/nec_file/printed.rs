@@ -29,12 +29,15 @@ pub fn mesh(structure: &PrintedStructure) -> Result<WireMesh> {
             groups.merge(end, 2 * other + if connection > 0 { 1 - end % 2 } else { end % 2 });
         }
     }
-    let unjoined =
-        Vec::from_iter(segments.iter().map(|&PrintedSegment { centre, direction, length, radius, .. }| Segment {
+    // An output does not say where its wires start, so a new one is taken to start with each change of tag.
+    let wires = (0..).zip(segments.chunk_by(|a, b| a.tag == b.tag));
+    let unjoined = Vec::from_iter(wires.flat_map(|(wire, own)| {
+        own.iter().map(move |&PrintedSegment { centre, direction, length, radius, .. }| Segment {
             ends: [-0.5, 0.5].map(|part| add(centre, scale(direction, part * length))),
             radius,
-            wire: 0,
-        }));
+            wire,
+        })
+    }));
     let (longest, digit) = (segments.iter().map(|segment| segment.length).fold(0.0, f64::max), structure.resolution);
     let mesh = WireMesh::new(&unjoined, groups, |node| {
         node.is_grounded = node.ends.iter().any(|&end| grounded[end]);

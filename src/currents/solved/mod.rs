@@ -100,7 +100,7 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
         return assembly.count_sources(terminations.iter().filter(|&&is_termination| !is_termination).count() as f64);
     }
 
-    let structure = &remote::with_current_sources(structure, &meshed.terminations);
+    let structure = &remote::with_current_sources(structure, &meshed.terminations).with_receivers();
     let problem = Problem { structure, ..problem };
     if let Method::Galerkin(mesh) = &meshed.method {
         let near = meshed.near_pairs(mesh, watch)?;

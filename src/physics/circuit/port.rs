@@ -9,7 +9,7 @@ pub const USUAL_REFERENCE: f64 = 50.0;
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct PortState {
-    /// The impedance in Ω. It is NaN if no current flows, and then serialises as none.
+    /// The impedance in Ω. It is NaN if no current flows or the port is not driven, and then serialises as none.
     #[serde(serialize_with = "if_finite")]
     pub impedance: Complex64,
     /// The peak voltage, in V.
@@ -32,7 +32,8 @@ fn if_finite<S: serde::Serializer>(value: &Complex64, serializer: S) -> Result<S
 
 impl PortState {
     pub(crate) fn new(voltage: Complex64, current: Complex64) -> Self {
-        let impedance = voltage.fdiv(current);
+        let impedance =
+            if voltage == Complex64::ZERO { Complex64::new(f64::NAN, f64::NAN) } else { voltage.fdiv(current) };
         Self {
             impedance,
             voltage,

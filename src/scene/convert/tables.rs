@@ -1,7 +1,7 @@
 //! The keys and tables of a scene that describe conductors, their circuits and their ground.
 
 use crate::antenna::nec::uniform_step;
-use crate::antenna::{Conductor, FarEnd, Line, Load, Network, Port, Source};
+use crate::antenna::{Conductor, FarEnd, Line, Load, Network, PlaneWave, Polarisation, Port, Source};
 use crate::currents::AsConductors;
 use crate::message::{Error, Result};
 use crate::physics::circuit::{Impedance, Rlc, Topology};
@@ -37,6 +37,7 @@ pub fn scene(model: &mut AsConductors, medium: &Medium) -> Result<Value> {
         ("ground", if own == Ground::None { Value::Null } else { ground(own) }),
         ("ground_model", (ground_model == GroundModel::Mininec).then_some("mininec").into()),
         ("formulation", formulation),
+        ("field", model.is_scattered_field.then_some("scattered").into()),
         ("extended_kernel", model.extended_kernel.into()),
         (
             "radial_screen",
@@ -51,6 +52,7 @@ pub fn scene(model: &mut AsConductors, medium: &Medium) -> Result<Value> {
             Source::Load(one) => ("load", load(one, medium, &mut model.changes)?),
             Source::Line(one) => ("line", line(one)),
             Source::Network(one) => ("network", network(one)),
+            Source::PlaneWave(one) => ("plane_wave", plane_wave(one)),
             _ => continue,
         };
         match &mut keys[heading] {
@@ -102,6 +104,13 @@ fn point(point: Real3) -> Value {
 
 fn complex(value: Complex64) -> Value {
     if value.im == 0.0 { rounded(value.re).into() } else { json!([rounded(value.re), rounded(value.im)]) }
+}
+
+/// A wave that is polarised along θ or φ.
+fn plane_wave(wave: &PlaneWave) -> Value {
+    let (polarisation, [theta, phi]) =
+        (if wave.polarisation == Polarisation::Phi { "phi" } else { "theta" }, wave.from.map(rounded));
+    json!({"from": {"theta": theta, "phi": phi}, "polarisation": polarisation, "amplitude": complex(wave.amplitude)})
 }
 
 fn ground(ground: Ground) -> Value {
@@ -212,6 +221,8 @@ fn line(line: &Line) -> Value {
         ("to", to),
         ("impedance", line.impedance.into()),
         ("length", number(line.length)),
+        ("loss", number(Some(line.loss).filter(|&loss| loss != 0.0))),
+        ("loss_frequency", line.loss_frequency.map(|frequency| amount(frequency, "Hz")).into()),
         ("crossed", line.crossed.then_some(true).into()),
         ("gap", gaps(line.gaps)),
     ])

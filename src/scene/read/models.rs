@@ -5,6 +5,7 @@ use crate::antenna::Nec;
 use crate::message::{Locate, Result};
 use crate::scene::inputs::InputReader;
 use crate::scene::item::Item;
+use crate::text::units::Dimension;
 
 pub fn nec_file(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
     reader.nec(reader.path(file_name(item)?)).at(&item.place())
@@ -12,5 +13,10 @@ pub fn nec_file(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
 
 pub fn nec(item: Item<'_>, reader: &mut InputReader<'_>) -> Result<Nec> {
     let (solution, accurate_from) = (item.maybe("solution", Item::count)?, item.maybe("accurate_from", Item::number)?);
-    Ok(Nec { solution, accurate_from, ..nec_file(item, reader)? })
+    let receiver = item.maybe("receiver", |ohms| ohms.complex_of(Dimension::Impedance))?;
+    let nec = Nec { solution, accurate_from, receiver, ..nec_file(item, reader)? };
+    Ok(match (item.maybe("rotate", Item::vector)?, item.maybe("translate", Item::vector)?) {
+        (None, None) => nec,
+        (rotate, translate) => nec.placed(rotate.unwrap_or_default(), translate.unwrap_or_default()),
+    })
 }

@@ -159,7 +159,7 @@ fn what_the_target_cannot_say_is_refused_or_named() {
         ("buried.nec -o out.toml", 0, "cannot be solved as it is: wire 3 reaches below"),
         ("scene.toml -o out.nec --set input_power=5", 0, "not scaled to the scene's power"),
         ("scene.toml -o out.nec", 0, "in place of `grid`, `image`, `pattern`"),
-        ("wave.nec -o no.toml", 2, "an incident field"),
+        ("wave.nec -o no.nec", 2, "an incident field"),
         ("active.nec -o no.toml", 2, "a negative resistance"),
         ("deck.out -o no.toml", 2, "convert its deck"),
         ("scene.toml -o no.toml", 2, "a scene already"),

@@ -28,7 +28,10 @@ fn a_deck_and_its_output_list_the_segments_and_currents_of_nec2c() {
         let listed = table(&folder);
         assert_near(&currents(&listed, 4), &currents(&printed, 6), 1e-3);
         for (ours, theirs) in listed.iter().zip(&printed) {
-            assert!((0..4).all(|i| (ours[i] - theirs[2 + i]).abs() < 2e-4) && ours[6] == theirs[1], "{ours:?} {theirs:?}");
+            assert!(
+                (0..4).all(|i| (ours[i] - theirs[2 + i]).abs() < 2e-4) && ours[6] == theirs[1],
+                "{ours:?} {theirs:?}"
+            );
         }
     }
     folder.python(
@@ -53,7 +56,8 @@ assert np.allclose(cell('radius'), 0.002) and np.isclose(wires.GetFieldData().Ge
 #[test]
 fn conductors_come_first_and_their_rows_sum_to_the_far_field() {
     let given = "[[wire]]\nfrom = [1, 0, 0.25]\nto = [1, 0, -0.25]\ncurrent = 0.02\n";
-    let solved = "[[conductor]]\nfrom = [0, 0, -0.24]\nto = [0, 0, 0.24]\nradius = 0.001\n[[port]]\nposition = [0, 0, 0]\n";
+    let solved =
+        "[[conductor]]\nfrom = [0, 0, -0.24]\nto = [0, 0, 0.24]\nradius = 0.001\n[[port]]\nposition = [0, 0, 0]\n";
     let folder = scene(&format!("input_power = 5\n{given}{solved}{FILES}"));
     let listed = table(&folder);
     let (conductor, wire) = listed.split_at(listed.partition_point(|row| row[6] == 1.0));
@@ -62,17 +66,26 @@ fn conductors_come_first_and_their_rows_sum_to_the_far_field() {
     wire.iter().for_each(|row| assert_close(row[4] / wire[9][4], (K * row[2]).cos() / (K * wire[9][2]).cos(), 1e-9));
 
     // The given wire runs downwards, and both are a whole number of wavelengths from the point.
-    let moment = |rows: &[Vec<f64>]| currents(rows, 4).iter().zip(rows).map(|(current, row)| current * row[3]).sum::<Complex64>();
+    let moment = |rows: &[Vec<f64>]| {
+        currents(rows, 4).iter().zip(rows).map(|(current, row)| current * row[3]).sum::<Complex64>()
+    };
     let far = fields(&folder, &[[1e6, 0.0, 0.0]])[0][0][2] * 1e6;
     assert_close(far, -J * K * ETA / (2.0 * TAU) * (moment(conductor) - moment(wire)), 3e-3);
 }
 
 #[test]
 fn a_port_that_is_not_driven_has_a_current_and_no_impedance() {
-    let rod = |x: f64| format!("[[conductor]]\nfrom = [{x}, 0, -0.24]\nto = [{x}, 0, 0.24]\nradius = 0.001\n[[port]]\nposition = [{x}, 0, 0]\n");
+    let rod = |x: f64| {
+        format!(
+            "[[conductor]]\nfrom = [{x}, 0, -0.24]\nto = [{x}, 0, 0.24]\nradius = 0.001\n[[port]]\nposition = [{x}, 0, 0]\n"
+        )
+    };
     let folder = scene(&format!("{}{}voltage = 0\n", rod(0.0), rod(0.3)));
     let idle = &figures(&folder, "")["ports"][1];
     assert!(idle["impedance"].is_null() && complex(&idle["current"]).norm() > 1e-3, "{idle}");
     let printed = folder.hertzian("radiation scene.toml").succeeded().stdout;
-    assert!(printed.contains("port 2    undefined, since it is not driven") && !printed.contains("0 + 0j"), "{printed}");
+    assert!(
+        printed.contains("port 2    undefined, since it is not driven") && !printed.contains("0 + 0j"),
+        "{printed}"
+    );
 }

@@ -36,7 +36,7 @@ def ours(hertzian: str, deck: Path) -> tuple[float, list[complex]] | str:
         return next(line for line in finished.stderr.splitlines() if line.startswith("error")).split(": ", 2)[-1]
     lines = finished.stdout.splitlines()
     middle = json.loads(lines[(len(lines) - 1) // 2])
-    return middle["frequency"], [complex(*port["impedance"]) for port in middle["ports"]]
+    return middle["frequency"], [complex(*port["impedance"] or [math.nan]) for port in middle["ports"]]
 
 
 def farthest_image(output: str) -> float:
@@ -47,13 +47,13 @@ def farthest_image(output: str) -> float:
     return max((math.dist(centre, (x, y, -z)) for centre in centres for x, y, z in centres), default=0)
 
 
-def theirs(text: str, frequency: float, extra: str = "") -> tuple[list[complex], str]:
+def theirs(text: str, frequency: float, extra: str = "", request: str = "XQ") -> tuple[list[complex], str]:
     """nec2c's impedances for the first solution, and its output. None come of a deck that it cannot solve."""
     cards = [line.split("'")[0].strip() for line in text.splitlines() if line[:2].isalnum()]
     cards = cards[: next((n for n, card in enumerate(cards) if card.startswith("EN")), len(cards))]
     cards = [card for card in cards if card[:2] not in DROPPED + REQUESTS]
     with tempfile.TemporaryDirectory() as folder:
-        ending = [extra, f"FR 0 1 0 0 {frequency / 1e6 * TUNING:.9f} 0", "XQ", "EN", ""]
+        ending = [extra, f"FR 0 1 0 0 {frequency / 1e6 * TUNING:.9f} 0", request, "EN", ""]
         Path(folder, "in").write_text("\n".join(["CE", *cards, *ending[not extra :]]))
         try:
             subprocess.run(["nec2c", "-iin", "-oout"], cwd=folder, capture_output=True, check=True, timeout=300)

@@ -52,16 +52,26 @@ fn the_effective_area_follows_from_the_gain_over_any_ground() {
 fn currents_under_a_wave_are_those_of_nec2c() {
     let wires = "CE\nGW 1 15 .1 -.1 .5 .2 .15 .88 .002\nGE 1\nGN 2 0 0 0 13 .005\nFR 0 1 0 0 299.8 0\n";
     // NEC's elliptic wave has a major axis of 1 V/m, and so the norm √2.
-    for (card, polarisation, amplitude) in [("1 1 1 0 50 20 0", "theta", 1.0), ("2 1 1 0 50 20 0 0 0 1", "rhcp", 2f64.sqrt())] {
+    for (card, polarisation, amplitude) in
+        [("1 1 1 0 50 20 0", "theta", 1.0), ("2 1 1 0 50 20 0 0 0 1", "rhcp", 2f64.sqrt())]
+    {
         let folder = Folder::new();
-        let output = nec2c(&folder, &format!("{wires}EX {card}\nXQ\nEN\n"));
-        let wanted = Vec::from_iter(rows(&output, "CURRENTS AND LOCATION").iter().map(|row| Complex64::new(row[6], row[7])));
+        let output = nec2c(&folder, &format!("{wires}LD 4 1 8 8 50 20\nEX {card}\nXQ\nEN\n"));
+        let wanted =
+            Vec::from_iter(rows(&output, "CURRENTS AND LOCATION").iter().map(|row| Complex64::new(row[6], row[7])));
         folder.write("bare.nec", format!("{wires}EX 0 1 8 0 1 0\nXQ\nEN\n"));
-        let keys = format!("[[nec]]\nfile = 'bare.nec'\ndriven = false\n{}", wave(50.0, 20.0, polarisation));
+        let keys = format!("[[nec]]\nfile = 'bare.nec'\nreceiver = [50, 20]\n{}", wave(50.0, 20.0, polarisation));
         folder.write("scene.toml", format!("{keys}amplitude = {amplitude}\n"));
         let solution = hertzian::Scene::load(folder.path("scene.toml")).unwrap().solution().clone();
         assert_near(&Vec::from_iter(solution.currents().iter().map(|segment| segment.current)), &wanted, 2e-3);
-        assert!(solution.ports()[0].impedance.is_nan() && solution.typed_warnings().is_empty());
+        assert_close(solution.loads()[0].power(), 25.0 * wanted[7].norm_sqr(), 4e-3);
+        assert!(solution.typed_warnings().is_empty());
+
+        // The deck with the wave becomes a scene with the same cross-section.
+        folder.hertzian("convert deck.nec -o converted.toml").succeeded();
+        let [own, converted] = ["deck.nec", "converted.toml"]
+            .map(|file| folder.hertzian(&format!("radiation {file} --json")).succeeded().json().remove(0));
+        assert_close(real(&converted["rcs_dbsm"]), real(&own["rcs_dbsm"]), 1e-6);
     }
 }
 
@@ -72,7 +82,9 @@ fn a_wave_alone_meets_the_conditions_at_the_surface() {
         // At Brewster's angle nothing is reflected, so the field above is the incident wave's.
         let brewster = 2f64.atan().to_degrees();
         let lit = scene(&format!("{GLASS}{}", wave(brewster, 0.0, "theta")));
-        let [[e, h], [deep_e, deep_h]] = fields_on(backend, &lit, &[[0.3, -0.2, 0.4], [0.3, -0.2, -0.4]])[..] else { panic!() };
+        let [[e, h], [deep_e, deep_h]] = fields_on(backend, &lit, &[[0.3, -0.2, 0.4], [0.3, -0.2, -0.4]])[..] else {
+            panic!()
+        };
         let [x, _, z] = spherical(1.0, brewster, 0.0);
         let phase = (J * K * (0.3 * x + 0.4 * z)).exp();
         assert_near(&e, &[z * phase, Complex64::ZERO, -x * phase], 1e-6);
@@ -103,7 +115,8 @@ fn the_total_field_is_the_scattered_field_plus_the_waves() {
     backends().for_each(|backend| assert_same_fields(&fields_on(backend, &whole, &points), &wanted, 1e-4));
 
     // Every kind of quantity is formed from the total field, and the figure says which field it shows.
-    let grid = "[grid]\nx = { from = -1, to = 1, points = 21 }\ny = 0.025\nz = { from = -0.31, to = 1.19, points = 16 }\n";
+    let grid =
+        "[grid]\nx = { from = -1, to = 1, points = 21 }\ny = 0.025\nz = { from = -0.31, to = 1.19, points = 16 }\n";
     let data = "[[data]]\nfile = 'a.npy'\nquantities = ['E_rms', 'S', 'Z', 'w_e', 'H_peak']\n";
     let folder = scene(&format!("{GLASS}{WIRE}{lit}{grid}{data}[[image]]\nfile = 'a.png'\nquantity = 'E_theta'\n"));
     for backend in backends() {
@@ -137,7 +150,13 @@ fn the_forward_field_accounts_for_what_is_scattered_and_received() {
     folder.hertzian("run scene.toml").succeeded();
     let (table, lit) = (String::from_utf8(folder.read("a.csv")).unwrap(), figures(&folder, ""));
     let row = |start: &str| -> Vec<f64> {
-        table.lines().find_map(|line| line.strip_prefix(start)).unwrap().split(',').map(|x| x.parse().unwrap()).collect()
+        table
+            .lines()
+            .find_map(|line| line.strip_prefix(start))
+            .unwrap()
+            .split(',')
+            .map(|x| x.parse().unwrap())
+            .collect()
     };
     let taken = real(&lit["power"]) + real(&lit["received_power"]);
     assert_close(-4.0 * PI / K * row("110,200,")[1] / (2.0 * ETA), taken, 1e-3);
@@ -146,15 +165,19 @@ fn the_forward_field_accounts_for_what_is_scattered_and_received() {
 
 #[test]
 fn a_sweep_of_directions_factors_once_and_changes_no_digit() {
-    let folder = scene(&format!("{WIRE}{}[sweep]\n'plane_wave.0.from.theta' = [20, 45, 70, 95]", wave(0.0, 0.0, "theta")));
-    let swept = Finished::from(folder.command("radiation scene.toml --json").env("HERTZIAN_TEST_FAULT", "loud-solve").output().unwrap());
+    let folder =
+        scene(&format!("{WIRE}{}[sweep]\n'plane_wave.0.from.theta' = [20, 45, 70, 95]", wave(0.0, 0.0, "theta")));
+    let swept = Finished::from(
+        folder.command("radiation scene.toml --json").env("HERTZIAN_TEST_FAULT", "loud-solve").output().unwrap(),
+    );
     if cfg!(feature = "faults") {
         assert_eq!(swept.stderr.matches("solving currents").count(), 1, "{}", swept.stderr);
     }
     let alone = figures(&folder, "--set plane_wave.0.from.theta=70");
     assert_eq!(real(&swept.succeeded().json()[2]["rcs_dbsm"]), real(&alone["rcs_dbsm"]));
 
-    let rod = Antenna::new(Conductor::new([0.0, 0.0, -0.24], [0.0, 0.0, 0.24], 0.002)).with(Load::new([0.0; 3]).resistance(73.0));
+    let rod = Antenna::new(Conductor::new([0.0, 0.0, -0.24], [0.0, 0.0, 0.24], 0.002))
+        .with(Load::at([0.0; 3]).resistance(73.0));
     let (waves, mut currents) = ([30.0, 90.0].map(|theta| PlaneWave::new(theta, 0.0)), Vec::new());
     let keep = |solution: hertzian::Solution| {
         currents.push(solution.loads()[0].current);
@@ -168,15 +191,23 @@ fn a_sweep_of_directions_factors_once_and_changes_no_digit() {
 #[test]
 fn what_a_wave_makes_meaningless_is_refused_or_left_out() {
     let lit = wave(50.0, 0.0, "theta");
-    assert_refused(&scene(&format!("ground = 'sea'\n{WIRE}{}", wave(100.0, 0.0, "phi"))), &["scene.toml:7", "below the ground"]);
+    assert_refused(
+        &scene(&format!("ground = 'sea'\n{WIRE}{}", wave(100.0, 0.0, "phi"))),
+        &["scene.toml:7", "below the ground"],
+    );
     assert_refused(&scene(&format!("{lit}amplitude = 0")), &["scene.toml:2", "amplitude must be above 0"]);
+    let model = scene("[[nec]]\nfile = 'deck.nec'\nreceiver = -50");
+    model.write("deck.nec", include_str!("cases/helix.nec"));
+    assert_refused(&model, &["scene.toml:2", "resistance above 0"]);
     assert_refused(&scene(&format!("{lit}polarization = 'phi'")), &["cannot stand beside"]);
     let pattern = |name| format!("[[pattern]]\nfile = 'a.csv'\nquantities = ['{name}']\n");
-    scene(&format!("{WIRE}{lit}{}", pattern("gain"))).hertzian("run scene.toml").exited(2, &["scene.toml:9", "has no gain"]);
+    scene(&format!("{WIRE}{lit}{}", pattern("gain")))
+        .hertzian("run scene.toml")
+        .exited(2, &["scene.toml:9", "has no gain"]);
     scene(&format!("{WIRE}[[port]]\n{GAP}{}", pattern("rcs"))).hertzian("run scene.toml").exited(2, &["no plane wave"]);
 
     let driven = scene(&format!("{WIRE}[[port]]\n{GAP}{lit}")).hertzian("radiation scene.toml --json");
     let driven = driven.exited(0, &["a port is driven as well"]).json().remove(0);
     assert!(driven["rcs_dbsm"].is_null() && driven["notes"][0].as_str().unwrap().contains("radiate too"));
-    assert!(figures(&scene(&format!("{WIRE}{lit}{lit}")), "")["rcs_dbsm"].is_null());
+    assert!(figures(&scene(&format!("{WIRE}{lit}{}", wave(60.0, 0.0, "theta"))), "")["rcs_dbsm"].is_null());
 }

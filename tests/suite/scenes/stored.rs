@@ -12,12 +12,15 @@ const EVERY_KEY: &str = include_str!("every_key.toml");
 const OTHER_KEYS: &str = include_str!("other_keys.json");
 const SOLVED_KEYS: &str = include_str!("solved_keys.toml");
 const CIRCUIT_KEYS: &str = include_str!("circuit_keys.toml");
+const SHAPE_KEYS: &str = include_str!("shape_keys.toml");
+const RECEPTION_KEYS: &str = include_str!("reception_keys.toml");
 const GAPS: &str = r#"{
   "wavelength": 1,
   "formulation": "galerkin",
   "conductor": [{"from": [0, 0, -0.24], "to": [0, 0, 0.24], "radius": "1 mm"}],
   "port": [{"position": [0, 0, 0], "gap": "1 cm"}],
-  "load": [{"position": [0, 0, 0.096], "gap": 0.02, "inductance": "20 nH"}]
+  "load": [{"position": [0, 0, 0.096], "gap": 0.02, "inductance": "20 nH"}],
+  "impedance": [{"file": "smith.png", "chart": "smith"}]
 }"#;
 const LISTED: &str = r#"{
   "frequency": 1e8,
@@ -46,7 +49,11 @@ const SHORE: &str = r#"{
 
 pub fn scenes() -> Vec<Value> {
     let json = [OTHER_KEYS, LISTED, HEADERS, GROUND, GAPS, SHORE].map(|text| text.parse().unwrap());
-    [EVERY_KEY, SOLVED_KEYS, CIRCUIT_KEYS].map(|text| toml::from_str(text).unwrap()).into_iter().chain(json).collect()
+    [EVERY_KEY, SOLVED_KEYS, CIRCUIT_KEYS, RECEPTION_KEYS, SHAPE_KEYS]
+        .map(|text| toml::from_str(text).unwrap())
+        .into_iter()
+        .chain(json)
+        .collect()
 }
 
 pub fn folder() -> Folder {
@@ -125,6 +132,14 @@ fn the_stored_gaps_give_their_impedance() {
     folder.write("gaps.json", GAPS);
     let figures = folder.hertzian("radiation gaps.json --json").succeeded().json().remove(0);
     assert_close(complex(&figures["ports"][0]["impedance"]), Complex64::new(79.7, 37.4), 0.03);
+}
+
+#[test]
+fn the_stored_reception_writes_its_files() {
+    let folder = folder();
+    folder.write("reception.toml", RECEPTION_KEYS);
+    let line = folder.hertzian("run reception.toml --backend cpu --json").succeeded().json().remove(0);
+    assert_eq!(line["files"].as_array().unwrap().len(), 9);
 }
 
 #[test]

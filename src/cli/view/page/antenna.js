@@ -54,7 +54,7 @@ export function startAntenna(state) {
       "swr",
       `SWR ${swr === null ? "∞" : swr < 100 ? fixed(swr, 2) : significant(swr, 4)} on ${state.overview.reference} Ω`,
     );
-    if (resistance === null || reactance === null) return write("impedance", "open");
+    if (resistance === null || reactance === null) return write("impedance", port.driven ? "open" : "not driven");
     write(
       "impedance",
       `${significant(resistance, 4)} ${reactance < 0 ? "−" : "+"} ${significant(Math.abs(reactance), 4)}j Ω`,

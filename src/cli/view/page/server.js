@@ -41,7 +41,7 @@
  * @property {{ ends: number[][], radius: number }[]} wires
  * @property {{ position: number[], direction?: number[] | null, loop?: boolean }[]} points
  * @property {boolean} sampled
- * @property {{ impedance: (number | null)[], swr: number | null }[]} ports
+ * @property {{ impedance: (number | null)[], swr: number | null, driven: boolean }[]} ports
  * @property {Record<string, unknown>} swept
  * @property {string[]} warnings
  *

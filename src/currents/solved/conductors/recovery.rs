@@ -1,16 +1,16 @@
 //! Describes a deck's segments, sources, loads and networks as conductors and their circuits.
 
 use super::even::needs_extended_kernel;
-use crate::antenna::structure::{Drive, DriveKind, GapSegments, Segment, SegmentNetwork, Structure};
-use crate::antenna::{Conductor, FarEnd, Insulation, Line, Load, Network, Port, Source};
+use crate::antenna::structure::{Drive, DriveKind, GapSegments, IncidentField, Segment, SegmentNetwork, Structure};
+use crate::antenna::{Conductor, FarEnd, Insulation, Line, Load, Network, PlaneWave, Port, Source};
 use crate::currents::mesh::WireMesh;
 use crate::currents::solved::box_tree::BoxTree;
 use crate::currents::solved::{meshing, remote, subdivision};
 use crate::currents::split_source;
 use crate::message::{Error, Result};
-use crate::physics::circuit::{Impedance, Rlc, Topology, TwoPort};
+use crate::physics::circuit::{Impedance, LineLoss, Rlc, Topology, TwoPort};
 use crate::physics::vector::{Real3, distance, dot, nearest, point_at};
-use crate::physics::{Ground, Medium};
+use crate::physics::{Ground, IncidentWave, Medium};
 use num_complex::Complex64;
 use std::collections::{BTreeSet, HashSet};
 
@@ -37,9 +37,11 @@ struct Recovery<'a> {
 /// The conductors that NEC-2's method divides into the segments of `structure` again. For Galerkin's method, each gap
 /// keeps the width of its segments. What depends on the frequency in a way that a scene cannot say is taken in `medium`.
 pub fn recovered(structure: &Structure, ground: Ground, medium: &Medium, is_nec2: bool) -> Result<Recovered> {
-    if structure.incident.is_some() {
-        return Err(Error::input("the model is excited by an incident field, which a scene cannot say")
-            .help("name the deck in a scene's [[nec]], or give it a source on a wire"));
+    if matches!(structure.incident, Some(IncidentField::Dipole(_))) {
+        return Err(Error::input(
+            "the model is excited by a dipole whose own field is left out, which a scene cannot say",
+        )
+        .help("name the deck in a scene's [[nec]], or give it a source on a wire"));
     }
     let (mesh, terminations) = meshing::join(structure, ground)?;
     let structure = remote::with_current_sources(structure, &terminations);
@@ -71,6 +73,10 @@ pub fn recovered(structure: &Structure, ground: Ground, medium: &Medium, is_nec2
     drives.iter().for_each(|drive| recovery.add_port(drive));
     lumped.into_iter().for_each(|(segment, impedance)| recovery.add_load(segment, impedance));
     structure.networks.iter().for_each(|network| recovery.add_network(network));
+
+    if let Some(IncidentField::Wave { from, field }) = structure.incident {
+        recovery.result.sources.extend(PlaneWave::linear_parts(IncidentWave { from, field }).map(Source::from));
+    }
 
     let segments = Vec::from_iter(kept.iter().map(|&segment| mesh.segments[segment]));
     let extended_kernel = Some(structure.has_extended_kernel).filter(|&own| own != needs_extended_kernel(&segments));
@@ -218,20 +224,22 @@ impl Recovery<'_> {
     fn add_network(&mut self, network: &SegmentNetwork) {
         let [(from, first), (to, second)] = network.gaps.each_ref().map(|gap| self.gap(gap));
         let gaps = [first, second];
-        let line = |to, impedance: f64, length: f64| Line {
+        let line = |to, impedance: f64, length: f64, loss: LineLoss| Line {
+            loss: loss.decibels / length,
+            loss_frequency: loss.frequency,
             length: Some(length).filter(|&length| !matches!(to, FarEnd::At(to) if length == distance(from, to))),
             crossed: impedance < 0.0,
             gaps,
             ..Line::ending(from, to, impedance.abs())
         };
         let sources: Vec<Source> = match network.two_port {
-            TwoPort::Line { impedance, length, shunts: [near, far] } => {
+            TwoPort::Line { impedance, length, loss, shunts: [near, far] } => {
                 let shunts = Network { gaps, ..Network::new(from, to, [near, Complex64::ZERO, far]) };
                 let shunts = ([near, far] != [Complex64::ZERO; 2]).then(|| shunts.into());
-                [line(FarEnd::At(to), impedance, length).into()].into_iter().chain(shunts).collect()
+                [line(FarEnd::At(to), impedance, length, loss).into()].into_iter().chain(shunts).collect()
             }
-            TwoPort::Stub { impedance, length, is_shorted } => {
-                vec![line(if is_shorted { FarEnd::Short } else { FarEnd::Open }, impedance, length).into()]
+            TwoPort::Stub { impedance, length, loss, is_shorted } => {
+                vec![line(if is_shorted { FarEnd::Short } else { FarEnd::Open }, impedance, length, loss).into()]
             }
             TwoPort::Admittances(admittances) => vec![Network { gaps, ..Network::new(from, to, admittances) }.into()],
             TwoPort::Shunt(_) => {
