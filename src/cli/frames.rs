@@ -22,7 +22,7 @@ pub fn for_each<T: Send>(
     let (file, bar) = (file.at_each_frequency(), Bar::new());
     let count = file.frame_count();
     let is_small = |frame: &Frame| frame.source_count().is_ok_and(|sources| sources <= SMALL_FRAME_SOURCES);
-    let in_parallel = count > 1 && is_small(&file.frame(0)?);
+    let in_parallel = count > 1 && !file.shares_factors() && is_small(&file.frame(0)?);
     let group_size = if in_parallel { SMALL_FRAMES_PER_THREAD * rayon::current_num_threads() } else { 1 };
     let mut solve_and_print = || {
         // This solver computes no field. It only carries a solve's progress to the bar.

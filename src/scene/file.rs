@@ -144,6 +144,13 @@ impl SceneFile {
         self.sweep.frames()
     }
 
+    /// Whether frames keep the factors of their matrix for one another, as in a sweep of a plane wave's direction.
+    ///
+    /// Solve such frames outside rayon's threads, which cannot wait for another frame's factors and would make their own.
+    pub fn shares_factors(&self) -> bool {
+        self.factors.is_some()
+    }
+
     /// Whether all frames have one antenna and one frequency.
     pub(crate) fn has_one_solution(&self) -> bool {
         self.sweep.top_level_keys().all(|top| OUTPUTS.contains(&top) || ["grid", "points"].contains(&top))

@@ -66,6 +66,7 @@ fn run_draws_maps_through_the_feed_that_frame_the_antenna_and_not_its_helper() {
         "pattern.png",
         "azimuth.png",
         "elevation.png",
+        "currents.png",
         "impedance.png",
         "impedance.csv",
         "impedance.s1p",

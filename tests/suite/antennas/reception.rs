@@ -50,11 +50,14 @@ fn the_effective_area_follows_from_the_gain_over_any_ground() {
 
 #[test]
 fn currents_under_a_wave_are_those_of_nec2c() {
-    let wires = "CE\nGW 1 15 .1 -.1 .5 .2 .15 .88 .002\nGE 1\nGN 2 0 0 0 13 .005\nFR 0 1 0 0 299.8 0\n";
     // NEC's elliptic wave has a major axis of 1 V/m, and so the norm √2.
-    for (card, polarisation, amplitude) in
-        [("1 1 1 0 50 20 0", "theta", 1.0), ("2 1 1 0 50 20 0 0 0 1", "rhcp", 2f64.sqrt())]
+    let waves = [("1 1 1 0 50 20 0", "theta", 1.0), ("2 1 1 0 50 20 0 0 0 1", "rhcp", 2f64.sqrt())];
+    // Over soil, nec2c's own two methods differ by 0.3% here.
+    let grounds = [("1", 6e-4), ("2 0 0 0 13 .005", 4e-3)];
+    for ((card, polarisation, amplitude), (ground, tolerance)) in
+        waves.into_iter().flat_map(|wave| grounds.map(|ground| (wave, ground)))
     {
+        let wires = format!("CE\nGW 1 15 .1 -.1 .5 .2 .15 .88 .002\nGE 1\nGN {ground}\nFR 0 1 0 0 299.8 0\n");
         let folder = Folder::new();
         let output = nec2c(&folder, &format!("{wires}LD 4 1 8 8 50 20\nEX {card}\nXQ\nEN\n"));
         let wanted =
@@ -63,8 +66,8 @@ fn currents_under_a_wave_are_those_of_nec2c() {
         let keys = format!("[[nec]]\nfile = 'bare.nec'\nreceiver = [50, 20]\n{}", wave(50.0, 20.0, polarisation));
         folder.write("scene.toml", format!("{keys}amplitude = {amplitude}\n"));
         let solution = hertzian::Scene::load(folder.path("scene.toml")).unwrap().solution().clone();
-        assert_near(&Vec::from_iter(solution.currents().iter().map(|segment| segment.current)), &wanted, 2e-3);
-        assert_close(solution.loads()[0].power(), 25.0 * wanted[7].norm_sqr(), 4e-3);
+        assert_near(&Vec::from_iter(solution.currents().iter().map(|segment| segment.current)), &wanted, tolerance);
+        assert_close(solution.loads()[0].power(), 25.0 * wanted[7].norm_sqr(), 2.0 * tolerance);
         assert!(solution.typed_warnings().is_empty());
 
         // The deck with the wave becomes a scene with the same cross-section.

@@ -155,7 +155,7 @@ fn a_model_whose_power_does_not_balance_says_so() {
         let line =
             deck(&format!("{PAIR}\nGE 0\n{rest}")).hertzian("radiation deck.nec --json").succeeded().json().remove(0);
         assert_close(real(&line["power_balance"]), 1.0, 0.01);
-        assert!(real(&line["efficiency"]) < 0.9, "{line}");
+        assert!(real(&line["power"]) < 0.9 * real(&line["input_power"]), "{line}");
     }
 }
 

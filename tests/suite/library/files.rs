@@ -161,7 +161,7 @@ fn a_bad_output_is_refused_by_its_name_before_anything_is_written() {
         (good().image("{slice}.png", heatmap("E").stack(3)), "{slice}.png", "no axis 3"),
         (good().image("a.gif", plane().frames(0)), "a.gif", "`frames` takes"),
         (good().image("a.gif", plane().frames(usize::MAX)), "a.gif", "`frames` takes"),
-        (good().pattern("a.gif", Pattern::default()), "a.gif", "cannot tell what kind"),
+        (good().pattern("a.jpg", Pattern::default()), "a.jpg", "cannot tell what kind"),
         (good().impedance("a.s2p", sweep(&[3e8])), "a.s2p", "named for 2 ports"),
         (good().impedance("a.csv", sweep(&[])), "a.csv", "needs a frequency"),
         (good().impedance("a.csv", sweep(&[1e8, f64::NAN, 3e8])), "a.csv", "must be finite"),

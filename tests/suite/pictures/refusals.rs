@@ -43,7 +43,7 @@ fn grids_that_make_no_picture() {
 
 #[test]
 fn patterns_that_cannot_be_drawn() {
-    refused(&[DIPOLE, "[[pattern]]\nfile = 'a.gif'"], ".png or .csv");
+    refused(&[DIPOLE, "[[pattern]]\nfile = 'a.jpg'"], ".csv, .msi or .pln");
     refused(&[DIPOLE, "[[pattern]]\nfile = 'a.png'\ncut.theta = 200"], "0 to 180");
     refused(&[DIPOLE, "[medium]\nconductivity = 4\n[[pattern]]\nfile = 'a.png'"], "lossy");
 }
