@@ -24,9 +24,34 @@ from ._calls import Options
 from ._devices import Adapter, Check, adapters, save_rates, selftest
 from ._maps import Maps
 from ._picture import Picture
-from ._results import BeamWidth, Impedance, LoadState, PortState, Radiation, Refinement, Report, SegmentCurrents, Written
+from ._results import (
+    BeamWidth,
+    Impedance,
+    LoadState,
+    PortState,
+    Radiation,
+    Refinement,
+    Report,
+    SegmentCurrents,
+    Written,
+)
 from ._scene import Scene, load
-from ._sources import Array, Conductor, Dipole, Dipoles, Line, Load, Loop, Nec, Network, PlaneWave, Port, Source, Table, Wire
+from ._sources import (
+    Array,
+    Conductor,
+    Dipole,
+    Dipoles,
+    Line,
+    Load,
+    Loop,
+    Nec,
+    Network,
+    PlaneWave,
+    Port,
+    Source,
+    Table,
+    Wire,
+)
 
 __version__: str = _VERSION
 __all__ = [

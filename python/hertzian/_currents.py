@@ -18,7 +18,18 @@ from ._calls import Options, Progress, Watcher
 from ._errors import input_error, warn
 from ._maps import Maps
 from ._picture import Picture
-from ._results import BeamWidth, LoadState, PortState, Radiation, Refinement, Report, SegmentCurrents, Written, report_of, written_of
+from ._results import (
+    BeamWidth,
+    LoadState,
+    PortState,
+    Radiation,
+    Refinement,
+    Report,
+    SegmentCurrents,
+    Written,
+    report_of,
+    written_of,
+)
 from ._values import FilePath, Floats, Keys, Number, Numbers
 
 if TYPE_CHECKING:
@@ -185,7 +196,9 @@ class Currents:
         keys = json.loads(text)
         keys.update(beam_width=BeamWidth(**keys["beam_width"]), radius=metres, complex_power=flow)
         keys.update(ports=[PortState(*port) for port in ports], refinements=[*map(_refinement, keys["refinements"])])
-        keys.update(loads=[LoadState(complex(*x["current"]), complex(*x["voltage"]), x["power"]) for x in keys["loads"]])
+        keys.update(
+            loads=[LoadState(complex(*x["current"]), complex(*x["voltage"]), x["power"]) for x in keys["loads"]]
+        )
         return Radiation(**keys)
 
     def directivity(

@@ -112,9 +112,7 @@ class Scene(Sequence[Antenna]):
             path = _values.file_path(folder, "folder")
             written = written_of(*self._file.run(path, bool(resume), share, _calls.solver_options(options), watcher))
         if not written.files and share[1] == 1:
-            warn(
-                [input_warning("the scene asks for no output", "add one such as [[image]], [[data]] or [[pattern]]")]
-            )
+            warn([input_warning("the scene asks for no output", "add one such as [[image]], [[data]] or [[pattern]]")])
         return written
 
     def to_scene(self) -> str:

@@ -432,7 +432,8 @@ class PlaneWave(_KeyedSource):
 
 #: The class for each of a scene's tables of sources.
 TABLES: dict[str, type[_KeyedSource]] = {
-    kind._heading(): kind for kind in (Dipole, Loop, Wire, Array, Table, Nec, Conductor, Port, Load, Line, Network, PlaneWave)
+    kind._heading(): kind
+    for kind in (Dipole, Loop, Wire, Array, Table, Nec, Conductor, Port, Load, Line, Network, PlaneWave)
 }
 
 

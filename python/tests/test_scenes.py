@@ -72,13 +72,13 @@ def test_objects_and_files_give_what_the_command_does(name):
 
 def test_each_class_has_the_keys_of_its_table():
     [schema] = command("schema")
-    others = {"image", "data", "pattern", "impedance", "terms"}
+    others = {"image", "data", "pattern", "impedance", "terms", "plot", "currents"}
     lists = {
         name: keys["items"] for name, keys in schema["properties"].items() if "items" in keys and name not in others
     }
-    assert len(lists) == 11
+    assert len(lists) == 12
     for name, table in lists.items():
-        assert {field.name.rstrip("_") for field in dataclasses.fields(getattr(hz, name.title()))} == {
+        assert {field.name.rstrip("_") for field in dataclasses.fields(getattr(hz, name.title().replace("_", "")))} == {
             *table["properties"]
         }
 

@@ -4,6 +4,8 @@ Usage: pattern_survey.py HERTZIAN DECK...
 
 Each deck is solved at its middle frequency. Currents are compared on every segment, by their relative L2 difference. Gain
 and axial ratio are compared on a grid of directions, wherever the gain is within 15 dB of its highest.
+
+A deck that misses is given to nec2c again without each of that program's approximations, to find the cause.
 """
 
 import csv
@@ -16,13 +18,13 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from impedance_survey import theirs
+from impedance_survey import TABLE_WAVELENGTHS, farthest_image, theirs
 
 # The relative L2 difference of the currents, the gain in dB, and the minor over the major axis.
 BOUNDS = {"currents": 0.01, "gain": 0.1, "axial ratio": 0.01}
 STRONG_DB = 15
 # Every 20° from θ = 10°, and every 30° in φ.
-REQUEST = "RP 0 9 12 1000 10 0 20 30"
+REQUEST = "RP {mode} 9 12 1000 10 0 20 30"
 OUTPUTS = [
     "image=[]",
     "impedance=[]",
@@ -58,27 +60,48 @@ def differences(currents: list[Row], pattern: list[Row], output: str) -> dict[st
     rays = [ray for ray in rays if len(ray) == 12 and ray[7] in ("LINEAR", "RIGHT", "LEFT")]
     if len(got) != len(wanted) or not rays:
         return None
-    found = {"currents": math.hypot(*(abs(a - b) for a, b in zip(got, wanted, strict=True))) / math.hypot(*map(abs, wanted))}
+    found = {
+        "currents": math.hypot(*(abs(a - b) for a, b in zip(got, wanted, strict=True))) / math.hypot(*map(abs, wanted))
+    }
     by_direction, highest = {(row["theta"], row["phi"]): row for row in pattern}, max(float(ray[4]) for ray in rays)
     for ray in (ray for ray in rays if float(ray[4]) > highest - STRONG_DB):
         row = by_direction[float(ray[0]), float(ray[1])]
         # The ratio has the sign of the hand, so that a wrong hand counts.
         ratio = math.copysign(10 ** (-row["axial_ratio"] / 20), row["gain_rhcp"] - row["gain_lhcp"])
-        own = {"gain": row["gain"] - float(ray[4]), "axial ratio": ratio - float(ray[5]) * (-1 if ray[7] == "LEFT" else 1)}
+        own = {
+            "gain": row["gain"] - float(ray[4]),
+            "axial ratio": ratio - float(ray[5]) * (-1 if ray[7] == "LEFT" else 1),
+        }
         found |= {name: max(found.get(name, 0), abs(difference)) for name, difference in own.items()}
     return found
+
+
+def survey(hertzian: str, deck: Path) -> tuple[str, dict[str, float]] | None:
+    """The verdict on one deck, and its differences. None if either program leaves it out."""
+    if not (solved := ours(hertzian, deck)):
+        return None
+    (frequency, currents, pattern), text = solved, deck.read_text(errors="replace")
+    # The mode of `RP` says whether a cliff or a radial screen reflects the far field.
+    request = REQUEST.format(mode=next(iter(re.findall(r"(?m)^RP[\s,]+([2-6])\b", text)), 0))
+    sommerfeld, first = re.sub(r"(?m)^GN[\s,]+0[\s,]+0\b", "GN 2 0", text), None
+    for verdict, cards, extra in [("agrees", text, ""), ("GN 0", sommerfeld, ""), ("KH", sommerfeld, "KH 0 0 0 0 1e6")]:
+        output = theirs(cards, frequency, extra, request)[1]
+        if not (found := differences(currents, pattern, output)):
+            break
+        first = first or found
+        if all(found[name] <= bound for name, bound in BOUNDS.items()):
+            return verdict, first
+    is_beyond = "SOMMERFELD" in output and farthest_image(output) > TABLE_WAVELENGTHS
+    return ("table" if is_beyond else "misses", first) if first else None
 
 
 def main() -> None:
     counts = Counter[str]()
     for deck in map(Path, sys.argv[2:]):
-        if solved := ours(str(Path(sys.argv[1]).resolve()), deck):
-            output = theirs(deck.read_text(errors="replace"), solved[0], request=REQUEST)[1]
-            if found := differences(solved[1], solved[2], output):
-                agreeing = [name for name, bound in BOUNDS.items() if found[name] <= bound]
-                counts.update(["compared", *agreeing, *["all"] * (len(agreeing) == len(BOUNDS))])
-                verdict = "agrees" if len(agreeing) == len(BOUNDS) else "misses"
-                print(f"{deck.name:40} {verdict}", *(f"{name} {value:.4f}" for name, value in found.items()), flush=True)
+        if result := survey(str(Path(sys.argv[1]).resolve()), deck):
+            verdict, found = result
+            counts[verdict] += 1
+            print(f"{deck.name:40} {verdict}", *(f"{name} {value:.4f}" for name, value in found.items()), flush=True)
     print(dict(counts))
 
 
