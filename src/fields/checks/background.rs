@@ -1,14 +1,16 @@
 //! The total field under plane waves. A backend sums the sources' phasors, and the host adds the waves to them in f64
-//! and then forms the quantities. A wave costs one exponential a point, which is little beside any antenna.
+//! and then forms the quantities.
 
 use crate::fields::amplitudes::{A, E, H};
 use crate::fields::results::TileView;
 use crate::fields::targets::Evaluation;
+use crate::grid::Region;
 use crate::message::{Error, Result};
 use crate::physics::vector::Real3;
 use crate::physics::{Fields, Measure, Vector};
 use num_complex::Complex64;
 use rayon::prelude::*;
+use std::array::from_fn;
 
 /// The points that one thread takes at a time.
 const PIECE_POINTS: usize = 4096;
@@ -17,16 +19,26 @@ const PIECE_POINTS: usize = 4096;
 pub fn add(evaluation: &Evaluation<'_>, phasors: &mut TileView<'_>) -> Result<()> {
     let omega = evaluation.model.medium().angular_frequency();
     pieces(phasors.reborrow()).into_par_iter().try_for_each(|mut piece| {
-        for (offset, point) in points(evaluation, &piece) {
-            let waves = evaluation.model.background.at(point);
-            if waves.e_scale > 1e30 {
-                return Err(Error::input(format!("at {point:?} m the plane wave is too large for 32-bit floats"))
-                    .help("a wave grows towards where it comes from in a lossy medium, so keep the points nearer"));
+        let (region, mut rows) = (piece.region(), piece.rows(evaluation.row_axis));
+        let mut waves = Vec::new();
+        for row in 0..rows.count() {
+            waves.clear();
+            for point in points_of_row(evaluation, region, row) {
+                let fields = evaluation.model.background.at(point);
+                if fields.e_scale > 1e30 {
+                    return Err(Error::input(format!("at {point:?} m the plane wave is too large for 32-bit floats"))
+                        .help(
+                            "a wave grows towards where it comes from in a lossy medium, so keep the points nearer",
+                        ));
+                }
+                waves.push([fields.e, fields.h, fields.omega_a]);
             }
+            rows.select(row);
             for (number, (vector, axis)) in components(evaluation).enumerate() {
-                let wave = [waves.e[axis], waves.h[axis], waves.omega_a[axis] / omega][vector];
-                let sum = widened(&mut piece, number, offset) + wave;
-                piece.put(number, offset, sum);
+                let factor = if vector == A { omega.recip() } else { 1.0 };
+                for (floats, wave) in rows.floats(number, 0..waves.len()).chunks_exact_mut(2).zip(&waves) {
+                    store(floats, widened(floats) + wave[vector][axis] * factor);
+                }
             }
         }
         evaluation.check_cancelled()
@@ -36,20 +48,27 @@ pub fn add(evaluation: &Evaluation<'_>, phasors: &mut TileView<'_>) -> Result<()
 /// Fills `view` with the channels that were asked for, from the total field's `phasors` on the same region.
 pub fn form_quantities(evaluation: &Evaluation<'_>, phasors: TileView<'_>, view: TileView<'_>) -> Result<()> {
     let (model, omega) = (evaluation.model, evaluation.model.medium().angular_frequency());
+    let energy = evaluation.requested.iter().find(|channel| channel.quantity.0 == Measure::Energy(Vector::E));
     pieces(phasors).into_par_iter().zip(pieces(view)).try_for_each(|(mut phasors, mut view)| {
-        for (offset, point) in points(evaluation, &view) {
-            let mut vectors = [[Complex64::ZERO; 3]; 3];
+        let (region, row_axis) = (view.region(), evaluation.row_axis);
+        let (mut phasors, mut rows) = (phasors.rows(row_axis), view.rows(row_axis));
+        let mut vectors = vec![[[Complex64::ZERO; 3]; 3]; rows.length()];
+        for row in 0..rows.count() {
+            phasors.select(row);
+            rows.select(row);
             for (number, (vector, axis)) in components(evaluation).enumerate() {
-                vectors[vector][axis] = widened(&mut phasors, number, offset);
-            }
-            let omega_a = vectors[A].map(|part| part * omega);
-            let fields = Fields { e: vectors[E], h: vectors[H], omega_a, ..Fields::default() };
-            let exact = model.located(fields, Fields::default(), point);
-            for (number, &channel) in evaluation.requested.iter().enumerate() {
-                if channel.quantity.0 == Measure::Energy(Vector::E) {
-                    model.check_quantity(channel.quantity, point[2])?;
+                for (floats, vectors) in phasors.floats(number, 0..vectors.len()).chunks_exact(2).zip(&mut vectors) {
+                    vectors[vector][axis] = widened(floats);
                 }
-                view.put(number, offset, exact.channel(channel));
+            }
+            for (column, (point, vectors)) in points_of_row(evaluation, region, row).zip(&vectors).enumerate() {
+                energy.map(|channel| model.check_quantity(channel.quantity, point[2])).transpose()?;
+                let omega_a = vectors[A].map(|part| part * omega);
+                let fields = Fields { e: vectors[E], h: vectors[H], omega_a, ..Fields::default() };
+                let exact = model.located(fields, Fields::default(), point);
+                for (number, &channel) in evaluation.requested.iter().enumerate() {
+                    store(rows.floats(number, column..column + 1), exact.channel(channel));
+                }
             }
         }
         evaluation.check_cancelled()
@@ -61,14 +80,23 @@ fn components(evaluation: &Evaluation<'_>) -> impl Iterator<Item = (usize, usize
     evaluation.vectors().flat_map(|vector| (0..3).map(move |axis| (vector, axis)))
 }
 
-fn widened(view: &mut TileView<'_>, channel: usize, offset: usize) -> Complex64 {
-    let value = view.get(channel, offset);
-    Complex64::new(value.re.into(), value.im.into())
+fn widened(floats: &[f32]) -> Complex64 {
+    Complex64::new(floats[0].into(), floats[1].into())
 }
 
-fn points<'a>(evaluation: &'a Evaluation<'_>, view: &TileView<'_>) -> impl Iterator<Item = (usize, Real3)> + use<'a> {
-    let (grid, region) = (evaluation.grid, view.region());
-    (0..region.points()).map(move |offset| (offset, grid.position(region.index(offset))))
+/// Stores `value` in a point's `floats`, or its real part if there is only one.
+fn store(floats: &mut [f32], value: Complex64) {
+    floats.iter_mut().zip([value.re, value.im]).for_each(|(float, part)| *float = part as f32);
+}
+
+fn points_of_row<'a>(
+    evaluation: &'a Evaluation<'_>,
+    region: Region,
+    row: usize,
+) -> impl Iterator<Item = Real3> + use<'a> {
+    let (grid, axis) = (evaluation.grid, evaluation.row_axis);
+    let first = region.index(row * region.shape[axis]);
+    (0..region.shape[axis]).map(move |column| grid.position(from_fn(|a| first[a] + usize::from(a == axis) * column)))
 }
 
 /// Cuts `view` along its first axis that has several points.
