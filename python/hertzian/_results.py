@@ -137,6 +137,8 @@ class Radiation:
         loads: As `Solution.loads`.
         elevation: The peak's angle above the horizon, in degrees.
         front_to_back_db: The peak over the direction with the same theta and the opposite phi, in dB.
+        axial_ratio_db: At the peak, the major over the minor axis of the polarisation ellipse, in dB.
+        right_handed: At the peak, whether the polarisation is right-handed. None if it is all but linear.
         received_power: Under a plane wave: the power that the loads take, in W.
         rcs_dbsm: Under one plane wave: the radar cross-section back towards it, in dB re 1 m².
     """
@@ -170,6 +172,8 @@ class Radiation:
     loads: list[LoadState] = field(default_factory=list)
     elevation: float | None = None
     front_to_back_db: float | None = None
+    axial_ratio_db: float | None = None
+    right_handed: bool | None = None
     received_power: float | None = None
     rcs_dbsm: float | None = None
 

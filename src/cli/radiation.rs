@@ -161,6 +161,9 @@ fn transmission(summary: &Radiation) -> Vec<Row> {
     // A beam along the z axis has no back.
     let front_to_back = summary.front_to_back_db.filter(|_| summary.elevation.is_some_and(|angle| angle.abs() < 85.0));
     rows.extend(front_to_back.map(|ratio| ("front-to-back ratio", Some(format!("{ratio:.2} dB")))));
+    rows.extend(summary.right_handed.zip(summary.axial_ratio_db).map(|(is_right, ratio)| {
+        ("polarisation", Some(format!("{}-handed, axial ratio {ratio:.2} dB", if is_right { "right" } else { "left" })))
+    }));
     rows.extend((!widths.is_empty()).then(|| ("half-power beam width", Some(widths.join(", ")))));
     rows
 }

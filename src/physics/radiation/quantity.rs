@@ -65,6 +65,13 @@ pub fn axial_ratio_db(field: [Complex64; 2]) -> f64 {
     (20.0 * ((right + left) / (right - left).abs()).log10()).min(EXTREME_DB)
 }
 
+/// Whether a field that is given along θ and φ is right-handed. None if the polarisation is all but linear.
+pub fn is_right_handed(field: [Complex64; 2]) -> Option<bool> {
+    const LINEAR_ABOVE_DB: f64 = 40.0;
+    (axial_ratio_db(field) <= LINEAR_ABOVE_DB)
+        .then(|| FarComponent::Rhcp.of(field).norm() > FarComponent::Lhcp.of(field).norm())
+}
+
 impl PatternQuantity {
     /// Every quantity.
     pub fn all() -> impl Iterator<Item = Self> {

@@ -2,6 +2,7 @@
 
 use super::delivered::{delivered_power, power_without_ground};
 use super::far_field::{FarField, watts};
+use super::quantity::{axial_ratio_db, is_right_handed};
 use crate::control::Watch;
 use crate::message::Result;
 use crate::physics::circuit::{LoadState, PortState};
@@ -48,6 +49,10 @@ pub struct Radiation {
     pub elevation: Option<f64>,
     /// The peak over the direction with the same θ and the opposite φ, in dB. It is 200 if that direction is a null.
     pub front_to_back_db: Option<f64>,
+    /// At the peak, the major over the minor axis of the polarisation ellipse, in dB. It is 200 for a linear polarisation.
+    pub axial_ratio_db: Option<f64>,
+    /// At the peak, whether the polarisation is right-handed, by IEEE's rule. None if the axial ratio is above 40 dB.
+    pub right_handed: Option<bool>,
     /// Under an incident field: the power that the lumped loads take, in W.
     pub received_power: Option<f64>,
     /// Under one plane wave: the radar cross-section back towards it, with both polarisations summed, in dB re 1 m².
@@ -154,6 +159,8 @@ impl Radiation {
         if far_field.total > 0.0 {
             let peak = far_field.peak()?;
             summary.beam_width = far_field.beam_width(&peak);
+            let field = far_field.field([peak.theta, peak.phi]);
+            (summary.axial_ratio_db, summary.right_handed) = (Some(axial_ratio_db(field)), is_right_handed(field));
             (summary.elevation, summary.front_to_back_db) =
                 (Some(90.0 - peak.theta), Some(far_field.front_to_back_db(&peak)));
             (summary.directivity, summary.directivity_dbi) =

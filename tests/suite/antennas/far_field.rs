@@ -74,6 +74,12 @@ fn a_helix_has_the_gain_the_field_and_the_hand_that_nec2c_gives() {
     }
     assert_close(10f64.powf(-ratio[0].re / 20.0), 0.852, 1e-3);
     assert!(right[0].re > left[0].re + 20.0);
+
+    // `radiation` gives the polarisation at the peak, which lies 2° off the axis.
+    let peak = folder.hertzian("radiation deck.nec --json").succeeded().json().remove(0);
+    let [at_peak] = far_field(&folder, "deck.nec", &[[real(&peak["theta"]), real(&peak["phi"])]], ["axial_ratio"]);
+    assert_close(real(&peak["axial_ratio_db"]), at_peak[0].re, 1e-9);
+    assert_eq!(peak["right_handed"], true);
 }
 
 #[test]
@@ -101,6 +107,7 @@ fn a_beam_has_an_elevation_and_a_back_and_a_ring_has_no_width_in_azimuth() {
     let pair = "[[dipole]]\nmoment = [0, 0, 1]\n[[dipole]]\nmoment = [0, 0, [0, -0.5]]\nposition = [0, 0.25, 0]";
     let beam = figures(&scene(pair), "");
     assert_close(real(&beam["front_to_back_db"]), 20.0 * 3f64.log10(), 1e-6);
+    assert!(beam["right_handed"].is_null() && real(&beam["axial_ratio_db"]) > 100.0, "{beam}");
     assert!(real(&beam["elevation"]) == 0.0 && real(&beam["beam_width"]["phi"]) > 90.0);
 
     let vertical = scene("ground = 'average'\n[[dipole]]\nmoment = [0, 0, 1]\nposition = [0, 0, 0.1]");
