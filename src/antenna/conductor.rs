@@ -58,7 +58,7 @@ pub struct Conductor {
     /// Whether others are joined to the conductor only at its ends and other listed points, as in NEC-2 and MMANA. By
     /// default they are joined wherever they touch its axis.
     pub(crate) joins_only_at_points: bool,
-    /// What messages call a conductor of a model file.
+    /// For a conductor of a model file, its name in messages, such as "wire 3".
     #[setters(skip)]
     pub(crate) label: Option<String>,
 }

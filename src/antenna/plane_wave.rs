@@ -2,7 +2,7 @@
 
 use crate::message::{Error, Result};
 use crate::physics::IncidentWave;
-use crate::physics::vector::{angles_of, direction, norm, project, unit_phasor};
+use crate::physics::vector::{angles_of, basis, norm, project, unit_phasor};
 use derive_setters::Setters;
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -61,8 +61,8 @@ impl PlaneWave {
     /// The θ- and the φ-polarised wave whose sum is `wave`, without one that is only rounding.
     pub(crate) fn linear_parts(wave: IncidentWave) -> impl Iterator<Item = Self> {
         let [theta, phi] = angles_of(wave.from);
-        let parts =
-            [(Polarisation::Theta, direction(theta + 90.0, phi)), (Polarisation::Phi, direction(90.0, phi + 90.0))];
+        let [_, down, round] = basis(theta, phi);
+        let parts = [(Polarisation::Theta, down), (Polarisation::Phi, round)];
         let part = move |(polarisation, unit)| Self {
             polarisation,
             amplitude: project(wave.field, unit),
@@ -87,9 +87,9 @@ impl PlaneWave {
             Polarisation::Rhcp => [FRAC_1_SQRT_2.into(), circular],
             Polarisation::Lhcp => [FRAC_1_SQRT_2.into(), -circular],
         };
-        let (down, round) = (direction(theta + 90.0, phi), direction(90.0, phi + 90.0));
+        let [from, down, round] = basis(theta, phi);
         let amplitude = self.amplitude * unit_phasor(self.phase);
         let field = from_fn(|i| amplitude * (along_theta * down[i] + along_phi * round[i]));
-        Ok(IncidentWave { from: direction(theta, phi), field })
+        Ok(IncidentWave { from, field })
     }
 }

@@ -91,7 +91,7 @@ pub struct SegmentLoad {
     pub part: Option<LoadPart>,
 }
 
-/// One of the parts into which a conductor's load is divided along its gap.
+/// One segment's part of a conductor's lumped load, whose gap may span several segments.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LoadPart {
     /// The load's index among those of the conductors.

@@ -43,7 +43,7 @@ pub struct Assembly {
     pub waves: Vec<IncidentWave>,
     /// The field that the antenna asks for under incident fields, if it names one.
     pub field: Option<FieldPart>,
-    /// What falls on the antenna, once all sources have been added.
+    /// The incident fields of the antenna and of its files. None until all sources have been added, or if there are none.
     pub illumination: Option<Illumination>,
     /// Where solves find and leave their factors, if a sweep shares those.
     pub kept_factors: Option<Arc<KeptFactors>>,

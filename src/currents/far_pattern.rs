@@ -16,8 +16,8 @@ pub struct FarPattern<'a> {
     pub far: FarField<'a>,
     /// Indexed by [`Normalisation`]. Each kind that is undefined has the error that says why.
     references: [Result<f64>; 3],
-    /// The square of the wavelength, in m².
-    area: f64,
+    /// In m². A null of a cross-section is measured against this area.
+    wavelength_squared: f64,
 }
 
 impl Currents {
@@ -48,7 +48,7 @@ impl Currents {
         for normalisation in quantities.iter().filter_map(|quantity| quantity.normalisation()) {
             references[normalisation as usize].clone()?;
         }
-        Ok(FarPattern { far, references, area: self.model.medium().wavelength().powi(2) })
+        Ok(FarPattern { far, references, wavelength_squared: self.model.medium().wavelength().powi(2) })
     }
 
     /// The radiated over the input power, or the error for a gain that cannot be had.
@@ -84,7 +84,8 @@ impl FarPattern<'_> {
             PatternMeasure::Intensity(normalisation, part) => {
                 let square = part.map_or(field[0].norm_sqr() + field[1].norm_sqr(), |part| part.of(field).norm_sqr());
                 let Ok(reference) = self.references[normalisation as usize] else { return f64::NAN.into() };
-                let isotropic = if normalisation == Normalisation::CrossSection { self.area } else { 1.0 };
+                let isotropic =
+                    if normalisation == Normalisation::CrossSection { self.wavelength_squared } else { 1.0 };
                 (10.0 * (square / reference).log10()).max(10.0 * isotropic.log10() - EXTREME_DB).into()
             }
         }

@@ -1,4 +1,4 @@
-//! What falls on an antenna from outside: plane waves, and the incident fields of NEC files.
+//! The incident fields that excite an antenna: its own plane waves, and the waves and dipoles of NEC files.
 
 use super::assembly::Assembly;
 use super::nec_file::Choice;
@@ -37,9 +37,9 @@ impl Antenna {
         let checked = |(wave, place): (&PlaneWave, &Place)| {
             let incident = wave.incident().at(place)?;
             if ground.contains(incident.from[2]) {
-                return Err(Error::input(format!("the wave comes from theta = {}°, below the ground", wave.from[0])))
-                    .map_err(|error| error.help("theta is measured from the zenith, so give 0 to 90"))
-                    .at(place);
+                return Err(Error::input(format!("the wave comes from theta = {}°, below the ground", wave.from[0]))
+                    .help("theta is measured from the zenith, so give 0 to 90"))
+                .at(place);
             }
             Ok(incident)
         };

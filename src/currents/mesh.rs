@@ -173,7 +173,8 @@ impl WireMesh {
         runs
     }
 
-    /// Adds `runs` as wires, and lists all segments, those of no run as remote. `currents` has each segment's length and current.
+    /// Adds `runs` as wires, and lists all segments. A segment in no run is listed as remote.
+    /// `currents` has each segment's length and current.
     pub fn add_runs(
         &self,
         runs: &[Range<usize>],

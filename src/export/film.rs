@@ -27,7 +27,7 @@ const DELAYS: RangeInclusive<usize> = 4..=50;
 const GROUP_BYTES: usize = 1 << 23;
 const WHITE: u8 = 255;
 
-/// What the start of a part's file says.
+/// The size, the timing and the text chunks of one part's file.
 struct Header {
     canvas: Canvas,
     /// The number of pictures and their delay, if the part is animated.

@@ -25,7 +25,7 @@ pub struct ImpedanceSweep {
     pub frequencies: Vec<f64>,
     /// The impedance of the line in Ω, for the standing-wave ratio and the scattering matrix. By default, 50.
     pub reference: f64,
-    /// What a figure shows.
+    /// The kind of chart that a `.png` shows. By default, the standing-wave ratio and the impedance.
     pub chart: ImpedanceChart,
     /// The title of a figure.
     pub title: Option<String>,

@@ -62,7 +62,7 @@ impl SceneFrames {
         frame.outputs.plan(&frame.antenna, &frame.medium, &self.settings.folder)
     }
 
-    /// What the `frame` at `index` writes.
+    /// The outputs of the `frame` at `index`, with its parts of any joined store or film.
     pub fn outputs<'a>(&'a self, frame: &'a Frame, index: usize) -> Result<Vec<Output<'a>>> {
         Ok(self.plans(frame)?.into_iter().map(|plan| self.output(plan, frame, index)).collect())
     }

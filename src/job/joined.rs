@@ -40,7 +40,7 @@ struct JoinedOutput {
 
 enum Kind {
     Store {
-        structure: Structure,
+        schema: StoreSchema,
         /// Whether the frames fill a hidden successor, so that an older store stays until the new one is whole.
         has_successor: AtomicBool,
     },
@@ -51,9 +51,9 @@ enum Kind {
     },
 }
 
-/// What all the frames of one store must have in common.
+/// The grid's shape, the quantities and the compression, which all the frames of one store must share.
 #[derive(PartialEq)]
-struct Structure {
+struct StoreSchema {
     grid: String,
     quantities: Vec<Quantity>,
     compression: Compression,
@@ -74,7 +74,7 @@ impl Joined {
             let kind = match &plan.content {
                 Content::Data(_, dataset) => {
                     check_dimensions(file, dataset).at(plan.place)?;
-                    Kind::Store { structure: Structure::of(dataset), has_successor: false.into() }
+                    Kind::Store { schema: StoreSchema::of(dataset), has_successor: false.into() }
                 }
                 _ => Kind::Film { film: Film::new(plan, &settings.folder, frames), was_complete: false.into() },
             };
@@ -103,9 +103,9 @@ impl Joined {
                 continue;
             };
             let difference = match (kind, &plan.content) {
-                (Kind::Store { structure, .. }, Content::Data(_, dataset)) => {
+                (Kind::Store { schema, .. }, Content::Data(_, dataset)) => {
                     grid = Some(dataset.grid);
-                    structure.difference(&Structure::of(dataset))
+                    schema.difference(&StoreSchema::of(dataset))
                 }
                 (Kind::Film { film, .. }, Content::Picture(_, picture)) => {
                     picture.spec.check_joinable(frame.grid()).at(plan.place)?;
@@ -307,7 +307,7 @@ fn check_dimensions(file: &SceneFile, dataset: &Dataset<'_>) -> Result<()> {
     Ok(())
 }
 
-impl Structure {
+impl StoreSchema {
     fn of(dataset: &Dataset<'_>) -> Self {
         Self { grid: describe(dataset.grid), quantities: dataset.quantities.into(), compression: dataset.compression }
     }

@@ -114,3 +114,9 @@ pub fn spherical_basis([x, y, z]: Real3) -> [Real3; 3] {
 pub fn angles_of([x, y, z]: Real3) -> [f64; 2] {
     [x.hypot(y).atan2(z), y.atan2(x)].map(f64::to_degrees)
 }
+
+/// The unit vectors r, θ and φ of a direction in degrees. On the z axis they still follow `phi`.
+pub fn basis(theta: f64, phi: f64) -> [Real3; 3] {
+    let (sin, cos) = sin_cos_degrees(phi);
+    [direction(theta, phi), direction(theta + 90.0, phi), [-sin, cos, 0.0]]
+}

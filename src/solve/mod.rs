@@ -49,7 +49,9 @@ pub fn solve(
     admission::run(operator, watch, || {
         let mut factors = Factorization::new(operator, kept.is_some(), watch)?;
         let solved = factors.solve(operator, rhs, watch)?;
-        kept.into_iter().zip([factors]).for_each(|(place, factors)| *place = Some(factors));
+        if let Some(place) = kept {
+            *place = Some(factors);
+        }
         Ok(solved)
     })
 }

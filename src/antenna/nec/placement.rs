@@ -66,7 +66,7 @@ impl Nec {
 }
 
 impl Placement {
-    /// What tells this model's wires from those of the others in messages, even if all come from one file.
+    /// The file's name and the model's place, which messages add to a wire's label, since one file may be placed twice.
     fn name(&self) -> String {
         let listed = |vector: Real3| vector.map(|part| (significant(part, 6) + 0.0).to_string()).join(", ");
         let file = self.original.path.file_name().unwrap_or_default().to_string_lossy();

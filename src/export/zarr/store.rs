@@ -86,7 +86,7 @@ impl<'a> Store<'a> {
         self.tiling
     }
 
-    /// The same store, as the frame at `index` of its sweep sees it.
+    /// A view of a sweep's store whose chunks are those of the frame at `index`.
     pub fn of_frame(&self, index: usize) -> Self {
         let sweep = self.dataset.sweep.map(|(layout, _)| (layout, index));
         Self::new(&self.path, Dataset { sweep, ..self.dataset })

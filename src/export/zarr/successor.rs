@@ -14,7 +14,7 @@ pub fn successor_path(path: &Path) -> PathBuf {
 }
 
 impl Store<'_> {
-    /// The same store at its [`successor_path`].
+    /// The hidden store that will replace this one, at the [`successor_path`].
     pub fn successor(&self) -> Self {
         Self::new(&successor_path(&self.path), self.dataset)
     }

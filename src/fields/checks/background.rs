@@ -2,7 +2,7 @@
 //! and then forms the quantities.
 
 use crate::fields::amplitudes::{A, E, H};
-use crate::fields::results::TileView;
+use crate::fields::results::{TileView, store};
 use crate::fields::targets::Evaluation;
 use crate::grid::Region;
 use crate::message::{Error, Result};
@@ -82,11 +82,6 @@ fn components(evaluation: &Evaluation<'_>) -> impl Iterator<Item = (usize, usize
 
 fn widened(floats: &[f32]) -> Complex64 {
     Complex64::new(floats[0].into(), floats[1].into())
-}
-
-/// Stores `value` in a point's `floats`, or its real part if there is only one.
-fn store(floats: &mut [f32], value: Complex64) {
-    floats.iter_mut().zip([value.re, value.im]).for_each(|(float, part)| *float = part as f32);
 }
 
 fn points_of_row<'a>(

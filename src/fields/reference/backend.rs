@@ -1,6 +1,6 @@
 //! The `reference` backend: the textbook sum in f64 at every point.
 
-use crate::fields::results::TileView;
+use crate::fields::results::{TileView, store};
 use crate::fields::targets::Evaluation;
 use crate::message::Result;
 use crate::physics::ground::Integrals;
@@ -20,7 +20,7 @@ pub fn compute(evaluation: &Evaluation<'_>, view: &mut TileView<'_>) -> Result<(
         };
         let points: Vec<Vec<_>> = offsets.clone().into_par_iter().map(at).collect::<Result<_>>()?;
         for (offset, values) in offsets.zip(points) {
-            values.into_iter().enumerate().for_each(|(channel, value)| view.put(channel, offset, value));
+            values.into_iter().enumerate().for_each(|(channel, value)| store(view.at(channel, offset), value));
         }
     }
     Ok(())

@@ -8,4 +8,4 @@ mod view;
 pub use computed::Computed;
 pub use order::{in_plan_order, scatter};
 pub use tile::{Tile, Values};
-pub use view::{Distinct, Rows, TileView};
+pub use view::{Distinct, Rows, TileView, store};

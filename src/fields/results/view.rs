@@ -115,11 +115,6 @@ impl<'a> TileView<'a> {
         Complex32::new(floats[0], floats.get(1).copied().unwrap_or(0.0))
     }
 
-    /// Stores `value`, or its real part if the channel is real.
-    pub fn put(&mut self, channel: usize, offset: usize, value: Complex64) {
-        self.at(channel, offset).iter_mut().zip([value.re, value.im]).for_each(|(float, part)| *float = part as f32);
-    }
-
     /// Sets every float of the region's point number `offset`.
     pub fn set(&mut self, offset: usize, value: f32) {
         (0..self.channels.len()).for_each(|channel| self.at(channel, offset).fill(value));
@@ -133,6 +128,11 @@ impl<'a> TileView<'a> {
             (0..rows.channels.len()).for_each(|channel| rows.floats(channel, 0..rows.length()).fill(value));
         }
     }
+}
+
+/// Stores `value` in one point's `floats`, or its real part if the channel is real.
+pub fn store(floats: &mut [f32], value: Complex64) {
+    floats.iter_mut().zip([value.re, value.im]).for_each(|(float, part)| *float = part as f32);
 }
 
 impl Rows<'_> {

@@ -9,7 +9,7 @@ use super::summary::BeamWidth;
 use crate::control::Watch;
 use crate::message::{Error, Result};
 use crate::parallel::with_threads;
-use crate::physics::vector::{Real3, add, direction, project, scale, sin_cos_degrees};
+use crate::physics::vector::{add, basis, direction, project, scale};
 use crate::physics::{Medium, Model};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -63,12 +63,6 @@ pub fn radiators(model: &Model) -> Radiators<'_> {
         uneven_ground: model.uneven_ground,
         wavenumber: model.medium.wavenumber().re,
     }
-}
-
-/// The unit vectors r, θ and φ. On the z axis they still follow `phi`.
-pub fn basis(theta: f64, phi: f64) -> [Real3; 3] {
-    let (sin, cos) = sin_cos_degrees(phi);
-    [direction(theta, phi), direction(theta + 90.0, phi), [-sin, cos, 0.0]]
 }
 
 /// A model's far field, prepared for many directions.

@@ -1,10 +1,11 @@
 //! Tests that independent methods for each radiation figure agree with one another.
 
 use super::amplitude::AmplitudePlan;
-use super::far_field::{basis, radiators, watts};
+use super::far_field::{radiators, watts};
 use super::sphere::SphereQuadrature;
 use super::*;
 use crate::control::Watch;
+use crate::physics::vector::basis;
 use crate::physics::vector::{Real3, direction, distance, norm, project};
 use crate::physics::{Dipole, Ground, Medium, Model, SPEED_OF_LIGHT};
 use num_complex::Complex64;

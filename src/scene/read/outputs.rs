@@ -73,7 +73,7 @@ fn axis_unit(table: Item<'_>) -> Result<AxisLength> {
 }
 
 /// The keys of a `[[plot]]` that describe the picture itself. With no coordinates of its own, it runs along `grid`.
-pub fn plot_settings(item: Item<'_>, grid: Option<&Grid>) -> Result<Plot> {
+fn plot_settings(item: Item<'_>, grid: Option<&Grid>) -> Result<Plot> {
     let no_line = || item.refuse("needs a line", "add one such as x = { from = 1, to = 10, points = 200 }");
     let mut plot = Plot {
         line: line(item)?.or(grid.cloned()).ok_or_else(no_line)?,
@@ -91,7 +91,7 @@ pub fn plot_settings(item: Item<'_>, grid: Option<&Grid>) -> Result<Plot> {
 }
 
 /// The keys of a `[[currents]]` that describe its figure.
-pub fn currents_settings(item: Item<'_>) -> Result<CurrentsFigure> {
+fn currents_settings(item: Item<'_>) -> Result<CurrentsFigure> {
     let part = item.maybe("part", |name| name.choice(&PARTS))?;
     let dimension = if part == Some(Part::Phase) { Dimension::Angle } else { Dimension::Current };
     Ok(CurrentsFigure {

@@ -20,7 +20,7 @@ const LONGEST_SIDE: f64 = 1.0 / 16.0;
 /// In Galerkin's method a cone has this many tubes, and as many more for each factor of e between its radii.
 const TUBES_IN_CONE: f64 = 12.0;
 
-/// What decides how finely curves and cones are divided.
+/// The wavelength, the method and the refinement, which set the number of sides of a curve or a cone.
 #[derive(Clone, Copy)]
 pub struct Fineness {
     /// In m.

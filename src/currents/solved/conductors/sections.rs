@@ -74,7 +74,8 @@ pub fn cut_into_sections(legs: &[Section], mut points: Vec<Real3>) -> Vec<Sectio
 /// Finds the sections that a port or a load at `position` is in. At a bend its gap spans both sections. It is refused
 /// at a free end, and where more than two sections meet.
 ///
-/// `names` are those of the sections' wires, `tree` holds the `sections`, and `search_radius` is the largest of their capture distances.
+/// `names` has the name of each wire, `tree` holds the `sections`, and `search_radius` is the largest of the sections'
+/// capture distances.
 pub fn locate_gap(
     position: Real3,
     (sections, names): (&[Section], &[WireName]),
