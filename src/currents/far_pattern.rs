@@ -14,8 +14,9 @@ use std::f64::consts::PI;
 /// The far field of some currents, with the |r E|² in V² at which each kind of intensity is 0 dB.
 pub struct FarPattern<'a> {
     pub far: FarField<'a>,
-    /// Indexed by [`Normalisation`]. Each kind that is undefined has the error that says why.
-    references: [Result<f64>; 3],
+    /// Indexed by [`Normalisation`]. Only the kinds that were asked for are computed, since over a real ground the
+    /// input power of N given currents costs O(N²).
+    references: [Option<f64>; 3],
     /// In m². A null of a cross-section is measured against this area.
     wavelength_squared: f64,
 }
@@ -35,20 +36,42 @@ impl Currents {
             }
             None => FarField::new(&self.model, directions, watch),
         }?;
-        let for_gain = match self.illumination {
-            Some(_) => Err(Error::input("an antenna under an incident field has no gain")
-                .help("ask for `rcs`; for the gain, drive a port in the wave's place")),
-            None => self.efficiency(&far, watch)?.map(|efficiency| far.isotropic_square() / efficiency),
-        };
-        let wave = self.illumination.as_ref().map_or(Err("there is no plane wave"), |lit| lit.sole_wave());
-        let for_cross_section = wave
-            .map(|wave| norm(wave.field).powi(2) / (4.0 * PI))
-            .map_err(|reason| Error::input(reason).help("for `rcs`, excite the wires by one [[plane_wave]] alone"));
-        let references = [for_gain, Ok(far.isotropic_square()), for_cross_section];
+        let wavelength_squared = self.model.medium().wavelength().powi(2);
+        let mut pattern = FarPattern { far, references: [None; 3], wavelength_squared };
         for normalisation in quantities.iter().filter_map(|quantity| quantity.normalisation()) {
-            references[normalisation as usize].clone()?;
+            self.normalise(&mut pattern, normalisation, watch)??;
         }
-        Ok(FarPattern { far, references, wavelength_squared: self.model.medium().wavelength().powi(2) })
+        Ok(pattern)
+    }
+
+    /// Gives `pattern` its reference for one `normalisation`. The inner error says why that reference is undefined.
+    fn normalise(
+        &self,
+        pattern: &mut FarPattern<'_>,
+        normalisation: Normalisation,
+        watch: Watch<'_>,
+    ) -> Result<Result<()>> {
+        let far = &pattern.far;
+        let reference = match (normalisation, &self.illumination) {
+            (Normalisation::Directivity, _) => Ok(far.isotropic_square()),
+            (Normalisation::Gain, None) => {
+                self.efficiency(far, watch)?.map(|efficiency| far.isotropic_square() / efficiency)
+            }
+            (Normalisation::Gain, Some(_)) => Err(Error::input("an antenna under an incident field has no gain")
+                .help("ask for `rcs`; for the gain, drive a port in the wave's place")),
+            (Normalisation::CrossSection, illumination) => illumination
+                .as_ref()
+                .map_or(Err("there is no plane wave"), |lit| lit.sole_wave())
+                .map(|wave| norm(wave.field).powi(2) / (4.0 * PI))
+                .map_err(|reason| Error::input(reason).help("for `rcs`, excite the wires by one [[plane_wave]] alone")),
+        };
+        Ok(reference.map(|reference| pattern.references[normalisation as usize] = Some(reference)))
+    }
+
+    /// The gain of `pattern` at `peak`, in dBi. None if the antenna has no gain.
+    pub fn peak_gain_dbi(&self, pattern: &mut FarPattern<'_>, peak: &Peak, watch: Watch<'_>) -> Result<Option<f64>> {
+        let has_gain = self.normalise(pattern, Normalisation::Gain, watch)?.is_ok();
+        Ok(has_gain.then(|| pattern.level_at(Normalisation::Gain, peak)))
     }
 
     /// The radiated over the input power, or the error for a gain that cannot be had.
@@ -71,19 +94,15 @@ impl Currents {
 }
 
 impl FarPattern<'_> {
-    pub fn has(&self, normalisation: Normalisation) -> bool {
-        self.references[normalisation as usize].is_ok()
-    }
-
     /// The `quantity` of one of [`FarField::fields`], in its unit. A real quantity has no imaginary part, and one that
-    /// is undefined is NaN.
+    /// the pattern was not prepared for is NaN.
     pub fn value(&self, quantity: PatternQuantity, field: [Complex64; 2]) -> Complex64 {
         match quantity.0 {
             PatternMeasure::Field(part) => part.of(field),
             PatternMeasure::AxialRatio => axial_ratio_db(field).into(),
             PatternMeasure::Intensity(normalisation, part) => {
                 let square = part.map_or(field[0].norm_sqr() + field[1].norm_sqr(), |part| part.of(field).norm_sqr());
-                let Ok(reference) = self.references[normalisation as usize] else { return f64::NAN.into() };
+                let Some(reference) = self.references[normalisation as usize] else { return f64::NAN.into() };
                 let isotropic =
                     if normalisation == Normalisation::CrossSection { self.wavelength_squared } else { 1.0 };
                 (10.0 * (square / reference).log10()).max(10.0 * isotropic.log10() - EXTREME_DB).into()

@@ -38,6 +38,8 @@ struct Figure<'a> {
     range: [f64; 2],
     /// The strongest direction of the whole pattern.
     peak: Peak,
+    /// None if the antenna has no gain.
+    peak_gain_dbi: Option<f64>,
     has_ground: bool,
     title: Vec<Text>,
     /// The frequency, and what a sweep has set.
@@ -119,8 +121,11 @@ impl Pattern {
         target: &mut impl RenderTarget,
     ) -> Result<()> {
         let (context, quantities) = (sampler.context, self.drawn(sampler.context.currents));
-        let samples = self.samples(&quantities, false, sampler)?;
-        let (levels, peak) = (samples.levels(&quantities)?, sampler.solver.pool().install(|| samples.pattern.peak())?);
+        let (mut samples, solver) = (self.samples(&quantities, false, sampler)?, sampler.solver);
+        let (levels, peak) = (samples.levels(&quantities)?, solver.pool().install(|| samples.pattern.peak())?);
+        let peak_gain_dbi = solver
+            .pool()
+            .install(|| context.currents.peak_gain_dbi(&mut samples.pattern, &peak, solver.cancel.watch()))?;
         let strongest = f64::from(levels.iter().flatten().copied().fold(f32::MIN, f32::max));
         let strongest = shared.map_or(strongest, |range| 10.0 * range.high().log10());
         let range = self.range.unwrap_or(usual_range(quantities[0], strongest));
@@ -137,6 +142,7 @@ impl Pattern {
             levels,
             range,
             peak,
+            peak_gain_dbi,
         };
         match (figure.samples.cut, self.view) {
             (Some(cut), _) => figure.draw_cut(cut, sampler, target),
@@ -150,8 +156,7 @@ impl Figure<'_> {
     /// The details under the title: the conditions, the quantity's `highest` value as [`Self::extreme`] words it, and
     /// the antenna's peak gain unless that is the same.
     fn details(&self, highest: Option<(f64, Text)>) -> Vec<Text> {
-        let (pattern, first) = (&self.samples.pattern, self.quantities[0]);
-        let gain = pattern.has(Normalisation::Gain).then(|| pattern.level_at(Normalisation::Gain, &self.peak));
+        let (gain, first) = (self.peak_gain_dbi, self.quantities[0]);
         let is_gain = first == PatternQuantity::intensity(Normalisation::Gain, None);
         let is_said = |gain: &f64| is_gain && highest.as_ref().is_some_and(|(level, _)| (level - gain).abs() < SAME_DB);
         let gain =
