@@ -37,7 +37,7 @@ class PortState:
 
 @dataclass(frozen=True)
 class LoadState:
-    """What one lumped load carries and takes.
+    """The current, voltage and power of one lumped load.
 
     Attributes:
         current: A peak phasor, in A, towards the last point of the load's wire.

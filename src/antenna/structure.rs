@@ -5,9 +5,9 @@ use crate::grid::Axis;
 use crate::limits;
 use crate::memory::Bytes;
 use crate::message::{Error, Place, Result};
-use crate::physics::Dipole;
 use crate::physics::circuit::{Impedance, TwoPort};
-use crate::physics::vector::{Complex3, Real3, add, distance, length, scale};
+use crate::physics::vector::{Real3, add, distance, length, scale};
+use crate::physics::{Dipole, IncidentWave};
 use crate::solve::{available_to_one_solve, fits_alone, least_bytes};
 use num_complex::Complex64;
 use std::ops::Range;
@@ -121,8 +121,7 @@ pub struct SegmentNetwork {
 /// A field that is incident on the wires. It induces currents, but is not itself a part of the computed field.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum IncidentField {
-    /// A plane wave that comes from the direction `from`, and has this `field` in V/m at the origin.
-    Wave { from: Real3, field: Complex3 },
+    Wave(IncidentWave),
     /// The field of a point dipole nearby.
     Dipole(Dipole),
 }

@@ -52,9 +52,7 @@ impl Antenna {
         for file in files {
             match file {
                 Choice::Deck(case) => match case.structure.incident {
-                    Some(IncidentField::Wave { from, field }) if !waves.contains(&IncidentWave { from, field }) => {
-                        waves.push(IncidentWave { from, field })
-                    }
+                    Some(IncidentField::Wave(wave)) if !waves.contains(&wave) => waves.push(wave),
                     incident => has_other_fields |= matches!(incident, Some(IncidentField::Dipole(_))),
                 },
                 Choice::Output(case, _) if case.is_scatterer => has_other_fields = true,

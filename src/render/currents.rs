@@ -98,7 +98,7 @@ fn drawn(currents: &Currents) -> Vec<SegmentCurrent> {
     currents.segments().into_iter().filter(|segment| !segment.is_remote).collect()
 }
 
-/// What is drawn, and how it is seen.
+/// The wires, point sources and floor of the figure, with the camera that frames them.
 struct Stage {
     segments: Vec<SegmentCurrent>,
     point_sources: Vec<Real3>,

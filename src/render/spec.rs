@@ -256,7 +256,7 @@ impl Plot {
     }
 }
 
-/// What a figure of the ports across a band shows.
+/// The kind of chart that shows the ports across a band.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ImpedanceChart {

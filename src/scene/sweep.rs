@@ -200,7 +200,7 @@ impl SweepVariable {
         self.range.as_ref().map_or_else(|| self.written.items()[index].clone(), |range| range.value(index))
     }
 
-    /// One of this key's values as JSON, with its numbers in SI units.
+    /// Converts a `value` of this swept key to JSON, with its numbers in SI units.
     pub fn resolve(&self, value: &Node, wavelength: f64, document: &Document) -> Result<serde_json::Value> {
         ItemContext { document, root: value, key: &self.key, wavelength: Some(wavelength) }
             .item(self.path.value_type)?

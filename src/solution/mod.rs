@@ -45,7 +45,7 @@ impl Solution {
         &self.currents.ports
     }
 
-    /// What each lumped load carries and takes, in the order of the antenna's loads and then of its decks' `LD` cards.
+    /// The current, voltage and power of each lumped load: the antenna's own, and then those of its decks' `LD` cards.
     pub fn loads(&self) -> &[LoadState] {
         &self.currents.loads
     }

@@ -5,8 +5,8 @@ use super::{ConductorModel, Contents, Nec, NecFile};
 use crate::antenna::motion::Motion;
 use crate::antenna::structure::{IncidentField, Segment, Structure, WireName, Wires};
 use crate::antenna::{Load, Port, Source};
-use crate::physics::Dipole;
 use crate::physics::vector::Real3;
+use crate::physics::{Dipole, IncidentWave};
 use crate::text::number::significant;
 use std::sync::Arc;
 
@@ -99,8 +99,8 @@ fn placed_deck(deck: &Deck, motion: &Motion, name: &str) -> Deck {
 /// A plane wave keeps its phase at the site's origin, so that models which are only moved stand in one wave.
 fn moved_field(field: IncidentField, motion: &Motion) -> IncidentField {
     match field {
-        IncidentField::Wave { from, field } => {
-            IncidentField::Wave { from: motion.turned(from), field: motion.turned(field) }
+        IncidentField::Wave(IncidentWave { from, field }) => {
+            IncidentField::Wave(IncidentWave { from: motion.turned(from), field: motion.turned(field) })
         }
         IncidentField::Dipole(dipole) => IncidentField::Dipole(Dipole {
             position: motion.moved(dipole.position),

@@ -109,9 +109,9 @@ impl<'a> Choice<'a> {
     /// Whether the excitation is a plane wave whose E is perpendicular to every wire, and so induces no current.
     pub fn is_idle(self) -> bool {
         let Self::Deck(deck::Case { structure, .. }) = self else { return false };
-        let Some(IncidentField::Wave { field, .. }) = &structure.incident else { return false };
+        let Some(IncidentField::Wave(wave)) = &structure.incident else { return false };
         let is_perpendicular = |segment: &Segment| {
-            project(*field, subtract(segment.ends[1], segment.ends[0])).norm() <= 1e-12 * segment.length()
+            project(wave.field, subtract(segment.ends[1], segment.ends[0])).norm() <= 1e-12 * segment.length()
         };
         structure.wires.segments.iter().all(is_perpendicular)
     }

@@ -75,8 +75,8 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
     let nearby = Nearby::new(problem.structure, Some(&*assembly).filter(|_| problem.coupling == Coupling::Mutual));
     // A deck's wave is taken out of its structure, so that all directions share one mesh and one matrix.
     let (mut structure, mut waves) = (problem.structure.clone(), assembly.waves.clone());
-    if let Some(IncidentField::Wave { from, field }) = structure.incident {
-        waves.push(IncidentWave { from, field });
+    if let Some(IncidentField::Wave(wave)) = structure.incident {
+        waves.push(wave);
         structure.incident = None;
     }
     let meshed = Meshed::shared(MeshInput { structure, nearby, ground, resolution })?;

@@ -10,7 +10,7 @@ const MOST_NEPERS: f64 = 50.0;
 /// The loss in a transmission line's conductors.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct LineLoss {
-    /// That of the whole line when it is matched.
+    /// The matched loss of the whole line, in dB.
     pub decibels: f64,
     /// If the loss grows with the root of the frequency, the frequency in Hz at which it has its value.
     pub frequency: Option<f64>,

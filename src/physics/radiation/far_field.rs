@@ -120,7 +120,7 @@ impl<'a> FarField<'a> {
         with_threads(|| directions.par_iter().map(field).collect())
     }
 
-    /// One of [`Self::fields`].
+    /// The far field in one direction, as [`Self::fields`] defines it.
     pub fn field(&self, [theta, phi]: [f64; 2]) -> [Complex64; 2] {
         let [along, down, round] = basis(theta, phi);
         if self.model.ground.contains(along[2]) {

@@ -26,7 +26,7 @@ pub enum PatternMeasure {
     Field(FarComponent),
 }
 
-/// What an intensity is measured against.
+/// The reference by which a radiation intensity is normalised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Normalisation {
     /// The input power.
@@ -113,7 +113,7 @@ impl PatternQuantity {
         [Theta, Phi, Rhcp, Lhcp].map(|part| Self::intensity(normalisation, Some(part)))
     }
 
-    /// What the quantity is measured against, if it is an intensity.
+    /// The normalisation of an intensity. None for any other quantity.
     pub(crate) fn normalisation(self) -> Option<Normalisation> {
         if let PatternMeasure::Intensity(normalisation, _) = self.0 { Some(normalisation) } else { None }
     }

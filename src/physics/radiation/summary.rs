@@ -18,9 +18,9 @@ pub struct Radiation {
     pub frequency: f64,
     /// What each port sees.
     pub ports: Vec<PortState>,
-    /// What each lumped load carries and takes.
+    /// The current, voltage and power of each lumped load.
     pub loads: Vec<LoadState>,
-    /// What the ports, the given currents or an incident field deliver, in W.
+    /// The power that the ports, the given currents or an incident field deliver, in W.
     pub input_power: Option<f64>,
     /// The power that reaches infinity, above any ground, in W.
     pub power: Option<f64>,

@@ -25,7 +25,7 @@ impl Camera {
         [0, 1].map(|side| span(points.clone().map(|point| dot(point, self.axes[side]))).unwrap_or_default())
     }
 
-    /// The same view, moved and scaled so that `points` fill `area` but for a `margin` in pixels.
+    /// This camera, panned and zoomed so that `points` fill `area` but for a `margin` in pixels.
     pub fn fitted(self, points: impl Iterator<Item = Real3> + Clone, area: &PixelRect, margin: f32) -> Self {
         let ([across, up], [left, top, right, bottom]) = (self.spans(points), area.edges().map(f64::from));
         let fit = |[low, high]: [f64; 2], pixels: f64| (pixels - 2.0 * f64::from(margin)) / (high - low);

@@ -44,7 +44,7 @@ impl Page {
         Self { size, map, palette, true_colour: true, zoom: Some(1.0) }
     }
 
-    /// The same page in palette indices, which is all that a GIF can hold.
+    /// A copy of this page that is painted in palette indices, since a GIF has no true colour.
     pub fn indexed(&self) -> Self {
         Self { true_colour: false, ..self.clone() }
     }

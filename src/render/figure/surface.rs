@@ -29,7 +29,7 @@ struct Sample {
     shade: f32,
 }
 
-/// What is visible of some triangles within a rectangle of the page.
+/// A depth buffer over a rectangle of the page, with the colour and the shade of the nearest triangle at each sample.
 pub struct ShadedSurface {
     camera: Camera,
     area: PixelRect,

@@ -5,9 +5,9 @@ use super::geometry::TaggedWires;
 use crate::antenna::nec::foreign;
 use crate::antenna::structure::{Drive, DriveKind, IncidentField, SegmentLoad, SegmentNetwork};
 use crate::message::{Error, Result};
-use crate::physics::Dipole;
 use crate::physics::circuit::{Coat, Impedance, LineLoss, Rlc, Topology, TwoPort};
 use crate::physics::vector::{add, cross, direction, distance, scale, sin_cos_degrees};
+use crate::physics::{Dipole, IncidentWave};
 use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::TAU;
@@ -53,10 +53,10 @@ impl Illumination {
                 let ((sin, cos), from) = (sin_cos_degrees(tilt), direction(theta, phi));
                 let major = add(scale(direction(theta + 90.0, phi), cos), scale(direction(90.0, phi + 90.0), sin));
                 let across: [f64; 3] = cross(major, from);
-                IncidentField::Wave {
+                IncidentField::Wave(IncidentWave {
                     from,
                     field: from_fn(|i| amplitude * Complex64::new(major[i], axial_ratio * across[i])),
-                }
+                })
             }
         }
     }

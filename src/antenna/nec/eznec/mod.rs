@@ -22,7 +22,7 @@ use std::path::Path;
 const INSULATION: usize = 12;
 const LINE_LOSSES: usize = 14;
 const PLANE_WAVE: usize = 31;
-/// In m.
+/// The length in m to which EZNEC refers a line's loss.
 const HUNDRED_FEET: f64 = 30.48;
 
 pub fn read(bytes: &[u8], path: &Path) -> Result<Deck> {

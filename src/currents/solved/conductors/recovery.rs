@@ -10,7 +10,7 @@ use crate::currents::split_source;
 use crate::message::{Error, Result};
 use crate::physics::circuit::{Impedance, LineLoss, Rlc, Topology, TwoPort};
 use crate::physics::vector::{Real3, distance, dot, nearest, point_at};
-use crate::physics::{Ground, IncidentWave, Medium};
+use crate::physics::{Ground, Medium};
 use num_complex::Complex64;
 use std::collections::{BTreeSet, HashSet};
 
@@ -74,8 +74,8 @@ pub fn recovered(structure: &Structure, ground: Ground, medium: &Medium, is_nec2
     lumped.into_iter().for_each(|(segment, impedance)| recovery.add_load(segment, impedance));
     structure.networks.iter().for_each(|network| recovery.add_network(network));
 
-    if let Some(IncidentField::Wave { from, field }) = structure.incident {
-        recovery.result.sources.extend(PlaneWave::linear_parts(IncidentWave { from, field }).map(Source::from));
+    if let Some(IncidentField::Wave(wave)) = structure.incident {
+        recovery.result.sources.extend(PlaneWave::linear_parts(wave).map(Source::from));
     }
 
     let segments = Vec::from_iter(kept.iter().map(|&segment| mesh.segments[segment]));
