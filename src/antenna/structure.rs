@@ -155,6 +155,11 @@ impl Segment {
         scale(add(self.ends[0], self.ends[1]), 0.5)
     }
 
+    /// Whether the segment's centre lies at z < 0.
+    pub fn is_below_zero(&self) -> bool {
+        self.ends[0][2] + self.ends[1][2] < 0.0
+    }
+
     /// Whether an end lies at z = 0, within NEC-2's tolerance.
     pub fn touches_ground(&self) -> bool {
         self.ends.iter().any(|end| end[2].abs() <= JOIN_TOLERANCE * self.length())

@@ -152,6 +152,10 @@ fn transmission(summary: &Radiation) -> Vec<Row> {
     }
     rows.push(("radiated power", summary.power.map(|power| real(power) + " W")));
     rows.extend(summary.ground_power.map(|power| ("power into the ground", Some(real(power) + " W"))));
+    rows.extend(summary.sky_share.zip(summary.ground_share).map(|shares| {
+        let [sky, ground] = <[f64; 2]>::from(shares).map(|share| significant(100.0 * share, 4));
+        ("shares", Some(format!("{sky}% to the sky, {ground}% through the clear ground")))
+    }));
     rows.extend(summary.purcell_factor.map(|ratio| ("Purcell factor", Some(significant(ratio, 5)))));
     rows.extend([
         ("radiation resistance", summary.resistance.map(|resistance| real(resistance) + " Ω")),

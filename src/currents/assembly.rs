@@ -16,6 +16,7 @@ use crate::physics::vector::{Real3, distance};
 use crate::physics::{Current, Dipole, Filament, Formulation, IncidentWave, Medium, Model};
 use crate::solve::KeptFactors;
 use std::collections::hash_map::{Entry, HashMap};
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 /// How much of an antenna's solution is computed. Each depth gives every error and warning that it can.
@@ -173,7 +174,7 @@ impl Assembly {
         }
         self.count_sources(currents.len() as f64)?;
         self.wire_length += length;
-        let waves = currents[0].1.wavenumber.norm() / std::f64::consts::TAU;
+        let waves = currents[0].1.wavenumber.norm().max(self.medium_around(ends).wavenumber().norm()) / TAU;
         let wavelengths = self.wire_length * waves.max(self.effective_wavelength.recip());
         if wavelengths > limits::WIRE_WAVELENGTHS as f64 {
             return Err(Error::input(format!(
@@ -190,6 +191,12 @@ impl Assembly {
         Ok(())
     }
 
+    /// The ground's medium if the straight wire between these `ends` lies wholly in it, or else the medium above.
+    pub fn medium_around(&self, [from, to]: [Real3; 2]) -> Medium {
+        let is_buried = from[2].max(to[2]) <= 0.0 && from[2] + to[2] < 0.0;
+        is_buried.then(|| self.terrain.ground.medium(self.medium.frequency())).flatten().unwrap_or(self.medium)
+    }
+
     /// A model of the sources that have been added so far.
     pub fn model(&self) -> Result<Model> {
         Model::with_wires(self.medium, self.dipoles.clone(), self.wires.clone())?.above(self.terrain)
@@ -200,12 +207,9 @@ impl Assembly {
             return Err(Error::input(format!("the source at {position:?} m is not within ±{:e} m", Axis::REACH))
                 .help("check its numbers and their units"));
         }
-        if self.terrain.ground.contains(position[2]) {
-            return Err(Error::input(format!(
-                "the source reaches z = {:?} m, below the ground, which fills z < 0",
-                position[2]
-            ))
-            .help("raise it to z >= 0, or set ground = \"none\""));
+        if let Some((fault, remedy)) = self.terrain.burial_fault().filter(|_| position[2] < 0.0) {
+            let cause = format!("the source reaches z = {:?} m, below the ground, {fault}", position[2]);
+            return Err(Error::input(cause).help(remedy));
         }
         Ok(())
     }

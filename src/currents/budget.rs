@@ -46,7 +46,8 @@ impl PowerBudget {
         let into_ground = if has_real_ground { figures.ground_power } else { Some(0.0) };
         let carried_away = figures.power.zip(into_ground).map(|(radiated, into_ground)| radiated + into_ground);
         figures.input_power = self.input(carried_away);
-        let Some((radiated, input)) = figures.power.zip(figures.input_power.filter(|&input| input > 0.0)) else {
+        let radiated = if figures.ground_share.is_some() { carried_away } else { figures.power };
+        let Some((radiated, input)) = radiated.zip(figures.input_power.filter(|&input| input > 0.0)) else {
             return;
         };
         (figures.efficiency, figures.power_balance) =

@@ -5,7 +5,8 @@ use crate::control::Watch;
 use crate::message::{Error, Result};
 use crate::physics::IncidentWave;
 use crate::physics::radiation::{
-    EXTREME_DB, FarField, Normalisation, PatternMeasure, PatternQuantity, Peak, axial_ratio_db, delivered_power,
+    EXTREME_DB, FarField, FarWave, Normalisation, PatternMeasure, PatternQuantity, Peak, axial_ratio_db,
+    delivered_power,
 };
 use crate::physics::vector::{angles_of, norm};
 use num_complex::Complex64;
@@ -77,7 +78,7 @@ impl Currents {
     /// The radiated over the input power, or the error for a gain that cannot be had.
     fn efficiency(&self, far: &FarField<'_>, watch: Watch<'_>) -> Result<Result<f64>> {
         let radiated = 2.0 * PI * far.isotropic_square() / self.model.medium().impedance().re;
-        let is_needed = self.budget.delivered.is_none() && self.model.has_real_ground();
+        let is_needed = self.budget.delivered.is_none() && self.model.has_real_ground() && far.below.is_none();
         let carried_away = if is_needed { delivered_power(&self.model, watch)?.ok() } else { Some(radiated) };
         let input = self.budget.input(carried_away.map(|power| power.max(radiated))).filter(|&input| input > 0.0);
         Ok(input.map(|input| radiated / input).ok_or_else(|| {
@@ -96,12 +97,13 @@ impl Currents {
 impl FarPattern<'_> {
     /// The `quantity` of one of [`FarField::fields`], in its unit. A real quantity has no imaginary part, and one that
     /// the pattern was not prepared for is NaN.
-    pub fn value(&self, quantity: PatternQuantity, field: [Complex64; 2]) -> Complex64 {
+    pub fn value(&self, quantity: PatternQuantity, wave @ FarWave { field, .. }: FarWave) -> Complex64 {
         match quantity.0 {
             PatternMeasure::Field(part) => part.of(field),
             PatternMeasure::AxialRatio => axial_ratio_db(field).into(),
             PatternMeasure::Intensity(normalisation, part) => {
-                let square = part.map_or(field[0].norm_sqr() + field[1].norm_sqr(), |part| part.of(field).norm_sqr());
+                let square =
+                    part.map_or(wave.square(field[0]) + wave.square(field[1]), |part| wave.square(part.of(field)));
                 let Some(reference) = self.references[normalisation as usize] else { return f64::NAN.into() };
                 let isotropic =
                     if normalisation == Normalisation::CrossSection { self.wavelength_squared } else { 1.0 };
@@ -117,6 +119,6 @@ impl FarPattern<'_> {
 
     /// The strongest direction, or the zenith if nothing is radiated.
     pub fn peak(&self) -> Result<Peak> {
-        if self.far.total > 0.0 { self.far.peak() } else { Ok(Peak { directivity: 0.0, theta: 0.0, phi: 0.0 }) }
+        if self.far.total() > 0.0 { self.far.peak() } else { Ok(Peak { directivity: 0.0, theta: 0.0, phi: 0.0 }) }
     }
 }

@@ -73,6 +73,7 @@ pub fn near_pairs(spheres: &[(Real3, f64)], mut visit: impl FnMut(usize, usize))
 impl WireMesh {
     /// Joins the ends that meet. The first segments may have tolerances of their own in `sections`. `ground` is None in
     /// free space. Otherwise ends that touch the ground are moved onto it, and it says whether a segment is joined there.
+    /// A node from which a wire leads down is never joined to the ground, since its current enters through that wire.
     pub fn joined(
         segments: &[Segment],
         sections: &[SectionMeshing],
@@ -95,7 +96,9 @@ impl WireMesh {
             if let Some(joins) =
                 ground.filter(|_| node.ends.iter().any(|&end| reaches[end].0[2].abs() <= reaches[end].1))
             {
-                (node.position[2], node.is_grounded) = (0.0, node.ends.iter().any(|end| joins(&segments[end / 2])));
+                let leads_down = node.ends.iter().any(|end| reaches[end ^ 1].0[2] < -reaches[end ^ 1].1);
+                node.position[2] = 0.0;
+                node.is_grounded = !leads_down && node.ends.iter().any(|end| joins(&segments[end / 2]));
             }
         })
     }
@@ -132,6 +135,12 @@ impl WireMesh {
     /// A gap across the node at the start of `segment`, and both its segments. None unless a wire continues there.
     pub fn gap_across_start(&self, segment: usize) -> Option<GapSegments> {
         self.continuation(2 * segment).map(|other| vec![(segment, 0.5), (other / 2, [-0.5, 0.5][other % 2])])
+    }
+
+    /// Whether a wire passes through z = 0 at this `node`.
+    pub fn is_crossing(&self, node: &Node) -> bool {
+        let sides = || node.ends.iter().map(|end| self.segments[end / 2].is_below_zero());
+        node.position[2] == 0.0 && sides().any(|is_below| is_below) && sides().any(|is_below| !is_below)
     }
 
     /// The unit vector along a segment.

@@ -26,7 +26,7 @@ pub fn add(wire: &Wire, place: &Place, assembly: &mut Assembly) -> Result<Option
         Some(Feed::To) => &[([from, to], 1.0)],
         Some(Feed::From) => &[([to, from], -1.0)],
     };
-    let is_standing = assembly.terrain.ground != Ground::None && (from[2] == 0.0) != (to[2] == 0.0);
+    let is_standing = assembly.terrain.ground != Ground::None && from[2].min(to[2]) == 0.0 && from[2] != to[2];
     if is_standing && arms.len() > 1 && wire.feed.is_none() {
         let end = if from[2] == 0.0 { "from" } else { "to" };
         assembly.warn_once("feed", || {
@@ -35,7 +35,8 @@ pub fn add(wire: &Wire, place: &Place, assembly: &mut Assembly) -> Result<Option
             Warning::new(WarningKind::Input, cause).at(place.clone()).help(remedy)
         });
     }
-    let (amplitude, wavenumber) = (wire.current * unit_phasor(wire.phase), assembly.medium.wavenumber());
+    let (amplitude, wavenumber) =
+        (wire.current * unit_phasor(wire.phase), assembly.medium_around(wire.ends).wavenumber());
     let mut listed = Vec::new();
     for &(ends, sign) in arms {
         let (arm, none) = (distance(ends[0], ends[1]), Current::default());

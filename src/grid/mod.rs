@@ -152,6 +152,15 @@ impl Grid {
         self.region().offset(index)
     }
 
+    /// Whether any point may lie at z < 0.
+    pub(crate) fn reaches_below_zero(&self) -> bool {
+        match self.layout() {
+            Layout::Listed(points) => points.iter().any(|point| point[2] < 0.0),
+            Layout::Cartesian(_) => self.position([0; 3])[2] < 0.0,
+            Layout::Spherical(_) => true,
+        }
+    }
+
     pub(crate) fn layout(&self) -> &Layout {
         &self.layout
     }

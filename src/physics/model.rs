@@ -3,7 +3,7 @@
 
 use super::dipole_group::{self, GROUP};
 use super::filament::{self, Goal};
-use super::ground::{GroundModel, Integrals, SommerfeldTerms, Terrain, UnevenGround};
+use super::ground::{GroundModel, HalfSpace, Integrals, SommerfeldTerms, Terrain, UnevenGround, on_side};
 use super::vector::Real3;
 use super::{BackgroundField, Dipole, Exact, Fields, Filament, Ground, Kind, Measure, Medium, Quantity, Terms, Vector};
 use crate::message::{Error, Result};
@@ -23,15 +23,19 @@ const CHUNK_DIPOLES: usize = 1 << 16;
 /// [`Model::dipoles`] is accurate no nearer than this fraction of the length of all wires, which bounds their number.
 const FINEST_DIPOLES: f64 = 1e-6;
 
-/// Dipoles and wires in a medium, perhaps above a ground.
+/// Dipoles and wires in a medium, perhaps above a ground or in it.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) medium: Medium,
     /// The point sources. Their images are not stored, since each is its source with three signs changed.
     points: Vec<Dipole>,
+    /// No wire passes through a real ground's surface, and the buried ones come last.
     wires: Vec<Filament>,
-    /// The image of each wire, if there is a ground. These are stored because each caches its own quadrature nodes.
+    /// The image of each wire above a ground. These are stored because each caches its own quadrature nodes.
     wire_images: Vec<Filament>,
+    /// The buried sources and the images of the buried wires, in a uniform medium with the ground's constants. Their
+    /// field and the Sommerfeld terms make up the field in the ground.
+    underground: Option<Box<Model>>,
     pub(crate) ground: Ground,
     /// The Sommerfeld terms of a real ground. They replace the dipoles' images, and add to the wires' images. To read
     /// their tables, go through [`Self::sommerfeld_terms`].
@@ -49,11 +53,11 @@ pub struct Model {
 /// What is derived from a model's currents when it is first needed, and forgotten when those change.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cache {
-    /// [`Model::far_dipoles`], if there are wires.
-    far_dipoles: OnceLock<Vec<Dipole>>,
+    /// [`Model::far_dipoles`], if there are wires or buried sources.
+    far_dipoles: OnceLock<[Vec<Dipole>; 2]>,
     /// [`Model::dipoles`], if there are wires.
     near_dipoles: OnceLock<Vec<Dipole>>,
-    /// ∮|F|² dΩ, to which the radiated power is proportional.
+    /// ∮|F|² dΩ above any ground, to which the radiated power is proportional.
     pub total_intensity: OnceLock<f64>,
     /// The power that is delivered over a real ground, or the reason why it is not known.
     pub delivered: OnceLock<std::result::Result<f64, &'static str>>,
@@ -73,11 +77,16 @@ impl Model {
                 .help("check its numbers and their units"));
         }
         filament::join(&mut wires);
-        Ok(Self {
+        Ok(Self::unbounded(medium, dipoles, wires))
+    }
+
+    fn unbounded(medium: Medium, dipoles: Vec<Dipole>, wires: Vec<Filament>) -> Self {
+        Self {
             medium,
             points: dipoles,
             wires,
             wire_images: Vec::new(),
+            underground: None,
             ground: Ground::None,
             sommerfeld: None,
             ground_model: GroundModel::Exact,
@@ -85,7 +94,7 @@ impl Model {
             terms: Terms::ALL,
             background: BackgroundField::default(),
             cache: Cache::default(),
-        })
+        }
     }
 
     /// Fills z < 0 with a perfect conductor, where the field is 0. Fails if a source lies there.
@@ -93,26 +102,49 @@ impl Model {
         self.above(Ground::Perfect)
     }
 
-    /// The model's sources above `terrain`, in place of any ground that it had. Fails if a source is buried.
+    /// The model's sources with `terrain`, in place of any ground that it had. Fails if a source is buried in a ground
+    /// that cannot hold one.
     pub(crate) fn above(mut self, terrain: impl Into<Terrain>) -> Result<Self> {
         let terrain @ Terrain { ground, .. } = terrain.into();
         (self.ground_model, self.uneven_ground) = (terrain.model, terrain.uneven(&self.medium)?);
         let wire_ends = self.wires.iter().flat_map(|filament| filament.ends);
-        let positions = self.points.iter().map(|dipole| dipole.position).chain(wire_ends);
-        if let Some(buried) = positions.clone().find(|position| ground.contains(position[2])) {
-            return Err(Error::input(format!("the source at {buried:?} m is below the ground, which fills z < 0"))
-                .help("raise it to z >= 0, or leave the ground out"));
-        }
-        let half_space = ground.half_space(&self.medium)?;
-        let sommerfeld =
-            half_space.map(|half_space| SommerfeldTerms::new(half_space, &self.medium, positions.map(|[_, _, z]| z)));
-        // A current flows on into a perfect ground where its wire stands on it, but on a real one it leaves a charge.
-        if ground == Ground::Perfect {
+        let buried =
+            self.points.iter().map(|dipole| dipole.position).chain(wire_ends).find(|at| ground.contains(at[2]));
+        if let Some((position, (fault, remedy))) = buried.zip(terrain.burial_fault()) {
+            return Err(Error::input(format!("the source at {position:?} m is below the ground, {fault}")).help(remedy));
+        } else if buried.is_some() {
+            self.wires = self.wires.into_iter().flat_map(Filament::cut_at_surface).collect();
+            self.wires.sort_by_key(Filament::is_buried);
+        } else if ground == Ground::Perfect {
+            // A current flows on into a perfect ground where its wire stands on it, but on a real one it leaves a charge.
             self.wires.iter_mut().for_each(Filament::connect_to_ground);
         }
+        let half_space = ground.half_space(&self.medium)?;
+        let wire_ends = self.wires.iter().flat_map(|wire| wire.ends.map(|end| on_side(end, wire.is_buried())));
+        let heights = self.points.iter().map(|dipole| dipole.position).chain(wire_ends).map(|[_, _, z]| z);
+        let sommerfeld = half_space.map(|half_space| SommerfeldTerms::new(half_space, &self.medium, heights));
+
         let coefficient = half_space.map_or(Complex64::ONE, |real| real.image_share());
-        let mirrored = self.wires.iter().filter(|_| ground != Ground::None).map(|wire| wire.mirrored(coefficient));
-        Ok(Self { wire_images: mirrored.collect(), ground, sommerfeld, cache: Cache::default(), ..self })
+        let (above, below) = self.wires.split_at(self.wires.partition_point(|wire| !wire.is_buried()));
+        let mirrored = above.iter().filter(|_| ground != Ground::None).map(|wire| wire.mirrored(coefficient));
+        let underground = buried.and(ground.medium(self.medium.frequency())).map(|medium| {
+            let dipoles = self.points.iter().filter(|dipole| dipole.position[2] < 0.0);
+            let wires = below.iter().cloned().chain(below.iter().map(|wire| wire.mirrored(-coefficient)));
+            Box::new(Self::unbounded(medium, dipoles.copied().collect(), wires.collect()))
+        });
+        Ok(Self { wire_images: mirrored.collect(), underground, ground, sommerfeld, cache: Cache::default(), ..self })
+    }
+
+    /// The buried sources and the images of the buried wires, in a uniform medium with the ground's constants. None if
+    /// nothing is buried.
+    pub(crate) fn underground(&self) -> Option<&Self> {
+        self.underground.as_deref()
+    }
+
+    /// The ground, if it is the same everywhere and waves travel through it without loss.
+    pub(crate) fn clear_ground(&self) -> Option<HalfSpace> {
+        let is_plain = self.uneven_ground.is_none() && self.ground_model == GroundModel::Exact;
+        self.sommerfeld.as_ref().map(|terms| terms.ground).filter(|ground| is_plain && ground.is_clear())
     }
 
     /// Whether some of the ground takes power.
@@ -131,9 +163,10 @@ impl Model {
         self.points.iter_mut().for_each(|dipole| dipole.moment = dipole.moment.map(|moment| moment * factor));
         self.wires.iter_mut().chain(&mut self.wire_images).for_each(|wire| *wire = wire.scaled(factor));
         self.background.scale(factor);
+        self.underground.iter_mut().for_each(|underground| _ = underground.scale(factor));
         self.cache = Cache::default();
         self.points.iter().flat_map(|dipole| dipole.moment).all(Complex64::is_finite)
-            && self.wires_and_images().all(Filament::is_finite)
+            && self.wires.iter().chain(&self.wire_images).all(Filament::is_finite)
     }
 
     /// The medium, and with it the frequency.
@@ -160,9 +193,10 @@ impl Model {
             return self.points();
         }
         self.cache.near_dipoles.get_or_init(|| {
-            let (mut dipoles, wavenumber) = (self.points().to_vec(), self.medium.wavenumber().norm());
+            let mut dipoles = self.points().to_vec();
             let finest = FINEST_DIPOLES * self.wires().iter().map(|wire| wire.length).sum::<f64>();
             for wire in self.wires() {
+                let wavenumber = self.medium_around(wire).wavenumber().norm();
                 // At this gap the dipoles' fields cancel to about ratio² of their size, so the tolerance shrinks by that.
                 let gap = wire.accurate_from.min(wavenumber.recip()).max(finest);
                 let ratio = (gap * wavenumber.max(wire.length.recip())).min(1.0);
@@ -182,12 +216,16 @@ impl Model {
         &self.wires
     }
 
-    /// The mirror image of each of [`Self::points`], in the same order. Empty with no ground.
-    pub(crate) fn dipole_images(&self) -> impl Iterator<Item = Dipole> + Clone {
-        self.ground.images(self.points())
+    /// [`Self::wires`], as those above any ground and those in it.
+    pub(crate) fn wires_by_side(&self) -> [&[Filament]; 2] {
+        self.wires.split_at(if self.underground.is_some() { self.wire_images.len() } else { self.wires.len() }).into()
     }
 
-    /// The mirror image of each of [`Self::wires`], in the same order. Empty with no ground.
+    fn medium_around(&self, wire: &Filament) -> &Medium {
+        self.underground().filter(|_| wire.is_buried()).map_or(&self.medium, Self::medium)
+    }
+
+    /// The mirror image of each wire above the ground, in the same order. Empty with no ground.
     pub(crate) fn wire_images(&self) -> &[Filament] {
         &self.wire_images
     }
@@ -204,24 +242,39 @@ impl Model {
         self.cache.near_dipoles.take();
     }
 
-    /// Point dipoles that have the far field of the sources, without their images.
-    pub(crate) fn far_dipoles(&self) -> &[Dipole] {
-        if self.wires.is_empty() {
-            return self.points();
+    /// Point dipoles that have the far field of the sources, without their images: those above any ground, and those in
+    /// it.
+    pub(crate) fn far_dipoles(&self) -> [&[Dipole]; 2] {
+        if self.wires.is_empty() && self.underground.is_none() {
+            return [self.points(), &[]];
         }
-        self.cache.far_dipoles.get_or_init(|| {
-            let (mut dipoles, goal) =
-                (self.points().to_vec(), Goal::new(self.medium.wavenumber().norm(), FAR_TOLERANCE));
+        let of_side = |side: usize| {
+            let is_on_side = |dipole: &&Dipole| usize::from(self.ground.contains(dipole.position[2])) == side;
+            let mut dipoles = Vec::from_iter(self.points.iter().filter(is_on_side).copied());
             // An uneven ground reflects each part of a wire differently, which only dipoles close together can follow.
             let gap = if self.uneven_ground.is_some() { self.medium.wavelength() / 20.0 } else { f64::INFINITY };
-            self.wires().iter().for_each(|wire| wire.add_dipoles(gap, &goal, &mut dipoles));
+            for wire in self.wires_by_side()[side] {
+                wire.add_dipoles(gap, &Goal::new(self.far_wavenumber(wire), FAR_TOLERANCE), &mut dipoles);
+            }
             dipoles
-        })
+        };
+        self.cache.far_dipoles.get_or_init(|| [0, 1].map(of_side)).each_ref().map(Vec::as_slice)
     }
 
-    /// [`Self::far_dipoles`], and then their images in the ground.
+    /// The largest wavenumber along `wire`, in rad/m, of the plane waves that reach infinity.
+    fn far_wavenumber(&self, wire: &Filament) -> f64 {
+        let inward = |real: HalfSpace| match real.is_clear() {
+            true => real.screening(),
+            false if wire.is_buried() => (real.screening() * wire.direction[2]).hypot(1.0),
+            false => 1.0,
+        };
+        self.medium.wavenumber().norm() * self.sommerfeld.as_ref().map_or(1.0, |terms| inward(terms.ground))
+    }
+
+    /// [`Self::far_dipoles`] of both sides, with the images of those above the ground.
     pub(crate) fn far_dipoles_and_images(&self) -> impl Iterator<Item = Dipole> + Clone {
-        self.ground.with_images(self.far_dipoles())
+        let [above, buried] = self.far_dipoles();
+        buried.iter().copied().chain(self.ground.with_images(above))
     }
 
     /// E in V/m and H in A/m at `point`, in f64. They are NaN exactly on a dipole, and on or inside a wire.
@@ -261,15 +314,14 @@ impl Model {
     /// The reference field: the direct sum in f64 over all sources, their images and any Sommerfeld terms.
     pub(crate) fn reference(&self, point: Real3, integrals: Integrals) -> Result<Exact> {
         let (k, eta, mut of_dipoles) = (self.medium.wavenumber(), self.medium.impedance(), Fields::default());
-        let dipoles = self.points.iter().copied().chain(self.ground.images(self.perfectly_mirrored()));
+        let dipoles = self.above_ground(&self.points).chain(self.ground.images(self.perfectly_mirrored()));
         dipoles.for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
         self.with_wires_and_ground(of_dipoles, point, integrals)
     }
 
-    /// [`Self::reference`] at up to [`GROUP`] points at once, which is quicker. A real ground is read from its table,
-    /// each of whose cells was checked against the integrals when it was fitted. With many dipoles, this runs on the
-    /// calling thread's rayon pool.
-    pub(crate) fn references(&self, points: &[Real3]) -> Result<Vec<Exact>> {
+    /// [`Self::reference`] at up to [`GROUP`] points at once, which is quicker. `integrals` are for points above and
+    /// below the surface. With many dipoles, this runs on the calling thread's rayon pool.
+    pub(crate) fn references(&self, points: &[Real3], integrals: [Integrals; 2]) -> Result<Vec<Exact>> {
         let (k, eta, group) =
             (self.medium.wavenumber(), self.medium.impedance(), from_fn(|i| points[i % points.len()]));
         let (sources, mirrored) = (self.points(), self.perfectly_mirrored());
@@ -279,7 +331,7 @@ impl Model {
             let [first, end] = ends.map(|index| index.min(sources.len()));
             let [first_image, image_end] = ends.map(|index| index.saturating_sub(sources.len()).min(mirrored.len()));
             let images = self.ground.images(&mirrored[first_image..image_end]);
-            dipole_group::fields(sources[first..end].iter().copied().chain(images), group, k, eta, self.terms)
+            dipole_group::fields(self.above_ground(&sources[first..end]).chain(images), group, k, eta, self.terms)
         };
         let of_dipoles: [_; GROUP] = match (sources.len() + mirrored.len()).div_ceil(CHUNK_DIPOLES) {
             0 | 1 => of_chunk(0),
@@ -293,7 +345,7 @@ impl Model {
         points
             .iter()
             .zip(of_dipoles)
-            .map(|(&point, fields)| self.with_wires_and_ground(fields, point, Integrals::Tabulated))
+            .map(|(&point, fields)| self.with_wires_and_ground(fields, point, integrals[usize::from(point[2] < 0.0)]))
             .collect()
     }
 
@@ -302,20 +354,31 @@ impl Model {
         if self.ground == Ground::Perfect { &self.points } else { &[] }
     }
 
-    fn wires_and_images(&self) -> impl Iterator<Item = &Filament> {
-        self.wires.iter().chain(&self.wire_images)
+    fn above_ground(&self, dipoles: &[Dipole]) -> impl Iterator<Item = Dipole> + Clone {
+        dipoles.iter().copied().filter(|dipole| !self.ground.contains(dipole.position[2]))
+    }
+
+    /// The field of the wires above any ground, and of their images.
+    fn field_of_wires(&self, point: Real3) -> Fields {
+        let (k, eta, mut sum) = (self.medium.wavenumber(), self.medium.impedance(), Fields::default());
+        for wire in self.wires_by_side()[0].iter().chain(&self.wire_images) {
+            sum += if wire.contains(point, 0.0) { Fields::NAN } else { wire.fields(point, k, eta, self.terms) };
+        }
+        sum
     }
 
     /// Adds the wires, their images, the plane waves and the Sommerfeld terms to `of_dipoles`, the field of the dipoles
-    /// and their images.
+    /// above the ground and their images. In the ground, the field of [`Self::underground`] takes the place of that.
     fn with_wires_and_ground(&self, mut of_dipoles: Fields, point: Real3, integrals: Integrals) -> Result<Exact> {
-        let (k, eta, mut of_wires) = (self.medium.wavenumber(), self.medium.impedance(), Fields::default());
-        if self.ground.contains(point[2]) {
-            of_dipoles = Fields::default();
+        let mut of_wires = Fields::default();
+        if !self.ground.contains(point[2]) {
+            of_wires = self.field_of_wires(point);
         } else {
-            for wire in self.wires_and_images() {
-                of_wires +=
-                    if wire.contains(point, 0.0) { Fields::NAN } else { wire.fields(point, k, eta, self.terms) };
+            of_dipoles = Fields::default();
+            if let Some(underground) = self.underground() {
+                let (k, eta) = (underground.medium.wavenumber(), underground.medium.impedance());
+                underground.points.iter().for_each(|dipole| of_dipoles += dipole.fields(point, k, eta, self.terms));
+                of_wires = underground.field_of_wires(point);
             }
         }
         if !self.background.is_empty() {
@@ -347,6 +410,9 @@ impl Model {
         let nodes = |wire: &Filament| 4 * wire.segments.len() + (5.0 * wavenumber * wire.length) as usize;
         let of_ground =
             self.sommerfeld.as_ref().map_or(0, |_| TABULATED_COST * (self.points().len() + 30 * self.wires().len()));
-        self.points.len() * self.ground.copies() + self.wires_and_images().map(nodes).sum::<usize>() + of_ground
+        self.points.len() * self.ground.copies()
+            + self.wires.iter().chain(&self.wire_images).map(nodes).sum::<usize>()
+            + of_ground
+            + self.underground().map_or(0, Self::exact_cost)
     }
 }

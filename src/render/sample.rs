@@ -180,7 +180,7 @@ impl<'a> Sampler<'a> {
         // differently, so it decides only the usual case: a value that is well above the noise at the first probe.
         let is_clearly_there = self.model.source_count() > MANY_SOURCES && {
             let first = Vec::from_iter(probes(plane, plane.positions).take(1));
-            let exact = self.solver.pool().install(|| self.model.references(&first));
+            let exact = self.solver.pool().install(|| self.model.references(&first, [Integrals::Tabulated; 2]));
             exact.is_ok_and(|exact| {
                 exact[0].channel(plotted.range_channel()).norm() > 2.0 * NOISE * local_scale(&exact[0])
             })

@@ -6,7 +6,7 @@ use crate::control::Cancel;
 use crate::fields::{Backend, Field, Options, PreparedModel, Solver};
 use crate::grid::Grid;
 use crate::message::{Error, Result};
-use crate::physics::radiation::{FarField, PatternQuantity, Radiation, complex_power};
+use crate::physics::radiation::{FarField, FarWave, PatternQuantity, Radiation, complex_power};
 use num_complex::Complex64;
 use std::borrow::Cow;
 
@@ -22,7 +22,7 @@ impl Solution {
     }
 
     /// For each `[theta, phi]` in degrees, the directivity in the θ and in the φ polarisation, as ratios. Their sum is
-    /// the directivity, which is 0 below a ground.
+    /// the directivity, which is 0 in a ground that is not clear.
     pub fn directivity_on(&self, solver: &Solver, directions: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
         self.partial_directivities(directions, &solver.cancel)
     }
@@ -77,7 +77,7 @@ impl Solution {
     fn partial_directivities(&self, directions: &[[f64; 2]], cancel: &Cancel) -> Result<Vec<[f64; 2]>> {
         check_directions(directions)?;
         let far = FarField::new(self.model(), directions.len() as f64, cancel.watch())?;
-        let ratios = |field: [Complex64; 2]| field.map(|part| part.norm_sqr() / far.isotropic_square());
+        let ratios = |wave: FarWave| wave.field.map(|part| wave.square(part) / far.isotropic_square());
         Ok(far.fields(directions)?.into_iter().map(ratios).collect())
     }
 

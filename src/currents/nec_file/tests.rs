@@ -33,7 +33,7 @@ fn damaged_outputs_never_panic() {
     for _ in 0..2000 {
         std::fs::write(&path, damaged(&output, &mut random)).unwrap();
         if let Ok(solution) = Nec::load(&path).and_then(|nec| Antenna::new(nec).excite(3e8)) {
-            assert!((1..10_000).contains(&solution.model().far_dipoles().len()));
+            assert!((1..10_000).contains(&solution.model().far_dipoles()[0].len()));
             read += 1;
         }
     }

@@ -48,6 +48,17 @@ pub trait CurrentExpansion {
         vec![(1.0, self.gap(segment))]
     }
 
+    /// The real ground's medium, if the segment is buried.
+    fn ground_around(&self, _segment: usize) -> Option<Medium> {
+        None
+    }
+
+    /// The places that share a load on a buried segment's charge, each with its fraction. Their current is the slope
+    /// dI/ds in A/m.
+    fn slopes(&self, _segment: usize) -> Vec<(f64, Terminals)> {
+        Vec::new()
+    }
+
     /// The impedance in Ω to which a larger load on this segment is reduced.
     fn largest_load(&self, _segment: usize) -> f64 {
         f64::INFINITY
@@ -124,8 +135,9 @@ impl Circuit {
             replaced: Vec::new(),
         };
         circuit.add_gaps(&structure.drives, medium, basis);
-        let impedances = load_impedances(structure, mesh, medium);
+        let impedances = load_impedances(structure, mesh, medium, basis);
         circuit.add_loads(&impedances, basis);
+        circuit.add_buried_coats(structure, mesh, basis);
         circuit.loads = circuit.load_forms(structure, &impedances, medium, basis);
         for (row, form) in basis.constraints() {
             circuit.terms[row] = form;
@@ -189,6 +201,22 @@ impl Circuit {
                     .distributed(segment)
                     .into_iter()
                     .for_each(|(share, terminals)| add(distributed * share, terminals));
+            }
+        }
+    }
+
+    /// A coat in the ground lies in series with the wire's leakage, so it loads the charge and not the current.
+    fn add_buried_coats(&mut self, structure: &Structure, mesh: &WireMesh, basis: &impl CurrentExpansion) {
+        for load in structure.loads.iter() {
+            let Impedance::Insulation(coat) = load.impedance else { continue };
+            for index in load.segments.iter().cloned().flatten() {
+                let (Some(ground), segment) = (basis.ground_around(index), &mesh.segments[index]) else { continue };
+                let [own, displaced] = coat.radial_impedances(segment.radius, &ground).map(|z| z * segment.length());
+                for (share, Terminals { voltage, current }) in basis.slopes(index) {
+                    let load = (own - displaced) * share;
+                    voltage.into_iter().for_each(|(row, slope)| self.terms[row].extend(scaled(&current, load * slope)));
+                    self.resistors.extend((own.re != 0.0).then_some((own.re * share, current)));
+                }
             }
         }
     }
@@ -327,13 +355,21 @@ fn across(segments: &[(usize, f64)], basis: &impl CurrentExpansion) -> Terminals
     whole
 }
 
-/// The total lumped load on each segment, and the total that is spread along it, in Ω.
-fn load_impedances(structure: &Structure, mesh: &WireMesh, medium: &Medium) -> Vec<[Complex64; 2]> {
+/// The total lumped load on each segment, and the total that is spread along it, in Ω. Buried coats are left out.
+fn load_impedances(
+    structure: &Structure,
+    mesh: &WireMesh,
+    medium: &Medium,
+    basis: &impl CurrentExpansion,
+) -> Vec<[Complex64; 2]> {
     let mut loads = vec![[Complex64::ZERO; 2]; mesh.segments.len()];
     for load in structure.loads.iter() {
         // The skin effect is slow to compute, and most segments have the length and radius of the one before.
         let mut last = (0.0, 0.0, Complex64::ZERO);
-        for segment in load.segments.iter().cloned().flatten() {
+        let is_coat = matches!(load.impedance, Impedance::Insulation(_));
+        for segment in
+            load.segments.iter().cloned().flatten().filter(|&at| !is_coat || basis.ground_around(at).is_none())
+        {
             let (length, radius) = (mesh.segments[segment].length(), mesh.segments[segment].radius);
             if (length - last.0).abs() > 1e-12 * length || radius != last.1 {
                 last = (length, radius, load.impedance.of_segment(length, radius, medium));

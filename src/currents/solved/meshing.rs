@@ -10,7 +10,7 @@ use crate::currents::mesh::WireMesh;
 use crate::message::{Error, Result, Warning};
 use crate::parallel::locked;
 use crate::physics::vector::span;
-use crate::physics::{Formulation, Ground};
+use crate::physics::{Formulation, Ground, Medium};
 use std::sync::{Arc, Mutex, OnceLock};
 
 /// The process keeps this many recent meshes, so that the frequencies of a band and the frames of a sweep share one.
@@ -28,7 +28,7 @@ pub struct Resolution {
     pub extended_kernel: Option<bool>,
     /// The band's shortest and longest effective wavelength, in m.
     pub wavelengths: [f64; 2],
-    /// The size of a real ground's refractive index at the top of the band.
+    /// The size of a real ground's refractive index at the top of the band, if that is above 1, or else 1.
     pub ground_index: Option<f64>,
     /// How many times the default mesh is refined.
     pub refinements: u32,
@@ -49,6 +49,8 @@ pub struct MeshInput {
     pub structure: Structure,
     pub nearby: Nearby,
     pub ground: Ground,
+    /// [`Terrain::burial_fault`](crate::physics::ground::Terrain::burial_fault).
+    pub burial_fault: Option<(&'static str, &'static str)>,
     pub resolution: Resolution,
 }
 
@@ -114,8 +116,14 @@ impl Meshed {
         };
         structure.has_extended_kernel = resolution.extended_kernel.unwrap_or(structure.has_extended_kernel);
         let (mut joined, mut terminations) = join(&structure, ground)?;
+        if let Some(cut) = ground.is_real().then(|| subdivision::cut_at_surface(&structure, &terminations)).flatten() {
+            ((joined, terminations), structure) = (join(&cut, ground)?, cut);
+        }
         let subject = rules::Subject { structure: &structure, mesh: &joined, terminations: &terminations, ground };
-        let mut violations = rules::of_geometry(&subject, nearby, wavelengths[0])?;
+        let unless_galerkin = ("where NEC-2's method solves no wire", "set formulation = \"galerkin\"");
+        let burial_fault = input.burial_fault.or((formulation == Formulation::Nec2).then_some(unless_galerkin));
+        let mut violations = rules::of_ground(&subject, burial_fault)?;
+        violations.extend(rules::of_geometry(&subject, nearby, wavelengths[0])?);
 
         let is_free_choice =
             formulation == Formulation::Auto && structure.wires.sections.is_empty() && refinements == 0;
@@ -149,20 +157,22 @@ impl Meshed {
         Ok(near)
     }
 
-    /// The rules that are broken at one `wavelength` in m, beside [`Self::violations`].
-    pub fn violations_at(&self, wavelength: f64) -> Result<Vec<Violation>> {
+    /// The rules that are broken at the frequency of one `medium`, beside [`Self::violations`].
+    pub fn violations_at(&self, medium: &Medium) -> Result<Vec<Violation>> {
+        let below = self.input.ground.medium(medium.frequency()).unwrap_or(*medium);
+        let wavelengths @ [wavelength, _] = [medium, &below].map(Medium::effective_wavelength);
         let (structure, ground, terminations) = (&self.structure, self.input.ground, &self.terminations);
         let subject = rules::Subject { structure, mesh: &self.joined, terminations, ground };
         match &self.method {
             Method::Nec2(limits) => {
-                let mut violations = rules::of_sizes(&subject, wavelength)?;
+                let mut violations = rules::of_sizes(&subject, wavelengths)?;
                 violations.extend(limits.at_wavelengths(&subject, [wavelength; 2]));
                 Ok(violations)
             }
             Method::Galerkin(mesh) => {
                 let elements = rules::Subject { mesh: &mesh.elements, terminations: &mesh.terminations, ..subject };
-                let mut violations = rules::of_sizes(&elements, wavelength)?;
-                violations.extend(rules::of_given_segments(&subject, wavelength));
+                let mut violations = rules::of_sizes(&elements, wavelengths)?;
+                violations.extend(rules::of_given_segments(&subject, wavelengths));
                 Ok(violations)
             }
         }

@@ -80,9 +80,10 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
         waves.push(wave);
         structure.incident = None;
     }
-    let meshed = Meshed::shared(MeshInput { structure, nearby, ground, resolution })?;
+    let meshed =
+        Meshed::shared(MeshInput { structure, nearby, ground, burial_fault: terrain.burial_fault(), resolution })?;
     let structure = &meshed.structure;
-    let at_frequency = meshed.violations_at(assembly.effective_wavelength)?;
+    let at_frequency = meshed.violations_at(&medium)?;
     meshed.note.iter().for_each(|note| assembly.warn(note.clone()));
     meshed.violations.iter().chain(&at_frequency).for_each(|violation| violation.warn(assembly));
 
@@ -106,11 +107,11 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
     if let Method::Galerkin(mesh) = &meshed.method {
         let near = meshed.near_pairs(mesh, watch)?;
         let system = galerkin::Galerkin::new(structure, &meshed.joined, (mesh, &near), &medium, ground);
-        let is_low = |segment: &Segment| segment.centre()[2] < LOW_IN_RADII * segment.radius;
+        let is_low = |segment: &Segment| segment.centre()[2].abs() < LOW_IN_RADII * segment.radius;
         let remedy = match ground.is_real() && meshed.joined.segments.iter().any(is_low) {
-            true => {
-                Remedy::from("raise the wires that lie within a few radii of the ground, whose loss is uncertain there")
-            }
+            true => Remedy::from(
+                "move the wires that lie within a few radii of the ground's surface, where their loss is uncertain",
+            ),
             false => Remedy::from("look for wires within each other, and try finer meshes with ") + Feature::Converge,
         };
         return solve(problem, &waves, &system, (&meshed, terminations), remedy, assembly, watch);

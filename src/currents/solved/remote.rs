@@ -71,8 +71,8 @@ pub fn are_negligible(is_termination: &[bool], currents: &[(f64, Current)]) -> b
     of_terminations == 0.0 || of_terminations < NEGLIGIBLE_MOMENT * currents.iter().map(moment).sum::<f64>()
 }
 
-/// Mirrors a point below the surface to above it. Only a remote termination can be there, and its field does not
-/// matter.
+/// Mirrors a point below the surface to above it. A remote termination is never taken as buried, wherever a deck puts
+/// it, since its field does not matter.
 pub fn raised([x, y, z]: Real3) -> Real3 {
     [x, y, z.abs()]
 }

@@ -76,6 +76,11 @@ impl<'a> Subject<'a> {
         self.mesh.segments.iter().enumerate().filter(move |(index, _)| !terminations[*index])
     }
 
+    /// Whether one of [`Self::segments`] lies in the ground.
+    pub fn is_buried(&self, segment: &Segment) -> bool {
+        self.ground != Ground::None && segment.is_below_zero()
+    }
+
     /// How a message about `own` names the wire of `other`.
     pub fn name_of(&self, other: &Segment, own: &Segment) -> String {
         let WireName { place, label } = &self.structure.wires.names[other.wire];
@@ -97,35 +102,49 @@ pub fn rounded(value: f64) -> f64 {
     significant(value, 3)
 }
 
+/// Refuses wires that cannot be solved in or on the ground, and lists what is doubtful about the others. `burial_fault`
+/// says why no wire may lie below the surface, with the remedy.
+pub fn of_ground(subject: &Subject<'_>, burial_fault: Option<(&str, &str)>) -> Result<Vec<Violation>> {
+    let (Subject { structure, mesh, ground, .. }, mut violations) = (*subject, subject.no_violations());
+    for (index, segment) in subject.segments().filter(|(_, segment)| ground != Ground::None && segment.length() > 0.0) {
+        let heights = segment.ends.map(|end| end[2]);
+        if let Some((fault, remedy)) = burial_fault.filter(|_| heights.iter().any(|&z| z < 0.0)) {
+            return Err(subject.refusal(segment, &format!("reaches below the ground, {fault}"), remedy));
+        } else if heights == [0.0; 2] {
+            let remedy = match burial_fault {
+                None => "raise it or bury it by a few radii",
+                Some(_) => "raise it by a few radii, or take it out",
+            };
+            return Err(subject.refusal(segment, "lies in the surface of the ground", remedy));
+        }
+        let is_foot = |&node: &usize| mesh.nodes[node].position[2] == 0.0 && !mesh.is_crossing(&mesh.nodes[node]);
+        let stands = !segment.is_below_zero() && mesh.end_nodes[index].iter().any(is_foot);
+        if heights.iter().all(|&z| z.abs() < segment.radius) && mesh.direction(index)[2].abs() < 0.5 {
+            let (fault, remedy) = match segment.is_below_zero() {
+                true => ("is nearer to the ground's surface than its own radius", "bury it deeper"),
+                false => ("is nearer to the ground than its own radius", "raise it"),
+            };
+            violations.add("low wire", segment, || fault.into(), remedy);
+        } else if stands && !structure.joins_ground(segment) {
+            let fault = "touches the ground but is not joined to it";
+            violations.add("not grounded", segment, || fault.into(), "end the geometry with GE 1");
+        } else if stands && ground.is_real() {
+            let fault = "ends on a real ground, where the loss at its foot depends on a contact that is not modelled";
+            let remedy = "give it a ground rod, by continuing it a metre or two below z = 0, or join it to radials; \
+                          ground_model = \"mininec\" leaves the loss out";
+            violations.add("end on real ground", segment, || fault.into(), remedy);
+        }
+    }
+    Ok(violations.found)
+}
+
 /// Refuses a geometry that cannot be solved, and lists what is doubtful in one that can. `wavelength` is the
 /// band's shortest, in m.
 pub fn of_geometry(subject: &Subject<'_>, nearby: &Nearby, wavelength: f64) -> Result<Vec<Violation>> {
-    let (Subject { structure, mesh, ground, .. }, mut violations) = (*subject, subject.no_violations());
-    for (index, segment) in subject.segments() {
-        let heights = segment.ends.map(|end| end[2]);
-        if heights.iter().any(|&z| ground.contains(z)) {
-            let remedy = "buried wires cannot be solved: raise it, or set ground = \"none\"";
-            return Err(subject.refusal(segment, "reaches below the ground, which fills z < 0", remedy));
-        } else if ground != Ground::None && heights == [0.0; 2] {
-            let remedy = "raise it by a few radii, or take it out";
-            return Err(subject.refusal(segment, "lies in the surface of the ground", remedy));
-        } else if segment.length() == 0.0 {
-            let remedy = "make it longer, or take it out";
-            return Err(subject.refusal(segment, "has a segment whose two ends are joined", remedy));
-        } else if ground == Ground::None {
-            continue;
-        }
-        if heights.iter().all(|&z| z < segment.radius) && mesh.direction(index)[2].abs() < 0.5 {
-            violations.add("low wire", segment, || "is nearer to the ground than its own radius".into(), "raise it");
-        } else if !structure.joins_ground(segment) && heights.contains(&0.0) {
-            let fault = "touches the ground but is not joined to it";
-            violations.add("not grounded", segment, || fault.into(), "end the geometry with GE 1");
-        } else if ground.is_real() && heights.contains(&0.0) {
-            let fault = "ends on a real ground, where the loss at its foot depends on a contact that is not modelled";
-            let remedy =
-                "join it to radials just above the ground, or leave the loss out with ground_model = \"mininec\"";
-            violations.add("end on real ground", segment, || fault.into(), remedy);
-        }
+    let (Subject { structure, mesh, .. }, mut violations) = (*subject, subject.no_violations());
+    if let Some((_, segment)) = subject.segments().find(|(_, segment)| segment.length() == 0.0) {
+        let remedy = "make it longer, or take it out";
+        return Err(subject.refusal(segment, "has a segment whose two ends are joined", remedy));
     }
 
     let gaps: HashSet<usize> = structure.terminal_segments().collect();
@@ -173,10 +192,11 @@ pub fn of_geometry(subject: &Subject<'_>, nearby: &Nearby, wavelength: f64) -> R
     Ok(violations.found)
 }
 
-/// The rules that compare a wire with the `wavelength`, in m.
-pub fn of_sizes(subject: &Subject<'_>, wavelength: f64) -> Result<Vec<Violation>> {
+/// The rules that compare a wire with its wavelength. `by_side` has that above and in the ground, in m.
+pub fn of_sizes(subject: &Subject<'_>, by_side: [f64; 2]) -> Result<Vec<Violation>> {
     let mut violations = subject.no_violations();
     for (_, segment) in subject.segments() {
+        let wavelength = by_side[usize::from(subject.is_buried(segment))];
         let wavelengths = segment.length() / wavelength;
         if subject.ground.is_real() && wavelengths > LONGEST_OVER_REAL_GROUND {
             let fault =
@@ -185,25 +205,33 @@ pub fn of_sizes(subject: &Subject<'_>, wavelength: f64) -> Result<Vec<Violation>
             return Err(subject.refusal(segment, &fault, remedy));
         }
         if segment.radius > LARGEST_RADIUS * wavelength {
-            let fault = "has a radius above λ/30, so it is no thin wire";
-            violations.add("thick wire", segment, || fault.into(), "model it as a cage of wires");
+            let fault = || format!("has a radius above λ/30{}, so it is no thin wire", in_ground(subject, segment));
+            violations.add("thick wire", segment, fault, "model it as a cage of wires");
         }
     }
     Ok(violations.found)
 }
 
-/// The conductors whose number of `segments` is too low for the `wavelength`, in m, under Galerkin's method.
-pub fn of_given_segments(subject: &Subject<'_>, wavelength: f64) -> Vec<Violation> {
+/// The conductors whose number of `segments` is too low under Galerkin's method. `by_side` is as for [`of_sizes`].
+pub fn of_given_segments(subject: &Subject<'_>, by_side: [f64; 2]) -> Vec<Violation> {
     let mut violations = subject.no_violations();
     for (segment, section) in subject.mesh.segments.iter().zip(&subject.structure.wires.sections) {
+        let wavelength = by_side[usize::from(subject.is_buried(segment))];
         if !section.is_as_in_deck
             && section.step.is_some_and(|step| step.min(segment.length()) > LONGEST_SEGMENT * wavelength)
         {
-            let fault = "has segments longer than λ/5 before grading, on which the currents are unreliable";
-            violations.add("long segments", segment, || fault.into(), "give it more `segments`, or leave that key out");
+            let medium = in_ground(subject, segment);
+            let fault =
+                || format!("has segments longer than λ/5{medium} before grading, on which the currents are unreliable");
+            violations.add("long segments", segment, fault, "give it more `segments`, or leave that key out");
         }
     }
     violations.found
+}
+
+/// The words that say whose wavelength a message about `segment` means.
+fn in_ground(subject: &Subject<'_>, segment: &Segment) -> &'static str {
+    if subject.is_buried(segment) { " in the ground" } else { "" }
 }
 
 /// How far from their common node the surfaces of segments `a` and `b` part, in m. It is 0 unless their angle is acute.

@@ -5,7 +5,7 @@ use super::multipole::{DegreeCache, Multipole};
 use super::scaled_dipole::ScaledDipole;
 use super::wave::Wave;
 use crate::fields::geometry::{Bounds, MANY_DIPOLES, Member, Node, Role, SourceTree, Subdivision};
-use crate::physics::{Model, Terms};
+use crate::physics::{Dipole, Model, Terms};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -41,7 +41,9 @@ impl LoadedTree {
             match model.ground.image(dipole).filter(|_| role != Role::Direct) {
                 None => wave.scaled(dipole),
                 Some(image) if role == Role::Image => wave.scaled(&image),
-                Some(image) => ScaledDipole { number, ..ScaledDipole::without_moment(image.position) },
+                Some(Dipole { position: [x, y, z], .. }) => {
+                    ScaledDipole { number, ..ScaledDipole::without_moment([x, y, -z.abs()]) }
+                }
             }
         };
         let dipoles: Vec<_> = match tree.members.len() {

@@ -20,6 +20,7 @@ pub struct PreparedModel<'m> {
     trees: [OnceLock<Arc<SourceTree>>; 2],
     loaded: [OnceLock<Arc<LoadedTree>>; 2],
     index: OnceLock<Arc<SourceIndex>>,
+    underground: OnceLock<Option<Arc<PreparedModel<'static>>>>,
 }
 
 impl<'m> PreparedModel<'m> {
@@ -32,7 +33,13 @@ impl<'m> PreparedModel<'m> {
     }
 
     fn of(model: Cow<'m, Model>) -> Self {
-        Self { model, trees: Default::default(), loaded: Default::default(), index: OnceLock::new() }
+        Self {
+            model,
+            trees: Default::default(),
+            loaded: Default::default(),
+            index: OnceLock::new(),
+            underground: OnceLock::new(),
+        }
     }
 
     /// Multiplies every current by `factor`, and says whether all are still finite.
@@ -50,7 +57,7 @@ impl<'m> PreparedModel<'m> {
                 tree.take();
             }
         }
-        self.loaded = Default::default();
+        (self.loaded, self.underground) = Default::default();
         change(self.model.to_mut())
     }
 
@@ -71,6 +78,13 @@ impl<'m> PreparedModel<'m> {
             self.ground,
             subdivision,
         )
+    }
+
+    /// [`Model::underground`], prepared.
+    pub(in crate::fields) fn prepared_underground(&self) -> Option<&PreparedModel<'static>> {
+        self.underground
+            .get_or_init(|| self.model.underground().map(|own| PreparedModel::new(own.clone()).into()))
+            .as_deref()
     }
 
     pub(in crate::fields) fn source_index(&self) -> &SourceIndex {

@@ -2,7 +2,7 @@
 
 use crate::control::{Cancel, Progress, counting};
 use crate::fault::Fault;
-use crate::fields::checks::{Singular, background, finish, sample, verify};
+use crate::fields::checks::{Singular, finish, sample, total, verify};
 use crate::fields::choice::{Choice, Devices, Starter};
 use crate::fields::cpu::{self, Cpu};
 use crate::fields::geometry::MANY_DIPOLES;
@@ -11,6 +11,7 @@ use crate::fields::plan::{Plan, Work};
 use crate::fields::results::{Computed, TileView};
 use crate::fields::targets::{Evaluation, Request};
 use crate::fields::{Backend, Method, Options, Report, Verify, reference};
+use crate::grid::Region;
 use crate::limits;
 use crate::memory::Floats;
 use crate::message::{Error, ErrorKind, Result, Warning};
@@ -182,7 +183,15 @@ impl Solver {
             evaluation.wave.factors[1] *= -1.0;
             evaluation.wave.plain = false;
         }
-        Ok(if self.options.backend == Backend::Reference { evaluation } else { evaluation.for_fast_backend() })
+        if self.options.backend == Backend::Reference {
+            return Ok(evaluation);
+        } else if self.trial.is_none() {
+            evaluation.choose_integrals();
+        }
+        match request.model.underground() {
+            Some(_) => self.pool.install(|| evaluation.for_fast_backend()),
+            None => evaluation.for_fast_backend(),
+        }
     }
 
     /// The report of work that has computed nothing yet.
@@ -209,28 +218,64 @@ impl Solver {
         gpu: Option<&Gpu>,
         view: TileView<'_>,
     ) -> Result<Report> {
-        if evaluation.model.background.is_empty() || self.options.backend == Backend::Reference {
-            return self.tile_on_backend(evaluation, gpu, view);
+        if !evaluation.is_completed_on_host() {
+            return self.tile_on_backend(evaluation, gpu, view, None);
         }
-        let floats = view.region().points() * evaluation.width();
+        let region = view.region();
+        self.with_phasors(evaluation, region, |mut phasors| {
+            let report = match &evaluation.underground {
+                None => self.tile_on_backend(evaluation, gpu, phasors.reborrow(), None)?,
+                Some(underground) => self.with_phasors(underground, region, |mut own| {
+                    let mut of_own = self.tile_on_backend(underground, gpu, own.reborrow(), None)?;
+                    let mut report = self.tile_on_backend(evaluation, gpu, phasors.reborrow(), Some(own))?;
+                    // Both parts cover the same points, which are to be counted once.
+                    (of_own.points, of_own.on_source, of_own.verified_points) = (0, 0, 0);
+                    report.merge(of_own);
+                    report.points_on_host = report.points_on_host.min(report.points);
+                    Ok(report)
+                })?,
+            };
+            self.pool.install(|| total::form_quantities(evaluation, phasors, view))?;
+            Ok(report)
+        })
+    }
+
+    /// Lends `work` a buffer for the phasors of `evaluation` on `region`.
+    fn with_phasors(
+        &self,
+        evaluation: &Evaluation<'_>,
+        region: Region,
+        work: impl FnOnce(TileView<'_>) -> Result<Report>,
+    ) -> Result<Report> {
+        let floats = region.points() * evaluation.width();
         let mut buffer = self.buffer(floats)?;
-        let mut phasors = TileView::new(&mut buffer[..floats], &evaluation.channels, view.region());
-        let report = self.tile_on_backend(evaluation, gpu, phasors.reborrow())?;
-        self.pool.install(|| background::form_quantities(evaluation, phasors, view))?;
+        let report = work(TileView::new(&mut buffer[..floats], &evaluation.channels, region))?;
         locked(&self.spare).push(buffer);
         Ok(report)
     }
 
-    fn tile_on_backend(&self, evaluation: &Evaluation<'_>, gpu: Option<&Gpu>, view: TileView<'_>) -> Result<Report> {
-        let Some(gpu) = gpu else { return self.pool.install(|| self.tile_on_host(evaluation, view)) };
-        self.tile_on_gpu(evaluation, gpu, view).inspect_err(|error| {
+    /// `underground` holds the phasors of the buried sources' own field, which are added before the tile is verified.
+    fn tile_on_backend(
+        &self,
+        evaluation: &Evaluation<'_>,
+        gpu: Option<&Gpu>,
+        view: TileView<'_>,
+        underground: Option<TileView<'_>>,
+    ) -> Result<Report> {
+        let Some(gpu) = gpu else { return self.pool.install(|| self.tile_on_host(evaluation, view, underground)) };
+        self.tile_on_gpu(evaluation, gpu, view, underground).inspect_err(|error| {
             if self.options.backend == Backend::Auto && is_backend_fault(error) {
                 gpu.failure().confirm(error.clone());
             }
         })
     }
 
-    fn tile_on_host(&self, evaluation: &Evaluation<'_>, mut view: TileView<'_>) -> Result<Report> {
+    fn tile_on_host(
+        &self,
+        evaluation: &Evaluation<'_>,
+        mut view: TileView<'_>,
+        underground: Option<TileView<'_>>,
+    ) -> Result<Report> {
         let (region, mut report) = (view.region(), self.report(None));
         if self.options.backend == Backend::Reference {
             reference::compute(evaluation, &mut view)?;
@@ -244,11 +289,17 @@ impl Solver {
         let plan = Plan::new(evaluation, region, self.options.method, &cpu::COSTS);
         let computed = self.cpu.compute(evaluation, &plan, view.reborrow())?;
         let (work, computed) = sample::with_worst_cases(evaluation, &plan, self.options.verify, computed);
-        self.finish_and_verify(evaluation, work, computed, &mut view, &mut report)?;
+        self.finish_and_verify(evaluation, work, computed, &mut view, underground, &mut report)?;
         Ok(report)
     }
 
-    fn tile_on_gpu(&self, evaluation: &Evaluation<'_>, gpu: &Gpu, mut view: TileView<'_>) -> Result<Report> {
+    fn tile_on_gpu(
+        &self,
+        evaluation: &Evaluation<'_>,
+        gpu: &Gpu,
+        mut view: TileView<'_>,
+        underground: Option<TileView<'_>>,
+    ) -> Result<Report> {
         let mut report = self.report(Some(gpu));
         let host = crate::fields::gpu::Host {
             pool: &self.pool,
@@ -259,7 +310,8 @@ impl Solver {
         };
         let (work, computed) = gpu.compute(evaluation, host, view.reborrow(), &mut report)?;
         let began = Instant::now();
-        self.pool.install(|| self.finish_and_verify(evaluation, work, computed, &mut view, &mut report))?;
+        self.pool
+            .install(|| self.finish_and_verify(evaluation, work, computed, &mut view, underground, &mut report))?;
         report.gpu_seconds.verify += began.elapsed().as_secs_f64();
         Ok(report)
     }
@@ -271,6 +323,7 @@ impl Solver {
         work: Work,
         computed: Computed,
         view: &mut TileView<'_>,
+        underground: Option<TileView<'_>>,
         report: &mut Report,
     ) -> Result<()> {
         let region = view.region();
@@ -282,8 +335,9 @@ impl Solver {
         finish::scale_energy_underground(evaluation, view)?;
         finish::mark(evaluation, &singular, finite, view).map_err(blame)?;
         if !evaluation.model.background.is_empty() {
-            background::add(evaluation, view)?;
+            total::add_waves(evaluation, view)?;
         }
+        underground.into_iter().for_each(|own| total::add_underground(evaluation, own, view));
         let offsets =
             sample::choose(evaluation, self.options.verify, (region, work.cost), &computed.worst_cases, &singular);
         report.worst_error = verify::compare(evaluation, view, &offsets).map_err(blame)?;

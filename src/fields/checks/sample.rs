@@ -97,6 +97,7 @@ pub fn choose(
     offsets.sort_unstable();
     offsets.dedup();
     offsets.retain(|offset| singular.on_source.binary_search(offset).is_err());
+    offsets.retain(|&offset| !evaluation.is_underground || evaluation.grid.position(region.index(offset))[2] < 0.0);
     offsets
 }
 

@@ -49,9 +49,8 @@ pub fn worst(evaluation: &Evaluation<'_>, view: &mut TileView<'_>, offsets: &[us
     for offsets in offsets.chunks(batch) {
         let references = |offsets: &[usize]| {
             evaluation.check_cancelled()?;
-            evaluation.model.references(&Vec::from_iter(
-                offsets.iter().map(|&offset| evaluation.grid.position(region.index(offset))),
-            ))
+            let points = offsets.iter().map(|&offset| evaluation.grid.position(region.index(offset)));
+            evaluation.model.references(&Vec::from_iter(points), evaluation.integrals())
         };
         let references: Vec<_> =
             offsets.par_chunks(group).with_min_len(1000 / pairs + 1).map(references).collect::<Result<_>>()?;

@@ -36,7 +36,7 @@ impl WireQuadrature {
     pub fn new(evaluation: &Evaluation<'_>, points: &[(u32, Real3)]) -> Self {
         const { assert!(STRIP <= GROUP * u32::BITS as usize) };
         let (mut quadrature, mut places) = (Self::default(), Vec::new());
-        for piece in evaluation.wires.whole() {
+        for piece in evaluation.wires.whole().filter(|piece| evaluation.wires.radiates(piece)) {
             let cylindrical = points.iter().map(|&(_, point)| evaluation.wires.of(&piece).cylindrical(point));
             places.clear();
             places.extend(cylindrical.map(|(along, outward)| (along, dot(outward, outward))));

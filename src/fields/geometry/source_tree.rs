@@ -46,7 +46,8 @@ pub enum Role {
     Direct,
     /// The dipole's image in a perfect ground, which radiates like any other dipole.
     Image,
-    /// The dipole's image in a real ground. Sommerfeld terms are grouped by the position of the image.
+    /// The dipole's image in a real ground. Sommerfeld terms are grouped by the position of the image. A buried
+    /// dipole has this role alone, at its own position.
     SommerfeldImage,
 }
 
@@ -70,12 +71,12 @@ impl SourceTree {
     ) -> Self {
         let locate = |role| {
             move |(dipole, [x, y, z], _): (u32, Real3, Kind)| {
-                ([x, y, if role == Role::Direct { z } else { -z }], Member { dipole, role })
+                ([x, y, if role == Role::Direct { z } else { -z.abs() }], Member { dipole, role })
             }
         };
         let (mut located, mut ends): (Vec<Located>, _) = (Vec::new(), vec![0]);
         for kind in [Kind::Electric, Kind::Magnetic] {
-            let of_kind = dipoles.clone().filter(|dipole| dipole.2 == kind);
+            let of_kind = dipoles.clone().filter(|dipole| dipole.2 == kind && !ground.contains(dipole.1[2]));
             located.extend(of_kind.clone().map(locate(Role::Direct)));
             if ground == Ground::Perfect {
                 located.extend(of_kind.map(locate(Role::Image)));

@@ -50,7 +50,8 @@ pub fn anchor(
     writer: &mut Writer<'_>,
 ) -> Result<(Anchored, [u32; HEADER_WORDS])> {
     let ([x, y, z], is_below, k) = (source.position, block.anchor[2] < 0.0, sommerfeld.wavenumber);
-    let (position, size) = ([x, y, if is_below { z } else { -z }], norm(source.moment));
+    let table = sommerfeld.table(sommerfeld.green(source, is_below));
+    let (position, size) = ([x, y, if table.green.is_transmitted() { z } else { -z }], norm(source.moment));
     let unit = source.moment.map(|part| part / size.max(f64::MIN_POSITIVE));
     let shape = from_fn(|part| if part < 3 { unit[part].re } else { unit[part - 3].im } as f32);
     let anchored = wave.anchor(
@@ -58,8 +59,7 @@ pub fn anchor(
         block,
     );
 
-    let table = sommerfeld.table(source.origin, is_below);
-    let ([lift, height], half) = (table.coordinates(0.0, k * z), block.bounds.half_widths);
+    let ([lift, height], half) = (table.coordinates(0.0, k * z.abs()), block.bounds.half_widths);
     let [dx, dy, _] = subtract(block.anchor, position).map(f64::abs);
     let across = [-1.0, 1.0].map(|side| k * (dx + side * half[0]).max(0.0).hypot((dy + side * half[1]).max(0.0)));
     let vertical = [-1.0, 1.0].map(|side| lift + k * (block.anchor[2].abs() + side * half[2]).max(0.0));
@@ -80,7 +80,7 @@ pub fn anchor(
     let kappa = f64::from(anchored.kappa);
     let charge = Complex64::I * sommerfeld.ground.entering_share() * source.step * wave.strength * (k / kappa).powi(2);
     let (charge, screening) =
-        if table.green.has_charges() { (charge, table.green.screening()) } else { Default::default() };
+        if table.green.has_charges() { (charge, sommerfeld.ground.screening()) } else { Default::default() };
     let [re, im, doublings] = [charge.re, charge.im, -LOG2_E * screening * kappa].map(word);
     let is_loop = u32::from(source.origin == SourceKind::Loop);
     Ok((anchored, [root, is_loop, word(anchor_across / kappa), word(k), re, im, doublings, 0]))

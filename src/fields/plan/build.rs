@@ -14,6 +14,7 @@ use crate::fields::geometry::Bounds;
 use crate::fields::targets::{BoxSide, DISTANCE_RANGES, DistanceRanges, Evaluation, Points};
 use crate::grid::{Layout, Region};
 use crate::physics::Terms;
+use crate::physics::ground::Integrals;
 use crate::physics::vector::Real3;
 use rayon::prelude::*;
 
@@ -57,7 +58,9 @@ impl<'a> Plan<'a> {
         // No box may straddle the surface of a real ground.
         let (mut points, region) = match (evaluation.grid.layout(), evaluation.grid.ticks()) {
             (Layout::Cartesian(_), Some(axes)) => (Points::Cartesian(axes), tile),
-            (Layout::Spherical(_), Some(axes)) if !model.ground.is_real() => (Points::Spherical(axes), tile),
+            (Layout::Spherical(_), Some(axes)) if !model.ground.is_real() && !evaluation.is_underground => {
+                (Points::Spherical(axes), tile)
+            }
             _ => {
                 let located = |offset| (offset as u32, evaluation.grid.position(tile.index(offset)));
                 (
@@ -68,33 +71,37 @@ impl<'a> Plan<'a> {
         };
         // A model with only some of the terms sums a wire as dipoles, whose fields cancel beside it too far for f32.
         let on_host = !evaluation.wires.is_empty() && model.terms != Terms::ALL;
+        let is_below = |z: f64| model.ground.contains(z) || (evaluation.is_underground && z < 0.0);
         let (axis, buried) = match &mut points {
             Points::Cartesian(axes) => {
                 let heights = (tile.start[2]..).take(tile.shape[2]).map(|z| axes[2].coordinate(z));
-                (2, heights.take_while(|&z| model.ground.contains(z)).count())
+                (2, heights.take_while(|&z| is_below(z)).count())
             }
             Points::Spherical(_) => (0, 0),
             Points::Listed(points) => {
-                points.sort_by_key(|point| !model.ground.contains(point.1[2]));
-                let buried = points.partition_point(|point| model.ground.contains(point.1[2]));
+                points.sort_by_key(|point| !is_below(point.1[2]));
+                let buried = points.partition_point(|point| is_below(point.1[2]));
                 sort_list(evaluation, points.split_at_mut(buried).into(), &mut costs);
                 (0, buried)
             }
         };
 
         let planner = Planner { evaluation, points: &points, costs: &costs, method };
-        let above = |region| match on_host {
-            true => planner.on_host(&planner.target_box(region)),
-            false => planner.tree(&planner.target_box(region), &Sources::all(evaluation), None),
-        };
-        let below = |region| match model.ground.is_real() {
-            true => planner.tree(&planner.target_box(region), &Sources::images(evaluation), None),
-            false => PlanNode { region, step: Operation::Empty, work: Work::default() },
+        let side = |region, is_below: bool| {
+            let target_box = planner.target_box(region);
+            match (is_below == evaluation.is_underground, model.ground.is_real()) {
+                (false, false) => PlanNode { region, step: Operation::Empty, work: Work::default() },
+                _ if on_host || evaluation.integrals()[usize::from(is_below)] == Integrals::Direct => {
+                    planner.on_host(&target_box)
+                }
+                (true, _) => planner.tree(&target_box, &Sources::all(evaluation), None),
+                (false, true) => planner.tree(&target_box, &Sources::images(evaluation), None),
+            }
         };
         let tree = match region.split(axis, buried) {
-            _ if buried == 0 => above(region),
-            _ if buried == region.shape[axis] => below(region),
-            [lower, upper] => PlanNode::split(region, axis, [below(lower), above(upper)]),
+            _ if buried == 0 => side(region, false),
+            _ if buried == region.shape[axis] => side(region, true),
+            [lower, upper] => PlanNode::split(region, axis, [side(lower, true), side(upper, false)]),
         };
         Self { tile, points, tree, costs }
     }

@@ -2,14 +2,14 @@
 //!
 //! The images stand in for those terms during planning: they are sorted into boxes as over a perfect ground, and a box
 //! below the surface is planned as its mirror image. Each image that reaches a block is then replaced by the Sommerfeld
-//! terms of its source.
+//! terms of its source. A buried source stands in for itself.
 
 use super::block_sources::BlockSources;
 use super::sources::Dipoles;
 use crate::fields::amplitudes::extended::Piece;
 use crate::fields::geometry::Block;
 use crate::fields::targets::Evaluation;
-use crate::physics::ground::{PointSource, SommerfeldTerms};
+use crate::physics::ground::{PointSource, SommerfeldTerms, on_side};
 use crate::physics::vector::Real3;
 use std::sync::Arc;
 
@@ -68,10 +68,15 @@ pub fn separate_ground_images<'a>(
     }
     let [summed, dipoles] = summands.dipoles.split(evaluation.clusters.radiating().len());
     let images = Images { dipoles, pieces: summands.pieces.clone() };
-    (
-        if block.anchor[2] < 0.0 { BlockSources::default() } else { BlockSources { dipoles: summed, ..summands } },
-        Some(images),
-    )
+    if block.anchor[2] < 0.0 {
+        return (BlockSources::default(), Some(images));
+    }
+    let radiates = |piece: &Piece| evaluation.wires.radiates(piece);
+    let pieces = match summands.pieces.iter().all(radiates) {
+        true => summands.pieces.clone(),
+        false => summands.pieces.iter().copied().filter(radiates).collect(),
+    };
+    (BlockSources { dipoles: summed, pieces, ..summands }, Some(images))
 }
 
 /// The positions of a block's points in their order, clamped so that rounding moves none across the ground's surface.
@@ -80,8 +85,7 @@ pub fn ground_side_positions(block: &Block) -> Vec<Real3> {
     let position = |number: usize| {
         let index =
             if block.listed.is_some() { [number; 3] } else { [number / nz / ny, number / nz % ny, number % nz] };
-        let [x, y, z] = std::array::from_fn(|a| block.anchor[a] + block.offsets(a)[index[a]]);
-        [x, y, if block.anchor[2] < 0.0 { z.min(-f64::MIN_POSITIVE) } else { z.max(0.0) }]
+        on_side(std::array::from_fn(|a| block.anchor[a] + block.offsets(a)[index[a]]), block.anchor[2] < 0.0)
     };
     (0..block.points()).map(position).collect()
 }

@@ -25,7 +25,7 @@ pub enum Operation<'a> {
     Finish { sources: Sources<'a>, wide: Option<WideCells> },
     /// No block can hold the points, so they are summed in f64 on the host.
     OnHost,
-    /// The field is 0: the region is below a perfect ground.
+    /// The field is 0: the region is below a perfect ground, or above the surface for the buried sources' own field.
     Empty,
 }
 

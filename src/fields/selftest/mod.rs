@@ -5,7 +5,7 @@ mod cases;
 use crate::fields::checks::{Singular, verify};
 use crate::fields::gpu::{Adapter, Trial};
 use crate::fields::results::TileView;
-use crate::fields::targets::Request;
+use crate::fields::targets::{Evaluation, Request};
 use crate::fields::{Backend, PreparedModel, Solver, Verify};
 use crate::grid::Region;
 use crate::message::{Error, ErrorKind, Result};
@@ -81,7 +81,7 @@ impl Solver {
             Request { model: &PreparedModel::borrowing(model), grid, channels, tiles: None },
             Region { start: [0; 3], shape: grid.shape() },
         );
-        let evaluation = solver.evaluation(request)?;
+        let evaluation = Evaluation::new(request, &solver.cancel)?;
         let mut floats = vec![0.0; whole.points() * evaluation.width()];
         let report = solver.fill(request, &mut floats, &|_| ())?;
 

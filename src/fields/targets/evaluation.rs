@@ -1,6 +1,7 @@
 //! One evaluation: the request, and everything derived from it that all of its tiles share.
 
 use super::conversion::Conversion;
+use super::ground::quicker_integrals;
 use super::node_counts::{GroundVariation, NodeCounts};
 use crate::control::Cancel;
 use crate::fields::amplitudes::extended::ExtendedSources;
@@ -9,7 +10,7 @@ use crate::fields::amplitudes::{A, Cluster, E, H, LoadedTree, PreparedModel, Wav
 use crate::fields::geometry::{Bounds, WideCells};
 use crate::grid::Grid;
 use crate::message::Result;
-use crate::physics::ground::SommerfeldTerms;
+use crate::physics::ground::{Integrals, SommerfeldTerms};
 use crate::physics::{Channel, Component, Measure, Quantity, Vector};
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -34,7 +35,7 @@ pub struct Evaluation<'a> {
     /// The channels that were asked for.
     pub requested: &'a [Channel],
     /// The channels that the backend computes: those that were asked for, or else Cartesian phasors, if the host is to
-    /// add plane waves.
+    /// add plane waves or the field of [`Self::underground`].
     pub channels: Cow<'a, [Channel]>,
     /// Which of E, H and A the channels need.
     pub needs: [bool; 3],
@@ -45,6 +46,10 @@ pub struct Evaluation<'a> {
     pub wave: Wave,
     /// Over a real ground. Each evaluation has its own, so that the limit on the table's memory counts from its start.
     pub sommerfeld: Option<SommerfeldTerms>,
+    /// For a fast backend: the evaluation of the buried sources' own field, in the ground's medium.
+    pub underground: Option<Box<Evaluation<'a>>>,
+    /// Whether this is such an evaluation, which leaves out the points at z >= 0.
+    pub is_underground: bool,
     pub clusters: &'a LoadedTree,
     /// The bounding box of all sources and images.
     pub extent: Bounds,
@@ -91,6 +96,8 @@ impl<'a> Evaluation<'a> {
             wires,
             wave,
             sommerfeld: model.sommerfeld_terms(),
+            underground: None,
+            is_underground: false,
             clusters,
             extent,
             images: OnceLock::new(),
@@ -101,11 +108,34 @@ impl<'a> Evaluation<'a> {
         })
     }
 
-    /// The evaluation for a fast backend. Such a backend knows no plane waves, so under them it computes phasors.
-    pub fn for_fast_backend(self) -> Self {
-        if self.model.background.is_empty() {
-            return self;
+    /// The evaluation for a fast backend. Such a backend knows no plane waves and only one medium. Under waves, and beside
+    /// buried sources, it computes phasors, to which the host adds the rest.
+    pub fn for_fast_backend(mut self) -> Result<Self> {
+        let Self { grid, requested: channels, cancel, .. } = self;
+        if let Some(model) = self.model.prepared_underground().filter(|_| grid.reaches_below_zero()) {
+            let evaluation = Self::new(Request { model, grid, channels, tiles: None }, cancel)?.with_phasors();
+            self.underground = Some(Self { is_underground: true, abandon: self.abandon.clone(), ..evaluation }.into());
         }
+        Ok(if self.underground.is_some() || !self.model.background.is_empty() { self.with_phasors() } else { self })
+    }
+
+    /// Takes a real ground's integrals afresh on each side of its surface where that is quicker than a table.
+    pub fn choose_integrals(&mut self) {
+        let integrals = [false, true].map(|is_below| quicker_integrals(self, is_below));
+        self.sommerfeld.iter_mut().for_each(|sommerfeld| sommerfeld.integrals = integrals);
+    }
+
+    /// Whether the backend computes phasors, from which the host forms the channels that were asked for.
+    pub fn is_completed_on_host(&self) -> bool {
+        matches!(self.channels, Cow::Owned(_))
+    }
+
+    /// How a real ground's integrals are evaluated at points above and below its surface.
+    pub fn integrals(&self) -> [Integrals; 2] {
+        self.sommerfeld.as_ref().map_or([Integrals::Tabulated; 2], |sommerfeld| sommerfeld.integrals)
+    }
+
+    fn with_phasors(self) -> Self {
         let phasors = |vector| [Component::X, Component::Y, Component::Z].map(|axis| Measure::Component(vector, axis));
         let measures = self.vectors().flat_map(|vector| phasors([Vector::E, Vector::H, Vector::A][vector]));
         let channels = Vec::from_iter(measures.map(|measure| Channel::from(Quantity(measure))));
@@ -123,13 +153,15 @@ impl<'a> Evaluation<'a> {
     pub fn ground_variation(&self, bounds: &Bounds) -> GroundVariation {
         let Some(sommerfeld) = &self.sommerfeld else { return GroundVariation::default() };
         let images = self.images.get_or_init(|| {
-            Bounds::of_points(self.model.dipole_images().map(|image| image.position).chain(self.wires.image_vertices()))
+            let of_dipoles = self.model.points().iter().map(|dipole| dipole.position).map(|[x, y, z]| [x, y, -z.abs()]);
+            Bounds::of_points(of_dipoles.chain(self.wires.image_vertices()))
         });
         let ([x, y, z], half) = (bounds.centre, bounds.half_widths);
         let gap = images.squared_gap_to(&Bounds { centre: [x, y, z.abs()], ..*bounds }).sqrt();
         let (ground, k) = (sommerfeld.ground, sommerfeld.wavenumber);
-        let air = sommerfeld.heights[0] + (z - half[2]).max(0.0);
-        let along = sommerfeld.detail(gap, air, if z < 0.0 { half[2] - z } else { 0.0 }) / k;
+        let [height, depth] = sommerfeld.depths.map_or([sommerfeld.heights[0], 0.0], |[_, deepest]| [0.0, deepest]);
+        let (air, depth) = (height + (z - half[2]).max(0.0), depth + if z < 0.0 { half[2] - z } else { 0.0 });
+        let along = sommerfeld.detail(gap, air, depth) / k;
         // A surface wave, where it is strong enough to matter, decays away from the surface on both sides.
         let guided = ground
             .plasmon()

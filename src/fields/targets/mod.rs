@@ -3,6 +3,7 @@
 
 mod conversion;
 mod evaluation;
+mod ground;
 mod node_counts;
 mod points;
 

@@ -119,6 +119,15 @@ impl Coat {
         let ratio = (self.radius / radius).max(1.0);
         ratio.ln() * if self.is_4nec2 { (self.permittivity * ratio).powf(1.0 / 12.0) } else { 1.0 }
     }
+
+    /// The impedance in Ω·m that the leakage from a wire of this `radius` meets in the coat, and that it would meet in the
+    /// same thickness of the `medium` around. Richmond and Newman, "Dielectric coated wire antennas", Radio Science 11
+    /// (1976), load the charge with their difference.
+    pub fn radial_impedances(self, radius: f64, medium: &Medium) -> [Complex64; 2] {
+        let inside = Complex64::new(self.conductivity, medium.angular_frequency() * EPSILON_0 * self.permittivity);
+        let outside = J * medium.wavenumber() / medium.impedance();
+        [inside, outside].map(|admittivity| (self.radius / radius).max(1.0).ln() / TAU / admittivity)
+    }
 }
 
 impl Impedance {

@@ -6,6 +6,7 @@
 mod integral;
 mod junctions;
 mod piece;
+mod surface;
 #[cfg(test)]
 mod tests;
 
@@ -139,20 +140,6 @@ impl Filament {
             projections: Projections::new(self.segments.len()),
             ..*self
         }
-    }
-
-    /// The mirror image in z = 0, whose current is this filament's times `-coefficient`.
-    pub fn mirrored(&self, coefficient: Complex64) -> Self {
-        let mirror = |[x, y, z]: Real3| [x, y, -z];
-        Self { ends: self.ends.map(mirror), direction: mirror(self.direction), ..self.scaled(-coefficient) }
-    }
-
-    /// Lets the current flow on into a conductor at z = 0, from any end that lies there.
-    pub fn connect_to_ground(&mut self) {
-        for end in (0..2).filter(|&end| self.ends[end][2].abs() <= junctions::JOIN_TOLERANCE * self.length) {
-            (self.steps[end], self.is_joined[end]) = (Complex64::ZERO, true);
-        }
-        self.projections = Projections::new(self.segments.len());
     }
 
     /// Whether the squares of the currents and charges are finite.

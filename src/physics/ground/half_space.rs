@@ -16,11 +16,26 @@ pub struct HalfSpace {
 }
 
 impl HalfSpace {
+    /// The half-space that lies beyond the surface: this one, or from within the ground the medium above.
+    pub fn seen_from(self, is_buried: bool) -> Self {
+        if is_buried { Self { permittivity: self.permittivity.inv() } } else { self }
+    }
+
+    /// Whether waves travel through the ground without loss, so that it has a far field of its own.
+    pub fn is_clear(self) -> bool {
+        self.permittivity.im == 0.0 && self.permittivity.re > 0.0
+    }
+
     /// The vertical wavenumbers k₁ above the surface and k₂ below it, for a horizontal wavenumber `q` in the first
     /// quadrant. The roots are chosen so that neither wave grows.
     #[inline]
     pub fn vertical(self, q: Complex64) -> [Complex64; 2] {
         [(q - 1.0) * (q + 1.0), q * q - self.permittivity].map(|square| -Complex64::I * upper_root(square))
+    }
+
+    /// k₂ for a plane wave whose direction has this `cosine` with the vertical.
+    pub fn vertical_beyond(self, cosine: f64) -> Complex64 {
+        -Complex64::I * upper_root(1.0 - self.permittivity - cosine * cosine)
     }
 
     /// Fresnel's coefficients: of E for a TE wave, and of H for a TM wave. A perfect conductor has -1 and 1.
@@ -39,8 +54,7 @@ impl HalfSpace {
     pub fn reflected(self, perfect: Complex3, [x, y, z]: Real3) -> Complex3 {
         let across = x.hypot(y);
         let normal = if across > 0.0 { [-y / across, x / across, 0.0] } else { [0.0, 1.0, 0.0] };
-        let below = -Complex64::I * upper_root(1.0 - self.permittivity - z * z);
-        let [te, tm] = self.reflection([z.abs().into(), below]);
+        let [te, tm] = self.reflection([z.abs().into(), self.vertical_beyond(z)]);
         let part = (te + tm) * project(perfect, normal);
         std::array::from_fn(|a| tm * perfect[a] - part * normal[a])
     }
@@ -51,10 +65,16 @@ impl HalfSpace {
         (self.permittivity - 1.0) / (self.permittivity + 1.0)
     }
 
-    /// The static transmission coefficient 2 / (ε + 1): a charge's field in the ground, as a multiple of its field with
-    /// no ground.
+    /// The static transmission coefficient 2 / (ε + 1): a charge's field beyond the surface, as a multiple of its field
+    /// with no ground.
     pub fn entering_share(self) -> Complex64 {
         2.0 / (self.permittivity + 1.0)
+    }
+
+    /// The screening constant κ, where the potential of a screened charge beyond the surface is
+    /// [`Self::entering_share`] times exp(-κR) / R. With this κ it decays faster than any true field.
+    pub fn screening(self) -> f64 {
+        self.wavenumber().norm().max(1.0)
     }
 
     /// The wavenumber in the ground, √ε.
@@ -76,8 +96,8 @@ impl HalfSpace {
     /// The largest wavenumber that sampling must resolve in the ground's field, along the surface or as a source moves.
     /// It is at least 1, and the ground's own waves count for less as they decay.
     ///
-    /// The points are at least `gap` from the source or its image, and at most at `depth`. `air` is the least distance
-    /// that the waves fall to the surface and rise again.
+    /// The points are at least `gap` from the source or its image, and the waves travel at most `depth` vertically in
+    /// the ground. `air` is the least distance that they travel vertically above it.
     pub fn detail(self, gap: f64, air: f64, depth: f64) -> f64 {
         let of_wave = |wave: Complex64| {
             let upwards = (wave.norm_sqr() - 1.0).max(0.0).sqrt();

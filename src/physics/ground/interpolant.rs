@@ -1,8 +1,8 @@
 //! Chebyshev interpolation of the Sommerfeld integrals within one cell of a ground's table.
 //!
-//! A cell has three axes: the horizontal distance, a vertical coordinate, and the height of the source. Below ground
-//! the vertical coordinate is the depth. Above ground only the sum of the two heights matters, so the third axis is one
-//! fixed height and the second is the rest of that sum.
+//! A cell has three axes: the horizontal distance, a vertical coordinate, and the source's distance from the surface.
+//! For a transmitted field the vertical coordinate is the point's distance from the surface. For a reflected one only the
+//! sum of the two matters, so the third axis is one fixed distance and the second is the rest of that sum.
 //!
 //! The series approximate the integrals divided by [`carriers`], which are smoother than the integrals. They are fitted
 //! in f64, and their coefficients are stored in f32.
@@ -87,10 +87,7 @@ impl Cell {
         let [acrosses, verticals, heights] =
             from_fn(|a| Vec::from_iter(locals[a].iter().map(|x| self.middle(a) + 0.5 * self.sides()[a] * x)));
         let sums = Vec::from_iter(heights.iter().flat_map(|height| verticals.iter().map(move |more| height + more)));
-        let mut values = match green.is_below {
-            true => green.on_grid(&acrosses, &heights, &verticals),
-            false => green.on_grid(&acrosses, &sums, &[0.0]),
-        };
+        let mut values = green.on_grid(&acrosses, &verticals, &heights);
         let distances = sums.iter().flat_map(|sum| acrosses.iter().map(|across| across.hypot(*sum)));
         for (tensor, distance) in values.iter_mut().zip(distances) {
             let inverses = carriers(distance).map(|carrier| carrier.inv());
@@ -251,7 +248,7 @@ fn tolerances(green: GreensFunction, cell: &Cell, values: &[Tensor]) -> [f64; 9]
     // The integrals carry rounding noise, and 1e-10 of the screened dipole that is subtracted from them, so no fit can
     // be closer than that.
     let charges = green.screened_dipole(0.0, cell.gap())[4].norm() / carriers(cell.gap())[0].norm();
-    let noise = green.noise(cell.gap(), cell.0[1][0]).max(1e-36);
+    let noise = green.noise(cell.gap(), green.air_and_depth(cell.0[1][0], cell.0[2][0])[1]).max(1e-36);
     let noise = [noise.max(if green.has_charges() { 1e-10 * charges } else { 0.0 }), noise];
     from_fn(|entry| {
         let field = among(&|other| (other < OWN_ENTRIES) == (entry < OWN_ENTRIES));

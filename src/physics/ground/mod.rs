@@ -2,8 +2,8 @@
 //!
 //! `half_space` has Fresnel's coefficients, `green` the integrands, and `path` their quadrature. `table` and
 //! `interpolant` tabulate the integrals as piecewise Chebyshev series. `sommerfeld` turns them into the field of one
-//! source in f64, and `sum` into that of many sources at many points, with the series in f32. `terrain` has the
-//! approximations of other programs.
+//! source in f64, and `sum` into that of many sources at many points, with the series in f32. `direct` does
+//! so with no table. `terrain` has the approximations of other programs.
 
 mod bessel;
 mod half_space;
@@ -14,15 +14,17 @@ mod green;
 mod interpolant;
 mod table;
 
+mod direct;
 mod sommerfeld;
 mod sum;
 #[cfg(test)]
 mod tests;
 
+pub use bessel::bessel;
 pub use green::SourceKind;
 pub use half_space::HalfSpace;
 pub use interpolant::{CellInterpolant, ChebyshevSeries};
-pub use sommerfeld::{Integrals, PointSource, SommerfeldTerms};
+pub use sommerfeld::{Integrals, PointSource, SommerfeldTerms, on_side};
 pub use table::{GroundTable, NodeContent, TableNode};
 pub use terrain::{GroundModel, RadialScreen, SecondMedium, Terrain, UnevenGround};
 
@@ -30,6 +32,7 @@ use super::medium::EPSILON_0;
 use super::{Dipole, Kind, Medium};
 use crate::message::{Error, Result};
 use num_complex::Complex64;
+use std::f64::consts::TAU;
 
 /// What fills z < 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -106,6 +109,12 @@ impl Ground {
             return Ok(Some(HalfSpace { permittivity }));
         };
         Err(Error::input(cause).help(remedy))
+    }
+
+    /// The uniform medium that a real ground is at `frequency` in Hz. None for any other ground, and for a metal.
+    pub(crate) fn medium(self, frequency: f64) -> Option<Medium> {
+        let Self::Real { permittivity, conductivity } = self else { return None };
+        Medium::new(frequency, permittivity.re, 1.0, conductivity - TAU * frequency * EPSILON_0 * permittivity.im).ok()
     }
 
     /// Whether a point at the height `z`, or a direction with that component, is in the ground.

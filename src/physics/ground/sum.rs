@@ -6,10 +6,10 @@
 //! often that is one cell, so no gather is needed. On a horizontal plane or along a vertical line, a series is first
 //! reduced to one row of terms.
 
-use super::green::{OWN_ENTRIES, SourceKind};
+use super::green::{GreensFunction, OWN_ENTRIES, SourceKind};
 use super::interpolant::{Cell, CellInterpolant, ChebyshevSeries};
 use super::table::GroundTable;
-use super::{PointSource, SommerfeldTerms};
+use super::{Integrals, PointSource, SommerfeldTerms};
 use crate::control::Watch;
 use crate::message::Result;
 use crate::physics::doubles::{Doubles, Phasor, exp2, lagging};
@@ -31,7 +31,7 @@ type VectorLanes<S> = [Phasor<Doubles<S>>; 3];
 
 /// A recently used cell, with its series reduced for the last source and points.
 struct CachedCell<'a> {
-    origin: SourceKind,
+    green: &'a GreensFunction,
     cell: &'a Cell,
     interpolant: &'a CellInterpolant,
     /// A source height, and the series for that height.
@@ -62,6 +62,9 @@ impl SommerfeldTerms {
         wanted: [bool; 2],
         watch: Watch<'_>,
     ) -> Result<Vec<[Complex3; 2]>> {
+        if points.first().is_some_and(|point| self.integrals[usize::from(point[2] < 0.0)] == Integrals::Direct) {
+            return self.sum_directly(sources, points, watch);
+        }
         dispatch!(level, simd => self.sum_with(simd, sources, points, wanted, watch))
     }
 
@@ -87,14 +90,15 @@ impl SommerfeldTerms {
         let (mut sums, mut cache) = (vec![[[none; 3]; 2]; groups.len()], Vec::new());
         for source in sources {
             watch.step(0)?;
-            let (table, [x, y, z]) = (self.table(source.origin, is_below), source.position);
+            let (table, [x, y, z]) = (self.table(self.green(&source, is_below)), source.position);
+            let (z, upwards) = (z.abs(), if is_below { -1.0 } else { 1.0 });
             let (own, [lift, height]) = (usize::from(source.origin == SourceKind::Loop), table.coordinates(0.0, k * z));
             let [along_x, along_y, is_upright] = source.moment.map(|part| part != Complex64::ZERO);
             let thirds = [(along_x || along_y) && wanted[own], is_upright, (along_x || along_y) && wanted[1 - own]];
             let lookup = Lookup { table, height, fixed, thirds, watch };
             let [mx, my, mz] = source.moment.map(|part| part * self.unit());
             let charge = Complex64::I * self.ground.entering_share() * source.step * self.unit();
-            let screening = table.green.screening();
+            let screening = self.ground.screening();
             for (group, sums) in groups.iter().zip(&mut sums) {
                 let (dx, dy) = (Doubles::from_slice(simd, &group[0]) - x, Doubles::from_slice(simd, &group[1]) - y);
                 let (level, one) = (Doubles::from_slice(simd, &group[2]).abs(), Doubles::splat(simd, 1.0));
@@ -129,7 +133,7 @@ impl SommerfeldTerms {
                 if table.green.has_charges() {
                     let screened = distance * screening;
                     let size = exp2::<S, _, 10>((screened * -LOG2_E).max(-900.0)) * (screened + 1.0) * w * w * w;
-                    for (sum, way) in sums[0].iter_mut().zip([dx, dy, -dz]) {
+                    for (sum, way) in sums[0].iter_mut().zip([dx, dy, dz * upwards]) {
                         *sum = Phasor::of(simd, charge).scaled_add(size * way, *sum);
                     }
                 }
@@ -208,10 +212,10 @@ impl<'a> Lookup<'a> {
         place: [f64; 3],
         cache: &'b mut Vec<CachedCell<'a>>,
     ) -> Result<&'b CachedCell<'a>> {
-        let (origin, top) = (self.table.green.source_kind, self.table.root.cell.0[2][1]);
+        let (green, top) = (&self.table.green, self.table.root.cell.0[2][1]);
         let holds = |cached: &CachedCell<'_>| {
             let is_within = |axis: usize| (cached.cell.0[axis][0]..cached.cell.0[axis][1]).contains(&place[axis]);
-            cached.origin == origin
+            std::ptr::eq(cached.green, green)
                 && is_within(0)
                 && is_within(1)
                 && (is_within(2) || [place[2], cached.cell.0[2][1]] == [top; 2])
@@ -224,7 +228,7 @@ impl<'a> Lookup<'a> {
                 let mut line =
                     if cache.len() == CACHED_CELLS { cache.remove(CACHED_CELLS - 1).line } else { Default::default() };
                 line.0 = f64::NAN;
-                cache.insert(0, CachedCell { origin, cell, interpolant, series: (f64::NAN, Cow::default()), line });
+                cache.insert(0, CachedCell { green, cell, interpolant, series: (f64::NAN, Cow::default()), line });
             }
         }
         let cached = &mut cache[0];

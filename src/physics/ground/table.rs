@@ -27,7 +27,7 @@ const MOST_PHASE: f64 = 12.0;
 /// path, is more than this many radians.
 const LONG_PATH: f64 = 300.0;
 /// The process keeps this many recent trees, so that the frames of a scene share them.
-const RECENT_TREES: usize = 6;
+const RECENT_TREES: usize = 10;
 /// A tree that is larger than this is not kept among the recent ones.
 const RECENT_TREE_BYTES: usize = 8 << 20;
 
@@ -124,7 +124,7 @@ impl GroundTable {
     #[inline(always)]
     pub fn coordinates(&self, point: f64, source: f64) -> [f64; 2] {
         let [lowest, highest] = self.root.cell.0[2];
-        if self.green.is_below {
+        if self.green.is_transmitted() {
             [point, source.clamp(lowest, highest)]
         } else {
             [point + (source - lowest).max(0.0), lowest]
@@ -182,20 +182,27 @@ impl GroundTable {
         let largest =
             |sizes: [f64; 3]| (0..3).fold(0, |best, axis| if sizes[axis] > sizes[best] { axis } else { best });
         let (sides, own) = (cell.sides(), self.green.ground.wavenumber());
-        let (longest, inward) = (largest(sides), if self.green.is_below { own } else { 0.0.into() });
-        let [_, [least, most], [lowest, _]] = cell.0;
-        let (air_axis, air, depth) = if self.green.is_below { (2, lowest, most) } else { (1, lowest + least, 0.0) };
-        let detail = self.green.ground.detail(cell.gap(), air, depth);
-        if sides[longest] < SMALLEST_CELL || -inward.im * cell.0[1][0] > CUTOFF_DECAY {
+        let (green, longest, [_, points, sources]) = (self.green, largest(sides), cell.0);
+        let ([air, least_depth], [_, depth]) =
+            (green.air_and_depth(points[0], sources[0]), green.air_and_depth(points[1], sources[1]));
+        // The axis along which the waves travel above the surface, or else below it, and the cell's side along that axis.
+        let vertical = |is_below: bool| match is_below {
+            _ if is_below == green.is_below => (1, sides[1]),
+            _ if is_below == green.is_buried => (2, sides[2]),
+            _ => (0, 0.0),
+        };
+        let [(air_axis, air_side), (depth_axis, depth_side)] = [false, true].map(vertical);
+        let detail = green.ground.detail(cell.gap(), air, depth);
+        if sides[longest] < SMALLEST_CELL || -own.im * least_depth > CUTOFF_DECAY {
             return Ok(NodeContent::Leaf(CellInterpolant::default()));
         } else if sides[longest] > cell.gap() {
             return halve(longest, None);
-        } else if -inward.im * sides[1] > MOST_DECAY || (inward.re - 1.0) * sides[1] > MOST_PHASE {
-            return halve(1, *pending_split_axis);
-        } else if detail > 1.0 && detail * sides[air_axis] > 2.0 * MOST_PHASE {
+        } else if -own.im * depth_side > MOST_DECAY || (own.re - 1.0) * depth_side > MOST_PHASE {
+            return halve(depth_axis, *pending_split_axis);
+        } else if detail > 1.0 && detail * air_side > 2.0 * MOST_PHASE {
             // The ground's own waves fill only a layer, and only that should be divided for them.
             return halve(air_axis, *pending_split_axis);
-        } else if sides[air_axis] > air && sides[air_axis].powi(2) > LONG_PATH * cell.gap() {
+        } else if air_side > air && air_side.powi(2) > LONG_PATH * cell.gap() {
             // Far away, steep rays take a long path, which points near the surface should not wait for.
             return halve(air_axis, *pending_split_axis);
         } else if let Some(axis) = *pending_split_axis {

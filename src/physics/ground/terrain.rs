@@ -124,6 +124,26 @@ impl Terrain {
         if self.model == GroundModel::Mininec { Ground::Perfect } else { self.ground }
     }
 
+    /// Why nothing can lie below this terrain's surface, with the remedy. None if sources and wires can.
+    pub fn burial_fault(self) -> Option<(&'static str, &'static str)> {
+        match self.ground {
+            Ground::None => None,
+            Ground::Perfect => Some((
+                "which is a perfect conductor",
+                "raise it to z >= 0, or give a real ground, such as ground = \"average\"",
+            )),
+            Ground::Real { permittivity, .. } if permittivity.re <= 0.0 => {
+                Some(("which is a metal", "raise it to z >= 0"))
+            }
+            _ if self.model == GroundModel::Mininec => {
+                Some(("which MININEC's model takes as a perfect conductor", "set ground_model = \"exact\""))
+            }
+            _ => self.screen.map(|_| {
+                ("which a radial screen covers", "leave the screen out, and draw its radials as buried wires")
+            }),
+        }
+    }
+
     /// Whether currents are solved over a radial screen.
     pub fn screens_currents(self) -> bool {
         self.screen.is_some() && self.model == GroundModel::Exact

@@ -4,6 +4,7 @@ use super::direct::DirectSum;
 use super::extent::Extent;
 use super::nufft::{Nufft, NufftPlan};
 use super::rays::{RAY_COST, RaySum};
+use super::refracted::{RefractedSum, WAVE_COST};
 use crate::control::Watch;
 use crate::message::Result;
 use crate::physics::ground::{HalfSpace, UnevenGround};
@@ -18,11 +19,15 @@ const DIRECT_COST: f64 = 3.0;
 /// larger.
 const EDGE_DETAIL: f64 = 20.0;
 
-/// Dipoles in a lossless medium, perhaps above ground.
+/// Dipoles in a lossless medium, perhaps above a ground or in it.
 #[derive(Clone, Copy)]
 pub struct Radiators<'a> {
-    /// The dipoles, without their images.
+    /// The dipoles above any ground, without their images.
     pub sources: &'a [Dipole],
+    /// The dipoles in a real ground.
+    pub buried: &'a [Dipole],
+    /// The refractive index of a clear ground over that of the medium above, if the far field in that ground is wanted.
+    pub ground_index: Option<f64>,
     pub ground: Ground,
     /// The ground's constants, if it is a real ground.
     pub half_space: Option<HalfSpace>,
@@ -33,18 +38,28 @@ pub struct Radiators<'a> {
 impl Radiators<'_> {
     /// How many dipoles radiate: the sources and any images.
     pub fn count_with_images(&self) -> usize {
-        self.sources.len() * self.ground.copies()
+        self.sources.len() * self.ground.copies() + self.buried.len()
+    }
+
+    /// The most terms of a [`RefractedSum`] in one direction.
+    pub fn refracted_waves(&self) -> usize {
+        if self.ground_index.is_some() { self.sources.len() + 2 * self.buried.len() } else { self.buried.len() }
+    }
+
+    /// The largest wavenumber of the far field, in rad/m.
+    fn largest_wavenumber(&self) -> f64 {
+        self.wavenumber * self.ground_index.map_or(1.0, |index| index.max(1.0))
     }
 
     /// The extent of the sources alone.
     pub fn source_extent(&self) -> Extent {
-        Extent::of(self.sources.iter().map(|dipole| dipole.position), self.wavenumber)
+        Extent::of(self.sources.iter().chain(self.buried).map(|dipole| dipole.position), self.largest_wavenumber())
     }
 
     /// The extent of the sources and their images, which sets how fine the pattern is.
     pub fn extent_with_images(&self) -> Extent {
-        let mut extent =
-            Extent::of(self.ground.with_images(self.sources).map(|dipole| dipole.position), self.wavenumber);
+        let dipoles = self.ground.with_images(self.sources).chain(self.ground.with_images(self.buried));
+        let mut extent = Extent::of(dipoles.map(|dipole| dipole.position), self.largest_wavenumber());
         let margin = self.uneven_ground.map_or(0.0, |ground| EDGE_DETAIL + ground.depth_phase());
         (extent.radius, extent.cylinder_radius) = (extent.radius + margin, extent.cylinder_radius + margin);
         extent
@@ -62,7 +77,7 @@ impl Radiators<'_> {
 /// The choice between the direct sum and the NUFFT, for some number of directions. Making a plan costs little.
 pub struct AmplitudePlan<'a> {
     radiators: Radiators<'a>,
-    /// The extent of the sources alone. Images are summed as the sources in the mirrored direction, so that a flat
+    /// The extent of the sources above any ground. Images are summed as the sources in the mirrored direction, so that a flat
     /// array stays flat.
     extent: Extent,
     /// The indices of the moment components that are not 0 in every dipole: 0 to 2 electric, and 3 to 5 magnetic.
@@ -77,13 +92,15 @@ pub struct AmplitudePlan<'a> {
 impl<'a> AmplitudePlan<'a> {
     pub fn new(radiators: Radiators<'a>, directions: f64) -> Self {
         let sources = radiators.sources;
-        let extent = radiators.source_extent();
+        let extent = Extent::of(sources.iter().map(|dipole| dipole.position), radiators.wavenumber);
         let components: Vec<usize> = (0..6)
             .filter(|&index| sources.iter().any(|dipole| component(&radiators, dipole, index) != Complex64::ZERO))
             .collect();
         let sums = radiators.ground.copies() as f64;
         let is_even = radiators.uneven_ground.is_none();
-        let cost_per_direction = 50.0 + if is_even { sums * DIRECT_COST } else { RAY_COST } * sources.len() as f64;
+        let fixed_cost = 50.0 + WAVE_COST * radiators.refracted_waves() as f64;
+        let cost_per_direction =
+            fixed_cost + if is_even { sums * DIRECT_COST } else { RAY_COST } * sources.len() as f64;
         let plan = NufftPlan::new(&extent, components.len(), (6 * sources.len()).max(1 << 25)).filter(|_| is_even);
         let mut method = Self {
             radiators,
@@ -95,7 +112,7 @@ impl<'a> AmplitudePlan<'a> {
         };
         // The direct sum is exact, so it is preferred as long as it takes no noticeable time.
         if let Some(plan) = plan.filter(|_| method.cost > 5e7 && !method.components.is_empty()) {
-            let cost_per_direction = 50.0 + sums * plan.visit_cost();
+            let cost_per_direction = fixed_cost + sums * plan.visit_cost();
             let cost = plan.build_cost(sources.len()) + cost_per_direction * directions;
             if cost < method.cost {
                 (method.nufft, method.cost, method.cost_per_direction) = (Some(plan), cost, cost_per_direction);
@@ -108,9 +125,15 @@ impl<'a> AmplitudePlan<'a> {
         let Self { radiators, extent, components, .. } = self;
         let sources = radiators.sources;
         let Radiators { ground, half_space, uneven_ground, wavenumber, .. } = radiators;
+        let amplitude = |method| Amplitude {
+            ground,
+            ground_index: radiators.ground_index,
+            method,
+            refracted: RefractedSum::new(&radiators),
+        };
         if let Some(uneven) = uneven_ground {
             let scaled = sources.iter().map(|dipole| Dipole { moment: radiators.moment(dipole), ..*dipole });
-            return Ok(Amplitude { ground, method: Method::Rays(RaySum::new(scaled, uneven, wavenumber)) });
+            return Ok(amplitude(Method::Rays(RaySum::new(scaled, uneven, wavenumber))));
         }
         let phases: Vec<Real3> = sources.iter().map(|dipole| extent.locate(dipole.position)).collect();
         let mut weights = Vec::with_capacity(sources.len() * components.len());
@@ -122,7 +145,7 @@ impl<'a> AmplitudePlan<'a> {
             None => PlaneWaveSum::Direct(DirectSum::new(&phases, &weights)),
         };
         let whole = WholeSum { axes: extent.axes, components, sum, half_space, centre: extent.centre_phases() };
-        Ok(Amplitude { ground, method: Method::Whole(whole) })
+        Ok(amplitude(Method::Whole(whole)))
     }
 }
 
@@ -136,11 +159,15 @@ enum PlaneWaveSum {
     Nufft(Nufft),
 }
 
-/// The far-field amplitude F in A·m, where E = -jηk F exp(-jkr) / (4πr) but for a phase. Below ground it mirrors that
-/// above. It is the 1/r term of `Dipole::fields`, summed with each dipole's far-field phase.
+/// The far-field amplitude F in A·m, where E = -jηk F exp(-jkr) / (4πr) but for a phase. It is the 1/r term of
+/// `Dipole::fields`, summed with each dipole's far-field phase. In a clear ground only the exponent takes the ground's k.
+/// Below any other ground F mirrors that above.
 pub struct Amplitude {
-    pub ground: Ground,
+    ground: Ground,
+    ground_index: Option<f64>,
+    /// The sum over the sources above the ground, in directions above it.
     method: Method,
+    refracted: Option<RefractedSum>,
 }
 
 enum Method {
@@ -159,7 +186,32 @@ struct WholeSum {
 }
 
 impl Amplitude {
-    /// F in the unit vector `direction`.
+    /// The ground if it has no far field, or else [`Ground::None`].
+    pub fn opaque_ground(&self) -> Ground {
+        if self.ground_index.is_some() { Ground::None } else { self.ground }
+    }
+
+    /// The refractive index of the medium in `direction`, over that of the medium above any ground.
+    pub fn index(&self, direction: Real3) -> f64 {
+        self.ground_index.filter(|_| direction[2] < 0.0).unwrap_or(1.0)
+    }
+
+    /// F in the unit vector `direction`, with the phase of a wave that spreads from the origin.
+    pub fn about_origin(&self, direction @ [u, v, w]: Real3) -> Complex3 {
+        let Some(refracted) = &self.refracted else { return self.of_sources_above(direction) };
+        let direction = [u, v, self.opaque_ground().fold(w)];
+        let above = if direction[2] < 0.0 { [Complex64::ZERO; 3] } else { self.of_sources_above(direction) };
+        let refracted = refracted.toward(direction);
+        from_fn(|axis| above[axis] + refracted[axis])
+    }
+
+    /// |F|² times [`Self::index`], to which the power in a solid angle is proportional.
+    pub fn intensity(&self, direction: Real3) -> f64 {
+        let amplitude = if self.refracted.is_some() { self.about_origin(direction) } else { self.toward(direction) };
+        self.index(direction) * amplitude.iter().map(Complex64::norm_sqr).sum::<f64>()
+    }
+
+    /// F of the sources above any ground, but for a phase.
     pub fn toward(&self, direction: Real3) -> Complex3 {
         match &self.method {
             Method::Whole(sum) if self.ground == Ground::None => sum.without_ground(direction),
@@ -168,19 +220,14 @@ impl Amplitude {
         }
     }
 
-    /// As [`Self::toward`], with the phase of a wave that spreads from the origin.
-    pub fn about_origin(&self, direction: Real3) -> Complex3 {
+    /// [`Self::toward`], with the phase of a wave that spreads from the origin.
+    fn of_sources_above(&self, direction: Real3) -> Complex3 {
         let lead = match &self.method {
             Method::Whole(sum) if self.ground == Ground::None => dot(sum.centre, direction),
             Method::Whole(WholeSum { centre: [x, y, _], .. }) => dot([*x, *y, 0.0], direction),
             Method::Rays(_) => 0.0,
         };
         self.toward(direction).map(|part| part * Complex64::cis(lead))
-    }
-
-    /// |F|².
-    pub fn intensity(&self, direction: Real3) -> f64 {
-        self.toward(direction).iter().map(Complex64::norm_sqr).sum()
     }
 }
 

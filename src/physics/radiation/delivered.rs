@@ -2,7 +2,8 @@
 //! field that it sends back. Novotny and Hecht, *Principles of Nano-Optics*, "Rate of energy dissipation in
 //! inhomogeneous environments".
 
-use super::radiated_power;
+use super::far_field::watts;
+use super::{FarField, radiated_power};
 use crate::control::Watch;
 use crate::message::Result;
 use crate::parallel::with_threads;
@@ -50,8 +51,13 @@ pub fn power_without_ground(model: &Model, watch: Watch<'_>) -> Result<f64> {
 fn over_real_ground(model: &Model, sommerfeld: &SommerfeldTerms, watch: Watch<'_>) -> Result<Delivered> {
     let lowest = sommerfeld.heights[0];
     let mut wire_ends = model.wires().iter().flat_map(|wire| wire.ends.map(|end| end[2] / wire.length));
-    if sommerfeld.wavenumber * lowest < 1e-15 || wire_ends.any(|height| height < 1e-9) {
-        return Ok(Err("a source touches the real ground, so the field does not tell what power enters that"));
+    if model.underground().is_some() {
+        let reason = "a source lies in the ground, where a given current takes a power that has no bound; where ports \
+                      drive wires, the ground takes what is left of their input";
+        return on_both_sides(model, reason, watch);
+    } else if sommerfeld.wavenumber * lowest < 1e-15 || wire_ends.any(|height| height < 1e-9) {
+        let reason = "a source touches the real ground, so the field does not tell what power enters that";
+        return on_both_sides(model, reason, watch);
     }
     let without_image = |source: PointSource| {
         if source.origin == SourceKind::Loop { source } else { PointSource { origin: SourceKind::Wire, ..source } }
@@ -103,6 +109,13 @@ fn over_real_ground(model: &Model, sommerfeld: &SommerfeldTerms, watch: Watch<'_
     let currents = unbounded.without_loops();
     let alone = if has_loops { radiated_power(&currents, watch)? } else { free };
     Ok(Ok(free + share.re * (radiated_power(&currents.above(Ground::Perfect)?, watch)? - alone) + work))
+}
+
+/// The power in the far fields above and in a clear ground, which is all that is delivered. With any other ground it is
+/// unknown, for this `reason`.
+fn on_both_sides(model: &Model, reason: &'static str, watch: Watch<'_>) -> Result<Delivered> {
+    let far_field = model.clear_ground().map(|_| FarField::prepare(model, 0.0, watch)).transpose()?;
+    far_field.filter(|far| far.below.is_some()).map_or(Ok(Err(reason)), |far| watts(model, far.total()).map(Ok))
 }
 
 /// Adds the test points at which the ground's field is integrated along a wire. That field is steep only near the ends

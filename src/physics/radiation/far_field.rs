@@ -4,16 +4,36 @@ use super::amplitude::{Amplitude, AmplitudePlan, Radiators};
 use super::extent::Extent;
 use super::power;
 use super::quantity::EXTREME_DB;
+use super::refracted::WAVE_COST;
 use super::search::{self, PeakSearch};
 use super::summary::BeamWidth;
 use crate::control::Watch;
 use crate::message::{Error, Result};
 use crate::parallel::with_threads;
 use crate::physics::vector::{add, basis, direction, project, scale};
-use crate::physics::{Medium, Model};
+use crate::physics::{Ground, Medium, Model};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::f64::consts::PI;
+
+/// A clear ground gets no far field if its power would take one core longer than this many nanoseconds.
+const MOST_UNDERGROUND_COST: f64 = 3e10;
+
+/// The far field in one direction.
+#[derive(Clone, Copy)]
+pub struct FarWave {
+    /// r·exp(jkr)·E in V along θ and φ, for the k of the medium in that direction.
+    pub field: [Complex64; 2],
+    /// That medium's refractive index, over the index of the medium above any ground.
+    pub index: f64,
+}
+
+impl FarWave {
+    /// The |r E|² in V² that carries as much power above the ground as this `component` of the wave does.
+    pub fn square(&self, component: Complex64) -> f64 {
+        self.index * component.norm_sqr()
+    }
+}
 
 /// The largest directivity, as a ratio, and its direction in degrees.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +55,7 @@ impl Peak {
     }
 }
 
-/// The radiated power in W, with all mutual terms. The medium must be lossless.
+/// The power that reaches infinity above any ground, in W, with all mutual terms. The medium must be lossless.
 pub fn radiated_power(model: &Model, watch: Watch<'_>) -> Result<f64> {
     let radiators = radiators(model);
     let compute = || power::total_intensity(radiators, &radiators.extent_with_images(), None, watch);
@@ -54,10 +74,13 @@ pub fn watts(model: &Model, total_intensity: f64) -> Result<f64> {
     }
 }
 
+/// The model's sources, for the far field above any ground.
 pub fn radiators(model: &Model) -> Radiators<'_> {
-    let half_space = model.sommerfeld.as_ref().map(|sommerfeld| sommerfeld.ground);
+    let (half_space, [sources, buried]) = (model.sommerfeld.as_ref().map(|terms| terms.ground), model.far_dipoles());
     Radiators {
-        sources: model.far_dipoles(),
+        sources,
+        buried,
+        ground_index: None,
         ground: model.ground,
         half_space,
         uneven_ground: model.uneven_ground,
@@ -65,17 +88,31 @@ pub fn radiators(model: &Model) -> Radiators<'_> {
     }
 }
 
+/// [`radiators`] for the far field in a clear ground too, unless that would take too long.
+fn radiators_on_both_sides(model: &Model) -> Radiators<'_> {
+    let above = radiators(model);
+    let Some(ground) = model.clear_ground() else { return above };
+    let both = Radiators { ground_index: Some(ground.wavenumber().re), ..above };
+    // A rule has about as many directions as the product of these two radii, each with a margin.
+    let [vertical, horizontal] = [both.extent_with_images(), both.source_extent()].map(|extent| extent.radius + 10.0);
+    let cost = 2.0 * vertical * horizontal * (100.0 + WAVE_COST * both.refracted_waves() as f64);
+    if cost < MOST_UNDERGROUND_COST { both } else { above }
+}
+
 /// A model's far field, prepared for many directions.
 pub struct FarField<'a> {
     model: &'a Model,
+    radiators: Radiators<'a>,
     extent: Extent,
     amplitude: Amplitude,
     /// The estimated nanoseconds for one direction.
     cost_per_direction: f64,
     /// Whether the search for the peak visits every lobe.
     pub is_scanned: bool,
-    /// ∮|F|² dΩ.
-    pub total: f64,
+    /// ∮|F|² dΩ above any ground.
+    pub above: f64,
+    /// The same integral in a clear ground, times its refractive index. None if the ground has no far field.
+    pub below: Option<f64>,
     watch: Watch<'a>,
 }
 
@@ -93,7 +130,7 @@ impl<'a> FarField<'a> {
     pub fn new(model: &'a Model, directions: f64, watch: Watch<'a>) -> Result<Self> {
         Self::check(&model.medium)?;
         let far_field = Self::prepare(model, directions, watch)?;
-        if watts(model, far_field.total)? == 0.0 {
+        if watts(model, far_field.total())? == 0.0 {
             return Err(Error::input("the sources radiate nothing, so they have no pattern")
                 .help("check their currents; a horizontal dipole on the ground is cancelled by its image"));
         }
@@ -102,37 +139,52 @@ impl<'a> FarField<'a> {
 
     /// Prepares the far field for the search for its peak, and for about `directions` more.
     pub fn prepare(model: &'a Model, directions: f64, watch: Watch<'a>) -> Result<Self> {
-        let radiators = radiators(model);
+        let radiators = radiators_on_both_sides(model);
         let extent = radiators.extent_with_images();
         let method = AmplitudePlan::new(radiators, directions + 5e3 + search::scan_size(&extent).min(1e8));
         let cost_per_direction = method.cost_per_direction;
         let amplitude = method.build(watch)?;
         let compute = || power::total_intensity(radiators, &extent, Some((&amplitude, cost_per_direction)), watch);
-        let total = model.cache.total_intensity.get().copied().map_or_else(compute, Ok)?.max(0.0);
+        let above = model.cache.total_intensity.get().copied().map_or_else(compute, Ok)?.max(0.0);
+        let rule = power::underground_rule(radiators, &extent);
+        let below = rule.map(|rule| power::by_directions(&amplitude, &rule, watch)).transpose()?;
         let is_scanned = search::can_scan(radiators, &extent, cost_per_direction);
-        Ok(Self { model, extent, amplitude, cost_per_direction, is_scanned, total, watch })
+        Ok(Self { model, radiators, extent, amplitude, cost_per_direction, is_scanned, above, below, watch })
     }
 
-    /// For each `[theta, phi]` in degrees, r·exp(jkr)·E in V along θ and φ. It is 0 below the ground. Any angles will
-    /// do, negative θ too.
-    pub fn fields(&self, directions: &[[f64; 2]]) -> Result<Vec<[Complex64; 2]>> {
+    /// The intensity's integral over all directions that have a far field.
+    pub fn total(&self) -> f64 {
+        self.above + self.below.unwrap_or(0.0)
+    }
+
+    /// Whether the lower hemisphere is a ground that has no far field.
+    pub fn has_opaque_ground(&self) -> bool {
+        self.amplitude.opaque_ground() != Ground::None
+    }
+
+    /// The wave towards each `[theta, phi]` in degrees. It is 0 in an opaque ground. Any angles will do, negative θ
+    /// too.
+    pub fn fields(&self, directions: &[[f64; 2]]) -> Result<Vec<FarWave>> {
         let field = |&angles: &[f64; 2]| self.watch.check().map(|()| self.field(angles));
         with_threads(|| directions.par_iter().map(field).collect())
     }
 
     /// The far field in one direction, as [`Self::fields`] defines it.
-    pub fn field(&self, [theta, phi]: [f64; 2]) -> [Complex64; 2] {
+    pub fn field(&self, [theta, phi]: [f64; 2]) -> FarWave {
         let [along, down, round] = basis(theta, phi);
-        if self.model.ground.contains(along[2]) {
-            return [Complex64::ZERO; 2];
+        if self.amplitude.opaque_ground().contains(along[2]) {
+            return FarWave { field: [Complex64::ZERO; 2], index: 1.0 };
         }
-        let amplitude = self.amplitude.about_origin(along);
-        [down, round].map(|unit| project(amplitude, unit) * Complex64::new(0.0, -self.volts_per_moment()))
+        let (amplitude, volts) = (self.amplitude.about_origin(along), Complex64::new(0.0, -self.volts_per_moment()));
+        FarWave {
+            field: [down, round].map(|unit| project(amplitude, unit) * volts),
+            index: self.amplitude.index(along),
+        }
     }
 
-    /// |r E|² in V² of an isotropic radiator of the same power. A direction's |r E|² over this is its directivity.
+    /// |r E|² in V² of an isotropic radiator of the same power. A [`FarWave::square`] over this is its directivity.
     pub fn isotropic_square(&self) -> f64 {
-        self.volts_per_moment().powi(2) * self.total / (4.0 * PI)
+        self.volts_per_moment().powi(2) * self.total() / (4.0 * PI)
     }
 
     /// ηk / 4π.
@@ -163,11 +215,11 @@ impl<'a> FarField<'a> {
         let [theta, phi] = with_threads(|| {
             let tops = match self.is_scanned {
                 true => search.scan(),
-                false => search.sample_lobes(radiators(self.model), self.cost_per_direction)?,
+                false => search.sample_lobes(self.radiators, self.cost_per_direction)?,
             };
             self.watch.check().map(|()| search.choose(&tops))
         })?;
-        Ok(Peak { directivity: 4.0 * PI * self.amplitude.intensity(direction(theta, phi)) / self.total, theta, phi })
+        Ok(Peak { directivity: 4.0 * PI * self.amplitude.intensity(direction(theta, phi)) / self.total(), theta, phi })
     }
 
     /// About the width of the narrowest lobe that sources of this extent can make, in degrees.

@@ -10,7 +10,9 @@ mod nufft;
 mod power;
 mod quantity;
 mod rays;
+mod refracted;
 mod search;
+mod sites;
 mod sphere;
 mod summary;
 #[cfg(test)]
@@ -18,7 +20,7 @@ mod tests;
 
 pub use delivered::delivered_power;
 pub use extent::diameter;
-pub use far_field::{FarField, Peak, radiated_power};
+pub use far_field::{FarField, FarWave, Peak, radiated_power};
 pub use flux::complex_power;
 pub use quantity::{EXTREME_DB, Normalisation, PatternMeasure, PatternQuantity, axial_ratio_db};
 pub use summary::{BeamWidth, Radiation, Refinement};

@@ -5,6 +5,7 @@
 
 use super::amplitude::{Amplitude, AmplitudePlan, Radiators};
 use super::extent::Extent;
+use super::sites::SiteSum;
 use super::sphere::SphereQuadrature;
 use crate::control::Watch;
 use crate::message::{Error, Result};
@@ -19,6 +20,8 @@ use std::f64::consts::PI;
 const PAIR_COST: f64 = 40.0;
 /// Work that would take one core longer than this many nanoseconds is refused.
 pub const MOST_COST: f64 = 1e12;
+/// Work of fewer nanoseconds than this is not worth a search for a quicker way.
+const NOTICEABLE_COST: f64 = 1e8;
 /// Sources that reach more radians than this from a real ground's surface are refused, as too slow.
 const MOST_SKY_RADIUS: f64 = 5e6;
 
@@ -44,6 +47,14 @@ pub fn total_intensity(
     // Where currents all but cancel, as in a small loop of wire, pairs lose twice as many digits.
     let pairs_cost = if extent.radius < 10.0 || !is_by_images { f64::INFINITY } else { pairs_cost };
     let share = if radiators.ground == Ground::Perfect && real.is_none() { 0.5 } else { 1.0 };
+    if let Some(ground) = real.filter(|_| radiators.uneven_ground.is_none())
+        && let direction_cost = AmplitudePlan::new(radiators, sphere.size()).cost
+        && direction_cost > NOTICEABLE_COST
+        && let Some(sites) = SiteSum::new(radiators, extent.radius, ground)
+        && sites.cost < direction_cost.min(MOST_COST)
+    {
+        return sites.total_intensity(watch);
+    }
     if let Some((amplitude, _)) = ready.filter(|(_, each)| each * sphere.size() < pairs_cost.min(MOST_COST)) {
         return Ok(share * by_directions(amplitude, &sphere, watch)?);
     }
@@ -55,6 +66,12 @@ pub fn total_intensity(
         true => Ok(share * by_directions(&method.build(watch)?, &sphere, watch)?),
         false => by_pairs(radiators, watch),
     }
+}
+
+/// The rule for the directions in a clear ground. None if the far field in the ground is not wanted.
+pub fn underground_rule(radiators: Radiators, extent: &Extent) -> Option<SphereQuadrature> {
+    let ground = radiators.half_space.filter(|_| radiators.ground_index.is_some())?;
+    Some(SphereQuadrature::underground(extent.radius, radiators.source_extent().radius, ground))
 }
 
 fn too_slow(radiators: Radiators, extent: &Extent) -> Error {
@@ -90,7 +107,7 @@ pub fn by_pairs(radiators: Radiators, watch: Watch<'_>) -> Result<f64> {
 }
 
 /// Sums `count` terms, which are computed in parallel and added in order. A `term` may end early once `watch` fails.
-fn ordered_sum(count: usize, watch: Watch<'_>, term: impl Fn(usize) -> f64 + Sync) -> Result<f64> {
+pub fn ordered_sum(count: usize, watch: Watch<'_>, term: impl Fn(usize) -> f64 + Sync) -> Result<f64> {
     let watched = |index| watch.check().map(|()| term(index));
     // Short runs let threads share terms of unequal cost.
     let terms: Vec<f64> = with_threads(|| (0..count).into_par_iter().with_max_len(16).map(watched).collect())?;

@@ -85,7 +85,7 @@ impl PeakSearch<'_> {
         let mut directions: Vec<Real3> = fibonacci_lattice([0.0, 0.0, 1.0], PI, count).collect();
         let inner = innermost(radiators, self.extent);
         if !inner.is_empty() {
-            let radiators = Radiators { sources: &inner, ..radiators };
+            let radiators = Radiators { sources: &inner, buried: &[], ..radiators };
             let extent = radiators.extent_with_images();
             let method = AmplitudePlan::new(radiators, scan_size(&extent).min(1e7));
             let cost_per_direction = method.cost_per_direction;
@@ -172,7 +172,7 @@ impl PeakSearch<'_> {
     pub fn choose(&self, tops: &[Real3]) -> [f64; 2] {
         let intensity = |[theta, phi]: [f64; 2]| self.amplitude.intensity(direction(theta, phi));
         let tidy = |&[x, y, z]: &Real3| {
-            let exact = [x.hypot(y).atan2(self.amplitude.ground.fold(z)), y.atan2(x)].map(f64::to_degrees);
+            let exact = [x.hypot(y).atan2(self.amplitude.opaque_ground().fold(z)), y.atan2(x)].map(f64::to_degrees);
             let top = intensity(exact);
             let rounded = (0..12).map(|digits| exact.map(|x| (x * 10_f64.powi(digits)).round() / 10_f64.powi(digits)));
             let [theta, phi] = rounded.into_iter().find(|&at| intensity(at) >= top * (1.0 - 1e-10)).unwrap_or(exact);
@@ -197,7 +197,8 @@ impl PeakSearch<'_> {
         let half = self.amplitude.intensity(circle(0.0)) / 2.0;
         let is_in_beam = |angle: f64| {
             let direction = circle(angle);
-            !self.amplitude.ground.contains(direction[2] + 1e-12) && self.amplitude.intensity(direction) >= half
+            !self.amplitude.opaque_ground().contains(direction[2] + 1e-12)
+                && self.amplitude.intensity(direction) >= half
         };
         let least_step = PI / (4.0 * ring_count(self.extent));
         let edge = |sign: f64| {

@@ -72,6 +72,13 @@ impl SphereQuadrature {
         sky
     }
 
+    /// [`Self::sky`] for the hemisphere in a clear `ground`. The lengths are times the ground's wavenumber.
+    pub fn underground(radius: f64, cylinder_radius: f64, ground: HalfSpace) -> Self {
+        let mut rule = Self::sky(radius, cylinder_radius, ground.seen_from(true));
+        rule.latitudes.iter_mut().for_each(|(polar, _)| *polar = PI - *polar);
+        rule
+    }
+
     /// Roughly how many directions the rule has.
     pub fn size(&self) -> f64 {
         let (panels, nodes) = self.panels();
@@ -96,9 +103,11 @@ impl SphereQuadrature {
     }
 
     /// A ring's polar angle, and its share of the range of that angle's cosine.
-    fn latitude(&self, index: usize) -> (f64, f64) {
+    pub fn latitude(&self, index: usize) -> (f64, f64) {
         let (panels, nodes) = self.panels();
-        if panels == 1.0 {
+        if let Some(&listed) = self.latitudes.get(index) {
+            return listed;
+        } else if panels == 1.0 {
             let (cos, weight) = gauss::node(index, nodes);
             return (cos.acos(), weight);
         }
@@ -108,10 +117,15 @@ impl SphereQuadrature {
         (polar, weight * half * polar.sin())
     }
 
+    /// The highest frequency in azimuth at a `polar` angle.
+    pub fn harmonics(&self, polar: f64) -> f64 {
+        (bandwidth(self.cylinder_diameter * polar.sin()) + self.margin).ceil()
+    }
+
     /// A ring's directions, and the solid angle that each stands for.
     pub fn ring(&self, index: usize) -> (impl Iterator<Item = Real3>, f64) {
-        let (polar, weight) = self.latitudes.get(index).copied().unwrap_or_else(|| self.latitude(index));
-        let count = (bandwidth(self.cylinder_diameter * polar.sin()) + self.margin).ceil() + 1.0;
+        let (polar, weight) = self.latitude(index);
+        let count = self.harmonics(polar) + 1.0;
         let directions = (0..count as usize).map(move |at| direction_about(&self.axes, polar, TAU * at as f64 / count));
         (directions, weight * TAU / count)
     }

@@ -26,10 +26,15 @@ pub struct Radiation {
     pub power: Option<f64>,
     /// The power that enters a real ground, in W. None for any other ground.
     pub ground_power: Option<f64>,
+    /// Of the power that reaches infinity, the fraction that does so above a clear ground: one with no loss, such as
+    /// glass. None for any other ground.
+    pub sky_share: Option<f64>,
+    /// The rest of that power, which travels on in the clear ground.
+    pub ground_share: Option<f64>,
     /// The power that leaves the currents, over what the same currents would radiate with no ground. None if there is
     /// no ground.
     pub purcell_factor: Option<f64>,
-    /// `power` over `input_power`. None under an incident field.
+    /// `power` over `input_power`, with `ground_power` if the ground is clear. None under an incident field.
     pub efficiency: Option<f64>,
     /// What is radiated, enters the ground and is lost, over `input_power`. It is 1 in a sound model.
     pub power_balance: Option<f64>,
@@ -132,13 +137,21 @@ impl Radiation {
             note("`terms` changes only the power through a sphere; the other figures are for the whole field");
         }
         let far_field = FarField::prepare(model, 0.0, watch)?;
-        if far_field.total == 0.0 {
+        if far_field.total() == 0.0 {
             note("the sources radiate nothing, so they have no directivity");
         } else if !far_field.is_scanned {
             note("there are too many lobes to visit each; the directivity is that of the strongest one found");
         }
-        let power = watts(model, far_field.total)?;
-        match if model.has_real_ground() { delivered_power(model, watch)? } else { Ok(power) } {
+        if model.clear_ground().is_some() && far_field.below.is_none() {
+            note(
+                "the sources are too many or too far apart for a far field in the clear ground, whose power counts as lost",
+            );
+        }
+        let (power, radiated) = (watts(model, far_field.above)?, watts(model, far_field.total())?);
+        summary.ground_share = far_field.below.filter(|_| radiated > 0.0).map(|below| below / far_field.total());
+        summary.sky_share = summary.ground_share.map(|_| power / radiated);
+        let has_loss = model.has_real_ground() && far_field.below.is_none();
+        match if has_loss { delivered_power(model, watch)? } else { Ok(radiated) } {
             Ok(delivered) if model.ground != Ground::None => {
                 summary.ground_power = model.has_real_ground().then_some((delivered - power).max(0.0));
                 if power > 1.02 * delivered {
@@ -155,11 +168,11 @@ impl Radiation {
         }
         summary.power = Some(power);
         summary.resistance =
-            reference_current.filter(|&current| current > 0.0).map(|current| 2.0 * power / current / current);
-        if far_field.total > 0.0 {
+            reference_current.filter(|&current| current > 0.0).map(|current| 2.0 * radiated / current / current);
+        if far_field.total() > 0.0 {
             let peak = far_field.peak()?;
             summary.beam_width = far_field.beam_width(&peak);
-            let field = far_field.field([peak.theta, peak.phi]);
+            let field = far_field.field([peak.theta, peak.phi]).field;
             (summary.axial_ratio_db, summary.right_handed) = (Some(axial_ratio_db(field)), is_right_handed(field));
             (summary.elevation, summary.front_to_back_db) =
                 (Some(90.0 - peak.theta), Some(far_field.front_to_back_db(&peak)));

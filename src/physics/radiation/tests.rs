@@ -104,6 +104,6 @@ fn the_diameter_of_a_square_is_its_diagonal() {
 }
 
 fn directivities(far_field: &FarField<'_>, directions: &[[f64; 2]]) -> Vec<[f64; 2]> {
-    let ratios = |field: [Complex64; 2]| field.map(|part| part.norm_sqr() / far_field.isotropic_square());
+    let ratios = |wave: super::FarWave| wave.field.map(|part| wave.square(part) / far_field.isotropic_square());
     far_field.fields(directions).unwrap().into_iter().map(ratios).collect()
 }

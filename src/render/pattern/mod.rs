@@ -13,9 +13,9 @@ use super::spec::{Cut, Pattern, check_range};
 use super::target::{RenderTarget, TextChunks};
 use crate::currents::Currents;
 use crate::message::{Error, Result};
+use crate::physics::Medium;
 use crate::physics::radiation::{FarField, Normalisation, PatternMeasure, PatternQuantity, Peak};
 use crate::physics::vector::span;
-use crate::physics::{Ground, Medium};
 use sampling::DirectionSamples;
 
 /// The default scale spans at least this many dB.
@@ -136,7 +136,7 @@ impl Pattern {
             title: labels::title(title, usual_title(&quantities, context.currents), sampler),
             conditions: [labels::frequency(context)].into_iter().chain(labels::variations(context)).collect(),
             has_own_title: title.is_some(),
-            has_ground: sampler.model.ground != Ground::None,
+            has_ground: samples.pattern.far.has_opaque_ground(),
             samples,
             quantities,
             levels,

@@ -2,11 +2,10 @@
 
 use crate::currents::FarPattern;
 use crate::message::{Place, Result, Warning, WarningKind};
-use crate::physics::radiation::PatternQuantity;
+use crate::physics::radiation::{FarWave, PatternQuantity};
 use crate::render::figure::{number, round_step};
 use crate::render::sample::Sampler;
 use crate::render::spec::{Cut, Pattern};
-use num_complex::Complex64;
 
 /// The directions that are computed at once.
 const BATCH: usize = 1 << 15;
@@ -75,7 +74,7 @@ impl DirectionSamples<'_> {
     }
 
     /// Hands `each` the direction and the field of every sample, in order.
-    pub fn for_each(&self, mut each: impl FnMut([f64; 2], [Complex64; 2]) -> Result<()>) -> Result<()> {
+    pub fn for_each(&self, mut each: impl FnMut([f64; 2], FarWave) -> Result<()>) -> Result<()> {
         let count = self.turn() * if self.cut.is_some() { 1 } else { 180 * self.per_degree + 1 };
         for first in (0..count).step_by(BATCH) {
             let directions = Vec::from_iter((first..count.min(first + BATCH)).map(|n| self.direction(n)));

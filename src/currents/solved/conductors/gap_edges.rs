@@ -129,9 +129,10 @@ fn too_narrow(width: f64) -> Error {
 /// ground, it starts there instead.
 fn spans_of(gap: &Gap<'_>, mesh: &WireMesh, assembly: &mut Assembly) -> Result<Vec<Span>> {
     let ((section, share, _), segment) = (gap.location[0], &mesh.segments[gap.location[0].0]);
-    let narrowest = narrowest_gap(segment);
+    let (narrowest, has_ground) = (narrowest_gap(segment), assembly.terrain.ground != Ground::None);
     let wanted = gap.width.unwrap_or((DEFAULT_WIDTH * segment.radius).max(100.0 * narrowest));
-    let walk = |is_forward: bool, reach: f64| follow(mesh, section, share * segment.length(), is_forward, reach);
+    let walk =
+        |is_forward: bool, reach: f64| follow(mesh, has_ground, (section, share * segment.length()), is_forward, reach);
     let [ahead, behind] = [true, false].map(|way| width(&walk(way, wanted)));
     let forward = ahead.min(wanted - behind.min(0.5 * wanted));
     let backward = behind.min(wanted - forward);
@@ -156,9 +157,15 @@ fn spans_of(gap: &Gap<'_>, mesh: &WireMesh, assembly: &mut Assembly) -> Result<V
     Ok(spans)
 }
 
-/// Follows a wire from `start`, in m along a `section`, for `reach` or until the wire ends or branches. On a closed loop it
-/// goes no further than halfway round.
-fn follow(mesh: &WireMesh, section: usize, start: f64, is_forward: bool, reach: f64) -> Vec<Span> {
+/// Follows a wire from `start`, in m along a `section`, for `reach` or until the wire ends, branches or passes through
+/// the ground's surface. On a closed loop it goes no further than halfway round.
+fn follow(
+    mesh: &WireMesh,
+    has_ground: bool,
+    (section, start): (usize, f64),
+    is_forward: bool,
+    reach: f64,
+) -> Vec<Span> {
     let (mut spans, mut left, mut here) = (Vec::new(), reach, (section, start, is_forward));
     loop {
         let ((index, at, rises), length) = (here, mesh.segments[here.0].length());
@@ -169,13 +176,15 @@ fn follow(mesh: &WireMesh, section: usize, start: f64, is_forward: bool, reach: 
             sign: if rises == is_forward { 1.0 } else { -1.0 },
         });
         left -= (end - at).abs();
-        let Some(next) = mesh.continuation(2 * index + usize::from(rises)).filter(|_| left > 1e-6 * reach) else {
+        let is_at_surface = has_ground && mesh.is_crossing(&mesh.nodes[mesh.end_nodes[index][usize::from(rises)]]);
+        let next = mesh.continuation(2 * index + usize::from(rises));
+        let Some(next) = next.filter(|_| left > 1e-6 * reach && !is_at_surface) else {
             return spans;
         };
         if next / 2 == section {
             let perimeter = width(&spans[1..]) + mesh.segments[section].length();
             if reach > 0.5 * perimeter {
-                return follow(mesh, section, start, is_forward, 0.5 * perimeter);
+                return follow(mesh, has_ground, (section, start), is_forward, 0.5 * perimeter);
             }
         }
         here = (next / 2, if next % 2 == 0 { 0.0 } else { mesh.segments[next / 2].length() }, next % 2 == 0);

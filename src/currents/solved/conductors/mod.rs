@@ -26,7 +26,7 @@ use crate::physics::vector::Real3;
 use crate::physics::{Formulation, Ground};
 use legs::{Fineness, legs};
 use path::Path;
-use sections::{GapLocation, Section, cut_into_sections, locate_gap};
+use sections::{GapLocation, Section, cut_at_surface, cut_into_sections, locate_gap};
 use std::ops::Range;
 
 /// A port, a load or an end of a line, in its sections.
@@ -150,8 +150,8 @@ pub fn relax_joins(sources: &mut [Source], wavelength: f64) {
     crossings::links(&legs).iter().for_each(|link| conductors[link.wire].joins_only_at_points = true);
 }
 
-/// The sections of the conductors' `legs`. For Galerkin's method they also end at crossings and at the nodes of `decks`, where NEC-2's
-/// method makes a junction only if its segments happen to end there.
+/// The sections of the conductors' `legs`. For Galerkin's method they also end at a real ground's surface; and at
+/// crossings and at the nodes of `decks`, where NEC-2's method makes a junction only if its segments happen to end there.
 fn sections(legs: &[Section], decks: &[&Structure], is_nec2: bool, ground: Ground) -> Result<Vec<Section>> {
     let least_segments = |leg: &Section| match is_nec2 || !leg.has_default_segments {
         true => (leg.length() / leg.step).round().max(1.0),
@@ -168,5 +168,9 @@ fn sections(legs: &[Section], decks: &[&Structure], is_nec2: bool, ground: Groun
     // Many wires through one point have a link for each pair, none of which has anything to bridge.
     links.retain(|link| link.length() > 1e-9 * link.radius);
     points.extend(decks.iter().flat_map(|deck| &deck.wires.segments).flat_map(|segment| segment.ends));
-    Ok(gap_edges::settled([cut_into_sections(legs, points), links].concat(), ground))
+    let mut sections = [cut_into_sections(legs, points), links].concat();
+    if ground.is_real() {
+        sections = sections.into_iter().flat_map(cut_at_surface).collect();
+    }
+    Ok(gap_edges::settled(sections, ground))
 }

@@ -2,6 +2,7 @@
 
 use crate::antenna::structure::{JOIN_TOLERANCE, WireName};
 use crate::currents::solved::box_tree::BoxTree;
+use crate::currents::solved::subdivision::surface_crossing;
 use crate::message::{Error, Result};
 use crate::physics::Ground;
 use crate::physics::vector::{Real3, distance, nearest, point_at};
@@ -71,8 +72,15 @@ pub fn cut_into_sections(legs: &[Section], mut points: Vec<Real3>) -> Vec<Sectio
     sections
 }
 
-/// Finds the sections that a port or a load at `position` is in. At a bend its gap spans both sections. It is refused
-/// at a free end, and where more than two sections meet.
+/// The `section`, or its two parts if it passes through z = 0.
+pub fn cut_at_surface(section: Section) -> Vec<Section> {
+    let [from, to] = section.ends;
+    let parts = surface_crossing(section.ends, section.tolerance()).map(|point| [[from, point], [point, to]]);
+    parts.map_or(vec![section], |parts| parts.map(|ends| Section { ends, ..section }).into())
+}
+
+/// Finds the sections that a port or a load at `position` is in. At a bend its gap spans both sections, and on a ground's
+/// surface it lies in the section above. It is refused at a free end, and where more sections meet.
 ///
 /// `names` has the name of each wire, `tree` holds the `sections`, and `search_radius` is the largest of the sections'
 /// capture distances.
@@ -110,10 +118,14 @@ pub fn locate_gap(
     }
     let ends =
         tree.near([corner; 2], 2.0 * section.tolerance()).into_iter().flat_map(|section| [(section, 0), (section, 1)]);
-    let meeting = Vec::from_iter(
+    let mut meeting = Vec::from_iter(
         ends.filter(|&(other, side)| distance(sections[other].ends[side], corner) <= 2.0 * section.tolerance()),
     );
-    let fault = match (&meeting[..], ground != Ground::None && corner[2].abs() <= section.tolerance()) {
+    let is_above = |&(other, side): &(usize, usize)| sections[other].ends[1 - side][2] >= 0.0;
+    let is_on_surface = ground != Ground::None && corner[2].abs() <= section.tolerance();
+    let is_standing = is_on_surface && meeting.iter().any(is_above);
+    meeting.retain(|end| !is_standing || is_above(end));
+    let fault = match (&meeting[..], is_standing) {
         (&[(only, side)], true) => return Ok(vec![(only, side as f64, true)]),
         (&[(a, first), (b, second)], false) => {
             return Ok(vec![(a, first as f64, true), (b, second as f64, first != second)]);

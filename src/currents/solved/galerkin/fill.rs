@@ -7,6 +7,8 @@
 //! Every pair of elements gets the same two-by-two Gauss rule, eight sources at a time, and near pairs then get their
 //! corrections. The kernel that is sampled is G + jk. The constant would cancel between a function's charges and leave
 //! only rounding where a small antenna's radiation resistance should be, so its part is added in closed form.
+//!
+//! Between buried elements, k and η are the ground's. Their product is the same on both sides.
 
 use super::near::{GAUSS_NODE, Moments, NearPair};
 use super::quadrature::Line;
@@ -15,7 +17,7 @@ use super::{Block, Expansion};
 use crate::control::Watch;
 use crate::message::Result;
 use crate::physics::doubles::{Doubles, Phasor, exp2, lagging};
-use crate::physics::vector::{Real3, add, dot, scale};
+use crate::physics::vector::{Real3, add, dot, project, scale};
 use crate::physics::{Ground, Medium};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -34,6 +36,17 @@ struct SourceGroup {
     nodes: [[[f64; LANES]; 3]; 2],
     half: [[f64; LANES]; 3],
     bubble: [f64; LANES],
+    /// For the side above a ground and for that in it: 1 in the lanes of its elements, and 0 in the others.
+    on_side: [[f64; LANES]; 2],
+}
+
+/// The uniform medium above any ground, or that in a real ground.
+struct Side {
+    wavenumber: Complex64,
+    /// An image's current, as a multiple of its mirrored source's. None with no ground.
+    image: Option<Complex64>,
+    /// Each function's current moment ∫ I ds on this side.
+    moments: Vec<Real3>,
 }
 
 /// A [`Block`] for each of eight sources.
@@ -43,19 +56,16 @@ type Blocks<S> = [[Phasor<Doubles<S>>; 2]; 2];
 pub struct Fill<'a> {
     expansion: &'a Expansion<'a>,
     groups: Vec<SourceGroup>,
-    /// Each function's current moment ∫ I ds.
-    moments: Vec<Real3>,
-    wavenumber: Complex64,
-    /// An image's current, as a multiple of its mirrored source's. None with no ground.
-    image: Option<Complex64>,
+    /// One for each of the expansion's media.
+    sides: Vec<Side>,
     interaction: Option<GroundInteraction<'a>>,
     /// jkη / 4π, the unit of the blocks.
     unit: Complex64,
 }
 
 impl<'a> Fill<'a> {
-    pub fn new(expansion: &'a Expansion<'a>, medium: &Medium, ground: Ground, watch: Watch<'_>) -> Result<Self> {
-        let Expansion { mesh, bubbles, .. } = expansion;
+    pub fn new(expansion: &'a Expansion<'a>, ground: Ground, watch: Watch<'_>) -> Result<Self> {
+        let Expansion { mesh, bubbles, media, .. } = expansion;
         let group = |first: usize| {
             let indices: [usize; LANES] = from_fn(|lane| (first + lane).min(mesh.lines.len() - 1));
             let lanes = |of: &dyn Fn(&Line) -> Real3| from_fn(|axis| indices.map(|index| of(&mesh.lines[index])[axis]));
@@ -63,23 +73,29 @@ impl<'a> Fill<'a> {
                 nodes: [-GAUSS_NODE, GAUSS_NODE].map(|x| lanes(&|line| line.point(x))),
                 half: lanes(&|line| line.half),
                 bubble: indices.map(|index| bubbles[index]),
+                on_side: [false, true].map(|side| indices.map(|index| f64::from(mesh.lines[index].is_buried == side))),
             }
         };
-        let moment = |function: usize| {
-            let terms = mesh.basis.function(function).iter();
+        let moment = |function: usize, is_buried: bool| {
+            let terms =
+                mesh.basis.function(function).iter().filter(|term| mesh.lines[term.index].is_buried == is_buried);
             let parts =
                 terms.map(|term| scale(mesh.lines[term.index].half, 2.0 * term.even * at_nodes(bubbles[term.index])));
             parts.fold([0.0; 3], add)
         };
-        let (half_space, unit) = (ground.half_space(medium)?, Complex64::I * medium.wavenumber() * medium.impedance());
+        let half_space = ground.half_space(&media[0])?;
+        let share = |is_buried| half_space.map_or(Complex64::ONE, |real| real.seen_from(is_buried).image_share());
+        let side = |(medium, is_buried): (&Medium, bool)| Side {
+            wavenumber: medium.wavenumber(),
+            image: (ground != Ground::None).then(|| -share(is_buried)),
+            moments: (0..mesh.basis.count()).map(|function| moment(function, is_buried)).collect(),
+        };
         Ok(Self {
             expansion,
             groups: (0..mesh.lines.len()).step_by(LANES).map(group).collect(),
-            moments: (0..mesh.basis.count()).map(moment).collect(),
-            wavenumber: medium.wavenumber(),
-            image: (ground != Ground::None).then(|| -half_space.map_or(Complex64::ONE, |real| real.image_share())),
-            interaction: half_space.map(|real| GroundInteraction::new(expansion, real, medium, watch)).transpose()?,
-            unit: unit / (4.0 * PI),
+            sides: media.iter().zip([false, true]).map(side).collect(),
+            interaction: half_space.map(|real| GroundInteraction::new(expansion, real, watch)).transpose()?,
+            unit: Complex64::I * media[0].wavenumber() * media[0].impedance() / (4.0 * PI),
         })
     }
 
@@ -97,7 +113,6 @@ impl<'a> Fill<'a> {
         let mut kept = Vec::<(usize, Vec<Blocks<S>>)>::new();
         // The row's reaction with the even and the odd current of each source.
         let mut reactions = vec![[zero; 2]; last_element(last_row) / LANES + 1];
-        let (jk, image) = (Complex64::I * self.wavenumber, self.image.unwrap_or_default());
         for (function, row) in (first..).zip(rows.chunks_mut(width)) {
             reactions.fill([zero; 2]);
             for term in basis.function(function) {
@@ -117,11 +132,17 @@ impl<'a> Fill<'a> {
                 }
                 kept.push(entry);
             }
-            let ([x, y, z], unit) = (self.moments[function], self.unit * scales[function]);
-            let constant = [x * (1.0 + image), y * (1.0 + image), z * (1.0 - image)].map(|moment| -jk * moment);
-            for (column, entry) in row[..=function].iter_mut().enumerate() {
-                let [x, y, z] = self.moments[column];
-                let mut sum = constant[0] * x + constant[1] * y + constant[2] * z;
+            let (row, unit) = (&mut row[..=function], self.unit * scales[function]);
+            row.fill(Complex64::ZERO);
+            for Side { wavenumber, image, moments } in
+                self.sides.iter().filter(|side| side.moments[function] != [0.0; 3])
+            {
+                let ([x, y, z], jk, image) = (moments[function], Complex64::I * wavenumber, image.unwrap_or_default());
+                let constant = [x * (1.0 + image), y * (1.0 + image), z * (1.0 - image)].map(|moment| -jk * moment);
+                row.iter_mut().zip(moments).for_each(|(entry, &moment)| *entry += project(constant, moment));
+            }
+            for (column, entry) in row.iter_mut().enumerate() {
+                let mut sum = *entry;
                 for term in basis.function(column) {
                     let [even, odd] = &reactions[term.index / LANES];
                     sum += even.lane(term.index % LANES) * term.even + odd.lane(term.index % LANES) * term.odd;
@@ -138,9 +159,10 @@ impl<'a> Fill<'a> {
         let Expansion { mesh, near, bubbles, .. } = self.expansion;
         let (test, sources) = (mesh.lines[element], (LANES * blocks.len()).min(mesh.lines.len()));
         // An image's field is its source's field at the mirrored test element.
-        for image in [None].into_iter().chain(self.image.map(Some)) {
+        let Side { wavenumber: k, image, .. } = self.sides[usize::from(test.is_buried)];
+        for image in [None].into_iter().chain(image.map(Some)) {
             let test = if image.is_some() { test.mirrored() } else { test };
-            match self.wavenumber.im == 0.0 {
+            match k.im == 0.0 {
                 true => self.sample::<S, false>(simd, &test, bubbles[element], image, blocks),
                 false => self.sample::<S, true>(simd, &test, bubbles[element], image, blocks),
             }
@@ -153,9 +175,10 @@ impl<'a> Fill<'a> {
         };
         for &(index, side) in &near.of_element[element] {
             let pair = &near.pairs[index];
-            if pair.elements[1 - side] < sources {
-                let factor = self.image.filter(|_| pair.is_image).unwrap_or(Complex64::ONE);
-                add(pair.elements[1 - side], super::seen_from(side, self.correction(pair)), factor);
+            let source = pair.elements[1 - side];
+            if source < sources && mesh.lines[source].is_buried == test.is_buried {
+                let factor = image.filter(|_| pair.is_image).unwrap_or(Complex64::ONE);
+                add(source, super::seen_from(side, self.correction(pair, k)), factor);
             }
         }
         if let Some(interaction) = &self.interaction {
@@ -167,7 +190,8 @@ impl<'a> Fill<'a> {
         Ok(())
     }
 
-    /// Sets `blocks` by the two-point rule. For an `image`, it adds that multiple of them instead.
+    /// Sets `blocks` by the two-point rule, and to 0 for sources beyond the ground's surface. For an `image`, it adds that
+    /// multiple of them instead.
     #[inline(always)]
     fn sample<S: Simd, const IS_LOSSY: bool>(
         &self,
@@ -177,16 +201,18 @@ impl<'a> Fill<'a> {
         image: Option<Complex64>,
         blocks: &mut [Blocks<S>],
     ) {
-        let (nodes, of_charges) = ([test.point(-GAUSS_NODE), test.point(GAUSS_NODE)], -self.wavenumber.powi(-2));
+        let (side, nodes) = (usize::from(test.is_buried), [test.point(-GAUSS_NODE), test.point(GAUSS_NODE)]);
+        let k = self.sides[side].wavenumber;
+        let of_charges = -k.powi(-2);
         let zero = Phasor::<Doubles<S>>::splat(simd, 0.0, 0.0);
         for (group, blocks) in self.groups.iter().zip(blocks) {
-            let mut green = [[zero; 2]; 2];
+            let (mut green, on_side) = ([[zero; 2]; 2], Doubles::from_slice(simd, &group.on_side[side]));
             for (values, node) in green.iter_mut().zip(&nodes) {
                 for (value, source) in values.iter_mut().zip(&group.nodes) {
                     let x = Doubles::from_slice(simd, &source[0]) - node[0];
                     let y = Doubles::from_slice(simd, &source[1]) - node[1];
                     let z = Doubles::from_slice(simd, &source[2]) - node[2];
-                    *value = self.kernel::<S, IS_LOSSY>(simd, x.mul_add(x, y.mul_add(y, z * z)));
+                    *value = self.kernel::<S, IS_LOSSY>(simd, k, x.mul_add(x, y.mul_add(y, z * z)) * on_side);
                 }
             }
             // The sums with the signs of an even or an odd function: first on the source, and then on the test element.
@@ -219,10 +245,11 @@ impl<'a> Fill<'a> {
         }
     }
 
-    /// G + jk at the distances whose squares are `squared`. It is 0 where two nodes coincide.
+    /// G + jk at the distances whose squares are `squared`. It is 0 at no distance, which stands for two nodes that
+    /// coincide and for two that the ground's surface separates.
     #[inline(always)]
-    fn kernel<S: Simd, const IS_LOSSY: bool>(&self, simd: S, squared: Doubles<S>) -> Phasor<Doubles<S>> {
-        let (k, zero, distance) = (self.wavenumber, Doubles::splat(simd, 0.0), squared.sqrt());
+    fn kernel<S: Simd, const IS_LOSSY: bool>(&self, simd: S, k: Complex64, squared: Doubles<S>) -> Phasor<Doubles<S>> {
+        let (zero, distance) = (Doubles::splat(simd, 0.0), squared.sqrt());
         let is_apart = squared.simd_gt(self.expansion.near.coincident);
         let inverse = is_apart.select((zero + 1.0) / distance, zero);
         let wave = lagging::<S, _, 6>(distance * (k.re / TAU));
@@ -236,8 +263,8 @@ impl<'a> Fill<'a> {
         Phasor(wave.0 * inverse, phase.simd_lt(SERIES_LIMIT).select(series, wave.1.mul_add(inverse, k.re)))
     }
 
-    /// What the two-point rule misses of a near pair's block.
-    fn correction(&self, pair: &NearPair) -> Block {
+    /// What the two-point rule misses of a near pair's block, for the wavenumber `k`.
+    fn correction(&self, pair: &NearPair, k: Complex64) -> Block {
         let (lines, [first, second]) = (&self.expansion.mesh.lines, pair.elements);
         let test = if pair.is_image { lines[first].mirrored() } else { lines[first] };
         let (parallel, [b, c]) =
@@ -249,7 +276,7 @@ impl<'a> Fill<'a> {
         let charges = |m: &Moments| [[4.0 * b * c * m[1][1], -2.0 * b * m[1][0]], [-2.0 * c * m[0][1], m[0][0]]];
         let [(vector, scalar), (next_vector, next_scalar)] =
             pair.corrections.each_ref().map(|m| (currents(m), charges(m)));
-        let square = self.wavenumber * self.wavenumber;
+        let square = k * k;
         let inverse = square.inv();
         from_fn(|i| {
             from_fn(|j| {

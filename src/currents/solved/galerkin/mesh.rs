@@ -13,6 +13,7 @@ use crate::currents::solved::box_tree::BoxTree;
 use crate::currents::solved::incident::Nearby;
 use crate::currents::solved::meshing::Resolution;
 use crate::message::Result;
+use crate::physics::circuit::Impedance;
 use crate::physics::vector::{Real3, add, distance, dot, nearest, point_at, scale, subtract};
 use std::ops::Range;
 
@@ -40,7 +41,8 @@ pub struct Run {
     pub radius: f64,
     /// The connected conductor that the run belongs to, by its first segment.
     pub component: usize,
-    /// The length over which the current on that conductor varies: the wavelength, or twice its size if that is less.
+    /// The length over which the current on that conductor varies: the wavelength around the run, or twice the
+    /// conductor's size if that is less.
     pub scale: f64,
     /// The longest element allowed, in m.
     pub longest: f64,
@@ -51,6 +53,10 @@ pub struct Run {
     wire: usize,
     pub gap: Option<GapKind>,
     pub is_termination: bool,
+    /// Whether the run lies in a real ground.
+    pub is_buried: bool,
+    /// Whether the run is buried and has a coat.
+    pub is_insulated: bool,
 }
 
 /// The part of a segment that lies on one element.
@@ -81,7 +87,7 @@ impl Mesh {
         nearby: &Nearby,
         resolution: &Resolution,
     ) -> Result<Self> {
-        let runs = runs(structure, joined, terminations, resolution.wavelengths[0]);
+        let runs = runs(structure, joined, terminations, resolution);
         check_memory(runs.iter().map(|run| (run.length / run.longest).round()).sum())?;
         let spacings = spacings(&runs, &singularities::find(joined, &runs, nearby), resolution);
         // A wire that was given more segments than its grading needs has all its elements shortened alike.
@@ -101,14 +107,14 @@ impl Mesh {
         )?;
 
         let (mut segments, mut overlaps) = (Vec::new(), Vec::from_iter(joined.segments.iter().map(|_| Vec::new())));
-        let (mut run_elements, mut element_terminations) = (Vec::new(), Vec::new());
+        let (mut run_elements, mut element_runs) = (Vec::new(), Vec::new());
         for (run, spacing) in runs.iter().zip(&spacings) {
             let (cuts, first, template) =
                 (spacing.cuts(fineness(run)), segments.len(), joined.segments[run.segments.start]);
             let element =
                 |pair: &[f64]| Segment { ends: [0, 1].map(|side| point_at(run.ends, pair[side])), ..template };
             segments.extend(cuts.windows(2).map(element));
-            element_terminations.resize(segments.len(), run.is_termination);
+            element_runs.resize(segments.len(), run);
             run_elements.push(first..segments.len());
             for segment in run.segments.clone() {
                 let span = joined.segments[segment].ends.map(|end| distance(run.ends[0], end) / run.length);
@@ -117,15 +123,22 @@ impl Mesh {
         }
 
         let elements = join(&segments, &runs, &run_elements, joined);
-        let line = |segment: &Segment| Line {
+        let line = |(segment, run): (&Segment, &&Run)| Line {
             centre: segment.centre(),
             half: scale(subtract(segment.ends[1], segment.ends[0]), 0.5),
             radius: segment.radius,
+            is_buried: run.is_buried,
         };
         let basis = Basis::new(&elements, LOOP_PERIMETER * resolution.wavelengths[1]);
         check_memory(basis.count() as f64)?;
-        let lines = elements.segments.iter().map(line).collect();
-        Ok(Self { elements, lines, basis, overlaps, terminations: element_terminations })
+        let lines = elements.segments.iter().zip(&element_runs).map(line).collect();
+        Ok(Self {
+            elements,
+            lines,
+            basis,
+            overlaps,
+            terminations: element_runs.iter().map(|run| run.is_termination).collect(),
+        })
     }
 }
 
@@ -143,7 +156,7 @@ fn spacings(runs: &[Run], singularities: &[Singularity], resolution: &Resolution
 /// The length that an element of `run` should have at `point`.
 fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point: Real3) -> f64 {
     let mut longest = run.longest;
-    if let Some(index) = resolution.ground_index.filter(|_| !run.is_counted && !run.is_termination) {
+    if let Some(index) = resolution.ground_index.filter(|_| !run.is_counted && !run.is_termination && !run.is_buried) {
         let wavelength = resolution.wavelengths[0];
         let nearness = (-2.0 * std::f64::consts::TAU * index * point[2].abs() / wavelength).exp();
         longest = longest.min(LONGEST_IN_DECK * wavelength / (1.0 + (index.min(MOST_SLOWING) - 1.0) * nearness));
@@ -154,7 +167,15 @@ fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point
     graded.max(SHORTEST_IN_RADII * run.radius).min(longest).max(rounding)
 }
 
-fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], wavelength: f64) -> Vec<Run> {
+fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], resolution: &Resolution) -> Vec<Run> {
+    let is_buried = |index: usize| {
+        resolution.ground_index.is_some() && !terminations[index] && joined.segments[index].is_below_zero()
+    };
+    let mut has_coat = vec![false; joined.segments.len()];
+    for load in structure.loads.iter().filter(|load| matches!(load.impedance, Impedance::Insulation(_))) {
+        load.segments.iter().for_each(|range| has_coat[range.clone()].fill(true));
+    }
+    let is_insulated = |index: usize| is_buried(index) && has_coat[index];
     let (gaps, components) = (structure.gap_kinds(), joined.components());
     let (sizes, mut is_duplicate) = (sizes(joined, &components), vec![false; joined.segments.len()]);
     joined.duplicates().for_each(|[duplicate, _]| is_duplicate[duplicate] = true);
@@ -164,6 +185,7 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], wavelen
         let is_alike =
             next >= structure.wires.sections.len() && a.wire == b.wire && (a.length() / b.length() - 1.0).abs() < 1e-2;
         is_alike
+            && (is_buried(first), is_insulated(first)) == (is_buried(next), is_insulated(next))
             && gaps[first].is_none()
             && gaps[next].is_none()
             && dot(joined.direction(first), joined.direction(next)) > 1.0 - 1e-10
@@ -171,6 +193,8 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], wavelen
     let run = |segments: Range<usize>| {
         let (first, last) = (segments.start, segments.end - 1);
         let ends = [joined.segments[first].ends[0], joined.segments[last].ends[1]];
+        let wavelength =
+            resolution.wavelengths[0] / resolution.ground_index.filter(|_| is_buried(first)).unwrap_or(1.0);
         let (length, scale) = (distance(ends[0], ends[1]), wavelength.min(2.0 * sizes[components[first]]));
         let section = structure.wires.sections.get(first);
         let step = section.map_or(Some(length / segments.len() as f64), |section| section.step);
@@ -196,6 +220,8 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], wavelen
             is_counted: step.is_some() && !is_as_in_deck,
             gap: gaps[first],
             is_termination: terminations[first],
+            is_buried: is_buried(first),
+            is_insulated: is_insulated(first),
             segments,
         }
     };

@@ -4,7 +4,8 @@
 //! symmetric, and the power balances on any mesh.
 //!
 //! The matrix is made from elements that each carry a current and a charge. `fill` samples every pair of elements alike,
-//! and `near` and `sommerfeld` add what that misses. `basis` combines the elements into functions.
+//! on one side of the ground, and `near` and `sommerfeld` add what that misses. `crossing` has the potentials between
+//! the two sides. `basis` combines the elements into functions.
 
 mod basis;
 mod grading;
@@ -14,6 +15,7 @@ mod mesh;
 mod near;
 mod singularities;
 
+mod crossing;
 mod fill;
 mod sommerfeld;
 #[cfg(test)]
@@ -34,6 +36,7 @@ use crate::solve::{self, Factorization, Operator, Solved};
 use fill::Fill;
 use near::GAUSS_NODE;
 use num_complex::Complex64;
+use quadrature::Line;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
@@ -59,6 +62,8 @@ pub struct Expansion<'a> {
     near: &'a NearPairs,
     /// The structure's own segments, which ports and loads refer to.
     joined: &'a WireMesh,
+    /// The medium above any ground, and that of a real ground if any element is buried.
+    media: Vec<Medium>,
     /// Each element's b.
     bubbles: Vec<f64>,
     /// The current in A that each unknown stands for. It is chosen to make the matrix's diagonal about even.
@@ -68,18 +73,22 @@ pub struct Expansion<'a> {
 }
 
 impl<'a> Expansion<'a> {
-    fn new(mesh: &'a Mesh, near: &'a NearPairs, joined: &'a WireMesh, medium: &Medium) -> Self {
-        let (k, square) = (medium.wavenumber().norm(), medium.wavenumber().powi(2).re);
+    fn new(mesh: &'a Mesh, near: &'a NearPairs, joined: &'a WireMesh, medium: &Medium, ground: Ground) -> Self {
+        let below = ground.medium(medium.frequency()).filter(|_| mesh.lines.iter().any(|line| line.is_buried));
+        let media = Vec::from_iter([*medium].into_iter().chain(below));
+        let wavenumbers = Vec::from_iter(media.iter().map(Medium::wavenumber));
+        let (k, around) = (wavenumbers[0].norm(), |line: &Line| wavenumbers[usize::from(line.is_buried)]);
         let elastance = medium.impedance().norm() / (4.0 * PI * k);
         let scale = |function: usize| {
             let reactances = mesh.basis.function(function).iter().map(|term| {
                 let line = &mesh.lines[term.index];
-                (k * term.even).powi(2) * line.length() + (2.0 * term.odd).powi(2) / (line.length() + line.radius)
+                let charge = 2.0 * term.odd * (k / around(line).norm());
+                (k * term.even).powi(2) * line.length() + charge.powi(2) / (line.length() + line.radius)
             });
             (ROW_SCALE_OHMS / (elastance * reactances.sum::<f64>())).sqrt()
         };
-        let bubbles = mesh.lines.iter().map(|line| square * line.length().powi(2) / 8.0).collect();
-        Self { mesh, near, joined, bubbles, scales: (0..mesh.basis.count()).map(scale).collect(), elastance }
+        let bubbles = mesh.lines.iter().map(|line| around(line).powi(2).re * line.length().powi(2) / 8.0).collect();
+        Self { mesh, near, joined, media, bubbles, scales: (0..mesh.basis.count()).map(scale).collect(), elastance }
     }
 
     /// An element's even and odd current at `x`.
@@ -87,12 +96,26 @@ impl<'a> Expansion<'a> {
         [1.0 + self.bubbles[element] * (1.0 - x * x), x]
     }
 
+    /// The derivatives of [`Self::shapes`] with respect to x.
+    fn shape_slopes(&self, element: usize, x: f64) -> [f64; 2] {
+        [-2.0 * self.bubbles[element] * x, 1.0]
+    }
+
     /// The current at each node of a Gauss rule along a segment, with the node's share of the segment.
     fn samples(&self, segment: usize) -> impl Iterator<Item = (f64, LinearForm)> {
+        self.samples_of(segment, |element, x| self.shapes(element, x))
+    }
+
+    /// As [`Self::samples`], for anything of which `shapes` gives an element's even and odd part at x.
+    fn samples_of(
+        &self,
+        segment: usize,
+        shapes: impl Fn(usize, f64) -> [f64; 2],
+    ) -> impl Iterator<Item = (f64, LinearForm)> {
         self.mesh.overlaps[segment].iter().flat_map(move |overlap| {
             [-GAUSS_NODE, GAUSS_NODE].map(|node| {
                 let [from, to] = overlap.span;
-                let [even, odd] = self.shapes(overlap.element, from + 0.5 * (to - from) * (1.0 + node));
+                let [even, odd] = shapes(overlap.element, from + 0.5 * (to - from) * (1.0 + node));
                 let terms = self.mesh.basis.on_element[overlap.element].iter();
                 let form = terms
                     .map(|term| (term.index, ((term.even * even + term.odd * odd) * self.scales[term.index]).into()));
@@ -128,6 +151,17 @@ impl CurrentExpansion for Expansion<'_> {
         self.samples(segment).map(|(share, form)| (share, Terminals::reciprocal(form))).collect()
     }
 
+    fn ground_around(&self, segment: usize) -> Option<Medium> {
+        let is_buried = self.mesh.overlaps[segment].first().is_some_and(|part| self.mesh.lines[part.element].is_buried);
+        is_buried.then(|| self.media[1])
+    }
+
+    fn slopes(&self, segment: usize) -> Vec<(f64, Terminals)> {
+        let per_metre =
+            |element, x| self.shape_slopes(element, x).map(|slope| 2.0 * slope / self.mesh.lines[element].length());
+        self.samples_of(segment, per_metre).map(|(share, form)| (share, Terminals::reciprocal(form))).collect()
+    }
+
     fn largest_load(&self, segment: usize) -> f64 {
         OPEN_CIRCUIT * self.elastance / self.joined.segments[segment].length()
     }
@@ -142,7 +176,6 @@ impl CurrentExpansion for Expansion<'_> {
 pub struct Galerkin<'a> {
     expansion: Expansion<'a>,
     circuit: Circuit,
-    medium: &'a Medium,
     ground: Ground,
 }
 
@@ -152,11 +185,11 @@ impl<'a> Galerkin<'a> {
         structure: &Structure,
         joined: &'a WireMesh,
         (mesh, near): (&'a Mesh, &'a NearPairs),
-        medium: &'a Medium,
+        medium: &Medium,
         ground: Ground,
     ) -> Self {
-        let mut expansion = Expansion::new(mesh, near, joined, medium);
-        Self { circuit: Circuit::new(structure, joined, medium, &mut expansion), expansion, medium, ground }
+        let mut expansion = Expansion::new(mesh, near, joined, medium, ground);
+        Self { circuit: Circuit::new(structure, joined, medium, &mut expansion), expansion, ground }
     }
 }
 
@@ -195,13 +228,13 @@ impl System for Galerkin<'_> {
     }
 
     fn solve(&self, rhs: &[Complex64], kept: Option<&mut Option<Factorization>>, watch: Watch<'_>) -> Result<Solved> {
-        let fill = Fill::new(&self.expansion, self.medium, self.ground, watch)?;
+        let fill = Fill::new(&self.expansion, self.ground, watch)?;
         solve::solve(&Matrix { system: self, fill }, rhs, kept, watch)
     }
 
     fn currents(&self, unknowns: &[Complex64]) -> Vec<(f64, Current)> {
         let Expansion { mesh, scales, bubbles, .. } = &self.expansion;
-        let current = |((terms, line), bubble): ((&Vec<basis::Term>, &quadrature::Line), &f64)| {
+        let current = |((terms, line), bubble): ((&Vec<basis::Term>, &Line), &f64)| {
             let [even, odd] = terms.iter().fold([Complex64::ZERO; 2], |[even, odd], term| {
                 let amplitude = unknowns[term.index] * scales[term.index];
                 [even + amplitude * term.even, odd + amplitude * term.odd]

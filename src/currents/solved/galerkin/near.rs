@@ -22,7 +22,7 @@ pub const GAUSS_NODE: f64 = 0.577_350_269_189_625_8;
 /// ∫∫ f(x) g(x′) K dx dx′, where f and g are each 1, x or the bubble 1 - x², in that order.
 pub type Moments = [[f64; 3]; 3];
 
-/// Two elements that are near each other, or one that is near the other's image.
+/// Two elements that are near each other, or one that is near the other's image on its own side of the ground.
 pub struct NearPair {
     pub elements: [usize; 2],
     pub is_image: bool,
@@ -50,6 +50,7 @@ impl NearPairs {
                 let test = if is_image { elements[first].mirrored() } else { elements[first] };
                 let is_near = |&second: &usize| {
                     (reach(second), second) <= (reach(first), first)
+                        && (!is_image || test.is_buried == elements[second].is_buried)
                         && closest_approach(test.ends(), elements[second].ends()).1 < reach(first)
                 };
                 pairs.extend(tree.near(test.ends(), reach(first)).into_iter().filter(is_near).map(|second| NearPair {
@@ -102,7 +103,7 @@ fn corrections(test: &Line, source: &Line, coincident: f64) -> [Moments; 2] {
 ///
 /// For rings on one axis this is the exact kernel, a complete elliptic integral. Otherwise the rings' quadrupole terms
 /// are added, so that parallel tubes interact as their axes do, which Gauss's law requires.
-struct TubeKernel {
+pub struct TubeKernel {
     /// The squares of the radii's sum and difference.
     outer: f64,
     inner: f64,
@@ -111,14 +112,14 @@ struct TubeKernel {
 }
 
 impl TubeKernel {
-    fn new(a: &Line, b: &Line) -> Self {
+    pub fn new(a: &Line, b: &Line) -> Self {
         let axes = [a, b].map(|line| line.half.map(|x| 2.0 * x * line.radius / line.length()));
         Self { outer: (a.radius + b.radius).powi(2), inner: (a.radius - b.radius).powi(2), axes }
     }
 
     /// `apart` leads from one ring's centre to the other's.
     #[inline]
-    fn at(&self, apart: Real3) -> f64 {
+    pub fn at(&self, apart: Real3) -> f64 {
         let (square, radii_squared) = (dot(apart, apart), 0.5 * (self.outer + self.inner));
         // The elliptic integral is the inverse of an arithmetic-geometric mean: NIST DLMF 19.8.5.
         let (mut high, mut low) = ((square + self.outer).sqrt(), (square + self.inner).sqrt().max(1e-150));
@@ -147,7 +148,8 @@ mod tests {
 
     #[test]
     fn a_tube_has_the_self_potential_of_its_closed_forms() {
-        let tube = |length: f64| Line { centre: [0.0; 3], half: [0.0, 0.0, 0.5 * length], radius: 1.0 };
+        let tube =
+            |length: f64| Line { centre: [0.0; 3], half: [0.0, 0.0, 0.5 * length], radius: 1.0, is_buried: false };
         // The series for a long tube and for a short one, which is a ribbon ring.
         let long = |l: f64| 2.0 * l * ((2.0 * l).ln() - 1.0) + 8.0 / PI - 1.0 / l;
         let short = |l: f64| l * l / PI * ((8.0 / l).ln() + 1.5);
@@ -160,7 +162,12 @@ mod tests {
     #[test]
     fn parallel_tubes_interact_as_their_axes_do() {
         for (gap, tolerance) in [(4.0_f64, 1e-3), (10.0, 2e-5)] {
-            let [a, b] = [0.0, gap].map(|x| Line { centre: [x, 0.0, 0.0], half: [0.0, 0.0, 5e3], radius: 1.0 });
+            let [a, b] = [0.0, gap].map(|x| Line {
+                centre: [x, 0.0, 0.0],
+                half: [0.0, 0.0, 5e3],
+                radius: 1.0,
+                is_buried: false,
+            });
             let want = 2.0 * (1e4 * (1e4 / gap).asinh() - gap.hypot(1e4) + gap);
             let error = potential(&a, &b) / want - 1.0;
             assert!(error.abs() < tolerance, "{gap}: {error:e}");

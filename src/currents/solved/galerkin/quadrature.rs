@@ -17,6 +17,8 @@ pub struct Line {
     pub centre: Real3,
     pub half: Real3,
     pub radius: f64,
+    /// Whether the element lies in a real ground.
+    pub is_buried: bool,
 }
 
 /// A node's x and its weight.
@@ -45,17 +47,22 @@ impl Line {
 /// Calls `visit` with each node on `test`, and with the nodes on `source` that belong to it.
 pub fn for_each_node(test: &Line, source: &Line, mut visit: impl FnMut(Node, &[Node])) {
     let finest = test.radius.min(source.radius).min(test.length()).min(source.length());
-    let (source_ends, source_half, mut inner) = (source.ends(), 0.5 * source.length(), Vec::new());
+    let mut inner = Vec::new();
     for outer in outer_nodes(test, source, OUTER_RESOLUTION * finest) {
-        let (fraction, gap) = nearest(test.point(outer.0), source_ends);
-        let (peak, width) = (2.0 * fraction - 1.0, gap.max(INNER_RESOLUTION * finest) / source_half);
-        inner.clear();
-        if width >= 2.0 {
-            add_even(-1.0, 1.0, width, &mut inner);
-        } else {
-            [-1.0, 1.0].into_iter().for_each(|end| add_graded(peak, end, width, &mut inner));
-        }
+        nodes_towards(test.point(outer.0), source, INNER_RESOLUTION * finest, &mut inner);
         visit(outer, &inner);
+    }
+}
+
+/// The nodes on `source` for a kernel that peaks at `point`, with a width of at least `finest` in m.
+pub fn nodes_towards(point: Real3, source: &Line, finest: f64, nodes: &mut Vec<Node>) {
+    let (fraction, gap) = nearest(point, source.ends());
+    let (peak, width) = (2.0 * fraction - 1.0, gap.max(finest) / (0.5 * source.length()));
+    nodes.clear();
+    if width >= 2.0 {
+        add_even(-1.0, 1.0, width, nodes);
+    } else {
+        [-1.0, 1.0].into_iter().for_each(|end| add_graded(peak, end, width, nodes));
     }
 }
 

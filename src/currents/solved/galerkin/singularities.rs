@@ -18,7 +18,7 @@ const BEND_SIZE: f64 = 1.0 / 160.0;
 const GAP_SIZE: f64 = 0.15;
 /// [`GAP_SIZE`] for a load, whose large reactance magnifies any error in the gap's capacitance.
 const LOAD_GAP_SIZE: f64 = 0.02;
-/// The strength of a junction of three or more wires, where a right-angled bend has 1.
+/// The strength of a junction of three or more wires, or of a crossing of the ground's surface, where a right-angled bend has 1.
 const JUNCTION_STRENGTH: f64 = 1.5;
 /// A conductor whose bends and junctions add up to more strength than this is graded less at each. It is a grid or a
 /// cage, whose wires shield each other.
@@ -28,7 +28,7 @@ const GROWTH: f64 = 1.2;
 /// [`GROWTH`] near a source with a given current, whose field must also be integrated along each element.
 pub const SOURCE_GROWTH: f64 = 0.4;
 
-/// The singularities at free ends, gaps, bends, junctions and steps in the radius, and where runs pass each other or a
+/// The singularities at free ends, gaps, bends, junctions, steps in the radius and the ground's surface, and where runs pass each other or a
 /// `nearby` source.
 pub fn find(mesh: &WireMesh, runs: &[Run], nearby: &Nearby) -> Vec<Singularity> {
     let mut meeting = vec![Vec::new(); mesh.nodes.len()];
@@ -45,11 +45,13 @@ pub fn find(mesh: &WireMesh, runs: &[Run], nearby: &Nearby) -> Vec<Singularity> 
 
     let mut found = Vec::new();
     for ((node, runs), strength) in mesh.nodes.iter().zip(&meeting).zip(strengths) {
-        let Some(&(first, _)) = runs.first() else { continue };
+        let Some(&(first, _)) = runs.iter().min_by(|a, b| a.0.scale.total_cmp(&b.0.scale)) else { continue };
         let beside_gaps = runs.iter().filter(|(run, _)| run.gap.is_none() || runs.len() == 1);
         let shortest = beside_gaps.map(|(run, _)| run.length).fold(f64::INFINITY, f64::min);
         let end_size = (END_SIZE * first.scale).min(END_SHARE * shortest);
-        let is_free = runs.len() == 1 && !node.is_grounded;
+        // Where a coat ends in the ground, the bare wire leaks as a free end does.
+        let is_free = (runs.len() == 1 && !node.is_grounded)
+            || runs.iter().any(|(run, _)| run.is_insulated != first.is_insulated);
         let of_gaps = runs.iter().filter_map(|(run, _)| {
             let share = if run.gap? == GapKind::Loaded { LOAD_GAP_SIZE } else { GAP_SIZE };
             Some((share * run.length).max(end_size))
@@ -93,7 +95,7 @@ fn strength(runs: &[(&Run, f64)], is_grounded: bool) -> f64 {
         // A wire on the ground makes a bend with its image.
         [(only, _)] if is_grounded => 2.0 * (1.0 - only.direction[2].powi(2)).max(0.0),
         [] | [_] => 0.0,
-        [(a, first), (b, second)] if !is_grounded => {
+        [(a, first), (b, second)] if !is_grounded && a.is_buried == b.is_buried => {
             (1.0 + dot(scale(a.direction, first * second), b.direction)).max(0.0) + (a.radius / b.radius).ln().abs()
         }
         _ => JUNCTION_STRENGTH,

@@ -4,7 +4,7 @@
 //! Most are the modelling guidelines of Burke and Poggio, *Numerical Electromagnetics Code*, Part III, section II. The
 //! thresholds come from comparing the two methods on public decks.
 
-use crate::antenna::structure::{DriveKind, Segment, Structure};
+use crate::antenna::structure::{DriveKind, Segment, Structure, WireName};
 use crate::currents::mesh::near_pairs;
 use crate::currents::solved::box_tree::closest_approach;
 use crate::currents::solved::cycles::{Cycle, short_cycles};
@@ -90,7 +90,11 @@ impl Limits {
 
     /// The note that says why a band of `wavelengths` needs Galerkin's method. None if it does not.
     pub fn note(&self, subject: &Subject<'_>, wavelengths: [f64; 2]) -> Option<Warning> {
-        if subject.segments().any(|(_, segment)| segment.length() > MISTAKEN_SEGMENT * wavelengths[0]) {
+        if let Some((_, buried)) = subject.segments().find(|(_, segment)| subject.is_buried(segment)) {
+            let WireName { place, label } = &subject.structure.wires.names[buried.wire];
+            let cause = format!("{label} lies in the ground, so Galerkin's method solves this model");
+            return Some(Warning::new(WarningKind::Note, cause).at(place.clone()));
+        } else if subject.segments().any(|(_, segment)| segment.length() > MISTAKEN_SEGMENT * wavelengths[0]) {
             return None;
         }
         let in_band = self.at_wavelengths(subject, wavelengths);

@@ -17,13 +17,7 @@ impl ExtendedSources<'_> {
         let (mut nodes, mut goal) = (Vec::new(), None);
         for image in pieces.iter().filter(|piece| self.is_image(piece)) {
             let goal = goal.get_or_insert_with(|| Goal::new(sommerfeld.wavenumber, TOLERANCE));
-            sommerfeld.add_quadrature_nodes(
-                &self.wires[image.filament as usize - self.wires.len()],
-                *image,
-                points,
-                goal,
-                &mut nodes,
-            );
+            sommerfeld.add_quadrature_nodes(self.source_of(image), *image, points, goal, &mut nodes);
         }
         nodes
     }

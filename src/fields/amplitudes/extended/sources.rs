@@ -13,10 +13,15 @@ const F64_TOLERANCE: f64 = 1e-10;
 /// cancel beside it.
 const F64_DIPOLE_TOLERANCE: f64 = 1e-14;
 
-/// A model's wires and their images. A [`Piece`] names its source by a number, which counts through the wires and then
-/// through the images.
+/// A model's wires and their images. A [`Piece`] names its source by a number, which counts through the wires above
+/// any ground, then through their images, and then through the buried wires.
+///
+/// A buried wire counts as an image that has only Sommerfeld terms, since those are grouped by positions in the ground.
 pub struct ExtendedSources<'a> {
+    /// The wires above any ground, and then the buried ones.
     pub(super) wires: &'a [Filament],
+    /// How many of the wires are above any ground.
+    above: usize,
     images: &'a [Filament],
     pub(super) goal: Goal,
     /// The quadrature's goal for the sum in f64.
@@ -28,7 +33,8 @@ impl<'a> ExtendedSources<'a> {
     pub fn new(model: &'a Model, wavenumber: f64) -> Self {
         let fine = if model.terms == Terms::ALL { F64_TOLERANCE } else { F64_DIPOLE_TOLERANCE };
         let [goal, fine_goal] = [TOLERANCE, fine].map(|tolerance| Goal::new(wavenumber, tolerance));
-        Self { wires: model.wires(), images: model.wire_images(), goal, fine_goal, wavenumber }
+        let (wires, images, above) = (model.wires(), model.wire_images(), model.wires_by_side()[0].len());
+        Self { wires, above, images, goal, fine_goal, wavenumber }
     }
 
     /// The number of sources, images included.
@@ -42,11 +48,21 @@ impl<'a> ExtendedSources<'a> {
 
     /// Each source and each image, as one piece.
     pub fn whole(&self) -> impl Iterator<Item = Piece> {
-        self.wires.iter().chain(self.images).enumerate().map(|(number, filament)| filament.whole(number))
+        (0..self.len()).map(|number| self.numbered(number as u32).whole(number))
     }
 
     pub fn is_image(&self, piece: &Piece) -> bool {
-        piece.filament as usize >= self.wires.len()
+        piece.filament as usize >= self.above
+    }
+
+    /// Whether `piece` radiates as in the uniform medium above any ground, which all but buried wires do.
+    pub fn radiates(&self, piece: &Piece) -> bool {
+        (piece.filament as usize) < self.above + self.images.len()
+    }
+
+    /// The wire whose Sommerfeld terms a piece of an `image` stands for.
+    pub(super) fn source_of(&self, image: &Piece) -> &'a Filament {
+        &self.wires[image.filament as usize - self.above]
     }
 
     /// The wire or the image that `piece` is a part of.
@@ -56,7 +72,10 @@ impl<'a> ExtendedSources<'a> {
 
     #[inline]
     pub fn numbered(&self, number: u32) -> &'a Filament {
-        self.wires.get(number as usize).unwrap_or_else(|| &self.images[number as usize - self.wires.len()])
+        match (number as usize).checked_sub(self.above) {
+            None => &self.wires[number as usize],
+            Some(image) => self.images.get(image).unwrap_or_else(|| &self.wires[image]),
+        }
     }
 
     /// Points whose bounding box holds all sources and images.
@@ -66,7 +85,7 @@ impl<'a> ExtendedSources<'a> {
 
     /// Points whose bounding box holds all images.
     pub fn image_vertices(&self) -> impl Iterator<Item = Real3> {
-        self.images.iter().flat_map(|wire| wire.ends)
+        self.images.iter().chain(&self.wires[self.above..]).flat_map(|wire| wire.ends)
     }
 
     /// About how many quadrature nodes `piece` needs when seen from afar.

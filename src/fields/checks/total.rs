@@ -1,5 +1,5 @@
-//! The total field under plane waves. A backend sums the sources' phasors, and the host adds the waves to them in f64
-//! and then forms the quantities.
+//! A total field of which a backend sums only a part, as phasors. The host adds plane waves and the buried sources' own
+//! field to that part, and then forms the quantities.
 
 use crate::fields::amplitudes::{A, E, H};
 use crate::fields::results::{TileView, store};
@@ -16,7 +16,7 @@ use std::array::from_fn;
 const PIECE_POINTS: usize = 4096;
 
 /// Adds the waves to `phasors`, whose channels are the evaluation's.
-pub fn add(evaluation: &Evaluation<'_>, phasors: &mut TileView<'_>) -> Result<()> {
+pub fn add_waves(evaluation: &Evaluation<'_>, phasors: &mut TileView<'_>) -> Result<()> {
     let omega = evaluation.model.medium().angular_frequency();
     pieces(phasors.reborrow()).into_par_iter().try_for_each(|mut piece| {
         let (region, mut rows) = (piece.region(), piece.rows(evaluation.row_axis));
@@ -43,6 +43,25 @@ pub fn add(evaluation: &Evaluation<'_>, phasors: &mut TileView<'_>) -> Result<()
         }
         evaluation.check_cancelled()
     })
+}
+
+/// Adds to `phasors` the buried sources' `own` field, at the points in the ground. Both have the evaluation's channels.
+pub fn add_underground(evaluation: &Evaluation<'_>, own: TileView<'_>, phasors: &mut TileView<'_>) {
+    pieces(own).into_par_iter().zip(pieces(phasors.reborrow())).for_each(|(mut own, mut phasors)| {
+        let (region, row_axis) = (own.region(), evaluation.row_axis);
+        let (mut own, mut rows) = (own.rows(row_axis), phasors.rows(row_axis));
+        for row in 0..rows.count() {
+            own.select(row);
+            rows.select(row);
+            let below = points_of_row(evaluation, region, row).enumerate().filter(|(_, point)| point[2] < 0.0);
+            for (column, channel) in
+                below.flat_map(|(column, _)| (0..evaluation.channels.len()).map(move |n| (column, n)))
+            {
+                let (sum, part) = (rows.floats(channel, column..column + 1), own.floats(channel, column..column + 1));
+                sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += *part);
+            }
+        }
+    });
 }
 
 /// Fills `view` with the channels that were asked for, from the total field's `phasors` on the same region.

@@ -1,0 +1,68 @@
+//! A filament at the surface of a ground: its image, its foot, and its parts on the two sides.
+
+use super::junctions::JOIN_TOLERANCE;
+use super::piece::Projections;
+use super::{Current, Filament};
+use crate::physics::vector::Real3;
+use num_complex::Complex64;
+
+impl Filament {
+    /// The mirror image in z = 0, whose current is this filament's times `-coefficient`.
+    pub fn mirrored(&self, coefficient: Complex64) -> Self {
+        let mirror = |[x, y, z]: Real3| [x, y, -z];
+        Self { ends: self.ends.map(mirror), direction: mirror(self.direction), ..self.scaled(-coefficient) }
+    }
+
+    /// Lets the current flow on into a conductor at z = 0, from any end that lies there.
+    pub fn connect_to_ground(&mut self) {
+        for end in self.ends_at_surface() {
+            (self.steps[end], self.is_joined[end]) = (Complex64::ZERO, true);
+        }
+        self.projections = Projections::new(self.segments.len());
+    }
+
+    /// Whether the filament lies below z = 0. It must not pass through that plane.
+    pub fn is_buried(&self) -> bool {
+        self.ends[0][2] + self.ends[1][2] < 0.0
+    }
+
+    /// The filament, or its two parts if it passes through z = 0. An end in that plane holds the charge of its own
+    /// current, since the two sides weigh a charge differently and so cannot share one.
+    pub fn cut_at_surface(mut self) -> Vec<Self> {
+        let [first, last] = self.ends.map(|end| end[2]);
+        if first * last >= 0.0 || self.ends_at_surface().next().is_some() {
+            let own = [self.segments[0].current.value, -self.segments[self.segments.len() - 1].at(self.length)[0]];
+            self.ends_at_surface().for_each(|end| self.steps[end] = own[end]);
+            return vec![Self { projections: Projections::new(self.segments.len()), ..self }];
+        }
+        let place = self.length * first / (first - last);
+        let [x, y, _] = self.point(place);
+        let part = |end: usize| {
+            let (mut ends, [from, to]) = ([[x, y, 0.0]; 2], [[0.0, place], [place, self.length]][end]);
+            ends[end] = self.ends[end];
+            let currents = self.segments.iter().filter_map(|segment| {
+                let span = [segment.span[0].max(from), segment.span[1].min(to)];
+                (span[0] < span[1]).then(|| (span[1] - span[0], segment.current.starting_at(span[0] - segment.span[0])))
+            });
+            let mut part = Self::new(ends, self.radius, self.accurate_from, &Vec::from_iter(currents));
+            (part.steps[end], part.is_joined[end], part.is_joined[1 - end]) =
+                (self.steps[end], self.is_joined[end], true);
+            part
+        };
+        vec![part(0), part(1)]
+    }
+
+    /// Those of the ends 0 and 1 that lie at z = 0.
+    fn ends_at_surface(&self) -> impl Iterator<Item = usize> + use<> {
+        let is_at_surface = self.ends.map(|end| end[2].abs() <= JOIN_TOLERANCE * self.length);
+        (0..2).filter(move |&end| is_at_surface[end])
+    }
+}
+
+impl Current {
+    /// The same current, with distances measured from `s`.
+    fn starting_at(self, s: f64) -> Self {
+        let [value, slope] = self.at(s);
+        Self { value, slope, bend: self.bend - self.wavenumber.powi(2) * (value - self.value), ..self }
+    }
+}
