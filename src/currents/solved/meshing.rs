@@ -17,8 +17,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 const RECENT_MESHES: usize = 4;
 /// A mesh of more segments or elements than this is not kept. Making it takes little time beside solving it.
 const MOST_KEPT_SEGMENTS: usize = 4000;
-/// More near pairs than this, which take about 50 MB, are not kept with their mesh.
-const MOST_KEPT_PAIRS: usize = 250_000;
+/// Near pairs that take more bytes than this are not kept with their mesh.
+const MOST_KEPT_BYTES: usize = 50 << 20;
 
 /// What a mesh must resolve.
 #[derive(Clone, Copy, PartialEq)]
@@ -151,7 +151,7 @@ impl Meshed {
         }
         // No thread waits for another's result, since one that waits for rayon may itself take up a solve of this mesh.
         let near = Arc::new(NearPairs::new(&mesh.lines, self.input.ground != Ground::None, watch)?);
-        if near.pairs.len() <= MOST_KEPT_PAIRS {
+        if near.bytes() <= MOST_KEPT_BYTES {
             self.near_pairs.get_or_init(|| near.clone());
         }
         Ok(near)

@@ -43,9 +43,21 @@ struct CachedCell<'a> {
 /// What is needed to read the table for one source.
 struct Lookup<'a> {
     table: &'a GroundTable,
+    wavenumber: f64,
+    /// The source's x and y, and its distance from the surface.
+    position: Real3,
+    /// The source's moment, times the unit of the tensor.
+    moment: Complex3,
+    /// The factor of a screened charge's field, with the screening constant. None if there is no such charge.
+    charge: Option<(Complex64, f64)>,
+    /// What the source adds to a point's second coordinate in the table.
+    lift: f64,
+    /// The third coordinate.
     height: f64,
-    /// An axis whose coordinate many points in a row share.
+    /// An axis whose coordinate many points in a row share. It must be the same whenever it is given with one cache.
     fixed: Option<usize>,
+    /// Whether E and ηH are needed.
+    wanted: [bool; 2],
     /// Which thirds of the tensor are needed.
     thirds: [bool; 3],
     watch: Watch<'a>,
@@ -68,6 +80,45 @@ impl SommerfeldTerms {
         dispatch!(level, simd => self.sum_with(simd, sources, points, wanted, watch))
     }
 
+    /// For each of `points`, which are all on one side of the surface: the E of one `source` along the vector that `axis`
+    /// gives for the point's index. This is one row of an impedance matrix, and always reads the table.
+    pub fn along(
+        &self,
+        source: &PointSource,
+        points: &[Real3],
+        axis: impl Fn(usize) -> Real3,
+    ) -> Result<Vec<Complex64>> {
+        dispatch!(Level::new(), simd => self.along_with(simd, source, points, axis))
+    }
+
+    #[inline(always)]
+    fn along_with<S: Simd>(
+        &self,
+        simd: S,
+        source: &PointSource,
+        points: &[Real3],
+        axis: impl Fn(usize) -> Real3,
+    ) -> Result<Vec<Complex64>> {
+        let Some(&[_, _, first]) = points.first() else { return Ok(Vec::new()) };
+        let mut lookup = self.lookup(source, first < 0.0, None, [true, false], Watch::NONE);
+        let (mut fields, mut cache) = (Vec::with_capacity(points.len() + LANES), Vec::new());
+        for group in points.chunks(LANES) {
+            let (places, mut axes) = (in_lanes(group), [[0.0; 3]; LANES]);
+            lookup.fixed = places[2].iter().all(|&z| z == places[2][0]).then_some(1);
+            let mut sums = [[Phasor::<Doubles<S>>::splat(simd, 0.0, 0.0); 3]; 2];
+            lookup.add(simd, &places, &mut cache, &mut sums)?;
+            (fields.len()..).zip(&mut axes[..group.len()]).for_each(|(index, own)| *own = axis(index));
+            let mut along = Phasor::splat(simd, 0.0, 0.0);
+            for (field, axis) in sums[0].iter().zip(&in_lanes(&axes)) {
+                along = field.scaled_add(Doubles::from_slice(simd, axis), along);
+            }
+            let (re, im) = (along.0.as_slice(), along.1.as_slice());
+            fields.extend_from_slice(&from_fn::<_, LANES, _>(|lane| Complex64::new(re[lane], im[lane])));
+        }
+        fields.truncate(points.len());
+        Ok(fields)
+    }
+
     #[inline(always)]
     fn sum_with<S: Simd>(
         &self,
@@ -78,65 +129,19 @@ impl SommerfeldTerms {
         watch: Watch<'_>,
     ) -> Result<Vec<[Complex3; 2]>> {
         let Some(&[_, _, first]) = points.first() else { return Ok(Vec::new()) };
-        let (k, none, is_below) = (self.wavenumber, Phasor::<Doubles<S>>::splat(simd, 0.0, 0.0), first < 0.0);
         let fixed = match points.iter().all(|point| point[2] == first) {
             true => Some(1),
             false => {
                 (FEWEST_ON_VERTICAL * points.chunk_by(|a, b| a[..2] == b[..2]).count() <= points.len()).then_some(0)
             }
         };
-        let spread = |group: &[Real3]| from_fn(|a| from_fn(|lane| group[lane.min(group.len() - 1)][a]));
-        let groups: Vec<[[f64; LANES]; 3]> = points.chunks(LANES).map(spread).collect();
+        let (groups, none) = (Vec::from_iter(points.chunks(LANES).map(in_lanes)), Phasor::splat(simd, 0.0, 0.0));
         let (mut sums, mut cache) = (vec![[[none; 3]; 2]; groups.len()], Vec::new());
         for source in sources {
             watch.step(0)?;
-            let (table, [x, y, z]) = (self.table(self.green(&source, is_below)), source.position);
-            let (z, upwards) = (z.abs(), if is_below { -1.0 } else { 1.0 });
-            let (own, [lift, height]) = (usize::from(source.origin == SourceKind::Loop), table.coordinates(0.0, k * z));
-            let [along_x, along_y, is_upright] = source.moment.map(|part| part != Complex64::ZERO);
-            let thirds = [(along_x || along_y) && wanted[own], is_upright, (along_x || along_y) && wanted[1 - own]];
-            let lookup = Lookup { table, height, fixed, thirds, watch };
-            let [mx, my, mz] = source.moment.map(|part| part * self.unit());
-            let charge = Complex64::I * self.ground.entering_share() * source.step * self.unit();
-            let screening = self.ground.screening();
+            let lookup = self.lookup(&source, first < 0.0, fixed, wanted, watch);
             for (group, sums) in groups.iter().zip(&mut sums) {
-                let (dx, dy) = (Doubles::from_slice(simd, &group[0]) - x, Doubles::from_slice(simd, &group[1]) - y);
-                let (level, one) = (Doubles::from_slice(simd, &group[2]).abs(), Doubles::splat(simd, 1.0));
-                let (square, dz) = (dx.mul_add(dx, dy * dy), level + z);
-                let (across, distance) = (square.sqrt(), dz.mul_add(dz, square).sqrt() * k);
-                let g = lookup.values(simd, across * k, level * k + lift, &mut cache)?;
-
-                let (w, inverse) = (one / distance, one / across.max(1e-150));
-                let (cos, sin) = (across.simd_eq(0.0).select(one, dx * inverse), dy * inverse);
-                let wave = lagging::<S, _, 6>(distance * TAU.recip());
-                let (mx, my) = (wave.times(Phasor::of(simd, mx)), wave.times(Phasor::of(simd, my)));
-                let (outward, around) = (my.scaled_add(sin, mx.scaled(cos)), mx.scaled_add(-sin, my.scaled(cos)));
-                let (upward, two_terms) = (wave.times(Phasor::of(simd, mz)), w.mul_add(w, w));
-                if wanted[own] {
-                    let field = [
-                        g[3].times_add(upward, g[0].times(outward)),
-                        g[1].times(around),
-                        g[4].times_add(upward, g[2].times(outward)),
-                    ];
-                    add_cylindrical::<S>(field, [cos, sin], w.mul_add(two_terms, w), &mut sums[own]);
-                }
-                if wanted[1 - own] {
-                    let field =
-                        [g[6].times(around), g[OWN_ENTRIES].times_add(upward, g[7].times(outward)), g[8].times(around)];
-                    add_cylindrical::<S>(
-                        field,
-                        [cos, sin],
-                        if own == 0 { two_terms } else { -two_terms },
-                        &mut sums[1 - own],
-                    );
-                }
-                if table.green.has_charges() {
-                    let screened = distance * screening;
-                    let size = exp2::<S, _, 10>((screened * -LOG2_E).max(-900.0)) * (screened + 1.0) * w * w * w;
-                    for (sum, way) in sums[0].iter_mut().zip([dx, dy, dz * upwards]) {
-                        *sum = Phasor::of(simd, charge).scaled_add(size * way, *sum);
-                    }
-                }
+                lookup.add(simd, group, &mut cache, sums)?;
             }
         }
         let at = |point: usize| {
@@ -144,6 +149,48 @@ impl SommerfeldTerms {
         };
         Ok((0..points.len()).map(at).collect())
     }
+
+    #[inline(always)]
+    fn lookup<'a>(
+        &'a self,
+        source: &PointSource,
+        is_below: bool,
+        fixed: Option<usize>,
+        wanted: [bool; 2],
+        watch: Watch<'a>,
+    ) -> Lookup<'a> {
+        let (table, [x, y, z], wavenumber) =
+            (self.table(self.green(source, is_below)), source.position, self.wavenumber);
+        let (own, [lift, height]) =
+            (usize::from(source.origin == SourceKind::Loop), table.coordinates(0.0, wavenumber * z.abs()));
+        let [along_x, along_y, is_upright] = source.moment.map(|part| part != Complex64::ZERO);
+        let charge =
+            || (Complex64::I * self.ground.entering_share() * source.step * self.unit(), self.ground.screening());
+        Lookup {
+            table,
+            wavenumber,
+            position: [x, y, z.abs()],
+            moment: source.moment.map(|part| part * self.unit()),
+            charge: (table.green.has_charges() && source.step != Complex64::ZERO).then(charge),
+            lift,
+            height,
+            fixed,
+            wanted,
+            thirds: [(along_x || along_y) && wanted[own], is_upright, (along_x || along_y) && wanted[1 - own]],
+            watch,
+        }
+    }
+}
+
+/// The x, y and z of up to eight points. The last point fills any lanes that are left.
+#[inline(always)]
+fn in_lanes(group: &[Real3]) -> [[f64; LANES]; 3] {
+    let mut lanes = [[0.0; LANES]; 3];
+    for lane in 0..LANES {
+        let [x, y, z] = group[lane.min(group.len() - 1)];
+        (lanes[0][lane], lanes[1][lane], lanes[2][lane]) = (x, y, z);
+    }
+    lanes
 }
 
 /// Adds `size` times a field in cylindrical components.
@@ -161,6 +208,51 @@ fn add_cylindrical<S: Simd>(
 }
 
 impl<'a> Lookup<'a> {
+    /// Adds the source's E and ηH at eight points to `sums`.
+    #[inline(always)]
+    fn add<S: Simd>(
+        &self,
+        simd: S,
+        points: &[[f64; LANES]; 3],
+        cache: &mut Vec<CachedCell<'a>>,
+        sums: &mut [VectorLanes<S>; 2],
+    ) -> Result<()> {
+        let Self { wavenumber: k, position: [x, y, z], moment: [mx, my, mz], wanted, .. } = *self;
+        let own = usize::from(self.table.green.source_kind == SourceKind::Loop);
+        let (dx, dy) = (Doubles::from_slice(simd, &points[0]) - x, Doubles::from_slice(simd, &points[1]) - y);
+        let (level, one) = (Doubles::from_slice(simd, &points[2]).abs(), Doubles::splat(simd, 1.0));
+        let (square, dz) = (dx.mul_add(dx, dy * dy), level + z);
+        let (across, distance) = (square.sqrt(), dz.mul_add(dz, square).sqrt() * k);
+        let g = self.values(simd, across * k, level * k + self.lift, cache)?;
+
+        let (w, inverse) = (one / distance, one / across.max(1e-150));
+        let (cos, sin) = (across.simd_eq(0.0).select(one, dx * inverse), dy * inverse);
+        let wave = lagging::<S, _, 6>(distance * TAU.recip());
+        let (mx, my) = (wave.times(Phasor::of(simd, mx)), wave.times(Phasor::of(simd, my)));
+        let (outward, around) = (my.scaled_add(sin, mx.scaled(cos)), mx.scaled_add(-sin, my.scaled(cos)));
+        let (upward, two_terms) = (wave.times(Phasor::of(simd, mz)), w.mul_add(w, w));
+        if wanted[own] {
+            let field = [
+                g[3].times_add(upward, g[0].times(outward)),
+                g[1].times(around),
+                g[4].times_add(upward, g[2].times(outward)),
+            ];
+            add_cylindrical::<S>(field, [cos, sin], w.mul_add(two_terms, w), &mut sums[own]);
+        }
+        if wanted[1 - own] {
+            let field = [g[6].times(around), g[OWN_ENTRIES].times_add(upward, g[7].times(outward)), g[8].times(around)];
+            add_cylindrical::<S>(field, [cos, sin], if own == 0 { two_terms } else { -two_terms }, &mut sums[1 - own]);
+        }
+        if let Some((charge, screening)) = self.charge {
+            let screened = distance * screening;
+            let size = exp2::<S, _, 10>((screened * -LOG2_E).max(-900.0)) * (screened + 1.0) * w * w * w;
+            for (sum, way) in sums[0].iter_mut().zip([dx, dy, if self.table.green.is_below { -dz } else { dz }]) {
+                *sum = Phasor::of(simd, charge).scaled_add(size * way, *sum);
+            }
+        }
+        Ok(())
+    }
+
     /// The tensor divided by its carriers, at eight points.
     #[inline(always)]
     fn values<S: Simd>(

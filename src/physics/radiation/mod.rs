@@ -6,6 +6,7 @@ mod direct;
 mod extent;
 mod far_field;
 mod flux;
+mod ground_work;
 mod nufft;
 mod power;
 mod quantity;

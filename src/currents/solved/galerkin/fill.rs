@@ -13,7 +13,7 @@
 use super::near::{GAUSS_NODE, Moments, NearPair};
 use super::quadrature::Line;
 use super::sommerfeld::GroundInteraction;
-use super::{Block, Expansion};
+use super::{Block, Expansion, transposed_if};
 use crate::control::Watch;
 use crate::message::Result;
 use crate::physics::doubles::{Doubles, Phasor, exp2, lagging};
@@ -58,6 +58,8 @@ pub struct Fill<'a> {
     groups: Vec<SourceGroup>,
     /// One for each of the expansion's media.
     sides: Vec<Side>,
+    /// For each near pair, what the two-point rule misses of its block.
+    corrections: Vec<Block>,
     interaction: Option<GroundInteraction<'a>>,
     /// jkη / 4π, the unit of the blocks.
     unit: Complex64,
@@ -90,10 +92,12 @@ impl<'a> Fill<'a> {
             image: (ground != Ground::None).then(|| -share(is_buried)),
             moments: (0..mesh.basis.count()).map(|function| moment(function, is_buried)).collect(),
         };
+        let sides = Vec::from_iter(media.iter().zip([false, true]).map(side));
         Ok(Self {
             expansion,
             groups: (0..mesh.lines.len()).step_by(LANES).map(group).collect(),
-            sides: media.iter().zip([false, true]).map(side).collect(),
+            corrections: expansion.near.pairs.iter().map(|pair| correction(expansion, &sides, pair)).collect(),
+            sides,
             interaction: half_space.map(|real| GroundInteraction::new(expansion, real, watch)).transpose()?,
             unit: Complex64::I * media[0].wavenumber() * media[0].impedance() / (4.0 * PI),
         })
@@ -167,24 +171,22 @@ impl<'a> Fill<'a> {
                 false => self.sample::<S, true>(simd, &test, bubbles[element], image, blocks),
             }
         }
-        let mut add = |source: usize, block: Block, factor: Complex64| {
+        let mut add = |source: usize, block: Block| {
             for (sums, entry) in blocks[source / LANES].as_flattened_mut().iter_mut().zip(block.as_flattened()) {
-                let (value, lane) = (entry * factor, source % LANES);
-                (sums.0[lane], sums.1[lane]) = (sums.0[lane] + value.re, sums.1[lane] + value.im);
+                let lane = source % LANES;
+                (sums.0[lane], sums.1[lane]) = (sums.0[lane] + entry.re, sums.1[lane] + entry.im);
             }
         };
-        for &(index, side) in &near.of_element[element] {
-            let pair = &near.pairs[index];
-            let source = pair.elements[1 - side];
-            if source < sources && mesh.lines[source].is_buried == test.is_buried {
-                let factor = image.filter(|_| pair.is_image).unwrap_or(Complex64::ONE);
-                add(source, super::seen_from(side, self.correction(pair, k)), factor);
-            }
+        for &neighbour in near.neighbours[element].iter().filter(|own| (own.element as usize) < sources) {
+            add(
+                neighbour.element as usize,
+                transposed_if(neighbour.is_first, self.corrections[neighbour.pair as usize]),
+            );
         }
         if let Some(interaction) = &self.interaction {
             let per_unit = self.unit.inv();
             for (source, block) in interaction.blocks(element, sources)?.into_iter().enumerate() {
-                add(source, block, per_unit);
+                add(source, block.map(|row| row.map(|entry| entry * per_unit)));
             }
         }
         Ok(())
@@ -262,28 +264,31 @@ impl<'a> Fill<'a> {
         let series = phase.mul_add(k.re / 5040.0, k.re / -120.0).mul_add(phase, k.re / 6.0) * phase;
         Phasor(wave.0 * inverse, phase.simd_lt(SERIES_LIMIT).select(series, wave.1.mul_add(inverse, k.re)))
     }
+}
 
-    /// What the two-point rule misses of a near pair's block, for the wavenumber `k`.
-    fn correction(&self, pair: &NearPair, k: Complex64) -> Block {
-        let (lines, [first, second]) = (&self.expansion.mesh.lines, pair.elements);
-        let test = if pair.is_image { lines[first].mirrored() } else { lines[first] };
-        let (parallel, [b, c]) =
-            (dot(test.half, lines[second].half), pair.elements.map(|at| self.expansion.bubbles[at]));
-        let currents = |m: &Moments| {
-            let even = m[0][0] + b * m[2][0] + c * (m[0][2] + b * m[2][2]);
-            [[even, m[0][1] + b * m[2][1]], [m[1][0] + c * m[1][2], m[1][1]]].map(|row| row.map(|x| x * parallel))
-        };
-        let charges = |m: &Moments| [[4.0 * b * c * m[1][1], -2.0 * b * m[1][0]], [-2.0 * c * m[0][1], m[0][0]]];
-        let [(vector, scalar), (next_vector, next_scalar)] =
-            pair.corrections.each_ref().map(|m| (currents(m), charges(m)));
-        let square = k * k;
-        let inverse = square.inv();
-        from_fn(|i| {
-            from_fn(|j| {
-                vector[i][j] + 0.5 * next_scalar[i][j] - inverse * scalar[i][j] - 0.5 * square * next_vector[i][j]
-            })
-        })
+/// What the two-point rule misses of a near pair's block. It is 0 across the ground's surface, where nothing is sampled.
+fn correction(Expansion { mesh, bubbles, .. }: &Expansion<'_>, sides: &[Side], pair: &NearPair) -> Block {
+    let ([test, source], [b, c]) = (pair.elements.map(|at| mesh.lines[at]), pair.elements.map(|at| bubbles[at]));
+    if test.is_buried != source.is_buried {
+        return Block::default();
     }
+    let Side { wavenumber, image, .. } = sides[usize::from(test.is_buried)];
+    let (test, factor) = image.filter(|_| pair.is_image).map_or((test, Complex64::ONE), |own| (test.mirrored(), own));
+    let parallel = dot(test.half, source.half);
+    let currents = |m: &Moments| {
+        let even = m[0][0] + b * m[2][0] + c * (m[0][2] + b * m[2][2]);
+        [[even, m[0][1] + b * m[2][1]], [m[1][0] + c * m[1][2], m[1][1]]].map(|row| row.map(|x| x * parallel))
+    };
+    let charges = |m: &Moments| [[4.0 * b * c * m[1][1], -2.0 * b * m[1][0]], [-2.0 * c * m[0][1], m[0][0]]];
+    let [(vector, scalar), (next_vector, next_scalar)] = pair.corrections.each_ref().map(|m| (currents(m), charges(m)));
+    let square = wavenumber * wavenumber;
+    let inverse = square.inv();
+    from_fn(|i| {
+        from_fn(|j| {
+            factor
+                * (vector[i][j] + 0.5 * next_scalar[i][j] - inverse * scalar[i][j] - 0.5 * square * next_vector[i][j])
+        })
+    })
 }
 
 /// The even current at the two Gauss nodes, which is also its mean.

@@ -19,6 +19,8 @@ use std::ops::Range;
 
 /// By default an element is at most this fraction of its conductor's [`Run::scale`].
 const LONGEST_ELEMENT: f64 = 1.0 / 16.0;
+/// [`LONGEST_ELEMENT`] in a real ground, whose loss leaves no sharp resonance for an error in the phase to shift.
+const LONGEST_BURIED: f64 = 1.0 / 10.0;
 /// A deck's longer segments make longer elements, up to this many wavelengths. The number leaves whole the sides of a
 /// grid that was made to the usual λ/10.
 const LONGEST_IN_DECK: f64 = 0.105;
@@ -199,10 +201,11 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], resolut
         let section = structure.wires.sections.get(first);
         let step = section.map_or(Some(length / segments.len() as f64), |section| section.step);
         let is_as_in_deck = section.is_none_or(|section| section.is_as_in_deck);
+        let usual = scale * if is_buried(first) { LONGEST_BURIED } else { LONGEST_ELEMENT };
         let longest = match step {
             _ if terminations[first] => length,
-            Some(step) if is_as_in_deck => step.min(LONGEST_IN_DECK * wavelength).max(LONGEST_ELEMENT * scale),
-            _ => step.unwrap_or(0.0).max(LONGEST_ELEMENT * scale),
+            Some(step) if is_as_in_deck => step.min(LONGEST_IN_DECK * wavelength).max(usual),
+            _ => step.unwrap_or(0.0).max(usual),
         };
         // A gap always has nodes within it. A first one would make its capacitance jump, however near an edge it began.
         let longest = if gaps[first].is_some() { longest.min(length / 2.5) } else { longest };

@@ -11,6 +11,7 @@ mod basis;
 mod grading;
 mod quadrature;
 
+mod congruence;
 mod mesh;
 mod near;
 mod singularities;
@@ -51,9 +52,9 @@ const OPEN_CIRCUIT: f64 = 1e8;
 /// The reactions between the even and the odd current of two elements. The first index is the test element's.
 type Block = [[Complex64; 2]; 2];
 
-/// A pair's `block` with the element on this `side` as the test element.
-fn seen_from(side: usize, block: Block) -> Block {
-    if side == 0 { block } else { from_fn(|i| from_fn(|j| block[j][i])) }
+/// A pair's `block`, with the test element and the source exchanged if `is_swapped`.
+fn transposed_if(is_swapped: bool, block: Block) -> Block {
+    if is_swapped { from_fn(|i| from_fn(|j| block[j][i])) } else { block }
 }
 
 /// The basis functions on a mesh at one frequency.

@@ -3,6 +3,7 @@
 //! The real part of exp(-jkR) / R is 1/R - k²R/2 + …, and the other terms are smooth enough for that rule. The first two
 //! terms' integrals do not depend on the frequency, so a band computes them once.
 
+use super::congruence::CongruenceKey;
 use super::quadrature::{Line, for_each_node};
 use crate::control::Watch;
 use crate::currents::solved::box_tree::{BoxTree, closest_approach};
@@ -10,19 +11,24 @@ use crate::message::Result;
 use crate::parallel::with_threads;
 use crate::physics::vector::{Real3, distance, dot, subtract};
 use rayon::prelude::*;
+use std::collections::HashMap;
+use std::iter::repeat;
 
 /// A pair is near if its gap is under this many lengths of the longer element. The number is not whole, so that rounding
 /// decides no pair of an even mesh.
 const NEAR_LENGTHS: f64 = 2.71;
 /// A pair is also near within this many radii of the thicker element. Further away, a tube is as good as its axis.
 const NEAR_RADII: f64 = 20.3;
+/// The pairs of this many elements are found together, which bounds the memory of their keys.
+const ELEMENTS_AT_ONCE: usize = 256;
 /// The x of the two-point Gauss rule, 1/√3.
 pub const GAUSS_NODE: f64 = 0.577_350_269_189_625_8;
 
 /// ∫∫ f(x) g(x′) K dx dx′, where f and g are each 1, x or the bubble 1 - x², in that order.
 pub type Moments = [[f64; 3]; 3];
 
-/// Two elements that are near each other, or one that is near the other's image on its own side of the ground.
+/// Two elements that are near each other, or one that is near the other's image on its own side of the ground. It stands
+/// for all pairs that are congruent to it.
 pub struct NearPair {
     pub elements: [usize; 2],
     pub is_image: bool,
@@ -30,10 +36,20 @@ pub struct NearPair {
     pub corrections: [Moments; 2],
 }
 
+/// An element that is near another one, or whose image is.
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub element: u32,
+    /// The index of the [`NearPair`] that stands for the two.
+    pub pair: u32,
+    /// Whether the neighbour takes the place of that pair's first element.
+    pub is_first: bool,
+}
+
 pub struct NearPairs {
     pub pairs: Vec<NearPair>,
-    /// For each element: the indices of its pairs, and on which side of each it is.
-    pub of_element: Vec<Vec<(usize, usize)>>,
+    /// The neighbours of each element.
+    pub neighbours: Vec<Vec<Neighbour>>,
     /// The two-point rule takes 1/R as 0 for two nodes whose squared distance is less than this.
     pub coincident: f64,
 }
@@ -42,33 +58,60 @@ impl NearPairs {
     pub fn new(elements: &[Line], has_images: bool, watch: Watch<'_>) -> Result<Self> {
         let finest = elements.iter().map(|line| line.radius.min(line.length())).fold(f64::MAX, f64::min);
         let (tree, coincident) = (BoxTree::new(elements.iter().map(Line::ends)), (1e-3 * finest).powi(2));
-        let reach = |index: usize| (NEAR_LENGTHS * elements[index].length()).max(NEAR_RADII * elements[index].radius);
-        // Each pair is found from the element that reaches further.
+        let reaches =
+            Vec::from_iter(elements.iter().map(|line| (NEAR_LENGTHS * line.length()).max(NEAR_RADII * line.radius)));
+        let test_element =
+            |index: usize, is_image: bool| if is_image { elements[index].mirrored() } else { elements[index] };
+        // Each pair is found from the element that reaches further. Rounding must not decide that, or congruent pairs would
+        // come in both orders.
+        let ranks = Vec::from_iter(reaches.iter().map(|reach| (reach.log2() * 64.0).round() as i64).zip(0..));
         let pairs_of = |first: usize| {
             let mut pairs = Vec::new();
             for is_image in [false, true].into_iter().take(1 + usize::from(has_images)) {
-                let test = if is_image { elements[first].mirrored() } else { elements[first] };
-                let is_near = |&second: &usize| {
-                    (reach(second), second) <= (reach(first), first)
-                        && (!is_image || test.is_buried == elements[second].is_buried)
-                        && closest_approach(test.ends(), elements[second].ends()).1 < reach(first)
+                let test = test_element(first, is_image);
+                let near = |second: usize| {
+                    let source = &elements[second];
+                    let is_wanted = ranks[second] <= ranks[first] && (!is_image || test.is_buried == source.is_buried);
+                    let gap = is_wanted.then(|| closest_approach(test.ends(), source.ends()).1)?;
+                    (gap < reaches[first])
+                        .then(|| (second, (is_image, CongruenceKey::new(&test, source, gap, has_images))))
                 };
-                pairs.extend(tree.near(test.ends(), reach(first)).into_iter().filter(is_near).map(|second| NearPair {
-                    elements: [first, second],
-                    is_image,
-                    corrections: corrections(&test, &elements[second], coincident),
-                }));
+                pairs.extend(tree.near(test.ends(), reaches[first]).into_iter().filter_map(near));
             }
             watch.check().map(|()| pairs)
         };
-        let found: Vec<_> =
-            with_threads(|| (0..elements.len()).into_par_iter().with_min_len(16).map(pairs_of).collect())?;
-        let (pairs, mut of_element) = (Vec::from_iter(found.into_iter().flatten()), vec![Vec::new(); elements.len()]);
-        for (index, &NearPair { elements: [first, second], .. }) in pairs.iter().enumerate() {
-            of_element[first].push((index, 0));
-            of_element[second].extend((second != first).then_some((index, 1)));
+        let (mut pairs, mut neighbours, mut indices) = (Vec::new(), vec![Vec::new(); elements.len()], HashMap::new());
+        for start in (0..elements.len()).step_by(ELEMENTS_AT_ONCE) {
+            let batch = start..elements.len().min(start + ELEMENTS_AT_ONCE);
+            let found: Vec<_> =
+                with_threads(|| batch.clone().into_par_iter().with_min_len(16).map(pairs_of).collect())?;
+            for (first, (second, key @ (is_image, _))) in
+                batch.zip(found).flat_map(|(first, own)| repeat(first).zip(own))
+            {
+                let pair = *indices.entry(key).or_insert_with(|| {
+                    pairs.push(NearPair { elements: [first, second], is_image, corrections: Default::default() });
+                    pairs.len() as u32 - 1
+                });
+                neighbours[first].push(Neighbour { element: second as u32, pair, is_first: false });
+                neighbours[second].extend((second != first).then_some(Neighbour {
+                    element: first as u32,
+                    pair,
+                    is_first: true,
+                }));
+            }
         }
-        Ok(Self { pairs, of_element, coincident })
+        let integrate = |pair: &mut NearPair| {
+            let [first, second] = pair.elements;
+            pair.corrections = corrections(&test_element(first, pair.is_image), &elements[second], coincident);
+            watch.check()
+        };
+        with_threads(|| pairs.par_iter_mut().with_min_len(64).try_for_each(integrate))?;
+        Ok(Self { pairs, neighbours, coincident })
+    }
+
+    /// The memory that the pairs take.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.pairs[..]) + self.neighbours.iter().map(|own| size_of_val(&own[..])).sum::<usize>()
     }
 }
 

@@ -5,18 +5,20 @@
 use super::crossing::CrossingPotentials;
 use super::near::{GAUSS_NODE, NearPair};
 use super::quadrature::{Line, Node, for_each_node};
-use super::{Block, Expansion, seen_from};
+use super::{Block, Expansion, transposed_if};
 use crate::control::Watch;
 use crate::currents::solved::remote::raised;
 use crate::message::Result;
 use crate::parallel::with_threads;
 use crate::physics::ground::{HalfSpace, PointSource, SommerfeldTerms, SourceKind, on_side};
-use crate::physics::vector::{Complex3, Real3, project};
-use fearless_simd::Level;
+use crate::physics::vector::{Real3, subtract};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 const TWO_POINT_RULE: [Node; 2] = [(-GAUSS_NODE, 1.0), (GAUSS_NODE, 1.0)];
+/// Two points on wires count as at least this many radii apart. With e / 2, the integral of 1/R along a wire is that of
+/// a tube.
+const LEAST_RADII: f64 = std::f64::consts::E / 2.0;
 
 /// Computes the Sommerfeld terms between the elements of a mesh, in Ω.
 pub struct GroundInteraction<'a> {
@@ -32,6 +34,17 @@ pub struct GroundInteraction<'a> {
 /// The point at `x` on an element, on the element's own side of the surface.
 fn position(line: &Line, x: f64) -> Real3 {
     if line.is_buried { on_side(line.point(x), true) } else { raised(line.point(x)) }
+}
+
+/// The `point`, moved horizontally away from `peak` if it is nearer than `least` in m.
+fn kept_from(peak: Real3, least: f64, point: Real3) -> Real3 {
+    let [x, y, z] = subtract(point, peak);
+    let (across, wanted) = ((x * x + y * y).sqrt(), (least * least - z * z).max(0.0).sqrt());
+    match across {
+        _ if across >= wanted => point,
+        0.0 => [peak[0] + wanted, peak[1], point[2]],
+        _ => [peak[0] + x * wanted / across, peak[1] + y * wanted / across, point[2]],
+    }
 }
 
 impl<'a> GroundInteraction<'a> {
@@ -60,16 +73,16 @@ impl<'a> GroundInteraction<'a> {
                 elements.iter().for_each(|&source| blocks[source] = crossing.far_block([test, source]));
             }
             for outer in TWO_POINT_RULE {
-                let fields = self.fields(test, outer.0, &nodes[..2 * elements.len()])?;
+                let fields = self.fields(test, outer.0, &nodes[..2 * elements.len()], |node| elements[node / 2])?;
                 for (&source, fields) in elements.iter().zip(fields.chunks(2)) {
                     self.add([test, source], outer, &TWO_POINT_RULE, fields, &mut blocks[source]);
                 }
             }
         }
-        for &(index, side) in &self.expansion.near.of_element[test] {
-            let source = self.expansion.near.pairs[index].elements[1 - side];
-            if let Some((block, near)) = blocks.get_mut(source).zip(self.near_blocks[index]) {
-                *block = seen_from(side, near);
+        for &neighbour in &self.expansion.near.neighbours[test] {
+            let near = self.near_blocks[neighbour.pair as usize];
+            if let Some((block, near)) = blocks.get_mut(neighbour.element as usize).zip(near) {
+                *block = transposed_if(neighbour.is_first, near);
             }
         }
         self.crossing.iter().for_each(|crossing| crossing.add_point_charges(test, &mut blocks));
@@ -77,43 +90,48 @@ impl<'a> GroundInteraction<'a> {
     }
 
     fn near_block(&self, pair: &NearPair) -> Result<Option<Block>> {
-        let [test, source] = pair.elements.map(|element| self.expansion.mesh.lines[element]);
+        let ([first, second], lines) = (pair.elements, &self.expansion.mesh.lines);
+        // Across the surface the field is that of the buried element, so that all near pairs read one table.
+        let is_swapped = lines[second].is_buried && !lines[first].is_buried;
+        let elements = if is_swapped { [second, first] } else { [first, second] };
+        let [test, source] = elements.map(|element| lines[element]);
         let (mut block, apparent) = match &self.crossing {
-            Some(crossing) if test.is_buried != source.is_buried => (crossing.near_block(pair.elements), test),
+            Some(crossing) if test.is_buried != source.is_buried => (crossing.near_block(elements), test),
             _ if pair.is_image => (Block::default(), test.mirrored()),
             _ => return Ok(None),
         };
-        let mut outcome = Ok(());
+        let (mut outcome, least) = (Ok(()), LEAST_RADII * test.radius.max(source.radius));
         for_each_node(&apparent, &source, |outer, inner| {
-            let points = Vec::from_iter(inner.iter().map(|&(x, _)| position(&source, x)));
-            match self.fields(pair.elements[0], outer.0, &points) {
-                Ok(fields) => self.add(pair.elements, outer, inner, &fields, &mut block),
+            let peak = apparent.point(outer.0);
+            let points = Vec::from_iter(inner.iter().map(|&(x, _)| kept_from(peak, least, position(&source, x))));
+            match self.fields(elements[0], outer.0, &points, |_| elements[1]) {
+                Ok(fields) => self.add(elements, outer, inner, &fields, &mut block),
                 Err(error) => outcome = Err(error),
             }
         });
-        outcome.map(|()| Some(block))
+        outcome.map(|()| Some(transposed_if(is_swapped, block)))
     }
 
-    /// The fields at `points` of a unit current at `x` on an element, for a unit step in x.
-    fn fields(&self, element: usize, x: f64, points: &[Real3]) -> Result<Vec<[Complex3; 2]>> {
-        let line = &self.expansion.mesh.lines[element];
-        let (position, moment) = (position(line, x), line.half.map(Complex64::from));
+    /// The voltages at `points` from a unit current at `x` on an element, for unit steps in the x of both. `element_of` gives
+    /// the element that the point with some index lies on.
+    fn fields(
+        &self,
+        element: usize,
+        x: f64,
+        points: &[Real3],
+        element_of: impl Fn(usize) -> usize,
+    ) -> Result<Vec<Complex64>> {
+        let lines = &self.expansion.mesh.lines;
+        let (position, moment) = (position(&lines[element], x), lines[element].half.map(Complex64::from));
         let dipole = PointSource { origin: SourceKind::Wire, position, moment, step: Complex64::ZERO };
-        self.terms.sum(Level::new(), &mut std::iter::once(dipole), points, [true, false], Watch::NONE)
+        self.terms.along(&dipole, points, |point| lines[element_of(point)].half)
     }
 
     /// Adds the part of one `outer` node on the first element. `fields` are its fields at the `inner` nodes on the second.
-    fn add(
-        &self,
-        [first, second]: [usize; 2],
-        outer: Node,
-        inner: &[Node],
-        fields: &[[Complex3; 2]],
-        block: &mut Block,
-    ) {
+    fn add(&self, [first, second]: [usize; 2], outer: Node, inner: &[Node], fields: &[Complex64], block: &mut Block) {
         let mut voltages = [Complex64::ZERO; 2];
-        for (&(x, weight), [e, _]) in inner.iter().zip(fields) {
-            let drop = -project(*e, self.expansion.mesh.lines[second].half) * weight;
+        for (&(x, weight), field) in inner.iter().zip(fields) {
+            let drop = -field * weight;
             voltages.iter_mut().zip(self.expansion.shapes(second, x)).for_each(|(sum, shape)| *sum += drop * shape);
         }
         for (row, shape) in block.iter_mut().zip(self.expansion.shapes(first, outer.0)) {

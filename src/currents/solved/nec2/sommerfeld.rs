@@ -6,13 +6,11 @@
 //! "The Sommerfeld/Norton method", divide the field in the same way.
 
 use super::basis::Basis;
-use crate::control::Watch;
 use crate::currents::solved::remote::raised;
 use crate::message::Result;
 use crate::physics::ground::{HalfSpace, PointSource, SommerfeldTerms, SourceKind};
-use crate::physics::vector::{Real3, add, distance, project, scale};
+use crate::physics::vector::{Real3, add, distance, scale};
 use crate::physics::{Medium, gauss};
-use fearless_simd::Level;
 use num_complex::Complex64;
 
 /// A quadrature node on a segment, with its weight times a unit constant current, times T0 and times T1.
@@ -27,6 +25,8 @@ struct QuadratureNode {
 pub struct GroundInteraction<'a> {
     basis: &'a Basis<'a>,
     pub terms: SommerfeldTerms,
+    /// The unit vector along each segment.
+    directions: Vec<Real3>,
     /// For each segment: a distance from its centre, and the quadrature nodes that suffice for any image beyond it.
     far_rules: Vec<(f64, Vec<QuadratureNode>)>,
 }
@@ -34,8 +34,9 @@ pub struct GroundInteraction<'a> {
 impl<'a> GroundInteraction<'a> {
     pub fn new(basis: &'a Basis<'a>, ground: HalfSpace, medium: &Medium) -> Self {
         let heights = basis.mesh.segments.iter().flat_map(|segment| segment.ends.map(|end| end[2].max(0.0)));
+        let directions = (0..basis.mesh.segments.len()).map(|index| basis.mesh.direction(index)).collect();
         let mut interaction =
-            Self { basis, terms: SommerfeldTerms::new(ground, medium, heights), far_rules: Vec::new() };
+            Self { basis, terms: SommerfeldTerms::new(ground, medium, heights), directions, far_rules: Vec::new() };
         for (index, segment) in basis.mesh.segments.iter().enumerate() {
             let (length, terms) = (segment.length(), &interaction.terms);
             let air = segment.ends[0][2].min(segment.ends[1][2]).max(0.0) + terms.heights[0];
@@ -61,21 +62,13 @@ impl<'a> GroundInteraction<'a> {
                 false => self.add_panels(segment, [0.0, mesh.segments[segment].length()], [x, y, -z], &mut nodes),
             }
         }
-        let moment = mesh.direction(target).map(Complex64::from);
-        let dipole =
-            &mut std::iter::once(PointSource { origin: SourceKind::Wire, position, moment, step: Complex64::ZERO });
+        let moment = self.directions[target].map(Complex64::from);
+        let dipole = PointSource { origin: SourceKind::Wire, position, moment, step: Complex64::ZERO };
         let positions = Vec::from_iter(nodes.iter().map(|node| node.position));
-        let found = self.terms.sum(Level::new(), dipole, &positions, [true, false], Watch::NONE)?;
+        let found = self.terms.along(&dipole, &positions, |node| self.directions[nodes[node].segment])?;
         let mut fields = vec![[Complex64::ZERO; 3]; mesh.segments.len()];
-        for (nodes, found) in nodes
-            .chunk_by(|a, b| a.segment == b.segment)
-            .scan(&found[..], |rest, nodes| Some((nodes, rest.split_off(..nodes.len())?)))
-        {
-            let (direction, sums) = (mesh.direction(nodes[0].segment), &mut fields[nodes[0].segment]);
-            for (node, [e, _]) in nodes.iter().zip(found) {
-                let along = project(*e, direction);
-                sums.iter_mut().zip(node.weights).for_each(|(sum, weight)| *sum += along * weight);
-            }
+        for (node, along) in nodes.iter().zip(found) {
+            fields[node.segment].iter_mut().zip(node.weights).for_each(|(sum, weight)| *sum += along * weight);
         }
         Ok(fields)
     }
@@ -86,7 +79,7 @@ impl<'a> GroundInteraction<'a> {
         let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
         let centre = self.point(segment, middle);
         let gap = distance(centre, image) - half;
-        let air = (centre[2] - image[2] - half * self.basis.mesh.direction(segment)[2].abs()).max(0.0);
+        let air = (centre[2] - image[2] - half * self.directions[segment][2].abs()).max(0.0);
         let is_short = gap >= 1.5 * half && self.terms.detail(gap, air, 0.0) * half <= 1.2;
         if is_short || half < 1e-5 * self.basis.shapes[segment].length {
             return self.add_nodes(segment, [from, to], 4, nodes);
@@ -106,6 +99,6 @@ impl<'a> GroundInteraction<'a> {
     }
 
     fn point(&self, segment: usize, along: f64) -> Real3 {
-        raised(add(self.basis.mesh.segments[segment].ends[0], scale(self.basis.mesh.direction(segment), along)))
+        raised(add(self.basis.mesh.segments[segment].ends[0], scale(self.directions[segment], along)))
     }
 }
