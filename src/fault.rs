@@ -32,7 +32,7 @@ pub enum Fault {
 }
 
 /// For each check of the self-test: its name, some WGSL that it covers, and a wrong form of that.
-const WRONG_SHADERS: [(&str, &str, &str); 17] = [
+const WRONG_SHADERS: [(&str, &str, &str); 18] = [
     ("one-dipole", "return scaled_add(factor, m.re, sum)", "return scaled_add(factor, m.re * 1.0001, sum)"),
     ("dipoles-near", "Lanes(coordinate.cells - cells)", "opaque(Lanes(coordinate.cells)) - f32(cells)"),
     ("dipoles-far", "half_excess * task.turns", "half_excess * task.turns * 1.00001"),
@@ -51,6 +51,7 @@ const WRONG_SHADERS: [(&str, &str, &str); 17] = [
     ("above-ground", "times(g.up_around, around)", "times(negated(g.up_around), around)"),
     ("below-ground", "abs(point.z.position) * header.wavenumber", "point.z.position * header.wavenumber"),
     ("wires-over-ground", "ray.direction, sums.e)", "vector_scaled(ray.direction, Lanes(-1.0)), sums.e)"),
+    ("buried-sources", "times_add(g.outward_up, up,", "times_add(negated(g.outward_up), up,"),
     ("quantities", "n.square + sqrt(squared(with_itself))", "n.square + 0.999 * sqrt(squared(with_itself))"),
     ("partial-sums", "partial < task.partial_sums", "partial + 1u < task.partial_sums"),
     ("many-dispatches", "group.x - task.first_group", "group.x - u32(max(i32(task.first_group), 0))"),

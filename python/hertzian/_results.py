@@ -115,7 +115,7 @@ class Radiation:
         power: The power that reaches infinity, above any ground, in W.
         ground_power: The power that enters a real ground, in W.
         purcell_factor: The power that leaves the currents, over the power that they would radiate with no ground.
-        efficiency: `power` over `input_power`.
+        efficiency: `power` over `input_power`, with `ground_power` if the ground is clear.
         power_balance: The power that is radiated, enters the ground or is lost, over `input_power`: 1 in a sound model.
         resistance: The radiation resistance in Ω, if there is one source with one current.
         directivity: The peak directivity, as a ratio.
@@ -141,6 +141,8 @@ class Radiation:
         right_handed: At the peak, whether the polarisation is right-handed. None if it is all but linear.
         received_power: Under a plane wave: the power that the loads take, in W.
         rcs_dbsm: Under one plane wave: the radar cross-section back towards it, in dB re 1 m².
+        sky_share: Of the power that reaches infinity, the fraction that does so above a clear ground such as glass.
+        ground_share: The rest of that power, which travels on in the clear ground.
     """
 
     frequency: float
@@ -176,6 +178,8 @@ class Radiation:
     right_handed: bool | None = None
     received_power: float | None = None
     rcs_dbsm: float | None = None
+    sky_share: float | None = None
+    ground_share: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,6 +96,10 @@ impl Medium {
         MU_0 * self.relative_permeability
     }
 
+    pub(crate) fn is_vacuum(&self) -> bool {
+        self.relative_permittivity == 1.0 && !self.is_magnetic() && !self.is_lossy()
+    }
+
     pub(crate) fn is_magnetic(&self) -> bool {
         self.relative_permeability != 1.0
     }

@@ -44,6 +44,7 @@ impl Example {
             "inverted-v",
             "100 W into an inverted V over average ground: its field above and in the soil, and its pattern"
         ),
+        example!("radials", "a mast on 16 buried radials: its field above and in the soil, and its pattern"),
         example!(
             "helix",
             "a helix of six turns on a ground plane: its currents, its near field and its circularly polarised beam"

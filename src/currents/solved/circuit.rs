@@ -48,12 +48,12 @@ pub trait CurrentExpansion {
         vec![(1.0, self.gap(segment))]
     }
 
-    /// The real ground's medium, if the segment is buried.
-    fn ground_around(&self, _segment: usize) -> Option<Medium> {
+    /// The medium around a segment, if that is no vacuum and the basis has [`Self::slopes`].
+    fn matter_around(&self, _segment: usize) -> Option<Medium> {
         None
     }
 
-    /// The places that share a load on a buried segment's charge, each with its fraction. Their current is the slope
+    /// The places that share a load on a segment's charge, each with its fraction. Their current is the slope
     /// dI/ds in A/m.
     fn slopes(&self, _segment: usize) -> Vec<(f64, Terminals)> {
         Vec::new()
@@ -137,7 +137,7 @@ impl Circuit {
         circuit.add_gaps(&structure.drives, medium, basis);
         let impedances = load_impedances(structure, mesh, medium, basis);
         circuit.add_loads(&impedances, basis);
-        circuit.add_buried_coats(structure, mesh, basis);
+        circuit.add_coats_in_matter(structure, mesh, basis);
         circuit.loads = circuit.load_forms(structure, &impedances, medium, basis);
         for (row, form) in basis.constraints() {
             circuit.terms[row] = form;
@@ -205,13 +205,14 @@ impl Circuit {
         }
     }
 
-    /// A coat in the ground lies in series with the wire's leakage, so it loads the charge and not the current.
-    fn add_buried_coats(&mut self, structure: &Structure, mesh: &WireMesh, basis: &impl CurrentExpansion) {
+    /// A coat lies in series with the wire's leakage, so it loads the charge. An inductance can stand for that only while
+    /// the current keeps about the wavenumber of the medium, which in soil or water it does not.
+    fn add_coats_in_matter(&mut self, structure: &Structure, mesh: &WireMesh, basis: &impl CurrentExpansion) {
         for load in structure.loads.iter() {
             let Impedance::Insulation(coat) = load.impedance else { continue };
             for index in load.segments.iter().cloned().flatten() {
-                let (Some(ground), segment) = (basis.ground_around(index), &mesh.segments[index]) else { continue };
-                let [own, displaced] = coat.radial_impedances(segment.radius, &ground).map(|z| z * segment.length());
+                let (Some(medium), segment) = (basis.matter_around(index), &mesh.segments[index]) else { continue };
+                let [own, displaced] = coat.radial_impedances(segment.radius, &medium).map(|z| z * segment.length());
                 for (share, Terminals { voltage, current }) in basis.slopes(index) {
                     let load = (own - displaced) * share;
                     voltage.into_iter().for_each(|(row, slope)| self.terms[row].extend(scaled(&current, load * slope)));
@@ -355,7 +356,7 @@ fn across(segments: &[(usize, f64)], basis: &impl CurrentExpansion) -> Terminals
     whole
 }
 
-/// The total lumped load on each segment, and the total that is spread along it, in Ω. Buried coats are left out.
+/// The total lumped load on each segment, and the total that is spread along it, in Ω. Coats in matter are left out.
 fn load_impedances(
     structure: &Structure,
     mesh: &WireMesh,
@@ -368,7 +369,7 @@ fn load_impedances(
         let mut last = (0.0, 0.0, Complex64::ZERO);
         let is_coat = matches!(load.impedance, Impedance::Insulation(_));
         for segment in
-            load.segments.iter().cloned().flatten().filter(|&at| !is_coat || basis.ground_around(at).is_none())
+            load.segments.iter().cloned().flatten().filter(|&at| !is_coat || basis.matter_around(at).is_none())
         {
             let (length, radius) = (mesh.segments[segment].length(), mesh.segments[segment].radius);
             if (length - last.0).abs() > 1e-12 * length || radius != last.1 {

@@ -29,6 +29,8 @@ pub struct Solver {
     pub(in crate::fields) cpu: Cpu,
     pub(in crate::fields) devices: Arc<Devices>,
     trial: Option<Trial>,
+    /// Whether a real ground is read from its table even where integrals would be quicker, as tests of the kernels need.
+    pub(in crate::fields) always_tabulates: bool,
     /// Tile buffers that no stream is using.
     pub(in crate::fields) spare: Arc<Mutex<Vec<Floats>>>,
     pub(crate) cancel: Cancel,
@@ -74,6 +76,7 @@ impl Solver {
             cpu: Cpu::new(),
             devices,
             trial,
+            always_tabulates: false,
             spare,
             cancel,
             watcher,
@@ -92,7 +95,8 @@ impl Solver {
 
     /// A clone with another method, amount of verification and self-test trial.
     pub(in crate::fields) fn adjusted(&self, method: Method, verify: Verify, trial: Option<Trial>) -> Self {
-        Self { options: Options { method, verify, ..self.options.clone() }, trial, ..self.clone() }
+        let options = Options { method, verify, ..self.options.clone() };
+        Self { options, trial, always_tabulates: trial.is_some(), ..self.clone() }
     }
 
     /// A clone whose work `cancel` can stop. This solver is not affected.
@@ -185,7 +189,7 @@ impl Solver {
         }
         if self.options.backend == Backend::Reference {
             return Ok(evaluation);
-        } else if self.trial.is_none() {
+        } else if !self.always_tabulates {
             evaluation.choose_integrals();
         }
         match request.model.underground() {

@@ -78,9 +78,11 @@ pub struct SourceKinds {
 impl SourceKinds {
     pub fn of(evaluation: &Evaluation<'_>) -> Self {
         let dipoles = evaluation.clusters.radiating();
+        let buried = evaluation.model.underground().map_or(&[][..], |underground| underground.points());
         Self {
             currents: dipoles.first().is_some_and(|first| first.kind == Kind::Electric),
-            loops: dipoles.last().is_some_and(|last| last.kind == Kind::Magnetic),
+            loops: dipoles.last().is_some_and(|last| last.kind == Kind::Magnetic)
+                || buried.iter().any(|dipole| dipole.kind == Kind::Magnetic),
             linear: dipoles.iter().all(|dipole| dipole.shape[3..] == [0.0; 3]),
             wires: !evaluation.wires.is_empty(),
             single: dipoles.len() == 1 && evaluation.wires.is_empty() && !evaluation.model.ground.is_real(),

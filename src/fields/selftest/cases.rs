@@ -41,7 +41,7 @@ const fn family(check: &'static str, kernel: &'static str, limit: f64, cases: fn
     Family { check, kernel, limit, cases }
 }
 
-pub const FAMILIES: [Family; 17] = [
+pub const FAMILIES: [Family; 18] = [
     family("one-dipole", "dipoles.wgsl", DIPOLES, one_dipole),
     family("dipoles-near", "dipoles.wgsl", DIPOLES, dipoles_near),
     family("dipoles-far", "dipoles.wgsl", DIPOLES, dipoles_far),
@@ -56,6 +56,7 @@ pub const FAMILIES: [Family; 17] = [
     family("above-ground", "ground.wgsl", DIPOLES, above_ground),
     family("below-ground", "ground.wgsl", BELOW_GROUND, below_ground),
     family("wires-over-ground", "ground.wgsl", WIRES, wires_over_ground),
+    family("buried-sources", "ground.wgsl", WIRES, buried_sources),
     family("quantities", "quantities.wgsl", DIPOLES, quantities),
     family("partial-sums", "reduce.wgsl", DIPOLES, partial_sums),
     family("many-dispatches", "block_sum.wgsl", DIPOLES, many_dispatches),
@@ -179,6 +180,21 @@ fn below_ground() -> Result<Vec<Case>> {
 fn wires_over_ground() -> Result<Vec<Case>> {
     let model = Model::with_wires(Medium::vacuum(SPEED_OF_LIGHT)?, Vec::new(), bent_wire())?.above(soil())?;
     Ok(vec![Case::new(model, cartesian([0.0, 0.01, 0.1], 0.015, [36, 1, 31])?, &["GROUND", "HAS_WIRES"])?])
+}
+
+/// Currents and loops in soil, and a bent wire that passes through its surface twice. There are points on both sides.
+fn buried_sources() -> Result<Vec<Case>> {
+    let lowered = |wire: Filament| {
+        let ends = wire.ends.map(|end| add(end, [0.0, 0.0, -0.15]));
+        Filament::new(ends, 0.0, 1.0, &[(1.0, wire.segments[0].current)])
+    };
+    let wires =
+        Model::with_wires(Medium::vacuum(SPEED_OF_LIGHT)?, Vec::new(), bent_wire().into_iter().map(lowered).collect())?;
+    let grid = || cartesian([0.0, 0.01, 0.0], 0.015, [32, 1, 20]);
+    Ok(vec![
+        Case::new(in_vacuum(cloud(3, [0.0, 0.0, -0.06], 0.05))?.above(soil())?, grid()?, &["GROUND", "SUM"])?,
+        Case::new(wires.above(soil())?, grid()?, &["GROUND", "HAS_WIRES", "SEGMENTS"])?,
+    ])
 }
 
 /// Every quantity and form, on a grid with the origin and the z axis; and norms whose squares do not fit f32.

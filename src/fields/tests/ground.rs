@@ -155,6 +155,91 @@ fn wires_over_and_on_every_ground() {
     }
 }
 
+/// The grounds that a source can lie in.
+fn dielectric(seed: u64) -> Complex64 {
+    (seed..).map(permittivity).find(|permittivity| permittivity.re > 0.0).unwrap()
+}
+
+#[test]
+fn dipoles_in_every_ground() {
+    let mut margins = margins(["buried dipoles, above the ground", "the same below it, as relative L2"], CONTRACT);
+    for seed in seeds(14) {
+        let (random, permittivity) = (&mut Rng::with_seed(seed), dielectric(seed % 7));
+        let reach = decades(random, -2.5, 0.7).min(8.0 / permittivity.re.sqrt());
+        let dipole = |number| {
+            let [x, y, _] = around(random, [0.0; 3], 0.3 * reach);
+            let depth = reach.min(1.0 / permittivity.sqrt().norm()) * decades(random, -2.5, 0.0);
+            any_dipole(random, [x, y, if number == 2 { depth } else { -depth }])
+        };
+        let dipoles = (0..1 + seed % 3).map(dipole).collect();
+        let model = Model::new(vacuum(), dipoles).unwrap().above(Ground::real(permittivity, 0.0)).unwrap();
+        check(&mut margins, (seed, permittivity, reach), &model, &any_grid(random, permittivity, reach));
+    }
+}
+
+#[test]
+fn lateral_waves_far_from_a_buried_source() {
+    let mut margins = margins(["far from a buried dipole", "the same below the ground, as relative L2"], CONTRACT);
+    for seed in seeds(7) {
+        let (random, permittivity) = (&mut Rng::with_seed(seed), dielectric(seed % 7));
+        // Far along a ground of low loss the direct and the reflected wave cancel, and only the local scale bounds the error.
+        let farthest = if permittivity.im > -2.0 { 1.7 } else { 3.0 };
+        let (distance, skin) = (decades(random, 1.0, farthest), permittivity.sqrt().norm().recip());
+        let depth = skin * decades(random, -2.0, 0.0);
+        let model = Model::new(vacuum(), vec![any_dipole(random, [0.0, 0.0, -depth])]).unwrap();
+        let heights = Axis::new(-0.2 * skin, skin * decades(random, -1.0, 0.5), 60).unwrap();
+        let along = Axis::new(distance, distance + 3.0, 90).unwrap();
+        let grid = Grid::cartesian(along, Axis::at(0.4 * distance).unwrap(), heights);
+        check(
+            &mut margins,
+            (seed, permittivity, distance),
+            &model.above(Ground::real(permittivity, 0.0)).unwrap(),
+            &grid,
+        );
+    }
+}
+
+#[test]
+fn wires_in_and_through_every_ground() {
+    let mut margins = margins(["buried wires, above the ground", "the same below it, as relative L2"], 1e-3);
+    for seed in seeds(7) {
+        let (random, permittivity) = (&mut Rng::with_seed(seed), dielectric(seed % 7));
+        let size = decades(random, -3.0, -0.2).min(0.5 / permittivity.sqrt().norm());
+        // One wire leans through the surface, and another runs level from its lower end.
+        let (lean, depth) = (between(random, -2.0, 2.0), size * decades(random, -2.0, 0.0));
+        let [foot, top] = [-depth, size].map(|z| [lean * z, 0.0, z]);
+        let current = Current {
+            value: 1.0.into(),
+            slope: (-0.4 / size).into(),
+            bend: Complex64::I / size,
+            wavenumber: 6.0.into(),
+        };
+        let wires = [(top, 1.0), (add(foot, [size, 0.2 * size, 0.0]), -1.0)]
+            .map(|(end, sign)| Filament::new([foot, end], 1e-4 * size, 1.0, &[(1.0, current.scaled(sign))]));
+        let model = Model::with_wires(vacuum(), Vec::new(), wires.into()).unwrap();
+        let (model, reach) = (model.above(Ground::real(permittivity, 0.0)).unwrap(), size * decades(random, -1.5, 0.7));
+        check(&mut margins, (seed, permittivity, size, reach), &model, &any_grid(random, permittivity, reach));
+    }
+}
+
+#[test]
+fn points_that_are_sparse_for_a_clear_grounds_waves_take_no_table() {
+    let random = &mut Rng::with_seed(8);
+    let dipoles = [0.01, 0.2, -0.1].map(|z| any_dipole(random, [z, 0.0, z]));
+    // No other test has this ground, so no other shares its table.
+    let model = Model::new(vacuum(), dipoles.into()).unwrap().above(Ground::real(79.0, 0.0)).unwrap();
+    let grid = box_grid([0.5, 0.07, 0.01], 0.15, [24, 1, 12]);
+    let expected = Expected::new(&model, &grid, 1);
+    for backend in fast_backends() {
+        let mut solver = solver(backend, |options| options.verify = Verify::Sample);
+        solver.always_tabulates = false;
+        let error = expected.worst_error(&solver.evaluate(&model, &grid, &cartesian_components()).unwrap());
+        assert!(error < 1e-6, "{backend}: {error:e}");
+    }
+    let sommerfeld = model.sommerfeld_terms().unwrap();
+    assert_eq!(sommerfeld.table(sommerfeld.green(&sommerfeld.source(&dipoles[0]), true)).bytes(), 0);
+}
+
 /// The static fields of the wire's quadrature nodes are 1e4 times the field that the wire induces in the soil.
 #[test]
 fn a_survey_loop_at_a_kilohertz() {
@@ -184,5 +269,23 @@ fn every_quantity_verifies_on_both_sides_and_fine_maps_are_interpolated() {
         let energy = all.iter().position(|quantity| quantity.to_string() == "w_e").unwrap();
         let want = model.exact(grid.position([0; 3])).value(all[energy]);
         assert!((field.values(energy).at(0) / want - 1.0).norm() < 1e-4);
+    }
+}
+
+#[test]
+fn every_quantity_of_buried_sources_verifies_at_every_point() {
+    let random = &mut Rng::with_seed(9);
+    let current = Current { value: 1.0.into(), slope: Complex64::I, ..Current::default() };
+    let rod = Filament::new([[0.0, 0.0, -0.1], [0.0, 0.0, 0.2]], 1e-3, 1.0, &[(1.0, current)]);
+    let model = Model::with_wires(vacuum(), vec![any_dipole(random, [0.04, 0.0, -0.06])], vec![rod]).unwrap();
+    let model = model.above(Ground::real(Complex64::new(6.0, -2.0), 0.0)).unwrap();
+    let all = Vec::from_iter(Quantity::all().filter(|&quantity| model.check_quantity(quantity, -1.0).is_ok()));
+    for backend in fast_backends() {
+        let solver = solver(backend, |options| options.verify = Verify::All);
+        let field = solver.evaluate(&model, &box_grid([0.0; 3], 0.02, [15, 1, 15]), &all).unwrap();
+        let Report { points, on_source, verified_points, .. } = *field.report();
+        assert_eq!([points, on_source, verified_points], [225, 14, 211]);
+        let (energy, corner) = (all.iter().position(|own| own.to_string() == "w_e").unwrap(), [-0.14, 0.0, -0.14]);
+        assert!((field.values(energy).at(0) / model.exact(corner).value(all[energy]) - 1.0).norm() < 1e-4);
     }
 }

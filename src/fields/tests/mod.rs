@@ -53,7 +53,10 @@ fn solver(backend: Backend, adjust: impl FnOnce(&mut Options)) -> Solver {
     let mut options = Options { backend, method: Method::Auto, verify: Verify::Off, ..Options::default() };
     options.adapter = ADAPTERS.first().filter(|_| backend == Backend::Gpu).cloned();
     adjust(&mut options);
-    Solver::new(&options).unwrap_or_else(|error| panic!("{error}\ntests/run installs software Vulkan and GL drivers"))
+    let missing = |error| panic!("{error}\ntests/run installs software Vulkan and GL drivers");
+    let mut solver = Solver::new(&options).unwrap_or_else(missing);
+    solver.always_tabulates = true;
+    solver
 }
 
 /// Vacuum, at a wavelength of 1 m.

@@ -1,6 +1,7 @@
 //! Tests of the Sommerfeld integrals against physical laws, none of which enters their derivation in the form tested.
 
-use super::{Integrals, SourceKind};
+use super::green::GreensFunction;
+use super::{GroundTable, Integrals, SommerfeldTerms, SourceKind};
 use crate::control::{Cancel, Watch};
 use crate::fields::PreparedModel;
 use crate::message::ErrorKind;
@@ -45,6 +46,11 @@ fn any_dipole(random: &mut Rng, most: f64) -> Dipole {
     }
 }
 
+/// `place`, or for some trials a place in the ground, unless that is a metal.
+fn perhaps_buried(place @ [x, y, z]: Real3, permittivity: Complex64, is_wanted: bool) -> Real3 {
+    if is_wanted && permittivity.re > 0.0 { [x, y, -z.min(1.0) / permittivity.sqrt().norm()] } else { place }
+}
+
 #[track_caller]
 fn assert_close(got: Complex3, want: Complex3, limit: f64, case: impl std::fmt::Debug) {
     let error = norm(from_fn(|a| got[a] - want[a])) / norm(want);
@@ -55,10 +61,11 @@ fn assert_close(got: Complex3, want: Complex3, limit: f64, case: impl std::fmt::
 fn the_field_is_continuous_at_the_surface() {
     let random = &mut Rng::with_seed(1);
     for (trial, permittivity) in grounds().take(160).enumerate() {
-        let (dipole, [x, y, _]) = (any_dipole(random, 0.5), any_place(random, 3.0));
+        let (mut dipole, [x, y, _]) = (any_dipole(random, 0.5), any_place(random, 3.0));
+        dipole.position = perhaps_buried(dipole.position, permittivity, trial % 3 == 0);
+        let foot = perhaps_buried([0.0, 0.0, 0.01 * f64::from(random.bool())], permittivity, trial % 3 == 0);
         let current = Current { value: 1.0.into(), slope: Complex64::I, bend: 3.0.into(), wavenumber: 6.0.into() };
-        let wire =
-            Filament::new([[0.0, 0.0, 0.01 * f64::from(random.bool())], [0.1, 0.0, 0.05]], 0.0, 1.0, &[(1.0, current)]);
+        let wire = Filament::new([foot, [0.1, 0.0, 0.05]], 0.0, 1.0, &[(1.0, current)]);
         let (dipoles, wires) = if trial % 5 == 0 { (vec![], vec![wire]) } else { (vec![dipole], vec![]) };
         let model = over(Ground::real(permittivity, 0.0), dipoles, wires);
         let ((e, h), ([ex, ey, ez], below)) = (model.field_at([x, y, 0.0]), model.field_at([x, y, -1e-300]));
@@ -71,7 +78,9 @@ fn the_field_is_continuous_at_the_surface() {
 fn the_field_is_reciprocal() {
     let random = &mut Rng::with_seed(2);
     for (trial, permittivity) in grounds().take(160).enumerate() {
-        let [a, b] = [0.5, 2.0].map(|most| any_dipole(random, most));
+        let [mut a, mut b] = [0.5, 2.0].map(|most| any_dipole(random, most));
+        a.position = perhaps_buried(a.position, permittivity, trial % 3 > 0);
+        b.position = perhaps_buried(b.position, permittivity, trial % 3 > 1);
         let reaction = |from: Dipole, on: Dipole| {
             let model = over(Ground::real(permittivity, 0.0), vec![from], Vec::new());
             let ((e, h), medium) = (model.field_at(on.position), model.medium);
@@ -112,13 +121,33 @@ fn a_ground_of_vacuum_is_none_and_one_that_conducts_well_is_perfect() {
     }
 }
 
+#[test]
+fn a_ground_of_vacuum_is_none_for_buried_sources_too() {
+    let random = &mut Rng::with_seed(6);
+    for trial in 0..40 {
+        let (mut dipole, mut foot) = (any_dipole(random, 0.0), any_place(random, 0.0));
+        (dipole.position[2], foot[2]) = (-dipole.position[2], -foot[2]);
+        let current = Current { value: 1.0.into(), slope: 5.0.into(), wavenumber: 6.0.into(), ..Current::default() };
+        let wire = Filament::new([foot, any_place(random, -0.5)], 0.0, 1.0, &[(1.0, current)]);
+        let (dipoles, wires) = if trial % 2 == 0 { (vec![], vec![wire]) } else { (vec![dipole], vec![]) };
+        let [x, y, z] = any_place(random, 1.5);
+        for point in [[x, y, z], [x, y, -z]] {
+            let [got, want] = [Ground::real(1.0, 0.0), Ground::None]
+                .map(|ground| over(ground, dipoles.clone(), wires.clone()).field_at(point));
+            assert_close(got.0, want.0, 1e-7, (trial, "E"));
+            assert_close(got.1, want.1, 1e-7, (trial, "H"));
+        }
+    }
+}
+
 /// A wire's field takes other integrals than a dipole's, with the static part taken out.
 #[test]
 fn a_wire_has_the_field_of_its_dipoles() {
     let random = &mut Rng::with_seed(4);
     for (trial, permittivity) in grounds().take(16).enumerate() {
         let current = Current { value: 1.0.into(), slope: Complex64::I, bend: 3.0.into(), wavenumber: 6.0.into() };
-        let wire = Filament::new([[0.0, 0.0, 0.03], [0.2, 0.1, 0.1]], 0.0, 0.01, &[(1.0, current)]);
+        let foot = perhaps_buried([0.0, 0.0, 0.03], permittivity, trial >= 8);
+        let wire = Filament::new([foot, [0.2, 0.1, 0.1]], 0.0, 0.01, &[(1.0, current)]);
         let (ground, [x, y, z]) = (Ground::real(permittivity, 0.0), any_place(random, 0.0));
         let model = over(ground, Vec::new(), vec![wire]);
         for point in [[x, y - 0.05, z], [x, y, -z / permittivity.sqrt().norm()]] {
@@ -134,18 +163,33 @@ fn a_wire_has_the_field_of_its_dipoles() {
 fn the_table_holds_the_integrals() {
     let random = &mut Rng::with_seed(5);
     for (trial, permittivity) in grounds().take(48).enumerate() {
-        let model =
-            over(Ground::real(permittivity, 0.0), vec![any_dipole(random, 0.0), any_dipole(random, 0.0)], Vec::new());
+        let dipoles = [(); 2].map(|()| any_dipole(random, 0.0));
+        let dipoles =
+            dipoles.map(|own| Dipole { position: perhaps_buried(own.position, permittivity, trial >= 32), ..own });
+        let model = over(Ground::real(permittivity, 0.0), dipoles.into(), Vec::new());
         let [x, y, z] = any_place(random, 2.0);
         for point in [[x, y, z], [x, y, -z.min(1.0) / permittivity.sqrt().norm()]] {
             let [got, want] =
                 [Integrals::Tabulated, Integrals::Direct].map(|way| model.reference(point, way).unwrap().fields);
             let errors = [(got.e, want.e, want.e_scale), (got.h, want.h, want.h_scale)];
             for error in errors.map(|(got, want, scale)| norm(from_fn(|a| got[a] - want[a])) / scale) {
-                assert!(error < if point[2] < 0.0 { 1e-5 } else { 2e-6 }, "trial {trial} at {point:?}: {error:e}");
+                assert!(
+                    error < if point[2] < 0.0 || trial >= 32 { 1e-5 } else { 2e-6 },
+                    "trial {trial} at {point:?}: {error:e}"
+                );
             }
         }
     }
+}
+
+/// The table for a dipole and points above the ground.
+fn table_above(terms: &SommerfeldTerms) -> &GroundTable {
+    terms.table(GreensFunction {
+        ground: terms.ground,
+        source_kind: SourceKind::Current,
+        is_buried: false,
+        is_below: false,
+    })
 }
 
 #[test]
@@ -153,7 +197,7 @@ fn no_cell_is_computed_after_a_cancellation_and_the_table_stays_sound() {
     // No other test has this ground, so no other shares its table.
     let model = over(Ground::real(2.375, 0.0), vec![Dipole::electric([0.0, 0.0, 1.0], [1.0.into(); 3])], Vec::new());
     let sommerfeld = model.sommerfeld_terms().unwrap();
-    let (table, cancel) = (sommerfeld.table(SourceKind::Current, false), Cancel::default());
+    let (table, cancel) = (table_above(&sommerfeld), Cancel::default());
     let find = |across: f64, watch| table.find([across, 1.0, table.root.cell.0[2][0]], watch).map(drop);
     find(1.0, cancel.watch()).unwrap();
     cancel.cancel();
@@ -171,19 +215,16 @@ fn an_evaluation_that_passes_the_tables_limit_fails_alone() {
         over(Ground::real(2.625, 0.0), vec![Dipole::electric([0.0, 0.0, 0.1], [1.0.into(); 3])], Vec::new());
     model.sommerfeld.as_mut().unwrap().table_limit = SMALL_LIMIT;
     let [large, beside, later] = from_fn(|_| model.sommerfeld_terms().unwrap());
-    let [large, beside] = [&large, &beside].map(|terms| terms.table(SourceKind::Current, false));
+    let [large, beside] = [&large, &beside].map(table_above);
     let fails = |step: &u32| large.at(10.0 * f64::from(*step), 0.0, 0.7).is_err();
     let refused = 10.0 * f64::from((1..1000).find(fails).expect("the limit was never reached"));
     assert!((SMALL_LIMIT..2 * SMALL_LIMIT).contains(&large.bytes()), "{} bytes", large.bytes());
 
     // One evaluation shares the full tree, and the other starts a new one.
-    let later = later.table(SourceKind::Current, false);
+    let later = table_above(&later);
     assert!(beside.bytes() == large.bytes() && later.bytes() == 0);
     assert_eq!(beside.at(refused, 0.0, 0.7).unwrap(), later.at(refused, 0.0, 0.7).unwrap());
-    assert!(
-        later.bytes() > 0
-            && model.sommerfeld_terms().unwrap().table(SourceKind::Current, false).bytes() == later.bytes()
-    );
+    assert!(later.bytes() > 0 && table_above(&model.sommerfeld_terms().unwrap()).bytes() == later.bytes());
 }
 
 #[test]
@@ -191,7 +232,7 @@ fn a_small_map_succeeds_after_one_that_passed_the_tables_limit() {
     let antenna = Antenna::new(Element::dipole(0.01).position([0.0, 0.0, 0.1])).ground(Ground::real(2.875, 0.0));
     let solver = Solver::new(&Options { backend: Backend::Cpu, ..Options::default() }).unwrap();
     let map = |solution: &Solution, from: f64, to: f64| {
-        let grid = Grid::cartesian(Axis::new(from, to, 200)?, Axis::at(0.0)?, Axis::at(0.0)?);
+        let grid = Grid::cartesian(Axis::new(from, to, 20_000)?, Axis::at(0.0)?, Axis::at(0.0)?);
         solution.fields(&solver, &grid, &["E".parse()?]).map(|mut field| field.floats_mut().to_vec())
     };
     let mut solution = antenna.excite(SPEED_OF_LIGHT).unwrap();

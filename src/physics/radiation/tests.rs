@@ -45,6 +45,26 @@ fn pairs_directions_and_the_poynting_flux_give_one_power() {
 }
 
 #[test]
+fn sites_far_apart_give_the_power_that_all_directions_do() {
+    let sites = [[0.0, 0.0, 0.0], [40.0, 3.0, -0.4], [-5.0, 21.0, 0.5]].into_iter().zip(0..);
+    let moved = |(offset, seed): (Real3, u64)| {
+        let own = cloud(seed, 4, [1.0, 0.5, 0.5], Ground::None).points().to_vec();
+        own.into_iter().map(move |dipole| Dipole { position: from_fn(|a| dipole.position[a] + offset[a]), ..dipole })
+    };
+    let model = Model::new(Medium::vacuum(SPEED_OF_LIGHT).unwrap(), sites.flat_map(moved).collect()).unwrap();
+    let model = model.above(Ground::AVERAGE).unwrap();
+    let (radiators, soil) = (radiators(&model), Ground::AVERAGE.half_space(model.medium()).unwrap().unwrap());
+    let radius = radiators.extent_with_images().radius;
+    let amplitude = AmplitudePlan::new(radiators, 1.0).build(Watch::NONE).unwrap();
+    let want = power::by_directions(&amplitude, &SphereQuadrature::sky(radius, radius, soil), Watch::NONE).unwrap();
+    assert_close(
+        sites::SiteSum::new(radiators, radius, soil).unwrap().total_intensity(Watch::NONE).unwrap(),
+        want,
+        1e-9,
+    );
+}
+
+#[test]
 fn the_nufft_gives_the_direct_sum() {
     for model in clouds() {
         let model = &Model::new(model.medium, model.dipoles().repeat(1500)).unwrap();

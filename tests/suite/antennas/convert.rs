@@ -151,7 +151,7 @@ fn what_the_target_cannot_say_is_refused_or_named() {
     folder.write("wave.nec", PAIR.replace("EX 0 1 11 0 1 0", "EX 1 1 1 0 90 0 90"));
     folder.write("two.nec", PAIR.replace("XQ", "XQ\nLD 4 1 3 3 50\nXQ"));
     folder.write("active.nec", PAIR.replace("XQ", "LD 4 1 3 3 -50"));
-    folder.write("buried.nec", PAIR.replace("GE 1", "GW 3 3 0 0 1 0 0 -1 0.001\nGE 1\nGN 2 0 0 0 13 0.005"));
+    folder.write("buried.nec", PAIR.replace("GE 1", "GW 3 3 0 0 1 0 0 -1 0.001\nGE 1\nGN 1"));
     folder.hertzian("convert deck.nec -o scene.toml").succeeded();
     for (arguments, code, phrase) in [
         ("ge-minus-1.nec -o out.toml", 0, "wires that touch the ground are joined"),

@@ -1,6 +1,8 @@
 //! Antennas against closed forms and nec2c, through the command. The wavelength is 1 m unless a test says otherwise.
 
 mod arrays;
+mod buried;
+mod clear_ground;
 mod conductors;
 mod convert;
 mod currents;

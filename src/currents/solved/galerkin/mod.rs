@@ -152,9 +152,9 @@ impl CurrentExpansion for Expansion<'_> {
         self.samples(segment).map(|(share, form)| (share, Terminals::reciprocal(form))).collect()
     }
 
-    fn ground_around(&self, segment: usize) -> Option<Medium> {
+    fn matter_around(&self, segment: usize) -> Option<Medium> {
         let is_buried = self.mesh.overlaps[segment].first().is_some_and(|part| self.mesh.lines[part.element].is_buried);
-        is_buried.then(|| self.media[1])
+        Some(self.media[usize::from(is_buried)]).filter(|medium| !medium.is_vacuum())
     }
 
     fn slopes(&self, segment: usize) -> Vec<(f64, Terminals)> {

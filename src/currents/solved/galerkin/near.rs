@@ -203,6 +203,39 @@ mod tests {
     }
 
     #[test]
+    fn congruent_pairs_are_integrated_once_and_have_their_own_integrals() {
+        let fan = |radials: u32| {
+            let line = |number: u32| {
+                let (sin, cos) = (2.0 * PI * f64::from(number / 4) / f64::from(radials)).sin_cos();
+                let middle = 0.5 + f64::from(number % 4);
+                Line {
+                    centre: [middle * cos, middle * sin, 0.1],
+                    half: [0.5 * cos, 0.5 * sin, 0.0],
+                    radius: 1e-3,
+                    is_buried: false,
+                }
+            };
+            Vec::from_iter((0..4 * radials).map(line))
+        };
+        let lines = fan(24);
+        let near = NearPairs::new(&lines, true, Watch::NONE).unwrap();
+        assert!(
+            10 * near.pairs.len() < near.neighbours.iter().map(Vec::len).sum::<usize>() / 2,
+            "{}",
+            near.pairs.len()
+        );
+        for (own, neighbours) in lines.iter().zip(&near.neighbours).step_by(7) {
+            for neighbour in neighbours.iter().filter(|neighbour| !neighbour.is_first) {
+                let pair = &near.pairs[neighbour.pair as usize];
+                let test = if pair.is_image { own.mirrored() } else { *own };
+                let want = corrections(&test, &lines[neighbour.element as usize], near.coincident);
+                let (got, want) = (pair.corrections[0].as_flattened(), want[0].as_flattened());
+                assert!(got.iter().zip(want).all(|(got, want)| (got - want).abs() < 1e-4), "{got:?} for {want:?}");
+            }
+        }
+    }
+
+    #[test]
     fn parallel_tubes_interact_as_their_axes_do() {
         for (gap, tolerance) in [(4.0_f64, 1e-3), (10.0, 2e-5)] {
             let [a, b] = [0.0, gap].map(|x| Line {
