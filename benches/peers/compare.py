@@ -16,6 +16,7 @@ import numpy as np
 import baselines
 import decks
 import large
+import radials
 
 ROOT = Path(__file__).resolve().parents[2]
 CARTESIAN = ["E_x", "E_y", "E_z", "H_x", "H_y", "H_z"]
@@ -168,6 +169,24 @@ class Comparison:
             label = f"{backend}, whole process, {side}² points from z = {lowest} m, {memory:.0f} MB"
             show("soil", label, ours, "nec2c, scaled" if side > 512 else "nec2c", taken * (side / 512) ** 2)
 
+    def buried(self) -> None:
+        """In turns: our whole process, with the pattern and the gain, and momwire's solve without Python's start."""
+        for length in radials.LENGTHS:
+            (self.folder / "scene.json").write_text(json.dumps(radials.scene(length)))
+            runs = []
+            for _ in range(3):
+                began = time.perf_counter()
+                line = json.loads(subprocess.check_output([self.hertzian, "radiation", "scene.json", "--json"], cwd=self.folder))
+                taken = time.perf_counter() - began
+                theirs, seconds = subprocess.check_output([sys.executable, radials.__file__, str(length)], text=True).split()
+                runs.append((taken, float(seconds)))
+            ours = complex(*line["ports"][0]["impedance"])
+            if not abs(complex(theirs) / ours - 1) < 2e-2:
+                sys.exit(f"momwire finds {theirs} Ω and hertzian {ours} Ω, so its time would mean nothing")
+            our_time, their_time = map(statistics.median, zip(*runs, strict=True))
+            label = f"cpu, whole process, {line['unknowns']} unknowns, {ours:.2f} Ω"
+            show(f"buried, {length} m", label, our_time, f"momwire, {complex(theirs):.2f} Ω", their_time)
+
     def wires(self) -> None:
         """The NEC Yagi on 2048² points in its own plane, and a wavelength above it, as whole processes."""
         subprocess.run(["nec2c", f"-i{ROOT / 'examples/yagi.nec'}", "-oyagi.out"], cwd=self.folder, check=True)
@@ -253,7 +272,7 @@ class Comparison:
 
 
 def main() -> None:
-    parts = ["single", "array", "dense", "map", "yagi", "curtain", "band", "soil", "wires", "scaling"]
+    parts = ["single", "array", "dense", "map", "yagi", "curtain", "band", "soil", "buried", "wires", "scaling"]
     parts += ["many", "shapes", "growth", "host", "python", "viewer"]
     parts += ["release"] * ("HERTZIAN_OTHER" in os.environ)
     hertzian, *wanted = sys.argv[1:]

@@ -80,6 +80,9 @@ pub struct Antenna {
     /// While one transmitter sends: the ports that it feeds. The others are then closed with a load.
     #[setters(skip)]
     pub(crate) fed_ports: Option<Vec<usize>>,
+    /// Whether the wires are only divided, to be written as a deck. NEC-2's division may then have buried ones.
+    #[setters(skip)]
+    pub(crate) is_for_deck: bool,
     /// The medium's relative permittivity, relative permeability, and conductivity in S/m.
     #[setters(skip)]
     material: [f64; 3],
@@ -161,6 +164,7 @@ impl Default for Antenna {
             exposure: None,
             transmitters: Vec::new(),
             fed_ports: None,
+            is_for_deck: false,
             material,
         }
     }

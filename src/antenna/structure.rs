@@ -219,9 +219,19 @@ impl Structure {
         self.ungrounded_wires.iter().all(|wires| !wires.contains(&segment.wire))
     }
 
-    /// Whether an end lies at z = 0, and would not be joined to a ground.
+    /// The segments that end at z = 0, where no wire leads on below.
+    pub fn standing_segments(&self) -> impl Iterator<Item = &Segment> {
+        let touching = self.wires.segments.iter().filter(|segment| segment.touches_ground());
+        let (below, above): (Vec<&Segment>, Vec<&Segment>) = touching.partition(|segment| segment.is_below_zero());
+        let meet = |a: &Segment, b: &Segment| {
+            a.ends.iter().any(|&own| b.ends.iter().any(|&end| distance(own, end) <= JOIN_TOLERANCE * a.length()))
+        };
+        above.into_iter().filter(move |segment| !below.iter().any(|other| meet(segment, other)))
+    }
+
+    /// Whether a wire stands on z = 0, and would not be joined to a ground.
     pub fn has_loose_ground_end(&self) -> bool {
-        self.wires.segments.iter().any(|segment| segment.touches_ground() && !self.joins_ground(segment))
+        self.standing_segments().any(|segment| !self.joins_ground(segment))
     }
 
     /// For each segment, the kind of gap that it lies in, if any.

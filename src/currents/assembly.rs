@@ -38,6 +38,8 @@ pub struct Assembly {
     pub terrain: Terrain,
     pub depth: Depth,
     pub resolution: Resolution,
+    /// Why no solved wire may lie below the ground's surface, with the remedy.
+    pub burial_fault: Option<(&'static str, &'static str)>,
     /// The method that solves the currents: Galerkin's if it solves any.
     pub formulation: Option<Formulation>,
     /// The antenna's own plane waves, which fall on every structure.
@@ -114,6 +116,7 @@ impl Assembly {
             terrain,
             depth,
             resolution,
+            burial_fault: terrain.burial_fault(),
             formulation: None,
             waves: Vec::new(),
             field: None,

@@ -4,6 +4,7 @@ use super::nec_file::Choice;
 use super::solved::conductors::{Recovered, recovered, relax_joins};
 use crate::antenna::nec::Contents;
 use crate::antenna::nec::deck::{self, Cards};
+use crate::antenna::structure::Segment;
 use crate::antenna::{Antenna, Nec, Source};
 use crate::message::{Error, Locate, Result};
 use crate::physics::ground::Terrain;
@@ -82,7 +83,9 @@ impl Antenna {
         if self.medium_at(frequency)? != Medium::vacuum(frequency)? {
             return Err(Error::input("a deck cannot say the scene's [medium]").help("take it out"));
         }
-        let assembly = self.clone().formulation(Formulation::Nec2).checked(frequency)?;
+        let mut divided = self.clone().formulation(Formulation::Nec2);
+        divided.is_for_deck = true;
+        let assembly = divided.checked(frequency)?;
         let [structure] = &assembly.structures[..] else {
             return Err(Error::input("the scene's decks are solved apart, which one deck cannot say").help("keep one"));
         };
@@ -92,9 +95,12 @@ impl Antenna {
         }
         let mut cards = deck::write(structure, assembly.terrain, band)?;
         let is_galerkin = self.formulation_in(&[frequency]) == Some(Formulation::Galerkin);
+        let is_buried = |segment: &Segment| segment.is_below_zero() && assembly.terrain.ground.is_real();
+        let has_buried = is_galerkin && structure.wires.segments.iter().any(is_buried);
         let changes = [
+            (has_buried, "the deck has buried wires, which NEC-4 and NEC-5 solve, but NEC-2 does not"),
             (
-                is_galerkin,
+                is_galerkin && !has_buried,
                 "the model is solved by Galerkin's method here, and NEC-2 will give other numbers: those \
                  of formulation = \"nec2\", in which each gap is as wide as its segment",
             ),

@@ -10,8 +10,8 @@ use crate::antenna::structure::Structure;
 use crate::antenna::{Antenna, Nec, Source};
 use crate::control::Watch;
 use crate::message::{Error, Feature, Locate, Place, Remedy, Result};
-use crate::physics::Terms;
 use crate::physics::ground::Terrain;
+use crate::physics::{Formulation, Terms};
 use std::mem::take;
 
 impl Antenna {
@@ -83,6 +83,11 @@ impl Antenna {
         let mut assembly = Assembly::new(medium, terrain, depth, resolution, expected as usize);
         (assembly.waves, assembly.kept_factors) = (self.incident_waves(terrain.ground)?, self.kept_factors.clone());
         assembly.field = self.field;
+        if self.formulation == Formulation::Nec2 && !self.is_for_deck {
+            assembly
+                .burial_fault
+                .get_or_insert(("where NEC-2's method solves no wire", "set formulation = \"galerkin\""));
+        }
         let decks = Vec::from_iter(choices.iter().filter_map(|choice| match choice {
             Choice::Deck(case) => Some(&case.structure),
             Choice::Output(..) | Choice::Conductors(_) => None,
@@ -189,7 +194,7 @@ impl Antenna {
             formulation: self.formulation,
             extended_kernel: self.extended_kernel,
             wavelengths: [top.effective_wavelength(), bottom.effective_wavelength()],
-            ground_index: terrain.under_currents().half_space(&top)?.map(|real| real.wavenumber().norm().max(1.0)),
+            ground_wavenumber: terrain.under_currents().half_space(&top)?.map(|real| real.wavenumber()),
             refinements: meshing.refinements,
         })
     }

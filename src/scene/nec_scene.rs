@@ -78,9 +78,12 @@ fn grid(layout: &Layout) -> Value {
     let size = (0..3).map(|axis| high[axis] - low[axis]).fold(1e-9, f64::max);
     let (margin, step) = (MARGIN * size, round_step(size / 50.0));
     let axis = |axis: usize| {
-        // If the antenna is near the ground, the maps reach just below the surface.
-        let from =
-            if axis == 2 && layout.has_ground && low[2] < 2.0 * size { -0.05 * size } else { low[axis] - margin };
+        // If the antenna is near the ground, the maps reach just below the surface, or below its deepest wire.
+        let from = if axis == 2 && layout.has_ground && low[2] < 2.0 * size {
+            low[2].min(0.0) - 0.05 * size
+        } else {
+            low[axis] - margin
+        };
         let [from, to] =
             [(from / step).floor(), ((high[axis] + margin) / step).ceil()].map(|steps| rounded(steps * step));
         json!({"from": from, "to": to, "points": AXIS_POINTS})

@@ -11,6 +11,7 @@ use crate::message::{Error, Result, Warning};
 use crate::parallel::locked;
 use crate::physics::vector::span;
 use crate::physics::{Formulation, Ground, Medium};
+use num_complex::Complex64;
 use std::sync::{Arc, Mutex, OnceLock};
 
 /// The process keeps this many recent meshes, so that the frequencies of a band and the frames of a sweep share one.
@@ -28,8 +29,8 @@ pub struct Resolution {
     pub extended_kernel: Option<bool>,
     /// The band's shortest and longest effective wavelength, in m.
     pub wavelengths: [f64; 2],
-    /// The size of a real ground's refractive index at the top of the band, if that is above 1, or else 1.
-    pub ground_index: Option<f64>,
+    /// A real ground's refractive index at the top of the band, with its loss.
+    pub ground_wavenumber: Option<Complex64>,
     /// How many times the default mesh is refined.
     pub refinements: u32,
 }
@@ -49,7 +50,7 @@ pub struct MeshInput {
     pub structure: Structure,
     pub nearby: Nearby,
     pub ground: Ground,
-    /// [`Terrain::burial_fault`](crate::physics::ground::Terrain::burial_fault).
+    /// Why no wire may lie below the ground's surface, with the remedy.
     pub burial_fault: Option<(&'static str, &'static str)>,
     pub resolution: Resolution,
 }
@@ -74,6 +75,13 @@ pub struct Meshed {
 pub enum Method {
     Nec2(nec2::Limits),
     Galerkin(Box<galerkin::Mesh>),
+}
+
+impl Resolution {
+    /// How many times shorter the waves are in a real ground, or 1 if they are not shorter.
+    pub fn ground_index(&self) -> Option<f64> {
+        self.ground_wavenumber.map(|index| index.norm().max(1.0))
+    }
 }
 
 impl Meshing {
@@ -120,9 +128,7 @@ impl Meshed {
             ((joined, terminations), structure) = (join(&cut, ground)?, cut);
         }
         let subject = rules::Subject { structure: &structure, mesh: &joined, terminations: &terminations, ground };
-        let unless_galerkin = ("where NEC-2's method solves no wire", "set formulation = \"galerkin\"");
-        let burial_fault = input.burial_fault.or((formulation == Formulation::Nec2).then_some(unless_galerkin));
-        let mut violations = rules::of_ground(&subject, burial_fault)?;
+        let mut violations = rules::of_ground(&subject, input.burial_fault)?;
         violations.extend(rules::of_geometry(&subject, nearby, wavelengths[0])?);
 
         let is_free_choice =

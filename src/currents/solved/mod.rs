@@ -81,7 +81,7 @@ pub fn add(problem: Problem<'_>, assembly: &mut Assembly, watch: Watch<'_>) -> R
         structure.incident = None;
     }
     let meshed =
-        Meshed::shared(MeshInput { structure, nearby, ground, burial_fault: terrain.burial_fault(), resolution })?;
+        Meshed::shared(MeshInput { structure, nearby, ground, burial_fault: assembly.burial_fault, resolution })?;
     let structure = &meshed.structure;
     let at_frequency = meshed.violations_at(&medium)?;
     meshed.note.iter().for_each(|note| assembly.warn(note.clone()));

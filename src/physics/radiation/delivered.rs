@@ -41,9 +41,14 @@ pub fn power_without_ground(model: &Model, watch: Watch<'_>) -> Result<f64> {
 fn over_real_ground(model: &Model, sommerfeld: &SommerfeldTerms, watch: Watch<'_>) -> Result<Delivered> {
     let lowest = sommerfeld.heights[0];
     let mut wire_ends = model.wires().iter().flat_map(|wire| wire.ends.map(|end| end[2] / wire.length));
-    if model.underground().is_some() {
-        let reason = "a source lies in the ground, where a given current takes a power that has no bound; where ports \
-                      drive wires, the ground takes what is left of their input";
+    if let Some(underground) = model.underground() {
+        let has_no_radius = model.wires_by_side()[1].iter().any(|wire| wire.radius == 0.0);
+        let reason = match has_no_radius || !underground.points().is_empty() {
+            true => "a source with a given current lies in the ground, which takes from it a power that has no bound",
+            false => {
+                "wires lie in the ground, so the power that enters it is what is left of the input, with no balance to check"
+            }
+        };
         return on_both_sides(model, reason, watch);
     } else if sommerfeld.wavenumber * lowest < 1e-15 || wire_ends.any(|height| height < 1e-9) {
         let reason = "a source touches the real ground, so the field does not tell what power enters that";

@@ -137,11 +137,7 @@ fn two_rods_have_their_resistance_to_direct_current() {
     let (length, radius, apart) = (2.0_f64, 0.008, 50.0);
     let wire = conductor(&[[0.0, 0.0, -length], [0.0, 0.0, 3.0], [apart, 0.0, 3.0], [apart, 0.0, -length]], radius);
     let got = impedance(&format!("frequency = 100\nground = 'average'\n{wire}{}", port([0.0, 0.0, 1.0])));
-    assert_close(
-        got,
-        (2.0 * (((4.0 * length / radius).ln() - 1.0) / length - 1.0 / apart) / (TAU * 0.005)).into(),
-        1e-2,
-    );
+    assert_close(got, 2.0 * (((4.0 * length / radius).ln() - 1.0) / length - 1.0 / apart) / (TAU * 0.005), 1e-2);
 }
 
 /// An insulated dipole in sea water is two open coaxial lines, whose outer conductor is the sea: King and Smith, *Antennas
@@ -214,6 +210,16 @@ fn a_port_at_the_surface_lies_above_it_in_decks_and_in_scenes() {
         folder.hertzian("convert deck.nec -o scene.toml").succeeded();
         assert_close(impedances(&folder, "scene.toml").0[0], want, 2e-3);
     }
+}
+
+#[test]
+fn buried_conductors_are_written_as_a_deck_for_nec4() {
+    let wires = mast_on_radials([10.3, 0.005], 3, [6.0, 0.2]) + &port([0.0; 3]);
+    let folder = Folder::with_scene(&format!("frequency = 7e6\nground = 'average'\n{wires}"));
+    folder.hertzian("convert scene.toml -o deck.nec").exited(0, &["buried wires, which NEC-4 and NEC-5 solve"]);
+    assert!(String::from_utf8(folder.read("deck.nec")).unwrap().contains("GE -1"));
+    assert_close(impedances(&folder, "deck.nec").0[0], impedances(&folder, "scene.toml").0[0], 2e-2);
+    assert_eq!(folder.hertzian("convert deck.nec -o back.toml").succeeded().stderr, "");
 }
 
 #[test]

@@ -44,6 +44,12 @@ pub fn write(structure: &Structure, terrain: Terrain, frequencies: &[f64]) -> Re
     let flag = match terrain.ground {
         Ground::None => 0,
         _ if structure.wires.segments.iter().all(is_loose) => -1,
+        // NEC-4 takes wires through the surface only with this flag.
+        _ if structure.wires.segments.iter().any(|own| own.is_below_zero() && own.touches_ground())
+            && structure.standing_segments().next().is_none() =>
+        {
+            -1
+        }
         _ => 1,
     };
     if flag == 1 && structure.has_loose_ground_end() {

@@ -68,7 +68,11 @@ pub fn structure(sources: &[&(Source, Place)], decks: &[&Structure], assembly: &
     let ((paths, names), wanted) = (paths(&conductors, fineness)?, parts::gaps(sources));
     let legs = legs(&paths, fineness, &Vec::from_iter(wanted.iter().map(|gap| gap.0)), decks);
     let first = conductors.first().map_or_else(Place::default, |(_, place)| (*place).clone());
-    let sections = sections(&legs, decks, is_nec2, assembly.terrain.ground).at(&first)?;
+    let mut sections = sections(&legs, decks, is_nec2, assembly.terrain.ground).at(&first)?;
+    for buried in sections.iter_mut().filter(|own| is_nec2 && own.has_default_segments && own.point(0.5)[2] < 0.0) {
+        buried.step = (buried.step / assembly.resolution.ground_index().unwrap_or(1.0))
+            .max(even::SHORTEST_IN_RADII * buried.radius);
+    }
     let tree = BoxTree::new(sections.iter().map(|section| section.ends));
     let search_radius = sections.iter().map(Section::capture_distance).fold(0.0, f64::max);
     let mut gaps = Vec::new();
@@ -150,7 +154,7 @@ pub fn relax_joins(sources: &mut [Source], wavelength: f64) {
     crossings::links(&legs).iter().for_each(|link| conductors[link.wire].joins_only_at_points = true);
 }
 
-/// The sections of the conductors' `legs`. For Galerkin's method they also end at a real ground's surface; and at
+/// The sections of the conductors' `legs`, which end at a real ground's surface. For Galerkin's method they also end at
 /// crossings and at the nodes of `decks`, where NEC-2's method makes a junction only if its segments happen to end there.
 fn sections(legs: &[Section], decks: &[&Structure], is_nec2: bool, ground: Ground) -> Result<Vec<Section>> {
     let least_segments = |leg: &Section| match is_nec2 || !leg.has_default_segments {
@@ -160,17 +164,17 @@ fn sections(legs: &[Section], decks: &[&Structure], is_nec2: bool, ground: Groun
     check_memory(legs.iter().map(least_segments).sum())?;
 
     let mut points = Vec::from_iter(legs.iter().flat_map(|leg| leg.ends));
+    let at_surface = |sections: Vec<Section>| match ground.is_real() {
+        true => sections.into_iter().flat_map(cut_at_surface).collect(),
+        false => sections,
+    };
     if is_nec2 {
-        return Ok(cut_into_sections(legs, points));
+        return Ok(at_surface(cut_into_sections(legs, points)));
     }
     let mut links = crossings::links(legs);
     points.extend(links.iter().flat_map(|link| link.ends));
     // Many wires through one point have a link for each pair, none of which has anything to bridge.
     links.retain(|link| link.length() > 1e-9 * link.radius);
     points.extend(decks.iter().flat_map(|deck| &deck.wires.segments).flat_map(|segment| segment.ends));
-    let mut sections = [cut_into_sections(legs, points), links].concat();
-    if ground.is_real() {
-        sections = sections.into_iter().flat_map(cut_at_surface).collect();
-    }
-    Ok(gap_edges::settled(sections, ground))
+    Ok(gap_edges::settled(at_surface([cut_into_sections(legs, points), links].concat()), ground))
 }

@@ -19,8 +19,10 @@ use std::ops::Range;
 
 /// By default an element is at most this fraction of its conductor's [`Run::scale`].
 const LONGEST_ELEMENT: f64 = 1.0 / 16.0;
-/// [`LONGEST_ELEMENT`] in a real ground, whose loss leaves no sharp resonance for an error in the phase to shift.
-const LONGEST_BURIED: f64 = 1.0 / 10.0;
+/// [`LONGEST_ELEMENT`] in a real ground, for a [`Run::damping`] of 0 and of 1.
+const LONGEST_BURIED: [f64; 2] = [1.0 / 10.0, 1.0 / 6.0];
+/// A ground's damping is complete if its waves decay by this many nepers in a radian.
+const FULL_DAMPING: f64 = 0.3;
 /// A deck's longer segments make longer elements, up to this many wavelengths. The number leaves whole the sides of a
 /// grid that was made to the usual λ/10.
 const LONGEST_IN_DECK: f64 = 0.105;
@@ -59,6 +61,9 @@ pub struct Run {
     pub is_buried: bool,
     /// Whether the run is buried and has a coat.
     pub is_insulated: bool,
+    /// From 0 to 1: how far the ground's loss damps a current on the run. A damped current has no sharp resonance that an
+    /// error could shift, and needs fewer elements.
+    pub damping: f64,
 }
 
 /// The part of a segment that lies on one element.
@@ -158,7 +163,8 @@ fn spacings(runs: &[Run], singularities: &[Singularity], resolution: &Resolution
 /// The length that an element of `run` should have at `point`.
 fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point: Real3) -> f64 {
     let mut longest = run.longest;
-    if let Some(index) = resolution.ground_index.filter(|_| !run.is_counted && !run.is_termination && !run.is_buried) {
+    if let Some(index) = resolution.ground_index().filter(|_| !run.is_counted && !run.is_termination && !run.is_buried)
+    {
         let wavelength = resolution.wavelengths[0];
         let nearness = (-2.0 * std::f64::consts::TAU * index * point[2].abs() / wavelength).exp();
         longest = longest.min(LONGEST_IN_DECK * wavelength / (1.0 + (index.min(MOST_SLOWING) - 1.0) * nearness));
@@ -171,7 +177,7 @@ fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point
 
 fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], resolution: &Resolution) -> Vec<Run> {
     let is_buried = |index: usize| {
-        resolution.ground_index.is_some() && !terminations[index] && joined.segments[index].is_below_zero()
+        resolution.ground_index().is_some() && !terminations[index] && joined.segments[index].is_below_zero()
     };
     let mut has_coat = vec![false; joined.segments.len()];
     for load in structure.loads.iter().filter(|load| matches!(load.impedance, Impedance::Insulation(_))) {
@@ -196,12 +202,15 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], resolut
         let (first, last) = (segments.start, segments.end - 1);
         let ends = [joined.segments[first].ends[0], joined.segments[last].ends[1]];
         let wavelength =
-            resolution.wavelengths[0] / resolution.ground_index.filter(|_| is_buried(first)).unwrap_or(1.0);
+            resolution.wavelengths[0] / resolution.ground_index().filter(|_| is_buried(first)).unwrap_or(1.0);
         let (length, scale) = (distance(ends[0], ends[1]), wavelength.min(2.0 * sizes[components[first]]));
         let section = structure.wires.sections.get(first);
         let step = section.map_or(Some(length / segments.len() as f64), |section| section.step);
         let is_as_in_deck = section.is_none_or(|section| section.is_as_in_deck);
-        let usual = scale * if is_buried(first) { LONGEST_BURIED } else { LONGEST_ELEMENT };
+        let around = resolution.ground_wavenumber.filter(|_| is_buried(first) && !is_insulated(first));
+        let damping = around.map_or(0.0, |k| (-k.im / k.norm() / FULL_DAMPING).min(1.0));
+        let of_buried = LONGEST_BURIED[0] + damping * (LONGEST_BURIED[1] - LONGEST_BURIED[0]);
+        let usual = scale * if is_buried(first) { of_buried } else { LONGEST_ELEMENT };
         let longest = match step {
             _ if terminations[first] => length,
             Some(step) if is_as_in_deck => step.min(LONGEST_IN_DECK * wavelength).max(usual),
@@ -225,6 +234,7 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], resolut
             is_termination: terminations[first],
             is_buried: is_buried(first),
             is_insulated: is_insulated(first),
+            damping,
             segments,
         }
     };

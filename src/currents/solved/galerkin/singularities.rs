@@ -10,6 +10,8 @@ use crate::physics::vector::{cross, dot, length, point_at, scale};
 
 /// The size of an element at a free end, as a fraction of its conductor's [`Run::scale`].
 const END_SIZE: f64 = 1.0 / 4000.0;
+/// [`END_SIZE`] on a run that is fully damped.
+const DAMPED_END_SIZE: f64 = 1.0 / 250.0;
 /// The size at a free end is also at most this fraction of its run's length.
 const END_SHARE: f64 = 1.0 / 30.0;
 /// The size at a right-angled bend, as a fraction of the scale.
@@ -56,7 +58,9 @@ pub fn find(mesh: &WireMesh, runs: &[Run], nearby: &Nearby) -> Vec<Singularity> 
             let share = if run.gap? == GapKind::Loaded { LOAD_GAP_SIZE } else { GAP_SIZE };
             Some((share * run.length).max(end_size))
         });
-        let size = of_gaps.fold(if is_free { end_size } else { bend_size(first) / strength }, f64::min);
+        let damped_size = (first.damping * DAMPED_END_SIZE * first.scale).min(END_SHARE * shortest);
+        let size =
+            of_gaps.fold(if is_free { end_size.max(damped_size) } else { bend_size(first) / strength }, f64::min);
         found.push(Singularity { position: node.position, size, growth: GROWTH });
     }
 
@@ -85,6 +89,10 @@ pub fn find(mesh: &WireMesh, runs: &[Run], nearby: &Nearby) -> Vec<Singularity> 
         growth: SOURCE_GROWTH,
     }));
     found.retain(|singularity| singularity.size.is_finite());
+    // Where many wires meet, each end is found once for every other wire. The finest at each place decides.
+    let place = |own: &Singularity| (own.position.map(f64::to_bits), own.growth.to_bits());
+    found.sort_unstable_by(|a, b| place(a).cmp(&place(b)).then(a.size.total_cmp(&b.size)));
+    found.dedup_by_key(|own| place(own));
     found
 }
 
