@@ -123,10 +123,7 @@ impl Meshed {
             _ => input.structure.clone(),
         };
         structure.has_extended_kernel = resolution.extended_kernel.unwrap_or(structure.has_extended_kernel);
-        let (mut joined, mut terminations) = join(&structure, ground)?;
-        if let Some(cut) = ground.is_real().then(|| subdivision::cut_at_surface(&structure, &terminations)).flatten() {
-            ((joined, terminations), structure) = (join(&cut, ground)?, cut);
-        }
+        let (mut joined, mut terminations) = join(&mut structure, ground)?;
         let subject = rules::Subject { structure: &structure, mesh: &joined, terminations: &terminations, ground };
         let mut violations = rules::of_ground(&subject, input.burial_fault)?;
         violations.extend(rules::of_geometry(&subject, nearby, wavelengths[0])?);
@@ -141,7 +138,8 @@ impl Meshed {
             Method::Nec2(limits)
         } else {
             if let Some(narrowed) = subdivision::with_narrow_gaps(&structure, wavelengths[0])? {
-                ((joined, terminations), structure) = (join(&narrowed, ground)?, narrowed);
+                structure = narrowed;
+                (joined, terminations) = join(&mut structure, ground)?;
             }
             // If the mesh is too large, the note tells how to get NEC-2's smaller one.
             let mesh = galerkin::Mesh::new(&structure, &joined, &terminations, nearby, resolution);
@@ -185,11 +183,18 @@ impl Meshed {
     }
 }
 
-/// The structure's segments joined, and whether each belongs to a remote termination.
-pub fn join(structure: &Structure, ground: Ground) -> Result<(WireMesh, Vec<bool>)> {
+/// The structure's segments joined, and whether each belongs to a remote termination. Segments that pass through a real
+/// ground's surface are first cut there.
+pub fn join(structure: &mut Structure, ground: Ground) -> Result<(WireMesh, Vec<bool>)> {
     check_memory(structure.wires.segments.len() as f64)?;
     let (Wires { segments, sections, .. }, joins) = (&*structure.wires, |segment: &_| structure.joins_ground(segment));
     let joined = WireMesh::joined(segments, sections, (ground != Ground::None).then_some(&joins));
     let terminations = remote::terminations(structure, &joined);
-    Ok((joined, terminations))
+    match ground.is_real().then(|| subdivision::cut_at_surface(structure, &terminations)).flatten() {
+        None => Ok((joined, terminations)),
+        Some(cut) => {
+            *structure = cut;
+            join(structure, ground)
+        }
+    }
 }

@@ -1,7 +1,6 @@
 //! One evaluation: the request, and everything derived from it that all of its tiles share.
 
 use super::conversion::Conversion;
-use super::ground::quicker_integrals;
 use super::node_counts::{GroundVariation, NodeCounts};
 use crate::control::Cancel;
 use crate::fields::amplitudes::extended::ExtendedSources;
@@ -117,12 +116,6 @@ impl<'a> Evaluation<'a> {
             self.underground = Some(Self { is_underground: true, abandon: self.abandon.clone(), ..evaluation }.into());
         }
         Ok(if self.underground.is_some() || !self.model.background.is_empty() { self.with_phasors() } else { self })
-    }
-
-    /// Takes a real ground's integrals afresh on each side of its surface where that is quicker than a table.
-    pub fn choose_integrals(&mut self) {
-        let integrals = [false, true].map(|is_below| quicker_integrals(self, is_below));
-        self.sommerfeld.iter_mut().for_each(|sommerfeld| sommerfeld.integrals = integrals);
     }
 
     /// Whether the backend computes phasors, from which the host forms the channels that were asked for.

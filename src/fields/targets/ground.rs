@@ -9,9 +9,17 @@ const SAMPLED_POINTS: u64 = 1024;
 /// A table is always taken for more pairs of a source and a point than this, whose integrals would take many minutes.
 const MOST_DIRECT_PAIRS: f64 = 1e7;
 
+impl Evaluation<'_> {
+    /// Takes a real ground's integrals afresh on each side of its surface where that is quicker than a table.
+    pub fn choose_integrals(&mut self) {
+        let integrals = [false, true].map(|is_below| quicker_integrals(self, is_below));
+        self.sommerfeld.iter_mut().for_each(|sommerfeld| sommerfeld.integrals = integrals);
+    }
+}
+
 /// The quicker way for the points on one side of the surface. The choice depends on the model and the whole grid alone, so
 /// every tile and shard makes the same one.
-pub fn quicker_integrals(evaluation: &Evaluation<'_>, is_below: bool) -> Integrals {
+fn quicker_integrals(evaluation: &Evaluation<'_>, is_below: bool) -> Integrals {
     let Evaluation { model, grid, wires, .. } = evaluation;
     let (count, sources) = (grid.point_count(), model.points().len() + wires.len());
     let Some(sommerfeld) =

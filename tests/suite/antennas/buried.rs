@@ -218,7 +218,9 @@ fn buried_conductors_are_written_as_a_deck_for_nec4() {
     let folder = Folder::with_scene(&format!("frequency = 7e6\nground = 'average'\n{wires}"));
     folder.hertzian("convert scene.toml -o deck.nec").exited(0, &["buried wires, which NEC-4 and NEC-5 solve"]);
     assert!(String::from_utf8(folder.read("deck.nec")).unwrap().contains("GE -1"));
-    assert_close(impedances(&folder, "deck.nec").0[0], impedances(&folder, "scene.toml").0[0], 2e-2);
+    // The deck's gap is a segment of about a metre.
+    let want = impedances(&folder, "scene.toml --set port.0.gap=1").0[0];
+    assert_close(impedances(&folder, "deck.nec").0[0], want, 5e-3);
     assert_eq!(folder.hertzian("convert deck.nec -o back.toml").succeeded().stderr, "");
 }
 

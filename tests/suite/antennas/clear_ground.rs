@@ -13,7 +13,7 @@ fn rows(folder: &Folder, file: &str) -> Vec<Vec<f64>> {
 fn the_pattern_on_both_sides_is_the_field_from_afar() {
     let sources = "[[dipole]]\nposition = [0, 0, 0.1]\nlength = 0.01\ndirection = [1, 0.5, 1]\n\
                    [[loop]]\nposition = [0.3, 0, -0.2]\ndirection = [0, 1, 1]\narea = 0.0005\n\
-                   [[loop]]\nposition = [0, 0.2, 0.03]\ndirection = [1, 0, 1]\narea = 0.0009\n\
+                   [[loop]]\nposition = [0, 0.2, 0.03]\ndirection = [1, 0, 1]\narea = 0.0007\n\
                    [[dipole]]\nposition = [0.1, 0.1, -0.05]\nlength = 0.01\ndirection = [1, -1, 0.5]\n\
                    [[pattern]]\nfile = 'cut.csv'\ncut = { phi = 40 }\nquantities = ['directivity', 'E_phi']";
     for permittivity in [2.25_f64, 0.5] {

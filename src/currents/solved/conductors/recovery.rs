@@ -43,8 +43,9 @@ pub fn recovered(structure: &Structure, ground: Ground, medium: &Medium, is_nec2
         )
         .help("name the deck in a scene's [[nec]], or give it a source on a wire"));
     }
-    let (mesh, terminations) = meshing::join(structure, ground)?;
-    let structure = remote::with_current_sources(structure, &terminations);
+    let mut structure = structure.clone();
+    let (mesh, terminations) = meshing::join(&mut structure, ground)?;
+    let structure = remote::with_current_sources(&structure, &terminations);
 
     let tree = BoxTree::new(mesh.segments.iter().map(|segment| segment.ends));
     let mut recovery = Recovery { mesh: &mesh, tree, medium, has_widths: !is_nec2, result: Recovered::default() };

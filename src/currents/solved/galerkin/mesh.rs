@@ -19,8 +19,10 @@ use std::ops::Range;
 
 /// By default an element is at most this fraction of its conductor's [`Run::scale`].
 const LONGEST_ELEMENT: f64 = 1.0 / 16.0;
-/// [`LONGEST_ELEMENT`] in a real ground, for a [`Run::damping`] of 0 and of 1.
-const LONGEST_BURIED: [f64; 2] = [1.0 / 10.0, 1.0 / 6.0];
+/// [`LONGEST_ELEMENT`] on a run that is fully damped.
+const LONGEST_DAMPED: f64 = 1.0 / 6.0;
+/// The most [`Run::damping`] of an insulated run.
+const DAMPING_THROUGH_COAT: f64 = 0.36;
 /// A ground's damping is complete if its waves decay by this many nepers in a radian.
 const FULL_DAMPING: f64 = 0.3;
 /// A deck's longer segments make longer elements, up to this many wavelengths. The number leaves whole the sides of a
@@ -207,10 +209,10 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], resolut
         let section = structure.wires.sections.get(first);
         let step = section.map_or(Some(length / segments.len() as f64), |section| section.step);
         let is_as_in_deck = section.is_none_or(|section| section.is_as_in_deck);
-        let around = resolution.ground_wavenumber.filter(|_| is_buried(first) && !is_insulated(first));
-        let damping = around.map_or(0.0, |k| (-k.im / k.norm() / FULL_DAMPING).min(1.0));
-        let of_buried = LONGEST_BURIED[0] + damping * (LONGEST_BURIED[1] - LONGEST_BURIED[0]);
-        let usual = scale * if is_buried(first) { of_buried } else { LONGEST_ELEMENT };
+        let most_damping = if is_insulated(first) { DAMPING_THROUGH_COAT } else { 1.0 };
+        let around = resolution.ground_wavenumber.filter(|_| is_buried(first));
+        let damping = around.map_or(0.0, |k| (-k.im / k.norm() / FULL_DAMPING).min(most_damping));
+        let usual = scale * (LONGEST_ELEMENT + damping * (LONGEST_DAMPED - LONGEST_ELEMENT));
         let longest = match step {
             _ if terminations[first] => length,
             Some(step) if is_as_in_deck => step.min(LONGEST_IN_DECK * wavelength).max(usual),
