@@ -58,6 +58,8 @@ pub struct Filament {
     pub accurate_from: f64,
     /// The step in the current at each end, in A, less what flows on into other wires. It leaves the charge j step / ω.
     steps: [Complex64; 2],
+    /// At each end on a real ground's surface: the step that flows on into other wires, if this one lies above.
+    crossing_steps: [Complex64; 2],
     /// Whether another wire meets each end.
     is_joined: [bool; 2],
     projections: Projections,
@@ -122,6 +124,7 @@ impl Filament {
             radius,
             accurate_from,
             steps: [segments[0].current.value, -segments[segments.len() - 1].at(length)[0]],
+            crossing_steps: [Complex64::ZERO; 2],
             is_joined: [false; 2],
             projections: Projections::new(segments.len()),
             segments,
@@ -137,6 +140,7 @@ impl Filament {
         Self {
             segments: self.segments.iter().map(scaled).collect(),
             steps: self.steps.map(|step| step * factor),
+            crossing_steps: self.crossing_steps.map(|step| step * factor),
             projections: Projections::new(self.segments.len()),
             ..*self
         }

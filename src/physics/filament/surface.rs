@@ -2,7 +2,7 @@
 
 use super::junctions::JOIN_TOLERANCE;
 use super::piece::Projections;
-use super::{Current, Filament};
+use super::{Current, Filament, Piece};
 use crate::physics::vector::Real3;
 use num_complex::Complex64;
 
@@ -26,14 +26,11 @@ impl Filament {
         self.ends[0][2] + self.ends[1][2] < 0.0
     }
 
-    /// The filament, or its two parts if it passes through z = 0. An end in that plane holds the charge of its own
-    /// current, since the two sides weigh a charge differently and so cannot share one.
-    pub fn cut_at_surface(mut self) -> Vec<Self> {
+    /// The filament, or its two parts if it passes through z = 0. They record their [`Self::crossings`].
+    pub fn cut_at_surface(self) -> Vec<Self> {
         let [first, last] = self.ends.map(|end| end[2]);
         if first * last >= 0.0 || self.ends_at_surface().next().is_some() {
-            let own = [self.segments[0].current.value, -self.segments[self.segments.len() - 1].at(self.length)[0]];
-            self.ends_at_surface().for_each(|end| self.steps[end] = own[end]);
-            return vec![Self { projections: Projections::new(self.segments.len()), ..self }];
+            return vec![self.with_crossings()];
         }
         let place = self.length * first / (first - last);
         let [x, y, _] = self.point(place);
@@ -45,11 +42,27 @@ impl Filament {
                 (span[0] < span[1]).then(|| (span[1] - span[0], segment.current.starting_at(span[0] - segment.span[0])))
             });
             let mut part = Self::new(ends, self.radius, self.accurate_from, &Vec::from_iter(currents));
-            (part.steps[end], part.is_joined[end], part.is_joined[1 - end]) =
-                (self.steps[end], self.is_joined[end], true);
-            part
+            (part.steps[end], part.is_joined[end]) = (self.steps[end], self.is_joined[end]);
+            (part.steps[1 - end], part.is_joined[1 - end]) = (Complex64::ZERO, true);
+            part.with_crossings()
         };
         vec![part(0), part(1)]
+    }
+
+    fn with_crossings(mut self) -> Self {
+        let own = [self.segments[0].current.value, -self.segments[self.segments.len() - 1].at(self.length)[0]];
+        let is_above = !self.is_buried();
+        for end in self.ends_at_surface().filter(|_| is_above) {
+            self.crossing_steps[end] = own[end] - self.steps[end];
+        }
+        self
+    }
+
+    /// The ends of `piece` at which the current flows on from above a real ground's surface, each with the step there.
+    pub fn crossings(&self, piece: &Piece) -> impl Iterator<Item = (Real3, Complex64)> + use<> {
+        let is_reached = [piece.span[0] == 0.0, piece.span[1] == self.length];
+        let ends = self.ends.into_iter().zip(self.crossing_steps).zip(is_reached);
+        ends.filter_map(|(end, is_reached)| (is_reached && end.1 != Complex64::ZERO).then_some(end))
     }
 
     /// Those of the ends 0 and 1 that lie at z = 0.

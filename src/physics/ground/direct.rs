@@ -34,7 +34,7 @@ impl SommerfeldTerms {
             let ([air, depth], gap) = (green.air_and_depth(point_height, height), across.hypot(point_height + height));
             let detail = self.ground.detail(gap, air, depth);
             let level = gap.min(if detail > 1.0 { CELL_PHASE / detail } else { gap }).log2().floor();
-            let [lowest, highest] = self.depths.filter(|_| green.is_buried).unwrap_or(self.heights);
+            let [lowest, highest] = self.source_distances(green);
             let has_range = green.is_transmitted() && lowest < highest;
             let place = if has_range { lengths } else { [across, point_height + height, 0.0] };
             let cell =

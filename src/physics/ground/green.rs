@@ -46,6 +46,10 @@ pub enum SourceKind {
     /// [`HalfSpace::image_share`], or times its negative in the ground. A transmitted field lacks that of charges with
     /// [`HalfSpace::screening`].
     Wire,
+    /// The place on the surface where a wire's current passes into the ground. The two parts of the wire each leave a point
+    /// charge there, whose static fields are left out of both, since they cancel. What remains has a closed form. The
+    /// moment is vertical, and is the step in the upper part's current over k.
+    Crossing,
 }
 
 /// The Green's function for one kind of source on one side of the surface, and points on one side.
@@ -84,6 +88,12 @@ impl GreensFunction {
     /// All share one integration path, so the sums over its nodes are a matrix product.
     pub fn on_grid(self, acrosses: &[f64], points: &[f64], sources: &[f64]) -> Vec<Tensor> {
         let heights = Vec::from_iter(sources.iter().flat_map(|source| points.iter().map(move |point| source + point)));
+        if self.source_kind == SourceKind::Crossing {
+            return heights
+                .iter()
+                .flat_map(|&height| acrosses.iter().map(move |&at| self.of_crossing(at, height)))
+                .collect();
+        }
         // A reflected wave depends on the sum of the two distances alone.
         let (points, sources) = if self.is_transmitted() { (points, sources) } else { (&heights[..], &[0.0][..]) };
         let range = |all: &[f64]| all.iter().fold([f64::MAX, 0.0], |[low, high], &x| [low.min(x), high.max(x)]);
@@ -195,6 +205,20 @@ impl GreensFunction {
     /// Whether a source's step in the current adds the field of a screened charge.
     pub fn has_charges(self) -> bool {
         self.is_transmitted() && self.source_kind == SourceKind::Wire
+    }
+
+    /// The field of a [`SourceKind::Crossing`], at a point `height` from the surface and `across` from it.
+    fn of_crossing(self, across: f64, height: f64) -> Tensor {
+        let (distance, mut tensor) = (across.hypot(height), Tensor::default());
+        let (own, upwards) = if self.is_below { (self.ground.wavenumber(), -1.0) } else { (Complex64::ONE, 1.0) };
+        // A charge's field times R² is (1 + x) exp(-x), for x = γR. Near the charges, a series leaves out the 1 that cancels.
+        let [own, screened] = [J * own, self.ground.screening().into()].map(|constant| constant * distance);
+        let excess =
+            |x: Complex64| (2..12).rfold(Complex64::ZERO, |sum, n| (sum - f64::from(n - 1)) * -x / f64::from(n)) * -x;
+        let field = |x: Complex64| if screened.re < 0.1 { excess(x) } else { (1.0 + x) * (-x).exp() };
+        let size = J * self.ground.entering_share() * (field(own) - field(screened)) * upwards / distance.powi(3);
+        (tensor[3], tensor[4]) = (size * across, size * height * upwards);
+        tensor
     }
 
     /// The own field of a dipole made of two screened charges, at a point `height` under it and `across` from it.

@@ -19,7 +19,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 /// A point within this many radians of a source or its image is on it.
 pub(super) const LEAST_DISTANCE: f64 = 1e-100;
 
-/// A source of Sommerfeld terms: a dipole, or a quadrature node of a wire.
+/// A source of Sommerfeld terms: a dipole, a quadrature node of a wire, or a wire's crossing of the surface.
 #[derive(Clone, Copy, Debug)]
 pub struct PointSource {
     pub origin: SourceKind,
@@ -64,7 +64,7 @@ pub struct SommerfeldTerms {
 }
 
 /// One item for sources above and below the surface, for points on each side, and for each [`SourceKind`].
-type PerTable<T> = [[[T; 3]; 2]; 2];
+type PerTable<T> = [[[T; 4]; 2]; 2];
 
 /// The `point`, moved across the surface if rounding has put it on the wrong side.
 pub fn on_side([x, y, z]: Real3, is_below: bool) -> Real3 {
@@ -114,14 +114,22 @@ impl SommerfeldTerms {
             // A tree that has passed the limit is freed once the evaluations that still read it have ended.
             kept.take_if(|tree| tree.bytes() > self.table_limit);
             let tree = kept.get_or_insert_with(|| {
-                let heights = self.depths.filter(|_| green.is_buried).unwrap_or(self.heights);
-                let heights = heights.map(|z| if z > f64::MIN_POSITIVE { z * self.wavenumber } else { 0.0 });
+                let heights =
+                    self.source_distances(green).map(|z| if z > f64::MIN_POSITIVE { z * self.wavenumber } else { 0.0 });
                 // For a reflected field, sources at about the same height share a table.
                 let heights = if green.is_transmitted() { heights } else { [heights[0].log2().floor().exp2(); 2] };
                 CellTree::shared(green, heights, self.table_limit)
             });
             GroundTable::new(tree.clone(), self.table_limit)
         })
+    }
+
+    /// The least and the greatest distance from the surface, in m, of the sources of a Green's function.
+    pub(super) fn source_distances(&self, green: GreensFunction) -> [f64; 2] {
+        match green.source_kind {
+            SourceKind::Crossing => [0.0; 2],
+            _ => self.depths.filter(|_| green.is_buried).unwrap_or(self.heights),
+        }
     }
 
     /// The factor that turns a [`Tensor`] times a moment into V/m.
@@ -171,6 +179,12 @@ impl SommerfeldTerms {
             [along, if square < inside && wire.contains(point, 0.0) { inside } else { square }]
         };
         let places = Vec::from_iter(points.iter().map(place));
+        sources.extend(wire.crossings(&piece).map(|([x, y, _], step)| PointSource {
+            origin: SourceKind::Crossing,
+            position: [x, y, 0.0],
+            moment: [Complex64::ZERO, Complex64::ZERO, step / self.wavenumber],
+            step: Complex64::ZERO,
+        }));
         let least = wire.resolution().max(if green.is_transmitted() { 0.0 } else { 0.5 * wire.radius });
         wire.divide(piece, &mut |piece| {
             let (middle, half) = (piece.middle(), piece.half_length());
@@ -245,7 +259,7 @@ impl SommerfeldTerms {
         let least = if green.is_buried || green.is_below {
             1e-20 + 1e6 * green.noise(distance, green.air_and_depth(point_height, height)[1])
         } else {
-            f64::from(source.origin != SourceKind::Wire)
+            f64::from(matches!(source.origin, SourceKind::Current | SourceKind::Loop))
         };
         let [own_size, crossed_size] = [(0, &g[..OWN_ENTRIES]), (1, &g[OWN_ENTRIES..])].map(|(field, entries)| {
             let largest = entries.iter().map(Complex64::norm_sqr).fold(0.0, f64::max).sqrt();
