@@ -176,9 +176,13 @@ class Comparison:
             runs = []
             for _ in range(3):
                 began = time.perf_counter()
-                line = json.loads(subprocess.check_output([self.hertzian, "radiation", "scene.json", "--json"], cwd=self.folder))
+                line = json.loads(
+                    subprocess.check_output([self.hertzian, "radiation", "scene.json", "--json"], cwd=self.folder)
+                )
                 taken = time.perf_counter() - began
-                theirs, seconds = subprocess.check_output([sys.executable, radials.__file__, str(length)], text=True).split()
+                theirs, seconds = subprocess.check_output(
+                    [sys.executable, radials.__file__, str(length)], text=True
+                ).split()
                 runs.append((taken, float(seconds)))
             ours = complex(*line["ports"][0]["impedance"])
             if not abs(complex(theirs) / ours - 1) < 2e-2:

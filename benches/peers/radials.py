@@ -23,7 +23,12 @@ def scene(length: float) -> dict[str, Any]:
     copies = {"count": COUNT, "rotate": [0, 0, 360 / COUNT]}
     radials = {"from": hub, "to": [length, 0, -DEPTH], "radius": RADIUS, "copies": copies}
     ground = {"permittivity": PERMITTIVITY, "conductivity": CONDUCTIVITY}
-    return {"frequency": FREQUENCY, "ground": ground, "conductor": [mast, radials], "port": [{"position": [0, 0, FEED]}]}
+    return {
+        "frequency": FREQUENCY,
+        "ground": ground,
+        "conductor": [mast, radials],
+        "port": [{"position": [0, 0, FEED]}],
+    }
 
 
 def main() -> None:

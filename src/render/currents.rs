@@ -126,8 +126,8 @@ impl Stage {
         let [low, high] = if points.clone().next().is_some() { bounds(points.clone()) } else { [[0.0; 3]; 2] };
         let longest = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
         let longest = if longest > 0.0 { longest } else { currents.model.medium().wavelength() };
-        // A ground that lies far below would leave the antenna a speck, so the floor is then just under the antenna.
-        let is_on_ground = currents.model.ground != Ground::None && low[2] < 2.0 * longest;
+        // A surface that lies far off would leave the antenna a speck, so the floor is then just under the antenna.
+        let is_on_ground = currents.model.ground != Ground::None && low[2].max(-high[2]) < 2.0 * longest;
         let (square, floor_height) =
             (round_step(longest / FLOOR_SQUARES), if is_on_ground { 0.0 } else { low[2] - 0.1 * longest });
         let floor = [0, 1].map(|axis| {
@@ -165,6 +165,13 @@ impl Stage {
         Text::new(&match ground {
             Ground::None => format!("squares of {}", metres(self.square)),
             _ if is_ground => format!("ground, in squares of {}", metres(self.square)),
+            _ if self.bounds[1][2] < 0.0 => {
+                format!(
+                    "squares of {}; the ground's surface is {} above",
+                    metres(self.square),
+                    metres(-self.bounds[1][2])
+                )
+            }
             _ => format!("squares of {}; the ground is {} below", metres(self.square), metres(self.bounds[0][2])),
         })
     }

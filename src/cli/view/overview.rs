@@ -68,10 +68,12 @@ fn first_view(frame: &Frame, keys: &Keys, solution: &Solution) -> Value {
         positions[slice.axis] = slice.position.unwrap_or(positions[slice.axis]);
     }
     // The first plane is normal to the axis along which the antenna is thinnest, and so shows the most of it. If a
-    // ground is in view, the antenna's height above it counts as thickness. The candidates are the planes of the
+    // ground is in view, the antenna's distance from it counts as thickness. The candidates are the planes of the
     // images, or else that of the grid, or else all three.
     let thickness = |axis: usize| match sources[axis] {
-        [_, high] if axis == 2 && model.ground() != Ground::None && bounds[2][0] <= 0.0 => high,
+        [low, high] if axis == 2 && model.ground() != Ground::None && bounds[2][0] <= 0.0 => {
+            high.max(0.0) - low.min(0.0)
+        }
         [low, high] => high - low,
     };
     let candidates =
@@ -106,7 +108,7 @@ fn surroundings(sources: Bounds, grid: Option<&Grid>, model: &Model) -> Bounds {
     let margins = [(0.5 * wavelength).clamp(0.4 * size, 2.0 * size), grid_extent];
     let margin = margins.into_iter().find(|&margin| margin > 0.0).unwrap_or(2.0 * wavelength);
     let mut bounds = sources.map(|[low, high]| [low - margin, high + margin]);
-    if model.ground() != Ground::None && sources[2][0] < 5.0 * margin {
+    if model.ground() != Ground::None && (0.0..5.0 * margin).contains(&sources[2][0]) {
         bounds[2][0] = -0.1 * bounds[2][1];
     }
     bounds

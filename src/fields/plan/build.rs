@@ -89,6 +89,7 @@ impl<'a> Plan<'a> {
         let planner = Planner { evaluation, points: &points, costs: &costs, method };
         let side = |region, is_below: bool| {
             let target_box = planner.target_box(region);
+            // The sources radiate directly on the side whose medium the evaluation has.
             match (is_below == evaluation.is_underground, model.ground.is_real()) {
                 (false, false) => PlanNode { region, step: Operation::Empty, work: Work::default() },
                 _ if on_host || evaluation.integrals()[usize::from(is_below)] == Integrals::Direct => {

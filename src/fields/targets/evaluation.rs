@@ -152,6 +152,7 @@ impl<'a> Evaluation<'a> {
         let ([x, y, z], half) = (bounds.centre, bounds.half_widths);
         let gap = images.squared_gap_to(&Bounds { centre: [x, y, z.abs()], ..*bounds }).sqrt();
         let (ground, k) = (sommerfeld.ground, sommerfeld.wavenumber);
+        // The waves of a buried source pass through no air before they reach the surface.
         let [height, depth] = sommerfeld.depths.map_or([sommerfeld.heights[0], 0.0], |[_, deepest]| [0.0, deepest]);
         let (air, depth) = (height + (z - half[2]).max(0.0), depth + if z < 0.0 { half[2] - z } else { 0.0 });
         let along = sommerfeld.detail(gap, air, depth) / k;

@@ -42,7 +42,9 @@ def cases() -> list[Case]:
 def entry(case: Case) -> dict[str, Any]:
     """A case and its fields, as the file holds them."""
     e, eta_h = ground_fields(case, np.array(case.point))
-    return asdict(case) | {name: [[x.real, x.imag] for x in field] for name, field in [("E", e), ("H", eta_h / IMPEDANCE)]}
+    return asdict(case) | {
+        name: [[x.real, x.imag] for x in field] for name, field in [("E", e), ("H", eta_h / IMPEDANCE)]
+    }
 
 
 def main() -> None:
