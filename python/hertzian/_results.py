@@ -142,7 +142,7 @@ class Radiation:
         received_power: Under a plane wave: the power that the loads take, in W.
         rcs_dbsm: Under one plane wave: the radar cross-section back towards it, in dB re 1 m².
         sky_share: Of the power that reaches infinity, the fraction that does so above a clear ground such as glass.
-        ground_share: The rest of that power, which travels on in the clear ground.
+        ground_share: Of the power that reaches infinity, the fraction that travels on in a clear ground.
     """
 
     frequency: float

@@ -47,7 +47,7 @@ pub struct Evaluation<'a> {
     pub sommerfeld: Option<SommerfeldTerms>,
     /// For a fast backend: the evaluation of the buried sources' own field, in the ground's medium.
     pub underground: Option<Box<Evaluation<'a>>>,
-    /// Whether this is such an evaluation, which leaves out the points at z >= 0.
+    /// Whether this is another evaluation's [`Self::underground`], which leaves out the points at z >= 0.
     pub is_underground: bool,
     pub clusters: &'a LoadedTree,
     /// The bounding box of all sources and images.

@@ -182,7 +182,8 @@ fn lateral_waves_far_from_a_buried_source() {
     let mut margins = margins(["far from a buried dipole", "the same below the ground, as relative L2"], CONTRACT);
     for seed in seeds(7) {
         let (random, permittivity) = (&mut Rng::with_seed(seed), dielectric(seed % 7));
-        // Far along a ground of low loss the direct and the reflected wave cancel, and only the local scale bounds the error.
+        // Far along a ground of low loss the direct and the reflected wave cancel, and only the local scale bounds the
+        // error.
         let farthest = if permittivity.im > -2.0 { 1.7 } else { 3.0 };
         let (distance, skin) = (decades(random, 1.0, farthest), permittivity.sqrt().norm().recip());
         let depth = skin * decades(random, -2.0, 0.0);

@@ -58,7 +58,8 @@ pub struct Filament {
     pub accurate_from: f64,
     /// The step in the current at each end, in A, less what flows on into other wires. It leaves the charge j step / ω.
     steps: [Complex64; 2],
-    /// At each end on a real ground's surface: the step that flows on into other wires, if this one lies above.
+    /// At each end on a real ground's surface: the step in the current that flows on into other wires. It is 0 for a
+    /// buried filament, so that each crossing counts once.
     crossing_steps: [Complex64; 2],
     /// Whether another wire meets each end.
     is_joined: [bool; 2],

@@ -211,7 +211,8 @@ impl GreensFunction {
     fn of_crossing(self, across: f64, height: f64) -> Tensor {
         let (distance, mut tensor) = (across.hypot(height), Tensor::default());
         let (own, upwards) = if self.is_below { (self.ground.wavenumber(), -1.0) } else { (Complex64::ONE, 1.0) };
-        // A charge's field times R² is (1 + x) exp(-x), for x = γR. Near the charges, a series leaves out the 1 that cancels.
+        // A charge's field times R² is (1 + x) exp(-x), for x = γR. Near the charges, a series leaves out the 1 that
+        // cancels.
         let [own, screened] = [J * own, self.ground.screening().into()].map(|constant| constant * distance);
         let excess =
             |x: Complex64| (2..12).rfold(Complex64::ZERO, |sum, n| (sum - f64::from(n - 1)) * -x / f64::from(n)) * -x;

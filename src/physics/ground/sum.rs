@@ -50,9 +50,9 @@ struct Lookup<'a> {
     moment: Complex3,
     /// The factor of a screened charge's field, with the screening constant. None if there is no such charge.
     charge: Option<(Complex64, f64)>,
-    /// What the source adds to a point's second coordinate in the table.
+    /// The source's part of a point's second coordinate in the table.
     lift: f64,
-    /// The third coordinate.
+    /// The table's third coordinate.
     height: f64,
     /// An axis whose coordinate many points in a row share. It must be the same whenever it is given with one cache.
     fixed: Option<usize>,

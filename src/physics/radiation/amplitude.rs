@@ -77,8 +77,8 @@ impl Radiators<'_> {
 /// The choice between the direct sum and the NUFFT, for some number of directions. Making a plan costs little.
 pub struct AmplitudePlan<'a> {
     radiators: Radiators<'a>,
-    /// The extent of the sources above any ground. Images are summed as the sources in the mirrored direction, so that a flat
-    /// array stays flat.
+    /// The extent of the sources above any ground. Images are summed as the sources in the mirrored direction, so that
+    /// a flat array stays flat.
     extent: Extent,
     /// The indices of the moment components that are not 0 in every dipole: 0 to 2 electric, and 3 to 5 magnetic.
     components: Vec<usize>,

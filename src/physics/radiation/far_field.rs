@@ -24,7 +24,7 @@ const MOST_UNDERGROUND_COST: f64 = 3e10;
 pub struct FarWave {
     /// r·exp(jkr)·E in V along θ and φ, for the k of the medium in that direction.
     pub field: [Complex64; 2],
-    /// That medium's refractive index, over the index of the medium above any ground.
+    /// The refractive index in that direction, over the index of the medium above any ground.
     pub index: f64,
 }
 
@@ -111,7 +111,7 @@ pub struct FarField<'a> {
     pub is_scanned: bool,
     /// ∮|F|² dΩ above any ground.
     pub above: f64,
-    /// The same integral in a clear ground, times its refractive index. None if the ground has no far field.
+    /// ∮|F|² dΩ in a clear ground, times its refractive index. None if the ground has no far field.
     pub below: Option<f64>,
     watch: Watch<'a>,
 }

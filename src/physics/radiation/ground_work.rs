@@ -76,7 +76,8 @@ impl<'a> GroundWork<'a> {
         let (finest, half, centre @ [x, y, z]) =
             (self.finest_rule(wire, &test), test.half_length(), wire.point(test.middle()));
         let halves = wire.halves(&test).filter(|_| finest.is_none());
-        // The sources for which one vector of test points suffices, those that need two, and those that need smaller pieces.
+        // The sources for which one vector of test points suffices, those that need two, and those that need smaller
+        // pieces.
         let (mut groups, mut counts): ([Vec<Piece>; 3], _) = (Default::default(), [0, finest.unwrap_or(0)]);
         for &whole in sources {
             let source = &self.wires[whole.filament as usize];

@@ -25,7 +25,7 @@ type Lanes = [f64; LANES];
 /// Up to [`LANES`] dipoles of one kind.
 struct DipoleGroup {
     kind: Kind,
-    /// Times the wavenumber above the ground.
+    /// The positions, times the wavenumber above the ground.
     positions: [Lanes; 3],
     /// The real and imaginary parts of each component. A loop's moment is multiplied by jk.
     moments: [[Lanes; 2]; 3],

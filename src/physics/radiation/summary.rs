@@ -29,7 +29,7 @@ pub struct Radiation {
     /// Of the power that reaches infinity, the fraction that does so above a clear ground: one with no loss, such as
     /// glass. None for any other ground.
     pub sky_share: Option<f64>,
-    /// The rest of that power, which travels on in the clear ground.
+    /// Of the power that reaches infinity, the fraction that travels on in a clear ground. None for any other ground.
     pub ground_share: Option<f64>,
     /// The power that leaves the currents, over what the same currents would radiate with no ground. None if there is
     /// no ground.

@@ -20,18 +20,18 @@ pub struct CongruenceKey {
 }
 
 impl CongruenceKey {
-    /// The two elements are `gap` apart, in m. Their height matters only if there `is_ground`.
-    pub fn new(test: &Line, source: &Line, gap: f64, is_ground: bool) -> Self {
+    /// The two elements are `gap` apart, in m. Their height is part of the key only if `has_ground`.
+    pub fn new(test: &Line, source: &Line, gap: f64, has_ground: bool) -> Self {
         let detail = gap.max(test.radius.min(source.radius)).min(2.0 * length(test.half).min(length(source.half)));
         let exponent = (TOLERANCE * detail).log2().floor();
         let (per_unit, apart) = ((-exponent).exp2(), subtract(source.centre, test.centre));
-        // The first of the three vectors that is far from vertical points along x.
+        // The pair is turned so that the first of its three vectors that is not nearly vertical lies over the x axis.
         let across = |[x, y, _]: Real3| (x * x + y * y).sqrt();
         let leading = [test.half, source.half, apart].into_iter().find(|&vector| across(vector) > 0.1 * length(vector));
         let (cos, sin) = leading.map_or((1.0, 0.0), |vector| (vector[0] / across(vector), vector[1] / across(vector)));
         let [[a, b, c], [d, e, f], [g, h, i]] =
             [test.half, source.half, apart].map(|[x, y, z]| [x * cos + y * sin, y * cos - x * sin, z]);
-        let height = if is_ground { test.centre[2] } else { 0.0 };
+        let height = if has_ground { test.centre[2] } else { 0.0 };
         Self {
             coordinates: [a, b, c, d, e, f, g, h, i].map(|coordinate| (coordinate * per_unit).round() as i64),
             height: (height * per_unit).round() as i64,

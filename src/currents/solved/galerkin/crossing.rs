@@ -133,8 +133,8 @@ impl<'a> CrossingPotentials<'a> {
         })
     }
 
-    /// The potential in 1/m, on one side, of a charge just above the surface and its opposite just below. The charge on that
-    /// side has the fill's kernel, which includes the constant jk.
+    /// The potential in 1/m, on one side, of a charge just above the surface and its opposite just below. The charge on
+    /// that side has the fill's kernel, which includes the constant jk.
     fn pair_potential(&self, is_below: bool, apart: f64) -> Complex64 {
         let own = self.propagation[usize::from(is_below)];
         (less_static(own, apart) + own - less_static(self.screening.into(), apart)) * if is_below { -1.0 } else { 1.0 }

@@ -58,7 +58,7 @@ pub struct Fill<'a> {
     groups: Vec<SourceGroup>,
     /// One for each of the expansion's media.
     sides: Vec<Side>,
-    /// For each near pair, what the two-point rule misses of its block.
+    /// The [`correction`] of each near pair.
     corrections: Vec<Block>,
     interaction: Option<GroundInteraction<'a>>,
     /// jkη / 4π, the unit of the blocks.
@@ -266,7 +266,8 @@ impl<'a> Fill<'a> {
     }
 }
 
-/// What the two-point rule misses of a near pair's block. It is 0 across the ground's surface, where nothing is sampled.
+/// The part of a near pair's block that the two-point rule misses. It is 0 across the ground's surface, where nothing
+/// is sampled.
 fn correction(Expansion { mesh, bubbles, .. }: &Expansion<'_>, sides: &[Side], pair: &NearPair) -> Block {
     let ([test, source], [b, c]) = (pair.elements.map(|at| mesh.lines[at]), pair.elements.map(|at| bubbles[at]));
     if test.is_buried != source.is_buried {

@@ -20,7 +20,8 @@ const BEND_SIZE: f64 = 1.0 / 160.0;
 const GAP_SIZE: f64 = 0.15;
 /// [`GAP_SIZE`] for a load, whose large reactance magnifies any error in the gap's capacitance.
 const LOAD_GAP_SIZE: f64 = 0.02;
-/// The strength of a junction of three or more wires, or of a crossing of the ground's surface, where a right-angled bend has 1.
+/// The strength of a junction of three or more wires, or of a crossing of the ground's surface, where a right-angled
+/// bend has 1.
 const JUNCTION_STRENGTH: f64 = 1.5;
 /// A conductor whose bends and junctions add up to more strength than this is graded less at each. It is a grid or a
 /// cage, whose wires shield each other.
@@ -30,8 +31,8 @@ const GROWTH: f64 = 1.2;
 /// [`GROWTH`] near a source with a given current, whose field must also be integrated along each element.
 pub const SOURCE_GROWTH: f64 = 0.4;
 
-/// The singularities at free ends, gaps, bends, junctions, steps in the radius and the ground's surface, and where runs pass each other or a
-/// `nearby` source.
+/// The singularities at free ends, gaps, bends, junctions, steps in the radius and the ground's surface, and where runs
+/// pass each other or a `nearby` source.
 pub fn find(mesh: &WireMesh, runs: &[Run], nearby: &Nearby) -> Vec<Singularity> {
     let mut meeting = vec![Vec::new(); mesh.nodes.len()];
     for run in runs.iter().filter(|run| !run.is_termination) {

@@ -112,8 +112,8 @@ impl<'a> GroundInteraction<'a> {
         outcome.map(|()| Some(transposed_if(is_swapped, block)))
     }
 
-    /// The voltages at `points` from a unit current at `x` on an element, for unit steps in the x of both. `element_of` gives
-    /// the element that the point with some index lies on.
+    /// The voltages at `points` from a unit current at `x` on an element, for unit steps in the x of both. `element_of`
+    /// gives the element that the point with some index lies on.
     fn fields(
         &self,
         element: usize,
