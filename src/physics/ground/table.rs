@@ -26,6 +26,8 @@ const MOST_PHASE: f64 = 12.0;
 /// A cell near the surface is halved while its height squared over its distance, about the phase along its integration
 /// path, is more than this many radians.
 const LONG_PATH: f64 = 300.0;
+/// A buried source's field above the ground grows by about this factor at most within one cell.
+const MOST_GROWTH: f64 = 4.0;
 /// The process keeps this many recent trees, so that the frames of a scene share them.
 const RECENT_TREES: usize = 10;
 /// A tree that is larger than this is not kept among the recent ones.
@@ -204,6 +206,9 @@ impl GroundTable {
             return halve(air_axis, *pending_split_axis);
         } else if air_side > air && air_side.powi(2) > LONG_PATH * cell.gap() {
             // Far away, steep rays take a long path, which points near the surface should not wait for.
+            return halve(air_axis, *pending_split_axis);
+        } else if green.is_buried && air_side > MOST_GROWTH * (air + green.ground.screening()) {
+            // Far from a buried source the field grows with the height, and a fit is only as good as its largest value.
             return halve(air_axis, *pending_split_axis);
         } else if let Some(axis) = *pending_split_axis {
             return halve(axis, None);
