@@ -10,6 +10,8 @@ const ROUNDER: f64 = (3_u64 << 51) as f64;
 /// Eight lanes of f64 on any machine. Where they fill two or more registers, the independent instructions hide the
 /// latency of a long chain of steps.
 pub type Doubles<S> = fearless_simd::f64x8<S>;
+/// The number of lanes in [`Doubles`].
+pub const LANES: usize = 8;
 
 /// A complex number in each lane: the real parts, and the imaginary parts.
 #[derive(Clone, Copy)]

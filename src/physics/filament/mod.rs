@@ -66,6 +66,11 @@ pub struct Filament {
     projections: Projections,
 }
 
+/// The steps in the current at the two ends of a filament of these `segments`, if no current flows on beyond either.
+fn free_end_steps(segments: &[Segment], length: f64) -> [Complex64; 2] {
+    [segments[0].current.value, -segments[segments.len() - 1].at(length)[0]]
+}
+
 impl Current {
     /// I and dI/ds at `s`.
     #[inline]
@@ -124,7 +129,7 @@ impl Filament {
             length,
             radius,
             accurate_from,
-            steps: [segments[0].current.value, -segments[segments.len() - 1].at(length)[0]],
+            steps: free_end_steps(&segments, length),
             crossing_steps: [Complex64::ZERO; 2],
             is_joined: [false; 2],
             projections: Projections::new(segments.len()),

@@ -2,7 +2,7 @@
 
 use super::junctions::JOIN_TOLERANCE;
 use super::piece::Projections;
-use super::{Current, Filament, Piece};
+use super::{Current, Filament, Piece, free_end_steps};
 use crate::physics::vector::Real3;
 use num_complex::Complex64;
 
@@ -50,7 +50,7 @@ impl Filament {
     }
 
     fn with_crossings(mut self) -> Self {
-        let own = [self.segments[0].current.value, -self.segments[self.segments.len() - 1].at(self.length)[0]];
+        let own = free_end_steps(&self.segments, self.length);
         let is_above = !self.is_buried();
         for end in self.ends_at_surface().filter(|_| is_above) {
             self.crossing_steps[end] = own[end] - self.steps[end];
@@ -65,7 +65,7 @@ impl Filament {
         ends.filter_map(|(end, is_reached)| (is_reached && end.1 != Complex64::ZERO).then_some(end))
     }
 
-    /// Those of the ends 0 and 1 that lie at z = 0.
+    /// The indices of the filament's ends that lie at z = 0.
     fn ends_at_surface(&self) -> impl Iterator<Item = usize> + use<> {
         let is_at_surface = self.ends.map(|end| end[2].abs() <= JOIN_TOLERANCE * self.length);
         (0..2).filter(move |&end| is_at_surface[end])
@@ -73,7 +73,7 @@ impl Filament {
 }
 
 impl Current {
-    /// The same current, with distances measured from `s`.
+    /// This current, with its origin moved to the distance `s` along the segment.
     fn starting_at(self, s: f64) -> Self {
         let [value, slope] = self.at(s);
         Self { value, slope, bend: self.bend - self.wavenumber.powi(2) * (value - self.value), ..self }

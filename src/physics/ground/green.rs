@@ -47,8 +47,8 @@ pub enum SourceKind {
     /// [`HalfSpace::screening`].
     Wire,
     /// The place on the surface where a wire's current passes into the ground. The two parts of the wire each leave a point
-    /// charge there, whose static fields are left out of both, since they cancel. What remains has a closed form. The
-    /// moment is vertical, and is the step in the upper part's current over k.
+    /// charge there, whose static fields are left out of both, since they cancel. The rest of their field has a closed
+    /// form. The moment is vertical, and is the step in the upper part's current over k.
     Crossing,
 }
 

@@ -81,14 +81,14 @@ impl Clone for SommerfeldTerms {
 impl SommerfeldTerms {
     /// `heights` holds the z of every source, or of the ends of every wire.
     pub fn new(ground: HalfSpace, medium: &Medium, heights: impl Iterator<Item = f64> + Clone) -> Self {
-        let on_side = |is_below: bool| span(heights.clone().filter(|&z| (z < 0.0) == is_below).map(f64::abs));
+        let distances = |is_below: bool| span(heights.clone().filter(|&z| (z < 0.0) == is_below).map(f64::abs));
         let (wavenumber, impedance) = (medium.wavenumber().re, medium.impedance().re);
         Self {
             ground,
             wavenumber,
             impedance,
-            heights: on_side(false).unwrap_or_default(),
-            depths: on_side(true),
+            heights: distances(false).unwrap_or_default(),
+            depths: distances(true),
             integrals: [Integrals::Tabulated; 2],
             table_limit: limits::GROUND_TABLE_BYTES,
             kept_trees: Default::default(),

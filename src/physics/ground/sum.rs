@@ -12,7 +12,7 @@ use super::table::GroundTable;
 use super::{Integrals, PointSource, SommerfeldTerms};
 use crate::control::Watch;
 use crate::message::Result;
-use crate::physics::doubles::{Doubles, Phasor, exp2, lagging};
+use crate::physics::doubles::{Doubles, LANES, Phasor, exp2, lagging};
 use crate::physics::vector::{Complex3, Real3};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
@@ -21,7 +21,6 @@ use std::array::from_fn;
 use std::borrow::Cow;
 use std::f64::consts::{LOG2_E, TAU};
 
-const LANES: usize = 8;
 /// How many recently used cells are cached.
 const CACHED_CELLS: usize = 12;
 /// From this many points on one vertical line, it is quicker to reduce the series to that line.

@@ -41,7 +41,7 @@ pub struct Model {
     pub(super) cache: Cache,
 }
 
-/// What is derived from a model's currents when it is first needed, and forgotten when those change.
+/// Values derived from a model's currents: each is computed on first use, and dropped when the currents change.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cache {
     /// [`Model::far_dipoles`], if there are wires or buried sources.
@@ -143,7 +143,7 @@ impl Model {
         self.ground.is_real() || self.uneven_ground.is_some()
     }
 
-    /// The same model without its magnetic dipoles.
+    /// This model without its magnetic dipoles.
     pub(super) fn without_loops(mut self) -> Self {
         self.points.retain(|dipole| dipole.kind == Kind::Electric);
         Self { cache: Cache::default(), ..self }
@@ -165,7 +165,7 @@ impl Model {
         &self.medium
     }
 
-    /// What fills z < 0.
+    /// The ground, which fills z < 0.
     pub fn ground(&self) -> Ground {
         self.ground
     }

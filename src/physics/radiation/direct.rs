@@ -3,7 +3,7 @@
 //! Consecutive sources that lie close together on a line, as those of a wire do, form a *run*. A run takes one
 //! exponential, for its middle, times a Taylor series in half_span · direction. Each SIMD lane sums one run.
 
-use crate::physics::doubles::{Doubles, Phasor, lagging};
+use crate::physics::doubles::{Doubles, LANES, Phasor, lagging};
 use crate::physics::vector::{Real3, add, cross, dot, length, scale, subtract};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -11,8 +11,6 @@ use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-/// The lanes of [`Doubles`].
-const LANES: usize = 8;
 /// The most sources in a run.
 const MOST_RUN_SOURCES: usize = 32;
 /// The most phase along a run, in radians. Over this much, the Taylor series loses under two digits.

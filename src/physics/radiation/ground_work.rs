@@ -6,7 +6,7 @@ use crate::control::Watch;
 use crate::message::Result;
 use crate::parallel::with_threads;
 use crate::physics::Filament;
-use crate::physics::doubles::{Doubles, Phasor, lagging};
+use crate::physics::doubles::{Doubles, LANES, Phasor, lagging};
 use crate::physics::filament::{Goal, Piece, QuadratureNode};
 use crate::physics::ground::{PointSource, SommerfeldTerms, SourceKind};
 use crate::physics::vector::{Complex3, Real3, cross, distance, length, project, subtract};
@@ -21,8 +21,6 @@ use std::f64::consts::TAU;
 const TOLERANCE: f64 = 1e-6;
 /// How many dipoles share one set of the wires' quadrature nodes.
 const DIPOLES_AT_ONCE: usize = 64;
-/// The lanes of [`Doubles`].
-const LANES: usize = 8;
 
 /// The sources above a real ground.
 pub struct GroundWork<'a> {

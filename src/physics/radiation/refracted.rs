@@ -5,7 +5,7 @@
 //! arrives from there. Novotny and Hecht, *Principles of Nano-Optics*, "Dipole radiation patterns", give the result.
 
 use super::amplitude::Radiators;
-use crate::physics::doubles::{Doubles, Phasor, exp2, lagging};
+use crate::physics::doubles::{Doubles, LANES, Phasor, exp2, lagging};
 use crate::physics::ground::HalfSpace;
 use crate::physics::vector::{Complex3, Real3, cross};
 use crate::physics::{Dipole, Kind};
@@ -17,8 +17,6 @@ use std::f64::consts::{LOG2_E, TAU};
 
 /// The estimated nanoseconds to add one source to one plane wave.
 pub const WAVE_COST: f64 = 5.0;
-/// The lanes of [`Doubles`].
-const LANES: usize = 8;
 
 type Lanes = [f64; LANES];
 

@@ -16,7 +16,7 @@ use super::sommerfeld::GroundInteraction;
 use super::{Block, Expansion, transposed_if};
 use crate::control::Watch;
 use crate::message::Result;
-use crate::physics::doubles::{Doubles, Phasor, exp2, lagging};
+use crate::physics::doubles::{Doubles, LANES, Phasor, exp2, lagging};
 use crate::physics::vector::{Real3, add, dot, project, scale};
 use crate::physics::{Ground, Medium};
 use fearless_simd::prelude::*;
@@ -25,7 +25,6 @@ use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::{LOG2_E, PI, TAU};
 
-const LANES: usize = 8;
 /// How many elements' reactions are kept for the next rows, which mostly share an element with the row before.
 const KEPT_ELEMENTS: usize = 4;
 /// Below this (kR)², 1 - sin(kR) / kR is taken from its series.
