@@ -194,7 +194,7 @@ impl Antenna {
             formulation: self.formulation,
             extended_kernel: self.extended_kernel,
             wavelengths: [top.effective_wavelength(), bottom.effective_wavelength()],
-            ground_wavenumber: terrain.under_currents().half_space(&top)?.map(|real| real.wavenumber()),
+            ground_index: terrain.under_currents().half_space(&top)?.map(|real| real.wavenumber()),
             refinements: meshing.refinements,
         })
     }

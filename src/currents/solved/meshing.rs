@@ -30,7 +30,7 @@ pub struct Resolution {
     /// The band's shortest and longest effective wavelength, in m.
     pub wavelengths: [f64; 2],
     /// A real ground's refractive index at the top of the band, with its loss.
-    pub ground_wavenumber: Option<Complex64>,
+    pub ground_index: Option<Complex64>,
     /// How many times the default mesh is refined.
     pub refinements: u32,
 }
@@ -79,8 +79,8 @@ pub enum Method {
 
 impl Resolution {
     /// How many times shorter the waves are in a real ground, or 1 if they are not shorter.
-    pub fn ground_index(&self) -> Option<f64> {
-        self.ground_wavenumber.map(|index| index.norm().max(1.0))
+    pub fn shortening_in_ground(&self) -> Option<f64> {
+        self.ground_index.map(|index| index.norm().max(1.0))
     }
 }
 

@@ -11,6 +11,7 @@
 use super::HalfSpace;
 use super::bessel::bessel;
 use super::path::{self, LengthRanges};
+use crate::physics::vector::span;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use num_complex::Complex64;
@@ -96,7 +97,7 @@ impl GreensFunction {
         }
         // A reflected wave depends on the sum of the two distances alone.
         let (points, sources) = if self.is_transmitted() { (points, sources) } else { (&heights[..], &[0.0][..]) };
-        let range = |all: &[f64]| all.iter().fold([f64::MAX, 0.0], |[low, high], &x| [low.min(x), high.max(x)]);
+        let range = |all: &[f64]| span(all.iter().copied()).unwrap_or_default();
         let [least, most] = [0, 1].map(|end| self.air_and_depth(range(points)[end], range(sources)[end]));
         let ranges = LengthRanges { across: range(acrosses), air: [least[0], most[0]], depth: [least[1], most[1]] };
         let (rows, columns) = (heights.len(), 9 * acrosses.len());

@@ -70,7 +70,7 @@ pub fn structure(sources: &[&(Source, Place)], decks: &[&Structure], assembly: &
     let first = conductors.first().map_or_else(Place::default, |(_, place)| (*place).clone());
     let mut sections = sections(&legs, decks, is_nec2, assembly.terrain.ground).at(&first)?;
     for buried in sections.iter_mut().filter(|own| is_nec2 && own.has_default_segments && own.point(0.5)[2] < 0.0) {
-        buried.step = (buried.step / assembly.resolution.ground_index().unwrap_or(1.0))
+        buried.step = (buried.step / assembly.resolution.shortening_in_ground().unwrap_or(1.0))
             .max(even::SHORTEST_IN_RADII * buried.radius);
     }
     let tree = BoxTree::new(sections.iter().map(|section| section.ends));

@@ -165,7 +165,8 @@ fn spacings(runs: &[Run], singularities: &[Singularity], resolution: &Resolution
 /// The length that an element of `run` should have at `point`.
 fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point: Real3) -> f64 {
     let mut longest = run.longest;
-    if let Some(index) = resolution.ground_index().filter(|_| !run.is_counted && !run.is_termination && !run.is_buried)
+    if let Some(index) =
+        resolution.shortening_in_ground().filter(|_| !run.is_counted && !run.is_termination && !run.is_buried)
     {
         let wavelength = resolution.wavelengths[0];
         let nearness = (-2.0 * std::f64::consts::TAU * index * point[2].abs() / wavelength).exp();
@@ -179,7 +180,7 @@ fn size(run: &Run, singularities: &[Singularity], resolution: &Resolution, point
 
 fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], resolution: &Resolution) -> Vec<Run> {
     let is_buried = |index: usize| {
-        resolution.ground_index().is_some() && !terminations[index] && joined.segments[index].is_below_zero()
+        resolution.shortening_in_ground().is_some() && !terminations[index] && joined.segments[index].is_below_zero()
     };
     let mut has_coat = vec![false; joined.segments.len()];
     for load in structure.loads.iter().filter(|load| matches!(load.impedance, Impedance::Insulation(_))) {
@@ -204,14 +205,14 @@ fn runs(structure: &Structure, joined: &WireMesh, terminations: &[bool], resolut
         let (first, last) = (segments.start, segments.end - 1);
         let ends = [joined.segments[first].ends[0], joined.segments[last].ends[1]];
         let wavelength =
-            resolution.wavelengths[0] / resolution.ground_index().filter(|_| is_buried(first)).unwrap_or(1.0);
+            resolution.wavelengths[0] / resolution.shortening_in_ground().filter(|_| is_buried(first)).unwrap_or(1.0);
         let (length, scale) = (distance(ends[0], ends[1]), wavelength.min(2.0 * sizes[components[first]]));
         let section = structure.wires.sections.get(first);
         let step = section.map_or(Some(length / segments.len() as f64), |section| section.step);
         let is_as_in_deck = section.is_none_or(|section| section.is_as_in_deck);
         let most_damping = if is_insulated(first) { DAMPING_THROUGH_COAT } else { 1.0 };
-        let around = resolution.ground_wavenumber.filter(|_| is_buried(first));
-        let damping = around.map_or(0.0, |k| (-k.im / k.norm() / FULL_DAMPING).min(most_damping));
+        let around = resolution.ground_index.filter(|_| is_buried(first));
+        let damping = around.map_or(0.0, |index| (-index.im / index.norm() / FULL_DAMPING).min(most_damping));
         let usual = scale * (LONGEST_ELEMENT + damping * (LONGEST_DAMPED - LONGEST_ELEMENT));
         let longest = match step {
             _ if terminations[first] => length,

@@ -49,7 +49,7 @@ fn the_matrix_gives_the_reactions_that_the_reference_field_does() {
             formulation: Formulation::Galerkin,
             extended_kernel: None,
             wavelengths,
-            ground_wavenumber: (ground == soil).then_some(3.0.into()),
+            ground_index: (ground == soil).then_some(3.0.into()),
             refinements: 0,
         };
         let mesh =
